@@ -1,0 +1,1 @@
+"""The world: physics, robots, landmarks, lander and energy. Internal to Brainpace."""
