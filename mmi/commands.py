@@ -1,0 +1,25 @@
+"""What goes into a run: an operator's commands, and the detector's verdicts."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Action = Literal["select", "focus", "waypoint", "undo", "send", "recharge", "show_missed"]
+
+
+@dataclass(frozen=True)
+class Command:
+    """One click. `select` and `focus` (a double click) name a robot; the rest go to the selected one."""
+
+    action: Action
+    robot: str | None = None
+    point: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a first message evoked a P300. None means unknown, and `reason` then says why."""
+
+    task_id: int
+    detected: bool | None
+    score: float | None = None
+    reason: str | None = None
