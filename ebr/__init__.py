@@ -1,0 +1,1 @@
+"""Embedded brain reading: EEG sources, filters, detectors and the eBR process. Internal to Brainpace."""

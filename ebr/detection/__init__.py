@@ -1,0 +1,1 @@
+"""Training, storing, applying and evaluating P300 detectors."""

@@ -1,0 +1,1 @@
+"""EEG, markers and verdicts over Lab Streaming Layer."""
