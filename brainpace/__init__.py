@@ -1,0 +1,8 @@
+"""Brainpace: a multi-robot teleoperation simulator that paces its tasks by the operator's P300.
+
+The stable interface is the command line, the scenario keys, the streams and the files.
+Of the Python names, only those in `__all__` are public.
+"""
+
+__all__ = ["__version__"]
+__version__ = "0.1.0"

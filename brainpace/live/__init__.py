@@ -1,0 +1,1 @@
+"""Runs on the wall clock, with screens, streams and child processes."""

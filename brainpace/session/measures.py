@@ -1,0 +1,73 @@
+"""A run's measures, worked out from what is on disk. docs/method.md defines each."""
+
+from collections.abc import Sequence
+from statistics import fmean, median
+from typing import Any
+
+import numpy as np
+
+from brainpace.scenario.model import Scenario
+from brainpace.session.log import read_events
+from brainpace.session.recordings import open_recording
+from brainpace.session.store import Session
+from ebr.detection.detector import detect
+from ebr.detection.examples import background_onsets
+from ebr.detection.metrics import accuracy
+from ebr.detection.model import load_model
+from mmi.run import Event
+
+Measures = dict[str, Any]
+
+
+def summarise(session: Session, number: int) -> Measures:
+    events = read_events(session.run_folder(number))
+    adaptive = session.scenario.run(number).adaptive
+    return {
+        "participant": session.participant,
+        "run": number,
+        "pacing": "adaptive" if adaptive else "fixed",
+        "eeg": session.eeg["kind"],
+        "operator": session.operator["kind"],
+        "skill": session.operator.get("skill"),
+        **behaviour(events, session.scenario),
+        **(_detection(session, number, events) if adaptive else {}),
+    }
+
+
+def behaviour(events: Sequence[Event], scenario: Scenario) -> Measures:
+    n_tasks = scenario.tasks.per_run
+    firsts = _first_messages(events)[:n_tasks]
+    rts_s = [e["rt_s"] for e in events if e["type"] == "response"]
+    return {
+        "end": next((e["reason"] for e in events if e["type"] == "run_end"), None),
+        "tasks_done": sum(e["type"] == "task_done" for e in events),
+        "runtime_s": round(firsts[-1]["t"] - firsts[0]["t"], 6) if len(firsts) == n_tasks else None,
+        "mean_isi_s": fmean(e["isi_s"] for e in firsts) if firsts else None,
+        "median_rt_s": round(median(rts_s), 6) if rts_s else None,
+        "late": sum(rt_s > scenario.messages.late_after_s for rt_s in rts_s),
+        "missed": len({e["task_id"] for e in events if e["type"] == "message" and e["kind"] == "repeat"}),
+    }
+
+
+def _first_messages(events: Sequence[Event]) -> list[Event]:
+    return [e for e in events if e["type"] == "message" and e["kind"] == "first"]
+
+
+def _detection(session: Session, number: int, events: Sequence[Event]) -> Measures:
+    """The verdicts as they were given, against the run's own standards scored by the same model."""
+    model, recording = load_model(session.model_path(number)), open_recording(session.run_folder(number))
+    verdicts = [e for e in events if e["type"] == "verdict"]
+    known = [e for e in verdicts if e["detected"] is not None]
+    onsets_s, note = background_onsets(recording, [e["t"] for e in _first_messages(events)], model.settings)
+    standards = [d.score for d in detect(recording, model, onsets_s) if d.score is not None]
+    scores = np.array([e["score"] for e in known] + standards, float)
+    online = accuracy(scores, np.arange(len(scores)) < len(known))
+    return {
+        "hit_rate": fmean(e["detected"] for e in known) if known else None,
+        "balanced_accuracy": online.balanced_accuracy if online else None,
+        "auc": online.auc if online else None,
+        "unknown": len(verdicts) - len(known),
+        "calibration_balanced_accuracy": model.calibration.balanced_accuracy,
+        "calibration_auc": model.calibration.auc,
+        "notes": [*model.notes, *([note] if note else [])],
+    }

@@ -1,0 +1,102 @@
+"""Runs in virtual time: the virtual participant plays, and the eBR code runs in this process."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from brainpace.scenario.model import Scenario
+from brainpace.session.calibration import model_for
+from brainpace.session.log import SNAPSHOT_TICKS, RunLog, marker_for
+from brainpace.session.measures import Measures, summarise
+from brainpace.session.store import Session, refuse_existing, session_folder
+from brainpace.virtual.participant import describe_operator, eeg_for, operator_for
+from brainpace.virtual.spliced import Source
+from ebr.detection.detector import OnlineDetector
+from ebr.recordings.own import EegWriter
+from mmi.clock import seconds
+from mmi.commands import Verdict
+
+_CHUNK_S = 10.0
+
+
+def plan_cohort(scenario: Scenario, out: Path, n: int, seed: int, eeg: dict[str, object]) -> list[Session]:
+    """Sessions for participants 01, 02, …, none of which exists yet. Nothing is written."""
+    sessions = []
+    for participant in (f"{i:02}" for i in range(1, n + 1)):
+        folder = session_folder(out, participant)
+        refuse_existing(folder)
+        operator = describe_operator(scenario, seed, participant)
+        sessions.append(Session(folder, participant, seed, scenario, eeg, operator))
+    return sessions
+
+
+def simulate_cohort(
+    sessions: Sequence[Session], runs: Sequence[int], source: Source | None, jobs: int
+) -> Iterator[list[Measures]]:
+    """Each participant's measures, in order. The number of jobs does not change them."""
+    from joblib import Parallel, delayed
+
+    parallel = Parallel(n_jobs=min(jobs, len(sessions)), return_as="generator")
+    yield from parallel(delayed(simulate_session)(session, runs, source) for session in sessions)
+
+
+def simulate_session(
+    session: Session,
+    runs: Sequence[int],
+    source: Source | None = None,
+    on_run: Callable[[int], None] = lambda number: None,
+) -> list[Measures]:
+    session.create()
+    # One thread, because the order of a sum, and so its last digit, depends on how many share it.
+    with threadpool_limits(1):
+        for number in runs:
+            on_run(number)
+            simulate_run(session, number, source)
+        return [summarise(session, number) for number in runs]
+
+
+def simulate_run(session: Session, number: int, source: Source | None = None) -> None:
+    scenario, folder = session.scenario, session.run_folder(number)
+    run = scenario.start_run(number, session.seed_for("run", number))
+    operator, eeg = operator_for(session, number, run), eeg_for(session, number, source)
+    detector = None
+    if scenario.run(number).adaptive:
+        detector = OnlineDetector(model_for(session, number), eeg.sfreq_hz, eeg.channels, "the virtual EEG")
+    comment = f"Simulated by Brainpace: virtual operator, {session.eeg['kind']} EEG."
+    with (
+        closing(RunLog(folder, run, driver="simulate", seed=session.seed_for("run", number))) as log,
+        closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer,
+    ):
+        awaited: dict[float, int] = {}
+
+        def record_until(now_s: float) -> list[Verdict]:
+            first, stop = writer.n_samples, math.floor(now_s * eeg.sfreq_hz)
+            samples, times_s = eeg.read(stop - first), np.arange(first, stop) / eeg.sfreq_hz
+            writer.write(samples, times_s)
+            found = detector.push(samples, times_s) if detector else []
+            return [Verdict(awaited.pop(d.onset_s), d.detected, d.score, d.reason) for d in found]
+
+        # EEG is made in long chunks, except when a verdict is about to fall due.
+        next_chunk_s = _CHUNK_S
+        while not run.ended:
+            now_s, verdicts = seconds(run.tick), []
+            if now_s >= next_chunk_s or (awaited and now_s >= min(awaited) + scenario.detector.window_s):
+                verdicts, next_chunk_s = record_until(now_s), now_s + _CHUNK_S
+            events = run.step(operator.act(now_s), verdicts)
+            if events:
+                log.events(events)
+            if events or run.tick % SNAPSHOT_TICKS == 1:
+                log.snapshot(now_s, run.view())
+            for event in events:
+                if marker := marker_for(event):
+                    writer.mark(marker)
+                if event["type"] == "message":
+                    eeg.stimulus(now_s, operator.see_message(now_s))
+                    if detector and event["kind"] == "first":
+                        awaited[now_s] = event["task_id"]
+                        detector.chain.mark(now_s)
+        record_until(seconds(run.tick))

@@ -1,0 +1,1 @@
+"""The virtual participant: an operator and their EEG."""

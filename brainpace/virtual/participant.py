@@ -1,0 +1,30 @@
+"""Who a session's virtual participant is, and their operator and EEG for each run."""
+
+import random
+
+from brainpace.scenario.model import Scenario
+from brainpace.seeds import derive_seed
+from brainpace.session.store import Session
+from brainpace.virtual.operator import VirtualOperator
+from brainpace.virtual.spliced import Source, SplicedEeg
+from brainpace.virtual.synthetic import SyntheticEeg
+from mmi.run import Run
+
+
+def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[str, object]:
+    skill = scenario.virtual.skill
+    if skill is None:
+        skill = round(random.Random(derive_seed(seed, participant, "skill")).uniform(0.05, 0.95), 3)
+    return {"kind": "virtual", "skill": skill}
+
+
+def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
+    seed = session.seed_for("operator", number)
+    return VirtualOperator(run.world.layout, session.operator["skill"], seed, run.view)
+
+
+def eeg_for(session: Session, number: int, source: Source | None) -> SyntheticEeg | SplicedEeg:
+    scenario, seed = session.scenario, session.seed_for("eeg", number)
+    if source is None:
+        return SyntheticEeg(scenario.virtual, session.seed_for("head"), seed)
+    return SplicedEeg(source.part_for(scenario, number), scenario.tasks.per_run, seed)
