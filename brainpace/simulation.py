@@ -76,7 +76,8 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
         def record_until(now_s: float) -> list[Verdict]:
             first, stop = writer.n_samples, math.floor(now_s * eeg.sfreq_hz)
             samples, times_s = eeg.read(stop - first), np.arange(first, stop) / eeg.sfreq_hz
-            writer.write(samples, times_s)
+            writer.add(samples, times_s)
+            writer.flush()
             found = detector.push(samples, times_s) if detector else []
             return [Verdict(awaited.pop(d.onset_s), d.detected, d.score, d.reason) for d in found]
 

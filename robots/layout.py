@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import dataclass
 
-from robots.settings import WorldSettings
+from robots.settings import ROBOT_COLOURS, WorldSettings
 
 Point = tuple[float, float]
 
@@ -29,6 +29,15 @@ class Circle:
 
 
 @dataclass(frozen=True)
+class Rover:
+    """A robot as the run finds it."""
+
+    name: str
+    colour: str
+    start: Point
+
+
+@dataclass(frozen=True)
 class Layout:
     """Everything that does not move. Landmark `n` is `landmarks[n - 1]`."""
 
@@ -38,7 +47,7 @@ class Layout:
     landmarks: tuple[Circle, ...]
     rocks: tuple[Circle, ...]
     craters: tuple[Circle, ...]
-    starts: tuple[Point, ...]
+    robots: tuple[Rover, ...]
 
     @property
     def obstacles(self) -> tuple[Circle, ...]:
@@ -80,5 +89,8 @@ def generate_layout(settings: WorldSettings) -> Layout:
     )
     craters = tuple(place("craters", rng.uniform(5.0, 8.5), _PASSAGE_M) for _ in range(settings.craters))
     rocks = tuple(place("rocks", rng.uniform(1.6, 3.2), _PASSAGE_M) for _ in range(settings.rocks))
-    starts = tuple(place("robots", ROBOT_RADIUS_M, 2.0, (0.2, 0.8)).centre for _ in range(settings.robots))
-    return Layout(width, height, lander, landmarks, rocks, craters, starts)
+    robots = tuple(
+        Rover(name, colour, place("robots", ROBOT_RADIUS_M, 2.0, (0.2, 0.8)).centre)
+        for name, colour in list(ROBOT_COLOURS.items())[: settings.robots]
+    )
+    return Layout(width, height, lander, landmarks, rocks, craters, robots)

@@ -2,7 +2,17 @@
 
 from pydantic import BaseModel, ConfigDict, Field
 
-ROBOT_NAMES = ("orange", "blue", "green", "pink", "yellow", "red", "indigo", "white")
+# The colour-blind-safe palette of Okabe and Ito, with white for its black.
+ROBOT_COLOURS = {
+    "orange": "#e69f00",
+    "blue": "#56b4e9",
+    "green": "#009e73",
+    "pink": "#cc79a7",
+    "yellow": "#f0e442",
+    "red": "#d55e00",
+    "indigo": "#0072b2",
+    "white": "#f2f2f2",
+}
 
 
 class Settings(BaseModel):
@@ -17,7 +27,7 @@ class WorldSettings(Settings):
     seed: int = Field(default=1, ge=0)
     width_m: float = Field(default=240.0, ge=60, le=600)
     height_m: float = Field(default=80.0, ge=40, le=600)
-    robots: int = Field(default=5, ge=1, le=len(ROBOT_NAMES))
+    robots: int = Field(default=5, ge=1, le=len(ROBOT_COLOURS))
     landmarks: int = Field(default=5, ge=2, le=9)
     rocks: int = Field(default=20, ge=0, le=100)
     craters: int = Field(default=6, ge=0, le=30)

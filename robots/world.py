@@ -5,7 +5,7 @@ import math
 import pymunk
 
 from robots.layout import ROBOT_RADIUS_M, Layout, Point, generate_layout
-from robots.settings import ROBOT_NAMES, WorldSettings
+from robots.settings import WorldSettings
 
 _REACHED_M = 0.5
 _TURN_RAD_S = 5.0
@@ -83,8 +83,7 @@ class World:
             shape.friction = _OBSTACLE_FRICTION
             self._space.add(shape)
         self.robots = {
-            name: Robot(name, start, settings, self._space)
-            for name, start in zip(ROBOT_NAMES, self.layout.starts, strict=False)
+            rover.name: Robot(rover.name, rover.start, settings, self._space) for rover in self.layout.robots
         }
 
     def add_waypoint(self, name: str, point: Point) -> None:

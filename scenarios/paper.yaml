@@ -62,5 +62,5 @@ virtual:                     # only for the virtual operator and the synthetic E
   channels: 32
   sfreq_hz: 250
   p300_uv: 17                # 0 switches the evoked response off
-  background_uv: 12
+  background_uv: 8
   mains_hz: 50

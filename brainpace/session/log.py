@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterable
-from contextlib import ExitStack
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from brainpace.session.store import now_utc, write_json
 from ebr.errors import InputError
+from ebr.files import GrowingFile
 from ebr.markers import Marker
 from mmi.clock import TICKS_PER_S
 from mmi.run import Event, Run
@@ -37,15 +38,12 @@ class RunLog:
             "layout": asdict(run.world.layout),
         }
         write_json(folder / "run.json", about)
-        self._files = ExitStack()
-        self._events, self._snapshots = (
-            self._files.enter_context((folder / name).open("xb"))
-            for name in ("events.jsonl", "snapshots.jsonl")
-        )
+        self.files = [GrowingFile(folder / name) for name in ("events.jsonl", "snapshots.jsonl")]
+        self._events, self._snapshots = self.files
         self._last: tuple[View, dict[str, Any]] | None = None
 
     def events(self, events: Iterable[Event]) -> None:
-        self._events.write(b"".join(_line(event) for event in events))
+        self._events.append(b"".join(_line(event) for event in events))
         self._events.flush()
 
     def snapshot(self, t: float, view: View, **screen: Any) -> None:
@@ -63,11 +61,12 @@ class RunLog:
             }
             for robot in view.robots
         ]
-        self._snapshots.write(_line({"t": t, **vars(view), "robots": robots, **screen}))
+        self._snapshots.append(_line({"t": t, **vars(view), "robots": robots, **screen}))
         self._snapshots.flush()
 
     def close(self) -> None:
-        self._files.close()
+        with closing(self._snapshots):
+            self._events.close()
 
 
 _ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=vars)

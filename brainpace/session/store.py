@@ -13,6 +13,7 @@ from brainpace import __version__
 from brainpace.scenario.model import Scenario
 from brainpace.seeds import derive_seed
 from ebr.errors import InputError
+from ebr.files import write_new
 
 FORMAT_VERSION = 1
 
@@ -41,7 +42,7 @@ class Session:
 
     def create(self) -> None:
         refuse_existing(self.folder)
-        self.folder.mkdir(parents=True)
+        self.folder.mkdir(parents=True, exist_ok=True)
         description = {
             "format_version": FORMAT_VERSION,
             "participant": self.participant,
@@ -72,7 +73,8 @@ def session_folder(out: Path, participant: str) -> Path:
 
 
 def refuse_existing(folder: Path, remedy: str = "choose another --out") -> None:
-    if folder.exists():
+    # A crash before session.json was written leaves an empty folder, or one with a hidden partial file.
+    if folder.is_file() or any(not path.name.endswith(".partial") for path in folder.glob("*")):
         raise InputError(f"session {folder} already exists, and is never overwritten; {remedy}")
 
 
@@ -96,8 +98,7 @@ def open_session(folder: Path) -> Session:
 
 
 def write_json(path: Path, value: object) -> None:
-    with path.open("x", encoding="utf-8") as file:
-        file.write(json.dumps(value, indent=1, allow_nan=False) + "\n")
+    write_new(path, (json.dumps(value, indent=1, allow_nan=False) + "\n").encode())
 
 
 def now_utc() -> str:

@@ -39,9 +39,9 @@ class VirtualOperator:
 
     def engagement(self, now_s: float) -> float:
         """Full while working, then fading. Each robot under way keeps a little of it."""
-        fading = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / (1.5 + 16 * self._clumsiness))
+        fading = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / (4 + 16 * self._clumsiness))
         watching = len(self._look().tasks) * (0.02 + 0.12 * self._clumsiness)
-        return min(1.0, fading * (0.45 + 0.55 * self._clumsiness) + watching)
+        return min(1.0, fading * (0.65 + 0.35 * self._clumsiness) + watching)
 
     def see_message(self, now_s: float) -> Perception:
         """Call as a message appears."""
@@ -64,7 +64,7 @@ class VirtualOperator:
         step = next(self._work, None) if self._work else None
         if step:
             duration_s, self._click = step
-            pace = (0.6 + 0.9 * self._clumsiness) * self._rng.lognormvariate(0, 0.25)
+            pace = (0.8 + 1.0 * self._clumsiness) * self._rng.lognormvariate(0, 0.25)
             self.next_action_s = now_s + duration_s * pace
         elif self._work:
             self._work, self._idle_since_s = None, now_s

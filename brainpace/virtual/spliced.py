@@ -60,7 +60,7 @@ def prepare_source(recording: Recording, target: str, scenario: Scenario) -> Sou
     Chain(recording.sfreq_hz, settings)  # refuses a rate that is too low, before anything is written
     for number, run in enumerate(scenario.runs, 1):
         if any(scenario.run(source).adaptive for source in run.train_on):
-            raise InputError(f"run {number} trains on an adaptive run, so training and test EEG would mix")
+            raise InputError(f"run {number} trains on an adaptive run, which a spliced study cannot do")
     onsets_s = recording.onsets_s(target)
     remove_dc = dc_removal(settings.dc_cutoff_hz, recording.sfreq_hz)
     samples = np.concatenate([remove_dc(chunk).astype(np.float32) for chunk, _ in recording.chunks()])
@@ -77,8 +77,8 @@ def prepare_source(recording: Recording, target: str, scenario: Scenario) -> Sou
     )
     if len(targets) < 2 * _LEAST_PER_HALF:
         raise InputError(
-            f'too few targets in {recording.name}: {len(targets)} of "{target}", {2 * _LEAST_PER_HALF} needed, '
-            "half for training and half for the adaptive runs"
+            f'too few targets in {recording.name}: {len(targets)} of "{target}", '
+            f"{2 * _LEAST_PER_HALF} needed, half for training and half for the adaptive runs"
         )
     source = Source(recording.sfreq_hz, recording.channels, samples, settings.window_s, targets, others)
     for number in range(1, len(scenario.runs) + 1):

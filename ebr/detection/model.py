@@ -13,10 +13,13 @@ from ebr.detection.examples import Examples
 from ebr.detection.features import slopes
 from ebr.detection.metrics import Accuracy
 from ebr.errors import InputError
+from ebr.files import write_new
 from ebr.settings import DetectorSettings
 from ebr.signal.chain import Window
 
 FORMAT_VERSION = 1
+
+_MAX_BYTES = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Detection:
     onset_s: float
     score: float | None
     reason: str | None = None
+    sample: int | None = None
 
     @property
     def detected(self) -> bool | None:
@@ -61,7 +65,7 @@ class Model:
         if window.bad_channels.any():
             names = ", ".join(np.array(self.channels)[window.bad_channels])
             return Detection(window.onset_s, None, f"flat, missing or far too large: {names}")
-        return Detection(window.onset_s, float(self.scores(window.data[None])[0]))
+        return Detection(window.onset_s, float(self.scores(window.data[None])[0]), sample=window.sample)
 
 
 def save_model(model: Model, path: Path) -> None:
@@ -79,19 +83,26 @@ def save_model(model: Model, path: Path) -> None:
     archive = io.BytesIO()
     np.savez(archive, header=np.array(json.dumps(header)), filters=model.filters, weights=model.weights)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("xb") as file:
-        file.write(archive.getvalue())
+    write_new(path, archive.getvalue())
 
 
 def load_model(path: Path) -> Model:
     if not path.is_file():
         raise InputError(f"{path}: no such model file; `brainpace train` makes one")
+    if path.stat().st_size > _MAX_BYTES:
+        raise InputError(f"{path} is far too large to be a Brainpace model")
+    return parse_model(path.read_bytes(), str(path))
+
+
+def parse_model(content: bytes, name: str) -> Model:
     try:
-        with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+        with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
+            if archive.zip is None or sum(part.file_size for part in archive.zip.infolist()) > _MAX_BYTES:
+                raise ValueError("it is far too large")
             header = json.loads(str(archive["header"]))
             if header["format_version"] > FORMAT_VERSION:
                 raise InputError(
-                    f"{path} has model format {header['format_version']}, and this Brainpace reads up to "
+                    f"{name} has model format {header['format_version']}, and this Brainpace reads up to "
                     f"{FORMAT_VERSION}; upgrade Brainpace"
                 )
             model = Model(
@@ -107,6 +118,16 @@ def load_model(path: Path) -> Model:
         n_times = model.settings.n_samples(model.settings.window_s)
         if not np.isfinite(model.scores(np.ones((1, len(model.channels), n_times)))).all():
             raise ValueError("its weights are not all numbers")
-    except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
-        raise InputError(f"{path} is no Brainpace model, or is damaged ({error})") from error
+    except (
+        OSError,
+        EOFError,
+        RuntimeError,
+        MemoryError,
+        IndexError,
+        ValueError,
+        KeyError,
+        TypeError,
+        zipfile.BadZipFile,
+    ) as error:
+        raise InputError(f"{name} is no Brainpace model, or is damaged ({error})") from error
     return model

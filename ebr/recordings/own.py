@@ -17,6 +17,7 @@ import numpy as np
 from ebr.arrays import Floats
 from ebr.channels import Channel
 from ebr.errors import InputError
+from ebr.files import GrowingFile, write_new
 from ebr.markers import Marker
 from ebr.recordings.recording import Recording
 from ebr.signal.timeline import Timeline
@@ -30,34 +31,32 @@ class EegWriter:
         self._offset_s: float | None = None
         self._waiting: list[Marker] = []
         self._n_markers = 0
+        self._header: bytes | None = _header(sfreq_hz, channels, comment).encode()
+        self._header_path = folder / "eeg.vhdr"
+        self.files = [GrowingFile(folder / f"eeg.{ending}") for ending in ("clock", "times", "eeg", "vmrk")]
+        self._clock, self._times, self._samples, self._markers = self.files
         description = {"sfreq_hz": sfreq_hz, "channels": [asdict(channel) for channel in channels]}
-        texts = {"vhdr": _header(sfreq_hz, channels, comment), "json": json.dumps(description)}
-        for ending, text in texts.items():
-            with (folder / f"eeg.{ending}").open("x", encoding="utf-8") as file:
-                file.write(text)
-        self._files = ExitStack()
-        self._samples, self._times, self._clock, self._markers = (
-            self._files.enter_context((folder / f"eeg.{ending}").open("xb"))
-            for ending in ("eeg", "times", "clock", "vmrk")
-        )
-        self._markers.write(_MARKER_HEADER.encode("utf-8"))
+        write_new(folder / "eeg.json", json.dumps(description).encode())
+        self._markers.append(_MARKER_HEADER.encode())
         self._write_marker("New Segment", "", 0)
 
     @property
     def n_samples(self) -> int:
         return self._timeline.n_samples
 
-    def write(self, samples: Floats, stamps: Floats, offset_s: float = 0.0) -> list[tuple[int, float]]:
-        """Append (n_samples, n_channels) in µV. Returns the timestamp jumps, as `Timeline.extend` does."""
+    @property
+    def latest_s(self) -> float:
+        return self._timeline.latest_s
+
+    def add(self, samples: Floats, stamps: Floats, offset_s: float = 0.0) -> list[tuple[int, float]]:
+        """Take (n_samples, n_channels) in µV. Returns the timestamp jumps, as `Timeline.extend` does."""
         jumps = []
         if len(samples):
             if offset_s != self._offset_s:
                 self._offset_s = offset_s
-                self._clock.write(np.array([self.n_samples, offset_s], "<f8").tobytes())
-            self._times.write(np.ascontiguousarray(stamps, "<f8").data)
-            self._samples.write(np.ascontiguousarray(samples, "<f4").data)
-            for file in (self._clock, self._times, self._samples):
-                file.flush()
+                self._clock.append(np.array([self.n_samples, offset_s], "<f8").tobytes())
+            self._times.append(np.asarray(stamps, "<f8").tobytes())
+            self._samples.append(np.asarray(samples, "<f4").tobytes())
             jumps = self._timeline.extend(stamps + offset_s)
         for sample, _ in jumps:
             self._write_marker("New Segment", "", sample)
@@ -68,10 +67,22 @@ class EegWriter:
     def mark(self, marker: Marker) -> None:
         self._waiting.append(marker)
 
+    def flush(self) -> None:
+        """Write what was added. After an OSError nothing is lost, and the next flush goes on."""
+        for file in self.files:
+            file.flush()
+        # Last, so that whatever has a header also has samples and opens in other software.
+        if self._header and self.n_samples:
+            write_new(self._header_path, self._header)
+            self._header = None
+
     def close(self) -> None:
-        with self._files:
+        with ExitStack() as files:
+            for file in self.files:
+                files.callback(file.close)
             while self._waiting:
                 self._place(self._waiting.pop(0))
+            self.flush()
 
     def _place(self, marker: Marker) -> None:
         sample = self._timeline.sample_at(marker.onset_s)
@@ -84,8 +95,7 @@ class EegWriter:
 
     def _write_marker(self, kind: str, name: str, sample: int) -> None:
         self._n_markers += 1
-        self._markers.write(f"Mk{self._n_markers}={kind},{_field(name)},{sample + 1},1,0\n".encode())
-        self._markers.flush()
+        self._markers.append(f"Mk{self._n_markers}={kind},{_field(name)},{sample + 1},1,0\n".encode())
 
 
 def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:

@@ -29,6 +29,7 @@ class Window:
     data: Floats | None = None
     fault: str | None = None
     bad_channels: Flags | None = None
+    sample: int | None = None  # the onset's, counted from the chain's first
 
 
 class Chain:
@@ -52,8 +53,10 @@ class Chain:
         self._waiting: list[tuple[float, int | None]] = []
 
     @property
-    def n_waiting(self) -> int:
-        return len(self._waiting)
+    def missing_s(self) -> float:
+        """How much more EEG the next window needs. Infinite if none is asked for."""
+        first_s = min((onset_s for onset_s, _ in self._waiting), default=math.inf)
+        return first_s + float(self._grid[-1]) / self._decimate.sfreq_hz - self._timeline.latest_s
 
     def mark(self, onset_s: float) -> None:
         """Ask for the window at a time, which may lie ahead of the EEG or some seconds behind it."""
@@ -124,4 +127,4 @@ class Chain:
         bad |= np.abs(data).max(axis=1) > self._settings.max_amplitude_uv
         for rows, channels in self._holes:
             bad[channels[(rows >= settling) & (rows < stop)]] = True
-        return Window(onset_s, data, bad_channels=bad)
+        return Window(onset_s, data, bad_channels=bad, sample=sample)

@@ -1,0 +1,53 @@
+"""The streams that we send."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ebr.arrays import Floats
+from ebr.channels import Channel
+from ebr.lsl.library import lsl
+
+_BUFFER_S = 30
+
+
+class TextOutlet:
+    """One string a sample, at no fixed rate, so that no reader smooths its timestamps."""
+
+    def __init__(self, name: str, kind: str, source_id: str, facts: Mapping[str, str] | None = None) -> None:
+        info = lsl().StreamInfo(name, kind, 1, 0.0, "string", source_id)
+        for key, value in (facts or {}).items():
+            info.desc().append_child_value(key, value)
+        self._outlet = lsl().StreamOutlet(info, max_buffered=_BUFFER_S)
+
+    @property
+    def has_reader(self) -> bool:
+        return bool(self._outlet.have_consumers())
+
+    def send(self, text: str, stamp: float = 0.0) -> None:
+        """A stamp of 0 means now."""
+        self._outlet.push_sample([text], stamp)
+
+
+class EegOutlet:
+    """`origin` is set for EEG that comes from no amplifier, so that a session can say so."""
+
+    def __init__(
+        self, name: str, source_id: str, sfreq_hz: float, channels: Sequence[Channel], origin: str
+    ) -> None:
+        info = lsl().StreamInfo(name, "EEG", len(channels), sfreq_hz, "float32", source_id)
+        info.set_channel_labels([channel.name for channel in channels])
+        info.set_channel_types([channel.type.upper() for channel in channels])
+        info.set_channel_units(["none" if c.type in ("stim", "misc") else "microvolts" for c in channels])
+        info.desc().append_child_value("brainpace_origin", origin)
+        self._outlet = lsl().StreamOutlet(info, max_buffered=_BUFFER_S)
+
+    @property
+    def has_reader(self) -> bool:
+        return bool(self._outlet.have_consumers())
+
+    def send(self, samples: Floats, stamps: Floats) -> None:
+        if len(stamps) == 1:
+            self._outlet.push_sample(samples[0].tolist(), float(stamps[0]))
+        elif len(stamps):
+            self._outlet.push_chunk(np.array(samples, np.float32, order="C"), stamps.tolist())

@@ -1,0 +1,1 @@
+"""The eBR process: EEG and markers in, verdicts out, over LSL."""

@@ -1,0 +1,83 @@
+"""The two ways to run the eBR process: for Brainpace's runs, or with a model file on any two streams."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ebr.detection.model import load_model
+from ebr.errors import InputError
+from ebr.lsl.amplifier import EegInlet, open_amplifier
+from ebr.lsl.discovery import Search, Stream, find_one
+from ebr.lsl.subscription import Subscription
+from ebr.process.judge import Judge
+from ebr.process.protocol import CUE_TYPE, Job, Judgement
+
+_FIND_S = 10.0
+
+
+@dataclass(frozen=True)
+class Listener:
+    verdict: Callable[[Judgement], None] = lambda judgement: None
+    status: Callable[[str], None] = lambda text: None
+
+
+def serve_runs(run_id: str | None, listener: Listener) -> None:
+    """Do the job of each adaptive run that appears, or of the one named. Never returns."""
+    while True:
+        listener.status("Waiting for an adaptive run.")
+        cues = Subscription(
+            lambda stream: stream.type == CUE_TYPE and stream.is_text and run_id in (None, stream.source_id)
+        )
+        while not cues.connection:
+            cues.look()
+            time.sleep(0.05)
+        try:
+            job = Job.model_validate_json(cues.connection.described("job"))
+            eeg = EegInlet(_wait_for(job), job.amplifier.unit)
+            judge = Judge(eeg, cues, job.marker, job.model_file, listener.verdict)
+        except (InputError, ValidationError, ValueError) as error:
+            is_unreadable = not isinstance(error, InputError)
+            why = "its job cannot be read; use one version of Brainpace on both" if is_unreadable else error
+            listener.status(f"Cannot serve this run: {why}")
+            time.sleep(1.0)
+            continue
+        listener.status(f"Serving a run, on {eeg.name}.")
+        judge.work()
+        del judge, eeg
+
+
+def _wait_for(job: Job) -> Stream:
+    search, until_s = Search(), time.monotonic() + _FIND_S
+    while time.monotonic() < until_s:
+        if fitting := [stream for stream in search.streams() if job.amplifier.sends(stream)]:
+            return fitting[0]
+        time.sleep(0.05)
+    raise InputError(f'its EEG stream "{job.amplifier.name}" is not found; add --lsl-peer for that machine')
+
+
+def judge_streams(
+    model: Path,
+    eeg_name: str | None,
+    unit: str | None,
+    markers_name: str | None,
+    marker: str,
+    listener: Listener,
+) -> None:
+    """Returns when the marker stream ends."""
+    load_model(model)
+
+    def accepts(stream: Stream) -> bool:
+        return stream.is_called(markers_name) if markers_name else stream.type.lower() == "markers"
+
+    eeg = open_amplifier(eeg_name, unit, _FIND_S)
+    what = f'marker stream "{markers_name}"' if markers_name else "marker stream"
+    stream = find_one(what, accepts, _FIND_S, "--markers NAME")
+    markers = Subscription(lambda other: False, stream)
+    if not markers.connection:
+        raise InputError(f"the marker stream {stream} does not answer; check its sender and the firewall")
+    judge = Judge(eeg, markers, marker, model.read_bytes(), listener.verdict)
+    listener.status(f'Judging {eeg.name} after each "{marker}" of "{stream.name}".')
+    judge.work()

@@ -1,0 +1,13 @@
+"""The screens, drawn with pygame. Nothing outside this package imports it."""
+
+import os
+
+os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+# Plain window surfaces are ten times slower through a software OpenGL.
+os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
+# Three windows: none may minimise when another takes the focus, and the click that moves the focus counts.
+os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
+os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
+os.environ.setdefault("SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS", "1")
+os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
+os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
