@@ -9,7 +9,7 @@ from mmi.commands import Command, Verdict
 from mmi.pacing import start_pacing
 from mmi.scheduler import Scheduler
 from mmi.settings import AdaptiveIsi, FixedIsi, MessageSettings, TaskSettings
-from mmi.tasks import Task, draw_task
+from mmi.tasks import Task, TaskSource
 from mmi.view import RobotPanel, RobotView, TaskCard, View
 from robots.world import World
 
@@ -29,6 +29,7 @@ class Run:
         messages: MessageSettings,
         isi: FixedIsi | AdaptiveIsi,
         seed: int,
+        one_at_a_time: bool = False,
     ) -> None:
         self.world = world
         self.tick = 0
@@ -36,8 +37,10 @@ class Run:
         self.ended: str | None = None
         self.pacing = start_pacing(isi)
         self._task_settings, self._settings = tasks, messages
+        self._one_at_a_time = one_at_a_time
         self._wants_verdicts = isinstance(isi, AdaptiveIsi)
-        self._task_rng, self._jitter_rng = random.Random(f"tasks {seed}"), random.Random(f"jitter {seed}")
+        self._source = TaskSource(tasks, world, random.Random(f"tasks {seed}"))
+        self._jitter_rng = random.Random(f"jitter {seed}")
         self._scheduler = Scheduler(messages)
         self._open: dict[str, Task] = {}
         self._n_created = 0
@@ -48,6 +51,12 @@ class Run:
         self._stranded: set[str] = set()
         self._closing: str | None = None
         self._events: list[Event] = []
+
+    @property
+    def is_between_trials(self) -> bool:
+        """No message shows, no verdict is open, and the last message's window is over."""
+        is_quiet = self.tick >= self._last_onset + ticks(_TAIL_S)
+        return is_quiet and not (self._showing or self._verdicts_due)
 
     def step(self, commands: Iterable[Command] = (), verdicts: Iterable[Verdict] = ()) -> list[Event]:
         """Advance by one tick, and return what happened in it."""
@@ -67,7 +76,7 @@ class Run:
             self._follow_robots()
         if not self._closing:
             self._schedule()
-        elif not (self._showing or self._verdicts_due) and self.tick >= self._last_onset + ticks(_TAIL_S):
+        elif self.is_between_trials:
             self._end(self._closing)
         self.tick += 1
         return self._events
@@ -75,6 +84,8 @@ class Run:
     def abort(self, reason: str) -> list[Event]:
         """End the run now, leaving no message up and no first message without its verdict."""
         self._events = []
+        if self.ended:
+            return []
         for task_id in list(self._verdicts_due):
             self._judge(Verdict(task_id, None, reason="the run ended first"))
         self._hide_message()
@@ -201,7 +212,7 @@ class Run:
         if task:
             self._close(task)
             self._emit("task_cancelled", task_id=task.task_id, reason="out_of_energy")
-        if len(self._stranded) == len(self.world.robots):
+        if self._source.is_spent:
             self._closing = "no_working_robot"
 
     def _create(self, task: Task) -> None:
@@ -216,10 +227,11 @@ class Run:
             return
         if not scheduler.queue:
             free = [r for r in self.world.robots.values() if r.working and r.name not in self._open]
-            if not free:
+            if not free or (self._one_at_a_time and self._open):
                 return
-            mix, layout = self._task_settings.mix, self.world.layout
-            self._create(draw_task(self._n_created + 1, free, mix, layout, self._task_rng))
+            if not (new := self._source.take(self._n_created + 1, free)):
+                return
+            self._create(new)
         message = scheduler.show_next(self.tick, self.pacing.jitter(self._jitter_rng))
         task = next(task for task in self._open.values() if task.task_id == message.task_id)
         if message.kind == "first":

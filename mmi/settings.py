@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from robots.settings import Settings
 
+TaskType = Literal["send", "landmark", "recharge"]
+
 _HOUR_S = 3600.0
 
 
@@ -23,9 +25,24 @@ class TaskMix(Settings):
         return self
 
 
+class ScriptedTask(Settings):
+    """A robot or landmark that is left out is drawn."""
+
+    task: TaskType
+    robot: str | None = None
+    landmark: int | None = Field(default=None, ge=1)
+
+    @model_validator(mode="after")
+    def _landmark_fits(self) -> Self:
+        if self.landmark and self.task != "landmark":
+            raise ValueError(f"landmark has no effect on a {self.task} task; remove it")
+        return self
+
+
 class TaskSettings(Settings):
     per_run: int = Field(default=30, ge=1, le=10_000)
     mix: TaskMix = TaskMix()
+    script: tuple[ScriptedTask, ...] = Field(default=(), max_length=10_000)
     low_energy_pct: float = Field(default=40.0, ge=0, lt=100)
 
 
@@ -34,7 +51,7 @@ class MessageSettings(Settings):
     show_s: float = Field(default=1.1, ge=0.1, le=60)
     repeat_after_s: float = Field(default=13.0, ge=0.1, le=_HOUR_S)
     late_after_s: float = Field(default=15.0, gt=0, le=_HOUR_S)
-    warn_after_s: float = Field(default=60.0, ge=0.1, le=_HOUR_S)
+    warn_after_s: float = Field(default=80.0, ge=0.1, le=_HOUR_S)
     warning_head_start_s: float = Field(default=60.0, ge=0, le=_HOUR_S)
     verdict_timeout_s: float = Field(default=4.0, ge=0.1, le=60)
     isi_from: Literal["onset", "response"] = "onset"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mmi.tasks import TaskType
+from mmi.settings import TaskType
 from robots.layout import Point
 
 

@@ -33,6 +33,6 @@ class WorldSettings(Settings):
     craters: int = Field(default=6, ge=0, le=30)
     landmark_radius_m: float = Field(default=7.0, ge=4, le=50)
     lander_radius_m: float = Field(default=13.0, ge=10, le=50)
-    speed_m_s: float = Field(default=4.0, gt=0, le=40)
+    speed_m_s: float = Field(default=3.0, gt=0, le=40)
     start_energy_pct: float = Field(default=80.0, gt=0, le=100)
     energy_pct_per_m: float = Field(default=0.1, ge=0, le=100)

@@ -13,7 +13,7 @@ world:
   craters: 6
   landmark_radius_m: 7
   lander_radius_m: 13
-  speed_m_s: 4
+  speed_m_s: 3
   start_energy_pct: 80
   energy_pct_per_m: 0.1
 
@@ -27,7 +27,7 @@ messages:
   show_s: 1.1
   repeat_after_s: 13
   late_after_s: 15
-  warn_after_s: 60
+  warn_after_s: 80
   warning_head_start_s: 60
   verdict_timeout_s: 4
   isi_from: onset            # or: response
@@ -57,10 +57,16 @@ detector:
   svm_c: [1, 0.1, 0.01, 0.001, 0.0001, 0.00001, 0.000001]
   folds: 5
 
+visit:                       # only for a human operator
+  instructions: true
+  practice: true
+  before: [computer_use]     # questionnaires: shipped names or files
+  after_run: [tlx]           # or: tlx_weighted
+
 virtual:                     # only for the virtual operator and the synthetic EEG
   skill: null                # 0 to 1; null draws one for each participant
   channels: 32
   sfreq_hz: 250
-  p300_uv: 17                # 0 switches the evoked response off
+  p300_uv: 31                # 0 switches the evoked response off
   background_uv: 8
   mains_hz: 50

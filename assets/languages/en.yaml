@@ -20,3 +20,97 @@ robot_yellow: Yellow
 robot_red: Red
 robot_indigo: Indigo
 robot_white: White
+
+next: Next
+back: Back
+start: Start
+welcome_title: Welcome
+welcome: >-
+  You will look after a small team of robots on a distant planet.
+  From time to time a message appears at the top of the middle screen, for about a second.
+  It shows one robot's colour and letter, and a task for that robot.
+
+
+  Select that robot as soon as you can. Then carry out the task.
+  If you miss a message, it will come again later.
+tasks_title: The three tasks
+tasks_help: >-
+  Send a message: select the robot, then click Send.
+
+
+  Go to a landmark: select the robot, then click on the ground to place waypoints.
+  It drives in straight lines, so lead it round rocks and craters.
+
+
+  Recharge: lead the robot into the circle round the lander. When it is there, select it and click Recharge.
+controls_title: Finding your way
+controls_help: >-
+  Your open tasks are listed on the left. The selected robot and its buttons are on the right.
+
+
+  Drag the ground to move the view, and turn the wheel to zoom.
+  A double click on a robot's button takes the view to it. A right click takes back the last waypoint.
+
+
+  We record your brain activity, so please sit relaxed and move little.
+practice_title: Practice
+practice_help: You can now try each task once. A line at the bottom tells you what to do. Nothing is recorded yet.
+hint_watch: Watch the top of the middle screen for a message.
+hint_select: "Select {robot}: click its button below the message."
+hint_send: Now click Send, on the right.
+hint_landmark: Click on the ground to lead {robot} round the obstacles to landmark {n}.
+hint_lander: Click on the ground to lead {robot} into the circle round the lander.
+hint_recharge: "{robot} is at the lander. Click Recharge, on the right."
+hint_done: Well done.
+break_title: Run {n} of {total}
+break_wait: Take a rest. The experimenter will start the run when you are both ready.
+break_self: Take a rest. Start the run when you are ready.
+wait_title: One moment, please
+wait: We are getting things ready.
+paused_title: Paused
+paused: The run will go on where it stopped.
+paused_disk: The disk is full. The run will go on when the experimenter has made room.
+thanks_title: Thank you
+thanks: That was the last part. Please stay seated until the cap is off.
+finish: Finish
+
+computer_title: Before we start
+computer_hours: On a usual day, for how long do you use a computer?
+computer_hours_0: Less than an hour
+computer_hours_1: 1 to 3 hours
+computer_hours_2: 3 to 6 hours
+computer_hours_3: More than 6 hours
+computer_games: How often do you play video games?
+computer_strategy: How often do you play games in which you direct several units at once?
+computer_remote: How often do you steer a robot, drone or model by remote control?
+often_0: Never
+often_1: A few times a year
+often_2: A few times a month
+often_3: A few times a week
+often_4: Daily
+computer_hand: Which hand do you use for the mouse?
+hand_left: Left
+hand_right: Right
+hand_either: Either
+computer_ease: How much at ease are you with programs that you have not used before?
+not_at_all: Not at all
+completely: Completely
+
+tlx_title: About this run
+tlx_mental_name: Mental demand
+tlx_mental: How much did you have to think, decide, remember and search during this run?
+tlx_physical_name: Physical demand
+tlx_physical: How much did pointing, clicking and turning to the screens ask of your body?
+tlx_temporal_name: Time pressure
+tlx_temporal: How pressed for time did the pace of the messages make you feel?
+tlx_performance_name: Performance
+tlx_performance: How well do you think you dealt with the robots' tasks?
+tlx_effort_name: Effort
+tlx_effort: How much did you have to exert yourself to do as well as you did?
+tlx_frustration_name: Frustration
+tlx_frustration: How tense, irritated or disheartened did you feel during this run?
+very_little: Very little
+very_much: Very much
+very_well: Very well
+very_badly: Very badly
+pairs: Which of these two added more to your workload in this run?

@@ -4,9 +4,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from brainpace.questionnaires.files import shipped
+from brainpace.questionnaires.model import Questionnaire
 from brainpace.virtual.settings import VirtualSettings
 from ebr.errors import InputError
 from ebr.settings import DetectorSettings
+from mmi.pacing import start_pacing
 from mmi.run import Run
 from mmi.settings import AdaptiveIsi, FixedIsi, MessageSettings, TaskSettings
 from robots.layout import generate_layout
@@ -35,6 +38,22 @@ class RunSettings(Settings):
         return self
 
 
+class VisitSettings(Settings):
+    instructions: bool = True
+    practice: bool = True
+    before: tuple[Questionnaire, ...] = Field(
+        default_factory=lambda: (shipped("computer_use"),), max_length=20
+    )
+    after_run: tuple[Questionnaire, ...] = Field(default_factory=lambda: (shipped("tlx"),), max_length=20)
+
+    @field_validator("before", "after_run")
+    @classmethod
+    def _named_once(cls, questionnaires: tuple[Questionnaire, ...]) -> tuple[Questionnaire, ...]:
+        if len({questionnaire.name.casefold() for questionnaire in questionnaires}) < len(questionnaires):
+            raise ValueError("has two questionnaires of one name; keep one, or rename one")
+        return questionnaires
+
+
 class Scenario(Settings):
     format_version: int = Field(default=FORMAT_VERSION, ge=1)
     name: str = "unnamed"
@@ -43,6 +62,7 @@ class Scenario(Settings):
     messages: MessageSettings = MessageSettings()
     runs: tuple[RunSettings, ...] = Field(min_length=1, max_length=100)
     detector: DetectorSettings = DetectorSettings()
+    visit: VisitSettings = Field(default_factory=VisitSettings)
     virtual: VirtualSettings = VirtualSettings()
 
     @field_validator("format_version")
@@ -83,11 +103,15 @@ class Scenario(Settings):
     def run(self, number: int) -> RunSettings:
         return self.runs[number - 1]
 
+    def expected_s(self, number: int) -> float:
+        """A run's rough length, if its ISI stays where it starts."""
+        return self.messages.first_after_s + self.tasks.per_run * start_pacing(self.run(number).isi).isi_s
+
     def start_run(self, number: int, seed: int) -> Run:
         return Run(World(self.world), self.tasks, self.messages, self.run(number).isi, seed)
 
     def choose_runs(self, text: str | None, recorded: frozenset[int] = frozenset()) -> list[int]:
-        """The runs of a `--runs` option such as `1-6` or `1,2,5` that are not recorded yet."""
+        """The runs of a `--runs` option such as `1-6` or `1,2,5`. Those `recorded` can be trained on."""
         chosen: set[int] = set()
         for part in (f"1-{len(self.runs)}" if text is None else text).split(","):
             ends = [end.strip() for end in part.split("-")]
@@ -100,4 +124,4 @@ class Scenario(Settings):
             if missing := sorted(set(self.run(number).train_on) - chosen - recorded):
                 names = ",".join(map(str, missing))
                 raise InputError(f"run {number} trains its detector on runs {names}; add them to --runs")
-        return sorted(chosen - recorded)
+        return sorted(chosen)

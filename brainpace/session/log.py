@@ -1,6 +1,7 @@
 """A run's events and snapshots: one JSON object a line, flushed at once."""
 
 import json
+import math
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import asdict
@@ -16,6 +17,7 @@ from mmi.run import Event, Run
 from mmi.view import View
 
 SNAPSHOT_TICKS = TICKS_PER_S // 5
+MARKER_STREAM = "Brainpace-Markers"
 FIRST_MESSAGE = "S  1"
 _MESSAGE_MARKERS = {"first": FIRST_MESSAGE, "repeat": "S  2", "warning": "S  3"}
 
@@ -24,6 +26,17 @@ def marker_for(event: Event) -> Marker | None:
     if event["type"] == "message":
         return Marker(_MESSAGE_MARKERS[event["kind"]], event["t"])
     return Marker("R  1", event["t"]) if event["type"] == "response" else None
+
+
+def idle_spans(events: Iterable[Event]) -> tuple[tuple[float, float], ...]:
+    """A live run's lead-in, and its pauses."""
+    spans: list[tuple[float, float]] = []
+    for event in events:
+        if event["type"] == "pause":
+            spans.append((event["t"], math.inf))
+        elif event["type"] in ("run_start", "resume"):
+            spans.append((spans.pop()[0] if spans else 0.0, event["t"]))
+    return tuple(spans)
 
 
 class RunLog:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from brainpace.scenario.model import Scenario
-from brainpace.session.log import read_events
+from brainpace.session.log import idle_spans, read_events
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from ebr.detection.detector import detect
@@ -41,12 +41,17 @@ def behaviour(events: Sequence[Event], scenario: Scenario) -> Measures:
     return {
         "end": next((e["reason"] for e in events if e["type"] == "run_end"), None),
         "tasks_done": sum(e["type"] == "task_done" for e in events),
-        "runtime_s": round(firsts[-1]["t"] - firsts[0]["t"], 6) if len(firsts) == n_tasks else None,
+        "runtime_s": _at_work_s(events, firsts[0]["t"], firsts[-1]["t"]) if len(firsts) == n_tasks else None,
         "mean_isi_s": fmean(e["isi_s"] for e in firsts) if firsts else None,
         "median_rt_s": round(median(rts_s), 6) if rts_s else None,
         "late": sum(rt_s > scenario.messages.late_after_s for rt_s in rts_s),
         "missed": len({e["task_id"] for e in events if e["type"] == "message" and e["kind"] == "repeat"}),
     }
+
+
+def _at_work_s(events: Sequence[Event], start_s: float, stop_s: float) -> float:
+    paused_s = sum(end - begin for begin, end in idle_spans(events) if start_s <= begin and end <= stop_s)
+    return round(stop_s - start_s - paused_s, 6)
 
 
 def _first_messages(events: Sequence[Event]) -> list[Event]:

@@ -1,14 +1,26 @@
 """What commands call a RECORDING: an EEG file, or a run's folder."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
-from brainpace.session.log import marker_for, read_events
+from brainpace.session.log import idle_spans, marker_for, read_events
 from brainpace.session.store import open_session
+from ebr.errors import InputError
 from ebr.recordings.files import read_file
 from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording
 from mmi.settings import MessageSettings
+
+
+def open_recordings(paths: Sequence[Path]) -> list[Recording]:
+    """Refuses one named twice, which would be tested on its own training data."""
+    recordings = [open_recording(path) for path in paths]
+    for first, second in combinations(paths, 2):
+        if first.samefile(second):
+            raise InputError(f"{first} is named twice; name each recording once")
+    return recordings
 
 
 def open_recording(path: Path) -> Recording:
@@ -24,4 +36,4 @@ def open_recording(path: Path) -> Recording:
         if e["type"] == "message" and e["kind"] == "first" and e["task_id"] not in in_time
     )
     markers = [marker for event in events if (marker := marker_for(event))]
-    return replace(read_own(path, markers), unanswered=unanswered)
+    return replace(read_own(path, markers), unanswered=unanswered, idle_s=idle_spans(events))

@@ -31,6 +31,15 @@ class Session:
     eeg: dict[str, Any]
     operator: dict[str, Any]
 
+    @property
+    def exists(self) -> bool:
+        return (self.folder / "session.json").is_file()
+
+    def answers_path(self, questionnaire: str, number: int | None) -> Path:
+        return (
+            self.folder / "questionnaires" / f"{f'run-{number}' if number else 'before'}-{questionnaire}.json"
+        )
+
     def run_folder(self, number: int) -> Path:
         return self.folder / f"run-{number}"
 
@@ -98,6 +107,7 @@ def open_session(folder: Path) -> Session:
 
 
 def write_json(path: Path, value: object) -> None:
+    path.parent.mkdir(exist_ok=True)
     write_new(path, (json.dumps(value, indent=1, allow_nan=False) + "\n").encode())
 
 

@@ -73,7 +73,14 @@ def background_onsets(
     window_s, margin_s = settings.window_s, settings.margin_s - 1e-6
     stimuli = sorted(marker.onset_s for marker in recording.markers if not marker.is_response)
     busy = np.sort([marker.onset_s for marker in recording.markers])
-    onsets = np.fromiter(tile(stimuli, recording.duration_s, window_s), float)
+
+    def at_work(anchors_s: Sequence[float]) -> Floats:
+        onsets = np.fromiter(tile(anchors_s, recording.duration_s, window_s), float)
+        for start_s, stop_s in recording.idle_s:
+            onsets = onsets[(onsets + window_s <= start_s) | (onsets >= stop_s + margin_s)]
+        return onsets
+
+    onsets = at_work(stimuli)
     clear = np.searchsorted(busy, onsets - margin_s) == np.searchsorted(busy, onsets + window_s + margin_s)
     if 2 * clear.sum() >= len(targets_s):
         return onsets[clear].tolist(), None
@@ -81,7 +88,7 @@ def background_onsets(
         f"{recording.name}: markers come too fast for a {settings.margin_s:g} s margin, "
         "so the standards are the windows that overlap no target's"
     )
-    return list(tile(targets_s, recording.duration_s, window_s)), note
+    return at_work(targets_s).tolist(), note
 
 
 def collect(

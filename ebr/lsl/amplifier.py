@@ -1,6 +1,6 @@
 """Any amplifier's EEG stream, in µV, with its channels matched by name across restarts."""
 
-import platform
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from ebr.arrays import Floats
 from ebr.channels import Channel, describe_channels, pick
 from ebr.errors import InputError
 from ebr.lsl.clock_steps import ClockSteps
-from ebr.lsl.discovery import Stream, find_one
+from ebr.lsl.discovery import Search, Stream, find_one
 from ebr.lsl.library import now_s
 from ebr.lsl.subscription import Connection, Subscription
 from ebr.units import microvolts_per, require_unit
@@ -63,6 +63,16 @@ def open_amplifier(name: str | None, unit: str | None = None, timeout_s: float =
     return EegInlet(stream, unit)
 
 
+def wait_for(amplifier: Amplifier, timeout_s: float = 10.0) -> Stream:
+    """The stream that another process chose."""
+    search, until_s = Search(), time.monotonic() + timeout_s
+    while time.monotonic() < until_s:
+        if fitting := [stream for stream in search.streams() if amplifier.sends(stream)]:
+            return fitting[0]
+        time.sleep(0.05)
+    raise InputError(f'the EEG stream "{amplifier.name}" is not found; add --lsl-peer for its machine')
+
+
 class EegInlet:
     """`unit` overrides the stream's own. Channels that state no unit are taken to be in µV."""
 
@@ -75,7 +85,6 @@ class EegInlet:
         self.amplifier = Amplifier(stream.name, stream.host, stream.source_id, since_s, unit)
         self.name = f'the EEG stream "{stream.name}"'
         self.sfreq_hz = stream.sfreq_hz
-        self.is_remote = stream.host != platform.node()
         self.channels = _channels(self.connection)
         self.clock = ClockSteps(stream.sfreq_hz)
         self._mismatch: str | None = None
@@ -100,6 +109,10 @@ class EegInlet:
             samples = np.asarray(samples if self._scale is None else samples * self._scale, np.float32)
         self.clock.watch(stamps + self._subscription.offset_s, now_s())
         return Chunk(samples, stamps, self._subscription.offset_s + self.clock.correction_s)
+
+    def close(self) -> None:
+        self._subscription.close()
+        self.connection = None
 
     def _adopt(self, connection: Connection | None) -> None:
         assert connection

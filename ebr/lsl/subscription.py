@@ -86,6 +86,11 @@ class Subscription:
         usable = np.isfinite(stamps)
         return (samples, stamps) if usable.all() else (samples[usable], stamps[usable])
 
+    def close(self) -> None:
+        if self.connection:
+            self.connection.inlet.close_stream()
+        self.connection = self._search = None
+
     def look(self) -> None:
         """Change to a newer stream, if there is one. A sender behind a pulled cable never says goodbye."""
         self._search = self._search or Search()

@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from ebr.detection.model import load_model
 from ebr.errors import InputError
-from ebr.lsl.amplifier import EegInlet, open_amplifier
-from ebr.lsl.discovery import Search, Stream, find_one
+from ebr.lsl.amplifier import EegInlet, open_amplifier, wait_for
+from ebr.lsl.discovery import Stream, find_one
 from ebr.lsl.subscription import Subscription
 from ebr.process.judge import Judge
 from ebr.process.protocol import CUE_TYPE, Job, Judgement
@@ -36,7 +36,7 @@ def serve_runs(run_id: str | None, listener: Listener) -> None:
             time.sleep(0.05)
         try:
             job = Job.model_validate_json(cues.connection.described("job"))
-            eeg = EegInlet(_wait_for(job), job.amplifier.unit)
+            eeg = EegInlet(wait_for(job.amplifier), job.amplifier.unit)
             judge = Judge(eeg, cues, job.marker, job.model_file, listener.verdict)
         except (InputError, ValidationError, ValueError) as error:
             is_unreadable = not isinstance(error, InputError)
@@ -47,15 +47,6 @@ def serve_runs(run_id: str | None, listener: Listener) -> None:
         listener.status(f"Serving a run, on {eeg.name}.")
         judge.work()
         del judge, eeg
-
-
-def _wait_for(job: Job) -> Stream:
-    search, until_s = Search(), time.monotonic() + _FIND_S
-    while time.monotonic() < until_s:
-        if fitting := [stream for stream in search.streams() if job.amplifier.sends(stream)]:
-            return fitting[0]
-        time.sleep(0.05)
-    raise InputError(f'its EEG stream "{job.amplifier.name}" is not found; add --lsl-peer for that machine')
 
 
 def judge_streams(

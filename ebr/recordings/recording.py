@@ -19,6 +19,7 @@ class Recording:
     """`read(start, stop)` gives (n_samples, n_channels) in µV. `stamps` gives their times, where known.
 
     `unanswered` holds the onsets of markers that are no training targets, because no response came in time.
+    `idle_s` holds the spans in which no task was being done, from which no standards are cut.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Recording:
     read: Callable[[int, int], Floats]
     stamps: Callable[[int, int], Floats] | None = None
     unanswered: frozenset[float] = frozenset()
+    idle_s: tuple[tuple[float, float], ...] = ()
 
     @property
     def duration_s(self) -> float:

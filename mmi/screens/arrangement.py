@@ -14,12 +14,15 @@ class Screens:
     left: Box
     middle: Box
     right: Box
+    is_one_window: bool = False
 
     @classmethod
     def thirds(cls, width: int, height: int) -> "Screens":
         """In one window. The middle gets more room, as its panel is the widest."""
         side = round(width * 0.29)
-        return cls((0, 0, side, height), (side, 0, width - 2 * side, height), (width - side, 0, side, height))
+        return cls(
+            (0, 0, side, height), (side, 0, width - 2 * side, height), (width - side, 0, side, height), True
+        )
 
     @property
     def canvas(self) -> Rect:

@@ -109,3 +109,11 @@ def put(target: Surface, image: Surface, **anchor: Sequence[float]) -> pygame.Re
     rect = image.get_rect(**{name: (round(at[0]), round(at[1])) for name, at in anchor.items()})
     target.blit(image, rect)
     return rect
+
+
+@lru_cache(maxsize=4)
+def backdrop(size: tuple[int, int]) -> list[tuple[Surface, int, int]]:
+    """Sprites that cover a canvas in the darkest colour."""
+    tile = Surface((512, 512), depth=32)
+    tile.fill(NIGHT)
+    return [(tile, x, y) for x in range(0, size[0], 512) for y in range(0, size[1], 512)]

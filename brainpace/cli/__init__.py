@@ -1,0 +1,62 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from brainpace import __version__
+from brainpace.cli import detection, lab, streams, study
+from brainpace.cli.output import say
+from ebr.errors import InputError
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+for command in (
+    study.demo,
+    lab.run,
+    study.simulate,
+    detection.train,
+    detection.detect,
+    detection.evaluate,
+    streams.stream,
+    streams.ebr,
+    lab.doctor,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"brainpace {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """A multi-robot teleoperation simulator that paces its tasks by the operator's P300."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console that lacks µ must not end a run
+    try:
+        app(prog_name="brainpace")
+    except InputError as error:
+        say(str(error))
+        sys.exit(2)
+    except OSError as error:
+        say(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        is_bad_path = isinstance(
+            error,
+            PermissionError | NotADirectoryError | FileNotFoundError | IsADirectoryError | FileExistsError,
+        )
+        sys.exit(2 if is_bad_path else 1)

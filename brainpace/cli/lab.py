@@ -1,0 +1,135 @@
+"""run and doctor."""
+
+from contextlib import closing
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from brainpace.cli.options import EegUnit, Json, Out, Peers, Runs, Screens, Settings
+from brainpace.cli.output import say, show, show_json, show_runs
+from ebr.errors import InputError
+
+
+class Operator(StrEnum):
+    human = "human"
+    virtual = "virtual"
+
+
+Headless = Annotated[bool, Option("--headless", help="Use no screens.")]
+
+
+def run(
+    participant: Annotated[str, Option(metavar="ID", help="The session's folder is sub-ID.")],
+    out: Out,
+    scenario_name: Annotated[
+        str | None, Argument(metavar="[SCENARIO]", help="A YAML file, or a shipped name. Default: paper.")
+    ] = None,
+    runs: Runs = None,
+    eeg: Annotated[str, Option(metavar="lsl|lsl:NAME|synthetic", help="Where the EEG comes from.")] = "lsl",
+    operator: Annotated[Operator, Option(help="With `virtual`, nothing waits for a key.")] = Operator.human,
+    headless: Headless = False,
+    resume: Annotated[bool, Option("--resume", help="Go on after the session's last complete run.")] = False,
+    screens: Screens = None,
+    console: Annotated[
+        bool | None, Option(help="The experimenter's window. Default: on for a human operator.")
+    ] = None,
+    console_screen: Annotated[str | None, Option(metavar="MONITOR", help="Default: a window.")] = None,
+    language: Annotated[str, Option(metavar="en|de|FILE", help="Of the participant's texts.")] = "en",
+    pointer: Annotated[
+        str | None, Option(metavar="NAME", help="An LSL stream that moves the pointer.")
+    ] = None,
+    photodiode_patch: Annotated[
+        bool, Option("--photodiode-patch", help="Light a patch with every message.")
+    ] = False,
+    display_delay_ms: Annotated[
+        float | None, Option(min=-100, max=500, help="Added to markers. Default: what `doctor` measured.")
+    ] = None,
+    trigger_port: Annotated[
+        str | None, Option(metavar="PORT", help="Send markers as serial bytes too.")
+    ] = None,
+    external_ebr: Annotated[
+        bool, Option("--external-ebr", help="Wait for a `brainpace ebr` that you start, as on a second PC.")
+    ] = False,
+    skip_checks: Annotated[
+        bool, Option("--skip-checks", help="Log failed checks, but record anyway.")
+    ] = False,
+    seed: Annotated[int | None, Option(min=0, metavar="S", help="Default: a random one.")] = None,
+    eeg_unit: EegUnit = None,
+    peers: Peers = None,
+    settings: Settings = None,
+) -> None:
+    """Run a participant's visit, live."""
+    from brainpace.languages import load_texts
+    from brainpace.live.desk import Stopped
+    from brainpace.live.plan import plan_visit
+    from brainpace.live.rig import Rig, Setup
+    from brainpace.live.visit import Visit
+    from brainpace.session.measures import summarise
+    from ebr.lsl.library import allow_peers
+
+    if headless and operator == Operator.human:
+        raise InputError("--headless shows a person nothing; add --operator virtual")
+    session, chosen = plan_visit(
+        out, participant, scenario_name, settings or [], runs, operator, seed, resume
+    )
+    allow_peers(peers or ())
+    setup = Setup(
+        eeg=eeg,
+        eeg_unit=eeg_unit,
+        headless=headless,
+        screens=screens,
+        pointer=pointer,
+        photodiode_patch=photodiode_patch,
+        display_delay_ms=display_delay_ms,
+        trigger_port=trigger_port,
+        console=not headless and (operator == Operator.human if console is None else console),
+        console_screen=console_screen,
+        external_ebr=external_ebr,
+        skip_checks=skip_checks,
+    )
+    try:
+        with closing(Rig(setup, load_texts(language), say, session)) as rig:
+            visit = Visit(rig, session, chosen)
+            visit.conduct()
+    except Stopped as why:
+        say(
+            f"Stopped: {why}."
+            + (" What was recorded is kept, and --resume goes on from there." * session.exists)
+        )
+        raise Exit(1) from None
+    show_runs([summarise(visit.session, number) for number in chosen])
+    show(f"The session is in {session.folder}")
+
+
+def doctor(
+    eeg: Annotated[str, Option(metavar="lsl[:NAME]", help="The EEG stream to check.")] = "lsl",
+    out: Annotated[Path, Option(metavar="DIR", help="Where the sessions will go.")] = Path(),
+    screens: Screens = None,
+    headless: Headless = False,
+    identify: Annotated[bool, Option("--identify", help="Only show each monitor's number on it.")] = False,
+    photodiode: Annotated[
+        str | None, Option(metavar="CHANNEL", help="Measure the display's delay, and keep it for `run`.")
+    ] = None,
+    eeg_unit: EegUnit = None,
+    peers: Peers = None,
+    as_json: Json = False,
+) -> None:
+    """Check the screens, the streams, the signal, the clock and the disk. Exits with 1 if a check fails."""
+    from brainpace.live.doctor import examine, identify_monitors
+    from brainpace.live.rig import Setup
+    from ebr.lsl.library import allow_peers
+
+    if headless and (photodiode or identify):
+        raise InputError("--photodiode and --identify need the screens; leave out --headless")
+    allow_peers(peers or ())
+    setup = Setup(
+        eeg=eeg, eeg_unit=eeg_unit, headless=headless, screens=screens, photodiode_patch=bool(photodiode)
+    )
+    findings = identify_monitors() if identify else examine(setup, out, photodiode, say)
+    if as_json:
+        show_json([vars(finding) for finding in findings])
+    for finding in () if as_json else findings:
+        show(f"{finding.level.upper():5}{finding}")
+    raise Exit(int(any(finding.level == "fail" for finding in findings)))

@@ -1,0 +1,42 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ScenarioName = Annotated[
+    str, Argument(metavar="[SCENARIO]", help="A YAML file, or a shipped scenario's name.")
+]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a scenario key. May be repeated.")
+]
+Runs = Annotated[
+    str | None, Option(metavar="LIST", help="The runs to play, such as 1-6 or 1,2,5. Default: all.")
+]
+Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results. Nothing in it is overwritten.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON value, and nothing else.")]
+Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Processes to use. Default: one a core.")]
+
+OneRecording = Annotated[Path, Argument(metavar="RECORDING", help="An EEG file, or a run's folder.")]
+Recordings = Annotated[list[Path], Argument(metavar="RECORDING...", help="EEG files, or runs' folders.")]
+Target = Annotated[str, Option(metavar="MARKER", help="The marker of stimuli that evoke a P300.")]
+Standard = Annotated[
+    str | None,
+    Option(metavar="MARKER", help="The marker of those that do not. Default: cut from the background."),
+]
+
+EegUnit = Annotated[
+    str | None, Option(metavar="UNIT", help="The stream's true unit (V, mV, uV), if it is wrong.")
+]
+Peers = Annotated[
+    list[str] | None,
+    Option("--lsl-peer", metavar="HOST", help="Look for streams on this machine too. May be repeated."),
+]
+Screens = Annotated[
+    str | None,
+    Option(
+        metavar="MAP",
+        help="The monitors for the left, middle and right screens, such as 2,1,3. Default: a window.",
+    ),
+]

@@ -1,0 +1,77 @@
+"""stream and ebr."""
+
+import contextlib
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from brainpace.cli.options import EegUnit, Peers, Settings
+from brainpace.cli.output import say, show
+from ebr.errors import InputError
+
+
+def stream(
+    recording: Annotated[
+        str, Argument(metavar="RECORDING|synthetic", help="An EEG file, or a run's folder.")
+    ],
+    name: Annotated[
+        str, Option("--name", metavar="NAME", help="Markers go out as NAME-Markers.")
+    ] = "Brainpace-EEG",
+    chunk: Annotated[int | None, Option(min=1, max=100_000, help="Samples a chunk. Default: 20 ms.")] = None,
+    speed: Annotated[float, Option(min=0.1, max=30, help="1 is real time.")] = 1.0,
+    wait: Annotated[bool, Option("--wait", help="Start once both streams have a reader.")] = False,
+    settings: Settings = None,
+) -> None:
+    """Send a recording, or synthetic EEG, as an amplifier would."""
+    if not name.strip():
+        raise InputError("--name is empty; give the stream a name")
+    with contextlib.suppress(KeyboardInterrupt):
+        if recording == "synthetic":
+            from brainpace.live.synthetic_amplifier import serve_anyone
+            from brainpace.scenario.loader import load_scenario
+
+            if chunk or wait or speed != 1:
+                raise InputError("--chunk, --speed and --wait are for recordings; synthetic EEG is made live")
+            virtual = load_scenario("paper", settings or ()).virtual
+            say(f'Sending synthetic EEG as "{name}". Ctrl-C stops it.')
+            serve_anyone(name, virtual, seed=0)
+        else:
+            from brainpace.session.recordings import open_recording
+            from ebr.lsl.player import play
+
+            if settings:
+                raise InputError("--set is for synthetic EEG; a recording is sent as it is")
+            play(open_recording(Path(recording)), name, chunk, speed, wait, say)
+
+
+def ebr(
+    model: Annotated[
+        Path | None, Option("--model", metavar="MODEL", help="Judge any two streams with this model.")
+    ] = None,
+    eeg: Annotated[str, Option(metavar="lsl[:NAME]", help="With --model: the EEG stream.")] = "lsl",
+    markers: Annotated[str | None, Option(metavar="NAME", help="With --model: the marker stream.")] = None,
+    marker: Annotated[str, Option("--marker", metavar="MARKER", help="With --model: what to judge.")] = "1",
+    eeg_unit: EegUnit = None,
+    peers: Peers = None,
+) -> None:
+    """Run the eBR process by hand, and print one JSON line a verdict.
+
+    Without --model it serves `brainpace run --external-ebr`, which sends it the model.
+    """
+    from ebr.lsl.amplifier import parse_source
+    from ebr.lsl.library import allow_peers, lsl
+    from ebr.process.service import Listener, judge_streams, serve_runs
+
+    if model is None and (eeg != "lsl" or markers or marker != "1" or eeg_unit):
+        raise InputError(
+            "--eeg, --eeg-unit, --markers and --marker need --model; without it the run sets them"
+        )
+    allow_peers(peers or ())
+    lsl()
+    listener = Listener(verdict=lambda judgement: show(judgement.model_dump_json()), status=say)
+    with contextlib.suppress(KeyboardInterrupt):
+        if model:
+            judge_streams(model, parse_source(eeg), eeg_unit, markers, marker, listener)
+        else:
+            serve_runs(None, listener)

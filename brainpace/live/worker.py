@@ -1,0 +1,41 @@
+"""What `brainpace run` starts as child processes: `python -m brainpace.live.worker ROLE`."""
+
+import os
+import sys
+from pathlib import Path
+
+from brainpace.live.children import Parent
+from ebr.errors import InputError
+
+
+def _work(role: str, parent: Parent) -> None:
+    if role == "ebr":
+        from ebr.process.service import Listener, serve_runs
+
+        serve_runs(parent.job["run_id"], Listener(status=lambda text: parent.send({"status": text})))
+    elif role == "amplifier":
+        from brainpace.live.synthetic_amplifier import serve_parent
+
+        serve_parent(parent)
+    elif role == "console":
+        from brainpace.live.console import show_console
+
+        show_console(parent)
+    elif role == "training":
+        from brainpace.session.calibration import model_for
+        from brainpace.session.store import open_session
+
+        model_for(open_session(Path(parent.job["session"])), parent.job["run"])
+
+
+def main() -> None:
+    parent = Parent()
+    try:
+        _work(sys.argv[1], parent)
+    except (InputError, OSError) as error:
+        parent.send({"error": str(error)})
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Questionnaires: how they are defined, asked and scored."""
