@@ -119,7 +119,7 @@ class Run:
 
     def _judge(self, verdict: Verdict) -> None:
         if self._verdicts_due.pop(verdict.task_id, None) is None:
-            self._emit("verdict_ignored", task_id=verdict.task_id, reason="none is awaited for this task")
+            self._emit("verdict_ignored", task_id=verdict.task_id, reason="stale: no longer awaited")
             return
         why = {"reason": verdict.reason} if verdict.reason else {}
         self._emit("verdict", task_id=verdict.task_id, detected=verdict.detected, score=verdict.score, **why)

@@ -8,6 +8,7 @@ from robots.layout import ROBOT_RADIUS_M, Layout, Point, generate_layout
 from robots.settings import WorldSettings
 
 _REACHED_M = 0.5
+_STRAIGHT_RAD = 0.002
 _TURN_RAD_S = 5.0
 _TO_FULL_SPEED_S = 0.15
 _BRAKE_FORCE = 1e6
@@ -43,6 +44,7 @@ class Robot:
     def halt(self) -> None:
         """Forget the path and put on the brakes."""
         self.waypoints.clear()
+        self._bearing_rad: float | None = None
         self._body.velocity = self._drive.velocity = (0, 0)
         self._traction.max_force = _BRAKE_FORCE
 
@@ -55,8 +57,11 @@ class Robot:
         """Aim at the next waypoint."""
         dx, dy = self.waypoints[0][0] - self.position[0], self.waypoints[0][1] - self.position[1]
         bearing, speed = math.atan2(dy, dx), self._settings.speed_m_s
-        self._drive.velocity = (speed * math.cos(bearing), speed * math.sin(bearing))
-        self._traction.max_force = speed / _TO_FULL_SPEED_S
+        if self._bearing_rad is None:
+            self._traction.max_force = speed / _TO_FULL_SPEED_S
+        if self._bearing_rad is None or abs(bearing - self._bearing_rad) > _STRAIGHT_RAD:
+            self._bearing_rad = bearing
+            self._drive.velocity = (speed * math.cos(bearing), speed * math.sin(bearing))
         turn = math.remainder(bearing - self.heading_rad, math.tau)
         self.heading_rad += max(-_TURN_RAD_S * dt_s, min(_TURN_RAD_S * dt_s, turn))
 

@@ -39,7 +39,7 @@ class VirtualOperator:
 
     def engagement(self, now_s: float) -> float:
         """Full while working, then fading. Each robot under way keeps a little of it."""
-        fading = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / (2 + 22 * self._clumsiness))
+        fading = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / (3.5 + 22 * self._clumsiness))
         watching = len(self._look().tasks) * (0.02 + 0.12 * self._clumsiness)
         return min(1.0, fading * (0.55 + 0.45 * self._clumsiness) + watching)
 

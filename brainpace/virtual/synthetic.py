@@ -16,7 +16,7 @@ _CAP = (
     "TP9 TP10 PO9 PO10 CPz POz AF3 AF4 AF7 AF8 F1 F2 F5 F6 FC3 FC4 FT7 FT8 FT9 FT10 C1 C2 C5 C6 "
     "CP3 CP4 TP7 TP8 P1 P2 P5 P6 PO3 PO4 PO7 PO8"
 )
-_BLOCK_S = 0.5
+_BLOCK_SAMPLES = 1000
 _BLINKS_PER_S = 0.2
 
 
@@ -99,7 +99,7 @@ class SyntheticEeg:
 
     def read(self, n_samples: int) -> Floats:
         """The next (n_samples, n_channels) in µV."""
-        n_blocks = -((len(self._ready) - n_samples) // round(_BLOCK_S * self.sfreq_hz))
+        n_blocks = -((len(self._ready) - n_samples) // _BLOCK_SAMPLES)
         if n_blocks > 0:
             self._ready = np.concatenate([self._ready, *(self._block() for _ in range(n_blocks))])
         samples, self._ready = self._ready[:n_samples], self._ready[n_samples:]
@@ -116,7 +116,7 @@ class SyntheticEeg:
         return samples.astype(np.float32)
 
     def _block(self) -> Floats:
-        n = round(_BLOCK_S * self.sfreq_hz)
+        n = _BLOCK_SAMPLES
         time_s = (self._n_made + np.arange(n))[:, None] / self.sfreq_hz
         self._n_made += n
         while self._next_blink_s < self._n_made / self.sfreq_hz:

@@ -1,0 +1,91 @@
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import uuid
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("tests.support")
+
+
+def pytest_configure(config):
+    """LSL stays on loopback. Each worker has its own ports and session ID, and sees no other's streams."""
+    home = Path(tempfile.mkdtemp(prefix="brainpace-tests-"))
+    config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
+    port = 17_000 + 50 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    (home / "lsl_api.cfg").write_text(
+        f"[ports]\nIPv6 = disable\nMulticastPort = {port}\nBasePort = {port + 1}\n"
+        "[multicast]\nResolveScope = machine\nListenAddress = 127.0.0.1\nMachineAddresses = {127.0.0.1}\n"
+        f"[lab]\nKnownPeers = {{127.0.0.1}}\nSessionID = {uuid.uuid4().hex}\n[log]\nlevel = -3\n",
+        encoding="utf-8",
+    )
+    os.environ.update(LSLAPICFG=str(home / "lsl_api.cfg"), BRAINPACE_CONFIG=str(home), OMP_NUM_THREADS="1")
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "BRAINPACE_LSL_PEERS"):
+        os.environ.pop(name, None)
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("BRAINPACE_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public recordings are absent; set BRAINPACE_DATA to their folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def squares(data):
+    return next((data / "p300" / "eeglab-squares").glob("*.set"))
+
+
+@pytest.fixture(scope="session")
+def calibrated(tmp_path_factory):
+    """Run 1 is simulated, and the adaptive run 2 has its model but is not played. Tests take a copy."""
+    from brainpace.session.calibration import model_for
+    from tests.support.sessions import QUICK, simulate
+
+    session = simulate(tmp_path_factory.mktemp("calibrated"), QUICK, runs="1")
+    model_for(session, 2)
+    return session
+
+
+@pytest.fixture
+def processes():
+    from tests.support.processes import Processes
+
+    started = Processes()
+    yield started
+    started.end_all()
+
+
+@pytest.fixture
+def xvfb(tmp_path):
+    """Starts an X server with screens of the given sizes."""
+    from tests.support.desktop import Desktop
+
+    if sys.platform != "linux" or not (shutil.which("Xvfb") and shutil.which("xdotool")):
+        pytest.skip("needs Xvfb and xdotool")
+    servers = []
+
+    def start(*sizes):
+        screens = [word for i, size in enumerate(sizes) for word in ("-screen", str(i), f"{size}x24")]
+        command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-fbdir", tmp_path, *screens]
+        servers.append(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL))
+        return Desktop(f":{int(servers[-1].stdout.readline())}", tmp_path)
+
+    yield start
+    for server in servers:
+        server.terminate()
+        server.communicate()

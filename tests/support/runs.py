@@ -1,0 +1,50 @@
+"""A run on an open plain, played by hand."""
+
+from mmi.clock import ticks
+from mmi.commands import Command
+from mmi.run import Run
+from mmi.settings import FixedIsi, MessageSettings, TaskSettings
+from robots.layout import Circle, Layout, Rover
+from robots.settings import WorldSettings
+from robots.world import World
+
+PLAIN = Layout(
+    200,
+    100,
+    lander=Circle(100, 50, 13),
+    landmarks=(Circle(20, 20, 7), Circle(180, 20, 7)),
+    rocks=(Circle(60, 85, 3),),
+    craters=(),
+    robots=(
+        Rover("a", "#e69f00", (40, 20)),
+        Rover("b", "#56b4e9", (70, 50)),
+        Rover("c", "#009e73", (40, 85)),
+    ),
+)
+
+
+class Played:
+    def __init__(self, script=(), isi=None, world=None, tasks=None, seed=0, **messages):
+        self.run = Run(
+            World(WorldSettings(**(world or {})), PLAIN),
+            TaskSettings(script=script, **(tasks or {})),
+            MessageSettings(**{"first_after_s": 1, **messages}),
+            isi or FixedIsi(isi_s=10, jitter_s=0),
+            seed,
+        )
+        self.log = []
+
+    def wait(self, duration_s):
+        for _ in range(ticks(duration_s)):
+            self.log += [] if self.run.ended else self.run.step()
+        return self
+
+    def click(self, action, robot=None, point=None):
+        self.log += self.run.step([Command(action, robot, point)])
+        return self
+
+    def events(self, event_type):
+        return [event for event in self.log if event["type"] == event_type]
+
+    def messages(self):
+        return [(event["t"], event["task_id"], event["kind"]) for event in self.events("message")]
