@@ -72,16 +72,16 @@ def processes():
 
 @pytest.fixture
 def xvfb(tmp_path):
-    """Starts an X server with screens of the given sizes."""
+    """Starts an X server with a screen of the given size."""
     from tests.support.desktop import Desktop
 
     if sys.platform != "linux" or not (shutil.which("Xvfb") and shutil.which("xdotool")):
         pytest.skip("needs Xvfb and xdotool")
     servers = []
 
-    def start(*sizes):
-        screens = [word for i, size in enumerate(sizes) for word in ("-screen", str(i), f"{size}x24")]
-        command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-fbdir", tmp_path, *screens]
+    def start(size):
+        screen = "-screen", "0", f"{size}x24"
+        command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-fbdir", tmp_path, *screen]
         servers.append(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL))
         return Desktop(f":{int(servers[-1].stdout.readline())}", tmp_path)
 

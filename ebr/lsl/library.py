@@ -1,6 +1,7 @@
 """Load liblsl with discovery kept on this machine. Left alone, it multicasts to the whole site."""
 
 import configparser
+import ctypes
 import os
 import re
 from collections.abc import Sequence
@@ -85,3 +86,17 @@ def lsl() -> Any:
 def now_s() -> float:
     """The clock of this machine's LSL timestamps."""
     return float(lsl().local_clock())
+
+
+def time_correction(inlet: Any, timeout_s: float) -> tuple[float, float]:
+    """What to add to a sender's stamps, and by how much that can be wrong. pylsl gives only the first."""
+    function = lsl().lib.lib.lsl_time_correction_ex
+    function.restype = ctypes.c_double
+    remote_s, round_trip_s, status = ctypes.c_double(), ctypes.c_double(), ctypes.c_int()
+    timeout = ctypes.c_double(timeout_s)
+    offset_s = function(
+        inlet.obj, ctypes.byref(remote_s), ctypes.byref(round_trip_s), timeout, ctypes.byref(status)
+    )
+    if status.value:
+        raise RuntimeError("the sender's clock does not answer")
+    return float(offset_s), round_trip_s.value / 2

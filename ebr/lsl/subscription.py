@@ -3,6 +3,7 @@
 liblsl's own recovery is off, because it hides a dead stream and does not compare what comes back.
 """
 
+import math
 import platform
 import time
 from collections.abc import Callable
@@ -14,14 +15,13 @@ from numpy.typing import NDArray
 
 from ebr.arrays import Floats
 from ebr.lsl.discovery import Search, Stream
-from ebr.lsl.library import lsl
+from ebr.lsl.library import lsl, time_correction
 
 _BUFFER_S = 30
 _CONNECT_S = 2.0
 _LOOK_AGAIN_AFTER_S = 2.0
 _VALUES_PER_PULL = 65_536
-# On one machine the clocks are the same, and an estimate this small is only the noise of measuring it.
-_SAME_CLOCK_S = 0.002
+_DRIFT_S = 0.0002
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Subscription:
 
     def __init__(self, accepts: Callable[[Stream], bool], first: Stream | None = None) -> None:
         self.connection: Connection | None = None
-        self.offset_s = 0.0
+        self.offset_s = self._doubt_s = 0.0
         self._accepts = accepts
         self._search: Search | None = None
         self._heard_s = self._synced_s = time.monotonic()
@@ -99,20 +99,26 @@ class Subscription:
                 return
 
     def _connect(self, stream: Stream) -> bool:
+        clock = self.offset_s, self._doubt_s
         inlet = lsl().StreamInlet(stream.info, max_buflen=_BUFFER_S, recover=False, as_numpy=True)
         try:
             connection = Connection(stream, inlet, inlet.info(_CONNECT_S))
             inlet.open_stream(_CONNECT_S)
+            # A sender on this machine has our clock, unless a measurement rules that out.
+            self.offset_s, self._doubt_s = 0.0, 0.0 if stream.host == platform.node() else math.inf
             self._synchronise(connection)
         except RuntimeError:
+            self.offset_s, self._doubt_s = clock
             return False
         self.connection, self._search = connection, None
         return True
 
     def _synchronise(self, connection: Connection) -> None:
-        offset_s = float(connection.inlet.time_correction(_CONNECT_S))
-        is_local = connection.stream.host == platform.node() and abs(offset_s) < _SAME_CLOCK_S
-        self.offset_s, self._synced_s = 0.0 if is_local else offset_s, time.monotonic()
+        """On a busy machine an estimate can be 50 ms off, so one counts only if it knows better."""
+        offset_s, doubt_s = time_correction(connection.inlet, _CONNECT_S)
+        if abs(offset_s - self.offset_s) > doubt_s + _DRIFT_S or doubt_s < self._doubt_s:
+            self.offset_s, self._doubt_s = offset_s, doubt_s
+        self._synced_s = time.monotonic()
 
 
 def as_text(sample: NDArray[Any]) -> str:

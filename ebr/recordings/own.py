@@ -124,7 +124,8 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
         times: Floats = np.fromfile(folder / "eeg.times", "<f8", stop - start, offset=8 * start) + offsets
         return times
 
-    return Recording(str(folder), sfreq_hz, channels, n_samples, tuple(markers), read, stamps)
+    name = "/".join(folder.resolve().parts[-2:])  # ends up in models' notes, where no user's home belongs
+    return Recording(name, sfreq_hz, channels, n_samples, tuple(markers), read, stamps)
 
 
 def _field(text: str) -> str:

@@ -1,6 +1,8 @@
 """Monitors, vsync and gamepads, in this process."""
 
 import ctypes
+import shutil
+import subprocess
 import time
 from pathlib import Path
 
@@ -13,20 +15,59 @@ from mmi.screens.display import Display
 from mmi.screens.monitors import ScreenError, monitors, parse_map
 from mmi.screens.overlays import identify
 from mmi.screens.sprites import Painter
+from tests.support.desktop import Desktop
 from tests.support.processes import wait_for
 
 SIZES = [(800, 600), (1024, 768), (640, 480)]
+LEFTS = [0, 800, 1824]
+XORG = """
+Section "Device"
+  Identifier "card"
+  Driver "dummy"
+  VideoRam 32000
+EndSection
+Section "ServerFlags"
+  Option "AutoAddDevices" "false"
+EndSection
+"""
 
 
-@pytest.fixture
-def desktop(xvfb, monkeypatch):
-    pygame.display.quit()
-    desktop = xvfb(*(f"{width}x{height}" for width, height in SIZES))
-    for name, value in desktop.env.items():
-        monkeypatch.setenv(name, value)
-    yield desktop
-    pygame.joystick.quit()
-    pygame.display.quit()
+@pytest.fixture(scope="module")
+def desktop(tmp_path_factory):
+    """Three monitors side by side. Xvfb has only one, and Xorg's dummy driver has real outputs."""
+    if not (shutil.which("Xorg") and shutil.which("xrandr")):
+        pytest.skip("needs Xorg with its dummy driver, and xrandr")
+    home = tmp_path_factory.mktemp("xorg")
+    (home / "xorg.conf").write_text(XORG, encoding="utf-8")
+    command = ["Xorg", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-novtswitch", "-sharevts"]
+    command += ["-config", home / "xorg.conf", "-logfile", home / "log"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        if not (number := server.stdout.readline().strip()):
+            pytest.skip("Xorg does not start here")
+        desktop = Desktop(f":{int(number)}", home)
+        try:
+            with pytest.MonkeyPatch.context() as patch:
+                for name, value in desktop.env.items():
+                    patch.setenv(name, value)
+                for n, ((width, height), left) in enumerate(zip(SIZES, LEFTS, strict=True)):
+                    output, mode = f"DUMMY{n}", f"{width}x{height}"
+                    subprocess.run(["xrandr", "--addmode", output, mode], check=True)
+                    subprocess.run(
+                        ["xrandr", "--output", output, "--mode", mode, "--pos", f"{left}x0"], check=True
+                    )
+                subprocess.run(
+                    ["xrandr", "--query"], check=True, capture_output=True
+                )  # makes them "connected"
+                pygame.display.quit()
+                yield desktop
+        finally:
+            pygame.joystick.quit()
+            pygame.display.quit()
+            server.terminate()
+
+
+def monitor(desktop, n):
+    return desktop.grab(LEFTS[n], 0, *SIZES[n])
 
 
 def coloured(screens):
@@ -51,13 +92,13 @@ RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
     ],
 )
 def test_screen_map_puts_each_screen_on_its_monitor(desktop, screen_map, expected):
-    assert [monitor.size for monitor in monitors()] == SIZES
+    assert [found.size for found in monitors()] == SIZES
     display = Display(parse_map(screen_map))
 
     def edges():
         display.poll()
         display.show(coloured(display.screens))
-        return {n: [tuple(desktop.pixels(n)[-1, x]) for x in (0, -1)] for n in expected}
+        return {n: [tuple(monitor(desktop, n)[-1, x]) for x in (0, -1)] for n in expected}
 
     wait_for(lambda: edges() == expected)
     assert [window["real_px"] for window in display.describe()["windows"]] == [SIZES[n] for n in expected]
@@ -75,7 +116,7 @@ def test_a_monitor_that_is_not_there_is_refused(desktop):
 def test_identify_puts_a_different_number_on_each_monitor(desktop, monkeypatch):
     lit = []
     monkeypatch.setattr(
-        time, "sleep", lambda _: lit.append([(desktop.pixels(n) > 200).sum() for n in range(3)])
+        time, "sleep", lambda _: lit.append([(monitor(desktop, n) > 200).sum() for n in range(3)])
     )
     identify(0.5)
     assert len(set(lit[-1]) - {0}) == 3
@@ -109,7 +150,9 @@ def test_vsync_counts_only_if_flips_keep_the_monitors_beat(desktop, monkeypatch)
         display = Display(parse_map("1"))
         assert display.describe()["vsync_hz"] == expected
         wait_for(
-            lambda d=display: (d.poll(), d.show(coloured(d.screens))) and desktop.shows((400, 300), GREEN)
+            lambda d=display: (
+                (d.poll(), d.show(coloured(d.screens))) and tuple(monitor(desktop, 0)[300, 400]) == GREEN
+            )
         )
         display.close()
 

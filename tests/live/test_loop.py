@@ -37,7 +37,9 @@ def test_live_adaptive_run_across_processes(session, processes):
     assert verdicts[0]["detected"] is not None
     assert min(event["isi_s"] for event in events(folder, "isi")) < 2.6
     offline = as_json("detect", folder, "--model", session.model_path(2), "--marker", 1)
-    assert [v["score"] for v in verdicts[2:]] == pytest.approx([row["score"] for row in offline[2:]], abs=0.1)
+    assert [v["score"] for v in verdicts[2:]] == pytest.approx(
+        [row["score"] for row in offline[2:]], abs=0.02
+    )
 
     logged, zero_s = events(folder, "message", "response"), events(folder, "run_start")[0]["lsl_zero_s"]
     raw = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error")

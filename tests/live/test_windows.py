@@ -29,7 +29,10 @@ extends: two-minutes
 world: {rocks: 0, craters: 0, speed_m_s: 40, energy_pct_per_m: 0}
 tasks:
   per_run: 3
-  script: [{task: send, robot: blue}, {task: landmark, robot: orange, landmark: 2}, {task: recharge, robot: green}]
+  script:
+    - {task: send, robot: blue}
+    - {task: landmark, robot: orange, landmark: 2}
+    - {task: recharge, robot: green}
 messages: {first_after_s: 1}
 runs: [isi: {mode: fixed, isi_s: 2, jitter_s: 0}]
 """
@@ -154,7 +157,7 @@ def test_three_windows_with_a_console_that_starts_pauses_notes_and_aborts(xvfb, 
         seat.await_page(Page("Run 1 of 1", texts["break_wait"]))
         console("start")
         seat.until("message")
-        assert len(desktop.do("search", "--name", "Brainpace (left|middle|right|console)").split()) == 4
+        assert len(desktop.windows()) == 4
         console("pause")
         seat.await_page(Page(texts["paused_title"], texts["paused"]))
         desktop.do("type", "Cap slipped")
@@ -181,7 +184,7 @@ def test_resized_window_pans_zooms_undoes_and_closes_cleanly(xvfb, processes, tm
     desktop = xvfb("1366x768")
     with Amplifier():
         seat = Seat(desktop, processes, tmp_path, Screens.thirds(1000, 600), "--no-console")
-        (window,) = wait_for(lambda: desktop.do("search", "--name", "^Brainpace$").split(), seat.run)
+        (window,) = wait_for(lambda: "vsync" in seat.run.err and desktop.windows(), seat.run)
         desktop.do("windowsize", window, 1000, 600, "windowmove", window, 0, 0)
         seat.start()
         seat.until("message")
@@ -223,6 +226,8 @@ def test_an_lsl_stream_moves_the_pointer_and_clicks(xvfb, processes, tmp_path):
             wand.push_sample([np.nan, np.nan, 0])
 
         texts = load_texts()
+        wait_for(wand.have_consumers, seat.run)
+        point(Rect(0, 0, 2, 2), presses=(0,))
         point(
             seat.await_page(
                 Page("Run 1 of 1", texts["break_self"], buttons=(("start", "Start", True),))
