@@ -1,4 +1,4 @@
-"""Half an hour live at 64 channels and 5 kHz, with three windows, the console, training and a moving mouse."""
+"""Half an hour live at 64 channels and 5 kHz: three windows, the console, training and a moving mouse."""
 
 import random
 import subprocess
