@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import FULL_CAP, brainpace_json, command, report, scratch, xvfb
-from brainpace.session.log import MARKER_STREAM, read_events
+from brainpace.session.events import MARKER_STREAM, read_events
 from brainpace.session.recordings import open_recording
 from ebr.channels import Channel
 from ebr.lsl.library import now_s

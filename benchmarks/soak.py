@@ -9,7 +9,7 @@ import psutil
 
 from benchmarks.common import FULL_CAP, command, memory_mb, report, scratch, xvfb
 from benchmarks.live import SCREENS
-from brainpace.session.log import read_events
+from brainpace.session.events import read_events
 
 _STUDY = (
     *FULL_CAP,

@@ -4,5 +4,8 @@ The stable interface is the command line, the scenario keys, the streams and the
 Of the Python names, only those in `__all__` are public.
 """
 
-__all__ = ["__version__"]
+from brainpace.api import Session, open_session
+from ebr.errors import InputError
+
+__all__ = ["InputError", "Session", "__version__", "open_session"]
 __version__ = "0.1.0"

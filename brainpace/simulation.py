@@ -10,7 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from brainpace.scenario.model import Scenario
 from brainpace.session.calibration import model_for
-from brainpace.session.log import SNAPSHOT_TICKS, RunLog, marker_for
+from brainpace.session.events import marker_for
+from brainpace.session.log import SNAPSHOT_TICKS, RunLog
 from brainpace.session.measures import Measures, summarise
 from brainpace.session.store import Session, refuse_existing, session_folder
 from brainpace.virtual.participant import describe_operator, eeg_for, operator_for
@@ -61,7 +62,7 @@ def simulate_session(
 
 def simulate_run(session: Session, number: int, source: Source | None = None) -> None:
     scenario, folder = session.scenario, session.run_folder(number)
-    run = scenario.start_run(number, session.seed_for("run", number))
+    run = session.start_run(number)
     operator, eeg = operator_for(session, number, run), eeg_for(session, number, source)
     detector = None
     if scenario.run(number).adaptive:
@@ -101,3 +102,4 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
                         awaited[now_s] = event["task_id"]
                         detector.chain.mark(now_s)
         record_until(seconds(run.tick))
+    log.seal(writer.files)

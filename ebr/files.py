@@ -1,5 +1,6 @@
 """Writing that a crash or a full disk cannot spoil, and that never overwrites."""
 
+import hashlib
 import os
 from collections import deque
 from pathlib import Path
@@ -9,6 +10,7 @@ class GrowingFile:
     """A new file that is only appended to. What the disk refuses is kept, and the next flush goes on."""
 
     def __init__(self, path: Path) -> None:
+        self.path, self.sha256 = path, hashlib.sha256()
         self._file = path.open("xb", buffering=0)
         self._unwritten: deque[memoryview] = deque()
         self.n_unwritten = 0
@@ -17,6 +19,7 @@ class GrowingFile:
         if data:
             self._unwritten.append(memoryview(data))
             self.n_unwritten += len(data)
+            self.sha256.update(data)
 
     def flush(self) -> None:
         """Hand everything to the operating system, or raise OSError."""

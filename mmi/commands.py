@@ -1,7 +1,9 @@
-"""What goes into a run: an operator's commands, and the detector's verdicts."""
+"""What goes into a run, which is commands and verdicts, and the events that come out."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+Event = dict[str, Any]
 
 Action = Literal["select", "focus", "waypoint", "undo", "send", "recharge", "show_missed"]
 

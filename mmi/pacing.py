@@ -3,7 +3,11 @@
 import random
 from dataclasses import dataclass, replace
 
+from mmi.commands import Event
 from mmi.settings import AdaptiveIsi, FixedIsi
+
+# The events that a rule is shown.
+OBSERVED = ("message", "response", "verdict")
 
 
 @dataclass(frozen=True)
@@ -16,7 +20,7 @@ class Fixed:
     def jitter(self, rng: random.Random) -> float:
         return rng.uniform(-self.jitter_s, self.jitter_s)
 
-    def after(self, detected: bool | None) -> "Fixed":
+    def observe(self, event: Event) -> "Fixed":
         return self
 
 
@@ -31,6 +35,9 @@ class Staircase:
 
     def jitter(self, rng: random.Random) -> float:
         return 0.0
+
+    def observe(self, event: Event) -> "Staircase":
+        return self.after(event["detected"]) if event["type"] == "verdict" else self
 
     def after(self, detected: bool | None) -> "Staircase":
         """The staircase after one verdict. "Unknown" (None) holds the ISI and restarts the count."""

@@ -2,18 +2,17 @@
 
 import random
 from collections.abc import Iterable
-from typing import Any
 
 from mmi.clock import TICKS_PER_S, seconds, ticks
-from mmi.commands import Command, Verdict
-from mmi.pacing import start_pacing
+from mmi.commands import Command, Event, Verdict
+from mmi.pacing import OBSERVED, start_pacing
 from mmi.scheduler import Scheduler
 from mmi.settings import AdaptiveIsi, FixedIsi, MessageSettings, TaskSettings
 from mmi.tasks import Task, TaskSource
 from mmi.view import RobotPanel, RobotView, TaskCard, View
 from robots.world import World
 
-Event = dict[str, Any]
+TIMED_OUT, RAN_OUT = "no verdict came in time", "the run ended first"
 
 # The run outlasts its last message by this much, so that the recording holds that message's window.
 _TAIL_S = 2.0
@@ -65,7 +64,7 @@ class Run:
             self._judge(verdict)
         for task_id, due in list(self._verdicts_due.items()):
             if self.tick >= due:
-                self._judge(Verdict(task_id, None, reason="no verdict came in time"))
+                self._judge(Verdict(task_id, None, reason=TIMED_OUT))
         for command in commands:
             if not self._closing:
                 self._obey(command)
@@ -87,9 +86,9 @@ class Run:
         if self.ended:
             return []
         for task_id in list(self._verdicts_due):
-            self._judge(Verdict(task_id, None, reason="the run ended first"))
+            self._judge(Verdict(task_id, None, reason=RAN_OUT))
         self._hide_message()
-        self._end(self._closing or reason)
+        self._end(self._closing or reason, cut_short=True)
         return self._events
 
     def view(self) -> View:
@@ -112,10 +111,14 @@ class Run:
 
     def _emit(self, event_type: str, **fields: object) -> None:
         self._events.append({"t": seconds(self.tick), "type": event_type, **fields, "tick": self.tick})
+        if event_type in OBSERVED:
+            before, self.pacing = self.pacing.isi_s, self.pacing.observe(self._events[-1])
+            if self.pacing.isi_s != before:
+                self._emit("isi", isi_s=self.pacing.isi_s)
 
-    def _end(self, reason: str) -> None:
+    def _end(self, reason: str, **how: bool) -> None:
         self.ended = reason
-        self._emit("run_end", reason=reason)
+        self._emit("run_end", reason=reason, **how)
 
     def _judge(self, verdict: Verdict) -> None:
         if self._verdicts_due.pop(verdict.task_id, None) is None:
@@ -123,9 +126,6 @@ class Run:
             return
         why = {"reason": verdict.reason} if verdict.reason else {}
         self._emit("verdict", task_id=verdict.task_id, detected=verdict.detected, score=verdict.score, **why)
-        before, self.pacing = self.pacing, self.pacing.after(verdict.detected)
-        if self.pacing.isi_s != before.isi_s:
-            self._emit("isi", isi_s=self.pacing.isi_s)
 
     def _obey(self, command: Command) -> None:
         if command.robot in self.world.robots:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from brainpace import __version__
-from brainpace.cli import detection, lab, streams, study
+from brainpace.cli import analysis, detection, lab, streams, study
 from brainpace.cli.output import say
 from ebr.errors import InputError
 
@@ -25,6 +25,10 @@ for command in (
     streams.stream,
     streams.ebr,
     lab.doctor,
+    analysis.replay,
+    analysis.rescore,
+    analysis.report,
+    analysis.export,
 ):
     app.command()(command)
 

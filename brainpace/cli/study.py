@@ -43,6 +43,9 @@ def demo(
             results.append(summarise(session, runs[-1]))
     show_runs(results)
     show(f"The session is in {session.folder}")
+    from brainpace.report.writer import write_report
+
+    show(f"The report is {write_report([session.folder], out / 'report', say)}")
 
 
 def simulate(

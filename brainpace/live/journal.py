@@ -9,7 +9,7 @@ from typing import Any
 
 from brainpace.session.log import RunLog
 from ebr.files import GrowingFile
-from mmi.run import Event
+from mmi.commands import Event
 from mmi.view import View
 
 _SYNC_EVERY_S = 5.0

@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from brainpace.live.children import KeptChild
-from brainpace.session.log import FIRST_MESSAGE
+from brainpace.session.events import FIRST_MESSAGE
 from ebr.lsl.amplifier import Amplifier
 from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text

@@ -3,7 +3,7 @@
 import gc
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from typing import Any
 
 from brainpace.live.desk import Frame, Stopped
@@ -12,12 +12,13 @@ from brainpace.live.link import VerdictLink
 from brainpace.live.pilot import Pilot
 from brainpace.live.rig import Rig
 from brainpace.live.timing import FrameTimes, Metronome, Stamper
-from brainpace.session.log import RunLog, marker_for
+from brainpace.session.events import marker_for
+from brainpace.session.log import RunLog
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
-from mmi.commands import Command, Verdict
+from mmi.commands import Command, Event, Verdict
 from mmi.pages import Page
-from mmi.run import Event, Run
+from mmi.run import Run
 
 _SNAPSHOT_EVERY_S = 0.1
 _UNATTENDED_PATIENCE_S = 90.0
@@ -28,7 +29,7 @@ _LONGEST_WAIT_FOR_PAUSE_S = 3.0
 class LiveRun:
     def __init__(self, rig: Rig, session: Session, number: int, pilot_for: Callable[[Run], Pilot]) -> None:
         self._rig, self._session, self._number = rig, session, number
-        self._run = session.scenario.start_run(number, session.seed_for("run", number))
+        self._run = session.start_run(number)
         self._pilot = pilot_for(self._run)
         self._is_attended = session.operator["kind"] == "human"
         self._link: VerdictLink | None = None
@@ -48,9 +49,11 @@ class LiveRun:
             "display": rig.stage.describe(),
             "display_delay_s": display_delay_s,
             "eeg": rig.describe_eeg(),
+            "texts": rig.texts,
         }
         with ExitStack() as opened:
             log = RunLog(folder, run, driver="live", seed=session.seed_for("run", self._number), **facts)
+            opened.callback(self._seal, log)
             opened.enter_context(closing(log))
             comment = (
                 f"Recorded by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
@@ -77,6 +80,11 @@ class LiveRun:
                 self._let_eeg_catch_up()
         assert run.ended
         return run.ended
+
+    def _seal(self, log: RunLog) -> None:
+        if self._run.ended:
+            with suppress(OSError):
+                log.seal(self._tape.writer.files)
 
     def _wait_until(self, obstacle: Callable[[], str | None]) -> None:
         until_s = time.monotonic() + _UNATTENDED_PATIENCE_S

@@ -5,9 +5,9 @@ import math
 from brainpace.virtual.operator import VirtualOperator
 from brainpace.virtual.perception import Perception
 from mmi.clock import seconds
-from mmi.commands import Command
+from mmi.commands import Command, Event
 from mmi.inputs import Input, Key
-from mmi.run import Event, Run
+from mmi.run import Run
 
 _ENGAGED_FOR_S = 6.0
 

@@ -13,7 +13,7 @@ from brainpace.live.recorder import Recorder
 from brainpace.live.stage import Stage
 from brainpace.live.tracker import Tracker
 from brainpace.live.triggers import Triggers
-from brainpace.session.log import MARKER_STREAM
+from brainpace.session.events import MARKER_STREAM
 from brainpace.session.store import Session
 from brainpace.virtual.perception import Perception
 from ebr.channels import eeg_names

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from brainpace.live.children import Parent
-from brainpace.session.log import FIRST_MESSAGE, MARKER_STREAM
+from brainpace.session.events import FIRST_MESSAGE, MARKER_STREAM
 from brainpace.virtual.perception import Perception
 from brainpace.virtual.settings import VirtualSettings
 from brainpace.virtual.synthetic import SyntheticEeg

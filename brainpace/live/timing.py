@@ -6,7 +6,7 @@ from array import array
 import numpy as np
 
 from mmi.clock import seconds
-from mmi.run import Event
+from mmi.commands import Event
 
 _TICK_S = seconds(1)
 # After a longer stall the world stands still for the rest, rather than leaping ahead.

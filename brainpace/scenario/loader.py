@@ -8,7 +8,7 @@ from brainpace.scenario.compose import graft, locate, override, read_extended
 from brainpace.scenario.explain import validate
 from brainpace.scenario.model import Scenario
 from brainpace.scenario.quantities import strip_units
-from brainpace.scenario.yaml_text import Document
+from brainpace.scenario.yaml_text import Document, Origin
 from ebr.errors import InputError
 
 _HERE = Path(__file__).resolve().parent
@@ -20,7 +20,14 @@ _MOST_QUESTIONNAIRES = 20
 
 def load_scenario(name: str, settings: Sequence[str] = ()) -> Scenario:
     """`name` is a file's path, or the name of a shipped scenario. `settings` are `key=value` overrides."""
-    document = read_extended(locate(name, "scenario", SHIPPED), "scenario", SHIPPED)
+    return _resolve(read_extended(locate(name, "scenario", SHIPPED), "scenario", SHIPPED), settings)
+
+
+def vary(scenario: Scenario, settings: Sequence[str]) -> Scenario:
+    return _resolve(Document(scenario.model_dump(mode="json"), {(): Origin("the stored scenario")}), settings)
+
+
+def _resolve(document: Document, settings: Sequence[str]) -> Scenario:
     for setting in settings:
         override(document, setting)
     _include_questionnaires(document)

@@ -22,6 +22,12 @@ FORMAT_VERSION = 1
 class RunSettings(Settings):
     isi: Annotated[FixedIsi | AdaptiveIsi, Field(discriminator="mode")]
     train_on: tuple[int, ...] = ()
+    label: str | None = Field(default=None, min_length=1, max_length=40)
+
+    @property
+    def condition(self) -> str:
+        """Reports pool the runs that share it."""
+        return self.label or (f"ISI-{self.isi.isi_s:g}" if isinstance(self.isi, FixedIsi) else self.isi.mode)
 
     @property
     def adaptive(self) -> bool:

@@ -1,7 +1,7 @@
 """A run's events and snapshots: one JSON object a line, flushed at once."""
 
+import hashlib
 import json
-import math
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import asdict
@@ -11,32 +11,13 @@ from typing import Any
 from brainpace.session.store import now_utc, write_json
 from ebr.errors import InputError
 from ebr.files import GrowingFile
-from ebr.markers import Marker
 from mmi.clock import TICKS_PER_S
-from mmi.run import Event, Run
+from mmi.commands import Event
+from mmi.run import Run
 from mmi.view import View
 
 SNAPSHOT_TICKS = TICKS_PER_S // 5
-MARKER_STREAM = "Brainpace-Markers"
-FIRST_MESSAGE = "S  1"
-_MESSAGE_MARKERS = {"first": FIRST_MESSAGE, "repeat": "S  2", "warning": "S  3"}
-
-
-def marker_for(event: Event) -> Marker | None:
-    if event["type"] == "message":
-        return Marker(_MESSAGE_MARKERS[event["kind"]], event["t"])
-    return Marker("R  1", event["t"]) if event["type"] == "response" else None
-
-
-def idle_spans(events: Iterable[Event]) -> tuple[tuple[float, float], ...]:
-    """A live run's lead-in, and its pauses."""
-    spans: list[tuple[float, float]] = []
-    for event in events:
-        if event["type"] == "pause":
-            spans.append((event["t"], math.inf))
-        elif event["type"] in ("run_start", "resume"):
-            spans.append((spans.pop()[0] if spans else 0.0, event["t"]))
-    return tuple(spans)
+_CHECKSUMS = "checksums.json"
 
 
 class RunLog:
@@ -81,26 +62,38 @@ class RunLog:
         with closing(self._snapshots):
             self._events.close()
 
+    def seal(self, others: Iterable[GrowingFile]) -> None:
+        """Note what the closed files hold, so that any later change shows. A run opens without this."""
+        sums = {file.path.name: file.sha256.hexdigest() for file in (*self.files, *others)}
+        write_json(self._events.path.with_name(_CHECKSUMS), sums)
+
+
+def changed_files(folder: Path) -> list[str]:
+    """Those that differ from when the run ended. None is known for a run that a crash cut short."""
+    if not (folder / _CHECKSUMS).exists():
+        return []
+    try:
+        sums = dict(json.loads((folder / _CHECKSUMS).read_bytes()))
+    except (ValueError, TypeError):
+        return [_CHECKSUMS]
+    present = {path.name: path for path in folder.iterdir() if path.name in sums}
+    return [name for name in sums if name not in present or _sha256(present[name]) != sums[name]]
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def read_facts(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((folder / "run.json").read_bytes()))
+    except (OSError, ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"{folder / 'run.json'} is missing or damaged") from error
+
 
 _ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=vars)
 
 
 def _line(record: dict[str, Any]) -> bytes:
     return _ENCODER.encode(record).encode() + b"\n"
-
-
-def read_events(folder: Path) -> list[Event]:
-    """A last line without its line end was torn by a crash, and is left out."""
-    path = folder / "events.jsonl"
-    if not path.is_file():
-        raise InputError(f"{folder} is no run's folder: it has no events.jsonl. Name one like sub-01/run-1")
-    events = []
-    *lines, _torn = path.read_bytes().split(b"\n")
-    for number, line in enumerate(lines, 1):
-        try:
-            event = json.loads(line)
-            events.append({**event, "t": float(event["t"]), "type": event["type"]})
-            marker_for(event)
-        except (ValueError, KeyError, TypeError) as error:
-            raise InputError(f"{path}:{number}: this event is damaged") from error
-    return events

@@ -1,20 +1,20 @@
 """A run's measures, worked out from what is on disk. docs/method.md defines each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 from typing import Any
 
 import numpy as np
 
 from brainpace.scenario.model import Scenario
-from brainpace.session.log import idle_spans, read_events
+from brainpace.session.events import by_task, first_messages, idle_spans, read_events
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from ebr.detection.detector import detect
 from ebr.detection.examples import background_onsets
 from ebr.detection.metrics import accuracy
 from ebr.detection.model import load_model
-from mmi.run import Event
+from mmi.commands import Event
 
 Measures = dict[str, Any]
 
@@ -25,7 +25,8 @@ def summarise(session: Session, number: int) -> Measures:
     return {
         "participant": session.participant,
         "run": number,
-        "pacing": "adaptive" if adaptive else "fixed",
+        "pacing": session.scenario.run(number).isi.mode,
+        "condition": session.scenario.run(number).condition,
         "eeg": session.eeg["kind"],
         "operator": session.operator["kind"],
         "skill": session.operator.get("skill"),
@@ -36,7 +37,7 @@ def summarise(session: Session, number: int) -> Measures:
 
 def behaviour(events: Sequence[Event], scenario: Scenario) -> Measures:
     n_tasks = scenario.tasks.per_run
-    firsts = _first_messages(events)[:n_tasks]
+    firsts = first_messages(events)[:n_tasks]
     rts_s = [e["rt_s"] for e in events if e["type"] == "response"]
     return {
         "end": next((e["reason"] for e in events if e["type"] == "run_end"), None),
@@ -49,13 +50,28 @@ def behaviour(events: Sequence[Event], scenario: Scenario) -> Measures:
     }
 
 
+def trials(events: Sequence[Event], scenario: Scenario) -> Iterator[Measures]:
+    """One for each task that was shown."""
+    responses, verdicts, done = (by_task(events, kind) for kind in ("response", "verdict", "task_done"))
+    repeated = by_task((event for event in events if event.get("kind") == "repeat"), "message")
+    for number, first in enumerate(first_messages(events), 1):
+        task = first["task_id"]
+        rt_s = responses.get(task, {}).get("rt_s")
+        yield {
+            "trial": number,
+            **{key: first[key] for key in ("task_id", "t", "task", "robot", "isi_s")},
+            "rt_s": rt_s,
+            "late": rt_s is not None and rt_s > scenario.messages.late_after_s,
+            "missed": task in repeated,
+            "done": task in done,
+            "detected": verdicts.get(task, {}).get("detected"),
+            "score": verdicts.get(task, {}).get("score"),
+        }
+
+
 def _at_work_s(events: Sequence[Event], start_s: float, stop_s: float) -> float:
     paused_s = sum(end - begin for begin, end in idle_spans(events) if start_s <= begin and end <= stop_s)
     return round(stop_s - start_s - paused_s, 6)
-
-
-def _first_messages(events: Sequence[Event]) -> list[Event]:
-    return [e for e in events if e["type"] == "message" and e["kind"] == "first"]
 
 
 def _detection(session: Session, number: int, events: Sequence[Event]) -> Measures:
@@ -63,7 +79,7 @@ def _detection(session: Session, number: int, events: Sequence[Event]) -> Measur
     model, recording = load_model(session.model_path(number)), open_recording(session.run_folder(number))
     verdicts = [e for e in events if e["type"] == "verdict"]
     known = [e for e in verdicts if e["detected"] is not None]
-    onsets_s, note = background_onsets(recording, [e["t"] for e in _first_messages(events)], model.settings)
+    onsets_s, note = background_onsets(recording, [e["t"] for e in first_messages(events)], model.settings)
     standards = [d.score for d in detect(recording, model, onsets_s) if d.score is not None]
     scores = np.array([e["score"] for e in known] + standards, float)
     online = accuracy(scores, np.arange(len(scores)) < len(known))

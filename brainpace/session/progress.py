@@ -2,14 +2,17 @@
 
 import contextlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
-from brainpace.session.log import read_events
-from brainpace.session.store import now_utc
+from brainpace.languages import load_texts
+from brainpace.questionnaires.model import Questionnaire
+from brainpace.session.events import read_events
+from brainpace.session.store import Session, now_utc
 from ebr.errors import InputError
 from ebr.files import GrowingFile
 
@@ -44,6 +47,40 @@ def locked(session_folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def read_answers(session: Session, skip: Callable[[str], None]) -> Iterator[dict[str, Any]]:
+    """One row for each answer and each score, with the English wording where the shipped texts have it."""
+    visit, texts = session.scenario.visit, load_texts()
+    asked: list[tuple[Questionnaire, int | None]] = [(questionnaire, None) for questionnaire in visit.before]
+    asked += [
+        (questionnaire, number) for number in session.recorded_runs() for questionnaire in visit.after_run
+    ]
+    for questionnaire, number in asked:
+        if not (path := session.answers_path(questionnaire.name, number)).exists():
+            continue
+        try:
+            stored, rows = json.loads(path.read_bytes()), []
+            for item in questionnaire.items:
+                answer = stored["answers"][item.id]
+                rows.append(
+                    (
+                        item.id,
+                        answer,
+                        texts.get(answer) if item.options else None,
+                        texts.get(item.text, item.text),
+                    )
+                )
+            rows += [
+                (f"{kind}_score", float(value), None, f"The {kind} score")
+                for kind, value in stored["scores"].items()
+            ]
+        except (ValueError, KeyError, TypeError, AttributeError):
+            skip(f"{session.folder.name}/questionnaires/{path.name} is damaged")
+            continue
+        for row in rows:
+            fields = dict(zip(("item", "answer", "wording", "question"), row, strict=True))
+            yield {"run": number, "questionnaire": questionnaire.name, **fields}
 
 
 def _unused(folder: Path, pattern: str) -> Path:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
-from brainpace.session.log import idle_spans, marker_for, read_events
+from brainpace.session.events import idle_spans, marker_for, read_events
 from brainpace.session.store import open_session
 from ebr.errors import InputError
 from ebr.recordings.files import read_file

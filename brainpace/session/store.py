@@ -3,17 +3,26 @@
 import json
 import platform
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from pydantic import BaseModel, Field, ValidationError
 
 from brainpace import __version__
 from brainpace.scenario.model import Scenario
 from brainpace.seeds import derive_seed
 from ebr.errors import InputError
 from ebr.files import write_new
+from ebr.text import decode
+from mmi.pacing import Pacing, start_pacing
+from mmi.run import Run
+
+if TYPE_CHECKING:
+    from ebr.detection.model import Model
 
 FORMAT_VERSION = 1
 
@@ -48,6 +57,25 @@ class Session:
 
     def seed_for(self, *purpose: str | int) -> int:
         return derive_seed(self.seed, self.participant, *purpose)
+
+    def start_pacing(self, number: int, model: "Model | None" = None) -> Pacing:
+        return start_pacing(self.scenario.run(number).isi)
+
+    def start_run(self, number: int) -> Run:
+        return self.scenario.start_run(number, self.seed_for("run", number))
+
+    @property
+    def is_simulated(self) -> bool:
+        return (self.operator["kind"], self.eeg["kind"]) != ("human", "lsl")
+
+    def recorded_runs(self, only: int | None = None) -> list[int]:
+        """Those with a folder, finished or not. Refuses an `only` that has none."""
+        numbers = [n for n in range(1, len(self.scenario.runs) + 1) if self.run_folder(n).is_dir()]
+        if only is not None and only not in numbers:
+            raise InputError(
+                f"{self.folder} has no run {only}; it has {', '.join(map(str, numbers)) or 'none'}"
+            )
+        return numbers if only is None else [only]
 
     def create(self) -> None:
         refuse_existing(self.folder)
@@ -87,23 +115,66 @@ def refuse_existing(folder: Path, remedy: str = "choose another --out") -> None:
         raise InputError(f"session {folder} already exists, and is never overwritten; {remedy}")
 
 
+class NewerFormatError(InputError):
+    pass
+
+
+class _Source(BaseModel, extra="allow"):
+    kind: str
+
+
+class _Stored(BaseModel):
+    participant: str = Field(pattern=r"^[^\W_][\w-]{0,63}$")
+    seed: int
+    eeg: _Source
+    operator: _Source
+    scenario: Scenario
+
+
 def open_session(folder: Path) -> Session:
     path = folder / "session.json"
     if not path.is_file():
-        raise InputError(f"{folder} is no session: it has no session.json")
+        raise InputError(f"{folder} is no session: it has no session.json. Name a folder like sub-01")
     try:
-        stored = json.loads(path.read_text(encoding="utf-8"))
-        if stored["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{folder} has session format {stored['format_version']}, and this Brainpace reads up to "
+        content = json.loads(decode(path.read_bytes()))
+        if content["format_version"] > FORMAT_VERSION:
+            raise NewerFormatError(
+                f"{folder} has session format {content['format_version']}, and this Brainpace reads up to "
                 f"{FORMAT_VERSION}; upgrade Brainpace"
             )
-        scenario = Scenario.model_validate(stored["scenario"])
-        return Session(
-            folder, stored["participant"], stored["seed"], scenario, stored["eeg"], stored["operator"]
-        )
-    except (OSError, ValueError, KeyError, TypeError) as error:
+        stored = _Stored.model_validate(content)
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+        raise InputError(
+            f"{path} is damaged: {'.'.join(map(str, first['loc']))}: {first['msg']}"
+        ) from invalid
+    except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from error
+    return Session(
+        folder, stored.participant, stored.seed, stored.scenario, content["eeg"], content["operator"]
+    )
+
+
+def open_sessions(paths: Sequence[Path], skip: Callable[[str], None]) -> list[Session]:
+    """A folder of sessions stands for them all. A damaged one is skipped, unless it is the only one."""
+    folders: dict[Path, Path] = {}
+    for path in paths:
+        inside = (
+            [] if (path / "session.json").exists() else sorted(p for p in path.glob("sub-*") if p.is_dir())
+        )
+        if not (inside or (path / "session.json").exists()):
+            open_session(path)
+        for folder in inside or [path]:
+            folders.setdefault(folder.resolve(), folder)
+    sessions = []
+    for folder in folders.values():
+        try:
+            sessions.append(open_session(folder))
+        except InputError as error:
+            if isinstance(error, NewerFormatError) or len(folders) == 1:
+                raise
+            skip(str(error))
+    return sessions
 
 
 def write_json(path: Path, value: object) -> None:

@@ -110,8 +110,12 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
         )
         pairs = (folder / "eeg.clock").read_bytes()
         clock = np.frombuffer(pairs[: len(pairs) // 16 * 16], "<f8").reshape(-1, 2)
-        if n_samples and not len(clock):
-            raise ValueError("eeg.clock is empty")
+        if n_samples and not (len(clock) and np.isfinite(clock).all()):
+            raise ValueError("eeg.clock is empty or damaged")
+        if not 0 < sfreq_hz <= 1e5 or not all(
+            isinstance(c.name, str) and isinstance(c.type, str) for c in channels
+        ):
+            raise ValueError("eeg.json is damaged")
     except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError) as error:
         raise InputError(f"the EEG in {folder} cannot be read: {error}") from error
 
@@ -126,6 +130,12 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
 
     name = "/".join(folder.resolve().parts[-2:])  # ends up in models' notes, where no user's home belongs
     return Recording(name, sfreq_hz, channels, n_samples, tuple(markers), read, stamps)
+
+
+def find_stamp(folder: Path, stamp: float) -> list[int]:
+    """The samples that were sent with this timestamp. After a step of the clock there can be two."""
+    stamps = np.memmap(folder / "eeg.times", "<f8", "r", shape=(folder / "eeg.times").stat().st_size // 8)
+    return [int(sample) for sample in np.flatnonzero((stamps > stamp - 2e-6) & (stamps < stamp + 2e-6))]
 
 
 def _field(text: str) -> str:

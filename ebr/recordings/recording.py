@@ -1,8 +1,8 @@
 """Continuous EEG with markers, read piece by piece so that its length does not matter."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from ebr.arrays import Floats
 from ebr.channels import Channel
 from ebr.errors import InputError
 from ebr.markers import Marker, marker_key
+from ebr.signal.timeline import Timeline
 
 _VALUES_PER_CHUNK = 1_000_000
+_TIMES_PER_CHUNK = 20_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,31 @@ class Recording:
         for start in range(0, self.n_samples, size):
             stop = min(start + size, self.n_samples)
             yield self.read(start, stop), self.times_s(start, stop)
+
+    def after(self, first: int) -> "Recording":
+        """From one sample on, with its times unchanged."""
+        return replace(
+            self,
+            n_samples=self.n_samples - first,
+            read=lambda start, stop: self.read(first + start, first + stop),
+            stamps=lambda start, stop: self.times_s(first + start, first + stop),
+        )
+
+    def samples_at(self, times_s: Sequence[float]) -> list[int | None]:
+        """The nearest sample to each time. None for a time in a gap, or outside the recording."""
+        timeline, ahead, found = Timeline(self.sfreq_hz), sorted(set(times_s), reverse=True), {}
+        for start in range(0, self.n_samples, _TIMES_PER_CHUNK):
+            timeline.extend(self.times_s(start, min(start + _TIMES_PER_CHUNK, self.n_samples)))
+            while ahead and ahead[-1] <= timeline.latest_s:
+                found[ahead[-1]] = timeline.sample_at(ahead[-1])
+                ahead.pop()
+        return [found.get(time_s) for time_s in times_s]
+
+    def jumps(self) -> list[int]:
+        """The first sample after each jump of the timestamps."""
+        timeline, starts = Timeline(self.sfreq_hz), range(0, self.n_samples, _TIMES_PER_CHUNK)
+        chunks = (self.times_s(start, min(start + _TIMES_PER_CHUNK, self.n_samples)) for start in starts)
+        return [sample for times_s in chunks for sample, _ in timeline.extend(times_s)]
 
     def onsets_s(self, marker: str) -> list[float]:
         """When a marker occurs. Refuses one that never does."""

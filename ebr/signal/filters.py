@@ -10,13 +10,13 @@ _BLOCKS = 6
 
 
 class Decimator:
-    """Bring any rate down to between 100 and 250 Hz by a whole factor, with a linear-phase FIR filter.
+    """Bring a rate down to less than twice `least_hz` by a whole factor, with a linear-phase FIR filter.
 
     Output sample `k` stands for the input at position `k * factor + offset`.
     """
 
-    def __init__(self, sfreq_hz: float) -> None:
-        self.factor = max(1, int(sfreq_hz // _WORKING_RATE_HZ))
+    def __init__(self, sfreq_hz: float, least_hz: float = _WORKING_RATE_HZ) -> None:
+        self.factor = max(1, int(sfreq_hz // least_hz))
         self.sfreq_hz = sfreq_hz / self.factor
         n_taps = _BLOCKS * self.factor if self.factor > 1 else 1
         self.offset = self.factor - 1 - (n_taps - 1) / 2

@@ -10,7 +10,7 @@ from brainpace.live.timing import FrameTimes, Stamper
 from brainpace.questionnaires.files import shipped
 from brainpace.questionnaires.form import Form
 from brainpace.scenario.loader import load_scenario
-from brainpace.session.log import read_events
+from brainpace.session.events import read_events
 from brainpace.session.recordings import open_recording
 from brainpace.virtual.operator import VirtualOperator
 from ebr.errors import InputError

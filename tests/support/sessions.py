@@ -2,7 +2,7 @@
 
 import shutil
 
-from brainpace.session.log import read_events
+from brainpace.session.events import read_events
 from brainpace.session.store import open_session
 from tests.support.cli import sets, succeed
 

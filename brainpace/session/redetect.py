@@ -1,0 +1,15 @@
+"""Play a run's recorded EEG through a detector again."""
+
+from collections.abc import Mapping, Sequence
+
+from ebr.detection.detector import detect
+from ebr.detection.model import Detection, Model
+from ebr.recordings.recording import Recording
+from mmi.commands import Event
+
+
+def redetect(
+    recording: Recording, model: Model, events: Sequence[Event], onsets_s: Mapping[int, float]
+) -> dict[int, Detection]:
+    """The verdict on each task's first message, which `onsets_s` places."""
+    return dict(zip(onsets_s, detect(recording, model, list(onsets_s.values())), strict=True))

@@ -1,0 +1,15 @@
+"""Libraries that only some commands need."""
+
+from importlib import import_module
+from typing import Any
+
+from ebr.errors import InputError
+
+
+def require(module: str, extra: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'this needs {module}; install Brainpace\'s extra, as in: pip install ".[{extra}]"'
+        ) from error
