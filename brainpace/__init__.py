@@ -4,8 +4,18 @@ The stable interface is the command line, the scenario keys, the streams and the
 Of the Python names, only those in `__all__` are public.
 """
 
+from typing import Any
+
 from brainpace.api import Session, open_session
 from ebr.errors import InputError
 
-__all__ = ["InputError", "Session", "__version__", "open_session"]
+__all__ = ["BlendClassifier", "InputError", "Session", "__version__", "open_session"]
 __version__ = "0.1.0"
+
+
+def __getattr__(name: str) -> Any:
+    if name != "BlendClassifier":
+        raise AttributeError(f"module 'brainpace' has no attribute {name!r}")
+    from ebr.detection.classifier import BlendClassifier  # scikit-learn takes a second to import
+
+    return BlendClassifier

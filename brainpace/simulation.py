@@ -1,7 +1,7 @@
 """Runs in virtual time: the virtual participant plays, and the eBR code runs in this process."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -13,15 +13,18 @@ from brainpace.session.calibration import model_for
 from brainpace.session.events import marker_for
 from brainpace.session.log import SNAPSHOT_TICKS, RunLog
 from brainpace.session.measures import Measures, summarise
+from brainpace.session.pacing import start_run
 from brainpace.session.store import Session, refuse_existing, session_folder
 from brainpace.virtual.participant import describe_operator, eeg_for, operator_for
 from brainpace.virtual.spliced import Source
 from ebr.detection.detector import OnlineDetector
+from ebr.detection.learning import Cue
 from ebr.recordings.own import EegWriter
 from mmi.clock import seconds
 from mmi.commands import Verdict
 
 _CHUNK_S = 10.0
+_STALLED_AFTER_S = 3600.0
 
 
 def plan_cohort(scenario: Scenario, out: Path, n: int, seed: int, eeg: dict[str, object]) -> list[Session]:
@@ -36,7 +39,7 @@ def plan_cohort(scenario: Scenario, out: Path, n: int, seed: int, eeg: dict[str,
 
 
 def simulate_cohort(
-    sessions: Sequence[Session], runs: Sequence[int], source: Source | None, jobs: int
+    sessions: Sequence[Session], runs: Collection[int], source: Source | None, jobs: int
 ) -> Iterator[list[Measures]]:
     """Each participant's measures, in order. The number of jobs does not change them."""
     from joblib import Parallel, delayed
@@ -47,26 +50,27 @@ def simulate_cohort(
 
 def simulate_session(
     session: Session,
-    runs: Sequence[int],
+    runs: Collection[int],
     source: Source | None = None,
     on_run: Callable[[int], None] = lambda number: None,
 ) -> list[Measures]:
     session.create()
     # One thread, because the order of a sum, and so its last digit, depends on how many share it.
     with threadpool_limits(1):
-        for number in runs:
+        for number in session.in_order(runs):
             on_run(number)
             simulate_run(session, number, source)
-        return [summarise(session, number) for number in runs]
+        return [summarise(session, number) for number in session.in_order(runs)]
 
 
 def simulate_run(session: Session, number: int, source: Source | None = None) -> None:
     scenario, folder = session.scenario, session.run_folder(number)
-    run = session.start_run(number)
-    operator, eeg = operator_for(session, number, run), eeg_for(session, number, source)
-    detector = None
-    if scenario.run(number).adaptive:
-        detector = OnlineDetector(model_for(session, number), eeg.sfreq_hz, eeg.channels, "the virtual EEG")
+    eeg = eeg_for(session, number, source)
+    channels = [channel.name for channel in eeg.channels]
+    model = model_for(session, number, channels) if scenario.run(number).is_judged else None
+    run = start_run(session, number)
+    operator = operator_for(session, number, run)
+    detector = OnlineDetector(model, eeg.sfreq_hz, eeg.channels, "the virtual EEG") if model else None
     comment = f"Simulated by Brainpace: virtual operator, {session.eeg['kind']} EEG."
     with (
         closing(RunLog(folder, run, driver="simulate", seed=session.seed_for("run", number))) as log,
@@ -83,12 +87,12 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
             return [Verdict(awaited.pop(d.onset_s), d.detected, d.score, d.reason) for d in found]
 
         # EEG is made in long chunks, except when a verdict is about to fall due.
-        next_chunk_s = _CHUNK_S
+        next_chunk_s, stalled_s = _CHUNK_S, _STALLED_AFTER_S + scenario.messages.first_after_s
         while not run.ended:
             now_s, verdicts = seconds(run.tick), []
             if now_s >= next_chunk_s or (awaited and now_s >= min(awaited) + scenario.detector.window_s):
                 verdicts, next_chunk_s = record_until(now_s), now_s + _CHUNK_S
-            events = run.step(operator.act(now_s), verdicts)
+            events = run.step(operator.act(now_s), verdicts) if now_s < stalled_s else run.abort("stalled")
             if events:
                 log.events(events)
             if events or run.tick % SNAPSHOT_TICKS == 1:
@@ -96,10 +100,14 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
             for event in events:
                 if marker := marker_for(event):
                     writer.mark(marker)
+                    if detector:
+                        detector.cue(Cue(marker, event["task_id"]))
+                if event["type"] == "task_done":
+                    stalled_s = now_s + _STALLED_AFTER_S + 2 * run.pacing.isi_s
                 if event["type"] == "message":
                     eeg.stimulus(now_s, operator.see_message(now_s))
                     if detector and event["kind"] == "first":
                         awaited[now_s] = event["task_id"]
-                        detector.chain.mark(now_s)
+                        detector.ask(now_s)
         record_until(seconds(run.tick))
     log.seal(writer.files)

@@ -11,11 +11,14 @@ _TEN_FIVE = re.compile(
     r"(N|FP|AFP|AFF|AF|FFC|FFT|FCC|FTT|FC|FT|F|CCP|CPP|CP|C|TTP|TPP|TP|T|PPO|POO|PO|P|OI|O|I)(Z|\d+H?)"
 )
 _TYPES = {
-    "eog": r"EOG|^[LR]OC\b",
+    "eog": r"EOG|^[LR]OC\b|^(HL|HR|VB)$",
     "ecg": r"E[CK]G",
     "emg": r"EMG",
     "stim": r"^(STI|STATUS|TRIG|TRG|MARKER|MKIDX|EVENT)",
-    "misc": r"AUX|^(ACC|GYR|GSR|EDA|RESP|TEMP|PPG|MISC|PHOTO|DIODE|COUNTER|BATTERY|VALID|TIMESTAMP|S[AP]O2)",
+    "misc": (
+        r"AUX|A[12]-A[12]|^(ACC|GYR|GSR|EDA|RESP|TEMP|PPG|PLET|MISC|PHOTO|DIODE|COUNTER|BATTERY|VALID|TIMESTAMP"
+        r"|S[AP]O2|POL |ERG|EXG\d$|ANALOG|DIGITAL|DC\d|CQ_|PACKET)"
+    ),
 }
 
 
@@ -27,11 +30,17 @@ class Channel:
 
 def normal_name(label: str) -> str:
     """`EEG Fp1-Ref`, `FP1` and `Fp1.` all give `Fp1`. Names outside the 10-5 system stay as they are."""
-    bare = re.sub(r"^EEG[ _-]+|[ _-]+REF$", "", label.strip().rstrip("."), flags=re.IGNORECASE).upper()
+    bare = re.sub(
+        r"^(EEG|RAW)[ _.:-]+|[ _-]+(REF|LE|AVG?|CAR)$", "", label.strip().rstrip("."), flags=re.IGNORECASE
+    ).upper()
     bare = _RENAMED.get(bare, bare)
     if not _TEN_FIVE.fullmatch(bare):
-        return label.strip()
+        return bare if bare in ("A1", "A2", "M1", "M2") else label.strip()
     return bare.replace("FP", "Fp").replace("Z", "z").replace("H", "h")
+
+
+def is_on_scalp(label: str) -> bool:
+    return _TEN_FIVE.fullmatch(normal_name(label).upper()) is not None
 
 
 def describe_channels(labels: Sequence[str], declared_types: Sequence[str]) -> tuple[Channel, ...]:

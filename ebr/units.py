@@ -8,8 +8,8 @@ from ebr.arrays import Floats
 from ebr.errors import InputError
 
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
-# Scalp EEG, a poor cap included, lies within this range. Its ends are less than two prefixes apart.
-_PLAUSIBLE_SD_UV = (0.5, 2000.0)
+# Scalp EEG, a poor cap included, lies within this range.
+_PLAUSIBLE_SD_UV = (0.5, 5000.0)
 
 
 def microvolts_per(unit: str) -> float | None:

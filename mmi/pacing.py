@@ -1,40 +1,46 @@
-"""The rules that set the inter-stimulus interval (ISI)."""
+"""The rules that set the inter-stimulus interval (ISI). Each looks at an event and returns its next state."""
 
-import random
+import math
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 from mmi.commands import Event
-from mmi.settings import AdaptiveIsi, FixedIsi
+from mmi.settings import BehaviourIsi, EvidenceIsi, SteppedIsi
 
 # The events that a rule is shown.
 OBSERVED = ("message", "response", "verdict")
 
 
+class Pacing(Protocol):
+    @property
+    def isi_s(self) -> float: ...
+
+    def observe(self, event: Event) -> "Pacing": ...
+
+
 @dataclass(frozen=True)
-class Fixed:
-    """The same ISI throughout, with uniform jitter."""
+class Listed:
+    """One ISI for each first message. The last one holds, so a list of one is a fixed ISI."""
 
-    isi_s: float
-    jitter_s: float
+    isis_s: tuple[float, ...]
+    n_shown: int = 0
 
-    def jitter(self, rng: random.Random) -> float:
-        return rng.uniform(-self.jitter_s, self.jitter_s)
+    @property
+    def isi_s(self) -> float:
+        return self.isis_s[min(self.n_shown, len(self.isis_s) - 1)]
 
-    def observe(self, event: Event) -> "Fixed":
-        return self
+    def observe(self, event: Event) -> "Listed":
+        return replace(self, n_shown=self.n_shown + 1) if event.get("kind") == "first" else self
 
 
 @dataclass(frozen=True)
 class Staircase:
     """Shorten the ISI after consecutive P300s, lengthen it after consecutive absences."""
 
-    rule: AdaptiveIsi
+    rule: SteppedIsi
     isi_s: float
     last: bool | None = None
     count: int = 0
-
-    def jitter(self, rng: random.Random) -> float:
-        return 0.0
 
     def observe(self, event: Event) -> "Staircase":
         return self.after(event["detected"]) if event["type"] == "verdict" else self
@@ -47,12 +53,66 @@ class Staircase:
         count = self.count + 1 if detected == self.last else 1
         if count < rule.in_a_row:
             return replace(self, last=detected, count=count)
-        isi_s = round(self.isi_s + (-rule.step_s if detected else rule.step_s), 6)
-        return Staircase(rule, min(max(isi_s, rule.min_s), rule.max_s))
+        return Staircase(rule, rule.limited(self.isi_s + (-rule.step_s if detected else rule.step_s)))
 
 
-Pacing = Fixed | Staircase
+@dataclass(frozen=True)
+class Behaviour:
+    """Each task counts once: a quick response as a P300, and a slow one or a repeat as an absence."""
+
+    rule: BehaviourIsi
+    stairs: Staircase
+    counted: frozenset[int] = frozenset()
+
+    @property
+    def isi_s(self) -> float:
+        return self.stairs.isi_s
+
+    def observe(self, event: Event) -> "Behaviour":
+        if event["task_id"] in self.counted or not (
+            event["type"] == "response" or event.get("kind") == "repeat"
+        ):
+            return self
+        is_quick = event.get("rt_s", math.inf) <= self.rule.quick_s
+        return Behaviour(self.rule, self.stairs.after(is_quick), self.counted | {event["task_id"]})
 
 
-def start_pacing(isi: FixedIsi | AdaptiveIsi) -> Pacing:
-    return Fixed(isi.isi_s, isi.jitter_s) if isinstance(isi, FixedIsi) else Staircase(isi, isi.start_s)
+@dataclass(frozen=True)
+class Scores:
+    """How this person's scores fell in calibration, out of fold."""
+
+    standard_mean: float
+    target_mean: float
+    target_sd: float
+
+
+# By how much of its calibration size the P300 is taken to grow when the ISI grows e-fold.
+_SLOPE = 0.45
+# By how much the logarithm of the right ISI may wander from one task to the next.
+_WANDER = 0.03
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A Kalman filter on the logarithm of the ISI that leaves `keep` of this person's P300.
+
+    A score is read as a share of the calibration's. Noise makes that share less certain but not smaller,
+    so a poor cap moves the ISI less, and not upwards.
+    """
+
+    rule: EvidenceIsi
+    scores: Scores
+    isi_s: float
+    variance: float
+
+    def observe(self, event: Event) -> "Evidence":
+        size = self.scores.target_mean - self.scores.standard_mean
+        if event["type"] != "verdict" or event["score"] is None or size <= 0:
+            return self
+        noise = max(self.scores.target_sd / size, 0.1)
+        surplus = (event["score"] - self.scores.standard_mean) / size - self.rule.keep
+        surplus = min(max(surplus, -2.5 * noise), 2.5 * noise)
+        variance = self.variance + _WANDER**2
+        gain = variance / (variance + (noise / _SLOPE) ** 2)
+        isi_s = self.rule.limited(round(self.isi_s * math.exp(-gain * surplus / _SLOPE), 2))
+        return replace(self, isi_s=isi_s, variance=(1 - gain) * variance)

@@ -1,13 +1,15 @@
 """One run, as a deterministic state machine: commands and verdicts in, events out."""
 
 import random
+from collections import deque
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from mmi.clock import TICKS_PER_S, seconds, ticks
 from mmi.commands import Command, Event, Verdict
-from mmi.pacing import OBSERVED, start_pacing
+from mmi.pacing import OBSERVED, Pacing
 from mmi.scheduler import Scheduler
-from mmi.settings import AdaptiveIsi, FixedIsi, MessageSettings, TaskSettings
+from mmi.settings import Incident, MessageSettings, TaskSettings
 from mmi.tasks import Task, TaskSource
 from mmi.view import RobotPanel, RobotView, TaskCard, View
 from robots.world import World
@@ -18,29 +20,34 @@ TIMED_OUT, RAN_OUT = "no verdict came in time", "the run ended first"
 _TAIL_S = 2.0
 
 
+@dataclass(frozen=True)
+class Plan:
+    """With `is_judged`, each first message awaits a verdict."""
+
+    tasks: TaskSettings
+    messages: MessageSettings
+    jitter_s: float = 0.0
+    is_judged: bool = False
+    incidents: tuple[Incident, ...] = ()
+    one_at_a_time: bool = False
+
+
 class Run:
     """Reads no clock, no device and no global random state. Call `step` once a tick until `ended`."""
 
-    def __init__(
-        self,
-        world: World,
-        tasks: TaskSettings,
-        messages: MessageSettings,
-        isi: FixedIsi | AdaptiveIsi,
-        seed: int,
-        one_at_a_time: bool = False,
-    ) -> None:
+    def __init__(self, world: World, plan: Plan, pacing: Pacing, seed: int) -> None:
         self.world = world
         self.tick = 0
         self.n_done = 0
         self.ended: str | None = None
-        self.pacing = start_pacing(isi)
-        self._task_settings, self._settings = tasks, messages
-        self._one_at_a_time = one_at_a_time
-        self._wants_verdicts = isinstance(isi, AdaptiveIsi)
-        self._source = TaskSource(tasks, world, random.Random(f"tasks {seed}"))
+        self.pacing = pacing
+        self._plan, self._settings = plan, plan.messages
+        self._incidents = deque(sorted(plan.incidents, key=lambda incident: incident.at_s))
+        self._delay = 0
+        self._under_way: deque[tuple[int, str, Command]] = deque()  # due, robot, command
+        self._source = TaskSource(plan.tasks, world, random.Random(f"tasks {seed}"))
         self._jitter_rng = random.Random(f"jitter {seed}")
-        self._scheduler = Scheduler(messages)
+        self._scheduler = Scheduler(plan.messages)
         self._open: dict[str, Task] = {}
         self._n_created = 0
         self._selected: str | None = None
@@ -65,9 +72,13 @@ class Run:
         for task_id, due in list(self._verdicts_due.items()):
             if self.tick >= due:
                 self._judge(Verdict(task_id, None, reason=TIMED_OUT))
+        while self._incidents and not self._closing and self.tick >= ticks(self._incidents[0].at_s):
+            self._suffer(self._incidents.popleft())
+        self._deliver()
         for command in commands:
             if not self._closing:
                 self._obey(command)
+                self._deliver()
         if self._showing and self.tick >= self._last_onset + ticks(self._settings.show_s):
             self._hide_message()
         if not self._closing:
@@ -135,15 +146,37 @@ class Run:
         if command.action == "show_missed":
             self._list_missed()
         elif self._selected:
-            self._command_robot(self._selected, command)
+            # Undo may belong to the work before; any other command to the robot answers its message.
+            if (task := self._told(self._selected)) and command.action != "undo":
+                self._answer(task)
+            if command.action not in ("select", "focus"):
+                self._under_way.append((self.tick + self._delay, self._selected, command))
+
+    def _told(self, name: str) -> Task | None:
+        """The robot's task, if the operator has been shown it."""
+        task = self._open.get(name)
+        return task if task and task.first_shown is not None else None
+
+    def _suffer(self, incident: Incident) -> None:
+        self._emit("incident", **incident.model_dump(exclude_none=True, exclude={"at_s"}))
+        if incident.robot:
+            robot = self.world.robots[incident.robot]
+            robot.has_failed |= incident.to_pct is None
+            robot.energy_pct = min(robot.energy_pct, 100 if incident.to_pct is None else incident.to_pct)
+            if not robot.working:
+                robot.halt()
+        else:
+            self._delay = ticks(incident.delay_s or 0)
+
+    def _deliver(self) -> None:
+        """Commands arrive in the order sent, also when the delay shrinks."""
+        while self._under_way and self._under_way[0][0] <= self.tick and not self._closing:
+            self._command_robot(*self._under_way.popleft()[1:])
 
     def _command_robot(self, name: str, command: Command) -> None:
-        robot, task = self.world.robots[name], self._open.get(name)
-        if task and task.first_shown is None:
-            task = None  # the operator has not been told of it yet
-        # Undo may belong to the work before; any other command to the robot answers its message.
-        if task and command.action != "undo":
-            self._answer(task)
+        robot, task = self.world.robots[name], self._told(name)
+        if task and task.answered is None:
+            task = None  # sent before this task was known
         if command.action == "waypoint" and command.point:
             self.world.add_waypoint(name, command.point)
             if task and task.type != "send" and not task.sent_off:
@@ -151,7 +184,7 @@ class Run:
                 self._scheduler.sent_off(task.task_id, self.tick)
         elif command.action == "undo":
             robot.undo_waypoint()
-        elif command.action == "send" and task and task.type == "send":
+        elif command.action == "send" and task and task.type == "send" and robot.working:
             self._finish(task)
         elif command.action == "recharge" and robot.working and self._at_lander(name):
             robot.energy_pct = 100.0
@@ -183,7 +216,7 @@ class Run:
             self.world.robots[task.robot].halt()
         self.n_done += 1
         self._emit("task_done", task_id=task.task_id)
-        if self.n_done == self._task_settings.per_run:
+        if self.n_done == self._plan.tasks.per_run:
             self._closing = "completed"
 
     def _follow_robots(self) -> None:
@@ -195,7 +228,7 @@ class Run:
             if not robot.working:
                 self._strand(name, task)
             elif task is None:
-                if robot.energy_pct < self._task_settings.low_energy_pct:
+                if robot.energy_pct < self._plan.tasks.low_energy_pct:
                     self._create(Task(self._n_created + 1, name, "recharge"))
             elif task.answered is not None and task.type != "send":
                 if not self.world.layout.goal(task.landmark).contains(robot.position):
@@ -208,10 +241,11 @@ class Run:
 
     def _strand(self, name: str, task: Task | None) -> None:
         self._stranded.add(name)
-        self._emit("out_of_energy", robot=name)
+        reason = "robot_failed" if self.world.robots[name].has_failed else "out_of_energy"
+        self._emit(reason, robot=name)
         if task:
             self._close(task)
-            self._emit("task_cancelled", task_id=task.task_id, reason="out_of_energy")
+            self._emit("task_cancelled", task_id=task.task_id, reason=reason)
         if self._source.is_spent:
             self._closing = "no_working_robot"
 
@@ -227,16 +261,16 @@ class Run:
             return
         if not scheduler.queue:
             free = [r for r in self.world.robots.values() if r.working and r.name not in self._open]
-            if not free or (self._one_at_a_time and self._open):
+            if not free or (self._plan.one_at_a_time and self._open):
                 return
             if not (new := self._source.take(self._n_created + 1, free)):
                 return
             self._create(new)
-        message = scheduler.show_next(self.tick, self.pacing.jitter(self._jitter_rng))
+        message = scheduler.show_next(self.tick, self._jitter_rng.uniform(-1, 1) * self._plan.jitter_s)
         task = next(task for task in self._open.values() if task.task_id == message.task_id)
         if message.kind == "first":
             task.first_shown = self.tick
-            if self._wants_verdicts:
+            if self._plan.is_judged:
                 self._verdicts_due[task.task_id] = self.tick + ticks(self._settings.verdict_timeout_s)
         self._showing, self._last_onset = (task.task_id, _card(task, message.kind == "warning")), self.tick
         self._emit(

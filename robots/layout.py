@@ -2,9 +2,10 @@
 
 import math
 import random
+from collections import defaultdict
 from dataclasses import dataclass
 
-from robots.settings import ROBOT_COLOURS, WorldSettings
+from robots.settings import Place, WorldSettings
 
 Point = tuple[float, float]
 
@@ -64,33 +65,49 @@ class Layout:
 
 
 def generate_layout(settings: WorldSettings) -> Layout:
-    """Scatter the map from the settings' seed. Raises ValueError if it is too crowded."""
+    """Scatter what has no place of its own, from the seed. Raises ValueError if the map is too crowded."""
     rng = random.Random(settings.seed)
-    width, height = settings.width_m, settings.height_m
-    lander = Circle(width / 2, height / 2, settings.lander_radius_m)
-    taken = [lander]
+    width, height, at = settings.width_m, settings.height_m, settings.lander
+    lander = Circle(
+        width / 2 if at.x_m is None else at.x_m,
+        height / 2 if at.y_m is None else at.y_m,
+        settings.lander_radius_m,
+    )
+    wishes: list[tuple[str, Place, float, float, Point]] = []  # kind, place, radius, gap, band of the width
+    n = len(settings.landmarks)
+    for i, area in enumerate(settings.landmarks):
+        band = (i + 0.15) / n, (i + 0.85) / n
+        wishes.append(("landmarks", area, area.radius_m or settings.landmark_radius_m, 3.0, band))
+    for kind, areas, sizes in (
+        ("craters", settings.craters, (5.0, 8.5)),
+        ("rocks", settings.rocks, (1.6, 3.2)),
+    ):
+        wishes += [
+            (kind, area, area.radius_m or round(rng.uniform(*sizes), 2), _PASSAGE_M, (0.0, 1.0))
+            for area in areas
+        ]
+    wishes += [("robots", robot, ROBOT_RADIUS_M, 2.0, (0.2, 0.8)) for robot in settings.robots]
+    given = [
+        None if p.x_m is None or p.y_m is None else Circle(p.x_m, p.y_m, radius)
+        for _, p, radius, _, _ in wishes
+    ]
+    taken = [lander, *filter(None, given)]
 
-    def place(what: str, radius: float, gap: float, band: Point = (0.0, 1.0)) -> Circle:
+    def place(kind: str, radius: float, gap: float, band: Point) -> Circle:
         edge = radius + gap
-        for attempt in range(4000):
+        for attempt in range(4000 if 2 * edge < min(width, height) else 0):
             low, high = band if attempt < 500 else (0.0, 1.0)
             x = edge + rng.uniform(low, high) * (width - 2 * edge)
             y = edge + rng.random() * (height - 2 * edge)
-            fits = 2 * edge < min(width, height)
-            if fits and all(math.dist((x, y), other.centre) > other.radius_m + edge for other in taken):
-                taken.append(Circle(round(x, 2), round(y, 2), round(radius, 2)))
+            if all(math.dist((x, y), other.centre) > other.radius_m + edge for other in taken):
+                taken.append(Circle(round(x, 2), round(y, 2), radius))
                 return taken[-1]
-        raise ValueError(f"has no room for all its {what}; make it larger, or put less on it")
+        raise ValueError(f"has no room for all its {kind}; make it larger, or put less on it")
 
-    n = settings.landmarks
-    landmarks = tuple(
-        place("landmarks", settings.landmark_radius_m, 3.0, ((i + 0.15) / n, (i + 0.85) / n))
-        for i in range(n)
-    )
-    craters = tuple(place("craters", rng.uniform(5.0, 8.5), _PASSAGE_M) for _ in range(settings.craters))
-    rocks = tuple(place("rocks", rng.uniform(1.6, 3.2), _PASSAGE_M) for _ in range(settings.rocks))
+    found: dict[str, tuple[Circle, ...]] = defaultdict(tuple)
+    for (kind, _, radius, gap, band), circle in zip(wishes, given, strict=True):
+        found[kind] += (circle or place(kind, radius, gap, band),)
     robots = tuple(
-        Rover(name, colour, place("robots", ROBOT_RADIUS_M, 2.0, (0.2, 0.8)).centre)
-        for name, colour in list(ROBOT_COLOURS.items())[: settings.robots]
+        Rover(*look, body.centre) for look, body in zip(settings.looks, found["robots"], strict=True)
     )
-    return Layout(width, height, lander, landmarks, rocks, craters, robots)
+    return Layout(width, height, lander, found["landmarks"], found["rocks"], found["craters"], robots)

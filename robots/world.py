@@ -4,8 +4,8 @@ import math
 
 import pymunk
 
-from robots.layout import ROBOT_RADIUS_M, Layout, Point, generate_layout
-from robots.settings import WorldSettings
+from robots.layout import ROBOT_RADIUS_M, Layout, Point, Rover, generate_layout
+from robots.settings import RobotSettings, WorldSettings
 
 _REACHED_M = 0.5
 _STRAIGHT_RAD = 0.002
@@ -20,15 +20,19 @@ _OBSTACLE_FRICTION = 40.0
 class Robot:
     """A disc of unit mass, pulled along by a joint of limited force, so that obstacles can stop it."""
 
-    def __init__(self, name: str, start: Point, settings: WorldSettings, space: pymunk.Space) -> None:
-        self.name = name
-        self.position = start
+    def __init__(
+        self, rover: Rover, own: RobotSettings, settings: WorldSettings, space: pymunk.Space
+    ) -> None:
+        self.name = rover.name
+        self.position = rover.start
+        self.has_failed = False
+        self._speed_m_s = own.speed_m_s or settings.speed_m_s
         self.heading_rad = -math.pi / 2
-        self.energy_pct = settings.start_energy_pct
+        self.energy_pct = own.start_energy_pct or settings.start_energy_pct
         self.waypoints: list[Point] = []
         self._settings = settings
         self._body = pymunk.Body(1.0, math.inf)
-        self._body.position = start
+        self._body.position = rover.start
         shape = pymunk.Circle(self._body, ROBOT_RADIUS_M)
         shape.friction = _ROBOT_FRICTION
         self._drive = pymunk.Body(body_type=pymunk.Body.KINEMATIC)
@@ -39,7 +43,7 @@ class Robot:
 
     @property
     def working(self) -> bool:
-        return self.energy_pct > 0
+        return self.energy_pct > 0 and not self.has_failed
 
     def halt(self) -> None:
         """Forget the path and put on the brakes."""
@@ -56,7 +60,7 @@ class Robot:
     def steer(self, dt_s: float) -> None:
         """Aim at the next waypoint."""
         dx, dy = self.waypoints[0][0] - self.position[0], self.waypoints[0][1] - self.position[1]
-        bearing, speed = math.atan2(dy, dx), self._settings.speed_m_s
+        bearing, speed = math.atan2(dy, dx), self._speed_m_s
         if self._bearing_rad is None:
             self._traction.max_force = speed / _TO_FULL_SPEED_S
         if self._bearing_rad is None or abs(bearing - self._bearing_rad) > _STRAIGHT_RAD:
@@ -71,7 +75,7 @@ class Robot:
         used = math.dist(self.position, (x, y)) * self._settings.energy_pct_per_m
         self.position = (x, y)
         self.energy_pct = max(0.0, self.energy_pct - used)
-        if math.dist(self.position, self.waypoints[0]) < _REACHED_M + 2 * self._settings.speed_m_s * dt_s:
+        if math.dist(self.position, self.waypoints[0]) < _REACHED_M + 2 * self._speed_m_s * dt_s:
             del self.waypoints[0]
         if not (self.waypoints and self.working):
             self.halt()
@@ -88,7 +92,8 @@ class World:
             shape.friction = _OBSTACLE_FRICTION
             self._space.add(shape)
         self.robots = {
-            rover.name: Robot(rover.name, rover.start, settings, self._space) for rover in self.layout.robots
+            rover.name: Robot(rover, own, settings, self._space)
+            for rover, own in zip(self.layout.robots, settings.robots, strict=False)
         }
 
     def add_waypoint(self, name: str, point: Point) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from brainpace import __version__
-from brainpace.cli import analysis, detection, lab, streams, study
+from brainpace.cli import analysis, design, detection, lab, streams, study
 from brainpace.cli.output import say
 from ebr.errors import InputError
 
@@ -29,6 +29,10 @@ for command in (
     analysis.rescore,
     analysis.report,
     analysis.export,
+    design.check,
+    design.schema,
+    detection.inspect,
+    design.sweep,
 ):
     app.command()(command)
 

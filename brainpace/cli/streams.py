@@ -37,12 +37,12 @@ def stream(
             say(f'Sending synthetic EEG as "{name}". Ctrl-C stops it.')
             serve_anyone(name, virtual, seed=0)
         else:
-            from brainpace.session.recordings import open_recording
+            from brainpace.session.recordings import open_eeg
             from ebr.lsl.player import play
 
             if settings:
                 raise InputError("--set is for synthetic EEG; a recording is sent as it is")
-            play(open_recording(Path(recording)), name, chunk, speed, wait, say)
+            play(open_eeg(Path(recording)), name, chunk, speed, wait, say)
 
 
 def ebr(

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
 from brainpace.cli.output import progress, say, show, show_json, show_runs
@@ -23,12 +23,13 @@ def demo(
     from brainpace.live.rig import Rig, Setup
     from brainpace.live.visit import Visit
     from brainpace.scenario.loader import load_scenario
+    from brainpace.scenario.order import choose_runs
     from brainpace.session.measures import summarise
     from brainpace.simulation import plan_cohort, simulate_session
     from mmi.screens.monitors import monitors
 
     scenario = load_scenario("paper", ["virtual.skill=0.7", *(settings or ())])
-    runs, has_display = scenario.choose_runs("1,2,5"), bool(monitors())
+    runs, has_display = sorted(choose_runs(scenario, "1,2,5")), bool(monitors())
     out = out or Path(tempfile.mkdtemp(prefix="brainpace-demo-"))
     (session,) = plan_cohort(scenario, out, 1, 1, {"kind": "synthetic"})
     if not has_display:
@@ -66,22 +67,28 @@ def simulate(
 ) -> None:
     """Play a study with virtual participants, as fast as possible."""
     from brainpace.scenario.loader import load_scenario
-    from brainpace.session.recordings import open_recording
+    from brainpace.scenario.order import choose_runs
+    from brainpace.session.recordings import open_eeg
     from brainpace.simulation import plan_cohort, simulate_cohort
     from brainpace.virtual.spliced import prepare_source
 
     if (eeg is None) != (target is None):
         raise InputError("--eeg FILE and --target MARKER go together; give both")
     scenario = load_scenario(scenario_name, settings or ())
-    chosen = scenario.choose_runs(runs)
+    chosen = choose_runs(scenario, runs)
     origin: dict[str, object] = (
         {"kind": "borrowed", "file": eeg.name, "target": target} if eeg else {"kind": "synthetic"}
     )
     sessions = plan_cohort(scenario, out, participants, seed, origin)
-    source = prepare_source(open_recording(eeg), target, scenario) if eeg and target is not None else None
+    source = prepare_source(open_eeg(eeg), target, scenario) if eeg and target is not None else None
     cohort = simulate_cohort(sessions, chosen, source, jobs or os.cpu_count() or 1)
     results = [run for person in progress(cohort, "Simulating", participants) for run in person]
     if as_json:
         show_json(results)
     else:
         show_runs(results)
+    if stalled := [f"{run['participant']}/{run['run']}" for run in results if run["end"] == "stalled"]:
+        say(
+            f"The virtual operator was stuck for an hour in runs {', '.join(stalled)}; is a passage too narrow?"
+        )
+        raise Exit(1)

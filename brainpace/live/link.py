@@ -55,7 +55,7 @@ class VerdictLink:
         if name == FIRST_MESSAGE:
             self._tasks[stamp] = task_id
         if self._cues:
-            self._cues.send(name, stamp)
+            self._cues.send(protocol.cue_text(name, task_id), stamp)
 
     def close(self) -> None:
         self._stopping.set()

@@ -14,6 +14,7 @@ from brainpace.live.rig import Rig
 from brainpace.live.timing import FrameTimes, Metronome, Stamper
 from brainpace.session.events import marker_for
 from brainpace.session.log import RunLog
+from brainpace.session.pacing import start_run
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
 from mmi.commands import Command, Event, Verdict
@@ -29,7 +30,7 @@ _LONGEST_WAIT_FOR_PAUSE_S = 3.0
 class LiveRun:
     def __init__(self, rig: Rig, session: Session, number: int, pilot_for: Callable[[Run], Pilot]) -> None:
         self._rig, self._session, self._number = rig, session, number
-        self._run = session.start_run(number)
+        self._run = start_run(session, number)
         self._pilot = pilot_for(self._run)
         self._is_attended = session.operator["kind"] == "human"
         self._link: VerdictLink | None = None
@@ -49,6 +50,7 @@ class LiveRun:
             "display": rig.stage.describe(),
             "display_delay_s": display_delay_s,
             "eeg": rig.describe_eeg(),
+            "external_ebr": rig.setup.external_ebr,
             "texts": rig.texts,
         }
         with ExitStack() as opened:
@@ -63,7 +65,7 @@ class LiveRun:
             self._wait_until(lambda: None if self._tape.zero_s is not None else "no EEG arrives")
             assert self._tape.zero_s is not None
             self._stamper = Stamper(self._tape.zero_s, display_delay_s)
-            if session.scenario.run(self._number).adaptive:
+            if session.scenario.run(self._number).is_judged:
                 model_file = session.model_path(self._number).read_bytes()
                 link = VerdictLink(rig.recorder.inlet.amplifier, model_file, not rig.setup.external_ebr)
                 self._link = opened.enter_context(closing(link))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from brainpace.scenario.loader import load_scenario
+from brainpace.scenario.order import choose_runs
 from brainpace.session.progress import is_complete
 from brainpace.session.store import Session, open_session, refuse_existing, session_folder
 from brainpace.virtual.participant import describe_operator
@@ -28,7 +29,8 @@ def plan_visit(
         scenario = load_scenario(scenario_name or "paper", settings)
         seed = secrets.randbelow(2**32) if seed is None else seed
         who = describe_operator(scenario, seed, participant) if operator == "virtual" else {"kind": "human"}
-        return Session(folder, participant, seed, scenario, {}, who), scenario.choose_runs(runs)
+        session = Session(folder, participant, seed, scenario, {}, who)
+        return session, session.in_order(choose_runs(scenario, runs))
     if not (folder / "session.json").exists():
         raise InputError(f"there is no session to resume in {folder}; check the ID, or leave out --resume")
     session = open_session(folder)
@@ -42,4 +44,4 @@ def plan_visit(
         raise InputError(f"{folder} began with --operator {session.operator['kind']}; resume with the same")
     numbers = range(1, len(session.scenario.runs) + 1)
     recorded = frozenset(number for number in numbers if is_complete(session.run_folder(number)))
-    return session, session.scenario.choose_runs(runs, recorded)
+    return session, session.in_order(choose_runs(session.scenario, runs, recorded))

@@ -8,8 +8,9 @@ from brainpace.live.timing import Metronome
 from brainpace.scenario.model import Scenario
 from ebr.lsl.library import now_s
 from mmi.commands import Command
-from mmi.run import Run
-from mmi.settings import FixedIsi, ScriptedTask, TaskSettings, TaskType
+from mmi.pacing import Listed
+from mmi.run import Plan, Run
+from mmi.settings import ScriptedTask, TaskSettings, TaskType
 from mmi.view import TaskCard
 from robots.world import World
 
@@ -18,10 +19,10 @@ def practise(rig: Rig, scenario: Scenario) -> bool:
     """Returns False if the experimenter cut it short."""
     world = World(scenario.world.model_copy(update={"energy_pct_per_m": 0.0}))
     messages = scenario.messages.model_copy(update={"first_after_s": 3.0, "repeat_after_s": 6.0})
-    isi = FixedIsi(isi_s=messages.show_s + 5, jitter_s=0)
+    pacing = Listed((messages.show_s + 5,))
     for seed, task in enumerate(get_args(TaskType)):
         tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=task),), low_energy_pct=0)
-        run = Run(world, tasks, messages, isi, seed, one_at_a_time=True)
+        run = Run(world, Plan(tasks, messages, one_at_a_time=True), pacing, seed)
         if not seed:
             rig.stage.set_scene(world.layout, run.view())
         if not _guide(rig, run):

@@ -18,6 +18,7 @@ from brainpace.live.practice import practise
 from brainpace.live.rig import Rig
 from brainpace.questionnaires.form import Form
 from brainpace.questionnaires.model import Questionnaire
+from brainpace.scenario.order import order_for
 from brainpace.session.progress import COMPLETE, VisitLog, is_complete, locked, set_aside
 from brainpace.session.store import Session, now_utc, write_json
 from brainpace.virtual.participant import operator_for
@@ -80,7 +81,7 @@ class Visit:
         self._ask(visit.before, None)
         for number in self._runs:
             while not is_complete(session.run_folder(number)):
-                model = self._train(number) if session.scenario.run(number).adaptive else None
+                model = self._train(number) if session.scenario.run(number).is_judged else None
                 self._rest_before(number, model)
                 if kept := set_aside(session.run_folder(number)):
                     rig.desk.say(f"The unfinished run is kept as {kept}.")
@@ -157,7 +158,12 @@ class Visit:
         rig, path = self._rig, self.session.model_path(number)
         if not path.exists():
             rig.desk.say(f"Training the detector for run {number}.")
-            child = Child("training", {"session": str(self.session.folder), "run": number})
+            job = {
+                "session": str(self.session.folder),
+                "run": number,
+                "channels": rig.describe_eeg()["channels"],
+            }
+            child = Child("training", job)
             try:
                 while child.is_alive:
                     self._announce(f"Training the detector for run {number}", [])
@@ -171,7 +177,7 @@ class Visit:
     def _findings(self, number: int, model: Model | None = None) -> list[Finding]:
         rig, scenario, display = self._rig, self.session.scenario, self._rig.stage.describe()
         rate = checks.bytes_per_s(len(rig.recorder.inlet.channels), rig.recorder.inlet.sfreq_hz)
-        left_s = [scenario.expected_s(n) for n in self._runs if n >= number]
+        left_s = [scenario.expected_s(n) for n in self._runs[self._runs.index(number) :]]
         return [
             *(checks.check_model(model, rig.recorder) if model else ()),
             *checks.check_eeg(rig.recorder),
@@ -182,7 +188,8 @@ class Visit:
     def _rest_before(self, number: int, model: Model | None) -> None:
         """The break lasts until the checks pass and someone starts the run."""
         rig, texts, by_participant = self._rig, self._rig.texts, not self._rig.desk.has_console
-        title = fill(texts["break_title"], n=number, total=len(self.session.scenario.runs))
+        order = order_for(self.session.scenario, self.session.participant)
+        title = fill(texts["break_title"], n=order.index(number) + 1, total=len(order))
         began_s, checked_s = time.monotonic(), -1.0
         said: set[tuple[str, str]] = set()
         while True:

@@ -25,7 +25,7 @@ def _work(role: str, parent: Parent) -> None:
         from brainpace.session.calibration import model_for
         from brainpace.session.store import open_session
 
-        model_for(open_session(Path(parent.job["session"])), parent.job["run"])
+        model_for(open_session(Path(parent.job["session"])), parent.job["run"], parent.job["channels"])
 
 
 def main() -> None:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from robots.settings import Settings
+from robots.settings import Settings, key
 
 Answer = int | str
 
@@ -16,11 +16,11 @@ _MOST_STEPS = 21
 
 
 class Scale(Settings):
-    min: int
-    max: int
-    step: int = Field(default=1, ge=1)
-    low: str
-    high: str
+    min: int = key(..., "The lowest rating.")
+    max: int = key(..., "The highest.")
+    step: int = key(1, "From one to the next.", ge=1)
+    low: str = key(..., "The words at the low end.")
+    high: str = key(..., "The words at the high end.")
 
     @property
     def values(self) -> range:
@@ -36,11 +36,11 @@ class Scale(Settings):
 class Item(Settings):
     """With neither a scale nor options, the answer is typed."""
 
-    id: str = Field(pattern=_NAME)
-    text: str
-    label: str | None = None
-    scale: Scale | None = None
-    options: tuple[str, ...] = Field(default=(), max_length=12)
+    id: str = key(..., "Names the answer in tables.", pattern=_NAME)
+    text: str = key(..., "The question, or its key in the language file.")
+    label: str | None = key(None, "The page's heading, and the item's name in comparisons of pairs.")
+    scale: Scale | None = key(None, "For a rating.")
+    options: tuple[str, ...] = key((), "For a choice. With neither, the answer is typed.", max_length=12)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -50,10 +50,10 @@ class Item(Settings):
 
 
 class Questionnaire(Settings):
-    name: str = Field(pattern=_NAME)
-    title: str = ""
-    score: Literal["none", "mean", "weighted"] = "none"
-    items: tuple[Item, ...] = Field(min_length=1, max_length=200)
+    name: str = key(..., "Names its files. Reports take the one called `tlx` for NASA-TLX.", pattern=_NAME)
+    title: str = key("", "The heading of its pages.")
+    score: Literal["none", "mean", "weighted"] = key("none", "`weighted` adds comparisons of all pairs.")
+    items: tuple[Item, ...] = key(..., "One a page.", min_length=1, max_length=200)
 
     @model_validator(mode="after")
     def _can_be_scored(self) -> Self:

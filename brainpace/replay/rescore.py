@@ -10,6 +10,7 @@ from brainpace.scenario.loader import vary
 from brainpace.scenario.model import Scenario
 from brainpace.session.calibration import train_for
 from brainpace.session.events import by_task, first_messages, read_events
+from brainpace.session.pacing import start_pacing
 from brainpace.session.recordings import open_recording
 from brainpace.session.redetect import redetect
 from brainpace.session.store import Session
@@ -27,7 +28,7 @@ CAVEAT = (
 def variant(
     scenario: Scenario, detector: str | None, pacing: str | None, settings: Sequence[str]
 ) -> Scenario:
-    changes = [f"detector={json.dumps({'name': detector})}"] if detector else []
+    changes = [f"detector.name={json.dumps(detector)}"] if detector else []
     for i, run in enumerate(scenario.runs):
         if pacing and run.isi.mode != "fixed":
             limits = run.isi.model_dump(include={"start_s", "min_s", "max_s"})
@@ -43,13 +44,20 @@ def rescore(session: Session, number: int, scenario: Scenario, model: Model | No
     other, folder = replace(session, scenario=scenario), session.run_folder(number)
     events = read_events(folder)
     firsts, given, verdicts = first_messages(events), by_task(events, "verdict"), {}
-    if scenario.run(number).adaptive:
-        was, now = ((s.detector, s.run(number).train_on) for s in (session.scenario, scenario))
+    if scenario.run(number).is_judged:
+        was, now = (
+            (s.detector, s.run(number).train_on, s.run(number).start_from)
+            for s in (session.scenario, scenario)
+        )
         is_same = model is None and was == now and session.model_path(number).exists()
-        model = load_model(session.model_path(number)) if is_same else model or train_for(other, number)
+        recording = open_recording(folder)
+        channels = [channel.name for channel in recording.channels]
+        model = (
+            load_model(session.model_path(number)) if is_same else model or train_for(other, number, channels)
+        )
         verdicts = given
         if not is_same:
-            found = redetect(open_recording(folder), model, events, {e["task_id"]: e["t"] for e in firsts})
+            found = redetect(recording, model, events, {e["task_id"]: e["t"] for e in firsts})
             verdicts = {task: {"detected": d.detected, "score": d.score} for task, d in found.items()}
     isis = _isi_trace(other, number, model, events, verdicts)
     trials = [
@@ -80,7 +88,7 @@ def _isi_trace(
     session: Session, number: int, model: Model | None, events: Sequence[Event], verdicts: dict[int, Event]
 ) -> list[float]:
     """The ISI at each first message. A verdict counts when the recorded one did, or else at once."""
-    pacing, isis, given = session.start_pacing(number, model), [], by_task(events, "verdict")
+    pacing, isis, given = start_pacing(session, number, model), [], by_task(events, "verdict")
     for event in (event for event in events if event["type"] in OBSERVED):
         is_first, task = event.get("kind") == "first", event["task_id"]
         isis += [pacing.isi_s] * is_first

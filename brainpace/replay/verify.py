@@ -8,6 +8,7 @@ from pathlib import Path
 
 from brainpace.session.events import by_task, first_messages, idle_spans, read_events
 from brainpace.session.log import changed_files, read_facts
+from brainpace.session.pacing import start_run
 from brainpace.session.recordings import open_recording
 from brainpace.session.redetect import redetect
 from brainpace.session.store import Session
@@ -20,7 +21,8 @@ from mmi.commands import Command, Event, Verdict
 from mmi.run import RAN_OUT, TIMED_OUT
 
 _SAME_SCORE = 1e-3
-# If the eBR process saw samples that the recorder missed, its filters began elsewhere.
+# If the eBR process saw samples that the recorder missed, its filters began elsewhere. On a second PC,
+# what it learnt from can lie a sample away.
 _SIMILAR_SCORE = 0.3
 _NOT_THE_CORES = ("t", "rt_s", "first_stamp", "onset_stamp")
 
@@ -33,7 +35,7 @@ def first_difference(session: Session, number: int) -> str | None:
     def differences() -> Iterator[str]:
         yield from _events(session, number, events, is_live)
         yield from _reaction_times(events)
-        if session.scenario.run(number).adaptive:
+        if session.scenario.run(number).is_judged:
             yield from _verdicts(session, number, events, is_live)
         yield from (f"{name} has been changed since the run ended" for name in changed_files(folder))
 
@@ -56,7 +58,7 @@ def _events(session: Session, number: int, events: Sequence[Event], is_live: boo
             )
         elif e["type"] == "verdict" and e.get("reason") not in (TIMED_OUT, RAN_OUT):
             verdicts[e["tick"]].append(Verdict(e["task_id"], e["detected"], e["score"], e.get("reason")))
-    run, again = session.start_run(number), []
+    run, again = start_run(session, number), []
     while not run.ended and run.tick < last["tick"] + (not last.get("cut_short")):
         again += run.step(commands.get(run.tick, ()), verdicts.get(run.tick, ()))
     again += run.abort(last["reason"]) if last.get("cut_short") else []
@@ -85,6 +87,7 @@ def _verdicts(session: Session, number: int, events: Sequence[Event], is_live: b
     folder, model = session.run_folder(number), load_model(session.model_path(number))
     recording, shown = open_recording(folder), by_task(first_messages(events), "message")
     given = [e for e in by_task(events, "verdict").values() if e.get("reason") not in (TIMED_OUT, RAN_OUT)]
+    facts = read_facts(folder)
     troubles_s = [e["t"] for e in events if e["type"] in ("fault", "fault_over", "eeg_gap")]
     is_cut = not any(e["type"] == "run_end" for e in events)
     # Each start of the eBR process's filters is played from the sample that it began with.
@@ -93,6 +96,7 @@ def _verdicts(session: Session, number: int, events: Sequence[Event], is_live: b
         firsts = find_stamp(folder, first_stamp) if first_stamp else [0]
         onsets_s = {v["task_id"]: _onset_s(folder, recording, v, shown[v["task_id"]]["t"]) for v in verdicts}
         found = redetect(recording.after(firsts[0] if firsts else 0), model, events, onsets_s)
+        is_exact = bool(firsts) and not (model.settings.learn and facts.get("external_ebr"))
         for verdict in verdicts:
             was, now, t = verdict["score"], found[verdict["task_id"]].score, verdict["t"]
             if was is None or now is None:
@@ -102,7 +106,7 @@ def _verdicts(session: Session, number: int, events: Sequence[Event], is_live: b
                     is_live and (is_troubled or (is_cut and t > recording.duration_s - 0.5))
                 )
             else:
-                agrees = abs(was - now) <= (_SAME_SCORE if firsts else _SIMILAR_SCORE)
+                agrees = abs(was - now) <= (_SAME_SCORE if is_exact else _SIMILAR_SCORE)
             if not agrees or verdict["detected"] != (None if was is None else was > 0):
                 yield (
                     f"task {verdict['task_id']} at {t:.2f} s has the verdict {verdict['detected']} "

@@ -8,6 +8,7 @@ from typing import Any
 
 from brainpace.scenario.yaml_text import Document, KeyPath, Origin, parse_yaml, read_yaml
 from ebr.errors import InputError
+from ebr.settings import METHOD_KEYS
 
 _LONGEST_CHAIN = 20
 _KEY = re.compile(r"\w+(\.\w+|\[(\d{1,6}|\*)\])*")
@@ -48,10 +49,19 @@ def read_extended(path: Path, what: str, shipped_in: Path, heirs: tuple[Path, ..
         document.problems.append((origin, str(error)))
         return document
     base = read_extended(parent, what, shipped_in, chain)
+    if isinstance(detector := document.data.get("detector"), dict) and "name" in detector:
+        _change_detector(base, detector["name"])
     base.data = _merged(base.data, document.data)
     base.origins |= document.origins
     base.problems += document.problems
     return base
+
+
+def _change_detector(document: Document, name: object) -> None:
+    """One detector's filters would quietly cripple another, so they are not inherited."""
+    section = document.data.get("detector")
+    if isinstance(section, dict) and section.get("name", "paper") != name:
+        document.data["detector"] = {key: value for key, value in section.items() if key not in METHOD_KEYS}
 
 
 def _merged(base: Any, over: Any) -> Any:
@@ -78,6 +88,8 @@ def override(document: Document, setting: str) -> None:
     if not equals or not _KEY.fullmatch(key):
         raise InputError(f"{origin}: write it as key=value, such as tasks.per_run=10 or runs[0].isi.isi_s=20")
     value = parse_yaml(text, origin)
+    if key == "detector.name":
+        _change_detector(document, value.data)
     for path in list(_paths(document.data, re.findall(r"\w+|\*", key), origin)):
         graft(document, path, value)
         for n in range(1, len(path)):

@@ -2,7 +2,9 @@
 
 import difflib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
+from operator import getitem
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -11,6 +13,7 @@ from brainpace.scenario.yaml_text import Document, KeyPath
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_ROUNDS = 8
 _EXPECTED = {
     "tuple_type": "should be a list",
     "too_short": "has too few entries",
@@ -27,14 +30,53 @@ _EXPECTED = {
 }
 
 
-def validate(model: type[Model], document: Document) -> Model | None:
-    """None if it is invalid. The reasons are added to the document's problems."""
-    try:
-        return model.model_validate(document.data)
-    except ValidationError as invalid:
-        for error in invalid.errors():
-            _explain(error, model, document)
+def validate(model: type[Model], document: Document, stand_in: Callable[[KeyPath], object]) -> Model | None:
+    """None if it is invalid. The reasons are added to the document's problems.
+
+    Checks across keys wait until those keys are valid. So that all errors come at once, faulty parts are
+    taken out or replaced by their `stand_in`, and the rest is checked again.
+    """
+    mended: set[KeyPath] = set()
+    for _ in range(_ROUNDS):
+        try:
+            found = model.model_validate(document.data)
+            return None if mended else found
+        except ValidationError as invalid:
+            errors = [(_follow(model, error["loc"])[0], error) for error in invalid.errors()]
+        for path, error in errors:
+            is_echo = any(
+                path[: len(gone)] == gone
+                or (path and gone[: len(path)] == path and error["type"] != "value_error")
+                for gone in mended
+            )
+            if not is_echo:
+                _explain(error, model, document)
+        # A list that is too short only because its entries were refused is mended with them.
+        paths = {
+            path[:-1] if e["type"] == "missing" else path
+            for path, e in errors
+            if e["type"] != "too_short" or not e["input"]
+        }
+        if not paths or () in paths:
+            break
+        for path in sorted(paths, key=len, reverse=True):
+            mended.add(_take_out(document.data, path, stand_in))
     return None
+
+
+def _take_out(data: Any, path: KeyPath, stand_in: Callable[[KeyPath], object]) -> KeyPath:
+    """Returns what went. An entry without a stand-in takes its list along, so that none is renumbered."""
+    try:
+        parent = reduce(getitem, path[:-1], data)
+        if (other := stand_in(path)) is not None:
+            parent[path[-1]] = other
+        elif isinstance(parent, list):
+            return _take_out(data, path[:-1], stand_in)
+        else:
+            del parent[path[-1]]
+    except (LookupError, TypeError):  # it went with something else
+        pass
+    return path
 
 
 def blame_sentence(document: Document, section: KeyPath, sentence: str) -> None:
@@ -77,6 +119,8 @@ def _explain(error: Mapping[str, Any], root: type[BaseModel], document: Document
         shown = f'"{value[:40]}"' if isinstance(value, str) else "a list or section"
         expected = _EXPECTED.get(kind) or re.sub(r"^(Input|String) ", "", error["msg"])
         text = f"{where} is {shown if value else 'empty'}, but {expected}"
+        if path[-1:] == ("colour",) and not value:
+            text += "; put #rrggbb in quotes, as # starts a comment"
         if isinstance(value, str) and re.match(r"-?\d+,\d", value):
             text += "; write decimals with a point, and no separator for thousands"
     document.blame(path, text)

@@ -1,56 +1,86 @@
 """A scenario: every number of a study."""
 
+from collections.abc import Iterator
+from statistics import fmean
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from brainpace.questionnaires.files import shipped
 from brainpace.questionnaires.model import Questionnaire
+from brainpace.scenario.order import williams_orders
 from brainpace.virtual.settings import VirtualSettings
-from ebr.errors import InputError
 from ebr.settings import DetectorSettings
-from mmi.pacing import start_pacing
-from mmi.run import Run
-from mmi.settings import AdaptiveIsi, FixedIsi, MessageSettings, TaskSettings
-from robots.layout import generate_layout
-from robots.settings import Settings, WorldSettings
+from mmi.pacing import Pacing
+from mmi.run import Plan, Run
+from mmi.settings import (
+    MOST_TASKS,
+    FixedIsi,
+    Incident,
+    Isi,
+    MessageSettings,
+    ScriptedTask,
+    TaskSettings,
+    YokedIsi,
+)
+from robots.settings import Settings, WorldSettings, key
+from robots.survey import map_problems
 from robots.world import World
 
 FORMAT_VERSION = 1
+MOST_RUNS = 100
+
+_Runs = Annotated[tuple[int, ...], Field(max_length=MOST_RUNS)]
 
 
 class RunSettings(Settings):
-    isi: Annotated[FixedIsi | AdaptiveIsi, Field(discriminator="mode")]
-    train_on: tuple[int, ...] = ()
-    label: str | None = Field(default=None, min_length=1, max_length=40)
+    isi: Isi = key(..., "The pacing rule, chosen by its `mode`.", discriminator="mode")
+    train_on: _Runs = key((), "The earlier runs that train this run's detector.")
+    start_from: str | None = key(None, "A model file, as of other people, that the detector starts from.")
+    label: str | None = key(
+        None, "Reports pool runs by it. Left out, it follows `isi`.", min_length=1, max_length=40
+    )
+    script: tuple[ScriptedTask, ...] = key(
+        (), "Instead of `tasks.script`, for this run.", max_length=MOST_TASKS
+    )
+    events: tuple[Incident, ...] = key((), "What happens at set times.", max_length=1000)
 
     @property
     def condition(self) -> str:
-        """Reports pool the runs that share it."""
         return self.label or (f"ISI-{self.isi.isi_s:g}" if isinstance(self.isi, FixedIsi) else self.isi.mode)
 
     @property
-    def adaptive(self) -> bool:
-        return isinstance(self.isi, AdaptiveIsi)
+    def is_judged(self) -> bool:
+        """Whether a detector gives verdicts in it."""
+        return bool(self.train_on or self.start_from)
+
+    @property
+    def needs(self) -> tuple[int, ...]:
+        """The runs that must come first."""
+        return (*self.train_on, *([self.isi.run] if isinstance(self.isi, YokedIsi) and self.isi.run else []))
 
     @model_validator(mode="after")
-    def _trained_if_adaptive(self) -> Self:
-        if self.adaptive and not self.train_on:
-            raise ValueError("is adaptive, so it needs train_on: the runs that train its detector")
-        if self.train_on and not self.adaptive:
-            raise ValueError("train_on has no effect with a fixed ISI; remove it")
+    def _judged_if_it_must_be(self) -> Self:
+        if self.isi.mode in ("adaptive", "evidence") and not self.is_judged:
+            raise ValueError(f"is {self.isi.mode}, so it needs train_on: the runs that train its detector")
         if len(set(self.train_on)) < len(self.train_on):
-            raise ValueError("train_on names a run twice")
+            raise ValueError("train_on names a run twice; name it once")
         return self
 
 
 class VisitSettings(Settings):
-    instructions: bool = True
-    practice: bool = True
+    instructions: bool = key(True, "Show the instructions.")
+    practice: bool = key(True, "Guide through one of each task.")
     before: tuple[Questionnaire, ...] = Field(
-        default_factory=lambda: (shipped("computer_use"),), max_length=20
+        default_factory=lambda: (shipped("computer_use"),),
+        description="Opening questionnaires: shipped names, files or written out. Default: `computer_use`.",
+        max_length=20,
     )
-    after_run: tuple[Questionnaire, ...] = Field(default_factory=lambda: (shipped("tlx"),), max_length=20)
+    after_run: tuple[Questionnaire, ...] = Field(
+        default_factory=lambda: (shipped("tlx"),),
+        description="Those after each run. Default: `tlx`.",
+        max_length=20,
+    )
 
     @field_validator("before", "after_run")
     @classmethod
@@ -61,15 +91,21 @@ class VisitSettings(Settings):
 
 
 class Scenario(Settings):
-    format_version: int = Field(default=FORMAT_VERSION, ge=1)
-    name: str = "unnamed"
-    world: WorldSettings = WorldSettings()
-    tasks: TaskSettings = TaskSettings()
-    messages: MessageSettings = MessageSettings()
-    runs: tuple[RunSettings, ...] = Field(min_length=1, max_length=100)
-    detector: DetectorSettings = DetectorSettings()
-    visit: VisitSettings = Field(default_factory=VisitSettings)
-    virtual: VirtualSettings = VirtualSettings()
+    format_version: int = key(FORMAT_VERSION, "The version of this language.", ge=1)
+    name: str = key("unnamed", "Stored with each session.", max_length=200)
+    world: WorldSettings = key(WorldSettings(), "The map and the robots.")
+    tasks: TaskSettings = key(TaskSettings(), "What the operator is asked to do.")
+    messages: MessageSettings = key(MessageSettings(), "The scheduler's timings.")
+    runs: tuple[RunSettings, ...] = key(..., "Run 1, run 2 and so on.", min_length=1, max_length=MOST_RUNS)
+    counterbalance: _Runs = key((), "These runs swap places by a balanced Latin square.")
+    orders: tuple[_Runs, ...] = key(
+        (), "Or every order, written out. Participants take them in turn.", max_length=1000
+    )
+    detector: DetectorSettings = key(DetectorSettings(), "The P300 detector.")
+    visit: VisitSettings = Field(
+        default_factory=VisitSettings, description="What a human operator reads and answers."
+    )
+    virtual: VirtualSettings = key(VirtualSettings(), "The virtual operator and the synthetic EEG.")
 
     @field_validator("format_version")
     @classmethod
@@ -80,54 +116,80 @@ class Scenario(Settings):
             )
         return version
 
-    @field_validator("world")
-    @classmethod
-    def _has_room(cls, world: WorldSettings) -> WorldSettings:
-        generate_layout(world)
-        return world
-
     @model_validator(mode="after")
-    def _runs_can_be_played(self) -> Self:
-        problems = []
-        for i, run in enumerate(self.runs):
-            if run.isi.shortest_s <= self.messages.show_s:
-                problems.append(
-                    f"runs[{i}].isi can fall to {run.isi.shortest_s:g} s, "
-                    f"which must be longer than messages.show_s ({self.messages.show_s:g})"
-                )
-            problems += [
-                f"runs[{i}].train_on names run {n}, which does not come before run {i + 1}"
-                for n in run.train_on
-                if not 1 <= n <= i
-            ]
-        if self.messages.verdict_timeout_s < self.detector.window_s + 0.5:
-            problems.append("messages.verdict_timeout_s must be at least 0.5 s longer than detector.window_s")
+    def _can_be_played(self) -> Self:
+        problems = [
+            *map_problems(self.world),
+            *self._timing_problems(),
+            *self._name_problems(),
+            *self._order_problems(),
+        ]
         if problems:
             raise ValueError("\n".join(problems))
         return self
 
+    def _timing_problems(self) -> Iterator[str]:
+        for i, run in enumerate(self.runs):
+            if run.isi.shortest_s <= self.messages.show_s:
+                show = f"messages.show_s ({self.messages.show_s:g})"
+                yield f"runs[{i}].isi can fall to {run.isi.shortest_s:g} s; keep it longer than {show}"
+            if run.start_from and self.detector.name != "blend":
+                yield f"runs[{i}].start_from needs a detector that can learn more; set detector.name to blend"
+        if self.messages.verdict_timeout_s < self.detector.window_s + 0.5:
+            yield "messages.verdict_timeout_s must be at least 0.5 s longer than detector.window_s"
+
+    def _name_problems(self) -> Iterator[str]:
+        names, n_landmarks = [name for name, _ in self.world.looks], len(self.world.landmarks)
+        lists: dict[str, tuple[ScriptedTask | Incident, ...]] = {"tasks.script": self.tasks.script}
+        for i, run in enumerate(self.runs):
+            lists |= {f"runs[{i}].script": run.script, f"runs[{i}].events": run.events}
+        for where, entries in lists.items():
+            for i, entry in enumerate(entries):
+                if entry.robot not in (None, *names):
+                    yield f"{where}[{i}].robot is {entry.robot!r:.40}; use one of {', '.join(names)}"
+                if isinstance(entry, ScriptedTask) and (entry.landmark or 0) > n_landmarks:
+                    yield f"{where}[{i}].landmark is {entry.landmark}; use 1 to {n_landmarks}"
+
+    def _order_problems(self) -> Iterator[str]:
+        numbers = list(range(1, len(self.runs) + 1))
+        if self.orders and self.counterbalance:
+            yield "counterbalance cannot go with orders; keep one"
+        if len(set(self.counterbalance) & set(numbers)) < len(self.counterbalance):
+            yield f"counterbalance must name runs from 1 to {len(numbers)}, each once at most"
+            return
+        for i, order in enumerate(self.orders):
+            if sorted(order) != numbers:
+                yield f"orders[{i}] must name each run from 1 to {len(numbers)} once"
+        orders = [order for order in self.all_orders() if sorted(order) == numbers]
+        for number, run in enumerate(self.runs, 1):
+            for source in run.needs:
+                if late := [order for order in orders if source not in order[: order.index(number)]]:
+                    where = f"runs[{number - 1}].{'train_on' if source in run.train_on else 'isi.run'}"
+                    when = f" in the order {list(late[0])}" * (len(orders) > 1)
+                    cause = f"names run {source}, which does not come before run {number}{when}"
+                    yield f"{where} {cause}; name an earlier one"
+
     def run(self, number: int) -> RunSettings:
         return self.runs[number - 1]
 
+    def all_orders(self) -> tuple[tuple[int, ...], ...]:
+        return self.orders or williams_orders(len(self.runs), self.counterbalance)
+
     def expected_s(self, number: int) -> float:
-        """A run's rough length, if its ISI stays where it starts."""
-        return self.messages.first_after_s + self.tasks.per_run * start_pacing(self.run(number).isi).isi_s
+        """A run's rough length, if its ISI stays where it starts and no message is repeated."""
+        isi = self.run(number).isi
+        if isinstance(isi, YokedIsi):
+            if isi.run:
+                return self.expected_s(isi.run)
+            isi_s = fmean(isi.isis_s)
+        else:
+            isi_s = isi.isi_s if isinstance(isi, FixedIsi) else isi.start_s
+        return self.messages.first_after_s + self.tasks.per_run * isi_s
 
-    def start_run(self, number: int, seed: int) -> Run:
-        return Run(World(self.world), self.tasks, self.messages, self.run(number).isi, seed)
-
-    def choose_runs(self, text: str | None, recorded: frozenset[int] = frozenset()) -> list[int]:
-        """The runs of a `--runs` option such as `1-6` or `1,2,5`. Those `recorded` can be trained on."""
-        chosen: set[int] = set()
-        for part in (f"1-{len(self.runs)}" if text is None else text).split(","):
-            ends = [end.strip() for end in part.split("-")]
-            if len(ends) > 2 or not all(end.isdecimal() and len(end) < 9 for end in ends):
-                raise InputError(f'--runs "{text}" is not a list of runs; write it like 1-6 or 1,2,5')
-            if not 1 <= int(ends[0]) <= int(ends[-1]) <= len(self.runs):
-                raise InputError(f"--runs {part.strip()}: the scenario has runs 1 to {len(self.runs)}")
-            chosen.update(range(int(ends[0]), int(ends[-1]) + 1))
-        for number in sorted(chosen - recorded):
-            if missing := sorted(set(self.run(number).train_on) - chosen - recorded):
-                names = ",".join(map(str, missing))
-                raise InputError(f"run {number} trains its detector on runs {names}; add them to --runs")
-        return sorted(chosen)
+    def start_run(self, number: int, pacing: Pacing, seed: int) -> Run:
+        run = self.run(number)
+        tasks = self.tasks.model_copy(update={"script": run.script or self.tasks.script})
+        jitter_s = run.isi.jitter_s if isinstance(run.isi, FixedIsi) else 0.0
+        return Run(
+            World(self.world), Plan(tasks, self.messages, jitter_s, run.is_judged, run.events), pacing, seed
+        )

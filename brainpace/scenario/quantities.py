@@ -17,12 +17,16 @@ _UNITS = {
 _QUANTITY = re.compile(r"([-+]?(?:\d{1,12}(?:\.\d{0,12})?|\.\d{1,12}))\s*([^\d\s.,:_][^\d\s]*)")
 
 
+def units_of(key: str) -> dict[str, float]:
+    return next((units for ending, units in _UNITS.items() if key.endswith(ending)), {})
+
+
 def strip_units(document: Document, data: object = ..., path: KeyPath = ()) -> None:
     data = document.data if data is ... else data
     entries = data.items() if isinstance(data, dict) else enumerate(data) if isinstance(data, list) else ()
     for key, value in entries:
         strip_units(document, value, (*path, key))
-        units = next((units for ending, units in _UNITS.items() if str(key).endswith(ending)), None)
+        units = units_of(str(key))
         if (
             units
             and isinstance(data, dict)

@@ -1,27 +1,33 @@
 """Training between runs."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from brainpace.session.events import FIRST_MESSAGE
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from ebr.detection.examples import collect
 from ebr.detection.model import Model, load_model, save_model
+from ebr.detection.training import adopt, train
 from ebr.errors import InputError
 
 
-def model_for(session: Session, number: int) -> Model:
-    """The detector of an adaptive run: trained from the recordings on disk, once, and stored."""
+def model_for(session: Session, number: int, channels: Sequence[str] = ()) -> Model:
+    """The detector of a judged run: trained from the recordings on disk, once, and stored."""
     path = session.model_path(number)
     if not path.exists():
-        save_model(train_for(session, number), path)
+        save_model(train_for(session, number, channels), path)
     return load_model(path)
 
 
-def train_for(session: Session, number: int) -> Model:
-    from ebr.detection.training import train
-
-    sources, settings = session.scenario.run(number).train_on, session.scenario.detector
+def train_for(session: Session, number: int, channels: Sequence[str]) -> Model:
+    """`channels` are those that the run will have. They matter if it trains on no run of its own."""
+    run, settings = session.scenario.run(number), session.scenario.detector
     try:
-        recordings = [open_recording(session.run_folder(source)) for source in sources]
-        return train(collect(recordings, FIRST_MESSAGE, None, settings), settings)
+        prior = load_model(Path(run.start_from)) if run.start_from else None
+        if prior and not run.train_on:
+            return adopt(prior, channels, settings)
+        recordings = [open_recording(session.run_folder(source)) for source in run.train_on]
+        return train(collect(recordings, FIRST_MESSAGE, None, settings), settings, prior)
     except InputError as error:
         raise InputError(f"the detector for run {number} cannot be trained: {error}") from error

@@ -9,6 +9,7 @@ import numpy as np
 from brainpace.scenario.model import Scenario
 from brainpace.session.events import by_task, first_messages, idle_spans, read_events
 from brainpace.session.recordings import open_recording
+from brainpace.session.redetect import cues
 from brainpace.session.store import Session
 from ebr.detection.detector import detect
 from ebr.detection.examples import background_onsets
@@ -21,7 +22,7 @@ Measures = dict[str, Any]
 
 def summarise(session: Session, number: int) -> Measures:
     events = read_events(session.run_folder(number))
-    adaptive = session.scenario.run(number).adaptive
+    adaptive = session.scenario.run(number).is_judged
     return {
         "participant": session.participant,
         "run": number,
@@ -79,8 +80,10 @@ def _detection(session: Session, number: int, events: Sequence[Event]) -> Measur
     model, recording = load_model(session.model_path(number)), open_recording(session.run_folder(number))
     verdicts = [e for e in events if e["type"] == "verdict"]
     known = [e for e in verdicts if e["detected"] is not None]
-    onsets_s, note = background_onsets(recording, [e["t"] for e in first_messages(events)], model.settings)
-    standards = [d.score for d in detect(recording, model, onsets_s) if d.score is not None]
+    firsts_s = [e["t"] for e in first_messages(events)]
+    onsets_s, note = background_onsets(recording, firsts_s, model.settings)
+    found = detect(recording, model, firsts_s, cues(events), onsets_s)[len(firsts_s) :]
+    standards = [d.score for d in found if d.score is not None]
     scores = np.array([e["score"] for e in known] + standards, float)
     online = accuracy(scores, np.arange(len(scores)) < len(known))
     return {

@@ -8,7 +8,7 @@ from pathlib import Path
 from brainpace.session.events import idle_spans, marker_for, read_events
 from brainpace.session.store import open_session
 from ebr.errors import InputError
-from ebr.recordings.files import read_file
+from ebr.recordings.files import read_file, unit_problem
 from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording
 from mmi.settings import MessageSettings
@@ -16,11 +16,19 @@ from mmi.settings import MessageSettings
 
 def open_recordings(paths: Sequence[Path]) -> list[Recording]:
     """Refuses one named twice, which would be tested on its own training data."""
-    recordings = [open_recording(path) for path in paths]
+    recordings = [open_eeg(path) for path in paths]
     for first, second in combinations(paths, 2):
-        if first.samefile(second):
+        if first.resolve() == second.resolve():
             raise InputError(f"{first} is named twice; name each recording once")
     return recordings
+
+
+def open_eeg(path: Path) -> Recording:
+    """For analysis, so a file whose amplitude belies its unit is refused."""
+    recording = open_recording(path)
+    if problem := unit_problem(recording):
+        raise InputError(problem)
+    return recording
 
 
 def open_recording(path: Path) -> Recording:

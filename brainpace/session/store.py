@@ -3,26 +3,22 @@
 import json
 import platform
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
 from brainpace import __version__
 from brainpace.scenario.model import Scenario
+from brainpace.scenario.order import order_for
 from brainpace.seeds import derive_seed
 from ebr.errors import InputError
 from ebr.files import write_new
 from ebr.text import decode
-from mmi.pacing import Pacing, start_pacing
-from mmi.run import Run
-
-if TYPE_CHECKING:
-    from ebr.detection.model import Model
 
 FORMAT_VERSION = 1
 
@@ -58,11 +54,8 @@ class Session:
     def seed_for(self, *purpose: str | int) -> int:
         return derive_seed(self.seed, self.participant, *purpose)
 
-    def start_pacing(self, number: int, model: "Model | None" = None) -> Pacing:
-        return start_pacing(self.scenario.run(number).isi)
-
-    def start_run(self, number: int) -> Run:
-        return self.scenario.start_run(number, self.seed_for("run", number))
+    def in_order(self, numbers: Collection[int]) -> list[int]:
+        return [number for number in order_for(self.scenario, self.participant) if number in numbers]
 
     @property
     def is_simulated(self) -> bool:
@@ -85,6 +78,7 @@ class Session:
             "participant": self.participant,
             "created": now_utc(),
             "seed": self.seed,
+            "order": order_for(self.scenario, self.participant),
             "eeg": self.eeg,
             "operator": self.operator,
             "software": {

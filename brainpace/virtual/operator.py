@@ -4,12 +4,14 @@ import math
 import random
 from collections import deque
 from collections.abc import Callable, Generator
+from dataclasses import replace
 
 from brainpace.virtual.perception import Perception
 from brainpace.virtual.planner import Planner
+from brainpace.virtual.settings import VirtualSettings
 from mmi.commands import Command
 from mmi.view import TaskCard, View
-from robots.layout import Layout, Point
+from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point
 
 # A piece of work yields the time that each step takes an average operator, and the click that ends it.
 Work = Generator[tuple[float, Command | None], None, None]
@@ -24,12 +26,15 @@ class VirtualOperator:
     With less `skill` (0 to 1) they are slower, click less exactly, forget more and stay engaged longer.
     """
 
-    def __init__(self, layout: Layout, skill: float, seed: int, look: Callable[[], View]) -> None:
+    def __init__(
+        self, layout: Layout, skill: float, traits: VirtualSettings, seed: int, look: Callable[[], View]
+    ) -> None:
         self.next_action_s = 0.0
         self._layout, self._look = layout, look
-        self._planner = Planner(layout)
+        self._planner, self._traits = Planner(layout), traits
         self._rng = random.Random(seed)
         self._clumsiness = 1.0 - skill
+        self._fading_s = (3.5 + 22 * self._clumsiness) * traits.engaged_for
         self._noticed: deque[TaskCard] = deque()
         self._work: Work | None = None
         self._click: Command | None = None
@@ -39,14 +44,14 @@ class VirtualOperator:
 
     def engagement(self, now_s: float) -> float:
         """Full while working, then fading. Each robot under way keeps a little of it."""
-        fading = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / (3.5 + 22 * self._clumsiness))
+        fading = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / self._fading_s)
         watching = len(self._look().tasks) * (0.02 + 0.12 * self._clumsiness)
         return min(1.0, fading * (0.55 + 0.45 * self._clumsiness) + watching)
 
     def see_message(self, now_s: float) -> Perception:
         """Call as a message appears."""
         card, engagement = self._look().message, self.engagement(now_s)
-        noticed = self._rng.random() >= 0.01 + 0.2 * engagement**2
+        noticed = self._rng.random() >= 0.01 + self._traits.miss_rate * engagement**2
         if card and noticed and card not in self._noticed:
             self._noticed.append(card)
             if not self._work:
@@ -65,7 +70,7 @@ class VirtualOperator:
         if step:
             duration_s, self._click = step
             pace = (0.8 + 1.0 * self._clumsiness) * self._rng.lognormvariate(0, 0.25)
-            self.next_action_s = now_s + duration_s * pace
+            self.next_action_s = now_s + duration_s * pace * self._traits.slowness
         elif self._work:
             self._work, self._idle_since_s = None, now_s
         else:
@@ -113,11 +118,15 @@ class VirtualOperator:
 
     def _drive(self, robot: str, task: TaskCard) -> Work:
         yield 1.5, None
+        planner = self._planner
         if self._look().robot(robot).waypoints:
             before = self._look().robot(robot).position
             yield 0.8, None
             if math.dist(before, self._look().robot(robot).position) > _STILL_M:
                 return  # it is still under way
+            # It is stuck, perhaps behind another robot, so this time those count too.
+            parked = [Circle(*r.position, ROBOT_RADIUS_M) for r in self._look().robots if r.name != robot]
+            planner = Planner(replace(self._layout, rocks=(*self._layout.rocks, *parked)))
         while self._is_selected(robot) and self._look().robot(robot).waypoints:
             yield 0.4, Command("undo")
         area, bearing = self._layout.goal(task.landmark), self._rng.uniform(0, math.tau)
@@ -127,7 +136,7 @@ class VirtualOperator:
         reach_m = area.radius_m * 0.3 if task.landmark else area.radius_m - 2.0
         goal = area.x + reach_m * math.cos(bearing), area.y + reach_m * math.sin(bearing)
         aim_m = 0.3 + 0.7 * self._clumsiness
-        for x, y in self._planner.plan(start, goal):
+        for x, y in planner.plan(start, goal):
             if not self._is_selected(robot):
                 return
             point = round(self._rng.gauss(x, aim_m), 2), round(self._rng.gauss(y, aim_m), 2)

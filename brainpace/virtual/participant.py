@@ -20,7 +20,9 @@ def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[s
 
 def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
     seed = session.seed_for("operator", number)
-    return VirtualOperator(run.world.layout, session.operator["skill"], seed, run.view)
+    return VirtualOperator(
+        run.world.layout, session.operator["skill"], session.scenario.virtual, seed, run.view
+    )
 
 
 def eeg_for(session: Session, number: int, source: Source | None) -> SyntheticEeg | SplicedEeg:

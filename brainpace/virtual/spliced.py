@@ -49,7 +49,7 @@ class Source:
 
     def part_for(self, scenario: Scenario, number: int) -> "Source":
         """Adaptive runs get the second half. The runs that train one detector share out the first."""
-        if scenario.run(number).adaptive:
+        if scenario.run(number).is_judged:
             return self.part(1, of=2)
         group = next((run.train_on for run in scenario.runs if number in run.train_on), (number,))
         return self.part(group.index(number), of=2 * len(group))
@@ -59,7 +59,7 @@ def prepare_source(recording: Recording, target: str, scenario: Scenario) -> Sou
     settings: DetectorSettings = scenario.detector
     Chain(recording.sfreq_hz, settings)  # refuses a rate that is too low, before anything is written
     for number, run in enumerate(scenario.runs, 1):
-        if any(scenario.run(source).adaptive for source in run.train_on):
+        if any(scenario.run(source).is_judged for source in run.train_on):
             raise InputError(f"run {number} trains on an adaptive run, which a spliced study cannot do")
     onsets_s = recording.onsets_s(target)
     remove_dc = dc_removal(settings.dc_cutoff_hz, recording.sfreq_hz)

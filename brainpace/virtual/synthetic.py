@@ -94,7 +94,7 @@ class SyntheticEeg:
             peak_uv = self._settings.p300_uv * self._gain * size
             latency_s = self._latency_s + shift_s + 0.04 * perception.engagement
             self._add(onset_s, 0.17, 0.025, -0.2 * peak_uv * self._around("Oz", 0.5))
-            peak_uv *= 1 - 0.9 * perception.engagement
+            peak_uv *= 1 - self._settings.p300_drop * perception.engagement
             self._add(onset_s, latency_s, 0.09, peak_uv * self._around("Pz", 0.7))
 
     def read(self, n_samples: int) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class Examples:
     is_target: Flags
     time_s: Floats
     bad: Flags
+    weight: Floats
     notes: tuple[str, ...] = ()
 
     def __getitem__(self, keep: Flags) -> "Examples":
@@ -35,7 +37,20 @@ class Examples:
             is_target=self.is_target[keep],
             time_s=self.time_s[keep],
             bad=self.bad[keep],
+            weight=self.weight[keep],
         )
+
+    def after(self, earlier: "Examples | None") -> "Examples":
+        """Both together, on the same channels."""
+        if earlier is None:
+            return self
+        shift_s = self.time_s[0] - earlier.time_s[-1] - _BETWEEN_RECORDINGS_S
+        earlier = replace(earlier, time_s=earlier.time_s + shift_s)
+        keys = "epochs", "is_target", "time_s", "bad", "weight"
+        joined: dict[str, Any] = {
+            key: np.concatenate([getattr(earlier, key), getattr(self, key)]) for key in keys
+        }
+        return replace(self, **joined)
 
     def with_channels(self, names: Sequence[str]) -> "Examples":
         keep = [self.channels.index(name) for name in names]
@@ -96,14 +111,18 @@ def collect(
     target: str,
     standard: str | None,
     settings: DetectorSettings,
-    channels: Sequence[str] | None = None,
 ) -> Examples:
-    """Targets and standards of several recordings, on the first one's EEG channels unless told others."""
+    """Targets and standards of several recordings, on the EEG channels that they all have."""
     if standard is not None and marker_key(standard) == marker_key(target):
         raise InputError(f'target "{target}" and standard "{standard}" are the same marker')
-    names = tuple(channels or eeg_names(recordings[0].channels, recordings[0].name))
+    caps = [eeg_names(recording.channels, recording.name) for recording in recordings]
+    names = tuple(name for name in caps[0] if all(name in cap for cap in caps)) or caps[0]
     rows: list[tuple[float, bool, Window]] = []
     notes, start_s = [], 0.0
+    if left_out := [
+        name for name in dict.fromkeys(name for cap in caps for name in cap) if name not in names
+    ]:
+        notes.append(f"left out channels that not every recording has: {', '.join(left_out)}")
     for recording in recordings:
         picks = pick(names, recording.channels, recording.name, recordings[0].name)
         marked = recording.onsets_s(target)
@@ -126,5 +145,6 @@ def collect(
         is_target=np.array([is_target for _, is_target, _ in rows], bool),
         time_s=np.array([time_s for time_s, _, _ in rows], float),
         bad=np.array([w.bad_channels for _, _, w in rows], bool).reshape(shape[:2]),
+        weight=np.ones(len(rows)),
         notes=tuple(notes),
     )

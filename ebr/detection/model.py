@@ -1,25 +1,23 @@
 """A trained detector, and its file: NumPy arrays plus JSON in one .npz archive, without pickle."""
 
-import io
-import json
-import zipfile
+import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ebr.arrays import Floats
+from ebr.archive import pack, read_archive, unpack
+from ebr.arrays import Flags, Floats
+from ebr.channels import Channel, pick
 from ebr.detection.examples import Examples
-from ebr.detection.features import slopes
+from ebr.detection.methods import Scorer, method
 from ebr.detection.metrics import Accuracy
-from ebr.errors import InputError
 from ebr.files import write_new
-from ebr.settings import DetectorSettings
+from ebr.settings import BUILT_IN, DetectorSettings
 from ebr.signal.chain import Window
 
-FORMAT_VERSION = 1
-
-_MAX_BYTES = 100_000_000
+FORMAT = "brainpace-model", 1
 
 
 @dataclass(frozen=True)
@@ -37,97 +35,121 @@ class Detection:
 
 
 @dataclass(frozen=True)
+class Fitted:
+    """Gives scores in standard deviations of the training standards."""
+
+    scorer: Scorer
+    mean: float
+    sd: float
+
+    def __call__(self, epochs: Floats) -> Floats:
+        return (self.scorer.score(epochs) - self.mean) / self.sd
+
+
+@dataclass(frozen=True)
 class Model:
-    """Scores are in standard deviations of the training standards, and 0 is the threshold."""
+    """A score is the distance above the threshold.
+
+    `spread` holds the out-of-fold scores' mean for standards, and their mean and SD for targets.
+    `memory` holds training epochs, for a detector that can learn more or must be fitted again.
+    """
 
     settings: DetectorSettings
     channels: tuple[str, ...]
-    filters: Floats  # (n_pseudo_channels, n_channels)
-    weights: Floats  # (n_features,), with the z-scoring folded in
-    bias: float
-    svm_c: float
+    fitted: Fitted
+    threshold: float
+    log_odds: tuple[float, float]
+    spread: tuple[float, float, float]
     calibration: Accuracy
+    memory: Examples | None = None
     notes: tuple[str, ...] = ()
 
     def scores(self, epochs: Floats) -> Floats:
         """(n_epochs, n_channels, n_times) -> (n_epochs,)"""
-        scores: Floats = slopes(self.filters @ epochs, self.settings) @ self.weights + self.bias
-        return scores
+        return self.fitted(epochs) - self.threshold if len(epochs) else np.empty(0)
+
+    def probability(self, score: float) -> float:
+        """Of a P300, if it was as likely as not beforehand."""
+        return 0.5 + 0.5 * math.tanh((self.log_odds[0] * score + self.log_odds[1]) / 2)
 
     def score_examples(self, examples: Examples) -> Floats:
         """A score for each example; NaN where the verdict would be unknown."""
+        pick(self.channels, [Channel(name) for name in examples.channels], "this EEG", "the model")
         examples = examples.with_channels(self.channels)
-        return np.where(examples.bad.any(axis=1), np.nan, self.scores(examples.epochs))
+        scores = self.scores(examples.epochs)
+        for i in np.flatnonzero(examples.bad.any(axis=1)):
+            mended = self._mended(examples.epochs[i], examples.bad[i])
+            scores[i] = np.nan if mended is None else self.scores(mended[None])[0]
+        return scores
 
     def judge(self, window: Window) -> Detection:
         if window.data is None or window.bad_channels is None:
             return Detection(window.onset_s, None, window.fault)
-        if window.bad_channels.any():
+        if (epoch := self._mended(window.data, window.bad_channels)) is None:
             names = ", ".join(np.array(self.channels)[window.bad_channels])
             return Detection(window.onset_s, None, f"flat, missing or far too large: {names}")
-        return Detection(window.onset_s, float(self.scores(window.data[None])[0]), sample=window.sample)
+        return Detection(window.onset_s, float(self.scores(epoch[None])[0]), sample=window.sample)
+
+    def _mended(self, epoch: Floats, bad: Flags) -> Floats | None:
+        if not bad.any():
+            return epoch
+        repair = getattr(method(self.settings), "repair", None)
+        return repair(self.fitted.scorer.arrays, epoch, bad) if repair else None
 
 
 def save_model(model: Model, path: Path) -> None:
     """Never overwrites."""
     header = {
-        "format": "brainpace-model",
-        "format_version": FORMAT_VERSION,
         "settings": model.settings.model_dump(),
-        "channels": model.channels,
-        "bias": model.bias,
-        "svm_c": model.svm_c,
+        "scale": [model.fitted.mean, model.fitted.sd],
         "calibration": asdict(model.calibration),
-        "notes": model.notes,
+        **{key: getattr(model, key) for key in ("channels", "threshold", "log_odds", "spread", "notes")},
     }
-    archive = io.BytesIO()
-    np.savez(archive, header=np.array(json.dumps(header)), filters=model.filters, weights=model.weights)
+    arrays: dict[str, Any] = dict(model.fitted.scorer.arrays)
+    if memory := model.memory:
+        arrays |= {f"memory_{key}": getattr(memory, key) for key in ("is_target", "time_s", "weight")}
+        arrays["memory_epochs"] = memory.epochs.astype(np.float16)
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_new(path, archive.getvalue())
+    write_new(path, pack(FORMAT, header, arrays))
 
 
 def load_model(path: Path) -> Model:
-    if not path.is_file():
-        raise InputError(f"{path}: no such model file; `brainpace train` makes one")
-    if path.stat().st_size > _MAX_BYTES:
-        raise InputError(f"{path} is far too large to be a Brainpace model")
-    return parse_model(path.read_bytes(), str(path))
+    return parse_model(read_archive(path), str(path))
 
 
 def parse_model(content: bytes, name: str) -> Model:
-    try:
-        with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
-            if archive.zip is None or sum(part.file_size for part in archive.zip.infolist()) > _MAX_BYTES:
-                raise ValueError("it is far too large")
-            header = json.loads(str(archive["header"]))
-            if header["format_version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{name} has model format {header['format_version']}, and this Brainpace reads up to "
-                    f"{FORMAT_VERSION}; upgrade Brainpace"
-                )
-            model = Model(
-                settings=DetectorSettings.model_validate(header["settings"]),
-                channels=tuple(header["channels"]),
-                filters=archive["filters"],
-                weights=archive["weights"],
-                bias=float(header["bias"]),
-                svm_c=float(header["svm_c"]),
-                calibration=Accuracy(**header["calibration"]),
-                notes=tuple(header["notes"]),
+    with unpack(FORMAT, content, name) as (header, arrays):
+        settings, channels = DetectorSettings.model_validate(header["settings"]), tuple(header["channels"])
+        memory = None
+        if "memory_epochs" in arrays:
+            epochs, is_target, time_s, weight = (
+                arrays.pop(f"memory_{key}") for key in ("epochs", "is_target", "time_s", "weight")
             )
-        n_times = model.settings.n_samples(model.settings.window_s)
-        if not np.isfinite(model.scores(np.ones((1, len(model.channels), n_times)))).all():
+            memory = Examples(
+                channels, epochs.astype(float), is_target, time_s, np.zeros(epochs.shape[:2], bool), weight
+            )
+        if settings.name in BUILT_IN:
+            scorer = method(settings).restore(arrays, settings)
+        else:
+            (scorer,) = method(settings).fit(epochs.astype(float), is_target, weight, settings)
+        (slope, intercept), (standard, target, sd) = (
+            map(float, header["log_odds"]),
+            map(float, header["spread"]),
+        )
+        model = Model(
+            settings,
+            channels,
+            Fitted(scorer, *map(float, header["scale"])),
+            float(header["threshold"]),
+            (slope, intercept),
+            (standard, target, sd),
+            Accuracy(**header["calibration"]),
+            memory,
+            tuple(header["notes"]),
+        )
+        trial = np.random.default_rng(0).normal(
+            size=(1, len(channels), settings.n_samples(settings.window_s))
+        )
+        if not np.isfinite(model.scores(trial)).all():
             raise ValueError("its weights are not all numbers")
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        MemoryError,
-        IndexError,
-        ValueError,
-        KeyError,
-        TypeError,
-        zipfile.BadZipFile,
-    ) as error:
-        raise InputError(f"{name} is no Brainpace model, or is damaged ({error})") from error
     return model

@@ -5,11 +5,12 @@ import time
 from collections.abc import Callable
 
 from ebr.detection.detector import OnlineDetector
+from ebr.detection.learning import Cue
 from ebr.detection.model import Detection, parse_model
 from ebr.lsl.amplifier import Chunk, EegInlet
 from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text
-from ebr.markers import marker_key
+from ebr.markers import Marker, marker_key
 from ebr.process import protocol
 from ebr.process.protocol import Heartbeat, Judgement
 from ebr.signal.history import History
@@ -51,17 +52,23 @@ class Judge:
         self._publish(self._detector.give_up("the stream ended first", math.inf))
 
     def _step(self) -> None:
-        if self._detector.chain.missing_s > 2 * _IDLE_S:
+        if self._detector.missing_s > 2 * _IDLE_S:
             time.sleep(_IDLE_S)
         chunk = self._eeg.pull(_IDLE_S)
         now_s = time.monotonic()
+        if self._eeg.connection is not self._connection:
+            self._publish(self._detector.give_up("the EEG stream restarted", math.inf))
+            self._restart_filters()
         for sample, stamp in zip(*self._markers.pull(0.0), strict=True):
             onset_s = float(stamp) + self._markers.offset_s
-            if marker_key(as_text(sample)) == self._key:
+            name, task_id = protocol.parse_cue(as_text(sample))
+            if task_id is not None:
+                self._detector.cue(Cue(Marker(name, onset_s), task_id))
+            if marker_key(name) == self._key:
                 while onset_s in self._waiting:  # two markers at one time each get their verdict
                     onset_s = math.nextafter(onset_s, math.inf)
                 self._waiting[onset_s] = float(stamp), now_s
-                self._detector.chain.mark(onset_s)
+                self._detector.ask(onset_s)
         if chunk:
             self._filter(chunk)
         problem = self._eeg.problem
@@ -84,9 +91,6 @@ class Judge:
         self._first_stamp: float | None = None
 
     def _filter(self, chunk: Chunk) -> None:
-        if self._eeg.connection is not self._connection:
-            self._publish(self._detector.give_up("the EEG stream restarted", math.inf))
-            self._restart_filters()
         if self._first_stamp is None:
             self._first_stamp = float(chunk.stamps[0])
         if self._start_s is None:

@@ -6,6 +6,7 @@ The eBR process answers on a verdict stream, whose source ID follows from the cu
 
 import base64
 import hashlib
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_validator
@@ -19,6 +20,16 @@ HEARTBEAT_S = 0.25
 
 def verdict_source_id(run_id: str) -> str:
     return f"{run_id}-verdicts"
+
+
+def cue_text(marker: str, task_id: int) -> str:
+    return f"{marker}|task {task_id}"
+
+
+def parse_cue(text: str) -> tuple[str, int | None]:
+    """The marker, and its task if a run sent it."""
+    match = re.fullmatch(r"(.*)\|task (\d{1,9})", text)
+    return (match[1], int(match[2])) if match else (text, None)
 
 
 def digest(model_file: bytes) -> str:
@@ -36,7 +47,7 @@ class Job(_Message):
 
     amplifier: Amplifier
     marker: str
-    detector_base64: str = Field(max_length=20_000_000)
+    detector_base64: str = Field(max_length=100_000_000)
 
     @property
     def model_file(self) -> bytes:

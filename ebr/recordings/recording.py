@@ -33,6 +33,7 @@ class Recording:
     stamps: Callable[[int, int], Floats] | None = None
     unanswered: frozenset[float] = frozenset()
     idle_s: tuple[tuple[float, float], ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -81,6 +82,27 @@ class Recording:
         onsets = sorted(m.onset_s for m in self.markers if marker_key(m.name) == key)
         if not onsets:
             counts = Counter(m.name for m in self.markers).most_common(30)
-            present = ", ".join(f'"{name}" ({n})' for name, n in counts) or "none"
+            present = ", ".join(f'"{name[:60]}" ({n})' for name, n in counts) or "none"
             raise InputError(f'{self.name} has no marker "{marker}". Its markers: {present}')
         return onsets
+
+
+def in_memory(
+    name: str,
+    sfreq_hz: float,
+    channels: Sequence[Channel],
+    samples: Floats,
+    times_s: Floats,
+    markers: Sequence[Marker] = (),
+    notes: Sequence[str] = (),
+) -> Recording:
+    return Recording(
+        name,
+        sfreq_hz,
+        tuple(channels),
+        len(samples),
+        tuple(sorted(markers, key=lambda marker: marker.onset_s)),
+        read=lambda start, stop: samples[start:stop],
+        stamps=lambda start, stop: times_s[start:stop],
+        notes=tuple(notes),
+    )

@@ -10,6 +10,13 @@ MAX_WOBBLE_S = 0.05
 KEEP_S = 20.0
 
 
+def usual_rate_hz(measured_hz: float) -> float:
+    """The nominal rate behind a measured one, if amplifiers commonly have it."""
+    usual = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048, 5000)
+    nearest = min(usual, key=lambda hz: abs(hz - measured_hz))
+    return float(nearest) if abs(measured_hz / nearest - 1) < 0.01 else round(float(measured_hz), 3)
+
+
 class Timeline:
     """The recent timestamps of a stream, and where they jumped, forwards or backwards."""
 

@@ -1,8 +1,12 @@
 """The operator's interface: a view in and a frame out; a pointer in and commands out."""
 
+import io
 import math
 from collections.abc import Mapping
 from string import ascii_uppercase
+
+import pygame
+from pygame import Rect
 
 from mmi.commands import Command
 from mmi.inputs import Pointer
@@ -11,9 +15,9 @@ from mmi.screens.arrangement import Arrangement, Screens
 from mmi.screens.camera import Camera, Projection
 from mmi.screens.ground import Ground
 from mmi.screens.panels import Panels, is_offered
-from mmi.screens.sprites import Sprite
-from mmi.screens.traffic import Traffic
-from mmi.view import View
+from mmi.screens.sprites import Sprite, render
+from mmi.screens.traffic import Looks, Traffic
+from mmi.view import RobotView, View
 from robots.layout import ROBOT_RADIUS_M, Layout, Point
 
 _DOUBLE_CLICK_S = 0.4
@@ -27,10 +31,7 @@ class Interface:
     ) -> None:
         self.camera = Camera.overview(layout)
         self._layout, self._unknown_button, self._texts = layout, unknown_button, texts
-        self._looks = {
-            robot.name: (letter, theme.colour(robot.colour))
-            for robot, letter in zip(layout.robots, ascii_uppercase, strict=False)
-        }
+        self._looks = _looks(layout)
         self._ground, self.traffic = Ground(layout), Traffic(self._looks)
         self._held_at: Point | None = None
         self._dragging = False
@@ -101,3 +102,21 @@ class Interface:
             return Command("select", name)
         self.camera = Camera(*view.robot(name).position, max(self.camera.zoom, _FOCUS_ZOOM))
         return Command("focus", name)
+
+
+def map_png(layout: Layout, width: int = 1600) -> bytes:
+    """The map with its robots at their starts, and no panels."""
+    field = Rect(0, 0, width, min(round(width * layout.height_m / layout.width_m), width))
+    projection = Projection(Camera.overview(layout), layout, field)
+    robots = tuple(RobotView(robot.name, robot.start, -math.pi / 2, (), True) for robot in layout.robots)
+    rovers = Traffic(_looks(layout)).sprites(View(robots, None, (), None, False), projection)
+    content = io.BytesIO()
+    pygame.image.save(
+        render([*Ground(layout).sprites(projection, field), *rovers], field.size), content, "png"
+    )
+    return content.getvalue()
+
+
+def _looks(layout: Layout) -> Looks:
+    pairs = zip(layout.robots, ascii_uppercase, strict=False)
+    return {robot.name: (letter, theme.colour(robot.colour)) for robot, letter in pairs}

@@ -150,7 +150,7 @@ def test_bad_verdicts_are_ignored_and_logged(endless, processes):
                 outlet.send(json.dumps(ours | {"type": "heartbeat"}))
                 samples, stamps = cues.pull(0.1)
                 state.stamps += [
-                    t for sample, t in zip(samples, stamps, strict=True) if as_text(sample) == "S  1"
+                    t for sample, t in zip(samples, stamps, strict=True) if as_text(sample).startswith("S  1")
                 ]
                 return condition()
 
