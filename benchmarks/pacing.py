@@ -1,4 +1,4 @@
-"""The pacing rules on virtual participants. Simulation only. Seeds below 1000 were used to design the rules."""
+"""The pacing rules on virtual participants. Simulated. Seeds below 1000 served to design the rules."""
 
 import sys
 from statistics import fmean
@@ -42,8 +42,8 @@ def main(seed: int, n: int) -> None:
                 fmean(29 * 60 / run["runtime_s"] for run in own),
                 fmean(run["missed"] for run in own),
             )
-            figure = f"ISI {isis[cohort, rule]:.1f} s, skill rho {rhos[cohort, rule]:.2f}, {throughput:.2f} tasks a minute"
-            report(f"{cohort}, {rule}", f"{figure}, {missed:.1f} missed")
+            figure = f"ISI {isis[cohort, rule]:.1f} s, skill rho {rhos[cohort, rule]:.2f}"
+            report(f"{cohort}, {rule}", f"{figure}, {throughput:.2f} tasks a minute, {missed:.1f} missed")
     stairs, ours = (isis["half the SNR", rule] - isis["default", rule] for rule in ("staircase", "evidence"))
     report(
         "Halving the SNR moves the ISI by",

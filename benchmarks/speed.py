@@ -18,11 +18,12 @@ SFREQ_HZ, PIECE = 5000, 15_000
 def through_the_chain(samples: np.ndarray, repeats: int = 1) -> None:
     """All of it: the checks for bad samples and for jumps, the filters, and a window every 15 s."""
     chain, n = Chain(SFREQ_HZ, DetectorSettings()), 0
+    times_s = np.arange(PIECE) / SFREQ_HZ
     for _ in range(repeats):
         for start in range(0, len(samples), PIECE):
             if start % (5 * PIECE) == 0:
                 chain.mark(n / SFREQ_HZ + 1)
-            chain.push(samples[start : start + PIECE], np.arange(n, n + PIECE) / SFREQ_HZ)
+            chain.push(samples[start : start + PIECE], times_s + n / SFREQ_HZ)
             n += PIECE
 
 

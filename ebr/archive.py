@@ -57,8 +57,8 @@ def unpack(kind: Format, content: bytes, name: str) -> Iterator[tuple[dict[str, 
             raise InputError(f"{name} is a {header['format']}, and this command takes a {kind[0]}")
         if header["format_version"] > kind[1]:
             raise InputError(
-                f"{name} has model format {header['format_version']}, and this Brainpace reads up to {kind[1]}; "
-                "upgrade Brainpace"
+                f"{name} has model format {header['format_version']}, and this Brainpace reads up to "
+                f"{kind[1]}; upgrade Brainpace"
             )
         yield header, arrays
     except (*_DAMAGE, AttributeError, zipfile.BadZipFile, zlib.error) as error:

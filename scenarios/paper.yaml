@@ -1,5 +1,6 @@
+# yaml-language-server: $schema=schema.json
 # The study of Kirchner et al. 2016, Front. Hum. Neurosci. 10:291.
-# Every key is explained in docs/scenarios.md. A key left out keeps the value shown here.
+# Every key is explained in docs/scenario-keys.md. A key left out keeps the value shown here.
 format_version: 1
 name: paper
 

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=schema.json
 # The whole loop in two minutes, to try a new lab set-up: one calibration run, then one adaptive run.
 # Sixteen targets are too few for a good detector, so draw no conclusions from its verdicts.
 name: two-minutes

@@ -147,8 +147,8 @@ def evaluate(
                 + ", ".join("{n_targets}: {auc:.3f}".format(**at) for at in row["learning_curve"])
             )
     return show(
-        "{n_targets} targets and {n_standards} standards. Trained on the first, then the last {n_training_targets} "
-        "targets, and tested on the rest. Intervals are 95%.".format(**rows[0])
+        "{n_targets} targets and {n_standards} standards. Trained on the first, then the last "
+        "{n_training_targets} targets, and tested on the rest. Intervals are 95%.".format(**rows[0])
     )
 
 

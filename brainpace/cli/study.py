@@ -88,7 +88,5 @@ def simulate(
     else:
         show_runs(results)
     if stalled := [f"{run['participant']}/{run['run']}" for run in results if run["end"] == "stalled"]:
-        say(
-            f"The virtual operator was stuck for an hour in runs {', '.join(stalled)}; is a passage too narrow?"
-        )
+        say(f"The operator was stuck for an hour in runs {', '.join(stalled)}; is a passage too narrow?")
         raise Exit(1)

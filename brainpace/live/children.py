@@ -30,7 +30,7 @@ class Child:
             [sys.executable, "-P", "-m", "brainpace.live.worker", role],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | _ONE_THREAD | {"MALLOC_ARENA_MAX": "2"},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )

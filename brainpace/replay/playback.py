@@ -123,7 +123,10 @@ def watch(playback: Playback) -> None:
 
     if not monitors():
         raise InputError("there is no display; --video FILE and --verify work without one")
-    display, last_s = Display(parse_map(None), "Brainpace replay", (1366, 900), wand=False), time.monotonic()
+    display, last_s = (
+        Display(parse_map(None), "Brainpace replay", (1366, 900), for_participant=False),
+        time.monotonic(),
+    )
     while not {Closed(), Key("escape"), Key("ctrl+q")} & set(inputs := display.poll()):
         for given in inputs:
             playback.obey(given)

@@ -23,7 +23,7 @@ _BLOCKS = 20
 
 @dataclass(frozen=True)
 class Trial:
-    """`scores` has a row for each of the two splits, with NaN for windows that were not tested or not usable."""
+    """`scores` has a row for each of the two splits, with NaN for windows not tested or not usable."""
 
     examples: Examples
     scores: Floats
@@ -77,7 +77,7 @@ def _blocks(trial: Trial, like: Trial) -> list[Indices]:
 
 
 def resample(trial: Trial, like: Trial) -> Floats:
-    """(n_draws, 2) of AUC and balanced accuracy. Whole stretches are drawn, as neighbours are not independent.
+    """(n_draws, 2) of AUC and balanced accuracy. Whole stretches are drawn, as neighbours are alike.
 
     Trials that are resampled `like` the same one get the same draws, so their differences are paired.
     """
@@ -91,7 +91,7 @@ def interval(draws: Floats) -> list[float]:
 
 
 def permutation_p(trial: Trial) -> float:
-    """How often the held-out scores do as well on labels shuffled within each stretch, which keeps slow drift."""
+    """How often the held-out scores do as well on labels shuffled within each stretch, so drift is kept."""
     rng, labels, blocks = np.random.default_rng(0), trial.examples.is_target, _blocks(trial, trial)
     shuffled = (np.concatenate([rng.permutation(labels[block]) for block in blocks]) for _ in range(_DRAWS))
     observed = trial.auc

@@ -62,7 +62,8 @@ class Recording:
 
     def samples_at(self, times_s: Sequence[float]) -> list[int | None]:
         """The nearest sample to each time. None for a time in a gap, or outside the recording."""
-        timeline, ahead, found = Timeline(self.sfreq_hz), sorted(set(times_s), reverse=True), {}
+        timeline, ahead = Timeline(self.sfreq_hz), sorted(set(times_s), reverse=True)
+        found: dict[float, int | None] = {}
         for start in range(0, self.n_samples, _TIMES_PER_CHUNK):
             timeline.extend(self.times_s(start, min(start + _TIMES_PER_CHUNK, self.n_samples)))
             while ahead and ahead[-1] <= timeline.latest_s:

@@ -42,9 +42,9 @@ class Chain:
         self._timeline = Timeline(sfreq_hz)
         self._decimate = Decimator(sfreq_hz)
         rate_hz = self._decimate.sfreq_hz
-        self._remove_dc = dc_removal(settings.dc_cutoff_hz, rate_hz)
-        self._smooth = anti_alias(settings.lowpass_hz, rate_hz)
-        delay_s = self._smooth.delay_s(at_hz=settings.lowpass_hz / 2)
+        smooth = anti_alias(settings.lowpass_hz, rate_hz)
+        self._filter = dc_removal(settings.dc_cutoff_hz, rate_hz).then(smooth)
+        delay_s = smooth.delay_s(at_hz=settings.lowpass_hz / 2)
         # The last step of decimation reads the smoothed signal at these positions after each onset.
         self._grid = (delay_s + np.arange(settings.n_samples(settings.window_s)) / settings.rate_hz) * rate_hz
         self._unfiltered, self._filtered = History(round(KEEP_S * rate_hz)), History(round(KEEP_S * rate_hz))
@@ -66,9 +66,12 @@ class Chain:
         """Add (n_samples, n_channels) in µV with their timestamps. Returns the windows now complete."""
         if len(samples):
             self._timeline.extend(times_s)
-            slow = self._decimate(self._patch(np.asarray(samples, np.float32)))
+            samples = np.asarray(samples, np.float32)
+            if (slow := self._decimate.if_sound(samples, _IMPOSSIBLE_UV)) is None:
+                slow = self._decimate(samples := self._patch(samples))
+            self._last_good = samples[-1].copy()
             self._unfiltered.append(slow)
-            self._filtered.append(self._smooth(self._remove_dc(slow)))
+            self._filtered.append(self._filter(slow))
             while self._holes and self._holes[0][0][-1] < self._filtered.start:
                 self._holes.popleft()
         windows, waiting = [], []
@@ -93,17 +96,14 @@ class Chain:
 
     def _patch(self, samples: Floats) -> Floats:
         """Hold the last good value over NaNs, which would stay in the filters for good, and note where."""
-        if self._last_good is None:
-            self._last_good = np.zeros(samples.shape[1], np.float32)
-        if not (samples.min() > -_IMPOSSIBLE_UV and samples.max() < _IMPOSSIBLE_UV):
-            good = np.abs(samples) < _IMPOSSIBLE_UV
+        last_good = np.zeros(samples.shape[1], np.float32) if self._last_good is None else self._last_good
+        good = np.abs(samples) < _IMPOSSIBLE_UV
+        rows, channels = np.nonzero(~good)
+        if len(rows):
             first = self._timeline.n_samples - len(samples)
-            rows, channels = np.nonzero(~good)
             self._holes.append(((first + rows) // self._decimate.factor, channels))
-            source = np.maximum.accumulate(np.where(good, np.arange(1, len(good) + 1)[:, None], 0), axis=0)
-            samples = np.take_along_axis(np.vstack([self._last_good, samples]), source, axis=0)
-        self._last_good = samples[-1].copy()
-        return samples
+        source = np.maximum.accumulate(np.where(good, np.arange(1, len(good) + 1)[:, None], 0), axis=0)
+        return np.take_along_axis(np.vstack([last_good, samples]), source, axis=0)
 
     def _positions(self, sample: int) -> Floats:
         return (sample - self._decimate.offset) / self._decimate.factor + self._grid

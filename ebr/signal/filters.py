@@ -1,6 +1,7 @@
 """Causal filters that keep their state, so the output does not depend on how the input is chunked."""
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from scipy import signal
 
 from ebr.arrays import Floats
@@ -20,34 +21,47 @@ class Decimator:
         self.sfreq_hz = sfreq_hz / self.factor
         n_taps = _BLOCKS * self.factor if self.factor > 1 else 1
         self.offset = self.factor - 1 - (n_taps - 1) / 2
+        self._taps = np.ones(1, np.float32)
         if self.factor > 1:
             taps = signal.firwin(n_taps, 0.45 * self.sfreq_hz, window=("kaiser", 7.0), fs=sfreq_hz)
-            self._phases = taps.reshape(_BLOCKS, self.factor).astype(np.float32)
-        self._rest: Floats | None = None
-        self._partial: Floats | None = None
+            self._taps = taps.astype(np.float32)
+        self._held: Floats | None = None  # from the first sample that the next output needs
 
     def __call__(self, samples: Floats) -> Floats:
         """(n_samples, n_channels) float32 -> (about n_samples / factor, n_channels) float64"""
         if self.factor == 1 or not len(samples):
             return samples.astype(np.float64)
-        if self._rest is None or self._partial is None:
-            self._rest = samples[:0]
-            self._partial = self._weigh(np.repeat(samples[:1], (_BLOCKS - 1) * self.factor, axis=0))
-        if len(self._rest):
-            samples = np.concatenate([self._rest, samples])
-        n = len(samples) // self.factor
-        self._rest = samples[n * self.factor :].copy()
-        partial = np.concatenate([self._partial, self._weigh(samples[: n * self.factor])])
-        self._partial = partial[n:].copy()
-        out = partial[:n, 0].astype(np.float64)
-        for block in range(1, _BLOCKS):
-            out += partial[block : block + n, block]
-        return out
+        n_taps, factor = len(self._taps), self.factor
+        held = np.repeat(samples[:1], n_taps - factor, axis=0) if self._held is None else self._held
+        # Only the outputs that reach back into the last chunk need a copy; a long chunk is read in place.
+        skip = -len(held) % factor
+        if len(samples) < skip + n_taps:
+            samples = np.concatenate([held, samples])
+            early, skip = np.empty((0, samples.shape[1])), 0
+        else:
+            early = self._weigh(np.concatenate([held, samples[: skip + n_taps - factor]]))
+        late = self._weigh(samples[skip:])
+        self._held = samples[skip + len(late) * factor :].copy()
+        return np.concatenate([early, late], dtype=np.float64)
+
+    def if_sound(self, samples: Floats, limit: float) -> Floats | None:
+        """The output, unless a sample is no number or far beyond `limit`; then the state stays as it was.
+
+        Such a sample shows in the outputs that it enters, which are far fewer than the samples.
+        """
+        before = self._held
+        with np.errstate(invalid="ignore", over="ignore"):
+            out = self(samples)
+        if all(np.abs(part).max() < limit for part in (out, self._held) if part is not None and part.size):
+            return out
+        self._held = before
+        return None
 
     def _weigh(self, samples: Floats) -> Floats:
-        """Each block of `factor` samples times each block of taps: (n_blocks, _BLOCKS, n_channels)."""
-        blocks = np.ascontiguousarray(samples).reshape(-1, self.factor, samples.shape[1])
-        weighed: Floats = self._phases @ blocks
+        samples = np.ascontiguousarray(samples)
+        n, (row, column) = max((len(samples) - len(self._taps)) // self.factor + 1, 0), samples.strides
+        spans = as_strided(samples, (n, len(self._taps), samples.shape[1]), (self.factor * row, row, column))
+        weighed: Floats = self._taps @ spans
         return weighed
 
 
@@ -67,6 +81,10 @@ class SosFilter:
         out: Floats
         out, self._state = signal.sosfilt(self._sos, samples, axis=0, zi=self._state)
         return out
+
+    def then(self, other: "SosFilter") -> "SosFilter":
+        """Both in one pass, which takes little longer than one."""
+        return SosFilter(np.vstack([self._sos, other._sos]), self._sfreq_hz)
 
     def delay_s(self, at_hz: float) -> float:
         """The group delay at one frequency."""

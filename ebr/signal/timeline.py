@@ -34,10 +34,10 @@ class Timeline:
         """Add timestamps. Returns the first sample after each jump, and the jump's size in seconds."""
         first = self.n_samples
         before = self.latest_s if first else times_s[0] - 1 / self.sfreq_hz
-        excess = np.diff(times_s, prepend=before) - 1 / self.sfreq_hz
-        jumps = [
-            (first + int(i), float(excess[i])) for i in np.flatnonzero(~(np.abs(excess) <= MAX_WOBBLE_S))
-        ]
+        steps, period_s, jumps = np.diff(times_s, prepend=before), 1 / self.sfreq_hz, []
+        if not period_s - MAX_WOBBLE_S <= steps.min() <= steps.max() <= period_s + MAX_WOBBLE_S:
+            odd = np.flatnonzero(~(np.abs(steps - period_s) <= MAX_WOBBLE_S))
+            jumps = [(first + int(i), float(steps[i] - period_s)) for i in odd]
         self._times.append(times_s)
         self.latest_s = float(times_s[-1])
         self._stretch_starts += [sample for sample, _ in jumps]

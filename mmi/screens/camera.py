@@ -8,7 +8,7 @@ from robots.layout import Layout, Point
 
 # The ground is drawn in square cells, and a cell is a whole number of pixels wide at every zoom.
 CELL_M = 16.0
-_MAX_ZOOM = 4.0
+_MAX_ZOOM = 1.25**5
 
 
 @dataclass(frozen=True)

@@ -27,16 +27,18 @@ class Display:
         places: Sequence[Place],
         title: str = "Brainpace",
         size: tuple[int, int] = (1366, 768),
-        wand: bool = True,
+        for_participant: bool = True,
     ) -> None:
         self._places = places
         self._panes: dict[Place, Pane] = {}
         for name, place in zip(_NAMES, places, strict=True):
             if place not in self._panes:
                 full_title = title if len(set(places)) == 1 else f"{title} {name}"
-                self._panes[place] = Pane(full_title, place, size, place == places[1] != Place())
+                self._panes[place] = Pane(
+                    full_title, place, size, for_participant and place == places[1] != Place()
+                )
         self._middle = self._panes[places[1]]
-        self._gamepad = Gamepad() if wand else None
+        self._gamepad = Gamepad() if for_participant else None
         self._exposed = False
         self._polled_s = time.monotonic()
         self._fit()

@@ -25,11 +25,12 @@ class Ground:
     def sprites(self, projection: Projection, canvas: Rect) -> list[Sprite]:
         size, (x0, y0) = projection.cell_px, projection.origin
         if size != self._cell_px:
-            self._cell_px, self._cells, self._scaled = size, {}, {}
+            self._cell_px, self._cells = size, {}
         columns = range(-x0 // size, (canvas.width - x0) // size + 1)
         rows = range(-y0 // size, (canvas.height - y0) // size + 1)
         known = self._cells
         self._cells = {(i, j): known.get((i, j)) or self._draw_cell(i, j) for i in columns for j in rows}
+        self._scaled.clear()
         return [(cell, x0 + i * size, y0 + j * size) for (i, j), cell in self._cells.items()]
 
     def _draw_cell(self, i: int, j: int) -> Surface:

@@ -50,7 +50,7 @@ def _ring(x: float, y: float, radius: float, n: int = 20) -> list[Point]:
     return [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles]
 
 
-@lru_cache(maxsize=400)
+@lru_cache(maxsize=64)
 def rover(letter: str, tint: Colour, px_per_m: float, heading: int) -> Surface:
     """`heading` counts HEADINGS steps clockwise from the right. The letter stays upright."""
 

@@ -27,7 +27,7 @@ _DOT_EVERY_M = 2.2
 
 class Traffic:
     def __init__(self, looks: Looks) -> None:
-        self._looks = looks
+        self._looks, self._px_per_m = looks, 0.0
         self._tracks: dict[str, deque[tuple[Point, int]]] = {name: deque(maxlen=_TREADS) for name in looks}
 
     def follow(self, view: View) -> None:
@@ -43,6 +43,10 @@ class Traffic:
 
     def sprites(self, view: View, projection: Projection) -> list[Sprite]:
         px_per_m, selected = projection.px_per_m, view.selected.name if view.selected else None
+        if px_per_m != self._px_per_m:  # images of other zooms would add up to hundreds of megabytes
+            self._px_per_m = px_per_m
+            for drawn in (_tread, machines.rover, theme.disc):
+                drawn.cache_clear()
         sprites = [
             centred(_tread(px_per_m, heading, age * _FADES // _TREADS), projection.to_px(point))
             for track in self._tracks.values()
@@ -79,7 +83,7 @@ def _heading(robot: RobotView) -> int:
     return round(robot.heading_rad / math.tau * machines.HEADINGS) % machines.HEADINGS
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=128)
 def _tread(px_per_m: float, heading: int, fade: int) -> Surface:
     size = math.ceil(2.2 * ROBOT_RADIUS_M * px_per_m)
     image = Surface((size, size), pygame.SRCALPHA)

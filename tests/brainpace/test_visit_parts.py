@@ -13,6 +13,7 @@ from brainpace.scenario.loader import load_scenario
 from brainpace.session.events import read_events
 from brainpace.session.recordings import open_recording
 from brainpace.virtual.operator import VirtualOperator
+from brainpace.virtual.settings import VirtualSettings
 from ebr.errors import InputError
 from mmi.assets import ASSETS
 from mmi.inputs import Key, Typed
@@ -70,7 +71,10 @@ def test_practice_guides_through_the_three_tasks(monkeypatch):
         return Frame()
 
     def set_scene(layout, view):
-        state.view, state.operator = view, VirtualOperator(layout, 1.0, 0, lambda: state.view)
+        state.view, state.operator = (
+            view,
+            VirtualOperator(layout, 1.0, VirtualSettings(), 0, lambda: state.view),
+        )
 
     def show_run(view, hint):
         is_new, state.view = view.message and not state.view.message, view

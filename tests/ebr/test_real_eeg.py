@@ -1,26 +1,30 @@
-"""EEGLAB's tutorial data (Delorme and Makeig 2004) and g.tec's speller data (Guger et al. 2009)."""
+"""EEGLAB's tutorial data (Delorme and Makeig 2004), g.tec's speller data (Guger et al. 2009) and Muse data."""
 
-from dataclasses import replace
 from statistics import fmean
 
-from ebr.detection.evaluation import evaluate
+import pytest
+
+from benchmarks.detectors import REFERENCE, studies
+from ebr.detection.evaluation import try_out
 from ebr.detection.examples import collect
-from ebr.markers import Marker
-from ebr.recordings.files import read_file
 from ebr.settings import DetectorSettings
-from tests.support.cli import as_json
 
 
-def test_paper_detector_matches_the_reference_chain(data, squares):
-    recording = read_file(squares)
-    before = tuple(Marker("before", onset_s - 1) for onset_s in recording.onsets_s("square") if onset_s >= 1)
-    examples = collect(
-        [replace(recording, markers=recording.markers + before)], "square", "before", DetectorSettings()
-    )
-    aucs = [evaluate(examples, DetectorSettings()).auc]
-    for path in sorted((data / "p300" / "gtec-speller").glob("*.vhdr")):
-        aucs.append(
-            as_json("evaluate", path, "--target", "1", "--standard", "2", "--detector", "paper")["auc"]
-        )
-    assert len(aucs) == 4
-    assert abs(fmean(aucs) - fmean([0.985, 0.735, 0.854, 0.760])) < 0.03
+@pytest.fixture(scope="module")
+def opened(data):
+    return studies()
+
+
+def aucs(opened, name):
+    settings = DetectorSettings(name=name)
+    return [try_out(collect(*study, settings), settings).auc for study in opened]
+
+
+def test_paper_detector_matches_the_reference_chain(opened):
+    assert fmean(aucs(opened[:4], "paper")) == pytest.approx(fmean(REFERENCE["paper"][:4]), abs=0.03)
+
+
+def test_blend_beats_both_references(opened):
+    found = aucs(opened, "blend")
+    assert fmean(found) >= max(map(fmean, REFERENCE.values())) + 0.04
+    assert all(ours >= max(theirs) - 0.02 for ours, *theirs in zip(found, *REFERENCE.values(), strict=True))

@@ -9,6 +9,7 @@ from brainpace.session.store import open_session
 from ebr.lsl.library import now_s
 from ebr.lsl.subscription import Subscription
 from tests.support.amplifier import Amplifier
+from tests.support.cli import succeed
 from tests.support.processes import is_running, wait_for
 from tests.support.sessions import contents, events
 
@@ -40,6 +41,7 @@ def test_killed_at_a_random_moment_the_session_opens_and_resumes(seed, session, 
                 raw = mne.io.read_raw_brainvision(folder / "eeg.vhdr", preload=True, verbose="error")
                 assert abs(open_recording(folder).n_samples - raw.n_times) <= 1
                 assert killed_s - (amplifier.start_s + raw.get_data("AUX")[0, -1]) <= 1.0
+                succeed("replay", session.folder, "--verify", "--run", 2)
             else:
                 assert not n_killed
                 folder.mkdir(exist_ok=True)

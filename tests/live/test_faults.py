@@ -12,6 +12,7 @@ from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text
 from ebr.process import protocol
 from tests.support.amplifier import CAP, Amplifier
+from tests.support.cli import succeed
 from tests.support.processes import is_running, wait_for
 from tests.support.sessions import events
 
@@ -42,7 +43,7 @@ class Lab:
     def faults(self):
         return [(e["type"], e["what"]) for e in events(self.folder, "fault", "fault_over")]
 
-    def stop_and_check(self):
+    def stop_and_check(self, verify=True):
         """Ctrl-C. No unknown verdict moved the ISI, and every known one was on the right EEG."""
         children = self.run.children()
         self.run.popen.send_signal(signal.SIGINT)
@@ -58,6 +59,8 @@ class Lab:
         onsets = {e["task_id"]: e["t"] for e in log if e["type"] == "message" and e["kind"] == "first"}
         for verdict in (e for e in log if e["type"] == "verdict" and e.get("onset_stamp")):
             assert np.abs(true_s[stamps == verdict["onset_stamp"]] - onsets[verdict["task_id"]]).min() < 0.005
+        if verify:
+            succeed("replay", self.folder.parent, "--verify")
         return true_s
 
 
@@ -176,4 +179,4 @@ def test_bad_verdicts_are_ignored_and_logged(endless, processes):
         assert reasons == ["malformed"] * 6 + ["foreign"] * 3 + ["duplicate", "stale"]
         assert [event["score"] for event in events(lab.folder, "verdict")[:2]] == [1.5, None]
         cues.close()
-        lab.stop_and_check()
+        lab.stop_and_check(verify=False)

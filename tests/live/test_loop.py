@@ -14,8 +14,12 @@ from tests.support.processes import is_running, wait_for
 from tests.support.sessions import events
 
 
-def test_live_adaptive_run_across_processes(session, processes):
+def test_live_adaptive_run_across_processes_learns_and_verifies(session, processes):
     session.model_path(2).unlink()
+    path = session.folder / "session.json"
+    stored = json.loads(path.read_text("utf-8"))
+    stored["scenario"]["detector"] = {"name": "blend", "learn": True, "margin_s": 0}
+    path.write_text(json.dumps(stored), "utf-8")
     folder, heard = session.run_folder(2), []
     markers = Subscription(lambda stream: stream.name == "Brainpace-Markers")
     run = processes.resume(session, "--eeg", "synthetic")
@@ -36,10 +40,7 @@ def test_live_adaptive_run_across_processes(session, processes):
     assert [verdict["task_id"] for verdict in verdicts] == [first["task_id"] for first in firsts]
     assert verdicts[0]["detected"] is not None
     assert min(event["isi_s"] for event in events(folder, "isi")) < 2.6
-    offline = as_json("detect", folder, "--model", session.model_path(2), "--marker", 1)
-    assert [v["score"] for v in verdicts[2:]] == pytest.approx(
-        [row["score"] for row in offline[2:]], abs=0.02
-    )
+    assert "Run 2 agrees" in succeed("replay", session.folder, "--verify")
 
     logged, zero_s = events(folder, "message", "response"), events(folder, "run_start")[0]["lsl_zero_s"]
     raw = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error")

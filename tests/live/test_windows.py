@@ -21,6 +21,7 @@ from mmi.screens.interface import Interface
 from mmi.screens.page import PageView
 from robots.layout import generate_layout
 from tests.support.amplifier import CAP, Amplifier
+from tests.support.cli import succeed
 from tests.support.processes import is_running, wait_for
 from tests.support.sessions import events
 
@@ -134,6 +135,12 @@ def test_a_person_goes_through_a_whole_visit_with_the_mouse(xvfb, processes, tmp
     answers = json.loads((seat.home / "questionnaires" / "run-1-tlx.json").read_text("utf-8"))
     assert answers["scores"] == {"raw": 10}
 
+    succeed("replay", seat.home, "--verify")
+    replay = processes.brainpace("replay", seat.home, "--from", 2, env=seat.desktop.env)
+    wait_for(lambda: seat.desktop.shows((700, 762), theme.PANEL), replay)
+    seat.desktop.do("mousemove", 600, 300, "key", "space", "key", "Escape")
+    replay.finish()
+
 
 def test_three_windows_with_a_console_that_starts_pauses_notes_and_aborts(xvfb, processes, tmp_path):
     desktop, texts = xvfb("1920x1240"), load_texts()
@@ -212,6 +219,26 @@ def test_resized_window_pans_zooms_undoes_and_closes_cleanly(xvfb, processes, tm
         desktop.close_window(window)
         seat.run.finish(1)
     assert events(seat.folder)[-1]["reason"] == "closed"
+
+
+def test_practice_comes_first_and_can_be_skipped(xvfb, processes, tmp_path):
+    desktop, texts = xvfb("1366x768"), load_texts()
+    with Amplifier():
+        seat = Seat(desktop, processes, tmp_path, ONE, "--no-console", "--set", "visit.practice=true")
+        seat.press(
+            Page(texts["practice_title"], texts["practice_help"], buttons=(("next", "Start", True),)), "next"
+        )
+        banner = seat.interface.places.banner
+        wait_for(
+            lambda: desktop.shows(
+                seat.interface.places.robot_buttons["blue"].move(8, 0).midleft, theme.RAISED
+            ),
+            seat.run,
+        )
+        assert desktop.shows((banner.x + 8, banner.centery), theme.PANEL)
+        desktop.do("key", "ctrl+x")
+        seat.start()
+        seat.until("message")
 
 
 def test_an_lsl_stream_moves_the_pointer_and_clicks(xvfb, processes, tmp_path):

@@ -1,16 +1,17 @@
+import random
 from statistics import fmean
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mmi.pacing import start_pacing
-from mmi.settings import AdaptiveIsi
+from mmi.pacing import Behaviour, Evidence, Scores, Staircase
+from mmi.settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi
 
 
 def trace(verdicts, **rule):
     """The ISI before the first verdict, and after each."""
-    pacing = start_pacing(AdaptiveIsi(**rule))
+    pacing = Staircase(AdaptiveIsi(**rule), 25)
     return [pacing.isi_s, *((pacing := pacing.after(verdict)).isi_s for verdict in verdicts)]
 
 
@@ -29,3 +30,42 @@ def test_perfect_detection_gives_the_lowest_mean_isi():
 
 def test_unknown_verdict_holds_the_isi_and_restarts_the_count():
     assert trace([False, None, False, None, None, None]) == [25] * 7
+
+
+def test_behaviour_rule_counts_each_task_once_and_ignores_verdicts():
+    rule = BehaviourIsi(in_a_row=1)
+    pacing, isis = Behaviour(rule, Staircase(rule, 25)), []
+    for event in (
+        {"type": "response", "task_id": 1, "rt_s": 1.0},
+        {"type": "verdict", "task_id": 2, "detected": True},
+        {"type": "response", "task_id": 2, "rt_s": 4.0},
+        {"type": "message", "task_id": 3, "kind": "repeat"},
+        {"type": "response", "task_id": 3, "rt_s": 20.0},
+    ):
+        isis.append((pacing := pacing.observe(event)).isi_s)
+    assert isis == [20, 20, 25, 30, 30]
+
+
+def settled_isi_s(share, separation):
+    """After 20 scores that are `share` of the calibration's P300, which stood `separation` SDs above the noise."""
+    rng, ends = random.Random(0), []
+    for _ in range(200):
+        pacing = Evidence(EvidenceIsi(), Scores(0, separation, 1), 15, 0.25)
+        for _ in range(20):
+            pacing = pacing.observe({"type": "verdict", "score": rng.gauss(share * separation, 1)})
+        ends.append(pacing.isi_s)
+    return fmean(ends)
+
+
+def test_evidence_rule_follows_the_p300s_size_and_not_the_caps_noise():
+    assert (
+        settled_isi_s(1.0, 3) < settled_isi_s(1.0, 0.7) < 15 < settled_isi_s(0.5, 0.7) < settled_isi_s(0.5, 3)
+    )
+    assert settled_isi_s(0.75, 0.7) == pytest.approx(settled_isi_s(0.75, 3), abs=1)
+
+
+def test_evidence_rule_holds_without_a_score_or_a_calibration():
+    for scores, score in ((Scores(0, 3, 1), None), (Scores(0, -0.1, 1), -5.0)):
+        assert (
+            Evidence(EvidenceIsi(), scores, 15, 0.25).observe({"type": "verdict", "score": score}).isi_s == 15
+        )

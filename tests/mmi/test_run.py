@@ -144,3 +144,19 @@ def test_the_schedulers_rules_hold_whatever_is_clicked(seed, is_adaptive, clicks
         elif e["type"] in ("task_done", "task_cancelled"):
             busy = {robot: task for robot, task in busy.items() if task != e["task_id"]}
     assert (run.ended == "completed") == (len(game.events("task_done")) == 8)
+
+
+def test_a_delayed_command_answers_at_once_and_acts_later():
+    game = Played([SEND_A], incidents=[{"at_s": 0, "event": "command_delay", "delay_s": 3}])
+    game.click("select", "a").wait(2).click("send").wait(4)
+    assert [game.events(kind)[0]["t"] for kind in ("response", "task_done")] == [2.02, 5.02]
+
+
+def test_a_failed_robot_loses_its_task_and_a_drained_one_must_recharge():
+    fails, drains = (
+        {"event": "robot_fails", "robot": "a"},
+        {"event": "battery_drains", "robot": "b", "to_pct": 9},
+    )
+    game = Played([SEND_A, SEND_C], incidents=[{"at_s": 3, **fails}, {"at_s": 4, **drains}]).wait(23)
+    assert [e["reason"] for e in game.events("task_cancelled")] == ["robot_failed"]
+    assert [(e["robot"], e["task"]) for e in game.events("message")[1:]] == [("b", "recharge"), ("c", "send")]

@@ -5,20 +5,13 @@ import numpy as np
 from ebr.channels import Channel
 from ebr.markers import Marker
 from ebr.recordings.own import EegWriter
-from ebr.recordings.recording import Recording
+from ebr.recordings.recording import in_memory
 
 
-def recording_of(samples, sfreq_hz, markers=(), names=None, times_s=None):
+def recording_of(samples, sfreq_hz, markers=(), names=None):
     names = names or [f"E{i}" for i in range(samples.shape[1])]
-    return Recording(
-        "made up",
-        sfreq_hz,
-        tuple(Channel(name) for name in names),
-        len(samples),
-        tuple(markers),
-        lambda start, stop: samples[start:stop].astype(np.float32),
-        None if times_s is None else lambda start, stop: times_s[start:stop],
-    )
+    channels, times_s = [Channel(name) for name in names], np.arange(len(samples)) / sfreq_hz
+    return in_memory("made up", sfreq_hz, channels, samples.astype(np.float32), times_s, markers)
 
 
 def oddball(n_targets=40, sfreq_hz=200.0, n_channels=4, p300_uv=15.0, seed=0):

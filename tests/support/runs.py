@@ -2,8 +2,9 @@
 
 from mmi.clock import ticks
 from mmi.commands import Command
-from mmi.run import Run
-from mmi.settings import FixedIsi, MessageSettings, TaskSettings
+from mmi.pacing import Listed, Staircase
+from mmi.run import Plan, Run
+from mmi.settings import FixedIsi, Incident, MessageSettings, TaskSettings
 from robots.layout import Circle, Layout, Rover
 from robots.settings import WorldSettings
 from robots.world import World
@@ -24,12 +25,19 @@ PLAIN = Layout(
 
 
 class Played:
-    def __init__(self, script=(), isi=None, world=None, tasks=None, seed=0, **messages):
+    def __init__(self, script=(), isi=None, world=None, tasks=None, seed=0, incidents=(), **messages):
+        isi = isi or FixedIsi(isi_s=10, jitter_s=0)
+        is_fixed = isi.mode == "fixed"
         self.run = Run(
             World(WorldSettings(**(world or {})), PLAIN),
-            TaskSettings(script=script, **(tasks or {})),
-            MessageSettings(**{"first_after_s": 1, **messages}),
-            isi or FixedIsi(isi_s=10, jitter_s=0),
+            Plan(
+                TaskSettings(script=script, **(tasks or {})),
+                MessageSettings(**{"first_after_s": 1, **messages}),
+                jitter_s=isi.jitter_s if is_fixed else 0,
+                is_judged=not is_fixed,
+                incidents=tuple(Incident(**incident) for incident in incidents),
+            ),
+            Listed((isi.isi_s,)) if is_fixed else Staircase(isi, isi.start_s),
             seed,
         )
         self.log = []

@@ -63,7 +63,7 @@ def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
 
 
 def repair(arrays: Arrays, epoch: Floats, bad: Flags) -> Floats | None:
-    """Estimate bad channels from the others, unless that would lose so much P300 that it could read as absent."""
+    """Estimate bad channels from the others, unless that loses so much P300 that it could read as absent."""
     if bad.mean() > _MOST_REPAIRED:
         return None
     noise, difference = arrays["noise"], arrays["difference"]
@@ -103,7 +103,7 @@ def _lda(epochs: Floats, is_target: Flags, weights: Floats, rate_hz: float) -> F
     noise = (1 - _LDA_SHRINKAGE) * _block_toeplitz(rest / sd)
     noise[np.diag_indices_from(noise)] += _LDA_SHRINKAGE
 
-    # The prior: the ERP is smooth in time, lies where the mean has power, and keeps to the mean's topographies.
+    # The prior: the ERP is smooth in time, lies where the mean has power, and keeps to its topographies.
     difference = (target - standard) / sd
     doubt = sum(1 / weights[side].sum() for side in sides)
     power = ndimage.gaussian_filter1d(

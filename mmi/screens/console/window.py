@@ -42,7 +42,7 @@ class ConsoleWindow:
     """Whatever would end a run has to be asked for twice."""
 
     def __init__(self, screen: str | None) -> None:
-        self._display = Display(parse_map(screen), "Brainpace console", SIZE, wand=False)
+        self._display = Display(parse_map(screen), "Brainpace console", SIZE, for_participant=False)
         self._note, self._first_trace = "", 0
         self._armed: tuple[str, float] = "", -math.inf
 
