@@ -56,4 +56,4 @@ def main(seed: int, n: int) -> None:
 
 
 if __name__ == "__main__":
-    main(*(map(int, sys.argv[1:]) if sys.argv[1:] else (2026, 24)))
+    main(*(map(int, sys.argv[1:]) if sys.argv[1:] else (2026, 20)))

@@ -108,6 +108,8 @@ def _export_run(session: Session, number: int, path: Any) -> None:
         e | {"trial_type": "_".join(filter(None, (e["type"], e.get("kind"))))} for e in read_events(folder)
     ]
     events = [event for event in events if event["trial_type"] in _TRIAL_TYPES]
+    times_s: list[Any] = [event["t"] for event in events]
+    samples = recording.samples_at(times_s)
     rows: list[dict[str, Any]] = [
         {
             "onset": round(sample / recording.sfreq_hz, 6),
@@ -117,7 +119,7 @@ def _export_run(session: Session, number: int, path: Any) -> None:
             "sample": sample,
             "response_time": event.get("rt_s"),
         }
-        for event, sample in zip(events, recording.samples_at([event["t"] for event in events]), strict=True)
+        for event, sample in zip(events, samples, strict=True)
         if sample is not None
     ]
     table = path.copy().update(suffix="events", extension=".tsv").fpath

@@ -16,6 +16,7 @@ from brainpace.session.measures import Measures, summarise
 from brainpace.session.pacing import start_run
 from brainpace.session.store import Session, refuse_existing, session_folder
 from brainpace.virtual.participant import describe_operator, eeg_for, operator_for
+from brainpace.virtual.perception import ACTIVITY_TICKS
 from brainpace.virtual.spliced import Source
 from ebr.detection.detector import OnlineDetector
 from ebr.detection.learning import Cue
@@ -93,6 +94,8 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
             if now_s >= next_chunk_s or (awaited and now_s >= min(awaited) + scenario.detector.window_s):
                 verdicts, next_chunk_s = record_until(now_s), now_s + _CHUNK_S
             events = run.step(operator.act(now_s), verdicts) if now_s < stalled_s else run.abort("stalled")
+            if run.tick % ACTIVITY_TICKS == 0:
+                eeg.feel(now_s, operator.activity(now_s))
             if events:
                 log.events(events)
             if events or run.tick % SNAPSHOT_TICKS == 1:

@@ -158,7 +158,7 @@ class BehaviourIsi(SteppedIsi):
     """The same staircase on reaction times and misses, without EEG."""
 
     mode: Literal["behaviour"] = "behaviour"
-    quick_s: float = key(2.5, "A response within this counts as a P300 would.", gt=0, le=_HOUR_S)
+    quick_s: float = key(3.0, "A response within this counts as a P300 would.", gt=0, le=_HOUR_S)
 
 
 class EvidenceIsi(BoundedIsi):
@@ -166,7 +166,7 @@ class EvidenceIsi(BoundedIsi):
 
     mode: Literal["evidence"] = "evidence"
     start_s: float = key(15.0, "The first ISI, and the best guess without evidence.", gt=0)
-    keep: float = key(0.75, "The share of the calibration's P300 that the ISI should leave.", gt=0, le=1.5)
+    keep: float = key(0.62, "The share of the calibration's P300 that the ISI should leave.", gt=0, le=1.5)
     spread: float = key(0.5, "How much people's right ISIs differ: the SD of their logarithm.", gt=0, le=3)
 
 

@@ -40,7 +40,7 @@ def schema() -> Node:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root}
 
 
-def keys(section: Node | None = None, prefix: str = "") -> Iterator[tuple[str, Node]]:
+def all_keys(section: Node | None = None, prefix: str = "") -> Iterator[tuple[str, Node]]:
     """Every key, sections included, such as `runs[].isi(fixed).jitter_s`."""
     root = _models()
     for name, entry in (section or root)["properties"].items():
@@ -51,7 +51,7 @@ def keys(section: Node | None = None, prefix: str = "") -> Iterator[tuple[str, N
             if target := option.get("items", option).get("$ref"):
                 inner = root["$defs"][target.rsplit("/", 1)[1]]
                 mode = inner["properties"].get("mode", {}).get("const")
-                yield from keys(
+                yield from all_keys(
                     inner, f"{prefix}{name}{'[]' * ('items' in option)}{f'({mode})' * bool(mode)}."
                 )
 
@@ -81,7 +81,7 @@ def page() -> str:
     ]
     lines += ["`[]` marks a list's entries, and `(fixed)` the keys of `mode: fixed`.", ""]
     lines += ["| Key | Values | Default | Meaning |", "|---|---|---|---|"]
-    for name, entry in keys():
+    for name, entry in all_keys():
         if not name.startswith(
             ("visit.after_run[]", "world.rocks[]", "world.craters[]", "runs[].script[]")
         ):  # as their twins

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Generator
 from dataclasses import replace
 
-from brainpace.virtual.perception import Perception
+from brainpace.virtual.perception import Activity, Perception
 from brainpace.virtual.planner import Planner
 from brainpace.virtual.settings import VirtualSettings
 from mmi.commands import Command
@@ -30,6 +30,7 @@ class VirtualOperator:
         self, layout: Layout, skill: float, traits: VirtualSettings, seed: int, look: Callable[[], View]
     ) -> None:
         self.next_action_s = 0.0
+        self.side_load = 0.0  # engagement that a second task adds
         self._layout, self._look = layout, look
         self._planner, self._traits = Planner(layout), traits
         self._rng = random.Random(seed)
@@ -46,7 +47,10 @@ class VirtualOperator:
         """Full while working, then fading. Each robot under way keeps a little of it."""
         fading = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / self._fading_s)
         watching = len(self._look().tasks) * (0.02 + 0.12 * self._clumsiness)
-        return min(1.0, fading * (0.55 + 0.45 * self._clumsiness) + watching)
+        return min(1.0, self.side_load + fading * (0.55 + 0.45 * self._clumsiness) + watching)
+
+    def activity(self, now_s: float) -> Activity:
+        return Activity(self.engagement(now_s), is_moving=self._click is not None)
 
     def see_message(self, now_s: float) -> Perception:
         """Call as a message appears."""

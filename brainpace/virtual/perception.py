@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+from mmi.clock import TICKS_PER_S
+
+ACTIVITY_TICKS = TICKS_PER_S // 2
+
 
 @dataclass(frozen=True)
 class Perception:
@@ -9,3 +13,11 @@ class Perception:
 
     noticed: bool
     engagement: float
+
+
+@dataclass(frozen=True)
+class Activity:
+    """What the operator is doing, which their rhythms follow."""
+
+    engagement: float
+    is_moving: bool

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainpace.scenario.model import Scenario
-from brainpace.virtual.perception import Perception
+from brainpace.virtual.perception import Activity, Perception
 from ebr.arrays import Floats, Indices
 from ebr.channels import Channel
 from ebr.detection.examples import tile
@@ -112,6 +112,9 @@ class SplicedEeg:
 
     def stimulus(self, onset_s: float, perception: Perception) -> None:
         self._messages.append((max(round(onset_s * self.sfreq_hz), self._n_read), perception.noticed))
+
+    def feel(self, time_s: float, activity: Activity) -> None:
+        """Borrowed EEG has the rhythms that it has."""
 
     def read(self, n_samples: int) -> Floats:
         """The next (n_samples, n_channels) in µV."""

@@ -1,11 +1,11 @@
-"""Synthetic EEG: a correlated 1/f background, alpha, blinks, drift, mains hum and evoked responses."""
+"""Synthetic EEG: a correlated 1/f background, rhythms, blinks, drift, mains hum and evoked responses."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import signal
 
-from brainpace.virtual.perception import Perception
+from brainpace.virtual.perception import Activity, Perception
 from brainpace.virtual.settings import VirtualSettings
 from ebr.arrays import Floats
 from ebr.channels import Channel
@@ -18,6 +18,25 @@ _CAP = (
 )
 _BLOCK_SAMPLES = 1000
 _BLINKS_PER_S = 0.2
+# Each source's electrode, its size in µV at rest, and its spread.
+_RHYTHMS = {
+    "theta": [("Fz", 2.0, 0.5)],
+    "alpha": [("PO3", 7.0, 0.6), ("PO4", 7.0, 0.6)],
+    "mu": [("C3", 6.0, 0.35), ("C4", 6.0, 0.35)],
+    "beta": [("C3", 3.0, 0.35), ("C4", 3.0, 0.35)],
+}
+_REBOUND_S = 2.0
+
+
+def _gains(activity: Activity, has_just_moved: bool) -> Floats:
+    """Load raises frontal theta and lowers parietal alpha. Moving lowers mu and beta, and beta then rebounds."""
+    gains = {
+        "theta": 1 + 2 * activity.engagement,
+        "alpha": 1 - 0.6 * activity.engagement,
+        "mu": 0.4 if activity.is_moving else 1.0,
+        "beta": 0.5 if activity.is_moving else 1.5 if has_just_moved else 1.0,
+    }
+    return np.array([gains[name] for name, sources in _RHYTHMS.items() for _ in sources])
 
 
 @dataclass(frozen=True)
@@ -78,13 +97,27 @@ class SyntheticEeg:
         distance = np.linalg.norm(self._positions[:, None] - self._positions, axis=2)
         self._mixing = settings.background_uv * np.linalg.cholesky(np.exp(-distance / 1.2)).T
         self._background = _ShapedNoise(_pink(self.sfreq_hz), len(names), self.sfreq_hz, noise)
-        resonance = signal.tf2sos(*signal.iirpeak(alpha_hz, Q=6, fs=self.sfreq_hz))
-        self._alpha = _ShapedNoise(resonance, 2, self.sfreq_hz, noise)
-        self._alpha_uv = 6.0 * np.array([self._around("PO3", 0.6), self._around("PO4", 0.6)])
+        centres_hz = {"theta": 6.0, "alpha": alpha_hz, "mu": alpha_hz + 1, "beta": 20.0}
+        self._rhythms = [
+            _ShapedNoise(
+                signal.tf2sos(*signal.iirpeak(hz, Q=6, fs=self.sfreq_hz)),
+                len(_RHYTHMS[name]),
+                self.sfreq_hz,
+                noise,
+            )
+            for name, hz in centres_hz.items()
+        ]
+        self._rhythms_uv = np.array(
+            [uv * self._around(at, spread) for sources in _RHYTHMS.values() for at, uv, spread in sources]
+        )
+        self._changes: list[tuple[int, Floats]] = [(0, _gains(Activity(0.0, False), False))]
+        self._moved_s = -np.inf
 
         self._transients: list[_Transient] = []
         self._next_blink_s = self._blinks.exponential(1 / _BLINKS_PER_S)
-        self._ready: Floats = np.empty((0, len(names)))
+        self._ready: Floats = np.empty(
+            (0, len(names) + len(self._rhythms_uv))
+        )  # then the rhythms, not yet mixed in
         self._n_read = self._n_made = 0
 
     def stimulus(self, onset_s: float, perception: Perception) -> None:
@@ -97,6 +130,13 @@ class SyntheticEeg:
             peak_uv *= 1 - self._settings.p300_drop * perception.engagement
             self._add(onset_s, latency_s, 0.09, peak_uv * self._around("Pz", 0.7))
 
+    def feel(self, time_s: float, activity: Activity) -> None:
+        """From now on the rhythms follow this."""
+        self._moved_s = time_s if activity.is_moving else self._moved_s
+        self._changes.append(
+            (round(time_s * self.sfreq_hz), _gains(activity, time_s - self._moved_s < _REBOUND_S))
+        )
+
     def read(self, n_samples: int) -> Floats:
         """The next (n_samples, n_channels) in µV."""
         n_blocks = -((len(self._ready) - n_samples) // _BLOCK_SAMPLES)
@@ -104,6 +144,11 @@ class SyntheticEeg:
             self._ready = np.concatenate([self._ready, *(self._block() for _ in range(n_blocks))])
         samples, self._ready = self._ready[:n_samples], self._ready[n_samples:]
         first, self._n_read = self._n_read, self._n_read + n_samples
+        starts, gains = zip(*self._changes, strict=True)
+        which = np.maximum(np.searchsorted(starts, np.arange(first, self._n_read), "right") - 1, 0)
+        n = len(self.channels)
+        samples = samples[:, :n] + (samples[:, n:] * np.array(gains)[which]) @ self._rhythms_uv
+        del self._changes[: which[-1] if n_samples else 0]
         for transient in self._transients:
             low, high = (
                 max(first, transient.start),
@@ -124,10 +169,10 @@ class SyntheticEeg:
                 self._next_blink_s, 0.25, 0.06, self._blinks.uniform(80, 160) * self._around("Fpz", 0.45)
             )
             self._next_blink_s += 0.4 + self._blinks.exponential(1 / _BLINKS_PER_S)
-        block: Floats = self._background(n) @ self._mixing + self._alpha(n) @ self._alpha_uv
+        block: Floats = self._background(n) @ self._mixing
         block += np.sin(2 * np.pi * self._drift_hz * time_s) @ self._drift_uv + self._offset_uv
         block += np.sin(2 * np.pi * self._settings.mains_hz * time_s) * self._mains_uv
-        return block
+        return np.hstack([block, *(rhythm(n) for rhythm in self._rhythms)])
 
     def _add(self, onset_s: float, peak_s: float, width_s: float, topography: Floats) -> None:
         start = round(onset_s * self.sfreq_hz)

@@ -58,7 +58,7 @@ def detect(
     cues: Sequence[Cue] = (),
     probes_s: Sequence[float] = (),
 ) -> list[Detection]:
-    """A verdict for each onset, then for each probe, which is no message. Without `cues` nothing is learnt."""
+    """A verdict for each onset, then for each probe, which is no message. Only `cues` make it learn."""
     detector = OnlineDetector(model, recording.sfreq_hz, recording.channels, recording.name)
     asked, untold = deque(sorted({*onsets_s, *probes_s})), deque(cues)
     messages, found = set(onsets_s), []

@@ -37,7 +37,7 @@ class Decimator:
         skip = -len(held) % factor
         if len(samples) < skip + n_taps:
             samples = np.concatenate([held, samples])
-            early, skip = np.empty((0, samples.shape[1])), 0
+            early, skip = samples[:0], 0
         else:
             early = self._weigh(np.concatenate([held, samples[: skip + n_taps - factor]]))
         late = self._weigh(samples[skip:])

@@ -125,8 +125,13 @@ def test_users_text_stays_text(cohort):
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 def test_page_opens_without_console_errors_or_requests(cohort, tmp_path):
     page = cohort[0] / "report" / "index.html"
-    words = "--headless --no-sandbox --disable-gpu --disable-background-networking --enable-logging=stderr --dump-dom"
-    words = [*words.split(), "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path}"]
+    words = "--headless --no-sandbox --disable-gpu --disable-background-networking --dump-dom"
+    words = [
+        *words.split(),
+        "--enable-logging=stderr",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path}",
+    ]
     shown = subprocess.run(
         ["chromium", *words, page.as_uri()], capture_output=True, encoding="utf-8", check=True
     )

@@ -43,18 +43,21 @@ QUESTIONS = "[{name: a, items: [{id: b, text: c, scale: {min: 0, max: 4, low: d,
 
 # key=value, after the settings that it needs
 PLAYED = {
-    (): """world.seed=2 world.width_m=200 world.height_m=90 world.robots=3 world.landmarks=3 world.rocks=9
-        world.craters=3 world.landmark_radius_m=12 world.lander_radius_m=20 world.speed_m_s=10 world.start_energy_pct=50
-        world.energy_pct_per_m=0.1 tasks.per_run=4 tasks.low_energy_pct=79 tasks.mix.send=20 tasks.mix.landmark=20
-        tasks.mix.recharge=20 messages.first_after_s=2 messages.show_s=0.5 messages.repeat_after_s=1
-        messages.late_after_s=0.5 messages.warn_after_s=50 messages.warning_head_start_s=0 messages.isi_from=response
-        messages.unknown_button=true runs[0].isi.isi_s=3 runs[0].isi.jitter_s=0 runs[0].label=x virtual.skill=1
-        virtual.slowness=1 virtual.engaged_for=0.1 virtual.miss_rate=0.8 virtual.channels=3 virtual.sfreq_hz=120
-        virtual.p300_uv=5 virtual.p300_drop=0 virtual.background_uv=3 virtual.mains_hz=33""",
+    (): """
+        world.seed=2 world.width_m=200 world.height_m=90 world.robots=3 world.landmarks=3 world.rocks=9
+        world.craters=3 world.landmark_radius_m=12 world.lander_radius_m=20 world.speed_m_s=10
+        world.start_energy_pct=50 world.energy_pct_per_m=0.1 tasks.per_run=4 tasks.low_energy_pct=79
+        tasks.mix.send=20 tasks.mix.landmark=20 tasks.mix.recharge=20 messages.first_after_s=2
+        messages.show_s=0.5 messages.repeat_after_s=1 messages.late_after_s=0.5 messages.warn_after_s=50
+        messages.warning_head_start_s=0 messages.isi_from=response messages.unknown_button=true
+        runs[0].isi.isi_s=3 runs[0].isi.jitter_s=0 runs[0].label=x virtual.skill=1 virtual.slowness=1
+        virtual.miss_rate=0.8 virtual.channels=3 virtual.sfreq_hz=120 virtual.p300_uv=5
+        virtual.p300_drop=0 virtual.background_uv=3 virtual.mains_hz=33""",
     (
         "world.robots=[{x_m: 9, y_m: 9}]",
     ): """world.robots[0].x_m=12 world.robots[0].y_m=12 world.robots[0].name=x
         world.robots[0].colour=red world.robots[0].speed_m_s=30 world.robots[0].start_energy_pct=99""",
+    ("runs[0].isi.isi_s=9",): "virtual.engaged_for=0.1",
     ("world.lander={x_m: 90, y_m: 40}",): "world.lander.x_m=80 world.lander.y_m=30",
     **{
         (place,): " ".join(f"{place.split('=')[0]}[0].{key}=15" for key in ("x_m", "y_m", "radius_m"))
@@ -68,19 +71,21 @@ PLAYED = {
     ("runs[0].events=[{at_s: 0, event: command_delay, delay_s: 1}]",): "runs[0].events[0].delay_s=2",
     ("runs[0].isi={mode: yoked, isis_s: [2]}",): "runs[0].isi.isis_s=[3]",
     (
-        "runs=[&a {isi: {mode: yoked, isis_s: [2]}}, {isi: {mode: yoked, isis_s: [3]}}, {isi: {mode: yoked, run: 1}}]",
+        "runs=[isi: {mode: yoked, isis_s: [2]}, isi: {mode: yoked, isis_s: [3]}, isi: {mode: yoked, run: 1}]",
         "tasks.per_run=2",
     ): ("runs[2].isi.run=2 counterbalance=[1,2] orders=[[2,1,3]]"),
 }
-DETECTOR = """dc_cutoff_hz=1 lowpass_hz=8 rate_hz=50 window_s=0.8 margin_s=0 max_amplitude_uv=25 xdawn_channels=1
-    segment_s=0.2 segment_step_s=0.2 svm_c=[100] folds=3 name=blend"""
+DETECTOR = """
+        dc_cutoff_hz=1 lowpass_hz=8 rate_hz=50 window_s=0.8 margin_s=0 max_amplitude_uv=25
+        xdawn_channels=1 segment_s=0.2 segment_step_s=0.2 svm_c=[1e-6] folds=3 name=blend"""
 RULES = {
     "adaptive": STEPS,
     "behaviour": STEPS | {"quick_s": 2.5},
     "evidence": {"start_s": 3, "min_s": 2.5, "max_s": 4.2, "keep": 0.7, "spread": 0.5},
 }
-QUESTION_KEYS = """name=z title=z score=mean items[0].id=z items[0].text=z items[0].label=z items[0].scale.min=1
-    items[0].scale.max=5 items[0].scale.step=2 items[0].scale.low=z items[0].scale.high=z"""
+QUESTION_KEYS = """
+        name=z title=z score=mean items[0].id=z items[0].text=z items[0].label=z items[0].scale.min=1
+        items[0].scale.max=5 items[0].scale.step=2 items[0].scale.low=z items[0].scale.high=z"""
 # Keys whose effect another test shows, or that only label.
 ELSEWHERE = {
     "format_version": "test_what_is_ambiguous_or_beyond_a_limit_is_refused_with_the_cause",
@@ -146,7 +151,7 @@ def test_keys_of_the_pacing_rules(mode, calibrated):
         scenario = load_scenario("two-minutes", [f"runs[1].isi={json.dumps({'mode': mode, **rule})}"])
         pacing, isis = start_pacing(replace(calibrated, scenario=scenario), 2, model), []
         for task, is_easy in enumerate([True] * 12 + [False] * 40):
-            score = model.spread[1] if is_easy else model.spread[0]
+            score = model.spread[0] + (0.75 if is_easy else 0.6) * (model.spread[1] - model.spread[0])
             pacing = pacing.observe({"type": "verdict", "task_id": task, "detected": is_easy, "score": score})
             pacing = pacing.observe({"type": "response", "task_id": task, "rt_s": 2 if is_easy else 3})
             isis.append(pacing.isi_s)
@@ -189,7 +194,7 @@ def test_keys_that_need_a_session(calibrated, tmp_path):
     assert {v["detected"] for v in verdicts("a", *slow, "messages.verdict_timeout_s=1.5")} == {None}
     assert None not in {v["detected"] for v in verdicts("b", *slow)}
 
-    three = "runs=[&a {isi: {mode: fixed, isi_s: 3, jitter_s: 1}}, *a, {isi: {mode: fixed, isi_s: 3, jitter_s: 0}}]"
+    three = "runs=[isi: &a {mode: fixed, isi_s: 3, jitter_s: 1}, isi: *a, isi: *a]"
     assert verdicts("c", three, "runs[2].train_on=[1]", runs="1,3") != verdicts(
         "d", three, "runs[2].train_on=[2]", runs="2,3"
     )
@@ -212,7 +217,7 @@ def test_keys_that_need_a_session(calibrated, tmp_path):
         "paper",
         [f"runs[0].isi={{mode: yoked, recording: '{tmp_path / 'e' / 'sub-01' / 'run-2'}'}}", "name=x"],
     )
-    assert yoked.run(1).isi.isis_s[:3] == (2.6, 2.6, pytest.approx(2.5, abs=0.1))
+    assert yoked.run(1).isi.isis_s[:3] == (2.6, 2.6, 2.4)
     assert json.loads((calibrated.folder / "session.json").read_bytes())["scenario"]["name"] == "two-minutes"
 
 
@@ -226,7 +231,7 @@ def test_every_key_has_a_case():
         tried |= {
             f"visit.{when}[].{change.split('=')[0]}".replace("[0]", "[]") for change in QUESTION_KEYS.split()
         }
-    every = [name for name, _ in reference.keys()]
+    every = [name for name, _ in reference.all_keys()]
     leaves = {
         name for name in every if not any(re.match(rf"{re.escape(name)}[.\[(]", other) for other in every)
     }

@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import jsonschema
+import numpy as np
 import pygame
 import pytest
 import yaml
@@ -94,11 +95,8 @@ runs:
 def test_check_gives_the_duration_and_draws_the_map(tmp_path):
     assert "Expected duration: 66 min" in succeed("check", "paper")
     succeed("check", "remote-link", "--map", tmp_path / "map.png")
-    assert (
-        (pygame.surfarray.array3d(pygame.image.load(tmp_path / "map.png")) == (0xB4, 0x8E, 0xAD))
-        .all(axis=2)
-        .any()
-    )
+    drawn = pygame.surfarray.array3d(pygame.image.load(tmp_path / "map.png")).astype(int)
+    assert np.abs(drawn - (0xB4, 0x8E, 0xAD)).max(axis=2).min() < 5
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

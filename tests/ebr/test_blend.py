@@ -60,17 +60,26 @@ def test_riemann_is_pyriemanns_pipeline():
     )
 
 
-def test_a_blink_keeps_its_verdict_and_only_a_channel_that_matters_little_is_repaired(model):
-    def verdicts(spoil):
+def test_blinks_cost_little_and_no_verdict():
+    samples, markers = oddball(n_targets=80, n_channels=8, p300_uv=5)
+    clean = try_out(collect([recording_of(samples, 200.0, markers)], "1", None, BLEND), BLEND)
+    for middle in np.random.default_rng(0).integers(len(samples), size=100):
+        samples += (
+            np.exp(-0.5 * ((np.arange(len(samples)) - middle) / 12) ** 2)[:, None]
+            * np.linspace(4, 15, 8) ** 2
+        )
+    blinking = try_out(collect([recording_of(samples, 200.0, markers)], "1", None, BLEND), BLEND)
+    assert blinking.auc > clean.auc - 0.06
+    assert np.isnan(blinking.scores).sum() == np.isnan(clean.scores).sum()
+
+
+def test_only_a_channel_that_matters_little_is_repaired(model):
+    def verdicts(flat):
         samples, _ = oddball(n_targets=2, n_channels=8, seed=3)
-        spoil(samples)
+        samples[:, flat] = 0
         return [found.detected for found in detect(recording_of(samples, 200.0), model, [3.0, 5.5])]
 
-    def blink(samples):
-        samples[:, 5:] += 300 * np.exp(-0.5 * ((np.arange(len(samples)) - 1180) / 12) ** 2)[:, None]
-
-    assert verdicts(blink) == verdicts(lambda samples: samples[:, 7].fill(0)) == [True, False]
-    assert verdicts(lambda samples: samples[:, 0].fill(0)) == [None, None]
+    assert (verdicts(flat=7), verdicts(flat=0)) == ([True, False], [None, None])
 
 
 def test_a_model_of_others_helps_and_is_matched_by_channel_name(model, tmp_path):

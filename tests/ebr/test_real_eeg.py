@@ -1,4 +1,4 @@
-"""EEGLAB's tutorial data (Delorme and Makeig 2004), g.tec's speller data (Guger et al. 2009) and Muse data."""
+"""On public recordings. docs/figures.md names their authors."""
 
 from statistics import fmean
 

@@ -47,7 +47,7 @@ def test_behaviour_rule_counts_each_task_once_and_ignores_verdicts():
 
 
 def settled_isi_s(share, separation):
-    """After 20 scores that are `share` of the calibration's P300, which stood `separation` SDs above the noise."""
+    """After 20 scores that are `share` of the calibration's P300, which was `separation` SDs high."""
     rng, ends = random.Random(0), []
     for _ in range(200):
         pacing = Evidence(EvidenceIsi(), Scores(0, separation, 1), 15, 0.25)
@@ -59,9 +59,9 @@ def settled_isi_s(share, separation):
 
 def test_evidence_rule_follows_the_p300s_size_and_not_the_caps_noise():
     assert (
-        settled_isi_s(1.0, 3) < settled_isi_s(1.0, 0.7) < 15 < settled_isi_s(0.5, 0.7) < settled_isi_s(0.5, 3)
+        settled_isi_s(1.0, 3) < settled_isi_s(1.0, 0.7) < 15 < settled_isi_s(0.3, 0.7) < settled_isi_s(0.3, 3)
     )
-    assert settled_isi_s(0.75, 0.7) == pytest.approx(settled_isi_s(0.75, 3), abs=1)
+    assert settled_isi_s(0.62, 0.7) == pytest.approx(settled_isi_s(0.62, 3), abs=1)
 
 
 def test_evidence_rule_holds_without_a_score_or_a_calibration():
