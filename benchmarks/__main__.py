@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-QUICK = ("live",)
+QUICK = ("speed", "online", "scaling", "live", "detectors")
 
 for name in sys.argv[1:] or QUICK:
     print(f"\n# {name}", flush=True)

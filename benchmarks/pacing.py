@@ -4,7 +4,8 @@ import sys
 from statistics import fmean
 from typing import Any
 
-from scipy.stats import spearmanr
+import numpy as np
+from scipy.stats import sem, spearmanr
 
 from benchmarks.common import brainpace_json, report, scratch
 
@@ -24,15 +25,24 @@ COHORTS = {
 
 def main(seed: int, n: int) -> None:
     isis: dict[tuple[str, str], float] = {}
+    each: dict[tuple[str, str], np.ndarray] = {}
     rhos: dict[tuple[str, str], float] = {}
     for cohort, settings in COHORTS.items():
         with scratch() as out:
             runs: list[dict[str, Any]] = brainpace_json(
-                "simulate", "--out", out, "--participants", n, "--seed", seed, settings=(_RUNS, *settings)
+                "simulate",
+                "--out",
+                out,
+                "--participants",
+                n // 3 if cohort == "different" else n,
+                "--seed",
+                seed,
+                settings=(_RUNS, *settings),
             )
         for rule, number in RULES.items():
             own = [run for run in runs if run["run"] == number]
             isis[cohort, rule] = fmean(run["mean_isi_s"] for run in own)
+            each[cohort, rule] = np.array([run["mean_isi_s"] for run in own])
             rhos[cohort, rule] = (
                 0
                 if rule == "fixed"
@@ -47,13 +57,15 @@ def main(seed: int, n: int) -> None:
     stairs, ours = (isis["half the SNR", rule] - isis["default", rule] for rule in ("staircase", "evidence"))
     report(
         "Halving the SNR moves the ISI by",
-        f"{ours:+.1f} s against {stairs:+.1f} s",
+        f"{ours:+.2f} s against {stairs:+.2f} s",
         "half",
         abs(ours) <= abs(stairs) / 2,
     )
+    errors = (sem(each["half the SNR", rule] - each["default", rule]) for rule in ("evidence", "staircase"))
+    report("  standard errors", "{:.2f} s and {:.2f} s".format(*errors))
     stairs, ours = (rhos["default", rule] for rule in ("staircase", "evidence"))
     report("Skill against ISI", f"{ours:.2f} against {stairs:.2f}", "as strong", ours <= stairs)
 
 
 if __name__ == "__main__":
-    main(*(map(int, sys.argv[1:]) if sys.argv[1:] else (2026, 20)))
+    main(*(map(int, sys.argv[1:]) if sys.argv[1:] else (2026, 60)))

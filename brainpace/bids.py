@@ -104,6 +104,12 @@ def _export_run(session: Session, number: int, path: Any) -> None:
         None
     )  # standard positions are no measurement, and BIDS wants only those
     path = mne_bids.write_raw_bids(raw, path, verbose="error")
+    # mne-bids garbles the names in a header whose own name, "eeg", is also its data file's ending.
+    for ending in (".vhdr", ".vmrk"):
+        content = (
+            (folder / f"eeg{ending}").read_bytes().replace(b"File=eeg.", f"File={path.fpath.stem}.".encode())
+        )
+        path.fpath.with_suffix(ending).write_bytes(content)
     events = [
         e | {"trial_type": "_".join(filter(None, (e["type"], e.get("kind"))))} for e in read_events(folder)
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from brainpace.scenario.model import Scenario
-from brainpace.session.calibration import model_for
+from brainpace.session.calibration import model_for, readers_for
 from brainpace.session.events import marker_for
 from brainpace.session.log import SNAPSHOT_TICKS, RunLog
 from brainpace.session.measures import Measures, summarise
@@ -21,10 +21,11 @@ from brainpace.virtual.spliced import Source
 from ebr.detection.detector import OnlineDetector
 from ebr.detection.learning import Cue
 from ebr.recordings.own import EegWriter
+from ebr.states.model import OnlineReader
 from mmi.clock import seconds
-from mmi.commands import Verdict
+from mmi.commands import Reading, Verdict
 
-_CHUNK_S = 10.0
+_CHUNK_S, _READER_CHUNK_S = 10.0, 0.5
 _STALLED_AFTER_S = 3600.0
 
 
@@ -69,6 +70,10 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
     eeg = eeg_for(session, number, source)
     channels = [channel.name for channel in eeg.channels]
     model = model_for(session, number, channels) if scenario.run(number).is_judged else None
+    readers = [
+        OnlineReader(one, eeg.sfreq_hz, eeg.channels, "the virtual EEG")
+        for one in readers_for(session, number)
+    ]
     run = start_run(session, number)
     operator = operator_for(session, number, run)
     detector = OnlineDetector(model, eeg.sfreq_hz, eeg.channels, "the virtual EEG") if model else None
@@ -78,22 +83,35 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
         closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer,
     ):
         awaited: dict[float, int] = {}
+        readings: list[Reading] = []
 
         def record_until(now_s: float) -> list[Verdict]:
             first, stop = writer.n_samples, math.floor(now_s * eeg.sfreq_hz)
             samples, times_s = eeg.read(stop - first), np.arange(first, stop) / eeg.sfreq_hz
             writer.add(samples, times_s)
             writer.flush()
+            for reader in readers:
+                readings.extend(
+                    Reading(r.reader, r.index, r.value, r.alarm) for r in reader.push(samples, times_s)
+                )
             found = detector.push(samples, times_s) if detector else []
             return [Verdict(awaited.pop(d.onset_s), d.detected, d.score, d.reason) for d in found]
 
         # EEG is made in long chunks, except when a verdict is about to fall due.
-        next_chunk_s, stalled_s = _CHUNK_S, _STALLED_AFTER_S + scenario.messages.first_after_s
+        next_chunk_s, stalled_s = 0.0, _STALLED_AFTER_S + scenario.messages.first_after_s
         while not run.ended:
             now_s, verdicts = seconds(run.tick), []
             if now_s >= next_chunk_s or (awaited and now_s >= min(awaited) + scenario.detector.window_s):
-                verdicts, next_chunk_s = record_until(now_s), now_s + _CHUNK_S
-            events = run.step(operator.act(now_s), verdicts) if now_s < stalled_s else run.abort("stalled")
+                verdicts, next_chunk_s = (
+                    record_until(now_s),
+                    now_s + (_READER_CHUNK_S if readers else _CHUNK_S),
+                )
+            events = (
+                run.step(operator.act(now_s), verdicts, readings)
+                if now_s < stalled_s
+                else run.abort("stalled")
+            )
+            readings.clear()
             if run.tick % ACTIVITY_TICKS == 0:
                 eeg.feel(now_s, operator.activity(now_s))
             if events:

@@ -25,3 +25,14 @@ class Verdict:
     detected: bool | None
     score: float | None = None
     reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A state reader's value for its window number `index`. `first_stamp` says where a live count began."""
+
+    reader: str
+    index: int
+    value: float | None
+    alarm: bool = False
+    first_stamp: float | None = None

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from mmi.commands import Event
-from mmi.settings import BehaviourIsi, EvidenceIsi, SteppedIsi
+from mmi.settings import BehaviourIsi, EvidenceIsi, LoadIsi, SteppedIsi
 
 # The events that a rule is shown.
-OBSERVED = ("message", "response", "verdict")
+OBSERVED = ("message", "response", "verdict", "state")
 
 
 class Pacing(Protocol):
@@ -69,12 +69,34 @@ class Behaviour:
         return self.stairs.isi_s
 
     def observe(self, event: Event) -> "Behaviour":
-        if event["task_id"] in self.counted or not (
+        if event.get("task_id") in self.counted or not (
             event["type"] == "response" or event.get("kind") == "repeat"
         ):
             return self
         is_quick = event.get("rt_s", math.inf) <= self.rule.quick_s
         return Behaviour(self.rule, self.stairs.after(is_quick), self.counted | {event["task_id"]})
+
+
+@dataclass(frozen=True)
+class Load:
+    """Decides once a task, on the mean probability of high load since the last decision."""
+
+    rule: LoadIsi
+    stairs: Staircase
+    readings: tuple[float, ...] = ()
+
+    @property
+    def isi_s(self) -> float:
+        return self.stairs.isi_s
+
+    def observe(self, event: Event) -> "Load":
+        if event.get("reader") == "task-load" and event["value"] is not None:
+            return replace(self, readings=(*self.readings, event["value"]))
+        if not (event["type"] == "verdict" if self.rule.with_p300 else event.get("kind") == "first"):
+            return self
+        is_low = sum(self.readings) < len(self.readings) / 2 if self.readings else None
+        agree = not self.rule.with_p300 or event["detected"] == is_low
+        return Load(self.rule, self.stairs.after(is_low if agree else None))
 
 
 @dataclass(frozen=True)

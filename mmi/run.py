@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mmi.clock import TICKS_PER_S, seconds, ticks
-from mmi.commands import Command, Event, Verdict
+from mmi.commands import Command, Event, Reading, Verdict
 from mmi.pacing import OBSERVED, Pacing
 from mmi.scheduler import Scheduler
 from mmi.settings import Incident, MessageSettings, TaskSettings
@@ -18,6 +18,7 @@ TIMED_OUT, RAN_OUT = "no verdict came in time", "the run ended first"
 
 # The run outlasts its last message by this much, so that the recording holds that message's window.
 _TAIL_S = 2.0
+_HIGH_TONES = 0.2
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Plan:
     jitter_s: float = 0.0
     is_judged: bool = False
     incidents: tuple[Incident, ...] = ()
+    has_tones: bool = False
     one_at_a_time: bool = False
 
 
@@ -47,6 +49,7 @@ class Run:
         self._under_way: deque[tuple[int, str, Command]] = deque()  # due, robot, command
         self._source = TaskSource(plan.tasks, world, random.Random(f"tasks {seed}"))
         self._jitter_rng = random.Random(f"jitter {seed}")
+        self._tone_rng = random.Random(f"tones {seed}")
         self._scheduler = Scheduler(plan.messages)
         self._open: dict[str, Task] = {}
         self._n_created = 0
@@ -64,9 +67,18 @@ class Run:
         is_quiet = self.tick >= self._last_onset + ticks(_TAIL_S)
         return is_quiet and not (self._showing or self._verdicts_due)
 
-    def step(self, commands: Iterable[Command] = (), verdicts: Iterable[Verdict] = ()) -> list[Event]:
+    def step(
+        self,
+        commands: Iterable[Command] = (),
+        verdicts: Iterable[Verdict] = (),
+        readings: Iterable[Reading] = (),
+    ) -> list[Event]:
         """Advance by one tick, and return what happened in it."""
         self._events = []
+        for reading in readings:
+            self._emit("state", **vars(reading))
+        if self._plan.has_tones and self.tick % TICKS_PER_S == 0 and not self._closing:
+            self._emit("tone", high=self._tone_rng.random() < _HIGH_TONES)
         for verdict in verdicts:
             self._judge(verdict)
         for task_id, due in list(self._verdicts_due.items()):

@@ -161,6 +161,13 @@ class BehaviourIsi(SteppedIsi):
     quick_s: float = key(3.0, "A response within this counts as a P300 would.", gt=0, le=_HOUR_S)
 
 
+class LoadIsi(SteppedIsi):
+    """The same staircase on the run's `task-load` reader: low load counts as a P300 would."""
+
+    mode: Literal["load"] = "load"
+    with_p300: bool = key(False, "Step only where the reader and the P300 verdict agree.")
+
+
 class EvidenceIsi(BoundedIsi):
     """Weighs each graded score against this person's calibration."""
 
@@ -178,4 +185,4 @@ class PluginIsi(BoundedIsi):
     options: dict[str, Any] = key({}, "Handed to it, with every value as text.")
 
 
-Isi = FixedIsi | AdaptiveIsi | EvidenceIsi | BehaviourIsi | YokedIsi | PluginIsi
+Isi = FixedIsi | AdaptiveIsi | EvidenceIsi | BehaviourIsi | LoadIsi | YokedIsi | PluginIsi

@@ -113,3 +113,10 @@ very_much: Sehr stark
 very_well: Sehr gut
 very_badly: Sehr schlecht
 pairs: Was von beidem hat in diesem Durchgang mehr zu Ihrer Beanspruchung beigetragen?
+
+tones_help: In diesem Durchgang hören Sie jede Sekunde einen Ton. Zählen Sie nebenbei die hohen Töne.
+tones_count: Wie viele hohe Töne haben Sie gezählt? Geben Sie die Zahl ein.
+cue_move_title: Beide Arme bewegen
+cue_move: Schließen Sie die Augen. Bewegen Sie beide Arme, solange ein Ton erklingt, und halten Sie dazwischen still.
+cue_rest_title: Stillhalten
+cue_rest: Schließen Sie die Augen. Halten Sie durchgehend still, auch während der Töne.

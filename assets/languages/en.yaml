@@ -114,3 +114,10 @@ very_much: Very much
 very_well: Very well
 very_badly: Very badly
 pairs: Which of these two added more to your workload in this run?
+
+tones_help: In this run you will hear a tone every second. Count the high ones as you work.
+tones_count: How many high tones did you count? Type the number.
+cue_move_title: Move both arms
+cue_move: Close your eyes. Move both arms for as long as each tone sounds, and keep still in between.
+cue_rest_title: Keep still
+cue_rest: Close your eyes. Keep still throughout, also while the tones sound.

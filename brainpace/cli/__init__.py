@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from brainpace import __version__
-from brainpace.cli import analysis, design, detection, lab, streams, study
+from brainpace.cli import analysis, design, detection, lab, state, streams, study
 from brainpace.cli.output import say
 from ebr.errors import InputError
 
@@ -35,6 +35,7 @@ for command in (
     design.sweep,
 ):
     app.command()(command)
+app.add_typer(state.app, name="state")
 
 
 def _show_version(wanted: bool) -> None:

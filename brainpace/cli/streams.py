@@ -49,7 +49,10 @@ def ebr(
     model: Annotated[
         Path | None, Option("--model", metavar="MODEL", help="Judge any two streams with this model.")
     ] = None,
-    eeg: Annotated[str, Option(metavar="lsl[:NAME]", help="With --model: the EEG stream.")] = "lsl",
+    states: Annotated[
+        list[Path] | None, Option("--state", metavar="MODEL", help="Run this reader. May be repeated.")
+    ] = None,
+    eeg: Annotated[str, Option(metavar="lsl[:NAME]", help="With a model: the EEG stream.")] = "lsl",
     markers: Annotated[str | None, Option(metavar="NAME", help="With --model: the marker stream.")] = None,
     marker: Annotated[str, Option("--marker", metavar="MARKER", help="With --model: what to judge.")] = "1",
     eeg_unit: EegUnit = None,
@@ -57,13 +60,13 @@ def ebr(
 ) -> None:
     """Run the eBR process by hand, and print one JSON line a verdict.
 
-    Without --model it serves `brainpace run --external-ebr`, which sends it the model.
+    Without a model it serves `brainpace run --external-ebr`, which sends it the model.
     """
     from ebr.lsl.amplifier import parse_source
     from ebr.lsl.library import allow_peers, lsl
     from ebr.process.service import Listener, judge_streams, serve_runs
 
-    if model is None and (eeg != "lsl" or markers or marker != "1" or eeg_unit):
+    if not (model or states) and (eeg != "lsl" or markers or marker != "1" or eeg_unit):
         raise InputError(
             "--eeg, --eeg-unit, --markers and --marker need --model; without it the run sets them"
         )
@@ -71,7 +74,7 @@ def ebr(
     lsl()
     listener = Listener(verdict=lambda judgement: show(judgement.model_dump_json()), status=say)
     with contextlib.suppress(KeyboardInterrupt):
-        if model:
-            judge_streams(model, parse_source(eeg), eeg_unit, markers, marker, listener)
+        if model or states:
+            judge_streams(model, states or (), parse_source(eeg), eeg_unit, markers, marker, listener)
         else:
             serve_runs(None, listener)

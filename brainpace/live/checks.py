@@ -5,12 +5,14 @@ import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
 from brainpace.live.recorder import Recorder
 from ebr.detection.model import Model
 from ebr.settings import MIN_SFREQ_HZ
+from ebr.states.model import LIVE, load_state_model
 from ebr.units import is_plausible, typical_sd_uv
 
 _MENDS = {
@@ -128,6 +130,19 @@ def check_model(model: Model, recorder: Recorder) -> Iterator[Finding]:
         yield Finding("detector", "warn", f"NEAR CHANCE: {text}", remedy)
     else:
         yield Finding("detector", "ok", text)
+
+
+def check_readers(paths: Sequence[Path], recorder: Recorder) -> Iterator[Finding]:
+    present = {channel.name for channel in recorder.inlet.channels}
+    for path in filter(Path.exists, paths):
+        if missing := [name for name in _channels_of(path) if name not in present]:
+            text = f"the stream lacks channels of {path.name}: {', '.join(missing)}"
+            yield Finding("readers", "fail", text, "give the amplifier the channels that it had in training")
+
+
+@cache
+def _channels_of(path: Path) -> tuple[str, ...]:
+    return load_state_model(path, LIVE).channels
 
 
 def check_disk(folder: Path, bytes_per_s: float, next_run_s: float, all_runs_s: float) -> Finding:

@@ -6,6 +6,7 @@ import threading
 import time
 import uuid
 from collections import deque
+from collections.abc import Sequence
 from typing import Any
 
 from pydantic import ValidationError
@@ -16,7 +17,8 @@ from ebr.lsl.amplifier import Amplifier
 from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text
 from ebr.process import protocol
-from ebr.process.protocol import Heartbeat, Job, Judgement
+from ebr.process.protocol import Heartbeat, Job, Judgement, State
+from ebr.states.model import LIVE
 
 _DOWN_AFTER_S = 2.0
 _HUNG_AFTER_S = 5.0
@@ -26,12 +28,18 @@ _LONGEST_START_S = 60.0
 class VerdictLink:
     """With `start_process` it runs the eBR process too, and starts it again if it dies or hangs."""
 
-    def __init__(self, amplifier: Amplifier, model_file: bytes, start_process: bool) -> None:
+    def __init__(
+        self, amplifier: Amplifier, model_file: bytes, reader_files: Sequence[bytes], start_process: bool
+    ) -> None:
         self.verdicts: deque[tuple[int, Judgement]] = deque()
+        self.states: deque[State] = deque(maxlen=100)
+        self._latest: dict[str, tuple[float, int]] = {}
         self.ignored: deque[dict[str, Any]] = deque(maxlen=50)
         self._run_id, self._digest = f"brainpace-run-{uuid.uuid4().hex[:12]}", protocol.digest(model_file)
-        encoded = base64.b64encode(model_file).decode()
-        job = Job(amplifier=amplifier, marker=FIRST_MESSAGE, detector_base64=encoded).model_dump_json()
+        encoded, *readers = (base64.b64encode(content).decode() for content in (model_file, *reader_files))
+        job = Job(
+            amplifier=amplifier, marker=FIRST_MESSAGE, detector_base64=encoded, readers_base64=tuple(readers)
+        ).model_dump_json()
         self._cues: TextOutlet | None = TextOutlet(
             protocol.CUE_NAME, protocol.CUE_TYPE, self._run_id, {"job": job}
         )
@@ -95,6 +103,13 @@ class VerdictLink:
             self.ignored.append({"reason": "foreign: of another run or model", "text": text[:200]})
         elif isinstance(report, Heartbeat):
             self._beat, self._beat_s = report, time.monotonic()
+        elif isinstance(report, State):
+            first_stamp, index = self._latest.get(report.reader, (math.nan, 0))
+            if report.reader not in LIVE or (first_stamp == report.first_stamp and report.index <= index):
+                self.ignored.append({"reason": "duplicate or foreign reading", "text": text[:200]})
+            else:
+                self._latest[report.reader] = report.first_stamp, report.index
+                self.states.append(report)
         elif (task_id := self._tasks.get(report.marker_stamp)) is None:
             self.ignored.append({"reason": "foreign: for no message of this run", "text": text[:200]})
         elif task_id in self._judged:

@@ -17,7 +17,7 @@ from brainpace.session.log import RunLog
 from brainpace.session.pacing import start_run
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
-from mmi.commands import Command, Event, Verdict
+from mmi.commands import Command, Event, Reading, Verdict
 from mmi.pages import Page
 from mmi.run import Run
 
@@ -65,9 +65,16 @@ class LiveRun:
             self._wait_until(lambda: None if self._tape.zero_s is not None else "no EEG arrives")
             assert self._tape.zero_s is not None
             self._stamper = Stamper(self._tape.zero_s, display_delay_s)
-            if session.scenario.run(self._number).is_judged:
-                model_file = session.model_path(self._number).read_bytes()
-                link = VerdictLink(rig.recorder.inlet.amplifier, model_file, not rig.setup.external_ebr)
+            is_judged, readers = (
+                session.scenario.run(self._number).is_judged,
+                session.reader_paths(self._number),
+            )
+            if is_judged or readers:
+                model_file = session.model_path(self._number).read_bytes() if is_judged else b""
+                files = [path.read_bytes() for path in readers]
+                link = VerdictLink(
+                    rig.recorder.inlet.amplifier, model_file, files, not rig.setup.external_ebr
+                )
                 self._link = opened.enter_context(closing(link))
             self._journal = opened.enter_context(
                 closing(Journal(log, self._announce, self._tape.writer.files))
@@ -112,7 +119,7 @@ class LiveRun:
             "can": ["pause", "abort"],
             "done": 0,
         }
-        rig.desk.status |= {"onsets": [], "verdicts": [], "isis": [], "isi_s": run.pacing.isi_s}
+        rig.desk.status |= {"onsets": [], "verdicts": [], "isis": [], "states": {}, "isi_s": run.pacing.isi_s}
         rig.desk.status["findings"] = [f for f in rig.desk.status["findings"] if f["topic"] == "detector"]
         self._log([{"type": "run_start", "lsl_zero_s": self._stamper.zero_s}])
         self._metronome = Metronome(now_s())
@@ -122,7 +129,7 @@ class LiveRun:
 
     def _frame(self, frame: Frame, start_s: float) -> None:
         rig, run = self._rig, self._run
-        events = [{"type": "note", "text": note} for note in frame.notes] + self._faults()
+        events: list[Event] = [{"type": "note", "text": note} for note in frame.notes] + self._faults()
         if "abort" in frame.requests or self._tape.is_overflowing:
             self._log(events + run.abort("disk_full" if self._tape.is_overflowing else "aborted"))
             return
@@ -141,6 +148,10 @@ class LiveRun:
         input_s = self._clicked_s = self._clicked_s if self._clicks else start_s
         self._clicks += clicks
         events += self._advance(start_s)
+        for event in events:
+            if event["type"] == "tone":
+                rig.stage.sound(event["high"])
+        rig.feel(self._pilot.activity())
         view = run.view()
         flip_s = rig.stage.show_run(view, self._pilot.banner(self._last_verdict))
         if rig.triggers:
@@ -163,8 +174,14 @@ class LiveRun:
                 task_id, found = self._link.verdicts.popleft()
                 verdicts.append(Verdict(task_id, found.detected, found.score, found.reason))
                 self._proofs[task_id] = {"first_stamp": found.first_stamp, "onset_stamp": found.onset_stamp}
+            readings = []
+            while self._link and self._link.states:
+                state = self._link.states.popleft()
+                readings.append(
+                    Reading(state.reader, state.index, state.value, state.alarm, state.first_stamp)
+                )
             clicks, self._clicks = self._clicks, []
-            events += run.step(self._pilot.act(clicks), verdicts)
+            events += run.step(self._pilot.act(clicks), verdicts, readings)
             if any(event["type"] == "message" for event in events):
                 break
         return [e | self._proofs.pop(e["task_id"], {}) if e["type"] == "verdict" else e for e in events]
@@ -235,6 +252,13 @@ class LiveRun:
         elif event["type"] == "verdict":
             self._last_verdict = event
             note("verdicts", event["score"])
+        elif event["type"] == "state":
+            name, earlier = event["reader"], status["states"].get(event["reader"], {"values": []})
+            latest = {
+                "values": [*earlier["values"][1 - _CONSOLE_HISTORY :], event["value"]],
+                "alarm": event["alarm"],
+            }
+            status["states"] = status["states"] | {name: latest}
         status |= {"done": self._run.n_done, "isi_s": self._run.pacing.isi_s}
 
     def _announce(self, event: Event) -> None:

@@ -3,7 +3,7 @@
 import math
 
 from brainpace.virtual.operator import VirtualOperator
-from brainpace.virtual.perception import Perception
+from brainpace.virtual.perception import Activity, Perception
 from mmi.clock import seconds
 from mmi.commands import Command, Event
 from mmi.inputs import Input, Key
@@ -32,6 +32,9 @@ class Pilot:
     def see_message(self) -> Perception:
         return Perception(True, math.exp((self._last_click_s - seconds(self._run.tick)) / _ENGAGED_FOR_S))
 
+    def activity(self) -> Activity:
+        return Activity(Pilot.see_message(self).engagement, seconds(self._run.tick) - self._last_click_s < 1)
+
     def banner(self, last_verdict: Event | None) -> str | None:
         return None
 
@@ -49,6 +52,9 @@ class VirtualPilot(Pilot):
         return (
             super().see_message() if self._is_human else self._operator.see_message(seconds(self._run.tick))
         )
+
+    def activity(self) -> Activity:
+        return super().activity() if self._is_human else self._operator.activity(seconds(self._run.tick))
 
 
 class DemoPilot(VirtualPilot):

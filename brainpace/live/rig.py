@@ -15,10 +15,10 @@ from brainpace.live.tracker import Tracker
 from brainpace.live.triggers import Triggers
 from brainpace.session.events import MARKER_STREAM
 from brainpace.session.store import Session
-from brainpace.virtual.perception import Perception
+from brainpace.virtual.perception import Activity, Perception
 from ebr.channels import eeg_names
 from ebr.lsl.amplifier import open_amplifier, parse_source
-from ebr.lsl.library import lsl
+from ebr.lsl.library import lsl, now_s
 from ebr.lsl.outlets import TextOutlet
 from mmi.pages import Page
 
@@ -53,6 +53,7 @@ class Rig:
     ) -> None:
         self.setup, self.texts = setup, texts
         self.on_note: Callable[[str], None] = lambda note: None
+        self._felt = 0.0, False
         self._synthetic: KeptChild | None = None
         name = None if setup.eeg == "synthetic" else parse_source(setup.eeg)
         lsl()
@@ -119,6 +120,12 @@ class Rig:
     def stimulate(self, stamp: float, perception: Perception) -> None:
         if self._synthetic:
             self._synthetic.child.send({"stamp": stamp, **asdict(perception)})
+
+    def feel(self, activity: Activity) -> None:
+        """Call as often as you like."""
+        if self._synthetic and (now_s() - self._felt[0] > 0.5 or activity.is_moving != self._felt[1]):
+            self._felt = now_s(), activity.is_moving
+            self._synthetic.child.send({"stamp": now_s(), **asdict(activity)})
 
     def close(self) -> None:
         self._opened.close()

@@ -12,7 +12,7 @@ from ebr.lsl.library import now_s
 from mmi.commands import Command
 from mmi.inputs import Input, Pointer
 from mmi.pages import Page
-from mmi.screens import overlays
+from mmi.screens import overlays, sound
 from mmi.screens.display import Display
 from mmi.screens.interface import Interface
 from mmi.screens.monitors import ScreenError, parse_map
@@ -97,6 +97,15 @@ class ScreenStage(Stage):
     def clicked(self, inputs: list[Input]) -> str | int | None:
         presses = [i for i in inputs if isinstance(i, Pointer) and (i.kind, i.button) == ("down", "main")]
         return self._page.hit(presses[0].at) if self._page and presses else None
+
+    def open_sound(self) -> None:
+        try:
+            sound.open_sound()
+        except ScreenError as error:
+            raise InputError(str(error)) from error
+
+    def sound(self, is_high: bool, duration_s: float = 0.1) -> None:
+        sound.play(is_high, duration_s)
 
     def viewpoint(self) -> dict[str, Any]:
         assert self._interface

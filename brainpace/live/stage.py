@@ -45,6 +45,12 @@ class Stage:
         """The button or choice of the last page that was clicked."""
         return None
 
+    def open_sound(self) -> None:
+        """Raises InputError if there are screens, and no sound."""
+
+    def sound(self, is_high: bool, duration_s: float = 0.1) -> None:
+        pass
+
     def viewpoint(self) -> dict[str, Any]:
         """What a snapshot needs beside the view."""
         return {}

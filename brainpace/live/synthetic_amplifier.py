@@ -8,14 +8,14 @@ import numpy as np
 
 from brainpace.live.children import Parent
 from brainpace.session.events import FIRST_MESSAGE, MARKER_STREAM
-from brainpace.virtual.perception import Perception
+from brainpace.virtual.perception import Activity, Perception
 from brainpace.virtual.settings import VirtualSettings
 from brainpace.virtual.synthetic import SyntheticEeg
 from ebr.lsl.library import now_s
 from ebr.lsl.outlets import EegOutlet
 from ebr.lsl.subscription import Subscription, as_text
 
-Stimuli = Callable[[], Iterable[tuple[float, Perception]]]
+Stimuli = Callable[[], Iterable[tuple[float, Perception | Activity]]]
 
 _CHUNK_S = 0.01
 
@@ -25,8 +25,10 @@ def serve_parent(parent: Parent) -> None:
     job = parent.job
     eeg = SyntheticEeg(VirtualSettings.model_validate(job["settings"]), job["head_seed"], job["seed"])
 
-    def stimuli() -> Iterable[tuple[float, Perception]]:
-        return [(m["stamp"], Perception(m["noticed"], m["engagement"])) for m in parent.receive()]
+    def stimuli() -> Iterable[tuple[float, Perception | Activity]]:
+        return [
+            (m.pop("stamp"), Perception(**m) if "noticed" in m else Activity(**m)) for m in parent.receive()
+        ]
 
     _send(eeg, job["name"], job["name"], stimuli)
 
@@ -50,8 +52,11 @@ def _send(eeg: SyntheticEeg, name: str, source_id: str, stimuli: Stimuli) -> Non
     start_s, n_sent = now_s(), 0
     while True:
         time.sleep(_CHUNK_S)
-        for stamp, perception in stimuli():
-            eeg.stimulus(stamp - start_s, perception)
+        for stamp, what in stimuli():
+            if isinstance(what, Perception):
+                eeg.stimulus(stamp - start_s, what)
+            else:
+                eeg.feel(stamp - start_s, what)
         n_due = int((now_s() - start_s) * eeg.sfreq_hz) + 1
         outlet.send(eeg.read(n_due - n_sent), start_s + np.arange(n_sent, n_due) / eeg.sfreq_hz)
         n_sent = n_due

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import asdict, replace
 from functools import partial
+from pathlib import Path
 
 from brainpace.languages import fill
 from brainpace.live import checks
@@ -45,6 +46,8 @@ class Visit:
         """Raises Stopped if it ends early, and InputError, with nothing written, if it cannot begin."""
         rig, session = self._rig, self.session
         rig.desk.status |= {"participant": session.participant, "per_run": session.scenario.tasks.per_run}
+        if any(session.scenario.run(number).tones for number in self._runs):
+            rig.stage.open_sound()
         self._check_the_start()
         if self._is_new:
             session.create()
@@ -81,7 +84,7 @@ class Visit:
         self._ask(visit.before, None)
         for number in self._runs:
             while not is_complete(session.run_folder(number)):
-                model = self._train(number) if session.scenario.run(number).is_judged else None
+                model = self._train(number)
                 self._rest_before(number, model)
                 if kept := set_aside(session.run_folder(number)):
                     rig.desk.say(f"The unfinished run is kept as {kept}.")
@@ -90,7 +93,7 @@ class Visit:
                 rig.desk.say(f"Run {number} has ended: {reason}.")
                 if reason not in COMPLETE and not self._is_attended:
                     raise Stopped(reason)
-            self._ask(visit.after_run, number)
+            self._ask(session.scenario.asked_after(number), number)
         if self._is_attended:
             self._show("thanks_title", "thanks", "finish")
 
@@ -154,9 +157,15 @@ class Visit:
                 )
                 self._rig.next_frame()
 
-    def _train(self, number: int) -> Model:
-        rig, path = self._rig, self.session.model_path(number)
-        if not path.exists():
+    def _train(self, number: int) -> Model | None:
+        """The run's detector and state readers."""
+        rig, path, is_judged = (
+            self._rig,
+            self.session.model_path(number),
+            self.session.scenario.run(number).is_judged,
+        )
+        wanted = [*[path] * is_judged, *self.session.reader_paths(number)]
+        if not all(map(Path.exists, wanted)):
             rig.desk.say(f"Training the detector for run {number}.")
             job = {
                 "session": str(self.session.folder),
@@ -170,9 +179,9 @@ class Visit:
                     rig.show_waiting()
             finally:
                 child.stop()
-            if not path.exists():
+            if not all(map(Path.exists, wanted)):
                 raise InputError(next((m["error"] for m in child.receive()), "the training process died"))
-        return load_model(path)
+        return load_model(path) if is_judged else None
 
     def _findings(self, number: int, model: Model | None = None) -> list[Finding]:
         rig, scenario, display = self._rig, self.session.scenario, self._rig.stage.describe()
@@ -180,6 +189,7 @@ class Visit:
         left_s = [scenario.expected_s(n) for n in self._runs[self._runs.index(number) :]]
         return [
             *(checks.check_model(model, rig.recorder) if model else ()),
+            *checks.check_readers(self.session.reader_paths(number), rig.recorder),
             *checks.check_eeg(rig.recorder),
             checks.check_disk(self.session.folder, rate, left_s[0], sum(left_s)),
             *([checks.check_screens(display)] if display and not self._is_demo else []),
@@ -190,6 +200,7 @@ class Visit:
         rig, texts, by_participant = self._rig, self._rig.texts, not self._rig.desk.has_console
         order = order_for(self.session.scenario, self.session.participant)
         title = fill(texts["break_title"], n=order.index(number) + 1, total=len(order))
+        tones = f"\n\n{texts['tones_help']}" * self.session.scenario.run(number).tones
         began_s, checked_s = time.monotonic(), -1.0
         said: set[tuple[str, str]] = set()
         while True:
@@ -207,7 +218,7 @@ class Visit:
             self._announce(f"Break before run {number}", ["start"] * may_start)
             buttons = (("start", texts["start"], may_start),) if by_participant and self._is_attended else ()
             rig.stage.show_page(
-                Page(title, texts["break_self" if buttons else "break_wait"], buttons=buttons)
+                Page(title, texts["break_self" if buttons else "break_wait"] + tones, buttons=buttons)
             )
             frame = rig.next_frame()
             if may_start and (

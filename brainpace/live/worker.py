@@ -22,10 +22,13 @@ def _work(role: str, parent: Parent) -> None:
 
         show_console(parent)
     elif role == "training":
-        from brainpace.session.calibration import model_for
+        from brainpace.session.calibration import model_for, readers_for
         from brainpace.session.store import open_session
 
-        model_for(open_session(Path(parent.job["session"])), parent.job["run"], parent.job["channels"])
+        session, number = open_session(Path(parent.job["session"])), parent.job["run"]
+        if session.scenario.run(number).is_judged:
+            model_for(session, number, parent.job["channels"])
+        readers_for(session, number)
 
 
 def main() -> None:

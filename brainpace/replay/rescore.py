@@ -90,7 +90,7 @@ def _isi_trace(
     """The ISI at each first message. A verdict counts when the recorded one did, or else at once."""
     pacing, isis, given = start_pacing(session, number, model), [], by_task(events, "verdict")
     for event in (event for event in events if event["type"] in OBSERVED):
-        is_first, task = event.get("kind") == "first", event["task_id"]
+        is_first, task = event.get("kind") == "first", event.get("task_id", -1)
         isis += [pacing.isi_s] * is_first
         if event["type"] != "verdict":
             pacing = pacing.observe(event)

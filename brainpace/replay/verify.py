@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, zip_longest
 from pathlib import Path
 
@@ -16,11 +17,13 @@ from ebr.detection.model import load_model
 from ebr.recordings.own import find_stamp
 from ebr.recordings.recording import Recording
 from ebr.signal.timeline import KEEP_S, MAX_WOBBLE_S
+from ebr.states.model import LIVE, apply, load_state_model
 from mmi.clock import ticks
-from mmi.commands import Command, Event, Verdict
+from mmi.commands import Command, Event, Reading, Verdict
 from mmi.run import RAN_OUT, TIMED_OUT
 
 _SAME_SCORE = 1e-3
+_SAME_READING = 0.02  # a last digit can send one of a forest's trees the other way
 # If the eBR process saw samples that the recorder missed, its filters began elsewhere. On a second PC,
 # what it learnt from can lie a sample away.
 _SIMILAR_SCORE = 0.3
@@ -37,6 +40,7 @@ def first_difference(session: Session, number: int) -> str | None:
         yield from _reaction_times(events)
         if session.scenario.run(number).is_judged:
             yield from _verdicts(session, number, events, is_live)
+        yield from _readings(session, number, events)
         yield from (f"{name} has been changed since the run ended" for name in changed_files(folder))
 
     return next(differences(), None)
@@ -49,18 +53,22 @@ def _events(session: Session, number: int, events: Sequence[Event], is_live: boo
     last, ignored = logged[-1], _NOT_THE_CORES if is_live else ()
     if not isinstance(last["tick"], int) or last["tick"] > ticks(last["t"] + 1):
         yield f"at {last['t']:.2f} s the log has tick {last['tick']}, which cannot have come yet"
-    commands, verdicts = defaultdict(list), defaultdict(list)
+    commands, verdicts, readings = defaultdict(list), defaultdict(list), defaultdict(list)
     for e in logged:
         if e["type"] == "command":
             robot = e.get("robot") if e["action"] in ("select", "focus") else None
             commands[e["tick"]].append(
                 Command(e["action"], robot, tuple(e["point"]) if "point" in e else None)
             )
+        elif e["type"] == "state":
+            readings[e["tick"]].append(
+                Reading(e["reader"], e["index"], e["value"], e["alarm"], e.get("first_stamp"))
+            )
         elif e["type"] == "verdict" and e.get("reason") not in (TIMED_OUT, RAN_OUT):
             verdicts[e["tick"]].append(Verdict(e["task_id"], e["detected"], e["score"], e.get("reason")))
     run, again = start_run(session, number), []
     while not run.ended and run.tick < last["tick"] + (not last.get("cut_short")):
-        again += run.step(commands.get(run.tick, ()), verdicts.get(run.tick, ()))
+        again += run.step(commands.get(run.tick, ()), verdicts.get(run.tick, ()), readings.get(run.tick, ()))
     again += run.abort(last["reason"]) if last.get("cut_short") else []
     # A crash can tear a tick's events apart.
     for was, now in zip_longest(logged, again if last["type"] == "run_end" else again[: len(logged)]):
@@ -112,6 +120,27 @@ def _verdicts(session: Session, number: int, events: Sequence[Event], is_live: b
                     f"task {verdict['task_id']} at {t:.2f} s has the verdict {verdict['detected']} "
                     f"with score {was}, and its EEG gives the score {now}"
                 )
+
+
+def _readings(session: Session, number: int, events: Sequence[Event]) -> Iterator[str]:
+    """As far as the recording goes, and up to the first gap, after which the counts may differ."""
+    folder = session.run_folder(number)
+    for path in session.reader_paths(number):
+        model, recording = load_state_model(path, LIVE), open_recording(folder)
+        own = (event for event in events if event["type"] == "state" and event["reader"] == model.name)
+        for first_stamp, group in groupby(own, lambda event: event.get("first_stamp")):
+            for first in (find_stamp(folder, first_stamp) if first_stamp else [0])[:1]:
+                part = recording.after(first)
+                found = {
+                    r.index: r.value
+                    for r in apply(model, replace(part, n_samples=min([part.n_samples, *part.jumps()])))
+                }
+                for event in group:
+                    was, now = event["value"], found.get(event["index"], event["value"])
+                    if was != now and (
+                        was is None or now is None or abs(was - now) > _SAME_READING * max(1, abs(was))
+                    ):
+                        yield f"{model.name} at {event['t']:.2f} s is {was}, and its EEG gives {now}"
 
 
 def _onset_s(folder: Path, recording: Recording, verdict: Event, shown_s: float) -> float:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,7 @@ class Person:
     trials: list[Row] = field(default_factory=list)
     accuracies: list[Row] = field(default_factory=list)
     answers: list[Row] = field(default_factory=list)
+    states: list[Row] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)
     erps: dict[str, Average] = field(default_factory=dict)
 
@@ -110,6 +112,19 @@ def _add_run(person: Person, number: int) -> list[tuple[Row, dict[str, Floats]]]
     row |= {"epochs_kept": len(kept), "epochs_rejected": len(targets) - len(kept), "changed_files": changed}
     for name, event_type in (("late_frames", "late_frame"), ("faults", "fault"), ("eeg_gaps", "eeg_gap")):
         row[name] = sum(event["type"] == event_type for event in events)
+    tones = [event["high"] for event in events if event["type"] == "tone"]
+    row |= {"high_tones": sum(tones)} if tones else {}
+    for reader in session.scenario.run(number).readers:
+        own = [event for event in events if event["type"] == "state" and event["reader"] == reader.name]
+        known = [event["value"] for event in own if event["value"] is not None]
+        counts = {
+            "readings": len(own),
+            "unknown": len(own) - len(known),
+            "alarms": sum(e["alarm"] for e in own),
+        }
+        person.states.append(
+            about | {"reader": reader.name, "mean": fmean(known) if known else None, **counts}
+        )
     person.runs.append(row)
     person.trials += trials
     return kept

@@ -127,6 +127,18 @@ def workload(runs: Sequence[Row]) -> Figure:
     return figure
 
 
+def states(rows: Sequence[Row]) -> Figure:
+    names = list(dict.fromkeys(row["reader"] for row in rows))
+    figure, each = panels(len(names))
+    for axes, name in zip(each, names, strict=True):
+        paired(
+            axes,
+            tabulate((row for row in rows if row["reader"] == name), "condition", "mean"),
+            f"Mean {name}",
+        )
+    return figure
+
+
 def _wave(axes: Axes, mean: Floats, error: Floats, n: int, label: str) -> None:
     (line,) = axes.plot(1000 * TIMES_S, mean, label=f" {label}", linewidth=1.3)
     if n > 1:

@@ -20,7 +20,7 @@ from brainpace.tables import csv_bytes
 from ebr.errors import InputError
 from ebr.files import write_new
 
-_TABLES = ("runs", "trials", "stats", "accuracy", "erp", "questionnaires", "notes")
+_TABLES = ("runs", "trials", "stats", "accuracy", "erp", "questionnaires", "states", "notes")
 _STATS = ("measure", "test", "compared", "n", "statistic", "p", "p_holm", "left_out_because")
 
 
@@ -56,6 +56,7 @@ def write_report(
         "accuracy": [row for person in people for row in person.accuracies],
         "erp": peaks(people),
         "questionnaires": [row for person in people for row in person.answers],
+        "states": [row for person in people for row in person.states],
         "notes": [row for person in people for row in person.notes],
     }
     is_simulated = any(person.session.is_simulated for person in people)
@@ -94,6 +95,7 @@ def _figures(people: Sequence[Person], tables: dict[str, list[Row]]) -> Iterator
     yield "erp", figures.grand_average(people) if tables["erp"] else None
     yield "topographies", figures.topographies(people)
     yield "accuracy", figures.accuracies(people) if tables["accuracy"] else None
+    yield "states", figures.states(tables["states"]) if tables["states"] else None
     yield "workload", figures.workload(runs) if any(run["tlx_raw"] is not None for run in runs) else None
 
 

@@ -82,13 +82,22 @@ def _include_run_files(document: Document, path: KeyPath, run: dict[str, Any]) -
         except (InputError, OSError, ValueError) as error:
             document.blame(at, f"{spell(at)}: {error}")
             isi["isis_s"] = [25]
-    at = (*path, "start_from")
-    if isinstance(run.get("start_from"), str) and document.origin_of(at).source != _STORED:
+    _anchor_model(document, (*path, "start_from"), run, None)
+    for i, reader in enumerate(run["readers"][:3] if isinstance(run.get("readers"), list) else ()):
+        if isinstance(reader, dict):
+            _anchor_model(document, (*path, "readers", i, "model"), reader, str(reader.get("name")))
+
+
+def _anchor_model(document: Document, at: KeyPath, section: dict[Any, Any], reader: str | None) -> None:
+    """Make a model's path absolute, and see now that it loads, rather than when its run is due."""
+    if isinstance(section.get(at[-1]), str) and document.origin_of(at).source != _STORED:
         from ebr.detection.model import load_model
+        from ebr.states.model import load_state_model
 
         try:
-            run["start_from"] = str((document.folder_of(at) / run["start_from"]).resolve())
-            load_model(Path(run["start_from"]))
+            path = (document.folder_of(at) / section[at[-1]]).resolve()
+            section[at[-1]] = str(path)
+            _ = load_state_model(path, [reader]) if reader else load_model(path)
         except (InputError, OSError, ValueError) as error:
             document.blame(at, f"{spell(at)}: {error}")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from statistics import fmean
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -33,6 +33,23 @@ MOST_RUNS = 100
 _Runs = Annotated[tuple[int, ...], Field(max_length=MOST_RUNS)]
 
 
+class ReaderSettings(Settings):
+    name: Literal["task-load", "workload", "movement"] = key(..., "The state reader.")
+    model: str | None = key(None, "A file that `brainpace state NAME train` wrote.")
+    low: _Runs = key((), "Or earlier runs of low load to train it on,")
+    high: _Runs = key((), "and runs of high load.")
+    mains_hz: float = key(50.0, "For training `workload`: its notch filter.", ge=40, le=70)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        can_train = self.low and self.high and self.name != "movement" and not set(self.low) & set(self.high)
+        if not (not (self.low or self.high) if self.model else can_train):
+            raise ValueError(
+                "needs either a model, or different runs for low and high; movement needs a model"
+            )
+        return self
+
+
 class RunSettings(Settings):
     isi: Isi = key(..., "The pacing rule, chosen by its `mode`.", discriminator="mode")
     train_on: _Runs = key((), "The earlier runs that train this run's detector.")
@@ -44,6 +61,8 @@ class RunSettings(Settings):
         (), "Instead of `tasks.script`, for this run.", max_length=MOST_TASKS
     )
     events: tuple[Incident, ...] = key((), "What happens at set times.", max_length=1000)
+    readers: tuple[ReaderSettings, ...] = key((), "The state readers that run live.", max_length=3)
+    tones: bool = key(False, "A second task: count the high tones, a fifth of one a second.")
 
     @property
     def condition(self) -> str:
@@ -57,11 +76,19 @@ class RunSettings(Settings):
     @property
     def needs(self) -> tuple[int, ...]:
         """The runs that must come first."""
-        return (*self.train_on, *([self.isi.run] if isinstance(self.isi, YokedIsi) and self.isi.run else []))
+        yoke = [self.isi.run] if isinstance(self.isi, YokedIsi) and self.isi.run else []
+        return (*self.train_on, *yoke, *(n for reader in self.readers for n in (*reader.low, *reader.high)))
 
     @model_validator(mode="after")
     def _judged_if_it_must_be(self) -> Self:
-        if self.isi.mode in ("adaptive", "evidence") and not self.is_judged:
+        names = [reader.name for reader in self.readers]
+        if len(set(names)) < len(names):
+            raise ValueError("readers names one twice; keep one")
+        if self.isi.mode == "load" and "task-load" not in names:
+            raise ValueError("is paced by load, so it needs a task-load entry under readers")
+        if (
+            self.isi.mode in ("adaptive", "evidence") or getattr(self.isi, "with_p300", False)
+        ) and not self.is_judged:
             raise ValueError(f"is {self.isi.mode}, so it needs train_on: the runs that train its detector")
         if len(set(self.train_on)) < len(self.train_on):
             raise ValueError("train_on names a run twice; name it once")
@@ -164,13 +191,22 @@ class Scenario(Settings):
         for number, run in enumerate(self.runs, 1):
             for source in run.needs:
                 if late := [order for order in orders if source not in order[: order.index(number)]]:
-                    where = f"runs[{number - 1}].{'train_on' if source in run.train_on else 'isi.run'}"
+                    other = "isi.run" if source == getattr(run.isi, "run", None) else "readers"
+                    where = f"runs[{number - 1}].{'train_on' if source in run.train_on else other}"
                     when = f" in the order {list(late[0])}" * (len(orders) > 1)
                     cause = f"names run {source}, which does not come before run {number}{when}"
                     yield f"{where} {cause}; name an earlier one"
 
     def run(self, number: int) -> RunSettings:
         return self.runs[number - 1]
+
+    def asked_after(self, number: int) -> tuple[Questionnaire, ...]:
+        count = {
+            "name": "tones",
+            "title": "tlx_title",
+            "items": [{"id": "high_tones", "text": "tones_count"}],
+        }
+        return (*[Questionnaire.model_validate(count)] * self.run(number).tones, *self.visit.after_run)
 
     def all_orders(self) -> tuple[tuple[int, ...], ...]:
         return self.orders or williams_orders(len(self.runs), self.counterbalance)
@@ -191,5 +227,8 @@ class Scenario(Settings):
         tasks = self.tasks.model_copy(update={"script": run.script or self.tasks.script})
         jitter_s = run.isi.jitter_s if isinstance(run.isi, FixedIsi) else 0.0
         return Run(
-            World(self.world), Plan(tasks, self.messages, jitter_s, run.is_judged, run.events), pacing, seed
+            World(self.world),
+            Plan(tasks, self.messages, jitter_s, run.is_judged, run.events, run.tones),
+            pacing,
+            seed,
         )

@@ -27,6 +27,7 @@ _FIELDS: dict[str, dict[str, Any]] = {
     "response": {**_TASK, "rt_s": _Time},
     "task_done": _TASK,
     "verdict": {**_TASK, "detected": bool | None, "score": FiniteFloat | None},
+    "state": {"reader": str, "index": int, "value": FiniteFloat | None, "alarm": bool},
     "isi": {"isi_s": _Time},
     "command": {"action": Action, "tick": int},
     "run_end": {"reason": str},

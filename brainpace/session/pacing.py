@@ -10,7 +10,7 @@ from ebr import plugins
 from ebr.errors import InputError
 from mmi import settings
 from mmi.commands import Event
-from mmi.pacing import Behaviour, Evidence, Listed, Pacing, Scores, Staircase
+from mmi.pacing import Behaviour, Evidence, Listed, Load, Pacing, Scores, Staircase
 from mmi.run import Run
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ def start_pacing(session: Session, number: int, model: "Model | None") -> Pacing
             return Staircase(isi, isi.start_s)
         case settings.BehaviourIsi():
             return Behaviour(isi, Staircase(isi, isi.start_s))
+        case settings.LoadIsi():
+            return Load(isi, Staircase(isi, isi.start_s))
         case settings.EvidenceIsi():
             assert model
             return Evidence(isi, Scores(*model.spread), isi.start_s, isi.spread**2)

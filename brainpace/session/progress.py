@@ -54,7 +54,9 @@ def read_answers(session: Session, skip: Callable[[str], None]) -> Iterator[dict
     visit, texts = session.scenario.visit, load_texts()
     asked: list[tuple[Questionnaire, int | None]] = [(questionnaire, None) for questionnaire in visit.before]
     asked += [
-        (questionnaire, number) for number in session.recorded_runs() for questionnaire in visit.after_run
+        (questionnaire, number)
+        for number in session.recorded_runs()
+        for questionnaire in session.scenario.asked_after(number)
     ]
     for questionnaire, number in asked:
         if not (path := session.answers_path(questionnaire.name, number)).exists():

@@ -51,6 +51,11 @@ class Session:
     def model_path(self, number: int) -> Path:
         return self.folder / "models" / f"run-{number}.npz"
 
+    def reader_paths(self, number: int) -> list[Path]:
+        return [
+            self.folder / "models" / f"run-{number}-{r.name}.npz" for r in self.scenario.run(number).readers
+        ]
+
     def seed_for(self, *purpose: str | int) -> int:
         return derive_seed(self.seed, self.participant, *purpose)
 

@@ -10,6 +10,8 @@ from brainpace.virtual.spliced import Source, SplicedEeg
 from brainpace.virtual.synthetic import SyntheticEeg
 from mmi.run import Run
 
+_COUNTING_TONES = 0.3
+
 
 def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[str, object]:
     skill = scenario.virtual.skill
@@ -20,9 +22,11 @@ def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[s
 
 def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
     seed = session.seed_for("operator", number)
-    return VirtualOperator(
+    operator = VirtualOperator(
         run.world.layout, session.operator["skill"], session.scenario.virtual, seed, run.view
     )
+    operator.side_load = _COUNTING_TONES * session.scenario.run(number).tones
+    return operator
 
 
 def eeg_for(session: Session, number: int, source: Source | None) -> SyntheticEeg | SplicedEeg:

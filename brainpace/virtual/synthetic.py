@@ -29,7 +29,7 @@ _REBOUND_S = 2.0
 
 
 def _gains(activity: Activity, has_just_moved: bool) -> Floats:
-    """Load raises frontal theta and lowers parietal alpha. Moving lowers mu and beta, and beta then rebounds."""
+    """Load raises frontal theta and lowers parietal alpha. Moving lowers mu and beta; beta then rebounds."""
     gains = {
         "theta": 1 + 2 * activity.engagement,
         "alpha": 1 - 0.6 * activity.engagement,
@@ -158,7 +158,7 @@ class SyntheticEeg:
                 part = transient.waveform[low - transient.start : high - transient.start]
                 samples[low - first : high - first] += np.outer(part, transient.topography)
         self._transients = [t for t in self._transients if t.start + len(t.waveform) > self._n_read]
-        return samples.astype(np.float32)
+        return np.asarray(samples, np.float32)
 
     def _block(self) -> Floats:
         n = _BLOCK_SAMPLES
@@ -172,7 +172,7 @@ class SyntheticEeg:
         block: Floats = self._background(n) @ self._mixing
         block += np.sin(2 * np.pi * self._drift_hz * time_s) @ self._drift_uv + self._offset_uv
         block += np.sin(2 * np.pi * self._settings.mains_hz * time_s) * self._mains_uv
-        return np.hstack([block, *(rhythm(n) for rhythm in self._rhythms)])
+        return np.asarray(np.hstack([block, *(rhythm(n) for rhythm in self._rhythms)]))
 
     def _add(self, onset_s: float, peak_s: float, width_s: float, topography: Floats) -> None:
         start = round(onset_s * self.sfreq_hz)

@@ -12,7 +12,7 @@ from ebr.errors import InputError
 from ebr.markers import marker_key
 from ebr.recordings.recording import Recording
 from ebr.settings import DetectorSettings
-from ebr.signal.chain import Chain, Window
+from ebr.signal.chain import Chain, Window, Windowing
 
 # Recordings are laid end to end on one time axis, this far apart.
 _BETWEEN_RECORDINGS_S = 60.0
@@ -58,7 +58,10 @@ class Examples:
 
 
 def cut_windows(
-    recording: Recording, picks: Sequence[int], onsets_s: Sequence[float], settings: DetectorSettings
+    recording: Recording,
+    picks: Sequence[int],
+    onsets_s: Sequence[float],
+    settings: DetectorSettings | Windowing,
 ) -> list[Window]:
     """Play a recording through the chain. One window for each onset, in the order asked for."""
     chain, ahead = Chain(recording.sfreq_hz, settings), sorted(set(onsets_s), reverse=True)

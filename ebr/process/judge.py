@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ebr.detection.detector import OnlineDetector
 from ebr.detection.learning import Cue
@@ -12,7 +12,8 @@ from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text
 from ebr.markers import Marker, marker_key
 from ebr.process import protocol
-from ebr.process.protocol import Heartbeat, Judgement
+from ebr.process.protocol import Heartbeat, Judgement, State
+from ebr.process.states import StateFeed
 from ebr.signal.history import History
 from ebr.signal.timeline import KEEP_S
 
@@ -30,12 +31,14 @@ class Judge:
         markers: Subscription,
         marker: str,
         model_file: bytes,
-        tell: Callable[[Judgement], None],
+        reader_files: Sequence[bytes],
+        tell: Callable[[Judgement | State], None],
     ) -> None:
         assert markers.connection
         self._eeg, self._markers, self._key, self._tell = eeg, markers, marker_key(marker), tell
-        self._model = parse_model(model_file, "the model")
+        self._model = parse_model(model_file, "the model") if model_file else None
         self._run, self._digest = markers.connection.stream.source_id, protocol.digest(model_file)
+        self._states = StateFeed(eeg, reader_files, self._run, self._digest)
         self._restart_filters()
         source_id = protocol.verdict_source_id(self._run)
         self._outlet = TextOutlet(protocol.VERDICT_NAME, protocol.VERDICT_TYPE, source_id)
@@ -49,22 +52,22 @@ class Judge:
             self._step()
         if chunk := self._eeg.pull(0.0):
             self._filter(chunk)
-        self._publish(self._detector.give_up("the stream ended first", math.inf))
+        self._give_up("the stream ended first")
 
     def _step(self) -> None:
-        if self._detector.missing_s > 2 * _IDLE_S:
+        if not self._detector or self._detector.missing_s > 2 * _IDLE_S:
             time.sleep(_IDLE_S)
         chunk = self._eeg.pull(_IDLE_S)
         now_s = time.monotonic()
         if self._eeg.connection is not self._connection:
-            self._publish(self._detector.give_up("the EEG stream restarted", math.inf))
+            self._give_up("the EEG stream restarted")
             self._restart_filters()
         for sample, stamp in zip(*self._markers.pull(0.0), strict=True):
             onset_s = float(stamp) + self._markers.offset_s
             name, task_id = protocol.parse_cue(as_text(sample))
-            if task_id is not None:
+            if self._detector and task_id is not None:
                 self._detector.cue(Cue(Marker(name, onset_s), task_id))
-            if marker_key(name) == self._key:
+            if self._detector and marker_key(name) == self._key:
                 while onset_s in self._waiting:  # two markers at one time each get their verdict
                     onset_s = math.nextafter(onset_s, math.inf)
                 self._waiting[onset_s] = float(stamp), now_s
@@ -72,12 +75,12 @@ class Judge:
         if chunk:
             self._filter(chunk)
         problem = self._eeg.problem
-        patience_s = self._model.settings.window_s if problem else _LONGEST_WAIT_S
+        patience_s = self._model.settings.window_s if problem and self._model else _LONGEST_WAIT_S
         if overdue := [
             onset_s for onset_s, (_, came_s) in self._waiting.items() if now_s - came_s > patience_s
         ]:
             reason = problem or "the EEG never reached this time"
-            self._publish(self._detector.give_up(reason, math.nextafter(max(overdue), math.inf)))
+            self._give_up(reason, math.nextafter(max(overdue), math.inf))
         if now_s - self._beat_s >= protocol.HEARTBEAT_S:
             self._beat_s = now_s
             problem = problem or ("no EEG has arrived yet" if self._first_stamp is None else None)
@@ -85,7 +88,9 @@ class Judge:
 
     def _restart_filters(self) -> None:
         eeg = self._eeg
-        self._detector = OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name)
+        self._detector = (
+            OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name) if self._model else None
+        )
         self._connection = eeg.connection
         self._stamps = History(round((KEEP_S + 5) * eeg.sfreq_hz))
         self._first_stamp: float | None = None
@@ -96,7 +101,15 @@ class Judge:
         if self._start_s is None:
             self._start_s = float(chunk.stamps[0]) + chunk.offset_s
         self._stamps.append(chunk.stamps)
-        self._publish(self._detector.push(chunk.samples, chunk.stamps + chunk.offset_s))
+        if self._detector:
+            self._publish(self._detector.push(chunk.samples, chunk.stamps + chunk.offset_s))
+        for state in self._states.push(chunk):
+            self._outlet.send(state.model_dump_json())
+            self._tell(state)
+
+    def _give_up(self, reason: str, before_s: float = math.inf) -> None:
+        if self._detector:
+            self._publish(self._detector.give_up(reason, before_s))
 
     def _publish(self, detections: list[Detection]) -> None:
         for found in detections:

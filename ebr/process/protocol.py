@@ -47,11 +47,16 @@ class Job(_Message):
 
     amplifier: Amplifier
     marker: str
-    detector_base64: str = Field(max_length=100_000_000)
+    detector_base64: str = Field(max_length=100_000_000)  # empty for a run without a detector
+    readers_base64: tuple[str, ...] = ()
 
     @property
     def model_file(self) -> bytes:
         return base64.b64decode(self.detector_base64)
+
+    @property
+    def reader_files(self) -> list[bytes]:
+        return [base64.b64decode(text) for text in self.readers_base64]
 
 
 class _Report(_Message):
@@ -91,6 +96,17 @@ class Judgement(_Report):
         return self
 
 
-REPORT: TypeAdapter[Heartbeat | Judgement] = TypeAdapter(
-    Annotated[Heartbeat | Judgement, Field(discriminator="type")]
+class State(_Report):
+    """A reader's value for its window number `index`, counted from the sample with `first_stamp`."""
+
+    type: Literal["state"] = "state"
+    reader: str = Field(max_length=20)
+    index: int = Field(ge=0)
+    value: float | None
+    alarm: bool
+    first_stamp: float
+
+
+REPORT: TypeAdapter[Heartbeat | Judgement | State] = TypeAdapter(
+    Annotated[Heartbeat | Judgement | State, Field(discriminator="type")]
 )

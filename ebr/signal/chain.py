@@ -9,7 +9,7 @@ import numpy as np
 from ebr.arrays import Flags, Floats, Indices
 from ebr.errors import InputError
 from ebr.settings import MIN_SFREQ_HZ, DetectorSettings
-from ebr.signal.filters import Decimator, anti_alias, dc_removal
+from ebr.signal.filters import WORKING_RATE_HZ, Decimator, anti_alias, dc_removal, notch
 from ebr.signal.history import History
 from ebr.signal.timeline import KEEP_S, Timeline
 
@@ -32,19 +32,37 @@ class Window:
     sample: int | None = None  # the onset's, counted from the chain's first
 
 
+@dataclass(frozen=True)
+class Windowing:
+    """The filters and windows of a state reader. The detector's settings have the same keys."""
+
+    dc_cutoff_hz: float
+    lowpass_hz: float
+    rate_hz: float
+    window_s: float
+    max_amplitude_uv: float = 1000.0
+    notch_hz: float | None = None
+
+    def n_samples(self, duration_s: float) -> int:
+        return round(duration_s * self.rate_hz)
+
+
 class Chain:
     """Raw samples and onsets in, windows out. An onset is held until its window is full."""
 
-    def __init__(self, sfreq_hz: float, settings: DetectorSettings) -> None:
+    def __init__(self, sfreq_hz: float, settings: DetectorSettings | Windowing) -> None:
         if not sfreq_hz >= MIN_SFREQ_HZ:
             raise InputError(f"the EEG has {sfreq_hz:g} Hz; the detector needs {MIN_SFREQ_HZ:g} Hz or more")
         self._settings = settings
         self._timeline = Timeline(sfreq_hz)
-        self._decimate = Decimator(sfreq_hz)
+        self._decimate = Decimator(sfreq_hz, max(WORKING_RATE_HZ, 4 * settings.lowpass_hz))
         rate_hz = self._decimate.sfreq_hz
-        smooth = anti_alias(settings.lowpass_hz, rate_hz)
+        lowpass_hz = min(settings.lowpass_hz, 0.45 * rate_hz)
+        smooth = anti_alias(lowpass_hz, rate_hz)
         self._filter = dc_removal(settings.dc_cutoff_hz, rate_hz).then(smooth)
-        delay_s = smooth.delay_s(at_hz=settings.lowpass_hz / 2)
+        if isinstance(settings, Windowing) and settings.notch_hz and 2 * settings.notch_hz < rate_hz:
+            self._filter = self._filter.then(notch(settings.notch_hz, rate_hz))
+        delay_s = smooth.delay_s(at_hz=lowpass_hz / 2)
         # The last step of decimation reads the smoothed signal at these positions after each onset.
         self._grid = (delay_s + np.arange(settings.n_samples(settings.window_s)) / settings.rate_hz) * rate_hz
         self._unfiltered, self._filtered = History(round(KEEP_S * rate_hz)), History(round(KEEP_S * rate_hz))

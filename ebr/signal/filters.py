@@ -6,7 +6,7 @@ from scipy import signal
 
 from ebr.arrays import Floats
 
-_WORKING_RATE_HZ = 125.0
+WORKING_RATE_HZ = 125.0
 _BLOCKS = 6
 
 
@@ -16,7 +16,7 @@ class Decimator:
     Output sample `k` stands for the input at position `k * factor + offset`.
     """
 
-    def __init__(self, sfreq_hz: float, least_hz: float = _WORKING_RATE_HZ) -> None:
+    def __init__(self, sfreq_hz: float, least_hz: float = WORKING_RATE_HZ) -> None:
         self.factor = max(1, int(sfreq_hz // least_hz))
         self.sfreq_hz = sfreq_hz / self.factor
         n_taps = _BLOCKS * self.factor if self.factor > 1 else 1
@@ -99,3 +99,7 @@ def dc_removal(cutoff_hz: float, sfreq_hz: float) -> SosFilter:
 
 def anti_alias(cutoff_hz: float, sfreq_hz: float) -> SosFilter:
     return SosFilter(signal.butter(6, cutoff_hz, fs=sfreq_hz, output="sos"), sfreq_hz)
+
+
+def notch(mains_hz: float, sfreq_hz: float) -> SosFilter:
+    return SosFilter(signal.tf2sos(*signal.iirnotch(mains_hz, Q=25, fs=sfreq_hz)), sfreq_hz)

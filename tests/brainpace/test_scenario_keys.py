@@ -81,6 +81,7 @@ DETECTOR = """
 RULES = {
     "adaptive": STEPS,
     "behaviour": STEPS | {"quick_s": 2.5},
+    "load": STEPS | {"with_p300": False},
     "evidence": {"start_s": 3, "min_s": 2.5, "max_s": 4.2, "keep": 0.7, "spread": 0.5},
 }
 QUESTION_KEYS = """
@@ -90,6 +91,11 @@ QUESTION_KEYS = """
 ELSEWHERE = {
     "format_version": "test_what_is_ambiguous_or_beyond_a_limit_is_refused_with_the_cause",
     "detector.options": "test_a_labs_detector_and_pacing_rule_plug_in_through_entry_points",
+    "runs[].tones": "test_a_run_is_paced_by_task_load_with_tones_and_its_readings_verify",
+    **dict.fromkeys(
+        [f"runs[].readers[].{key}" for key in ("name", "model", "low", "high", "mains_hz")],
+        "test_a_scenarios_readers_are_trained_on_its_runs_or_copied_in",
+    ),
     "detector.learn": "test_learning_finds_a_new_persons_p300_whatever_the_chunks",
     "visit.instructions": "test_a_person_goes_through_a_whole_visit_with_the_mouse",
     "visit.practice": "test_practice_comes_first_and_can_be_skipped",
@@ -148,9 +154,12 @@ def test_keys_of_the_pacing_rules(mode, calibrated):
     model = model_for(calibrated, 2)
 
     def trace(**rule):
-        scenario = load_scenario("two-minutes", [f"runs[1].isi={json.dumps({'mode': mode, **rule})}"])
-        pacing, isis = start_pacing(replace(calibrated, scenario=scenario), 2, model), []
+        isi = f"runs[4].isi={json.dumps({'mode': mode, **rule})}"
+        scenario = load_scenario("paper", [isi, "runs[4].readers=[{name: task-load, low: [1], high: [3]}]"])
+        pacing, isis = start_pacing(replace(calibrated, scenario=scenario), 5, model), []
         for task, is_easy in enumerate([True] * 12 + [False] * 40):
+            pacing = pacing.observe({"type": "state", "reader": "task-load", "value": float(task > 14)})
+            pacing = pacing.observe({"type": "message", "task_id": task, "kind": "first"})
             score = model.spread[0] + (0.75 if is_easy else 0.6) * (model.spread[1] - model.spread[0])
             pacing = pacing.observe({"type": "verdict", "task_id": task, "detected": is_easy, "score": score})
             pacing = pacing.observe({"type": "response", "task_id": task, "rt_s": 2 if is_easy else 3})
@@ -158,10 +167,8 @@ def test_keys_of_the_pacing_rules(mode, calibrated):
         return isis
 
     usual = RULES[mode]
-    other = {
-        key: 3 if key == "in_a_row" else value + (0.6 if key == "quick_s" else 0.1)
-        for key, value in usual.items()
-    }
+    special = {"in_a_row": 3, "quick_s": 3.1, "with_p300": True}
+    other = {key: special.get(key, value + 0.1) for key, value in usual.items()}
     assert [key for key in usual if trace(**usual | {key: other[key]}) == trace(**usual)] == []
 
 

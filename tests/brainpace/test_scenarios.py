@@ -177,7 +177,7 @@ def detector(c="1"):
     return make_pipeline(level, LogisticRegression(C=float(c)))
 
 def hurry(by):
-    return lambda event, isi_s: isi_s - float(by) * bool(event.get("detected")) + 99 * (event["task_id"] == 1)
+    return lambda e, isi_s: isi_s - float(by) * bool(e.get("detected")) + 99 * (e.get("task_id") == 1)
 """
 
 

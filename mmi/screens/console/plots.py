@@ -142,3 +142,11 @@ def isis(target: Surface, values: Sequence[float], n: int) -> None:
     if values:
         steps = [axes.at(i + k, value) for i, value in enumerate(values) for k in (0, 1)]
         pygame.draw.lines(target, BLUE, False, steps, 2)
+
+
+def readings(target: Surface, values: Sequence[float | None]) -> None:
+    known = {i: value for i, value in enumerate(values) if value is not None}
+    low, high = math.floor(min([0, *known.values()])), math.ceil(max([1, *known.values()]))
+    axes = _Axes(target, max(len(values), 30), low, high, (low, high))
+    for i, value in known.items():
+        put(target, theme.disc(4, BLUE), center=axes.at(i, value))

@@ -100,7 +100,11 @@ class ConsoleWindow:
         plots.erp(panel(title, 0, 1, split, middle), signals.epochs)
         plots.scores(panel("Scores · above 0 is a P300", 1, 1, split, middle), status.get("verdicts", []), n)
         plots.isis(panel("ISI in s", 2, 1, split, middle), status.get("isis", []), n)
-        _draw_findings(panel("Faults and checks", 0, 3, middle, foot + 6), status)
+        states = status.get("states", {})
+        _draw_findings(panel("Faults and checks", 0, 3 - 0.55 * len(states), middle, foot + 6), status)
+        for k, (name, state) in enumerate(states.items(), 1):
+            title = f"{name}{' · ALARM' * state['alarm']}"
+            plots.readings(panel(title, 3 - 0.55 * k, 0.55, middle, foot + 6), state["values"])
         line = put(page, theme.box((width - 24, 40), 8, theme.WELL, theme.LINE), topleft=(12, foot + 4))
         note = (
             text(f"{self._note[-130:]}▏", 15)

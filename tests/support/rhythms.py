@@ -1,0 +1,27 @@
+"""The virtual participant's EEG in a chosen state."""
+
+import numpy as np
+
+from brainpace.virtual.perception import Activity
+from brainpace.virtual.settings import VirtualSettings
+from brainpace.virtual.synthetic import SyntheticEeg
+from ebr.markers import Marker
+from ebr.recordings.recording import in_memory
+from tests.support.eeg import save_as_brainvision
+
+
+def save(folder, engagement=0.0, duration_s=60, seed=0, cues=(), extra=None):
+    """`cues` are (marker, onset); the participant moves for 3 s after each `S  1`."""
+    eeg = SyntheticEeg(VirtualSettings(channels=16, sfreq_hz=160), 1, seed)
+    eeg.feel(0, Activity(engagement, False))
+    for onset_s in (onset_s for name, onset_s in cues if name == "S  1"):
+        for later_s in np.arange(0, 5.5, 0.5):
+            eeg.feel(onset_s + later_s, Activity(engagement, later_s < 3))
+    times_s = np.arange(duration_s * 160) / 160
+    samples = eeg.read(len(times_s)) + (extra(times_s)[:, None] if extra else 0)
+    markers = [Marker(*cue) for cue in cues]
+    return save_as_brainvision(in_memory("", 160, eeg.channels, samples, times_s, markers), folder)
+
+
+def trials(n=32):
+    return [("S  1" if k % 4 < 2 else "S  2", 2 + 7 * k) for k in range(n)]
