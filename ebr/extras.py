@@ -1,5 +1,6 @@
 """Libraries that only some commands need."""
 
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -8,7 +9,8 @@ from ebr.errors import InputError
 
 def require(module: str, extra: str) -> Any:
     try:
-        return import_module(module)
+        with warnings.catch_warnings(action="ignore"):  # of their own deprecations
+            return import_module(module)
     except ImportError as error:
         raise InputError(
             f'this needs {module}; install Brainpace\'s extra, as in: pip install ".[{extra}]"'

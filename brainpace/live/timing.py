@@ -43,12 +43,10 @@ class Stamper:
 
     def stamp(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
         """What the screens show counts from the flip, and all else from when the input was read."""
+        stamped = []
         for event in events:
             is_visual = event["type"] in ("message", "message_off", "run_end")
-            event["t"] = flip_s + self._delay_s if is_visual else input_s
-        stamped = []
-        for event in sorted(events, key=lambda event: (event.get("tick", -math.inf), event["t"])):
-            t = self._latest = self.t(event["t"])
+            t = self._latest = self.t(flip_s + self._delay_s if is_visual else input_s)
             event = {"t": t, **event} | {"t": t}
             if event["type"] == "pause":
                 self._paused_since = t

@@ -42,7 +42,8 @@ def test_a_run_is_paced_by_task_load_with_tones_and_its_readings_verify(session,
 
 
 def test_a_scenarios_readers_are_trained_on_its_runs_or_copied_in(session, tmp_path):
-    readers = f"[{{name: task-load, model: '{session.reader_paths(3)[0]}'}}, {{name: workload, low: [2], high: [1], mains_hz: 60}}]"
+    given = {"name": "task-load", "model": str(session.reader_paths(3)[0])}
+    readers = json.dumps([given, {"name": "workload", "low": [2], "high": [1], "mains_hz": 60}])
     other = simulate(tmp_path, [*SMALL, f"runs[2].readers={readers}"], "1-3", "dual-task")
     copied, trained = (load_state_model(path, LIVE) for path in other.reader_paths(3))
     assert copied.facts == load_state_model(session.reader_paths(3)[0], LIVE).facts

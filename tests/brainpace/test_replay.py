@@ -137,6 +137,10 @@ def test_a_format_1_session_still_replays_and_reports(tmp_path):
     assert [t["score"] for t in trials] == pytest.approx([t["recorded_score"] for t in trials], abs=1e-3)
     assert (tmp_path / "runs.csv").read_text("utf-8").count("completed") == 2
     succeed("check", FORMAT_1 / "scenario.yaml")
+    for name in ("task-load", "workload"):
+        found = as_json("state", name, "apply", session / "run-2", "--model", FORMAT_1 / f"{name}.npz")
+        expected = json.loads((FORMAT_1 / f"{name}.json").read_bytes())
+        assert [row["value"] for row in found] == pytest.approx(expected, abs=0.02)
     for name in ("blend", "riemann"):
         found = as_json("detect", session / "run-2", "--model", FORMAT_1 / f"{name}.npz", "--marker", 1)
         expected = json.loads((FORMAT_1 / f"{name}.json").read_bytes())

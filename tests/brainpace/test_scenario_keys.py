@@ -158,9 +158,9 @@ def test_keys_of_the_pacing_rules(mode, calibrated):
         scenario = load_scenario("paper", [isi, "runs[4].readers=[{name: task-load, low: [1], high: [3]}]"])
         pacing, isis = start_pacing(replace(calibrated, scenario=scenario), 5, model), []
         for task, is_easy in enumerate([True] * 12 + [False] * 40):
-            pacing = pacing.observe({"type": "state", "reader": "task-load", "value": float(task > 14)})
+            pacing = pacing.observe({"type": "state", "reader": "task-load", "value": float(task > 4)})
             pacing = pacing.observe({"type": "message", "task_id": task, "kind": "first"})
-            score = model.spread[0] + (0.75 if is_easy else 0.6) * (model.spread[1] - model.spread[0])
+            score = model.spread[0] + (0.75 if is_easy else 0.3) * (model.spread[1] - model.spread[0])
             pacing = pacing.observe({"type": "verdict", "task_id": task, "detected": is_easy, "score": score})
             pacing = pacing.observe({"type": "response", "task_id": task, "rt_s": 2 if is_easy else 3})
             isis.append(pacing.isi_s)
