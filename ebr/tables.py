@@ -25,8 +25,11 @@ class Table:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path} is larger than the limit of {MAX_BYTES:,} bytes for a table")
         self.path = path
-        with path.open("rb") as file:
-            self._encoding = encoding_of(file.read(_HEAD_BYTES))
+        try:
+            with path.open("rb") as file:
+                self._encoding = encoding_of(file.read(_HEAD_BYTES))
+        except UnicodeError as error:
+            raise InputError(f"{path} is in an unknown encoding; save it as CSV in UTF-8") from error
         self.head = list(islice(self._lines(), _HEAD_ROWS))
         self.separator = max(";\t,|", key=self._evenness)
 

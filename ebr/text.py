@@ -1,6 +1,7 @@
 """Text files as people's editors and spreadsheets save them."""
 
 import codecs
+import re
 
 
 def encoding_of(content: bytes) -> str:
@@ -14,10 +15,13 @@ def encoding_of(content: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(content, final=content.endswith(b"\n"))
     except UnicodeDecodeError:
+        # Western text has its accents one or two at a time, and none that happens to spell UTF-8.
+        if re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]|([\x81-\x9f][\x40-\xfc]){3}", content):
+            raise UnicodeError("another code page, or a mixture") from None
         return "cp1252"
     return "utf-8-sig"
 
 
 def decode(content: bytes) -> str:
-    """Raises UnicodeError for what is no text."""
+    """Raises UnicodeError for what is no text, or could only be guessed at."""
     return content.decode(encoding_of(content + b"\n"))

@@ -100,7 +100,9 @@ class Parent:
 
     def __init__(self) -> None:
         # Not sys.stdin, whose lock the listening thread would still hold when the interpreter shuts down.
+        # And away from descriptor 0, where on Windows a loading library would wait for our read.
         self._pipe = os.fdopen(os.dup(0), "rb")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         line = self._pipe.readline()
         if not line:
             os._exit(0)

@@ -43,7 +43,10 @@ def first_difference(session: Session, number: int) -> str | None:
         yield from _readings(session, number, events)
         yield from (f"{name} has been changed since the run ended" for name in changed_files(folder))
 
-    return next(differences(), None)
+    try:
+        return next(differences(), None)
+    except (LookupError, TypeError, ValueError) as error:
+        return f"its log or its EEG is damaged ({error!r})"
 
 
 def _events(session: Session, number: int, events: Sequence[Event], is_live: bool) -> Iterator[str]:

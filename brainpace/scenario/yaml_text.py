@@ -73,7 +73,7 @@ def read_yaml(path: Path) -> Document:
     try:
         return parse_yaml(decode(content), Origin(str(path), 1))
     except UnicodeError as error:
-        raise InputError(f"{path} is not a text file; save it as UTF-8") from error
+        raise InputError(f"{path} is no text, or in an unknown encoding; save it as UTF-8") from error
 
 
 def parse_yaml(text: str, start: Origin) -> Document:

@@ -5,7 +5,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from datetime import UTC, datetime
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -117,7 +117,15 @@ def _find_header(
             and 2 * len(filled) >= n_named
         ):
             return header, (line, cells)
-        if len(filled) >= n_named and not cells[0].startswith("%"):
+        units = [cell.strip("()[]") for cell in cells]
+        if header and any(map(microvolts_per, units)):  # a row of units under the names
+            pairs = zip_longest(header, units[: len(header)], fillvalue="")
+            header = [f"{name} ({unit})" if microvolts_per(unit) else name for name, unit in pairs]
+        elif (
+            len(filled) >= n_named
+            and not (header and _TIME.fullmatch(header[0].casefold()))
+            and not cells[0].startswith("%")
+        ):
             header = cells
     raise InputError(f"{path} has no rows of numbers near its top, so it is no EEG table")
 

@@ -67,7 +67,7 @@ class Traffic:
     def _path(self, robot: RobotView, projection: Projection, is_selected: bool) -> Iterator[Sprite]:
         tint, size = self._looks[robot.name][1], max(projection.px_per_m, 6) * (1 if is_selected else 0.75)
         dot, post = (
-            theme.disc(round(size), tint, (*theme.NIGHT, 190)),
+            theme.disc(round(size), tint, (*theme.NIGHT, 190) if size > 8 else None),
             theme.disc(round(2 * size), theme.PANEL, tint, size / 2.4),
         )
         for (x0, y0), (x1, y1) in pairwise((robot.position, *robot.waypoints)):

@@ -108,6 +108,10 @@ def test_a_scenario_reads_the_same_however_it_was_saved(write, encoding):
         assert load_scenario(write((text % spelled).replace("\n", "\r\n"), encoding=encoding)) == clean
 
 
+def test_an_encoding_that_could_only_be_guessed_is_refused(write):
+    assert "save it as UTF-8" in refusal("check", write(f"name: 実験の名前\n{RUNS}", encoding="cp932"))
+
+
 BOMB = "a0: &a0 [x, x, x, x, x, x]\n" + "".join(
     f"a{k + 1}: &a{k + 1} [{f'*a{k}, ' * 9}]\n" for k in range(12)
 )

@@ -86,6 +86,7 @@ AS_SAVED = {
     "Windows-1252 with units": CLEAN.replace("Fz", "Fz (µV)").replace("\n", "\r\n").encode("cp1252"),
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ",").encode(),
     "title and empty rows": ("Session 3,,,,\n\n" + CLEAN.replace("\n", "\n,,,,\n", 3) + "\n\n").encode(),
+    "a row of units": CLEAN.replace("\n", "\ns,uV,uV,,\n", 1).encode(),
     "milliseconds": CLEAN.replace("\n0.", "\n").encode(),
 }
 

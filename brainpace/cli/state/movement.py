@@ -1,0 +1,126 @@
+"""state movement"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from brainpace.cli.options import EegUnit, Json, Out, Peers, Recordings, Screens
+from brainpace.cli.output import say, show
+from brainpace.cli.state.shared import (
+    Figures,
+    ModelOut,
+    applier,
+    files,
+    refuse_existing,
+    save,
+    tell,
+)
+
+app = Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Attempted movement (Blokland et al. 2012). No medical device.",
+)
+app.command("apply")(applier("movement"))
+
+Move = Annotated[list[str], Option(metavar="MARKER", help="A cue to move. May be repeated.")]
+Rest = Annotated[list[str], Option(metavar="MARKER", help="A cue to keep still. May be repeated.")]
+Channels = Annotated[str, Option(metavar="LIST", help="Four or more.")]
+_NINE = "C3,C4,Cz,F3,F4,P3,P4,T7,T8"
+
+
+def _channel_list(text: str) -> list[str]:
+    from ebr.channels import normal_name
+
+    return list(dict.fromkeys(map(normal_name, text.replace(",", " ").split())))
+
+
+@app.command("train")
+def train_movement(
+    recordings: Recordings,
+    move: Move,
+    rest: Rest,
+    out: ModelOut,
+    channels: Channels = _NINE,
+    as_json: Json = False,
+) -> None:
+    """Train on cued trials."""
+    from brainpace.session.recordings import open_recordings
+    from ebr.states import movement
+
+    refuse_existing(out)
+    save(
+        movement.train(open_recordings(recordings), movement.Cues(move, rest), _channel_list(channels)),
+        out,
+        as_json,
+    )
+
+
+@app.command("evaluate")
+def evaluate_movement(
+    learn: Annotated[list[Path], files("--train", "To train on.")],
+    test: Annotated[list[Path], files("--test", "To test on.")],
+    move: Move,
+    rest: Rest,
+    channels: Channels = _NINE,
+    figures: Figures = None,
+    as_json: Json = False,
+) -> None:
+    """Balanced accuracy, the time to an alarm, and the time between false alarms."""
+    from brainpace.session.recordings import open_recordings
+    from ebr.states import movement
+
+    refuse_existing(figures)
+    opened = open_recordings([*learn, *test])
+    result = movement.evaluate(
+        opened[: len(learn)], opened[len(learn) :], movement.Cues(move, rest), _channel_list(channels)
+    )
+    if figures:
+        from brainpace.states import figures as drawn
+
+        drawn.write(figures, {"detection-time": lambda: drawn.detection_time(result)})
+    tell(result, as_json)
+
+
+@app.command("cue")
+def cue_movement(
+    out: Out,
+    eeg: Annotated[str, Option(metavar="lsl|lsl:NAME|synthetic", help="Where the EEG comes from.")] = "lsl",
+    sequences: Annotated[int, Option(min=1, max=100, help="Of each kind.")] = 4,
+    trials: Annotated[int, Option(min=1, max=100, help="In each sequence.")] = 9,
+    headless: Annotated[
+        bool, Option("--headless", help="No screen, sound or waiting, for synthetic EEG.")
+    ] = False,
+    language: Annotated[str, Option(metavar="en|de|FILE", help="Of the participant's texts.")] = "en",
+    screens: Screens = None,
+    eeg_unit: EegUnit = None,
+    peers: Peers = None,
+) -> None:
+    """Present and record calibration trials. Marker 11 is a cue to move, and 12 to keep still."""
+    import secrets
+    from contextlib import closing
+
+    from brainpace.languages import load_texts
+    from brainpace.live.desk import Stopped
+    from brainpace.live.rig import Rig, Setup
+    from brainpace.scenario.loader import load_scenario
+    from brainpace.session.store import Session
+    from brainpace.states.cues import present
+    from ebr.lsl.library import allow_peers
+
+    refuse_existing(out)
+    allow_peers(peers or ())
+    setup, seed = (
+        Setup(eeg=eeg, eeg_unit=eeg_unit, headless=headless, screens=screens),
+        secrets.randbelow(2**32),
+    )
+    try:
+        with closing(
+            Rig(setup, load_texts(language), say, Session(out, "cues", 0, load_scenario("paper"), {}, {}))
+        ) as rig:
+            present(rig, out, sequences, trials, seed, is_attended=not headless)
+    except Stopped as why:
+        say(f"Stopped: {why}. What was recorded is kept.")
+        raise Exit(1) from None
+    show(f"The recording is {out / 'eeg.vhdr'}. Train on it with --move 11 --rest 12.")
