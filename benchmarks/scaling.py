@@ -70,7 +70,7 @@ def simulation(out: Path) -> None:
 def sweep(out: Path) -> None:
     one, two = (
         watched(
-            command("sweep", "--out", out / str(n), "--participants", 12, "--runs", "1,2,5", "--jobs", n)
+            command("sweep", "--out", out / str(n), "--participants", 36, "--runs", "1,2,5", "--jobs", n)
         )[0]
         for n in (1, 2)
     )

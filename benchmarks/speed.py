@@ -12,11 +12,11 @@ from ebr.settings import DetectorSettings
 from ebr.signal.chain import Chain
 from ebr.signal.filters import Decimator, anti_alias, dc_removal
 
-SFREQ_HZ, PIECE = 5000, 15_000
+SFREQ_HZ, PIECE = 5000, 30_000  # about what a recording is read in
 
 
 def through_the_chain(samples: np.ndarray, repeats: int = 1) -> None:
-    """All of it: the checks for bad samples and for jumps, the filters, and a window every 15 s."""
+    """All of it: the checks for bad samples and for jumps, the filters, and a window every 30 s."""
     chain, n = Chain(SFREQ_HZ, DetectorSettings()), 0
     times_s = np.arange(PIECE) / SFREQ_HZ
     for _ in range(repeats):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+import scipy  # loads scipy.signal at first use, which spares the frame loop's process its 50 MB
 
 from brainpace.virtual.perception import Activity, Perception
 from brainpace.virtual.settings import VirtualSettings
@@ -50,7 +50,7 @@ class _ShapedNoise:
     """White noise through a filter, scaled to unit variance."""
 
     def __init__(self, sos: Floats, n_sources: int, sfreq_hz: float, rng: np.random.Generator) -> None:
-        _, response = signal.sosfreqz(sos, worN=round(20 * sfreq_hz))
+        _, response = scipy.signal.sosfreqz(sos, worN=round(20 * sfreq_hz))
         self._sos, self._rng = sos.copy(), rng
         self._sos[0, :3] /= np.sqrt(np.mean(np.abs(response) ** 2))
         self._state = np.zeros((len(sos), n_sources, 2))
@@ -60,14 +60,14 @@ class _ShapedNoise:
         """(n_samples, n_sources)"""
         white = self._rng.standard_normal((self._state.shape[1], n_samples))
         shaped: Floats
-        shaped, self._state = signal.sosfilt(self._sos, white, zi=self._state)
+        shaped, self._state = scipy.signal.sosfilt(self._sos, white, zi=self._state)
         return shaped.T
 
 
 def _pink(sfreq_hz: float) -> Floats:
     """Power falls as 1/f from 0.2 Hz, and faster above 20 Hz, so that the rate hardly changes the level."""
     poles, zeros = (np.exp(-2 * np.pi * np.array(hz) / sfreq_hz) for hz in ([0.2, 2, 20], [0.63, 6.3]))
-    sos: Floats = signal.zpk2sos(zeros, poles, 1.0)
+    sos: Floats = scipy.signal.zpk2sos(zeros, poles, 1.0)
     return sos
 
 
@@ -100,7 +100,7 @@ class SyntheticEeg:
         centres_hz = {"theta": 6.0, "alpha": alpha_hz, "mu": alpha_hz + 1, "beta": 20.0}
         self._rhythms = [
             _ShapedNoise(
-                signal.tf2sos(*signal.iirpeak(hz, Q=6, fs=self.sfreq_hz)),
+                scipy.signal.tf2sos(*scipy.signal.iirpeak(hz, Q=6, fs=self.sfreq_hz)),
                 len(_RHYTHMS[name]),
                 self.sfreq_hz,
                 noise,

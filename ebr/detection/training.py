@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ebr.arrays import Flags, Floats
 from ebr.detection.examples import Examples
@@ -172,7 +172,9 @@ def _log_odds(scores: Floats, is_target: Flags) -> tuple[float, float]:
         return float(((np.logaddexp(0, odds) - soft * odds) / n).sum())
 
     start = [1.0, (scores[is_target].mean() + scores[~is_target].mean()) / 2]
-    slope, middle = optimize.minimize(loss, start, bounds=[(1e-3, None), (scores.min(), scores.max())]).x
+    slope, middle = scipy.optimize.minimize(
+        loss, start, bounds=[(1e-3, None), (scores.min(), scores.max())]
+    ).x
     return float(slope), float(-slope * middle)
 
 

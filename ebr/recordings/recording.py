@@ -12,7 +12,7 @@ from ebr.errors import InputError
 from ebr.markers import Marker, marker_key
 from ebr.signal.timeline import Timeline
 
-_VALUES_PER_CHUNK = 1_000_000
+_VALUES_PER_CHUNK = 2_000_000
 _TIMES_PER_CHUNK = 20_000
 
 

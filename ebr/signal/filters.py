@@ -1,13 +1,13 @@
 """Causal filters that keep their state, so the output does not depend on how the input is chunked."""
 
 import numpy as np
+import scipy  # loads scipy.signal at first use, which spares the frame loop's process its 50 MB
 from numpy.lib.stride_tricks import as_strided
-from scipy import signal
 
 from ebr.arrays import Floats
 
 WORKING_RATE_HZ = 125.0
-_BLOCKS = 6
+_BLOCKS = 5
 
 
 class Decimator:
@@ -23,7 +23,7 @@ class Decimator:
         self.offset = self.factor - 1 - (n_taps - 1) / 2
         self._taps = np.ones(1, np.float32)
         if self.factor > 1:
-            taps = signal.firwin(n_taps, 0.45 * self.sfreq_hz, window=("kaiser", 7.0), fs=sfreq_hz)
+            taps = scipy.signal.firwin(n_taps, 0.45 * self.sfreq_hz, window=("kaiser", 5.6), fs=sfreq_hz)
             self._taps = taps.astype(np.float32)
         self._held: Floats | None = None  # from the first sample that the next output needs
 
@@ -77,9 +77,9 @@ class SosFilter:
         if not len(samples):
             return samples
         if self._state is None:
-            self._state = signal.sosfilt_zi(self._sos)[:, :, None] * samples[0]
+            self._state = scipy.signal.sosfilt_zi(self._sos)[:, :, None] * samples[0]
         out: Floats
-        out, self._state = signal.sosfilt(self._sos, samples, axis=0, zi=self._state)
+        out, self._state = scipy.signal.sosfilt(self._sos, samples, axis=0, zi=self._state)
         return out
 
     def then(self, other: "SosFilter") -> "SosFilter":
@@ -89,17 +89,19 @@ class SosFilter:
     def delay_s(self, at_hz: float) -> float:
         """The group delay at one frequency."""
         step_hz = 1e-3
-        _, (low, high) = signal.sosfreqz(self._sos, np.array([at_hz, at_hz + step_hz]), fs=self._sfreq_hz)
+        _, (low, high) = scipy.signal.sosfreqz(
+            self._sos, np.array([at_hz, at_hz + step_hz]), fs=self._sfreq_hz
+        )
         return float(-np.angle(high / low) / (2 * np.pi * step_hz))
 
 
 def dc_removal(cutoff_hz: float, sfreq_hz: float) -> SosFilter:
-    return SosFilter(signal.butter(1, cutoff_hz, "highpass", fs=sfreq_hz, output="sos"), sfreq_hz)
+    return SosFilter(scipy.signal.butter(1, cutoff_hz, "highpass", fs=sfreq_hz, output="sos"), sfreq_hz)
 
 
 def anti_alias(cutoff_hz: float, sfreq_hz: float) -> SosFilter:
-    return SosFilter(signal.butter(6, cutoff_hz, fs=sfreq_hz, output="sos"), sfreq_hz)
+    return SosFilter(scipy.signal.butter(6, cutoff_hz, fs=sfreq_hz, output="sos"), sfreq_hz)
 
 
 def notch(mains_hz: float, sfreq_hz: float) -> SosFilter:
-    return SosFilter(signal.tf2sos(*signal.iirnotch(mains_hz, Q=25, fs=sfreq_hz)), sfreq_hz)
+    return SosFilter(scipy.signal.tf2sos(*scipy.signal.iirnotch(mains_hz, Q=25, fs=sfreq_hz)), sfreq_hz)

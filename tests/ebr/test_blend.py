@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from pyriemann.spatialfilters import Xdawn
 from sklearn.base import clone
 from sklearn.model_selection import KFold, cross_val_score
 
@@ -11,6 +12,7 @@ from ebr.detection.evaluation import describe, try_out
 from ebr.detection.examples import collect
 from ebr.detection.learning import Cue
 from ebr.detection.methods import riemann
+from ebr.detection.methods.covariances import noise_covariance, xdawn
 from ebr.detection.model import load_model, save_model
 from ebr.detection.training import adopt, train
 from ebr.errors import InputError
@@ -47,6 +49,15 @@ def test_it_is_a_scikit_learn_estimator_with_calibrated_probabilities():
         assert test.is_target[third].mean() == pytest.approx(stated[third].mean(), abs=0.08)
     assert (
         cross_val_score(estimator, test.epochs, test.is_target, cv=KFold(2), scoring="roc_auc").mean() > 0.7
+    )
+
+
+def test_xdawn_is_pyriemanns():
+    found = examples()
+    noise = noise_covariance(found.epochs)
+    theirs = Xdawn(2, classes=[1], baseline_cov=noise).fit(found.epochs, found.is_target.astype(int)).filters_
+    assert np.abs(xdawn(found.epochs[found.is_target].mean(axis=0), noise, 2)) == pytest.approx(
+        np.abs(theirs)
     )
 
 

@@ -20,7 +20,7 @@ from brainpace.cli.state.shared import (
 app = Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Attempted movement (Blokland et al. 2012). No medical device.",
+    help="Attempted movement (Blokland 2012). No medical device.",
 )
 app.command("apply")(applier("movement"))
 

@@ -22,7 +22,7 @@ from brainpace.cli.state.shared import (
 app = Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Low against high load, once a second (Zander et al. 2017).",
+    help="Low against high load, once a second (Zander 2017).",
 )
 app.command("apply")(applier("task-load"))
 

@@ -9,7 +9,7 @@ from scipy import linalg, ndimage
 
 from ebr.arrays import Flags, Floats
 from ebr.detection.methods import Arrays, Scorer
-from ebr.detection.methods.covariances import covariances, inverse_root, noise_covariance, tangent
+from ebr.detection.methods.covariances import covariances, inverse_root, noise_covariance, tangent, xdawn
 from ebr.settings import DetectorSettings
 
 _CLIP_SDS = 4.0
@@ -30,7 +30,7 @@ def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSet
     epochs = _clipped(epochs, limits)
     means = [np.average(epochs[side], axis=0, weights=weights[side]) for side in (is_target, ~is_target)]
     noise = noise_covariance(epochs)
-    filters = [_xdawn(mean, noise, settings.xdawn_channels) for mean in means]
+    filters = [xdawn(mean, noise, settings.xdawn_channels) for mean in means]
     prototypes = np.vstack([rows @ mean for rows, mean in zip(filters, means, strict=True)])
     matrices = covariances(epochs, np.vstack(filters), prototypes, _COVARIANCE_SHRINKAGE)
     whitening = inverse_root(np.average(matrices, axis=0, weights=weights))
@@ -83,12 +83,6 @@ def _halved(epochs: Floats) -> Floats:
     even = epochs.shape[-1] // 2 * 2
     halved: Floats = (epochs[..., :even:2] + epochs[..., 1:even:2]) / 2
     return halved
-
-
-def _xdawn(mean: Floats, noise: Floats, n_filters: int) -> Floats:
-    filters = linalg.eigh(np.atleast_2d(np.cov(mean)), noise)[1][:, ::-1].T[:n_filters]
-    unit: Floats = filters / np.linalg.norm(filters, axis=1, keepdims=True)
-    return unit
 
 
 def _lda(epochs: Floats, is_target: Flags, weights: Floats, rate_hz: float) -> Floats:

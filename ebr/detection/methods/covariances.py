@@ -1,9 +1,11 @@
 """Covariances of epochs beside the class means (Barachant and Congedo 2014), as vectors in a tangent space.
 
-pyRiemann does this too. It is written out here so that applying a model needs only its arrays.
+pyRiemann does this too. It is written out here so that applying a model needs only its arrays, and training
+does not wait two seconds for that import.
 """
 
 import numpy as np
+from scipy import linalg
 
 from ebr.arrays import Floats
 
@@ -17,6 +19,13 @@ def noise_covariance(epochs: Floats) -> Floats:
     noise = np.atleast_2d(np.cov(epochs.transpose(1, 0, 2).reshape(n_channels, -1)))
     ridged: Floats = noise + _RIDGE * np.trace(noise) / n_channels * np.eye(n_channels)
     return ridged
+
+
+def xdawn(mean: Floats, noise: Floats, n_filters: int) -> Floats:
+    """(n_filters, n_channels) that raise a mean response most above the noise (Rivet et al. 2009)."""
+    filters = linalg.eigh(np.atleast_2d(np.cov(mean)), noise)[1][:, ::-1].T[:n_filters]
+    unit: Floats = filters / np.linalg.norm(filters, axis=1, keepdims=True)
+    return unit
 
 
 def covariances(epochs: Floats, filters: Floats, prototypes: Floats, shrinkage: float | None) -> Floats:

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ebr.arrays import Flags, Floats
 from ebr.detection.methods import Arrays, Scorer
-from ebr.detection.methods.covariances import noise_covariance
+from ebr.detection.methods.covariances import noise_covariance, xdawn
 from ebr.settings import DetectorSettings
 
 
@@ -22,16 +22,10 @@ def slopes(epochs: Floats, settings: DetectorSettings) -> Floats:
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
     """One for each C. The z-scoring is folded into the weights."""
-    from pyriemann.spatialfilters import Xdawn
     from sklearn.preprocessing import StandardScaler
     from sklearn.svm import SVC
 
-    filters = np.ones((1, 1))
-    if (n_channels := epochs.shape[1]) > 1:
-        xdawn = Xdawn(
-            min(settings.xdawn_channels, n_channels), classes=[1], baseline_cov=noise_covariance(epochs)
-        )
-        filters = xdawn.fit(epochs, is_target.astype(int)).filters_
+    filters = xdawn(epochs[is_target].mean(axis=0), noise_covariance(epochs), settings.xdawn_channels)
     scaler = StandardScaler()
     scaled = scaler.fit_transform(slopes(filters @ epochs, settings))
     # The kernel is shared by all values of C, unless it would be too large to hold.
