@@ -100,3 +100,8 @@ def time_correction(inlet: Any, timeout_s: float) -> tuple[float, float]:
     if status.value:
         raise RuntimeError("the sender's clock does not answer")
     return float(offset_s), round_trip_s.value / 2
+
+
+def buffer_s(sfreq_hz: float, n_channels: int) -> int:
+    """How far a reader may fall behind without loss: liblsl's six minutes, or less for large streams."""
+    return round(min(max(10e6 / max(sfreq_hz * n_channels, 1), 30), 360))

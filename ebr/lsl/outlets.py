@@ -6,9 +6,7 @@ import numpy as np
 
 from ebr.arrays import Floats
 from ebr.channels import Channel
-from ebr.lsl.library import lsl
-
-_BUFFER_S = 30
+from ebr.lsl.library import buffer_s, lsl
 
 
 class TextOutlet:
@@ -18,7 +16,7 @@ class TextOutlet:
         info = lsl().StreamInfo(name, kind, 1, 0.0, "string", source_id)
         for key, value in (facts or {}).items():
             info.desc().append_child_value(key, value)
-        self._outlet = lsl().StreamOutlet(info, max_buffered=_BUFFER_S)
+        self._outlet = lsl().StreamOutlet(info)
 
     @property
     def has_reader(self) -> bool:
@@ -40,7 +38,7 @@ class EegOutlet:
         info.set_channel_types([channel.type.upper() for channel in channels])
         info.set_channel_units(["none" if c.type in ("stim", "misc") else "microvolts" for c in channels])
         info.desc().append_child_value("brainpace_origin", origin)
-        self._outlet = lsl().StreamOutlet(info, max_buffered=_BUFFER_S)
+        self._outlet = lsl().StreamOutlet(info, max_buffered=buffer_s(sfreq_hz, len(channels)))
 
     @property
     def has_reader(self) -> bool:

@@ -15,9 +15,8 @@ from numpy.typing import NDArray
 
 from ebr.arrays import Floats
 from ebr.lsl.discovery import Search, Stream
-from ebr.lsl.library import lsl, time_correction
+from ebr.lsl.library import buffer_s, lsl, time_correction
 
-_BUFFER_S = 30
 _CONNECT_S = 2.0
 _LOOK_AGAIN_AFTER_S = 2.0
 _VALUES_PER_PULL = 65_536
@@ -100,7 +99,9 @@ class Subscription:
 
     def _connect(self, stream: Stream) -> bool:
         clock = self.offset_s, self._doubt_s
-        inlet = lsl().StreamInlet(stream.info, max_buflen=_BUFFER_S, recover=False, as_numpy=True)
+        inlet = lsl().StreamInlet(
+            stream.info, max_buflen=buffer_s(stream.sfreq_hz, stream.n_channels), recover=False, as_numpy=True
+        )
         try:
             connection = Connection(stream, inlet, inlet.info(_CONNECT_S))
             inlet.open_stream(_CONNECT_S)

@@ -15,6 +15,8 @@ from ebr.lsl.subscription import Subscription
 from ebr.process.judge import Judge
 from ebr.process.protocol import CUE_TYPE, Job, Judgement, State
 from ebr.process.states import StateFeed
+from ebr.settings import MIN_SFREQ_HZ
+from ebr.signal.chain import Chain
 from ebr.states.model import LIVE, load_state_model
 
 _FIND_S = 10.0
@@ -61,8 +63,8 @@ def judge_streams(
     listener: Listener,
 ) -> None:
     """Returns when the marker stream ends. Readers alone need no markers, and go on for good."""
-    if model:
-        load_model(model)
+    if model:  # before connecting, so that no EEG piles up while the filters' library loads
+        Chain(MIN_SFREQ_HZ, load_model(model).settings)
     if len({load_state_model(path, LIVE).name for path in readers}) < len(readers):
         raise InputError("--state names two models of one reader; keep one")
     eeg, reader_files = open_amplifier(eeg_name, unit, _FIND_S), [path.read_bytes() for path in readers]

@@ -60,7 +60,7 @@ class Lab:
         for verdict in (e for e in log if e["type"] == "verdict" and e.get("onset_stamp")):
             assert np.abs(true_s[stamps == verdict["onset_stamp"]] - onsets[verdict["task_id"]]).min() < 0.005
         if verify:
-            succeed("replay", self.folder.parent, "--verify")
+            succeed("replay", self.folder.parent, "--verify", "--run", 2)
         return true_s
 
 

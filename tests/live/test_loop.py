@@ -56,7 +56,7 @@ def test_streamed_recording_gets_the_same_verdicts_as_the_file(squares, chunk, p
     succeed("train", squares, "--target", "square", "--out", tmp_path / "model")
     expected = as_json("detect", squares, "--model", tmp_path / "model", "--marker", "square")
     player = processes.brainpace(
-        "stream", squares, "--name", "Tape", "--chunk", chunk, "--speed", 30, "--wait"
+        "stream", squares, "--name", "Tape", "--chunk", chunk, "--speed", 20, "--wait"
     )
     wait_for(lambda: "are up" in player.err, player)
     ebr = processes.brainpace("ebr", "--model", tmp_path / "model", "--eeg", "lsl:Tape", "--marker", "square")
