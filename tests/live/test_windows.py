@@ -156,10 +156,13 @@ def test_three_windows_with_a_console_that_starts_pauses_notes_and_aborts(xvfb, 
             "1280x760+0+480",
         )
 
-        def console(name, ready=theme.RAISED):
+        def await_button(name, ready=theme.RAISED):
             rect = buttons(1280)[name].move(0, 480)
             wait_for(lambda: desktop.shows((rect.x + 8, rect.centery), ready), seat.run)
-            desktop.click(rect.center)
+            return rect
+
+        def console(name, ready=theme.RAISED):
+            desktop.click(await_button(name, ready).center)
 
         seat.await_page(Page("Run 1 of 1", texts["break_wait"]))
         console("start")
@@ -181,6 +184,7 @@ def test_three_windows_with_a_console_that_starts_pauses_notes_and_aborts(xvfb, 
         wait_for((seat.home / "run-1.unfinished-1").exists, seat.run)
         seat.do_the_tasks()
         children = seat.run.children()
+        await_button("start")  # until the console knows that the run is over, it asks twice
         desktop.do("mousemove", 900, 400, "key", "ctrl+q")
         seat.run.finish(1)
     assert children
