@@ -47,6 +47,8 @@ class Scheduler:
 
     def queue_overdue(self, now: int) -> None:
         """Queue the repeats and warnings whose time has come."""
+        if not self._timers:
+            return
         for (task_id, kind), due in list(self._timers.items()):
             if now >= due:
                 del self._timers[task_id, kind]

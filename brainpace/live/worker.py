@@ -1,5 +1,6 @@
 """What `brainpace run` starts as child processes: `python -m brainpace.live.worker ROLE`."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -32,6 +33,7 @@ def _work(role: str, parent: Parent) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(10_000)  # for a quicker start
     parent = Parent()
     try:
         _work(sys.argv[1], parent)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from ebr.arrays import Flags, Floats
 from robots.layout import ROBOT_RADIUS_M, Layout, Point
@@ -24,31 +23,42 @@ class Planner:
         ring = np.column_stack([np.cos(angles), np.sin(angles)]) * 1.02 / np.cos(np.pi / _CORNERS)
         corners = (self._centres[:, None] + self._radii[:, None, None] * ring).reshape(-1, 2)
         self._corners = np.array([layout.clamp((x, y)) for x, y in corners])
-        self._costs = np.array([self._cost_from(corner, self._corners) for corner in self._corners])
 
     def plan(self, start: Point, goal: Point) -> Sequence[Point]:
-        """Waypoints from start to goal, the goal included."""
+        """Waypoints from start to goal, the goal included. Where there is no way, only the goal.
+
+        This is A*, which looks at the legs of a few corners. SciPy's searches need those of all.
+        """
         nodes = np.vstack([self._corners, goal, start])
-        n = len(self._corners)
-        costs = np.zeros((n + 2, n + 2))
-        costs[:n, :n] = self._costs
-        costs[:, n] = self._cost_from(nodes[n], nodes)
-        costs[n + 1] = self._cost_from(nodes[n + 1], nodes)
-        _, previous = dijkstra(costs, indices=n + 1, return_predecessors=True)
-        path = [n]
-        while 0 <= previous[path[-1]] < n:
+        end, node = len(nodes) - 2, len(nodes) - 1
+        least_left_m = np.hypot(*(nodes - goal).T) + _CLICK_M
+        least_left_m[end] = 0
+        cost_m, previous = np.full(len(nodes), np.inf), np.full(len(nodes), node)
+        cost_m[node] = 0
+        sees_goal = self._is_clear(nodes[end], nodes)  # looking from the goal, which may lie close to a rock
+        while node != end:
+            least_left_m[node] = np.inf  # never again
+            via_m = cost_m[node] + np.hypot(*(nodes - nodes[node]).T) + _CLICK_M
+            is_clear = self._is_clear(nodes[node], nodes)
+            if node < end:
+                is_clear[end] = sees_goal[node]
+            is_better = is_clear & (via_m < cost_m)
+            cost_m[is_better], previous[is_better] = via_m[is_better], node
+            node = int(np.argmin(cost_m + least_left_m))
+            if cost_m[node] + least_left_m[node] == np.inf:
+                return [goal]
+        path = [end]
+        while previous[path[-1]] < end:
             path.append(previous[path[-1]])
         return [(float(x), float(y)) for x, y in nodes[path[::-1]]]
 
-    def _cost_from(self, start: Floats, ends: Floats) -> Floats:
-        """The cost of each straight leg; 0, which the graph reads as no edge, where it is blocked."""
-        costs: Floats = (np.hypot(*(ends - start).T) + _CLICK_M) * self._is_clear(start, ends)
-        return costs
-
     def _is_clear(self, start: Floats, ends: Floats) -> Flags:
         legs, to_centres = ends - start, self._centres - start
-        along = np.clip(legs @ to_centres.T / np.maximum((legs**2).sum(axis=1), 1e-9)[:, None], 0, 1)
-        passing_m = np.linalg.norm(along[:, :, None] * legs[:, None] - to_centres, axis=2)
+        lengths_m = np.maximum(np.hypot(*legs.T), 1e-9)
+        ahead_m = to_centres @ (legs.T / lengths_m)  # (n_obstacles, n_legs)
+        driven_m = np.minimum(np.maximum(ahead_m, 0), lengths_m)
+        # By how much the squared distance to a centre has shrunk where the leg passes it most closely.
+        closer_m2 = driven_m * (2 * ahead_m - driven_m)
         # A robot that is already too close may still drive away.
-        needed_m = np.minimum(self._radii, np.linalg.norm(to_centres, axis=1)) - 1e-6
-        return np.asarray((passing_m >= needed_m).all(axis=1))
+        room_m2 = np.maximum((to_centres**2).sum(axis=1) - self._radii**2, 0) + 1e-5
+        return np.asarray((closer_m2 <= room_m2[:, None]).all(axis=0))
