@@ -1,4 +1,4 @@
-"""The pacing rules on virtual participants. Simulated. Seeds below 1000 served to design the rules."""
+"""The pacing rules on virtual participants. Simulated. The default seed had no part in their design."""
 
 import sys
 from statistics import fmean
@@ -68,4 +68,4 @@ def main(seed: int, n: int) -> None:
 
 
 if __name__ == "__main__":
-    main(*(map(int, sys.argv[1:]) if sys.argv[1:] else (2026, 60)))
+    main(*(map(int, sys.argv[1:]) if sys.argv[1:] else (2027, 60)))

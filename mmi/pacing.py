@@ -101,15 +101,23 @@ class Load:
 
 @dataclass(frozen=True)
 class Scores:
-    """How this person's scores fell in calibration, out of fold."""
+    """How this person's scores fell in calibration, out of fold, in SDs of the standards."""
 
     standard_mean: float
     target_mean: float
     target_sd: float
 
+    @property
+    def full_size(self) -> float:
+        """A P300 one SD above this person's mean, since load shrank some in calibration too.
 
-# By how much of its calibration size the P300 is taken to grow when the ISI grows e-fold.
-_SLOPE = 0.45
+        What the targets vary beyond the standards is the P300's own variation, free of the cap's noise.
+        """
+        return self.target_mean - self.standard_mean + math.sqrt(max(self.target_sd**2 - 1, 0))
+
+
+# By how much of its full size the P300 is taken to grow when the ISI grows e-fold.
+_SLOPE = 0.3
 # By how much the logarithm of the right ISI may wander from one task to the next.
 _WANDER = 0.03
 
@@ -118,7 +126,7 @@ _WANDER = 0.03
 class Evidence:
     """A Kalman filter on the logarithm of the ISI that leaves `keep` of this person's P300.
 
-    A score is read as a share of the calibration's. Noise makes that share less certain but not smaller,
+    A score is read as a share of the full size. Noise makes that share less certain but not smaller,
     so a poor cap moves the ISI less, and not upwards.
     """
 
@@ -128,8 +136,8 @@ class Evidence:
     variance: float
 
     def observe(self, event: Event) -> "Evidence":
-        size = self.scores.target_mean - self.scores.standard_mean
-        if event["type"] != "verdict" or event["score"] is None or size <= 0:
+        is_calibrated, size = self.scores.target_mean > self.scores.standard_mean, self.scores.full_size
+        if event["type"] != "verdict" or event["score"] is None or not is_calibrated:
             return self
         noise = max(self.scores.target_sd / size, 0.1)
         surplus = (event["score"] - self.scores.standard_mean) / size - self.rule.keep

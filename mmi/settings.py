@@ -173,8 +173,8 @@ class EvidenceIsi(BoundedIsi):
 
     mode: Literal["evidence"] = "evidence"
     start_s: float = key(15.0, "The first ISI, and the best guess without evidence.", gt=0)
-    keep: float = key(0.62, "The share of the calibration's P300 that the ISI should leave.", gt=0, le=1.5)
-    spread: float = key(0.5, "How much people's right ISIs differ: the SD of their logarithm.", gt=0, le=3)
+    keep: float = key(0.45, "The share of this person's full P300 that the ISI should leave.", gt=0, le=1.5)
+    spread: float = key(0.4, "How much people's right ISIs differ: the SD of their logarithm.", gt=0, le=3)
 
 
 class PluginIsi(BoundedIsi):

@@ -23,6 +23,7 @@ from ebr.detection.examples import collect
 from ebr.detection.model import save_model
 from ebr.detection.training import train
 from ebr.markers import Marker
+from mmi.pacing import Scores
 from tests.support.eeg import oddball, recording_of
 from tests.support.sessions import QUICK, events, simulate
 
@@ -160,7 +161,7 @@ def test_keys_of_the_pacing_rules(mode, calibrated):
         for task, is_easy in enumerate([True] * 12 + [False] * 40):
             pacing = pacing.observe({"type": "state", "reader": "task-load", "value": float(task > 4)})
             pacing = pacing.observe({"type": "message", "task_id": task, "kind": "first"})
-            score = model.spread[0] + (0.75 if is_easy else 0.3) * (model.spread[1] - model.spread[0])
+            score = model.spread[0] + (0.9 if is_easy else 0.3) * Scores(*model.spread).full_size
             pacing = pacing.observe({"type": "verdict", "task_id": task, "detected": is_easy, "score": score})
             pacing = pacing.observe({"type": "response", "task_id": task, "rt_s": 2 if is_easy else 3})
             isis.append(pacing.isi_s)

@@ -50,7 +50,7 @@ def settled_isi_s(share, separation):
     """After 20 scores that are `share` of the calibration's P300, which was `separation` SDs high."""
     rng, ends = random.Random(0), []
     for _ in range(200):
-        pacing = Evidence(EvidenceIsi(), Scores(0, separation, 1), 15, 0.25)
+        pacing = Evidence(EvidenceIsi(), Scores(0, separation, 1), 15, EvidenceIsi().spread ** 2)
         for _ in range(20):
             pacing = pacing.observe({"type": "verdict", "score": rng.gauss(share * separation, 1)})
         ends.append(pacing.isi_s)
@@ -59,13 +59,17 @@ def settled_isi_s(share, separation):
 
 def test_evidence_rule_follows_the_p300s_size_and_not_the_caps_noise():
     assert (
-        settled_isi_s(1.0, 3) < settled_isi_s(1.0, 0.7) < 15 < settled_isi_s(0.3, 0.7) < settled_isi_s(0.3, 3)
+        settled_isi_s(1.0, 3) < settled_isi_s(1.0, 0.7) < 15 < settled_isi_s(0.2, 0.7) < settled_isi_s(0.2, 3)
     )
-    assert settled_isi_s(0.62, 0.7) == pytest.approx(settled_isi_s(0.62, 3), abs=1)
+    assert settled_isi_s(0.45, 0.7) == pytest.approx(settled_isi_s(0.45, 3), abs=1)
+
+
+def test_a_p300_that_varied_in_calibration_has_a_larger_full_size():
+    assert [Scores(-1, 2, sd).full_size for sd in (0.9, 1, 1.25)] == [3, 3, 3.75]
 
 
 def test_evidence_rule_holds_without_a_score_or_a_calibration():
-    for scores, score in ((Scores(0, 3, 1), None), (Scores(0, -0.1, 1), -5.0)):
+    for scores, score in ((Scores(0, 3, 1), None), (Scores(0, -0.1, 2), -5.0)):
         assert (
             Evidence(EvidenceIsi(), scores, 15, 0.25).observe({"type": "verdict", "score": score}).isi_s == 15
         )
