@@ -1,6 +1,7 @@
 """Labelled recordings, from a table or from sessions."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -16,16 +17,27 @@ from ebr.tables import is_number, read_records
 def from_table(path: Path) -> Iterator[tuple[str, str, Recording]]:
     """(participant, label, recording). Files are named relative to the table."""
     seen: dict[Path, int] = {}
+    spellings: dict[str, str] = {}
     for line, row in read_records(path, ("participant", "file", "label")):
-        file = path.parent / row["file"].replace("\\", "/")
+        file, who = path.parent / row["file"].replace("\\", "/"), row["participant"]
         try:
+            # One person under two IDs would be tested on a model that has seen them.
+            if (other := spellings.setdefault(_plain(who), who)) != who:
+                raise InputError(
+                    f'participants "{other}" and "{who}" look like one; spell them alike, or apart'
+                )
             if seen.setdefault(file.resolve(), line) != line:
                 raise InputError(
                     f"{row['file']} is on line {seen[file.resolve()]} too; name each recording once"
                 )
-            yield row["participant"], row["label"], open_eeg(file)
+            yield who, row["label"], open_eeg(file)
         except (InputError, OSError, ValueError) as error:
             raise InputError(f"{path}:{line}: {error}") from error
+
+
+def _plain(name: str) -> str:
+    """Without case, leading zeros, or spaces and full stops at its end."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(". ").lstrip("0")
 
 
 def from_sessions(
@@ -51,7 +63,7 @@ def as_numbers(rows: Sequence[tuple[str, str, Recording]], say: Callable[[str], 
         raise InputError("there is no labelled recording")
     if all(is_number(name) and name.count(",") + name.count(".") <= 1 for name in names):
         values = {name: float(name.replace(",", ".").replace("\N{MINUS SIGN}", "-")) for name in names}
-    elif len(names) <= 2:
+    elif len(names) <= 2 and not any(map(is_number, names)):
         values = {name: float(i) for i, name in enumerate(names)}
         say("Labels: " + ", ".join(f'"{name}" is {value:g}' for name, value in values.items()))
     else:

@@ -206,6 +206,20 @@ def test_missing_channels_one_class_and_too_little_data_are_refused(files, tmp_p
         assert cause in refusal("state", *words)
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "cause"),
+    [
+        ("Anna,5", "anna,70", 't.csv:3: participants "Anna" and "anna" look like one'),
+        ("007,5", "7,70", 'participants "007" and "7" look like one'),
+        ("a,5", "b,n/a", "labels must be numbers or two names"),
+    ],
+)
+def test_a_table_whose_people_or_labels_could_be_misread_is_refused(first, second, cause, files, tmp_path):
+    table = tmp_path / "t.csv"
+    table.write_text(f"participant,label,file\n{first},{files['low0']}\n{second},{files['high0']}", "utf-8")
+    assert cause in refusal("state", "workload", "evaluate", "--table", table)
+
+
 def test_movement_on_real_eeg(data):
     found = movers()
     assert fmean(one["accuracy"] for one in found) >= 0.7
