@@ -108,7 +108,8 @@ def _epoch_counts(people: Sequence[Person]) -> Iterator[Row]:
             row = {key: run[key] for key in ("participant", "run", "epochs_kept", "epochs_rejected")}
             for name in (SHORT, LONG):
                 isis = [trial["isi_s"] for trial in kept if trial["isi_group"] == name]
-                row[name] = f"{len(isis)} at {min(isis):.3g} to {max(isis):.3g} s" if isis else None
+                ends = dict.fromkeys(f"{isi_s:.3g}" for isi_s in sorted(isis)[:1] + sorted(isis)[-1:])
+                row[name] = f"{len(isis)} at {' to '.join(ends)} s" if isis else None
             yield row
 
 
