@@ -26,10 +26,11 @@ class Panels:
 
     def __init__(self, places: Arrangement, looks: Looks, texts: Mapping[str, str]) -> None:
         self._places, self._looks, self._texts, self._px = places, looks, texts, places.px
-        keep = lru_cache(maxsize=96)
-        self._message, self._row = keep(self._draw_message), keep(self._draw_row)
-        self._robot_button, self._command = keep(self._draw_robot_button), keep(self._draw_command)
-        self._status, self._banner = keep(self._draw_status), lru_cache(maxsize=2)(self._draw_banner)
+        # The large pieces take half a megabyte each, and seldom come back.
+        small, large = lru_cache(maxsize=24), lru_cache(maxsize=2)
+        self._row, self._command = small(self._draw_row), small(self._draw_command)
+        self._robot_button, self._message = small(self._draw_robot_button), large(self._draw_message)
+        self._status, self._banner = large(self._draw_status), large(self._draw_banner)
         self._backs = [
             (self._draw_back(rect), *rect.topleft) for rect in (places.left, places.middle, places.right)
         ]

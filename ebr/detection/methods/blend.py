@@ -5,7 +5,7 @@ denoised by a prior taken from the data. The other works on xDAWN covariances in
 """
 
 import numpy as np
-from scipy import linalg, ndimage
+import scipy  # loads its parts at first use, and only fitting needs them
 
 from ebr.arrays import Flags, Floats
 from ebr.detection.methods import Arrays, Scorer
@@ -100,7 +100,7 @@ def _lda(epochs: Floats, is_target: Flags, weights: Floats, rate_hz: float) -> F
     # The prior: the ERP is smooth in time, lies where the mean has power, and keeps to its topographies.
     difference = (target - standard) / sd
     doubt = sum(1 / weights[side].sum() for side in sides)
-    power = ndimage.gaussian_filter1d(
+    power = scipy.ndimage.gaussian_filter1d(
         (difference**2).mean(axis=0), _ENVELOPE_SMOOTH_S * rate_hz, mode="nearest"
     )
     envelope = np.sqrt(np.maximum(power - 0.7 * doubt, 0.05 * power.max()))
@@ -108,8 +108,8 @@ def _lda(epochs: Floats, is_target: Flags, weights: Floats, rate_hz: float) -> F
     in_time = np.outer(envelope, envelope) * np.exp(-0.5 * (lags_s / _ERP_SMOOTH_S) ** 2)
     in_space = difference @ difference.T * n_channels / max((difference**2).sum(), 1e-300)
     prior = np.kron(in_time, in_space)
-    erp = prior @ linalg.cho_solve(linalg.cho_factor(prior + doubt * noise), difference.T.ravel())
-    line = linalg.cho_solve(linalg.cho_factor(noise, overwrite_a=True), erp)
+    erp = prior @ scipy.linalg.cho_solve(scipy.linalg.cho_factor(prior + doubt * noise), difference.T.ravel())
+    line = scipy.linalg.cho_solve(scipy.linalg.cho_factor(noise, overwrite_a=True), erp)
     lda: Floats = (line / (np.sqrt(line @ erp) or 1.0)).reshape(n_times, n_channels).T / sd
     return lda
 

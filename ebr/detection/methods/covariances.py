@@ -5,7 +5,7 @@ does not wait two seconds for that import.
 """
 
 import numpy as np
-from scipy import linalg
+import scipy  # loads its parts at first use, and only fitting needs them
 
 from ebr.arrays import Floats
 
@@ -23,7 +23,7 @@ def noise_covariance(epochs: Floats) -> Floats:
 
 def xdawn(mean: Floats, noise: Floats, n_filters: int) -> Floats:
     """(n_filters, n_channels) that raise a mean response most above the noise (Rivet et al. 2009)."""
-    filters = linalg.eigh(np.atleast_2d(np.cov(mean)), noise)[1][:, ::-1].T[:n_filters]
+    filters = scipy.linalg.eigh(np.atleast_2d(np.cov(mean)), noise)[1][:, ::-1].T[:n_filters]
     unit: Floats = filters / np.linalg.norm(filters, axis=1, keepdims=True)
     return unit
 
