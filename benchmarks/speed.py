@@ -31,9 +31,8 @@ def filter_and_decimate(samples: np.ndarray) -> np.ndarray:
     """The chain's filters alone, from 5 kHz to 25 Hz: the work that the peers are timed on."""
     decimate = Decimator(SFREQ_HZ)
     smooth = dc_removal(0.1, decimate.sfreq_hz).then(anti_alias(4, decimate.sfreq_hz))
-    return np.concatenate(
-        [smooth(decimate(samples[at : at + PIECE])) for at in range(0, len(samples), PIECE)]
-    )[::5]
+    pieces = (samples[at : at + PIECE] for at in range(0, len(samples), PIECE))
+    return np.concatenate([smooth(decimate(piece))[::5].copy() for piece in pieces])
 
 
 def worst_alias_db(settings: DetectorSettings) -> float:
@@ -58,9 +57,13 @@ def main() -> None:
         np.ascontiguousarray(samples.T, float),
         signal.butter(4, [0.1, 4], "bandpass", fs=SFREQ_HZ, output="sos"),
     )
-    ours_s = best_s(lambda: filter_and_decimate(samples), 9)
+    # In turns, since a shared machine's speed changes from second to second.
+    rounds = [
+        (best_s(lambda: filter_and_decimate(samples)), best_s(lambda: signal.sosfilt(sos, rows)[:, ::200], 1))
+        for _ in range(15)
+    ]
+    ours_s, scipy_s = np.min(rounds, axis=0)
     mne_s = best_s(lambda: mne.filter.filter_data(rows, SFREQ_HZ, 0.1, 4, verbose="error")[:, ::200], 2)
-    scipy_s = best_s(lambda: signal.sosfilt(sos, rows)[:, ::200])
     chain_s = best_s(lambda: through_the_chain(samples), 9)
     report(
         "60 s", f"{1000 * ours_s:.1f} ms to filter and decimate, {1000 * chain_s:.1f} ms for the whole chain"
