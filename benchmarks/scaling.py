@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -36,8 +37,8 @@ def start_up() -> None:
 
 
 def simulation(out: Path) -> None:
-    cpu_s = watched(command("simulate", "--out", out / "paper", "--jobs", 1))[1]
-    simulated_s = sum(read_events(folder)[-1]["t"] for folder in out.glob("paper/sub-01/run-*"))
+    cpu_s = median(watched(command("simulate", "--out", out / f"paper{k}", "--jobs", 1))[1] for k in range(3))
+    simulated_s = sum(read_events(folder)[-1]["t"] for folder in out.glob("paper0/sub-01/run-*"))
     report(
         "Simulated seconds a CPU second, start-up included",
         f"{simulated_s / cpu_s:.0f}",
@@ -68,12 +69,13 @@ def simulation(out: Path) -> None:
 
 
 def sweep(out: Path) -> None:
-    one, two = (
-        watched(
-            command("sweep", "--out", out / str(n), "--participants", 36, "--runs", "1,2,5", "--jobs", n)
-        )[0]
-        for n in (1, 2)
-    )
+    def wall_s(jobs: int) -> float:
+        # Not `watched`, whose own polling would take its share of the second core.
+        cohort = "--participants", 36, "--runs", "1,2,5"
+        words = command("sweep", "--out", out / str(jobs), *cohort, "--jobs", jobs)
+        return best_s(lambda: subprocess.run(words, capture_output=True, check=True), 1)
+
+    one, two = wall_s(1), wall_s(2)
     report("A sweep on two cores", f"{one / two:.2f} times as fast as on one", "1.7", one >= 1.7 * two)
 
 
