@@ -108,9 +108,13 @@ def _epoch_counts(people: Sequence[Person]) -> Iterator[Row]:
             row = {key: run[key] for key in ("participant", "run", "epochs_kept", "epochs_rejected")}
             for name in (SHORT, LONG):
                 isis = [trial["isi_s"] for trial in kept if trial["isi_group"] == name]
-                ends = dict.fromkeys(f"{isi_s:.3g}" for isi_s in sorted(isis)[:1] + sorted(isis)[-1:])
-                row[name] = f"{len(isis)} at {' to '.join(ends)} s" if isis else None
+                row[name] = f"{len(isis)} at {_span(isis)} s" if isis else None
             yield row
+
+
+def _span(values: Sequence[float]) -> str:
+    least, most = f"{min(values):.3g}", f"{max(values):.3g}"
+    return least if least == most else f"{least} to {most}"
 
 
 def _cell(value: object) -> str:
