@@ -75,7 +75,7 @@ class Numbers:
 
     def __call__(self, cell: str, line: int) -> float:
         """Raises ValueError for what is no number."""
-        value = float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?"))
+        value = to_float(cell)
         if "," in cell:
             self._comma = self._comma or (line, cell)
             self._is_decimal_comma = self._is_decimal_comma or not _GROUPED.fullmatch(cell)
@@ -91,6 +91,11 @@ class Numbers:
                 f'{self._path}:{line}: the comma in "{cell}" may mark decimals or thousands{other}; '
                 "save the numbers with decimal points, and without separators for thousands"
             )
+
+
+def to_float(cell: str) -> float:
+    """Takes a comma for a decimal one. `Numbers` checks that a table allows this."""
+    return float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?"))
 
 
 def is_number(cell: str) -> bool:

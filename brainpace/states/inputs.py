@@ -11,14 +11,19 @@ from brainpace.session.store import open_sessions
 from ebr.errors import InputError
 from ebr.recordings.recording import Recording
 from ebr.states.workload import Labelled
-from ebr.tables import is_number, read_records
+from ebr.tables import Numbers, Table, is_number, read_records, to_float
 
 
 def from_table(path: Path) -> Iterator[tuple[str, str, Recording]]:
     """(participant, label, recording). Files are named relative to the table."""
     seen: dict[Path, int] = {}
     spellings: dict[str, str] = {}
-    for line, row in read_records(path, ("participant", "file", "label")):
+    records, numbers = read_records(path, ("participant", "file", "label")), Numbers(Table(path))
+    for line, row in records:
+        if _is_plain_number(row["label"]):
+            numbers(row["label"], line)
+    numbers.check()
+    for line, row in records:
         file, who = path.parent / row["file"].replace("\\", "/"), row["participant"]
         try:
             # One person under two IDs would be tested on a model that has seen them.
@@ -38,6 +43,10 @@ def from_table(path: Path) -> Iterator[tuple[str, str, Recording]]:
 def _plain(name: str) -> str:
     """Without case, leading zeros, or spaces and full stops at its end."""
     return unicodedata.normalize("NFKC", name).casefold().rstrip(". ").lstrip("0")
+
+
+def _is_plain_number(label: str) -> bool:
+    return is_number(label) and label.count(",") + label.count(".") <= 1
 
 
 def from_sessions(
@@ -61,8 +70,8 @@ def as_numbers(rows: Sequence[tuple[str, str, Recording]], say: Callable[[str], 
     names = list(dict.fromkeys(label for _, label, _ in rows))
     if not rows:
         raise InputError("there is no labelled recording")
-    if all(is_number(name) and name.count(",") + name.count(".") <= 1 for name in names):
-        values = {name: float(name.replace(",", ".").replace("\N{MINUS SIGN}", "-")) for name in names}
+    if all(map(_is_plain_number, names)):
+        values = {name: to_float(name) for name in names}
     elif len(names) <= 2 and not any(map(is_number, names)):
         values = {name: float(i) for i, name in enumerate(names)}
         say("Labels: " + ", ".join(f'"{name}" is {value:g}' for name, value in values.items()))

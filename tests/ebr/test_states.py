@@ -212,6 +212,7 @@ def test_missing_channels_one_class_and_too_little_data_are_refused(files, tmp_p
         ("Anna,5", "anna,70", 't.csv:3: participants "Anna" and "anna" look like one'),
         ("007,5", "7,70", 'participants "007" and "7" look like one'),
         ("a,5", "b,n/a", "labels must be numbers or two names"),
+        ("a,950", 'b,"1,200"', 't.csv:3: the comma in "1,200" may mark decimals or thousands'),
     ],
 )
 def test_a_table_whose_people_or_labels_could_be_misread_is_refused(first, second, cause, files, tmp_path):
