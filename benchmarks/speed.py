@@ -59,7 +59,7 @@ def main() -> None:
     )
     # In turns, since a shared machine's speed changes from second to second.
     rounds = [
-        (best_s(lambda: filter_and_decimate(samples)), best_s(lambda: signal.sosfilt(sos, rows)[:, ::200], 1))
+        (best_s(lambda: filter_and_decimate(samples)), best_s(lambda: signal.sosfilt(sos, rows)[:, ::200]))
         for _ in range(15)
     ]
     ours_s, scipy_s = np.min(rounds, axis=0)
