@@ -96,7 +96,9 @@ def _reaction_times(events: Sequence[Event]) -> Iterator[str]:
 
 def _verdicts(session: Session, number: int, events: Sequence[Event], is_live: bool) -> Iterator[str]:
     folder, model = session.run_folder(number), load_model(session.model_path(number))
-    recording, shown = open_recording(folder), by_task(first_messages(events), "message")
+    recording = open_recording(folder)
+    # All are played, since a detector also learns at a message whose verdict comes too late.
+    shown_s = {message["task_id"]: message["t"] for message in first_messages(events)}
     given = [e for e in by_task(events, "verdict").values() if e.get("reason") not in (TIMED_OUT, RAN_OUT)]
     facts = read_facts(folder)
     troubles_s = [e["t"] for e in events if e["type"] in ("fault", "fault_over", "eeg_gap")]
@@ -105,7 +107,9 @@ def _verdicts(session: Session, number: int, events: Sequence[Event], is_live: b
     for first_stamp, group in groupby(given, lambda verdict: verdict.get("first_stamp")):
         verdicts = list(group)
         firsts = find_stamp(folder, first_stamp) if first_stamp else [0]
-        onsets_s = {v["task_id"]: _onset_s(folder, recording, v, shown[v["task_id"]]["t"]) for v in verdicts}
+        onsets_s = shown_s | {
+            v["task_id"]: _onset_s(folder, recording, v, shown_s[v["task_id"]]) for v in verdicts
+        }
         found = redetect(recording.after(firsts[0] if firsts else 0), model, events, onsets_s)
         is_exact = bool(firsts) and not (model.settings.learn and facts.get("external_ebr"))
         for verdict in verdicts:

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from brainpace.replay.playback import Playback
+from brainpace.replay.verify import _verdicts
 from mmi.inputs import Key, Pointer
+from mmi.run import TIMED_OUT
 from mmi.screens import theme
 from tests.support.cli import as_json, brainpace, refusal, sets, succeed
 from tests.support.fuzz import damaged, memory_cap
@@ -60,6 +62,14 @@ def test_verify_finds_an_altered_event_without_the_checksums(session, holds, cha
     assert succeed("replay", session.folder, "--verify") == "Run 1 agrees.\nRun 2 agrees.\n"
     alter(session.run_folder(2), holds, **changes)
     assert told in difference(session)
+
+
+def test_a_learning_run_verifies_whichever_verdict_came_too_late(tmp_path):
+    session = simulate(tmp_path, [*QUICK, "detector={name: blend, learn: true, margin_s: 0}"])
+    log = events(session.run_folder(2))
+    for late in (event for event in log if event["type"] == "verdict"):
+        lost = late | {"detected": None, "score": None, "reason": TIMED_OUT}
+        assert list(_verdicts(session, 2, [lost if e is late else e for e in log], is_live=False)) == []
 
 
 @pytest.mark.parametrize(("run", "told"), [(2, "task 3 at"), (1, "eeg.eeg has been changed")])
