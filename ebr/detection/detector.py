@@ -8,7 +8,9 @@ from ebr.arrays import Floats
 from ebr.channels import Channel, pick
 from ebr.detection.learning import Cue, Learner
 from ebr.detection.model import Detection, Model
+from ebr.detection.training import fit
 from ebr.recordings.recording import Recording
+from ebr.settings import MIN_SFREQ_HZ
 from ebr.signal.chain import Chain
 
 
@@ -49,6 +51,13 @@ class OnlineDetector:
 
     def give_up(self, reason: str, before_s: float = math.inf) -> list[Detection]:
         return [self._model.judge(window) for window in self._chain.give_up(reason, before_s)]
+
+
+def warm_up(model: Model) -> None:
+    """Do once what a live detector will do, so that no verdict has to wait for a library to load."""
+    Chain(MIN_SFREQ_HZ, model.settings)
+    if model.settings.learn and model.memory:
+        fit(model.memory, model.settings)
 
 
 def detect(

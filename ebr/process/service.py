@@ -7,7 +7,8 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from ebr.detection.model import load_model
+from ebr.detection.detector import warm_up
+from ebr.detection.model import load_model, parse_model
 from ebr.errors import InputError
 from ebr.lsl.amplifier import EegInlet, open_amplifier, wait_for
 from ebr.lsl.discovery import Stream, find_one
@@ -15,8 +16,6 @@ from ebr.lsl.subscription import Subscription
 from ebr.process.judge import Judge
 from ebr.process.protocol import CUE_TYPE, Job, Judgement, State
 from ebr.process.states import StateFeed
-from ebr.settings import MIN_SFREQ_HZ
-from ebr.signal.chain import Chain
 from ebr.states.model import LIVE, load_state_model
 
 _FIND_S = 10.0
@@ -40,6 +39,8 @@ def serve_runs(run_id: str | None, listener: Listener) -> None:
             time.sleep(0.05)
         try:
             job = Job.model_validate_json(cues.connection.described("job"))
+            if job.model_file:
+                warm_up(parse_model(job.model_file, "the model"))
             eeg = EegInlet(wait_for(job.amplifier), job.amplifier.unit)
             judge = Judge(eeg, cues, job.marker, job.model_file, job.reader_files, listener.verdict)
         except (InputError, ValidationError, ValueError) as error:
@@ -63,8 +64,8 @@ def judge_streams(
     listener: Listener,
 ) -> None:
     """Returns when the marker stream ends. Readers alone need no markers, and go on for good."""
-    if model:  # before connecting, so that no EEG piles up while the filters' library loads
-        Chain(MIN_SFREQ_HZ, load_model(model).settings)
+    if model:  # before connecting, so that no EEG piles up meanwhile
+        warm_up(load_model(model))
     if len({load_state_model(path, LIVE).name for path in readers}) < len(readers):
         raise InputError("--state names two models of one reader; keep one")
     eeg, reader_files = open_amplifier(eeg_name, unit, _FIND_S), [path.read_bytes() for path in readers]

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -127,6 +129,27 @@ def test_learning_finds_a_new_persons_p300_whatever_the_chunks(model):
                 online.ask(cue.marker.onset_s)
         found += online.push(samples, times_s)
     assert [one.score for one in found] == pytest.approx([one.score for one in learnt[:14]], abs=1e-6)
+
+
+LOADED_BY_A_REFIT = """
+import sys
+from pathlib import Path
+from ebr.detection.detector import warm_up
+from ebr.detection.model import load_model
+from ebr.detection.training import fit
+
+model = load_model(Path(sys.argv[1]))
+warm_up(model)
+before = set(sys.modules)
+fit(model.memory[::2], model.settings)
+print(sorted(set(sys.modules) - before))
+"""
+
+
+def test_a_warmed_up_learner_loads_no_library_in_mid_run(model, tmp_path):
+    save_model(adopt(model, model.channels, DetectorSettings(name="blend", learn=True)), tmp_path / "model")
+    command = [sys.executable, "-c", LOADED_BY_A_REFIT, tmp_path / "model"]
+    assert subprocess.run(command, capture_output=True, check=True).stdout.strip() == b"[]"
 
 
 def test_interval_and_permutation_test_tell_chance_from_signal():
