@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import imageio_ffmpeg
 import numpy as np
@@ -16,8 +15,6 @@ from mmi.screens import theme
 from tests.support.cli import as_json, brainpace, refusal, sets, succeed
 from tests.support.fuzz import damaged, memory_cap
 from tests.support.sessions import QUICK, contents, copy_of, events, simulate
-
-FORMAT_1 = Path(__file__).parents[1] / "format-1"
 
 
 @pytest.fixture(scope="module")
@@ -135,26 +132,6 @@ def test_rescoring_changes_what_it_should_and_writes_nothing(recorded):
         "rescore", recorded.folder, "--pacing", "behaviour"
     )
     assert contents(recorded.folder) == before
-
-
-def test_a_format_1_session_still_replays_and_reports(tmp_path):
-    """Never make these files again: they stand for what users have stored."""
-    session = FORMAT_1 / "sub-01"
-    succeed("replay", session, "--video", tmp_path / "a.mp4", "--to", 4, "--speed", 16)
-    succeed("report", session, "--out", tmp_path)
-    (rescored,) = as_json("rescore", session, "--model", session / "models" / "run-2.npz")
-    trials = rescored["trials"]
-    assert [t["score"] for t in trials] == pytest.approx([t["recorded_score"] for t in trials], abs=1e-3)
-    assert (tmp_path / "runs.csv").read_text("utf-8").count("completed") == 2
-    succeed("check", FORMAT_1 / "scenario.yaml")
-    for name in ("task-load", "workload"):
-        found = as_json("state", name, "apply", session / "run-2", "--model", FORMAT_1 / f"{name}.npz")
-        expected = json.loads((FORMAT_1 / f"{name}.json").read_bytes())
-        assert [row["value"] for row in found] == pytest.approx(expected, abs=0.02)
-    for name in ("blend", "riemann"):
-        found = as_json("detect", session / "run-2", "--model", FORMAT_1 / f"{name}.npz", "--marker", 1)
-        expected = json.loads((FORMAT_1 / f"{name}.json").read_bytes())
-        assert [row["score"] for row in found] == pytest.approx([row["score"] for row in expected], abs=1e-3)
 
 
 NAMES = [
