@@ -45,8 +45,8 @@ def simulation(out: Path) -> None:
         "300",
         simulated_s >= 300 * cpu_s,
     )
-    from brainpace.scenario.loader import load_scenario
-    from brainpace.simulation import plan_cohort, simulate_session
+    from brainpace.study.scenario.loader import load_scenario
+    from brainpace.virtual.simulation import plan_cohort, simulate_session
 
     def cost_s(*settings: str) -> float:
         def play() -> None:
@@ -80,7 +80,7 @@ def sweep(out: Path) -> None:
 
 
 def seeking(out: Path) -> None:
-    from brainpace.replay.playback import Playback
+    from brainpace.analysis.replay.playback import Playback
     from brainpace.session.store import open_session
 
     brainpace_json("simulate", "--out", out / "long", settings=(*_SHORT, "tasks.per_run=110"))

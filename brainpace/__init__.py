@@ -7,10 +7,10 @@ Of the Python names, only those in `__all__` are public.
 from typing import Any
 
 from brainpace.api import Session, open_session
-from ebr.errors import InputError
+from brainpace.version import __version__
+from brainpace_common.errors import InputError
 
 __all__ = ["BlendClassifier", "InputError", "Session", "__version__", "open_session"]
-__version__ = "0.1.0"
 
 
 def __getattr__(name: str) -> Any:

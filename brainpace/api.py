@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 if TYPE_CHECKING:
     import mne
@@ -81,8 +81,8 @@ class Session:
         import numpy as np
         import pandas as pd
 
+        from brainpace.analysis.measures import trials
         from brainpace.session.events import read_events
-        from brainpace.session.measures import trials
         from brainpace.session.recordings import open_recording
 
         raw, recording = self.raw(run), open_recording(self._folder(run))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 Format = tuple[str, int]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _TEN_FIVE = re.compile(

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ebr import plugins
+from brainpace_common import plugins
 
 MIN_SFREQ_HZ = 100.0
 BUILT_IN = ("blend", "paper", "riemann")

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats
-from ebr.errors import InputError
 
 _PREFIXES = {"": 1e6, "m": 1e3, "milli": 1e3, "u": 1.0, "μ": 1.0, "micro": 1.0, "n": 1e-3, "nano": 1e-3}
 # Scalp EEG, a poor cap included, lies within this range.

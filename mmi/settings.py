@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from robots.settings import Settings, key
+from brainpace_common.settings import Settings, key
 
 TaskType = Literal["send", "landmark", "recharge"]
 

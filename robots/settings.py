@@ -3,17 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     WrapSerializer,
     field_validator,
     model_validator,
 )
+
+from brainpace_common.settings import Settings, key
 
 # The colour-blind-safe palette of Okabe and Ito, with white for its black.
 ROBOT_COLOURS = {
@@ -26,17 +26,6 @@ ROBOT_COLOURS = {
     "indigo": "#0072b2",
     "white": "#f2f2f2",
 }
-
-
-class Settings(BaseModel):
-    """A section of a scenario: frozen, finite and without unknown keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
-
-
-def key(default: Any, description: str, **limits: Any) -> Any:
-    """A scenario key. The description goes into the reference and the JSON Schema; `...` means required."""
-    return Field(default, description=description, **limits)
 
 
 class Place(Settings):

@@ -62,6 +62,22 @@ def calibrated(tmp_path_factory):
 
 
 @pytest.fixture
+def session(calibrated, tmp_path):
+    """Its next run is adaptive."""
+    from tests.support.sessions import copy_of
+
+    return copy_of(calibrated, tmp_path)
+
+
+@pytest.fixture
+def endless(session):
+    """The same, with a run that outlasts any test."""
+    path = session.folder / "session.json"
+    path.write_text(path.read_text("utf-8").replace('"per_run": 14', '"per_run": 500'), "utf-8")
+    return session
+
+
+@pytest.fixture
 def processes():
     from tests.support.processes import Processes
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 CHECKOUT = Path(__file__).parents[1]
-SOURCES = ("brainpace", "ebr", "mmi", "robots", "assets", "scenarios")
+SOURCES = ("brainpace", "brainpace_common", "ebr", "mmi", "robots", "assets", "scenarios")
 
 
 def call(*words, **options):
@@ -48,10 +48,12 @@ def test_demo_runs_when_installed(route, tmp_path):
         site,
         what,
     )
-    assert {path.name for path in site.iterdir() if "." not in path.name} == {"bin", *SOURCES[:4]}
+    assert {path.name for path in site.iterdir() if "." not in path.name} == {"bin", *SOURCES[:5]}
 
     away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
-    find = "import brainpace.scenario.loader as s, mmi.assets as a; print(s.SHIPPED, a.ASSETS, sep='\\n')"
+    find = (
+        "import brainpace.study.scenario.loader as s, mmi.assets as a; print(s.SHIPPED, a.ASSETS, sep='\\n')"
+    )
     assert all(site in Path(line).parents for line in call(sys.executable, "-c", find, **away).splitlines())
     assert sorted(path.name for path in site.rglob("*.svg")) == sorted(
         path.name for path in source.rglob("*.svg")

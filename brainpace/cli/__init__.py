@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from brainpace import __version__
 from brainpace.cli import analysis, design, detection, lab, state, streams, study
 from brainpace.cli.output import say
-from ebr.errors import InputError
+from brainpace.version import __version__
+from brainpace_common.errors import InputError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None

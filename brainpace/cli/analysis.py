@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from brainpace.cli.options import Json, Out, Settings
 from brainpace.cli.output import progress, say, show, show_json, show_table
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 OneSession = Annotated[
     Path, Argument(metavar="SESSION", help="A participant's folder, such as sessions/sub-01.")
@@ -44,7 +44,7 @@ def replay(
     if not (numbers := session.recorded_runs(run)):
         raise InputError(f"{folder} has no recorded run")
     if verify:
-        from brainpace.replay.verify import first_difference
+        from brainpace.analysis.verify import first_difference
 
         for number in numbers:
             try:
@@ -56,7 +56,7 @@ def replay(
                 raise Exit(1)
         if not video:
             return
-    from brainpace.replay.playback import Playback, film, watch
+    from brainpace.analysis.replay.playback import Playback, film, watch
 
     playback = Playback(session, numbers[-1])
     stop_s = playback.duration_s if stop_s is None else min(stop_s, playback.duration_s)
@@ -90,7 +90,7 @@ def rescore(
 
     The operator's behaviour stays as recorded.
     """
-    from brainpace.replay import rescore as rescoring
+    from brainpace.analysis import rescore as rescoring
     from brainpace.session.store import open_session
     from ebr.detection.model import load_model
 
@@ -122,7 +122,7 @@ def rescore(
 
 def report(folders: Sessions, out: Out) -> None:
     """Analyse one participant or a group, as the paper did."""
-    from brainpace.report.writer import write_report
+    from brainpace.analysis.report.writer import write_report
 
     page = write_report(folders, out, say, lambda sessions: progress(sessions, "Analysing", len(sessions)))
     show(f"The report is {page}")
@@ -132,7 +132,7 @@ def export(
     folders: Sessions, bids: Annotated[Path, Option(metavar="DIR", help="A new data set, or one to add to.")]
 ) -> None:
     """Export sessions as EEG-BIDS."""
-    from brainpace import bids as exporter
+    from brainpace.analysis import bids as exporter
     from brainpace.session.store import open_sessions
 
     def skip(why: str) -> None:

@@ -9,7 +9,7 @@ from typer import Option
 
 from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
 from brainpace.cli.output import progress, say, show, show_json, show_table
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 
 def check(
@@ -18,11 +18,11 @@ def check(
     map_file: Annotated[Path | None, Option("--map", metavar="FILE", help="Draw the map, as a .png.")] = None,
 ) -> None:
     """List every error in a scenario, or else its runs and expected duration."""
-    from brainpace.scenario.loader import load_scenario
+    from brainpace.study.scenario.loader import load_scenario
 
     scenario = load_scenario(scenario_name, settings or ())
     if map_file:
-        from ebr.files import write_new
+        from brainpace_common.files import write_new
         from mmi.screens.interface import map_png
         from robots.layout import generate_layout
 
@@ -50,7 +50,7 @@ def check(
 
 def schema() -> None:
     """Print the scenarios' JSON Schema, for editors."""
-    from brainpace.scenario.reference import schema_text
+    from brainpace.study.scenario.reference import schema_text
 
     print(schema_text(), end="")
 
@@ -78,10 +78,10 @@ def sweep(
     """Simulate cohorts over a grid of settings, for effect sizes and power. Run it again to resume."""
     import matplotlib as mpl
 
-    from brainpace.report import figures
+    from brainpace.analysis.report import figures
     from brainpace.session.store import write_json
-    from brainpace.sweep import grid, power
-    from brainpace.tables import csv_bytes
+    from brainpace.virtual.sweep import grid, power
+    from brainpace_common.spreadsheets import csv_bytes
 
     if measure not in power.MEASURES:
         raise InputError(f'--measure "{measure}": use one of {", ".join(power.MEASURES)}')

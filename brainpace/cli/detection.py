@@ -8,7 +8,7 @@ from typer import Option
 
 from brainpace.cli.options import Json, OneRecording, Recordings, Standard, Target
 from brainpace.cli.output import say, show, show_json, show_table
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 if TYPE_CHECKING:
     from ebr.settings import DetectorSettings

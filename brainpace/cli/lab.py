@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from brainpace.cli.options import EegUnit, Json, Out, Peers, Runs, Screens, Settings
 from brainpace.cli.output import say, show, show_json, show_runs
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 
 class Operator(StrEnum):
@@ -61,12 +61,12 @@ def run(
     settings: Settings = None,
 ) -> None:
     """Run a participant's visit, live."""
-    from brainpace.languages import load_texts
-    from brainpace.live.desk import Stopped
+    from brainpace.analysis.measures import summarise
+    from brainpace.lab.controls import Stopped
+    from brainpace.lab.equipment import Equipment, Setup
     from brainpace.live.plan import plan_visit
-    from brainpace.live.rig import Rig, Setup
     from brainpace.live.visit import Visit
-    from brainpace.session.measures import summarise
+    from brainpace.study.languages import load_texts
     from ebr.lsl.library import allow_peers
 
     if headless and operator == Operator.human:
@@ -90,8 +90,8 @@ def run(
         skip_checks=skip_checks,
     )
     try:
-        with closing(Rig(setup, load_texts(language), say, session)) as rig:
-            visit = Visit(rig, session, chosen)
+        with closing(Equipment(setup, load_texts(language), say, session)) as equipment:
+            visit = Visit(equipment, session, chosen)
             visit.conduct()
     except Stopped as why:
         say(
@@ -117,8 +117,8 @@ def doctor(
     as_json: Json = False,
 ) -> None:
     """Check the screens, the streams, the signal, the clock and the disk. Exits with 1 if a check fails."""
-    from brainpace.live.doctor import examine, identify_monitors
-    from brainpace.live.rig import Setup
+    from brainpace.lab.doctor import examine, identify_monitors
+    from brainpace.lab.equipment import Setup
     from ebr.lsl.library import allow_peers
 
     if headless and (photodiode or identify):

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from brainpace.cli.options import EegUnit, Peers, Settings
 from brainpace.cli.output import say, show
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 
 def stream(
@@ -28,8 +28,8 @@ def stream(
         raise InputError("--name is empty; give the stream a name")
     with contextlib.suppress(KeyboardInterrupt):
         if recording == "synthetic":
-            from brainpace.live.synthetic_amplifier import serve_anyone
-            from brainpace.scenario.loader import load_scenario
+            from brainpace.lab.synthetic_amplifier import serve_anyone
+            from brainpace.study.scenario.loader import load_scenario
 
             if chunk or wait or speed != 1:
                 raise InputError("--chunk, --speed and --wait are for recordings; synthetic EEG is made live")

@@ -10,7 +10,7 @@ from typer import Exit, Option
 
 from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
 from brainpace.cli.output import progress, say, show, show_json, show_runs
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 
 def demo(
@@ -18,14 +18,14 @@ def demo(
     settings: Settings = None,
 ) -> None:
     """See the closed loop, with no hardware: a virtual operator plays, and you can take over."""
-    from brainpace.languages import load_texts
-    from brainpace.live.desk import Stopped
-    from brainpace.live.rig import Rig, Setup
+    from brainpace.analysis.measures import summarise
+    from brainpace.lab.controls import Stopped
+    from brainpace.lab.equipment import Equipment, Setup
     from brainpace.live.visit import Visit
-    from brainpace.scenario.loader import load_scenario
-    from brainpace.scenario.order import choose_runs
-    from brainpace.session.measures import summarise
-    from brainpace.simulation import plan_cohort, simulate_session
+    from brainpace.study.languages import load_texts
+    from brainpace.study.scenario.loader import load_scenario
+    from brainpace.study.scenario.order import choose_runs
+    from brainpace.virtual.simulation import plan_cohort, simulate_session
     from mmi.screens.monitors import monitors
 
     scenario = load_scenario("paper", ["virtual.skill=0.7", *(settings or ())])
@@ -38,13 +38,16 @@ def demo(
     results = simulate_session(session, simulated, on_run=lambda n: say(f"Simulating run {n}."))
     if has_display:
         setup = Setup(eeg="synthetic", display_delay_ms=0, skip_checks=True)
-        with contextlib.suppress(Stopped), contextlib.closing(Rig(setup, load_texts(), say, session)) as rig:
-            Visit(rig, session, runs[-1:], is_demo=True).conduct()
+        with (
+            contextlib.suppress(Stopped),
+            contextlib.closing(Equipment(setup, load_texts(), say, session)) as equipment,
+        ):
+            Visit(equipment, session, runs[-1:], is_demo=True).conduct()
         if session.run_folder(runs[-1]).exists():
             results.append(summarise(session, runs[-1]))
     show_runs(results)
     show(f"The session is in {session.folder}")
-    from brainpace.report.writer import write_report
+    from brainpace.analysis.report.writer import write_report
 
     show(f"The report is {write_report([session.folder], out / 'report', say)}")
 
@@ -66,10 +69,10 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Play a study with virtual participants, as fast as possible."""
-    from brainpace.scenario.loader import load_scenario
-    from brainpace.scenario.order import choose_runs
     from brainpace.session.recordings import open_eeg
-    from brainpace.simulation import plan_cohort, simulate_cohort
+    from brainpace.study.scenario.loader import load_scenario
+    from brainpace.study.scenario.order import choose_runs
+    from brainpace.virtual.simulation import plan_cohort, simulate_cohort
     from brainpace.virtual.spliced import prepare_source
 
     if (eeg is None) != (target is None):

@@ -1,1 +1,1 @@
-"""Runs on the wall clock, with screens, streams and child processes."""
+"""A visit and its runs, on the wall clock."""

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from typing import Any
 
-from brainpace.live.desk import Frame, Stopped
-from brainpace.live.journal import Journal
-from brainpace.live.link import VerdictLink
-from brainpace.live.pilot import Pilot
-from brainpace.live.rig import Rig
+from brainpace.lab.controls import Frame, Stopped
+from brainpace.lab.ebr_client import VerdictLink
+from brainpace.lab.equipment import Equipment
+from brainpace.live.log_writer import Journal
+from brainpace.live.operators import Pilot
 from brainpace.live.timing import FrameTimes, Metronome, Stamper
 from brainpace.session.events import marker_for
 from brainpace.session.log import RunLog
@@ -28,8 +28,10 @@ _LONGEST_WAIT_FOR_PAUSE_S = 3.0
 
 
 class LiveRun:
-    def __init__(self, rig: Rig, session: Session, number: int, pilot_for: Callable[[Run], Pilot]) -> None:
-        self._rig, self._session, self._number = rig, session, number
+    def __init__(
+        self, equipment: Equipment, session: Session, number: int, pilot_for: Callable[[Run], Pilot]
+    ) -> None:
+        self._equipment, self._session, self._number = equipment, session, number
         self._run = start_run(session, number)
         self._pilot = pilot_for(self._run)
         self._is_attended = session.operator["kind"] == "human"
@@ -43,15 +45,15 @@ class LiveRun:
 
     def play(self, display_delay_s: float) -> str:
         """Returns why the run ended. Raises Stopped if the visit ends with it."""
-        rig, session, run = self._rig, self._session, self._run
+        equipment, session, run = self._equipment, self._session, self._run
         folder = session.run_folder(self._number)
-        rig.stage.set_scene(run.world.layout, run.view())
+        equipment.stage.set_scene(run.world.layout, run.view())
         facts = {
-            "display": rig.stage.describe(),
+            "display": equipment.stage.describe(),
             "display_delay_s": display_delay_s,
-            "eeg": rig.describe_eeg(),
-            "external_ebr": rig.setup.external_ebr,
-            "texts": rig.texts,
+            "eeg": equipment.describe_eeg(),
+            "external_ebr": equipment.setup.external_ebr,
+            "texts": equipment.texts,
         }
         with ExitStack() as opened:
             log = RunLog(folder, run, driver="live", seed=session.seed_for("run", self._number), **facts)
@@ -60,8 +62,8 @@ class LiveRun:
             comment = (
                 f"Recorded by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
             )
-            self._tape = rig.recorder.start_tape(folder, comment)
-            opened.callback(rig.recorder.stop_tape)
+            self._tape = equipment.recorder.start_tape(folder, comment)
+            opened.callback(equipment.recorder.stop_tape)
             self._wait_until(lambda: None if self._tape.zero_s is not None else "no EEG arrives")
             assert self._tape.zero_s is not None
             self._stamper = Stamper(self._tape.zero_s, display_delay_s)
@@ -73,13 +75,13 @@ class LiveRun:
                 model_file = session.model_path(self._number).read_bytes() if is_judged else b""
                 files = [path.read_bytes() for path in readers]
                 link = VerdictLink(
-                    rig.recorder.inlet.amplifier, model_file, files, not rig.setup.external_ebr
+                    equipment.recorder.inlet.amplifier, model_file, files, not equipment.setup.external_ebr
                 )
                 self._link = opened.enter_context(closing(link))
             self._journal = opened.enter_context(
                 closing(Journal(log, self._announce, self._tape.writer.files))
             )
-            self._frames = FrameTimes(rig.stage.period_s)
+            self._frames = FrameTimes(equipment.stage.period_s)
             try:
                 self._loop(opened)
             except BaseException as error:
@@ -98,37 +100,45 @@ class LiveRun:
     def _wait_until(self, obstacle: Callable[[], str | None]) -> None:
         until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
         while why := obstacle():
-            self._rig.desk.status |= {
+            self._equipment.desk.status |= {
                 "phase": f"Starting run {self._number}",
                 "problems": [f"Waiting: {why}"],
             }
-            if "abort" in self._rig.show_waiting().requests or (
+            if "abort" in self._equipment.show_waiting().requests or (
                 not self._is_attended and time.monotonic() > until_s
             ):
                 raise Stopped(f"not started: {why}")
 
     def _loop(self, opened: ExitStack) -> None:
-        rig, run, link = self._rig, self._run, self._link
+        equipment, run, link = self._equipment, self._run, self._link
         self._wait_until(lambda: link.problem if link else None)
         # A full collection can take longer than a frame; after this, it has little to look at.
         gc.collect()
         gc.freeze()
         opened.callback(gc.unfreeze)
-        rig.desk.status |= {
+        equipment.desk.status |= {
             "phase": f"Run {self._number}",
             "can": ["pause", "abort"],
             "done": 0,
         }
-        rig.desk.status |= {"onsets": [], "verdicts": [], "isis": [], "states": {}, "isi_s": run.pacing.isi_s}
-        rig.desk.status["findings"] = [f for f in rig.desk.status["findings"] if f["topic"] == "detector"]
+        equipment.desk.status |= {
+            "onsets": [],
+            "verdicts": [],
+            "isis": [],
+            "states": {},
+            "isi_s": run.pacing.isi_s,
+        }
+        equipment.desk.status["findings"] = [
+            f for f in equipment.desk.status["findings"] if f["topic"] == "detector"
+        ]
         self._log([{"type": "run_start", "lsl_zero_s": self._stamper.zero_s}])
         self._metronome = Metronome(now_s())
         while not run.ended:
-            frame = rig.next_frame()
+            frame = equipment.next_frame()
             self._frame(frame, now_s())
 
     def _frame(self, frame: Frame, start_s: float) -> None:
-        rig, run = self._rig, self._run
+        equipment, run = self._equipment, self._run
         events: list[Event] = [{"type": "note", "text": note} for note in frame.notes] + self._faults()
         if "abort" in frame.requests or self._tape.is_overflowing:
             self._log(events + run.abort("disk_full" if self._tape.is_overflowing else "aborted"))
@@ -140,30 +150,30 @@ class LiveRun:
             self._metronome.hold(start_s)
             self._frames.hold()
             why = "paused_disk" if "disk" in self._problems else "paused"
-            rig.stage.show_page(Page(rig.texts["paused_title"], rig.texts[why]))
+            equipment.stage.show_page(Page(equipment.texts["paused_title"], equipment.texts[why]))
             self._log(events)
             return
-        clicks = rig.stage.commands(frame.inputs, run.view()) if frame.inputs else []
+        clicks = equipment.stage.commands(frame.inputs, run.view()) if frame.inputs else []
         events += self._pilot.watch(frame.inputs, clicks)
         input_s = self._clicked_s = self._clicked_s if self._clicks else start_s
         self._clicks += clicks
         events += self._advance(start_s)
         for event in events:
             if event["type"] == "tone":
-                rig.stage.sound(event["high"])
-        rig.feel(self._pilot.activity())
+                equipment.stage.sound(event["high"])
+        equipment.feel(self._pilot.activity())
         view = run.view()
-        flip_s = rig.stage.show_run(view, self._pilot.banner(self._last_verdict))
-        if rig.triggers:
+        flip_s = equipment.stage.show_run(view, self._pilot.banner(self._last_verdict))
+        if equipment.triggers:
             for marker in filter(None, (marker_for(event) for event in events)):
-                rig.triggers.send(marker.name)
-        if not rig.setup.headless:
+                equipment.triggers.send(marker.name)
+        if not equipment.setup.headless:
             events += self._frames.add(start_s, flip_s, now_s())
         for event in self._log(events, input_s, flip_s):
             self._follow(event)
         if events or start_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
             self._snapshot_s = start_s
-            self._journal.snapshot(self._stamper.t(flip_s), view, **rig.stage.viewpoint())
+            self._journal.snapshot(self._stamper.t(flip_s), view, **equipment.stage.viewpoint())
 
     def _advance(self, start_s: float) -> list[Event]:
         """Play the ticks that are due, but never past a message: each must reach the screen at once."""
@@ -191,17 +201,17 @@ class LiveRun:
         found = {"ebr": self._link.problem if self._link else None, "disk": disk and f"cannot write: {disk}"}
         before, now = (
             self._problems,
-            self._rig.problems() | {what: text for what, text in found.items() if text},
+            self._equipment.problems() | {what: text for what, text in found.items() if text},
         )
         events: list[Event] = [
             {"type": "fault", "what": k, "detail": now[k]} for k in now if now[k] != before.get(k)
         ]
         events += [{"type": "fault_over", "what": what} for what in before if what not in now]
         for event in events:
-            self._rig.desk.say(
+            self._equipment.desk.say(
                 f"Fault: {event['detail']}" if "detail" in event else f"Recovered: {event['what']}"
             )
-        self._problems, self._rig.desk.status["problems"] = now, list(now.values())
+        self._problems, self._equipment.desk.status["problems"] = now, list(now.values())
         while self._tape.gaps:
             events.append({"type": "eeg_gap", **self._tape.gaps.popleft()})
         while self._link and self._link.ignored:
@@ -222,7 +232,7 @@ class LiveRun:
         if wanted and not (self._run.is_between_trials or is_overdue):
             return []
         self._is_paused = wanted
-        self._rig.desk.status |= {"phase": f"Run {self._number}{', paused' * wanted}", "paused": wanted}
+        self._equipment.desk.status |= {"phase": f"Run {self._number}{', paused' * wanted}", "paused": wanted}
         return [
             {"type": "pause", "reason": "disk_full" if is_full else "asked"} if wanted else {"type": "resume"}
         ]
@@ -239,13 +249,13 @@ class LiveRun:
 
     def _follow(self, event: Event) -> None:
         """Tell the synthetic amplifier and the console."""
-        status, stamp = self._rig.desk.status, self._stamper.zero_s + event["t"]
+        status, stamp = self._equipment.desk.status, self._stamper.zero_s + event["t"]
 
         def note(key: str, value: object) -> None:
             status[key] = [*status[key][1 - _CONSOLE_HISTORY :], value]
 
         if event["type"] == "message":
-            self._rig.stimulate(stamp, self._pilot.see_message())
+            self._equipment.stimulate(stamp, self._pilot.see_message())
             if event["kind"] == "first":
                 note("onsets", stamp)
                 note("isis", event["isi_s"])
@@ -265,7 +275,7 @@ class LiveRun:
         if marker := marker_for(event):
             stamp = self._stamper.zero_s + marker.onset_s
             self._tape.markers.append(marker)
-            self._rig.markers.send(marker.name, stamp)
+            self._equipment.markers.send(marker.name, stamp)
             if self._link:
                 self._link.cue(marker.name, stamp, event["task_id"])
 
@@ -273,4 +283,4 @@ class LiveRun:
         end_s = now_s()
         while self._tape.writer.latest_s < self._stamper.t(end_s) and now_s() < end_s + 1.0:
             time.sleep(0.02)
-        self._rig.desk.status |= {"can": [], "paused": False, "problems": []}
+        self._equipment.desk.status |= {"can": [], "paused": False, "problems": []}

@@ -4,12 +4,12 @@ import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
-from brainpace.scenario.loader import load_scenario
-from brainpace.scenario.order import choose_runs
 from brainpace.session.progress import is_complete
 from brainpace.session.store import Session, open_session, refuse_existing, session_folder
+from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.scenario.order import choose_runs
 from brainpace.virtual.participant import describe_operator
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 
 def plan_visit(

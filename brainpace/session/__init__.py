@@ -1,1 +1,1 @@
-"""A session on disk, and what is measured from it."""
+"""A session on disk."""

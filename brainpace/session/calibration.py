@@ -6,10 +6,10 @@ from pathlib import Path
 from brainpace.session.events import FIRST_MESSAGE
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
+from brainpace_common.errors import InputError
 from ebr.detection.examples import collect
 from ebr.detection.model import Model, load_model, save_model
 from ebr.detection.training import adopt, train
-from ebr.errors import InputError
 from ebr.states import task_load, workload
 from ebr.states.model import LIVE, StateModel, load_state_model, save_state_model
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, create_model
 
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 from ebr.markers import Marker
 from mmi.commands import Action, Event
 from mmi.scheduler import MessageKind

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.session.store import now_utc, write_json
-from ebr.errors import InputError
-from ebr.files import GrowingFile
+from brainpace_common.errors import InputError
+from brainpace_common.files import GrowingFile
 from mmi.clock import TICKS_PER_S
 from mmi.commands import Event
 from mmi.run import Run

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from brainpace.session.events import first_messages, read_events
 from brainpace.session.store import Session
-from ebr import plugins
-from ebr.errors import InputError
+from brainpace_common import plugins
+from brainpace_common.errors import InputError
 from mmi import settings
 from mmi.commands import Event
 from mmi.pacing import Behaviour, Evidence, Listed, Load, Pacing, Scores, Staircase

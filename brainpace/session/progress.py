@@ -9,12 +9,12 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from brainpace.languages import load_texts
-from brainpace.questionnaires.model import Questionnaire
 from brainpace.session.events import read_events
 from brainpace.session.store import Session, now_utc
-from ebr.errors import InputError
-from ebr.files import GrowingFile
+from brainpace.study.languages import load_texts
+from brainpace.study.questionnaires.model import Questionnaire
+from brainpace_common.errors import InputError
+from brainpace_common.files import GrowingFile
 
 COMPLETE = ("completed", "no_working_robot")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from brainpace.session.events import idle_spans, marker_for, read_events
 from brainpace.session.store import open_session
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 from ebr.recordings.files import read_file, unit_problem
 from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording

@@ -12,13 +12,13 @@ from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
-from brainpace import __version__
-from brainpace.scenario.model import Scenario
-from brainpace.scenario.order import order_for
-from brainpace.seeds import derive_seed
-from ebr.errors import InputError
-from ebr.files import write_new
-from ebr.text import decode
+from brainpace.session.seeds import derive_seed
+from brainpace.study.scenario.model import Scenario
+from brainpace.study.scenario.order import order_for
+from brainpace.version import __version__
+from brainpace_common.errors import InputError
+from brainpace_common.files import write_new
+from brainpace_common.text import decode
 
 FORMAT_VERSION = 1
 

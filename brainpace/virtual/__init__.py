@@ -1,1 +1,1 @@
-"""The virtual participant: an operator and their EEG."""
+"""The virtual participant, and the studies that it plays: simulate and sweep."""

@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Callable, Generator
 from dataclasses import replace
 
+from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.perception import Activity, Perception
 from brainpace.virtual.planner import Planner
-from brainpace.virtual.settings import VirtualSettings
 from mmi.commands import Command
 from mmi.view import TaskCard, View
 from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point

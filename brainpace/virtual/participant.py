@@ -2,9 +2,9 @@
 
 import random
 
-from brainpace.scenario.model import Scenario
-from brainpace.seeds import derive_seed
+from brainpace.session.seeds import derive_seed
 from brainpace.session.store import Session
+from brainpace.study.scenario.model import Scenario
 from brainpace.virtual.operator import VirtualOperator
 from brainpace.virtual.spliced import Source, SplicedEeg
 from brainpace.virtual.synthetic import SyntheticEeg

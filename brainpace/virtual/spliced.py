@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainpace.scenario.model import Scenario
+from brainpace.study.scenario.model import Scenario
 from brainpace.virtual.perception import Activity, Perception
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats, Indices
 from ebr.channels import Channel
 from ebr.detection.examples import tile
-from ebr.errors import InputError
 from ebr.recordings.recording import Recording
 from ebr.settings import DetectorSettings
 from ebr.signal.chain import Chain

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # loads scipy.signal at first use, which spares the frame loop's process its 50 MB
 
+from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.perception import Activity, Perception
-from brainpace.virtual.settings import VirtualSettings
 from ebr.arrays import Floats
 from ebr.channels import Channel
 

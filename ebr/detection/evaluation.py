@@ -6,13 +6,13 @@ from statistics import fmean
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
 from ebr.detection.examples import Examples
 from ebr.detection.metrics import Accuracy, accuracy
 from ebr.detection.model import Model
 from ebr.detection.splits import first_then_last
 from ebr.detection.training import train
-from ebr.errors import InputError
 from ebr.settings import DetectorSettings
 
 # What two calibration runs give.

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats
 from ebr.channels import eeg_names, pick
-from ebr.errors import InputError
 from ebr.markers import marker_key
 from ebr.recordings.recording import Recording
 from ebr.settings import DetectorSettings

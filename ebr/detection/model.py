@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from brainpace_common.files import write_new
 from ebr.archive import pack, read_archive, unpack
 from ebr.arrays import Flags, Floats
 from ebr.channels import Channel, pick
 from ebr.detection.examples import Examples
 from ebr.detection.methods import Scorer, method
 from ebr.detection.metrics import Accuracy
-from ebr.files import write_new
 from ebr.settings import BUILT_IN, DetectorSettings
 from ebr.signal.chain import Window
 

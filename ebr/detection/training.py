@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats
 from ebr.detection.examples import Examples
 from ebr.detection.methods import Scorer, method
 from ebr.detection.metrics import Accuracy, accuracy, best_threshold
 from ebr.detection.model import Fitted, Model
 from ebr.detection.splits import time_folds
-from ebr.errors import InputError
 from ebr.settings import BUILT_IN, DetectorSettings
 
 # A channel that spoils more than this share of the windows is dropped, rather than those windows.

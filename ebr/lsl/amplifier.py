@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import Channel, describe_channels, pick
-from ebr.errors import InputError
 from ebr.lsl.clock_steps import ClockSteps
 from ebr.lsl.discovery import Search, Stream, find_one
 from ebr.lsl.library import now_s

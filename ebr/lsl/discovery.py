@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 from ebr.lsl.library import lsl
 
 # Long enough for every stream to answer a round of queries.

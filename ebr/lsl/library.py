@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 # In the environment, so that child processes inherit it.
 _PEERS_VARIABLE = "BRAINPACE_LSL_PEERS"

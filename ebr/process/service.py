@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from brainpace_common.errors import InputError
 from ebr.detection.detector import warm_up
 from ebr.detection.model import load_model, parse_model
-from ebr.errors import InputError
 from ebr.lsl.amplifier import EegInlet, open_amplifier, wait_for
 from ebr.lsl.discovery import Stream, find_one
 from ebr.lsl.subscription import Subscription

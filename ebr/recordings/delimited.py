@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
+from brainpace_common.errors import InputError
+from brainpace_common.tables import Numbers, Table, is_number
 from ebr.arrays import Floats
 from ebr.channels import Channel, describe_channels, is_on_scalp
-from ebr.errors import InputError
 from ebr.markers import Marker
 from ebr.recordings.recording import Recording, in_memory
 from ebr.signal.timeline import MAX_WOBBLE_S, usual_rate_hz
-from ebr.tables import Numbers, Table, is_number
 from ebr.units import microvolts_per
 
 _TIME = re.compile(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 from ebr.recordings.delimited import read_table
 from ebr.recordings.recording import Recording
 from ebr.recordings.through_mne import read_raw

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
+from brainpace_common.errors import InputError
+from brainpace_common.files import GrowingFile, write_new
 from ebr.arrays import Floats
 from ebr.channels import Channel
-from ebr.errors import InputError
-from ebr.files import GrowingFile, write_new
 from ebr.markers import Marker
 from ebr.recordings.recording import Recording
 from ebr.signal.timeline import Timeline

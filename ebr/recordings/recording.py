@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import Channel
-from ebr.errors import InputError
 from ebr.markers import Marker, marker_key
 from ebr.signal.timeline import Timeline
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import describe_channels
-from ebr.errors import InputError
 from ebr.markers import Marker
 from ebr.recordings.recording import Recording
 

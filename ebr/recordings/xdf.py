@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import describe_channels
-from ebr.errors import InputError
 from ebr.markers import Marker
 from ebr.recordings.recording import Recording, in_memory
 from ebr.signal.timeline import MAX_WOBBLE_S, usual_rate_hz

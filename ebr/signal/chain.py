@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
-from ebr.errors import InputError
 from ebr.settings import MIN_SFREQ_HZ, DetectorSettings
 from ebr.signal.filters import WORKING_RATE_HZ, Decimator, anti_alias, dc_removal, notch
 from ebr.signal.history import History

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from brainpace_common.errors import InputError
+from brainpace_common.extras import require
 from ebr.arrays import Flags, Floats
-from ebr.errors import InputError
-from ebr.extras import require
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Windowing
 from ebr.states.model import StateModel

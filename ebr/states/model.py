@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from brainpace_common.errors import InputError
+from brainpace_common.files import write_new
 from ebr.archive import pack, read_archive, unpack
 from ebr.arrays import Floats
 from ebr.channels import Channel, pick
-from ebr.errors import InputError
-from ebr.files import write_new
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Window, Windowing
 from ebr.states.windows import Slider

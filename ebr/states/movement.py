@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import signal, special
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.detection.examples import Examples
-from ebr.errors import InputError
 from ebr.markers import marker_key
 from ebr.montage import positions, standard_montage
 from ebr.recordings.recording import Recording

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, special
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
-from ebr.errors import InputError
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Windowing
 from ebr.states.model import StateModel

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import eeg_names, pick
 from ebr.detection.examples import Examples, cut_windows
-from ebr.errors import InputError
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Chain, Window, Windowing
 

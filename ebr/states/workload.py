@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
 from ebr.detection.splits import Split
-from ebr.errors import InputError
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Windowing
 from ebr.states import forest

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.perception import Activity
-from brainpace.virtual.settings import VirtualSettings
 from brainpace.virtual.synthetic import SyntheticEeg
 from ebr.markers import Marker
 from ebr.recordings.recording import in_memory

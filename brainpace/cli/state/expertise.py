@@ -26,7 +26,7 @@ OneChannel = Annotated[str, Option(metavar="NAME", help="Where the metrics are t
 
 
 def _cohort(table: Path, channel: str) -> Any:
-    from brainpace.states.inputs import from_table
+    from brainpace.analysis.states.inputs import from_table
     from ebr.states import expertise
 
     return expertise.gather(
@@ -60,7 +60,7 @@ def evaluate_expertise(
     refuse_existing(figures)
     result = expertise.evaluate(_cohort(table, normal_name(channel)))
     if figures:
-        from brainpace.states import figures as drawn
+        from brainpace.analysis.states import figures as drawn
 
         drawn.write(
             figures,

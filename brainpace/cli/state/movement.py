@@ -77,7 +77,7 @@ def evaluate_movement(
         opened[: len(learn)], opened[len(learn) :], movement.Cues(move, rest), _channel_list(channels)
     )
     if figures:
-        from brainpace.states import figures as drawn
+        from brainpace.analysis.states import figures as drawn
 
         drawn.write(figures, {"detection-time": lambda: drawn.detection_time(result)})
     tell(result, as_json)
@@ -101,12 +101,12 @@ def cue_movement(
     import secrets
     from contextlib import closing
 
-    from brainpace.languages import load_texts
-    from brainpace.live.desk import Stopped
-    from brainpace.live.rig import Rig, Setup
-    from brainpace.scenario.loader import load_scenario
+    from brainpace.lab.controls import Stopped
+    from brainpace.lab.equipment import Equipment, Setup
+    from brainpace.live.movement_cues import present
     from brainpace.session.store import Session
-    from brainpace.states.cues import present
+    from brainpace.study.languages import load_texts
+    from brainpace.study.scenario.loader import load_scenario
     from ebr.lsl.library import allow_peers
 
     refuse_existing(out)
@@ -117,9 +117,11 @@ def cue_movement(
     )
     try:
         with closing(
-            Rig(setup, load_texts(language), say, Session(out, "cues", 0, load_scenario("paper"), {}, {}))
-        ) as rig:
-            present(rig, out, sequences, trials, seed, is_attended=not headless)
+            Equipment(
+                setup, load_texts(language), say, Session(out, "cues", 0, load_scenario("paper"), {}, {})
+            )
+        ) as equipment:
+            present(equipment, out, sequences, trials, seed, is_attended=not headless)
     except Stopped as why:
         say(f"Stopped: {why}. What was recorded is kept.")
         raise Exit(1) from None

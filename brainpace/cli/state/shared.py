@@ -10,7 +10,7 @@ from typer import Option
 
 from brainpace.cli.options import Json, OneRecording
 from brainpace.cli.output import show, show_json, show_table
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 if TYPE_CHECKING:
     from ebr.states.model import StateModel

@@ -68,7 +68,7 @@ def evaluate_task_load(
         later = task_load.gather(*two_classes(test_low, test_high, *low or (), *high or ()), model.channels)
         result["pseudo_online_accuracy"] = balanced_accuracy(model.read(later.epochs) > 0.5, later.is_high)
     if figures:
-        from brainpace.states import figures as drawn
+        from brainpace.analysis.states import figures as drawn
 
         drawn.write(figures, {"patterns": lambda: drawn.patterns(model)})
     tell(result | {"n_low": int((~seconds.is_high).sum()), "n_high": int(seconds.is_high.sum())}, as_json)

@@ -20,7 +20,7 @@ from brainpace.cli.state.shared import (
     tell,
     two_classes,
 )
-from ebr.errors import InputError
+from brainpace_common.errors import InputError
 
 if TYPE_CHECKING:
     from ebr.states.workload import Epochs
@@ -54,7 +54,7 @@ def _workload_epochs(
     high: list[Path] | None,
     mains_hz: float,
 ) -> "Epochs":
-    from brainpace.states import inputs
+    from brainpace.analysis.states import inputs
     from ebr.states import workload
 
     if sum(map(bool, (table, sessions, low or high))) != 1:
@@ -112,7 +112,7 @@ def evaluate_workload(
     if "xgboost" not in next(iter(result["regions"].values())):
         say('Note: XGBoost is left out; it comes with: pip install ".[states]"')
     if figures:
-        from brainpace.states import figures as drawn
+        from brainpace.analysis.states import figures as drawn
 
         drawn.write(
             figures,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ebr import plugins
+from brainpace_common import plugins
+from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats
 from ebr.detection.methods import Scorer
-from ebr.errors import InputError
 from ebr.settings import DetectorSettings
 
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats
 from ebr.detection.methods import Arrays, Scorer
 from ebr.detection.methods.covariances import covariances, inverse_root, noise_covariance, tangent
-from ebr.errors import InputError
 from ebr.settings import DetectorSettings
 
 

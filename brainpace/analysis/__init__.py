@@ -1,0 +1,1 @@
+"""What is worked out from recordings: measures, replay, verify, rescore, report and BIDS."""

@@ -1,0 +1,1 @@
+"""What the state readers need from Brainpace: labelled inputs and figures."""

@@ -1,0 +1,1 @@
+"""The equipment: amplifier, screens, triggers, tracker, console, doctor and child processes."""

@@ -1,0 +1,60 @@
+"""Markers as bytes on a serial port, for an amplifier's trigger box."""
+
+import math
+import time
+from collections import deque
+
+import serial
+
+from brainpace_common.errors import InputError
+
+_BYTES = {"S  1": 1, "S  2": 2, "S  3": 3, "R  1": 8}
+_PULSE_S = 0.008
+_REOPEN_EVERY_S = 1.0
+
+
+class Triggers:
+    """A box holds its lines at the last byte, so each marker is followed by a 0. Nothing here waits."""
+
+    def __init__(self, port: str) -> None:
+        self.problem: str | None = None
+        self._waiting: deque[int] = deque()
+        self._is_high = False
+        self._changed_s = -math.inf
+        try:
+            self._port = serial.Serial(port, 115_200, write_timeout=0)
+        except (OSError, ValueError) as error:
+            raise InputError(f"the trigger port {port} cannot be opened: {error}") from error
+
+    def send(self, marker: str) -> None:
+        """A message goes out at once. A response waits for a pulse that is under way."""
+        if marker.startswith("S"):
+            self._write(_BYTES[marker])
+        else:
+            self._waiting.append(_BYTES[marker])
+            self.tend()
+
+    def tend(self) -> None:
+        """Call once a frame."""
+        since_s = time.monotonic() - self._changed_s
+        if self.problem and since_s > _REOPEN_EVERY_S:
+            self._waiting.clear()
+            self._write(0)
+        elif not self.problem and since_s > _PULSE_S and (self._is_high or self._waiting):
+            self._write(0 if self._is_high else self._waiting.popleft())
+
+    def close(self) -> None:
+        if self._is_high:
+            self._write(0)
+        self._port.close()
+
+    def _write(self, value: int) -> None:
+        self._is_high, self._changed_s = value != 0, time.monotonic()
+        try:
+            if not self._port.is_open:
+                self._port.open()
+            self._port.write(bytes([value]))
+            self.problem = None
+        except OSError as error:
+            self._port.close()
+            self.problem = f"the trigger port failed: {error}"

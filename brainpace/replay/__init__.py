@@ -1,1 +1,0 @@
-"""Look at a recorded run again: on screen, as a video, to verify it, or with another detector."""

@@ -1,1 +1,0 @@
-"""What the state readers need from Brainpace: labelled inputs, figures and cued calibration."""

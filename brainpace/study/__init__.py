@@ -1,0 +1,1 @@
+"""What a researcher writes: scenarios, questionnaires, languages and orders."""

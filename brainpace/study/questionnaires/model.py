@@ -1,0 +1,73 @@
+"""A questionnaire's definition, and its score."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from brainpace_common.settings import Settings, key
+
+Answer = int | str
+
+_NAME = r"^[A-Za-z][A-Za-z0-9_]{0,39}$"
+_MOST_STEPS = 21
+
+
+class Scale(Settings):
+    min: int = key(..., "The lowest rating.")
+    max: int = key(..., "The highest.")
+    step: int = key(1, "From one to the next.", ge=1)
+    low: str = key(..., "The words at the low end.")
+    high: str = key(..., "The words at the high end.")
+
+    @property
+    def values(self) -> range:
+        return range(self.min, self.max + 1, self.step)
+
+    @model_validator(mode="after")
+    def _fits_the_page(self) -> Self:
+        if not 0 < self.max - self.min < _MOST_STEPS * self.step or (self.max - self.min) % self.step:
+            raise ValueError(f"must go from min up to max in 2 to {_MOST_STEPS} even steps")
+        return self
+
+
+class Item(Settings):
+    """With neither a scale nor options, the answer is typed."""
+
+    id: str = key(..., "Names the answer in tables.", pattern=_NAME)
+    text: str = key(..., "The question, or its key in the language file.")
+    label: str | None = key(None, "The page's heading, and the item's name in comparisons of pairs.")
+    scale: Scale | None = key(None, "For a rating.")
+    options: tuple[str, ...] = key((), "For a choice. With neither, the answer is typed.", max_length=12)
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.scale and self.options:
+            raise ValueError("has both a scale and options; keep one")
+        return self
+
+
+class Questionnaire(Settings):
+    name: str = key(..., "Names its files. Reports take the one called `tlx` for NASA-TLX.", pattern=_NAME)
+    title: str = key("", "The heading of its pages.")
+    score: Literal["none", "mean", "weighted"] = key("none", "`weighted` adds comparisons of all pairs.")
+    items: tuple[Item, ...] = key(..., "One a page.", min_length=1, max_length=200)
+
+    @model_validator(mode="after")
+    def _can_be_scored(self) -> Self:
+        if twice := [name for name, n in Counter(item.id for item in self.items).items() if n > 1]:
+            raise ValueError(f'has two items with the id "{twice[0]}"')
+        if self.score != "none" and not all(item.scale for item in self.items):
+            raise ValueError("has a score, so every item needs a scale")
+        if self.score == "weighted" and not 2 <= len(self.items) <= 8:
+            raise ValueError("is weighted by pairs, which takes 2 to 8 items")
+        return self
+
+    def scores(self, answers: Mapping[str, Answer], winners: Sequence[str]) -> dict[str, float]:
+        """`raw` is the mean rating. `weighted` counts each rating once for every pair that its item won."""
+        if self.score == "none":
+            return {}
+        scores = {"raw": fmean(float(answers[item.id]) for item in self.items)}
+        return scores | ({"weighted": fmean(float(answers[winner]) for winner in winners)} if winners else {})

@@ -1,0 +1,17 @@
+"""The scenario's `virtual` section."""
+
+from brainpace_common.settings import Settings, key
+from ebr.settings import MIN_SFREQ_HZ
+
+
+class VirtualSettings(Settings):
+    skill: float | None = key(None, "From 0 to 1. Left out, it is drawn for each participant.", ge=0, le=1)
+    slowness: float = key(1.0, "Multiplies the time that each of the operator's steps takes.", ge=0.1, le=10)
+    engaged_for: float = key(1.0, "Multiplies how long a task keeps the operator engaged.", ge=0.05, le=10)
+    miss_rate: float = key(0.2, "The share of messages missed at full engagement.", ge=0, le=0.9)
+    channels: int = key(32, "Of an extended 10-20 cap.", ge=1, le=64)
+    sfreq_hz: float = key(250.0, "The sampling rate.", ge=MIN_SFREQ_HZ, le=10_000)
+    p300_uv: float = key(31.0, "An idle operator's P300. 0 switches the evoked response off.", ge=0, le=200)
+    p300_drop: float = key(0.9, "The share of it that full engagement takes away.", ge=0, le=1)
+    background_uv: float = key(8.0, "The SD of the 1/f noise.", ge=1, le=200)
+    mains_hz: float = key(50.0, "Of the hum.", ge=10, le=100)

@@ -1,0 +1,17 @@
+"""Libraries that only some commands need."""
+
+import warnings
+from importlib import import_module
+from typing import Any
+
+from brainpace_common.errors import InputError
+
+
+def require(module: str, extra: str) -> Any:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of their own deprecations
+            return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'this needs {module}; install Brainpace\'s extra, as in: pip install ".[{extra}]"'
+        ) from error

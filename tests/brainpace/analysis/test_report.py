@@ -1,0 +1,192 @@
+import csv
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import mne
+import mne_bids
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import brainpace
+from brainpace.analysis.report.statistics import holm
+from brainpace.session.store import write_json
+from ebr import erp
+from tests.support.cli import as_json, refusal, sets, succeed
+from tests.support.eeg import oddball, recording_of
+from tests.support.sessions import events
+
+HOSTILE = '=HYPERLINK("x")<script>alert(1)</script>'
+STUDY = (
+    "runs=[&a {isi: {mode: fixed, isi_s: 5, jitter_s: 1}}, *a, {isi: {mode: fixed, isi_s: 4, jitter_s: 1}},"
+    " {isi: {mode: adaptive, start_s: 5, min_s: 3, max_s: 6, step_s: 1}, train_on: [1, 2]}]",
+    "tasks.per_run=13",
+    "virtual={channels: 6, sfreq_hz: 125, p300_uv: 50, slowness: 0.6}",
+    "detector.svm_c=[0.1]",
+    "visit.after_run=[tlx]",
+    "visit.before=[{name: own, items: [{id: why, text: Why}]}]",
+)
+
+
+@pytest.fixture(scope="module")
+def cohort(tmp_path_factory):
+    """Six sessions with made-up answers, their measures, and their report."""
+    out = tmp_path_factory.mktemp("cohort")
+    runs = as_json("simulate", "two-minutes", "--out", out, "--participants", 6, "--jobs", 1, *sets(*STUDY))
+    items = "mental", "physical", "temporal", "performance", "effort", "frustration"
+    for i, run in enumerate(runs):
+        rating = 5 * (i * i % 17)
+        answers = {"answers": dict.fromkeys(items, rating), "scores": {"raw": rating}}
+        write_json(
+            out / f"sub-{run['participant']}" / "questionnaires" / f"run-{run['run']}-tlx.json", answers
+        )
+    write_json(
+        out / "sub-01" / "questionnaires" / "before-own.json", {"answers": {"why": HOSTILE}, "scores": {}}
+    )
+    (out / "sub-01" / "visit-1.jsonl").write_text(
+        json.dumps({"type": "note", "time": "", "text": HOSTILE}), "utf-8"
+    )
+    succeed("report", out, "--out", out / "report")
+    return out, runs
+
+
+def table(out, name):
+    return pd.read_csv(out / "report" / f"{name}.csv", dtype={"participant": str})
+
+
+def test_tables_and_statistics_agree_with_simulate_and_scipy(cohort):
+    out, runs = cohort
+    ours, theirs = table(out, "runs"), pd.DataFrame(runs).drop(columns="notes")
+    pd.testing.assert_frame_equal(ours[theirs.columns], theirs, check_dtype=False)
+    tests = table(out, "stats").set_index(["measure", "compared"])
+    for measure in ("runtime_s", "median_rt_s", "tlx_raw"):
+        wide = ours.pivot_table(measure, "participant", "condition")[["ISI-5", "ISI-4", "adaptive"]]
+        assert tests.p[measure, "ISI-5 vs ISI-4 vs adaptive"] == pytest.approx(
+            stats.friedmanchisquare(*wide.T.values).pvalue
+        )
+        assert tests.p[measure, "ISI-5 vs adaptive"] == pytest.approx(
+            stats.wilcoxon(wide["ISI-5"], wide["adaptive"]).pvalue
+        )
+    paced = theirs[theirs.run == 4]
+    rho = stats.spearmanr(paced.mean_isi_s, paced.runtime_s).statistic
+    assert tests.statistic["adaptive runs", "mean_isi_s vs runtime_s"] == pytest.approx(rho)
+    assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+    assert set(table(out, "accuracy").kind) == {"online", "baseline", "transfer"}
+
+
+def plain_mne(raw, onsets):
+    raw = raw.load_data().filter(0.1, 30).set_eeg_reference("average")
+    epochs = mne.Epochs(
+        raw, np.array([(n, 0, 1) for n in onsets]), None, -0.104, 1.0, (None, 0), preload=True
+    )
+    return epochs[np.abs(epochs.get_data()).max(axis=(1, 2)) <= 100e-6]
+
+
+def test_erp_agrees_with_plain_mne(cohort):
+    out, _ = cohort
+    trials = table(out, "trials").query("participant == '02' and run == 3 and rt_s <= 15")
+    with mne.use_log_level("error"):
+        epochs = plain_mne(
+            mne.io.read_raw(out / "sub-02" / "run-3" / "eeg.vhdr"),
+            (trials.t * 125 - 1e-6).round().astype(int),
+        )
+    ours = table(out, "erp").query("participant == '02' and isi_group == 'ISI-4'").iloc[0]
+    assert ours.epochs == len(epochs)
+    assert ours.peak_uv == pytest.approx(
+        1e6 * epochs.average().get_data("Pz", tmin=0.3, tmax=0.7).max(), abs=0.3
+    )
+
+
+def test_erp_at_5_khz_agrees_with_plain_mne_and_a_hole_spoils_one_epoch():
+    samples, markers = oddball(n_targets=8, sfreq_hz=5000.0)
+    with mne.use_log_level("error"):
+        raw = mne.io.RawArray(samples.T * 1e-6, mne.create_info(4, 5000.0, "eeg"))
+        theirs = plain_mne(raw, [round(marker.onset_s * 5000) for marker in markers])
+    samples[15_500, 0] = np.nan
+    ours = erp.cut_epochs(recording_of(samples, 5000.0), [marker.onset_s for marker in markers]).data
+    assert ours[0] is None
+    assert ours[4] == pytest.approx(1e6 * theirs.get_data()[4][:, 20::20], abs=0.25)
+
+
+def test_users_text_stays_text(cohort):
+    out, _ = cohort
+    page = (out / "report" / "index.html").read_text("utf-8")
+    assert "<script" not in page
+    assert page.count("&lt;script&gt;") == 2
+    assert "Simulated, and no evidence about people" in page
+    assert table(out, "notes").text[0] == table(out, "questionnaires").answer[0] == f"'{HOSTILE}"
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_page_opens_without_console_errors_or_requests(cohort, tmp_path):
+    page = cohort[0] / "report" / "index.html"
+    words = "--headless --no-sandbox --disable-gpu --disable-background-networking --dump-dom"
+    words = [
+        *words.split(),
+        "--enable-logging=stderr",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path}",
+    ]
+    shown = subprocess.run(
+        ["chromium", *words, page.as_uri()], capture_output=True, encoding="utf-8", check=True
+    )
+    assert shown.stdout.count("<img") >= 6 + 7
+    assert "CONSOLE" not in shown.stderr  # where the page's own policy would report any request
+    assert {address[:5] for address in re.findall(r'(?:src|href)="([^#"][^"]*)', shown.stdout)} == {"data:"}
+
+
+def test_damaged_runs_are_named_and_small_groups_get_no_tests(cohort, tmp_path):
+    session = shutil.copytree(cohort[0] / "sub-03", tmp_path / "sub-03")
+    (session / "run-1" / "events.jsonl").write_bytes(b"junk\n")
+    (session / "run-2" / "eeg.eeg").write_bytes(b"\0" * 2400)
+    log = (session / "run-4" / "events.jsonl").read_bytes()
+    (session / "run-4" / "events.jsonl").write_bytes(log[: len(log) // 2])
+    succeed("report", session, cohort[0] / "sub-04", "--out", tmp_path / "report")
+    page = (tmp_path / "report" / "index.html").read_text("utf-8")
+    assert all(f"sub-03/run-{n}: " in page for n in (1, 2, 4))
+    assert list(table(tmp_path, "runs").run) == [3, 1, 2, 3, 4]
+    assert table(tmp_path, "stats").left_out_because.str.contains("participants").all()
+    assert "never overwritten" in refusal("report", session, "--out", tmp_path / "report")
+    (session / "session.json").write_text('{"format_version": 2}', "utf-8")
+    assert "upgrade Brainpace" in refusal("report", session, cohort[0] / "sub-04", "--out", tmp_path / "new")
+
+
+def test_api_gives_events_raw_and_epochs(cohort):
+    session = brainpace.open_session(cohort[0] / "sub-01")
+    assert (session.participant, session.runs, session.is_simulated) == ("01", (1, 2, 3, 4), True)
+    firsts, raw, epochs = session.events(4).query("kind == 'first'"), session.raw(4), session.epochs(4)
+    assert list(epochs.metadata.task_id) == list(firsts.task_id)
+    sample = int(firsts["sample"].iloc[2])
+    assert (epochs.get_data(tmin=0)[2, :, 0] == raw.get_data()[:, sample]).all()
+    assert sample == pytest.approx(125 * firsts.t.iloc[2], abs=0.5)
+    with pytest.raises(brainpace.InputError, match="no run 9"):
+        session.raw(9)
+
+
+def test_bids_export_is_valid_and_reads_back_equal(cohort, tmp_path):
+    out, root = cohort[0], tmp_path / "bids"
+    for who in ("sub-01", "sub-02"):
+        succeed("export", out / who, "--bids", root)
+    assert "never overwritten" in refusal("export", out / "sub-01", "--bids", root)
+    validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
+    checked = subprocess.run([validator, root, "--json"], capture_output=True, check=False)
+    assert [
+        issue for issue in json.loads(checked.stdout)["issues"]["issues"] if issue["severity"] == "error"
+    ] == []
+
+    path = mne_bids.BIDSPath("02", task="teleoperation", run=4, datatype="eeg", root=root)
+    back, ours = mne_bids.read_raw_bids(path, verbose="error"), brainpace.open_session(out / "sub-02").raw(4)
+    assert back.ch_names == ours.ch_names
+    assert (back.get_data() == ours.get_data()).all()
+    firsts_s = [
+        event["t"] for event in events(out / "sub-02" / "run-4", "message") if event["kind"] == "first"
+    ]
+    found_s = [note["onset"] for note in back.annotations if note["description"].startswith("message_first")]
+    assert found_s == pytest.approx(firsts_s, abs=1 / 125)
+    with (root / "phenotype" / "tlx.tsv").open(encoding="utf-8") as file:
+        assert [row["run2_mental"] for row in csv.DictReader(file, delimiter="\t")] == ["5", "40"]

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.scenario.virtual import VirtualSettings
+from brainpace.virtual.perception import Perception
+from brainpace.virtual.planner import Planner
+from brainpace.virtual.spliced import prepare_source
+from brainpace.virtual.synthetic import SyntheticEeg
+from robots.settings import WorldSettings
+from robots.world import World
+from tests.support.eeg import oddball, recording_of
+
+
+def synthetic(perception=None):
+    eeg = SyntheticEeg(VirtualSettings(), 1, 2)
+    if perception:
+        eeg.stimulus(1.0, perception)
+    return [channel.name for channel in eeg.channels], eeg.read(250 * 60)
+
+
+def test_synthetic_eeg_has_a_falling_spectrum_alpha_hum_blinks_and_neighbours_alike():
+    names, samples = synthetic()
+    _, power = signal.welch(samples[:, names.index("O1")], 250, nperseg=250)
+    assert power[2] > 3 * power[25]
+    assert power[9:13].max() > 1.5 * power[6]
+    assert power[50] > 3 * power[45]
+    fast = signal.detrend(samples.reshape(60, 250, -1), axis=1).reshape(samples.shape)
+    alike = np.corrcoef(fast.T)[names.index("Pz")]
+    assert alike[names.index("CP1")] > alike[names.index("F7")] + 0.2
+    assert fast[:, names.index("Fp1")].max() > 1.5 * fast[:, names.index("Pz")].max()
+
+
+def test_p300_is_parietal_shrinks_with_engagement_and_needs_noticing():
+    names, background = synthetic()
+    idle, busy, missed = (
+        synthetic(Perception(*how))[1] - background for how in ((1, 0.0), (1, 0.8), (0, 0.0))
+    )
+    sample, channel = np.unravel_index(idle.argmax(), idle.shape)
+    assert names[channel] == "Pz"
+    assert 0.25 < sample / 250 - 1 < 0.55
+    assert busy.max() < idle.max() / 2
+    assert not missed.any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_planned_paths_get_round_the_obstacles(seed):
+    world = World(WorldSettings(seed=seed, robots=1, speed_m_s=10, energy_pct_per_m=0))
+    planner, (robot,) = Planner(world.layout), world.robots.values()
+    for landmark in (world.layout.landmarks[0], world.layout.landmarks[-1]):
+        for point in planner.plan(robot.position, landmark.centre):
+            world.add_waypoint(robot.name, point)
+        for _ in range(2500):
+            world.step(0.02)
+        assert landmark.contains(robot.position)
+
+
+def test_training_and_adaptive_runs_borrow_from_separate_parts_of_a_file():
+    scenario, (samples, markers) = load_scenario("paper"), oddball()
+    source = prepare_source(recording_of(samples, 200.0, markers), "1", scenario)
+    starts = {n: np.r_[(part := source.part_for(scenario, n)).targets, part.others] for n in range(1, 7)}
+    assert max(starts[n].max() for n in range(1, 5)) + source.length <= min(starts[5].min(), starts[6].min())

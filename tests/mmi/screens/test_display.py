@@ -1,0 +1,179 @@
+"""Monitors, vsync and gamepads, in this process."""
+
+import ctypes
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import psutil
+import pygame
+import pytest
+
+from mmi.screens import pane
+from mmi.screens.display import Display
+from mmi.screens.monitors import ScreenError, monitors, parse_map
+from mmi.screens.overlays import identify
+from mmi.screens.sprites import Painter
+from tests.support.desktop import Desktop
+from tests.support.processes import wait_for
+
+pytestmark = pytest.mark.live
+
+SIZES = [(800, 600), (1024, 768), (640, 480)]
+LEFTS = [0, 800, 1824]
+XORG = """
+Section "Device"
+  Identifier "card"
+  Driver "dummy"
+  VideoRam 32000
+EndSection
+Section "ServerFlags"
+  Option "AutoAddDevices" "false"
+EndSection
+"""
+
+
+@pytest.fixture(scope="module")
+def desktop(tmp_path_factory):
+    """Three monitors side by side. Xvfb has only one, and Xorg's dummy driver has real outputs."""
+    if not (shutil.which("Xorg") and shutil.which("xrandr")):
+        pytest.skip("needs Xorg with its dummy driver, and xrandr")
+    home = tmp_path_factory.mktemp("xorg")
+    (home / "xorg.conf").write_text(XORG, encoding="utf-8")
+    command = ["Xorg", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-novtswitch", "-sharevts"]
+    command += ["-config", home / "xorg.conf", "-logfile", home / "log"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        if not (number := server.stdout.readline().strip()):
+            pytest.skip("Xorg does not start here")
+        desktop = Desktop(f":{int(number)}", home)
+        try:
+            with pytest.MonkeyPatch.context() as patch:
+                for name, value in desktop.env.items():
+                    patch.setenv(name, value)
+                for n, ((width, height), left) in enumerate(zip(SIZES, LEFTS, strict=True)):
+                    output, mode = f"DUMMY{n}", f"{width}x{height}"
+                    subprocess.run(["xrandr", "--addmode", output, mode], check=True)
+                    subprocess.run(
+                        ["xrandr", "--output", output, "--mode", mode, "--pos", f"{left}x0"], check=True
+                    )
+                subprocess.run(
+                    ["xrandr", "--query"], check=True, capture_output=True
+                )  # makes them "connected"
+                pygame.display.quit()
+                yield desktop
+        finally:
+            pygame.joystick.quit()
+            pygame.display.quit()
+            server.terminate()
+
+
+def monitor(desktop, n):
+    return desktop.grab(LEFTS[n], 0, *SIZES[n])
+
+
+def coloured(screens):
+    sprites = []
+    for box, colour in zip(
+        (screens.left, screens.middle, screens.right), ("red", "green", "blue"), strict=True
+    ):
+        sprites.append((pygame.Surface(box[2:]), *box[:2]))
+        sprites[-1][0].fill(colour)
+    return sprites
+
+
+RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
+
+
+@pytest.mark.parametrize(
+    ("screen_map", "expected"),
+    [
+        ("3,1,2", {2: [RED, RED], 0: [GREEN, GREEN], 1: [BLUE, BLUE]}),
+        ("2,1", {1: [RED, GREEN], 0: [BLUE, BLUE]}),
+        ("2", {1: [RED, BLUE]}),
+    ],
+)
+def test_screen_map_puts_each_screen_on_its_monitor(desktop, screen_map, expected):
+    assert [found.size for found in monitors()] == SIZES
+    display = Display(parse_map(screen_map))
+
+    def edges():
+        display.poll()
+        display.show(coloured(display.screens))
+        return {n: [tuple(monitor(desktop, n)[-1, x]) for x in (0, -1)] for n in expected}
+
+    wait_for(lambda: edges() == expected)
+    assert [window["real_px"] for window in display.describe()["windows"]] == [SIZES[n] for n in expected]
+    assert pygame.display.get_init()
+    assert not pygame.mixer.get_init()
+    display.close()
+
+
+def test_a_monitor_that_is_not_there_is_refused(desktop):
+    for screen_map in ("4", "1,2,1", "1,2,3,3", "left"):
+        with pytest.raises(ScreenError, match="--screens"):
+            parse_map(screen_map)
+
+
+def test_identify_puts_a_different_number_on_each_monitor(desktop, monkeypatch):
+    lit = []
+    monkeypatch.setattr(
+        time, "sleep", lambda _: lit.append([(monitor(desktop, n) > 200).sum() for n in range(3)])
+    )
+    identify(0.5)
+    assert len(set(lit[-1]) - {0}) == 3
+
+
+def test_on_a_scaled_display_clicks_are_turned_into_real_pixels(desktop):
+    display = Display(parse_map("400x300+0+0"))
+    (only,) = display._panes.values()
+    only.painter = Painter(pygame.Surface((800, 600)), pygame.Rect(0, 0, 800, 600))  # as at 200%
+    assert only.to_canvas((100, 50)) == (200, 100)
+    assert display.describe()["windows"] == [{"logical_px": (400, 300), "real_px": (800, 600)}]
+    display.close()
+
+
+def test_vsync_counts_only_if_flips_keep_the_monitors_beat(desktop, monkeypatch):
+    """Xvfb has no vertical blank, so a software renderer and a clock that each flip advances stand in."""
+    clock = [0.0]
+
+    class Stepping(pane.Renderer):
+        def __init__(self, window, **options):
+            super().__init__(window, accelerated=0)
+
+        def present(self):
+            super().present()
+            clock[0] += step_s
+
+    monkeypatch.setattr(pane, "Renderer", Stepping)
+    monkeypatch.setattr(pane.time, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(pygame.display, "get_desktop_refresh_rates", lambda: [60] * 3)
+    for step_s, expected in ((1 / 60, 60), (0.001, None)):  # noqa: B007
+        display = Display(parse_map("1"))
+        assert display.describe()["vsync_hz"] == expected
+        wait_for(
+            lambda d=display: (
+                (d.poll(), d.show(coloured(d.screens))) and tuple(monitor(desktop, 0)[300, 400]) == GREEN
+            )
+        )
+        display.close()
+
+
+def test_a_gamepad_moves_the_pointer_and_clicks(desktop):
+    """With SDL's virtual joystick, which goes the same way as a real one."""
+    display = Display(parse_map("1"))
+    maps = [entry.path for entry in psutil.Process().memory_maps()]
+    sdl = ctypes.CDLL(next(path for path in maps if Path(path).name.startswith("libSDL2-")))
+    sdl.SDL_JoystickOpen.restype = ctypes.c_void_p
+    pad = ctypes.c_void_p(sdl.SDL_JoystickOpen(sdl.SDL_JoystickAttachVirtual(1, 2, 6, 0)))
+    display.poll()
+    sdl.SDL_JoystickSetVirtualAxis(pad, 0, 32767)
+    wait_for(lambda: display.poll() and display.pointer[0] == 799)
+    sdl.SDL_JoystickSetVirtualAxis(pad, 0, 0)
+    seen = []
+    for button, state in ((0, 1), (0, 0), (1, 1), (5, 1)):
+        sdl.SDL_JoystickSetVirtualButton(pad, button, state)
+        seen += [(given.kind, given.button) for given in wait_for(display.poll)]
+    assert seen == [("down", "main"), ("up", "main"), ("down", "other"), ("wheel", "main")]
+    assert not display.pointer_is_mouse
+    display.close()
