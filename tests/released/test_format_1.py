@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ebr.states.movement import CHANNELS
 from tests.support.cli import as_json, succeed
 from tests.support.eeg import recording_of, save_as_brainvision
 
-KEPT = Path(__file__).parent / "format-1"
+KEPT = Path(__file__).parents[1] / "format-1"
 SESSION = KEPT / "sub-01"
+CHANNELS = ("C3", "C4", "Cz", "F3", "F4", "P3", "P4", "T7", "T8")
 
 
 def expected(name):
@@ -32,6 +32,10 @@ def test_the_session_still_replays_and_reports(tmp_path):
     assert [t["score"] for t in trials] == pytest.approx([t["recorded_score"] for t in trials], abs=1e-3)
     assert (tmp_path / "runs.csv").read_text("utf-8").count("completed") == 2
     succeed("check", KEPT / "scenario.yaml")
+
+
+def test_the_session_still_verifies():
+    assert succeed("replay", SESSION, "--verify").count("agrees") == 2
 
 
 @pytest.mark.parametrize("name", ["blend", "riemann"])
