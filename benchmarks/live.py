@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import FULL_CAP, brainpace_json, command, report, scratch, xvfb
-from brainpace.session.events import MARKER_STREAM, read_events
+from brainpace.session.events import MARKER_STREAM
 from brainpace.session.recordings import open_recording
 from ebr.channels import Channel
 from ebr.lsl.library import now_s
@@ -17,6 +17,7 @@ from ebr.lsl.subscription import Subscription, as_text
 from ebr.process.protocol import REPORT, VERDICT_TYPE, Judgement
 from ebr.settings import DetectorSettings
 from ebr.signal.chain import Chain
+from mmi.event_log import read_records
 
 SCREENS = "1920x1080+0+0,1920x1080+1920+0,1920x1080+3840+0"
 SFREQ_HZ = 5000
@@ -94,7 +95,7 @@ def _needed_s() -> float:
 def _judge(
     folder: Path, amplifier: PulsingAmplifier, heard: list[tuple[str, float, float]], bare_ms: float
 ) -> None:
-    events = read_events(folder)
+    events = read_records(folder)
     frames = next(event for event in events if event["type"] == "frames")
     ratio = frames["p99_ms"] / bare_ms
     report(

@@ -11,7 +11,7 @@ from statistics import median
 import psutil
 
 from benchmarks.common import FULL_CAP, best_s, brainpace_json, command, memory_mb, report, scratch
-from brainpace.session.events import read_events
+from mmi.event_log import read_records
 
 _SHORT = "virtual.channels=8", "runs=[isi: {mode: fixed, isi_s: 10, jitter_s: 2}]"
 
@@ -38,7 +38,7 @@ def start_up() -> None:
 
 def simulation(out: Path) -> None:
     cpu_s = median(watched(command("simulate", "--out", out / f"paper{k}", "--jobs", 1))[1] for k in range(3))
-    simulated_s = sum(read_events(folder)[-1]["t"] for folder in out.glob("paper0/sub-01/run-*"))
+    simulated_s = sum(read_records(folder)[-1]["t"] for folder in out.glob("paper0/sub-01/run-*"))
     report(
         "Simulated seconds a CPU second, start-up included",
         f"{simulated_s / cpu_s:.0f}",

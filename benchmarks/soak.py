@@ -9,7 +9,7 @@ import psutil
 
 from benchmarks.common import FULL_CAP, command, memory_mb, report, scratch, xvfb
 from benchmarks.live import SCREENS
-from brainpace.session.events import read_events
+from mmi.event_log import read_records
 
 _STUDY = (
     *FULL_CAP,
@@ -41,7 +41,7 @@ def main() -> None:
                 x, y, wheel = rng.randrange(1000, 4700), rng.randrange(400, 1000), rng.choice("455")
                 words = f"mousemove {x} {y} click {wheel} mousedown 1 mousemove {x + 200} {y} mouseup 1"
                 subprocess.run(["xdotool", *words.split()], check=True)
-        events = [event for folder in sorted(out.glob("sub-soak/run-*")) for event in read_events(folder)]
+        events = [event for folder in sorted(out.glob("sub-soak/run-*")) for event in read_records(folder)]
     time_s, mb, has_ebr, is_training = np.transpose(rows[:-40])
     report("Duration", f"{rows[-1][0] / 60:.1f} min, exit status {run.returncode}")
     peak = max(row[1] for row in rows)

@@ -1,9 +1,7 @@
-"""What goes into a run, which is commands and verdicts, and the events that come out."""
+"""What goes into a run, which is commands, verdicts and readings."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
-
-Event = dict[str, Any]
+from typing import Literal
 
 Action = Literal["select", "focus", "waypoint", "undo", "send", "recharge", "show_missed"]
 
@@ -19,12 +17,17 @@ class Command:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a first message evoked a P300. None means unknown, and `reason` then says why."""
+    """Whether a first message evoked a P300. None means unknown, and `reason` then says why.
+
+    The stamps of a live verdict name its EEG, and only go into the log.
+    """
 
     task_id: int
     detected: bool | None
     score: float | None = None
     reason: str | None = None
+    first_stamp: float | None = None
+    onset_stamp: float | None = None
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,23 @@ import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from mmi.commands import Event
-from mmi.settings import BehaviourIsi, EvidenceIsi, LoadIsi, SteppedIsi
-
-# The events that a rule is shown.
-OBSERVED = ("message", "response", "verdict", "state")
+from mmi.events import Event, MessageShown, Response, StateRead, VerdictGiven
+from mmi.isi_settings import BehaviourIsi, EvidenceIsi, LoadIsi, SteppedIsi
 
 
 class Pacing(Protocol):
-    @property
-    def isi_s(self) -> float: ...
+    """What a run needs of a pacing rule."""
 
-    def observe(self, event: Event) -> "Pacing": ...
+    @property
+    def isi_s(self) -> float:
+        """The ISI in force."""
+
+    def observe(self, event: Event) -> "Pacing":
+        """The rule after an event. It is shown the kinds that declare `is_for_pacing`."""
+
+
+def _is_first_message(event: Event) -> bool:
+    return isinstance(event, MessageShown) and event.kind == "first"
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,14 @@ class Listed:
 
     @property
     def isi_s(self) -> float:
+        """The ISI in force."""
         return self.isis_s[min(self.n_shown, len(self.isis_s) - 1)]
 
     def observe(self, event: Event) -> "Listed":
-        return replace(self, n_shown=self.n_shown + 1) if event.get("kind") == "first" else self
+        """Move on in the list at each first message."""
+        if _is_first_message(event):
+            return replace(self, n_shown=self.n_shown + 1)
+        return self
 
 
 @dataclass(frozen=True)
@@ -43,7 +52,10 @@ class Staircase:
     count: int = 0
 
     def observe(self, event: Event) -> "Staircase":
-        return self.after(event["detected"]) if event["type"] == "verdict" else self
+        """Count each verdict."""
+        if isinstance(event, VerdictGiven):
+            return self.after(event.detected)
+        return self
 
     def after(self, detected: bool | None) -> "Staircase":
         """The staircase after one verdict. "Unknown" (None) holds the ISI and restarts the count."""
@@ -53,12 +65,13 @@ class Staircase:
         count = self.count + 1 if detected == self.last else 1
         if count < rule.in_a_row:
             return replace(self, last=detected, count=count)
-        return Staircase(rule, rule.limited(self.isi_s + (-rule.step_s if detected else rule.step_s)))
+        step_s = -rule.step_s if detected else rule.step_s
+        return Staircase(rule, rule.limited(self.isi_s + step_s))
 
 
 @dataclass(frozen=True)
 class Behaviour:
-    """Each task counts once: a quick response as a P300, and a slow one or a repeat as an absence."""
+    """The staircase without EEG: a quick response counts as a P300, a slow one or a repeat as an absence."""
 
     rule: BehaviourIsi
     stairs: Staircase
@@ -66,20 +79,26 @@ class Behaviour:
 
     @property
     def isi_s(self) -> float:
+        """The ISI in force."""
         return self.stairs.isi_s
 
     def observe(self, event: Event) -> "Behaviour":
-        if event.get("task_id") in self.counted or not (
-            event["type"] == "response" or event.get("kind") == "repeat"
-        ):
+        """Count each task once, at its response or its repeat, whichever comes first."""
+        if isinstance(event, Response):
+            return self._count(event.task_id, is_quick=event.rt_s <= self.rule.quick_s)
+        if isinstance(event, MessageShown) and event.kind == "repeat":
+            return self._count(event.task_id, is_quick=False)
+        return self
+
+    def _count(self, task_id: int, is_quick: bool) -> "Behaviour":
+        if task_id in self.counted:
             return self
-        is_quick = event.get("rt_s", math.inf) <= self.rule.quick_s
-        return Behaviour(self.rule, self.stairs.after(is_quick), self.counted | {event["task_id"]})
+        return Behaviour(self.rule, self.stairs.after(is_quick), self.counted | {task_id})
 
 
 @dataclass(frozen=True)
 class Load:
-    """Decides once a task, on the mean probability of high load since the last decision."""
+    """The staircase on the task-load reader. `readings` are its probabilities of high load."""
 
     rule: LoadIsi
     stairs: Staircase
@@ -87,16 +106,26 @@ class Load:
 
     @property
     def isi_s(self) -> float:
+        """The ISI in force."""
         return self.stairs.isi_s
 
     def observe(self, event: Event) -> "Load":
-        if event.get("reader") == "task-load" and event["value"] is not None:
-            return replace(self, readings=(*self.readings, event["value"]))
-        if not (event["type"] == "verdict" if self.rule.with_p300 else event.get("kind") == "first"):
-            return self
-        is_low = sum(self.readings) < len(self.readings) / 2 if self.readings else None
-        agree = not self.rule.with_p300 or event["detected"] == is_low
-        return Load(self.rule, self.stairs.after(is_low if agree else None))
+        """Gather readings, and decide once a task: at its verdict with `with_p300`, else at its message."""
+        if isinstance(event, StateRead) and event.reader == "task-load" and event.value is not None:
+            return replace(self, readings=(*self.readings, event.value))
+        if self.rule.with_p300 and isinstance(event, VerdictGiven):
+            agrees = event.detected == self._is_low
+            return Load(self.rule, self.stairs.after(self._is_low if agrees else None))
+        if not self.rule.with_p300 and _is_first_message(event):
+            return Load(self.rule, self.stairs.after(self._is_low))
+        return self
+
+    @property
+    def _is_low(self) -> bool | None:
+        """Whether the mean reading since the last decision is below a half. None without readings."""
+        if not self.readings:
+            return None
+        return sum(self.readings) < len(self.readings) / 2
 
 
 @dataclass(frozen=True)
@@ -113,13 +142,18 @@ class Scores:
 
         What the targets vary beyond the standards is the P300's own variation, free of the cap's noise.
         """
-        return self.target_mean - self.standard_mean + math.sqrt(max(self.target_sd**2 - 1, 0))
+        own_sd = math.sqrt(max(self.target_sd**2 - 1, 0))
+        return self.target_mean - self.standard_mean + own_sd
 
 
 # By how much of its full size the P300 is taken to grow when the ISI grows e-fold.
 _SLOPE = 0.3
 # By how much the logarithm of the right ISI may wander from one task to the next.
 _WANDER = 0.03
+# No score is trusted more than this share of the full size, however clean the calibration was.
+_LEAST_NOISE = 0.1
+# A score further off than this many SDs, as from an artefact, counts as if it were this far.
+_OUTLIER_SDS = 2.5
 
 
 @dataclass(frozen=True)
@@ -136,13 +170,17 @@ class Evidence:
     variance: float
 
     def observe(self, event: Event) -> "Evidence":
-        is_calibrated, size = self.scores.target_mean > self.scores.standard_mean, self.scores.full_size
-        if event["type"] != "verdict" or event["score"] is None or not is_calibrated:
+        """Update the filter with each known verdict's score."""
+        if not isinstance(event, VerdictGiven) or event.score is None:
             return self
-        noise = max(self.scores.target_sd / size, 0.1)
-        surplus = (event["score"] - self.scores.standard_mean) / size - self.rule.keep
-        surplus = min(max(surplus, -2.5 * noise), 2.5 * noise)
+        is_calibrated = self.scores.target_mean > self.scores.standard_mean
+        if not is_calibrated:
+            return self
+        size = self.scores.full_size
+        noise = max(self.scores.target_sd / size, _LEAST_NOISE)
+        surplus = (event.score - self.scores.standard_mean) / size - self.rule.keep
+        surplus = min(max(surplus, -_OUTLIER_SDS * noise), _OUTLIER_SDS * noise)
         variance = self.variance + _WANDER**2
         gain = variance / (variance + (noise / _SLOPE) ** 2)
-        isi_s = self.rule.limited(round(self.isi_s * math.exp(-gain * surplus / _SLOPE), 2))
-        return replace(self, isi_s=isi_s, variance=(1 - gain) * variance)
+        isi_s = round(self.isi_s * math.exp(-gain * surplus / _SLOPE), 2)
+        return replace(self, isi_s=self.rule.limited(isi_s), variance=(1 - gain) * variance)

@@ -1,16 +1,16 @@
-"""The message queue: what shows next, and when."""
+"""The message queue: what shows next, and when. The rules for repeats and warnings are here."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from mmi.clock import ticks
+from mmi.events import MessageKind
 from mmi.settings import MessageSettings
-
-MessageKind = Literal["first", "repeat", "warning"]
 
 
 @dataclass(frozen=True)
 class Message:
+    """A message in the queue, which it joined at the tick `queued`."""
+
     task_id: int
     kind: MessageKind
     queued: int
@@ -22,26 +22,38 @@ class Scheduler:
     def __init__(self, settings: MessageSettings) -> None:
         self._settings = settings
         self.queue: list[Message] = []
-        self._timers: dict[tuple[int, MessageKind], int] = {}
+        self._timers: dict[tuple[int, MessageKind], int] = {}  # when each repeat and warning is queued
         self._latest: Message | None = None
         self._gap_start = 0
         self._jitter_s = 0.0
 
     def add(self, task_id: int, now: int) -> None:
+        """Queue a new task's first message."""
         self.queue.append(Message(task_id, "first", now))
 
-    def answered(self, task_id: int, now: int) -> None:
-        """A response stops the repeat, even one that is already queued."""
-        self.drop(task_id, "repeat")
-        if self._settings.isi_from == "response" and self._latest and self._latest.task_id == task_id:
-            self._gap_start = now
+    def start_repeat_timer(self, task_id: int, now: int) -> None:
+        """The repeat rule: a message with no response `repeat_after_s` after it showed is queued again."""
+        due = now + ticks(self._settings.repeat_after_s)
+        self._timers[task_id, "repeat"] = due
+        if self._settings.isi_from == "response":
+            self._gap_start = due  # until a response brings it forward
 
-    def sent_off(self, task_id: int, now: int) -> None:
+    def start_warning_timer(self, task_id: int, now: int) -> None:
+        """The warning rule: a robot that has not arrived after `warn_after_s` gets a warning."""
         self._timers[task_id, "warning"] = now + ticks(self._settings.warn_after_s)
+
+    def answered(self, task_id: int, now: int) -> None:
+        """Take note of a response. It stops the repeat, even one that is already queued."""
+        self.drop(task_id, "repeat")
+        is_latest = self._latest is not None and self._latest.task_id == task_id
+        if self._settings.isi_from == "response" and is_latest:
+            self._gap_start = now
 
     def drop(self, task_id: int, *kinds: MessageKind) -> None:
         """Forget a task's coming messages of these kinds."""
-        self.queue = [m for m in self.queue if not (m.task_id == task_id and m.kind in kinds)]
+        self.queue = [
+            message for message in self.queue if message.task_id != task_id or message.kind not in kinds
+        ]
         for kind in kinds:
             self._timers.pop((task_id, kind), None)
 
@@ -61,15 +73,20 @@ class Scheduler:
         return now >= self._gap_start + ticks(isi_s + self._jitter_s)
 
     def show_next(self, now: int, jitter_s: float) -> Message:
-        """Take the message that has waited longest. A warning counts as older than it is."""
-        head_start = ticks(self._settings.warning_head_start_s)
-        message = min(self.queue, key=lambda m: m.queued - (head_start if m.kind == "warning" else 0))
+        """Take the message that has waited longest, and start the gap after it."""
+        message = min(self.queue, key=self._waiting_since)
         self.queue.remove(message)
-        self._latest, self._gap_start, self._jitter_s = message, now, jitter_s
+        self._latest = message
+        self._gap_start = now
+        self._jitter_s = jitter_s
         if message.kind == "warning":
-            self.sent_off(message.task_id, now)
+            self.start_warning_timer(message.task_id, now)
         else:
-            timeout = self._timers[message.task_id, "repeat"] = now + ticks(self._settings.repeat_after_s)
-            if self._settings.isi_from == "response":
-                self._gap_start = timeout  # until a response brings it forward
+            self.start_repeat_timer(message.task_id, now)
         return message
+
+    def _waiting_since(self, message: Message) -> int:
+        """A warning counts as older than it is, so it goes first but lets no message starve."""
+        if message.kind == "warning":
+            return message.queued - ticks(self._settings.warning_head_start_s)
+        return message.queued

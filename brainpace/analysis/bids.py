@@ -10,30 +10,20 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from brainpace import api
-from brainpace.session.events import marker_for, read_events
-from brainpace.session.progress import is_complete, read_answers
+from brainpace.session.answers import read_answers
+from brainpace.session.progress import is_complete
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
 from brainpace_common.extras import require
 from brainpace_common.spreadsheets import as_text
+from mmi.event_log import as_record, read_events
+from mmi.events import KINDS, MessageShown, Response
 
 _TASK = "teleoperation"
-_TRIAL_TYPES = {
-    "message_first": "A task's message appears for the first time",
-    "message_repeat": "An unanswered message appears again",
-    "message_warning": "A warning that a robot has not arrived",
-    "response": "The operator selects the message's robot",
-    "task_done": "The task is done",
-    "verdict": "The detector's verdict on a first message takes effect",
-    "isi": "The inter-stimulus interval changes",
-    "pause": "The run pauses",
-    "resume": "The run goes on",
-}
 _COLUMNS: dict[str, dict[str, Any]] = {
-    "trial_type": {"Description": "What happened", "Levels": _TRIAL_TYPES},
+    "trial_type": {"Description": "What happened"},
     "value": {"Description": "The BrainVision marker"},
     "sample": {"Description": "The EEG sample, counted from 0"},
     "response_time": {"Description": "From the task's first showing to the response", "Units": "s"},
@@ -50,6 +40,11 @@ An operator steers robots and answers task messages. In adaptive runs, the inter
 the P300 after each (Kirchner et al. 2016, Front. Hum. Neurosci. 10:291). Questionnaires are in phenotype/.
 Each recording's TaskDescription says whether its operator and its EEG were real or simulated.
 """
+
+
+def trial_types() -> dict[str, str]:
+    """Each level of `trial_type` with its description, as the kinds of event declare them."""
+    return {level: text for kind in KINDS.values() for level, text in kind.bids_levels.items()}
 
 
 def export(sessions: Sequence[Session], root: Path, skip: Callable[[str], None]) -> int:
@@ -99,8 +94,10 @@ def export(sessions: Sequence[Session], root: Path, skip: Callable[[str], None])
 def _export_run(session: Session, number: int, path: Any) -> None:
     import mne_bids
 
+    from brainpace.analysis.mne_objects import raw_eeg
+
     folder = session.run_folder(number)
-    recording, raw = open_recording(folder), api.Session(session.folder).raw(number)
+    recording, raw = open_recording(folder), raw_eeg(session, number)
     raw.set_montage(None).set_annotations(
         None
     )  # standard positions are no measurement, and BIDS wants only those
@@ -111,27 +108,25 @@ def _export_run(session: Session, number: int, path: Any) -> None:
             (folder / f"eeg{ending}").read_bytes().replace(b"File=eeg.", f"File={path.fpath.stem}.".encode())
         )
         path.fpath.with_suffix(ending).write_bytes(content)
-    events = [
-        e | {"trial_type": "_".join(filter(None, (e["type"], e.get("kind"))))} for e in read_events(folder)
-    ]
-    events = [event for event in events if event["trial_type"] in _TRIAL_TYPES]
-    times_s: list[Any] = [event["t"] for event in events]
-    samples = recording.samples_at(times_s)
+    events = [event for event in read_events(folder) if event.bids_levels]
+    samples = recording.samples_at([event.t for event in events])
     rows: list[dict[str, Any]] = [
         {
             "onset": round(sample / recording.sfreq_hz, 6),
-            "duration": session.scenario.messages.show_s if event["type"] == "message" else 0,
-            **{key: event.get(key) for key in _COLUMNS},
-            "value": marker.name if (marker := marker_for(event)) else None,
+            "duration": session.scenario.messages.show_s if isinstance(event, MessageShown) else 0,
+            **{key: as_record(event).get(key) for key in _COLUMNS},
+            "trial_type": event.trial_type,
+            "value": event.marker,
             "sample": sample,
-            "response_time": event.get("rt_s"),
+            "response_time": event.rt_s if isinstance(event, Response) else None,
         }
         for event, sample in zip(events, samples, strict=True)
         if sample is not None
     ]
     table = path.copy().update(suffix="events", extension=".tsv").fpath
     _write_tsv(table, rows, ["onset", "duration", *_COLUMNS])
-    _update_json(table.with_suffix(".json"), _COLUMNS)
+    trial_type = _COLUMNS["trial_type"] | {"Levels": trial_types()}
+    _update_json(table.with_suffix(".json"), _COLUMNS | {"trial_type": trial_type})
     what = f"{session.operator['kind']} operator, {session.eeg['kind']} EEG"
     about = (
         f"Condition {session.scenario.run(number).condition}; {what}.{' SIMULATED.' * session.is_simulated}"
@@ -147,10 +142,10 @@ def _export_answers(session: Session, subject: str, root: Path, skip: Callable[[
     rows: dict[str, dict[str, object]] = defaultdict(lambda: {"participant_id": f"sub-{subject}"})
     described: dict[str, dict[str, object]] = defaultdict(dict)
     for answer in read_answers(session, skip):
-        name, run = answer["questionnaire"], answer["run"]
-        column = f"run{run}_{answer['item']}" if run else answer["item"]
-        rows[name][column] = answer["wording"] or answer["answer"]
-        described[name][column] = {"Description": answer["question"] + (f" (after run {run})" if run else "")}
+        name, run = answer.questionnaire, answer.run
+        column = f"run{run}_{answer.item}" if run else answer.item
+        rows[name][column] = answer.wording or answer.answer
+        described[name][column] = {"Description": answer.question + (f" (after run {run})" if run else "")}
     for name, row in rows.items():
         path, earlier = root / "phenotype" / f"{name}.tsv", []
         path.parent.mkdir(exist_ok=True)

@@ -1,14 +1,14 @@
 """What another detector or pacing rule would have made of a recorded run."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
 from brainpace.analysis.redetect import redetect
 from brainpace.session.calibration import train_for
-from brainpace.session.events import by_task, first_messages, read_events
+from brainpace.session.events import by_task, first_messages
 from brainpace.session.pacing import start_pacing
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
@@ -16,19 +16,25 @@ from brainpace.study.scenario.loader import vary
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
 from ebr.detection.model import Model, load_model
-from mmi.commands import Event
-from mmi.pacing import OBSERVED
+from mmi.event_log import read_events
+from mmi.events import Event, MessageShown, VerdictGiven
+from mmi.pacing import Pacing
 
 CAVEAT = (
     "The operator's behaviour and EEG stay as recorded. Under another ISI they would have been different, "
     "so this shows what the rule would have asked for, not what would have happened."
 )
 
+Verdicts = Mapping[int, VerdictGiven]  # by task
+
 
 def variant(
     scenario: Scenario, detector: str | None, pacing: str | None, settings: Sequence[str]
 ) -> Scenario:
-    changes = [f"detector.name={json.dumps(detector)}"] if detector else []
+    """The scenario with another detector, another rule in the runs that are not fixed, or other keys."""
+    changes = []
+    if detector:
+        changes.append(f"detector.name={json.dumps(detector)}")
     for i, run in enumerate(scenario.runs):
         if pacing and run.isi.mode != "fixed":
             limits = run.isi.model_dump(include={"start_s", "min_s", "max_s"})
@@ -40,38 +46,30 @@ def variant(
 
 
 def rescore(session: Session, number: int, scenario: Scenario, model: Model | None) -> dict[str, Any]:
-    """Nothing is written. Without a `model`, one is trained if the scenario's detector differs."""
-    other, folder = replace(session, scenario=scenario), session.run_folder(number)
-    events = read_events(folder)
-    firsts, given, verdicts = first_messages(events), by_task(events, "verdict"), {}
+    """Set a run's verdicts and ISIs under `scenario` beside the recorded ones. Nothing is written.
+
+    Without a `model`, one is trained if the scenario's detector differs.
+    """
+    other = replace(session, scenario=scenario)
+    events = read_events(session.run_folder(number))
+    recorded = by_task(events, VerdictGiven)
+    verdicts: Verdicts = {}
     if scenario.run(number).is_judged:
-        was, now = (
-            (s.detector, s.run(number).train_on, s.run(number).start_from)
-            for s in (session.scenario, scenario)
-        )
-        is_same = model is None and was == now and session.model_path(number).exists()
-        recording = open_recording(folder)
-        channels = [channel.name for channel in recording.channels]
-        model = (
-            load_model(session.model_path(number)) if is_same else model or train_for(other, number, channels)
-        )
-        verdicts = given
-        if not is_same:
-            found = redetect(recording, model, events, {e["task_id"]: e["t"] for e in firsts})
-            verdicts = {task: {"detected": d.detected, "score": d.score} for task, d in found.items()}
-    isis = _isi_trace(other, number, model, events, verdicts)
+        recording = open_recording(session.run_folder(number))
+        if model is None and _has_same_detector(session, scenario, number):
+            model = load_model(session.model_path(number))
+            verdicts = recorded
+        else:
+            model = model or train_for(other, number, [channel.name for channel in recording.channels])
+            onsets_s = {first.task_id: first.t for first in first_messages(events)}
+            verdicts = {
+                task_id: VerdictGiven(task_id=task_id, detected=found.detected, score=found.score)
+                for task_id, found in redetect(recording, model, events, onsets_s).items()
+            }
+    isis_s = _isi_trace(start_pacing(other, number, model), events, verdicts)
     trials = [
-        {
-            "task_id": (task := first["task_id"]),
-            "t": first["t"],
-            "recorded_detected": given.get(task, {}).get("detected"),
-            "recorded_score": given.get(task, {}).get("score"),
-            "recorded_isi_s": first["isi_s"],
-            "detected": verdicts.get(task, {}).get("detected"),
-            "score": verdicts.get(task, {}).get("score"),
-            "isi_s": isi_s,
-        }
-        for first, isi_s in zip(firsts, isis, strict=True)
+        _trial(first, recorded.get(first.task_id), verdicts.get(first.task_id), isi_s)
+        for first, isi_s in zip(first_messages(events), isis_s, strict=True)
     ]
     counted = trials[: session.scenario.tasks.per_run]
     return {
@@ -84,16 +82,46 @@ def rescore(session: Session, number: int, scenario: Scenario, model: Model | No
     }
 
 
-def _isi_trace(
-    session: Session, number: int, model: Model | None, events: Sequence[Event], verdicts: dict[int, Event]
-) -> list[float]:
+def _has_same_detector(session: Session, scenario: Scenario, number: int) -> bool:
+    """Whether the session's stored model is the one that this scenario would train."""
+    was = session.scenario.run(number)
+    now = scenario.run(number)
+    return (
+        session.scenario.detector == scenario.detector
+        and (was.train_on, was.start_from) == (now.train_on, now.start_from)
+        and session.model_path(number).exists()
+    )
+
+
+def _trial(
+    first: MessageShown, was: VerdictGiven | None, now: VerdictGiven | None, isi_s: float
+) -> dict[str, Any]:
+    return {
+        "task_id": first.task_id,
+        "t": first.t,
+        "recorded_detected": was.detected if was else None,
+        "recorded_score": was.score if was else None,
+        "recorded_isi_s": first.isi_s,
+        "detected": now.detected if now else None,
+        "score": now.score if now else None,
+        "isi_s": isi_s,
+    }
+
+
+def _isi_trace(pacing: Pacing, events: Sequence[Event], verdicts: Verdicts) -> list[float]:
     """The ISI at each first message. A verdict counts when the recorded one did, or else at once."""
-    pacing, isis, given = start_pacing(session, number, model), [], by_task(events, "verdict")
-    for event in (event for event in events if event["type"] in OBSERVED):
-        is_first, task = event.get("kind") == "first", event.get("task_id", -1)
-        isis += [pacing.isi_s] * is_first
-        if event["type"] != "verdict":
+    recorded = by_task(events, VerdictGiven)
+    isis_s = []
+    for event in events:
+        if isinstance(event, VerdictGiven):
+            if event.task_id in verdicts:
+                new = verdicts[event.task_id]
+                pacing = pacing.observe(replace(event, detected=new.detected, score=new.score))
+        elif isinstance(event, MessageShown) and event.kind == "first":
+            isis_s.append(pacing.isi_s)
             pacing = pacing.observe(event)
-        if task in verdicts and (event["type"] == "verdict" or (is_first and task not in given)):
-            pacing = pacing.observe({**event, **verdicts[task], "type": "verdict"})
-    return isis
+            if event.task_id in verdicts and event.task_id not in recorded:
+                pacing = pacing.observe(replace(verdicts[event.task_id], t=event.t, tick=event.tick))
+        elif event.is_for_pacing:
+            pacing = pacing.observe(event)
+    return isis_s

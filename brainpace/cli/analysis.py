@@ -44,13 +44,10 @@ def replay(
     if not (numbers := session.recorded_runs(run)):
         raise InputError(f"{folder} has no recorded run")
     if verify:
-        from brainpace.analysis.verify import first_difference
+        from brainpace.analysis.verify.run import first_difference
 
         for number in numbers:
-            try:
-                difference = first_difference(session, number)
-            except InputError as error:
-                difference = str(error)
+            difference = first_difference(session, number)
             show(f"Run {number} differs: {difference}" if difference else f"Run {number} agrees.")
             if difference:
                 raise Exit(1)

@@ -1,6 +1,5 @@
 """run and doctor."""
 
-from contextlib import closing
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -10,9 +9,12 @@ from typer import Argument, Exit, Option
 from brainpace.cli.options import EegUnit, Json, Out, Peers, Runs, Screens, Settings
 from brainpace.cli.output import say, show, show_json, show_runs
 from brainpace_common.errors import InputError
+from brainpace_common.findings import failures
 
 
 class Operator(StrEnum):
+    """Who plays."""
+
     human = "human"
     virtual = "virtual"
 
@@ -61,19 +63,18 @@ def run(
     settings: Settings = None,
 ) -> None:
     """Run a participant's visit, live."""
-    from brainpace.analysis.measures import summarise
     from brainpace.lab.controls import Stopped
-    from brainpace.lab.equipment import Equipment, Setup
-    from brainpace.live.plan import plan_visit
-    from brainpace.live.visit import Visit
-    from brainpace.study.languages import load_texts
+    from brainpace.lab.setup import Setup
+    from brainpace.live.plan import VisitOptions, plan_new_visit, plan_resumed_visit
+    from brainpace.live.visit import conduct_visit
     from ebr.lsl.library import allow_peers
 
     if headless and operator == Operator.human:
         raise InputError("--headless shows a person nothing; add --operator virtual")
-    session, chosen = plan_visit(
-        out, participant, scenario_name, settings or [], runs, operator, seed, resume
-    )
+    if console is None:
+        console = operator == Operator.human
+    options = VisitOptions(out, participant, scenario_name, settings or [], runs, operator, seed)
+    session, chosen = plan_resumed_visit(options) if resume else plan_new_visit(options)
     allow_peers(peers or ())
     setup = Setup(
         eeg=eeg,
@@ -84,22 +85,18 @@ def run(
         photodiode_patch=photodiode_patch,
         display_delay_ms=display_delay_ms,
         trigger_port=trigger_port,
-        console=not headless and (operator == Operator.human if console is None else console),
+        console=console and not headless,
         console_screen=console_screen,
         external_ebr=external_ebr,
         skip_checks=skip_checks,
     )
     try:
-        with closing(Equipment(setup, load_texts(language), say, session)) as equipment:
-            visit = Visit(equipment, session, chosen)
-            visit.conduct()
+        results = conduct_visit(session, chosen, setup, language, say)
     except Stopped as why:
-        say(
-            f"Stopped: {why}."
-            + (" What was recorded is kept, and --resume goes on from there." * session.exists)
-        )
+        kept = " What was recorded is kept, and --resume goes on from there." if session.exists else ""
+        say(f"Stopped: {why}.{kept}")
         raise Exit(1) from None
-    show_runs([summarise(visit.session, number) for number in chosen])
+    show_runs(results)
     show(f"The session is in {session.folder}")
 
 
@@ -118,7 +115,7 @@ def doctor(
 ) -> None:
     """Check the screens, the streams, the signal, the clock and the disk. Exits with 1 if a check fails."""
     from brainpace.lab.doctor import examine, identify_monitors
-    from brainpace.lab.equipment import Setup
+    from brainpace.lab.setup import Setup
     from ebr.lsl.library import allow_peers
 
     if headless and (photodiode or identify):
@@ -130,6 +127,8 @@ def doctor(
     findings = identify_monitors() if identify else examine(setup, out, photodiode, say)
     if as_json:
         show_json([vars(finding) for finding in findings])
-    for finding in () if as_json else findings:
-        show(f"{finding.level.upper():5}{finding}")
-    raise Exit(int(any(finding.level == "fail" for finding in findings)))
+    else:
+        for finding in findings:
+            show(f"{finding.level.upper():5}{finding}")
+    if failures(findings):
+        raise Exit(1)

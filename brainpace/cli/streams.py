@@ -28,7 +28,7 @@ def stream(
         raise InputError("--name is empty; give the stream a name")
     with contextlib.suppress(KeyboardInterrupt):
         if recording == "synthetic":
-            from brainpace.lab.synthetic_amplifier import serve_anyone
+            from brainpace.lab.synthetic_sender import serve_anyone
             from brainpace.study.scenario.loader import load_scenario
 
             if chunk or wait or speed != 1:

@@ -1,8 +1,5 @@
 """demo and simulate."""
 
-import contextlib
-import os
-import tempfile
 from pathlib import Path
 from typing import Annotated
 
@@ -18,38 +15,14 @@ def demo(
     settings: Settings = None,
 ) -> None:
     """See the closed loop, with no hardware: a virtual operator plays, and you can take over."""
-    from brainpace.analysis.measures import summarise
-    from brainpace.lab.controls import Stopped
-    from brainpace.lab.equipment import Equipment, Setup
-    from brainpace.live.visit import Visit
-    from brainpace.study.languages import load_texts
-    from brainpace.study.scenario.loader import load_scenario
-    from brainpace.study.scenario.order import choose_runs
-    from brainpace.virtual.simulation import plan_cohort, simulate_session
-    from mmi.screens.monitors import monitors
+    from brainpace.live.demo import play_demo
 
-    scenario = load_scenario("paper", ["virtual.skill=0.7", *(settings or ())])
-    runs, has_display = sorted(choose_runs(scenario, "1,2,5")), bool(monitors())
-    out = out or Path(tempfile.mkdtemp(prefix="brainpace-demo-"))
-    (session,) = plan_cohort(scenario, out, 1, 1, {"kind": "synthetic"})
-    if not has_display:
-        say("There is no display, so the whole demo runs in virtual time.")
-    simulated = runs[:-1] if has_display else runs
-    results = simulate_session(session, simulated, on_run=lambda n: say(f"Simulating run {n}."))
-    if has_display:
-        setup = Setup(eeg="synthetic", display_delay_ms=0, skip_checks=True)
-        with (
-            contextlib.suppress(Stopped),
-            contextlib.closing(Equipment(setup, load_texts(), say, session)) as equipment,
-        ):
-            Visit(equipment, session, runs[-1:], is_demo=True).conduct()
-        if session.run_folder(runs[-1]).exists():
-            results.append(summarise(session, runs[-1]))
+    session, results = play_demo(out, settings or (), say)
     show_runs(results)
     show(f"The session is in {session.folder}")
-    from brainpace.analysis.report.writer import write_report
+    from brainpace.analysis.report.writer import write_report  # late, to keep it out of the live run
 
-    show(f"The report is {write_report([session.folder], out / 'report', say)}")
+    show(f"The report is {write_report([session.folder], session.folder.parent / 'report', say)}")
 
 
 def simulate(
@@ -69,27 +42,19 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Play a study with virtual participants, as fast as possible."""
-    from brainpace.session.recordings import open_eeg
     from brainpace.study.scenario.loader import load_scenario
-    from brainpace.study.scenario.order import choose_runs
-    from brainpace.virtual.simulation import plan_cohort, simulate_cohort
-    from brainpace.virtual.spliced import prepare_source
+    from brainpace.virtual.simulation import simulate_study
 
     if (eeg is None) != (target is None):
         raise InputError("--eeg FILE and --target MARKER go together; give both")
     scenario = load_scenario(scenario_name, settings or ())
-    chosen = choose_runs(scenario, runs)
-    origin: dict[str, object] = (
-        {"kind": "borrowed", "file": eeg.name, "target": target} if eeg else {"kind": "synthetic"}
-    )
-    sessions = plan_cohort(scenario, out, participants, seed, origin)
-    source = prepare_source(open_eeg(eeg), target, scenario) if eeg and target is not None else None
-    cohort = simulate_cohort(sessions, chosen, source, jobs or os.cpu_count() or 1)
+    cohort = simulate_study(scenario, out, participants, seed, runs, jobs, eeg, target)
     results = [run for person in progress(cohort, "Simulating", participants) for run in person]
     if as_json:
         show_json(results)
     else:
         show_runs(results)
-    if stalled := [f"{run['participant']}/{run['run']}" for run in results if run["end"] == "stalled"]:
+    stalled = [f"{run['participant']}/{run['run']}" for run in results if run["end"] == "stalled"]
+    if stalled:
         say(f"The operator was stuck for an hour in runs {', '.join(stalled)}; is a passage too narrow?")
         raise Exit(1)

@@ -1,7 +1,6 @@
-"""Child processes that speak JSON lines, and that end when their parent does, however it ends."""
+"""Child processes that exchange messages with their parent, and end when it does, however it ends."""
 
 import contextlib
-import json
 import os
 import queue
 import subprocess
@@ -9,28 +8,34 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
-from typing import Any
 
-Message = dict[str, Any]
+from brainpace.lab.messages import Job, Message, decode, encode
+from brainpace.lab.queues import drain
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A child is light on cores and memory, so that the frame loop keeps its own.
+_LIGHT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "MALLOC_ARENA_MAX": "2",
+}
 _RESTART_EVERY_S = 1.0
 
 
 class Child:
-    """Runs a role of `brainpace.lab.worker`. Sending and receiving never wait."""
+    """Does one job in a process of its own. Sending and receiving never wait."""
 
-    def __init__(self, role: str, job: Message) -> None:
+    def __init__(self, job: Job) -> None:
         self.started_s = time.monotonic()
         self._outbox: queue.Queue[Message | None] = queue.Queue(maxsize=100)
         self._inbox: deque[Message] = deque()
         # In a group of its own, so that Ctrl-C reaches only the parent, which then stops things in order.
+        # The role is only there to be read in a list of processes.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "brainpace.lab.worker", role],
+            [sys.executable, "-P", "-m", "brainpace.lab.worker", job.role],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | {"MALLOC_ARENA_MAX": "2"},
+            env=os.environ | _LIGHT,
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
@@ -44,80 +49,85 @@ class Child:
         """True until it has ended and all that it said can be received."""
         return self._process.poll() is None or self._reader.is_alive()
 
-    def send(self, message: Message | None) -> None:
+    def send(self, message: Message) -> None:
+        """Queue a message. It is dropped if the child has stopped reading."""
         with contextlib.suppress(queue.Full):
             self._outbox.put_nowait(message)
 
     def receive(self) -> list[Message]:
-        return [self._inbox.popleft() for _ in range(len(self._inbox))]
+        """Take what the child has sent since the last call."""
+        return drain(self._inbox)
 
     def stop(self) -> None:
-        """Children hold nothing that could be lost, so there is no need to ask first."""
-        self.send(None)
+        """End the process. Children hold nothing that could be lost, so there is no need to ask first."""
+        with contextlib.suppress(queue.Full):
+            self._outbox.put_nowait(None)
         self._process.kill()
         self._process.wait()
 
     def _write(self) -> None:
         assert self._process.stdin
         with contextlib.suppress(OSError), self._process.stdin as pipe:
-            while (message := self._outbox.get()) is not None:
-                pipe.write(json.dumps(message).encode() + b"\n")
+            for message in iter(self._outbox.get, None):
+                pipe.write(encode(message))
                 pipe.flush()
 
     def _read(self) -> None:
         assert self._process.stdout
         with self._process.stdout as pipe:
             for line in pipe:
-                with contextlib.suppress(ValueError):  # a library's chatter
-                    if isinstance(message := json.loads(line), dict):
-                        self._inbox.append(message)
+                if message := decode(line):
+                    self._inbox.append(message)
 
 
 class KeptChild:
     """A child that is started again whenever it dies. A thread does that, as starting one takes a while."""
 
-    def __init__(self, role: str, job: Message) -> None:
-        self.child = Child(role, job)
-        self._start: Callable[[], Child] = lambda: Child(role, job)
+    def __init__(self, job: Job) -> None:
+        self.child = Child(job)
+        self._job = job
         self._stopping = threading.Event()
-        self._keeper = threading.Thread(target=self._keep, daemon=True)
+        self._keeper = threading.Thread(target=self._keep_alive, daemon=True)
         self._keeper.start()
 
-    def _keep(self) -> None:
-        while not self._stopping.wait(0.1):
-            if not self.child.is_alive and time.monotonic() - self.child.started_s > _RESTART_EVERY_S:
-                self.child.stop()
-                self.child = self._start()
-
     def stop(self) -> None:
+        """End the process for good."""
         self._stopping.set()
         self._keeper.join()
         self.child.stop()
 
+    def _keep_alive(self) -> None:
+        while not self._stopping.wait(0.1):
+            if not self.child.is_alive and time.monotonic() - self.child.started_s > _RESTART_EVERY_S:
+                self.child.stop()
+                self.child = Child(self._job)
+
 
 class Parent:
-    """The child's end. The process exits as soon as the pipe from its parent closes."""
+    """The child's end of the pipes. The process exits as soon as the pipe from its parent closes."""
 
     def __init__(self) -> None:
         # Not sys.stdin, whose lock the listening thread would still hold when the interpreter shuts down.
         # And away from descriptor 0, where on Windows a loading library would wait for our read.
         self._pipe = os.fdopen(os.dup(0), "rb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        line = self._pipe.readline()
-        if not line:
+        job = decode(self._pipe.readline())
+        if not isinstance(job, Job):  # the parent is gone already
             os._exit(0)
-        self.job: Message = json.loads(line)
+        self.job: Job = job
         self._inbox: deque[Message] = deque(maxlen=1000)
         threading.Thread(target=self._listen, daemon=True).start()
 
     def receive(self) -> list[Message]:
-        return [self._inbox.popleft() for _ in range(len(self._inbox))]
+        """Take what the parent has sent since the last call."""
+        return drain(self._inbox)
 
     def send(self, message: Message) -> None:
-        print(json.dumps(message), flush=True)
+        """Send the parent a message."""
+        print(encode(message).decode(), end="", flush=True)
 
     def _listen(self) -> None:
-        with contextlib.suppress(ValueError):  # a line torn by the parent's death
-            for line in self._pipe:
-                self._inbox.append(json.loads(line))
+        for line in self._pipe:
+            if message := decode(line):
+                self._inbox.append(message)
         os._exit(0)

@@ -1,4 +1,4 @@
-"""The experimenter's side: shortcuts, the console process, Ctrl-C and the terminal."""
+"""The experimenter's controls: shortcuts, the console and Ctrl-C."""
 
 import signal
 import threading
@@ -6,12 +6,12 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Any
 
-from brainpace.lab.children import KeptChild, Message
+from brainpace.lab.children import Child, KeptChild
+from brainpace.lab.messages import ConsoleJob, Failure
+from mmi.console import SHORTCUTS, ConsoleStatus, Note, Request, RequestName
 from mmi.inputs import Closed, Input, Key
 
-_SHORTCUTS = {"ctrl+return": "start", "ctrl+p": "pause", "ctrl+x": "abort", "ctrl+q": "quit"}
 _STATUS_EVERY_S = 0.2
 
 
@@ -21,57 +21,67 @@ class Stopped(Exception):
 
 @dataclass
 class Frame:
-    """What came in during one frame. Requests are `start`, `pause` and `abort`."""
+    """What came in during one frame: the participant's inputs, and the experimenter's requests and notes."""
 
     inputs: list[Input] = field(default_factory=list)
-    requests: set[str] = field(default_factory=set)
+    requests: set[RequestName] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
 
 
-class Desk:
-    """`status` is what the console shows. It is sent whole, so a restarted console has missed nothing."""
+class Controls:
+    """Gathers what the experimenter asks for. Until it is closed, Ctrl-C ends the visit in good order."""
 
     def __init__(self, say: Callable[[str], None]) -> None:
-        self.say = say
-        self.status: dict[str, Any] = {}
+        self._say = say
         self._console: KeptChild | None = None
-        self._sent_s = 0.0
-        self._interrupted = False
+        self._status_sent_s = 0.0
+        self._is_interrupted = False
         self._undo = ExitStack()
         if threading.current_thread() is threading.main_thread():
             for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-                if number := getattr(signal, name, None):
-                    self._undo.callback(signal.signal, number, signal.signal(number, self._interrupt))
+                if number := getattr(signal, name, None):  # no system has them all
+                    usual_handler = signal.signal(number, self._interrupt)
+                    self._undo.callback(signal.signal, number, usual_handler)
 
     @property
     def has_console(self) -> bool:
+        """Whether the experimenter has a window of their own."""
         return self._console is not None
 
-    def open_console(self, job: Message) -> KeptChild:
-        self._console = KeptChild("console", job)
+    def open_console(self, job: ConsoleJob) -> KeptChild:
+        """Start the console's process. The caller stops it."""
+        self._console = KeptChild(job)
         return self._console
 
-    def poll(self, inputs: list[Input], live_status: Callable[[], dict[str, Any]]) -> Frame:
-        frame = Frame(
-            inputs, {_SHORTCUTS[i.name] for i in inputs if isinstance(i, Key) and i.name in _SHORTCUTS}
-        )
+    def poll(self, inputs: list[Input], status: Callable[[], ConsoleStatus]) -> Frame:
+        """Add the experimenter's requests to a frame's inputs. Raises Stopped if the visit is to end."""
+        frame = Frame(inputs)
+        for given in inputs:
+            if isinstance(given, Key) and given.name in SHORTCUTS:
+                frame.requests.add(SHORTCUTS[given.name])
         if self._console:
-            for message in self._console.child.receive():
-                frame.requests |= {message["request"]} if "request" in message else set()
-                frame.notes += [message["note"]] if "note" in message else []
-                if "error" in message:
-                    self.say(f"The console failed: {message['error']}")
-            if time.monotonic() - self._sent_s > _STATUS_EVERY_S:
-                self._sent_s = time.monotonic()
-                self._console.child.send(self.status | live_status())
-        if self._interrupted:
+            self._read_console(self._console.child, frame)
+            if time.monotonic() - self._status_sent_s > _STATUS_EVERY_S:
+                self._status_sent_s = time.monotonic()
+                self._console.child.send(status())
+        if self._is_interrupted:
             raise Stopped("interrupted")
         if Closed() in inputs or "quit" in frame.requests:
             raise Stopped("closed")
         return frame
 
     def close(self) -> None:
+        """Give Ctrl-C its usual meaning back."""
         self._undo.close()
 
+    def _read_console(self, console: Child, frame: Frame) -> None:
+        for message in console.receive():
+            if isinstance(message, Request):
+                frame.requests.add(message.name)
+            elif isinstance(message, Note):
+                frame.notes.append(message.text)
+            elif isinstance(message, Failure):
+                self._say(f"The console failed: {message.error}")
+
     def _interrupt(self, number: int, frame: object) -> None:
-        self._interrupted = True
+        self._is_interrupted = True

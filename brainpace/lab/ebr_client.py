@@ -7,65 +7,91 @@ import time
 import uuid
 from collections import deque
 from collections.abc import Sequence
-from typing import Any
 
 from pydantic import ValidationError
 
-from brainpace.lab.children import KeptChild
-from brainpace.session.events import FIRST_MESSAGE
+from brainpace.lab.children import Child, KeptChild
+from brainpace.lab.messages import EbrJob
+from brainpace.lab.queues import drain
 from ebr.lsl.amplifier import Amplifier
 from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text
 from ebr.process import protocol
 from ebr.process.protocol import Heartbeat, Job, Judgement, State
 from ebr.states.model import LIVE
+from mmi.commands import Reading, Verdict
+from mmi.events import FIRST_MESSAGE, VerdictIgnored
 
 _DOWN_AFTER_S = 2.0
 _HUNG_AFTER_S = 5.0
 _LONGEST_START_S = 60.0
+_QUOTED_CHARACTERS = 200
 
 
-class VerdictLink:
-    """With `start_process` it runs the eBR process too, and starts it again if it dies or hangs."""
+class EbrClient:
+    """Sends the job and the markers, and receives verdicts and readings.
+
+    With `start_process` it runs the eBR process too, and starts it again if it dies or hangs.
+    """
 
     def __init__(
         self, amplifier: Amplifier, model_file: bytes, reader_files: Sequence[bytes], start_process: bool
     ) -> None:
-        self.verdicts: deque[tuple[int, Judgement]] = deque()
-        self.states: deque[State] = deque(maxlen=100)
-        self._latest: dict[str, tuple[float, int]] = {}
-        self.ignored: deque[dict[str, Any]] = deque(maxlen=50)
-        self._run_id, self._digest = f"brainpace-run-{uuid.uuid4().hex[:12]}", protocol.digest(model_file)
-        encoded, *readers = (base64.b64encode(content).decode() for content in (model_file, *reader_files))
-        job = Job(
-            amplifier=amplifier, marker=FIRST_MESSAGE, detector_base64=encoded, readers_base64=tuple(readers)
-        ).model_dump_json()
-        self._cues: TextOutlet | None = TextOutlet(
-            protocol.CUE_NAME, protocol.CUE_TYPE, self._run_id, {"job": job}
-        )
-        self._tasks: dict[float, int] = {}
+        self._run_id = f"brainpace-run-{uuid.uuid4().hex[:12]}"
+        self._digest = protocol.digest(model_file)
+        self._verdicts: deque[Verdict] = deque()
+        self._readings: deque[Reading] = deque(maxlen=100)
+        self._ignored: deque[VerdictIgnored] = deque(maxlen=50)
+        self._tasks: dict[float, int] = {}  # by their first message's stamp
         self._judged: set[int] = set()
-        self._beat: Heartbeat | None = None
-        self._beat_s = -math.inf
-        self._process = KeptChild("ebr", {"run_id": self._run_id}) if start_process else None
+        self._latest_states: dict[str, State] = {}  # by reader
+        self._heartbeat: Heartbeat | None = None
+        self._heartbeat_s = -math.inf
+        job = Job(
+            amplifier=amplifier,
+            marker=FIRST_MESSAGE,
+            detector_base64=base64.b64encode(model_file).decode(),
+            readers_base64=tuple(base64.b64encode(content).decode() for content in reader_files),
+        )
+        self._cues: TextOutlet | None = TextOutlet(
+            protocol.CUE_NAME, protocol.CUE_TYPE, self._run_id, {"job": job.model_dump_json()}
+        )
+        self._process = KeptChild(EbrJob(self._run_id)) if start_process else None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
 
     @property
     def problem(self) -> str | None:
-        """None once the eBR process says that both markers and EEG reach it."""
-        if self._beat is None or time.monotonic() - self._beat_s > _DOWN_AFTER_S:
+        """Why no verdict can come. None once the eBR process says that both markers and EEG reach it."""
+        heartbeat = self._heartbeat
+        if heartbeat is None or time.monotonic() - self._heartbeat_s > _DOWN_AFTER_S:
             return "the eBR process does not answer"
-        return self._beat.problem and f"the eBR process says: {self._beat.problem}"
+        if heartbeat.problem:
+            return f"the eBR process says: {heartbeat.problem}"
+        return None
 
-    def cue(self, name: str, stamp: float, task_id: int) -> None:
-        if name == FIRST_MESSAGE:
+    def cue(self, marker: str, stamp: float, task_id: int) -> None:
+        """Send a task's marker, at its LSL time."""
+        if marker == FIRST_MESSAGE:
             self._tasks[stamp] = task_id
         if self._cues:
-            self._cues.send(protocol.cue_text(name, task_id), stamp)
+            self._cues.send(protocol.cue_text(marker, task_id), stamp)
+
+    def take_verdicts(self) -> list[Verdict]:
+        """Take the verdicts that have come since the last call."""
+        return drain(self._verdicts)
+
+    def take_readings(self) -> list[Reading]:
+        """Take the state readers' values that have come since the last call."""
+        return drain(self._readings)
+
+    def take_ignored(self) -> list[VerdictIgnored]:
+        """Take an event for each report that was refused since the last call."""
+        return drain(self._ignored)
 
     def close(self) -> None:
+        """End the cue stream, and the process if it is ours."""
         self._stopping.set()
         self._thread.join()
         if self._process:
@@ -76,44 +102,72 @@ class VerdictLink:
         source_id = protocol.verdict_source_id(self._run_id)
         reports = Subscription(lambda stream: stream.source_id == source_id and stream.is_text)
         while not self._stopping.is_set():
-            connection = reports.connection
-            for sample in reports.pull(0.05)[0]:
+            was_connected = reports.connection is not None
+            samples, _ = reports.pull(0.05)
+            for sample in samples:
                 self._read(as_text(sample))
-            if connection and not reports.connection:
-                self._beat = None
+            if was_connected and not reports.connection:
+                self._heartbeat = None
             if reports.silent_s > _DOWN_AFTER_S:
                 reports.look()
             if self._process:
-                child, now_s = self._process.child, time.monotonic()
-                child.receive()
-                has_beaten = self._beat_s > child.started_s
-                if now_s > (
-                    self._beat_s + _HUNG_AFTER_S if has_beaten else child.started_s + _LONGEST_START_S
-                ):
-                    child.stop()
+                self._stop_if_hung(self._process.child)
         reports.close()
+
+    def _stop_if_hung(self, child: Child) -> None:
+        """Its keeper then starts another."""
+        child.receive()  # of no use, as the heartbeat tells its problems
+        if self._heartbeat_s > child.started_s:
+            deadline_s = self._heartbeat_s + _HUNG_AFTER_S
+        else:
+            deadline_s = child.started_s + _LONGEST_START_S
+        if time.monotonic() > deadline_s:
+            child.stop()
 
     def _read(self, text: str) -> None:
         try:
             report = protocol.REPORT.validate_json(text)
         except ValidationError:
-            self.ignored.append({"reason": "malformed", "text": text[:200]})
+            self._ignore("malformed", text)
             return
-        if (report.run, report.model) != (self._run_id, self._digest):
-            self.ignored.append({"reason": "foreign: of another run or model", "text": text[:200]})
+        if report.run != self._run_id or report.model != self._digest:
+            self._ignore("foreign: of another run or model", text)
         elif isinstance(report, Heartbeat):
-            self._beat, self._beat_s = report, time.monotonic()
+            self._heartbeat_s = time.monotonic()
+            self._heartbeat = report
         elif isinstance(report, State):
-            first_stamp, index = self._latest.get(report.reader, (math.nan, 0))
-            if report.reader not in LIVE or (first_stamp == report.first_stamp and report.index <= index):
-                self.ignored.append({"reason": "duplicate or foreign reading", "text": text[:200]})
-            else:
-                self._latest[report.reader] = report.first_stamp, report.index
-                self.states.append(report)
-        elif (task_id := self._tasks.get(report.marker_stamp)) is None:
-            self.ignored.append({"reason": "foreign: for no message of this run", "text": text[:200]})
+            self._accept_state(report, text)
+        else:
+            self._accept_judgement(report, text)
+
+    def _accept_state(self, state: State, text: str) -> None:
+        last = self._latest_states.get(state.reader)
+        is_duplicate = (
+            last is not None and last.first_stamp == state.first_stamp and state.index <= last.index
+        )
+        if is_duplicate or state.reader not in LIVE:
+            self._ignore("duplicate or foreign reading", text)
+            return
+        self._latest_states[state.reader] = state
+        self._readings.append(Reading(state.reader, state.index, state.value, state.alarm, state.first_stamp))
+
+    def _accept_judgement(self, judgement: Judgement, text: str) -> None:
+        task_id = self._tasks.get(judgement.marker_stamp)
+        if task_id is None:
+            self._ignore("foreign: for no message of this run", text)
         elif task_id in self._judged:
-            self.ignored.append({"reason": "duplicate", "task_id": task_id})
+            self._ignored.append(VerdictIgnored(reason="duplicate", task_id=task_id))
         else:
             self._judged.add(task_id)
-            self.verdicts.append((task_id, report))
+            verdict = Verdict(
+                task_id=task_id,
+                detected=judgement.detected,
+                score=judgement.score,
+                reason=judgement.reason,
+                first_stamp=judgement.first_stamp,
+                onset_stamp=judgement.onset_stamp,
+            )
+            self._verdicts.append(verdict)
+
+    def _ignore(self, reason: str, text: str) -> None:
+        self._ignored.append(VerdictIgnored(reason=reason, text=text[:_QUOTED_CHARACTERS]))

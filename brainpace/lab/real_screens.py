@@ -1,11 +1,11 @@
-"""The stage with real screens."""
+"""The participant's screens as real windows."""
 
 import time
 from collections.abc import Mapping
 from dataclasses import astuple, replace
 from typing import Any
 
-from brainpace.lab.screens import Stage
+from brainpace.lab.screens import HeadlessScreens
 from brainpace.lab.tracker import Tracker
 from brainpace_common.errors import InputError
 from ebr.lsl.library import now_s
@@ -23,91 +23,101 @@ from robots.layout import Layout
 
 
 def check_map(text: str | None, option: str) -> None:
+    """Raise InputError, naming this option, if its value is no place on the monitors here."""
     try:
         parse_map(text)
     except ScreenError as error:
         raise InputError(str(error).replace("--screens", option)) from error
 
 
-class ScreenStage(Stage):
-    """With a tracker, the mouse's and the gamepad's buttons click where the tracker points."""
+class RealScreens(HeadlessScreens):
+    """Draws runs and pages. With a tracker, the mouse's and the gamepad's buttons click where it points."""
 
     def __init__(
-        self, screens: str | None, texts: Mapping[str, str], patch: bool, tracker: Tracker | None
+        self, screens: str | None, texts: Mapping[str, str], has_patch: bool, tracker: Tracker | None
     ) -> None:
-
         super().__init__()
         try:
             self._display = Display(parse_map(screens))
         except (ScreenError, RuntimeError) as error:
             raise InputError(str(error)) from error
         self.period_s = self._display.refresh_s or self.period_s
-        self._texts, self._patch, self._tracker = texts, patch, tracker
+        self._texts = texts
+        self._has_patch = has_patch
+        self._tracker = tracker
         self._interface: Interface | None = None
         self._page: PageView | None = None
 
     def describe(self) -> dict[str, Any]:
+        """The windows and their vsync, as a run stores them."""
         return self._display.describe()
 
     def wait_for_frame(self) -> None:
+        """With vsync the flip does the waiting, except in a hidden window, where it returns at once."""
         if self._display.refresh_s:
-            # The flip does the waiting, except in a hidden window, where it returns at once.
             time.sleep(max(0.0, self._due_s - now_s()))
             self._due_s = now_s() + self.period_s / 2
         else:
             super().wait_for_frame()
 
     def poll(self) -> list[Input]:
-        inputs, size = self._display.poll(), self._display.screens.canvas.size
+        """Read the input devices, and follow a window that was resized."""
+        inputs = self._display.poll()
         if self._tracker and not self._tracker.problem:
-            tracked = self._tracker.poll(size)
-            at = self._display.pointer = self._tracker.at(size)
-            self._display.pointer_is_mouse = False
-            kept = [i for i in inputs if not (isinstance(i, Pointer) and i.kind == "move")]
-            inputs = [*tracked, *(replace(i, at=at) if isinstance(i, Pointer) else i for i in kept)]
+            inputs = self._aimed_by(self._tracker, inputs)
         if self._interface and self._interface.places.screens != self._display.screens:
             self._interface.arrange(self._display.screens)
         return inputs
 
     def set_scene(self, layout: Layout, view: View) -> None:
-
+        """Draw the map once, so that the run's first frame is not late."""
         self._interface = Interface(layout, view.unknown_button, self._texts, self._display.screens)
         self._interface.frame(view)
 
     def commands(self, inputs: list[Input], view: View) -> list[Command]:
+        """The commands that the pointer gives. It also pans and zooms."""
         assert self._interface
-        found = [self._interface.point(i, view, now_s()) for i in inputs if isinstance(i, Pointer)]
+        pointers = [given for given in inputs if isinstance(given, Pointer)]
+        found = [self._interface.point(pointer, view, now_s()) for pointer in pointers]
         return [command for command in found if command]
 
     def show_run(self, view: View, banner: str | None = None) -> float:
+        """Draw and flip, with the photodiode patch lit while a message shows."""
         assert self._interface
         self._page = None
-        return self._show(self._interface.frame(view, banner), lit=view.message is not None)
+        return self._show(self._interface.frame(view, banner), is_lit=view.message is not None)
 
     def show_page(self, page: Page) -> None:
-        self.flash(page, lit=False)
+        """Draw and flip, with the photodiode patch dark."""
+        self.flash(page, is_lit=False)
 
-    def flash(self, page: Page, lit: bool) -> float:
-        """Show a page with the photodiode patch on or off."""
-
-        if not self._page or (self._page.page, self._page.screens) != (page, self._display.screens):
-            self._page = PageView(page, self._display.screens)
-        return self._show(self._page.sprites, lit)
+    def flash(self, page: Page, is_lit: bool) -> float:
+        """Show a page with the photodiode patch on or off. Returns the LSL time just after the flip."""
+        screens = self._display.screens
+        if self._page is None or self._page.page != page or self._page.screens != screens:
+            self._page = PageView(page, screens)
+        return self._show(self._page.sprites, is_lit)
 
     def clicked(self, inputs: list[Input]) -> str | int | None:
-        presses = [i for i in inputs if isinstance(i, Pointer) and (i.kind, i.button) == ("down", "main")]
-        return self._page.hit(presses[0].at) if self._page and presses else None
+        """What the first press of the main button hit on the last page."""
+        for given in inputs:
+            if self._page and isinstance(given, Pointer) and given.kind == "down" and given.button == "main":
+                return self._page.hit(given.at)
+        return None
 
     def open_sound(self) -> None:
+        """Open the sound card, or raise InputError."""
         try:
             sound.open_sound()
         except ScreenError as error:
             raise InputError(str(error)) from error
 
-    def sound(self, is_high: bool, duration_s: float = 0.1) -> None:
+    def play_tone(self, is_high: bool, duration_s: float = 0.1) -> None:
+        """Start a tone on the sound card."""
         sound.play(is_high, duration_s)
 
     def viewpoint(self) -> dict[str, Any]:
+        """The camera, the pointer and the screens, as a snapshot stores them."""
         assert self._interface
         return {
             "camera": [round(value, 3) for value in astuple(self._interface.camera)],
@@ -116,11 +126,27 @@ class ScreenStage(Stage):
         }
 
     def close(self) -> None:
+        """Close the windows."""
         self._display.close()
 
-    def _show(self, sprites: list[Sprite], lit: bool) -> float:
+    def _aimed_by(self, tracker: Tracker, inputs: list[Input]) -> list[Input]:
+        """The tracker's own input, and the other devices' clicks moved to where it points."""
+        size = self._display.screens.canvas.size
+        aimed: list[Input] = [*tracker.poll(size)]
+        self._display.pointer = tracker.at(size)
+        self._display.pointer_is_mouse = False
+        for given in inputs:
+            if not isinstance(given, Pointer):
+                aimed.append(given)
+            elif given.kind != "move":
+                aimed.append(replace(given, at=self._display.pointer))
+        return aimed
 
+    def _show(self, sprites: list[Sprite], is_lit: bool) -> float:
         display = self._display
-        pointer = [] if display.pointer_is_mouse else overlays.pointer(display.pointer, display.screens)
-        patch = [overlays.patch(lit, display.screens)] if self._patch else []
-        return display.show([*sprites, *pointer, *patch], now_s)
+        sprites = list(sprites)
+        if not display.pointer_is_mouse:
+            sprites += overlays.pointer(display.pointer, display.screens)
+        if self._has_patch:
+            sprites.append(overlays.patch(is_lit, display.screens))
+        return display.show(sprites, now_s)

@@ -1,62 +1,43 @@
-"""Synthetic EEG as a live LSL stream."""
+"""`--eeg synthetic`: a child process that sends the EEG of whoever plays."""
 
-import time
 import uuid
-from collections.abc import Callable, Iterable
 
-import numpy as np
-
-from brainpace.lab.children import Parent
-from brainpace.session.events import FIRST_MESSAGE, MARKER_STREAM
-from brainpace.study.scenario.virtual import VirtualSettings
+from brainpace.lab.children import KeptChild
+from brainpace.lab.messages import ActivityChanged, MessageSeen, SyntheticEegJob
+from brainpace.session.store import Session
 from brainpace.virtual.perception import Activity, Perception
-from brainpace.virtual.synthetic import SyntheticEeg
 from ebr.lsl.library import now_s
-from ebr.lsl.outlets import EegOutlet
-from ebr.lsl.subscription import Subscription, as_text
 
-Stimuli = Callable[[], Iterable[tuple[float, Perception | Activity]]]
-
-_CHUNK_S = 0.01
+_ACTIVITY_EVERY_S = 0.5
 
 
-def serve_parent(parent: Parent) -> None:
-    """The run says how its operator met each message."""
-    job = parent.job
-    eeg = SyntheticEeg(VirtualSettings.model_validate(job["settings"]), job["head_seed"], job["seed"])
+class SyntheticAmplifier:
+    """Starts the stream `name`, and tells its sender what the operator sees and does."""
 
-    def stimuli() -> Iterable[tuple[float, Perception | Activity]]:
-        return [
-            (m.pop("stamp"), Perception(**m) if "noticed" in m else Activity(**m)) for m in parent.receive()
-        ]
+    def __init__(self, session: Session) -> None:
+        self.name = f"Brainpace-Synthetic-{uuid.uuid4().hex[:8]}"
+        n_runs = len(list(session.folder.glob("run-*")))  # so that a resumed visit gets new noise
+        job = SyntheticEegJob(
+            name=self.name,
+            settings=session.scenario.virtual,
+            head_seed=session.seed_for("head"),
+            seed=session.seed_for("live eeg", n_runs),
+        )
+        self._sender = KeptChild(job)
+        self._told_s = 0.0
+        self._was_moving = False
 
-    _send(eeg, job["name"], job["name"], stimuli)
+    def evoke(self, stamp: float, perception: Perception) -> None:
+        """Add the response to a message that appeared at this LSL time."""
+        self._sender.child.send(MessageSeen(stamp, perception))
 
+    def set_activity(self, activity: Activity) -> None:
+        """Let the rhythms follow what the operator does. It may be called every frame."""
+        if now_s() - self._told_s > _ACTIVITY_EVERY_S or activity.is_moving != self._was_moving:
+            self._told_s = now_s()
+            self._was_moving = activity.is_moving
+            self._sender.child.send(ActivityChanged(self._told_s, activity))
 
-def serve_anyone(name: str, settings: VirtualSettings, seed: int) -> None:
-    """Every message on a run's marker stream is met by a relaxed operator."""
-    markers = Subscription(lambda stream: stream.name == MARKER_STREAM)
-
-    def stimuli() -> Iterable[tuple[float, Perception]]:
-        return [
-            (stamp + markers.offset_s, Perception(noticed=True, engagement=0.2))
-            for sample, stamp in zip(*markers.pull(0.0), strict=True)
-            if as_text(sample)[0:1] == FIRST_MESSAGE[0]
-        ]
-
-    _send(SyntheticEeg(settings, seed, seed), name, f"brainpace-synthetic-{uuid.uuid4().hex[:12]}", stimuli)
-
-
-def _send(eeg: SyntheticEeg, name: str, source_id: str, stimuli: Stimuli) -> None:
-    outlet = EegOutlet(name, source_id, eeg.sfreq_hz, eeg.channels, "synthetic")
-    start_s, n_sent = now_s(), 0
-    while True:
-        time.sleep(_CHUNK_S)
-        for stamp, what in stimuli():
-            if isinstance(what, Perception):
-                eeg.stimulus(stamp - start_s, what)
-            else:
-                eeg.feel(stamp - start_s, what)
-        n_due = int((now_s() - start_s) * eeg.sfreq_hz) + 1
-        outlet.send(eeg.read(n_due - n_sent), start_s + np.arange(n_sent, n_due) / eeg.sfreq_hz)
-        n_sent = n_due
+    def close(self) -> None:
+        """End the stream."""
+        self._sender.stop()

@@ -5,43 +5,53 @@ from collections import deque
 
 import numpy as np
 
+from brainpace.lab.queues import drain
 from brainpace_common.errors import InputError
-from ebr.lsl.discovery import find_one
+from ebr.lsl.discovery import Stream, find_one
 from ebr.lsl.subscription import Subscription
 from mmi.inputs import Pointer
 
+_FIND_S = 5.0
+
 
 class Tracker:
-    """Samples that are no numbers, as in a blink, leave the pointer where it is."""
+    """Follows the stream. Samples that are no numbers, as in a blink, leave the pointer where it is."""
 
     def __init__(self, name: str) -> None:
-        stream = find_one(f'pointer stream "{name}"', lambda s: s.is_called(name), 5.0, "--pointer NAME")
+        stream = find_one(f'pointer stream "{name}"', lambda s: s.is_called(name), _FIND_S, "--pointer NAME")
         if stream.is_text or stream.n_channels not in (2, 3):
             raise InputError(
                 f"the pointer stream {stream} must have 2 or 3 numbers a sample: x, y and a button"
             )
-        self.name, self._is_down = name, False
-        self._share = (0.5, 0.5)
+
+        def is_alike(other: Stream) -> bool:
+            return other.is_called(name) and not other.is_text and other.n_channels == stream.n_channels
+
+        self.name = name
+        self._is_down = False
+        self._x = 0.5
+        self._y = 0.5
         self._samples: deque[list[float]] = deque(maxlen=5000)
-        self._subscription = Subscription(
-            lambda s: s.is_called(name) and not s.is_text and s.n_channels == stream.n_channels, stream
-        )
+        self._subscription = Subscription(is_alike, stream)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
 
     @property
     def problem(self) -> str | None:
+        """Why the pointer does not move, if its stream is gone."""
         return None if self._subscription.connection else f'the pointer stream "{self.name}" is gone'
 
     def at(self, size: tuple[int, int]) -> tuple[float, float]:
-        return self._share[0] * (size[0] - 1), self._share[1] * (size[1] - 1)
+        """Where it points, in pixels of a canvas of this size."""
+        return self._x * (size[0] - 1), self._y * (size[1] - 1)
 
     def poll(self, size: tuple[int, int]) -> list[Pointer]:
+        """The moves and presses since the last call. Of moves in a row, only the last is kept."""
         found: list[Pointer] = []
-        while self._samples:
-            x, y, *button = self._samples.popleft()
-            self._share = min(max(x, 0), 1), min(max(y, 0), 1)
+        for x, y, *button in drain(self._samples):
+            self._x = min(max(x, 0), 1)
+            self._y = min(max(y, 0), 1)
             if found and found[-1].kind == "move":
                 found.pop()
             found.append(Pointer("move", self.at(size)))
@@ -51,10 +61,11 @@ class Tracker:
         return found
 
     def close(self) -> None:
+        """Stop listening."""
         self._stopping.set()
         self._thread.join()
 
     def _listen(self) -> None:
         while not self._stopping.is_set():
-            samples = self._subscription.pull(0.05)[0]
+            samples, _ = self._subscription.pull(0.05)
             self._samples.extend(samples[np.isfinite(samples).all(axis=1)].tolist())

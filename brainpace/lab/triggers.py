@@ -8,7 +8,7 @@ import serial
 
 from brainpace_common.errors import InputError
 
-_BYTES = {"S  1": 1, "S  2": 2, "S  3": 3, "R  1": 8}
+_RESPONSE_BYTE = 8
 _PULSE_S = 0.008
 _REOPEN_EVERY_S = 1.0
 
@@ -27,29 +27,35 @@ class Triggers:
             raise InputError(f"the trigger port {port} cannot be opened: {error}") from error
 
     def send(self, marker: str) -> None:
-        """A message goes out at once. A response waits for a pulse that is under way."""
+        """Send `S  n` as the byte n, at once. A response waits for a pulse that is under way."""
         if marker.startswith("S"):
-            self._write(_BYTES[marker])
+            self._write(int(marker.removeprefix("S")))
         else:
-            self._waiting.append(_BYTES[marker])
-            self.tend()
+            self._waiting.append(_RESPONSE_BYTE)
+            self.update()
 
-    def tend(self) -> None:
-        """Call once a frame."""
+    def update(self) -> None:
+        """End a pulse, start one that waits, or open a failed port again. Call it once a frame."""
         since_s = time.monotonic() - self._changed_s
-        if self.problem and since_s > _REOPEN_EVERY_S:
-            self._waiting.clear()
-            self._write(0)
-        elif not self.problem and since_s > _PULSE_S and (self._is_high or self._waiting):
-            self._write(0 if self._is_high else self._waiting.popleft())
+        if self.problem:
+            if since_s > _REOPEN_EVERY_S:
+                self._waiting.clear()
+                self._write(0)
+        elif since_s > _PULSE_S:
+            if self._is_high:
+                self._write(0)
+            elif self._waiting:
+                self._write(self._waiting.popleft())
 
     def close(self) -> None:
+        """Leave the lines low, and close the port."""
         if self._is_high:
             self._write(0)
         self._port.close()
 
     def _write(self, value: int) -> None:
-        self._is_high, self._changed_s = value != 0, time.monotonic()
+        self._is_high = value != 0
+        self._changed_s = time.monotonic()
         try:
             if not self._port.is_open:
                 self._port.open()

@@ -1,286 +1,189 @@
 """One run on the wall clock. Nothing in its frame loop waits for EEG, the detector or the disk."""
 
 import gc
-import time
-from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 
 from brainpace.lab.controls import Frame, Stopped
-from brainpace.lab.ebr_client import VerdictLink
 from brainpace.lab.equipment import Equipment
-from brainpace.live.log_writer import Journal
-from brainpace.live.operators import Pilot
-from brainpace.live.timing import FrameTimes, Metronome, Stamper
-from brainpace.session.events import marker_for
-from brainpace.session.log import RunLog
+from brainpace.live.faults import FaultMonitor
+from brainpace.live.pausing import Pausing
+from brainpace.live.players import HumanPlayer
+from brainpace.live.run_outputs import RunOutputs
+from brainpace.live.timing import FrameTimes, Metronome
+from brainpace.live.waiting import wait_to_start
 from brainpace.session.pacing import start_run
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
-from mmi.commands import Command, Event, Reading, Verdict
+from mmi.commands import Command
+from mmi.events import Event, MessageShown, NoteTaken, RunStarted, TonePlayed, VerdictGiven
 from mmi.pages import Page
 from mmi.run import Run
 
 _SNAPSHOT_EVERY_S = 0.1
-_UNATTENDED_PATIENCE_S = 90.0
-_CONSOLE_HISTORY = 120
-_LONGEST_WAIT_FOR_PAUSE_S = 3.0
+
+
+def play_live(
+    equipment: Equipment,
+    session: Session,
+    number: int,
+    player_for: Callable[[Run], HumanPlayer],
+    display_delay_s: float,
+) -> str:
+    """Play and record a run. Returns why it ended, and raises Stopped if the visit ends with it."""
+    run = start_run(session, number)
+    player = player_for(run)
+    equipment.screens.set_scene(run.world.layout, run.view())
+    with closing(RunOutputs(equipment, session, number, run, display_delay_s)) as outputs:
+        LiveRun(equipment, session, number, run, player, outputs).play()
+    assert run.ended
+    return run.ended
 
 
 class LiveRun:
+    """The frame loop: read the input, play the ticks that are due, flip, and send off the events."""
+
     def __init__(
-        self, equipment: Equipment, session: Session, number: int, pilot_for: Callable[[Run], Pilot]
+        self,
+        equipment: Equipment,
+        session: Session,
+        number: int,
+        run: Run,
+        player: HumanPlayer,
+        outputs: RunOutputs,
     ) -> None:
-        self._equipment, self._session, self._number = equipment, session, number
-        self._run = start_run(session, number)
-        self._pilot = pilot_for(self._run)
-        self._is_attended = session.operator["kind"] == "human"
-        self._link: VerdictLink | None = None
-        self._problems: dict[str, str] = {}
-        self._clicks: list[Command] = []
-        self._clicked_s = self._snapshot_s = self._settled_s = 0.0
-        self._proofs: dict[int, dict[str, Any]] = {}
-        self._last_verdict: Event | None = None
-        self._wants_pause = self._is_paused = False
-
-    def play(self, display_delay_s: float) -> str:
-        """Returns why the run ended. Raises Stopped if the visit ends with it."""
-        equipment, session, run = self._equipment, self._session, self._run
-        folder = session.run_folder(self._number)
-        equipment.stage.set_scene(run.world.layout, run.view())
-        facts = {
-            "display": equipment.stage.describe(),
-            "display_delay_s": display_delay_s,
-            "eeg": equipment.describe_eeg(),
-            "external_ebr": equipment.setup.external_ebr,
-            "texts": equipment.texts,
-        }
-        with ExitStack() as opened:
-            log = RunLog(folder, run, driver="live", seed=session.seed_for("run", self._number), **facts)
-            opened.callback(self._seal, log)
-            opened.enter_context(closing(log))
-            comment = (
-                f"Recorded by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
-            )
-            self._tape = equipment.recorder.start_tape(folder, comment)
-            opened.callback(equipment.recorder.stop_tape)
-            self._wait_until(lambda: None if self._tape.zero_s is not None else "no EEG arrives")
-            assert self._tape.zero_s is not None
-            self._stamper = Stamper(self._tape.zero_s, display_delay_s)
-            is_judged, readers = (
-                session.scenario.run(self._number).is_judged,
-                session.reader_paths(self._number),
-            )
-            if is_judged or readers:
-                model_file = session.model_path(self._number).read_bytes() if is_judged else b""
-                files = [path.read_bytes() for path in readers]
-                link = VerdictLink(
-                    equipment.recorder.inlet.amplifier, model_file, files, not equipment.setup.external_ebr
-                )
-                self._link = opened.enter_context(closing(link))
-            self._journal = opened.enter_context(
-                closing(Journal(log, self._announce, self._tape.writer.files))
-            )
-            self._frames = FrameTimes(equipment.stage.period_s)
-            try:
-                self._loop(opened)
-            except BaseException as error:
-                self._log(run.abort(str(error) if isinstance(error, Stopped) else "crashed"))
-                raise
-            finally:
-                self._let_eeg_catch_up()
-        assert run.ended
-        return run.ended
-
-    def _seal(self, log: RunLog) -> None:
-        if self._run.ended:
-            with suppress(OSError):
-                log.seal(self._tape.writer.files)
-
-    def _wait_until(self, obstacle: Callable[[], str | None]) -> None:
-        until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
-        while why := obstacle():
-            self._equipment.desk.status |= {
-                "phase": f"Starting run {self._number}",
-                "problems": [f"Waiting: {why}"],
-            }
-            if "abort" in self._equipment.show_waiting().requests or (
-                not self._is_attended and time.monotonic() > until_s
-            ):
-                raise Stopped(f"not started: {why}")
-
-    def _loop(self, opened: ExitStack) -> None:
-        equipment, run, link = self._equipment, self._run, self._link
-        self._wait_until(lambda: link.problem if link else None)
-        # A full collection can take longer than a frame; after this, it has little to look at.
-        gc.collect()
-        gc.freeze()
-        opened.callback(gc.unfreeze)
-        equipment.desk.status |= {
-            "phase": f"Run {self._number}",
-            "can": ["pause", "abort"],
-            "done": 0,
-        }
-        equipment.desk.status |= {
-            "onsets": [],
-            "verdicts": [],
-            "isis": [],
-            "states": {},
-            "isi_s": run.pacing.isi_s,
-        }
-        equipment.desk.status["findings"] = [
-            f for f in equipment.desk.status["findings"] if f["topic"] == "detector"
-        ]
-        self._log([{"type": "run_start", "lsl_zero_s": self._stamper.zero_s}])
+        self._equipment = equipment
+        self._session = session
+        self._number = number
+        self._run = run
+        self._player = player
+        self._outputs = outputs
+        self._faults = FaultMonitor(equipment, outputs)
+        self._pausing = Pausing(run, session.is_attended)
+        self._frame_times = FrameTimes(equipment.screens.period_s)
         self._metronome = Metronome(now_s())
-        while not run.ended:
-            frame = equipment.next_frame()
-            self._frame(frame, now_s())
+        self._clicks: list[Command] = []  # those that wait for the next tick
+        self._input_s = 0.0  # when the first of them was read
+        self._snapshot_s = 0.0
+        self._last_verdict: VerdictGiven | None = None
 
-    def _frame(self, frame: Frame, start_s: float) -> None:
-        equipment, run = self._equipment, self._run
-        events: list[Event] = [{"type": "note", "text": note} for note in frame.notes] + self._faults()
-        if "abort" in frame.requests or self._tape.is_overflowing:
-            self._log(events + run.abort("disk_full" if self._tape.is_overflowing else "aborted"))
+    def play(self) -> None:
+        """Play to the end. However that comes, the log gets its last event."""
+        try:
+            self._play_frames()
+        except BaseException as error:
+            reason = str(error) if isinstance(error, Stopped) else "crashed"
+            self._log_now(self._run.abort(reason))
+            raise
+        finally:
+            self._outputs.let_eeg_catch_up()
+            self._equipment.board.end_run()
+
+    def _play_frames(self) -> None:
+        if ebr := self._outputs.ebr:
+            wait_to_start(self._equipment, self._session, self._number, lambda: ebr.problem)
+        with _quick_garbage_collection():
+            self._equipment.board.begin_run(self._number, self._run.pacing.isi_s)
+            self._log_now([RunStarted(lsl_zero_s=self._outputs.zero_s)])
+            self._metronome.hold(now_s())
+            while not self._run.ended:
+                frame = self._equipment.next_frame()
+                self._handle_frame(frame, now_s())
+
+    def _handle_frame(self, frame: Frame, start_s: float) -> None:
+        events: list[Event] = [NoteTaken(text=note) for note in frame.notes]
+        events += self._faults.poll()
+        is_overflowing = self._outputs.recording.is_overflowing
+        if is_overflowing or "abort" in frame.requests:
+            self._log_now(events + self._run.abort("disk_full" if is_overflowing else "aborted"))
             return
-        if not self._journal.is_working:
+        if not self._outputs.is_working:
             raise Stopped("crashed")
-        events += self._pause_or_resume(frame)
-        if self._is_paused:
-            self._metronome.hold(start_s)
-            self._frames.hold()
-            why = "paused_disk" if "disk" in self._problems else "paused"
-            equipment.stage.show_page(Page(equipment.texts["paused_title"], equipment.texts[why]))
-            self._log(events)
-            return
-        clicks = equipment.stage.commands(frame.inputs, run.view()) if frame.inputs else []
-        events += self._pilot.watch(frame.inputs, clicks)
-        input_s = self._clicked_s = self._clicked_s if self._clicks else start_s
+        if change := self._pausing.update("pause" in frame.requests, self._faults.is_disk_full, start_s):
+            self._equipment.board.set_paused(self._number, self._pausing.is_paused)
+            events.append(change)
+        if self._pausing.is_paused:
+            self._show_pause(start_s)
+            self._log_now(events)
+        else:
+            events += self._read_input(frame, start_s)
+            events += self._play_due_ticks(start_s)
+            self._show_run(events, start_s)
+
+    def _show_pause(self, start_s: float) -> None:
+        self._metronome.hold(start_s)
+        self._frame_times.hold()
+        texts = self._equipment.texts
+        why = "paused_disk" if self._faults.is_disk_full else "paused"
+        self._equipment.screens.show_page(Page(texts["paused_title"], texts[why]))
+
+    def _read_input(self, frame: Frame, start_s: float) -> list[Event]:
+        clicks = self._equipment.screens.commands(frame.inputs, self._run.view()) if frame.inputs else []
+        if not self._clicks:
+            self._input_s = start_s
         self._clicks += clicks
-        events += self._advance(start_s)
+        return self._player.watch(frame.inputs, clicks)
+
+    def _play_due_ticks(self, start_s: float) -> list[Event]:
+        """Never past a message, because each must reach the screen at once."""
+        ebr = self._outputs.ebr
+        events = []
+        while not self._run.ended and self._metronome.take_tick(start_s):
+            verdicts = ebr.take_verdicts() if ebr else []
+            readings = ebr.take_readings() if ebr else []
+            commands = self._player.act(self._clicks)
+            self._clicks = []
+            events += self._run.step(commands, verdicts, readings)
+            if any(isinstance(event, MessageShown) for event in events):
+                break
+        return events
+
+    def _show_run(self, events: list[Event], start_s: float) -> None:
+        """Flip, and only then send the markers and log the events."""
+        equipment = self._equipment
         for event in events:
-            if event["type"] == "tone":
-                equipment.stage.sound(event["high"])
-        equipment.feel(self._pilot.activity())
-        view = run.view()
-        flip_s = equipment.stage.show_run(view, self._pilot.banner(self._last_verdict))
-        if equipment.triggers:
-            for marker in filter(None, (marker_for(event) for event in events)):
-                equipment.triggers.send(marker.name)
+            if isinstance(event, TonePlayed):
+                equipment.screens.play_tone(event.high)
+        if equipment.synthetic:
+            equipment.synthetic.set_activity(self._player.activity())
+        view = self._run.view()
+        flip_s = equipment.screens.show_run(view, self._player.banner(self._last_verdict))
+        for event in events:
+            if equipment.triggers and event.marker:
+                equipment.triggers.send(event.marker)
         if not equipment.setup.headless:
-            events += self._frames.add(start_s, flip_s, now_s())
-        for event in self._log(events, input_s, flip_s):
+            events += self._frame_times.add(start_s, flip_s, now_s())
+        for event in self._log(events, self._input_s, flip_s):
             self._follow(event)
         if events or start_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
             self._snapshot_s = start_s
-            self._journal.snapshot(self._stamper.t(flip_s), view, **equipment.stage.viewpoint())
-
-    def _advance(self, start_s: float) -> list[Event]:
-        """Play the ticks that are due, but never past a message: each must reach the screen at once."""
-        run, events = self._run, []
-        while not run.ended and self._metronome.take_tick(start_s):
-            verdicts = []
-            while self._link and self._link.verdicts:
-                task_id, found = self._link.verdicts.popleft()
-                verdicts.append(Verdict(task_id, found.detected, found.score, found.reason))
-                self._proofs[task_id] = {"first_stamp": found.first_stamp, "onset_stamp": found.onset_stamp}
-            readings = []
-            while self._link and self._link.states:
-                state = self._link.states.popleft()
-                readings.append(
-                    Reading(state.reader, state.index, state.value, state.alarm, state.first_stamp)
-                )
-            clicks, self._clicks = self._clicks, []
-            events += run.step(self._pilot.act(clicks), verdicts, readings)
-            if any(event["type"] == "message" for event in events):
-                break
-        return [e | self._proofs.pop(e["task_id"], {}) if e["type"] == "verdict" else e for e in events]
-
-    def _faults(self) -> list[Event]:
-        disk = self._tape.disk_error or self._journal.disk_error
-        found = {"ebr": self._link.problem if self._link else None, "disk": disk and f"cannot write: {disk}"}
-        before, now = (
-            self._problems,
-            self._equipment.problems() | {what: text for what, text in found.items() if text},
-        )
-        events: list[Event] = [
-            {"type": "fault", "what": k, "detail": now[k]} for k in now if now[k] != before.get(k)
-        ]
-        events += [{"type": "fault_over", "what": what} for what in before if what not in now]
-        for event in events:
-            self._equipment.desk.say(
-                f"Fault: {event['detail']}" if "detail" in event else f"Recovered: {event['what']}"
-            )
-        self._problems, self._equipment.desk.status["problems"] = now, list(now.values())
-        while self._tape.gaps:
-            events.append({"type": "eeg_gap", **self._tape.gaps.popleft()})
-        while self._link and self._link.ignored:
-            events.append({"type": "verdict_ignored", **self._link.ignored.popleft()})
-        return events
-
-    def _pause_or_resume(self, frame: Frame) -> list[Event]:
-        """A pause waits for a gap between trials, so that it spoils none, but not for ever."""
-        if "pause" in frame.requests:
-            self._wants_pause = not self._wants_pause
-        is_full = "disk" in self._problems
-        self._wants_pause |= is_full and self._is_attended
-        wanted = self._wants_pause or is_full
-        if wanted == self._is_paused:
-            self._settled_s = now_s()
-            return []
-        is_overdue = now_s() > self._settled_s + _LONGEST_WAIT_FOR_PAUSE_S and not self._run.view().message
-        if wanted and not (self._run.is_between_trials or is_overdue):
-            return []
-        self._is_paused = wanted
-        self._equipment.desk.status |= {"phase": f"Run {self._number}{', paused' * wanted}", "paused": wanted}
-        return [
-            {"type": "pause", "reason": "disk_full" if is_full else "asked"} if wanted else {"type": "resume"}
-        ]
-
-    def _log(
-        self, events: list[Event], input_s: float | None = None, flip_s: float | None = None
-    ) -> list[Event]:
-        if events and self._run.ended:
-            events = [*self._frames.summary(), *events]
-        stamped = self._stamper.stamp(events, input_s or now_s(), flip_s or now_s())
-        if stamped:
-            self._journal.events(stamped)
-        return stamped
+            self._outputs.add_snapshot(view, flip_s)
 
     def _follow(self, event: Event) -> None:
-        """Tell the synthetic amplifier and the console."""
-        status, stamp = self._equipment.desk.status, self._stamper.zero_s + event["t"]
-
-        def note(key: str, value: object) -> None:
-            status[key] = [*status[key][1 - _CONSOLE_HISTORY :], value]
-
-        if event["type"] == "message":
-            self._equipment.stimulate(stamp, self._pilot.see_message())
-            if event["kind"] == "first":
-                note("onsets", stamp)
-                note("isis", event["isi_s"])
-        elif event["type"] == "verdict":
+        """Tell the player, the synthetic amplifier and the console."""
+        if isinstance(event, MessageShown):
+            perception = self._player.see_message()
+            if self._equipment.synthetic:
+                self._equipment.synthetic.evoke(self._outputs.zero_s + event.t, perception)
+        elif isinstance(event, VerdictGiven):
             self._last_verdict = event
-            note("verdicts", event["score"])
-        elif event["type"] == "state":
-            name, earlier = event["reader"], status["states"].get(event["reader"], {"values": []})
-            latest = {
-                "values": [*earlier["values"][1 - _CONSOLE_HISTORY :], event["value"]],
-                "alarm": event["alarm"],
-            }
-            status["states"] = status["states"] | {name: latest}
-        status |= {"done": self._run.n_done, "isi_s": self._run.pacing.isi_s}
+        self._equipment.board.follow(event, self._outputs.zero_s, self._run)
 
-    def _announce(self, event: Event) -> None:
-        if marker := marker_for(event):
-            stamp = self._stamper.zero_s + marker.onset_s
-            self._tape.markers.append(marker)
-            self._equipment.markers.send(marker.name, stamp)
-            if self._link:
-                self._link.cue(marker.name, stamp, event["task_id"])
+    def _log(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
+        if events and self._run.ended:
+            events = [*self._frame_times.summary(), *events]
+        return self._outputs.add_events(events, input_s, flip_s)
 
-    def _let_eeg_catch_up(self) -> None:
-        end_s = now_s()
-        while self._tape.writer.latest_s < self._stamper.t(end_s) and now_s() < end_s + 1.0:
-            time.sleep(0.02)
-        self._equipment.desk.status |= {"can": [], "paused": False, "problems": []}
+    def _log_now(self, events: list[Event]) -> None:
+        self._log(events, input_s=now_s(), flip_s=now_s())
+
+
+@contextmanager
+def _quick_garbage_collection() -> Iterator[None]:
+    """A full collection can take longer than a frame. Inside this block, it has little to look at."""
+    gc.collect()
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()

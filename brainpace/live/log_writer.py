@@ -9,43 +9,54 @@ from typing import Any
 
 from brainpace.session.log import RunLog
 from brainpace_common.files import GrowingFile
-from mmi.commands import Event
+from mmi.events import Event
 from mmi.view import View
 
 _SYNC_EVERY_S = 5.0
+_RETRY_EVERY_S = 0.2
 
 
-class Journal:
-    """`announce` gets each event after it was written, so a marker that others saw is always on disk."""
+class LogWriter:
+    """Writes the log, and every few seconds makes it and the `others` safe from a power cut.
+
+    `announce` gets each event after it was written, so a marker that others saw is always on disk.
+    """
 
     def __init__(self, log: RunLog, announce: Callable[[Event], None], others: Sequence[GrowingFile]) -> None:
         self.disk_error: str | None = None
-        self._log, self._announce, self._files = log, announce, [*log.files, *others]
+        self._log = log
+        self._announce = announce
+        self._files = [*log.files, *others]
         self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._closing = threading.Event()
-        self._threads = [threading.Thread(target=work, daemon=True) for work in (self._write, self._sync)]
-        for thread in self._threads:
-            thread.start()
+        self._writing = threading.Thread(target=self._write, daemon=True)
+        self._syncing = threading.Thread(target=self._sync, daemon=True)
+        self._writing.start()
+        self._syncing.start()
 
     @property
     def is_working(self) -> bool:
-        return self._threads[0].is_alive()
+        """Whether what is handed in still gets written."""
+        return self._writing.is_alive()
 
-    def events(self, events: Sequence[Event]) -> None:
+    def add_events(self, events: Sequence[Event]) -> None:
+        """Queue events."""
         self._jobs.put(partial(self._write_events, events))
 
-    def snapshot(self, t: float, view: View, **screen: Any) -> None:
-        self._jobs.put(partial(self._log.snapshot, t, view, **screen))
+    def add_snapshot(self, t: float, view: View, **screen: Any) -> None:
+        """Queue a snapshot."""
+        self._jobs.put(partial(self._log.write_snapshot, t, view, **screen))
 
     def close(self) -> None:
+        """Write what is queued, and end the threads."""
         self._closing.set()
         self._jobs.put(None)
-        for thread in self._threads:
-            thread.join()
+        self._writing.join()
+        self._syncing.join()
 
     def _write_events(self, events: Sequence[Event]) -> None:
         try:
-            self._log.events(events)
+            self._log.write_events(events)
         finally:
             for event in events:
                 self._announce(event)
@@ -54,7 +65,8 @@ class Journal:
         while True:
             try:
                 with contextlib.suppress(queue.Empty):
-                    if (job := self._jobs.get(timeout=0.2)) is None:
+                    job = self._jobs.get(timeout=_RETRY_EVERY_S)
+                    if job is None:
                         return
                     job()
                 for file in self._log.files:

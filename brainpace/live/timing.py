@@ -2,18 +2,23 @@
 
 import math
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
 from mmi.clock import seconds
-from mmi.commands import Event
+from mmi.events import Event, FrameSummary, LateFrame, MessageShown, Paused, Response, Resumed
 
 _TICK_S = seconds(1)
 # After a longer stall the world stands still for the rest, rather than leaping ahead.
 _LONGEST_CATCH_UP_S = 0.25
+# A frame counts as late once it has nearly missed a whole period.
+_LATE_SHARE = 0.75
 
 
 class Metronome:
+    """Says when a run's next tick is due."""
+
     def __init__(self, now_s: float) -> None:
         self._next_s = now_s
 
@@ -26,6 +31,7 @@ class Metronome:
         return True
 
     def hold(self, now_s: float) -> None:
+        """Let the time up to now pass without ticks, as in a pause."""
         self._next_s = now_s
 
 
@@ -33,31 +39,37 @@ class Stamper:
     """Gives events the time at which they were seen or done, in seconds from `zero_s`, never going back."""
 
     def __init__(self, zero_s: float, display_delay_s: float) -> None:
-        self.zero_s, self._delay_s = zero_s, display_delay_s
+        self.zero_s = zero_s
+        self._display_delay_s = display_delay_s
         self._latest = 0.0
-        self._paused_s, self._paused_since = 0.0, 0.0
-        self._first_shown: dict[int, float] = {}
+        self._paused_s = 0.0  # in all
+        self._paused_since = 0.0
+        self._first_shown: dict[int, float] = {}  # by task, on a clock that stands still in pauses
 
     def t(self, lsl_s: float) -> float:
+        """The run's time at an LSL time, but not before its last event."""
         return round(max(self._latest, lsl_s - self.zero_s), 6)
 
     def stamp(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
-        """What the screens show counts from the flip, and all else from when the input was read."""
+        """Time what the screens show from the flip, and all else from when the input was read."""
         stamped = []
         for event in events:
-            is_visual = event["type"] in ("message", "message_off", "run_end")
-            t = self._latest = self.t(flip_s + self._delay_s if is_visual else input_s)
-            event = {"t": t, **event} | {"t": t}
-            if event["type"] == "pause":
-                self._paused_since = t
-            elif event["type"] == "resume":
-                self._paused_s += t - self._paused_since
-            elif event["type"] == "message":
-                self._first_shown.setdefault(event["task_id"], t - self._paused_s)
-            elif event["type"] == "response":
-                event["rt_s"] = round(t - self._paused_s - self._first_shown[event["task_id"]], 6)
-            stamped.append(event)
+            self._latest = self.t(flip_s + self._display_delay_s if event.is_visual else input_s)
+            stamped.append(self._with_reaction_time(replace(event, t=self._latest)))
         return stamped
+
+    def _with_reaction_time(self, event: Event) -> Event:
+        """A response's `rt_s` is worked out again on the wall clock, without the pauses."""
+        if isinstance(event, Paused):
+            self._paused_since = event.t
+        elif isinstance(event, Resumed):
+            self._paused_s += event.t - self._paused_since
+        elif isinstance(event, MessageShown):
+            self._first_shown.setdefault(event.task_id, event.t - self._paused_s)
+        elif isinstance(event, Response):
+            rt_s = event.t - self._paused_s - self._first_shown[event.task_id]
+            return replace(event, rt_s=round(rt_s, 6))
+        return event
 
 
 class FrameTimes:
@@ -69,19 +81,22 @@ class FrameTimes:
         self._last_flip_s = math.inf
 
     def add(self, start_s: float, flip_s: float, end_s: float) -> list[Event]:
+        """Count a frame. Returns an event if it came late."""
         self._work_s.append(end_s - start_s)
-        late_s, self._last_flip_s = flip_s - self._last_flip_s - self._period_s, flip_s
-        return (
-            [{"type": "late_frame", "late_ms": round(late_s * 1000, 1)}]
-            if late_s > 0.75 * self._period_s
-            else []
-        )
+        late_s = flip_s - self._last_flip_s - self._period_s
+        self._last_flip_s = flip_s
+        if late_s > _LATE_SHARE * self._period_s:
+            return [LateFrame(late_ms=round(late_s * 1000, 1))]
+        return []
 
     def hold(self) -> None:
+        """Keep the frame after a pause from counting as late."""
         self._last_flip_s = math.inf
 
     def summary(self) -> list[Event]:
+        """An event on all frames, if there were any."""
         if not self._work_s:
             return []
-        p50, p99 = (round(1000 * float(value), 2) for value in np.percentile(self._work_s, [50, 99]))
-        return [{"type": "frames", "n": len(self._work_s), "median_ms": p50, "p99_ms": p99}]
+        median_s, p99_s = np.percentile(self._work_s, [50, 99]).tolist()
+        median_ms = round(1000 * median_s, 2)
+        return [FrameSummary(n=len(self._work_s), median_ms=median_ms, p99_ms=round(1000 * p99_s, 2))]

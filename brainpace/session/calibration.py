@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from brainpace.session.events import FIRST_MESSAGE
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
+from brainpace.study.scenario.model import ReaderSettings
 from brainpace_common.errors import InputError
 from ebr.detection.examples import collect
 from ebr.detection.model import Model, load_model, save_model
 from ebr.detection.training import adopt, train
 from ebr.states import task_load, workload
 from ebr.states.model import LIVE, StateModel, load_state_model, save_state_model
+from mmi.events import FIRST_MESSAGE
 
 
 def model_for(session: Session, number: int, channels: Sequence[str] = ()) -> Model:
@@ -23,8 +24,9 @@ def model_for(session: Session, number: int, channels: Sequence[str] = ()) -> Mo
 
 
 def train_for(session: Session, number: int, channels: Sequence[str]) -> Model:
-    """`channels` are those that the run will have. They matter if it trains on no run of its own."""
-    run, settings = session.scenario.run(number), session.scenario.detector
+    """Train a run's detector. `channels` are those it will have; they matter if it has no `train_on`."""
+    run = session.scenario.run(number)
+    settings = session.scenario.detector
     try:
         prior = load_model(Path(run.start_from)) if run.start_from else None
         if prior and not run.train_on:
@@ -37,28 +39,26 @@ def train_for(session: Session, number: int, channels: Sequence[str]) -> Model:
 
 def readers_for(session: Session, number: int) -> list[StateModel]:
     """A run's state readers: copied into the session or trained, once."""
-    readers = session.scenario.run(number).readers
-    for reader, path in zip(readers, session.reader_paths(number), strict=True):
+    paths = session.reader_paths(number)
+    for reader, path in zip(session.scenario.run(number).readers, paths, strict=True):
         if path.exists():
             continue
         try:
-            low, high = (
-                [open_recording(session.run_folder(n)) for n in runs] for runs in (reader.low, reader.high)
-            )
-            if reader.model:
-                model = load_state_model(Path(reader.model), [reader.name])
-            elif reader.name == "task-load":
-                model = task_load.train(
-                    task_load.gather(low, high), task_load.Method(drop_weakest=0)
-                )  # raw EEG
-            else:
-                entries = [
-                    workload.Labelled(one, "", label)
-                    for label, side in enumerate((low, high))
-                    for one in side
-                ]
-                model = workload.train(workload.gather(entries, reader.mains_hz), use_ica=False)
+            model = _make_reader(session, reader)
         except InputError as error:
             raise InputError(f"the {reader.name} reader for run {number} cannot be made: {error}") from error
         save_state_model(model, path)
-    return [load_state_model(path, LIVE) for path in session.reader_paths(number)]
+    return [load_state_model(path, LIVE) for path in paths]
+
+
+def _make_reader(session: Session, reader: ReaderSettings) -> StateModel:
+    if reader.model:
+        return load_state_model(Path(reader.model), [reader.name])
+    low = [open_recording(session.run_folder(number)) for number in reader.low]
+    high = [open_recording(session.run_folder(number)) for number in reader.high]
+    if reader.name == "task-load":
+        # A session's EEG is raw, so no cleaning has taken directions out of it.
+        return task_load.train(task_load.gather(low, high), task_load.Method(drop_weakest=0))
+    labelled = [workload.Labelled(recording, "", 0) for recording in low]
+    labelled += [workload.Labelled(recording, "", 1) for recording in high]
+    return workload.train(workload.gather(labelled, reader.mains_hz), use_ica=False)

@@ -1,6 +1,5 @@
 """A run's events and snapshots: one JSON object a line, flushed at once."""
 
-import hashlib
 import json
 from collections.abc import Iterable
 from contextlib import closing
@@ -12,16 +11,18 @@ from brainpace.session.store import now_utc, write_json
 from brainpace_common.errors import InputError
 from brainpace_common.files import GrowingFile
 from mmi.clock import TICKS_PER_S
-from mmi.commands import Event
+from mmi.event_log import as_record
+from mmi.events import Event
 from mmi.run import Run
-from mmi.view import View
+from mmi.view import RobotView, View
 
 SNAPSHOT_TICKS = TICKS_PER_S // 5
-_CHECKSUMS = "checksums.json"
+
+_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=vars)
 
 
 class RunLog:
-    """Makes the run's folder, with run.json, events.jsonl and snapshots.jsonl."""
+    """Makes the run's folder, with events.jsonl, snapshots.jsonl, and run.json, which gets the `facts`."""
 
     def __init__(self, folder: Path, run: Run, **facts: object) -> None:
         folder.mkdir()
@@ -32,67 +33,48 @@ class RunLog:
             "layout": asdict(run.world.layout),
         }
         write_json(folder / "run.json", about)
-        self.files = [GrowingFile(folder / name) for name in ("events.jsonl", "snapshots.jsonl")]
-        self._events, self._snapshots = self.files
-        self._last: tuple[View, dict[str, Any]] | None = None
+        self._events = GrowingFile(folder / "events.jsonl")
+        self._snapshots = GrowingFile(folder / "snapshots.jsonl")
+        self.files = [self._events, self._snapshots]
+        self._last_snapshot: tuple[View, dict[str, Any]] | None = None
 
-    def events(self, events: Iterable[Event]) -> None:
-        self._events.append(b"".join(_line(event) for event in events))
+    def write_events(self, events: Iterable[Event]) -> None:
+        """Append events. After an OSError they are kept, and go out with the next flush."""
+        self._events.append(b"".join(_line(as_record(event)) for event in events))
         self._events.flush()
 
-    def snapshot(self, t: float, view: View, **screen: Any) -> None:
-        """The whole of what the screens show, so that any one line can be drawn. Skipped if unchanged."""
-        if (view, screen) == self._last:
+    def write_snapshot(self, t: float, view: View, **screen: Any) -> None:
+        """Append the whole of what the screens show, so that any one line can be drawn, if it has changed."""
+        if (view, screen) == self._last_snapshot:
             return
-        self._last = view, screen
-        robots = [
-            {
-                "name": robot.name,
-                "position": [round(value, 2) for value in robot.position],
-                "heading_rad": round(robot.heading_rad, 2),
-                "waypoints": [[round(x, 2), round(y, 2)] for x, y in robot.waypoints],
-                "working": robot.working,
-            }
-            for robot in view.robots
-        ]
+        self._last_snapshot = view, screen
+        robots = [_rounded(robot) for robot in view.robots]
         self._snapshots.append(_line({"t": t, **vars(view), "robots": robots, **screen}))
         self._snapshots.flush()
 
     def close(self) -> None:
+        """Close both files, even if one fails."""
         with closing(self._snapshots):
             self._events.close()
 
-    def seal(self, others: Iterable[GrowingFile]) -> None:
-        """Note what the closed files hold, so that any later change shows. A run opens without this."""
-        sums = {file.path.name: file.sha256.hexdigest() for file in (*self.files, *others)}
-        write_json(self._events.path.with_name(_CHECKSUMS), sums)
-
-
-def changed_files(folder: Path) -> list[str]:
-    """Those that differ from when the run ended. None is known for a run that a crash cut short."""
-    if not (folder / _CHECKSUMS).exists():
-        return []
-    try:
-        sums = dict(json.loads((folder / _CHECKSUMS).read_bytes()))
-    except (ValueError, TypeError):
-        return [_CHECKSUMS]
-    present = {path.name: path for path in folder.iterdir() if path.name in sums}
-    return [name for name in sums if name not in present or _sha256(present[name]) != sums[name]]
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
 
 def read_facts(folder: Path) -> dict[str, Any]:
+    """What a run's run.json holds."""
     try:
         return dict(json.loads((folder / "run.json").read_bytes()))
     except (OSError, ValueError, TypeError, RecursionError) as error:
         raise InputError(f"{folder / 'run.json'} is missing or damaged") from error
 
 
-_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=vars)
+def _rounded(robot: RobotView) -> dict[str, object]:
+    """A robot to the centimetre, which keeps the file small."""
+    return {
+        "name": robot.name,
+        "position": [round(value, 2) for value in robot.position],
+        "heading_rad": round(robot.heading_rad, 2),
+        "waypoints": [[round(x, 2), round(y, 2)] for x, y in robot.waypoints],
+        "working": robot.working,
+    }
 
 
 def _line(record: dict[str, Any]) -> bytes:

@@ -1,15 +1,17 @@
-"""The pacing rule that a run starts with."""
+"""From a run's `isi` section to the pacing rule that it starts with."""
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from brainpace.session.events import first_messages, read_events
+from brainpace.session.events import first_messages
 from brainpace.session.store import Session
 from brainpace_common import plugins
 from brainpace_common.errors import InputError
-from mmi import settings
-from mmi.commands import Event
+from mmi.event_log import Record, as_record, read_events
+from mmi.events import Event
+from mmi.isi_settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi, FixedIsi, LoadIsi, PluginIsi, YokedIsi
 from mmi.pacing import Behaviour, Evidence, Listed, Load, Pacing, Scores, Staircase
 from mmi.run import Run
 
@@ -18,49 +20,56 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class _Plugged:
-    """Holds a lab's rule to the scenario's limits."""
+class _PluginPacing:
+    """A lab's own rule, held to the scenario's limits. It gets each event as a plain mapping."""
 
-    limits: settings.PluginIsi
-    rule: Any
+    limits: PluginIsi
+    rule: Callable[[Record, float], object]
     isi_s: float
 
-    def observe(self, event: Event) -> "_Plugged":
-        asked = self.rule(dict(event), self.isi_s)
+    def observe(self, event: Event) -> "_PluginPacing":
+        asked = self.rule(as_record(event), self.isi_s)
         if not isinstance(asked, int | float) or not math.isfinite(asked):
             raise InputError(f'the pacing rule "{self.limits.name}" returned {asked!r}, which is no ISI')
-        return _Plugged(self.limits, self.rule, self.limits.limited(float(asked)))
+        return replace(self, isi_s=self.limits.limited(float(asked)))
 
 
 def start_pacing(session: Session, number: int, model: "Model | None") -> Pacing:
-    match isi := session.scenario.run(number).isi:
-        case settings.FixedIsi():
+    """The rule before a run's first event. Only `evidence` needs the run's detector."""
+    isi = session.scenario.run(number).isi
+    match isi:
+        case FixedIsi():
             return Listed((isi.isi_s,))
-        case settings.AdaptiveIsi():
+        case AdaptiveIsi():
             return Staircase(isi, isi.start_s)
-        case settings.BehaviourIsi():
+        case BehaviourIsi():
             return Behaviour(isi, Staircase(isi, isi.start_s))
-        case settings.LoadIsi():
+        case LoadIsi():
             return Load(isi, Staircase(isi, isi.start_s))
-        case settings.EvidenceIsi():
+        case EvidenceIsi():
             assert model
             return Evidence(isi, Scores(*model.spread), isi.start_s, isi.spread**2)
-        case settings.YokedIsi():
-            shown = first_messages(read_events(session.run_folder(isi.run))) if isi.run else []
-            if not (isis_s := isi.isis_s or tuple(message["isi_s"] for message in shown)):
-                raise InputError(f"run {number} is yoked to run {isi.run}, which showed no message")
-            return Listed(isis_s)
-        case settings.PluginIsi():
-            return _Plugged(isi, plugins.load(plugins.PACING, isi.name)(**isi.options), isi.start_s)
+        case YokedIsi():
+            return Listed(isi.isis_s or _isis_shown(session, number, isi))
+        case PluginIsi():
+            make_rule = plugins.load(plugins.PACING, isi.name)
+            return _PluginPacing(isi, make_rule(**isi.options), isi.start_s)
 
 
 def start_run(session: Session, number: int) -> Run:
-    """A run that is judged by a detector needs its model on disk."""
+    """A session's run before its first tick. One that is paced by `evidence` needs its model on disk."""
     model = None
-    if isinstance(session.scenario.run(number).isi, settings.EvidenceIsi):
+    if isinstance(session.scenario.run(number).isi, EvidenceIsi):
         from ebr.detection.model import load_model
 
         model = load_model(session.model_path(number))
-    return session.scenario.start_run(
-        number, start_pacing(session, number, model), session.seed_for("run", number)
-    )
+    pacing = start_pacing(session, number, model)
+    return session.scenario.start_run(number, pacing, session.seed_for("run", number))
+
+
+def _isis_shown(session: Session, number: int, isi: YokedIsi) -> tuple[float, ...]:
+    """The ISI at each first message of the run that this one is yoked to."""
+    shown = first_messages(read_events(session.run_folder(isi.run))) if isi.run else []
+    if not shown:
+        raise InputError(f"run {number} is yoked to run {isi.run}, which showed no message")
+    return tuple(message.isi_s for message in shown)

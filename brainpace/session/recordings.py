@@ -5,17 +5,19 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
-from brainpace.session.events import idle_spans, marker_for, read_events
+from brainpace.session.events import first_messages, idle_spans, marker_for, of_kind
 from brainpace.session.store import open_session
 from brainpace_common.errors import InputError
 from ebr.recordings.files import read_file, unit_problem
 from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording
+from mmi.event_log import read_events
+from mmi.events import Event, Response
 from mmi.settings import MessageSettings
 
 
 def open_recordings(paths: Sequence[Path]) -> list[Recording]:
-    """Refuses one named twice, which would be tested on its own training data."""
+    """Open several for analysis. Refuses one named twice, which would be tested on its own training data."""
     recordings = [open_eeg(path) for path in paths]
     for first, second in combinations(paths, 2):
         if first.resolve() == second.resolve():
@@ -24,7 +26,7 @@ def open_recordings(paths: Sequence[Path]) -> list[Recording]:
 
 
 def open_eeg(path: Path) -> Recording:
-    """For analysis, so a file whose amplitude belies its unit is refused."""
+    """Open one for analysis, and so refuse a file whose amplitude belies its unit."""
     recording = open_recording(path)
     if problem := unit_problem(recording):
         raise InputError(problem)
@@ -32,16 +34,23 @@ def open_eeg(path: Path) -> Recording:
 
 
 def open_recording(path: Path) -> Recording:
+    """Open one as it is. A run's markers come from its events."""
     if not path.is_dir():
         return read_file(path)
     events = read_events(path)
-    home = path.resolve().parent
-    messages = open_session(home).scenario.messages if (home / "session.json").exists() else MessageSettings()
-    in_time = {e["task_id"] for e in events if e["type"] == "response" and e["rt_s"] <= messages.late_after_s}
-    unanswered = frozenset(
-        e["t"]
-        for e in events
-        if e["type"] == "message" and e["kind"] == "first" and e["task_id"] not in in_time
-    )
-    markers = [marker for event in events if (marker := marker_for(event))]
+    unanswered = _unanswered_onsets(events, _message_settings(path).late_after_s)
+    markers = [marker for marker in map(marker_for, events) if marker]
     return replace(read_own(path, markers), unanswered=unanswered, idle_s=idle_spans(events))
+
+
+def _message_settings(run_folder: Path) -> MessageSettings:
+    """The session's, or the defaults for a run that was copied out of its session."""
+    home = run_folder.resolve().parent
+    if not (home / "session.json").exists():
+        return MessageSettings()
+    return open_session(home).scenario.messages
+
+
+def _unanswered_onsets(events: Sequence[Event], late_after_s: float) -> frozenset[float]:
+    in_time = {response.task_id for response in of_kind(events, Response) if response.rt_s <= late_after_s}
+    return frozenset(message.t for message in first_messages(events) if message.task_id not in in_time)

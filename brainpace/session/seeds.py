@@ -4,5 +4,5 @@ import hashlib
 
 
 def derive_seed(seed: int, *purpose: str | int) -> int:
-    """Small enough for any JSON reader to keep exact."""
+    """A seed for one purpose, small enough for any JSON reader to keep exact."""
     return int.from_bytes(hashlib.sha256(repr((seed, *purpose)).encode()).digest()[:6])

@@ -27,7 +27,7 @@ _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pymunk", "p
 
 @dataclass(frozen=True)
 class Session:
-    """`eeg` and `operator` each have a `kind`, which says whether they were real."""
+    """One participant's session. `eeg` and `operator` each have a `kind`, which says if they were real."""
 
     folder: Path
     participant: str
@@ -38,44 +38,61 @@ class Session:
 
     @property
     def exists(self) -> bool:
+        """Whether it has been created on disk."""
         return (self.folder / "session.json").is_file()
 
     def answers_path(self, questionnaire: str, number: int | None) -> Path:
-        return (
-            self.folder / "questionnaires" / f"{f'run-{number}' if number else 'before'}-{questionnaire}.json"
-        )
+        """The file of a questionnaire after a run, or before the first run if `number` is None."""
+        when = f"run-{number}" if number else "before"
+        return self.folder / "questionnaires" / f"{when}-{questionnaire}.json"
 
     def run_folder(self, number: int) -> Path:
+        """The folder of a run."""
         return self.folder / f"run-{number}"
 
     def model_path(self, number: int) -> Path:
+        """The file of a run's detector."""
         return self.folder / "models" / f"run-{number}.npz"
 
     def reader_paths(self, number: int) -> list[Path]:
-        return [
-            self.folder / "models" / f"run-{number}-{r.name}.npz" for r in self.scenario.run(number).readers
-        ]
+        """The files of a run's state readers."""
+        readers = self.scenario.run(number).readers
+        return [self.folder / "models" / f"run-{number}-{reader.name}.npz" for reader in readers]
 
     def seed_for(self, *purpose: str | int) -> int:
+        """A seed of its own for each purpose, such as `("run", 3)`."""
         return derive_seed(self.seed, self.participant, *purpose)
 
     def in_order(self, numbers: Collection[int]) -> list[int]:
+        """These runs in the order in which this participant plays them."""
         return [number for number in order_for(self.scenario, self.participant) if number in numbers]
 
     @property
     def is_simulated(self) -> bool:
+        """Whether the operator was virtual, or the EEG synthetic or borrowed."""
         return (self.operator["kind"], self.eeg["kind"]) != ("human", "lsl")
 
+    @property
+    def is_attended(self) -> bool:
+        """Whether a person plays. With the virtual operator, nothing waits for a key."""
+        return bool(self.operator["kind"] == "human")
+
     def recorded_runs(self, only: int | None = None) -> list[int]:
-        """Those with a folder, finished or not. Refuses an `only` that has none."""
-        numbers = [n for n in range(1, len(self.scenario.runs) + 1) if self.run_folder(n).is_dir()]
-        if only is not None and only not in numbers:
-            raise InputError(
-                f"{self.folder} has no run {only}; it has {', '.join(map(str, numbers)) or 'none'}"
-            )
-        return numbers if only is None else [only]
+        """The runs that have a folder, finished or not; or else the `only` one, which must have."""
+        if only is not None:
+            self.require_run(only)
+            return [only]
+        return [n for n in range(1, len(self.scenario.runs) + 1) if self.run_folder(n).is_dir()]
+
+    def require_run(self, number: int) -> None:
+        """Raise InputError unless this run has a folder."""
+        numbers = self.recorded_runs()
+        if number not in numbers:
+            listed = ", ".join(map(str, numbers)) or "none"
+            raise InputError(f"{self.folder} has no run {number}; it has {listed}")
 
     def create(self) -> None:
+        """Make the folder, with its session.json."""
         refuse_existing(self.folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         description = {
@@ -98,6 +115,7 @@ class Session:
 
 
 def session_folder(out: Path, participant: str) -> Path:
+    """A participant's folder. Refuses an ID that could name any other place."""
     if not re.fullmatch(r"[^\W_][\w-]{0,63}", participant):
         raise InputError(
             f"participant ID {participant!r} cannot name a folder; "
@@ -109,13 +127,14 @@ def session_folder(out: Path, participant: str) -> Path:
 
 
 def refuse_existing(folder: Path, remedy: str = "choose another --out") -> None:
+    """Raise InputError if the folder already holds something."""
     # A crash before session.json was written leaves an empty folder, or one with a hidden partial file.
     if folder.is_file() or any(not path.name.endswith(".partial") for path in folder.glob("*")):
         raise InputError(f"session {folder} already exists, and is never overwritten; {remedy}")
 
 
 class NewerFormatError(InputError):
-    pass
+    """A session was written by a later release."""
 
 
 class _Source(BaseModel, extra="allow"):
@@ -131,9 +150,10 @@ class _Stored(BaseModel):
 
 
 def open_session(folder: Path) -> Session:
+    """Read a participant's session.json. Raises InputError if it is missing, damaged or too new."""
     path = folder / "session.json"
     if not path.is_file():
-        raise InputError(f"{folder} is no session: it has no session.json. Name a folder like sub-01")
+        raise _no_session(folder)
     try:
         content = json.loads(decode(path.read_bytes()))
         if content["format_version"] > FORMAT_VERSION:
@@ -144,9 +164,8 @@ def open_session(folder: Path) -> Session:
         stored = _Stored.model_validate(content)
     except ValidationError as invalid:
         first = invalid.errors()[0]
-        raise InputError(
-            f"{path} is damaged: {'.'.join(map(str, first['loc']))}: {first['msg']}"
-        ) from invalid
+        where = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path} is damaged: {where}: {first['msg']}") from invalid
     except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from error
     return Session(
@@ -155,15 +174,13 @@ def open_session(folder: Path) -> Session:
 
 
 def open_sessions(paths: Sequence[Path], skip: Callable[[str], None]) -> list[Session]:
-    """A folder of sessions stands for them all. A damaged one is skipped, unless it is the only one."""
+    """Open each session once. A folder of sessions stands for them all.
+
+    A damaged one is named through `skip`, unless it is the only one.
+    """
     folders: dict[Path, Path] = {}
     for path in paths:
-        inside = (
-            [] if (path / "session.json").exists() else sorted(p for p in path.glob("sub-*") if p.is_dir())
-        )
-        if not (inside or (path / "session.json").exists()):
-            open_session(path)
-        for folder in inside or [path]:
+        for folder in _session_folders(path):
             folders.setdefault(folder.resolve(), folder)
     sessions = []
     for folder in folders.values():
@@ -176,10 +193,25 @@ def open_sessions(paths: Sequence[Path], skip: Callable[[str], None]) -> list[Se
     return sessions
 
 
+def _session_folders(path: Path) -> list[Path]:
+    if (path / "session.json").exists():
+        return [path]
+    inside = sorted(folder for folder in path.glob("sub-*") if folder.is_dir())
+    if not inside:
+        raise _no_session(path)
+    return inside
+
+
+def _no_session(folder: Path) -> InputError:
+    return InputError(f"{folder} is no session: it has no session.json. Name a folder like sub-01")
+
+
 def write_json(path: Path, value: object) -> None:
+    """Write a new JSON file, whole or not at all."""
     path.parent.mkdir(exist_ok=True)
     write_new(path, (json.dumps(value, indent=1, allow_nan=False) + "\n").encode())
 
 
 def now_utc() -> str:
+    """The time of day, as it is stored."""
     return datetime.now(UTC).isoformat(timespec="seconds")

@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 from pygame import Rect, Surface
 
-from mmi.commands import Event
+from mmi.events import Event, IsiChanged, MessageShown, Response, VerdictGiven
 from mmi.inputs import Pointer
 from mmi.screens import overlays, theme
 from mmi.screens.arrangement import Screens
@@ -120,8 +120,8 @@ class ReplayScreen:
         )
         for event in events:
             if mark := self._mark(event):
-                put(chart, mark[0], center=(self._x(event["t"]), _ROWS[mark[1]]))
-        isis = [(event["t"], event["isi_s"]) for event in events if event["type"] in ("message", "isi")]
+                put(chart, mark[0], center=(self._x(event.t), _ROWS[mark[1]]))
+        isis = [(event.t, event.isi_s) for event in events if isinstance(event, MessageShown | IsiChanged)]
         if isis:
             top_s = max(35, *(isi_s for _, isi_s in isis))
             ends = [t for t, _ in isis[1:]] + [self._story.duration_s]
@@ -134,16 +134,16 @@ class ReplayScreen:
 
     def _mark(self, event: Event) -> tuple[Surface, str] | None:
         """Repeats, warnings and absent P300s are hollow."""
-        if event["type"] == "message":
-            tint = self._tints.get(event["robot"], theme.DIM)
-            return theme.box((7, 18), 2, tint if event["kind"] == "first" else theme.WELL, tint), "Messages"
-        if event["type"] == "response":
+        if isinstance(event, MessageShown):
+            tint = self._tints.get(event.robot, theme.DIM)
+            return theme.box((7, 18), 2, tint if event.kind == "first" else theme.WELL, tint), "Messages"
+        if isinstance(event, Response):
             return theme.disc(7, theme.TEXT), "Responses"
-        if event["type"] != "verdict":
+        if not isinstance(event, VerdictGiven):
             return None
-        if event["detected"] is None:
+        if event.detected is None:
             return text("?", 13, FAIL, bold=True), "Verdicts"
-        return theme.disc(10, GOOD) if event["detected"] else theme.disc(10, theme.WELL, WARN, 2), "Verdicts"
+        return theme.disc(10, GOOD) if event.detected else theme.disc(10, theme.WELL, WARN, 2), "Verdicts"
 
     def draw_timeline(
         self, t: float, speed: float, is_playing: bool, eeg_times_s: Values, eeg_uv: Values
@@ -152,7 +152,11 @@ class ReplayScreen:
         for name, rect in self.buttons.items():
             put(bar, theme.box(rect.size, 6, theme.RAISED), topleft=rect.topleft)
             put(bar, text(_BUTTONS[name] or ("Pause" if is_playing else "Play"), 13), center=rect.center)
-        isi_s = [event["isi_s"] for event in story.events if "isi_s" in event and event["t"] <= t][-1:]
+        isi_s = [
+            event.isi_s
+            for event in story.events
+            if isinstance(event, MessageShown | IsiChanged) and event.t <= t
+        ][-1:]
         facts = [
             _clock(t),
             f"{speed:g}\N{MULTIPLICATION SIGN}",
@@ -162,11 +166,11 @@ class ReplayScreen:
         put(bar, text(" · ".join(facts), 14, fit=max(bar.width - 552, 1)), midleft=(542, 23))
         pygame.draw.line(bar, theme.TEXT, (self._x(t), 44), (self._x(t), 187), 2)
         for event in story.events:
-            if t - story.eeg_s < event["t"] <= t and (mark := self._mark(event)):
+            if t - story.eeg_s < event.t <= t and (mark := self._mark(event)):
                 put(
                     bar,
                     mark[0],
-                    center=(scope.right + (event["t"] - t) / story.eeg_s * scope.width, scope.y + 12),
+                    center=(scope.right + (event.t - t) / story.eeg_s * scope.width, scope.y + 12),
                 )
         if len(eeg_uv) > 1:
             y = scope.centery - np.clip(eeg_uv - np.median(eeg_uv), -70, 69)

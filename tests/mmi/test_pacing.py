@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mmi.events import Response
+from mmi.isi_settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi
 from mmi.pacing import Behaviour, Evidence, Scores, Staircase
-from mmi.settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi
+from tests.support.events import message, scored
 
 
 def trace(verdicts, **rule):
@@ -36,11 +38,11 @@ def test_behaviour_rule_counts_each_task_once_and_ignores_verdicts():
     rule = BehaviourIsi(in_a_row=1)
     pacing, isis = Behaviour(rule, Staircase(rule, 25)), []
     for event in (
-        {"type": "response", "task_id": 1, "rt_s": 1.0},
-        {"type": "verdict", "task_id": 2, "detected": True},
-        {"type": "response", "task_id": 2, "rt_s": 4.0},
-        {"type": "message", "task_id": 3, "kind": "repeat"},
-        {"type": "response", "task_id": 3, "rt_s": 20.0},
+        Response(task_id=1, rt_s=1.0),
+        scored(1.0, task_id=2),
+        Response(task_id=2, rt_s=4.0),
+        message(3, "repeat"),
+        Response(task_id=3, rt_s=20.0),
     ):
         isis.append((pacing := pacing.observe(event)).isi_s)
     assert isis == [20, 20, 25, 30, 30]
@@ -52,7 +54,7 @@ def settled_isi_s(share, separation):
     for _ in range(200):
         pacing = Evidence(EvidenceIsi(), Scores(0, separation, 1), 15, EvidenceIsi().spread ** 2)
         for _ in range(20):
-            pacing = pacing.observe({"type": "verdict", "score": rng.gauss(share * separation, 1)})
+            pacing = pacing.observe(scored(rng.gauss(share * separation, 1)))
         ends.append(pacing.isi_s)
     return fmean(ends)
 
@@ -70,6 +72,4 @@ def test_a_p300_that_varied_in_calibration_has_a_larger_full_size():
 
 def test_evidence_rule_holds_without_a_score_or_a_calibration():
     for scores, score in ((Scores(0, 3, 1), None), (Scores(0, -0.1, 2), -5.0)):
-        assert (
-            Evidence(EvidenceIsi(), scores, 15, 0.25).observe({"type": "verdict", "score": score}).isi_s == 15
-        )
+        assert Evidence(EvidenceIsi(), scores, 15, 0.25).observe(scored(score)).isi_s == 15

@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mmi.commands import Command, Verdict
-from mmi.settings import AdaptiveIsi, FixedIsi
+from mmi.event_log import as_record
+from mmi.isi_settings import AdaptiveIsi, FixedIsi
 from tests.support.runs import Played
 
 SEND_A, SEND_B, SEND_C = ({"task": "send", "robot": name} for name in "abc")
@@ -112,7 +113,7 @@ def test_the_schedulers_rules_hold_whatever_is_clicked(seed, is_adaptive, clicks
             point = rng.choice([(20, 20), (180, 20), (90, 50)]) if action == "waypoint" else None
             commands = [Command(action, rng.choice("abc") if action == "select" else None, point)]
         new = run.step(commands, verdicts)
-        firsts = [e for e in new if e["type"] == "message" and e["kind"] == "first"]
+        firsts = [e for e in map(as_record, new) if e["type"] == "message" and e["kind"] == "first"]
         verdicts = [Verdict(e["task_id"], rng.choice([True, False, None])) for e in firsts if is_adaptive]
         for e in firsts:
             if e["landmark"]:
@@ -131,7 +132,7 @@ def test_the_schedulers_rules_hold_whatever_is_clicked(seed, is_adaptive, clicks
     assert first_ids == sorted(set(first_ids))
     assert [e["task_id"] for e in game.events("verdict")] == (first_ids if is_adaptive else [])
     busy, answered, last_shown = {}, set(), {}
-    for e in game.log:
+    for e in map(as_record, game.log):
         if e["type"] == "message":
             assert busy.setdefault(e["robot"], e["task_id"]) == e["task_id"]
             assert (e["task_id"] in answered) == (e["kind"] == "warning")

@@ -2,9 +2,13 @@
 
 from mmi.clock import ticks
 from mmi.commands import Command
+from mmi.event_log import as_record
+from mmi.incidents import Incident
+from mmi.isi_settings import FixedIsi
 from mmi.pacing import Listed, Staircase
-from mmi.run import Plan, Run
-from mmi.settings import FixedIsi, Incident, MessageSettings, TaskSettings
+from mmi.plan import Plan
+from mmi.run import Run
+from mmi.settings import MessageSettings, TaskSettings
 from robots.layout import Circle, Layout, Rover
 from robots.settings import WorldSettings
 from robots.world import World
@@ -44,7 +48,8 @@ class Played:
 
     def wait(self, duration_s):
         for _ in range(ticks(duration_s)):
-            self.log += [] if self.run.ended else self.run.step()
+            if not self.run.ended:
+                self.log += self.run.step()
         return self
 
     def click(self, action, robot=None, point=None):
@@ -52,7 +57,8 @@ class Played:
         return self
 
     def events(self, event_type):
-        return [event for event in self.log if event["type"] == event_type]
+        """As they would stand in the log."""
+        return [as_record(event) for event in self.log if event.type == event_type]
 
     def messages(self):
         return [(event["t"], event["task_id"], event["kind"]) for event in self.events("message")]

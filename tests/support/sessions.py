@@ -2,8 +2,8 @@
 
 import shutil
 
-from brainpace.session.events import read_events
 from brainpace.session.store import open_session
+from mmi.event_log import read_records
 from tests.support.cli import sets, succeed
 
 QUICK = [
@@ -24,8 +24,8 @@ def copy_of(session, out):
 
 
 def events(folder, *types):
-    """Also of a run that has not begun, or is going on."""
-    found = read_events(folder) if (folder / "events.jsonl").exists() else []
+    """As they stand in the log. Also of a run that has not begun, or is going on."""
+    found = read_records(folder) if (folder / "events.jsonl").exists() else []
     return [event for event in found if not types or event["type"] in types]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from brainpace.analysis.replay.snapshots import Snapshots
-from brainpace.session.events import idle_spans, read_events
+from brainpace.session.events import idle_spans, of_kind
 from brainpace.session.log import read_facts
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
@@ -16,6 +16,8 @@ from brainpace.study.languages import load_texts
 from brainpace_common.errors import InputError
 from brainpace_common.extras import require
 from ebr.arrays import Floats
+from mmi.event_log import read_events
+from mmi.events import MessageShown, RunEnded
 from mmi.inputs import Closed, Input, Key, Pointer
 from mmi.screens.replay import ReplayScreen, Story
 from robots.layout import Layout
@@ -33,9 +35,9 @@ class Playback:
         folder = session.run_folder(number)
         events, facts = read_events(folder), read_facts(folder)
         self.snapshots = Snapshots(folder)
-        self.duration_s = max([self.snapshots.times_s[-1], *(event["t"] for event in events), 1.0])
+        self.duration_s = max([self.snapshots.times_s[-1], *(event.t for event in events), 1.0])
         self.t, self.speed, self.is_playing = 0.0, 1.0, True
-        self._messages_s = [event["t"] - _BEFORE_MESSAGE_S for event in events if event["type"] == "message"]
+        self._messages_s = [message.t - _BEFORE_MESSAGE_S for message in of_kind(events, MessageShown)]
         self._drawn_s = -np.inf
         self._eeg, channel = _eeg_reader(folder)
         title = f"Participant {session.participant} · run {number}"
@@ -43,7 +45,7 @@ class Playback:
             f" · simulated: {session.operator['kind']} operator, {session.eeg['kind']} EEG"
             * session.is_simulated
         )
-        title += " · cut short" * all(event["type"] != "run_end" for event in events)
+        title += "" if of_kind(events, RunEnded) else " · cut short"
         try:
             layout = TypeAdapter(Layout).validate_python(facts["layout"])
         except (ValueError, KeyError) as error:

@@ -1,6 +1,5 @@
 """One participant's numbers. Runs are read one at a time, and only their small results are kept."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from brainpace.analysis import measures
-from brainpace.session.events import FIRST_MESSAGE, read_events
-from brainpace.session.log import changed_files
-from brainpace.session.progress import COMPLETE, read_answers
+from brainpace.session.answers import read_answers
+from brainpace.session.checksums import changed_files
+from brainpace.session.events import of_kind
+from brainpace.session.progress import COMPLETE
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
+from brainpace.session.visit_log import read_notes
 from brainpace_common.errors import InputError
 from ebr import erp
 from ebr.arrays import Floats
@@ -23,6 +24,8 @@ from ebr.detection.examples import Examples, collect
 from ebr.detection.metrics import accuracy
 from ebr.detection.model import Model
 from ebr.detection.training import train
+from mmi.event_log import read_events
+from mmi.events import FIRST_MESSAGE, EegGap, Fault, LateFrame, RunEnded, StateRead, TonePlayed
 
 Row = dict[str, Any]
 
@@ -74,7 +77,7 @@ def analyse(session: Session, label: str, skip: Callable[[str], None]) -> Person
     _group_by_isi(person.trials)
     person.erps = dict(_averages(epochs))
     person.accuracies = list(_accuracies(person, examples, skip))
-    person.answers = [{"participant": label, **row} for row in read_answers(session, skip)]
+    person.answers = [{"participant": label, **vars(row)} for row in read_answers(session, skip)]
     for run in person.runs:
         scores = {
             a["item"]: a["answer"]
@@ -82,16 +85,16 @@ def analyse(session: Session, label: str, skip: Callable[[str], None]) -> Person
             if (a["questionnaire"], a["run"]) == ("tlx", run["run"])
         }
         run |= {"tlx_raw": scores.get("raw_score"), "tlx_weighted": scores.get("weighted_score")}
-    person.notes = [{"participant": label, **note} for note in _notes(session)]
+    person.notes = [{"participant": label, **note} for note in read_notes(session.folder)]
     return person
 
 
 def _add_run(person: Person, number: int) -> list[tuple[Row, dict[str, Floats]]]:
     session, folder = person.session, person.session.run_folder(number)
     events = read_events(folder)
-    end = next((event for event in events if event["type"] == "run_end"), None)
-    if not end or end["reason"] not in COMPLETE:
-        raise InputError(f"unfinished ({end['reason'] if end else 'it has no end'})")
+    end = next(iter(of_kind(events, RunEnded)), None)
+    if not end or end.reason not in COMPLETE:
+        raise InputError(f"unfinished ({end.reason if end else 'it has no end'})")
     recording, changed = open_recording(folder), changed_files(folder)
     if any(name.startswith("eeg.") and name != "eeg.vmrk" for name in changed) or not recording.n_samples:
         raise InputError(
@@ -110,17 +113,17 @@ def _add_run(person: Person, number: int) -> list[tuple[Row, dict[str, Floats]]]
         if epoch is not None:
             kept.append((trial, dict(zip(cut.channels, epoch.astype(np.float32), strict=True))))
     row |= {"epochs_kept": len(kept), "epochs_rejected": len(targets) - len(kept), "changed_files": changed}
-    for name, event_type in (("late_frames", "late_frame"), ("faults", "fault"), ("eeg_gaps", "eeg_gap")):
-        row[name] = sum(event["type"] == event_type for event in events)
-    tones = [event["high"] for event in events if event["type"] == "tone"]
+    for name, kind in (("late_frames", LateFrame), ("faults", Fault), ("eeg_gaps", EegGap)):
+        row[name] = len(of_kind(events, kind))
+    tones = [tone.high for tone in of_kind(events, TonePlayed)]
     row |= {"high_tones": sum(tones)} if tones else {}
     for reader in session.scenario.run(number).readers:
-        own = [event for event in events if event["type"] == "state" and event["reader"] == reader.name]
-        known = [event["value"] for event in own if event["value"] is not None]
+        own = [event for event in of_kind(events, StateRead) if event.reader == reader.name]
+        known = [event.value for event in own if event.value is not None]
         counts = {
             "readings": len(own),
             "unknown": len(own) - len(known),
-            "alarms": sum(e["alarm"] for e in own),
+            "alarms": sum(e.alarm for e in own),
         }
         person.states.append(
             about | {"reader": reader.name, "mean": fmean(known) if known else None, **counts}
@@ -204,13 +207,3 @@ def _accuracies(person: Person, examples: dict[int, Examples], skip: Callable[[s
                 )
         except InputError as error:
             skip(f"{person.session.folder.name}/run-{source}, offline accuracy: {error}")
-
-
-def _notes(session: Session) -> Iterator[Row]:
-    for path in sorted(session.folder.glob("visit-*.jsonl")):
-        for line in path.read_bytes().splitlines():
-            try:
-                if (entry := json.loads(line))["type"] == "note":
-                    yield {"time": str(entry["time"]), "text": str(entry["text"])}
-            except (ValueError, KeyError, TypeError):  # torn by a crash
-                continue

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from brainpace.session.progress import is_complete, read_answers
+from brainpace.session.answers import read_answers
+from brainpace.session.progress import is_complete
 from brainpace.session.recordings import open_eeg
 from brainpace.session.store import open_sessions
 from brainpace_common.errors import InputError
@@ -54,9 +55,7 @@ def from_sessions(
 ) -> Iterator[tuple[str, str, Recording]]:
     for session in open_sessions(paths, skip):
         answers = read_answers(session, skip)
-        scores = {
-            a["run"]: a["answer"] for a in answers if (a["questionnaire"], a["item"]) == ("tlx", "raw_score")
-        }
+        scores = {a.run: a.answer for a in answers if (a.questionnaire, a.item) == ("tlx", "raw_score")}
         for number in session.recorded_runs():
             value = scores.get(number) if label == "tlx" else session.scenario.run(number).condition
             if value is None or not is_complete(session.run_folder(number)):

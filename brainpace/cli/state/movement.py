@@ -98,30 +98,16 @@ def cue_movement(
     peers: Peers = None,
 ) -> None:
     """Present and record calibration trials. Marker 11 is a cue to move, and 12 to keep still."""
-    import secrets
-    from contextlib import closing
-
     from brainpace.lab.controls import Stopped
-    from brainpace.lab.equipment import Equipment, Setup
-    from brainpace.live.movement_cues import present
-    from brainpace.session.store import Session
-    from brainpace.study.languages import load_texts
-    from brainpace.study.scenario.loader import load_scenario
+    from brainpace.lab.setup import Setup
+    from brainpace.live.movement_cues import record_cued_trials
     from ebr.lsl.library import allow_peers
 
     refuse_existing(out)
     allow_peers(peers or ())
-    setup, seed = (
-        Setup(eeg=eeg, eeg_unit=eeg_unit, headless=headless, screens=screens),
-        secrets.randbelow(2**32),
-    )
+    setup = Setup(eeg=eeg, eeg_unit=eeg_unit, headless=headless, screens=screens)
     try:
-        with closing(
-            Equipment(
-                setup, load_texts(language), say, Session(out, "cues", 0, load_scenario("paper"), {}, {})
-            )
-        ) as equipment:
-            present(equipment, out, sequences, trials, seed, is_attended=not headless)
+        record_cued_trials(out, sequences, trials, setup, language, say)
     except Stopped as why:
         say(f"Stopped: {why}. What was recorded is kept.")
         raise Exit(1) from None

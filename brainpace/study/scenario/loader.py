@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from brainpace.session.events import first_messages, read_events
 from brainpace.study.compose import graft, locate, override, read_extended
 from brainpace.study.questionnaires.files import read_questionnaire
 from brainpace.study.scenario.model import MOST_RUNS, Scenario
@@ -14,6 +13,8 @@ from brainpace_common.documents.quantities import strip_units
 from brainpace_common.documents.yaml_text import Document, KeyPath, Origin
 from brainpace_common.errors import InputError
 from ebr.settings import detector_names
+from mmi.event_log import read_events
+from mmi.events import MessageShown
 
 _HERE = Path(__file__).resolve().parent
 # A wheel carries the scenarios beside this file; a checkout has them at its top.
@@ -75,8 +76,9 @@ def _include_run_files(document: Document, path: KeyPath, run: dict[str, Any]) -
     isi, at = run.get("isi"), (*path, "isi", "recording")
     if isinstance(isi, dict) and isinstance(isi.get("recording"), str) and not isi.get("isis_s"):
         try:
-            shown = first_messages(read_events(document.folder_of(at) / isi["recording"]))
-            isi["isis_s"] = [message["isi_s"] for message in shown]
+            events = read_events(document.folder_of(at) / isi["recording"])
+            shown = [event for event in events if isinstance(event, MessageShown) and event.kind == "first"]
+            isi["isis_s"] = [message.isi_s for message in shown]
             if not shown:
                 raise InputError(f"{isi['recording']} showed no message")
         except (InputError, OSError, ValueError) as error:

@@ -12,18 +12,12 @@ from brainpace.study.scenario.latin_square import williams_orders
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace_common.settings import Settings, key
 from ebr.settings import DetectorSettings
+from mmi.incidents import Incident
+from mmi.isi_settings import FixedIsi, Isi, YokedIsi
 from mmi.pacing import Pacing
-from mmi.run import Plan, Run
-from mmi.settings import (
-    MOST_TASKS,
-    FixedIsi,
-    Incident,
-    Isi,
-    MessageSettings,
-    ScriptedTask,
-    TaskSettings,
-    YokedIsi,
-)
+from mmi.plan import Plan
+from mmi.run import Run
+from mmi.settings import MOST_TASKS, MessageSettings, ScriptedTask, TaskSettings
 from robots.settings import WorldSettings
 from robots.survey import map_problems
 from robots.world import World

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import imageio_ffmpeg
 import numpy as np
@@ -8,10 +9,11 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from brainpace.analysis.replay.playback import Playback
-from brainpace.analysis.verify import _verdicts
+from brainpace.analysis.verify.eeg import verdict_differences
+from mmi.event_log import read_events
 from mmi.inputs import Key, Pointer
-from mmi.run import TIMED_OUT
 from mmi.screens import theme
+from mmi.verdicts import TIMED_OUT
 from tests.support.cli import as_json, brainpace, refusal, sets, succeed
 from tests.support.fuzz import damaged, memory_cap
 from tests.support.sessions import QUICK, contents, copy_of, events, simulate
@@ -63,10 +65,11 @@ def test_verify_finds_an_altered_event_without_the_checksums(session, holds, cha
 
 def test_a_learning_run_verifies_whichever_verdict_came_too_late(tmp_path):
     session = simulate(tmp_path, [*QUICK, "detector={name: blend, learn: true, margin_s: 0}"])
-    log = events(session.run_folder(2))
-    for late in (event for event in log if event["type"] == "verdict"):
-        lost = late | {"detected": None, "score": None, "reason": TIMED_OUT}
-        assert list(_verdicts(session, 2, [lost if e is late else e for e in log], is_live=False)) == []
+    log = read_events(session.run_folder(2))
+    for late in (event for event in log if event.type == "verdict"):
+        lost = replace(late, detected=None, score=None, reason=TIMED_OUT)
+        altered = [lost if event is late else event for event in log]
+        assert list(verdict_differences(session, 2, altered, is_live=False)) == []
 
 
 @pytest.mark.parametrize(("run", "told"), [(2, "task 3 at"), (1, "eeg.eeg has been changed")])

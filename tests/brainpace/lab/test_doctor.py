@@ -80,7 +80,6 @@ def test_no_display_is_a_finding_for_doctor_and_a_refusal_for_run(processes, tmp
 @pytest.mark.parametrize(("accuracy", "level"), [(0.56, "warn"), (0.8, "ok")])
 def test_a_detector_near_chance_is_warned_of(calibrated, accuracy, level):
     from dataclasses import replace
-    from types import SimpleNamespace
 
     from brainpace.lab.checks import check_model
     from ebr.channels import Channel
@@ -88,5 +87,5 @@ def test_a_detector_near_chance_is_warned_of(calibrated, accuracy, level):
     from ebr.detection.model import load_model
 
     model = replace(load_model(calibrated.model_path(2)), calibration=Accuracy(0.7, accuracy, 60, 900))
-    recorder = SimpleNamespace(inlet=SimpleNamespace(channels=[Channel(name) for name in model.channels]))
-    assert [finding.level for finding in check_model(model, recorder)] == [level]
+    channels = [Channel(name) for name in model.channels]
+    assert [finding.level for finding in check_model(model, channels)] == [level]

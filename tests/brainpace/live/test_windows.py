@@ -16,7 +16,7 @@ from ebr.lsl.library import lsl, now_s
 from mmi.pages import Page
 from mmi.screens import theme
 from mmi.screens.arrangement import Screens
-from mmi.screens.console.window import buttons
+from mmi.screens.console.page import buttons
 from mmi.screens.interface import Interface
 from mmi.screens.page import PageView
 from robots.layout import generate_layout

@@ -23,8 +23,10 @@ from ebr.detection.examples import collect
 from ebr.detection.model import save_model
 from ebr.detection.training import train
 from ebr.markers import Marker
+from mmi.events import Response, StateRead, VerdictGiven
 from mmi.pacing import Scores
 from tests.support.eeg import oddball, recording_of
+from tests.support.events import message
 from tests.support.sessions import QUICK, events, simulate
 
 ONE_RUN = (
@@ -159,11 +161,13 @@ def test_keys_of_the_pacing_rules(mode, calibrated):
         scenario = load_scenario("paper", [isi, "runs[4].readers=[{name: task-load, low: [1], high: [3]}]"])
         pacing, isis = start_pacing(replace(calibrated, scenario=scenario), 5, model), []
         for task, is_easy in enumerate([True] * 12 + [False] * 40):
-            pacing = pacing.observe({"type": "state", "reader": "task-load", "value": float(task > 4)})
-            pacing = pacing.observe({"type": "message", "task_id": task, "kind": "first"})
+            pacing = pacing.observe(
+                StateRead(reader="task-load", index=task, value=float(task > 4), alarm=False)
+            )
+            pacing = pacing.observe(message(task))
             score = model.spread[0] + (0.9 if is_easy else 0.3) * Scores(*model.spread).full_size
-            pacing = pacing.observe({"type": "verdict", "task_id": task, "detected": is_easy, "score": score})
-            pacing = pacing.observe({"type": "response", "task_id": task, "rt_s": 2 if is_easy else 3})
+            pacing = pacing.observe(VerdictGiven(task_id=task, detected=is_easy, score=score))
+            pacing = pacing.observe(Response(task_id=task, rt_s=2 if is_easy else 3))
             isis.append(pacing.isi_s)
         return isis
 

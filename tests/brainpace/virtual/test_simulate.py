@@ -1,13 +1,12 @@
 import json
 from dataclasses import replace
-from statistics import fmean, median
+from statistics import fmean
 
 import mne
 import numpy as np
 import pytest
 from scipy.stats import spearmanr
 
-from brainpace.analysis.measures import behaviour
 from ebr.markers import Marker
 from ebr.recordings.files import read_file
 from tests.support.cli import as_json, sets, succeed
@@ -64,21 +63,6 @@ def test_mne_opens_a_run_with_its_markers_on_the_events(tmp_path, cap):
     assert raw.annotations.onset == pytest.approx([event["t"] for event in logged], abs=1 / raw.info["sfreq"])
     assert 3e-6 < raw.get_data("Pz").std() < 1e-4
     assert [event["detected"] for event in events(folder, "verdict")].count(True) >= 4
-
-
-def test_measures_follow_their_definitions(calibrated):
-    def message(t, task_id, kind="first", isi_s=10):
-        return {"t": t, "type": "message", "task_id": task_id, "kind": kind, "isi_s": isi_s}
-
-    log = [message(5, 1), message(25, 1, "repeat", 99), message(35, 2, isi_s=20), {"t": 40, "type": "pause"}]
-    log += [{"t": 100, "type": "resume"}, message(110, 3, isi_s=30), message(120, 4, isi_s=99)]
-    log += [{"t": 130, "type": "response", "task_id": n, "rt_s": rt} for n, rt in ((1, 22), (2, 15), (3, 1))]
-    scenario = calibrated.scenario
-    found = behaviour(
-        log, scenario.model_copy(update={"tasks": scenario.tasks.model_copy(update={"per_run": 3})})
-    )
-    expected = {"runtime_s": 45, "mean_isi_s": 20, "median_rt_s": median([22, 15, 1]), "late": 1, "missed": 1}
-    assert {key: found[key] for key in expected} == expected
 
 
 def test_loop_closes_on_real_eeg_and_the_session_says_so(squares, tmp_path):

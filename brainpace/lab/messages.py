@@ -1,0 +1,104 @@
+"""All that passes between `brainpace run` and its child processes, one message a JSON line.
+
+A child's first message is its job. Markers and verdicts go over LSL instead: see ebr/process/protocol.py.
+"""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cache
+from typing import Any, ClassVar, get_args
+
+from pydantic import BaseModel, TypeAdapter
+
+from brainpace.study.scenario.virtual import VirtualSettings
+from brainpace.virtual.perception import Activity, Perception
+from ebr.lsl.amplifier import Amplifier
+from mmi.console import ConsoleStatus, Note, Request
+
+
+@dataclass(frozen=True)
+class EbrJob:
+    """Be the eBR process for the run whose cue stream has this source ID."""
+
+    role: ClassVar[str] = "ebr"
+    run_id: str
+
+
+@dataclass(frozen=True)
+class SyntheticEegJob:
+    """Send the virtual participant's EEG as the LSL stream `name`."""
+
+    role: ClassVar[str] = "amplifier"
+    name: str
+    settings: VirtualSettings
+    head_seed: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class ConsoleJob:
+    """Show the console on this `screen`, with this amplifier's EEG."""
+
+    role: ClassVar[str] = "console"
+    amplifier: Amplifier
+    screen: str | None
+
+
+@dataclass(frozen=True)
+class TrainingJob:
+    """Train and store what a run needs. `channels` are those that it will have."""
+
+    role: ClassVar[str] = "training"
+    session_folder: str
+    run: int
+    channels: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class MessageSeen:
+    """To the synthetic amplifier: how the operator met the message at this LSL time."""
+
+    stamp: float
+    perception: Perception
+
+
+@dataclass(frozen=True)
+class ActivityChanged:
+    """To the synthetic amplifier: what the operator is doing from this LSL time on."""
+
+    stamp: float
+    activity: Activity
+
+
+@dataclass(frozen=True)
+class Failure:
+    """From any child: why it cannot do its job."""
+
+    error: str
+
+
+Job = EbrJob | SyntheticEegJob | ConsoleJob | TrainingJob
+Message = Job | MessageSeen | ActivityChanged | Failure | ConsoleStatus | Request | Note
+
+_KINDS = {kind.__name__: kind for kind in get_args(Message)}
+
+
+def encode(message: Message) -> bytes:
+    """A message as one line."""
+    content = {"kind": type(message).__name__, "fields": asdict(message)}
+    return json.dumps(content, default=BaseModel.model_dump).encode() + b"\n"
+
+
+def decode(line: bytes) -> Message | None:
+    """The message on a line. None for any other line, such as a library's chatter or one that was torn."""
+    try:
+        content = json.loads(line)
+        message: Message = _adapter(content["kind"]).validate_python(content["fields"])
+    except (ValueError, LookupError, TypeError):
+        return None
+    return message
+
+
+@cache
+def _adapter(kind: str) -> TypeAdapter[Any]:
+    return TypeAdapter(_KINDS[kind])

@@ -1,0 +1,21 @@
+"""The options of `brainpace run` that describe the lab rather than the study."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Each field is the option of that name. A visit's log keeps them all."""
+
+    eeg: str = "lsl"
+    eeg_unit: str | None = None
+    headless: bool = False
+    screens: str | None = None
+    pointer: str | None = None
+    photodiode_patch: bool = False
+    display_delay_ms: float | None = None
+    trigger_port: str | None = None
+    console: bool = False
+    console_screen: str | None = None
+    external_ebr: bool = False
+    skip_checks: bool = False

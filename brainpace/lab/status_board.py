@@ -1,0 +1,80 @@
+"""The one owner of the console's status."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TypeVar
+
+from brainpace_common.findings import Finding
+from mmi.console import ConsoleStatus, ReaderTrace, RequestName, RunProgress
+from mmi.events import Event, MessageShown, StateRead, VerdictGiven
+from mmi.run import Run
+
+Value = TypeVar("Value")
+
+_HISTORY = 120  # values in each plot
+
+
+class StatusBoard:
+    """The visit and its runs say here what is happening, and `status` follows."""
+
+    def __init__(self) -> None:
+        self._status = ConsoleStatus()
+
+    @property
+    def status(self) -> ConsoleStatus:
+        """What the console should show now."""
+        return self._status
+
+    def begin_visit(self, participant: str, per_run: int) -> None:
+        """Name the participant, and the number of tasks in a run."""
+        self._status = replace(self._status, participant=participant, per_run=per_run)
+
+    def set_phase(self, phase: str, allowed: Iterable[RequestName] = ()) -> None:
+        """Say what is going on, and which buttons are on."""
+        self._status = replace(self._status, phase=phase, allowed=tuple(allowed))
+
+    def set_problems(self, problems: Iterable[str]) -> None:
+        """List what is wrong at this moment."""
+        self._status = replace(self._status, problems=tuple(problems))
+
+    def set_findings(self, findings: Iterable[Finding]) -> None:
+        """List the results of the checks before a run."""
+        self._status = replace(self._status, findings=tuple(findings))
+
+    def begin_run(self, number: int, isi_s: float) -> None:
+        """Clear the plots. Of the findings, only the detector's still holds during the run."""
+        self.set_findings(finding for finding in self._status.findings if finding.topic == "detector")
+        self.set_paused(number, is_paused=False)
+        self._status = replace(self._status, run=RunProgress(isi_s))
+
+    def set_paused(self, number: int, is_paused: bool) -> None:
+        """Say whether this run is paused or going on."""
+        self.set_phase(f"Run {number}, paused" if is_paused else f"Run {number}", ("pause", "abort"))
+        self._status = replace(self._status, is_paused=is_paused)
+
+    def follow(self, event: Event, zero_s: float, run: Run) -> None:
+        """Add a run's event to the plots. `zero_s` is the LSL time of the run's time 0."""
+        progress = self._status.run
+        assert progress, "begin_run comes first"
+        if isinstance(event, MessageShown) and event.kind == "first":
+            progress = replace(
+                progress,
+                onsets_s=_extended(progress.onsets_s, zero_s + event.t),
+                isis_s=_extended(progress.isis_s, event.isi_s),
+            )
+        elif isinstance(event, VerdictGiven):
+            progress = replace(progress, scores=_extended(progress.scores, event.score))
+        elif isinstance(event, StateRead):
+            earlier = progress.readers.get(event.reader, ReaderTrace())
+            trace = ReaderTrace(_extended(earlier.values, event.value), event.alarm)
+            progress = replace(progress, readers={**progress.readers, event.reader: trace})
+        progress = replace(progress, n_done=run.n_done, isi_s=run.pacing.isi_s)
+        self._status = replace(self._status, run=progress)
+
+    def end_run(self) -> None:
+        """Switch the run's buttons off. Its plots stay."""
+        self._status = replace(self._status, allowed=(), is_paused=False, problems=())
+
+
+def _extended(values: tuple[Value, ...], value: Value) -> tuple[Value, ...]:
+    return (*values, value)[-_HISTORY:]

@@ -1,0 +1,58 @@
+"""Synthetic EEG as a live LSL stream."""
+
+import time
+import uuid
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from brainpace.lab.children import Parent
+from brainpace.lab.messages import ActivityChanged, Message, MessageSeen, SyntheticEegJob
+from brainpace.session.events import MARKER_STREAM
+from brainpace.study.scenario.virtual import VirtualSettings
+from brainpace.virtual.perception import Perception
+from brainpace.virtual.synthetic import SyntheticEeg
+from ebr.lsl.library import now_s
+from ebr.lsl.outlets import EegOutlet
+from ebr.lsl.subscription import Subscription, as_text
+
+_CHUNK_S = 0.01
+_RELAXED = Perception(noticed=True, engagement=0.2)
+
+
+def serve_parent(job: SyntheticEegJob, parent: Parent) -> None:
+    """Send EEG for good. The parent says how its operator met each message."""
+    eeg = SyntheticEeg(job.settings, job.head_seed, job.seed)
+    _send(eeg, job.name, job.name, parent.receive)
+
+
+def serve_anyone(name: str, settings: VirtualSettings, seed: int) -> None:
+    """Send EEG for good. Every message on a run's marker stream is met by a relaxed operator."""
+    markers = Subscription(lambda stream: stream.name == MARKER_STREAM)
+
+    def messages_seen() -> list[MessageSeen]:
+        samples, stamps = markers.pull(0.0)
+        return [
+            MessageSeen(stamp + markers.offset_s, _RELAXED)
+            for sample, stamp in zip(samples, stamps, strict=True)
+            if as_text(sample).startswith("S")
+        ]
+
+    source_id = f"brainpace-synthetic-{uuid.uuid4().hex[:12]}"
+    _send(SyntheticEeg(settings, seed, seed), name, source_id, messages_seen)
+
+
+def _send(eeg: SyntheticEeg, name: str, source_id: str, receive: Callable[[], Iterable[Message]]) -> None:
+    outlet = EegOutlet(name, source_id, eeg.sfreq_hz, eeg.channels, "synthetic")
+    start_s = now_s()
+    n_sent = 0
+    while True:
+        time.sleep(_CHUNK_S)
+        for message in receive():
+            if isinstance(message, MessageSeen):
+                eeg.stimulus(message.stamp - start_s, message.perception)
+            elif isinstance(message, ActivityChanged):
+                eeg.feel(message.stamp - start_s, message.activity)
+        n_due = int((now_s() - start_s) * eeg.sfreq_hz) + 1
+        outlet.send(eeg.read(n_due - n_sent), start_s + np.arange(n_sent, n_due) / eeg.sfreq_hz)
+        n_sent = n_due

@@ -1,0 +1,64 @@
+"""The break before each run, which lasts until the checks pass and someone starts the run."""
+
+import math
+import time
+from collections.abc import Callable
+
+from brainpace.lab.controls import Stopped
+from brainpace.lab.equipment import Equipment
+from brainpace.live.pages import announce
+from brainpace.session.store import Session
+from brainpace.study.languages import fill
+from brainpace.study.scenario.order import order_for
+from brainpace_common.findings import Finding, failures
+from mmi.pages import Page
+
+_CHECK_EVERY_S = 1.0
+_UNATTENDED_PATIENCE_S = 30.0
+
+
+def take_break(
+    equipment: Equipment, session: Session, number: int, check: Callable[[], list[Finding]]
+) -> list[Finding]:
+    """Show the break, and repeat the checks. Returns their findings at the moment of the start."""
+    until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
+    checked_s = -math.inf
+    findings: list[Finding] = []
+    said: set[tuple[str, str]] = set()
+    while True:
+        if time.monotonic() > checked_s + _CHECK_EVERY_S:
+            findings = check()
+            checked_s = time.monotonic()
+            equipment.board.set_findings(findings)
+            _say_what_is_new(equipment, findings, said)
+        may_start = equipment.setup.skip_checks or not failures(findings)
+        announce(equipment, f"Break before run {number}", ["start"] if may_start else [])
+        equipment.screens.show_page(_break_page(equipment, session, number, may_start))
+        frame = equipment.next_frame()
+        if may_start and (not session.is_attended or equipment.is_started(frame)):
+            return findings
+        if not session.is_attended and time.monotonic() > until_s:
+            raise Stopped(f"a check failed: {failures(findings)[0]}")
+
+
+def _say_what_is_new(equipment: Equipment, findings: list[Finding], said: set[tuple[str, str]]) -> None:
+    """The terminal gets each trouble once, and the detector's accuracy."""
+    for finding in findings:
+        is_of_note = finding.level != "ok" or finding.topic == "detector"
+        if is_of_note and (finding.topic, finding.level) not in said:
+            said.add((finding.topic, finding.level))
+            equipment.say(str(finding))
+
+
+def _break_page(equipment: Equipment, session: Session, number: int, may_start: bool) -> Page:
+    """Without a console, the participant starts the run."""
+    texts = equipment.texts
+    order = order_for(session.scenario, session.participant)
+    title = fill(texts["break_title"], n=order.index(number) + 1, total=len(order))
+    has_button = session.is_attended and not equipment.controls.has_console
+    body = texts["break_self" if has_button else "break_wait"]
+    if session.scenario.run(number).tones:
+        body += f"\n\n{texts['tones_help']}"
+    if has_button:
+        return Page(title, body, buttons=(("start", texts["start"], may_start),))
+    return Page(title, body)

@@ -1,0 +1,24 @@
+"""Holding a run's start until what it needs is there."""
+
+import time
+from collections.abc import Callable
+
+from brainpace.lab.controls import Stopped
+from brainpace.lab.equipment import Equipment
+from brainpace.session.store import Session
+
+_UNATTENDED_PATIENCE_S = 90.0
+
+
+def wait_to_start(
+    equipment: Equipment, session: Session, number: int, obstacle: Callable[[], str | None]
+) -> None:
+    """Wait while `obstacle` names one. Raises Stopped on Abort, or if nobody is there to mend it."""
+    until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
+    while why := obstacle():
+        equipment.board.set_phase(f"Starting run {number}", equipment.board.status.allowed)
+        equipment.board.set_problems([f"Waiting: {why}"])
+        frame = equipment.show_waiting()
+        has_given_up = not session.is_attended and time.monotonic() > until_s
+        if "abort" in frame.requests or has_given_up:
+            raise Stopped(f"not started: {why}")

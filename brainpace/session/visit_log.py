@@ -1,0 +1,38 @@
+"""What happened between a session's runs."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from brainpace.session.progress import unused_path
+from brainpace.session.store import now_utc
+from brainpace_common.files import GrowingFile
+
+
+class VisitLog:
+    """visit-1.jsonl, and one more for each --resume: the lab's setup, the checks and the notes."""
+
+    def __init__(self, session_folder: Path) -> None:
+        self._file = GrowingFile(unused_path(session_folder, "visit-{}.jsonl"))
+
+    def add(self, entry_type: str, **fields: object) -> None:
+        """Append an entry, with the time of day."""
+        entry = {"time": now_utc(), "type": entry_type, **fields}
+        self._file.append(json.dumps(entry).encode() + b"\n")
+        with contextlib.suppress(OSError):  # kept for the next flush; the checks report a full disk
+            self._file.flush()
+
+    def close(self) -> None:
+        """Flush and close the file."""
+        self._file.close()
+
+
+def read_notes(session_folder: Path) -> Iterator[dict[str, str]]:
+    """The `time` and `text` of each note that the experimenter typed."""
+    for path in sorted(session_folder.glob("visit-*.jsonl")):
+        for line in path.read_bytes().splitlines():
+            with contextlib.suppress(ValueError, KeyError, TypeError):  # torn by a crash
+                entry = json.loads(line)
+                if entry["type"] == "note":
+                    yield {"time": str(entry["time"]), "text": str(entry["text"])}

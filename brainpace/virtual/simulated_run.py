@@ -1,0 +1,143 @@
+"""One run in virtual time: the virtual participant plays, and the eBR code runs in this process."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+
+import numpy as np
+
+from brainpace.session.calibration import model_for, readers_for
+from brainpace.session.checksums import write_checksums
+from brainpace.session.events import marker_for
+from brainpace.session.log import SNAPSHOT_TICKS, RunLog
+from brainpace.session.pacing import start_run
+from brainpace.session.store import Session
+from brainpace.virtual.operator import VirtualOperator
+from brainpace.virtual.participant import eeg_for, operator_for
+from brainpace.virtual.perception import ACTIVITY_TICKS
+from brainpace.virtual.spliced import Source, SplicedEeg
+from brainpace.virtual.synthetic import SyntheticEeg
+from ebr.detection.detector import OnlineDetector
+from ebr.detection.learning import Cue
+from ebr.detection.model import Model
+from ebr.recordings.own import EegWriter
+from ebr.states.model import OnlineReader, StateModel
+from mmi.clock import seconds
+from mmi.commands import Reading, Verdict
+from mmi.events import Event, MessageShown, TaskDone, TaskEvent
+from mmi.run import Run
+
+_EEG_NAME = "the virtual EEG"
+# EEG is made in long chunks, which is quicker. A state reader's values must come more often.
+_CHUNK_S = 10.0
+_READER_CHUNK_S = 0.5
+_STALLED_AFTER_S = 3600.0
+
+
+def simulate_run(session: Session, number: int, source: Source | None = None) -> None:
+    """Train what the run needs, play it, and write its folder."""
+    folder = session.run_folder(number)
+    eeg = eeg_for(session, number, source)
+    model = None
+    if session.scenario.run(number).is_judged:
+        model = model_for(session, number, [channel.name for channel in eeg.channels])
+    ebr = _InProcessEbr(eeg, model, readers_for(session, number), session.scenario.detector.window_s)
+    run = start_run(session, number)
+    operator = operator_for(session, number, run)
+    comment = f"Simulated by Brainpace: virtual operator, {session.eeg['kind']} EEG."
+    with (
+        closing(RunLog(folder, run, driver="simulate", seed=session.seed_for("run", number))) as log,
+        closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer,
+    ):
+        _play(run, operator, ebr, log, writer, session.scenario.messages.first_after_s)
+    write_checksums(folder, [*log.files, *writer.files])
+
+
+class _InProcessEbr:
+    """Stands in for the amplifier and the eBR process: makes the EEG, records it and judges it."""
+
+    def __init__(
+        self,
+        eeg: SyntheticEeg | SplicedEeg,
+        model: Model | None,
+        readers: Sequence[StateModel],
+        window_s: float,
+    ) -> None:
+        self.eeg = eeg
+        self._readers = [OnlineReader(reader, eeg.sfreq_hz, eeg.channels, _EEG_NAME) for reader in readers]
+        self._detector = OnlineDetector(model, eeg.sfreq_hz, eeg.channels, _EEG_NAME) if model else None
+        self._window_s = window_s
+        self._chunk_s = _READER_CHUNK_S if readers else _CHUNK_S
+        self._next_chunk_s = 0.0
+        self._awaited: dict[float, int] = {}  # onset -> task
+
+    def is_due(self, now_s: float) -> bool:
+        """Whether it is time for the next chunk, or a verdict is about to fall due."""
+        if now_s >= self._next_chunk_s:
+            return True
+        return bool(self._awaited) and now_s >= min(self._awaited) + self._window_s
+
+    def catch_up(self, now_s: float, writer: EegWriter) -> tuple[list[Verdict], list[Reading]]:
+        """Make and record the EEG up to now, and return what it completes."""
+        self._next_chunk_s = now_s + self._chunk_s
+        first = writer.n_samples
+        stop = math.floor(now_s * self.eeg.sfreq_hz)
+        samples = self.eeg.read(stop - first)
+        times_s = np.arange(first, stop) / self.eeg.sfreq_hz
+        writer.add(samples, times_s)
+        writer.flush()
+        readings = [
+            Reading(found.reader, found.index, found.value, found.alarm)
+            for reader in self._readers
+            for found in reader.push(samples, times_s)
+        ]
+        detections = self._detector.push(samples, times_s) if self._detector else []
+        verdicts = [
+            Verdict(self._awaited.pop(found.onset_s), found.detected, found.score, found.reason)
+            for found in detections
+        ]
+        return verdicts, readings
+
+    def follow(self, event: Event, writer: EegWriter) -> None:
+        """Record an event's marker, pass it on to the detector, and ask for a first message's verdict."""
+        marker = marker_for(event)
+        if marker is None:
+            return
+        writer.mark(marker)
+        if self._detector is None or not isinstance(event, TaskEvent):
+            return
+        self._detector.cue(Cue(marker, event.task_id))
+        if isinstance(event, MessageShown) and event.kind == "first":
+            self._awaited[event.t] = event.task_id
+            self._detector.ask(event.t)
+
+
+def _play(
+    run: Run, operator: VirtualOperator, ebr: _InProcessEbr, log: RunLog, writer: EegWriter, lead_in_s: float
+) -> None:
+    """Step the run to its end. One in which no task gets done for an hour is ended as `stalled`."""
+    stalled_s = _STALLED_AFTER_S + lead_in_s
+    while not run.ended:
+        now_s = seconds(run.tick)
+        verdicts: Sequence[Verdict] = ()
+        readings: Sequence[Reading] = ()
+        if ebr.is_due(now_s):
+            verdicts, readings = ebr.catch_up(now_s, writer)
+        if now_s < stalled_s:
+            events = run.step(operator.act(now_s), verdicts, readings)
+        else:
+            events = run.abort("stalled")
+        tick = run.tick
+        if tick % ACTIVITY_TICKS == 0:
+            ebr.eeg.feel(now_s, operator.activity(now_s))
+        if events:
+            log.write_events(events)
+        if events or tick % SNAPSHOT_TICKS == 1:
+            log.write_snapshot(now_s, run.view())
+        for event in events:
+            ebr.follow(event, writer)
+            if isinstance(event, TaskDone):
+                stalled_s = now_s + _STALLED_AFTER_S + 2 * run.pacing.isi_s
+            elif isinstance(event, MessageShown):
+                ebr.eeg.stimulus(now_s, operator.see_message(now_s))
+    ebr.catch_up(seconds(run.tick), writer)

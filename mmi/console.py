@@ -1,0 +1,76 @@
+"""What the experimenter's console shows, and what the experimenter can ask for on it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from brainpace_common.findings import Finding
+
+RequestName = Literal["start", "pause", "abort", "quit"]
+
+# These work in any window.
+SHORTCUTS: dict[str, RequestName] = {
+    "ctrl+return": "start",
+    "ctrl+p": "pause",
+    "ctrl+x": "abort",
+    "ctrl+q": "quit",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The experimenter presses a button."""
+
+    name: RequestName
+
+
+@dataclass(frozen=True)
+class Note:
+    """The experimenter types a note."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class ReaderTrace:
+    """A state reader's recent values, and whether its latest raised the alarm."""
+
+    values: tuple[float | None, ...] = ()
+    alarm: bool = False
+
+
+@dataclass(frozen=True)
+class RunProgress:
+    """The run that is on, or the last one. Each tuple has an entry for each recent first message."""
+
+    isi_s: float
+    n_done: int = 0
+    onsets_s: tuple[float, ...] = ()  # on LSL's clock
+    isis_s: tuple[float, ...] = ()
+    scores: tuple[float | None, ...] = ()
+    readers: Mapping[str, ReaderTrace] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class SignalStatus:
+    """The EEG as it arrives: a word for each channel's quality, the rate, and the age of its stamps."""
+
+    quality: Mapping[str, str] = field(default_factory=dict)
+    rate_hz: float = math.nan
+    lag_s: float = math.nan
+
+
+@dataclass(frozen=True)
+class ConsoleStatus:
+    """All that the console shows but the traces. It is sent whole, so a restarted console misses nothing."""
+
+    participant: str = ""
+    per_run: int = 30
+    phase: str = "Starting"
+    allowed: tuple[RequestName, ...] = ()
+    is_paused: bool = False
+    problems: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    run: RunProgress | None = None
+    signal: SignalStatus = field(default_factory=SignalStatus)

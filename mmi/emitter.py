@@ -1,0 +1,33 @@
+"""Where the parts of a run put their events."""
+
+from dataclasses import replace
+
+from mmi.clock import seconds
+from mmi.events import Event, IsiChanged
+from mmi.pacing import Pacing
+
+
+class Emitter:
+    """Gives each event the present tick, shows it to the pacing rule, and holds it until it is collected."""
+
+    def __init__(self, pacing: Pacing) -> None:
+        self.tick = 0
+        self.pacing = pacing
+        self._events: list[Event] = []
+
+    def emit(self, event: Event) -> None:
+        """Add an event. If it moves the ISI, an event for that follows it."""
+        event = replace(event, t=seconds(self.tick), tick=self.tick)
+        self._events.append(event)
+        if not event.is_for_pacing:
+            return
+        isi_before_s = self.pacing.isi_s
+        self.pacing = self.pacing.observe(event)
+        if self.pacing.isi_s != isi_before_s:
+            self.emit(IsiChanged(isi_s=self.pacing.isi_s))
+
+    def collect(self) -> list[Event]:
+        """Take the events since the last call."""
+        events = self._events
+        self._events = []
+        return events

@@ -1,0 +1,81 @@
+"""The message on the middle screen: when it appears, and when it goes."""
+
+import random
+
+from mmi.clock import ticks
+from mmi.emitter import Emitter
+from mmi.events import MessageHidden, MessageShown
+from mmi.plan import Plan
+from mmi.scheduler import Scheduler
+from mmi.task_board import TaskBoard
+from mmi.verdicts import AwaitedVerdicts
+from mmi.view import TaskCard
+
+
+class Presenter:
+    """Shows one message at a time. `card` is the one that shows, and `last_onset` the latest one's tick."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        scheduler: Scheduler,
+        tasks: TaskBoard,
+        verdicts: AwaitedVerdicts,
+        emitter: Emitter,
+        jitter_rng: random.Random,
+    ) -> None:
+        self.card: TaskCard | None = None
+        self.last_onset = 0
+        self._task_id = 0
+        self._plan = plan
+        self._scheduler = scheduler
+        self._tasks = tasks
+        self._verdicts = verdicts
+        self._emitter = emitter
+        self._jitter_rng = jitter_rng
+
+    def show_if_due(self) -> None:
+        """Show the next message once the ISI is over. If none is queued, a new task is drawn for it."""
+        now = self._emitter.tick
+        self._scheduler.queue_overdue(now)
+        if self.card or not self._scheduler.is_due(now, self._emitter.pacing.isi_s):
+            return
+        if self._scheduler.queue or self._draw_task():
+            self._show_next(now)
+
+    def hide_if_due(self) -> None:
+        """Take the message away once it has shown for `show_s`."""
+        if self.card and self._emitter.tick >= self.last_onset + ticks(self._plan.messages.show_s):
+            self.hide()
+
+    def hide(self) -> None:
+        """Take the message away now, if one shows."""
+        if self.card:
+            self._emitter.emit(MessageHidden(task_id=self._task_id))
+            self.card = None
+
+    def _draw_task(self) -> bool:
+        if self._plan.one_at_a_time and self._tasks.open:
+            return False
+        return self._tasks.draw_task()
+
+    def _show_next(self, now: int) -> None:
+        jitter_s = self._jitter_rng.uniform(-1, 1) * self._plan.jitter_s
+        message = self._scheduler.show_next(now, jitter_s)
+        task = self._tasks.with_id(message.task_id)
+        if message.kind == "first":
+            task.first_shown = now
+            if self._plan.is_judged:
+                self._verdicts.expect(task.task_id)
+        self.card = task.card(warning=message.kind == "warning")
+        self.last_onset = now
+        self._task_id = task.task_id
+        shown = MessageShown(
+            task_id=task.task_id,
+            robot=task.robot,
+            task=task.type,
+            landmark=task.landmark,
+            kind=message.kind,
+            isi_s=self._emitter.pacing.isi_s,
+        )
+        self._emitter.emit(shown)

@@ -1,0 +1,39 @@
+from types import SimpleNamespace
+
+from brainpace.lab.controls import Frame
+from brainpace.live import practice
+from brainpace.study.languages import load_texts
+from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.scenario.virtual import VirtualSettings
+from brainpace.virtual.operator import VirtualOperator
+
+
+def test_practice_guides_through_the_three_tasks(monkeypatch):
+    state = SimpleNamespace(now_s=0.0, hints=[], view=None, operator=None)
+
+    def next_frame():
+        state.now_s += 0.02
+        return Frame()
+
+    def set_scene(layout, view):
+        state.view, state.operator = (
+            view,
+            VirtualOperator(layout, 1.0, VirtualSettings(), 0, lambda: state.view),
+        )
+
+    def show_run(view, hint):
+        is_new, state.view = view.message and not state.view.message, view
+        if is_new:
+            state.operator.see_message(state.now_s)
+        state.hints += [hint] * ([hint] != state.hints[-1:])
+
+    monkeypatch.setattr(practice, "now_s", lambda: state.now_s)
+    screens = SimpleNamespace(
+        set_scene=set_scene, show_run=show_run, commands=lambda *_: state.operator.act(state.now_s)
+    )
+    equipment = SimpleNamespace(
+        screens=screens, next_frame=next_frame, texts={key: key for key in load_texts()}
+    )
+    assert practice.practise(equipment, load_scenario("paper"))
+    steps = [hint.removeprefix("hint_") for hint in state.hints if hint not in ("hint_watch", "hint_select")]
+    assert steps == ["send", "done", "landmark", "done", "lander", "recharge", "done"]

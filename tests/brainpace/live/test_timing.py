@@ -1,0 +1,17 @@
+from brainpace.live.timing import FrameTimes, Stamper
+from mmi.events import LateFrame, Paused, Response, Resumed
+from tests.support.events import message
+
+
+def test_message_counts_from_the_light_and_a_pause_is_no_reaction_time():
+    stamper = Stamper(zero_s=100, display_delay_s=0.03)
+    (shown,) = stamper.stamp([message(1)], input_s=101, flip_s=101.01)
+    stamper.stamp([Paused()], 104, 104)
+    stamper.stamp([Resumed()], 164, 164)
+    (response,) = stamper.stamp([Response(task_id=1, rt_s=0)], input_s=165, flip_s=165.01)
+    assert (shown.t, response.t, response.rt_s) == (1.04, 65, 3.96)
+
+
+def test_a_skipped_frame_is_logged():
+    frames = FrameTimes(period_s=0.01)
+    assert [frames.add(t, t, t) for t in (0, 0.01, 0.04)] == [[], [], [LateFrame(late_ms=20)]]

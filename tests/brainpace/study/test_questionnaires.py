@@ -1,0 +1,52 @@
+import pytest
+
+from brainpace.study.languages import load_texts
+from brainpace.study.questionnaires.files import shipped
+from brainpace.study.questionnaires.form import Form
+from brainpace.study.scenario.loader import load_scenario
+from brainpace_common.errors import InputError
+from mmi.assets import ASSETS
+from mmi.inputs import Key, Typed
+
+
+def test_weighted_tlx_counts_each_rating_by_the_pairs_it_won():
+    texts = load_texts("de")
+    form, ratings = Form(shipped("tlx_weighted"), texts, seed=1), [100, 0, 50, 25, 75, 20]
+    by_rank = [texts[item.label] for item in shipped("tlx").items]
+    for rating in ratings:
+        assert form.page().buttons[1] == ("next", "Weiter", False)
+        form.take(rating // 5, [])
+        form.take("next", [])
+    for _ in range(15):
+        choices = form.page().choices
+        form.take(choices.index(min(choices, key=by_rank.index)), [])
+        form.take("next", [])
+    assert form.is_complete
+    weighted = (5 * 100 + 4 * 0 + 3 * 50 + 2 * 25 + 1 * 75) / 15
+    assert form.result()["scores"] == {"raw": 45, "weighted": pytest.approx(weighted)}
+
+
+def test_a_labs_own_questionnaire_is_read_beside_its_scenario(tmp_path):
+    (tmp_path / "q.yaml").write_text("name: own\nitems: [{id: why, text: 'Why?'}]", encoding="utf-8")
+    (tmp_path / "s.yaml").write_text("extends: paper\nvisit: {before: [q.yaml]}", encoding="utf-8")
+    form = Form(load_scenario(str(tmp_path / "s.yaml")).visit.before[0], load_texts(), 0)
+    assert form.page().body == "Why?"
+    form.take(None, [Typed("größer!"), Key("backspace")])
+    assert form.result()["answers"] == {"why": "größer"}
+
+
+def test_shipped_questionnaires_are_whole_in_both_languages():
+    assert load_texts("de").keys() == load_texts("en").keys()
+    for item in (*shipped("tlx").items, *shipped("computer_use").items):
+        ends = (item.scale.low, item.scale.high) if item.scale else ()
+        assert {item.text, *item.options, *ends} <= load_texts().keys()
+
+
+def test_a_language_is_one_file_and_a_gap_in_it_is_named(tmp_path):
+    english, path = (ASSETS / "languages" / "en.yaml").read_text(encoding="utf-8"), tmp_path / "fr.yaml"
+    path.write_text(english.replace("Thank you", "Merci à vous"), encoding="cp1252")
+    assert load_texts(str(path))["thanks_title"] == "Merci à vous"
+    for old, new, cause in (("finish:", "fin:", "lacks texts: finish"), ("{total}", "6", "must contain")):
+        path.write_text(english.replace(old, new), encoding="utf-8")
+        with pytest.raises(InputError, match=cause):
+            load_texts(str(path))
