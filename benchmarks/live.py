@@ -44,12 +44,14 @@ class PulsingAmplifier(threading.Thread):
         self.pulses_s: list[float] = []
 
     def run(self) -> None:
-        start_s, n_sent = now_s(), 0
+        start_s = now_s()
+        n_sent = 0
         while True:
             time.sleep(_CHUNK_S)
             index = np.arange(n_sent, max(n_sent, int((now_s() - _BEHIND_S - start_s) * SFREQ_HZ)))
             if len(index):
-                samples, stamps = self._noise[index % len(self._noise)], start_s + index / SFREQ_HZ
+                samples = self._noise[index % len(self._noise)]
+                stamps = start_s + index / SFREQ_HZ
                 samples[:, -2] = index
                 samples[:, -1] = sum((stamps >= at) & (stamps < at + 0.1) for at in self.pulses_s[-2:])
                 self.sent.append((stamps[-1], now_s()))
@@ -61,7 +63,8 @@ def _follow(subscription: Subscription, into: list[tuple[str, float, float]], pu
     while True:
         for sample, stamp in zip(*subscription.pull(0.1), strict=True):
             into.append((as_text(sample), stamp, now_s()))
-            pulses_s += [stamp] * (as_text(sample) == "S  1")
+            if as_text(sample) == "S  1":
+                pulses_s.append(stamp)
 
 
 def bare_frame_p99_ms(duration_s: float) -> float:
@@ -71,7 +74,8 @@ def bare_frame_p99_ms(duration_s: float) -> float:
 
     pygame.display.init()
     windows = [pygame.Window("bare", (1920, 1080), (1920 * i, 0), borderless=True) for i in range(3)]
-    picture, times_ms = windows[0].get_surface().copy(), []
+    picture = windows[0].get_surface().copy()
+    times_ms = []
     for _ in range(round(60 * duration_s)):
         start_s = time.perf_counter()
         pygame.event.pump()
@@ -107,7 +111,8 @@ def _judge(
     report("Late frames", f"{sum(event['type'] == 'late_frame' for event in events)} of {frames['n']}")
 
     last_stamps, sent_s = np.transpose(amplifier.sent)
-    needed_s, delays_ms = _needed_s(), []
+    needed_s = _needed_s()
+    delays_ms = []
     for text, _, arrival_s in heard:
         if isinstance(verdict := REPORT.validate_json(text), Judgement):
             delays_ms.append(

@@ -22,7 +22,8 @@ def call(*words, **options):
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_demo_runs_when_installed(route, tmp_path):
-    source, site = tmp_path / "source", tmp_path / "site"
+    source = tmp_path / "source"
+    site = tmp_path / "site"
     for name in SOURCES:
         shutil.copytree(CHECKOUT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):

@@ -19,10 +19,12 @@ def trace(verdicts, **rule):
 
 @given(st.lists(st.sampled_from([True, False, None]), max_size=60))
 def test_staircase_steps_after_each_pair_and_at_no_other_time(verdicts):
-    isis, streak = trace(verdicts), 0
+    isis = trace(verdicts)
+    streak = 0
     for i, verdict in enumerate(verdicts):
         streak = streak + 1 if i and verdict == verdicts[i - 1] else 1
-        step = 0 if verdict is None or streak % 2 else -5 if verdict else 5
+        is_pair = verdict is not None and streak % 2 == 0
+        step = {True: -5, False: 5}[verdict] if is_pair else 0
         assert isis[i + 1] == min(max(isis[i] + step, 5), 35)
 
 
@@ -36,7 +38,8 @@ def test_unknown_verdict_holds_the_isi_and_restarts_the_count():
 
 def test_behaviour_rule_counts_each_task_once_and_ignores_verdicts():
     rule = BehaviourIsi(in_a_row=1)
-    pacing, isis = Behaviour(rule, Staircase(rule, 25)), []
+    pacing = Behaviour(rule, Staircase(rule, 25))
+    isis = []
     for event in (
         Response(task_id=1, rt_s=1.0),
         scored(1.0, task_id=2),
@@ -50,7 +53,8 @@ def test_behaviour_rule_counts_each_task_once_and_ignores_verdicts():
 
 def settled_isi_s(share, separation):
     """After 20 scores that are `share` of the calibration's P300, which was `separation` SDs high."""
-    rng, ends = random.Random(0), []
+    rng = random.Random(0)
+    ends = []
     for _ in range(200):
         pacing = Evidence(EvidenceIsi(), Scores(0, separation, 1), 15, EvidenceIsi().spread ** 2)
         for _ in range(20):

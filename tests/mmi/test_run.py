@@ -104,8 +104,10 @@ def test_unknown_button_lists_missed_tasks_newest_on_top(is_on):
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from([0.002, 0.02]))
 def test_the_schedulers_rules_hold_whatever_is_clicked(seed, is_adaptive, clicks_per_tick):
     isi = AdaptiveIsi(start_s=10) if is_adaptive else FixedIsi(isi_s=8, jitter_s=3)
-    game, rng = Played(isi=isi, seed=seed, warn_after_s=20, tasks={"per_run": 8}), random.Random(seed)
-    run, verdicts = game.run, []
+    game = Played(isi=isi, seed=seed, warn_after_s=20, tasks={"per_run": 8})
+    rng = random.Random(seed)
+    run = game.run
+    verdicts = []
     while not run.ended and run.tick < 9000:
         commands = []
         if rng.random() < clicks_per_tick:
@@ -131,7 +133,9 @@ def test_the_schedulers_rules_hold_whatever_is_clicked(seed, is_adaptive, clicks
     first_ids = [e["task_id"] for e in shown if e["kind"] == "first"]
     assert first_ids == sorted(set(first_ids))
     assert [e["task_id"] for e in game.events("verdict")] == (first_ids if is_adaptive else [])
-    busy, answered, last_shown = {}, set(), {}
+    busy = {}
+    answered = set()
+    last_shown = {}
     for e in map(as_record, game.log):
         if e["type"] == "message":
             assert busy.setdefault(e["robot"], e["task_id"]) == e["task_id"]
@@ -154,10 +158,8 @@ def test_a_delayed_command_answers_at_once_and_acts_later():
 
 
 def test_a_failed_robot_loses_its_task_and_a_drained_one_must_recharge():
-    fails, drains = (
-        {"event": "robot_fails", "robot": "a"},
-        {"event": "battery_drains", "robot": "b", "to_pct": 9},
-    )
+    fails = {"event": "robot_fails", "robot": "a"}
+    drains = {"event": "battery_drains", "robot": "b", "to_pct": 9}
     game = Played([SEND_A, SEND_C], incidents=[{"at_s": 3, **fails}, {"at_s": 4, **drains}]).wait(23)
     assert [e["reason"] for e in game.events("task_cancelled")] == ["robot_failed"]
     assert [(e["robot"], e["task"]) for e in game.events("message")[1:]] == [("b", "recharge"), ("c", "send")]

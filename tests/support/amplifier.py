@@ -22,11 +22,15 @@ class Amplifier:
     ):
         self.name = name or f"test-{uuid.uuid4().hex[:8]}"
         self.source_id = uuid.uuid4().hex
-        self.labels, self.sfreq_hz, self.clock_s = labels, sfreq_hz, clock_s
+        self.labels = labels
+        self.sfreq_hz = sfreq_hz
+        self.clock_s = clock_s
         self.spoil = lambda samples, times_s: None
         self.is_stalled = False
         self.start_s = now_s()
-        self._unit, self._scale, self._kind = unit, scale, kind
+        self._unit = unit
+        self._scale = scale
+        self._kind = kind
         self.switch_on()
 
     def __enter__(self):
@@ -50,14 +54,16 @@ class Amplifier:
         info.set_channel_labels(labels)
         info.set_channel_units([self._unit] * len(labels))
         info.desc().append_child_value("brainpace_origin", "synthetic")
-        outlet, rng = lsl().StreamOutlet(info, max_buffered=30), np.random.default_rng(0)
+        outlet = lsl().StreamOutlet(info, max_buffered=30)
+        rng = np.random.default_rng(0)
         n_sent = int((now_s() - self.start_s) * self.sfreq_hz)
         while not self._stopping.is_set():
             time.sleep(0.005)
             n_due = int((now_s() - self.start_s) * self.sfreq_hz)
             if n_due < n_sent + 2:
                 continue
-            times_s, n_sent = np.arange(n_sent, n_due) / self.sfreq_hz, n_due
+            times_s = np.arange(n_sent, n_due) / self.sfreq_hz
+            n_sent = n_due
             samples = rng.normal(0, 10 * self._scale, (len(times_s), len(labels))).astype(np.float32)
             samples[:, -1] = times_s
             self.spoil(samples, self.start_s + times_s)

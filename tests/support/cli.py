@@ -17,7 +17,9 @@ class Result:
 
 
 def brainpace(*words):
-    out, err, status = io.StringIO(), io.StringIO(), 0
+    out = io.StringIO()
+    err = io.StringIO()
+    status = 0
     with mock.patch("sys.argv", ["brainpace", *map(str, words)]), redirect_stdout(out), redirect_stderr(err):
         try:
             main()

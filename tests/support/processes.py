@@ -53,7 +53,8 @@ class Process:
         with contextlib.suppress(psutil.NoSuchProcess):
             for child in self.popen.children(recursive=True):
                 with contextlib.suppress(psutil.Error):
-                    found += [child] if is_running(child) and role in (None, *child.cmdline()[-1:]) else []
+                    if is_running(child) and role in (None, *child.cmdline()[-1:]):
+                        found.append(child)
         return found
 
     def finish(self, status=0):
@@ -61,9 +62,10 @@ class Process:
         assert "Traceback" not in self.err, self.err
 
     def kill_all(self):
-        for process in [self.popen, *self.children()] if self.popen.poll() is None else []:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                process.kill()
+        if self.popen.poll() is None:
+            for process in [self.popen, *self.children()]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.kill()
         self.popen.wait()
 
     def close(self):

@@ -19,10 +19,13 @@ pytestmark = pytest.mark.live
 @pytest.mark.parametrize("seed", range(4))
 def test_killed_at_a_random_moment_the_session_opens_and_resumes(seed, session, processes):
     """Five kills for each seed, twenty in all."""
-    rng, folder, finished = random.Random(seed), session.run_folder(2), contents(session.run_folder(1))
+    rng = random.Random(seed)
+    folder = session.run_folder(2)
+    finished = contents(session.run_folder(1))
     with Amplifier() as amplifier:
         for n_killed in range(5):
-            markers, heard = Subscription(lambda stream: stream.name == "Brainpace-Markers"), []
+            markers = Subscription(lambda stream: stream.name == "Brainpace-Markers")
+            heard = []
 
             def listen(markers=markers, heard=heard):
                 heard.extend(markers.pull(0.01)[1])

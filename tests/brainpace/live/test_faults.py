@@ -23,7 +23,8 @@ class Lab:
     """An adaptive run that is going on."""
 
     def __init__(self, session, processes, amplifier, *options):
-        self.folder, self.amplifier = session.run_folder(2), amplifier
+        self.folder = session.run_folder(2)
+        self.amplifier = amplifier
         self.run = processes.resume(session, *options)
 
     def await_event(self, event_type, holds=lambda event: True):
@@ -87,7 +88,9 @@ def test_amplifier_stalls_restarts_and_comes_back_changed(lab):
     lab.await_unknown()
 
     amplifier.switch_off()
-    amplifier.sfreq_hz, amplifier.labels, amplifier.source_id = 250, CAP[::-1], "another"
+    amplifier.sfreq_hz = 250
+    amplifier.labels = CAP[::-1]
+    amplifier.source_id = "another"
     amplifier.switch_on()
     lab.await_known()
     assert lab.faults().count(("fault_over", "eeg")) == 2

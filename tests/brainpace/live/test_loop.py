@@ -22,7 +22,8 @@ def test_live_adaptive_run_across_processes_learns_and_verifies(session, process
     stored = json.loads(path.read_text("utf-8"))
     stored["scenario"]["detector"] = {"name": "blend", "learn": True, "margin_s": 0}
     path.write_text(json.dumps(stored), "utf-8")
-    folder, heard = session.run_folder(2), []
+    folder = session.run_folder(2)
+    heard = []
     markers = Subscription(lambda stream: stream.name == "Brainpace-Markers")
     run = processes.resume(session, "--eeg", "synthetic")
 
@@ -44,7 +45,8 @@ def test_live_adaptive_run_across_processes_learns_and_verifies(session, process
     assert min(event["isi_s"] for event in events(folder, "isi")) < 2.6
     assert "Run 2 agrees" in succeed("replay", session.folder, "--verify")
 
-    logged, zero_s = events(folder, "message", "response"), events(folder, "run_start")[0]["lsl_zero_s"]
+    logged = events(folder, "message", "response")
+    zero_s = events(folder, "run_start")[0]["lsl_zero_s"]
     raw = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error")
     assert raw.annotations.onset == pytest.approx([event["t"] for event in logged], abs=1 / 250)
     assert len(heard) > 20
@@ -94,7 +96,8 @@ def test_run_on_a_sender_that_we_did_not_write(squares, processes, tmp_path):
     run.finish()
     ours, theirs = (read_file(path) for path in (tmp_path / "sub-p" / "run-1" / "eeg.vhdr", squares))
     assert [c.name for c in ours.channels] == [c.name for c in theirs.channels]
-    recorded, sent = ours.read(0, ours.n_samples), theirs.read(0, theirs.n_samples)
+    recorded = ours.read(0, ours.n_samples)
+    sent = theirs.read(0, theirs.n_samples)
     start = np.abs(sent - recorded[0]).sum(axis=1).argmin()
     assert np.abs(recorded - sent[start : start + len(recorded)]).max() < 0.01
     assert len(ours.onsets_s("1")) >= 2

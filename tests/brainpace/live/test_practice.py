@@ -22,10 +22,12 @@ def test_practice_guides_through_the_three_tasks(monkeypatch):
         )
 
     def show_run(view, hint):
-        is_new, state.view = view.message and not state.view.message, view
+        is_new = view.message and not state.view.message
+        state.view = view
         if is_new:
             state.operator.see_message(state.now_s)
-        state.hints += [hint] * ([hint] != state.hints[-1:])
+        if [hint] != state.hints[-1:]:
+            state.hints.append(hint)
 
     monkeypatch.setattr(practice, "now_s", lambda: state.now_s)
     screens = SimpleNamespace(

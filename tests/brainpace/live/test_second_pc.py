@@ -13,7 +13,8 @@ from tests.support.sessions import events
 
 pytestmark = pytest.mark.live
 
-LAB, OTHER = "10.77.0.1", "10.77.0.2"
+LAB = "10.77.0.1"
+OTHER = "10.77.0.2"
 CLOCK_AHEAD = "unshare", "--time", "--monotonic", "5000", "--fork", "--kill-child"
 
 

@@ -17,7 +17,8 @@ pytestmark = pytest.mark.live
 @pytest.fixture(scope="module")
 def models(tmp_path_factory):
     home = tmp_path_factory.mktemp("models")
-    low, high = rhythms.save(home / "low"), rhythms.save(home / "high", 1, seed=1)
+    low = rhythms.save(home / "low")
+    high = rhythms.save(home / "high", 1, seed=1)
     cued = rhythms.save(home / "cued", 0, 120, seed=2, cues=rhythms.trials(16))
     for name in LIVE:
         source = (cued, "--move", 1, "--rest", 2) if name == "movement" else ("--low", low, "--high", high)

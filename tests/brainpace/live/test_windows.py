@@ -49,7 +49,9 @@ class Seat:
 
     def __init__(self, desktop, processes, out, screens, *options):
         (out / "s.yaml").write_text(SCENARIO, encoding="utf-8")
-        self.desktop, self.screens, self.home = desktop, screens, out / "sub-p"
+        self.desktop = desktop
+        self.screens = screens
+        self.home = out / "sub-p"
         self.folder = self.home / "run-1"
         self.run = processes.brainpace(
             "run", out / "s.yaml", "--participant", "p", "--out", out, *options, env=desktop.env
@@ -87,7 +89,9 @@ class Seat:
                 form.take(target, [])
 
     def do_the_tasks(self):
-        places, to_px, click = self.interface.places, self.interface.projection.to_px, self.desktop.click
+        places = self.interface.places
+        to_px = self.interface.projection.to_px
+        click = self.desktop.click
         self.until("message")
         click(places.robot_buttons["blue"].center)
         self.until("response")
@@ -145,7 +149,8 @@ def test_a_person_goes_through_a_whole_visit_with_the_mouse(xvfb, processes, tmp
 
 
 def test_three_windows_with_a_console_that_starts_pauses_notes_and_aborts(xvfb, processes, tmp_path):
-    desktop, texts = xvfb("1920x1240"), load_texts()
+    desktop = xvfb("1920x1240")
+    texts = load_texts()
     with Amplifier():
         seat = Seat(
             desktop,
@@ -228,7 +233,8 @@ def test_resized_window_pans_zooms_undoes_and_closes_cleanly(xvfb, processes, tm
 
 
 def test_practice_comes_first_and_can_be_skipped(xvfb, processes, tmp_path):
-    desktop, texts = xvfb("1366x768"), load_texts()
+    desktop = xvfb("1366x768")
+    texts = load_texts()
     with Amplifier():
         seat = Seat(desktop, processes, tmp_path, ONE, "--no-console", "--set", "visit.practice=true")
         seat.press(
@@ -277,13 +283,14 @@ def test_an_lsl_stream_moves_the_pointer_and_clicks(xvfb, processes, tmp_path):
 
 
 def test_photodiode_delay_is_measured_and_then_applied(xvfb, processes, tmp_path):
-    desktop, seen = xvfb("800x600"), []
+    desktop = xvfb("800x600")
+    seen = []
     patch = desktop.pixels()[10, 10]
     with Amplifier(labels=(*CAP, "Photo"), sfreq_hz=1000) as amplifier:
 
         def photodiode(samples, times_s):
             """Behind a monitor that takes 80 ms."""
-            seen.append((now_s() + 0.08, 1000.0 * (patch[0] > 128)))
+            seen.append((now_s() + 0.08, 1000.0 if patch[0] > 128 else 0.0))
             samples[:, len(CAP)] += np.interp(times_s, *np.transpose(seen[-100:]))
 
         amplifier.spoil = photodiode
@@ -298,7 +305,8 @@ def test_photodiode_delay_is_measured_and_then_applied(xvfb, processes, tmp_path
 
 
 def test_demo_plays_by_itself_until_the_viewer_takes_over(xvfb, processes, tmp_path):
-    desktop, folder = xvfb("1366x768"), tmp_path / "sub-01" / "run-5"
+    desktop = xvfb("1366x768")
+    folder = tmp_path / "sub-01" / "run-5"
     demo = processes.brainpace("demo", "--out", tmp_path, "--set", "tasks.per_run=12", env=desktop.env)
     wait_for(lambda: events(folder, "response") and events(folder, "verdict"), demo)
     desktop.click(
