@@ -1,4 +1,4 @@
-"""The scenario's `world` section, and what all sections share."""
+"""The scenario's `world` section: the map and the robots on it."""
 
 import re
 from collections import Counter
@@ -29,23 +29,29 @@ ROBOT_COLOURS = {
 
 
 class Place(Settings):
+    """A point on the map, in metres."""
+
     x_m: float | None = key(None, "From the left edge. Left out, the generator finds a place.", ge=0, le=1000)
     y_m: float | None = key(None, "From the top edge.", ge=0, le=1000)
 
     @model_validator(mode="after")
-    def _whole(self) -> Self:
+    def _check_both_or_neither(self) -> Self:
         if (self.x_m is None) != (self.y_m is None):
             raise ValueError("needs both x_m and y_m, or neither")
         return self
 
 
 class Area(Place):
+    """A landmark, a rock or a crater: a circle on the map."""
+
     radius_m: float | None = key(
         None, "Left out, it is `landmark_radius_m`, or drawn for an obstacle.", ge=1, le=50
     )
 
 
 class RobotSettings(Place):
+    """One robot: where it starts, and how it differs from the others."""
+
     name: str = key("", "Left out, it is named after its colour.", max_length=24)
     colour: str = key("", f'One of {", ".join(ROBOT_COLOURS)}, or "#rrggbb" in quotes.')
     speed_m_s: float | None = key(None, "Instead of the world's.", ge=0.1, le=40)
@@ -53,45 +59,66 @@ class RobotSettings(Place):
 
     @field_validator("colour")
     @classmethod
-    def _known(cls, colour: str) -> str:
-        if colour and colour not in ROBOT_COLOURS and not re.fullmatch(r"#[0-9a-fA-F]{6}", colour):
+    def _check_colour(cls, colour: str) -> str:
+        is_known = colour in ROBOT_COLOURS or re.fullmatch(r"#[0-9a-fA-F]{6}", colour)
+        if colour and not is_known:
             raise ValueError(f'is "{colour[:40]}"; use {", ".join(ROBOT_COLOURS)}, or "#rrggbb" in quotes')
         return colour
 
 
-def _counted(entry: type[Settings], least: int, most: int) -> tuple[BeforeValidator, WrapSerializer]:
-    """A number stands for that many entries that leave everything to the generator."""
+def _count_or_list(entry: type[Settings], least: int, most: int) -> BeforeValidator:
+    """Read a list that may be given as a number: that many entries that leave everything to the generator."""
 
     def expand(value: object) -> object:
+        n_entries = _count_entries(value)
+        if not least <= n_entries <= most:
+            raise ValueError(f"counts {n_entries}; use {least} to {most}")
         if isinstance(value, list | tuple):
-            n = len(value)
-        elif re.fullmatch(r"-?\d{1,15}(\.0*)?", str(value).strip()):
-            n = int(float(str(value)))
-        else:
-            raise ValueError("must be a whole number, or a list of entries")
-        if not least <= n <= most:
-            raise ValueError(f"counts {n}; use {least} to {most}")
-        return value if isinstance(value, list | tuple) else [entry()] * n
-
-    def shorten(entries: tuple[Settings, ...], usual: Callable[[object], object]) -> object:
-        return len(entries) if set(entries) <= {entry()} else usual(entries)
+            return value
+        return [entry()] * n_entries
 
     count = Annotated[int, Field(ge=least, le=most)]
-    return BeforeValidator(expand, count | list[entry]), WrapSerializer(shorten)  # type: ignore[valid-type]
+    return BeforeValidator(expand, json_schema_input_type=count | list[entry])  # type: ignore[valid-type]
 
 
-_ROBOTS, _LANDMARKS = _counted(RobotSettings, 1, 16), _counted(Area, 2, 20)
-_ROCKS, _CRATERS = _counted(Area, 0, 150), _counted(Area, 0, 30)
+def _count_entries(value: object) -> int:
+    """The length of a list, or the whole number that stands for one."""
+    if isinstance(value, list | tuple):
+        return len(value)
+    if re.fullmatch(r"-?\d{1,15}(\.0*)?", str(value).strip()):
+        return int(float(str(value)))
+    raise ValueError("must be a whole number, or a list of entries")
+
+
+def _count_if_blank(entry: type[Settings]) -> WrapSerializer:
+    """Write a list as a number if all its entries leave everything to the generator."""
+
+    def shorten(entries: tuple[Settings, ...], write_list: Callable[[object], object]) -> object:
+        if set(entries) <= {entry()}:
+            return len(entries)
+        return write_list(entries)
+
+    return WrapSerializer(shorten)
+
+
+_Robots = Annotated[
+    tuple[RobotSettings, ...], _count_or_list(RobotSettings, 1, 16), _count_if_blank(RobotSettings)
+]
+_Landmarks = Annotated[tuple[Area, ...], _count_or_list(Area, 2, 20), _count_if_blank(Area)]
+_Rocks = Annotated[tuple[Area, ...], _count_or_list(Area, 0, 150), _count_if_blank(Area)]
+_Craters = Annotated[tuple[Area, ...], _count_or_list(Area, 0, 30), _count_if_blank(Area)]
 
 
 class WorldSettings(Settings):
+    """The map and the robots on it."""
+
     seed: int = key(1, "Of the map, which is the same for every participant.", ge=0)
     width_m: float = key(240.0, "The map's width.", ge=60, le=600)
     height_m: float = key(80.0, "The map's height.", ge=40, le=600)
-    robots: Annotated[tuple[RobotSettings, ...], _ROBOTS[0], _ROBOTS[1]] = key(5, "A number, or a list.")
-    landmarks: Annotated[tuple[Area, ...], _LANDMARKS[0], _LANDMARKS[1]] = key(5, "A number, or a list.")
-    rocks: Annotated[tuple[Area, ...], _ROCKS[0], _ROCKS[1]] = key(20, "A number, or a list.")
-    craters: Annotated[tuple[Area, ...], _CRATERS[0], _CRATERS[1]] = key(6, "A number, or a list.")
+    robots: _Robots = key(5, "A number, or a list.")
+    landmarks: _Landmarks = key(5, "A number, or a list.")
+    rocks: _Rocks = key(20, "A number, or a list.")
+    craters: _Craters = key(6, "A number, or a list.")
     lander: Place = key(Place(), "Left out, it stands in the middle.")
     landmark_radius_m: float = key(7.0, "How near a robot must come to a landmark.", ge=4, le=50)
     lander_radius_m: float = key(13.0, "How near a robot must be to recharge.", ge=10, le=50)
@@ -103,18 +130,33 @@ class WorldSettings(Settings):
     def looks(self) -> list[tuple[str, str]]:
         """Each robot's name and colour. One that names neither takes the next colour that is free."""
         taken = {robot.colour or robot.name for robot in self.robots}
-        free = [name for name in ROBOT_COLOURS if name not in taken] + 2 * list(ROBOT_COLOURS)
+        free = [colour for colour in ROBOT_COLOURS if colour not in taken]
+        # There may be twice as many robots as colours, and then the colours repeat.
+        free += 2 * list(ROBOT_COLOURS)
+
         looks: list[tuple[str, str]] = []
-        for i, robot in enumerate(self.robots, 1):
-            colour = robot.colour or (robot.name if robot.name in ROBOT_COLOURS else free.pop(0))
-            is_usable = colour in ROBOT_COLOURS and colour not in dict(looks)
-            looks.append(
-                (robot.name or (colour if is_usable else f"robot {i}"), ROBOT_COLOURS.get(colour, colour))
-            )
+        for number, robot in enumerate(self.robots, 1):
+            if robot.colour:
+                colour = robot.colour
+            elif robot.name in ROBOT_COLOURS:
+                colour = robot.name
+            else:
+                colour = free.pop(0)
+
+            earlier_names = [name for name, _ in looks]
+            if robot.name:
+                name = robot.name
+            elif colour in ROBOT_COLOURS and colour not in earlier_names:
+                name = colour
+            else:
+                name = f"robot {number}"
+            looks.append((name, ROBOT_COLOURS.get(colour, colour)))
         return looks
 
     @model_validator(mode="after")
-    def _named_once(self) -> Self:
-        if twice := [name for name, n in Counter(name for name, _ in self.looks).items() if n > 1]:
-            raise ValueError(f'robots has two called "{twice[0]}"; rename one')
+    def _check_names_differ(self) -> Self:
+        counts = Counter(name for name, _ in self.looks)
+        for name, count in counts.items():
+            if count > 1:
+                raise ValueError(f'robots has two called "{name}"; rename one')
         return self

@@ -7,10 +7,14 @@ import pymunk
 from robots.layout import ROBOT_RADIUS_M, Layout, Point, Rover, generate_layout
 from robots.settings import RobotSettings, WorldSettings
 
+# A waypoint is reached within this distance plus that of two steps, so that a fast robot cannot jump it.
 _REACHED_M = 0.5
+# A robot holds its course while the bearing to its waypoint changes by no more than this.
 _STRAIGHT_RAD = 0.002
+# How fast the heading follows the bearing. The body itself never rotates, and sets off in any direction.
 _TURN_RAD_S = 5.0
 _TO_FULL_SPEED_S = 0.15
+# Far more than any robot can push with, so that one at rest stays where it is.
 _BRAKE_FORCE = 1e6
 # pymunk multiplies the two shapes' friction: robots slide round each other, but stick to obstacles.
 _ROBOT_FRICTION = 0.05
@@ -25,16 +29,21 @@ class Robot:
     ) -> None:
         self.name = rover.name
         self.position = rover.start
-        self.has_failed = False
-        self._speed_m_s = own.speed_m_s or settings.speed_m_s
-        self.heading_rad = -math.pi / 2
+        self.heading_rad = -math.pi / 2  # up the screen
         self.energy_pct = own.start_energy_pct or settings.start_energy_pct
+        self.has_failed = False
         self.waypoints: list[Point] = []
-        self._settings = settings
-        self._body = pymunk.Body(1.0, math.inf)
+        self._speed_m_s = own.speed_m_s or settings.speed_m_s
+        self._energy_pct_per_m = settings.energy_pct_per_m
+        self._bearing_rad: float | None = None  # None while it stands
+
+        self._body = pymunk.Body(mass=1.0, moment=math.inf)
         self._body.position = rover.start
         shape = pymunk.Circle(self._body, ROBOT_RADIUS_M)
         shape.friction = _ROBOT_FRICTION
+
+        # The drive is a body without a shape that moves at the wanted velocity. Without a bias, the joint
+        # matches the robot's velocity to the drive's, and lets their positions drift apart.
         self._drive = pymunk.Body(body_type=pymunk.Body.KINEMATIC)
         self._traction = pymunk.PivotJoint(self._drive, self._body, (0, 0), (0, 0))
         self._traction.max_bias = 0
@@ -43,46 +52,61 @@ class Robot:
 
     @property
     def working(self) -> bool:
+        """Whether it has energy left and has not failed."""
         return self.energy_pct > 0 and not self.has_failed
 
     def halt(self) -> None:
         """Forget the path and put on the brakes."""
         self.waypoints.clear()
-        self._bearing_rad: float | None = None
-        self._body.velocity = self._drive.velocity = (0, 0)
+        self._bearing_rad = None
+        self._body.velocity = (0, 0)
+        self._drive.velocity = (0, 0)
         self._traction.max_force = _BRAKE_FORCE
 
     def undo_waypoint(self) -> None:
-        del self.waypoints[-1:]
+        """Take back the waypoint that was added last, and halt if none is left."""
+        if self.waypoints:
+            self.waypoints.pop()
         if not self.waypoints:
             self.halt()
 
     def steer(self, dt_s: float) -> None:
-        """Aim at the next waypoint."""
-        dx, dy = self.waypoints[0][0] - self.position[0], self.waypoints[0][1] - self.position[1]
-        bearing, speed = math.atan2(dy, dx), self._speed_m_s
+        """Aim at the next waypoint. Call it before a step of the physics."""
+        goal_x, goal_y = self.waypoints[0]
+        x, y = self.position
+        bearing_rad = math.atan2(goal_y - y, goal_x - x)
         if self._bearing_rad is None:
-            self._traction.max_force = speed / _TO_FULL_SPEED_S
-        if self._bearing_rad is None or abs(bearing - self._bearing_rad) > _STRAIGHT_RAD:
-            self._bearing_rad = bearing
-            self._drive.velocity = (speed * math.cos(bearing), speed * math.sin(bearing))
-        turn = math.remainder(bearing - self.heading_rad, math.tau)
-        self.heading_rad += max(-_TURN_RAD_S * dt_s, min(_TURN_RAD_S * dt_s, turn))
+            # Release the brakes. The mass is 1, so the force is the acceleration.
+            self._traction.max_force = self._speed_m_s / _TO_FULL_SPEED_S
+            self._set_course(bearing_rad)
+        elif abs(bearing_rad - self._bearing_rad) > _STRAIGHT_RAD:
+            self._set_course(bearing_rad)
 
-    def account(self, dt_s: float) -> None:
-        """Pay for the distance just covered, and tick off a reached waypoint."""
+        turn_rad = math.remainder(bearing_rad - self.heading_rad, math.tau)
+        most_rad = _TURN_RAD_S * dt_s
+        self.heading_rad += max(-most_rad, min(most_rad, turn_rad))
+
+    def record_progress(self, dt_s: float) -> None:
+        """Pay for the distance just covered, and tick off a reached waypoint. Call it after a step."""
         x, y = self._body.position
-        used = math.dist(self.position, (x, y)) * self._settings.energy_pct_per_m
+        used_pct = math.dist(self.position, (x, y)) * self._energy_pct_per_m
         self.position = (x, y)
-        self.energy_pct = max(0.0, self.energy_pct - used)
-        if math.dist(self.position, self.waypoints[0]) < _REACHED_M + 2 * self._speed_m_s * dt_s:
+        self.energy_pct = max(0.0, self.energy_pct - used_pct)
+
+        reach_m = _REACHED_M + 2 * self._speed_m_s * dt_s
+        if math.dist(self.position, self.waypoints[0]) < reach_m:
             del self.waypoints[0]
-        if not (self.waypoints and self.working):
+        if not self.waypoints or not self.working:
             self.halt()
+
+    def _set_course(self, bearing_rad: float) -> None:
+        self._bearing_rad = bearing_rad
+        speed_m_s = self._speed_m_s
+        self._drive.velocity = (speed_m_s * math.cos(bearing_rad), speed_m_s * math.sin(bearing_rad))
 
 
 class World:
-    """The map and its robots, advanced in fixed steps."""
+    """The map and its robots, advanced in fixed steps. Without a layout, it generates one."""
 
     def __init__(self, settings: WorldSettings, layout: Layout | None = None) -> None:
         self.layout = layout or generate_layout(settings)
@@ -91,16 +115,18 @@ class World:
             shape = pymunk.Circle(self._space.static_body, obstacle.radius_m, obstacle.centre)
             shape.friction = _OBSTACLE_FRICTION
             self._space.add(shape)
-        self.robots = {
-            rover.name: Robot(rover, own, settings, self._space)
-            for rover, own in zip(self.layout.robots, settings.robots, strict=False)
-        }
+        self.robots: dict[str, Robot] = {}
+        for rover, own in zip(self.layout.robots, settings.robots, strict=False):
+            self.robots[rover.name] = Robot(rover, own, settings, self._space)
 
     def add_waypoint(self, name: str, point: Point) -> None:
-        if self.robots[name].working:
-            self.robots[name].waypoints.append(self.layout.clamp(point))
+        """Extend a robot's path, if it is working. A point off the map is moved onto it."""
+        robot = self.robots[name]
+        if robot.working:
+            robot.waypoints.append(self.layout.clamp(point))
 
     def step(self, dt_s: float) -> None:
+        """Let the robots drive for `dt_s`. While none has a waypoint, the physics is skipped."""
         driving = [robot for robot in self.robots.values() if robot.waypoints]
         if not driving:
             return
@@ -108,4 +134,4 @@ class World:
             robot.steer(dt_s)
         self._space.step(dt_s)
         for robot in driving:
-            robot.account(dt_s)
+            robot.record_progress(dt_s)
