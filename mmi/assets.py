@@ -3,4 +3,7 @@
 from pathlib import Path
 
 _HERE = Path(__file__).resolve().parent
-ASSETS = _HERE / "shipped" if (_HERE / "shipped").is_dir() else _HERE.parent / "assets"
+_IN_WHEEL = _HERE / "shipped"
+_IN_CHECKOUT = _HERE.parent / "assets"
+
+ASSETS = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_CHECKOUT

@@ -8,7 +8,10 @@ Button = Literal["main", "other"]
 
 @dataclass(frozen=True)
 class Pointer:
-    """`steps` is for the wheel: positive zooms in."""
+    """The pointer moved, one of its buttons went down or up, or its wheel turned.
+
+    `steps` is for the wheel: positive zooms in.
+    """
 
     kind: Literal["move", "down", "up", "wheel"]
     at: tuple[float, float]
@@ -18,13 +21,15 @@ class Pointer:
 
 @dataclass(frozen=True)
 class Key:
-    """A name such as `space` or `ctrl+p`."""
+    """A key was pressed. It has a name such as `space` or `ctrl+p`."""
 
     name: str
 
 
 @dataclass(frozen=True)
 class Typed:
+    """Text was typed, as the keyboard's layout spells it."""
+
     text: str
 
 

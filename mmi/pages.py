@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Page:
-    """With `ends`, the `choices` are the steps of a scale. `entry` is the text typed so far.
+    """A card with a title, some text, perhaps a way to answer, and buttons.
 
-    `buttons` are (action, label, enabled).
+    The `choices` are options to pick from, and `chosen` is the index of the one that is picked. With `ends`,
+    the labels of the low and the high end, they are the steps of a scale instead.
+    `entry` is the text typed so far, or None if the page has no field to type in.
+    `buttons` are (action, label, enabled), from left to right. `progress` is a note such as "3 / 6".
     """
 
     title: str

@@ -8,6 +8,8 @@ from robots.layout import Point
 
 @dataclass(frozen=True)
 class TaskCard:
+    """A task as a message or the task list shows it. A `warning` reminds of a robot that is under way."""
+
     robot: str
     task: TaskType
     landmark: int | None
@@ -16,6 +18,8 @@ class TaskCard:
 
 @dataclass(frozen=True)
 class RobotView:
+    """A robot as the map shows it, in metres. The heading counts clockwise from the right."""
+
     name: str
     position: Point
     heading_rad: float
@@ -25,7 +29,7 @@ class RobotView:
 
 @dataclass(frozen=True)
 class RobotPanel:
-    """The selected robot."""
+    """What the right panel shows of the selected robot. `task` is None unless its task is listed."""
 
     name: str
     energy_pct: float
@@ -35,6 +39,12 @@ class RobotPanel:
 
 @dataclass(frozen=True)
 class View:
+    """All that is on the screens at one moment of a run.
+
+    `message` is the stimulus, while one shows. `tasks` is the task list, with the newest first.
+    `unknown_button` says whether the grey button that lists missed tasks is offered.
+    """
+
     robots: tuple[RobotView, ...]
     message: TaskCard | None
     tasks: tuple[TaskCard, ...]
@@ -42,4 +52,5 @@ class View:
     unknown_button: bool
 
     def robot(self, name: str) -> RobotView:
+        """The robot of this name, which must exist."""
         return next(robot for robot in self.robots if robot.name == name)

@@ -8,6 +8,9 @@ os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
 # Three windows: none may minimise when another takes the focus, and the click that moves the focus counts.
 os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
 os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
+# A gamepad works whichever window has the focus.
 os.environ.setdefault("SDL_JOYSTICK_ALLOW_BACKGROUND_EVENTS", "1")
+# On Windows, draw in each monitor's real pixels instead of having the picture stretched.
 os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
+# Leave Ctrl+C and other signals to Python.
 os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")

@@ -8,12 +8,20 @@ from robots.layout import Layout, Point
 
 # The ground is drawn in square cells, and a cell is a whole number of pixels wide at every zoom.
 CELL_M = 16.0
-_MAX_ZOOM = 1.25**5
+_SMALLEST_CELL_PX = 16
+
+# One step of the wheel magnifies by this much.
+ZOOM_STEP = 1.25
+_MAX_ZOOM = ZOOM_STEP**5
+# Steps in and out need not cancel exactly, so any zoom below this counts as 1.
+_OVERVIEW_BELOW_ZOOM = 1.01
+# The share of the field that the whole map fills, which leaves its edges in sight.
+_MAP_SHARE = 0.97
 
 
 @dataclass(frozen=True)
 class Camera:
-    """The point in the middle of the field. At a zoom of 1 the whole map fits."""
+    """The point in the middle of the field, in metres. At a zoom of 1 the whole map fits."""
 
     x: float
     y: float
@@ -21,14 +29,22 @@ class Camera:
 
     @classmethod
     def overview(cls, layout: Layout) -> "Camera":
+        """The camera that shows the whole map."""
         return cls(layout.width_m / 2, layout.height_m / 2)
 
 
 class Projection:
+    """Converts between metres on the map and pixels on the canvas, for one camera.
+
+    `origin` is the pixel of the map's top left corner, which may lie off the canvas.
+    """
+
     def __init__(self, camera: Camera, layout: Layout, field: Rect) -> None:
-        self.camera, self._layout, self._field = camera, layout, field
-        fitting = 0.97 * min(field.width / layout.width_m, field.height / layout.height_m)
-        self.cell_px = max(16, int(fitting * camera.zoom * CELL_M))
+        self.camera = camera
+        self._layout = layout
+        self._field = field
+        overview_px_per_m = _MAP_SHARE * min(field.width / layout.width_m, field.height / layout.height_m)
+        self.cell_px = max(_SMALLEST_CELL_PX, int(overview_px_per_m * camera.zoom * CELL_M))
         self.px_per_m = self.cell_px / CELL_M
         self.origin = (
             round(field.centerx - camera.x * self.px_per_m),
@@ -36,21 +52,29 @@ class Projection:
         )
 
     def to_px(self, point: Point) -> Point:
+        """Where a point of the map is on the canvas."""
         return self.origin[0] + point[0] * self.px_per_m, self.origin[1] + point[1] * self.px_per_m
 
     def to_m(self, pixel: Point) -> Point:
+        """The point of the map that a pixel shows."""
         return (pixel[0] - self.origin[0]) / self.px_per_m, (pixel[1] - self.origin[1]) / self.px_per_m
 
     def panned(self, dx_px: float, dy_px: float) -> Camera:
-        camera = self.camera
-        x, y = self._layout.clamp((camera.x - dx_px / self.px_per_m, camera.y - dy_px / self.px_per_m))
-        return replace(camera, x=x, y=y)
+        """The camera after the ground is dragged this far. It does not leave the map."""
+        wanted_x = self.camera.x - dx_px / self.px_per_m
+        wanted_y = self.camera.y - dy_px / self.px_per_m
+        x, y = self._layout.clamp((wanted_x, wanted_y))
+        return replace(self.camera, x=x, y=y)
 
     def zoomed(self, steps: float, pixel: Point) -> Camera:
-        """The ground under the pointer stays there. Zooming all the way out returns to the overview."""
-        zoom = min(self.camera.zoom * 1.25**steps, _MAX_ZOOM)
-        if zoom < 1.01:
+        """The camera after some steps of the wheel, with the pointer at `pixel`.
+
+        The ground under the pointer stays there. Zooming all the way out returns to the overview.
+        """
+        zoom = min(self.camera.zoom * ZOOM_STEP**steps, _MAX_ZOOM)
+        if zoom < _OVERVIEW_BELOW_ZOOM:
             return Camera.overview(self._layout)
-        closer = Projection(replace(self.camera, zoom=zoom), self._layout, self._field)
-        x, y = closer.to_px(self.to_m(pixel))
-        return closer.panned(pixel[0] - x, pixel[1] - y)
+        under_pointer = self.to_m(pixel)
+        after = Projection(replace(self.camera, zoom=zoom), self._layout, self._field)
+        moved_to = after.to_px(under_pointer)
+        return after.panned(pixel[0] - moved_to[0], pixel[1] - moved_to[1])

@@ -2,25 +2,35 @@
 
 import time
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import pygame
+from pygame import Rect
 from pygame.event import Event
 
-from mmi.inputs import Closed, Input, Key, Pointer, Typed
-from mmi.screens.arrangement import Box, Screens
+from mmi.inputs import Button, Closed, Input, Key, Pointer, Typed
+from mmi.screens.arrangement import MIDDLE_SHARE, SIDE_SHARE, Box, Screens
 from mmi.screens.gamepad import Gamepad
 from mmi.screens.monitors import Place
 from mmi.screens.pane import Pane
 from mmi.screens.sprites import Sprite
 
-_NAMES = ("left", "middle", "right")
-_SHARES = (0.29, 0.42, 0.29)
-_RESIZED = (pygame.WINDOWSIZECHANGED, pygame.WINDOWDISPLAYCHANGED)
+_SCREEN_NAMES = ("left", "middle", "right")
+_SCREEN_SHARES = (SIDE_SHARE, MIDDLE_SHARE, SIDE_SHARE)
+_RESIZE_EVENTS = (pygame.WINDOWSIZECHANGED, pygame.WINDOWDISPLAYCHANGED)
+_MOUSE_EVENTS = (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
+# One event counts for no more steps than this, however fast the wheel spins.
+_MOST_WHEEL_STEPS = 3
 
 
 class Display:
-    """Only the window with the message waits for its monitor. Three that wait could take three frames."""
+    """Opens the windows for the left, middle and right screens, shows frames in them and reads the input.
+
+    Screens with equal places share a window. `size` is that of a window that has no place of its own.
+    Only the window with the message waits for its monitor. Three that wait could take three frames.
+    A display that is not `for_participant` waits for no monitor, and ignores gamepads.
+    """
 
     def __init__(
         self,
@@ -30,95 +40,159 @@ class Display:
         for_participant: bool = True,
     ) -> None:
         self._places = places
-        self._panes: dict[Place, Pane] = {}
-        for name, place in zip(_NAMES, places, strict=True):
-            if place not in self._panes:
-                full_title = title if len(set(places)) == 1 else f"{title} {name}"
-                self._panes[place] = Pane(
-                    full_title, place, size, for_participant and place == places[1] != Place()
-                )
+        self._panes = _open_panes(places, title, size, for_participant)
         self._middle = self._panes[places[1]]
         self._gamepad = Gamepad() if for_participant else None
-        self._exposed = False
+        self._was_exposed = False
         self._polled_s = time.monotonic()
-        self._fit()
-        self.pointer: tuple[float, float] = pygame.Rect(self.screens.middle).center
+        self.screens = self._fit_screens()
+        self.pointer: tuple[float, float] = Rect(self.screens.middle).center
         self.pointer_is_mouse = True
         pygame.key.start_text_input()
 
     @property
     def refresh_s(self) -> float | None:
+        """The time between the middle screen's refreshes, or None if flips do not wait for them."""
         return self._middle.refresh_s
 
     def describe(self) -> dict[str, Any]:
-        windows = [
-            {"logical_px": pane.window.size, "real_px": pane.painter.area.size}
-            for pane in self._panes.values()
-        ]
-        return {"windows": windows, "vsync_hz": round(1 / self.refresh_s, 2) if self.refresh_s else None}
-
-    def _fit(self) -> None:
-        boxes: list[Box] = []
-        left = 0
-        for place, pane in self._panes.items():
-            pane.fit(left)
-            shares = [share for share, its in zip(_SHARES, self._places, strict=True) if its == place]
-            width, height = pane.painter.area.size
-            edges = [left + round(width * sum(shares[:k]) / sum(shares)) for k in range(len(shares) + 1)]
-            boxes += [(edges[k], 0, edges[k + 1] - edges[k], height) for k in range(len(shares))]
-            left += width
-        self.screens = Screens(boxes[0], boxes[1], boxes[2], is_one_window=len(self._panes) == 1)
+        """The windows' sizes and the measured refresh rate, as a session records them."""
+        windows = []
+        for pane in self._panes.values():
+            windows.append({"logical_px": pane.window.size, "real_px": pane.painter.area.size})
+        vsync_hz = round(1 / self.refresh_s, 2) if self.refresh_s else None
+        return {"windows": windows, "vsync_hz": vsync_hz}
 
     def poll(self) -> list[Input]:
+        """What the person has done since the last call. It also updates `pointer` and `screens`."""
         inputs: list[Input] = []
         for event in pygame.event.get():
-            if event.type in _RESIZED:
-                self._fit()
-            self._exposed |= event.type == pygame.WINDOWEXPOSED
-            from_pad = self._gamepad.translate(event, self.pointer) if self._gamepad else None
-            if found := from_pad or self._translate(event):
-                inputs.append(found)
-                if isinstance(found, Pointer):
-                    self.pointer, self.pointer_is_mouse = found.at, from_pad is None
-        before_s, self._polled_s = self._polled_s, time.monotonic()
-        if self._gamepad and (
-            moved := self._gamepad.move(self.pointer, self.screens.canvas, self._polled_s - before_s)
-        ):
-            self.pointer, self.pointer_is_mouse = moved.at, False
+            if event.type in _RESIZE_EVENTS:
+                self.screens = self._fit_screens()
+            elif event.type == pygame.WINDOWEXPOSED:
+                self._was_exposed = True
+            given = self._read_gamepad_event(event) or self._read_desktop_event(event)
+            if given:
+                inputs.append(given)
+        moved = self._follow_stick()
+        if moved:
             inputs.append(moved)
         return inputs
 
-    def _translate(self, event: Event) -> Input | None:
+    def show(self, sprites: Sequence[Sprite], clock: Callable[[], float] = time.monotonic) -> float:
+        """Put a frame on the screens, and return the clock's reading just after the middle screen's flip."""
+        was_exposed = self._was_exposed
+        self._was_exposed = False
+        self._middle.show(sprites, was_exposed)
+        flipped_s = clock()
+        for pane in self._panes.values():
+            if pane is not self._middle:
+                pane.show(sprites, was_exposed)
+        return flipped_s
+
+    def close(self) -> None:
+        """Close all windows. A second call does nothing."""
+        for pane in self._panes.values():
+            pane.close()
+        self._panes = {}
+
+    def _fit_screens(self) -> Screens:
+        """Lay the windows side by side on the canvas at their present sizes, and find the screens in them."""
+        boxes: list[Box] = []
+        left_px = 0
+        for place, pane in self._panes.items():
+            pane.fit(left_px)
+            shares = [_SCREEN_SHARES[i] for i, other in enumerate(self._places) if other == place]
+            boxes += _divide(pane.painter.area, shares)
+            left_px += pane.painter.area.width
+        left, middle, right = boxes
+        return Screens(left, middle, right, is_one_window=len(self._panes) == 1)
+
+    def _move_pointer(self, pointer: Pointer, is_mouse: bool) -> None:
+        self.pointer = pointer.at
+        self.pointer_is_mouse = is_mouse
+
+    def _read_gamepad_event(self, event: Event) -> Pointer | None:
+        if self._gamepad is None:
+            return None
+        pointer = self._gamepad.translate(event, self.pointer)
+        if pointer:
+            self._move_pointer(pointer, is_mouse=False)
+        return pointer
+
+    def _follow_stick(self) -> Pointer | None:
+        """Move the pointer as far as the gamepad's stick has pushed it since the last poll."""
+        now_s = time.monotonic()
+        elapsed_s = now_s - self._polled_s
+        self._polled_s = now_s
+        if self._gamepad is None:
+            return None
+        pointer = self._gamepad.move(self.pointer, self.screens.canvas, elapsed_s)
+        if pointer:
+            self._move_pointer(pointer, is_mouse=False)
+        return pointer
+
+    def _read_desktop_event(self, event: Event) -> Input | None:
+        """The input in an event of a window, the keyboard or the mouse, if it holds any."""
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
             return Closed()
         if event.type == pygame.KEYDOWN:
-            return Key(("ctrl+" if event.mod & pygame.KMOD_CTRL else "") + pygame.key.name(event.key))
+            name = pygame.key.name(event.key)
+            if event.mod & pygame.KMOD_CTRL:
+                name = f"ctrl+{name}"
+            return Key(name)
         if event.type == pygame.TEXTINPUT:
             return Typed(event.text)
+        pointer = self._translate_mouse(event)
+        if pointer:
+            self._move_pointer(pointer, is_mouse=True)
+        return pointer
+
+    def _translate_mouse(self, event: Event) -> Pointer | None:
         if event.type == pygame.MOUSEWHEEL:
-            return Pointer("wheel", self.pointer, steps=max(-3, min(3, event.y)))
-        if event.type not in (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP):
+            steps = max(-_MOST_WHEEL_STEPS, min(_MOST_WHEEL_STEPS, event.y))
+            return Pointer("wheel", self.pointer, steps=steps)
+        if event.type not in _MOUSE_EVENTS:
             return None
-        pane = next((pane for pane in self._panes.values() if pane.window is event.window), None)
-        if pane is None or getattr(event, "button", 1) > 3:
+        pane = self._pane_of(event.window)
+        if pane is None:
             return None
         at = pane.to_canvas(event.pos)
         if event.type == pygame.MOUSEMOTION:
             return Pointer("move", at)
-        is_down = event.type == pygame.MOUSEBUTTONDOWN
-        return Pointer("down" if is_down else "up", at, "main" if event.button == 1 else "other")
+        if event.button > pygame.BUTTON_RIGHT:  # the wheel once more, or a thumb button
+            return None
+        button: Button = "main" if event.button == pygame.BUTTON_LEFT else "other"
+        if event.type == pygame.MOUSEBUTTONDOWN:
+            return Pointer("down", at, button)
+        return Pointer("up", at, button)
 
-    def show(self, sprites: Sequence[Sprite], clock: Callable[[], float] = time.monotonic) -> float:
-        """Returns the clock's reading just after the middle screen's flip."""
-        exposed, self._exposed = self._exposed, False
-        self._middle.flip(self._middle.painter.paint(sprites) or exposed)
-        flipped_s = clock()
+    def _pane_of(self, window: pygame.Window | None) -> Pane | None:
         for pane in self._panes.values():
-            if pane is not self._middle:
-                pane.flip(pane.painter.paint(sprites) or exposed)
-        return flipped_s
+            if pane.window is window:
+                return pane
+        return None
 
-    def close(self) -> None:
-        for pane in self._panes.values():
-            pane.close()
-        self._panes = {}
+
+def _open_panes(
+    places: Sequence[Place], title: str, size: tuple[int, int], for_participant: bool
+) -> dict[Place, Pane]:
+    """One window for each different place, from left to right."""
+    is_one_window = len(set(places)) == 1
+    panes: dict[Place, Pane] = {}
+    for name, place in zip(_SCREEN_NAMES, places, strict=True):
+        if place in panes:
+            continue
+        window_title = title if is_one_window else f"{title} {name}"
+        has_message = for_participant and place == places[1]
+        is_placed = place != Place()
+        panes[place] = Pane(window_title, place, size, try_vsync=has_message and is_placed)
+    return panes
+
+
+def _divide(area: Rect, shares: Sequence[float]) -> list[Box]:
+    """Cut a window's area into screens side by side, with widths in proportion to their shares."""
+    edges = []
+    for n_before in range(len(shares) + 1):
+        edges.append(area.x + round(area.width * sum(shares[:n_before]) / sum(shares)))
+    return [(left, 0, right - left, area.height) for left, right in pairwise(edges)]

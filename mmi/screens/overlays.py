@@ -4,7 +4,7 @@ import time
 from functools import lru_cache
 
 import pygame
-from pygame import Rect, Surface
+from pygame import Surface
 
 from mmi.screens import theme
 from mmi.screens.arrangement import Screens
@@ -13,17 +13,25 @@ from mmi.screens.pane import Pane
 from mmi.screens.sprites import Sprite, centred
 
 PATCH_PX = 64
+# The monitors' numbers stand still, so a few frames a second are enough.
+_IDENTIFY_FRAME_S = 0.1
 
 
 def pointer(at: tuple[float, float], screens: Screens) -> list[Sprite]:
-    size = max(round(26 * screens.unit), 12)
-    ring = theme.disc(size, (0, 0, 0, 70), theme.TEXT, size / 9)
-    return [centred(theme.disc(size + 4, (0, 0, 0, 0), theme.NIGHT, 3), at), centred(ring, at)]
+    """A light ring with a dark outline, which shows on any ground."""
+    diameter = max(round(26 * screens.unit), 12)
+    outline = theme.disc(diameter + 4, (0, 0, 0, 0), theme.NIGHT, 3)
+    ring = theme.disc(diameter, (0, 0, 0, 70), theme.TEXT, diameter / 9)
+    return [centred(outline, at), centred(ring, at)]
 
 
 def patch(lit: bool, screens: Screens) -> Sprite:
-    """At the top left of the message's window, so that the monitor draws both at about the same moment."""
-    return _square(lit), 0 if screens.is_one_window else screens.middle[0], 0
+    """The square that a photodiode watches: white if `lit`, and else black.
+
+    It is at the top left of the message's window, so that the monitor draws both at about the same moment.
+    """
+    x = 0 if screens.is_one_window else screens.middle[0]
+    return _square(lit), x, 0
 
 
 @lru_cache(maxsize=2)
@@ -34,18 +42,21 @@ def _square(lit: bool) -> Surface:
 
 
 def identify(duration_s: float) -> None:
-    """Show each monitor's number on it."""
-    panes = {
-        monitor: Pane(f"Brainpace monitor {monitor.number}", Place(monitor), monitor.size)
-        for monitor in monitors()
-    }
+    """Show each monitor's number on it, for `duration_s` or until a key is pressed."""
+    panes = {}
+    for monitor in monitors():
+        panes[monitor.number] = Pane(f"Brainpace monitor {monitor.number}", Place(monitor), monitor.size)
     until_s = time.monotonic() + duration_s
     while time.monotonic() < until_s and not pygame.event.get((pygame.QUIT, pygame.KEYDOWN)):
-        for monitor, pane in panes.items():
-            pane.fit(0)
-            area: Rect = pane.painter.area
-            number = centred(theme.text(str(monitor.number), area.height / 2, bold=True), area.center)
-            pane.flip(pane.painter.paint([*theme.backdrop(area.size), number]))
-        time.sleep(0.1)
+        for number, pane in panes.items():
+            _show_number(pane, number)
+        time.sleep(_IDENTIFY_FRAME_S)
     for pane in panes.values():
         pane.close()
+
+
+def _show_number(pane: Pane, number: int) -> None:
+    pane.fit(0)
+    area = pane.painter.area
+    digits = theme.text(str(number), area.height / 2, bold=True)
+    pane.show([*theme.backdrop(area.size), centred(digits, area.center)])

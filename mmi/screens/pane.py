@@ -1,6 +1,7 @@
 """One window, which shows its part of the canvas."""
 
 import time
+from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
 
@@ -9,82 +10,121 @@ from pygame import Rect, Surface
 from pygame._sdl2.video import Renderer, Texture
 
 from mmi.screens.monitors import Place
-from mmi.screens.sprites import Painter
+from mmi.screens.sprites import Painter, Sprite
 
+# Vsync is tried with this many flips. The first few are left out, as a driver may queue them without waiting.
 _TRIAL_FLIPS = 20
+_WARM_UP_FLIPS = 4
+# The flips keep a monitor's beat if their period is within this share of its own.
+_BEAT_TOLERANCE = 0.03
+
+_SMALLEST_WIDTH_PX = 640
+_SMALLEST_HEIGHT_PX = 360
 
 
 class Pane:
-    """`refresh_s` is the measured period if flips wait for the monitor, and None if they do not."""
+    """A window, with the painter that draws its part of the canvas.
+
+    `refresh_s` is the measured period if flips wait for the monitor, and None if they do not.
+    """
 
     def __init__(self, title: str, place: Place, size: tuple[int, int], try_vsync: bool = False) -> None:
         self.refresh_s: float | None = None
+        # Only a window that waits for its monitor has a renderer. The others have a plain surface.
         self._renderer: Renderer | None = None
-        self.window = _open(title, place, size)
+        self.window = _open_window(title, place, size)
         if try_vsync:
             self._try_vsync()
             if not self.refresh_s:  # a window that has had a renderer cannot have a plain surface
                 self._renderer = None
                 self.window.destroy()
-                self.window = _open(title, place, size)
+                self.window = _open_window(title, place, size)
         self.fit(0)
 
-    def _try_vsync(self) -> None:
-        """Drivers accept vsync and then ignore it, so it counts only if the flips keep a monitor's beat."""
-        try:
-            self._renderer = Renderer(self.window, accelerated=1, vsync=True)
-        except RuntimeError:
-            return
-        times_s = []
-        for _ in range(_TRIAL_FLIPS):
-            pygame.event.pump()
-            self._renderer.clear()
-            self._renderer.present()
-            times_s.append(time.perf_counter())
-        period_s = median(b - a for a, b in pairwise(times_s[4:]))
-        if any(abs(period_s * hz - 1) < 0.03 for hz in pygame.display.get_desktop_refresh_rates()):
-            self.refresh_s = period_s
+    def fit(self, left_px: int) -> None:
+        """Make a new painter for the part of the canvas that starts at `left_px`.
 
-    def fit(self, left: int) -> None:
-        """Take the window's present size in real pixels, which on a scaled display is not the logical."""
+        It takes the window's present size in real pixels, which on a scaled display is not the logical.
+        """
         if self._renderer:
             self._renderer.set_viewport(None)
             surface = Surface(self._renderer.get_viewport().size, depth=32)
             self._texture = Texture(self._renderer, surface.size, streaming=True)
         else:
             surface = self.window.get_surface()
-        self.painter = Painter(surface, Rect((left, 0), surface.size))
+        self.painter = Painter(surface, Rect((left_px, 0), surface.size))
 
     def to_canvas(self, logical: tuple[float, float]) -> tuple[float, float]:
-        area, (width, height) = self.painter.area, self.window.size
-        return area.x + logical[0] * area.width / width, logical[1] * area.height / height
+        """Turn the mouse's place, in the window's logical pixels, into real pixels on the canvas."""
+        area = self.painter.area
+        logical_width, logical_height = self.window.size
+        x = area.x + logical[0] * area.width / logical_width
+        y = logical[1] * area.height / logical_height
+        return x, y
 
-    def flip(self, changed: bool) -> None:
+    def show(self, sprites: Sequence[Sprite], was_exposed: bool = False) -> None:
+        """Paint a frame and flip. With vsync this waits for the monitor, even if nothing has changed.
+
+        A window that `was_exposed` may have lost its picture, and is given it again.
+        """
+        has_changed = self.painter.paint(sprites) or was_exposed
         if self._renderer:
-            if changed:
+            if has_changed:
                 self._texture.update(self.painter.surface)
             self._texture.draw()
             self._renderer.present()
-        elif changed:
+        elif has_changed:
             self.window.flip()
 
     def close(self) -> None:
+        """Close the window, after letting go of the texture and the renderer that depend on it."""
         if self._renderer:
             del self._texture
         self._renderer = None
         self.window.destroy()
 
+    def _try_vsync(self) -> None:
+        """Ask for vsync, and set `refresh_s` if it works.
 
-def _open(title: str, place: Place, size: tuple[int, int]) -> pygame.Window:
+        Drivers accept vsync and then ignore it, so it counts only if the flips keep a monitor's beat.
+        """
+        try:
+            self._renderer = Renderer(self.window, accelerated=1, vsync=True)
+        except RuntimeError:
+            return
+        period_s = _measure_flip_period_s(self._renderer)
+        rates_hz = pygame.display.get_desktop_refresh_rates()
+        if any(abs(period_s * rate_hz - 1) < _BEAT_TOLERANCE for rate_hz in rates_hz):
+            self.refresh_s = period_s
+
+
+def _measure_flip_period_s(renderer: Renderer) -> float:
+    """The median time between flips of an empty picture."""
+    flips_s = []
+    for _ in range(_TRIAL_FLIPS):
+        pygame.event.pump()
+        renderer.clear()
+        renderer.present()
+        flips_s.append(time.perf_counter())
+    return median(later - earlier for earlier, later in pairwise(flips_s[_WARM_UP_FLIPS:]))
+
+
+def _open_window(title: str, place: Place, size: tuple[int, int]) -> pygame.Window:
+    """A window that fills a region or a monitor, or else an ordinary one of at most `size`."""
     if place.region:
-        return pygame.Window(title, place.region[2:], place.region[:2], borderless=True, allow_high_dpi=True)
+        x, y, width, height = place.region
+        return pygame.Window(title, (width, height), (x, y), borderless=True, allow_high_dpi=True)
     if place.monitor:
-        on_it = pygame.WINDOWPOS_CENTERED | (place.monitor.number - 1)
+        # SDL takes the monitor's index from the low bits of the position.
+        centred = pygame.WINDOWPOS_CENTERED | (place.monitor.number - 1)
         return pygame.Window(
-            title, place.monitor.size, (on_it, on_it), fullscreen_desktop=True, allow_high_dpi=True
+            title, place.monitor.size, (centred, centred), fullscreen_desktop=True, allow_high_dpi=True
         )
-    desktop = pygame.display.get_desktop_sizes()[0]
-    size = min(size[0], desktop[0]), min(size[1], desktop[1])
-    window = pygame.Window(title, size, pygame.WINDOWPOS_CENTERED, resizable=True, allow_high_dpi=True)
-    window.minimum_size = min(size[0], 640), min(size[1], 360)
+    desktop_width, desktop_height = pygame.display.get_desktop_sizes()[0]
+    width = min(size[0], desktop_width)
+    height = min(size[1], desktop_height)
+    window = pygame.Window(
+        title, (width, height), pygame.WINDOWPOS_CENTERED, resizable=True, allow_high_dpi=True
+    )
+    window.minimum_size = min(width, _SMALLEST_WIDTH_PX), min(height, _SMALLEST_HEIGHT_PX)
     return window

@@ -6,148 +6,218 @@ from functools import lru_cache
 from pygame import Rect, Surface
 
 from mmi.screens import theme
-from mmi.screens.arrangement import Arrangement
+from mmi.screens.arrangement import Arrangement, CommandButton
+from mmi.screens.looks import Look, Looks
 from mmi.screens.sprites import Sprite
 from mmi.screens.theme import put, text
-from mmi.screens.traffic import Looks
 from mmi.view import TaskCard, View
 
+# How many images of each piece are kept. The large pieces take half a megabyte each, and seldom come back.
+_SMALL_PIECES_KEPT = 24
+_LARGE_PIECES_KEPT = 2
 
-def is_offered(action: str, view: View) -> bool:
+# The grey button that lists missed tasks stands among the robots' buttons.
+_UNKNOWN_LOOK = Look("?", theme.DIM)
+# Added before the energy is cut to a whole number, so that a robot that still drives does not read 0%.
+_ROUND_UP_PCT = 0.999
+
+
+def is_offered(action: CommandButton, view: View) -> bool:
     """Whether a command button can be pressed. It never gives away a task that was not read."""
-    panel = view.selected
-    if panel is None or not view.robot(panel.name).working:
+    if view.selected is None:
         return False
-    return {"send": True, "recharge": panel.at_lander, "undo": bool(view.robot(panel.name).waypoints)}[action]
+    robot = view.robot(view.selected.name)
+    if not robot.working:
+        return False
+    if action == "recharge":
+        return view.selected.at_lander
+    if action == "undo":
+        return bool(robot.waypoints)
+    return True
 
 
 class Panels:
-    """Each piece is drawn once and kept, so an unchanged panel costs nothing."""
+    """Draws the three panels. Each piece is drawn once and kept, so an unchanged panel costs nothing."""
 
     def __init__(self, places: Arrangement, looks: Looks, texts: Mapping[str, str]) -> None:
-        self._places, self._looks, self._texts, self._px = places, looks, texts, places.px
-        # The large pieces take half a megabyte each, and seldom come back.
-        small, large = lru_cache(maxsize=24), lru_cache(maxsize=2)
-        self._row, self._command = small(self._draw_row), small(self._draw_command)
-        self._robot_button, self._message = small(self._draw_robot_button), large(self._draw_message)
-        self._status, self._banner = large(self._draw_status), large(self._draw_banner)
-        self._backs = [
-            (self._draw_back(rect), *rect.topleft) for rect in (places.left, places.middle, places.right)
-        ]
-        put(self._backs[0][0], self._caption("tasks"), topleft=(self._px(14), self._px(13)))
+        self._places = places
+        self._looks = looks
+        self._texts = texts
+        self._px = places.px
+        self._backgrounds = self._draw_backgrounds()
+
+        keep_small = lru_cache(maxsize=_SMALL_PIECES_KEPT)
+        self._task_row = keep_small(self._draw_task_row)
+        self._robot_button = keep_small(self._draw_robot_button)
+        self._command_button = keep_small(self._draw_command_button)
+        keep_large = lru_cache(maxsize=_LARGE_PIECES_KEPT)
+        self._message = keep_large(self._draw_message)
+        self._status = keep_large(self._draw_status)
+        self._banner = keep_large(self._draw_banner)
 
     def sprites(self, view: View, banner: str | None) -> list[Sprite]:
-        places, panel = self._places, view.selected
-        selected = panel.name if panel else None
-        pieces = [(self._message(view.message), places.message)]
+        """The panels as a view fills them, and the banner if there is one."""
+        places = self._places
+        selected = view.selected.name if view.selected else None
+        sprites = list(self._backgrounds)
+        sprites.append(_placed(self._message(view.message), places.message))
         for card, rect in zip(view.tasks, places.task_rows(len(view.tasks)), strict=True):
-            pieces.append((self._row(card, rect.size, card.robot == selected), rect))
+            is_selected = card.robot == selected
+            sprites.append(_placed(self._task_row(card, rect.size, is_selected), rect))
         for name, rect in places.robot_buttons.items():
+            is_selected = name is not None and name == selected
             working = name is None or view.robot(name).working
-            pieces.append((self._robot_button(name, name is not None and name == selected, working), rect))
-        status = (panel.name, int(panel.energy_pct + 0.999), panel.task) if panel else (None, 0, None)
-        pieces.append((self._status(*status), places.right))
-        pieces += [
-            (self._command(name, is_offered(name, view)), rect) for name, rect in places.commands.items()
-        ]
-        pieces += [(self._banner(banner), places.banner)] if banner else []
-        return [*self._backs, *((image, rect.x, rect.y) for image, rect in pieces)]
+            sprites.append(_placed(self._robot_button(name, is_selected, working), rect))
+        sprites.append(_placed(self._status_of_selected(view), places.right))
+        for action, rect in places.commands.items():
+            sprites.append(_placed(self._command_button(action, is_offered(action, view)), rect))
+        if banner:
+            sprites.append(_placed(self._banner(banner), places.banner))
+        return sprites
 
-    def _name(self, robot: str) -> str:
+    def _status_of_selected(self, view: View) -> Surface:
+        if view.selected is None:
+            return self._status(None, 0, None)
+        energy_pct = int(view.selected.energy_pct + _ROUND_UP_PCT)
+        return self._status(view.selected.name, energy_pct, view.selected.task)
+
+    def _robot_name(self, robot: str) -> str:
+        """A robot's name in the participant's language, if the texts have one."""
         return self._texts.get(f"robot_{robot}", robot)
 
     def _task_words(self, card: TaskCard) -> str:
         return self._texts[f"task_{card.task}"].replace("{n}", str(card.landmark))
 
-    def _caption(self, key: str) -> Surface:
-        return text(self._texts[key].upper(), self._px(12), theme.DIM, bold=True, fit=self._px(320))
+    def _add_caption(self, image: Surface, key: str) -> None:
+        px = self._px
+        caption = text(self._texts[key].upper(), px(12), theme.DIM, bold=True, fit=px(320))
+        put(image, caption, topleft=(px(14), px(13)))
 
-    def _draw_back(self, rect: Rect) -> Surface:
-        return theme.box(rect.size, self._px(12), theme.PANEL, theme.LINE)
+    def _draw_backgrounds(self) -> list[Sprite]:
+        """The three empty panels."""
+        sprites = []
+        for rect in (self._places.left, self._places.middle, self._places.right):
+            image = theme.box(rect.size, self._px(12), theme.PANEL, theme.LINE)
+            if rect is self._places.left:
+                self._add_caption(image, "tasks")
+            sprites.append(_placed(image, rect))
+        return sprites
 
     def _draw_message(self, card: TaskCard | None) -> Surface:
-        """The stimulus: always the same size, filled with the robot's colour."""
-        px, size = self._px, self._places.message.size
+        """The stimulus: always the same size, filled with the robot's colour. For None, its empty place."""
+        px = self._px
+        size = self._places.message.size
         if card is None:
             return theme.box(size, px(8), theme.WELL)
-        letter, tint = self._looks[card.robot]
-        ink, middle = theme.ink_on(tint), size[1] / 2
-        image = theme.box(size, px(8), tint)
-        put(image, theme.disc(px(72), ink), center=(px(52), middle))
-        put(image, text(letter, px(44), tint, bold=True), center=(px(52), middle))
-        note = self._texts["warning"] if card.warning else self._task_words(card)
-        put(
-            image,
-            text(self._name(card.robot), px(30), ink, True, px(250)),
-            bottomleft=(px(104), middle + px(3)),
-        )
-        put(image, text(note, px(21), ink, fit=px(250)), topleft=(px(104), middle + px(5)))
-        symbol = theme.icon("warning" if card.warning else card.task, px(68), ink)
-        put(image, symbol, center=(px(400 if card.landmark else 440), middle))
+        look = self._looks[card.robot]
+        ink = theme.ink_on(look.tint)
+        middle_y = self._places.message.height / 2
+        image = theme.box(size, px(8), look.tint)
+
+        put(image, theme.disc(px(72), ink), center=(px(52), middle_y))
+        put(image, text(look.letter, px(44), look.tint, bold=True), center=(px(52), middle_y))
+
+        name = text(self._robot_name(card.robot), px(30), ink, bold=True, fit=px(250))
+        put(image, name, bottomleft=(px(104), middle_y + px(3)))
+        words = self._texts["warning"] if card.warning else self._task_words(card)
+        put(image, text(words, px(21), ink, fit=px(250)), topleft=(px(104), middle_y + px(5)))
+
+        icon = theme.icon("warning" if card.warning else card.task, px(68), ink)
         if card.landmark:
-            put(image, text(str(card.landmark), px(66), ink, True, px(72)), center=(px(470), middle))
+            put(image, icon, center=(px(400), middle_y))
+            number = text(str(card.landmark), px(66), ink, bold=True, fit=px(72))
+            put(image, number, center=(px(470), middle_y))
+        else:
+            put(image, icon, center=(px(440), middle_y))
         return image
 
-    def _draw_row(self, card: TaskCard, size: tuple[int, int], is_selected: bool) -> Surface:
-        px, (width, height) = self._px, size
-        image = theme.box(size, px(6), theme.RAISED, theme.DIM if is_selected else None)
-        words = min(px(14), height * 0.7)
-        put(image, theme.badge(*self._looks[card.robot], round(height * 0.78)), center=(px(16), height / 2))
-        put(image, text(self._name(card.robot), words, bold=True, fit=px(84)), midleft=(px(34), height / 2))
+    def _draw_task_row(self, card: TaskCard, size: tuple[int, int], is_selected: bool) -> Surface:
+        px = self._px
+        width, height = size
+        look = self._looks[card.robot]
+        text_size = min(px(14), height * 0.7)
+        edge = theme.DIM if is_selected else None
+        image = theme.box(size, px(6), theme.RAISED, edge)
+
+        put(image, theme.badge(look.letter, look.tint, round(height * 0.78)), center=(px(16), height / 2))
+        name = text(self._robot_name(card.robot), text_size, bold=True, fit=px(84))
+        put(image, name, midleft=(px(34), height / 2))
         put(image, theme.icon(card.task, round(height * 0.66)), center=(px(136), height / 2))
-        put(image, text(self._task_words(card), words, fit=width - px(160)), midleft=(px(154), height / 2))
+        words = text(self._task_words(card), text_size, fit=width - px(160))
+        put(image, words, midleft=(px(154), height / 2))
         return image
 
     def _draw_robot_button(self, name: str | None, is_selected: bool, working: bool) -> Surface:
-        px, (width, height) = self._px, self._places.robot_buttons[name].size
-        letter, tint = self._looks[name] if name else ("?", theme.DIM)
-        tint = tint if working else theme.mix(tint, theme.RAISED, 0.75)
-        fill = theme.mix(theme.RAISED, tint, 0.2 * is_selected)
-        image = theme.box((width, height), px(8), fill, theme.TEXT if is_selected else None, px(2))
-        put(image, theme.badge(letter, tint, min(px(30), width - 2)), center=(width / 2, px(21)))
-        label = self._name(name) if name else self._texts["unknown_robot"]
+        """A robot's button, or for None the one that lists missed tasks."""
+        px = self._px
+        width, height = self._places.robot_buttons[name].size
+        if name:
+            look = self._looks[name]
+            label = self._robot_name(name)
+        else:
+            look = _UNKNOWN_LOOK
+            label = self._texts["unknown_robot"]
+        tint = look.tint_when(working)
+        if is_selected:
+            image = theme.box((width, height), px(8), theme.mix(theme.RAISED, tint, 0.2), theme.TEXT, px(2))
+        else:
+            image = theme.box((width, height), px(8), theme.RAISED, None, px(2))
+        put(image, theme.badge(look.letter, tint, min(px(30), width - 2)), center=(width / 2, px(21)))
         put(image, text(label, px(12), fit=width - px(6)), center=(width / 2, px(45)))
         return image
 
     def _draw_status(self, name: str | None, energy_pct: int, card: TaskCard | None) -> Surface:
+        """The top of the right panel: the selected robot with its task and energy, or a hint for None."""
         px = self._px
-        image = theme.box((px(352), px(118)), 0, (*theme.PANEL, 0))
+        transparent = (*theme.PANEL, 0)
+        image = theme.box((px(352), px(118)), 0, transparent)
         if name is None:
-            put(image, self._caption("robot"), topleft=(px(14), px(13)))
-            put(
-                image,
-                text(self._texts["none_selected"], px(15), theme.DIM, fit=px(320)),
-                center=(px(176), px(68)),
-            )
+            self._add_caption(image, "robot")
+            hint = text(self._texts["none_selected"], px(15), theme.DIM, fit=px(320))
+            put(image, hint, center=(px(176), px(68)))
             return image
-        letter, tint = self._looks[name]
-        put(image, theme.badge(letter, tint, px(52)), center=(px(40), px(41)))
-        put(image, text(self._name(name), px(22), bold=True, fit=px(256)), midleft=(px(78), px(28)))
+        look = self._looks[name]
+        put(image, theme.badge(look.letter, look.tint, px(52)), center=(px(40), px(41)))
+        put(image, text(self._robot_name(name), px(22), bold=True, fit=px(256)), midleft=(px(78), px(28)))
+        self._add_task_line(image, card)
+        self._add_energy_bar(image, energy_pct, look)
+        return image
+
+    def _add_task_line(self, image: Surface, card: TaskCard | None) -> None:
+        px = self._px
         if card:
             put(image, theme.icon(card.task, px(19)), midleft=(px(78), px(55)))
-        words = self._task_words(card) if card else self._texts["no_task"]
-        ink, x = (theme.TEXT, px(103)) if card else (theme.DIM, px(78))
-        put(image, text(words, px(15), ink, fit=px(232)), midleft=(x, px(55)))
+            put(image, text(self._task_words(card), px(15), fit=px(232)), midleft=(px(103), px(55)))
+        else:
+            put(image, text(self._texts["no_task"], px(15), theme.DIM, fit=px(232)), midleft=(px(78), px(55)))
+
+    def _add_energy_bar(self, image: Surface, energy_pct: int, look: Look) -> None:
+        px = self._px
         put(image, text(self._texts["energy"], px(13), theme.DIM, fit=px(58)), midleft=(px(14), px(95)))
         bar = put(image, theme.box((px(206), px(10)), px(5), theme.WELL), midleft=(px(78), px(95)))
         if energy_pct:
-            put(
-                image, theme.box((bar.width * energy_pct / 100, bar.height), px(5), tint), topleft=bar.topleft
-            )
+            filled = theme.box((bar.width * energy_pct / 100, bar.height), px(5), look.tint)
+            put(image, filled, topleft=bar.topleft)
         put(image, text(f"{energy_pct}%", px(15), bold=True), midright=(px(340), px(95)))
-        return image
 
-    def _draw_command(self, action: str, offered: bool) -> Surface:
-        px, size = self._px, self._places.commands[action].size
+    def _draw_command_button(self, action: CommandButton, offered: bool) -> Surface:
+        px = self._px
+        width, height = self._places.commands[action].size
         ink = theme.TEXT if offered else theme.LINE
-        image = theme.box(size, px(8), theme.RAISED if offered else theme.WELL)
-        put(image, theme.icon(action, px(24), ink), center=(size[0] / 2, px(21)))
-        label = text(self._texts[f"button_{action}"], px(12), ink, fit=size[0] - px(8))
-        put(image, label, center=(size[0] / 2, px(45)))
+        fill = theme.RAISED if offered else theme.WELL
+        image = theme.box((width, height), px(8), fill)
+        put(image, theme.icon(action, px(24), ink), center=(width / 2, px(21)))
+        label = text(self._texts[f"button_{action}"], px(12), ink, fit=width - px(8))
+        put(image, label, center=(width / 2, px(45)))
         return image
 
     def _draw_banner(self, words: str) -> Surface:
-        size = self._places.banner.size
-        image = theme.box(size, self._px(10), theme.PANEL, theme.LINE)
-        put(image, text(words, self._px(16), fit=size[0] - self._px(28)), center=image.get_rect().center)
+        px = self._px
+        rect = self._places.banner
+        image = theme.box(rect.size, px(10), theme.PANEL, theme.LINE)
+        put(image, text(words, px(16), fit=rect.width - px(28)), center=image.get_rect().center)
         return image
+
+
+def _placed(image: Surface, rect: Rect) -> Sprite:
+    return image, rect.x, rect.y

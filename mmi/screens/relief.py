@@ -1,7 +1,12 @@
-"""Shaded relief: the plain, craters and rocks, all lit from the upper left."""
+"""Shaded relief: the plain, craters and rocks, all lit from the upper left.
+
+Each is modelled as a height at every pixel, and then lit. The numbers that shape them serve only the look.
+"""
 
 import math
+from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pygame
@@ -10,89 +15,187 @@ from pygame import Surface
 
 from robots.layout import Circle
 
-Field = NDArray[np.float32]
+# A value at every pixel, (width, height), or a colour, (width, height, 3).
+Field = NDArray[np.floating[Any]]
 
 PLAIN_PX_PER_M = 8
+# The width and height of the plain's tile, which repeats.
 PLAIN_M = (256, 128)
+_PLAIN_SHAPE = (PLAIN_M[0] * PLAIN_PX_PER_M, PLAIN_M[1] * PLAIN_PX_PER_M)
+_PLAIN_SEED = 7
+
 _SOIL = np.array([112, 99, 88], np.float32)
 _STONE = np.array([150, 141, 133], np.float32)
+_SUNLIT = np.array([226, 208, 188], np.float32)
+_SHADED = np.float32(8)
+
+# The direction of the sun: x to the right, y down the screen, and z up from the ground.
 _TO_SUN = np.array([-0.62, -0.52, 0.59], np.float32)
+# Level ground gets both of these. A slope that faces away from the sun gets only the first.
+_AMBIENT_LIGHT = 0.3
+_SUNLIGHT = 0.7
 
-
-def _light(height: Field, px_per_m: float) -> Field:
-    """Height in metres, (x, y) -> brightness, which is 1 on level ground."""
-    dx, dy = (slope * px_per_m for slope in np.gradient(height))
-    facing = (_TO_SUN[2] - dx * _TO_SUN[0] - dy * _TO_SUN[1]) / np.sqrt(1 + dx**2 + dy**2)
-    light: Field = 0.3 + 0.7 * np.maximum(facing, 0) / _TO_SUN[2]
-    return light
-
-
-def _image(rgb: Field, alpha: Field) -> Surface:
-    image = Surface(alpha.shape, pygame.SRCALPHA)
-    pygame.surfarray.pixels3d(image)[:] = np.clip(rgb, 0, 255)
-    pygame.surfarray.pixels_alpha(image)[:] = np.clip(alpha, 0, 1) * 255
-    return image
+# How far an image reaches from the thing's centre, in its radii. A rock's includes its shadow.
+_CRATER_REACH = 1.5
+_ROCK_REACH = 2.0
+_ROCK_SIDES = 9
+_ROCK_TOPS = 5
 
 
 @cache
 def plain(margin_px: int) -> Surface:
     """A tile that joins itself on all sides, with a margin of its own continuation all round."""
-    shape = PLAIN_M[0] * PLAIN_PX_PER_M, PLAIN_M[1] * PLAIN_PX_PER_M
-    rng = np.random.default_rng(7)
-    per_m = PLAIN_PX_PER_M * np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1]))
+    rng = np.random.default_rng(_PLAIN_SEED)
+    cycles_x = np.fft.fftfreq(_PLAIN_SHAPE[0])[:, None]
+    cycles_y = np.fft.rfftfreq(_PLAIN_SHAPE[1])
+    cycles_per_m = PLAIN_PX_PER_M * np.hypot(cycles_x, cycles_y)
 
-    def noise(slope: float, longest_m: float) -> Field:
-        spectrum = np.fft.rfft2(rng.standard_normal(shape, np.float32))
-        spectrum *= ((per_m**2 + longest_m**-2) ** (-slope / 2)).astype(np.float32)
-        field = np.fft.irfft2(spectrum, shape).astype(np.float32)
+    def noise(exponent: float, longest_m: float) -> Field:
+        """Noise with an SD of 1, whose amplitude falls as 1 / f**exponent for waves below `longest_m`."""
+        spectrum = np.fft.rfft2(rng.standard_normal(_PLAIN_SHAPE, np.float32))
+        gain = (cycles_per_m**2 + longest_m**-2) ** (-exponent / 2)
+        spectrum *= gain.astype(np.float32)
+        field = np.fft.irfft2(spectrum, _PLAIN_SHAPE).astype(np.float32)
         field = (field - field.mean()) / field.std()
         return np.pad(field, margin_px, mode="wrap")
 
-    light = _light(0.62 * noise(2.3, 45) + 0.006 * noise(0.9, 2), PLAIN_PX_PER_M)
-    light *= 1 + 0.055 * noise(1.7, 70)
+    hills_m = 0.62 * noise(2.3, longest_m=45)
+    gravel_m = 0.006 * noise(0.9, longest_m=2)
+    light = _brightness(hills_m + gravel_m, PLAIN_PX_PER_M)
+    stains = 0.055 * noise(1.7, longest_m=70)
+    light *= 1 + stains
+
+    rgb = np.clip(light[..., None] * _SOIL, 0, 255)
     tile = Surface(light.shape, depth=32)
-    pygame.surfarray.blit_array(tile, np.clip(light[..., None] * _SOIL, 0, 255).astype(np.uint8))
+    pygame.surfarray.blit_array(tile, rgb.astype(np.uint8))
     return tile
-
-
-def _polar(thing: Circle, reach: float, px_per_m: float) -> tuple[Field, Field, np.random.Generator]:
-    """Coordinates round a thing, in its radii, and a generator of its own."""
-    half = math.ceil(thing.radius_m * reach * px_per_m) + 1
-    axis = ((np.arange(2 * half) + 0.5 - half) / (thing.radius_m * px_per_m)).astype(np.float32)
-    return axis[:, None], axis[None, :], np.random.default_rng(round(abs(thing.x * 7919 + thing.y * 104_729)))
 
 
 def crater(thing: Circle, px_per_m: float) -> Surface:
     """Light and shade to lay over the plain. The rim is where robots stop."""
-    x, y, rng = _polar(thing, 1.5, px_per_m)
-    angle = np.arctan2(y, x)
-    ragged = sum(rng.normal(0, 0.014 / k**0.7) * np.cos(k * angle + rng.uniform(0, 7)) for k in range(3, 24))
-    r = np.hypot(x, y) * (1.04 + ragged)
-    height = np.where(r < 1, 0.36 * (r**2.6 - 1), 0) + 0.085 * np.exp(-np.abs(r - 1) * 6)
-    light = _light((height * thing.radius_m).astype(np.float32), px_per_m)
-    shadow = np.clip((np.hypot(x - 0.36, y - 0.3) - 0.9) * 7, 0, 1) * np.clip((1 - r) * 25, 0, 1)
-    light = light * (1 - 0.45 * shadow) * (1 - 0.24 * np.clip((1 - r) * 6, 0, 1))
-    rgb = np.where(light[..., None] > 1, np.array([226, 208, 188], np.float32), np.float32(8))
-    return _image(rgb, np.abs(light - 1) * np.clip((1.5 - r) * 4, 0, 1))
+    x, y = _coordinates(thing, _CRATER_REACH, px_per_m)
+    distance = _ragged_distance(x, y, _own_rng(thing))
+    bowl = np.where(distance < 1, 0.36 * (distance**2.6 - 1), 0)
+    rim = 0.085 * np.exp(-np.abs(distance - 1) * 6)
+    height_m = ((bowl + rim) * thing.radius_m).astype(np.float32)
+    light = _brightness(height_m, px_per_m)
+
+    # The rim's shadow is a crescent: inside the crater, but outside a circle that is moved away from the sun.
+    outside_sunlit_circle = _ramp((np.hypot(x - 0.36, y - 0.3) - 0.9) * 7)
+    inside_rim = _ramp((1 - distance) * 25)
+    shadow = outside_sunlit_circle * inside_rim
+    floor = _ramp((1 - distance) * 6)
+    light = light * (1 - 0.45 * shadow) * (1 - 0.24 * floor)
+
+    # The plain shows through wherever the light is that of level ground, and towards the image's edge.
+    rgb = np.where(light[..., None] > 1, _SUNLIT, _SHADED)
+    fade_out = _ramp((_CRATER_REACH - distance) * 4)
+    return _to_surface(rgb, np.abs(light - 1) * fade_out)
 
 
 def rock(thing: Circle, px_per_m: float) -> Surface:
     """A faceted boulder with its shadow."""
-    x, y, rng = _polar(thing, 2.0, px_per_m)
-    sides = (np.arange(9) + rng.uniform(-0.3, 0.3, 9)) * math.tau / 9
-    reaches = rng.uniform(0.86, 1.04, 9)
-    faces = [(a, reach, rng.uniform(1.1, 1.9)) for a, reach in zip(sides, reaches, strict=True)]
-    tops = [(rng.uniform(0, math.tau), rng.uniform(1.7, 2.3), rng.uniform(0.3, 0.45)) for _ in range(5)]
+    x, y = _coordinates(thing, _ROCK_REACH, px_per_m)
+    rng = _own_rng(thing)
+    facets = _random_facets(rng)
+    height = _rock_height(facets, x, y)
+    # How much of each pixel the rock covers, which smooths its outline.
+    body = _ramp(height * thing.radius_m * px_per_m / 1.5 + 0.5)
 
-    def height_at(x: Field, y: Field) -> Field:
-        planes = [steep * (reach - x * math.cos(a) - y * math.sin(a)) for a, reach, steep in faces + tops]
-        lowest: Field = np.min(planes, axis=0).astype(np.float32)
-        return lowest
+    # The shadow is the rock's outline, moved away from the sun twice.
+    near_outline = _rock_height(facets, x - 0.25, y - 0.21)
+    far_outline = _rock_height(facets, x - 0.52, y - 0.44) - 0.1
+    shadow = 0.55 * _ramp(np.maximum(near_outline, far_outline) * 4 + 0.4)
 
-    height = height_at(x, y)
-    body = np.clip(height * thing.radius_m * px_per_m / 1.5 + 0.5, 0, 1)
-    cast = np.maximum(height_at(x - 0.25, y - 0.21), height_at(x - 0.52, y - 0.44) - 0.1)
-    shadow = 0.55 * np.clip(cast * 4 + 0.4, 0, 1)
-    light = _light(height * thing.radius_m, px_per_m) * (1 + 0.03 * rng.standard_normal(height.shape))
+    grain = 1 + 0.03 * rng.standard_normal(height.shape)
+    light = _brightness(height * thing.radius_m, px_per_m) * grain
+    # Lay the stone over its black shadow.
     alpha = body + shadow * (1 - body)
-    return _image(_STONE * (light * body / np.maximum(alpha, 1e-6))[..., None], alpha)
+    stone_light = light * body / np.maximum(alpha, 1e-6)
+    return _to_surface(_STONE * stone_light[..., None], alpha)
+
+
+def _ragged_distance(x: Field, y: Field, rng: np.random.Generator) -> Field:
+    """The distance from a crater's centre, bent by random waves round it. It is 1 on the rim."""
+    angle_rad = np.arctan2(y, x)
+    waves = []
+    for n_lobes in range(3, 24):
+        amplitude = rng.normal(0, 0.014 / n_lobes**0.7)
+        phase_rad = rng.uniform(0, 7)
+        waves.append(amplitude * np.cos(n_lobes * angle_rad + phase_rad))
+    distance: Field = np.hypot(x, y) * (1.04 + sum(waves))
+    return distance
+
+
+@dataclass(frozen=True)
+class _Facet:
+    """A flat face of a rock. It falls towards `angle_rad`, and meets the ground `reach` radii out."""
+
+    angle_rad: float
+    reach: float
+    slope: float
+
+    def height(self, x: Field, y: Field) -> Field:
+        inwards: Field = self.reach - x * math.cos(self.angle_rad) - y * math.sin(self.angle_rad)
+        return self.slope * inwards
+
+
+def _random_facets(rng: np.random.Generator) -> list[_Facet]:
+    """Steep sides all round, and a few gentle faces that cut off the peak."""
+    jitters = rng.uniform(-0.3, 0.3, _ROCK_SIDES)
+    angles_rad = (np.arange(_ROCK_SIDES) + jitters) * math.tau / _ROCK_SIDES
+    reaches = rng.uniform(0.86, 1.04, _ROCK_SIDES)
+    facets = []
+    for angle_rad, reach in zip(angles_rad, reaches, strict=True):
+        facets.append(_Facet(angle_rad, reach, slope=rng.uniform(1.1, 1.9)))
+    for _ in range(_ROCK_TOPS):
+        angle_rad = rng.uniform(0, math.tau)
+        reach = rng.uniform(1.7, 2.3)
+        facets.append(_Facet(angle_rad, reach, slope=rng.uniform(0.3, 0.45)))
+    return facets
+
+
+def _rock_height(facets: list[_Facet], x: Field, y: Field) -> Field:
+    """The height of the lowest facet, in the rock's radii. It is negative outside the rock."""
+    heights = [facet.height(x, y) for facet in facets]
+    lowest: Field = np.min(heights, axis=0).astype(np.float32)
+    return lowest
+
+
+def _coordinates(thing: Circle, reach: float, px_per_m: float) -> tuple[Field, Field]:
+    """The pixels' x, (n, 1), and y, (1, n), out to `reach` from a thing's centre. All are in its radii."""
+    half_px = math.ceil(thing.radius_m * reach * px_per_m) + 1
+    from_centre_px = np.arange(2 * half_px) + 0.5 - half_px
+    axis = (from_centre_px / (thing.radius_m * px_per_m)).astype(np.float32)
+    return axis[:, None], axis[None, :]
+
+
+def _own_rng(thing: Circle) -> np.random.Generator:
+    """A generator seeded by a thing's place, so that it always looks the same. Two primes mix x and y."""
+    seed = round(abs(thing.x * 7919 + thing.y * 104_729))
+    return np.random.default_rng(seed)
+
+
+def _brightness(height_m: Field, px_per_m: float) -> Field:
+    """How brightly the sun lights each pixel of a matt surface. It is 1 on level ground."""
+    rise_x, rise_y = np.gradient(height_m)
+    slope_x = rise_x * px_per_m
+    slope_y = rise_y * px_per_m
+    sun_x, sun_y, sun_z = _TO_SUN
+    # The cosine between the sun and the surface's normal, which is (-slope_x, -slope_y, 1).
+    facing = (sun_z - slope_x * sun_x - slope_y * sun_y) / np.sqrt(1 + slope_x**2 + slope_y**2)
+    light: Field = _AMBIENT_LIGHT + _SUNLIGHT * np.maximum(facing, 0) / sun_z
+    return light
+
+
+def _ramp(values: Field) -> Field:
+    """A soft edge: 0 below 0, 1 above 1, and the values themselves in between."""
+    return np.clip(values, 0, 1)
+
+
+def _to_surface(rgb: Field, alpha: Field) -> Surface:
+    """An image from colours that run to 255 and an opacity that runs to 1."""
+    image = Surface(alpha.shape, pygame.SRCALPHA)
+    pygame.surfarray.pixels3d(image)[:] = np.clip(rgb, 0, 255)
+    pygame.surfarray.pixels_alpha(image)[:] = np.clip(alpha, 0, 1) * 255
+    return image

@@ -28,7 +28,10 @@ class Desktop:
         path = self._folder / "Xvfb_screen0"
         with path.open("rb") as file:
             header = struct.unpack(">25I", file.read(100))
-        width, height, start = header[4], header[5], header[0] + 12 * header[19]
+        width = header[4]
+        height = header[5]
+        # The pixels of an XWD file follow its header and its colours, which take 12 bytes each.
+        start = header[0] + 12 * header[19]
         return np.memmap(path, np.uint8, "r", start, (height, width, 4))[:, :, 2::-1]
 
     def shows(self, at, colour):
@@ -36,7 +39,8 @@ class Desktop:
 
     def windows(self):
         with closing(display.Display(self.env["DISPLAY"])) as server:
-            return [w.id for w in server.screen().root.query_tree().children if w.get_attributes().map_state]
+            children = server.screen().root.query_tree().children
+            return [window.id for window in children if window.get_attributes().map_state]
 
     def grab(self, x, y, width, height):
         """(height, width, RGB), from any X server."""

@@ -1,7 +1,6 @@
 """The console's plots. Each draws into the surface that it is given."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,12 +10,16 @@ from numpy.typing import NDArray
 from pygame import Rect, Surface
 
 from mmi.screens import theme
-from mmi.screens.theme import Colour, put, text
+from mmi.screens.console.electrodes import places_on_head
+from mmi.screens.theme import put, text
 
 Values = NDArray[np.floating[Any]]
 
-GOOD, WARN, FAIL, BLUE = (0, 158, 115), (230, 159, 0), (240, 96, 48), (86, 180, 233)
-_QUALITY = {
+GOOD = (0, 158, 115)
+WARN = (230, 159, 0)
+FAIL = (240, 96, 48)
+BLUE = (86, 180, 233)
+_QUALITY_COLOURS = {
     "good": GOOD,
     "mains": (240, 228, 66),
     "noisy": WARN,
@@ -24,129 +27,165 @@ _QUALITY = {
     "flat": BLUE,
     "missing": theme.TEXT,
 }
-_ROWS = {
-    "Fp": 4,
-    "AF": 3,
-    "F": 2,
-    "FC": 1,
-    "FT": 1,
-    "C": 0,
-    "T": 0,
-    "CP": -1,
-    "TP": -1,
-    "P": -2,
-    "PO": -3,
-    "O": -4,
-}
+
 _MOST_TRACES = 16
+_FEWEST_ROWS = 4
+_UV_PER_ROW = 100
+# Traces are clipped, so that a loose electrode does not draw over all the others.
+_CLIP_UV = 300
+_LEGEND_WIDTH_PX = 96
+
+# Axes grow in whole steps, and from a least size, so that they seldom jump as values come in.
+_ERP_STEP_UV = 5
+_LEAST_TOP_SCORE = 2
+_ISI_STEP_S = 10
+_LEAST_TOP_ISI_S = 35
+_FEWEST_READINGS = 30
 
 
 def traces(
     target: Surface, names: Sequence[str], samples: Values, quality: Mapping[str, str], first: int
 ) -> None:
-    """(n_samples, n_channels) in µV. Neighbouring baselines are 100 µV apart."""
-    shown = range(len(names))[max(0, min(first, len(names) - _MOST_TRACES)) :][:_MOST_TRACES]
-    step = target.height / (max(len(shown), 4) + 0.5)
+    """Draw the EEG, a row for each channel, in the colour of its quality unless that is good.
+
+    `samples` is (n_samples, n_channels) in µV. Neighbouring baselines are 100 µV apart. If the channels do
+    not all fit, those from index `first` on are shown.
+    """
+    start = max(0, min(first, len(names) - _MOST_TRACES))
+    shown = range(start, min(start + _MOST_TRACES, len(names)))
+    row_px = target.height / (max(len(shown), _FEWEST_ROWS) + 0.5)
     x = np.linspace(52, target.width - 1, len(samples))
-    for row, i in enumerate(shown):
-        word, y = quality.get(names[i], "good"), (row + 0.75) * step
-        ink = theme.DIM if word == "good" else _QUALITY[word]
-        put(target, text(names[i], 12, ink, fit=48), midleft=(0, y))
-        wave = y - np.clip(samples[:, i], -300, 300) * step / 100
-        pygame.draw.lines(target, ink, False, np.column_stack([x, wave]).tolist())
-
-
-def _on_head(name: str) -> tuple[float, float] | None:
-    """A schematic place from a 10-10 name: 1 is the ring through Fpz, T7 and Oz, and y points to the nose."""
-    match = re.fullmatch(r"([A-Za-z]+?)(z|\d+)", name)
-    if not match or match[1] not in _ROWS:
-        return None
-    row, number = _ROWS[match[1]], 0 if match[2] == "z" else int(match[2])
-    out = (number + 1) // 2 / 4 + (0.75 if abs(row) == 4 and number else 0)
-    angle = math.radians(18 * row)
-    edge_x, edge_y = math.cos(angle) * (-1 if number % 2 else 1), math.sin(angle)
-    if out > 1:
-        return edge_x * 1.22, edge_y * 1.22
-    return edge_x * out, row / 4 + (edge_y - row / 4) * out**2
+    for row, channel in enumerate(shown):
+        word = quality.get(names[channel], "good")
+        ink = theme.DIM if word == "good" else _QUALITY_COLOURS[word]
+        baseline_y = (row + 0.75) * row_px
+        put(target, text(names[channel], 12, ink, fit=48), midleft=(0, baseline_y))
+        clipped_uv = np.clip(samples[:, channel], -_CLIP_UV, _CLIP_UV)
+        y = baseline_y - clipped_uv * row_px / _UV_PER_ROW
+        pygame.draw.lines(target, ink, False, np.column_stack([x, y]).tolist())
 
 
 def head(target: Surface, quality: Mapping[str, str]) -> None:
-    radius = min(target.width - 96, target.height) / 2.75
+    """Draw the head from above, with each electrode in the colour of its quality, and a legend."""
+    head_width = target.width - _LEGEND_WIDTH_PX
+    radius_px = min(head_width, target.height) / 2.75
 
-    def at(x: float, y: float) -> tuple[float, float]:
-        return (target.width - 96) / 2 + x * radius, target.height / 2 + 3 - y * radius
+    def to_px(x: float, y: float) -> tuple[float, float]:
+        return head_width / 2 + x * radius_px, target.height / 2 + 3 - y * radius_px
 
-    put(target, theme.disc(round(2.25 * radius), theme.WELL, theme.LINE, 2), center=at(0, 0))
-    nose = [at(-0.14, 1.11), at(0, 1.3), at(0.14, 1.11)]
+    put(target, theme.disc(round(2.25 * radius_px), theme.WELL, theme.LINE, 2), center=to_px(0, 0))
+    nose = [to_px(-0.14, 1.11), to_px(0, 1.3), to_px(0.14, 1.11)]
     pygame.draw.aalines(target, theme.DIM, False, nose)
-    unplaced = [name for name in quality if _on_head(name) is None]
-    side = math.ceil(math.sqrt(len(unplaced)))
+
+    places = places_on_head(list(quality))
+    diameter = round(radius_px * 0.23)
     for name, word in quality.items():
-        if (place := _on_head(name)) is None:
-            row, column = divmod(unplaced.index(name), side)
-            place = (column + 0.5) / side * 1.5 - 0.75, 0.75 - (row + 0.5) / side * 1.5
-        size = round(radius * 0.23)
-        put(target, theme.disc(size, _QUALITY[word]), center=at(*place))
-        put(target, text(name, 9, theme.NIGHT, fit=size - 2), center=at(*place))
-    for i, (word, tint) in enumerate(_QUALITY.items()):
-        put(target, theme.disc(11, tint), midleft=(target.width - 88, 16 + 22 * i))
-        put(target, text(word, 12, theme.DIM), midleft=(target.width - 72, 16 + 22 * i))
+        centre = to_px(*places[name])
+        put(target, theme.disc(diameter, _QUALITY_COLOURS[word]), center=centre)
+        put(target, text(name, 9, theme.NIGHT, fit=diameter - 2), center=centre)
+    _draw_quality_legend(target)
+
+
+def _draw_quality_legend(target: Surface) -> None:
+    for row, (word, tint) in enumerate(_QUALITY_COLOURS.items()):
+        y = 16 + 22 * row
+        put(target, theme.disc(11, tint), midleft=(target.width - 88, y))
+        put(target, text(word, 12, theme.DIM), midleft=(target.width - 72, y))
 
 
 class _Axes:
-    def __init__(self, target: Surface, n: int, low: float, high: float, ticks: Sequence[float]) -> None:
-        self._area = Rect(34, 8, target.width - 44, target.height - 28)
-        self._n, self._low, self._high = max(n, 2), low, high
-        for tick in ticks:
-            (x0, y), (x1, _) = self.at(0, tick), self.at(self._n - 1, tick)
-            pygame.draw.line(target, theme.LINE if tick == 0 else theme.RAISED, (x0, y), (x1, y))
-            put(target, text(f"{tick:g}", 11, theme.DIM), midright=(x0 - 8, y))
+    """A plot's area, with `n_points` from left to right and the values `low` to `high` from the bottom up."""
 
-    def at(self, i: float, value: float) -> tuple[float, float]:
-        area = self._area
-        share = (min(max(value, self._low), self._high) - self._low) / (self._high - self._low)
-        return area.x + area.width * i / (self._n - 1), area.bottom - area.height * share
+    def __init__(self, target: Surface, n_points: int, low: float, high: float) -> None:
+        self._target = target
+        self._area = Rect(34, 8, target.width - 44, target.height - 28)
+        self._last_index = max(n_points, 2) - 1
+        self._low = low
+        self._high = high
+
+    def to_px(self, index: float, value: float) -> tuple[float, float]:
+        """The pixel of a point. A value beyond the axis is put on its end."""
+        clipped = min(max(value, self._low), self._high)
+        share = (clipped - self._low) / (self._high - self._low)
+        x = self._area.x + self._area.width * index / self._last_index
+        y = self._area.bottom - self._area.height * share
+        return x, y
+
+    def curve(self, values: Values) -> list[tuple[float, float]]:
+        """The pixels of a series that starts at the left edge."""
+        return [self.to_px(index, value) for index, value in enumerate(values)]
+
+    def draw_grid(self, *ticks: float) -> None:
+        """Draw a labelled line across at each of these values."""
+        for tick in ticks:
+            left, y = self.to_px(0, tick)
+            right, _ = self.to_px(self._last_index, tick)
+            ink = theme.LINE if tick == 0 else theme.RAISED
+            pygame.draw.line(self._target, ink, (left, y), (right, y))
+            put(self._target, text(f"{tick:g}", 11, theme.DIM), midright=(left - 8, y))
 
 
 def erp(target: Surface, epochs: Sequence[Values]) -> None:
-    """The mean of one-second epochs, with its standard error."""
+    """Draw the mean of one-second epochs, each (n_times,) in µV, with its standard error."""
     if not epochs:
         return
-    mean, error = np.mean(epochs, axis=0), np.std(epochs, axis=0) / math.sqrt(len(epochs))
-    top = 5 * math.ceil((np.abs(mean) + error).max() / 5 + 1e-6)
-    axes = _Axes(target, len(mean) + 1, -top, top, (-top, 0, top))
-    band = [*enumerate(mean + error), *reversed(list(enumerate(mean - error)))]
-    pygame.draw.polygon(target, theme.mix(theme.PANEL, BLUE, 0.25), [axes.at(*point) for point in band])
-    pygame.draw.aalines(target, BLUE, False, [axes.at(*point) for point in enumerate(mean)])
-    for ms in (0, 300, 600, 900):
-        put(
-            target,
-            text(f"{ms} ms", 11, theme.DIM),
-            midbottom=(axes.at(ms / 1000 * len(mean), 0)[0], target.height),
-        )
+    mean_uv = np.mean(epochs, axis=0)
+    error_uv = np.std(epochs, axis=0) / math.sqrt(len(epochs))
+    n_times = len(mean_uv)
+    peak_uv = (np.abs(mean_uv) + error_uv).max()
+    # The small addition gives a flat line an axis too.
+    top_uv = _ERP_STEP_UV * math.ceil(peak_uv / _ERP_STEP_UV + 1e-6)
+    axes = _Axes(target, n_times + 1, -top_uv, top_uv)
+    axes.draw_grid(-top_uv, 0, top_uv)
+
+    upper = axes.curve(mean_uv + error_uv)
+    lower = axes.curve(mean_uv - error_uv)
+    pygame.draw.polygon(target, theme.mix(theme.PANEL, BLUE, 0.25), [*upper, *reversed(lower)])
+    pygame.draw.aalines(target, BLUE, False, axes.curve(mean_uv))
+    for time_ms in (0, 300, 600, 900):
+        x, _ = axes.to_px(time_ms / 1000 * n_times, 0)
+        put(target, text(f"{time_ms} ms", 11, theme.DIM), midbottom=(x, target.height))
 
 
 def scores(target: Surface, values: Sequence[float | None], n: int) -> None:
-    """Filled above the threshold, hollow below it, and a question mark for unknown."""
-    top = max([2, *(math.ceil(abs(value)) for value in values if value is not None)])
-    axes = _Axes(target, max(n, len(values)), -top, top, (-top, 0, top))
-    for i, value in enumerate(values):
-        look: tuple[Colour, Colour] = (GOOD, GOOD) if value and value > 0 else (theme.PANEL, WARN)
-        mark = text("?", 14, FAIL, bold=True) if value is None else theme.disc(10, *look, 2)
-        put(target, mark, center=axes.at(i, value or 0))
+    """Draw each message's score, with room for at least `n`.
+
+    A mark is filled above the threshold of 0, hollow below it, and a question mark for unknown.
+    """
+    sizes = [math.ceil(abs(value)) for value in values if value is not None]
+    top = max([_LEAST_TOP_SCORE, *sizes])
+    axes = _Axes(target, max(n, len(values)), -top, top)
+    axes.draw_grid(-top, 0, top)
+    for index, value in enumerate(values):
+        if value is None:
+            mark = text("?", 14, FAIL, bold=True)
+        elif value > 0:
+            mark = theme.disc(10, GOOD, GOOD, 2)
+        else:
+            mark = theme.disc(10, theme.PANEL, WARN, 2)
+        put(target, mark, center=axes.to_px(index, value or 0))
 
 
 def isis(target: Surface, values: Sequence[float], n: int) -> None:
-    top = 10 * math.ceil(max([35, *values]) / 10)
-    axes = _Axes(target, max(n, len(values)) + 1, 0, top, (0, top / 2, top))
-    if values:
-        steps = [axes.at(i + k, value) for i, value in enumerate(values) for k in (0, 1)]
-        pygame.draw.lines(target, BLUE, False, steps, 2)
+    """Draw the ISIs, in seconds, as a staircase with room for at least `n` steps."""
+    longest_s = max([_LEAST_TOP_ISI_S, *values])
+    top_s = _ISI_STEP_S * math.ceil(longest_s / _ISI_STEP_S)
+    axes = _Axes(target, max(n, len(values)) + 1, 0, top_s)
+    axes.draw_grid(0, top_s / 2, top_s)
+    corners = []
+    for index, isi_s in enumerate(values):
+        corners.append(axes.to_px(index, isi_s))
+        corners.append(axes.to_px(index + 1, isi_s))
+    if corners:
+        pygame.draw.lines(target, BLUE, False, corners, 2)
 
 
 def readings(target: Surface, values: Sequence[float | None]) -> None:
-    known = {i: value for i, value in enumerate(values) if value is not None}
-    low, high = math.floor(min([0, *known.values()])), math.ceil(max([1, *known.values()]))
-    axes = _Axes(target, max(len(values), 30), low, high, (low, high))
-    for i, value in known.items():
-        put(target, theme.disc(4, BLUE), center=axes.at(i, value))
+    """Draw a state reader's values as dots, on an axis that spans at least 0 to 1. None leaves a gap."""
+    known = {index: value for index, value in enumerate(values) if value is not None}
+    low = math.floor(min([0, *known.values()]))
+    high = math.ceil(max([1, *known.values()]))
+    axes = _Axes(target, max(len(values), _FEWEST_READINGS), low, high)
+    axes.draw_grid(low, high)
+    for index, value in known.items():
+        put(target, theme.disc(4, BLUE), center=axes.to_px(index, value))

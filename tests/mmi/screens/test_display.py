@@ -44,7 +44,8 @@ def desktop(tmp_path_factory):
     command = ["Xorg", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-novtswitch", "-sharevts"]
     command += ["-config", home / "xorg.conf", "-logfile", home / "log"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        if not (number := server.stdout.readline().strip()):
+        number = server.stdout.readline().strip()
+        if not number:
             pytest.skip("Xorg does not start here")
         desktop = Desktop(f":{int(number)}", home)
         try:
@@ -52,14 +53,14 @@ def desktop(tmp_path_factory):
                 for name, value in desktop.env.items():
                     patch.setenv(name, value)
                 for n, ((width, height), left) in enumerate(zip(SIZES, LEFTS, strict=True)):
-                    output, mode = f"DUMMY{n}", f"{width}x{height}"
+                    output = f"DUMMY{n}"
+                    mode = f"{width}x{height}"
                     subprocess.run(["xrandr", "--addmode", output, mode], check=True)
                     subprocess.run(
                         ["xrandr", "--output", output, "--mode", mode, "--pos", f"{left}x0"], check=True
                     )
-                subprocess.run(
-                    ["xrandr", "--query"], check=True, capture_output=True
-                )  # makes them "connected"
+                # The query makes them "connected".
+                subprocess.run(["xrandr", "--query"], check=True, capture_output=True)
                 pygame.display.quit()
                 yield desktop
         finally:
@@ -74,15 +75,17 @@ def monitor(desktop, n):
 
 def coloured(screens):
     sprites = []
-    for box, colour in zip(
-        (screens.left, screens.middle, screens.right), ("red", "green", "blue"), strict=True
-    ):
-        sprites.append((pygame.Surface(box[2:]), *box[:2]))
-        sprites[-1][0].fill(colour)
+    for box, colour in ((screens.left, "red"), (screens.middle, "green"), (screens.right, "blue")):
+        x, y, width, height = box
+        image = pygame.Surface((width, height))
+        image.fill(colour)
+        sprites.append((image, x, y))
     return sprites
 
 
-RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
+RED = (255, 0, 0)
+GREEN = (0, 255, 0)
+BLUE = (0, 0, 255)
 
 
 @pytest.mark.parametrize(
@@ -145,17 +148,18 @@ def test_vsync_counts_only_if_flips_keep_the_monitors_beat(desktop, monkeypatch)
             super().present()
             clock[0] += step_s
 
+    def shows_the_frame():
+        display.poll()
+        display.show(coloured(display.screens))
+        return tuple(monitor(desktop, 0)[300, 400]) == GREEN
+
     monkeypatch.setattr(pane, "Renderer", Stepping)
     monkeypatch.setattr(pane.time, "perf_counter", lambda: clock[0])
     monkeypatch.setattr(pygame.display, "get_desktop_refresh_rates", lambda: [60] * 3)
     for step_s, expected in ((1 / 60, 60), (0.001, None)):  # noqa: B007
         display = Display(parse_map("1"))
         assert display.describe()["vsync_hz"] == expected
-        wait_for(
-            lambda d=display: (
-                (d.poll(), d.show(coloured(d.screens))) and tuple(monitor(desktop, 0)[300, 400]) == GREEN
-            )
-        )
+        wait_for(shows_the_frame)
         display.close()
 
 

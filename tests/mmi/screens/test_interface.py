@@ -65,7 +65,8 @@ def test_repainting_only_the_changes_gives_the_same_picture(interface):
 
 
 def test_click_selects_and_double_click_moves_the_camera(interface):
-    view, button = Played().run.view(), interface.places.robot_buttons["b"].center
+    view = Played().run.view()
+    button = interface.places.robot_buttons["b"].center
     assert click(interface, view, interface.projection.to_px((40, 20))) == [Command("select", "a")]
     assert (
         click(interface, view, button, 1.0) == click(interface, view, button, 2.0) == [Command("select", "b")]
@@ -76,7 +77,8 @@ def test_click_selects_and_double_click_moves_the_camera(interface):
 
 
 def test_zoom_keeps_the_ground_under_the_pointer_and_a_drag_places_no_waypoint(interface):
-    view, at = Played().click("select", "a").run.view(), (900, 400)
+    view = Played().click("select", "a").run.view()
+    at = (900, 400)
     ground = interface.projection.to_m(at)
     interface.point(Pointer("wheel", at, steps=3), view, 0)
     assert interface.projection.to_px(ground) == pytest.approx(at, abs=1.5)

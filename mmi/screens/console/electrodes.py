@@ -1,0 +1,81 @@
+"""Where the console's head map draws each electrode.
+
+The places are schematic. A distance of 1 from the centre is the ring through Fpz, T7 and Oz. x points to the
+right ear, and y to the nose.
+"""
+
+import math
+import re
+from collections.abc import Sequence
+
+HeadPoint = tuple[float, float]
+
+# The rows of the 10-10 system, counted from the line between the ears towards the nose.
+_ROWS = {
+    "Fp": 4,
+    "AF": 3,
+    "F": 2,
+    "FC": 1,
+    "FT": 1,
+    "C": 0,
+    "T": 0,
+    "CP": -1,
+    "TP": -1,
+    "P": -2,
+    "PO": -3,
+    "O": -4,
+}
+# From Cz, the ring is four steps away in every direction.
+_STEPS_TO_RING = 4
+# Along the ring, neighbouring rows are 5% of a turn apart.
+_ROW_ANGLE_DEG = 18
+# The distance of electrodes that lie below the ring, such as TP9.
+_BELOW_RING = 1.22
+# The side of the square that electrodes without a 10-10 name fill.
+_GRID_SIDE = 1.5
+
+
+def places_on_head(names: Sequence[str]) -> dict[str, HeadPoint]:
+    """A place for each electrode. Those without a 10-10 name fill a grid in the middle, row by row."""
+    places = {}
+    unknown = []
+    for name in names:
+        place = _ten_ten_place(name)
+        if place is None:
+            unknown.append(name)
+        else:
+            places[name] = place
+
+    n_columns = math.ceil(math.sqrt(len(unknown)))
+    for index, name in enumerate(unknown):
+        row, column = divmod(index, n_columns)
+        x = (column + 0.5) / n_columns * _GRID_SIDE - _GRID_SIDE / 2
+        y = _GRID_SIDE / 2 - (row + 0.5) / n_columns * _GRID_SIDE
+        places[name] = (x, y)
+    return places
+
+
+def _ten_ten_place(name: str) -> HeadPoint | None:
+    """The place that a name such as "CP3" stands for, or None if it is no 10-10 name."""
+    match = re.fullmatch(r"([A-Za-z]+?)(z|\d+)", name)
+    if not match or match[1] not in _ROWS:
+        return None
+    row = _ROWS[match[1]]
+    number = 0 if match[2] == "z" else int(match[2])
+
+    # How far along its row it lies: 0 on the midline, and 1 on the ring.
+    steps = (number + 1) // 2
+    if number and abs(row) == _STEPS_TO_RING:
+        steps += _STEPS_TO_RING - 1  # Fp1, Fp2, O1 and O2 are on the ring already
+    outward = steps / _STEPS_TO_RING
+
+    # Where its row meets the ring. Odd numbers are on the left.
+    angle_rad = math.radians(_ROW_ANGLE_DEG * row)
+    ring_x = -math.cos(angle_rad) if number % 2 else math.cos(angle_rad)
+    ring_y = math.sin(angle_rad)
+    if outward > 1:
+        return ring_x * _BELOW_RING, ring_y * _BELOW_RING
+
+    # A row bends from the midline to the ring as a parabola.
+    midline_y = row / _STEPS_TO_RING
+    return ring_x * outward, midline_y + (ring_y - midline_y) * outward**2
