@@ -11,81 +11,101 @@ from ebr.recordings.files import read_file
 from ebr.recordings.recording import Recording
 from ebr.states import expertise, movement, task_load, workload
 
-EEGMAT, EEGMMIDB = DATA / "load" / "eegmat", DATA / "movement" / "eegmmidb"
+EEGMAT = DATA / "load" / "eegmat"
+EEGMMIDB = DATA / "movement" / "eegmmidb"
 
 
 def counters() -> dict[str, list[Recording]]:
-    """Each person's rest and mental arithmetic."""
-    people = sorted(path.stem[:-2] for path in EEGMAT.glob("*_1.edf"))
-    return {who: [read_file(EEGMAT / f"{who}_{k}.edf") for k in (1, 2)] for who in people}
+    """Each person's recordings of rest and of mental arithmetic."""
+    people = sorted(path.stem.removesuffix("_1") for path in EEGMAT.glob("*_1.edf"))
+    recordings = {}
+    for person in people:
+        rest = read_file(EEGMAT / f"{person}_1.edf")
+        sums = read_file(EEGMAT / f"{person}_2.edf")
+        recordings[person] = [rest, sums]
+    return recordings
 
 
 def movers() -> list[dict[str, float]]:
-    cues, found = movement.Cues(["T1", "T2"], ["T0"]), []
+    """Each person's movement evaluation, trained on run 3 and tested on runs 7 and 11."""
+    cues = movement.Cues(move=["T1", "T2"], rest=["T0"])
+    results = []
     for path in sorted(EEGMMIDB.glob("*R03.edf")):
-        learn, *test = (
-            read_file(path.with_name(path.name.replace("R03", run))) for run in ("R03", "R07", "R11")
-        )
-        found.append(movement.evaluate([learn], test, cues, movement.CHANNELS))
-    return found
+        learn = [read_file(path)]
+        test = [read_file(path.with_name(path.name.replace("R03", run))) for run in ("R07", "R11")]
+        results.append(movement.evaluate(learn, test, cues, movement.CHANNELS))
+    return results
 
 
 def measure_movement() -> None:
-    found = movers()
-    mean = fmean(one["accuracy"] for one in found)
-    each = " ".join(f"{one['accuracy']:.2f}" for one in found)
+    """Print each person's accuracy and time between false alarms."""
+    results = movers()
+    mean = fmean(result["accuracy"] for result in results)
+    each = " ".join(f"{result['accuracy']:.2f}" for result in results)
     report("Movement", f"{each}, mean {mean:.3f}", "0.70", mean >= 0.7)
-    report("  shuffled", f"{fmean(one['shuffled_accuracy'] for one in found):.3f}")
-    report(
-        "  minutes between false alarms",
-        " ".join(f"{one['between_false_alarms_s'] / 60:.0f}" for one in found),
-    )
+    shuffled = fmean(result["shuffled_accuracy"] for result in results)
+    report("  shuffled", f"{shuffled:.3f}")
+    minutes = " ".join(f"{result['between_false_alarms_s'] / 60:.0f}" for result in results)
+    report("  minutes between false alarms", minutes)
 
 
 def measure_task_load() -> None:
-    rows, method = [], task_load.Method()
+    """Print the accuracy of rest against arithmetic and its controls, as means over the people."""
+    method = task_load.Method()
+    rows = []
     for rest, sums in counters().values():
         seconds = task_load.gather([rest], [sums])
-        rows.append(
-            {"accuracy": task_load.cross_validate(seconds, method), **task_load.controls(seconds, method)}
-        )
+        accuracy = task_load.cross_validate(seconds, method)
+        rows.append({"accuracy": accuracy, **task_load.controls(seconds, method)})
     for key in rows[0]:
         mean = fmean(row[key] for row in rows if row[key] is not None)
-        report(f"Task load, {key}", f"{mean:.3f}", "0.85" * (key == "accuracy"), mean >= 0.85)
+        target = "0.85" if key == "accuracy" else ""
+        report(f"Task load, {key}", f"{mean:.3f}", target, mean >= 0.85)
 
 
 def measure_workload() -> None:
-    entries = [
-        workload.Labelled(one, who, k) for who, pair in counters().items() for k, one in enumerate(pair)
-    ]
+    """Print each regressor's R² in each region, for rest against arithmetic and for the paper's target."""
+    entries = []
+    for person, (rest, sums) in counters().items():
+        entries.append(workload.Labelled(rest, person, label=0))
+        entries.append(workload.Labelled(sums, person, label=1))
     epochs = workload.gather(entries, mains_hz=50)
     for papers_target in (False, True):
-        found = workload.evaluate(epochs, use_ica=False, papers_target=papers_target)
-        for name in found["regions"]["frontal"]:
-            report(
-                f"Workload R² for {found['target']}, {name}",
-                " ".join(f"{one[name]['r2']:.3f}" for one in found["regions"].values()),
-            )
+        result = workload.evaluate(epochs, use_ica=False, papers_target=papers_target)
+        for name in result["regions"]["frontal"]:
+            each = " ".join(f"{region[name]['r2']:.3f}" for region in result["regions"].values())
+            report(f"Workload R² for {result['target']}, {name}", each)
         if not papers_target:
+            shuffled = result["shuffled"]["accuracy"]
             report(
                 "  all regions",
-                "R² {r2:.3f}, accuracy {accuracy:.3f}, shuffled {shuffled[accuracy]:.3f}".format(**found),
+                f"R² {result['r2']:.3f}, accuracy {result['accuracy']:.3f}, shuffled {shuffled:.3f}",
             )
 
 
 def measure_expertise() -> None:
+    """Print how well good counters are told from poor ones."""
     with (EEGMAT / "subject-info.csv").open(encoding="utf-8") as file:
         quality = {row["Subject"]: row["Count quality"] for row in csv.DictReader(file)}
-    rows = [
-        (who, quality[who], expertise.metrics(expertise.cut(sums, "Cz")))
-        for who, (_, sums) in counters().items()
-    ]
-    found = expertise.evaluate(expertise.gather(rows))
-    report("Expertise", f"{found['best']}: {found['classifiers'][found['best']]}; {found['permutation']}")
-    report("  smallest q of the group comparisons", f"{min(row['q'] for row in found['comparisons']):.2f}")
+    rows = []
+    for person, (_, sums) in counters().items():
+        metrics = expertise.metrics(expertise.cut(sums, "Cz"))
+        rows.append((person, quality[person], metrics))
+    result = expertise.evaluate(expertise.gather(rows))
+    best = result["best"]
+    report("Expertise", f"{best}: {result['classifiers'][best]}; {result['permutation']}")
+    smallest_q = min(row["q"] for row in result["comparisons"])
+    report("  smallest q of the group comparisons", f"{smallest_q:.2f}")
 
+
+MEASURES = {
+    "movement": measure_movement,
+    "task_load": measure_task_load,
+    "workload": measure_workload,
+    "expertise": measure_expertise,
+}
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        for reader in sys.argv[1:] or ("movement", "task_load", "workload", "expertise"):
-            globals()[f"measure_{reader}"]()
+        for reader in sys.argv[1:] or MEASURES:
+            MEASURES[reader]()

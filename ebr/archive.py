@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,10 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 
-Format = tuple[str, int]
-
+# Of a file, and of its content once unpacked, so that a wrong file cannot fill the memory.
 _MAX_BYTES = 500_000_000
-_DAMAGE = (
+# What a damaged file can raise while it is unpacked, or while a model is made from it.
+_DAMAGE_ERRORS = (
     OSError,
     EOFError,
     RuntimeError,
@@ -26,17 +27,30 @@ _DAMAGE = (
     TypeError,
     NameError,
     ArithmeticError,
+    AttributeError,
+    zipfile.BadZipFile,
+    zlib.error,
 )
 
 
+@dataclass(frozen=True)
+class Format:
+    """A kind of model file, with the version that is written, which is also the newest that is read."""
+
+    name: str
+    version: int
+
+
 def pack(kind: Format, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> bytes:
+    """The bytes of a model file. The header must be fit for JSON."""
     archive = io.BytesIO()
-    text = json.dumps({"format": kind[0], "format_version": kind[1], **header})
+    text = json.dumps({"format": kind.name, "format_version": kind.version, **header})
     np.savez(archive, header=np.array(text), **arrays)
     return archive.getvalue()
 
 
 def read_archive(path: Path) -> bytes:
+    """Read a model file's bytes. Refuses a file that is missing or far too large."""
     if not path.is_file():
         raise InputError(f"{path}: no such model file; `train` makes one")
     if path.stat().st_size > _MAX_BYTES:
@@ -46,20 +60,28 @@ def read_archive(path: Path) -> bytes:
 
 @contextmanager
 def unpack(kind: Format, content: bytes, name: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
-    """What goes wrong inside the block is put down to the file as well."""
+    """Give the header and the arrays in a model file's bytes. `name` is what an error calls the file.
+
+    Refuses a file that is damaged, of another kind or of a newer version. What goes wrong inside the `with`
+    block is put down to the file as well.
+    """
     try:
-        with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
-            if archive.zip is None or sum(part.file_size for part in archive.zip.infolist()) > _MAX_BYTES:
-                raise ValueError("it is far too large")
-            arrays = dict(archive)
+        arrays = _read_arrays(content)
         header = json.loads(str(arrays.pop("header")))
-        if header.get("format", kind[0]) != kind[0]:
-            raise InputError(f"{name} is a {header['format']}, and this command takes a {kind[0]}")
-        if header["format_version"] > kind[1]:
+        if header.get("format", kind.name) != kind.name:
+            raise InputError(f"{name} is a {header['format']}, and this command takes a {kind.name}")
+        if header["format_version"] > kind.version:
             raise InputError(
                 f"{name} has model format {header['format_version']}, and this Brainpace reads up to "
-                f"{kind[1]}; upgrade Brainpace"
+                f"{kind.version}; upgrade Brainpace"
             )
         yield header, arrays
-    except (*_DAMAGE, AttributeError, zipfile.BadZipFile, zlib.error) as error:
+    except _DAMAGE_ERRORS as error:
         raise InputError(f"{name} is no Brainpace model, or is damaged ({error})") from error
+
+
+def _read_arrays(content: bytes) -> dict[str, Any]:
+    with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
+        if archive.zip is None or sum(part.file_size for part in archive.zip.infolist()) > _MAX_BYTES:
+            raise ValueError("it is far too large")
+        return dict(archive)

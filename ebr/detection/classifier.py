@@ -12,9 +12,14 @@ from ebr.detection.examples import Examples
 from ebr.detection.training import train
 from ebr.settings import DetectorSettings
 
+# Epochs in any unit are scaled to this SD. It is about that of EEG in µV, which the detector expects.
+_USUAL_SD_UV = 10
+
 
 class BlendClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
-    """Takes (n_epochs, n_channels, n_times) in time order, in any unit, best at 0.5-20 Hz and about 64 Hz.
+    """Tells target epochs from standard ones with the `blend` detector.
+
+    Takes (n_epochs, n_channels, n_times) in time order, in any unit, best at 0.5-20 Hz and about 64 Hz.
 
     The greater of the two labels is the target. Probabilities are calibrated by cross-validation in time, for
     targets as frequent as in training, or as frequent as standards if `balanced`.
@@ -25,7 +30,9 @@ class BlendClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.balanced = balanced
 
     def fit(self, X: Any, y: Any) -> Self:
-        epochs, self.classes_ = np.asarray(X, float), np.unique(y)
+        """Train on epochs `X`, (n_epochs, n_channels, n_times), and their labels `y`, (n_epochs,)."""
+        epochs = np.asarray(X, float)
+        self.classes_ = np.unique(y)
         if (
             epochs.ndim != 3
             or len(self.classes_) != 2
@@ -35,30 +42,42 @@ class BlendClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             raise ValueError(
                 "X must be finite and (n_epochs, n_channels, n_times), and y must have two classes"
             )
-        is_target, (n, n_channels, n_times) = np.asarray(y) == self.classes_[1], epochs.shape
-        settings = DetectorSettings.model_validate(
-            {"name": "blend", "rate_hz": self.sfreq_hz, "lowpass_hz": 1, "window_s": n_times / self.sfreq_hz}
+        is_target = np.asarray(y) == self.classes_[1]
+        n_epochs, n_channels, n_times = epochs.shape
+        settings = DetectorSettings(
+            name="blend",
+            rate_hz=self.sfreq_hz,
+            lowpass_hz=1,  # nothing is filtered here, and this value is allowed at every rate
+            window_s=n_times / self.sfreq_hz,
         )
-        self.scale_ = 10 / epochs.std()
-        channels, bad = tuple(map(str, range(n_channels))), np.zeros((n, n_channels), bool)
-        self.model_ = train(
-            Examples(channels, epochs * self.scale_, is_target, np.arange(n) * 1.0, bad, np.ones(n)), settings
+        self.scale_ = _USUAL_SD_UV / epochs.std()
+        examples = Examples.clean(
+            channels=tuple(str(number) for number in range(n_channels)),
+            epochs=epochs * self.scale_,
+            is_target=is_target,
+            time_s=np.arange(n_epochs, dtype=float),  # only their order is known, so one each second
         )
-        self.prior_log_odds_ = 0.0 if self.balanced else float(np.log(is_target.sum() / (~is_target).sum()))
+        self.model_ = train(examples, settings)
+        if self.balanced:
+            self.prior_log_odds_ = 0.0
+        else:
+            self.prior_log_odds_ = float(np.log(is_target.sum() / (~is_target).sum()))
         return self
 
     def decision_function(self, X: Any) -> Floats:
-        """The log odds of a target."""
+        """The log odds that each epoch is a target, (n_epochs,)."""
         check_is_fitted(self)
         slope, intercept = self.model_.log_odds
-        odds: Floats = (
-            slope * self.model_.scores(np.asarray(X, float) * self.scale_) + intercept + self.prior_log_odds_
-        )
-        return odds
+        scores = self.model_.scores(np.asarray(X, float) * self.scale_)
+        log_odds: Floats = slope * scores + intercept + self.prior_log_odds_
+        return log_odds
 
     def predict_proba(self, X: Any) -> Floats:
+        """The probabilities of a standard and of a target, (n_epochs, 2)."""
         target = expit(self.decision_function(X))
         return np.column_stack([1 - target, target])
 
     def predict(self, X: Any) -> Any:
-        return self.classes_[(self.decision_function(X) > 0).astype(int)]
+        """The likelier label of each epoch, (n_epochs,)."""
+        is_target = self.decision_function(X) > 0
+        return self.classes_[is_target.astype(int)]

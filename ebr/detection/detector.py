@@ -20,36 +20,45 @@ class OnlineDetector:
     def __init__(self, model: Model, sfreq_hz: float, channels: Sequence[Channel], source: str) -> None:
         self._model = model
         self._picks = pick(model.channels, channels, source, "the model")
-        self._everything = self._picks == list(range(len(channels)))
+        self._uses_all_channels = self._picks == list(range(len(channels)))
         self._chain = Chain(sfreq_hz, model.settings)
         self._learner = Learner(model, sfreq_hz) if model.settings.learn else None
-        self._messages: set[float] = set()
+        self._message_onsets_s: set[float] = set()
 
     @property
     def missing_s(self) -> float:
+        """How much more EEG the next verdict needs. Infinite if none is asked for."""
         return self._chain.missing_s
 
     def ask(self, onset_s: float, is_message: bool = True) -> None:
         """Ask for a verdict. A detector that learns takes in what is new before each message."""
         self._chain.mark(onset_s)
-        self._messages |= {onset_s} if is_message else set()
+        if is_message:
+            self._message_onsets_s.add(onset_s)
 
     def cue(self, cue: Cue) -> None:
+        """Pass on a marker to learn from. A detector that does not learn ignores it."""
         if self._learner:
             self._learner.cue(cue)
 
     def push(self, samples: Floats, times_s: Floats) -> list[Detection]:
-        samples, found = samples if self._everything else samples[:, self._picks], []
+        """Add (n_samples, n_channels) in µV with their timestamps. Returns the verdicts that are ready."""
+        if not self._uses_all_channels:  # picking copies the samples
+            samples = samples[:, self._picks]
         if self._learner and len(samples):
             self._learner.push(samples, times_s)
-        for window in sorted(self._chain.push(samples, times_s), key=lambda window: window.onset_s):
-            if self._learner and window.onset_s in self._messages and not window.fault:
+        windows = self._chain.push(samples, times_s)
+        verdicts = []
+        for window in sorted(windows, key=lambda window: window.onset_s):
+            is_message = window.onset_s in self._message_onsets_s
+            if self._learner and is_message and not window.fault:
                 self._model = self._learner.model_for(window.onset_s)
-            self._messages.discard(window.onset_s)
-            found.append(self._model.judge(window))
-        return found
+            self._message_onsets_s.discard(window.onset_s)
+            verdicts.append(self._model.judge(window))
+        return verdicts
 
     def give_up(self, reason: str, before_s: float = math.inf) -> list[Detection]:
+        """Stop waiting for the EEG of onsets before a time. Their verdicts are unknown, for this reason."""
         return [self._model.judge(window) for window in self._chain.give_up(reason, before_s)]
 
 
@@ -69,13 +78,19 @@ def detect(
 ) -> list[Detection]:
     """A verdict for each onset, then for each probe, which is no message. Only `cues` make it learn."""
     detector = OnlineDetector(model, recording.sfreq_hz, recording.channels, recording.name)
-    asked, untold = deque(sorted({*onsets_s, *probes_s})), deque(cues)
-    messages, found = set(onsets_s), []
+    messages_s = set(onsets_s)
+    onsets_ahead_s = deque(sorted({*onsets_s, *probes_s}))
+    cues_ahead = deque(cues)
+    verdicts = {}
     for samples, times_s in recording.chunks():
-        while asked and asked[0] <= times_s[-1]:
-            detector.ask(asked[0], asked.popleft() in messages)
-        while untold and untold[0].marker.onset_s <= times_s[-1]:
-            detector.cue(untold.popleft())
-        found += detector.push(samples, times_s)
-    by_onset = {verdict.onset_s: verdict for verdict in found}
-    return [by_onset.get(t) or Detection(t, None, "the recording ends first") for t in (*onsets_s, *probes_s)]
+        while onsets_ahead_s and onsets_ahead_s[0] <= times_s[-1]:
+            onset_s = onsets_ahead_s.popleft()
+            detector.ask(onset_s, is_message=onset_s in messages_s)
+        while cues_ahead and cues_ahead[0].marker.onset_s <= times_s[-1]:
+            detector.cue(cues_ahead.popleft())
+        for verdict in detector.push(samples, times_s):
+            verdicts[verdict.onset_s] = verdict
+    return [
+        verdicts.get(onset_s) or Detection(onset_s, None, "the recording ends first")
+        for onset_s in (*onsets_s, *probes_s)
+    ]

@@ -9,21 +9,25 @@ import numpy as np
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
 from ebr.detection.examples import Examples
-from ebr.detection.metrics import Accuracy, accuracy
+from ebr.detection.metrics import accuracy
 from ebr.detection.model import Model
 from ebr.detection.splits import first_then_last
-from ebr.detection.training import train
+from ebr.detection.training import LEAST_PER_FOLD, train
 from ebr.settings import DetectorSettings
 
 # What two calibration runs give.
 TRAINING_TARGETS = 60
-_DRAWS = 999
-_BLOCKS = 20
+# Of the bootstrap and of the permutation test, whose smallest p is then 0.001.
+_N_DRAWS = 999
+_MOST_BLOCKS = 20
 
 
 @dataclass(frozen=True)
 class Trial:
-    """`scores` has a row for each of the two splits, with NaN for windows not tested or not usable."""
+    """The held-out scores of one detector on one set of examples.
+
+    `scores` has a row for each of the two splits, with NaN for windows not tested or not usable.
+    """
 
     examples: Examples
     scores: Floats
@@ -32,17 +36,24 @@ class Trial:
 
     @property
     def auc(self) -> float:
-        return self.measure()[0]
+        """The area under the ROC curve, as the mean over the splits."""
+        auc, _ = self.measure()
+        return auc
 
     def measure(
         self, labels: Flags | None = None, rows: Indices | slice = slice(None)
     ) -> tuple[float, float]:
-        """AUC and balanced accuracy, as means over the splits."""
-        labels = self.examples.is_target if labels is None else labels
-        found: list[Accuracy] = [a for scores in self.scores if (a := accuracy(scores[rows], labels[rows]))]
-        if not found:
+        """AUC and balanced accuracy, as means over the splits. NaN if no split has both classes.
+
+        The permutation test gives other `labels`, and the bootstrap other `rows`.
+        """
+        if labels is None:
+            labels = self.examples.is_target
+        per_split = [accuracy(scores[rows], labels[rows]) for scores in self.scores]
+        known = [split for split in per_split if split is not None]
+        if not known:
             return np.nan, np.nan
-        return fmean(a.auc for a in found), fmean(a.balanced_accuracy for a in found)
+        return fmean(split.auc for split in known), fmean(split.balanced_accuracy for split in known)
 
 
 def try_out(
@@ -52,68 +63,96 @@ def try_out(
     prior: Model | None = None,
 ) -> Trial:
     """Train on the first, then the last, 60 targets (at most half of them), and test on the rest."""
-    n_targets, least = int(examples.is_target.sum()), 4 * settings.folds
+    n_targets = int(examples.is_target.sum())
+    least = 2 * LEAST_PER_FOLD * settings.folds  # half of them must be enough to train on
     if n_targets < least:
         raise InputError(f"too few targets to evaluate: {n_targets} usable, {least} needed; add recordings")
-    n_training, notes = min(n_training, n_targets // 2), {}
-    scores = np.full((2, len(examples.is_target)), np.nan)
+    n_training = min(n_training, n_targets // 2)
     splits = first_then_last(examples, n_training, settings.window_s + settings.margin_s)
-    for row, (learn, test) in zip(scores, splits, strict=True):
+    scores = np.full((len(splits), len(examples.is_target)), np.nan)
+    notes: list[str] = []
+    for split_scores, (learn, test) in zip(scores, splits, strict=True):
         model = train(examples[learn], settings, prior)
-        row[test] = model.score_examples(examples[test])
-        if accuracy(row, examples.is_target) is None:
+        split_scores[test] = model.score_examples(examples[test])
+        if accuracy(split_scores, examples.is_target) is None:
             raise InputError("the test part has no usable targets or no usable standards")
-        notes.update(dict.fromkeys(model.notes))
-        if unknown := np.isnan(row[test]).sum():
-            notes[f"{unknown} of {test.sum()} test windows had unusable EEG and were not scored"] = None
-    return Trial(examples, scores, n_training, tuple(notes))
+        notes.extend(model.notes)
+        n_unknown = np.isnan(split_scores[test]).sum()
+        if n_unknown:
+            notes.append(f"{n_unknown} of {test.sum()} test windows had unusable EEG and were not scored")
+    distinct_notes = tuple(dict.fromkeys(notes))
+    return Trial(examples, scores, n_training, distinct_notes)
 
 
 def _blocks(trial: Trial, like: Trial) -> list[Indices]:
-    """Consecutive stretches with equal numbers of targets, two at least."""
+    """The rows of `trial` in consecutive stretches with equal numbers of `like`'s targets, two at least."""
     targets_s = like.examples.time_s[like.examples.is_target]
-    edges_s = [part[0] for part in np.array_split(targets_s, min(_BLOCKS, len(targets_s) // 2))[1:]]
-    return np.split(np.arange(len(trial.examples.time_s)), np.searchsorted(trial.examples.time_s, edges_s))
+    n_blocks = min(_MOST_BLOCKS, len(targets_s) // 2)
+    starts_s = [block[0] for block in np.array_split(targets_s, n_blocks)]
+    time_s = trial.examples.time_s
+    return np.split(np.arange(len(time_s)), np.searchsorted(time_s, starts_s[1:]))
 
 
-def resample(trial: Trial, like: Trial) -> Floats:
+def bootstrap(trial: Trial, like: Trial) -> Floats:
     """(n_draws, 2) of AUC and balanced accuracy. Whole stretches are drawn, as neighbours are alike.
 
     Trials that are resampled `like` the same one get the same draws, so their differences are paired.
     """
     blocks = _blocks(trial, like)
-    draws = np.random.default_rng(0).integers(len(blocks), size=(_DRAWS, len(blocks)))
-    return np.array([trial.measure(rows=np.concatenate([blocks[i] for i in draw])) for draw in draws])
+    draws = np.random.default_rng(0).integers(len(blocks), size=(_N_DRAWS, len(blocks)))
+    measures = []
+    for draw in draws:
+        rows = np.concatenate([blocks[index] for index in draw])
+        measures.append(trial.measure(rows=rows))
+    return np.array(measures)
 
 
-def interval(draws: Floats) -> list[float]:
+def confidence_interval(draws: Floats) -> list[float]:
+    """The two ends of the middle 95% of a bootstrap's draws."""
     return [float(end) for end in np.nanpercentile(draws, [2.5, 97.5])]
 
 
 def permutation_p(trial: Trial) -> float:
     """How often the held-out scores do as well on labels shuffled within each stretch, so drift is kept."""
-    rng, labels, blocks = np.random.default_rng(0), trial.examples.is_target, _blocks(trial, trial)
-    shuffled = (np.concatenate([rng.permutation(labels[block]) for block in blocks]) for _ in range(_DRAWS))
-    observed = trial.auc
-    return (1 + sum(trial.measure(other)[0] >= observed for other in shuffled)) / (1 + _DRAWS)
+    rng = np.random.default_rng(0)
+    labels = trial.examples.is_target
+    blocks = _blocks(trial, like=trial)
+    observed_auc = trial.auc
+    n_as_good = 0
+    for _ in range(_N_DRAWS):
+        shuffled = np.concatenate([rng.permutation(labels[block]) for block in blocks])
+        shuffled_auc, _ = trial.measure(shuffled)
+        if shuffled_auc >= observed_auc:
+            n_as_good += 1
+    return (1 + n_as_good) / (1 + _N_DRAWS)
 
 
 def describe(trials: Sequence[Trial], names: Sequence[str]) -> list[dict[str, object]]:
-    """The counts are of all windows, training and test. Each later detector is set against the first."""
-    draws, rows = [resample(trial, trials[0]) for trial in trials], []
-    for trial, name, drawn in zip(trials, names, draws, strict=True):
-        (auc, balanced), labels = trial.measure(), trial.examples.is_target
-        row: dict[str, object] = {"detector": name, "auc": auc, "auc_ci": interval(drawn[:, 0])}
-        row |= {
-            "balanced_accuracy": balanced,
-            "balanced_accuracy_ci": interval(drawn[:, 1]),
+    """A row of results for each detector, as `evaluate --json` prints it.
+
+    The counts are of all windows, training and test. Each later detector is set against the first.
+    """
+    draws = [bootstrap(trial, like=trials[0]) for trial in trials]
+    rows = []
+    for trial, name, own_draws in zip(trials, names, draws, strict=True):
+        auc, balanced_accuracy = trial.measure()
+        auc_draws, balanced_accuracy_draws = own_draws.T
+        row: dict[str, object] = {
+            "detector": name,
+            "auc": auc,
+            "auc_ci": confidence_interval(auc_draws),
+            "balanced_accuracy": balanced_accuracy,
+            "balanced_accuracy_ci": confidence_interval(balanced_accuracy_draws),
             "p": permutation_p(trial),
         }
         if trial is not trials[0]:
-            row |= {
-                "auc_difference": auc - trials[0].auc,
-                "auc_difference_ci": interval(drawn[:, 0] - draws[0][:, 0]),
-            }
-        counts = {"n_targets": int(labels.sum()), "n_standards": int((~labels).sum())}
-        rows.append(row | counts | {"n_training_targets": trial.n_training_targets, "notes": trial.notes})
+            first_auc_draws, _ = draws[0].T
+            row["auc_difference"] = auc - trials[0].auc
+            row["auc_difference_ci"] = confidence_interval(auc_draws - first_auc_draws)
+        is_target = trial.examples.is_target
+        row["n_targets"] = int(is_target.sum())
+        row["n_standards"] = int((~is_target).sum())
+        row["n_training_targets"] = trial.n_training_targets
+        row["notes"] = trial.notes
+        rows.append(row)
     return rows

@@ -4,7 +4,6 @@ The model for a message depends only on what happened before that message, in th
 the same however the EEG was chunked, and a replay arrives at the same verdicts.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,92 +15,161 @@ from ebr.detection.training import fit
 from ebr.markers import Marker, marker_key
 from ebr.signal.chain import Chain, Window
 
-_REFIT_EVERY = 4
-_STANDARDS_A_MESSAGE = 12
+_FIRST_MESSAGE_KEY = "1"
+_NEW_TARGETS_PER_REFIT = 4
+_STANDARDS_PER_MESSAGE = 12
+# A first message that is answered later than this is no target.
 _ANSWERED_WITHIN_S = 15.0
+# A target's window has to outlast the wait for its response.
+_KEEP_WINDOWS_S = 2 * _ANSWERED_WITHIN_S
+# So that rounding does not cost a standard that lies exactly one margin from a marker.
+_TOLERANCE_S = 1e-4
 
 
 @dataclass(frozen=True)
 class Cue:
+    """A marker with the task that it belongs to, which pairs a response with its message."""
+
     marker: Marker
     task_id: int
 
 
+@dataclass(frozen=True)
+class _Target:
+    """A first message that was answered in time."""
+
+    onset_s: float
+    response_s: float
+
+
+@dataclass(frozen=True)
+class _Standard:
+    """A window of background EEG, and the message that it follows."""
+
+    onset_s: float
+    message_s: float
+
+
 class Learner:
+    """Gathers a run's targets and standards, and fits the model again after every few new targets."""
+
     def __init__(self, model: Model, sfreq_hz: float) -> None:
         assert model.memory
-        self._model, self._examples = model, model.memory
+        self._model = model
+        self._examples = model.memory
         self._chain = Chain(sfreq_hz, model.settings)
-        self._start_s: float | None = None
-        self._new: list[Cue] = []
+        self._eeg_start_s: float | None = None
+        self._new_cues: list[Cue] = []
         self._markers: list[Marker] = []
-        self._firsts: dict[int, float] = {}
-        self._targets: list[tuple[float, float]] = []  # onset, time of the response
-        self._standards: list[tuple[float, float]] = []  # onset, the message that it follows
-        self._windows: dict[float, Window] = {}
-        self._n_unfitted = 0
+        self._first_message_s_by_task: dict[int, float] = {}
+        self._targets: list[_Target] = []
+        self._standards: list[_Standard] = []
+        self._windows_by_onset: dict[float, Window] = {}
+        self._n_unfitted_targets = 0
 
     def cue(self, cue: Cue) -> None:
-        """Every marker of the run, in order."""
-        self._new.append(cue)
+        """Take a marker, to be looked at with the next samples. Give every marker of the run, in order."""
+        self._new_cues.append(cue)
 
     def push(self, samples: Floats, times_s: Floats) -> None:
-        if self._start_s is None:
-            self._start_s = float(times_s[0])
-        for cue in self._new:
-            if cue.marker.onset_s >= self._start_s:
-                self._note(cue)
-        self._new = []
-        self._windows |= {window.onset_s: window for window in self._chain.push(samples, times_s)}
-
-    def _note(self, cue: Cue) -> None:
-        onset_s = cue.marker.onset_s
-        self._markers.append(cue.marker)
-        if cue.marker.is_response:
-            if onset_s - (first_s := self._firsts.pop(cue.task_id, -math.inf)) <= _ANSWERED_WITHIN_S:
-                self._targets.append((first_s, onset_s))
-            return
-        if marker_key(cue.marker.name) == "1":
-            self._firsts[cue.task_id] = onset_s
-            self._chain.mark(onset_s)
-        for k in range(1, _STANDARDS_A_MESSAGE + 1):
-            self._standards.append((onset_s + k * self._model.settings.window_s, onset_s))
-            self._chain.mark(self._standards[-1][0])
+        """Add (n_samples, n_channels) in µV with their timestamps. There must be one sample at least."""
+        if self._eeg_start_s is None:
+            self._eeg_start_s = float(times_s[0])
+        for cue in self._new_cues:
+            if cue.marker.onset_s < self._eeg_start_s:
+                continue
+            self._markers.append(cue.marker)
+            if cue.marker.is_response:
+                self._note_response(cue)
+            else:
+                self._note_message(cue)
+        self._new_cues = []
+        for window in self._chain.push(samples, times_s):
+            self._windows_by_onset[window.onset_s] = window
 
     def model_for(self, message_s: float) -> Model:
-        """Call for each first message in turn, once its own window is complete."""
+        """The model that is to judge a message, with all that could be learnt before it.
+
+        Call for each first message in turn, once its own window is complete.
+        """
         settings = self._model.settings
-        over_s = message_s - settings.window_s - settings.margin_s
-        targets = [pair for pair in self._targets if pair[0] < over_s and pair[1] < message_s]
-        standards = [pair for pair in self._standards if pair[0] < over_s]
-        self._targets = [pair for pair in self._targets if pair not in targets]
-        self._standards = [pair for pair in self._standards if pair[0] >= over_s]
-        wanted = [(onset_s, True) for onset_s, _ in targets]
-        wanted += [(onset_s, False) for onset_s, after_s in standards if self._is_clear(onset_s, after_s)]
-        windows = [(self._windows.get(onset_s), is_target) for onset_s, is_target in wanted]
-        usable = [
-            (w, label)
-            for w, label in windows
-            if w and w.bad_channels is not None and not w.bad_channels.any()
-        ]
-        self._windows = {at: w for at, w in self._windows.items() if at >= over_s - 2 * _ANSWERED_WITHIN_S}
-        if usable:
-            epochs, labels = np.array([w.data for w, _ in usable]), np.array([label for _, label in usable])
-            times_s, bad = np.array([w.onset_s for w, _ in usable]), np.zeros(epochs.shape[:2], bool)
-            new = Examples(self._model.channels, epochs, labels, times_s, bad, np.ones(len(labels)))
-            self._examples = new.after(self._examples)
-            self._n_unfitted += int(labels.sum())
-        if self._n_unfitted >= _REFIT_EVERY:
-            self._model, self._n_unfitted = replace(self._model, fitted=fit(self._examples, settings)[0]), 0
+        # A window that starts before this is over, margin and all, when the message comes.
+        cutoff_s = message_s - settings.window_s - settings.margin_s
+        targets = self._usable_windows(self._take_targets(cutoff_s, message_s))
+        standards = self._usable_windows(self._take_standards(cutoff_s))
+        self._forget_windows(before_s=cutoff_s - _KEEP_WINDOWS_S)
+        if targets or standards:
+            self._add_examples(targets, standards)
+        if self._n_unfitted_targets >= _NEW_TARGETS_PER_REFIT:
+            fitted = fit(self._examples, settings)[0]
+            self._model = replace(self._model, fitted=fitted)
+            self._n_unfitted_targets = 0
         return self._model
 
-    def _is_clear(self, onset_s: float, after_s: float) -> bool:
+    def _note_message(self, cue: Cue) -> None:
+        """Ask for the window of a first message, and for the background after any message."""
+        message_s = cue.marker.onset_s
+        if marker_key(cue.marker.name) == _FIRST_MESSAGE_KEY:
+            self._first_message_s_by_task[cue.task_id] = message_s
+            self._chain.mark(message_s)
+        for k in range(1, _STANDARDS_PER_MESSAGE + 1):
+            onset_s = message_s + k * self._model.settings.window_s
+            self._standards.append(_Standard(onset_s, message_s))
+            self._chain.mark(onset_s)
+
+    def _note_response(self, cue: Cue) -> None:
+        """Make a target of the task's first message, if this response came in time."""
+        response_s = cue.marker.onset_s
+        message_s = self._first_message_s_by_task.pop(cue.task_id, None)
+        if message_s is not None and response_s - message_s <= _ANSWERED_WITHIN_S:
+            self._targets.append(_Target(message_s, response_s))
+
+    def _take_targets(self, cutoff_s: float, message_s: float) -> list[float]:
+        """Remove the targets that were over and answered before a message, and give their onsets."""
+        taken = [
+            target for target in self._targets if target.onset_s < cutoff_s and target.response_s < message_s
+        ]
+        self._targets = [target for target in self._targets if target not in taken]
+        return [target.onset_s for target in taken]
+
+    def _take_standards(self, cutoff_s: float) -> list[float]:
+        """Remove the standards that are over, and give the onsets of those that are clear of markers."""
+        taken = [standard for standard in self._standards if standard.onset_s < cutoff_s]
+        self._standards = [standard for standard in self._standards if standard.onset_s >= cutoff_s]
+        return [standard.onset_s for standard in taken if self._is_clear(standard)]
+
+    def _is_clear(self, standard: _Standard) -> bool:
+        """Whether no marker lies within the margin, and no message has come since the standard's own."""
         settings = self._model.settings
-        low_s, high_s = (
-            onset_s - settings.margin_s + 1e-4,
-            onset_s + settings.window_s + settings.margin_s - 1e-4,
+        start_s = standard.onset_s - settings.margin_s + _TOLERANCE_S
+        stop_s = standard.onset_s + settings.window_s + settings.margin_s - _TOLERANCE_S
+        for marker in self._markers:
+            since_s = start_s if marker.is_response else min(start_s, standard.message_s)
+            if since_s < marker.onset_s < stop_s:
+                return False
+        return True
+
+    def _usable_windows(self, onsets_s: list[float]) -> list[Window]:
+        """The windows at these onsets that were cut and have no bad channel."""
+        usable = []
+        for onset_s in onsets_s:
+            window = self._windows_by_onset.get(onset_s)
+            if window and window.bad_channels is not None and not window.bad_channels.any():
+                usable.append(window)
+        return usable
+
+    def _forget_windows(self, before_s: float) -> None:
+        self._windows_by_onset = {
+            onset_s: window for onset_s, window in self._windows_by_onset.items() if onset_s >= before_s
+        }
+
+    def _add_examples(self, targets: list[Window], standards: list[Window]) -> None:
+        windows = targets + standards
+        new = Examples.clean(
+            channels=self._model.channels,
+            epochs=np.array([window.data for window in windows]),
+            is_target=np.arange(len(windows)) < len(targets),
+            time_s=np.array([window.onset_s for window in windows]),
         )
-        return not any(
-            (low_s if marker.is_response else min(low_s, after_s)) < marker.onset_s < high_s
-            for marker in self._markers
-        )
+        self._examples = new.after(self._examples)
+        self._n_unfitted_targets += len(targets)

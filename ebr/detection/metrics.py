@@ -9,6 +9,8 @@ from ebr.arrays import Flags, Floats
 
 @dataclass(frozen=True)
 class Accuracy:
+    """The area under the ROC curve, the balanced accuracy, and how many windows they rest on."""
+
     auc: float
     balanced_accuracy: float
     n_targets: int
@@ -16,16 +18,22 @@ class Accuracy:
 
 
 def accuracy(scores: Floats, is_target: Flags) -> Accuracy | None:
-    """Over the scores that are not NaN. None unless there are both targets and standards among them."""
+    """Measure the scores that are not NaN. None unless there are both targets and standards among them."""
     known = ~np.isnan(scores)
-    targets, standards = scores[known & is_target], np.sort(scores[known & ~is_target])
-    if not (len(targets) and len(standards)):
+    targets = scores[known & is_target]
+    standards = np.sort(scores[known & ~is_target])
+    if not len(targets) or not len(standards):
         return None
+    # The AUC is the share of pairs in which the target scores higher, where a tie counts half.
     # Counted here, not by scikit-learn, so that applying a model needs no slow import.
-    beaten = np.searchsorted(standards, targets, "left") + np.searchsorted(standards, targets, "right")
+    n_lower = np.searchsorted(standards, targets, "left")
+    n_lower_or_tied = np.searchsorted(standards, targets, "right")
+    auc = (n_lower + n_lower_or_tied).mean() / (2 * len(standards))
+    sensitivity = (targets > 0).mean()
+    specificity = (standards <= 0).mean()
     return Accuracy(
-        auc=float(beaten.mean() / (2 * len(standards))),
-        balanced_accuracy=float(((targets > 0).mean() + (standards <= 0).mean()) / 2),
+        auc=float(auc),
+        balanced_accuracy=float((sensitivity + specificity) / 2),
         n_targets=len(targets),
         n_standards=len(standards),
     )
@@ -34,8 +42,12 @@ def accuracy(scores: Floats, is_target: Flags) -> Accuracy | None:
 def best_threshold(scores: Floats, is_target: Flags) -> float:
     """The threshold with the highest balanced accuracy, halfway between two scores."""
     order = np.argsort(scores, kind="stable")
-    ranked, labels = scores[order], is_target[order]
-    gain = np.cumsum(~labels) / max((~labels).sum(), 1) - np.cumsum(labels) / max(labels.sum(), 1)
-    gain = np.where(np.diff(ranked) > 0, gain[:-1], -np.inf)
-    best = int(np.argmax(gain))
+    ranked = scores[order]
+    labels = is_target[order]
+    # For a threshold just above each score.
+    specificity = np.cumsum(~labels) / max((~labels).sum(), 1)
+    miss_rate = np.cumsum(labels) / max(labels.sum(), 1)
+    gain = specificity - miss_rate
+    has_gap_above = np.diff(ranked) > 0
+    best = int(np.argmax(np.where(has_gap_above, gain[:-1], -np.inf)))
     return float((ranked[best] + ranked[best + 1]) / 2)

@@ -10,20 +10,32 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
-from ebr.archive import pack, read_archive, unpack
+from ebr.archive import Format, pack, read_archive, unpack
 from ebr.arrays import Floats
 from ebr.channels import Channel, pick
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Window, Windowing
 from ebr.states.windows import Slider
 
-FORMAT = "brainpace-state-model", 1
+FORMAT = Format("brainpace-state-model", version=1)
+# The readers that can follow a stream. Expertise gives one value for a whole recording.
 LIVE = ("task-load", "workload", "movement")
+# This many windows of movement in a row raise the alarm.
 ALARM_AFTER = 4
+
+# No reader comes near these, so a file beyond them is damaged.
+_LEAST_STEP_S = 0.1
+_MOST_WINDOW_S = 10
+_MOST_RATE_HZ = 256
 
 
 @dataclass(frozen=True)
 class StateModel:
+    """A trained reader, which reads a window every `step_s`.
+
+    `arrays` and `facts` hold what it has learnt, as arrays and as JSON. Their keys are the reader's own.
+    """
+
     name: str
     channels: tuple[str, ...]
     windowing: Windowing
@@ -32,14 +44,18 @@ class StateModel:
     facts: dict[str, Any]
 
     def read(self, epochs: Floats) -> Floats:
-        """(n_epochs, n_channels, n_times) -> (n_epochs,)"""
-        values: Floats = import_module(f"ebr.states.{self.name.replace('-', '_')}").read(self, epochs)
+        """The reader's values, from the `read` function of the module that has its name.
+
+        (n_epochs, n_channels, n_times) -> (n_epochs,), or (1,) for expertise.
+        """
+        module_name = self.name.replace("-", "_")
+        values: Floats = import_module(f"ebr.states.{module_name}").read(self, epochs)
         return values
 
 
 @dataclass(frozen=True)
 class Reading:
-    """Of the window that starts at `onset_s`. The value is None where the EEG was unusable."""
+    """A reader's value for the window that starts at `onset_s`. It is None where the EEG was unusable."""
 
     reader: str
     index: int
@@ -49,57 +65,100 @@ class Reading:
 
 
 class OnlineReader:
+    """Samples in, a reading for each step out. The readings are the same however the samples are chunked."""
+
     def __init__(self, model: StateModel, sfreq_hz: float, channels: Sequence[Channel], source: str) -> None:
-        self._model, self._picks = model, pick(model.channels, channels, source, f"the {model.name} model")
+        self._model = model
+        self._picks = pick(model.channels, channels, source, f"the {model.name} model")
         self._slider = Slider(sfreq_hz, model.windowing, model.step_s)
-        self._in_a_row = 0
+        self._positives_in_a_row = 0
 
     def push(self, samples: Floats, times_s: Floats) -> list[Reading]:
+        """Add (n_samples, n_channels) in µV with their timestamps. Returns the readings that are ready."""
         return self.judge(self._slider.push(samples[:, self._picks], times_s))
 
     def judge(self, windows: Sequence[tuple[int, Window]]) -> list[Reading]:
-        good = {
-            index: w.data for index, w in windows if w.bad_channels is not None and not w.bad_channels.any()
-        }
-        values = (
-            dict(zip(good, self._model.read(np.array(list(good.values()))).tolist(), strict=True))
-            if good
-            else {}
-        )
+        """A reading for each numbered window. Give them in order, as the alarm counts positives in a row."""
+        values = self._read_usable(windows)
         readings = []
         for index, window in windows:
-            self._in_a_row = self._in_a_row + 1 if values.get(index, 0) > 0.5 else 0
-            alarm = self._model.name == "movement" and self._in_a_row >= ALARM_AFTER
-            readings.append(Reading(self._model.name, index, window.onset_s, values.get(index), alarm))
+            value = values.get(index)
+            if value is not None and value > 0.5:
+                self._positives_in_a_row += 1
+            else:
+                self._positives_in_a_row = 0
+            alarm = self._model.name == "movement" and self._positives_in_a_row >= ALARM_AFTER
+            readings.append(Reading(self._model.name, index, window.onset_s, value, alarm))
         return readings
+
+    def _read_usable(self, windows: Sequence[tuple[int, Window]]) -> dict[int, float]:
+        """The values by index, of the windows that have EEG and no bad channel."""
+        epochs = {}
+        for index, window in windows:
+            if window.bad_channels is not None and not window.bad_channels.any():
+                epochs[index] = window.data
+        if not epochs:
+            return {}
+        values = self._model.read(np.array(list(epochs.values())))
+        return dict(zip(epochs, values.tolist(), strict=True))
 
 
 def apply(model: StateModel, recording: Recording) -> list[Reading]:
+    """Read a recording from start to end, exactly as it would be read live."""
     reader = OnlineReader(model, recording.sfreq_hz, recording.channels, recording.name)
-    return [reading for chunk in recording.chunks() for reading in reader.push(*chunk)]
+    readings = []
+    for samples, times_s in recording.chunks():
+        readings += reader.push(samples, times_s)
+    return readings
 
 
 def save_state_model(model: StateModel, path: Path) -> None:
-    header = {"name": model.name, "channels": model.channels, "windowing": asdict(model.windowing)}
+    """Write a reader's model file, and its folder if need be. Never overwrites."""
+    header = {
+        "name": model.name,
+        "channels": model.channels,
+        "windowing": asdict(model.windowing),
+        "step_s": model.step_s,
+        "facts": model.facts,
+    }
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_new(path, pack(FORMAT, header | {"step_s": model.step_s, "facts": model.facts}, model.arrays))
+    write_new(path, pack(FORMAT, header, model.arrays))
 
 
 def load_state_model(path: Path, names: Sequence[str]) -> StateModel:
+    """Read a model file. Refuses one that is damaged, or whose reader is not among `names`."""
     return parse_state_model(read_archive(path), str(path), names)
 
 
 def parse_state_model(content: bytes, source: str, names: Sequence[str]) -> StateModel:
+    """The model in a file's bytes, of a reader among `names`. `source` is what an error calls the file."""
     with unpack(FORMAT, content, source) as (header, arrays):
         if header["name"] not in names:
             raise InputError(f"{source} is a model of {header['name']}, and this takes {' or '.join(names)}")
-        windowing, step_s = Windowing(**header["windowing"]), float(header["step_s"])
-        if not (step_s >= 0.1 and 0 < windowing.window_s <= 10 and 0 < windowing.rate_hz <= 256):
+        windowing = Windowing(**header["windowing"])
+        step_s = float(header["step_s"])
+        is_possible = (
+            step_s >= _LEAST_STEP_S
+            and 0 < windowing.window_s <= _MOST_WINDOW_S
+            and 0 < windowing.rate_hz <= _MOST_RATE_HZ
+        )
+        if not is_possible:
             raise ValueError("its windows are impossible")
         model = StateModel(
-            header["name"], tuple(header["channels"]), windowing, step_s, arrays, header["facts"]
+            name=header["name"],
+            channels=tuple(header["channels"]),
+            windowing=windowing,
+            step_s=step_s,
+            arrays=arrays,
+            facts=header["facts"],
         )
-        shape = 1, len(model.channels), windowing.n_samples(windowing.window_s)
-        if not np.isfinite(model.read(np.random.default_rng(0).normal(size=shape))).all():
-            raise ValueError("its weights are not all numbers")
+        _require_finite_reading(model)
     return model
+
+
+def _require_finite_reading(model: StateModel) -> None:
+    """Read one epoch of noise, so that a damaged model fails as it is loaded rather than in a run."""
+    shape = (1, len(model.channels), model.windowing.n_samples(model.windowing.window_s))
+    noise = np.random.default_rng(0).normal(size=shape)
+    if not np.isfinite(model.read(noise)).all():
+        raise ValueError("its weights are not all numbers")

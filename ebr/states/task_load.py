@@ -2,37 +2,42 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg, special
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Windowing
+from ebr.states import csp
 from ebr.states.model import StateModel
 from ebr.states.validation import balanced_accuracy, time_blocks
-from ebr.states.windows import shared_channels, steady, usable
-
-Spectra = NDArray[np.complexfloating[Any, Any]]
+from ebr.states.windows import cut_steadily, drop_unusable, recording_numbers, shared_channels
 
 WINDOWING = Windowing(dc_cutoff_hz=1, lowpass_hz=25, rate_hz=64, window_s=1)
+# A window of 1 s has its bins 1 Hz apart, so these are also the bins' indices.
 BAND_HZ = range(5, 19)
-_PAIRS, _ITERATIONS = 16, 3
-_FOLDS = _MARGIN = 5
+_STEP_S = 1.0
+_N_FOLDS = 5
+_MARGIN_WINDOWS = 5
+# The LDA's, among which the inner folds choose. The first wins a tie.
 _SHRINKAGES = (0.9, 0.6, 0.3, 0.1, 0.03)
+# Of each recording that is trained on.
 _LEAST_WINDOWS = 40
 
 
 @dataclass(frozen=True)
 class Seconds:
-    """Each second's spectrum, (n, n_channels, n_frequencies), in time order within each recording."""
+    """Windows of one second, in time order within each recording.
+
+    `epochs` is (n, n_channels, n_times), and `spectra` is (n, n_channels, n_frequencies).
+    `recording` numbers the recording that each window is from.
+    """
 
     channels: tuple[str, ...]
     epochs: Floats
-    spectra: Spectra
+    spectra: csp.Spectra
     is_high: Flags
     recording: Indices
 
@@ -44,8 +49,11 @@ class Seconds:
 
 @dataclass(frozen=True)
 class Method:
-    """Cleaning each file by its own ICA leaves it short of some directions, and CSP then knows the file by
-    them. So each recording's `drop_weakest` directions are left out, if as many again remain."""
+    """How the spatial filters are found. Without `is_spectral` it is plain CSP.
+
+    Cleaning each file by its own ICA leaves it short of some directions, and CSP then knows the file by
+    them. So each recording's `drop_weakest` directions are left out, if as many again remain.
+    """
 
     drop_weakest: int = 3
     is_spectral: bool = True
@@ -54,117 +62,134 @@ class Method:
 def gather(
     low: Sequence[Recording], high: Sequence[Recording], channels: Sequence[str] | None = None
 ) -> Seconds:
+    """Cut recordings of low and of high load into seconds, on the usable channels that they share.
+
+    To test a trained model, give its `channels`. All of them must then be usable, and one window is enough.
+    """
     recordings = [*low, *high]
-    wanted = channels or shared_channels(recordings)
-    parts = [steady(recording, wanted, WINDOWING, 1.0) for recording in recordings]
-    parts = usable(parts, [recording.name for recording in recordings], 1 if channels else _LEAST_WINDOWS)
-    if len(parts[0].channels) < (len(channels) if channels else 2):
-        raise InputError(f"too few usable channels for task load: only {', '.join(parts[0].channels)}")
+    if channels:
+        least_windows = 1
+        least_channels = len(channels)
+    else:
+        channels = shared_channels(recordings)
+        least_windows = _LEAST_WINDOWS
+        least_channels = 2
+    parts = [cut_steadily(recording, channels, WINDOWING, _STEP_S) for recording in recordings]
+    parts = drop_unusable(parts, [recording.name for recording in recordings], least_windows)
+    usable_channels = parts[0].channels
+    if len(usable_channels) < least_channels:
+        raise InputError(f"too few usable channels for task load: only {', '.join(usable_channels)}")
     epochs = np.concatenate([part.epochs for part in parts])
-    recording = np.repeat(np.arange(len(parts)), [len(part.epochs) for part in parts])
-    return Seconds(parts[0].channels, epochs, _spectra(epochs), recording >= len(low), recording)
-
-
-def _spectra(epochs: Floats) -> Spectra:
-    return np.fft.rfft(epochs * np.hanning(epochs.shape[2] + 2)[1:-1] ** 0.5)[
-        :, :, BAND_HZ.start : BAND_HZ.stop
-    ]
-
-
-def _features(spectra: Spectra, filters: Floats, alphas: Floats) -> Floats:
-    features: Floats = np.log((np.abs(filters @ spectra) ** 2 * alphas).sum(axis=2) + 1e-12)
-    return features
-
-
-def _subspace(seconds: Seconds, n_weakest: int) -> Floats:
-    n_channels, recordings = len(seconds.channels), np.unique(seconds.recording)
-    n_weakest = min(n_weakest, n_channels // (2 * len(recordings)))
-    weakest = []
-    for recording in recordings:
-        own = seconds.epochs[seconds.recording == recording]
-        weakest.append(
-            np.linalg.eigh(np.cov(own.transpose(1, 0, 2).reshape(n_channels, -1)))[1][:, :n_weakest]
-        )
-    return np.asarray(linalg.null_space(np.hstack(weakest).T).T) if n_weakest else np.eye(n_channels)
-
-
-def _spec_csp(seconds: Seconds, method: Method) -> tuple[Floats, Floats]:
-    """(n_filters, n_channels) and (n_filters, n_frequencies): first for low load, then for high."""
-    basis = _subspace(seconds, method.drop_weakest)
-    sides = [basis @ seconds.spectra[seconds.is_high == side] for side in (False, True)]
-    cross = np.array([(s.transpose(2, 1, 0) @ s.conj().transpose(2, 0, 1)).real / len(s) for s in sides])
-    cross += 1e-6 * np.trace(cross.mean(axis=(0, 1))) / len(basis) * np.eye(len(basis))
-    n_pairs, all_filters, all_alphas = min(_PAIRS, len(basis) // 2), [], []
-    for side in (0, 1):
-        alphas = np.full((n_pairs, len(BAND_HZ)), 1 / len(BAND_HZ))
-        for _ in range(_ITERATIONS if method.is_spectral else 1):
-            weighed = [np.tensordot(cross, alpha, (1, 0)) for alpha in np.unique(alphas, axis=0)]
-            solutions = [linalg.eigh(both[side], both.sum(axis=0)) for both in weighed]
-            filters = max(solutions, key=lambda found: found[0][-1])[1][:, ::-1].T[:n_pairs]
-            if method.is_spectral:
-                own, other = (np.abs(filters @ sides[k]) ** 2 for k in (side, 1 - side))
-                gain = np.maximum(own.mean(axis=0) - other.mean(axis=0), 0) / (
-                    own.var(axis=0) + other.var(axis=0) + 1e-30
-                )
-                gain = gain * (own.mean(axis=0) + other.mean(axis=0)) + 1e-12
-                alphas = gain / gain.sum(axis=1, keepdims=True)
-        all_filters.append(filters @ basis)
-        all_alphas.append(alphas)
-    return np.vstack(all_filters), np.vstack(all_alphas)
-
-
-def _lda(features: Floats, is_high: Flags, shrinkage: float) -> tuple[Floats, float]:
-    """Log odds for classes that are equally likely."""
-    low, high = features[~is_high], features[is_high]
-    within = (np.cov(low.T) + np.cov(high.T)) / 2
-    within = (1 - shrinkage) * within + shrinkage * np.trace(within) / len(within) * np.eye(len(within))
-    weights = np.linalg.solve(within, high.mean(axis=0) - low.mean(axis=0))
-    return weights, float(-weights @ (high.mean(axis=0) + low.mean(axis=0)) / 2)
+    numbers = recording_numbers(parts)
+    return Seconds(usable_channels, epochs, _spectra(epochs), is_high=numbers >= len(low), recording=numbers)
 
 
 def train(seconds: Seconds, method: Method) -> StateModel:
-    """The inner folds choose the shrinkage."""
-    guesses = np.zeros((len(_SHRINKAGES), len(seconds.is_high)), bool)
-    for learn, test in time_blocks(seconds.recording, _FOLDS, _MARGIN):
-        features = _features(seconds.spectra, *_spec_csp(seconds[learn], method))
-        for row, shrinkage in zip(guesses, _SHRINKAGES, strict=True):
-            weights, bias = _lda(features[learn], seconds.is_high[learn], shrinkage)
-            row[test] = features[test] @ weights + bias > 0
-    accuracies = [balanced_accuracy(row, seconds.is_high) for row in guesses]
-    filters, alphas = _spec_csp(seconds, method)
-    weights, bias = _lda(
-        _features(seconds.spectra, filters, alphas), seconds.is_high, _SHRINKAGES[np.argmax(accuracies)]
-    )
+    """Fit the spatial filters and the LDA. Inner folds choose the LDA's shrinkage."""
+    shrinkage = _best_shrinkage(seconds, method)
+    filters, alphas = _fit_csp(seconds, method)
+    features = csp.features(seconds.spectra, filters, alphas)
+    weights, bias = _fit_lda(features, seconds.is_high, shrinkage)
+    # A filter's pattern is how its source shows on the scalp. Only the figure needs it.
     covariance = np.einsum("ncf,ndf->cd", seconds.spectra, seconds.spectra.conj()).real
-    arrays = {"filters": filters, "alphas": alphas, "weights": weights, "patterns": filters @ covariance}
-    return StateModel("task-load", seconds.channels, WINDOWING, 1.0, arrays, {"bias": bias})
+    return StateModel(
+        name="task-load",
+        channels=seconds.channels,
+        windowing=WINDOWING,
+        step_s=_STEP_S,
+        arrays={"filters": filters, "alphas": alphas, "weights": weights, "patterns": filters @ covariance},
+        facts={"bias": bias},
+    )
 
 
 def read(model: StateModel, epochs: Floats) -> Floats:
-    """The probability of high load."""
-    features = _features(_spectra(epochs), model.arrays["filters"], model.arrays["alphas"])
-    return np.asarray(special.expit(features @ model.arrays["weights"] + model.facts["bias"]))
+    """The probability of high load in each epoch."""
+    features = csp.features(_spectra(epochs), model.arrays["filters"], model.arrays["alphas"])
+    log_odds = features @ model.arrays["weights"] + model.facts["bias"]
+    return np.asarray(special.expit(log_odds))
 
 
 def cross_validate(seconds: Seconds, method: Method) -> float:
     """Balanced accuracy by 5 x 5 nested folds with margins of 5 s."""
     guessed = np.zeros(len(seconds.is_high), bool)
-    for learn, test in time_blocks(seconds.recording, _FOLDS, _MARGIN):
-        guessed[test] = read(train(seconds[learn], method), seconds.epochs[test]) > 0.5
+    for learn, test in time_blocks(seconds.recording, _N_FOLDS, _MARGIN_WINDOWS):
+        model = train(seconds[learn], method)
+        guessed[test] = read(model, seconds.epochs[test]) > 0.5
     return balanced_accuracy(guessed, seconds.is_high)
 
 
 def controls(seconds: Seconds, method: Method) -> dict[str, float | None]:
-    """What the accuracy has to be read beside."""
-    rest = seconds[seconds.recording == 0]
-    is_late = np.arange(len(rest.is_high)) >= len(rest.is_high) / 2
-    halves = replace(rest, is_high=is_late, recording=is_late.astype(int))
+    """The accuracies that the real one has to be read beside: of simpler methods, of time, and of chance."""
     shuffled = replace(seconds, is_high=np.random.default_rng(0).permutation(seconds.is_high))
     return {
         "plain_csp_accuracy": cross_validate(seconds, replace(method, is_spectral=False)),
         "all_directions_accuracy": cross_validate(seconds, replace(method, drop_weakest=0)),
-        "early_against_late_accuracy": cross_validate(halves, method)
-        if len(is_late) >= 2 * _LEAST_WINDOWS
-        else None,
+        "early_against_late_accuracy": _early_against_late(seconds, method),
         "shuffled_accuracy": cross_validate(shuffled, method),
     }
+
+
+def _early_against_late(seconds: Seconds, method: Method) -> float | None:
+    """How well the halves of the first low-load recording are told apart. None if it is too short."""
+    first = seconds[seconds.recording == 0]
+    n_windows = len(first.is_high)
+    if n_windows < 2 * _LEAST_WINDOWS:
+        return None
+    is_late = np.arange(n_windows) >= n_windows / 2
+    halves = replace(first, is_high=is_late, recording=is_late.astype(int))
+    return cross_validate(halves, method)
+
+
+def _spectra(epochs: Floats) -> csp.Spectra:
+    """The Fourier coefficients in `BAND_HZ`, under the root of a Hann window without its two zeros."""
+    taper = np.hanning(epochs.shape[2] + 2)[1:-1] ** 0.5
+    return np.fft.rfft(epochs * taper)[:, :, BAND_HZ.start : BAND_HZ.stop]
+
+
+def _fit_csp(seconds: Seconds, method: Method) -> tuple[Floats, Floats]:
+    """(n_filters, n_channels) and (n_filters, n_frequencies): first for low load, then for high."""
+    basis = _kept_directions(seconds, method.drop_weakest)
+    return csp.fit(seconds.spectra, seconds.is_high, basis, method.is_spectral)
+
+
+def _kept_directions(seconds: Seconds, n_weakest: int) -> Floats:
+    """(n_directions, n_channels): a basis of what is left without each recording's weakest directions."""
+    n_channels = len(seconds.channels)
+    recordings = np.unique(seconds.recording)
+    n_weakest = min(n_weakest, n_channels // (2 * len(recordings)))
+    if not n_weakest:
+        return np.eye(n_channels)
+    weakest = []
+    for recording in recordings:
+        epochs = seconds.epochs[seconds.recording == recording]
+        samples = epochs.transpose(1, 0, 2).reshape(n_channels, -1)
+        _, weakest_first = np.linalg.eigh(np.cov(samples))
+        weakest.append(weakest_first[:, :n_weakest])
+    return np.asarray(linalg.null_space(np.hstack(weakest).T).T)
+
+
+def _fit_lda(features: Floats, is_high: Flags, shrinkage: float) -> tuple[Floats, float]:
+    """The weights and the bias that give the log odds of high load, for classes that are equally likely."""
+    low = features[~is_high]
+    high = features[is_high]
+    within = (np.cov(low.T) + np.cov(high.T)) / 2
+    ridge = shrinkage * np.trace(within) / len(within)
+    shrunk = (1 - shrinkage) * within + ridge * np.eye(len(within))
+    low_mean = low.mean(axis=0)
+    high_mean = high.mean(axis=0)
+    weights = np.linalg.solve(shrunk, high_mean - low_mean)
+    bias = float(-weights @ (high_mean + low_mean) / 2)
+    return weights, bias
+
+
+def _best_shrinkage(seconds: Seconds, method: Method) -> float:
+    """The shrinkage with the best balanced accuracy over folds in time."""
+    guesses = np.zeros((len(_SHRINKAGES), len(seconds.is_high)), bool)
+    for learn, test in time_blocks(seconds.recording, _N_FOLDS, _MARGIN_WINDOWS):
+        filters, alphas = _fit_csp(seconds[learn], method)
+        features = csp.features(seconds.spectra, filters, alphas)
+        for guessed, shrinkage in zip(guesses, _SHRINKAGES, strict=True):
+            weights, bias = _fit_lda(features[learn], seconds.is_high[learn], shrinkage)
+            guessed[test] = features[test] @ weights + bias > 0
+    accuracies = [balanced_accuracy(guessed, seconds.is_high) for guessed in guesses]
+    return _SHRINKAGES[np.argmax(accuracies)]

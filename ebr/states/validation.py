@@ -10,23 +10,39 @@ from ebr.detection.splits import Split
 
 
 def time_blocks(recordings: NDArray[Any], n_folds: int, margin: int) -> list[Split]:
-    """Each fold tests one stretch of every recording. Training keeps `margin` windows away from it."""
-    folds = [(np.ones(len(recordings), bool), np.zeros(len(recordings), bool)) for _ in range(n_folds)]
+    """Folds that each test one stretch of every recording. Training keeps `margin` windows away from it.
+
+    `recordings` says which recording each window is from.
+    """
+    n_windows = len(recordings)
+    folds = [(np.ones(n_windows, bool), np.zeros(n_windows, bool)) for _ in range(n_folds)]
     for recording in np.unique(recordings):
         rows = np.flatnonzero(recordings == recording)
-        for (learn, test), block in zip(folds, np.array_split(np.arange(len(rows)), n_folds), strict=True):
-            if len(block):
-                test[rows[block]] = True
-                learn[rows[max(block[0] - margin, 0) : block[-1] + margin + 1]] = False
+        blocks = np.array_split(np.arange(len(rows)), n_folds)
+        for (learn, test), block in zip(folds, blocks, strict=True):
+            if not len(block):
+                continue
+            test[rows[block]] = True
+            start = max(block[0] - margin, 0)
+            stop = block[-1] + margin + 1
+            learn[rows[start:stop]] = False
     return folds
 
 
 def by_person(people: NDArray[Any], n_folds: int) -> list[Split]:
+    """Folds that each test whole people, who are dealt out in sorted order. No fold is left empty.
+
+    `people` says whose each row is.
+    """
     names = np.unique(people)
-    tests = [np.isin(people, names[k::n_folds]) for k in range(min(n_folds, len(names)))]
-    return [(~test, test) for test in tests]
+    folds = []
+    for fold in range(min(n_folds, len(names))):
+        test = np.isin(people, names[fold::n_folds])
+        folds.append((~test, test))
+    return folds
 
 
 def balanced_accuracy(guessed: Flags, truth: Flags) -> float:
-    """Chance is 0.5, however uneven the classes."""
-    return float(np.mean([(guessed[truth == side] == side).mean() for side in np.unique(truth)]))
+    """The mean over the classes of the share guessed right. Chance is 0.5, however uneven the classes."""
+    recalls = [(guessed[truth == label] == label).mean() for label in np.unique(truth)]
+    return float(np.mean(recalls))

@@ -11,17 +11,25 @@ from tests.support.eeg import save_as_brainvision
 
 
 def save(folder, engagement=0.0, duration_s=60, seed=0, cues=(), extra=None):
-    """`cues` are (marker, onset); the participant moves for 3 s after each `S  1`."""
+    """Write a BrainVision recording of 16 channels, and give its path.
+
+    `cues` are (marker, onset); the participant moves for 3 s after each `S  1`. `extra` takes the samples'
+    times and gives a signal that is added to every channel.
+    """
     eeg = SyntheticEeg(VirtualSettings(channels=16, sfreq_hz=160), 1, seed)
     eeg.feel(0, Activity(engagement, False))
-    for onset_s in (onset_s for name, onset_s in cues if name == "S  1"):
+    move_onsets_s = [onset_s for name, onset_s in cues if name == "S  1"]
+    for onset_s in move_onsets_s:
         for later_s in np.arange(0, 5.5, 0.5):
             eeg.feel(onset_s + later_s, Activity(engagement, later_s < 3))
     times_s = np.arange(duration_s * 160) / 160
-    samples = eeg.read(len(times_s)) + (extra(times_s)[:, None] if extra else 0)
+    samples = eeg.read(len(times_s))
+    if extra:
+        samples = samples + extra(times_s)[:, None]
     markers = [Marker(*cue) for cue in cues]
     return save_as_brainvision(in_memory("", 160, eeg.channels, samples, times_s, markers), folder)
 
 
 def trials(n=32):
+    """Cues for `save`, 7 s apart: two to move, two to keep still, and so on."""
     return [("S  1" if k % 4 < 2 else "S  2", 2 + 7 * k) for k in range(n)]

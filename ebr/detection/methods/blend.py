@@ -5,120 +5,118 @@ denoised by a prior taken from the data. The other works on xDAWN covariances in
 """
 
 import numpy as np
-import scipy  # loads its parts at first use, and only fitting needs them
 
 from ebr.arrays import Flags, Floats
-from ebr.detection.methods import Arrays, Scorer
 from ebr.detection.methods.covariances import covariances, inverse_root, noise_covariance, tangent, xdawn
+from ebr.detection.methods.scorer import Arrays, Scorer
+from ebr.detection.methods.toeplitz import class_means, toeplitz_lda
 from ebr.settings import DetectorSettings
 
+# Chosen by trial.
 _CLIP_SDS = 4.0
-_LDA_SHRINKAGE = 0.03
-_ERP_SMOOTH_S = 0.035
-_ENVELOPE_SMOOTH_S = 0.08
 _COVARIANCE_SHRINKAGE = 0.1
 _REGRESSION_C = 0.2
-_MOST_REPAIRED = 0.25
-_LEAST_KEPT = 0.85
+# A Gaussian's SD over its median absolute deviation.
+_SD_PER_MAD = 1.4826
+# Keeps a flat channel from dividing by 0.
+_LEAST_MAD_UV = 1e-6
+# A repair may replace this share of the channels at most, and must keep this share of the P300's score.
+_MOST_REPAIRED_SHARE = 0.25
+_LEAST_KEPT_SHARE = 0.85
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
-    from sklearn.linear_model import LogisticRegression
-
+    """Fit both classifiers, each scaled to a noise variance of 1. There is one candidate."""
     # Blinks and other artefacts are squashed rather than rejected, so every message still gets a verdict.
-    limits = _CLIP_SDS * 1.4826 * np.maximum(np.median(np.abs(epochs[:, :, ::4]), axis=(0, 2)), 1e-6)[:, None]
-    epochs = _clipped(epochs, limits)
-    means = [np.average(epochs[side], axis=0, weights=weights[side]) for side in (is_target, ~is_target)]
+    limits = _clip_limits(epochs)
+    epochs = _soft_clip(epochs, limits)
+
+    target_mean, standard_mean = class_means(epochs, is_target, weights)
     noise = noise_covariance(epochs)
-    filters = [xdawn(mean, noise, settings.xdawn_channels) for mean in means]
-    prototypes = np.vstack([rows @ mean for rows, mean in zip(filters, means, strict=True)])
-    matrices = covariances(epochs, np.vstack(filters), prototypes, _COVARIANCE_SHRINKAGE)
+    target_filters = xdawn(target_mean, noise, settings.xdawn_channels)
+    standard_filters = xdawn(standard_mean, noise, settings.xdawn_channels)
+    filters = np.vstack([target_filters, standard_filters])
+    prototypes = np.vstack([target_filters @ target_mean, standard_filters @ standard_mean])
+    matrices = covariances(epochs, filters, prototypes, _COVARIANCE_SHRINKAGE)
     whitening = inverse_root(np.average(matrices, axis=0, weights=weights))
-    vectors = tangent(matrices, whitening)
-    balanced = (
-        weights * weights.sum() / 2 / np.where(is_target, weights[is_target].sum(), weights[~is_target].sum())
-    )
-    line = LogisticRegression(C=_REGRESSION_C, max_iter=500).fit(vectors, is_target, balanced).coef_[0]
+    coefficients = _fit_regression(tangent(matrices, whitening), is_target, weights)
+
     arrays = {
         "limits": limits,
-        "lda": _lda(_halved(epochs), is_target, weights, settings.rate_hz / 2),
-        "filters": np.vstack(filters),
+        "lda": toeplitz_lda(_at_half_rate(epochs), is_target, weights, settings.rate_hz / 2),
+        "filters": filters,
         "prototypes": prototypes,
         "whitening": whitening,
-        "weights": line / ((vectors[~is_target] @ line).std() or 1.0),
+        "weights": coefficients,
         "noise": noise,
-        "difference": means[0] - means[1],
+        "difference": target_mean - standard_mean,
     }
     return [restore(arrays, settings)]
 
 
 def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
+    """The scorer for the arrays that `fit` found."""
+
     def score(epochs: Floats) -> Floats:
-        epochs = _clipped(epochs, arrays["limits"])
+        epochs = _soft_clip(epochs, arrays["limits"])
         matrices = covariances(epochs, arrays["filters"], arrays["prototypes"], _COVARIANCE_SHRINKAGE)
-        linear: Floats = (_halved(epochs) * arrays["lda"]).sum(axis=(1, 2))
-        return linear + tangent(matrices, arrays["whitening"]) @ arrays["weights"]
+        lda_scores: Floats = (_at_half_rate(epochs) * arrays["lda"]).sum(axis=(1, 2))
+        tangent_scores = tangent(matrices, arrays["whitening"]) @ arrays["weights"]
+        return lda_scores + tangent_scores
 
     return Scorer(score, arrays)
 
 
 def repair(arrays: Arrays, epoch: Floats, bad: Flags) -> Floats | None:
-    """Estimate bad channels from the others, unless that loses so much P300 that it could read as absent."""
-    if bad.mean() > _MOST_REPAIRED:
+    """Estimate bad channels from the others, unless that loses so much P300 that it could read as absent.
+
+    `epoch` is (n_channels, n_times), and `bad` is (n_channels,).
+    """
+    if bad.mean() > _MOST_REPAIRED_SHARE:
         return None
-    noise, difference = arrays["noise"], arrays["difference"]
-    rebuild = np.eye(len(bad))[:, ~bad]
-    rebuild[bad] = np.linalg.solve(noise[~bad][:, ~bad], noise[~bad][:, bad]).T
-    whole, kept = ((_halved(erp) * arrays["lda"]).sum() for erp in (difference, rebuild @ difference[~bad]))
-    return rebuild @ epoch[~bad] if kept >= _LEAST_KEPT * whole else None
+    good = ~bad
+    noise = arrays["noise"]
+    p300 = arrays["difference"]
+    # (n_channels, n_good): a good channel stays as it is, and a bad one is its regression on the good ones.
+    rebuild = np.eye(len(bad))[:, good]
+    rebuild[bad] = np.linalg.solve(noise[good][:, good], noise[good][:, bad]).T
+    whole_score = (_at_half_rate(p300) * arrays["lda"]).sum()
+    kept_score = (_at_half_rate(rebuild @ p300[good]) * arrays["lda"]).sum()
+    if kept_score >= _LEAST_KEPT_SHARE * whole_score:
+        return rebuild @ epoch[good]
+    return None
 
 
-def _clipped(epochs: Floats, limits: Floats) -> Floats:
+def _clip_limits(epochs: Floats) -> Floats:
+    """(n_channels, 1) in µV: some robust SDs of each channel, judged from every fourth sample."""
+    mad_uv = np.median(np.abs(epochs[:, :, ::4]), axis=(0, 2))
+    limits: Floats = _CLIP_SDS * _SD_PER_MAD * np.maximum(mad_uv, _LEAST_MAD_UV)[:, None]
+    return limits
+
+
+def _soft_clip(epochs: Floats, limits: Floats) -> Floats:
+    """Leave small values almost as they are, and squash large ones to within the limits."""
     clipped: Floats = np.tanh(epochs / limits) * limits
     return clipped
 
 
-def _halved(epochs: Floats) -> Floats:
-    """At half the rate, which the LDA needs no more than."""
-    even = epochs.shape[-1] // 2 * 2
-    halved: Floats = (epochs[..., :even:2] + epochs[..., 1:even:2]) / 2
+def _at_half_rate(epochs: Floats) -> Floats:
+    """The mean of each pair of samples. The LDA needs no more than that."""
+    n_paired = epochs.shape[-1] // 2 * 2
+    halved: Floats = (epochs[..., :n_paired:2] + epochs[..., 1:n_paired:2]) / 2
     return halved
 
 
-def _lda(epochs: Floats, is_target: Flags, weights: Floats, rate_hz: float) -> Floats:
-    """(n_channels, n_times) weights that give noise a variance of 1."""
-    _, n_channels, n_times = epochs.shape
-    sides = is_target, ~is_target
-    target, standard = (np.average(epochs[side], axis=0, weights=weights[side]) for side in sides)
-    rest = (epochs - np.where(is_target[:, None, None], target, standard)) * np.sqrt(weights / weights.sum())[
-        :, None, None
-    ]
-    sd = np.maximum(np.sqrt((rest**2).sum(axis=0).mean(axis=1, keepdims=True)), 1e-9)
-    noise = (1 - _LDA_SHRINKAGE) * _block_toeplitz(rest / sd)
-    noise[np.diag_indices_from(noise)] += _LDA_SHRINKAGE
+def _fit_regression(vectors: Floats, is_target: Flags, weights: Floats) -> Floats:
+    """A logistic regression's coefficients, scaled so that the standards' scores have an SD of 1.
 
-    # The prior: the ERP is smooth in time, lies where the mean has power, and keeps to its topographies.
-    difference = (target - standard) / sd
-    doubt = sum(1 / weights[side].sum() for side in sides)
-    power = scipy.ndimage.gaussian_filter1d(
-        (difference**2).mean(axis=0), _ENVELOPE_SMOOTH_S * rate_hz, mode="nearest"
-    )
-    envelope = np.sqrt(np.maximum(power - 0.7 * doubt, 0.05 * power.max()))
-    lags_s = np.subtract.outer(np.arange(n_times), np.arange(n_times)) / rate_hz
-    in_time = np.outer(envelope, envelope) * np.exp(-0.5 * (lags_s / _ERP_SMOOTH_S) ** 2)
-    in_space = difference @ difference.T * n_channels / max((difference**2).sum(), 1e-300)
-    prior = np.kron(in_time, in_space)
-    erp = prior @ scipy.linalg.cho_solve(scipy.linalg.cho_factor(prior + doubt * noise), difference.T.ravel())
-    line = scipy.linalg.cho_solve(scipy.linalg.cho_factor(noise, overwrite_a=True), erp)
-    lda: Floats = (line / (np.sqrt(line @ erp) or 1.0)).reshape(n_times, n_channels).T / sd
-    return lda
+    Targets and standards weigh the same in all.
+    """
+    from sklearn.linear_model import LogisticRegression
 
-
-def _block_toeplitz(rest: Floats) -> Floats:
-    """The covariance over (time, channel) of stationary noise, tapered with the lag."""
-    _, n_channels, n_times = rest.shape
-    spectra = np.fft.rfft(rest, 2 * n_times).transpose(2, 1, 0)
-    lags = np.fft.irfft(spectra @ spectra.conj().transpose(0, 2, 1), axis=0) / n_times
-    blocks = lags[np.subtract.outer(np.arange(n_times), np.arange(n_times))]
-    whole: Floats = blocks.transpose(0, 2, 1, 3).reshape(n_times * n_channels, -1)
-    return whole
+    class_weight = np.where(is_target, weights[is_target].sum(), weights[~is_target].sum())
+    balanced_weights = weights * weights.sum() / 2 / class_weight
+    regression = LogisticRegression(C=_REGRESSION_C, max_iter=500).fit(vectors, is_target, balanced_weights)
+    coefficients: Floats = regression.coef_[0]
+    standards_sd = (vectors[~is_target] @ coefficients).std()
+    return coefficients / (standards_sd or 1.0)

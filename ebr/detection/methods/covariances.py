@@ -11,50 +11,79 @@ from ebr.arrays import Floats
 
 # Keeps a covariance invertible under an average reference.
 _RIDGE = 1e-4
+# These keep a division and a logarithm finite.
+_TINY = 1e-300
+_LEAST_EIGENVALUE = 1e-12
 
 
 def noise_covariance(epochs: Floats) -> Floats:
-    """(n_epochs, n_channels, n_times) -> (n_channels, n_channels)"""
+    """The covariance of the channels over all samples, with a small ridge.
+
+    (n_epochs, n_channels, n_times) -> (n_channels, n_channels)
+    """
     n_channels = epochs.shape[1]
-    noise = np.atleast_2d(np.cov(epochs.transpose(1, 0, 2).reshape(n_channels, -1)))
-    ridged: Floats = noise + _RIDGE * np.trace(noise) / n_channels * np.eye(n_channels)
+    samples = epochs.transpose(1, 0, 2).reshape(n_channels, -1)
+    noise = np.atleast_2d(np.cov(samples))
+    ridge = _RIDGE * np.trace(noise) / n_channels
+    ridged: Floats = noise + ridge * np.eye(n_channels)
     return ridged
 
 
 def xdawn(mean: Floats, noise: Floats, n_filters: int) -> Floats:
-    """(n_filters, n_channels) that raise a mean response most above the noise (Rivet et al. 2009)."""
-    filters = scipy.linalg.eigh(np.atleast_2d(np.cov(mean)), noise)[1][:, ::-1].T[:n_filters]
-    unit: Floats = filters / np.linalg.norm(filters, axis=1, keepdims=True)
-    return unit
+    """The spatial filters that raise a mean response most above the noise (Rivet et al. 2009).
+
+    `mean` is (n_channels, n_times). Gives (n_filters, n_channels), the best first, each of length 1.
+    """
+    _, eigenvectors = scipy.linalg.eigh(np.atleast_2d(np.cov(mean)), noise)
+    best_first = eigenvectors[:, ::-1].T
+    filters = best_first[:n_filters]
+    normalised: Floats = filters / np.linalg.norm(filters, axis=1, keepdims=True)
+    return normalised
 
 
 def covariances(epochs: Floats, filters: Floats, prototypes: Floats, shrinkage: float | None) -> Floats:
-    """Without a `shrinkage`, each epoch gets its own by the OAS formula, as in scikit-learn."""
-    rows = np.concatenate(
-        [np.broadcast_to(prototypes, (len(epochs), *prototypes.shape)), filters @ epochs], axis=1
-    )
-    rows = rows - rows.mean(axis=2, keepdims=True)
-    _, n, n_times = rows.shape
-    found = rows @ rows.transpose(0, 2, 1) / n_times
-    level = np.trace(found, axis1=1, axis2=2)[:, None, None] / n
-    share: Floats | float = shrinkage or 0.0
-    if shrinkage is None:
-        power = (found**2).mean(axis=(1, 2), keepdims=True)
-        share = np.minimum((power + level**2) / np.maximum((n_times + 1) * (power - level**2 / n), 1e-300), 1)
-    shrunk: Floats = (1 - share) * found + share * level * np.eye(n)
+    """The shrunk covariance of each filtered epoch, stacked under the prototypes (the filtered class means).
+
+    (n_epochs, n_channels, n_times) -> (n_epochs, n, n), where n counts the prototypes and the filters.
+    Without a `shrinkage`, each epoch gets its own by the OAS formula, as in scikit-learn.
+    """
+    repeated_prototypes = np.broadcast_to(prototypes, (len(epochs), *prototypes.shape))
+    stacked = np.concatenate([repeated_prototypes, filters @ epochs], axis=1)
+    stacked = stacked - stacked.mean(axis=2, keepdims=True)
+    _, n_rows, n_times = stacked.shape
+    empirical = stacked @ stacked.transpose(0, 2, 1) / n_times
+    mean_variance = np.trace(empirical, axis1=1, axis2=2)[:, None, None] / n_rows
+    share = _oas_shrinkage(empirical, mean_variance, n_times) if shrinkage is None else shrinkage
+    shrunk: Floats = (1 - share) * empirical + share * mean_variance * np.eye(n_rows)
     return shrunk
 
 
+def _oas_shrinkage(empirical: Floats, mean_variance: Floats, n_times: int) -> Floats:
+    """The oracle approximating shrinkage of each matrix, (n_epochs, 1, 1)."""
+    n_rows = empirical.shape[1]
+    mean_square = (empirical**2).mean(axis=(1, 2), keepdims=True)
+    numerator = mean_square + mean_variance**2
+    denominator = (n_times + 1) * (mean_square - mean_variance**2 / n_rows)
+    shrinkage: Floats = np.minimum(numerator / np.maximum(denominator, _TINY), 1)
+    return shrinkage
+
+
 def inverse_root(matrix: Floats) -> Floats:
-    values, vectors = np.linalg.eigh(matrix)
-    root: Floats = vectors / np.sqrt(values) @ vectors.T
+    """A covariance matrix to the power of -1/2, which whitens it."""
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+    root: Floats = (eigenvectors / np.sqrt(eigenvalues)) @ eigenvectors.T
     return root
 
 
 def tangent(matrices: Floats, whitening: Floats) -> Floats:
-    """(n_epochs, n, n) -> (n_epochs, n * (n + 1) / 2)"""
-    values, vectors = np.linalg.eigh(whitening @ matrices @ whitening)
-    logs = (vectors * np.log(np.maximum(values, 1e-12))[:, None]) @ vectors.transpose(0, 2, 1)
+    """Each covariance as a vector in the tangent space at the matrix whose `inverse_root` is `whitening`.
+
+    (n_epochs, n, n) -> (n_epochs, n * (n + 1) / 2)
+    """
+    eigenvalues, eigenvectors = np.linalg.eigh(whitening @ matrices @ whitening)
+    log_eigenvalues = np.log(np.maximum(eigenvalues, _LEAST_EIGENVALUE))
+    logarithms = (eigenvectors * log_eigenvalues[:, None]) @ eigenvectors.transpose(0, 2, 1)
+    # The upper triangle. An entry off the diagonal stands for two, so the vector keeps the matrix's norm.
     rows, columns = np.triu_indices(len(whitening))
-    flat: Floats = logs[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
-    return flat
+    vectors: Floats = logarithms[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
+    return vectors

@@ -4,9 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ebr.arrays import Flags, Floats
-from ebr.detection.methods import Arrays, Scorer
 from ebr.detection.methods.covariances import noise_covariance, xdawn
+from ebr.detection.methods.scorer import Arrays, Scorer
 from ebr.settings import DetectorSettings
+
+# From this many epochs on, the kernel is too large to hold: 128 MB.
+_KERNEL_LIMIT_EPOCHS = 4000
 
 
 def slopes(epochs: Floats, settings: DetectorSettings) -> Floats:
@@ -14,29 +17,43 @@ def slopes(epochs: Floats, settings: DetectorSettings) -> Floats:
 
     (n_epochs, n_channels, n_times) -> (n_epochs, n_channels * n_segments)
     """
-    width, step = settings.n_samples(settings.segment_s), settings.n_samples(settings.segment_step_s)
+    width = settings.n_samples(settings.segment_s)
+    step = settings.n_samples(settings.segment_step_s)
+    segments = sliding_window_view(epochs, width, axis=2)[:, :, ::step]
     ramp = np.arange(width) - (width - 1) / 2
-    fitted: Floats = sliding_window_view(epochs, width, axis=2)[:, :, ::step] @ (ramp / (ramp @ ramp))
-    return fitted.reshape(len(epochs), fitted.shape[1] * fitted.shape[2])
+    fitted: Floats = segments @ (ramp / (ramp @ ramp))
+    n_epochs, n_channels, n_segments = fitted.shape
+    return fitted.reshape(n_epochs, n_channels * n_segments)
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
-    """One for each C. The z-scoring is folded into the weights."""
+    """Fit one candidate for each value of C. All epochs count the same, whatever their `weights`."""
     from sklearn.preprocessing import StandardScaler
     from sklearn.svm import SVC
 
     filters = xdawn(epochs[is_target].mean(axis=0), noise_covariance(epochs), settings.xdawn_channels)
     scaler = StandardScaler()
-    scaled = scaler.fit_transform(slopes(filters @ epochs, settings))
-    # The kernel is shared by all values of C, unless it would be too large to hold.
-    kernel, inputs = ("precomputed", scaled @ scaled.T) if len(scaled) < 4000 else ("linear", scaled)
+    features = scaler.fit_transform(slopes(filters @ epochs, settings))
+    if len(features) < _KERNEL_LIMIT_EPOCHS:
+        kernel = "precomputed"  # once, for all values of C
+        inputs = features @ features.T
+    else:
+        kernel = "linear"
+        inputs = features
     scorers = []
     for svm_c in settings.svm_c:
         svm = SVC(C=svm_c, kernel=kernel, class_weight="balanced").fit(inputs, is_target)
-        line = svm.dual_coef_[0] @ scaled[svm.support_] / scaler.scale_
-        scorers.append(restore({"filters": filters, "weights": line, "svm_c": np.array(svm_c)}, settings))
+        # The z-scoring is folded into the coefficients.
+        coefficients = svm.dual_coef_[0] @ features[svm.support_] / scaler.scale_
+        arrays = {"filters": filters, "weights": coefficients, "svm_c": np.array(svm_c)}
+        scorers.append(restore(arrays, settings))
     return scorers
 
 
 def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
-    return Scorer(lambda epochs: slopes(arrays["filters"] @ epochs, settings) @ arrays["weights"], arrays)
+    """The scorer for the arrays that `fit` found."""
+
+    def score(epochs: Floats) -> Floats:
+        return slopes(arrays["filters"] @ epochs, settings) @ arrays["weights"]
+
+    return Scorer(score, arrays)

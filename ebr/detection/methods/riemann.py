@@ -4,12 +4,13 @@ from typing import Any
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats
-from ebr.detection.methods import Arrays, Scorer
 from ebr.detection.methods.covariances import covariances, inverse_root, noise_covariance, tangent
+from ebr.detection.methods.scorer import Arrays, Scorer
 from ebr.settings import DetectorSettings
 
 
 def pipeline(epochs: Floats, settings: DetectorSettings) -> Any:
+    """The pipeline, not yet fitted. The epochs give only the noise covariance and the number of channels."""
     from pyriemann.estimation import XdawnCovariances
     from pyriemann.tangentspace import TangentSpace
     from sklearn.linear_model import LogisticRegression
@@ -21,19 +22,23 @@ def pipeline(epochs: Floats, settings: DetectorSettings) -> Any:
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
+    """Fit the pipeline and keep its arrays. There is one candidate, and the `weights` are not used."""
     if epochs.shape[1] < 2:
         raise InputError("the riemann detector needs two channels or more; use blend")
-    covariance, space, regression = pipeline(epochs, settings).fit(epochs, is_target.astype(int))
+    fitted = pipeline(epochs, settings).fit(epochs, is_target.astype(int))
+    xdawn, tangent_space, regression = fitted
     arrays = {
-        "filters": covariance.Xd_.filters_,
-        "prototypes": covariance.P_,
-        "whitening": inverse_root(space.reference_),
+        "filters": xdawn.Xd_.filters_,
+        "prototypes": xdawn.P_,
+        "whitening": inverse_root(tangent_space.reference_),
         "weights": regression.coef_[0],
     }
     return [restore(arrays, settings)]
 
 
 def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
+    """The scorer for the arrays that `fit` found. It needs no pyRiemann."""
+
     def score(epochs: Floats) -> Floats:
         matrices = covariances(epochs, arrays["filters"], arrays["prototypes"], shrinkage=None)
         scores: Floats = tangent(matrices, arrays["whitening"]) @ arrays["weights"]

@@ -121,10 +121,13 @@ def test_learning_finds_a_new_persons_p300_whatever_the_chunks(model):
     assert np.mean([found.detected for found in learnt[-10:]]) > 0.8
     assert not any(found.detected for found in detect(person, learner, onsets_s[-10:]))
 
-    online, found, untold = OnlineDetector(learner, 200.0, person.channels, ""), [], list(cues)
+    online = OnlineDetector(learner, 200.0, person.channels, "")
+    found = []
+    untold = list(cues)
     for samples, times_s in replace(person, n_samples=14_000).chunks(37):
         while untold[0].marker.onset_s < times_s[-1] - 0.3:  # markers may come after their EEG
-            online.cue(cue := untold.pop(0))
+            cue = untold.pop(0)
+            online.cue(cue)
             if not cue.marker.is_response:
                 online.ask(cue.marker.onset_s)
         found += online.push(samples, times_s)

@@ -6,7 +6,6 @@ import pytest
 
 from benchmarks.detectors import REFERENCE, studies
 from ebr.detection.evaluation import try_out
-from ebr.detection.examples import collect
 from ebr.settings import DetectorSettings
 
 
@@ -17,7 +16,7 @@ def opened(data):
 
 def aucs(opened, name):
     settings = DetectorSettings(name=name)
-    return [try_out(collect(*study, settings), settings).auc for study in opened]
+    return [try_out(study.examples(settings), settings).auc for study in opened]
 
 
 def test_paper_detector_matches_the_reference_chain(opened):

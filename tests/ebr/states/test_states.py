@@ -79,7 +79,8 @@ def test_task_load_is_found_also_on_a_separate_recording(files, tmp_path):
 
 
 def test_files_that_differ_only_by_their_missing_directions_are_at_chance():
-    rng, recordings = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    recordings = []
     for _ in range(2):
         gone = np.linalg.qr(rng.normal(size=(16, 2)))[0]
         samples = rng.normal(0, 10, (15_000, 16))
@@ -182,7 +183,8 @@ def test_expertise_finds_a_planted_band_and_ranks_it_first(tmp_path):
 
 
 def test_missing_channels_one_class_and_too_little_data_are_refused(files, tmp_path):
-    short, table = rhythms.save(tmp_path / "short", duration_s=9), tmp_path / "t.csv"
+    short = rhythms.save(tmp_path / "short", duration_s=9)
+    table = tmp_path / "t.csv"
     table.write_text(f"participant,file,label\na,{files['low0']},x\nb,{files['low1']},x\n", encoding="utf-8")
     out = "--out", tmp_path / "model"
     cases = {

@@ -1,0 +1,19 @@
+"""What every method gives when it is fitted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ebr.arrays import Floats
+
+Arrays = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """Scores epochs: (n_epochs, n_channels, n_times) -> (n_epochs,).
+
+    A higher score is more like a target. `arrays` is all that a model file needs of it.
+    """
+
+    score: Callable[[Floats], Floats]
+    arrays: Arrays = field(default_factory=dict)
