@@ -8,8 +8,9 @@ from brainpace_common.errors import InputError
 
 
 def require(module: str, extra: str) -> Any:
+    """Import an optional module. If it is missing, the error says to install Brainpace's `extra`."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # of their own deprecations
+        with warnings.catch_warnings(action="ignore"):  # some warn of their own deprecations on import
             return import_module(module)
     except ImportError as error:
         raise InputError(

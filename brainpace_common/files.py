@@ -7,15 +7,20 @@ from pathlib import Path
 
 
 class GrowingFile:
-    """A new file that is only appended to. What the disk refuses is kept, and the next flush goes on."""
+    """A new file that is only appended to. What the disk refuses is kept, and the next flush goes on.
+
+    `sha256` covers all that was appended, and `n_unwritten` counts the bytes that still wait in memory.
+    """
 
     def __init__(self, path: Path) -> None:
-        self.path, self.sha256 = path, hashlib.sha256()
+        self.path = path
+        self.sha256 = hashlib.sha256()
+        self.n_unwritten = 0
         self._file = path.open("xb", buffering=0)
         self._unwritten: deque[memoryview] = deque()
-        self.n_unwritten = 0
 
     def append(self, data: bytes) -> None:
+        """Queue bytes for the end of the file. Nothing reaches the disk before `flush`."""
         if data:
             self._unwritten.append(memoryview(data))
             self.n_unwritten += len(data)
@@ -24,9 +29,12 @@ class GrowingFile:
     def flush(self) -> None:
         """Hand everything to the operating system, or raise OSError."""
         while self._unwritten:
-            n = self._file.write(self._unwritten[0])
-            self.n_unwritten -= n
-            if rest := self._unwritten.popleft()[n:]:
+            # A piece leaves the queue only after its write, which may fail or take just a part of it.
+            n_written = self._file.write(self._unwritten[0])
+            self.n_unwritten -= n_written
+            piece = self._unwritten.popleft()
+            rest = piece[n_written:]
+            if rest:
                 self._unwritten.appendleft(rest)
 
     def sync(self) -> None:
@@ -34,12 +42,13 @@ class GrowingFile:
         os.fsync(self._file.fileno())
 
     def close(self) -> None:
+        """Flush and close. The file is closed even if the flush fails."""
         with self._file:
             self.flush()
 
 
 def write_new(path: Path, content: bytes) -> None:
-    """The file appears whole or not at all."""
+    """Write a file that does not exist yet. It appears whole or not at all."""
     if path.exists():
         raise FileExistsError(f"{path} already exists")
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")

@@ -7,19 +7,33 @@ from typing import Any
 
 
 def as_text(value: object) -> object:
-    """A spreadsheet runs a cell that starts like a formula, so an apostrophe goes before it."""
+    """Make a value safe for a cell: a list is joined, and text that starts like a formula gets an apostrophe.
+
+    A spreadsheet would run such text. Numbers and None pass unchanged.
+    """
     if isinstance(value, list | tuple):
         value = "; ".join(map(str, value))
-    if isinstance(value, str) and (value[:1] in ("\t", "\r") or value.lstrip()[:1] in ("=", "+", "-", "@")):
+    if isinstance(value, str) and _starts_like_a_formula(value):
         return f"'{value}"
     return value
 
 
 def csv_bytes(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> bytes:
-    """UTF-8, with the byte-order mark that Excel needs only if there is more than ASCII."""
-    text = io.StringIO()
-    columns = list(dict.fromkeys([*columns, *(key for row in rows for key in row)]))
-    writer = csv.writer(text)
-    writer.writerow(map(as_text, columns))
-    writer.writerows([as_text(row.get(column)) for column in columns] for row in rows)
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig", "replace")
+    """The rows as a CSV file: first `columns`, then every other key in the order of its first use.
+
+    It is UTF-8, with the byte-order mark that Excel needs only if there is more than ASCII.
+    """
+    keys = [key for row in rows for key in row]
+    headings = list(dict.fromkeys([*columns, *keys]))
+    file = io.StringIO()
+    writer = csv.writer(file)
+    writer.writerow([as_text(heading) for heading in headings])
+    for row in rows:
+        writer.writerow([as_text(row.get(heading)) for heading in headings])
+    text = file.getvalue()
+    encoding = "utf-8" if text.isascii() else "utf-8-sig"
+    return text.encode(encoding, "replace")
+
+
+def _starts_like_a_formula(text: str) -> bool:
+    return text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))

@@ -4,21 +4,32 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from brainpace_common.errors import InputError
 from brainpace_common.text import encoding_of
 
+# Limits, so that a wrong or damaged file cannot fill the memory.
 MAX_BYTES = 1_000_000_000
 MAX_COLUMNS = 1000
+_LONGEST_LINE = 100_000
+# The encoding, the separator and the header are looked for in this much of a file.
 _HEAD_BYTES = 1_000_000
 _HEAD_ROWS = 200
-_LONGEST_LINE = 100_000
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+_SEPARATORS = ";\t,|"  # the first wins a tie, so decimal commas between semicolons stay decimal
+_COMMENT_SIGNS = ("%", "#")
+_INVISIBLE = "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"
+_QUOTED = re.compile(r'"[^"]*"')
+_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
+_MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")  # such as 1,234
 
 
 class Table:
+    """A text file of rows and cells, with its encoding and `separator` found from its first lines, `head`."""
+
     def __init__(self, path: Path) -> None:
         if not path.is_file():
             raise InputError(f"{path}: no such file")
@@ -31,21 +42,23 @@ class Table:
         except UnicodeError as error:
             raise InputError(f"{path} is in an unknown encoding; save it as CSV in UTF-8") from error
         self.head = list(islice(self._lines(), _HEAD_ROWS))
-        self.separator = max(";\t,|", key=self._evenness)
+        self.separator = max(_SEPARATORS, key=self._count_lines_cut_alike)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row that is not empty, with its line. Cells are trimmed."""
+        """The line number and the trimmed cells of each row that is not empty."""
         reader = csv.reader(self._lines(), delimiter=self.separator, skipinitialspace=True, strict=False)
         try:
             for row in reader:
                 if len(row) > MAX_COLUMNS:
                     raise csv.Error(f"more than {MAX_COLUMNS} columns")
-                if any(cells := [cell.strip().strip("\ufeff\u200b") for cell in row]):
+                cells = [cell.strip().strip(_INVISIBLE) for cell in row]
+                if any(cells):
                     yield reader.line_num, cells
         except csv.Error as error:
             raise InputError(f"{self.path}:{reader.line_num}: not a table: {error}") from error
 
     def _lines(self) -> Iterator[str]:
+        """The file's lines. A zero byte or an endless line shows that it is binary."""
         try:
             with self.path.open(encoding=self._encoding) as file:
                 while line := file.readline(_LONGEST_LINE):
@@ -55,69 +68,101 @@ class Table:
         except UnicodeError as error:
             raise InputError(f"{self.path} is not a table of text; save it as CSV in UTF-8") from error
 
-    def _evenness(self, separator: str) -> int:
+    def _count_lines_cut_alike(self, separator: str) -> int:
         """How many lines it cuts into the same number of cells. Decimal commas do not cut the header."""
-        lines = (
-            re.sub(r'"[^"]*"', "", line).strip("\n") for line in self.head if not line.startswith(("%", "#"))
-        )
-        counts = Counter(line.count(separator) for line in lines)
-        return max((n for count, n in counts.items() if count), default=0)
+        lines_by_cuts: Counter[int] = Counter()
+        for line in self.head:
+            if line.startswith(_COMMENT_SIGNS):
+                continue
+            n_cuts = _QUOTED.sub("", line).count(separator)
+            if n_cuts:
+                lines_by_cuts[n_cuts] += 1
+        return max(lines_by_cuts.values(), default=0)
+
+
+@dataclass(frozen=True)
+class _Cell:
+    line: int
+    text: str
 
 
 class Numbers:
-    """Reads one table's numbers, and refuses a table whose commas could mean two things."""
+    """Reads one table's numbers, and refuses a table whose commas could mean two things.
+
+    Call it on each cell, and call `check` before using any of the values.
+    """
 
     def __init__(self, table: Table) -> None:
         self._path = table.path
-        self._point: tuple[int, str] | None = None
-        self._comma: tuple[int, str] | None = None
+        self._first_point: _Cell | None = None
+        self._first_comma: _Cell | None = None
         self._is_decimal_comma = table.separator == ";"
 
     def __call__(self, cell: str, line: int) -> float:
-        """Raises ValueError for what is no number."""
+        """The number in a cell. Raises ValueError for what is no number."""
         value = to_float(cell)
         if "," in cell:
-            self._comma = self._comma or (line, cell)
-            self._is_decimal_comma = self._is_decimal_comma or not _GROUPED.fullmatch(cell)
-        elif self._point is None and "." in cell:
-            self._point = line, cell
+            if self._first_comma is None:
+                self._first_comma = _Cell(line, cell)
+            if not self._is_decimal_comma and not _MAY_BE_THOUSANDS.fullmatch(cell):
+                self._is_decimal_comma = True
+        elif self._first_point is None and "." in cell:
+            self._first_point = _Cell(line, cell)
         return value
 
     def check(self) -> None:
-        if self._comma and (self._point or not self._is_decimal_comma):
-            line, cell = self._comma
-            other = ', and line {} has "{}"'.format(*self._point) if self._point else ""
-            raise InputError(
-                f'{self._path}:{line}: the comma in "{cell}" may mark decimals or thousands{other}; '
-                "save the numbers with decimal points, and without separators for thousands"
-            )
+        """Refuse the numbers read so far if they mix commas with points, or no comma is clearly decimal."""
+        comma = self._first_comma
+        point = self._first_point
+        if comma is None or (self._is_decimal_comma and point is None):
+            return
+        doubt = f'the comma in "{comma.text}" may mark decimals or thousands'
+        if point:
+            doubt += f', and line {point.line} has "{point.text}"'
+        raise InputError(
+            f"{self._path}:{comma.line}: {doubt}; "
+            "save the numbers with decimal points, and without separators for thousands"
+        )
 
 
 def to_float(cell: str) -> float:
-    """Takes a comma for a decimal one. `Numbers` checks that a table allows this."""
-    return float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?"))
+    """The number in a cell, with a comma taken as a decimal one. `Numbers` checks that a table allows it."""
+    plain = cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")
+    return float(plain.replace("_", "?"))  # Python would read 1_000 as a number
 
 
 def is_number(cell: str) -> bool:
-    return re.fullmatch(r"[-+\N{MINUS SIGN}]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?", cell) is not None
+    """Whether a cell is written like a number, with points or commas. `nan` and `inf` are not."""
+    return _NUMBER.fullmatch(cell) is not None
 
 
 def read_records(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[str, str]]]:
-    """A small table's rows by their lower-case headings, with their lines. Every cell stays text."""
-    rows, records = Table(path).rows(), []
-    for _, cells in islice(rows, _HEAD_ROWS):
-        names = [cell.casefold() for cell in cells]
-        if set(required) <= set(names):
-            break
-    else:
-        raise InputError(f"{path} has no header row with the columns {', '.join(required)}")
-    if twice := [name for name in required if names.count(name) > 1]:
-        raise InputError(f'{path} has two columns called "{twice[0]}"; keep one')
+    """The line number of each row of a small table, and its cells by their lower-case headings.
+
+    The `required` columns must be there and filled in. Every cell stays text.
+    """
+    rows = Table(path).rows()
+    headings = _read_headings(rows, required, path)
+    records = []
     for line, cells in rows:
-        record = dict(zip(names, cells, strict=False))
-        if any(cells[len(names) :]):
+        if any(cells[len(headings) :]):
             raise InputError(f"{path}:{line}: there are more cells than headings")
-        if missing := [name for name in required if not record.get(name)]:
-            raise InputError(f"{path}:{line}: {missing[0]} is empty")
+        record = dict(zip(headings, cells, strict=False))
+        for name in required:
+            if not record.get(name):
+                raise InputError(f"{path}:{line}: {name} is empty")
         records.append((line, record))
     return records
+
+
+def _read_headings(rows: Iterator[tuple[int, list[str]]], required: tuple[str, ...], path: Path) -> list[str]:
+    """Use up the rows as far as the first that has all required headings, and give that one in lower case."""
+    for _, cells in islice(rows, _HEAD_ROWS):
+        headings = [cell.casefold() for cell in cells]
+        if not set(required) <= set(headings):
+            continue
+        for name in required:
+            if headings.count(name) > 1:
+                raise InputError(f'{path} has two columns called "{name}"; keep one')
+        return headings
+    raise InputError(f"{path} has no header row with the columns {', '.join(required)}")
