@@ -6,11 +6,18 @@ from dataclasses import dataclass
 
 from brainpace_common.errors import InputError
 
+# The types of channel that carry no voltage, and so are neither scaled nor given a unit.
+UNITLESS_TYPES = ("stim", "misc")
+
+# Four electrodes of the 10-20 system have other names in the 10-10 and 10-5 systems.
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_EARS_AND_MASTOIDS = ("A1", "A2", "M1", "M2")
 _TEN_FIVE = re.compile(
     r"(N|FP|AFP|AFF|AF|FFC|FFT|FCC|FTT|FC|FT|F|CCP|CPP|CP|C|TTP|TPP|TP|T|PPO|POO|PO|P|OI|O|I)(Z|\d+H?)"
 )
-_TYPES = {
+_PREFIX_OR_REFERENCE = re.compile(r"^(EEG|RAW)[ _.:-]+|[ _-]+(REF|LE|AVG?|CAR)$", re.IGNORECASE)
+# What an upper-case label shows of a channel that is no EEG. The first match counts.
+_TYPE_PATTERNS = {
     "eog": r"EOG|^[LR]OC\b|^(HL|HR|VB)$",
     "ecg": r"E[CK]G",
     "emg": r"EMG",
@@ -24,53 +31,74 @@ _TYPES = {
 
 @dataclass(frozen=True)
 class Channel:
+    """One column of a recording or stream. Its `type` is eeg, eog, ecg, emg, stim or misc, as in MNE."""
+
     name: str
     type: str = "eeg"
 
 
 def normal_name(label: str) -> str:
-    """`EEG Fp1-Ref`, `FP1` and `Fp1.` all give `Fp1`. Names outside the 10-5 system stay as they are."""
-    bare = re.sub(
-        r"^(EEG|RAW)[ _.:-]+|[ _-]+(REF|LE|AVG?|CAR)$", "", label.strip().rstrip("."), flags=re.IGNORECASE
-    ).upper()
-    bare = _RENAMED.get(bare, bare)
-    if not _TEN_FIVE.fullmatch(bare):
-        return bare if bare in ("A1", "A2", "M1", "M2") else label.strip()
-    return bare.replace("FP", "Fp").replace("Z", "z").replace("H", "h")
+    """The standard spelling of an electrode: `EEG Fp1-Ref`, `FP1` and `Fp1.` all give `Fp1`.
+
+    Names outside the 10-5 system stay as they are.
+    """
+    label = label.strip()
+    electrode = _PREFIX_OR_REFERENCE.sub("", label.rstrip(".")).upper()
+    electrode = _RENAMED.get(electrode, electrode)
+    if _TEN_FIVE.fullmatch(electrode):
+        return electrode.replace("FP", "Fp").replace("Z", "z").replace("H", "h")
+    if electrode in _EARS_AND_MASTOIDS:
+        return electrode
+    return label
 
 
 def is_on_scalp(label: str) -> bool:
+    """Whether a label names a position of the 10-5 system, in any spelling."""
     return _TEN_FIVE.fullmatch(normal_name(label).upper()) is not None
 
 
 def describe_channels(labels: Sequence[str], declared_types: Sequence[str]) -> tuple[Channel, ...]:
-    """Normalise the names, and type each channel. Files often call everything EEG, so the name counts too."""
-    names = [normal_name(label) or f"Ch{i}" for i, label in enumerate(labels, 1)]
+    """Give each channel its standard name and its type.
+
+    A channel without a label is named by its number, as in `Ch3`. A repeated name gets it too, as in `Cz#3`.
+    """
     channels = []
-    for i, (label, name, declared) in enumerate(zip(labels, names, declared_types, strict=True)):
-        kind = next(
-            (kind for kind, pattern in _TYPES.items() if re.search(pattern, label.strip().upper())), None
-        )
-        if kind is None:
-            kind = declared.lower() or "eeg"
-            kind = kind if kind == "eeg" or kind in _TYPES else "misc"
-        channels.append(Channel(f"{name}#{i + 1}" if name in names[:i] else name, kind))
+    names_seen = set()
+    for number, (label, declared_type) in enumerate(zip(labels, declared_types, strict=True), 1):
+        name = normal_name(label) or f"Ch{number}"
+        unique_name = f"{name}#{number}" if name in names_seen else name
+        names_seen.add(name)
+        channels.append(Channel(unique_name, _channel_type(label, declared_type)))
     return tuple(channels)
 
 
 def eeg_names(channels: Sequence[Channel], source: str) -> tuple[str, ...]:
+    """The names of the EEG channels. Refuses a `source` that has none."""
     names = tuple(channel.name for channel in channels if channel.type == "eeg")
     if not names:
-        raise InputError(f"{source} has no EEG channel, only {', '.join(c.name for c in channels)}")
+        others = ", ".join(channel.name for channel in channels)
+        raise InputError(f"{source} has no EEG channel, only {others}")
     return names
 
 
 def pick(wanted: Sequence[str], channels: Sequence[Channel], source: str, needed_by: str) -> list[int]:
-    """The positions of the wanted channels, matched by name."""
-    position = {channel.name: i for i, channel in enumerate(channels)}
-    if missing := [name for name in wanted if name not in position]:
+    """The positions of the wanted channels, matched by name. `source` and `needed_by` go into the error."""
+    positions = {channel.name: position for position, channel in enumerate(channels)}
+    missing = [name for name in wanted if name not in positions]
+    if missing:
         raise InputError(
             f"{source} lacks channels of {needed_by}: {', '.join(missing)}. "
-            f"It has {', '.join(position)}. Use EEG from the same cap, or train on this one."
+            f"It has {', '.join(positions)}. Use EEG from the same cap, or train on this one."
         )
-    return [position[name] for name in wanted]
+    return [positions[name] for name in wanted]
+
+
+def _channel_type(label: str, declared_type: str) -> str:
+    """The type that the label shows, or else the declared one. Files often call everything EEG."""
+    for channel_type, pattern in _TYPE_PATTERNS.items():
+        if re.search(pattern, label.strip().upper()):
+            return channel_type
+    declared_type = declared_type.lower() or "eeg"
+    if declared_type == "eeg" or declared_type in _TYPE_PATTERNS:
+        return declared_type
+    return "misc"

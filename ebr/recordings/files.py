@@ -1,7 +1,7 @@
 """The one reader for EEG files of other makers."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,59 +13,107 @@ from ebr.recordings.through_mne import read_raw
 from ebr.recordings.xdf import read_xdf
 from ebr.units import is_plausible, require_unit, typical_sd_uv
 
-_MNE = {".vhdr": "BrainVision", ".edf": "EDF", ".bdf": "BDF", ".set": "EEGLAB", ".fif": "FIF"}
-_TABLES = (".csv", ".tsv", ".txt")
-_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
-_HINT = re.compile(r"(.*)#(sfreq|unit|stream)=([^#]*)", re.DOTALL)
+_MNE_FORMATS = {".vhdr": "BrainVision", ".edf": "EDF", ".bdf": "BDF", ".set": "EEGLAB", ".fif": "FIF"}
+_XDF_SUFFIXES = (".xdf", ".xdfz")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+# For each part of a recording in several files, the file that opens it.
+_HEADER_SUFFIXES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_LAST_HINT = re.compile(r"(?P<path>.*)#(?P<key>sfreq|unit|stream)=(?P<value>[^#]*)", re.DOTALL)
+_RATE = re.compile(r"[1-9]\d{0,4}(\.\d+)?")
+
+# The amplitude is judged on short pieces from all through a file, so drift and bad stretches do not count.
+_N_PIECES = 9
+_PIECE_S = 2
 
 
-def split_hints(path: Path) -> tuple[Path, dict[str, str]]:
-    """`file.csv#sfreq=250#unit=V` says what the file does not."""
-    hints = {}
-    while not path.exists() and (match := _HINT.fullmatch(str(path))):
-        path, hints[match[2]] = Path(match[1]), match[3]
-    return path, hints
+@dataclass(frozen=True)
+class Hints:
+    """What a file does not say of itself, as typed after its name: `file.csv#sfreq=250#unit=V`."""
+
+    sfreq: str | None = None
+    unit: str | None = None
+    stream: str | None = None
+
+
+def split_hints(path: Path) -> tuple[Path, Hints]:
+    """Take the hints off a file's name. What is part of an existing file's name is no hint."""
+    values = {}
+    while not path.exists():
+        match = _LAST_HINT.fullmatch(str(path))
+        if not match:
+            break
+        path = Path(match["path"])
+        values[match["key"]] = match["value"]
+    return path, Hints(**values)
 
 
 def read_file(named: Path) -> Recording:
+    """Open an EEG file in the format that its suffix shows. The name may end in `Hints`."""
     path, hints = split_hints(named)
     if not path.is_file():
         raise InputError(f"{path}: no such file")
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    if suffix in _HEADERS:
-        raise InputError(f"{path} is one part of a recording; name its {_HEADERS[suffix]} file instead")
-    if ("sfreq" in hints and suffix not in _TABLES) or ("stream" in hints and not suffix.startswith(".xdf")):
-        raise InputError(f"{named}: #sfreq is only for tables, and #stream only for XDF")
-    if suffix in _MNE:
-        recording = read_raw(path, _MNE[suffix])
-    elif suffix in (".xdf", ".xdfz"):
-        recording = read_xdf(path, hints.get("stream"))
-    elif suffix in _TABLES:
-        if not re.fullmatch(r"[1-9]\d{0,4}(\.\d+)?", hints.get("sfreq", "1")):
-            raise InputError(f"{named}: #sfreq must be a rate in Hz, such as 250")
-        recording = read_table(path, float(hints["sfreq"]) if "sfreq" in hints else None)
+    if suffix in _HEADER_SUFFIXES:
+        header_suffix = _HEADER_SUFFIXES[suffix]
+        raise InputError(f"{path} is one part of a recording; name its {header_suffix} file instead")
+    _check_hints(hints, suffix, named)
+
+    if suffix in _MNE_FORMATS:
+        recording = read_raw(path, _MNE_FORMATS[suffix])
+    elif suffix in _XDF_SUFFIXES:
+        recording = read_xdf(path, hints.stream)
+    elif suffix in _TABLE_SUFFIXES:
+        sfreq_hz = None if hints.sfreq is None else float(hints.sfreq)
+        recording = read_table(path, sfreq_hz)
     else:
-        known = ", ".join([*_MNE, ".xdf", *_TABLES])
+        known = ", ".join([*_MNE_FORMATS, ".xdf", *_TABLE_SUFFIXES])
         raise InputError(f"{path} is in no format that Brainpace reads: {known}, or a run's folder")
-    if "unit" not in hints:
+
+    if hints.unit is None:
         return recording
-    scale = np.array(
-        [require_unit(hints["unit"]) if c.type == "eeg" else 1 for c in recording.channels], np.float32
-    )
-    return replace(recording, read=lambda start, stop: recording.read(start, stop) * scale)
+    return _converted_from(hints.unit, recording)
 
 
 def unit_problem(recording: Recording) -> str | None:
-    """Judged on two-second pieces from all through it, so that drift and bad stretches do not count."""
-    eeg = [i for i, channel in enumerate(recording.channels) if channel.type == "eeg"]
-    length = min(max(round(2 * recording.sfreq_hz), 2), recording.n_samples)
-    if not (eeg and length):
-        return None
-    starts = np.unique(np.linspace(0, recording.n_samples - length, 9).astype(int))
-    spreads = [sd for start in starts if (sd := typical_sd_uv(recording.read(start, start + length)[:, eeg]))]
-    if not spreads or is_plausible(sd_uv := float(np.median(spreads))):
+    """A message that asks for the true unit, if the recording's amplitude is no EEG's."""
+    sd_uv = _median_sd_uv(recording)
+    if sd_uv is None or is_plausible(sd_uv):
         return None
     return (
         f"{recording.name} varies by {sd_uv:.3g} µV, which is no EEG's amplitude; "
         f"give the unit that those numbers are really in, as in {Path(recording.name).name}#unit=V"
     )
+
+
+def _check_hints(hints: Hints, suffix: str, named: Path) -> None:
+    """Refuse a hint that this format has no use for, and a rate that is none."""
+    is_sfreq_misplaced = hints.sfreq is not None and suffix not in _TABLE_SUFFIXES
+    is_stream_misplaced = hints.stream is not None and not suffix.startswith(".xdf")
+    if is_sfreq_misplaced or is_stream_misplaced:
+        raise InputError(f"{named}: #sfreq is only for tables, and #stream only for XDF")
+    if hints.sfreq is not None and not _RATE.fullmatch(hints.sfreq):
+        raise InputError(f"{named}: #sfreq must be a rate in Hz, such as 250")
+
+
+def _converted_from(unit: str, recording: Recording) -> Recording:
+    """The recording in µV, given the unit that its EEG channels are really in."""
+    factors = [require_unit(unit) if channel.type == "eeg" else 1 for channel in recording.channels]
+    scales = np.array(factors, np.float32)
+    return replace(recording, read=lambda start, stop: recording.read(start, stop) * scales)
+
+
+def _median_sd_uv(recording: Recording) -> float | None:
+    """The EEG channels' typical SD, as the median over the pieces. None if nothing in them varies."""
+    eeg_columns = [i for i, channel in enumerate(recording.channels) if channel.type == "eeg"]
+    if not eeg_columns or not recording.n_samples:
+        return None
+    length = max(round(_PIECE_S * recording.sfreq_hz), 2)  # an SD needs two samples
+    length = min(length, recording.n_samples)
+    starts = np.linspace(0, recording.n_samples - length, _N_PIECES).astype(int)
+    sds_uv = []
+    for start in np.unique(starts):
+        piece = recording.read(start, start + length)
+        sd_uv = typical_sd_uv(piece[:, eeg_columns])
+        if sd_uv:
+            sds_uv.append(sd_uv)
+    return float(np.median(sds_uv)) if sds_uv else None

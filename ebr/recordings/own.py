@@ -19,114 +19,142 @@ from brainpace_common.files import GrowingFile, write_new
 from ebr.arrays import Floats
 from ebr.channels import Channel
 from ebr.markers import Marker
+from ebr.recordings import brainvision
 from ebr.recordings.recording import Recording
 from ebr.signal.timeline import Timeline
 
+_FLOAT32 = np.dtype("<f4")
+_FLOAT64 = np.dtype("<f8")
+_HIGHEST_SFREQ_HZ = 1e5  # a higher rate is taken for damage
+_SAME_STAMP_S = 2e-6  # far less than the time between two samples
+
 
 class EegWriter:
-    """Appends samples as they come. A marker is held until its sample is there, and placed by timestamp."""
+    """Writes a recording into a folder as its samples come. Call `flush` to get them to the disk.
+
+    A marker is held until its sample is there, and placed by timestamp.
+    """
 
     def __init__(self, folder: Path, sfreq_hz: float, channels: Sequence[Channel], comment: str) -> None:
         self._timeline = Timeline(sfreq_hz)
         self._offset_s: float | None = None
-        self._waiting: list[Marker] = []
+        self._waiting_markers: list[Marker] = []
         self._n_markers = 0
-        self._header: bytes | None = _header(sfreq_hz, channels, comment).encode()
+        self._unwritten_header: bytes | None = brainvision.header_text(sfreq_hz, channels, comment).encode()
         self._header_path = folder / "eeg.vhdr"
-        self.files = [GrowingFile(folder / f"eeg.{ending}") for ending in ("clock", "times", "eeg", "vmrk")]
-        self._clock, self._times, self._samples, self._markers = self.files
+
+        self._clock_file = GrowingFile(folder / "eeg.clock")
+        self._times_file = GrowingFile(folder / "eeg.times")
+        self._samples_file = GrowingFile(folder / "eeg.eeg")
+        self._markers_file = GrowingFile(folder / "eeg.vmrk")
+        # They are flushed in this order, so that no sample is on the disk before its time.
+        self.files = [self._clock_file, self._times_file, self._samples_file, self._markers_file]
+
         description = {"sfreq_hz": sfreq_hz, "channels": [asdict(channel) for channel in channels]}
         write_new(folder / "eeg.json", json.dumps(description).encode())
-        self._markers.append(_MARKER_HEADER.encode())
+        self._markers_file.append(brainvision.MARKER_FILE_HEAD.encode())
         self._write_marker("New Segment", "", 0)
 
     @property
     def n_samples(self) -> int:
+        """How many samples have been added, flushed or not."""
         return self._timeline.n_samples
 
     @property
     def latest_s(self) -> float:
+        """The last sample's time on the run's clock. Minus infinity before the first."""
         return self._timeline.latest_s
 
     def add(self, samples: Floats, stamps: Floats, offset_s: float = 0.0) -> list[tuple[int, float]]:
-        """Take (n_samples, n_channels) in µV. Returns the timestamp jumps, as `Timeline.extend` does."""
+        """Add (n_samples, n_channels) in µV, whose times on the run's clock are `stamps + offset_s`.
+
+        Returns the timestamp jumps, as `Timeline.extend` does. A new segment begins at each.
+        """
         jumps = []
         if len(samples):
             if offset_s != self._offset_s:
                 self._offset_s = offset_s
-                self._clock.append(np.array([self.n_samples, offset_s], "<f8").tobytes())
-            self._times.append(np.asarray(stamps, "<f8").tobytes())
-            self._samples.append(np.asarray(samples, "<f4").tobytes())
+                self._clock_file.append(np.array([self.n_samples, offset_s], _FLOAT64).tobytes())
+            self._times_file.append(np.asarray(stamps, _FLOAT64).tobytes())
+            self._samples_file.append(np.asarray(samples, _FLOAT32).tobytes())
             jumps = self._timeline.extend(stamps + offset_s)
         for sample, _ in jumps:
             self._write_marker("New Segment", "", sample)
-        while self._waiting and self._waiting[0].onset_s <= self._timeline.latest_s:
-            self._place(self._waiting.pop(0))
+        while self._waiting_markers and self._waiting_markers[0].onset_s <= self._timeline.latest_s:
+            self._place(self._waiting_markers.pop(0))
         return jumps
 
     def mark(self, marker: Marker) -> None:
-        self._waiting.append(marker)
+        """Add a marker, with its onset on the run's clock. Markers are written in the order given."""
+        self._waiting_markers.append(marker)
 
     def flush(self) -> None:
         """Write what was added. After an OSError nothing is lost, and the next flush goes on."""
         for file in self.files:
             file.flush()
         # Last, so that whatever has a header also has samples and opens in other software.
-        if self._header and self.n_samples:
-            write_new(self._header_path, self._header)
-            self._header = None
+        if self._unwritten_header and self.n_samples:
+            write_new(self._header_path, self._unwritten_header)
+            self._unwritten_header = None
 
     def close(self) -> None:
-        with ExitStack() as files:
+        """Write the rest, with the markers that still wait. Every file is closed even if that fails."""
+        with ExitStack() as on_exit:
             for file in self.files:
-                files.callback(file.close)
-            while self._waiting:
-                self._place(self._waiting.pop(0))
+                on_exit.callback(file.close)
+            while self._waiting_markers:
+                self._place(self._waiting_markers.pop(0))
             self.flush()
 
     def _place(self, marker: Marker) -> None:
+        """Write a marker at its nearest sample, or as a comment if there is no EEG for its time."""
         sample = self._timeline.sample_at(marker.onset_s)
         if sample is None:
             # As a stimulus it would make other software cut an epoch from the wrong EEG.
             note = f"no EEG for {marker.name} at {marker.onset_s:.3f} s"
-            self._write_marker("Comment", note, max(self.n_samples - 1, 0))
+            last_sample = max(self.n_samples - 1, 0)
+            self._write_marker("Comment", note, last_sample)
         else:
-            self._write_marker("Response" if marker.is_response else "Stimulus", marker.name, sample)
+            kind = "Response" if marker.is_response else "Stimulus"
+            self._write_marker(kind, marker.name, sample)
 
     def _write_marker(self, kind: str, name: str, sample: int) -> None:
         self._n_markers += 1
-        self._markers.append(f"Mk{self._n_markers}={kind},{_field(name)},{sample + 1},1,0\n".encode())
+        line = brainvision.marker_line(self._n_markers, kind, name, sample)
+        self._markers_file.append(line.encode())
 
 
 def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
-    """Open a recording up to its last whole sample, so also one that was cut short."""
+    """Open a recording up to its last whole sample, so also one that was cut short.
+
+    Its times are on the run's clock, and so must the `markers` be. eeg.vmrk is not read.
+    """
     try:
         description = json.loads((folder / "eeg.json").read_text(encoding="utf-8"))
         sfreq_hz = float(description["sfreq_hz"])
         channels = tuple(Channel(entry["name"], entry["type"]) for entry in description["channels"])
-        width = len(channels)
-        n_samples = min(
-            (folder / "eeg.eeg").stat().st_size // (4 * width), (folder / "eeg.times").stat().st_size // 8
-        )
-        pairs = (folder / "eeg.clock").read_bytes()
-        clock = np.frombuffer(pairs[: len(pairs) // 16 * 16], "<f8").reshape(-1, 2)
-        if n_samples and not (len(clock) and np.isfinite(clock).all()):
-            raise ValueError("eeg.clock is empty or damaged")
-        if not 0 < sfreq_hz <= 1e5 or not all(
-            isinstance(c.name, str) and isinstance(c.type, str) for c in channels
-        ):
-            raise ValueError("eeg.json is damaged")
+        n_samples = _count_whole_samples(folder, len(channels))
+        clock = _read_clock(folder, n_samples)
+        _check_description(sfreq_hz, channels)
     except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError) as error:
         raise InputError(f"the EEG in {folder} cannot be read: {error}") from error
+    n_channels = len(channels)
+    first_samples = clock[:, 0]
+    offsets_s = clock[:, 1]
 
     def read(start: int, stop: int) -> Floats:
-        values = np.fromfile(folder / "eeg.eeg", "<f4", (stop - start) * width, offset=4 * width * start)
-        return values.reshape(-1, width)
+        n_values = (stop - start) * n_channels
+        first_byte = _FLOAT32.itemsize * n_channels * start
+        values = np.fromfile(folder / "eeg.eeg", _FLOAT32, n_values, offset=first_byte)
+        return values.reshape(-1, n_channels)
 
     def stamps(start: int, stop: int) -> Floats:
-        offsets = clock[np.searchsorted(clock[:, 0], np.arange(start, stop), side="right") - 1, 1]
-        times: Floats = np.fromfile(folder / "eeg.times", "<f8", stop - start, offset=8 * start) + offsets
-        return times
+        # An offset holds from its first sample until the next offset's.
+        pair_of_sample = np.searchsorted(first_samples, np.arange(start, stop), side="right") - 1
+        first_byte = _FLOAT64.itemsize * start
+        raw_stamps = np.fromfile(folder / "eeg.times", _FLOAT64, stop - start, offset=first_byte)
+        times_s: Floats = raw_stamps + offsets_s[pair_of_sample]
+        return times_s
 
     name = "/".join(folder.resolve().parts[-2:])  # ends up in models' notes, where no user's home belongs
     return Recording(name, sfreq_hz, channels, n_samples, tuple(markers), read, stamps)
@@ -134,31 +162,36 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
 
 def find_stamp(folder: Path, stamp: float) -> list[int]:
     """The samples that were sent with this timestamp. After a step of the clock there can be two."""
-    stamps = np.memmap(folder / "eeg.times", "<f8", "r", shape=(folder / "eeg.times").stat().st_size // 8)
-    return [int(sample) for sample in np.flatnonzero((stamps > stamp - 2e-6) & (stamps < stamp + 2e-6))]
+    stamps = np.memmap(folder / "eeg.times", _FLOAT64, "r", shape=_count_whole_stamps(folder))
+    is_same = (stamps > stamp - _SAME_STAMP_S) & (stamps < stamp + _SAME_STAMP_S)
+    return [int(sample) for sample in np.flatnonzero(is_same)]
 
 
-def _field(text: str) -> str:
-    return " ".join(text.splitlines()).replace(",", r"\1")
+def _count_whole_samples(folder: Path, n_channels: int) -> int:
+    """How many samples have all their values and their timestamp on the disk."""
+    bytes_per_sample = _FLOAT32.itemsize * n_channels
+    n_with_values = (folder / "eeg.eeg").stat().st_size // bytes_per_sample
+    return min(n_with_values, _count_whole_stamps(folder))
 
 
-def _header(sfreq_hz: float, channels: Sequence[Channel], comment: str) -> str:
-    # MNE takes every channel in volts for EEG, so the others are given no unit.
-    entries = "".join(
-        f"Ch{i}={_field(c.name)},,1,{'n/a' if c.type in ('stim', 'misc') else 'µV'}\n"
-        for i, c in enumerate(channels, 1)
-    )
-    return (
-        "Brain Vision Data Exchange Header File Version 1.0\n\n"
-        "[Common Infos]\nCodepage=UTF-8\nDataFile=eeg.eeg\nMarkerFile=eeg.vmrk\n"
-        "DataFormat=BINARY\nDataOrientation=MULTIPLEXED\n"
-        f"NumberOfChannels={len(channels)}\nSamplingInterval={1e6 / sfreq_hz!r}\n\n"
-        "[Binary Infos]\nBinaryFormat=IEEE_FLOAT_32\n\n"
-        f"[Channel Infos]\n{entries}\n[Comment]\n{_field(comment)}\n"
-    )
+def _count_whole_stamps(folder: Path) -> int:
+    return (folder / "eeg.times").stat().st_size // _FLOAT64.itemsize
 
 
-_MARKER_HEADER = (
-    "Brain Vision Data Exchange Marker File, Version 1.0\n\n"
-    "[Common Infos]\nCodepage=UTF-8\nDataFile=eeg.eeg\n\n[Marker Infos]\n"
-)
+def _read_clock(folder: Path, n_samples: int) -> Floats:
+    """The whole pairs in eeg.clock, (n_pairs, 2). Raises ValueError if they cannot time the samples."""
+    content = (folder / "eeg.clock").read_bytes()
+    bytes_per_pair = 2 * _FLOAT64.itemsize
+    n_pairs = len(content) // bytes_per_pair
+    clock = np.frombuffer(content[: n_pairs * bytes_per_pair], _FLOAT64).reshape(-1, 2)
+    is_usable = n_pairs > 0 and np.isfinite(clock).all()
+    if n_samples and not is_usable:
+        raise ValueError("eeg.clock is empty or damaged")
+    return clock
+
+
+def _check_description(sfreq_hz: float, channels: Sequence[Channel]) -> None:
+    """Raise ValueError if eeg.json holds what no writer puts there."""
+    is_all_text = all(isinstance(channel.name, str) and isinstance(channel.type, str) for channel in channels)
+    if not 0 < sfreq_hz <= _HIGHEST_SFREQ_HZ or not is_all_text:
+        raise ValueError("eeg.json is damaged")

@@ -12,16 +12,20 @@ from ebr.channels import Channel
 from ebr.markers import Marker, marker_key
 from ebr.signal.timeline import Timeline
 
-_VALUES_PER_CHUNK = 2_000_000
+_VALUES_PER_CHUNK = 2_000_000  # 8 MB of float32
 _TIMES_PER_CHUNK = 20_000
+_MOST_MARKERS_LISTED = 30
+_LONGEST_NAME_LISTED = 60
 
 
 @dataclass(frozen=True)
 class Recording:
-    """`read(start, stop)` gives (n_samples, n_channels) in µV. `stamps` gives their times, where known.
+    """Continuous EEG with its markers, from any file or from memory.
 
+    `read(start, stop)` gives (n_samples, n_channels) in µV. `stamps` gives their times, where known.
     `unanswered` holds the onsets of markers that are no training targets, because no response came in time.
     `idle_s` holds the spans in which no task was being done, from which no standards are cut.
+    `notes` tell the user what the file's reader assumed or left out.
     """
 
     name: str
@@ -37,22 +41,27 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
+        """The time at which the last sample ends, so gaps count too."""
         if not self.n_samples:
             return 0.0
-        return float(self.times_s(self.n_samples - 1, self.n_samples)[0]) + 1 / self.sfreq_hz
+        last_sample_s = float(self.times_s(self.n_samples - 1, self.n_samples)[0])
+        return last_sample_s + 1 / self.sfreq_hz
 
     def times_s(self, start: int, stop: int) -> Floats:
-        return self.stamps(start, stop) if self.stamps else np.arange(start, stop) / self.sfreq_hz
+        """The times of the samples from `start` up to `stop`: their stamps, or else what the rate gives."""
+        if self.stamps:
+            return self.stamps(start, stop)
+        return np.arange(start, stop) / self.sfreq_hz
 
     def chunks(self, size: int | None = None) -> Iterator[tuple[Floats, Floats]]:
-        """The samples and their times, in order."""
+        """The samples and their times, in order, `size` at a time or else some megabytes."""
         size = size or max(1, _VALUES_PER_CHUNK // len(self.channels))
         for start in range(0, self.n_samples, size):
             stop = min(start + size, self.n_samples)
             yield self.read(start, stop), self.times_s(start, stop)
 
     def after(self, first: int) -> "Recording":
-        """From one sample on, with its times unchanged."""
+        """The recording from one sample on, with its times unchanged."""
         return replace(
             self,
             n_samples=self.n_samples - first,
@@ -62,30 +71,48 @@ class Recording:
 
     def samples_at(self, times_s: Sequence[float]) -> list[int | None]:
         """The nearest sample to each time. None for a time in a gap, or outside the recording."""
-        timeline, ahead = Timeline(self.sfreq_hz), sorted(set(times_s), reverse=True)
-        found: dict[float, int | None] = {}
-        for start in range(0, self.n_samples, _TIMES_PER_CHUNK):
-            timeline.extend(self.times_s(start, min(start + _TIMES_PER_CHUNK, self.n_samples)))
-            while ahead and ahead[-1] <= timeline.latest_s:
-                found[ahead[-1]] = timeline.sample_at(ahead[-1])
-                ahead.pop()
-        return [found.get(time_s) for time_s in times_s]
+        timeline = Timeline(self.sfreq_hz)
+        latest_first_s = sorted(set(times_s), reverse=True)
+        samples: dict[float, int | None] = {}
+        for chunk_times_s in self._chunks_of_times():
+            timeline.extend(chunk_times_s)
+            # A timeline forgets, so each time is looked up as soon as it is reached.
+            while latest_first_s and latest_first_s[-1] <= timeline.latest_s:
+                time_s = latest_first_s.pop()
+                samples[time_s] = timeline.sample_at(time_s)
+        return [samples.get(time_s) for time_s in times_s]
 
     def jumps(self) -> list[int]:
         """The first sample after each jump of the timestamps."""
-        timeline, starts = Timeline(self.sfreq_hz), range(0, self.n_samples, _TIMES_PER_CHUNK)
-        chunks = (self.times_s(start, min(start + _TIMES_PER_CHUNK, self.n_samples)) for start in starts)
-        return [sample for times_s in chunks for sample, _ in timeline.extend(times_s)]
+        timeline = Timeline(self.sfreq_hz)
+        samples = []
+        for chunk_times_s in self._chunks_of_times():
+            for sample, _ in timeline.extend(chunk_times_s):
+                samples.append(sample)
+        return samples
 
     def onsets_s(self, marker: str) -> list[float]:
-        """When a marker occurs. Refuses one that never does."""
+        """When a marker occurs, in any spelling. Refuses one that never does."""
         key = marker_key(marker)
-        onsets = sorted(m.onset_s for m in self.markers if marker_key(m.name) == key)
-        if not onsets:
-            counts = Counter(m.name for m in self.markers).most_common(30)
-            present = ", ".join(f'"{name[:60]}" ({n})' for name, n in counts) or "none"
-            raise InputError(f'{self.name} has no marker "{marker}". Its markers: {present}')
-        return onsets
+        onsets_s = sorted(own.onset_s for own in self.markers if marker_key(own.name) == key)
+        if not onsets_s:
+            raise InputError(f'{self.name} has no marker "{marker}". Its markers: {self._list_markers()}')
+        return onsets_s
+
+    def _chunks_of_times(self) -> Iterator[Floats]:
+        """The times of all samples, in order, without reading the samples."""
+        for start in range(0, self.n_samples, _TIMES_PER_CHUNK):
+            stop = min(start + _TIMES_PER_CHUNK, self.n_samples)
+            yield self.times_s(start, stop)
+
+    def _list_markers(self) -> str:
+        """The commonest markers with their counts, short enough for a message."""
+        counts = Counter(marker.name for marker in self.markers)
+        entries = [
+            f'"{name[:_LONGEST_NAME_LISTED]}" ({count})'
+            for name, count in counts.most_common(_MOST_MARKERS_LISTED)
+        ]
+        return ", ".join(entries) or "none"
 
 
 def in_memory(
@@ -97,12 +124,13 @@ def in_memory(
     markers: Sequence[Marker] = (),
     notes: Sequence[str] = (),
 ) -> Recording:
+    """A recording of (n_samples, n_channels) in µV, with the time of each sample. Neither is copied."""
     return Recording(
-        name,
-        sfreq_hz,
-        tuple(channels),
-        len(samples),
-        tuple(sorted(markers, key=lambda marker: marker.onset_s)),
+        name=name,
+        sfreq_hz=sfreq_hz,
+        channels=tuple(channels),
+        n_samples=len(samples),
+        markers=tuple(sorted(markers, key=lambda marker: marker.onset_s)),
         read=lambda start, stop: samples[start:stop],
         stamps=lambda start, stop: times_s[start:stop],
         notes=tuple(notes),

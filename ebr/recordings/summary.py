@@ -5,46 +5,99 @@ from typing import Any
 
 import numpy as np
 
+from ebr.arrays import Floats
 from ebr.recordings.files import unit_problem
 from ebr.recordings.recording import Recording
 from ebr.settings import MIN_SFREQ_HZ
 
+# The rate that the timestamps give is noted if it is off the nominal one by more than this share.
+_RATE_TOLERANCE = 0.02
+
 
 def summarise(recording: Recording) -> dict[str, Any]:
-    count, mean, squares = np.zeros((3, len(recording.channels)))
+    """A recording's rate, length, markers and channels, with notes on what looks wrong, ready for JSON."""
+    spread = _RunningSd(len(recording.channels))
     for samples, _ in recording.chunks():
-        known = np.isfinite(samples)
-        n, values = known.sum(axis=0), np.where(known, samples, 0).astype(float)
-        shift = values.sum(axis=0) / np.maximum(n, 1) - mean
-        squares += (((values - mean - shift) * known) ** 2).sum(axis=0) + shift**2 * count * n / np.maximum(
-            count + n, 1
-        )
-        count += n
-        mean += shift * n / np.maximum(count, 1)
-    channels = [
-        {"name": channel.name, "type": channel.type, "sd_uv": float(np.sqrt(total / n)) if n else None}
-        for channel, total, n in zip(recording.channels, squares, count, strict=True)
-    ]
-    flat = [str(channel["name"]) for channel in channels if channel["type"] == "eeg" and not channel["sd_uv"]]
-    n_missing, jumps = int(recording.n_samples * len(channels) - count.sum()), recording.jumps()
-    notes = [
-        *recording.notes,
-        unit_problem(recording),
-        flat and f"flat: {', '.join(flat)}",
-        n_missing and f"{n_missing} values are not numbers",
-        jumps and f"the timestamps jump at {len(jumps)} places; windows there are unknown",
-        recording.sfreq_hz < MIN_SFREQ_HZ and f"the detector needs {MIN_SFREQ_HZ:g} Hz or more",
-    ]
-    if (
-        not jumps
-        and abs(recording.duration_s * recording.sfreq_hz - recording.n_samples) > 0.02 * recording.n_samples
-    ):
-        notes.append(f"the timestamps give {recording.n_samples / recording.duration_s:.2f} Hz")
+        spread.add(samples)
+    sds_uv = spread.sds()
+    n_missing = int(recording.n_samples * len(recording.channels) - spread.counts.sum())
     return {
         "sfreq_hz": recording.sfreq_hz,
         "n_samples": recording.n_samples,
         "duration_s": round(recording.duration_s, 6),
         "markers": dict(Counter(marker.name for marker in recording.markers)),
-        "channels": channels,
-        "notes": [note for note in notes if note],
+        "channels": [
+            {"name": channel.name, "type": channel.type, "sd_uv": sd_uv}
+            for channel, sd_uv in zip(recording.channels, sds_uv, strict=True)
+        ],
+        "notes": [*recording.notes, *_value_notes(recording, sds_uv, n_missing), *_timing_notes(recording)],
     }
+
+
+class _RunningSd:
+    """Each channel's SD over its finite values, chunk by chunk.
+
+    Squares are taken about each chunk's own mean and then pooled, so a large offset costs no precision.
+    """
+
+    def __init__(self, n_channels: int) -> None:
+        self.counts = np.zeros(n_channels)
+        self._means = np.zeros(n_channels)
+        self._sums_of_squares = np.zeros(n_channels)
+
+    def add(self, samples: Floats) -> None:
+        """Take in (n_samples, n_channels)."""
+        is_finite = np.isfinite(samples)
+        values = np.where(is_finite, samples, 0).astype(float)
+        chunk_counts = is_finite.sum(axis=0)
+        chunk_means = values.sum(axis=0) / np.maximum(chunk_counts, 1)
+        shifts = chunk_means - self._means
+        total_counts = self.counts + chunk_counts
+
+        deviations = values - self._means - shifts
+        deviations[~is_finite] = 0
+        within_chunk = (deviations**2).sum(axis=0)
+        between_chunks = shifts**2 * self.counts * chunk_counts / np.maximum(total_counts, 1)
+
+        self._sums_of_squares += within_chunk + between_chunks
+        self._means += shifts * chunk_counts / np.maximum(total_counts, 1)
+        self.counts = total_counts
+
+    def sds(self) -> list[float | None]:
+        """One SD a channel; None for a channel without any finite value."""
+        return [
+            float(np.sqrt(sum_of_squares / count)) if count else None
+            for sum_of_squares, count in zip(self._sums_of_squares, self.counts, strict=True)
+        ]
+
+
+def _value_notes(recording: Recording, sds_uv: list[float | None], n_missing: int) -> list[str]:
+    """Notes on a wrong unit, flat channels and missing values."""
+    notes = []
+    wrong_unit = unit_problem(recording)
+    if wrong_unit:
+        notes.append(wrong_unit)
+    flat_names = [
+        channel.name
+        for channel, sd_uv in zip(recording.channels, sds_uv, strict=True)
+        if channel.type == "eeg" and not sd_uv
+    ]
+    if flat_names:
+        notes.append(f"flat: {', '.join(flat_names)}")
+    if n_missing:
+        notes.append(f"{n_missing} values are not numbers")
+    return notes
+
+
+def _timing_notes(recording: Recording) -> list[str]:
+    """Notes on jumps, on a rate that is too low, and on timestamps that belie the rate."""
+    notes = []
+    jumps = recording.jumps()
+    if jumps:
+        notes.append(f"the timestamps jump at {len(jumps)} places; windows there are unknown")
+    if recording.sfreq_hz < MIN_SFREQ_HZ:
+        notes.append(f"the detector needs {MIN_SFREQ_HZ:g} Hz or more")
+    n_expected = recording.duration_s * recording.sfreq_hz
+    if not jumps and abs(n_expected - recording.n_samples) > _RATE_TOLERANCE * recording.n_samples:
+        notes.append(f"the timestamps give {recording.n_samples / recording.duration_s:.2f} Hz")
+    return notes

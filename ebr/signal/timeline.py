@@ -1,5 +1,7 @@
 """From timestamps to sample numbers. An amplifier's true rate is never quite its nominal one."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ebr.arrays import Floats
@@ -7,18 +9,26 @@ from ebr.signal.history import History
 
 # Stamps wobble by some milliseconds when a driver stamps each chunk on arrival. More than this is a jump.
 MAX_WOBBLE_S = 0.05
+# How much of a stream's past is kept, and so how late a marker may come.
 KEEP_S = 20.0
+
+_USUAL_RATES_HZ = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048, 5000)
+_RATE_TOLERANCE = 0.01  # less than half of what separates neighbours such as 125 and 128 Hz
 
 
 def usual_rate_hz(measured_hz: float) -> float:
-    """The nominal rate behind a measured one, if amplifiers commonly have it."""
-    usual = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048, 5000)
-    nearest = min(usual, key=lambda hz: abs(hz - measured_hz))
-    return float(nearest) if abs(measured_hz / nearest - 1) < 0.01 else round(float(measured_hz), 3)
+    """The nominal rate behind a measured one, if amplifiers commonly have it. Otherwise the measured one."""
+    nearest_hz = min(_USUAL_RATES_HZ, key=lambda hz: abs(hz - measured_hz))
+    if abs(measured_hz / nearest_hz - 1) < _RATE_TOLERANCE:
+        return float(nearest_hz)
+    return round(float(measured_hz), 3)
 
 
 class Timeline:
-    """The recent timestamps of a stream, and where they jumped, forwards or backwards."""
+    """The recent timestamps of a stream, and where they jumped, forwards or backwards.
+
+    Samples are numbered from the stream's first. A stretch is the samples between two jumps.
+    """
 
     def __init__(self, sfreq_hz: float) -> None:
         self.sfreq_hz = sfreq_hz
@@ -28,42 +38,58 @@ class Timeline:
 
     @property
     def n_samples(self) -> int:
+        """How many timestamps have come, the forgotten ones included."""
         return self._times.stop
 
     def extend(self, times_s: Floats) -> list[tuple[int, float]]:
         """Add timestamps. Returns the first sample after each jump, and the jump's size in seconds."""
-        first = self.n_samples
-        before = self.latest_s if first else times_s[0] - 1 / self.sfreq_hz
-        steps, period_s, jumps = np.diff(times_s, prepend=before), 1 / self.sfreq_hz, []
-        if not period_s - MAX_WOBBLE_S <= steps.min() <= steps.max() <= period_s + MAX_WOBBLE_S:
-            odd = np.flatnonzero(~(np.abs(steps - period_s) <= MAX_WOBBLE_S))
-            jumps = [(first + int(i), float(steps[i] - period_s)) for i in odd]
+        jumps = self._find_jumps(times_s)
         self._times.append(times_s)
         self.latest_s = float(times_s[-1])
         self._stretch_starts += [sample for sample, _ in jumps]
+        # A stretch is forgotten along with its last timestamp.
         while len(self._stretch_starts) > 1 and self._stretch_starts[1] <= self._times.start:
             del self._stretch_starts[0]
         return jumps
 
     def sample_at(self, time_s: float) -> int | None:
         """The sample nearest to a time. None if no stretch of the stream covers it, or if several do."""
-        found = []
-        slack_s = 0.5 / self.sfreq_hz
-        for start, stop in zip(
-            self._stretch_starts, [*self._stretch_starts[1:], self.n_samples], strict=True
-        ):
-            start = max(start, self._times.start)
-            times = self._times.between(start, stop)
-            if len(times) and times[0] - slack_s <= time_s <= times[-1] + slack_s:
-                # Bisection finds the neighbourhood even where the stamps wobble.
-                guess, reach = int(np.searchsorted(times, time_s)), round(2 * MAX_WOBBLE_S * self.sfreq_hz)
-                low = max(guess - reach, 0)
-                found.append(start + low + int(np.argmin(np.abs(times[low : guess + reach] - time_s))))
-        return found[0] if len(found) == 1 else None
+        half_period_s = 0.5 / self.sfreq_hz
+        candidates = []
+        for start, stop in pairwise([*self._stretch_starts, self.n_samples]):
+            first_held = max(start, self._times.start)
+            times_s = self._times.between(first_held, stop)
+            if len(times_s) and times_s[0] - half_period_s <= time_s <= times_s[-1] + half_period_s:
+                candidates.append(first_held + self._nearest(times_s, time_s))
+        return candidates[0] if len(candidates) == 1 else None
 
     def is_even(self, start: int, stop: int) -> bool:
         """Whether these samples came without a jump, and took about as long as the rate says."""
         if any(start < jump < stop for jump in self._stretch_starts[1:]):
             return False
-        times = self._times.between(start, stop)
-        return bool(abs(times[-1] - times[0] - (len(times) - 1) / self.sfreq_hz) <= 2 * MAX_WOBBLE_S)
+        times_s = self._times.between(start, stop)
+        measured_s = times_s[-1] - times_s[0]
+        nominal_s = (len(times_s) - 1) / self.sfreq_hz
+        return bool(abs(measured_s - nominal_s) <= 2 * MAX_WOBBLE_S)  # either end may wobble
+
+    def _find_jumps(self, times_s: Floats) -> list[tuple[int, float]]:
+        """The jumps in timestamps that are about to be added. A stamp that is NaN counts as one."""
+        period_s = 1 / self.sfreq_hz
+        first = self.n_samples
+        previous_s = self.latest_s if first else times_s[0] - period_s
+        steps_s = np.diff(times_s, prepend=previous_s)
+        # Nearly every chunk has none, which its extremes show at little cost.
+        if period_s - MAX_WOBBLE_S <= steps_s.min() <= steps_s.max() <= period_s + MAX_WOBBLE_S:
+            return []
+        excess_s = steps_s - period_s
+        is_regular = np.abs(excess_s) <= MAX_WOBBLE_S
+        return [(first + int(i), float(excess_s[i])) for i in np.flatnonzero(~is_regular)]
+
+    def _nearest(self, times_s: Floats, time_s: float) -> int:
+        """The position of the nearest timestamp within one stretch."""
+        # Bisection finds the neighbourhood even where the stamps wobble.
+        guess = int(np.searchsorted(times_s, time_s))
+        reach = round(2 * MAX_WOBBLE_S * self.sfreq_hz)
+        first = max(guess - reach, 0)
+        distances_s = np.abs(times_s[first : guess + reach] - time_s)
+        return first + int(np.argmin(distances_s))
