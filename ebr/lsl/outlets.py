@@ -5,30 +5,36 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ebr.arrays import Floats
-from ebr.channels import Channel
+from ebr.channels import UNITLESS_TYPES, Channel
 from ebr.lsl.library import buffer_s, lsl
 
 
 class TextOutlet:
-    """One string a sample, at no fixed rate, so that no reader smooths its timestamps."""
+    """A stream of strings, such as markers. It has no fixed rate, so that no reader smooths its timestamps.
+
+    `kind` is its LSL type, and `facts` go into its description.
+    """
 
     def __init__(self, name: str, kind: str, source_id: str, facts: Mapping[str, str] | None = None) -> None:
-        info = lsl().StreamInfo(name, kind, 1, 0.0, "string", source_id)
+        info = lsl().StreamInfo(
+            name, kind, channel_count=1, nominal_srate=0.0, channel_format="string", source_id=source_id
+        )
         for key, value in (facts or {}).items():
             info.desc().append_child_value(key, value)
         self._outlet = lsl().StreamOutlet(info)
 
     @property
     def has_reader(self) -> bool:
+        """Whether any inlet is connected."""
         return bool(self._outlet.have_consumers())
 
     def send(self, text: str, stamp: float = 0.0) -> None:
-        """A stamp of 0 means now."""
+        """Send one string with its LSL timestamp. A stamp of 0 means now."""
         self._outlet.push_sample([text], stamp)
 
 
 class EegOutlet:
-    """`origin` is set for EEG that comes from no amplifier, so that a session can say so."""
+    """A stream of EEG in µV that comes from no amplifier. `origin` lets a session say so."""
 
     def __init__(
         self, name: str, source_id: str, sfreq_hz: float, channels: Sequence[Channel], origin: str
@@ -36,16 +42,22 @@ class EegOutlet:
         info = lsl().StreamInfo(name, "EEG", len(channels), sfreq_hz, "float32", source_id)
         info.set_channel_labels([channel.name for channel in channels])
         info.set_channel_types([channel.type.upper() for channel in channels])
-        info.set_channel_units(["none" if c.type in ("stim", "misc") else "microvolts" for c in channels])
+        info.set_channel_units([_unit_of(channel) for channel in channels])
         info.desc().append_child_value("brainpace_origin", origin)
         self._outlet = lsl().StreamOutlet(info, max_buffered=buffer_s(sfreq_hz, len(channels)))
 
     @property
     def has_reader(self) -> bool:
+        """Whether any inlet is connected."""
         return bool(self._outlet.have_consumers())
 
     def send(self, samples: Floats, stamps: Floats) -> None:
+        """Send (n_samples, n_channels) in µV, each sample with its own LSL timestamp."""
         if len(stamps) == 1:
             self._outlet.push_sample(samples[0].tolist(), float(stamps[0]))
         elif len(stamps):
             self._outlet.push_chunk(np.array(samples, np.float32, order="C"), stamps.tolist())
+
+
+def _unit_of(channel: Channel) -> str:
+    return "none" if channel.type in UNITLESS_TYPES else "microvolts"

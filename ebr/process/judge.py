@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from ebr.detection.detector import OnlineDetector
 from ebr.detection.learning import Cue
@@ -19,11 +20,26 @@ from ebr.signal.timeline import KEEP_S
 
 # Between verdicts the EEG is filtered in batches this long, which costs far less than chunk by chunk.
 _IDLE_S = 0.1
+# How long a marker waits for its window while EEG keeps coming.
 _LONGEST_WAIT_S = 30.0
+# Raw stamps are kept somewhat longer than the detector keeps its EEG.
+_KEEP_STAMPS_S = KEEP_S + 5
+
+
+@dataclass(frozen=True)
+class _PendingMarker:
+    """A marker without a verdict yet: its timestamp as sent, and when it came by `time.monotonic`."""
+
+    raw_stamp: float
+    arrival_s: float
 
 
 class Judge:
-    """Publishes verdicts and heartbeats on LSL, and hands each verdict to `tell` as well."""
+    """Gives a verdict on the EEG after each `marker`, and runs the state readers.
+
+    It publishes verdicts, states and heartbeats on LSL, and hands each verdict and state to `tell` as well.
+    With an empty `model_file` there is no detector, and so there are no verdicts.
+    """
 
     def __init__(
         self,
@@ -35,95 +51,143 @@ class Judge:
         tell: Callable[[Judgement | State], None],
     ) -> None:
         assert markers.connection
-        self._eeg, self._markers, self._key, self._tell = eeg, markers, marker_key(marker), tell
+        self._eeg = eeg
+        self._markers = markers
+        self._target_key = marker_key(marker)
+        self._tell = tell
         self._model = parse_model(model_file, "the model") if model_file else None
-        self._run, self._digest = markers.connection.stream.source_id, protocol.digest(model_file)
-        self._states = StateFeed(eeg, reader_files, self._run, self._digest)
-        self._restart_filters()
-        source_id = protocol.verdict_source_id(self._run)
+        self._run_id = markers.connection.stream.source_id
+        self._digest = protocol.digest(model_file)
+        self._states = StateFeed(eeg, reader_files, self._run_id, self._digest)
+        self._restart_detector()
+        source_id = protocol.verdict_source_id(self._run_id)
         self._outlet = TextOutlet(protocol.VERDICT_NAME, protocol.VERDICT_TYPE, source_id)
-        self._waiting: dict[float, tuple[float, float]] = {}  # onset -> raw stamp, time of arrival
-        self._start_s: float | None = None
-        self._beat_s = -math.inf
+        self._pending: dict[float, _PendingMarker] = {}  # by onset, on our clock
+        self._eeg_start_s: float | None = None  # the very first sample's time, on our clock
+        self._last_heartbeat_s = -math.inf
 
     def work(self) -> None:
+        """Judge until the marker stream ends. Markers that still lack their EEG then get a reason."""
         connection = self._markers.connection
         while self._markers.connection is connection:
             self._step()
-        if chunk := self._eeg.pull(0.0):
-            self._filter(chunk)
+        last_chunk = self._eeg.pull(0.0)
+        if last_chunk:
+            self._process_eeg(last_chunk)
         self._give_up("the stream ended first")
 
     def _step(self) -> None:
-        if not self._detector or self._detector.missing_s > 2 * _IDLE_S:
+        """Take in what both streams have sent, and publish whatever follows from it."""
+        if not self._detector or self._detector.missing_s > 2 * _IDLE_S:  # no verdict is due soon
             time.sleep(_IDLE_S)
         chunk = self._eeg.pull(_IDLE_S)
         now_s = time.monotonic()
-        if self._eeg.connection is not self._connection:
+        if self._eeg.connection is not self._eeg_connection:
             self._give_up("the EEG stream restarted")
-            self._restart_filters()
-        for sample, stamp in zip(*self._markers.pull(0.0), strict=True):
-            onset_s = float(stamp) + self._markers.offset_s
-            name, task_id = protocol.parse_cue(as_text(sample))
-            if self._detector and task_id is not None:
-                self._detector.cue(Cue(Marker(name, onset_s), task_id))
-            if self._detector and marker_key(name) == self._key:
-                while onset_s in self._waiting:  # two markers at one time each get their verdict
-                    onset_s = math.nextafter(onset_s, math.inf)
-                self._waiting[onset_s] = float(stamp), now_s
-                self._detector.ask(onset_s)
-        if chunk:
-            self._filter(chunk)
-        problem = self._eeg.problem
-        patience_s = self._model.settings.window_s if problem and self._model else _LONGEST_WAIT_S
-        if overdue := [
-            onset_s for onset_s, (_, came_s) in self._waiting.items() if now_s - came_s > patience_s
-        ]:
-            reason = problem or "the EEG never reached this time"
-            self._give_up(reason, math.nextafter(max(overdue), math.inf))
-        if now_s - self._beat_s >= protocol.HEARTBEAT_S:
-            self._beat_s = now_s
-            problem = problem or ("no EEG has arrived yet" if self._first_stamp is None else None)
-            self._outlet.send(Heartbeat(run=self._run, model=self._digest, problem=problem).model_dump_json())
+            self._restart_detector()
 
-    def _restart_filters(self) -> None:
+        marker_samples, marker_stamps = self._markers.pull(0.0)
+        for sample, raw_stamp in zip(marker_samples, marker_stamps, strict=True):
+            self._process_marker(as_text(sample), float(raw_stamp), now_s)
+        if chunk:
+            self._process_eeg(chunk)
+
+        problem = self._eeg.problem
+        self._give_up_overdue(problem, now_s)
+        if now_s - self._last_heartbeat_s >= protocol.HEARTBEAT_S:
+            self._last_heartbeat_s = now_s
+            self._send_heartbeat(problem)
+
+    def _restart_detector(self) -> None:
+        """Start with fresh filters on the EEG's present connection."""
         eeg = self._eeg
-        self._detector = (
-            OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name) if self._model else None
-        )
-        self._connection = eeg.connection
-        self._stamps = History(round((KEEP_S + 5) * eeg.sfreq_hz))
+        self._detector: OnlineDetector | None = None
+        if self._model:
+            self._detector = OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name)
+        self._eeg_connection = eeg.connection
+        self._raw_stamps = History(round(_KEEP_STAMPS_S * eeg.sfreq_hz))
         self._first_stamp: float | None = None
 
-    def _filter(self, chunk: Chunk) -> None:
+    def _process_marker(self, text: str, raw_stamp: float, arrival_s: float) -> None:
+        """Hand a run's cue to the detector, and ask for a verdict if the marker is the one to judge."""
+        if not self._detector:
+            return
+        onset_s = raw_stamp + self._markers.offset_s
+        name, task_id = protocol.parse_cue(text)
+        if task_id is not None:
+            self._detector.cue(Cue(Marker(name, onset_s), task_id))
+        if marker_key(name) == self._target_key:
+            while onset_s in self._pending:  # two markers at one time each get their verdict
+                onset_s = math.nextafter(onset_s, math.inf)
+            self._pending[onset_s] = _PendingMarker(raw_stamp, arrival_s)
+            self._detector.ask(onset_s)
+
+    def _process_eeg(self, chunk: Chunk) -> None:
+        """Feed the detector and the state readers, and publish what they find."""
         if self._first_stamp is None:
             self._first_stamp = float(chunk.stamps[0])
-        if self._start_s is None:
-            self._start_s = float(chunk.stamps[0]) + chunk.offset_s
-        self._stamps.append(chunk.stamps)
+        if self._eeg_start_s is None:
+            self._eeg_start_s = float(chunk.stamps[0]) + chunk.offset_s
+        self._raw_stamps.append(chunk.stamps)
         if self._detector:
-            self._publish(self._detector.push(chunk.samples, chunk.stamps + chunk.offset_s))
+            for detection in self._detector.push(chunk.samples, chunk.stamps + chunk.offset_s):
+                self._answer_marker(detection)
         for state in self._states.push(chunk):
-            self._outlet.send(state.model_dump_json())
-            self._tell(state)
+            self._publish(state)
+
+    def _give_up_overdue(self, problem: str | None, now_s: float) -> None:
+        """Give up on markers that have waited too long: while the EEG has a problem, longer than a window."""
+        patience_s = _LONGEST_WAIT_S
+        if problem and self._model:
+            patience_s = self._model.settings.window_s
+        overdue_onsets_s = [
+            onset_s for onset_s, marker in self._pending.items() if now_s - marker.arrival_s > patience_s
+        ]
+        if overdue_onsets_s:
+            just_after_s = math.nextafter(max(overdue_onsets_s), math.inf)
+            self._give_up(problem or "the EEG never reached this time", before_s=just_after_s)
 
     def _give_up(self, reason: str, before_s: float = math.inf) -> None:
+        """Answer the pending markers before a time with a reason in place of a score."""
         if self._detector:
-            self._publish(self._detector.give_up(reason, before_s))
+            for detection in self._detector.give_up(reason, before_s):
+                self._answer_marker(detection)
 
-    def _publish(self, detections: list[Detection]) -> None:
-        for found in detections:
-            at = None if found.sample is None else self._stamps.between(found.sample, found.sample + 1)
-            judgement = Judgement(
-                run=self._run,
-                model=self._digest,
-                marker_stamp=self._waiting.pop(found.onset_s)[0],
-                onset_s=None if self._start_s is None else round(found.onset_s - self._start_s, 6),
-                score=found.score,
-                detected=found.detected,
-                reason=found.reason and found.reason[:2000],
-                first_stamp=self._first_stamp,
-                onset_stamp=float(at[0]) if at is not None and len(at) else None,
-            )
-            self._outlet.send(judgement.model_dump_json())
-            self._tell(judgement)
+    def _answer_marker(self, detection: Detection) -> None:
+        """Publish a detection as the verdict on its pending marker."""
+        marker = self._pending.pop(detection.onset_s)
+        since_start_s = None
+        if self._eeg_start_s is not None:
+            since_start_s = round(detection.onset_s - self._eeg_start_s, 6)
+        reason = detection.reason
+        if reason:
+            reason = reason[: protocol.MAX_REASON_LENGTH]
+        judgement = Judgement(
+            run=self._run_id,
+            model=self._digest,
+            marker_stamp=marker.raw_stamp,
+            onset_s=since_start_s,
+            score=detection.score,
+            detected=detection.detected,
+            reason=reason,
+            first_stamp=self._first_stamp,
+            onset_stamp=self._raw_stamp_of(detection.sample),
+        )
+        self._publish(judgement)
+
+    def _raw_stamp_of(self, sample: int | None) -> float | None:
+        """The timestamp that a sample was sent with, if it is still held."""
+        if sample is None:
+            return None
+        stamps = self._raw_stamps.between(sample, sample + 1)
+        return float(stamps[0]) if len(stamps) else None
+
+    def _publish(self, report: Judgement | State) -> None:
+        self._outlet.send(report.model_dump_json())
+        self._tell(report)
+
+    def _send_heartbeat(self, problem: str | None) -> None:
+        if not problem and self._first_stamp is None:
+            problem = "no EEG has arrived yet"
+        heartbeat = Heartbeat(run=self._run_id, model=self._digest, problem=problem)
+        self._outlet.send(heartbeat.model_dump_json())

@@ -13,37 +13,49 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_validator
 
 from ebr.lsl.amplifier import Amplifier
 
-CUE_NAME, CUE_TYPE = "Brainpace-Cues", "BrainpaceCues"
-VERDICT_NAME, VERDICT_TYPE = "Brainpace-Verdicts", "BrainpaceVerdicts"
+CUE_NAME = "Brainpace-Cues"
+CUE_TYPE = "BrainpaceCues"
+VERDICT_NAME = "Brainpace-Verdicts"
+VERDICT_TYPE = "BrainpaceVerdicts"
 HEARTBEAT_S = 0.25
+MAX_REASON_LENGTH = 2000
+
+_CUE = re.compile(r"(?P<marker>.*)\|task (?P<task_id>\d{1,9})")
 
 
 def verdict_source_id(run_id: str) -> str:
+    """The source ID of the verdict stream that answers a run. `run_id` is its marker stream's source ID."""
     return f"{run_id}-verdicts"
 
 
 def cue_text(marker: str, task_id: int) -> str:
+    """A sample of the cue stream: a marker with the task that it belongs to, as in `S  1|task 7`."""
     return f"{marker}|task {task_id}"
 
 
 def parse_cue(text: str) -> tuple[str, int | None]:
-    """The marker, and its task if a run sent it."""
-    match = re.fullmatch(r"(.*)\|task (\d{1,9})", text)
-    return (match[1], int(match[2])) if match else (text, None)
+    """Split a cue into its marker and its task. A marker that no run sent has no task."""
+    match = _CUE.fullmatch(text)
+    if not match:
+        return text, None
+    return match["marker"], int(match["task_id"])
 
 
 def digest(model_file: bytes) -> str:
+    """A short fingerprint of a model file, by which a run knows that a report comes from its own model."""
     return hashlib.sha256(model_file).hexdigest()[:16]
 
 
 class _Message(BaseModel):
+    """What travels as JSON between the two processes. It is checked strictly when it arrives."""
+
     model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
 
     version: Literal[1] = 1
 
 
 class Job(_Message):
-    """Judge this amplifier's EEG after each `marker`, with this model file."""
+    """What a run asks for: judge this amplifier's EEG after each `marker`, with these model files."""
 
     amplifier: Amplifier
     marker: str
@@ -52,30 +64,33 @@ class Job(_Message):
 
     @property
     def model_file(self) -> bytes:
+        """The content of the detector's model file. Empty for a run without a detector."""
         return base64.b64decode(self.detector_base64)
 
     @property
     def reader_files(self) -> list[bytes]:
+        """The content of each state reader's model file."""
         return [base64.b64decode(text) for text in self.readers_base64]
 
 
 class _Report(_Message):
-    """`run` is the marker stream's source ID, and `model` the digest of the model file."""
+    """What the eBR process sends. `run` is the marker stream's source ID, and `model` the model's digest."""
 
     run: str
     model: str
 
 
 class Heartbeat(_Report):
-    """Without a `problem`, markers and EEG are both arriving."""
+    """A sign that the eBR process is alive. Without a `problem`, markers and EEG are both arriving."""
 
     type: Literal["heartbeat"] = "heartbeat"
-    problem: str | None = Field(default=None, max_length=2000)
+    problem: str | None = Field(default=None, max_length=MAX_REASON_LENGTH)
 
 
 class Judgement(_Report):
-    """`marker_stamp` echoes the marker's raw stamp, so that no clock correction can confuse two markers.
+    """The verdict on one marker: its `score` and whether a P300 was `detected`, or the `reason` for none.
 
+    `marker_stamp` echoes the marker's raw stamp, so that no clock correction can confuse two markers.
     The other stamps are the EEG's raw ones: the first sample that the filters saw, and the marker's sample.
     With them the score can be worked out again from the recording.
     """
@@ -85,13 +100,14 @@ class Judgement(_Report):
     onset_s: float | None = None
     score: float | None
     detected: bool | None
-    reason: str | None = Field(default=None, max_length=2000)
+    reason: str | None = Field(default=None, max_length=MAX_REASON_LENGTH)
     first_stamp: float | None = None
     onset_stamp: float | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.detected != (None if self.score is None else self.score > 0):
+    def _detected_follows_from_score(self) -> Self:
+        expected = None if self.score is None else self.score > 0
+        if self.detected != expected:
             raise ValueError("detected contradicts score")
         return self
 
@@ -107,6 +123,7 @@ class State(_Report):
     first_stamp: float
 
 
+# Parses whatever comes on the verdict stream.
 REPORT: TypeAdapter[Heartbeat | Judgement | State] = TypeAdapter(
     Annotated[Heartbeat | Judgement | State, Field(discriminator="type")]
 )

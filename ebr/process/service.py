@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NoReturn
 
 from pydantic import ValidationError
 
@@ -11,18 +12,24 @@ from brainpace_common.errors import InputError
 from ebr.detection.detector import warm_up
 from ebr.detection.model import load_model, parse_model
 from ebr.lsl.amplifier import EegInlet, open_amplifier, wait_for
-from ebr.lsl.discovery import Stream, find_one
+from ebr.lsl.discovery import POLL_S, Stream, find_one
 from ebr.lsl.subscription import Subscription
 from ebr.process.judge import Judge
 from ebr.process.protocol import CUE_TYPE, Job, Judgement, State
 from ebr.process.states import StateFeed
 from ebr.states.model import LIVE, load_state_model
 
-_FIND_S = 10.0
+_FIND_TIMEOUT_S = 10.0
+_RETRY_AFTER_S = 1.0  # a run that cannot be served is still there at the next look
+# Readers alone let the EEG gather for a moment, since batches cost less than single chunks.
+_BATCH_S = 0.05
+_PULL_TIMEOUT_S = 0.1
 
 
 @dataclass(frozen=True)
 class Listener:
+    """Callbacks for whoever started the process: one for each verdict or state, one for lines of progress."""
+
     verdict: Callable[[Judgement | State], None] = lambda judgement: None
     status: Callable[[str], None] = lambda text: None
 
@@ -31,27 +38,8 @@ def serve_runs(run_id: str | None, listener: Listener) -> None:
     """Do the job of each adaptive run that appears, or of the one named. Never returns."""
     while True:
         listener.status("Waiting for an adaptive run.")
-        cues = Subscription(
-            lambda stream: stream.type == CUE_TYPE and stream.is_text and run_id in (None, stream.source_id)
-        )
-        while not cues.connection:
-            cues.look()
-            time.sleep(0.05)
-        try:
-            job = Job.model_validate_json(cues.connection.described("job"))
-            if job.model_file:
-                warm_up(parse_model(job.model_file, "the model"))
-            eeg = EegInlet(wait_for(job.amplifier), job.amplifier.unit)
-            judge = Judge(eeg, cues, job.marker, job.model_file, job.reader_files, listener.verdict)
-        except (InputError, ValidationError, ValueError) as error:
-            is_unreadable = not isinstance(error, InputError)
-            why = "its job cannot be read; use one version of Brainpace on both" if is_unreadable else error
-            listener.status(f"Cannot serve this run: {why}")
-            time.sleep(1.0)
-            continue
-        listener.status(f"Serving a run, on {eeg.name}.")
-        judge.work()
-        del judge, eeg
+        cues = _wait_for_cues(run_id)
+        _serve_run(cues, listener)
 
 
 def judge_streams(
@@ -63,28 +51,84 @@ def judge_streams(
     marker: str,
     listener: Listener,
 ) -> None:
-    """Returns when the marker stream ends. Readers alone need no markers, and go on for good."""
+    """Run a detector's `model` and state `readers` on any EEG stream, with a verdict after each `marker`.
+
+    Returns when the marker stream ends. Readers alone need no markers, and go on for good.
+    """
     if model:  # before connecting, so that no EEG piles up meanwhile
         warm_up(load_model(model))
-    if len({load_state_model(path, LIVE).name for path in readers}) < len(readers):
+    reader_names = {load_state_model(path, LIVE).name for path in readers}
+    if len(reader_names) < len(readers):
         raise InputError("--state names two models of one reader; keep one")
-    eeg, reader_files = open_amplifier(eeg_name, unit, _FIND_S), [path.read_bytes() for path in readers]
+    eeg = open_amplifier(eeg_name, unit, _FIND_TIMEOUT_S)
+    reader_files = [path.read_bytes() for path in readers]
     if model is None:
-        feed = StateFeed(eeg, reader_files, eeg.amplifier.source_id or eeg.amplifier.name, "")
-        listener.status(f"Reading {eeg.name}.")
-        while True:
-            time.sleep(0.05)
-            for state in feed.push(chunk) if (chunk := eeg.pull(0.1)) else ():
-                listener.verdict(state)
+        _read_states_forever(eeg, reader_files, listener)
 
-    def accepts(stream: Stream) -> bool:
-        return stream.is_called(markers_name) if markers_name else stream.type.lower() == "markers"
-
-    what = f'marker stream "{markers_name}"' if markers_name else "marker stream"
-    stream = find_one(what, accepts, _FIND_S, "--markers NAME")
-    markers = Subscription(lambda other: False, stream)
+    stream = _find_marker_stream(markers_name)
+    markers = Subscription(accepts=lambda other: False, first=stream)  # no other stream may take its place
     if not markers.connection:
         raise InputError(f"the marker stream {stream} does not answer; check its sender and the firewall")
     judge = Judge(eeg, markers, marker, model.read_bytes(), reader_files, listener.verdict)
     listener.status(f'Judging {eeg.name} after each "{marker}" of "{stream.name}".')
     judge.work()
+
+
+def _wait_for_cues(run_id: str | None) -> Subscription:
+    """Connect to the cue stream of the run named, or of any run, however long that takes."""
+
+    def accepts(stream: Stream) -> bool:
+        is_cue_stream = stream.type == CUE_TYPE and stream.is_text
+        return is_cue_stream and (run_id is None or stream.source_id == run_id)
+
+    cues = Subscription(accepts)
+    while not cues.connection:
+        cues.look()
+        time.sleep(POLL_S)
+    return cues
+
+
+def _serve_run(cues: Subscription, listener: Listener) -> None:
+    """Do the job in a cue stream's description until that stream ends, or say why it cannot be done."""
+    assert cues.connection
+    try:
+        job = Job.model_validate_json(cues.connection.described("job"))
+        if job.model_file:
+            warm_up(parse_model(job.model_file, "the model"))
+        eeg = EegInlet(wait_for(job.amplifier), job.amplifier.unit)
+        judge = Judge(eeg, cues, job.marker, job.model_file, job.reader_files, listener.verdict)
+    except InputError as error:
+        _decline_run(str(error), listener)
+    except (ValidationError, ValueError):
+        _decline_run("its job cannot be read; use one version of Brainpace on both", listener)
+    else:
+        listener.status(f"Serving a run, on {eeg.name}.")
+        judge.work()
+
+
+def _decline_run(reason: str, listener: Listener) -> None:
+    listener.status(f"Cannot serve this run: {reason}")
+    time.sleep(_RETRY_AFTER_S)
+
+
+def _find_marker_stream(name: str | None) -> Stream:
+    """The stream of that name or source ID; without a name, the only one of type Markers."""
+
+    def accepts(stream: Stream) -> bool:
+        return stream.is_called(name) if name else stream.type.lower() == "markers"
+
+    what = f'marker stream "{name}"' if name else "marker stream"
+    return find_one(what, accepts, _FIND_TIMEOUT_S, "--markers NAME")
+
+
+def _read_states_forever(eeg: EegInlet, reader_files: Sequence[bytes], listener: Listener) -> NoReturn:
+    """Run the state readers without a detector. The amplifier's ID stands in for a run's."""
+    run_id = eeg.amplifier.source_id or eeg.amplifier.name
+    feed = StateFeed(eeg, reader_files, run_id, digest="")
+    listener.status(f"Reading {eeg.name}.")
+    while True:
+        time.sleep(_BATCH_S)
+        chunk = eeg.pull(_PULL_TIMEOUT_S)
+        if chunk:
+            for state in feed.push(chunk):
+                listener.verdict(state)

@@ -2,52 +2,73 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from ebr.lsl.amplifier import Chunk, EegInlet
 from ebr.lsl.library import lsl
 from ebr.process.protocol import State
 from ebr.states.model import LIVE, OnlineReader, parse_state_model
 
+_CHANNELS = ["value", "alarm"]
+
 
 class StateFeed:
-    def __init__(self, eeg: EegInlet, model_files: Sequence[bytes], run: str, digest: str) -> None:
-        self._eeg, self._run, self._digest = eeg, run, digest
-        self._models = [parse_state_model(content, "a reader's model", LIVE) for content in model_files]
-        self._outlets = {}
-        for model in self._models:
-            info = lsl().StreamInfo(
-                f"Brainpace-{model.name}", "BrainpaceState", 2, 0.0, "double64", f"{run}-{model.name}"
-            )
-            info.set_channel_labels(["value", "alarm"])
-            self._outlets[model.name] = lsl().StreamOutlet(info)
-        self._restart()
+    """Runs state readers on live EEG, and sends each reader's values on the stream `Brainpace-NAME`.
 
-    def _restart(self) -> None:
-        eeg = self._eeg
-        self._readers = [OnlineReader(model, eeg.sfreq_hz, eeg.channels, eeg.name) for model in self._models]
-        self._connection = eeg.connection
+    `run_id` and the detector's `digest` go into each `State`, so that a run knows its own.
+    """
+
+    def __init__(self, eeg: EegInlet, model_files: Sequence[bytes], run_id: str, digest: str) -> None:
+        self._eeg = eeg
+        self._run_id = run_id
+        self._digest = digest
+        self._models = [parse_state_model(content, "a reader's model", LIVE) for content in model_files]
+        self._outlets = {model.name: _open_outlet(model.name, run_id) for model in self._models}
         self._first_stamp: float | None = None
+        self._restart_readers()
 
     def push(self, chunk: Chunk) -> list[State]:
-        """A sample is stamped with its window's start."""
-        if self._eeg.connection is not self._connection:
-            self._restart()
+        """Feed every reader a chunk. Sends and returns the states of the windows that it completes.
+
+        On LSL a state is stamped with its window's start, and an unknown value is NaN.
+        """
+        if self._eeg.connection is not self._eeg_connection:
+            self._restart_readers()
         if self._first_stamp is None:
             self._first_stamp = float(chunk.stamps[0])
         states = []
         for reader in self._readers:
-            for found in reader.push(chunk.samples, chunk.stamps + chunk.offset_s):
-                value = math.nan if found.value is None else found.value
-                self._outlets[found.reader].push_sample([value, float(found.alarm)], found.onset_s)
-                states.append(
-                    State(
-                        run=self._run,
-                        model=self._digest,
-                        reader=found.reader,
-                        index=found.index,
-                        value=found.value,
-                        alarm=found.alarm,
-                        first_stamp=self._first_stamp,
-                    )
+            for reading in reader.push(chunk.samples, chunk.stamps + chunk.offset_s):
+                value = math.nan if reading.value is None else reading.value
+                self._outlets[reading.reader].push_sample([value, float(reading.alarm)], reading.onset_s)
+                state = State(
+                    run=self._run_id,
+                    model=self._digest,
+                    reader=reading.reader,
+                    index=reading.index,
+                    value=reading.value,
+                    alarm=reading.alarm,
+                    first_stamp=self._first_stamp,
                 )
+                states.append(state)
         return states
+
+    def _restart_readers(self) -> None:
+        """Start with fresh readers on the EEG's present connection."""
+        eeg = self._eeg
+        self._readers = [OnlineReader(model, eeg.sfreq_hz, eeg.channels, eeg.name) for model in self._models]
+        self._eeg_connection = eeg.connection
+        self._first_stamp = None
+
+
+def _open_outlet(reader_name: str, run_id: str) -> Any:
+    info = lsl().StreamInfo(
+        name=f"Brainpace-{reader_name}",
+        type="BrainpaceState",
+        channel_count=len(_CHANNELS),
+        nominal_srate=0.0,
+        channel_format="double64",
+        source_id=f"{run_id}-{reader_name}",
+    )
+    info.set_channel_labels(_CHANNELS)
+    return lsl().StreamOutlet(info)
