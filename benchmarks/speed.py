@@ -12,79 +12,125 @@ from ebr.settings import DetectorSettings
 from ebr.signal.chain import Chain
 from ebr.signal.filters import Decimator, anti_alias, dc_removal
 
-SFREQ_HZ, PIECE = 5000, 30_000  # about what a recording is read in
+SFREQ_HZ = 5000
+N_CHANNELS = 64
+CHUNK = 30_000  # samples; about what a recording is read in
+CHUNKS_PER_WINDOW = 5  # a window every 30 s
+
+# The work that all three are timed on.
+HIGHPASS_HZ = 0.1
+LOWPASS_HZ = 4
+OUTPUT_HZ = 25
+
+TONE_STEP_HZ = 0.7
+TONE_S = 4
+N_TONE_BATCHES = 20  # all tones at once would take too much memory
 
 
-def through_the_chain(samples: np.ndarray, repeats: int = 1) -> None:
-    """All of it: the checks for bad samples and for jumps, the filters, and a window every 30 s."""
-    chain, n = Chain(SFREQ_HZ, DetectorSettings()), 0
-    times_s = np.arange(PIECE) / SFREQ_HZ
+def run_chain(samples: np.ndarray, repeats: int = 1) -> None:
+    """Push samples through all of the chain: the checks for bad samples and jumps, filters and windows."""
+    chain = Chain(SFREQ_HZ, DetectorSettings())
+    chunk_times_s = np.arange(CHUNK) / SFREQ_HZ
+    n_pushed = 0
     for _ in range(repeats):
-        for start in range(0, len(samples), PIECE):
-            if start % (5 * PIECE) == 0:
-                chain.mark(n / SFREQ_HZ + 1)
-            chain.push(samples[start : start + PIECE], times_s + n / SFREQ_HZ)
-            n += PIECE
+        for start in range(0, len(samples), CHUNK):
+            start_s = n_pushed / SFREQ_HZ
+            if start % (CHUNKS_PER_WINDOW * CHUNK) == 0:
+                chain.mark(start_s + 1)
+            chain.push(samples[start : start + CHUNK], chunk_times_s + start_s)
+            n_pushed += CHUNK
 
 
 def filter_and_decimate(samples: np.ndarray) -> np.ndarray:
     """The chain's filters alone, from 5 kHz to 25 Hz: the work that the peers are timed on."""
-    decimate = Decimator(SFREQ_HZ)
-    smooth = dc_removal(0.1, decimate.sfreq_hz).then(anti_alias(4, decimate.sfreq_hz))
-    pieces = (samples[at : at + PIECE] for at in range(0, len(samples), PIECE))
-    return np.concatenate([smooth(decimate(piece))[::5].copy() for piece in pieces])
+    decimator = Decimator(SFREQ_HZ)
+    working_hz = decimator.sfreq_hz
+    band_pass = dc_removal(HIGHPASS_HZ, working_hz).then(anti_alias(LOWPASS_HZ, working_hz))
+    step = round(working_hz / OUTPUT_HZ)
+    outputs = []
+    for start in range(0, len(samples), CHUNK):
+        filtered = band_pass(decimator(samples[start : start + CHUNK]))
+        outputs.append(filtered[::step].copy())
+    return np.concatenate(outputs)
+
+
+def folded_hz(tones_hz: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The frequencies at which tones appear when they are sampled at this rate."""
+    return np.abs((tones_hz + rate_hz / 2) % rate_hz - rate_hz / 2)
 
 
 def worst_alias_db(settings: DetectorSettings) -> float:
-    """Over all tones that the two decimations fold into the pass band."""
-    slow_hz, worst = Decimator(SFREQ_HZ).sfreq_hz, 0.0
-    tones_hz = np.arange(settings.rate_hz - settings.lowpass_hz, SFREQ_HZ / 2, 0.7)
-    folded_hz = np.abs((tones_hz + slow_hz / 2) % slow_hz - slow_hz / 2)
-    tones_hz = tones_hz[
-        np.abs((folded_hz + settings.rate_hz / 2) % settings.rate_hz - settings.rate_hz / 2)
-        <= settings.lowpass_hz
-    ]
-    for part in np.array_split(tones_hz, 20):
-        tones = np.sin(2 * np.pi * part * np.arange(4 * SFREQ_HZ)[:, None] / SFREQ_HZ).astype(np.float32)
-        out = anti_alias(settings.lowpass_hz, slow_hz)(Decimator(SFREQ_HZ)(tones))
-        worst = max(worst, np.abs(out[len(out) * 3 // 4 :]).max())
-    return float(20 * np.log10(worst))
+    """The greatest gain among all tones that the two decimations fold into the pass band."""
+    working_hz = Decimator(SFREQ_HZ).sfreq_hz
+    tones_hz = np.arange(settings.rate_hz - settings.lowpass_hz, SFREQ_HZ / 2, TONE_STEP_HZ)
+    aliases_hz = folded_hz(folded_hz(tones_hz, working_hz), settings.rate_hz)
+    tones_hz = tones_hz[aliases_hz <= settings.lowpass_hz]
+
+    sample_numbers = np.arange(TONE_S * SFREQ_HZ)[:, None]
+    worst_gain = 0.0
+    for batch_hz in np.array_split(tones_hz, N_TONE_BATCHES):
+        tones = np.sin(2 * np.pi * batch_hz * sample_numbers / SFREQ_HZ).astype(np.float32)
+        decimator = Decimator(SFREQ_HZ)
+        lowpass = anti_alias(settings.lowpass_hz, working_hz)
+        filtered = lowpass(decimator(tones))
+        settled = filtered[len(filtered) * 3 // 4 :]
+        worst_gain = max(worst_gain, np.abs(settled).max())
+    return float(20 * np.log10(worst_gain))
 
 
-def main() -> None:
-    samples = np.random.default_rng(0).standard_normal((60 * SFREQ_HZ, 64), np.float32) * 10
-    rows, sos = (
-        np.ascontiguousarray(samples.T, float),
-        signal.butter(4, [0.1, 4], "bandpass", fs=SFREQ_HZ, output="sos"),
-    )
+def peak_memory_mb(one_minute: np.ndarray, minutes: int) -> float:
+    """The most that the chain allocates at once over this many minutes of EEG."""
+    tracemalloc.start()
+    run_chain(one_minute, minutes)
+    _, peak_bytes = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak_bytes / 1e6
+
+
+def report_speed(samples: np.ndarray) -> None:
+    """Time our filters, SciPy's and MNE's on the same samples, and then our whole chain."""
+    by_channel = np.ascontiguousarray(samples.T, float)  # as the peers take it
+    sos = signal.butter(4, [HIGHPASS_HZ, LOWPASS_HZ], "bandpass", fs=SFREQ_HZ, output="sos")
+    step = SFREQ_HZ // OUTPUT_HZ
+
+    def with_scipy() -> np.ndarray:
+        return signal.sosfilt(sos, by_channel)[:, ::step]
+
+    def with_mne() -> np.ndarray:
+        filtered = mne.filter.filter_data(by_channel, SFREQ_HZ, HIGHPASS_HZ, LOWPASS_HZ, verbose="error")
+        return filtered[:, ::step]
+
     # In turns, since a shared machine's speed changes from second to second.
-    rounds = [
-        (best_s(lambda: filter_and_decimate(samples)), best_s(lambda: signal.sosfilt(sos, rows)[:, ::200]))
-        for _ in range(15)
-    ]
-    ours_s, scipy_s = np.min(rounds, axis=0)
-    mne_s = best_s(lambda: mne.filter.filter_data(rows, SFREQ_HZ, 0.1, 4, verbose="error")[:, ::200], 2)
-    chain_s = best_s(lambda: through_the_chain(samples), 9)
+    our_times_s = []
+    scipy_times_s = []
+    for _ in range(15):
+        our_times_s.append(best_s(lambda: filter_and_decimate(samples)))
+        scipy_times_s.append(best_s(with_scipy))
+    ours_s = min(our_times_s)
+    scipy_s = min(scipy_times_s)
+    mne_s = best_s(with_mne, repeats=2)
+    chain_s = best_s(lambda: run_chain(samples), repeats=9)
+
     report(
         "60 s", f"{1000 * ours_s:.1f} ms to filter and decimate, {1000 * chain_s:.1f} ms for the whole chain"
     )
     report("Faster than MNE's filter_data", f"{mne_s / ours_s:.0f} times", "50", mne_s >= 50 * ours_s)
     report("Faster than sosfilt at full rate", f"{scipy_s / ours_s:.1f} times", "8", scipy_s >= 8 * ours_s)
+
+
+def main() -> None:
+    """Print the chain's speed, its worst aliases and its memory, each with its target."""
+    one_minute = np.random.default_rng(0).standard_normal((60 * SFREQ_HZ, N_CHANNELS), np.float32) * 10
+    report_speed(one_minute)
+
     for name in ("paper", "blend"):
         alias_db = worst_alias_db(DetectorSettings(name=name))
         report(f"Worst alias, {name}", f"{alias_db:.0f} dB", "-50 dB", alias_db <= -50)
-    peaks = []
-    for minutes in (2, 20):
-        tracemalloc.start()
-        through_the_chain(samples, minutes)
-        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
-        tracemalloc.stop()
-    report(
-        "Peak memory for 2 and 20 minutes",
-        "{:.1f} and {:.1f} MB".format(*peaks),
-        "flat",
-        peaks[1] < 1.1 * peaks[0],
-    )
+
+    short_mb = peak_memory_mb(one_minute, minutes=2)
+    long_mb = peak_memory_mb(one_minute, minutes=20)
+    is_flat = long_mb < 1.1 * short_mb
+    report("Peak memory for 2 and 20 minutes", f"{short_mb:.1f} and {long_mb:.1f} MB", "flat", is_flat)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,10 @@ from ebr.recordings.recording import in_memory
 
 
 def recording_of(samples, sfreq_hz, markers=(), names=None):
+    """A recording in memory of (n_samples, n_channels), whose channels are all EEG."""
     names = names or [f"E{i}" for i in range(samples.shape[1])]
-    channels, times_s = [Channel(name) for name in names], np.arange(len(samples)) / sfreq_hz
+    channels = [Channel(name) for name in names]
+    times_s = np.arange(len(samples)) / sfreq_hz
     return in_memory("made up", sfreq_hz, channels, samples.astype(np.float32), times_s, markers)
 
 
@@ -24,6 +26,7 @@ def oddball(n_targets=40, sfreq_hz=200.0, n_channels=4, p300_uv=15.0, seed=0):
 
 
 def save_as_brainvision(recording, folder):
+    """Write a recording into a folder as a run would, and give the path of its header."""
     folder.mkdir(exist_ok=True)
     writer = EegWriter(folder, recording.sfreq_hz, recording.channels, "")
     for marker in sorted(recording.markers, key=lambda marker: marker.onset_s):

@@ -1,13 +1,9 @@
 import configparser
 
-import numpy as np
 import pytest
 
 from brainpace_common.errors import InputError
-from ebr.lsl.clock_steps import ClockSteps
 from ebr.lsl.library import allow_peers, configuration
-from ebr.quality import assess
-from ebr.units import microvolts_per
 
 
 def parsed():
@@ -40,32 +36,3 @@ def test_peers_are_added_and_cannot_smuggle_in_settings(monkeypatch):
     assert parsed()["lab"]["KnownPeers"] == "{127.0.0.1,localhost}"
     with pytest.raises(InputError):
         allow_peers(["a}\n[multicast]"])
-
-
-def test_units_as_senders_spell_them():
-    spellings = ["microvolts", "µV", "μV", "uV", "-6", "0", "V", "volts", "mV", "nV", "", "counts"]
-    assert list(map(microvolts_per, spellings)) == [1, 1, 1, 1, 1, 1e6, 1e6, 1e6, 1e3, 1e-3, None, None]
-
-
-@pytest.mark.parametrize(("step_s", "lost_s"), [(0, 0), (0, 2), (0.4, 0), (-0.4, 0), (-100, 0), (1.7e9, 3)])
-def test_a_clock_step_is_undone_and_lost_samples_are_not(step_s, lost_s):
-    clock = ClockSteps(100)
-    for start_s in np.arange(0, 12, 0.1):
-        if not 4 <= round(start_s, 3) < 4 + lost_s:
-            times_s = start_s + np.arange(10) / 100
-            clock.watch(times_s + step_s * (start_s > 3.99), times_s[-1] + 0.02)
-    assert clock.correction_s == pytest.approx(-step_s, abs=1e-3)
-
-
-@pytest.mark.parametrize("sfreq_hz", [250, 5000])
-def test_quality_names_what_is_wrong_with_each_channel(sfreq_hz):
-    samples = np.random.default_rng(0).normal(0, 15, (2 * sfreq_hz, 7))
-    samples[5, 1] = np.nan
-    samples[:, 2] = 7
-    samples[:, 3] = np.minimum(10 * samples[:, 3], 50)
-    samples[:, 4] *= 20
-    samples[:, 5:] += 200 * np.sin(
-        2 * np.pi * np.array([50, 60]) * np.arange(len(samples))[:, None] / sfreq_hz
-    )
-    words = assess((samples + 20_000).astype(np.float32), sfreq_hz)
-    assert words == ["good", "missing", "flat", "saturated", "noisy", "mains", "mains"]

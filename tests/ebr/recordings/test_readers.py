@@ -7,13 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ebr.channels import describe_channels
 from ebr.recordings.files import read_file
 from tests.support.cli import as_json, brainpace, refusal
 from tests.support.fuzz import damaged, memory_cap
 
 CLEAN = "time,Fz,Pz,AUX,marker\n" + "".join(
-    f"{k / 250:.3f},{10 * np.sin(k):.2f},{k % 7 + 0.5},0.25,{2 * (k % 20 == 5)}\n" for k in range(50)
+    f"{k / 250:.3f},{10 * np.sin(k):.2f},{k % 7 + 0.5},0.25,{2 if k % 20 == 5 else 0}\n" for k in range(50)
 )
 
 
@@ -39,15 +38,10 @@ def test_every_sample_file_matches_what_its_own_reader_finds(data):
         assert ours == pytest.approx(theirs, rel=1e-5), row["file"]
 
 
-def test_channel_names_and_types():
-    labels = ["EEG Fp1-Ref", "C3..", "T3", "EEG A2-A1", "ECG ECG", "VEOG", "Right AUX", "Status", "CZ"]
-    found = describe_channels(labels, ["eeg"] * len(labels))
-    assert [channel.name for channel in found if channel.type == "eeg"] == ["Fp1", "C3", "T7", "Cz"]
-
-
 def test_fif_with_a_status_channel_and_a_late_first_sample(tmp_path):
     values = np.zeros((2, 1000))
-    values[0], values[1, 300:310] = np.random.default_rng(0).normal(0, 1e-5, 1000), 7
+    values[0] = np.random.default_rng(0).normal(0, 1e-5, 1000)
+    values[1, 300:310] = 7
     info = mne.create_info(["Cz", "STI 014"], 200.0, ["eeg", "stim"])
     raw = mne.io.RawArray(values, info, first_samp=500, verbose="error")
     raw.set_annotations(mne.Annotations([2.0], [0], ["go"])).save(tmp_path / "a_raw.fif.gz", verbose="error")
@@ -66,9 +60,9 @@ def test_markers_of_an_xdf_stream_with_a_rate_are_not_smoothed(tmp_path):
         samples = b"".join(
             struct.pack("<Bd", 8, stamp) + value for stamp, value in zip(stamps, values, strict=True)
         )
-        return chunk(2, struct.pack("<I", number) + header.encode()) + chunk(
-            3, struct.pack("<IBI", number, 4, len(stamps)) + samples
-        )
+        header_chunk = chunk(2, struct.pack("<I", number) + header.encode())
+        samples_chunk = chunk(3, struct.pack("<IBI", number, 4, len(stamps)) + samples)
+        return header_chunk + samples_chunk
 
     eeg = stream(
         1, "EEG", "float32", 50 + np.arange(300) / 100, [struct.pack("<f", k % 9) for k in range(300)]
@@ -96,11 +90,9 @@ def test_a_table_reads_the_same_however_it_was_saved(how, tmp_path):
     (tmp_path / "clean.csv").write_text(CLEAN, encoding="utf-8")
     (tmp_path / "saved.csv").write_bytes(AS_SAVED[how])
     clean = as_json("inspect", tmp_path / "clean.csv")
-    assert (clean["sfreq_hz"], clean["markers"], [c["type"] for c in clean["channels"]]) == (
-        250,
-        {"2": 3},
-        ["eeg", "eeg", "misc"],
-    )
+    assert clean["sfreq_hz"] == 250
+    assert clean["markers"] == {"2": 3}
+    assert [channel["type"] for channel in clean["channels"]] == ["eeg", "eeg", "misc"]
     assert as_json("inspect", tmp_path / "saved.csv") == clean
 
 

@@ -9,7 +9,8 @@ from ebr.signal.filters import Decimator
 
 
 def windows(samples, sfreq_hz, onsets_s, times_s=None, chunk=1000):
-    chain, found = Chain(sfreq_hz, DetectorSettings()), []
+    chain = Chain(sfreq_hz, DetectorSettings())
+    found = []
     times_s = np.arange(len(samples)) / sfreq_hz if times_s is None else times_s
     for onset_s in onsets_s:  # all ahead of their EEG
         chain.mark(onset_s)
@@ -26,7 +27,8 @@ def noise(duration_s, sfreq_hz, n_channels=2):
 @given(st.sampled_from([100, 128, 250, 512, 1000.012]), st.integers(1, 700))
 def test_output_does_not_depend_on_the_chunks(sfreq_hz, chunk):
     samples = noise(4, sfreq_hz)
-    ((whole,), (chunked,)) = (windows(samples, sfreq_hz, [2.3], chunk=n) for n in (len(samples), chunk))
+    (whole,) = windows(samples, sfreq_hz, [2.3], chunk=len(samples))
+    (chunked,) = windows(samples, sfreq_hz, [2.3], chunk=chunk)
     assert chunked.data == pytest.approx(whole.data, abs=1e-4)
 
 
@@ -66,10 +68,8 @@ def test_windows_are_found_by_timestamp_when_the_true_rate_differs():
 def test_a_jump_either_way_spoils_its_window_and_no_later_one(jump_s):
     times_s = np.arange(2500) / 250
     times_s[625:] += jump_s
-    assert [w.fault for w in windows(noise(10, 250), 250, [2.0, 6.0], times_s)] == [
-        "the EEG's timestamps jump",
-        None,
-    ]
+    found = windows(noise(10, 250), 250, [2.0, 6.0], times_s)
+    assert [window.fault for window in found] == ["the EEG's timestamps jump", None]
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 0.0, 1e30])
