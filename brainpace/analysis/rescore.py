@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -11,7 +12,7 @@ from brainpace.session.calibration import train_for
 from brainpace.session.events import by_task, first_messages
 from brainpace.session.pacing import start_pacing
 from brainpace.session.recordings import open_recording
-from brainpace.session.store import Session
+from brainpace.session.store import Session, open_session
 from brainpace.study.scenario.loader import vary
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
@@ -26,6 +27,27 @@ CAVEAT = (
 )
 
 Verdicts = Mapping[int, VerdictGiven]  # by task
+
+
+def rescore_session(
+    folder: Path,
+    run: int | None,
+    *,
+    detector: str | None,
+    model_path: Path | None,
+    pacing: str | None,
+    settings: Sequence[str],
+) -> list[dict[str, Any]]:
+    """Rescore one run of a session, or else each run that is not fixed in the changed scenario."""
+    session = open_session(folder)
+    scenario = variant(session.scenario, detector, pacing, settings)
+    numbers = list(session.recorded_runs(run))
+    if not run:
+        numbers = [number for number in numbers if scenario.run(number).isi.mode != "fixed"]
+    if not numbers:
+        raise InputError(f"{folder} has no adaptive run to rescore")
+    model = load_model(model_path) if model_path else None
+    return [rescore(session, number, scenario, model) for number in numbers]
 
 
 def variant(

@@ -1,7 +1,8 @@
-"""replay, rescore, report and export."""
+"""The commands that work on recorded sessions: replay, rescore, report and export."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -17,7 +18,16 @@ Sessions = Annotated[
 ]
 OneRun = Annotated[int | None, Option("--run", metavar="N", help="Only this run.")]
 
-_VIDEO_S = 60.0
+# The heading of each column that `rescore` shows.
+_RESCORE_COLUMNS = {
+    "task_id": "Task",
+    "recorded_score": "Score was",
+    "score": "is",
+    "recorded_detected": "P300 was",
+    "detected": "is",
+    "recorded_isi_s": "ISI was",
+    "isi_s": "is",
+}
 
 
 def replay(
@@ -41,33 +51,34 @@ def replay(
     from brainpace.session.store import open_session
 
     session = open_session(folder)
-    if not (numbers := session.recorded_runs(run)):
+    numbers = session.recorded_runs(run)
+    if not numbers:
         raise InputError(f"{folder} has no recorded run")
     if verify:
         from brainpace.analysis.verify.run import first_difference
 
         for number in numbers:
             difference = first_difference(session, number)
-            show(f"Run {number} differs: {difference}" if difference else f"Run {number} agrees.")
             if difference:
+                show(f"Run {number} differs: {difference}")
                 raise Exit(1)
+            show(f"Run {number} agrees.")
         if not video:
             return
-    from brainpace.analysis.replay.playback import Playback, film, watch
+
+    from brainpace.analysis.replay.playback import Playback
 
     playback = Playback(session, numbers[-1])
-    stop_s = playback.duration_s if stop_s is None else min(stop_s, playback.duration_s)
-    if not start_s < stop_s:
-        raise InputError(
-            f"--from {start_s:g} must come before --to, and the run lasts {playback.duration_s:.0f} s"
-        )
-    playback.seek(start_s)
-    playback.speed = speed or (min(max(round((stop_s - start_s) / _VIDEO_S), 1), 32) if video else 1)
+    until_s = playback.cue(start_s, stop_s)
     if video:
-        film(playback, video, stop_s, lambda frames: progress(frames, "Filming", len(frames)))
+        from brainpace.analysis.replay.video import film
+
+        film(playback, video, until_s, speed, lambda frames: progress(frames, "Filming", len(frames)))
         show(f"{video}: run {numbers[-1]}, at {playback.speed:g} times its speed.")
     else:
-        watch(playback)
+        from brainpace.analysis.replay.window import watch
+
+        watch(playback, speed)
 
 
 def rescore(
@@ -87,34 +98,28 @@ def rescore(
 
     The operator's behaviour stays as recorded.
     """
-    from brainpace.analysis import rescore as rescoring
-    from brainpace.session.store import open_session
-    from ebr.detection.model import load_model
+    from brainpace.analysis.rescore import CAVEAT, rescore_session
 
     if detector and model:
         raise InputError("--detector trains a model, and --model names one; give only one of them")
-    session = open_session(folder)
-    scenario = rescoring.variant(session.scenario, detector, pacing, settings or [])
-    numbers = [n for n in session.recorded_runs(run) if run or scenario.run(n).isi.mode != "fixed"]
-    if not numbers:
-        raise InputError(f"{folder} has no adaptive run to rescore")
-    loaded = load_model(model) if model else None
-    results = [rescoring.rescore(session, number, scenario, loaded) for number in numbers]
+    results = rescore_session(
+        folder, run, detector=detector, model_path=model, pacing=pacing, settings=settings or []
+    )
     if as_json:
-        return show_json(results)
+        show_json(results)
+        return
     for result in results:
-        show(f"Run {result['run']}")
-        columns = {
-            "task_id": "Task",
-            "recorded_score": "Score was",
-            "score": "is",
-            "recorded_detected": "P300 was",
-        }
-        show_table(columns | {"detected": "is", "recorded_isi_s": "ISI was", "isi_s": "is"}, result["trials"])
-        if result["trials"]:
-            was, now = result["recorded_mean_isi_s"], result["mean_isi_s"]
-            show(f"{result['changed_verdicts']} verdicts change. Mean ISI: {was:.2f} s, now {now:.2f} s.\n")
-    return show(rescoring.CAVEAT)
+        _show_rescored_run(result)
+    show(CAVEAT)
+
+
+def _show_rescored_run(result: Mapping[str, Any]) -> None:
+    show(f"Run {result['run']}")
+    show_table(_RESCORE_COLUMNS, result["trials"])
+    if result["trials"]:
+        was_s = result["recorded_mean_isi_s"]
+        now_s = result["mean_isi_s"]
+        show(f"{result['changed_verdicts']} verdicts change. Mean ISI: {was_s:.2f} s, now {now_s:.2f} s.\n")
 
 
 def report(folders: Sessions, out: Out) -> None:
@@ -135,4 +140,6 @@ def export(
     def skip(why: str) -> None:
         say(f"Skipped: {why}")
 
-    show(f"{bids}: {exporter.export(open_sessions(folders, skip), bids, skip)} runs exported.")
+    sessions = open_sessions(folders, skip)
+    n_runs = exporter.export(sessions, bids, skip)
+    show(f"{bids}: {n_runs} runs exported.")

@@ -1,15 +1,16 @@
 """One participant's numbers. Runs are read one at a time, and only their small results are kept."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import permutations
 from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 from brainpace.analysis import measures
+from brainpace.analysis.report.accuracies import offline_accuracies, online_accuracies
+from brainpace.analysis.report.averages import Average, Epoch, average_epochs
 from brainpace.session.answers import read_answers
 from brainpace.session.checksums import changed_files
 from brainpace.session.events import of_kind
@@ -19,35 +20,25 @@ from brainpace.session.store import Session
 from brainpace.session.visit_log import read_notes
 from brainpace_common.errors import InputError
 from ebr import erp
-from ebr.arrays import Floats
 from ebr.detection.examples import Examples, collect
-from ebr.detection.metrics import accuracy
-from ebr.detection.model import Model
-from ebr.detection.training import train
+from ebr.recordings.recording import Recording
 from mmi.event_log import read_events
-from mmi.events import FIRST_MESSAGE, EegGap, Fault, LateFrame, RunEnded, StateRead, TonePlayed
+from mmi.events import FIRST_MESSAGE, EegGap, Event, Fault, LateFrame, RunEnded, StateRead, TonePlayed
 
+# A row of one of the report's tables. Its keys are the released names of the columns.
 Row = dict[str, Any]
 
-SHORT, LONG = "ISI-short", "ISI-long"
-
-
-@dataclass(frozen=True)
-class Average:
-    """`mean` and its standard `error` over trials are (n_channels, n_times), in µV."""
-
-    channels: tuple[str, ...]
-    mean: Floats
-    error: Floats
-    n: int
-
-    def at(self, channel: str) -> Floats | None:
-        return self.mean[self.channels.index(channel)] if channel in self.channels else None
+# The two ISI groups into which a participant's adaptive trials are split.
+SHORT = "ISI-short"
+LONG = "ISI-long"
 
 
 @dataclass
 class Person:
-    """`label` is the participant's ID, made unique where two sessions share one."""
+    """One participant's rows of each table, and their ERP in each ISI group.
+
+    `label` is the participant's ID, made unique where two sessions share one.
+    """
 
     label: str
     session: Session
@@ -60,9 +51,19 @@ class Person:
     erps: dict[str, Average] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class _KeptEpoch:
+    """An epoch with its trial's row, which gets its ISI group only once all the runs are read."""
+
+    trial: Row
+    epoch: Epoch
+
+
 def analyse(session: Session, label: str, skip: Callable[[str], None]) -> Person:
-    person, examples = Person(label, session), {}
-    epochs: list[tuple[Row, dict[str, Floats]]] = []
+    """Work out all that the report says of one session. What is left out is named through `skip`."""
+    person = Person(label, session)
+    epochs: list[_KeptEpoch] = []
+    examples: dict[int, Examples] = {}
     for folder in sorted(session.folder.glob("run-*.unfinished-*")):
         skip(f"{session.folder.name}/{folder.name} is unfinished")
     for number in session.recorded_runs():
@@ -71,139 +72,165 @@ def analyse(session: Session, label: str, skip: Callable[[str], None]) -> Person
             recording = open_recording(session.run_folder(number))
             examples[number] = collect([recording], FIRST_MESSAGE, None, session.scenario.detector)
         except (InputError, OSError) as error:
-            why = str(error).replace(str(session.folder), session.folder.name)
-            is_kept = any(row["run"] == number for row in person.runs)
-            skip(f"{session.folder.name}/run-{number}{', offline accuracy' * is_kept}: {why}")
-    _group_by_isi(person.trials)
-    person.erps = dict(_averages(epochs))
-    person.accuracies = list(_accuracies(person, examples, skip))
-    person.answers = [{"participant": label, **vars(row)} for row in read_answers(session, skip)]
+            skip(_what_is_left_out(person, number, error))
+    _assign_isi_groups(person.trials)
+    person.erps = _erps_by_isi_group(epochs)
+    accuracies = [
+        *online_accuracies(session.scenario, person.runs),
+        *offline_accuracies(session, examples, skip),
+    ]
+    person.accuracies = [{"participant": label, **vars(accuracy)} for accuracy in accuracies]
+    person.answers = [{"participant": label, **vars(answer)} for answer in read_answers(session, skip)]
     for run in person.runs:
-        scores = {
-            a["item"]: a["answer"]
-            for a in person.answers
-            if (a["questionnaire"], a["run"]) == ("tlx", run["run"])
-        }
-        run |= {"tlx_raw": scores.get("raw_score"), "tlx_weighted": scores.get("weighted_score")}
+        run.update(_tlx_scores(person.answers, run["run"]))
     person.notes = [{"participant": label, **note} for note in read_notes(session.folder)]
     return person
 
 
-def _add_run(person: Person, number: int) -> list[tuple[Row, dict[str, Floats]]]:
-    session, folder = person.session, person.session.run_folder(number)
+def _what_is_left_out(person: Person, number: int, error: Exception) -> str:
+    """Name the run, or only its offline accuracy if the rest was worked out, and say why."""
+    folder = person.session.folder
+    what = f"{folder.name}/run-{number}"
+    if any(run["run"] == number for run in person.runs):
+        what += ", offline accuracy"
+    why = str(error).replace(str(folder), folder.name)
+    return f"{what}: {why}"
+
+
+def _add_run(person: Person, number: int) -> list[_KeptEpoch]:
+    """Add a run's rows to the person's tables, and give its epochs. Refuses an unfinished or damaged run."""
+    session = person.session
+    folder = session.run_folder(number)
     events = read_events(folder)
-    end = next(iter(of_kind(events, RunEnded)), None)
-    if not end or end.reason not in COMPLETE:
-        raise InputError(f"unfinished ({end.reason if end else 'it has no end'})")
-    recording, changed = open_recording(folder), changed_files(folder)
-    if any(name.startswith("eeg.") and name != "eeg.vmrk" for name in changed) or not recording.n_samples:
-        raise InputError(
-            f"damaged: its EEG {'has been changed since the run ended' if changed else 'is empty'}"
-        )
-    row = measures.summarise(session, number) | {"participant": person.label, "session": session.folder.name}
-    about = {key: row[key] for key in ("participant", "run", "condition", "pacing")}
+    _check_finished(events)
+    recording = open_recording(folder)
+    changed = changed_files(folder)
+    _check_eeg_intact(recording, changed)
+
+    run = measures.summarise(session, number)
+    run["participant"] = person.label
+    run["session"] = session.folder.name
+    which_run = {key: run[key] for key in ("participant", "run", "condition", "pacing")}
     trials: list[Row] = [
-        about | trial | {"isi_group": None, "epoch": "unanswered"}
+        {**which_run, **trial, "isi_group": None, "epoch": "unanswered"}
         for trial in measures.trials(events, session.scenario)
     ]
-    targets = [trial for trial in trials if trial["rt_s"] is not None and not trial["late"]]
-    cut, kept = erp.cut_epochs(recording, [trial["t"] for trial in targets]), []
-    for trial, epoch in zip(targets, cut.data, strict=True):
-        trial["epoch"] = "rejected" if epoch is None else "kept"
-        if epoch is not None:
-            kept.append((trial, dict(zip(cut.channels, epoch.astype(np.float32), strict=True))))
-    row |= {"epochs_kept": len(kept), "epochs_rejected": len(targets) - len(kept), "changed_files": changed}
-    for name, kind in (("late_frames", LateFrame), ("faults", Fault), ("eeg_gaps", EegGap)):
-        row[name] = len(of_kind(events, kind))
-    tones = [tone.high for tone in of_kind(events, TonePlayed)]
-    row |= {"high_tones": sum(tones)} if tones else {}
+    answered_in_time = [trial for trial in trials if trial["rt_s"] is not None and not trial["late"]]
+    kept = _cut_epochs(recording, answered_in_time)
+    run["epochs_kept"] = len(kept)
+    run["epochs_rejected"] = len(answered_in_time) - len(kept)
+    run["changed_files"] = changed
+    run.update(_event_counts(events))
+
     for reader in session.scenario.run(number).readers:
-        own = [event for event in of_kind(events, StateRead) if event.reader == reader.name]
-        known = [event.value for event in own if event.value is not None]
-        counts = {
-            "readings": len(own),
-            "unknown": len(own) - len(known),
-            "alarms": sum(e.alarm for e in own),
-        }
-        person.states.append(
-            about | {"reader": reader.name, "mean": fmean(known) if known else None, **counts}
-        )
-    person.runs.append(row)
+        person.states.append(which_run | _reader_summary(events, reader.name))
+    person.runs.append(run)
     person.trials += trials
     return kept
 
 
-def _group_by_isi(trials: Sequence[Row]) -> None:
-    """Fixed runs go by condition. The rest are split at the ISI that gives the most even halves."""
-    paced = [trial for trial in trials if trial["pacing"] != "fixed"]
-    isis = np.array([trial["isi_s"] for trial in paced])
-    limits = np.unique(isis)[:-1]
-    limit = min(limits, key=lambda value: abs((isis <= value).mean() - 0.5)) if len(limits) else None
+def _check_finished(events: Sequence[Event]) -> None:
+    ends = of_kind(events, RunEnded)
+    if not ends:
+        raise InputError("unfinished (it has no end)")
+    if ends[0].reason not in COMPLETE:
+        raise InputError(f"unfinished ({ends[0].reason})")
+
+
+def _check_eeg_intact(recording: Recording, changed: Sequence[str]) -> None:
+    """Refuse EEG that is empty or has been changed. Only its marker file may have been."""
+    is_eeg_changed = any(name.startswith("eeg.") and name != "eeg.vmrk" for name in changed)
+    if is_eeg_changed or not recording.n_samples:
+        fault = "has been changed since the run ended" if changed else "is empty"
+        raise InputError(f"damaged: its EEG {fault}")
+
+
+def _cut_epochs(recording: Recording, trials: Sequence[Row]) -> list[_KeptEpoch]:
+    """Give these trials' usable epochs, and note in each trial whether its epoch was kept."""
+    cut = erp.cut_epochs(recording, [trial["t"] for trial in trials])
+    kept = []
+    for trial, epoch in zip(trials, cut.data, strict=True):
+        if epoch is None:
+            trial["epoch"] = "rejected"
+            continue
+        trial["epoch"] = "kept"
+        by_channel = dict(zip(cut.channels, epoch.astype(np.float32), strict=True))
+        kept.append(_KeptEpoch(trial, by_channel))
+    return kept
+
+
+def _event_counts(events: Sequence[Event]) -> Row:
+    """Count what went wrong in a run, and its high tones if it played tones."""
+    counts = {
+        "late_frames": len(of_kind(events, LateFrame)),
+        "faults": len(of_kind(events, Fault)),
+        "eeg_gaps": len(of_kind(events, EegGap)),
+    }
+    tones = of_kind(events, TonePlayed)
+    if tones:
+        counts["high_tones"] = sum(tone.high for tone in tones)
+    return counts
+
+
+def _reader_summary(events: Sequence[Event], reader: str) -> Row:
+    """One state reader's mean and counts over a run."""
+    readings = [reading for reading in of_kind(events, StateRead) if reading.reader == reader]
+    known = [reading.value for reading in readings if reading.value is not None]
+    return {
+        "reader": reader,
+        "mean": fmean(known) if known else None,
+        "readings": len(readings),
+        "unknown": len(readings) - len(known),
+        "alarms": sum(reading.alarm for reading in readings),
+    }
+
+
+def _tlx_scores(answers: Sequence[Row], number: int) -> Row:
+    """The NASA-TLX scores that followed a run, or None for each that is missing."""
+    by_item = {
+        answer["item"]: answer["answer"]
+        for answer in answers
+        if answer["questionnaire"] == "tlx" and answer["run"] == number
+    }
+    return {"tlx_raw": by_item.get("raw_score"), "tlx_weighted": by_item.get("weighted_score")}
+
+
+def _assign_isi_groups(trials: Sequence[Row]) -> None:
+    """Set each trial's `isi_group`: its condition in a fixed run, and otherwise short or long."""
+    split_s = _most_even_split_s([trial["isi_s"] for trial in trials if trial["pacing"] != "fixed"])
     for trial in trials:
         if trial["pacing"] == "fixed":
             trial["isi_group"] = trial["condition"]
-        elif limit is not None:
-            trial["isi_group"] = SHORT if trial["isi_s"] <= limit else LONG
+        elif split_s is not None:
+            trial["isi_group"] = SHORT if trial["isi_s"] <= split_s else LONG
 
 
-def _averages(epochs: Sequence[tuple[Row, dict[str, Floats]]]) -> Iterator[tuple[str, Average]]:
+def _most_even_split_s(isis_s: Sequence[float]) -> float | None:
+    """The longest ISI that counts as short, chosen for the most even halves. None if the ISI never varied."""
+    values_s = np.array(isis_s)
+    candidates_s = np.unique(values_s)[:-1]  # the longest of all would leave no long trial
+    if not len(candidates_s):
+        return None
+
+    def unevenness(split_s: float) -> float:
+        return float(abs((values_s <= split_s).mean() - 0.5))
+
+    return float(min(candidates_s, key=unevenness))
+
+
+def _erps_by_isi_group(epochs: Sequence[_KeptEpoch]) -> dict[str, Average]:
     groups = defaultdict(list)
-    for trial, epoch in epochs:
-        groups[trial["isi_group"]].append(epoch)
-    for name, members in groups.items():
-        channels = tuple(channel for channel in members[0] if all(channel in epoch for epoch in members))
-        if name and channels:
-            data = np.array([[epoch[channel] for channel in channels] for epoch in members], float)
-            error = (
-                data.std(axis=0, ddof=1) / np.sqrt(len(data))
-                if len(data) > 1
-                else np.full(data.shape[1:], np.nan)
-            )
-            yield (
-                name,
-                Average(channels, data.mean(axis=0).astype(np.float32), error.astype(np.float32), len(data)),
-            )
+    for kept in epochs:
+        if kept.trial["isi_group"]:
+            groups[kept.trial["isi_group"]].append(kept.epoch)
+    erps = {}
+    for group, members in groups.items():
+        average = average_epochs(members)
+        if average:
+            erps[group] = average
+    return erps
 
 
-def _accuracies(person: Person, examples: dict[int, Examples], skip: Callable[[str], None]) -> Iterator[Row]:
-    """Online as it was. Offline, a model of one run on another of its condition, or on the adaptive run."""
-    scenario, rows = person.session.scenario, {row["run"]: row for row in person.runs}
-    models: dict[int, Model | None] = {}
-
-    def entry(kind: str, sources: Sequence[int], test: int, balanced: float, auc: float) -> Row:
-        trained = (
-            " and ".join(dict.fromkeys(scenario.run(source).condition for source in sources)) or "others"
-        )
-        about = {"participant": person.label, "kind": kind, "trained_on": trained}
-        return about | {
-            "train_runs": list(sources),
-            "test_run": test,
-            "balanced_accuracy": balanced,
-            "auc": auc,
-        }
-
-    for number, row in rows.items():
-        if row.get("auc") is not None:
-            yield entry("online", scenario.run(number).train_on, number, row["balanced_accuracy"], row["auc"])
-    for source, test in permutations(examples, 2):
-        is_baseline = (
-            rows[source]["pacing"] == "fixed" and rows[source]["condition"] == rows[test]["condition"]
-        )
-        if not (is_baseline or source in scenario.run(test).train_on):
-            continue
-        try:
-            if source not in models:
-                models[source] = None
-                models[source] = train(examples[source], scenario.detector)
-            if (model := models[source]) and (
-                found := accuracy(model.score_examples(examples[test]), examples[test].is_target)
-            ):
-                yield entry(
-                    "baseline" if is_baseline else "transfer",
-                    [source],
-                    test,
-                    found.balanced_accuracy,
-                    found.auc,
-                )
-        except InputError as error:
-            skip(f"{person.session.folder.name}/run-{source}, offline accuracy: {error}")
+def all_runs(people: Sequence[Person]) -> list[Row]:
+    """Everybody's rows of runs.csv."""
+    return [run for person in people for run in person.runs]

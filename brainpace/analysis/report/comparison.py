@@ -1,14 +1,15 @@
 """Our figures beside those of Kirchner et al. 2016, who had six participants."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row
+from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, all_runs
 from brainpace.analysis.report.statistics import accuracy_table, peaks, tabulate
 
-_RUNTIME_MIN = {"ISI-25": 17.59, "ISI-15": 11.49, "adaptive": 12.45}
-_MEAN_ISI_S = {5: 14.67, 6: 15.62}
-_ACCURACY = {
+_PAPER_RUNTIME_MIN = {"ISI-25": 17.59, "ISI-15": 11.49, "adaptive": 12.45}
+_PAPER_RUNTIME_RATIO = 0.71  # adaptive over ISI-25
+_PAPER_MEAN_ISI_S = {5: 14.67, 6: 15.62}  # by run
+_PAPER_ACCURACY = {
     "online (ISI-25)": 0.77,
     "online (ISI-15)": 0.78,
     "baseline (ISI-25)": 0.84,
@@ -16,58 +17,67 @@ _ACCURACY = {
     "transfer (ISI-25)": 0.75,
     "transfer (ISI-15)": 0.79,
 }
-_PEAKS = {"ISI-15": "as at ISI-25", SHORT: f"below {LONG}"}
+_PAPER_PEAKS = {"ISI-15": "as at ISI-25", SHORT: f"below {LONG}"}
+_PAPER_SPEARMAN = 0.874  # of mean ISI and runtime
 
 
 def beside_the_paper(people: Sequence[Person], tests: Sequence[Row]) -> list[Row]:
-    runs, rows = [run for person in people for run in person.runs], []
-
-    def add(
-        what: str,
-        values: Mapping[str, float],
-        paper: object,
-        middle: Callable[[Iterable[float]], float] = fmean,
-    ) -> None:
-        rows.append({"measure": what, "ours": middle(values.values()), "n": len(values), "paper": paper})
-
-    runtimes = tabulate(runs, "condition", "runtime_s")
-    for name, values in runtimes.items():
-        add(
-            f"Median runtime, {name} (min)",
-            {who: s / 60 for who, s in values.items()},
-            _RUNTIME_MIN.get(name),
-            median,
-        )
-    if both := runtimes.get("adaptive", {}).keys() & runtimes.get("ISI-25", {}).keys():
-        paced, slow = (median(runtimes[name][who] for who in both) for name in ("adaptive", "ISI-25"))
-        rows.append(
-            {
-                "measure": "Runtime, adaptive over ISI-25",
-                "ours": slow and paced / slow,
-                "n": len(both),
-                "paper": 0.71,
-            }
-        )
-    for number in sorted({run["run"] for run in runs if run["pacing"] != "fixed"}):
-        for name, values in tabulate(
-            (run for run in runs if run["run"] == number), "condition", "mean_isi_s"
-        ).items():
-            add(
-                f"Mean ISI, run {number}, {name} (s)",
-                values,
-                _MEAN_ISI_S.get(number) if name == "adaptive" else None,
-            )
-    for name, values in sorted(accuracy_table(people, "balanced_accuracy").items()):
-        add(f"Balanced accuracy, {name}", values, _ACCURACY.get(name))
-    for name, values in tabulate(peaks(people), "isi_group", "peak_uv").items():
-        add(f"P300 peak at Pz, {name} (µV)", values, _PEAKS.get(name))
-    return rows + [
-        {
-            "measure": f"Spearman of mean ISI and runtime, {test['measure']}",
-            "ours": test["statistic"],
-            "n": test["n"],
-            "paper": 0.874,
-        }
-        for test in tests
-        if test["test"] == "Spearman"
+    """The rows of the report's summary: each measure, our value, and the paper's if it has one."""
+    runs = all_runs(people)
+    return [
+        *_runtimes(runs),
+        *_mean_isis(runs),
+        *_accuracies(people),
+        *_peaks(people),
+        *_correlations(tests),
     ]
+
+
+def _row(measure: str, ours: float, n_participants: int, paper: float | str | None) -> Row:
+    return {"measure": measure, "ours": ours, "n": n_participants, "paper": paper}
+
+
+def _runtimes(runs: Sequence[Row]) -> Iterator[Row]:
+    """Each condition's median, then adaptive over ISI-25 for the participants who played both."""
+    table = tabulate(runs, "condition", "runtime_s")
+    for condition, runtimes_s in table.items():
+        median_min = median(runtime_s / 60 for runtime_s in runtimes_s.values())
+        paper = _PAPER_RUNTIME_MIN.get(condition)
+        yield _row(f"Median runtime, {condition} (min)", median_min, len(runtimes_s), paper)
+
+    adaptive = table.get("adaptive", {})
+    fixed = table.get("ISI-25", {})
+    played_both = adaptive.keys() & fixed.keys()
+    if played_both:
+        adaptive_s = median(adaptive[participant] for participant in played_both)
+        fixed_s = median(fixed[participant] for participant in played_both)
+        ratio = adaptive_s / fixed_s if fixed_s else 0.0
+        yield _row("Runtime, adaptive over ISI-25", ratio, len(played_both), _PAPER_RUNTIME_RATIO)
+
+
+def _mean_isis(runs: Sequence[Row]) -> Iterator[Row]:
+    paced_numbers = {run["run"] for run in runs if run["pacing"] != "fixed"}
+    for number in sorted(paced_numbers):
+        with_number = [run for run in runs if run["run"] == number]
+        for condition, isis_s in tabulate(with_number, "condition", "mean_isi_s").items():
+            paper = _PAPER_MEAN_ISI_S.get(number) if condition == "adaptive" else None
+            yield _row(f"Mean ISI, run {number}, {condition} (s)", fmean(isis_s.values()), len(isis_s), paper)
+
+
+def _accuracies(people: Sequence[Person]) -> Iterator[Row]:
+    for name, accuracies in sorted(accuracy_table(people, "balanced_accuracy").items()):
+        mean = fmean(accuracies.values())
+        yield _row(f"Balanced accuracy, {name}", mean, len(accuracies), _PAPER_ACCURACY.get(name))
+
+
+def _peaks(people: Sequence[Person]) -> Iterator[Row]:
+    for group, peaks_uv in tabulate(peaks(people), "isi_group", "peak_uv").items():
+        mean_uv = fmean(peaks_uv.values())
+        yield _row(f"P300 peak at Pz, {group} (µV)", mean_uv, len(peaks_uv), _PAPER_PEAKS.get(group))
+
+
+def _correlations(tests: Sequence[Row]) -> Iterator[Row]:
+    for test in tests:
+        if test["test"] == "Spearman":
+            measure = f"Spearman of mean ISI and runtime, {test['measure']}"
+            yield _row(measure, test["statistic"], test["n"], _PAPER_SPEARMAN)

@@ -87,10 +87,11 @@ def picture(playback):
 
 
 def test_replay_shows_each_message_and_obeys_its_controls(recorded):
-    playback, shown = Playback(recorded, 2), events(recorded.run_folder(2), "message")
+    playback = Playback(recorded, 2)
+    shown = events(recorded.run_folder(2), "message")
     tints = dict(recorded.scenario.world.looks)
     for message in shown[:3]:
-        playback.obey(Key("n"))
+        playback.handle(Key("n"))
         assert playback.t == message["t"] - 0.5
         playback.advance(0.6)
         drawn = picture(playback)
@@ -98,10 +99,10 @@ def test_replay_shows_each_message_and_obeys_its_controls(recorded):
         assert tuple(drawn[box.y + 4, box.centerx]) == theme.colour(tints[message["robot"]])
     for key, speed in (("up", 32), ("down", 0.25)):
         for _ in range(9):
-            playback.obey(Key(key))
+            playback.handle(Key(key))
         assert playback.speed == speed
-    playback.obey(Pointer("down", (509, 800)))
-    playback.obey(Key("space"))
+    playback.handle(Pointer("down", (509, 800)))
+    playback.handle(Key("space"))
     playback.advance(5)
     assert playback.t == pytest.approx(playback.duration_s / 2, rel=0.01)
 

@@ -1,58 +1,18 @@
-import csv
-import json
 import re
 import shutil
 import subprocess
-import sys
-from pathlib import Path
 
 import mne
-import mne_bids
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-import brainpace
 from brainpace.analysis.report.statistics import holm
-from brainpace.session.store import write_json
 from ebr import erp
-from tests.support.cli import as_json, refusal, sets, succeed
+from tests.support.cli import refusal, succeed
+from tests.support.cohort import HOSTILE
 from tests.support.eeg import oddball, recording_of
-from tests.support.sessions import events
-
-HOSTILE = '=HYPERLINK("x")<script>alert(1)</script>'
-STUDY = (
-    "runs=[&a {isi: {mode: fixed, isi_s: 5, jitter_s: 1}}, *a, {isi: {mode: fixed, isi_s: 4, jitter_s: 1}},"
-    " {isi: {mode: adaptive, start_s: 5, min_s: 3, max_s: 6, step_s: 1}, train_on: [1, 2]}]",
-    "tasks.per_run=13",
-    "virtual={channels: 6, sfreq_hz: 125, p300_uv: 50, slowness: 0.6}",
-    "detector.svm_c=[0.1]",
-    "visit.after_run=[tlx]",
-    "visit.before=[{name: own, items: [{id: why, text: Why}]}]",
-)
-
-
-@pytest.fixture(scope="module")
-def cohort(tmp_path_factory):
-    """Six sessions with made-up answers, their measures, and their report."""
-    out = tmp_path_factory.mktemp("cohort")
-    runs = as_json("simulate", "two-minutes", "--out", out, "--participants", 6, "--jobs", 1, *sets(*STUDY))
-    items = "mental", "physical", "temporal", "performance", "effort", "frustration"
-    for i, run in enumerate(runs):
-        rating = 5 * (i * i % 17)
-        answers = {"answers": dict.fromkeys(items, rating), "scores": {"raw": rating}}
-        write_json(
-            out / f"sub-{run['participant']}" / "questionnaires" / f"run-{run['run']}-tlx.json", answers
-        )
-    write_json(
-        out / "sub-01" / "questionnaires" / "before-own.json", {"answers": {"why": HOSTILE}, "scores": {}}
-    )
-    (out / "sub-01" / "visit-1.jsonl").write_text(
-        json.dumps({"type": "note", "time": "", "text": HOSTILE}), "utf-8"
-    )
-    succeed("report", out, "--out", out / "report")
-    return out, runs
 
 
 def table(out, name):
@@ -61,7 +21,8 @@ def table(out, name):
 
 def test_tables_and_statistics_agree_with_simulate_and_scipy(cohort):
     out, runs = cohort
-    ours, theirs = table(out, "runs"), pd.DataFrame(runs).drop(columns="notes")
+    ours = table(out, "runs")
+    theirs = pd.DataFrame(runs).drop(columns="notes")
     pd.testing.assert_frame_equal(ours[theirs.columns], theirs, check_dtype=False)
     tests = table(out, "stats").set_index(["measure", "compared"])
     for measure in ("runtime_s", "median_rt_s", "tlx_raw"):
@@ -154,39 +115,3 @@ def test_damaged_runs_are_named_and_small_groups_get_no_tests(cohort, tmp_path):
     assert "never overwritten" in refusal("report", session, "--out", tmp_path / "report")
     (session / "session.json").write_text('{"format_version": 2}', "utf-8")
     assert "upgrade Brainpace" in refusal("report", session, cohort[0] / "sub-04", "--out", tmp_path / "new")
-
-
-def test_api_gives_events_raw_and_epochs(cohort):
-    session = brainpace.open_session(cohort[0] / "sub-01")
-    assert (session.participant, session.runs, session.is_simulated) == ("01", (1, 2, 3, 4), True)
-    firsts, raw, epochs = session.events(4).query("kind == 'first'"), session.raw(4), session.epochs(4)
-    assert list(epochs.metadata.task_id) == list(firsts.task_id)
-    sample = int(firsts["sample"].iloc[2])
-    assert (epochs.get_data(tmin=0)[2, :, 0] == raw.get_data()[:, sample]).all()
-    assert sample == pytest.approx(125 * firsts.t.iloc[2], abs=0.5)
-    with pytest.raises(brainpace.InputError, match="no run 9"):
-        session.raw(9)
-
-
-def test_bids_export_is_valid_and_reads_back_equal(cohort, tmp_path):
-    out, root = cohort[0], tmp_path / "bids"
-    for who in ("sub-01", "sub-02"):
-        succeed("export", out / who, "--bids", root)
-    assert "never overwritten" in refusal("export", out / "sub-01", "--bids", root)
-    validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
-    checked = subprocess.run([validator, root, "--json"], capture_output=True, check=False)
-    assert [
-        issue for issue in json.loads(checked.stdout)["issues"]["issues"] if issue["severity"] == "error"
-    ] == []
-
-    path = mne_bids.BIDSPath("02", task="teleoperation", run=4, datatype="eeg", root=root)
-    back, ours = mne_bids.read_raw_bids(path, verbose="error"), brainpace.open_session(out / "sub-02").raw(4)
-    assert back.ch_names == ours.ch_names
-    assert (back.get_data() == ours.get_data()).all()
-    firsts_s = [
-        event["t"] for event in events(out / "sub-02" / "run-4", "message") if event["kind"] == "first"
-    ]
-    found_s = [note["onset"] for note in back.annotations if note["description"].startswith("message_first")]
-    assert found_s == pytest.approx(firsts_s, abs=1 / 125)
-    with (root / "phenotype" / "tlx.tsv").open(encoding="utf-8") as file:
-        assert [row["run2_mental"] for row in csv.DictReader(file, delimiter="\t")] == ["5", "40"]

@@ -1,0 +1,38 @@
+"""A participant's answers in BIDS's phenotype folder, which has one table for each questionnaire."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from brainpace.analysis.bids.files import read_tsv, update_json, write_tsv
+from brainpace.session.answers import Answer, read_answers
+from brainpace.session.store import Session
+from brainpace_common.spreadsheets import as_text
+
+
+def export_answers(session: Session, subject: str, root: Path, skip: Callable[[str], None]) -> None:
+    """Add this participant to each questionnaire's table. A damaged file is named through `skip`."""
+    by_questionnaire = defaultdict(list)
+    for answer in read_answers(session, skip):
+        by_questionnaire[answer.questionnaire].append(answer)
+    for name, answers in by_questionnaire.items():
+        _add_row(root / "phenotype" / f"{name}.tsv", subject, answers)
+
+
+def _add_row(path: Path, subject: str, answers: Sequence[Answer]) -> None:
+    """Add one row for the participant, as BIDS asks, so each run has its own columns."""
+    row = {"participant_id": as_text(f"sub-{subject}")}
+    descriptions = {}
+    for answer in answers:
+        column = answer.item
+        description = answer.question
+        if answer.run:
+            column = f"run{answer.run}_{answer.item}"
+            description += f" (after run {answer.run})"
+        row[column] = as_text(answer.wording or answer.answer)
+        descriptions[column] = {"Description": description}
+    path.parent.mkdir(exist_ok=True)
+    rows: list[Mapping[str, object]] = [*read_tsv(path), row]
+    columns = dict.fromkeys(column for each_row in rows for column in each_row)
+    write_tsv(path, rows, list(columns))
+    update_json(path.with_suffix(".json"), descriptions)

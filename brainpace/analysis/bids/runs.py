@@ -1,0 +1,99 @@
+"""One run in BIDS: its EEG, its table of events, and the sidecars of both."""
+
+from pathlib import Path
+from typing import Any
+
+from brainpace.analysis.bids.files import update_json, write_tsv
+from brainpace.session.recordings import open_recording
+from brainpace.session.store import Session
+from ebr.recordings.recording import Recording
+from mmi.event_log import as_record, read_events
+from mmi.events import KINDS, Event, MessageShown, Response
+
+_TASK = "teleoperation"
+
+# The columns of events.tsv that follow onset and duration, as its sidecar describes them.
+_COLUMNS: dict[str, dict[str, Any]] = {
+    "trial_type": {"Description": "What happened"},
+    "value": {"Description": "The BrainVision marker"},
+    "sample": {"Description": "The EEG sample, counted from 0"},
+    "response_time": {"Description": "From the task's first showing to the response", "Units": "s"},
+    "task_id": {"Description": "The task's number within the run"},
+    "task": {"Description": "What the message asks for: send, landmark or recharge"},
+    "robot": {"Description": "The robot that the message names"},
+    "isi_s": {"Description": "The inter-stimulus interval in force, without jitter", "Units": "s"},
+    "detected": {"Description": "Whether a P300 was found; n/a if the EEG was unusable"},
+    "score": {"Description": "The detector's score; above 0 is a P300"},
+}
+
+
+def trial_types() -> dict[str, str]:
+    """Each level of `trial_type` with its description, as the kinds of event declare them."""
+    return {level: text for kind in KINDS.values() for level, text in kind.bids_levels.items()}
+
+
+def export_run(session: Session, number: int, subject: str, root: Path) -> None:
+    """Write a complete run into the data set at `root`. Needs mne-bids."""
+    import mne_bids
+
+    from brainpace.analysis.mne_objects import raw_eeg
+
+    bids_path = mne_bids.BIDSPath(subject, task=_TASK, run=number, datatype="eeg", root=root)
+    folder = session.run_folder(number)
+    recording = open_recording(folder)
+    raw = raw_eeg(session, number)
+    raw.set_montage(None)  # standard positions are no measurement, and BIDS wants only measured ones
+    raw.set_annotations(None)
+    written = mne_bids.write_raw_bids(raw, bids_path, verbose="error")
+    _copy_headers(folder, written.fpath)
+
+    events_path = written.copy().update(suffix="events", extension=".tsv").fpath
+    _write_events(events_path, folder, recording, session.scenario.messages.show_s)
+
+    sidecar_path = written.copy().update(suffix="eeg", extension=".json").fpath
+    update_json(sidecar_path, {"TaskDescription": _task_description(session, number), "Manufacturer": "n/a"})
+
+
+def _copy_headers(folder: Path, exported: Path) -> None:
+    """Put the run's own header and marker file, with the new names in them, in place of mne-bids' copies.
+
+    mne-bids garbles the names in a header whose own name, "eeg", is also its data file's ending.
+    """
+    for ending in (".vhdr", ".vmrk"):
+        content = (folder / f"eeg{ending}").read_bytes()
+        renamed = content.replace(b"File=eeg.", f"File={exported.stem}.".encode())
+        exported.with_suffix(ending).write_bytes(renamed)
+
+
+def _write_events(path: Path, folder: Path, recording: Recording, show_s: float) -> None:
+    """Write events.tsv and its sidecar. An event for which there is no EEG sample is left out."""
+    events = [event for event in read_events(folder) if event.bids_levels]
+    samples = recording.samples_at([event.t for event in events])
+    rows = []
+    for event, sample in zip(events, samples, strict=True):
+        if sample is not None:
+            rows.append(_event_row(event, sample, recording.sfreq_hz, show_s))
+    write_tsv(path, rows, ["onset", "duration", *_COLUMNS])
+    trial_type = _COLUMNS["trial_type"] | {"Levels": trial_types()}
+    update_json(path.with_suffix(".json"), _COLUMNS | {"trial_type": trial_type})
+
+
+def _event_row(event: Event, sample: int, sfreq_hz: float, show_s: float) -> dict[str, Any]:
+    """An event's logged fields, and the columns that BIDS defines."""
+    return {
+        **as_record(event),
+        "onset": round(sample / sfreq_hz, 6),
+        "duration": show_s if isinstance(event, MessageShown) else 0,
+        "trial_type": event.trial_type,
+        "value": event.marker,
+        "sample": sample,
+        "response_time": event.rt_s if isinstance(event, Response) else None,
+    }
+
+
+def _task_description(session: Session, number: int) -> str:
+    condition = session.scenario.run(number).condition
+    description = f"Condition {condition}; {session.operator['kind']} operator, {session.eeg['kind']} EEG."
+    if session.is_simulated:
+        description += " SIMULATED."
+    return description

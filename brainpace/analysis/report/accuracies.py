@@ -1,0 +1,94 @@
+"""How well the detector did for one participant, online and offline: the paper's table 4."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from typing import Literal
+
+from brainpace.analysis.measures import Measures
+from brainpace.session.store import Session
+from brainpace.study.scenario.model import Scenario
+from brainpace_common.errors import InputError
+from ebr.detection.examples import Examples
+from ebr.detection.metrics import accuracy
+from ebr.detection.model import Model
+from ebr.detection.training import train
+
+Kind = Literal["online", "baseline", "transfer"]
+
+
+@dataclass(frozen=True)
+class RunAccuracy:
+    """One model's accuracy on one run. The fields are columns of accuracy.csv."""
+
+    kind: Kind
+    trained_on: str  # the conditions of `train_runs`
+    train_runs: list[int]
+    test_run: int
+    balanced_accuracy: float
+    auc: float
+
+
+def online_accuracies(scenario: Scenario, runs: Sequence[Measures]) -> Iterator[RunAccuracy]:
+    """The accuracy of the verdicts as they were given, in each run that had any."""
+    for run in runs:
+        if run.get("auc") is None:
+            continue
+        train_runs = list(scenario.run(run["run"]).train_on)
+        yield RunAccuracy(
+            kind="online",
+            trained_on=_conditions(scenario, train_runs),
+            train_runs=train_runs,
+            test_run=run["run"],
+            balanced_accuracy=run["balanced_accuracy"],
+            auc=run["auc"],
+        )
+
+
+def offline_accuracies(
+    session: Session, examples: Mapping[int, Examples], skip: Callable[[str], None]
+) -> Iterator[RunAccuracy]:
+    """Train on single runs, and test each model as a baseline or a transfer. `examples` are by run."""
+    scenario = session.scenario
+    models: dict[int, Model | None] = {}
+    for train_run, test_run in permutations(examples, 2):
+        kind = _offline_kind(scenario, train_run, test_run)
+        if kind is None:
+            continue
+        try:
+            if train_run not in models:
+                models[train_run] = None  # so that a training that fails is tried, and named, only once
+                models[train_run] = train(examples[train_run], scenario.detector)
+            model = models[train_run]
+            if model is None:
+                continue
+            found = accuracy(model.score_examples(examples[test_run]), examples[test_run].is_target)
+        except InputError as error:
+            skip(f"{session.folder.name}/run-{train_run}, offline accuracy: {error}")
+            continue
+        if found:
+            yield RunAccuracy(
+                kind=kind,
+                trained_on=_conditions(scenario, [train_run]),
+                train_runs=[train_run],
+                test_run=test_run,
+                balanced_accuracy=found.balanced_accuracy,
+                auc=found.auc,
+            )
+
+
+def _offline_kind(scenario: Scenario, train_run: int, test_run: int) -> Kind | None:
+    """Baseline is from a fixed run to another of its condition, and transfer to a run that trained on it."""
+    source = scenario.run(train_run)
+    tested = scenario.run(test_run)
+    if source.isi.mode == "fixed" and source.condition == tested.condition:
+        return "baseline"
+    if train_run in tested.train_on:
+        return "transfer"
+    return None
+
+
+def _conditions(scenario: Scenario, numbers: Sequence[int]) -> str:
+    """These runs' conditions in words. A model with no run of its own was trained on other people."""
+    conditions = dict.fromkeys(scenario.run(number).condition for number in numbers)
+    return " and ".join(conditions) or "others"
