@@ -3,27 +3,64 @@
 import math
 import random
 from collections import deque
-from collections.abc import Callable, Generator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 from brainpace.study.scenario.virtual import VirtualSettings
+from brainpace.virtual.habits import habits_for
 from brainpace.virtual.perception import Activity, Perception
 from brainpace.virtual.planner import Planner
 from mmi.commands import Command
 from mmi.view import TaskCard, View
 from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point
 
-# A piece of work yields the time that each step takes an average operator, and the click that ends it.
-Work = Generator[tuple[float, Command | None], None, None]
+# The time that each step takes at a pace of 1. Like the habits, these were not measured on people.
+_SELECT_AFTER_MESSAGE_S = 1.8
+_SELECT_FROM_LIST_S = 1.0
+_PRESS_BUTTON_S = 1.3
+_STUDY_MAP_S = 1.5
+_WATCH_ROBOT_S = 0.8
+_UNDO_S = 0.4
+_SET_WAYPOINT_S = 1.4
+_STEP_LOG_SD = 0.25  # each step's time is multiplied by a log-normal draw
 
-_GLANCE_S = 0.5
-_STILL_M = 0.3
+_GLANCE_S = 0.5  # how often an idle operator looks for work
+_STILL_M = 0.3  # a robot that has moved less counts as standing still
+_IDLE_MISS_RATE = 0.01
+_FORGOTTEN_RANGE_S = (20, 60)
+
+# Where in its area a robot is sent.
+_LANDMARK_RADIUS_SHARE = 0.3
+_INSIDE_LANDER_RIM_M = 2.0
+_LANDER_SPREAD_RAD = 0.6
+
+
+@dataclass(frozen=True)
+class _Step:
+    """A step of a piece of work: the time that it takes, and the click that ends it."""
+
+    duration_s: float
+    click: Command | None = None
+
+
+@dataclass(frozen=True)
+class _Sighting:
+    """Where a robot was seen, and since when it has been there."""
+
+    position: Point
+    since_s: float
+
+
+# A piece of work is a generator, so each step is chosen only when the one before it is done.
+_Work = Iterator[_Step]
 
 
 class VirtualOperator:
-    """Does one thing at a time, so a message waits while another task is being worked on.
+    """Plays a run: notices messages, selects robots, and sets their waypoints.
 
-    With less `skill` (0 to 1) they are slower, click less exactly, forget more and stay engaged longer.
+    They do one thing at a time, so a message waits while another task is being worked on. With less `skill`
+    (0 to 1) they are slower, click less exactly, forget more and stay engaged longer. `look` gives what the
+    screens show at the moment.
     """
 
     def __init__(
@@ -31,31 +68,40 @@ class VirtualOperator:
     ) -> None:
         self.next_action_s = 0.0
         self.side_load = 0.0  # engagement that a second task adds
-        self._layout, self._look = layout, look
-        self._planner, self._traits = Planner(layout), traits
+        self._layout = layout
+        self._look = look
+        self._planner = Planner(layout)
+        self._traits = traits
+        self._habits = habits_for(skill)
+        self._fading_s = self._habits.fading_s * traits.engaged_for
         self._rng = random.Random(seed)
-        self._clumsiness = 1.0 - skill
-        self._fading_s = (3.5 + 22 * self._clumsiness) * traits.engaged_for
         self._noticed: deque[TaskCard] = deque()
-        self._work: Work | None = None
-        self._click: Command | None = None
+        self._work: _Work | None = None
+        self._click: Command | None = None  # the one that ends the current step
         self._idle_since_s = -math.inf
-        self._last_seen: dict[str, tuple[Point, float]] = {}
-        self._forgotten_until_s: dict[str, float] = {}
+        self._last_seen: dict[str, _Sighting] = {}  # by robot
+        self._forgotten_until_s: dict[str, float] = {}  # by robot
 
     def engagement(self, now_s: float) -> float:
-        """Full while working, then fading. Each robot under way keeps a little of it."""
-        fading = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / self._fading_s)
-        watching = len(self._look().tasks) * (0.02 + 0.12 * self._clumsiness)
-        return min(1.0, self.side_load + fading * (0.55 + 0.45 * self._clumsiness) + watching)
+        """How occupied they are, from 0 to 1.
+
+        It is highest while they work, and then fades. Each robot under way keeps a little of it.
+        """
+        share_left = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / self._fading_s)
+        from_work = share_left * self._habits.work_engagement
+        from_watching = len(self._look().tasks) * self._habits.watch_engagement
+        return min(1.0, self.side_load + from_work + from_watching)
 
     def activity(self, now_s: float) -> Activity:
+        """What their EEG's rhythms follow. The hand counts as moving during a step that ends in a click."""
         return Activity(self.engagement(now_s), is_moving=self._click is not None)
 
     def see_message(self, now_s: float) -> Perception:
-        """Call as a message appears."""
-        card, engagement = self._look().message, self.engagement(now_s)
-        noticed = self._rng.random() >= 0.01 + self._traits.miss_rate * engagement**2
+        """Notice or miss the message on the screen. Call this as it appears."""
+        card = self._look().message
+        engagement = self.engagement(now_s)
+        miss_rate = _IDLE_MISS_RATE + self._traits.miss_rate * engagement**2
+        noticed = self._rng.random() >= miss_rate
         if card and noticed and card not in self._noticed:
             self._noticed.append(card)
             if not self._work:
@@ -63,89 +109,123 @@ class VirtualOperator:
         return Perception(noticed, engagement)
 
     def act(self, now_s: float) -> list[Command]:
-        """Call once a tick."""
+        """The commands that they give now: none, or one. Call this once a tick."""
         if now_s < self.next_action_s:
             return []
         if self._click:
-            click, self._click = self._click, None
+            click = self._click
+            self._click = None
             return [click]  # the next step is chosen after seeing what this one did
-        self._work = self._work or self._find_work(now_s)
-        step = next(self._work, None) if self._work else None
-        if step:
-            duration_s, self._click = step
-            pace = (0.8 + 1.0 * self._clumsiness) * self._rng.lognormvariate(0, 0.25)
-            self.next_action_s = now_s + duration_s * pace * self._traits.slowness
-        elif self._work:
-            self._work, self._idle_since_s = None, now_s
-        else:
-            self.next_action_s = now_s + _GLANCE_S
+        self._begin_next_step(now_s)
         return []
 
-    def _find_work(self, now_s: float) -> Work | None:
+    def _begin_next_step(self, now_s: float) -> None:
+        if self._work is None:
+            self._work = self._find_work(now_s)
+        if self._work is None:
+            self.next_action_s = now_s + _GLANCE_S
+            return
+        step = next(self._work, None)
+        if step is None:
+            self._work = None
+            self._idle_since_s = now_s
+            return
+        self._click = step.click
+        pace = self._habits.pace * self._rng.lognormvariate(0, _STEP_LOG_SD)
+        self.next_action_s = now_s + step.duration_s * pace * self._traits.slowness
+
+    def _find_work(self, now_s: float) -> _Work | None:
         """A new message first. Otherwise a listed task whose robot stands still."""
         if self._noticed:
             robot = self._noticed.popleft().robot
             self._last_seen.pop(robot, None)
             self._forgotten_until_s.pop(robot, None)
-            return self._attend(robot, 1.8)
+            return self._attend(robot, _SELECT_AFTER_MESSAGE_S)
         view = self._look()
-        for card in reversed(view.tasks):
+        for card in reversed(view.tasks):  # the oldest first
             position = view.robot(card.robot).position
-            before, since_s = self._last_seen.setdefault(card.robot, (position, now_s))
-            if math.dist(before, position) > _STILL_M:
-                self._last_seen[card.robot] = position, now_s
-            elif now_s - since_s > 1 + 5 * self._clumsiness and not self._forgets(card, view, now_s):
+            seen = self._last_seen.get(card.robot)
+            if seen is None or math.dist(seen.position, position) > _STILL_M:
+                self._last_seen[card.robot] = _Sighting(position, now_s)
+            elif now_s - seen.since_s > self._habits.patience_s and not self._forgets(card, view, now_s):
                 del self._last_seen[card.robot]
-                return self._attend(card.robot, 1.0)
+                return self._attend(card.robot, _SELECT_FROM_LIST_S)
         return None
 
     def _forgets(self, card: TaskCard, view: View, now_s: float) -> bool:
-        """A robot that waits at the lander for its recharge click may be overlooked for a while."""
+        """Whether they overlook this task. That befalls only a robot that waits for its recharge click."""
         if card.task != "recharge" or not self._layout.lander.contains(view.robot(card.robot).position):
             return False
         if card.robot not in self._forgotten_until_s:
-            slips = self._rng.random() < 0.05 + 0.35 * self._clumsiness
-            self._forgotten_until_s[card.robot] = now_s + slips * self._rng.uniform(20, 60)
+            is_forgotten = self._rng.random() < self._habits.forget_rate
+            # This is drawn even if it is not used. Leaving it out would change what each seed gives.
+            forgotten_s = self._rng.uniform(*_FORGOTTEN_RANGE_S)
+            self._forgotten_until_s[card.robot] = now_s + forgotten_s if is_forgotten else now_s
         return now_s < self._forgotten_until_s[card.robot]
 
-    def _attend(self, robot: str, reaction_s: float) -> Work:
-        yield reaction_s, Command("select", robot)
+    def _attend(self, robot: str, reaction_s: float) -> _Work:
+        """Select a robot, and do what its panel asks for."""
+        yield _Step(reaction_s, Command("select", robot))
         panel = self._look().selected
         if panel is None or panel.task is None:
             return
         if panel.task.task == "send":
-            yield 1.3, Command("send")
+            yield _Step(_PRESS_BUTTON_S, Command("send"))
         elif panel.task.task == "recharge" and panel.at_lander:
-            yield 1.3, Command("recharge")
+            yield _Step(_PRESS_BUTTON_S, Command("recharge"))
         else:
             yield from self._drive(robot, panel.task)
 
-    def _drive(self, robot: str, task: TaskCard) -> Work:
-        yield 1.5, None
+    def _drive(self, robot: str, task: TaskCard) -> _Work:
+        """Give a robot a new path to its task's goal, unless it is on its way."""
+        yield _Step(_STUDY_MAP_S)
         planner = self._planner
-        if self._look().robot(robot).waypoints:
-            before = self._look().robot(robot).position
-            yield 0.8, None
-            if math.dist(before, self._look().robot(robot).position) > _STILL_M:
+        if self._has_waypoints(robot):
+            before = self._position(robot)
+            yield _Step(_WATCH_ROBOT_S)
+            if math.dist(before, self._position(robot)) > _STILL_M:
                 return  # it is still under way
             # It is stuck, perhaps behind another robot, so this time those count too.
-            parked = [Circle(*r.position, ROBOT_RADIUS_M) for r in self._look().robots if r.name != robot]
-            planner = Planner(replace(self._layout, rocks=(*self._layout.rocks, *parked)))
-        while self._is_selected(robot) and self._look().robot(robot).waypoints:
-            yield 0.4, Command("undo")
-        area, bearing = self._layout.goal(task.landmark), self._rng.uniform(0, math.tau)
-        start = self._look().robot(robot).position
-        if task.landmark is None:  # stop on the near side of the lander, clear of its legs
-            bearing = math.atan2(start[1] - area.y, start[0] - area.x) + self._rng.uniform(-0.6, 0.6)
-        reach_m = area.radius_m * 0.3 if task.landmark else area.radius_m - 2.0
-        goal = area.x + reach_m * math.cos(bearing), area.y + reach_m * math.sin(bearing)
-        aim_m = 0.3 + 0.7 * self._clumsiness
-        for x, y in planner.plan(start, goal):
+            planner = self._planner_round_other_robots(robot)
+        while self._is_selected(robot) and self._has_waypoints(robot):
+            yield _Step(_UNDO_S, Command("undo"))
+        start = self._position(robot)
+        for point in planner.plan(start, self._choose_goal(task, start)):
             if not self._is_selected(robot):
                 return
-            point = round(self._rng.gauss(x, aim_m), 2), round(self._rng.gauss(y, aim_m), 2)
-            yield 1.4, Command("waypoint", point=point)
+            yield _Step(_SET_WAYPOINT_S, Command("waypoint", point=self._aim_at(point)))
+
+    def _planner_round_other_robots(self, robot: str) -> Planner:
+        others = [other for other in self._look().robots if other.name != robot]
+        parked = [Circle(*other.position, ROBOT_RADIUS_M) for other in others]
+        return Planner(replace(self._layout, rocks=(*self._layout.rocks, *parked)))
+
+    def _choose_goal(self, task: TaskCard, start: Point) -> Point:
+        """A point near the middle of the task's landmark, or else within the lander's area."""
+        area = self._layout.goal(task.landmark)
+        # This is drawn for the lander too. Leaving it out would change what each seed gives.
+        bearing = self._rng.uniform(0, math.tau)
+        if task.landmark is None:  # stop on the near side of the lander, clear of its legs
+            towards_robot = math.atan2(start[1] - area.y, start[0] - area.x)
+            bearing = towards_robot + self._rng.uniform(-_LANDER_SPREAD_RAD, _LANDER_SPREAD_RAD)
+            reach_m = area.radius_m - _INSIDE_LANDER_RIM_M
+        else:
+            reach_m = area.radius_m * _LANDMARK_RADIUS_SHARE
+        return area.x + reach_m * math.cos(bearing), area.y + reach_m * math.sin(bearing)
+
+    def _aim_at(self, point: Point) -> Point:
+        """Where a click that is meant for this point lands, to the centimetre."""
+        x = self._rng.gauss(point[0], self._habits.aim_sd_m)
+        y = self._rng.gauss(point[1], self._habits.aim_sd_m)
+        return round(x, 2), round(y, 2)
+
+    def _position(self, robot: str) -> Point:
+        return self._look().robot(robot).position
+
+    def _has_waypoints(self, robot: str) -> bool:
+        return bool(self._look().robot(robot).waypoints)
 
     def _is_selected(self, robot: str) -> bool:
+        """Whether the panel shows this robot, and it still has a task."""
         panel = self._look().selected
         return panel is not None and panel.name == robot and panel.task is not None

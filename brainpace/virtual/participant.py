@@ -10,27 +10,37 @@ from brainpace.virtual.spliced import Source, SplicedEeg
 from brainpace.virtual.synthetic import SyntheticEeg
 from mmi.run import Run
 
-_COUNTING_TONES = 0.3
+_DRAWN_SKILL_RANGE = (0.05, 0.95)
+_COUNTING_TONES_ENGAGEMENT = 0.3
 
 
 def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[str, object]:
+    """What a session stores about its virtual operator. Their skill is drawn, unless the scenario sets it."""
     skill = scenario.virtual.skill
     if skill is None:
-        skill = round(random.Random(derive_seed(seed, participant, "skill")).uniform(0.05, 0.95), 3)
+        rng = random.Random(derive_seed(seed, participant, "skill"))
+        skill = round(rng.uniform(*_DRAWN_SKILL_RANGE), 3)
     return {"kind": "virtual", "skill": skill}
 
 
 def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
-    seed = session.seed_for("operator", number)
+    """The virtual operator who plays this run."""
     operator = VirtualOperator(
-        run.world.layout, session.operator["skill"], session.scenario.virtual, seed, run.view
+        layout=run.world.layout,
+        skill=session.operator["skill"],
+        traits=session.scenario.virtual,
+        seed=session.seed_for("operator", number),
+        look=run.view,
     )
-    operator.side_load = _COUNTING_TONES * session.scenario.run(number).tones
+    if session.scenario.run(number).tones:
+        operator.side_load = _COUNTING_TONES_ENGAGEMENT
     return operator
 
 
 def eeg_for(session: Session, number: int, source: Source | None) -> SyntheticEeg | SplicedEeg:
-    scenario, seed = session.scenario, session.seed_for("eeg", number)
+    """The participant's EEG in one run: spliced from `source`, or synthetic if there is none."""
+    scenario = session.scenario
+    run_seed = session.seed_for("eeg", number)
     if source is None:
-        return SyntheticEeg(scenario.virtual, session.seed_for("head"), seed)
-    return SplicedEeg(source.part_for(scenario, number), scenario.tasks.per_run, seed)
+        return SyntheticEeg(scenario.virtual, session.seed_for("head"), run_seed)
+    return SplicedEeg(source.part_for(scenario, number), scenario.tasks.per_run, run_seed)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mmi.clock import TICKS_PER_S
 
+# The EEG is told the operator's activity this often: twice a second.
 ACTIVITY_TICKS = TICKS_PER_S // 2
 
 

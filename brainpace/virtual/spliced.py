@@ -5,7 +5,8 @@ not, and standards are cut on the same grid. So every window that the detector s
 seam at its start, whatever its label.
 """
 
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,13 +17,13 @@ from ebr.arrays import Floats, Indices
 from ebr.channels import Channel
 from ebr.detection.examples import tile
 from ebr.recordings.recording import Recording
-from ebr.settings import DetectorSettings
 from ebr.signal.chain import Chain
 from ebr.signal.filters import dc_removal
 
-_FADE_S = 0.08
-_LEAST_PER_HALF = 10
-_NEAREST = 4
+_FADE_S = 0.08  # of the cross-fade at each seam
+_LEAST_TARGETS_PER_HALF = 10
+# A non-target piece is drawn from this many, those nearest to the current target.
+_N_NEAREST = 4
 
 
 @dataclass(frozen=True)
@@ -31,64 +32,102 @@ class Source:
 
     sfreq_hz: float
     channels: tuple[Channel, ...]
-    samples: Floats
+    samples: Floats  # (n_samples, n_channels) in µV
     window_s: float
     targets: Indices
     others: Indices
 
     @property
     def length(self) -> int:
+        """The number of samples in a piece."""
         return round(self.window_s * self.sfreq_hz)
 
     def part(self, index: int, of: int) -> "Source":
         """One of several stretches with equal numbers of targets. They share no sample."""
-        edges = [0, *(self.targets[len(self.targets) * k // of] for k in range(1, of)), len(self.samples)]
-        start, stop = edges[index], edges[index + 1] - self.length
-        targets, others = (at[(at >= start) & (at <= stop)] for at in (self.targets, self.others))
-        return Source(self.sfreq_hz, self.channels, self.samples, self.window_s, targets, others)
+        cuts = [self.targets[len(self.targets) * k // of] for k in range(1, of)]
+        edges = [0, *cuts, len(self.samples)]
+        first = edges[index]
+        last = edges[index + 1] - self.length
+        return replace(
+            self, targets=_between(self.targets, first, last), others=_between(self.others, first, last)
+        )
 
     def part_for(self, scenario: Scenario, number: int) -> "Source":
-        """Adaptive runs get the second half. The runs that train one detector share out the first."""
+        """The stretch that a run borrows from.
+
+        Adaptive runs get the second half. The runs that train one detector share out the first.
+        """
         if scenario.run(number).is_judged:
             return self.part(1, of=2)
-        group = next((run.train_on for run in scenario.runs if number in run.train_on), (number,))
-        return self.part(group.index(number), of=2 * len(group))
+        for run in scenario.runs:
+            if number in run.train_on:
+                return self.part(run.train_on.index(number), of=2 * len(run.train_on))
+        return self.part(0, of=2)
+
+
+def _between(starts: Indices, first: int, last: int) -> Indices:
+    return starts[(starts >= first) & (starts <= last)]
 
 
 def prepare_source(recording: Recording, target: str, scenario: Scenario) -> Source:
-    settings: DetectorSettings = scenario.detector
+    """Cut a recording into pieces: one at each `target` marker, and others from the time between them.
+
+    Raises an `InputError` unless every run of the scenario can be spliced from them.
+    """
+    settings = scenario.detector
     Chain(recording.sfreq_hz, settings)  # refuses a rate that is too low, before anything is written
-    for number, run in enumerate(scenario.runs, 1):
-        if any(scenario.run(source).is_judged for source in run.train_on):
+    for number, run in enumerate(scenario.runs, start=1):
+        if any(scenario.run(earlier).is_judged for earlier in run.train_on):
             raise InputError(f"run {number} trains on an adaptive run, which a spliced study cannot do")
-    onsets_s = recording.onsets_s(target)
-    remove_dc = dc_removal(settings.dc_cutoff_hz, recording.sfreq_hz)
+    targets_s = recording.onsets_s(target)
+    samples = _without_dc(recording, settings.dc_cutoff_hz)
+    others_s = list(tile(targets_s, recording.duration_s, settings.window_s))
+    # With half a sample added, the search finds the sample nearest to each onset.
+    times_s = recording.times_s(0, recording.n_samples) + 0.5 / recording.sfreq_hz
+    last = recording.n_samples - round(settings.window_s * recording.sfreq_hz)
+    source = Source(
+        sfreq_hz=recording.sfreq_hz,
+        channels=recording.channels,
+        samples=samples,
+        window_s=settings.window_s,
+        targets=_between(np.searchsorted(times_s, targets_s), 0, last),
+        others=_between(np.searchsorted(times_s, others_s), 0, last),
+    )
+    _refuse_too_few_pieces(source, scenario, recording.name, target)
+    return source
+
+
+def _without_dc(recording: Recording, cutoff_hz: float) -> Floats:
+    """The whole recording, (n_samples, n_channels), high-passed so that its pieces join without a step."""
+    remove_dc = dc_removal(cutoff_hz, recording.sfreq_hz)
     samples = np.concatenate([remove_dc(chunk).astype(np.float32) for chunk, _ in recording.chunks()])
     if not np.isfinite(samples).all():
         raise InputError(f"{recording.name} has samples that are not numbers, and cannot be spliced")
-    times_s = recording.times_s(0, recording.n_samples) + 0.5 / recording.sfreq_hz
-    last = recording.n_samples - round(settings.window_s * recording.sfreq_hz)
-    targets, others = (
-        at[at <= last]
-        for at in (
-            np.searchsorted(times_s, onsets_s),
-            np.searchsorted(times_s, list(tile(onsets_s, recording.duration_s, settings.window_s))),
-        )
-    )
-    if len(targets) < 2 * _LEAST_PER_HALF:
+    return samples
+
+
+def _refuse_too_few_pieces(source: Source, scenario: Scenario, name: str, target: str) -> None:
+    n_needed = 2 * _LEAST_TARGETS_PER_HALF
+    if len(source.targets) < n_needed:
         raise InputError(
-            f'too few targets in {recording.name}: {len(targets)} of "{target}", '
-            f"{2 * _LEAST_PER_HALF} needed, half for training and half for the adaptive runs"
+            f'too few targets in {name}: {len(source.targets)} of "{target}", '
+            f"{n_needed} needed, half for training and half for the adaptive runs"
         )
-    source = Source(recording.sfreq_hz, recording.channels, samples, settings.window_s, targets, others)
     for number in range(1, len(scenario.runs) + 1):
         part = source.part_for(scenario, number)
-        if not len(part.targets) or len(part.others) < _NEAREST:
+        if len(part.targets) == 0 or len(part.others) < _N_NEAREST:
             raise InputError(
-                f"{recording.name} has too few targets, or too little between them, for run {number}; "
-                f"it needs stretches of {settings.window_s:g} s without a target all through"
+                f"{name} has too few targets, or too little between them, for run {number}; "
+                f"it needs stretches of {source.window_s:g} s without a target all through"
             )
-    return source
+
+
+@dataclass(frozen=True)
+class _Message:
+    """A message whose piece has not begun yet. `start` is its sample in the output."""
+
+    start: int
+    noticed: bool
 
 
 class SplicedEeg:
@@ -99,49 +138,86 @@ class SplicedEeg:
     """
 
     def __init__(self, source: Source, n_messages: int, seed: int) -> None:
-        self.sfreq_hz, self.channels = source.sfreq_hz, source.channels
-        self._source, self._n_messages = source, n_messages
+        self.sfreq_hz = source.sfreq_hz
+        self.channels = source.channels
+        self._source = source
+        self._n_messages_expected = n_messages
         self._rng = np.random.default_rng(seed)
-        fade = np.linspace(0, np.pi / 2, round(_FADE_S * source.sfreq_hz) + 2)[1:-1, None]
-        self._fade_in, self._fade_out = np.sin(fade), np.cos(fade)  # equal power: the pieces are independent
-        self._messages: list[tuple[int, bool]] = []
-        self._n_seen = self._n_read = self._anchor = self._n_pieces = 0
+        n_fade = round(_FADE_S * source.sfreq_hz)
+        angles = np.linspace(0, np.pi / 2, n_fade + 2)[1:-1, None]
+        # Sine and cosine keep the power equal, as the pieces are independent.
+        self._fade_in = np.sin(angles)
+        self._fade_out = np.cos(angles)
+        self._waiting: deque[_Message] = deque()
+        self._n_messages_begun = 0
+        self._n_read = 0
+        self._chain_start = 0  # the sample of the last message
+        self._n_pieces_in_chain = 0
         self._last_other = -1
-        self._piece: Floats = source.samples[:0]
-        self._past: Floats = np.zeros((len(fade), len(source.channels)), np.float32)
+        self._unread: Floats = source.samples[:0]  # the rest of the current piece
+        self._last_read: Floats = np.zeros((n_fade, len(source.channels)), np.float32)
 
     def stimulus(self, onset_s: float, perception: Perception) -> None:
-        self._messages.append((max(round(onset_s * self.sfreq_hz), self._n_read), perception.noticed))
+        """Start a new chain at a message. Its first piece is a target if the message was noticed."""
+        start = max(round(onset_s * self.sfreq_hz), self._n_read)
+        self._waiting.append(_Message(start, perception.noticed))
 
     def feel(self, time_s: float, activity: Activity) -> None:
-        """Borrowed EEG has the rhythms that it has."""
+        """Do nothing: borrowed EEG has the rhythms that it has."""
 
     def read(self, n_samples: int) -> Floats:
         """The next (n_samples, n_channels) in µV."""
-        parts, stop = [self._piece[:0]], self._n_read + n_samples
+        stop = self._n_read + n_samples
+        parts = [self._unread[:0]]  # gives the shape, should no sample be asked for
         while self._n_read < stop:
-            if self._messages and self._messages[0][0] <= self._n_read:
-                self._n_seen, self._anchor, self._n_pieces = self._n_seen + 1, self._n_read, 0
-                self._begin_piece(is_target=self._messages.pop(0)[1])
-            elif not len(self._piece):
+            if self._waiting and self._waiting[0].start <= self._n_read:
+                self._begin_chain(self._waiting.popleft())
+            elif len(self._unread) == 0:
                 self._begin_piece(is_target=False)
-            n = min(stop, self._messages[0][0] if self._messages else stop) - self._n_read
-            part, self._piece = self._piece[:n], self._piece[n:]
-            parts.append(part)
-            self._n_read += len(part)
-            self._past = np.concatenate([self._past, part])[-len(self._past) :]
+            until = min(stop, self._waiting[0].start) if self._waiting else stop
+            parts.append(self._read_from_piece(until - self._n_read))
         return np.concatenate(parts)
 
+    def _read_from_piece(self, n_samples: int) -> Floats:
+        """The current piece's next samples. They are fewer than asked for if it ends first."""
+        part = self._unread[:n_samples]
+        self._unread = self._unread[n_samples:]
+        self._n_read += len(part)
+        n_fade = len(self._last_read)
+        self._last_read = np.concatenate([self._last_read, part])[-n_fade:]
+        return part
+
+    def _begin_chain(self, message: _Message) -> None:
+        self._n_messages_begun += 1
+        self._chain_start = self._n_read
+        self._n_pieces_in_chain = 0
+        self._begin_piece(is_target=message.noticed)
+
     def _begin_piece(self, is_target: bool) -> None:
+        """Copy the next piece from the source, and fade into it from the mirror image of what came before."""
         source = self._source
-        progress = max(self._n_seen - 1, 0) * min(1.0, len(source.targets) / self._n_messages)
-        start = source.targets[int(progress) % len(source.targets)]
-        if not is_target:
-            nearest = source.others[np.argsort(np.abs(source.others - start), kind="stable")[:_NEAREST]]
-            start = self._last_other = self._rng.choice(nearest[nearest != self._last_other])
+        start = self._current_target() if is_target else self._draw_other()
         # Where a window is no whole number of samples, a piece is one longer or shorter to keep to the grid.
-        self._n_pieces += 1
-        length = self._anchor + round(self._n_pieces * source.window_s * self.sfreq_hz) - self._n_read
-        self._piece = source.samples[start + np.minimum(np.arange(length), source.length - 1)]
-        n = len(self._past)
-        self._piece[:n] = self._fade_in * self._piece[:n] + self._fade_out * self._past[::-1]
+        self._n_pieces_in_chain += 1
+        stop = self._chain_start + round(self._n_pieces_in_chain * source.window_s * self.sfreq_hz)
+        offsets = np.minimum(np.arange(stop - self._n_read), source.length - 1)
+        piece = source.samples[start + offsets]
+        n_fade = len(self._last_read)
+        piece[:n_fade] = self._fade_in * piece[:n_fade] + self._fade_out * self._last_read[::-1]
+        self._unread = piece
+
+    def _current_target(self) -> int:
+        """The start of the target that the run has got to. With too few, each serves several messages."""
+        targets = self._source.targets
+        targets_per_message = min(1.0, len(targets) / self._n_messages_expected)
+        n_earlier_messages = max(self._n_messages_begun - 1, 0)
+        index = int(n_earlier_messages * targets_per_message)
+        return int(targets[index % len(targets)])
+
+    def _draw_other(self) -> int:
+        """The start of a non-target piece near the current target, and never the same one twice in a row."""
+        others = self._source.others
+        by_distance = np.argsort(np.abs(others - self._current_target()), kind="stable")
+        nearest = others[by_distance[:_N_NEAREST]]
+        self._last_other = int(self._rng.choice(nearest[nearest != self._last_other]))
+        return self._last_other

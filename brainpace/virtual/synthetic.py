@@ -1,188 +1,187 @@
-"""Synthetic EEG: a correlated 1/f background, rhythms, blinks, drift, mains hum and evoked responses."""
+"""Synthetic EEG: a correlated 1/f background, rhythms, blinks, drift, mains hum and evoked responses.
 
+Its sizes and times are assumptions of the model, and no evidence about people.
+"""
+
+import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy  # loads scipy.signal at first use, which spares the frame loop's process its 50 MB
 
 from brainpace.study.scenario.virtual import VirtualSettings
+from brainpace.virtual.cap import Cap, Patch
+from brainpace.virtual.noise import ShapedNoise, pink_filter
 from brainpace.virtual.perception import Activity, Perception
+from brainpace.virtual.rhythms import Rhythms
 from ebr.arrays import Floats
 from ebr.channels import Channel
 
-# A cap of n channels takes the first n. 32 and 64 give the usual extended 10-20 caps.
-_CAP = (
-    "Pz Cz Fz P3 P4 Oz C3 C4 Fp1 Fp2 F3 F4 O1 O2 T7 T8 F7 F8 P7 P8 FC1 FC2 CP1 CP2 FC5 FC6 CP5 CP6 "
-    "TP9 TP10 PO9 PO10 CPz POz AF3 AF4 AF7 AF8 F1 F2 F5 F6 FC3 FC4 FT7 FT8 FT9 FT10 C1 C2 C5 C6 "
-    "CP3 CP4 TP7 TP8 P1 P2 P5 P6 PO3 PO4 PO7 PO8"
-)
+# Samples are always made in blocks of this size, so the random draws do not depend on how they are read.
 _BLOCK_SAMPLES = 1000
+# Over this distance, in head radii, the correlation of two channels' backgrounds falls to 1/e.
+_CORRELATION_LENGTH = 1.2
+_N_DRIFTS = 3
+
+_N1_PATCH = Patch("Oz", 0.5)
+_N1_LATENCY_S = 0.17
+_N1_WIDTH_S = 0.025
+_N1_SHARE = 0.2  # of an idle operator's P300
+
+_P300_PATCH = Patch("Pz", 0.7)
+_P300_WIDTH_S = 0.09
+_P300_ENGAGED_DELAY_S = 0.04
+_TRIAL_SIZE_LOG_SD = 0.2
+_TRIAL_LATENCY_SD_S = 0.035
+
+_BLINK_PATCH = Patch("Fpz", 0.45)
+_BLINK_PEAK_S = 0.25
+_BLINK_WIDTH_S = 0.06
+_BLINK_RANGE_UV = (80, 160)
 _BLINKS_PER_S = 0.2
-# Each source's electrode, its size in µV at rest, and its spread.
-_RHYTHMS = {
-    "theta": [("Fz", 2.0, 0.5)],
-    "alpha": [("PO3", 7.0, 0.6), ("PO4", 7.0, 0.6)],
-    "mu": [("C3", 6.0, 0.35), ("C4", 6.0, 0.35)],
-    "beta": [("C3", 3.0, 0.35), ("C4", 3.0, 0.35)],
-}
-_REBOUND_S = 2.0
+_SHORTEST_BLINK_GAP_S = 0.4
+
+# A transient is cut off this many widths after its peak, where 0.03 % of it is left.
+_TAIL_WIDTHS = 4
 
 
-def _gains(activity: Activity, has_just_moved: bool) -> Floats:
-    """Load raises frontal theta and lowers parietal alpha. Moving lowers mu and beta; beta then rebounds."""
-    gains = {
-        "theta": 1 + 2 * activity.engagement,
-        "alpha": 1 - 0.6 * activity.engagement,
-        "mu": 0.4 if activity.is_moving else 1.0,
-        "beta": 0.5 if activity.is_moving else 1.5 if has_just_moved else 1.0,
-    }
-    return np.array([gains[name] for name, sources in _RHYTHMS.items() for _ in sources])
+@dataclass(frozen=True)
+class _Person:
+    """What stays the same in all of one person's runs."""
+
+    p300_gain: float
+    p300_latency_s: float
+    alpha_hz: float
+    offsets_uv: Floats  # (n_channels,)
+    drifts_uv: Floats  # (n_drifts, n_channels), the amplitudes of slow sine waves
+    drifts_hz: Floats  # (n_drifts,)
+    mains_uv: Floats  # (n_channels,)
+
+
+def _draw_person(seed: int, n_channels: int) -> _Person:
+    rng = np.random.default_rng(seed)
+    return _Person(
+        p300_gain=rng.uniform(0.9, 1.1),
+        p300_latency_s=rng.uniform(0.36, 0.44),
+        alpha_hz=rng.uniform(9.0, 11.5),
+        offsets_uv=rng.normal(0, 3000, n_channels),
+        drifts_uv=rng.normal(0, 25, (_N_DRIFTS, n_channels)),
+        drifts_hz=rng.uniform(0.002, 0.02, _N_DRIFTS),
+        mains_uv=rng.uniform(1, 5, n_channels),
+    )
 
 
 @dataclass(frozen=True)
 class _Transient:
+    """An evoked component or a blink, which begins at the sample `start`."""
+
     start: int
-    waveform: Floats
-    topography: Floats
+    waveform: Floats  # (n_samples,), with a peak of 1
+    topography_uv: Floats  # (n_channels,)
 
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.waveform)
 
-class _ShapedNoise:
-    """White noise through a filter, scaled to unit variance."""
-
-    def __init__(self, sos: Floats, n_sources: int, sfreq_hz: float, rng: np.random.Generator) -> None:
-        _, response = scipy.signal.sosfreqz(sos, worN=round(20 * sfreq_hz))
-        self._sos, self._rng = sos.copy(), rng
-        self._sos[0, :3] /= np.sqrt(np.mean(np.abs(response) ** 2))
-        self._state = np.zeros((len(sos), n_sources, 2))
-        self(round(2 * sfreq_hz))
-
-    def __call__(self, n_samples: int) -> Floats:
-        """(n_samples, n_sources)"""
-        white = self._rng.standard_normal((self._state.shape[1], n_samples))
-        shaped: Floats
-        shaped, self._state = scipy.signal.sosfilt(self._sos, white, zi=self._state)
-        return shaped.T
-
-
-def _pink(sfreq_hz: float) -> Floats:
-    """Power falls as 1/f from 0.2 Hz, and faster above 20 Hz, so that the rate hardly changes the level."""
-    poles, zeros = (np.exp(-2 * np.pi * np.array(hz) / sfreq_hz) for hz in ([0.2, 2, 20], [0.63, 6.3]))
-    sos: Floats = scipy.signal.zpk2sos(zeros, poles, 1.0)
-    return sos
+    def add_to(self, samples: Floats, first: int) -> None:
+        """Add the part that falls within these samples, which begin at sample number `first`."""
+        start = max(first, self.start)
+        stop = min(first + len(samples), self.stop)
+        if start < stop:
+            part = self.waveform[start - self.start : stop - self.start]
+            samples[start - first : stop - first] += np.outer(part, self.topography_uv)
 
 
 class SyntheticEeg:
     """One run of one person's EEG. The samples do not depend on how they are read."""
 
     def __init__(self, settings: VirtualSettings, person_seed: int, run_seed: int) -> None:
-        import mne
-
-        self.sfreq_hz = settings.sfreq_hz
         self._settings = settings
-        montage = mne.channels.make_standard_montage("easycap-M1").get_positions()["ch_pos"]
-        self._on_head = {name: xyz / np.linalg.norm(xyz) for name, xyz in montage.items()}
-        names = sorted(_CAP.split()[: settings.channels], key=lambda name: -round(montage[name][1], 3))
-        self.channels = tuple(Channel(name) for name in names)
-        self._positions = np.array([self._on_head[name] for name in names])
+        self._cap = Cap(settings.channels)
+        self.sfreq_hz = settings.sfreq_hz
+        self.channels = tuple(Channel(name) for name in self._cap.names)
+        n_channels = len(self.channels)
+        self._person = _draw_person(person_seed, n_channels)
 
-        person = np.random.default_rng(person_seed)
-        self._gain, self._latency_s = person.uniform(0.9, 1.1), person.uniform(0.36, 0.44)
-        alpha_hz = person.uniform(9.0, 11.5)
-        self._offset_uv = person.normal(0, 3000, len(names))
-        self._drift_uv = person.normal(0, 25, (3, len(names)))
-        self._drift_hz = person.uniform(0.002, 0.02, 3)
-        self._mains_uv = person.uniform(1, 5, len(names))
-
-        noise, self._blinks, self._trials = np.random.default_rng(run_seed).spawn(3)
-        distance = np.linalg.norm(self._positions[:, None] - self._positions, axis=2)
-        self._mixing = settings.background_uv * np.linalg.cholesky(np.exp(-distance / 1.2)).T
-        self._background = _ShapedNoise(_pink(self.sfreq_hz), len(names), self.sfreq_hz, noise)
-        centres_hz = {"theta": 6.0, "alpha": alpha_hz, "mu": alpha_hz + 1, "beta": 20.0}
-        self._rhythms = [
-            _ShapedNoise(
-                scipy.signal.tf2sos(*scipy.signal.iirpeak(hz, Q=6, fs=self.sfreq_hz)),
-                len(_RHYTHMS[name]),
-                self.sfreq_hz,
-                noise,
-            )
-            for name, hz in centres_hz.items()
-        ]
-        self._rhythms_uv = np.array(
-            [uv * self._around(at, spread) for sources in _RHYTHMS.values() for at, uv, spread in sources]
-        )
-        self._changes: list[tuple[int, Floats]] = [(0, _gains(Activity(0.0, False), False))]
-        self._moved_s = -np.inf
-
+        noise_rng, self._blink_rng, self._trial_rng = np.random.default_rng(run_seed).spawn(3)
+        correlations = np.exp(-self._cap.distances() / _CORRELATION_LENGTH)
+        self._background_mixing_uv = settings.background_uv * np.linalg.cholesky(correlations).T
+        self._background = ShapedNoise(pink_filter(self.sfreq_hz), n_channels, self.sfreq_hz, noise_rng)
+        self._rhythms = Rhythms(self._cap, self._person.alpha_hz, self.sfreq_hz, noise_rng)
         self._transients: list[_Transient] = []
-        self._next_blink_s = self._blinks.exponential(1 / _BLINKS_PER_S)
-        self._ready: Floats = np.empty(
-            (0, len(names) + len(self._rhythms_uv))
-        )  # then the rhythms, not yet mixed in
-        self._n_read = self._n_made = 0
+        self._next_blink_s = self._blink_rng.exponential(1 / _BLINKS_PER_S)
+
+        # Made but not yet read: the channels, and then the rhythms' sources, which are not yet mixed in.
+        self._ready: Floats = np.empty((0, n_channels + self._rhythms.n_sources))
+        self._n_made = 0
+        self._n_read = 0
 
     def stimulus(self, onset_s: float, perception: Perception) -> None:
-        """A message appeared. If noticed: a visual N1, and a P300 that engagement shrinks and delays."""
-        size, shift_s = self._trials.lognormal(0, 0.2), self._trials.normal(0, 0.035)
-        if perception.noticed:
-            peak_uv = self._settings.p300_uv * self._gain * size
-            latency_s = self._latency_s + shift_s + 0.04 * perception.engagement
-            self._add(onset_s, 0.17, 0.025, -0.2 * peak_uv * self._around("Oz", 0.5))
-            peak_uv *= 1 - self._settings.p300_drop * perception.engagement
-            self._add(onset_s, latency_s, 0.09, peak_uv * self._around("Pz", 0.7))
+        """Add the response to a message: a visual N1, and a P300 that engagement shrinks and delays.
+
+        A message that was not noticed evokes nothing.
+        """
+        size = self._trial_rng.lognormal(0, _TRIAL_SIZE_LOG_SD)
+        shift_s = self._trial_rng.normal(0, _TRIAL_LATENCY_SD_S)
+        if not perception.noticed:
+            return
+        idle_p300_uv = self._settings.p300_uv * self._person.p300_gain * size
+        self._add_transient(onset_s, _N1_LATENCY_S, _N1_WIDTH_S, -_N1_SHARE * idle_p300_uv, _N1_PATCH)
+        p300_uv = idle_p300_uv * (1 - self._settings.p300_drop * perception.engagement)
+        latency_s = self._person.p300_latency_s + shift_s + _P300_ENGAGED_DELAY_S * perception.engagement
+        self._add_transient(onset_s, latency_s, _P300_WIDTH_S, p300_uv, _P300_PATCH)
 
     def feel(self, time_s: float, activity: Activity) -> None:
-        """From now on the rhythms follow this."""
-        self._moved_s = time_s if activity.is_moving else self._moved_s
-        self._changes.append(
-            (round(time_s * self.sfreq_hz), _gains(activity, time_s - self._moved_s < _REBOUND_S))
-        )
+        """Let the rhythms follow this activity from `time_s` on."""
+        self._rhythms.set_activity(time_s, activity)
 
     def read(self, n_samples: int) -> Floats:
         """The next (n_samples, n_channels) in µV."""
-        n_blocks = -((len(self._ready) - n_samples) // _BLOCK_SAMPLES)
-        if n_blocks > 0:
-            self._ready = np.concatenate([self._ready, *(self._block() for _ in range(n_blocks))])
-        samples, self._ready = self._ready[:n_samples], self._ready[n_samples:]
-        first, self._n_read = self._n_read, self._n_read + n_samples
-        starts, gains = zip(*self._changes, strict=True)
-        which = np.maximum(np.searchsorted(starts, np.arange(first, self._n_read), "right") - 1, 0)
-        n = len(self.channels)
-        samples = samples[:, :n] + (samples[:, n:] * np.array(gains)[which]) @ self._rhythms_uv
-        del self._changes[: which[-1] if n_samples else 0]
+        first = self._n_read
+        self._n_read += n_samples
+        made = self._take_ready(n_samples)
+        n_channels = len(self.channels)
+        samples = made[:, :n_channels] + self._rhythms.mix(made[:, n_channels:], first)
         for transient in self._transients:
-            low, high = (
-                max(first, transient.start),
-                min(self._n_read, transient.start + len(transient.waveform)),
-            )
-            if low < high:
-                part = transient.waveform[low - transient.start : high - transient.start]
-                samples[low - first : high - first] += np.outer(part, transient.topography)
-        self._transients = [t for t in self._transients if t.start + len(t.waveform) > self._n_read]
+            transient.add_to(samples, first)
+        self._transients = [transient for transient in self._transients if transient.stop > self._n_read]
         return np.asarray(samples, np.float32)
 
-    def _block(self) -> Floats:
-        n = _BLOCK_SAMPLES
-        time_s = (self._n_made + np.arange(n))[:, None] / self.sfreq_hz
-        self._n_made += n
-        while self._next_blink_s < self._n_made / self.sfreq_hz:
-            self._add(
-                self._next_blink_s, 0.25, 0.06, self._blinks.uniform(80, 160) * self._around("Fpz", 0.45)
-            )
-            self._next_blink_s += 0.4 + self._blinks.exponential(1 / _BLINKS_PER_S)
-        block: Floats = self._background(n) @ self._mixing
-        block += np.sin(2 * np.pi * self._drift_hz * time_s) @ self._drift_uv + self._offset_uv
-        block += np.sin(2 * np.pi * self._settings.mains_hz * time_s) * self._mains_uv
-        return np.asarray(np.hstack([block, *(rhythm(n) for rhythm in self._rhythms)]))
+    def _take_ready(self, n_samples: int) -> Floats:
+        """The next rows of `_ready`, for which as many blocks are made as it takes."""
+        n_lacking = n_samples - len(self._ready)
+        if n_lacking > 0:
+            blocks = [self._make_block() for _ in range(math.ceil(n_lacking / _BLOCK_SAMPLES))]
+            self._ready = np.concatenate([self._ready, *blocks])
+        taken = self._ready[:n_samples]
+        self._ready = self._ready[n_samples:]
+        return taken
 
-    def _add(self, onset_s: float, peak_s: float, width_s: float, topography: Floats) -> None:
-        start = round(onset_s * self.sfreq_hz)
-        time_s = np.arange(round((peak_s + 4 * width_s) * self.sfreq_hz)) / self.sfreq_hz
-        self._transients.append(
-            _Transient(start, np.exp(-0.5 * ((time_s - peak_s) / width_s) ** 2), topography)
-        )
+    def _make_block(self) -> Floats:
+        """The next block of all that does not depend on the operator: (n_samples, n_channels + n_sources)."""
+        person = self._person
+        time_s = (self._n_made + np.arange(_BLOCK_SAMPLES))[:, None] / self.sfreq_hz
+        self._n_made += _BLOCK_SAMPLES
+        self._add_blinks(until_s=self._n_made / self.sfreq_hz)
+        block: Floats = self._background.draw(_BLOCK_SAMPLES) @ self._background_mixing_uv
+        block += np.sin(2 * np.pi * person.drifts_hz * time_s) @ person.drifts_uv + person.offsets_uv
+        block += np.sin(2 * np.pi * self._settings.mains_hz * time_s) * person.mains_uv
+        return np.hstack([block, self._rhythms.draw_sources(_BLOCK_SAMPLES)])
 
-    def _around(self, electrode: str, spread: float) -> Floats:
-        weights: Floats = np.exp(
-            -0.5 * ((self._positions - self._on_head[electrode]) ** 2).sum(1) / spread**2
+    def _add_blinks(self, until_s: float) -> None:
+        while self._next_blink_s < until_s:
+            size_uv = self._blink_rng.uniform(*_BLINK_RANGE_UV)
+            self._add_transient(self._next_blink_s, _BLINK_PEAK_S, _BLINK_WIDTH_S, size_uv, _BLINK_PATCH)
+            self._next_blink_s += _SHORTEST_BLINK_GAP_S + self._blink_rng.exponential(1 / _BLINKS_PER_S)
+
+    def _add_transient(
+        self, onset_s: float, peak_s: float, width_s: float, size_uv: float, patch: Patch
+    ) -> None:
+        """Add a Gaussian bump with the SD `width_s`, whose peak comes `peak_s` after the onset."""
+        n_samples = round((peak_s + _TAIL_WIDTHS * width_s) * self.sfreq_hz)
+        time_s = np.arange(n_samples) / self.sfreq_hz
+        transient = _Transient(
+            start=round(onset_s * self.sfreq_hz),
+            waveform=np.exp(-0.5 * ((time_s - peak_s) / width_s) ** 2),
+            topography_uv=size_uv * self._cap.topography(patch),
         )
-        return weights
+        self._transients.append(transient)

@@ -66,9 +66,8 @@ def test_mne_opens_a_run_with_its_markers_on_the_events(tmp_path, cap):
 
 
 def test_loop_closes_on_real_eeg_and_the_session_says_so(squares, tmp_path):
-    run = as_json("simulate", "--out", tmp_path, "--runs", "1,2,5", "--eeg", squares, "--target", "square")[
-        -1
-    ]
+    runs = as_json("simulate", "--out", tmp_path, "--runs", "1,2,5", "--eeg", squares, "--target", "square")
+    run = runs[-1]
     assert run["balanced_accuracy"] > 0.75
     assert run["mean_isi_s"] < 17
     stored = json.loads((tmp_path / "sub-01" / "session.json").read_text(encoding="utf-8"))
@@ -76,7 +75,8 @@ def test_loop_closes_on_real_eeg_and_the_session_says_so(squares, tmp_path):
 
 
 def test_real_eeg_with_its_markers_at_random_times_is_at_chance(squares, tmp_path):
-    recording, aucs = read_file(squares), []
+    recording = read_file(squares)
+    aucs = []
     for seed in range(3):
         onsets_s = np.random.default_rng(seed).uniform(1, recording.duration_s - 2, 80)
         moved = replace(recording, markers=tuple(Marker("S  1", onset_s) for onset_s in onsets_s))

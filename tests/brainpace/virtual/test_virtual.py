@@ -47,7 +47,8 @@ def test_p300_is_parietal_shrinks_with_engagement_and_needs_noticing():
 @pytest.mark.parametrize("seed", range(3))
 def test_planned_paths_get_round_the_obstacles(seed):
     world = World(WorldSettings(seed=seed, robots=1, speed_m_s=10, energy_pct_per_m=0))
-    planner, (robot,) = Planner(world.layout), world.robots.values()
+    planner = Planner(world.layout)
+    (robot,) = world.robots.values()
     for landmark in (world.layout.landmarks[0], world.layout.landmarks[-1]):
         for point in planner.plan(robot.position, landmark.centre):
             world.add_waypoint(robot.name, point)
@@ -57,7 +58,9 @@ def test_planned_paths_get_round_the_obstacles(seed):
 
 
 def test_training_and_adaptive_runs_borrow_from_separate_parts_of_a_file():
-    scenario, (samples, markers) = load_scenario("paper"), oddball()
+    scenario = load_scenario("paper")
+    samples, markers = oddball()
     source = prepare_source(recording_of(samples, 200.0, markers), "1", scenario)
-    starts = {n: np.r_[(part := source.part_for(scenario, n)).targets, part.others] for n in range(1, 7)}
+    parts = {n: source.part_for(scenario, n) for n in range(1, 7)}
+    starts = {n: np.r_[part.targets, part.others] for n, part in parts.items()}
     assert max(starts[n].max() for n in range(1, 5)) + source.length <= min(starts[5].min(), starts[6].min())
