@@ -5,7 +5,7 @@ from pathlib import Path
 
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
-from brainpace.study.scenario.model import ReaderSettings
+from brainpace.study.scenario.runs import ReaderSettings
 from brainpace_common.errors import InputError
 from ebr.detection.examples import collect
 from ebr.detection.model import Model, load_model, save_model

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from brainpace.study.compose import locate
+from brainpace_common.documents.locate import locate
 from brainpace_common.documents.yaml_text import read_yaml
 from brainpace_common.errors import InputError
 from mmi.assets import ASSETS
@@ -11,25 +11,37 @@ from mmi.assets import ASSETS
 Texts = dict[str, str]
 
 _SHIPPED = ASSETS / "languages"
+_ENGLISH = _SHIPPED / "en.yaml"
+_BLANK = re.compile(r"\{(?P<name>\w+)\}")
 
 
 def load_texts(language: str = "en") -> Texts:
-    """`language` is a shipped code or a file. A file may add keys, for its lab's own questionnaires."""
+    """The sentences of a language, by key. `language` is a shipped code or a file.
+
+    It must have every key and every blank that English has. A file may add keys, for its lab's own
+    questionnaires.
+    """
     path = locate(language, "language", _SHIPPED)
-    texts, english = _read(path), _read(_SHIPPED / "en.yaml")
-    if missing := [key for key in english if key not in texts]:
-        raise InputError(
-            f"{path} lacks texts: {', '.join(missing)}. Translate them from {_SHIPPED / 'en.yaml'}"
-        )
+    texts = _read(path)
+    english = _read(_ENGLISH)
+    missing = [key for key in english if key not in texts]
+    if missing:
+        raise InputError(f"{path} lacks texts: {', '.join(missing)}. Translate them from {_ENGLISH}")
     for key, sentence in english.items():
-        if lost := [blank for blank in re.findall(r"\{\w+\}", sentence) if blank not in texts[key]]:
+        blanks = [blank.group() for blank in _BLANK.finditer(sentence)]
+        lost = [blank for blank in blanks if blank not in texts[key]]
+        if lost:
             raise InputError(f"{path}: {key} must contain {' and '.join(lost)}")
     return texts
 
 
 def fill(sentence: str, **values: object) -> str:
-    """Put values in the blanks. Any other brace is text."""
-    return re.sub(r"\{(\w+)\}", lambda blank: str(values.get(blank[1], blank[0])), sentence)
+    """Put values in a sentence's blanks, such as `{total}`. Any other brace is text."""
+
+    def filled(blank: re.Match[str]) -> str:
+        return str(values.get(blank["name"], blank.group()))
+
+    return _BLANK.sub(filled, sentence)
 
 
 def _read(path: Path) -> Texts:

@@ -2,9 +2,9 @@
 
 import re
 
-from brainpace_common.documents.explain import spell
-from brainpace_common.documents.yaml_text import Document, KeyPath
+from brainpace_common.documents.document import Document, KeyPath, spell
 
+# The first ending that fits counts, so `_m_s` must come before `_s`, and `_pct_per_m` before `_m`.
 _UNITS = {
     "_pct_per_m": {"%/m": 1.0},
     "_m_s": {"m/s": 1.0},
@@ -14,28 +14,48 @@ _UNITS = {
     "_uv": {"uv": 1.0, "μv": 1.0},
     "_pct": {"%": 1.0},
 }
-_QUANTITY = re.compile(r"([-+]?(?:\d{1,12}(?:\.\d{0,12})?|\.\d{1,12}))\s*([^\d\s.,:_][^\d\s]*)")
+_NUMBER = r"[-+]?(?:\d{1,12}(?:\.\d{0,12})?|\.\d{1,12})"
+_UNIT = r"[^\d\s.,:_][^\d\s]*"
+_QUANTITY = re.compile(rf"(?P<number>{_NUMBER})\s*(?P<unit>{_UNIT})")
+# Rounding to this many places removes the error of the conversion, so that `700 ms` is exactly 0.7.
+_DECIMALS = 9
 
 
 def units_of(key: str) -> dict[str, float]:
-    return next((units for ending, units in _UNITS.items() if key.endswith(ending)), {})
+    """The units that a key takes, each with the factor to the key's own unit. Empty if it takes none."""
+    for ending, units in _UNITS.items():
+        if key.endswith(ending):
+            return units
+    return {}
 
 
-def strip_units(document: Document, data: object = ..., path: KeyPath = ()) -> None:
-    data = document.data if data is ... else data
-    entries = data.items() if isinstance(data, dict) else enumerate(data) if isinstance(data, list) else ()
-    for key, value in entries:
-        strip_units(document, value, (*path, key))
-        units = units_of(str(key))
-        if (
-            units
-            and isinstance(data, dict)
-            and isinstance(value, str)
-            and (match := _QUANTITY.fullmatch(value.strip()))
-        ):
-            factor = units.get(match[2].casefold())
-            if factor is None:
-                document.blame(
-                    (*path, key), f'{spell((*path, key))} is "{value[:40]}", but takes {", ".join(units)}'
-                )
-            data[key] = repr(round(float(match[1]) * (factor or 1), 9))
+def strip_units(document: Document) -> None:
+    """Rewrite every number that has a unit as a bare one, in its key's unit. A wrong unit is a problem."""
+    _strip_within(document, document.data, ())
+
+
+def _strip_within(document: Document, data: object, path: KeyPath) -> None:
+    if isinstance(data, list):
+        for i, entry in enumerate(data):
+            _strip_within(document, entry, (*path, i))
+    elif isinstance(data, dict):
+        for key, value in data.items():
+            if isinstance(value, str):
+                data[key] = _without_unit(document, value, (*path, key))
+            else:
+                _strip_within(document, value, (*path, key))
+
+
+def _without_unit(document: Document, text: str, path: KeyPath) -> str:
+    """The bare number, still as text. Any text that is no quantity comes back as it is."""
+    units = units_of(str(path[-1]))
+    if not units:
+        return text
+    quantity = _QUANTITY.fullmatch(text.strip())
+    if not quantity:
+        return text
+    factor = units.get(quantity["unit"].casefold())
+    if factor is None:
+        document.blame(path, f'{spell(path)} is "{text[:40]}", but takes {", ".join(units)}')
+        factor = 1.0  # the number is kept, so that it is not also reported as being none
+    return repr(round(float(quantity["number"]) * factor, _DECIMALS))

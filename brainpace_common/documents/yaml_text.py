@@ -1,68 +1,29 @@
-"""YAML as plain data that remembers its files and lines.
+"""Read YAML into a `Document`.
 
 Every scalar stays text, and the scenario's types convert it. So `no` and `007` are never reinterpreted,
 and no tag can run code.
 """
 
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from brainpace_common.documents.document import Document, KeyPath, Origin
 from brainpace_common.errors import InputError
 from brainpace_common.text import decode
-
-KeyPath = tuple[str | int, ...]
 
 MAX_BYTES = 500_000
 MAX_DEPTH = 20
 MAX_VALUES = 50_000
-_MOST_PROBLEMS = 50
+# The parser gives up to three events for a value: its key, its start and its end.
+_MAX_EVENTS = 3 * MAX_VALUES
 _STANDARD_TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = ("str", "int", "float", "bool", "null", "seq", "map", "timestamp", "merge", "value")
 
 
-@dataclass(frozen=True, order=True)
-class Origin:
-    """A line of a file, or an option of the command line, which has no line."""
-
-    source: str
-    line: int = 0
-
-    def __str__(self) -> str:
-        return f"{self.source}:{self.line}" if self.line else self.source
-
-
-@dataclass
-class Document:
-    data: Any = None
-    origins: dict[KeyPath, Origin] = field(default_factory=dict)
-    problems: list[tuple[Origin, str]] = field(default_factory=list)
-
-    def origin_of(self, path: KeyPath) -> Origin:
-        """Of a key, or of the nearest section round it."""
-        while path and path not in self.origins:
-            path = path[:-1]
-        return self.origins[path]
-
-    def folder_of(self, path: KeyPath) -> Path:
-        """What a file name at this path is relative to."""
-        origin = self.origin_of(path)
-        return Path(origin.source).parent if origin.line else Path()
-
-    def blame(self, path: KeyPath, text: str) -> None:
-        self.problems.append((self.origin_of(path), text))
-
-    def raise_problems(self) -> None:
-        lines = [f"{origin}: {text}" for origin, text in sorted(set(self.problems))]
-        if len(lines) > _MOST_PROBLEMS:
-            lines[_MOST_PROBLEMS:] = [f"and {len(lines) - _MOST_PROBLEMS} more"]
-        if lines:
-            raise InputError("\n".join(lines))
-
-
 def read_yaml(path: Path) -> Document:
+    """Read a file, in any encoding that `decode` can tell. See `parse_yaml` for its errors."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -77,41 +38,70 @@ def read_yaml(path: Path) -> Document:
 
 
 def parse_yaml(text: str, start: Origin) -> Document:
-    document = Document(origins={(): start})
+    """Parse a text that was written at `start`.
+
+    What stops the reading raises an `InputError`. Lesser faults, such as a key that is set twice, go into
+    the document's problems.
+    """
     try:
-        _refuse_deep(text, start)
+        _refuse_oversized(text, start)
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
-        problem = " ".join(filter(None, (error.context, error.problem)))
-        problem = "a tab; YAML takes only spaces here" if r"'\t'" in problem else problem
-        raise InputError(f"{_at(start, error.problem_mark)}: not valid YAML: {problem}") from error
+        origin = _origin_at(start, error.problem_mark)
+        raise InputError(f"{origin}: not valid YAML: {_syntax_problem(error)}") from error
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise InputError(f"{start.source} is not a text file; save it as UTF-8") from error
-    document.data = None if root is None else _Reader(document, start).plain(root, (), 0)
+    document = Document(origins={(): start})
+    if root is not None:
+        document.data = _NodeReader(document, start).read(root, path=(), depth=0)
     return document
 
 
-def _at(start: Origin, mark: Any) -> Origin:
-    return Origin(start.source, mark.line + 1) if start.line and mark else start
+def _syntax_problem(error: yaml.MarkedYAMLError) -> str:
+    problem = " ".join(part for part in (error.context, error.problem) if part)
+    if r"'\t'" in problem:
+        return "a tab; YAML takes only spaces here"
+    return problem
 
 
-def _refuse_deep(text: str, start: Origin) -> None:
-    """Before composing, which recurses, and whose scanner slows down with every open bracket."""
+def _origin_at(start: Origin, mark: Any) -> Origin:
+    """The line of one of PyYAML's marks, which count from 0. An option has no lines."""
+    if start.line and mark:
+        return Origin(start.source, mark.line + 1)
+    return start
+
+
+def _refuse_oversized(text: str, start: Origin) -> None:
+    """Refuse a text that is nested too deeply, or holds too many values.
+
+    This comes before composing, which recurses, and whose scanner slows down with every open bracket.
+    """
     depth = 0
-    for n, event in enumerate(yaml.parse(text, Loader=yaml.SafeLoader)):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+    for n_events, event in enumerate(yaml.parse(text, Loader=yaml.SafeLoader)):
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
         if depth > MAX_DEPTH:
-            raise InputError(f"{_at(start, event.start_mark)}: nested more than {MAX_DEPTH} deep")
-        if n > 3 * MAX_VALUES:
-            raise InputError(f"{_at(start, event.start_mark)}: more than {MAX_VALUES:,} values")
+            raise InputError(f"{_origin_at(start, event.start_mark)}: nested more than {MAX_DEPTH} deep")
+        if n_events > _MAX_EVENTS:
+            raise InputError(f"{_origin_at(start, event.start_mark)}: more than {MAX_VALUES:,} values")
 
 
-class _Reader:
+class _NodeReader:
+    """Turns PyYAML's nodes into plain data, and notes their origins and problems in a document.
+
+    It checks the limits again, because aliases let a short text expand without end.
+    """
+
     def __init__(self, document: Document, start: Origin) -> None:
-        self._document, self._start, self._n_values = document, start, 0
+        self._document = document
+        self._start = start
+        self._n_values = 0
 
-    def plain(self, node: yaml.Node, path: KeyPath, depth: int) -> object:
-        origin = self._document.origins.setdefault(path, _at(self._start, node.start_mark))
+    def read(self, node: yaml.Node, path: KeyPath, depth: int) -> object:
+        """The dict, list, text or None that a node stands for."""
+        origin = self._document.origins.setdefault(path, _origin_at(self._start, node.start_mark))
         self._n_values += 1
         if depth > MAX_DEPTH:
             raise InputError(f"{origin}: nested more than {MAX_DEPTH} deep, aliases included")
@@ -120,30 +110,38 @@ class _Reader:
         if node.tag.removeprefix(_STANDARD_TAG) not in _PLAIN_TAGS:
             self._document.blame(path, f"the tag {node.tag[:60]} is not allowed; this file holds data only")
         if isinstance(node, yaml.SequenceNode):
-            return [self.plain(item, (*path, i), depth + 1) for i, item in enumerate(node.value)]
+            return [self.read(item, (*path, i), depth + 1) for i, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
-            return self._mapping(node, path, depth)
+            return self._read_mapping(node, path, depth)
+        if node.tag == f"{_STANDARD_TAG}null":
+            return None
         # A lone surrogate, which an escape can spell, could not be written to any file later.
-        return None if node.tag == f"{_STANDARD_TAG}null" else node.value.encode("utf-8", "replace").decode()
+        return node.value.encode("utf-8", "replace").decode()
 
-    def _mapping(self, node: yaml.Node, path: KeyPath, depth: int) -> dict[str, object]:
+    def _read_mapping(self, node: yaml.Node, path: KeyPath, depth: int) -> dict[str, object]:
+        """A section's own keys, over those that it takes from other sections with `<<`."""
         document = self._document
         mapping: dict[str, object] = {}
         merged: list[yaml.Node] = []
-        for key_node, value in node.value:
-            key, origin = key_node.value, _at(self._start, key_node.start_mark)
+        for key_node, value_node in node.value:
+            key = key_node.value
+            origin = _origin_at(self._start, key_node.start_mark)
             if not isinstance(key, str) or not key.isprintable():
                 document.problems.append((origin, "a key must be a word"))
             elif key_node.tag == f"{_STANDARD_TAG}merge":
-                merged += value.value if isinstance(value, yaml.SequenceNode) else [value]
+                if isinstance(value_node, yaml.SequenceNode):
+                    merged.extend(value_node.value)
+                else:
+                    merged.append(value_node)
             elif key in mapping:
                 first = document.origins[*path, key]
                 document.problems.append((origin, f'"{key}" was already set on line {first.line}; keep one'))
             else:
                 document.origins[*path, key] = origin
-                mapping[key] = self.plain(value, (*path, key), depth + 1)
+                mapping[key] = self.read(value_node, (*path, key), depth + 1)
         for other in merged:
-            if isinstance(inherited := self.plain(other, (*path, "<<"), depth + 1), dict):
+            inherited = self.read(other, (*path, "<<"), depth + 1)
+            if isinstance(inherited, dict):
                 mapping = inherited | mapping
             else:
                 document.blame(path, "<< takes a section of keys")

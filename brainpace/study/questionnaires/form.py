@@ -1,7 +1,7 @@
 """A questionnaire being filled in, one question a page."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -13,76 +13,112 @@ _LONGEST_ANSWER = 2000
 
 
 class Form:
-    """No answer is preset, and only a typed one may be left empty."""
+    """Gives a questionnaire's pages, and collects the answers.
+
+    No answer is preset, and only a typed one may be left empty. In a weighted questionnaire, a page for each
+    pair of items follows, in an order that `seed` decides.
+    """
 
     def __init__(self, questionnaire: Questionnaire, texts: Mapping[str, str], seed: int) -> None:
-        self._questionnaire, self._texts = questionnaire, texts
-        self._items = list(questionnaire.items)
+        self._questionnaire = questionnaire
+        self._texts = texts
         self._pairs: list[list[Item]] = []
         if questionnaire.score == "weighted":
-            rng = random.Random(seed)
-            self._pairs = [rng.sample(pair, 2) for pair in combinations(self._items, 2)]
-            rng.shuffle(self._pairs)
-            self._items += [
-                Item(id=f"pair{k}", text="pairs", options=tuple(item.label or item.text for item in pair))
-                for k, pair in enumerate(self._pairs)
-            ]
-        self._at = 0
-        self._chosen: dict[int, int] = {}
-        self._typed: dict[int, str] = {}
+            self._pairs = _shuffled_pairs(questionnaire.items, seed)
+        comparisons = [_comparison(pair, number) for number, pair in enumerate(self._pairs)]
+        self._items = [*questionnaire.items, *comparisons]
+        self._page_index = 0
+        self._chosen: dict[int, int] = {}  # page -> the index of the choice
+        self._typed: dict[int, str] = {}  # page -> the text
 
     @property
     def is_complete(self) -> bool:
-        return self._at == len(self._items)
+        """Whether the participant has gone past the last page."""
+        return self._page_index == len(self._items)
 
     def page(self) -> Page:
-        item, chosen = self._items[self._at], self._chosen.get(self._at)
-        choices = [str(value) for value in item.scale.values] if item.scale else map(self._say, item.options)
-        is_typed = not (item.scale or item.options)
+        """The current question, with the answer so far."""
+        item = self._items[self._page_index]
+        chosen = self._chosen.get(self._page_index)
+        choices: tuple[str, ...] = ()
+        ends = None
+        entry = None
+        if item.scale:
+            choices = tuple(str(value) for value in item.scale.values)
+            ends = (self._translate(item.scale.low), self._translate(item.scale.high))
+        elif item.options:
+            choices = tuple(self._translate(option) for option in item.options)
+        else:
+            entry = self._typed.get(self._page_index, "")
+        may_go_back = self._page_index > 0
+        may_go_on = entry is not None or chosen is not None
         return Page(
-            title=self._say(item.label or self._questionnaire.title),
-            body=self._say(item.text),
-            choices=tuple(choices),
-            ends=(self._say(item.scale.low), self._say(item.scale.high)) if item.scale else None,
+            title=self._translate(item.label or self._questionnaire.title),
+            body=self._translate(item.text),
+            choices=choices,
+            ends=ends,
             chosen=chosen,
-            entry=self._typed.get(self._at, "") if is_typed else None,
+            entry=entry,
             buttons=(
-                ("back", self._say("back"), self._at > 0),
-                ("next", self._say("next"), is_typed or chosen is not None),
+                ("back", self._translate("back"), may_go_back),
+                ("next", self._translate("next"), may_go_on),
             ),
-            progress=f"{self._at + 1} / {len(self._items)}",
+            progress=f"{self._page_index + 1} / {len(self._items)}",
         )
 
     def take(self, clicked: str | int | None, inputs: list[Input]) -> None:
+        """Apply one frame's typing, and then its click: the index of a choice, or the name of a button."""
         for given in inputs:
-            typed = self._typed.get(self._at, "")
+            typed = self._typed.get(self._page_index, "")
             if isinstance(given, Typed):
-                self._typed[self._at] = (typed + given.text)[:_LONGEST_ANSWER]
+                self._typed[self._page_index] = (typed + given.text)[:_LONGEST_ANSWER]
             elif given == Key("backspace"):
-                self._typed[self._at] = typed[:-1]
+                self._typed[self._page_index] = typed[:-1]
         if isinstance(clicked, int):
-            self._chosen[self._at] = clicked
+            self._chosen[self._page_index] = clicked
+        elif clicked == "next":
+            self._page_index += 1
         elif clicked:
-            self._at += 1 if clicked == "next" else -1
+            self._page_index -= 1
 
     def result(self) -> dict[str, Any]:
-        answers = {item.id: self._answer(i, item) for i, item in enumerate(self._questionnaire.items)}
-        pairs = [
-            {"shown": [item.id for item in pair], "chosen": pair[self._chosen[i]].id}
-            for i, pair in enumerate(self._pairs, len(answers))
-        ]
-        scores = self._questionnaire.scores(answers, [str(pair["chosen"]) for pair in pairs])
+        """The answers, the compared pairs and the scores, as the session stores them in JSON."""
+        items = self._questionnaire.items
+        answers = {item.id: self._answer(page_index, item) for page_index, item in enumerate(items)}
+        pairs = []
+        winners = []
+        for page_index, pair in enumerate(self._pairs, start=len(items)):
+            winner = pair[self._chosen[page_index]]
+            winners.append(winner.id)
+            pairs.append({"shown": [item.id for item in pair], "chosen": winner.id})
         return {
             "questionnaire": self._questionnaire.name,
             "answers": answers,
             "pairs": pairs,
-            "scores": scores,
+            "scores": self._questionnaire.scores(answers, winners),
         }
 
-    def _answer(self, i: int, item: Item) -> Answer:
+    def _answer(self, page_index: int, item: Item) -> Answer:
         if item.scale:
-            return item.scale.values[self._chosen[i]]
-        return item.options[self._chosen[i]] if item.options else self._typed.get(i, "")
+            return item.scale.values[self._chosen[page_index]]
+        if item.options:
+            return item.options[self._chosen[page_index]]
+        return self._typed.get(page_index, "")
 
-    def _say(self, key: str) -> str:
+    def _translate(self, key: str) -> str:
+        """The language's sentence for a key. A text that is no key is shown as it is."""
         return self._texts.get(key, key)
+
+
+def _shuffled_pairs(items: Sequence[Item], seed: int) -> list[list[Item]]:
+    """Every pair of items once. The order of the pairs is random, and so is the order within each."""
+    rng = random.Random(seed)
+    pairs = [rng.sample(pair, 2) for pair in combinations(items, 2)]
+    rng.shuffle(pairs)
+    return pairs
+
+
+def _comparison(pair: Sequence[Item], number: int) -> Item:
+    """The question that asks to choose one of two items."""
+    names = tuple(item.label or item.text for item in pair)
+    return Item(id=f"pair{number}", text="pairs", options=names)

@@ -12,10 +12,13 @@ from brainpace_common.settings import Settings, key
 Answer = int | str
 
 _NAME = r"^[A-Za-z][A-Za-z0-9_]{0,39}$"
-_MOST_STEPS = 21
+_MOST_STEPS = 21  # as many as NASA-TLX has: 0 to 100 in fives
+_MOST_WEIGHTED_ITEMS = 8  # these make 28 pairs, a page each
 
 
 class Scale(Settings):
+    """A row of evenly spaced ratings, with words at its two ends."""
+
     min: int = key(..., "The lowest rating.")
     max: int = key(..., "The highest.")
     step: int = key(1, "From one to the next.", ge=1)
@@ -24,17 +27,20 @@ class Scale(Settings):
 
     @property
     def values(self) -> range:
+        """Every rating that can be given, from low to high."""
         return range(self.min, self.max + 1, self.step)
 
     @model_validator(mode="after")
     def _fits_the_page(self) -> Self:
-        if not 0 < self.max - self.min < _MOST_STEPS * self.step or (self.max - self.min) % self.step:
+        span = self.max - self.min
+        is_even = span % self.step == 0
+        if not is_even or not 0 < span < _MOST_STEPS * self.step:
             raise ValueError(f"must go from min up to max in 2 to {_MOST_STEPS} even steps")
         return self
 
 
 class Item(Settings):
-    """With neither a scale nor options, the answer is typed."""
+    """One question. With neither a scale nor options, the answer is typed."""
 
     id: str = key(..., "Names the answer in tables.", pattern=_NAME)
     text: str = key(..., "The question, or its key in the language file.")
@@ -50,6 +56,8 @@ class Item(Settings):
 
 
 class Questionnaire(Settings):
+    """A list of questions, and how their answers are scored."""
+
     name: str = key(..., "Names its files. Reports take the one called `tlx` for NASA-TLX.", pattern=_NAME)
     title: str = key("", "The heading of its pages.")
     score: Literal["none", "mean", "weighted"] = key("none", "`weighted` adds comparisons of all pairs.")
@@ -57,17 +65,23 @@ class Questionnaire(Settings):
 
     @model_validator(mode="after")
     def _can_be_scored(self) -> Self:
-        if twice := [name for name, n in Counter(item.id for item in self.items).items() if n > 1]:
-            raise ValueError(f'has two items with the id "{twice[0]}"')
+        for item_id, count in Counter(item.id for item in self.items).items():
+            if count > 1:
+                raise ValueError(f'has two items with the id "{item_id}"')
         if self.score != "none" and not all(item.scale for item in self.items):
             raise ValueError("has a score, so every item needs a scale")
-        if self.score == "weighted" and not 2 <= len(self.items) <= 8:
-            raise ValueError("is weighted by pairs, which takes 2 to 8 items")
+        if self.score == "weighted" and not 2 <= len(self.items) <= _MOST_WEIGHTED_ITEMS:
+            raise ValueError(f"is weighted by pairs, which takes 2 to {_MOST_WEIGHTED_ITEMS} items")
         return self
 
     def scores(self, answers: Mapping[str, Answer], winners: Sequence[str]) -> dict[str, float]:
-        """`raw` is the mean rating. `weighted` counts each rating once for every pair that its item won."""
+        """Score the answers, given by item id. `winners` has the id that was chosen in each pair.
+
+        `raw` is the mean rating. `weighted` counts each rating once for every pair that its item won.
+        """
         if self.score == "none":
             return {}
         scores = {"raw": fmean(float(answers[item.id]) for item in self.items)}
-        return scores | ({"weighted": fmean(float(answers[winner]) for winner in winners)} if winners else {})
+        if winners:
+            scores["weighted"] = fmean(float(answers[winner]) for winner in winners)
+        return scores

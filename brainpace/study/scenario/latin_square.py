@@ -4,12 +4,25 @@ from collections.abc import Sequence
 
 
 def williams_orders(n_runs: int, swapped: Sequence[int]) -> tuple[tuple[int, ...], ...]:
-    """Each swapped run takes each place, and follows each other one, equally often (Williams 1949)."""
-    n, places = len(swapped), sorted(swapped)
-    first = [(k + 1) // 2 if k % 2 else -k // 2 for k in range(n)]
-    rows = [[places[(step + shift) % n] for step in first] for shift in range(n)] or [[]]
-    rows += [row[::-1] for row in rows] if n % 2 and n > 1 else []
-    return tuple(
-        tuple(dict(zip(places, row, strict=True)).get(number, number) for number in range(1, n_runs + 1))
-        for row in rows
-    )
+    """Orders of the runs 1 to `n_runs`, in which the `swapped` runs change places and the others stay.
+
+    Each swapped run takes each place, and follows each other one, equally often (Williams 1949).
+    """
+    as_numbered = tuple(range(1, n_runs + 1))
+    if not swapped:
+        return (as_numbered,)
+    places = sorted(swapped)
+    orders = []
+    for row in _williams_square(len(places)):
+        run_at = {place: places[index] for place, index in zip(places, row, strict=True)}
+        orders.append(tuple(run_at.get(place, place) for place in as_numbered))
+    return tuple(orders)
+
+
+def _williams_square(n: int) -> list[list[int]]:
+    """Rows of the numbers 0 to n - 1. An odd n needs each row backwards too, to be balanced."""
+    zigzag = [(k + 1) // 2 if k % 2 else -(k // 2) for k in range(n)]  # 0, 1, -1, 2, -2, ...
+    rows = [[(step + shift) % n for step in zigzag] for shift in range(n)]
+    if n % 2 == 1 and n > 1:
+        rows += [row[::-1] for row in rows]
+    return rows

@@ -5,29 +5,51 @@ import re
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
 
+_MOST_DIGITS = 8  # `int` refuses a text of thousands of digits
+
 
 def order_for(scenario: Scenario, participant: str) -> tuple[int, ...]:
-    """Participant 1 takes the first order, participant 2 the second, and so on round."""
-    orders, numbers = scenario.all_orders(), re.findall(r"[0-9]+", participant)
-    if len(orders) > 1 and not numbers:
+    """The numbers of the runs, in the order in which this participant plays them.
+
+    The last number in the ID decides: 1 takes the first order, 2 the second, and so on round.
+    """
+    orders = scenario.all_orders()
+    numbers = re.findall(r"[0-9]+", participant)
+    if numbers:
+        turn = int(numbers[-1]) - 1
+        return orders[turn % len(orders)]
+    if len(orders) > 1:
         raise InputError(
             f'the ID\'s number chooses the order of the runs, and "{participant}" has none; use one like p01'
         )
-    return orders[(int(numbers[-1]) - 1) % len(orders)] if numbers else orders[0]
+    return orders[0]
 
 
 def choose_runs(scenario: Scenario, text: str | None, recorded: frozenset[int] = frozenset()) -> set[int]:
-    """The runs of a `--runs` option such as `1-6` or `1,2,5`. Those `recorded` can be built on."""
-    chosen: set[int] = set()
+    """The runs of a `--runs` option such as `1-6` or `1,2,5`. Without the option, all of them.
+
+    The runs that they build on must be among them, or else be `recorded` already.
+    """
     n_runs = len(scenario.runs)
-    for part in (f"1-{n_runs}" if text is None else text).split(","):
-        ends = [end.strip() for end in part.split("-")]
-        if len(ends) > 2 or not all(end.isdecimal() and len(end) < 9 for end in ends):
-            raise InputError(f'--runs "{text}" is not a list of runs; write it like 1-6 or 1,2,5')
-        if not 1 <= int(ends[0]) <= int(ends[-1]) <= n_runs:
-            raise InputError(f"--runs {part.strip()}: the scenario has runs 1 to {n_runs}")
-        chosen.update(range(int(ends[0]), int(ends[-1]) + 1))
+    chosen = _parse_runs(f"1-{n_runs}" if text is None else text, n_runs)
     for number in sorted(chosen - recorded):
-        if missing := sorted(set(scenario.run(number).needs) - chosen - recorded):
-            raise InputError(f"run {number} builds on runs {','.join(map(str, missing))}; add them to --runs")
+        missing = set(scenario.run(number).needs) - chosen - recorded
+        if missing:
+            listed = ",".join(str(needed) for needed in sorted(missing))
+            raise InputError(f"run {number} builds on runs {listed}; add them to --runs")
     return chosen
+
+
+def _parse_runs(text: str, n_runs: int) -> set[int]:
+    numbers: set[int] = set()
+    for part in text.split(","):
+        ends = [end.strip() for end in part.split("-")]
+        are_numbers = all(end.isdecimal() and len(end) <= _MOST_DIGITS for end in ends)
+        if len(ends) > 2 or not are_numbers:
+            raise InputError(f'--runs "{text}" is not a list of runs; write it like 1-6 or 1,2,5')
+        first = int(ends[0])
+        last = int(ends[-1])
+        if not 1 <= first <= last <= n_runs:
+            raise InputError(f"--runs {part.strip()}: the scenario has runs 1 to {n_runs}")
+        numbers.update(range(first, last + 1))
+    return numbers

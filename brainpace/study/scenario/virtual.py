@@ -5,6 +5,8 @@ from ebr.settings import MIN_SFREQ_HZ
 
 
 class VirtualSettings(Settings):
+    """How the virtual operator behaves, and what their synthetic EEG is like."""
+
     skill: float | None = key(None, "From 0 to 1. Left out, it is drawn for each participant.", ge=0, le=1)
     slowness: float = key(1.0, "Multiplies the time that each of the operator's steps takes.", ge=0.1, le=10)
     engaged_for: float = key(1.0, "Multiplies how long a task keeps the operator engaged.", ge=0.05, le=10)

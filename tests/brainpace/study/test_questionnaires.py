@@ -11,7 +11,8 @@ from mmi.inputs import Key, Typed
 
 def test_weighted_tlx_counts_each_rating_by_the_pairs_it_won():
     texts = load_texts("de")
-    form, ratings = Form(shipped("tlx_weighted"), texts, seed=1), [100, 0, 50, 25, 75, 20]
+    form = Form(shipped("tlx_weighted"), texts, seed=1)
+    ratings = [100, 0, 50, 25, 75, 20]
     by_rank = [texts[item.label] for item in shipped("tlx").items]
     for rating in ratings:
         assert form.page().buttons[1] == ("next", "Weiter", False)
@@ -43,7 +44,8 @@ def test_shipped_questionnaires_are_whole_in_both_languages():
 
 
 def test_a_language_is_one_file_and_a_gap_in_it_is_named(tmp_path):
-    english, path = (ASSETS / "languages" / "en.yaml").read_text(encoding="utf-8"), tmp_path / "fr.yaml"
+    english = (ASSETS / "languages" / "en.yaml").read_text(encoding="utf-8")
+    path = tmp_path / "fr.yaml"
     path.write_text(english.replace("Thank you", "Merci à vous"), encoding="cp1252")
     assert load_texts(str(path))["thanks_title"] == "Merci à vous"
     for old, new, cause in (("finish:", "fin:", "lacks texts: finish"), ("{total}", "6", "must contain")):

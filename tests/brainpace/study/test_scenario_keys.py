@@ -159,7 +159,8 @@ def test_keys_of_the_pacing_rules(mode, calibrated):
     def trace(**rule):
         isi = f"runs[4].isi={json.dumps({'mode': mode, **rule})}"
         scenario = load_scenario("paper", [isi, "runs[4].readers=[{name: task-load, low: [1], high: [3]}]"])
-        pacing, isis = start_pacing(replace(calibrated, scenario=scenario), 5, model), []
+        pacing = start_pacing(replace(calibrated, scenario=scenario), 5, model)
+        isis = []
         for task, is_easy in enumerate([True] * 12 + [False] * 40):
             pacing = pacing.observe(
                 StateRead(reader="task-load", index=task, value=float(task > 4), alarm=False)
@@ -179,7 +180,8 @@ def test_keys_of_the_pacing_rules(mode, calibrated):
 
 def asked(when, *settings):
     (questionnaire,) = getattr(load_scenario("paper", [f"visit.{when}={QUESTIONS}", *settings]).visit, when)
-    form, pages = Form(questionnaire, load_texts(), 0), []
+    form = Form(questionnaire, load_texts(), 0)
+    pages = []
     while not form.is_complete:
         pages.append(form.page())
         form.take(1, [])

@@ -213,7 +213,9 @@ def test_any_scenario_loads_or_is_refused_clearly(content, tmp_path):
     (tmp_path / "s.yaml").write_bytes(content)
     with memory_cap():
         try:
-            scenario, error = load_scenario(str(tmp_path / "s.yaml")), ""
+            scenario = load_scenario(str(tmp_path / "s.yaml"))
+            error = ""
         except InputError as refused:
-            scenario, error = None, str(refused)
+            scenario = None
+            error = str(refused)
     assert ".yaml" in error or Scenario.model_validate_json(scenario.model_dump_json()) == scenario

@@ -1,0 +1,92 @@
+"""Checks across a scenario's sections. Each gives sentences that start with the key that they blame."""
+
+from collections.abc import Iterator, Sequence
+
+from brainpace.study.scenario.runs import RunSettings
+from ebr.settings import DetectorSettings
+from mmi.incidents import Incident
+from mmi.isi_settings import YokedIsi
+from mmi.settings import MessageSettings, ScriptedTask, TaskSettings
+from robots.settings import WorldSettings
+
+Order = tuple[int, ...]
+
+# A verdict needs this long to arrive, once its window of EEG is over.
+_VERDICT_MARGIN_S = 0.5
+
+
+def pacing_problems(
+    runs: Sequence[RunSettings], messages: MessageSettings, detector: DetectorSettings
+) -> Iterator[str]:
+    """Find ISIs that are too short for a message, and detectors that cannot give what the runs ask."""
+    for i, run in enumerate(runs):
+        if run.isi.shortest_s <= messages.show_s:
+            show = f"messages.show_s ({messages.show_s:g})"
+            yield f"runs[{i}].isi can fall to {run.isi.shortest_s:g} s; keep it longer than {show}"
+        if run.start_from and detector.name != "blend":
+            yield f"runs[{i}].start_from needs a detector that can learn more; set detector.name to blend"
+    if messages.verdict_timeout_s < detector.window_s + _VERDICT_MARGIN_S:
+        margin = f"{_VERDICT_MARGIN_S:g} s"
+        yield f"messages.verdict_timeout_s must be at least {margin} longer than detector.window_s"
+
+
+def name_problems(runs: Sequence[RunSettings], tasks: TaskSettings, world: WorldSettings) -> Iterator[str]:
+    """Find scripted tasks and events that name a robot or a landmark which the world does not have."""
+    robot_names = [name for name, _ in world.looks]
+    n_landmarks = len(world.landmarks)
+    lists: dict[str, Sequence[ScriptedTask | Incident]] = {"tasks.script": tasks.script}
+    for i, run in enumerate(runs):
+        lists[f"runs[{i}].script"] = run.script
+        lists[f"runs[{i}].events"] = run.events
+    for where, entries in lists.items():
+        for i, entry in enumerate(entries):
+            if entry.robot is not None and entry.robot not in robot_names:
+                yield f"{where}[{i}].robot is {entry.robot!r:.40}; use one of {', '.join(robot_names)}"
+            if isinstance(entry, ScriptedTask) and entry.landmark and entry.landmark > n_landmarks:
+                yield f"{where}[{i}].landmark is {entry.landmark}; use 1 to {n_landmarks}"
+
+
+def order_problems(
+    runs: Sequence[RunSettings],
+    counterbalance: Sequence[int],
+    orders: Sequence[Order],
+    played: Sequence[Order],
+) -> Iterator[str]:
+    """Find orders that cannot be played.
+
+    `counterbalance` and `orders` are the scenario's keys, and `played` are the orders that follow from them.
+    """
+    numbers = list(range(1, len(runs) + 1))
+    if orders and counterbalance:
+        yield "counterbalance cannot go with orders; keep one"
+    existing = set(counterbalance) & set(numbers)
+    if len(existing) < len(counterbalance):
+        yield f"counterbalance must name runs from 1 to {len(numbers)}, each once at most"
+        return
+    for i, order in enumerate(orders):
+        if sorted(order) != numbers:
+            yield f"orders[{i}] must name each run from 1 to {len(numbers)} once"
+    whole_orders = [order for order in played if sorted(order) == numbers]
+    for number, run in enumerate(runs, start=1):
+        yield from _too_early_problems(run, number, whole_orders)
+
+
+def _too_early_problems(run: RunSettings, number: int, orders: Sequence[Order]) -> Iterator[str]:
+    """Find the runs that this one needs, but that have not been played before it in some order."""
+    for needed in run.needs:
+        wrong_orders = [order for order in orders if needed not in order[: order.index(number)]]
+        if not wrong_orders:
+            continue
+        where = f"runs[{number - 1}].{_key_that_names(needed, run)}"
+        cause = f"names run {needed}, which does not come before run {number}"
+        if len(orders) > 1:
+            cause += f" in the order {list(wrong_orders[0])}"
+        yield f"{where} {cause}; name an earlier one"
+
+
+def _key_that_names(needed: int, run: RunSettings) -> str:
+    if needed in run.train_on:
+        return "train_on"
+    if isinstance(run.isi, YokedIsi) and run.isi.run == needed:
+        return "isi.run"
+    return "readers"

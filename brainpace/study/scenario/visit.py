@@ -1,0 +1,35 @@
+"""The scenario's `visit` section."""
+
+from pydantic import Field, field_validator
+
+from brainpace.study.questionnaires.files import shipped
+from brainpace.study.questionnaires.model import Questionnaire
+from brainpace_common.settings import Settings, key
+
+MOST_QUESTIONNAIRES = 20
+
+
+class VisitSettings(Settings):
+    """What comes round the runs: the instructions, the practice and the questionnaires."""
+
+    instructions: bool = key(True, "Show the instructions.")
+    practice: bool = key(True, "Guide through one of each task.")
+    before: tuple[Questionnaire, ...] = Field(
+        default_factory=lambda: (shipped("computer_use"),),
+        description="Opening questionnaires: shipped names, files or written out. Default: `computer_use`.",
+        max_length=MOST_QUESTIONNAIRES,
+    )
+    after_run: tuple[Questionnaire, ...] = Field(
+        default_factory=lambda: (shipped("tlx"),),
+        description="Those after each run. Default: `tlx`.",
+        max_length=MOST_QUESTIONNAIRES,
+    )
+
+    @field_validator("before", "after_run")
+    @classmethod
+    def _named_once(cls, questionnaires: tuple[Questionnaire, ...]) -> tuple[Questionnaire, ...]:
+        # The names become those of files, and not every system tells upper from lower case.
+        names = {questionnaire.name.casefold() for questionnaire in questionnaires}
+        if len(names) < len(questionnaires):
+            raise ValueError("has two questionnaires of one name; keep one, or rename one")
+        return questionnaires

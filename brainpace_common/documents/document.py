@@ -1,0 +1,67 @@
+"""Plain data that remembers the file and line of each value, and collects what is wrong with it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from brainpace_common.errors import InputError
+
+# The way from a document's top to one value, such as ("runs", 4, "isi"). The empty path is the whole.
+KeyPath = tuple[str | int, ...]
+
+_MOST_PROBLEMS_SHOWN = 50
+
+
+def spell(path: KeyPath) -> str:
+    """A path as people write it, such as `runs[4].isi`."""
+    parts = [f"[{key}]" if isinstance(key, int) else f".{key}" for key in path]
+    return "".join(parts).lstrip(".")
+
+
+def is_within(path: KeyPath, section: KeyPath) -> bool:
+    """Whether a path leads to this section itself, or to something inside it."""
+    return path[: len(section)] == section
+
+
+@dataclass(frozen=True, order=True)
+class Origin:
+    """A line of a file, or an option of the command line, which has no line."""
+
+    source: str
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.source}:{self.line}" if self.line else self.source
+
+
+@dataclass
+class Document:
+    """Nested dicts, lists and texts, where each was written, and the problems found so far."""
+
+    data: Any = None
+    origins: dict[KeyPath, Origin] = field(default_factory=dict)
+    problems: list[tuple[Origin, str]] = field(default_factory=list)
+
+    def origin_of(self, path: KeyPath) -> Origin:
+        """Where a key was written. For a key that was left out, where the nearest section round it was."""
+        while path and path not in self.origins:
+            path = path[:-1]
+        return self.origins[path]
+
+    def folder_of(self, path: KeyPath) -> Path:
+        """The folder that a file name at this path is relative to."""
+        origin = self.origin_of(path)
+        return Path(origin.source).parent if origin.line else Path()
+
+    def blame(self, path: KeyPath, text: str) -> None:
+        """Note a problem with the value at this path. `raise_problems` reports it later."""
+        self.problems.append((self.origin_of(path), text))
+
+    def raise_problems(self) -> None:
+        """Raise one `InputError` that lists the problems by file and line, if there are any."""
+        lines = [f"{origin}: {text}" for origin, text in sorted(set(self.problems))]
+        n_left_out = len(lines) - _MOST_PROBLEMS_SHOWN
+        if n_left_out > 0:
+            lines = [*lines[:_MOST_PROBLEMS_SHOWN], f"and {n_left_out} more"]
+        if lines:
+            raise InputError("\n".join(lines))

@@ -1,0 +1,69 @@
+"""What pydantic finds wrong with a document, located by the keys that people write."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from brainpace_common.documents.document import KeyPath
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One of pydantic's errors."""
+
+    path: KeyPath
+    section: type[BaseModel]  # the model that holds the path's last key
+    kind: str  # pydantic's error type, such as "missing" or "int_parsing"
+    value: Any  # what was written
+    message: str  # pydantic's own wording
+    context: Mapping[str, Any]  # the limit that was broken, or the validator's exception
+
+
+def faults_of(invalid: ValidationError, root: type[BaseModel]) -> list[Fault]:
+    """The errors of a failed validation against the model `root`."""
+    faults = []
+    for error in invalid.errors():
+        path, section = _follow(root, error["loc"])
+        faults.append(Fault(path, section, error["type"], error["input"], error["msg"], error.get("ctx", {})))
+    return faults
+
+
+def modes_of(section: type[BaseModel], key: str) -> list[str]:
+    """The modes to choose from, for a key that takes one of several models."""
+    return [_mode(model) for model in _models_in(section.model_fields[key].annotation)]
+
+
+def _follow(root: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[BaseModel]]:
+    """Pydantic's location without the tags of unions, and the section that holds its last key.
+
+    Where a key takes one of several models, pydantic puts the mode in the location as if it were a key.
+    """
+    path: list[str | int] = []
+    section = root
+    candidates = [root]
+    for key in location:
+        is_mode = len(candidates) > 1
+        if is_mode:
+            candidates = [model for model in candidates if _mode(model) == key]
+            continue
+        path.append(key)
+        if isinstance(key, str) and candidates:
+            section = candidates[0]
+            field = section.model_fields.get(key)
+            candidates = list(_models_in(field.annotation)) if field else []
+    return tuple(path), section
+
+
+def _mode(model: type[BaseModel]) -> str:
+    mode: str = model.model_fields["mode"].default
+    return mode
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    """Every model that a type names, however deep in unions and tuples."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

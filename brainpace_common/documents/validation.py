@@ -1,0 +1,82 @@
+"""Validate a document against a model, in such a way that all its errors are found at once."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from brainpace_common.documents.document import Document, KeyPath, is_within
+from brainpace_common.documents.explain import explain
+from brainpace_common.documents.faults import Fault, faults_of
+
+Model = TypeVar("Model", bound=BaseModel)
+# Gives the valid data that take the place of the faulty part at a path, or None to have it removed.
+StandIn = Callable[[KeyPath], object]
+
+_MOST_ROUNDS = 8
+
+
+def validate(model: type[Model], document: Document, stand_in: StandIn) -> Model | None:
+    """The document as a model, or None if it is invalid. The reasons are added to the document's problems.
+
+    Checks across keys wait until those keys are valid. So that all errors come at once, faulty parts are
+    taken out or replaced by their `stand_in`, and the rest is checked again.
+    """
+    taken_out: set[KeyPath] = set()
+    for _ in range(_MOST_ROUNDS):
+        try:
+            valid = model.model_validate(document.data)
+            return None if taken_out else valid
+        except ValidationError as invalid:
+            faults = faults_of(invalid, model)
+        for fault in faults:
+            if not any(_follows_from(fault, path) for path in taken_out):
+                explain(fault, document)
+        faulty = _faulty_parts(faults)
+        if not faulty or () in faulty:
+            break  # nothing is left to take out, or the document as a whole is at fault
+        for path in sorted(faulty, key=len, reverse=True):
+            taken_out.add(_take_out(document.data, path, stand_in))
+    return None
+
+
+def _follows_from(fault: Fault, taken_out: KeyPath) -> bool:
+    """Whether a fault only comes of this part having been taken out, and so is not the writer's."""
+    if is_within(fault.path, taken_out):
+        return True
+    is_round_it = bool(fault.path) and is_within(taken_out, fault.path)
+    return is_round_it and fault.kind != "value_error"
+
+
+def _faulty_parts(faults: list[Fault]) -> set[KeyPath]:
+    """What has to be taken out, so that the rest can be checked."""
+    parts = set()
+    for fault in faults:
+        if fault.kind == "too_short" and fault.value:
+            continue  # a list that is too short only because its entries were refused is mended with them
+        if fault.kind == "missing":
+            parts.add(fault.path[:-1])
+        else:
+            parts.add(fault.path)
+    return parts
+
+
+def _take_out(data: Any, path: KeyPath, stand_in: StandIn) -> KeyPath:
+    """Replace or remove the part at a path, and return the path of what went.
+
+    An entry without a stand-in takes its list along, so that none is renumbered.
+    """
+    try:
+        parent = data
+        for key in path[:-1]:
+            parent = parent[key]
+        replacement = stand_in(path)
+        if replacement is not None:
+            parent[path[-1]] = replacement
+        elif isinstance(parent, list):
+            return _take_out(data, path[:-1], stand_in)
+        else:
+            del parent[path[-1]]
+    except (LookupError, TypeError):  # it went with something else
+        pass
+    return path
