@@ -12,10 +12,24 @@ from brainpace.cli.output import say
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
 
+# At Python's default threshold, a quarter of the start-up goes into collecting nothing.
+_GC_THRESHOLD = 10_000
+# These mean that the user named the wrong file or folder, which is bad input and no failed run.
+_BAD_PATH_ERRORS = (
+    PermissionError,
+    NotADirectoryError,
+    FileNotFoundError,
+    IsADirectoryError,
+    FileExistsError,
+)
+_EXIT_FAILED = 1
+_EXIT_BAD_INPUT = 2
+
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 
+# In the order in which `--help` lists them.
 for command in (
     study.demo,
     lab.run,
@@ -55,7 +69,8 @@ def _options(
 
 
 def main() -> None:
-    gc.set_threshold(10_000)  # at the default, a quarter of the start-up goes into collecting nothing
+    """Run the command in `sys.argv`. Bad input and a failing disk end in a message, not a traceback."""
+    gc.set_threshold(_GC_THRESHOLD)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that lacks µ must not end a run
@@ -63,11 +78,7 @@ def main() -> None:
         app(prog_name="brainpace")
     except InputError as error:
         say(str(error))
-        sys.exit(2)
+        sys.exit(_EXIT_BAD_INPUT)
     except OSError as error:
         say(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-        is_bad_path = isinstance(
-            error,
-            PermissionError | NotADirectoryError | FileNotFoundError | IsADirectoryError | FileExistsError,
-        )
-        sys.exit(2 if is_bad_path else 1)
+        sys.exit(_EXIT_BAD_INPUT if isinstance(error, _BAD_PATH_ERRORS) else _EXIT_FAILED)

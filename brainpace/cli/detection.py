@@ -1,8 +1,9 @@
 """train, detect, evaluate and inspect."""
 
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -10,22 +11,18 @@ from brainpace.cli.options import Json, OneRecording, Recordings, Standard, Targ
 from brainpace.cli.output import say, show, show_json, show_table
 from brainpace_common.errors import InputError
 
-if TYPE_CHECKING:
-    from ebr.settings import DetectorSettings
-
 StartFrom = Annotated[
     Path | None, Option(metavar="MODEL", help="Add what this model has learnt, as of other people.")
 ]
 
-_CURVE = (10, 20, 40, 60)
-
-
-def _settings(name: str) -> "DetectorSettings":
-    from ebr.settings import DetectorSettings, detector_names
-
-    if name not in detector_names():
-        raise InputError(f'no detector "{name}"; use one of {", ".join(detector_names())}')
-    return DetectorSettings(name=name)
+_VERDICT_COLUMNS = {
+    "onset_s": "Onset s",
+    "score": "Score",
+    "detected": "P300",
+    "probability": "Probability",
+    "reason": "Unknown because",
+}
+_MOST_MARKER_CHARACTERS = 60
 
 
 def train(
@@ -39,14 +36,9 @@ def train(
     """Train a P300 detector."""
     if out.exists():
         raise InputError(f"{out} already exists, and is never overwritten; choose another --out")
-    from brainpace.session.recordings import open_recordings
-    from ebr.detection import training
-    from ebr.detection.examples import collect
-    from ebr.detection.model import load_model, save_model
+    from brainpace.analysis.detectors.training import train_and_save
 
-    settings, prior = _settings(detector), load_model(start_from) if start_from else None
-    model = training.train(collect(open_recordings(recordings), target, standard, settings), settings, prior)
-    save_model(model, out)
+    model = train_and_save(recordings, target, standard, detector, start_from, out)
     for note in model.notes:
         say(f"Note: {note}")
     found = model.calibration
@@ -63,34 +55,13 @@ def detect(
     as_json: Json = False,
 ) -> None:
     """Apply a detector to a recording."""
-    from brainpace.session.recordings import open_eeg
-    from ebr.detection import detector
-    from ebr.detection.model import load_model
+    from brainpace.analysis.detectors.verdicts import judge_markers
 
-    loaded, opened = load_model(model), open_eeg(recording)
-    rows = [
-        {
-            "onset_s": found.onset_s,
-            "score": found.score,
-            "detected": found.detected,
-            "probability": None if found.score is None else loaded.probability(found.score),
-            "reason": found.reason,
-        }
-        for found in detector.detect(opened, loaded, opened.onsets_s(marker))
-    ]
+    rows = [asdict(verdict) for verdict in judge_markers(recording, model, marker)]
     if as_json:
         show_json(rows)
     else:
-        show_table(
-            {
-                "onset_s": "Onset s",
-                "score": "Score",
-                "detected": "P300",
-                "probability": "Probability",
-                "reason": "Unknown because",
-            },
-            rows,
-        )
+        show_table(_VERDICT_COLUMNS, rows)
 
 
 def evaluate(
@@ -105,51 +76,47 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Measure detectors on EEG that they were not trained on."""
-    from brainpace.session.recordings import open_recordings
-    from ebr.detection.evaluation import describe, try_out
-    from ebr.detection.examples import collect
-    from ebr.detection.model import load_model
+    from brainpace.analysis.detectors.comparison import compare_detectors
 
-    names = list(dict.fromkeys(name.strip() for given in detector or ["blend"] for name in given.split(",")))
-    chosen, opened = [_settings(name) for name in names], open_recordings(recordings)
-    prior = load_model(start_from) if start_from else None
-    trials = [
-        try_out(collect(opened, target, standard, settings), settings, prior=prior) for settings in chosen
-    ]
-    rows: list[dict[str, Any]] = describe(trials, names)
-    for row, trial, settings in zip(rows, trials, chosen, strict=True) if curve else ():
-        row["learning_curve"] = []
-        for n in (n for n in _CURVE if n < trial.n_training_targets):
-            with suppress(InputError):  # too few of them are usable
-                row["learning_curve"].append(
-                    {"n_targets": n, "auc": try_out(trial.examples, settings, n, prior).auc}
-                )
-        row["learning_curve"].append({"n_targets": trial.n_training_targets, "auc": trial.auc})
-    for note in dict.fromkeys(note for trial in trials for note in trial.notes):
+    names = _parse_detector_names(detector or ["blend"])
+    comparison = compare_detectors(recordings, target, standard, names, start_from, with_curves=curve)
+    for note in comparison.notes:
         say(f"Note: {note}")
     if as_json:
-        return show_json(rows[0] | ({"compared": rows[1:]} if rows[1:] else {}))
-    for row in rows:
-        labels = {
-            "auc": "AUC",
-            "balanced_accuracy": "balanced accuracy",
-            "auc_difference": f"AUC against {names[0]}",
-        }
-        parts = [
-            f"{label} {row[key]:.3f} ({row[f'{key}_ci'][0]:.3f} to {row[f'{key}_ci'][1]:.3f})"
-            for key, label in labels.items()
-            if key in row
-        ]
-        show(f"{row['detector']}: {', '.join(parts)}, p = {row['p']:.3f}")
-        if curve:
-            show(
-                "  AUC by training targets: "
-                + ", ".join("{n_targets}: {auc:.3f}".format(**at) for at in row["learning_curve"])
-            )
-    return show(
-        "{n_targets} targets and {n_standards} standards. Trained on the first, then the last "
-        "{n_training_targets} targets, and tested on the rest. Intervals are 95%.".format(**rows[0])
+        show_json(comparison.as_json())
+        return
+    for row in comparison.rows:
+        _show_detector(row, first_name=names[0])
+    first = comparison.rows[0]
+    show(
+        f"{first['n_targets']} targets and {first['n_standards']} standards. "
+        f"Trained on the first, then the last {first['n_training_targets']} targets, "
+        "and tested on the rest. Intervals are 95%."
     )
+
+
+def _parse_detector_names(given: Sequence[str]) -> list[str]:
+    """The names in order, each once. One --detector may list several, with commas between."""
+    names = [name.strip() for name in ",".join(given).split(",")]
+    return list(dict.fromkeys(names))
+
+
+def _show_detector(row: Mapping[str, Any], first_name: str) -> None:
+    """Print one detector's figures with their intervals, and its learning curve if it has one."""
+    labels = {
+        "auc": "AUC",
+        "balanced_accuracy": "balanced accuracy",
+        "auc_difference": f"AUC against {first_name}",
+    }
+    parts = []
+    for key, label in labels.items():
+        if key in row:
+            low, high = row[f"{key}_ci"]
+            parts.append(f"{label} {row[key]:.3f} ({low:.3f} to {high:.3f})")
+    show(f"{row['detector']}: {', '.join(parts)}, p = {row['p']:.3f}")
+    if "learning_curve" in row:
+        points = [f"{point['n_targets']}: {point['auc']:.3f}" for point in row["learning_curve"]]
+        show("  AUC by training targets: " + ", ".join(points))
 
 
 def inspect(recording: OneRecording, as_json: Json = False) -> None:
@@ -159,12 +126,11 @@ def inspect(recording: OneRecording, as_json: Json = False) -> None:
 
     found = summarise(open_recording(recording))
     if as_json:
-        return show_json(found)
+        show_json(found)
+        return
     show(f"{found['n_samples']} samples at {found['sfreq_hz']:g} Hz, {found['duration_s']:.1f} s\n")
     show_table({"name": "Channel", "type": "Type", "sd_uv": "SD µV"}, found["channels"])
     show("")
-    show_table(
-        {"name": "Marker", "n": "Count"},
-        [{"name": name[:60], "n": n} for name, n in found["markers"].items()],
-    )
-    return show("".join(f"\nNote: {note}" for note in found["notes"]))
+    markers = [{"name": name[:_MOST_MARKER_CHARACTERS], "n": n} for name, n in found["markers"].items()]
+    show_table({"name": "Marker", "n": "Count"}, markers)
+    show("".join(f"\nNote: {note}" for note in found["notes"]))

@@ -25,49 +25,65 @@ _RUN_COLUMNS = {
     "balanced_accuracy": "bACC",
     "auc": "AUC",
 }
+# All but tab and line feed.
+_CONTROL_CHARACTERS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"
+# A file or a pipe has no width of its own, and Rich would fold tables at 80 characters.
+_PIPED_WIDTH = 200
 
 
 def _harmless(text: str) -> str:
-    """Names from files and streams must not steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+    """Replace control characters, because names from files and streams must not steer the terminal."""
+    return re.sub(_CONTROL_CHARACTERS, "?", text)
 
 
 def say(text: str) -> None:
+    """Print progress, a note or an error, on stderr."""
     with contextlib.suppress(OSError):  # a closed terminal must not end a run
         print(_harmless(text), file=sys.stderr, flush=True)
 
 
 def show(text: str) -> None:
+    """Print a result, on stdout."""
     print(_harmless(text), flush=True)
 
 
 def show_json(value: object) -> None:
+    """Print one JSON value. NaN and infinity raise ValueError, as JSON has neither."""
     print(json.dumps(value, indent=1, allow_nan=False))
 
 
 def progress(items: Iterable[Item], what: str, total: int) -> Iterable[Item]:
+    """Pass the items on, with a progress bar on stderr."""
     return track(items, what, total=total, console=Console(stderr=True), transient=sys.stderr.isatty())
 
 
 def show_table(columns: Mapping[str, str], rows: Iterable[Mapping[str, Any]]) -> None:
+    """Print a table. `columns` maps the rows' keys to their headings, and a missing value is a dash."""
     table = Table(box=None, pad_edge=False)
     for heading in columns.values():
         table.add_column(heading, justify="right", overflow="fold")
     for row in rows:
-        table.add_row(*(_cell(row.get(key)) for key in columns))
-    Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 200).print(
-        table
-    )
+        cells = [_cell_text(row.get(key)) for key in columns]
+        table.add_row(*cells)
+    width = None if sys.stdout.isatty() else _PIPED_WIDTH
+    Console(markup=False, highlight=False, emoji=False, width=width).print(table)
 
 
-def _cell(value: object) -> str:
-    return "-" if value is None else f"{value:.2f}" if isinstance(value, float) else _harmless(str(value))
+def _cell_text(value: object) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, float):
+        return f"{value:.2f}"
+    return _harmless(str(value))
 
 
 def show_runs(runs: Sequence[Mapping[str, Any]]) -> None:
+    """Print the runs' main measures, then their notes, and say so if any of them was simulated."""
     show_table(_RUN_COLUMNS, runs)
-    for note in dict.fromkeys(note for run in runs for note in run.get("notes", ())):
+    notes = [note for run in runs for note in run.get("notes", ())]
+    for note in dict.fromkeys(notes):
         say(f"Note: {note}")
-    for operator, eeg in dict.fromkeys((run["operator"], run["eeg"]) for run in runs):
+    sources = [(run["operator"], run["eeg"]) for run in runs]
+    for operator, eeg in dict.fromkeys(sources):
         if (operator, eeg) != ("human", "lsl"):
             show(f"Simulated, and no evidence about people: {operator} operator, {eeg} EEG.")

@@ -1,1 +1,1 @@
-"""What the state readers need from Brainpace: labelled inputs and figures."""
+"""The state readers on recordings: their labelled inputs, training, evaluation and figures."""

@@ -1,81 +1,141 @@
-"""Labelled recordings, from a table or from sessions."""
+"""Labelled recordings: from a table, from sessions, or named as low and high load."""
 
 import math
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from brainpace.session.answers import read_answers
 from brainpace.session.progress import is_complete
-from brainpace.session.recordings import open_eeg
-from brainpace.session.store import open_sessions
+from brainpace.session.recordings import open_eeg, open_recordings
+from brainpace.session.store import Session, open_sessions
 from brainpace_common.errors import InputError
 from brainpace_common.tables import Numbers, Table, is_number, read_records, to_float
 from ebr.recordings.recording import Recording
-from ebr.states.workload import Labelled
+
+_MOST_LISTED_CHARACTERS = 200
 
 
-def from_table(path: Path) -> Iterator[tuple[str, str, Recording]]:
-    """(participant, label, recording). Files are named relative to the table."""
-    seen: dict[Path, int] = {}
-    spellings: dict[str, str] = {}
-    records, numbers = read_records(path, ("participant", "file", "label")), Numbers(Table(path))
+@dataclass(frozen=True)
+class Entry:
+    """A recording, whose it is, and its label as text."""
+
+    participant: str
+    label: str
+    recording: Recording
+
+
+@dataclass(frozen=True)
+class LowAndHigh:
+    """The paths of recordings of low load and of high load."""
+
+    low: Sequence[Path]
+    high: Sequence[Path]
+
+    def paths(self) -> list[Path]:
+        """All of them, those of low load first."""
+        return [*self.low, *self.high]
+
+    def open(self, apart_from: Sequence[Path] = ()) -> tuple[list[Recording], list[Recording]]:
+        """The recordings of low load, and those of high load. Refuses one that is in `apart_from` too."""
+        if not (self.low and self.high):
+            raise InputError("there is one class only; give recordings for both low and high load")
+        recordings = open_recordings([*self.paths(), *apart_from])
+        n_low = len(self.low)
+        return recordings[:n_low], recordings[n_low : n_low + len(self.high)]
+
+
+def from_low_and_high(classes: LowAndHigh) -> list[Entry]:
+    """One person's recordings, with the label 0 for low load and 1 for high load."""
+    low, high = classes.open()
+    low_entries = [Entry("", "0", recording) for recording in low]
+    high_entries = [Entry("", "1", recording) for recording in high]
+    return low_entries + high_entries
+
+
+def from_table(path: Path) -> Iterator[Entry]:
+    """Open the rows of a table with the columns participant, file and label, one at a time.
+
+    Files are named relative to the table.
+    """
+    records = read_records(path, ("participant", "file", "label"))
+    numbers = Numbers(Table(path))
     for line, row in records:
         if _is_plain_number(row["label"]):
             numbers(row["label"], line)
-    numbers.check()
+    numbers.check()  # refuses a label whose comma may mark decimals or thousands
+
+    first_spellings: dict[str, str] = {}
+    first_lines: dict[Path, int] = {}
     for line, row in records:
-        file, who = path.parent / row["file"].replace("\\", "/"), row["participant"]
+        file = path.parent / row["file"].replace("\\", "/")
+        who = row["participant"]
         try:
             # One person under two IDs would be tested on a model that has seen them.
-            if (other := spellings.setdefault(_plain(who), who)) != who:
+            spelling = first_spellings.setdefault(_bare_id(who), who)
+            if spelling != who:
                 raise InputError(
-                    f'participants "{other}" and "{who}" look like one; spell them alike, or apart'
+                    f'participants "{spelling}" and "{who}" look like one; spell them alike, or apart'
                 )
-            if seen.setdefault(file.resolve(), line) != line:
-                raise InputError(
-                    f"{row['file']} is on line {seen[file.resolve()]} too; name each recording once"
-                )
-            yield who, row["label"], open_eeg(file)
+            first_line = first_lines.setdefault(file.resolve(), line)
+            if first_line != line:
+                raise InputError(f"{row['file']} is on line {first_line} too; name each recording once")
+            recording = open_eeg(file)
         except (InputError, OSError, ValueError) as error:
             raise InputError(f"{path}:{line}: {error}") from error
+        yield Entry(who, row["label"], recording)
 
 
-def _plain(name: str) -> str:
-    """Without case, leading zeros, or spaces and full stops at its end."""
-    return unicodedata.normalize("NFKC", name).casefold().rstrip(". ").lstrip("0")
+def _bare_id(participant: str) -> str:
+    """The ID without case, leading zeros, or spaces and full stops at its end."""
+    return unicodedata.normalize("NFKC", participant).casefold().rstrip(". ").lstrip("0")
 
 
 def _is_plain_number(label: str) -> bool:
+    """Whether a label is a number with one comma or full stop at most."""
     return is_number(label) and label.count(",") + label.count(".") <= 1
 
 
-def from_sessions(
-    paths: Sequence[Path], label: str, skip: Callable[[str], None]
-) -> Iterator[tuple[str, str, Recording]]:
+def from_sessions(paths: Sequence[Path], label: str, skip: Callable[[str], None]) -> Iterator[Entry]:
+    """Open the sessions' finished runs. `skip` is told of those that are unfinished or have no label.
+
+    With the `label` "tlx", each is labelled by its raw NASA-TLX score. Otherwise the runs with a fixed ISI
+    are labelled by their condition.
+    """
     for session in open_sessions(paths, skip):
-        answers = read_answers(session, skip)
-        scores = {a.run: a.answer for a in answers if (a.questionnaire, a.item) == ("tlx", "raw_score")}
+        scores = _tlx_scores(session, skip)
         for number in session.recorded_runs():
+            folder = session.run_folder(number)
             value = scores.get(number) if label == "tlx" else session.scenario.run(number).condition
-            if value is None or not is_complete(session.run_folder(number)):
-                skip(f"{session.run_folder(number)} is unfinished, or has no NASA-TLX")
+            if value is None or not is_complete(folder):
+                skip(f"{folder} is unfinished, or has no NASA-TLX")
             elif label == "tlx" or session.scenario.run(number).isi.mode == "fixed":
-                yield str(session.folder.resolve()), str(value), open_eeg(session.run_folder(number))
+                yield Entry(str(session.folder.resolve()), str(value), open_eeg(folder))
 
 
-def as_numbers(rows: Sequence[tuple[str, str, Recording]], say: Callable[[str], None]) -> list[Labelled]:
-    """Labels are numbers, or two names, of which the first to appear is 0."""
-    names = list(dict.fromkeys(label for _, label, _ in rows))
-    if not rows:
+def _tlx_scores(session: Session, skip: Callable[[str], None]) -> dict[int | None, object]:
+    """The raw NASA-TLX scores, by run."""
+    return {
+        answer.run: answer.answer
+        for answer in read_answers(session, skip)
+        if answer.questionnaire == "tlx" and answer.item == "raw_score"
+    }
+
+
+def label_values(entries: Sequence[Entry], say: Callable[[str], None]) -> dict[str, float]:
+    """The number that each label stands for. Labels are numbers, or two names, of which the first is 0."""
+    if not entries:
         raise InputError("there is no labelled recording")
-    if all(map(_is_plain_number, names)):
-        values = {name: to_float(name) for name in names}
-    elif len(names) <= 2 and not any(map(is_number, names)):
-        values = {name: float(i) for i, name in enumerate(names)}
-        say("Labels: " + ", ".join(f'"{name}" is {value:g}' for name, value in values.items()))
+    labels = list(dict.fromkeys(entry.label for entry in entries))
+    if all(map(_is_plain_number, labels)):
+        values = {label: to_float(label) for label in labels}
+    elif len(labels) <= 2 and not any(map(is_number, labels)):
+        values = {label: float(i) for i, label in enumerate(labels)}
+        say("Labels: " + ", ".join(f'"{label}" is {value:g}' for label, value in values.items()))
     else:
-        raise InputError(f"labels must be numbers or two names, and there are {', '.join(names)[:200]}")
+        listed = ", ".join(labels)[:_MOST_LISTED_CHARACTERS]
+        raise InputError(f"labels must be numbers or two names, and there are {listed}")
     if not all(map(math.isfinite, values.values())):
         raise InputError("a label is too large a number")
-    return [Labelled(recording, who, values[label]) for who, label, recording in rows]
+    return values

@@ -1,4 +1,4 @@
-"""state movement"""
+"""state movement: cue, train, evaluate and apply."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,33 +7,29 @@ from typer import Exit, Option, Typer
 
 from brainpace.cli.options import EegUnit, Json, Out, Peers, Recordings, Screens
 from brainpace.cli.output import say, show
-from brainpace.cli.state.shared import (
-    Figures,
-    ModelOut,
-    applier,
-    files,
-    refuse_existing,
-    save,
-    tell,
-)
+from brainpace.cli.state.options import Figures, ModelOut, recordings_option, refuse_existing
+from brainpace.cli.state.output import show_result
+from brainpace.cli.state.shared import make_apply_command, save_and_show
 
 app = Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
     help="Attempted movement (Blokland 2012). No medical device.",
 )
-app.command("apply")(applier("movement"))
+app.command("apply")(make_apply_command("movement"))
 
 Move = Annotated[list[str], Option(metavar="MARKER", help="A cue to move. May be repeated.")]
 Rest = Annotated[list[str], Option(metavar="MARKER", help="A cue to keep still. May be repeated.")]
 Channels = Annotated[str, Option(metavar="LIST", help="Four or more.")]
-_NINE = "C3,C4,Cz,F3,F4,P3,P4,T7,T8"
+_DEFAULT_CHANNELS = "C3,C4,Cz,F3,F4,P3,P4,T7,T8"
 
 
-def _channel_list(text: str) -> list[str]:
+def _parse_channels(text: str) -> list[str]:
+    """The channels' standard names, each once. Commas or spaces part them."""
     from ebr.channels import normal_name
 
-    return list(dict.fromkeys(map(normal_name, text.replace(",", " ").split())))
+    names = [normal_name(word) for word in text.replace(",", " ").split()]
+    return list(dict.fromkeys(names))
 
 
 @app.command("train")
@@ -42,45 +38,33 @@ def train_movement(
     move: Move,
     rest: Rest,
     out: ModelOut,
-    channels: Channels = _NINE,
+    channels: Channels = _DEFAULT_CHANNELS,
     as_json: Json = False,
 ) -> None:
     """Train on cued trials."""
-    from brainpace.session.recordings import open_recordings
-    from ebr.states import movement
+    from brainpace.analysis.states import movement
 
     refuse_existing(out)
-    save(
-        movement.train(open_recordings(recordings), movement.Cues(move, rest), _channel_list(channels)),
-        out,
-        as_json,
-    )
+    model = movement.train(recordings, move, rest, _parse_channels(channels))
+    save_and_show(model, out, as_json)
 
 
 @app.command("evaluate")
 def evaluate_movement(
-    learn: Annotated[list[Path], files("--train", "To train on.")],
-    test: Annotated[list[Path], files("--test", "To test on.")],
+    learn: Annotated[list[Path], recordings_option("--train", "To train on.")],
+    test: Annotated[list[Path], recordings_option("--test", "To test on.")],
     move: Move,
     rest: Rest,
-    channels: Channels = _NINE,
+    channels: Channels = _DEFAULT_CHANNELS,
     figures: Figures = None,
     as_json: Json = False,
 ) -> None:
     """Balanced accuracy, the time to an alarm, and the time between false alarms."""
-    from brainpace.session.recordings import open_recordings
-    from ebr.states import movement
+    from brainpace.analysis.states import movement
 
     refuse_existing(figures)
-    opened = open_recordings([*learn, *test])
-    result = movement.evaluate(
-        opened[: len(learn)], opened[len(learn) :], movement.Cues(move, rest), _channel_list(channels)
-    )
-    if figures:
-        from brainpace.analysis.states import figures as drawn
-
-        drawn.write(figures, {"detection-time": lambda: drawn.detection_time(result)})
-    tell(result, as_json)
+    result = movement.evaluate(learn, test, move, rest, _parse_channels(channels), figures)
+    show_result(result, as_json)
 
 
 @app.command("cue")

@@ -1,4 +1,4 @@
-"""state task-load"""
+"""state task-load: train, evaluate and apply."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,25 +6,16 @@ from typing import Annotated
 from typer import Option, Typer
 
 from brainpace.cli.options import Json
-from brainpace.cli.state.shared import (
-    Figures,
-    High,
-    Low,
-    ModelOut,
-    applier,
-    files,
-    refuse_existing,
-    save,
-    tell,
-    two_classes,
-)
+from brainpace.cli.state.options import Figures, High, Low, ModelOut, recordings_option, refuse_existing
+from brainpace.cli.state.output import show_result
+from brainpace.cli.state.shared import make_apply_command, save_and_show
 
 app = Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
     help="Low against high load, once a second (Zander 2017).",
 )
-app.command("apply")(applier("task-load"))
+app.command("apply")(make_apply_command("task-load"))
 
 DropWeakest = Annotated[
     int, Option(min=0, metavar="N", help="Leave out each recording's weakest directions.")
@@ -36,39 +27,33 @@ def train_task_load(
     out: ModelOut, low: Low = None, high: High = None, drop_weakest: DropWeakest = 3, as_json: Json = False
 ) -> None:
     """Train on recordings of low and high load."""
-    from ebr.states import task_load
+    from brainpace.analysis.states import task_load
+    from brainpace.analysis.states.inputs import LowAndHigh
 
     refuse_existing(out)
-    save(
-        task_load.train(task_load.gather(*two_classes(low, high)), task_load.Method(drop_weakest)),
-        out,
-        as_json,
-    )
+    model = task_load.train(LowAndHigh(low or (), high or ()), drop_weakest)
+    save_and_show(model, out, as_json)
 
 
 @app.command("evaluate")
 def evaluate_task_load(
     low: Low = None,
     high: High = None,
-    test_low: Annotated[list[Path] | None, files("--test-low", "For pseudo-online accuracy.")] = None,
-    test_high: Annotated[list[Path] | None, files("--test-high", "For pseudo-online accuracy.")] = None,
+    test_low: Annotated[
+        list[Path] | None, recordings_option("--test-low", "For pseudo-online accuracy.")
+    ] = None,
+    test_high: Annotated[
+        list[Path] | None, recordings_option("--test-high", "For pseudo-online accuracy.")
+    ] = None,
     drop_weakest: DropWeakest = 3,
     figures: Figures = None,
     as_json: Json = False,
 ) -> None:
     """Balanced accuracy by nested cross-validation, beside its controls."""
-    from ebr.states import task_load
-    from ebr.states.validation import balanced_accuracy
+    from brainpace.analysis.states import task_load
+    from brainpace.analysis.states.inputs import LowAndHigh
 
     refuse_existing(figures)
-    seconds, method = task_load.gather(*two_classes(low, high)), task_load.Method(drop_weakest)
-    result = {"accuracy": task_load.cross_validate(seconds, method), **task_load.controls(seconds, method)}
-    model = task_load.train(seconds, method)
-    if test_low or test_high:
-        later = task_load.gather(*two_classes(test_low, test_high, *low or (), *high or ()), model.channels)
-        result["pseudo_online_accuracy"] = balanced_accuracy(model.read(later.epochs) > 0.5, later.is_high)
-    if figures:
-        from brainpace.analysis.states import figures as drawn
-
-        drawn.write(figures, {"patterns": lambda: drawn.patterns(model)})
-    tell(result | {"n_low": int((~seconds.is_high).sum()), "n_high": int(seconds.is_high.sum())}, as_json)
+    classes = LowAndHigh(low or (), high or ())
+    test = LowAndHigh(test_low or (), test_high or ())
+    show_result(task_load.evaluate(classes, test, drop_weakest, figures), as_json)

@@ -1,32 +1,21 @@
-"""state workload"""
+"""state workload: train, evaluate and apply."""
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option, Typer
 
 from brainpace.cli.options import Json
 from brainpace.cli.output import say
-from brainpace.cli.state.shared import (
-    TABLE,
-    Figures,
-    High,
-    Low,
-    ModelOut,
-    applier,
-    refuse_existing,
-    save,
-    tell,
-    two_classes,
-)
-from brainpace_common.errors import InputError
-
-if TYPE_CHECKING:
-    from ebr.states.workload import Epochs
+from brainpace.cli.state.options import TABLE, Figures, High, Low, ModelOut, refuse_existing
+from brainpace.cli.state.output import show_result
+from brainpace.cli.state.shared import make_apply_command, save_and_show
 
 
 class Label(StrEnum):
+    """What a session's runs are labelled by."""
+
     condition = "condition"
     tlx = "tlx"
 
@@ -36,7 +25,7 @@ app = Typer(
     rich_markup_mode=None,
     help="A label such as NASA-TLX, by region of the scalp (Atheef and Powar).",
 )
-app.command("apply")(applier("workload"))
+app.command("apply")(make_apply_command("workload"))
 
 Sessions = Annotated[
     list[Path] | None, Option("--session", metavar="SESSION", help="Use its runs. May be repeated.")
@@ -44,28 +33,6 @@ Sessions = Annotated[
 LabelOption = Annotated[Label, Option(help="With --session: the fixed runs' condition, or NASA-TLX.")]
 Ica = Annotated[bool, Option("--ica", help="Remove blinks by ICA.")]
 Mains = Annotated[float, Option(min=40, max=70, help="The notch filter's frequency.")]
-
-
-def _workload_epochs(
-    table: Path | None,
-    sessions: list[Path] | None,
-    label: str,
-    low: list[Path] | None,
-    high: list[Path] | None,
-    mains_hz: float,
-) -> "Epochs":
-    from brainpace.analysis.states import inputs
-    from ebr.states import workload
-
-    if sum(map(bool, (table, sessions, low or high))) != 1:
-        raise InputError("give the recordings by exactly one of --table, --session, or --low with --high")
-    if table or sessions:
-        rows = list(inputs.from_table(table) if table else inputs.from_sessions(sessions or (), label, say))
-    else:
-        rows = [
-            ("", str(k), recording) for k, side in enumerate(two_classes(low, high)) for recording in side
-        ]
-    return workload.gather(inputs.as_numbers(rows, say), mains_hz)
 
 
 @app.command("train")
@@ -81,10 +48,12 @@ def train_workload(
     as_json: Json = False,
 ) -> None:
     """Train a random forest for each region on a real label."""
-    from ebr.states import workload
+    from brainpace.analysis.states import workload
+    from brainpace.analysis.states.inputs import LowAndHigh
 
     refuse_existing(out)
-    save(workload.train(_workload_epochs(table, sessions, label, low, high, mains_hz), ica), out, as_json)
+    source = workload.Source(table, sessions or (), label, LowAndHigh(low or (), high or ()))
+    save_and_show(workload.train(source, mains_hz, ica, say), out, as_json)
 
 
 @app.command("evaluate")
@@ -104,22 +73,10 @@ def evaluate_workload(
     as_json: Json = False,
 ) -> None:
     """Compare the forest with SVR, linear regression and XGBoost, across people or time blocks."""
-    from ebr.states import workload
+    from brainpace.analysis.states import workload
+    from brainpace.analysis.states.inputs import LowAndHigh
 
     refuse_existing(figures)
-    epochs = _workload_epochs(table, sessions, label, low, high, mains_hz)
-    result = workload.evaluate(epochs, ica, paper_target)
-    if "xgboost" not in next(iter(result["regions"].values())):
-        say('Note: XGBoost is left out; it comes with: pip install ".[states]"')
-    if figures:
-        from brainpace.analysis.states import figures as drawn
-
-        drawn.write(
-            figures,
-            {
-                "importances": lambda: drawn.bars(result["importances"], "Importance"),
-                "topographies": lambda: drawn.band_maps(epochs),
-                "spectrograms": lambda: drawn.spectrograms(epochs),
-            },
-        )
-    tell(result, as_json)
+    source = workload.Source(table, sessions or (), label, LowAndHigh(low or (), high or ()))
+    result = workload.evaluate(source, mains_hz, ica, paper_target, figures, say)
+    show_result(result, as_json)

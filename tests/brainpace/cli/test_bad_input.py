@@ -19,7 +19,8 @@ def test_train_then_detect_gives_one_verdict_a_marker(recording, tmp_path):
 
 
 def test_each_refusal_names_its_cause_and_writes_nothing(recording, calibrated, tmp_path):
-    session, new = copy_of(calibrated, tmp_path), tmp_path / "new"
+    session = copy_of(calibrated, tmp_path)
+    new = tmp_path / "new"
     (tmp_path / "junk.vhdr").write_bytes(b"\x00\xff" * 50)
     before = contents(tmp_path)
     cases = {

@@ -13,7 +13,8 @@ SWEEP = "sweep", "two-minutes", "--participants", 4, "--vary", "virtual.p300_uv=
 
 def test_a_sweep_is_the_same_with_one_job_two_jobs_and_a_cluster_that_loses_a_worker(processes, tmp_path):
     local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-    file, env = tmp_path / "scheduler.json", {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)}
+    file = tmp_path / "scheduler.json"
+    env = {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)}
     scheduler = processes.python(
         "-m", "dask", "scheduler", *local, "--port", 0, "--scheduler-file", file, env=env
     )

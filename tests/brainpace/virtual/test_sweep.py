@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from brainpace.virtual.sweep.power import effects, needed, power
+from brainpace.virtual.sweep.effects import effects
+from brainpace.virtual.sweep.power import participants_needed, power
 from tests.support.cli import refusal, succeed
 from tests.support.sessions import contents
 
@@ -16,7 +17,7 @@ def test_power_agrees_with_simulated_t_tests_and_the_textbook():
     assert power(0.6, 15) == pytest.approx(
         (stats.ttest_1samp(differences, 0, axis=1).pvalue < 0.05).mean(), abs=0.01
     )
-    assert [needed(dz) for dz in (0.2, 0.5, -0.8, 0)] == [199, 34, 15, None]
+    assert [participants_needed(dz) for dz in (0.2, 0.5, -0.8, 0)] == [199, 34, 15, None]
 
 
 def test_effect_size_is_of_paired_differences():

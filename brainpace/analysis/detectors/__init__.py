@@ -1,0 +1,1 @@
+"""P300 detectors on recordings: what `train`, `detect` and `evaluate` work out."""

@@ -1,0 +1,42 @@
+"""What a scenario will be like, before anyone plays it: its runs, its duration and its map."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from brainpace.study.scenario.model import Scenario
+from brainpace_common.errors import InputError
+from brainpace_common.files import write_new
+
+
+@dataclass(frozen=True)
+class PlannedRun:
+    """A run of a scenario, and how long it takes if its ISI stays where it starts."""
+
+    number: int
+    condition: str | None
+    train_on: tuple[int, ...]
+    expected_min: float
+
+
+def planned_runs(scenario: Scenario) -> list[PlannedRun]:
+    """The scenario's runs, by number."""
+    return [
+        PlannedRun(number, run.condition, tuple(run.train_on), scenario.expected_s(number) / 60)
+        for number, run in enumerate(scenario.runs, 1)
+    ]
+
+
+def expected_total_min(scenario: Scenario) -> float:
+    """How long all the runs take, without breaks, if each ISI stays where it starts."""
+    numbers = range(1, len(scenario.runs) + 1)
+    return sum(scenario.expected_s(number) for number in numbers) / 60
+
+
+def write_map(scenario: Scenario, path: Path) -> None:
+    """Draw the scenario's map into a new .png file."""
+    from mmi.screens.interface import map_png  # late, because pygame is slow to load
+    from robots.layout import generate_layout
+
+    if path.suffix.lower() != ".png" or path.exists():
+        raise InputError(f"--map {path}: name a .png file that does not exist yet")
+    write_new(path, map_png(generate_layout(scenario.world)))

@@ -1,0 +1,44 @@
+"""Train and evaluate the reader of task load on recordings."""
+
+from pathlib import Path
+from typing import Any
+
+from brainpace.analysis.states.inputs import LowAndHigh
+from ebr.states import task_load
+from ebr.states.model import StateModel
+from ebr.states.validation import balanced_accuracy
+
+
+def train(classes: LowAndHigh, drop_weakest: int) -> StateModel:
+    """Train on all the recordings, without each one's `drop_weakest` weakest directions."""
+    low, high = classes.open()
+    return task_load.train(task_load.gather(low, high), task_load.Method(drop_weakest))
+
+
+def evaluate(
+    classes: LowAndHigh, test: LowAndHigh, drop_weakest: int, figures_folder: Path | None
+) -> dict[str, Any]:
+    """The cross-validated accuracy and its controls, and the pseudo-online accuracy if `test` has paths."""
+    low, high = classes.open()
+    seconds = task_load.gather(low, high)
+    method = task_load.Method(drop_weakest)
+    result: dict[str, Any] = {"accuracy": task_load.cross_validate(seconds, method)}
+    result.update(task_load.controls(seconds, method))
+    model = task_load.train(seconds, method)
+    if test.paths():
+        result["pseudo_online_accuracy"] = _pseudo_online_accuracy(model, test, trained_on=classes)
+    result["n_low"] = int((~seconds.is_high).sum())
+    result["n_high"] = int(seconds.is_high.sum())
+    if figures_folder:
+        from brainpace.analysis.states import figures  # late, because matplotlib is slow to load
+
+        figures.write(figures_folder, {"patterns": lambda: figures.patterns(model)})
+    return result
+
+
+def _pseudo_online_accuracy(model: StateModel, test: LowAndHigh, trained_on: LowAndHigh) -> float:
+    """The finished model's balanced accuracy on recordings that it has not seen."""
+    low, high = test.open(apart_from=trained_on.paths())
+    seconds = task_load.gather(low, high, model.channels)
+    is_read_as_high = model.read(seconds.epochs) > 0.5
+    return balanced_accuracy(is_read_as_high, seconds.is_high)

@@ -1,0 +1,101 @@
+"""Effect sizes of a sweep's paired comparisons."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from brainpace.analysis.report.analysis import Row
+from brainpace.analysis.report.statistics import Table, tabulate
+from brainpace.virtual.sweep.power import participants_needed
+from brainpace_common.errors import InputError
+
+MEASURES = ("runtime_s", "mean_isi_s", "median_rt_s", "missed", "balanced_accuracy")
+_FEWEST_PAIRS = 3
+# Differences that spread less than this are equal but for rounding, and have no dz.
+_LEAST_SPREAD = 1e-9
+# Standard errors on either side of a 95% interval.
+_Z_95 = 1.96
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """Two sets of values, each by participant."""
+
+    name: str
+    before: Mapping[str, float]
+    after: Mapping[str, float]
+
+
+def check_measure(name: str) -> None:
+    """Refuse a measure for which no effect sizes are worked out."""
+    if name not in MEASURES:
+        raise InputError(f'--measure "{name}": use one of {", ".join(MEASURES)}')
+
+
+def effects(runs: Sequence[Row]) -> list[Row]:
+    """Compare each pair of conditions within a cell, and each cell with the first within a condition.
+
+    There is a row for each measure and comparison that has an effect size.
+    """
+    cells = sorted({run["cell"] for run in runs})
+    rows = []
+    for measure in MEASURES:
+        tables = {cell: _by_condition(runs, cell, measure) for cell in cells}
+        for cell, table in tables.items():
+            comparisons = _between_conditions(table)
+            if cell != cells[0]:
+                comparisons += _against_cell(table, cells[0], tables[cells[0]])
+            for comparison in comparisons:
+                size = _effect_size(comparison)
+                if size is not None:
+                    rows.append({"cell": cell, "measure": measure, "comparison": comparison.name, **size})
+    return rows
+
+
+def _by_condition(runs: Sequence[Row], cell: int, measure: str) -> Table:
+    in_cell = [run for run in runs if run["cell"] == cell]
+    return tabulate(in_cell, "condition", measure)
+
+
+def _between_conditions(table: Table) -> list[_Comparison]:
+    return [
+        _Comparison(f"{second} vs {first}", table[first], table[second])
+        for first, second in combinations(table, 2)
+    ]
+
+
+def _against_cell(table: Table, reference_cell: int, reference: Table) -> list[_Comparison]:
+    return [
+        _Comparison(f"{condition}: vs cell {reference_cell}", reference[condition], table[condition])
+        for condition in table
+        if condition in reference
+    ]
+
+
+def _effect_size(comparison: _Comparison) -> Row | None:
+    """Cohen's dz with its 95% interval, and the participants needed to find it.
+
+    dz is the mean of the paired differences over their SD. None if they are too few, or all alike.
+    """
+    before = comparison.before
+    after = comparison.after
+    differences = np.array([after[who] - before[who] for who in before if who in after])
+    n = len(differences)
+    if n < _FEWEST_PAIRS or np.ptp(differences) < _LEAST_SPREAD:
+        return None
+    dz = float(differences.mean() / differences.std(ddof=1))
+    standard_error = math.sqrt(1 / n + dz**2 / (2 * n))
+    margin = _Z_95 * standard_error
+    weakest_dz = max(abs(dz) - margin, 0)
+    return {
+        "n": n,
+        "difference": float(differences.mean()),
+        "dz": dz,
+        "dz_low": dz - margin,
+        "dz_high": dz + margin,
+        "n_for_80pct": participants_needed(dz),
+        "n_if_effect_is_low": participants_needed(weakest_dz),
+    }

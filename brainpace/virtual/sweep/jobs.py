@@ -1,0 +1,92 @@
+"""One participant's simulation in one cell, done on this machine or on a Dask cluster."""
+
+import os
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from brainpace.analysis.measures import Measures
+from brainpace.session.store import Session
+from brainpace.virtual.participant import describe_operator
+from brainpace.virtual.simulation import simulate_session
+from brainpace.virtual.sweep.grid import Cell
+from brainpace_common.errors import InputError
+from brainpace_common.extras import require
+
+
+@dataclass(frozen=True)
+class Job:
+    """One participant to simulate in one cell.
+
+    Participant `07` has the same seed, skill and head in every cell, so cells can be compared in pairs.
+    """
+
+    cell: Cell
+    participant: str
+    seed: int
+    keep_in: Path | None  # where the whole session goes; None keeps only its measures
+
+
+@dataclass(frozen=True)
+class Result:
+    """A finished job, with the measures of each of its runs."""
+
+    job: Job
+    runs: list[Measures]
+
+
+def simulate_job(job: Job) -> Result:
+    """Play one participant's session in a temporary folder."""
+    cell = job.cell
+    with tempfile.TemporaryDirectory(prefix="brainpace-sweep-") as scratch:
+        folder = Path(scratch, f"sub-{job.participant}")
+        operator = describe_operator(cell.scenario, job.seed, job.participant)
+        session = Session(folder, job.participant, job.seed, cell.scenario, {"kind": "synthetic"}, operator)
+        try:
+            runs = simulate_session(session, cell.runs)
+        except InputError as error:
+            where = f"cell {cell.number} {cell.values}, participant {job.participant}"
+            raise InputError(f"{where}: {error}") from error
+        if job.keep_in:
+            _keep_session(folder, job.keep_in / f"cell-{cell.number}")
+    return Result(job, runs)
+
+
+def _keep_session(folder: Path, cell_folder: Path) -> None:
+    """Move a session into its cell's folder, unless an earlier attempt at the job has put one there."""
+    kept = cell_folder / folder.name
+    if not kept.exists():
+        cell_folder.mkdir(parents=True, exist_ok=True)
+        shutil.move(folder, kept)
+
+
+def simulate_locally(jobs: Sequence[Job], n_processes: int | None) -> Iterator[Result]:
+    """Give the jobs' results in the order in which they finish. The default is one process a core."""
+    from joblib import Parallel, delayed
+
+    wanted = n_processes or os.cpu_count() or 1
+    parallel = Parallel(n_jobs=max(1, min(wanted, len(jobs))), return_as="generator_unordered")
+    yield from parallel(delayed(simulate_job)(job) for job in jobs)
+
+
+def simulate_on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Result]:
+    """Send the jobs to the Dask scheduler at this address, and give their results as they finish."""
+    distributed: Any = require("distributed", "cluster")
+    try:
+        client = distributed.Client(scheduler, timeout="10s", set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
+        ) from error
+    with client:
+        # Wrapped, because Dask would take a dataclass apart and build it again.
+        futures = [
+            client.submit(partial(simulate_job, job), key=f"brainpace-{uuid.uuid4().hex}") for job in jobs
+        ]
+        for future in distributed.as_completed(futures, loop=client.loop):
+            yield future.result()

@@ -1,0 +1,75 @@
+"""What a finished sweep comes to: tables of its runs, effects and power, and a figure of the power."""
+
+from collections.abc import Sequence
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from brainpace.analysis.report.analysis import Row
+from brainpace.analysis.report.figures import COLOURS, STYLE, panels, svg
+from brainpace.virtual.sweep.effects import effects
+from brainpace.virtual.sweep.folder import Sweep
+from brainpace.virtual.sweep.power import WANTED_POWER, power
+from brainpace_common.spreadsheets import csv_bytes
+
+_COHORT_SIZES = range(2, 61)
+_LINE_STYLES = ("-", "--", ":", "-.")
+
+
+def write_summary(sweep: Sweep, measure: str) -> list[Row]:
+    """Write runs.csv, effects.csv, power.csv and this measure's power.svg. Returns the rows of effects.csv.
+
+    The files follow from the results, and are made again each time.
+    """
+    runs = sweep.read_runs()
+    values_by_cell = {cell.number: cell.values for cell in sweep.cells}
+    effect_rows = [{"cell": row["cell"], **values_by_cell[row["cell"]], **row} for row in effects(runs)]
+    points = _power_curves(effect_rows)
+    for name, rows in (("runs", runs), ("effects", effect_rows), ("power", points)):
+        (sweep.folder / f"{name}.csv").write_bytes(csv_bytes(rows, ("cell",)))
+    with mpl.rc_context(STYLE):
+        figure = _draw_power_curves(points, measure)
+        (sweep.folder / "power.svg").write_bytes(svg(figure, is_simulated=True))
+    return effect_rows
+
+
+def _power_curves(effect_rows: Sequence[Row]) -> list[Row]:
+    """A row for each effect and size of cohort."""
+    return [
+        {
+            "cell": effect["cell"],
+            "measure": effect["measure"],
+            "comparison": effect["comparison"],
+            "participants": n,
+            "power": power(effect["dz"], n),
+        }
+        for effect in effect_rows
+        for n in _COHORT_SIZES
+    ]
+
+
+def _draw_power_curves(points: Sequence[Row], measure: str) -> Figure:
+    """Power against participants, with a line for each of this measure's comparisons."""
+    curves: dict[str, list[float]] = {}
+    for point in points:
+        if point["measure"] == measure:
+            name = f"cell {point['cell']}, {point['comparison']}"
+            curves.setdefault(name, []).append(point["power"])
+
+    figure, (axes,) = panels(1, 4.0)
+    figure.set_figwidth(8.5)
+    # The line style changes whenever the colours run out. Lines that repeat a look stay out of the legend.
+    n_looks = len(COLOURS) * len(_LINE_STYLES)
+    for i, (name, powers) in enumerate(curves.items()):
+        line_style = _LINE_STYLES[i % n_looks // len(COLOURS)]
+        axes.plot(_COHORT_SIZES, powers, line_style, label=name if i < n_looks else None)
+    axes.axhline(WANTED_POWER, color="#777", linewidth=0.7)
+    axes.set(
+        xlabel="Participants",
+        ylabel="Power",
+        ylim=(0, 1.02),
+        title=f"{measure}: paired t-test, two-sided, 5%",
+    )
+    if curves:
+        figure.legend(loc="outside right upper", fontsize=7)
+    return figure
