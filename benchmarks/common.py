@@ -18,11 +18,15 @@ FULL_CAP = "virtual.channels=64", "virtual.sfreq_hz=5000"
 
 
 def command(*words: object, settings: tuple[str, ...] = ()) -> list[str]:
-    overrides = [word for setting in settings for word in ("--set", setting)]
+    """The command line for `brainpace WORDS...` in this Python, with a `--set` for each setting."""
+    overrides = []
+    for setting in settings:
+        overrides += ["--set", setting]
     return [sys.executable, "-m", "brainpace", *map(str, words), *overrides]
 
 
 def brainpace_json(*words: object, settings: tuple[str, ...] = ()) -> Any:
+    """Run a command with `--json`, and give what it printed. Raises RuntimeError if it fails."""
     done = subprocess.run(command(*words, "--json", settings=settings), capture_output=True, check=False)
     if done.returncode:
         raise RuntimeError(done.stderr.decode(errors="replace"))
@@ -31,12 +35,14 @@ def brainpace_json(*words: object, settings: tuple[str, ...] = ()) -> Any:
 
 @contextmanager
 def scratch() -> Iterator[Path]:
+    """A temporary folder, deleted at the end of the block."""
     with tempfile.TemporaryDirectory(prefix="brainpace-bench-") as name:
         yield Path(name)
 
 
 @contextmanager
 def xvfb(size: str) -> Iterator[None]:
+    """Send this block's windows to a virtual X display of a size such as `1920x1080`. Needs Xvfb."""
     words = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", f"{size}x24"]
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         assert server.stdout
@@ -49,6 +55,7 @@ def xvfb(size: str) -> Iterator[None]:
 
 
 def best_s(work: Callable[[], object], repeats: int = 3) -> float:
+    """The shortest of several wall times, which is the one that other programs disturbed least."""
     times_s = []
     for _ in range(repeats):
         start_s = time.perf_counter()
@@ -58,17 +65,20 @@ def best_s(work: Callable[[], object], repeats: int = 3) -> float:
 
 
 def memory_mb(process: psutil.Process) -> float:
-    """Resident, summed over a process and its children, so shared libraries count several times."""
+    """The resident memory of a process and its children. Shared libraries count once for each."""
     total = 0
     try:
         for member in (process, *process.children(recursive=True)):
             total += member.memory_info().rss
     except psutil.Error:
-        pass
+        pass  # one of them has just ended
     return total / 1e6
 
 
 def report(what: str, figure: str, target: str = "", is_met: bool = True) -> None:
-    print(
-        f"{what}: {figure}" + (f"  [{'met' if is_met else 'MISSED'}: {target}]" if target else ""), flush=True
-    )
+    """Print one figure, and if it has a target, whether that is met."""
+    line = f"{what}: {figure}"
+    if target:
+        outcome = "met" if is_met else "MISSED"
+        line += f"  [{outcome}: {target}]"
+    print(line, flush=True)

@@ -3,6 +3,8 @@
 import random
 import subprocess
 import time
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import psutil
@@ -20,41 +22,86 @@ _STUDY = (
     " {isi: *fixed}, {isi: *paced, train_on: [1, 3]}]",
 )
 _WARM_UP_S = 120
+_POLL_S = 0.5
+_POLLS_A_MINUTE = 120
+_POLLS_A_DRAG = 10
+# The last 20 s, in which the processes end, are no steady state.
+_CLOSING_POLLS = 40
+
+
+@dataclass(frozen=True)
+class Poll:
+    """One look at the visit's processes."""
+
+    time_s: float
+    memory_mb: float
+    has_ebr: bool
+    is_training: bool
+
+
+def watch(visit: psutil.Popen) -> list[Poll]:
+    """Poll the visit until it ends, and move the mouse over its windows now and then."""
+    rng = random.Random(0)
+    polls = []
+    start_s = time.monotonic()
+    while visit.poll() is None:
+        time.sleep(_POLL_S)
+        roles = _child_roles(visit)
+        polls.append(Poll(time.monotonic() - start_s, memory_mb(visit), "ebr" in roles, "training" in roles))
+        if len(polls) % _POLLS_A_DRAG == 0:
+            _zoom_and_drag(rng)
+    return polls
+
+
+def _child_roles(visit: psutil.Popen) -> set[str]:
+    """A child's role is the last word of its command line."""
+    return {
+        child.cmdline()[-1] for child in visit.children() if child.status() != "zombie" and child.cmdline()
+    }
+
+
+def _zoom_and_drag(rng: random.Random) -> None:
+    x = rng.randrange(1000, 4700)
+    y = rng.randrange(400, 1000)
+    wheel = rng.choice("455")  # in X, button 4 is the wheel turned up, and 5 down
+    words = f"mousemove {x} {y} click {wheel} mousedown 1 mousemove {x + 200} {y} mouseup 1"
+    subprocess.run(["xdotool", *words.split()], check=True)
+
+
+def report_memory(polls: list[Poll]) -> None:
+    """Report the peak, and how far the memory moves from minute to minute in each kind of run."""
+    peak_mb = max(poll.memory_mb for poll in polls)
+    report("Peak memory of all processes", f"{peak_mb:.0f} MB", "1000 MB", peak_mb < 1000)
+    steady = [poll for poll in polls[:-_CLOSING_POLLS] if poll.time_s > _WARM_UP_S and not poll.is_training]
+    for kind, has_ebr in (("fixed", False), ("adaptive", True)):  # only adaptive runs have an eBR process
+        sizes_mb = [poll.memory_mb for poll in steady if poll.has_ebr == has_ebr]
+        minutes = np.array_split(sizes_mb, len(sizes_mb) // _POLLS_A_MINUTE)
+        medians_mb = [np.median(minute) for minute in minutes]
+        growth = max(medians_mb) / min(medians_mb) - 1
+        figure = f"{min(medians_mb):.0f} to {max(medians_mb):.0f} MB ({growth:.1%})"
+        report(f"Median memory of each minute, {kind} runs", figure, "10%", growth <= 0.1)
+
+
+def report_events(events: list[dict[str, Any]]) -> None:
+    """Report the counts of faults, gaps in the EEG and verdicts."""
+    for event_type in ("fault", "eeg_gap", "verdict"):
+        count = sum(event["type"] == event_type for event in events)
+        report(f"Events of type {event_type}", str(count))
+    n_unknown = sum(event["type"] == "verdict" and event["detected"] is None for event in events)
+    report("Unknown verdicts", str(n_unknown))
 
 
 def main() -> None:
-    rng, rows = random.Random(0), []
+    """Play the visit on a virtual display, and report on it."""
     with scratch() as out, xvfb("5760x1840"):
         where = "--participant", "soak", "--out", out, "--operator", "virtual", "--eeg", "synthetic"
         screens = "--screens", SCREENS, "--console", "--console-screen", "1280x760+0+1080"
-        run = psutil.Popen(command("run", *where, *screens, settings=_STUDY), stdout=subprocess.DEVNULL)
-        start_s = time.monotonic()
-        while run.poll() is None:
-            time.sleep(0.5)
-            roles = {
-                child.cmdline()[-1]
-                for child in run.children()
-                if child.status() != "zombie" and child.cmdline()
-            }
-            rows.append((time.monotonic() - start_s, memory_mb(run), "ebr" in roles, "training" in roles))
-            if len(rows) % 10 == 0:  # zoom in or out, and drag
-                x, y, wheel = rng.randrange(1000, 4700), rng.randrange(400, 1000), rng.choice("455")
-                words = f"mousemove {x} {y} click {wheel} mousedown 1 mousemove {x + 200} {y} mouseup 1"
-                subprocess.run(["xdotool", *words.split()], check=True)
+        visit = psutil.Popen(command("run", *where, *screens, settings=_STUDY), stdout=subprocess.DEVNULL)
+        polls = watch(visit)
         events = [event for folder in sorted(out.glob("sub-soak/run-*")) for event in read_records(folder)]
-    time_s, mb, has_ebr, is_training = np.transpose(rows[:-40])
-    report("Duration", f"{rows[-1][0] / 60:.1f} min, exit status {run.returncode}")
-    peak = max(row[1] for row in rows)
-    report("Peak memory of all processes", f"{peak:.0f} MB", "1000 MB", peak < 1000)
-    for name, is_adaptive in (("fixed", 0), ("adaptive", 1)):  # the eBR process runs only in the second kind
-        steady = mb[(time_s > _WARM_UP_S) & (has_ebr == is_adaptive) & (is_training == 0)]
-        by_minute = [np.median(part) for part in np.array_split(steady, len(steady) // 120)]
-        growth = max(by_minute) / min(by_minute) - 1
-        figure = f"{min(by_minute):.0f} to {max(by_minute):.0f} MB ({growth:.1%})"
-        report(f"Median memory of each minute, {name} runs", figure, "10%", growth <= 0.1)
-    for event_type in ("fault", "eeg_gap", "verdict"):
-        report(f"Events of type {event_type}", str(sum(event["type"] == event_type for event in events)))
-    report("Unknown verdicts", str(sum(e["type"] == "verdict" and e["detected"] is None for e in events)))
+    report("Duration", f"{polls[-1].time_s / 60:.1f} min, exit status {visit.returncode}")
+    report_memory(polls)
+    report_events(events)
 
 
 if __name__ == "__main__":
