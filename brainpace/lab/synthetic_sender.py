@@ -50,9 +50,9 @@ def _send(eeg: SyntheticEeg, name: str, source_id: str, receive: Callable[[], It
         time.sleep(_CHUNK_S)
         for message in receive():
             if isinstance(message, MessageSeen):
-                eeg.stimulus(message.stamp - start_s, message.perception)
+                eeg.evoke(message.stamp - start_s, message.perception)
             elif isinstance(message, ActivityChanged):
-                eeg.feel(message.stamp - start_s, message.activity)
+                eeg.set_activity(message.stamp - start_s, message.activity)
         n_due = int((now_s() - start_s) * eeg.sfreq_hz) + 1
         outlet.send(eeg.read(n_due - n_sent), start_s + np.arange(n_sent, n_due) / eeg.sfreq_hz)
         n_sent = n_due

@@ -129,7 +129,7 @@ def _play(
             events = run.abort("stalled")
         tick = run.tick
         if tick % ACTIVITY_TICKS == 0:
-            ebr.eeg.feel(now_s, operator.activity(now_s))
+            ebr.eeg.set_activity(now_s, operator.activity(now_s))
         if events:
             log.write_events(events)
         if events or tick % SNAPSHOT_TICKS == 1:
@@ -139,5 +139,5 @@ def _play(
             if isinstance(event, TaskDone):
                 stalled_s = now_s + _STALLED_AFTER_S + 2 * run.pacing.isi_s
             elif isinstance(event, MessageShown):
-                ebr.eeg.stimulus(now_s, operator.see_message(now_s))
+                ebr.eeg.evoke(now_s, operator.see_message(now_s))
     ebr.catch_up(seconds(run.tick), writer)

@@ -157,12 +157,12 @@ class SplicedEeg:
         self._unread: Floats = source.samples[:0]  # the rest of the current piece
         self._last_read: Floats = np.zeros((n_fade, len(source.channels)), np.float32)
 
-    def stimulus(self, onset_s: float, perception: Perception) -> None:
+    def evoke(self, onset_s: float, perception: Perception) -> None:
         """Start a new chain at a message. Its first piece is a target if the message was noticed."""
         start = max(round(onset_s * self.sfreq_hz), self._n_read)
         self._waiting.append(_Message(start, perception.noticed))
 
-    def feel(self, time_s: float, activity: Activity) -> None:
+    def set_activity(self, time_s: float, activity: Activity) -> None:
         """Do nothing: borrowed EEG has the rhythms that it has."""
 
     def read(self, n_samples: int) -> Floats:

@@ -115,7 +115,7 @@ class SyntheticEeg:
         self._n_made = 0
         self._n_read = 0
 
-    def stimulus(self, onset_s: float, perception: Perception) -> None:
+    def evoke(self, onset_s: float, perception: Perception) -> None:
         """Add the response to a message: a visual N1, and a P300 that engagement shrinks and delays.
 
         A message that was not noticed evokes nothing.
@@ -130,7 +130,7 @@ class SyntheticEeg:
         latency_s = self._person.p300_latency_s + shift_s + _P300_ENGAGED_DELAY_S * perception.engagement
         self._add_transient(onset_s, latency_s, _P300_WIDTH_S, p300_uv, _P300_PATCH)
 
-    def feel(self, time_s: float, activity: Activity) -> None:
+    def set_activity(self, time_s: float, activity: Activity) -> None:
         """Let the rhythms follow this activity from `time_s` on."""
         self._rhythms.set_activity(time_s, activity)
 

@@ -17,11 +17,11 @@ def save(folder, engagement=0.0, duration_s=60, seed=0, cues=(), extra=None):
     times and gives a signal that is added to every channel.
     """
     eeg = SyntheticEeg(VirtualSettings(channels=16, sfreq_hz=160), 1, seed)
-    eeg.feel(0, Activity(engagement, False))
+    eeg.set_activity(0, Activity(engagement, False))
     move_onsets_s = [onset_s for name, onset_s in cues if name == "S  1"]
     for onset_s in move_onsets_s:
         for later_s in np.arange(0, 5.5, 0.5):
-            eeg.feel(onset_s + later_s, Activity(engagement, later_s < 3))
+            eeg.set_activity(onset_s + later_s, Activity(engagement, later_s < 3))
     times_s = np.arange(duration_s * 160) / 160
     samples = eeg.read(len(times_s))
     if extra:

@@ -16,7 +16,7 @@ from tests.support.eeg import oddball, recording_of
 def synthetic(perception=None):
     eeg = SyntheticEeg(VirtualSettings(), 1, 2)
     if perception:
-        eeg.stimulus(1.0, perception)
+        eeg.evoke(1.0, perception)
     return [channel.name for channel in eeg.channels], eeg.read(250 * 60)
 
 
