@@ -7,7 +7,7 @@ from statistics import fmean, median
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import DATA, report
-from ebr.detection.evaluation import try_out
+from ebr.detection.evaluation import evaluate_held_out
 from ebr.detection.examples import Examples, collect
 from ebr.detection.metrics import accuracy
 from ebr.detection.training import train
@@ -99,8 +99,10 @@ def measure_detector(name: str, opened: list[Study], people: list[Recording]) ->
     settings = DetectorSettings(name=name)
     by_study = [study.examples(settings) for study in opened]
     result = Result(
-        aucs=[try_out(examples, settings).auc for examples in by_study],
-        with_20_targets=fmean(try_out(examples, settings, n_training=20).auc for examples in by_study),
+        aucs=[evaluate_held_out(examples, settings).auc for examples in by_study],
+        with_20_targets=fmean(
+            evaluate_held_out(examples, settings, n_training=20).auc for examples in by_study
+        ),
         with_no_targets=median(leave_one_out(people, settings)),
     )
     each = " ".join(f"{auc:.3f}" for auc in result.aucs)
@@ -120,8 +122,8 @@ def measure_head_start(spellers: list[Examples], settings: DetectorSettings) -> 
     helped = []
     for index, own in enumerate(spellers):
         others = spellers[index - 1].after(spellers[index - 2])
-        alone.append(try_out(own, settings, n_training=10).auc)
-        helped.append(try_out(own, settings, n_training=10, prior=train(others, settings)).auc)
+        alone.append(evaluate_held_out(own, settings, n_training=10).auc)
+        helped.append(evaluate_held_out(own, settings, n_training=10, prior=train(others, settings)).auc)
     report(
         "  g.tec with 10 targets",
         f"{fmean(alone):.3f} alone, {fmean(helped):.3f} starting from the other two people",

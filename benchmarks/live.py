@@ -44,6 +44,7 @@ class PulsingAmplifier(threading.Thread):
         self.pulses_s: list[float] = []
 
     def run(self) -> None:
+        """Send for good."""
         start_s = now_s()
         n_sent = 0
         while True:
@@ -139,6 +140,7 @@ def _judge(
 
 
 def main() -> None:
+    """Simulate the calibration, play the adaptive run live, and judge it."""
     with scratch() as out, xvfb("5760x1080"):
         brainpace_json("simulate", "two-minutes", "--out", out, "--runs", 1, settings=_STUDY)
         amplifier = PulsingAmplifier(open_recording(out / "sub-01" / "run-1").channels)

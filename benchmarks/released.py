@@ -25,6 +25,7 @@ COMPARED = ("events.jsonl", "snapshots.jsonl", "eeg.*")
 
 
 def extract_release(folder: Path) -> Path:
+    """Take the release's source out of the repository."""
     archive = folder / "release.zip"
     subprocess.run(["git", "archive", "--output", str(archive), RELEASE], cwd=THIS_TREE, check=True)
     with zipfile.ZipFile(archive) as opened:
@@ -62,6 +63,7 @@ def simulate(tree: Path, scenario: str, out: Path) -> float:
 
 
 def children_cpu_s() -> float:
+    """The CPU time of all child processes that have ended."""
     times = os.times()
     return times.children_user + times.children_system
 
@@ -82,7 +84,9 @@ def differing_files(released: Path, current: Path) -> tuple[list[str], int]:
 
 
 def compare(release: Path, scenario: str, folder: Path) -> None:
-    released_s, current_s = [], []
+    """Simulate one scenario with both trees, and report on their files and their time."""
+    released_s = []
+    current_s = []
     for _ in range(TURNS):
         released_s.append(simulate(release, scenario, folder / "released"))
         current_s.append(simulate(THIS_TREE, scenario, folder / "current"))
@@ -100,6 +104,7 @@ def compare(release: Path, scenario: str, folder: Path) -> None:
 
 
 def main(names: list[str]) -> None:
+    """Compare the scenarios that are named, or else all that the release shipped."""
     with scratch() as folder:
         release = extract_release(folder)
         shipped = sorted(path.stem for path in (release / "scenarios").glob("*.yaml"))

@@ -33,7 +33,7 @@ class Event:
 
     # Its name in the log.
     type: ClassVar[str]
-    # Each `trial_type` that it has in BIDS, with its description. With none, it is not exported.
+    # Each `trial_type` that it has in BIDS, with its description. Only these are exported.
     bids_levels: ClassVar[Mapping[str, str]] = {}
     # Whether the pacing rules are shown it.
     is_for_pacing: ClassVar[bool] = False

@@ -34,7 +34,7 @@ class Incident(Settings):
 
     def as_event(self) -> IncidentOccurred:
         """The event that logs it."""
-        return IncidentOccurred(**self.model_dump(exclude={"at_s"}))
+        return IncidentOccurred(**self.model_dump(exclude_none=True, exclude={"at_s"}))
 
     @model_validator(mode="after")
     def _has_its_keys(self) -> Self:

@@ -31,10 +31,13 @@ class Scheduler:
         """Queue a new task's first message."""
         self.queue.append(Message(task_id, "first", now))
 
-    def start_repeat_timer(self, task_id: int, now: int) -> None:
-        """The repeat rule: a message with no response `repeat_after_s` after it showed is queued again."""
+    def start_repeat_timer(self, shown: Message, now: int) -> None:
+        """The repeat rule: a message with no response `repeat_after_s` after it showed is queued again.
+
+        Only its repeat rescues a task that was missed. Without one, that robot stays taken for good.
+        """
         due = now + ticks(self._settings.repeat_after_s)
-        self._timers[task_id, "repeat"] = due
+        self._timers[shown.task_id, "repeat"] = due
         if self._settings.isi_from == "response":
             self._gap_start = due  # until a response brings it forward
 
@@ -82,7 +85,7 @@ class Scheduler:
         if message.kind == "warning":
             self.start_warning_timer(message.task_id, now)
         else:
-            self.start_repeat_timer(message.task_id, now)
+            self.start_repeat_timer(message, now)
         return message
 
     def _waiting_since(self, message: Message) -> int:

@@ -15,7 +15,7 @@ from mmi.pages import Page
 from mmi.screens import overlays, sound
 from mmi.screens.display import Display
 from mmi.screens.interface import Interface
-from mmi.screens.monitors import ScreenError, parse_map
+from mmi.screens.monitors import ScreenError, parse_screen_map
 from mmi.screens.page import PageView
 from mmi.screens.sprites import Sprite
 from mmi.view import View
@@ -25,7 +25,7 @@ from robots.layout import Layout
 def check_map(text: str | None, option: str) -> None:
     """Raise InputError, naming this option, if its value is no place on the monitors here."""
     try:
-        parse_map(text)
+        parse_screen_map(text)
     except ScreenError as error:
         raise InputError(str(error).replace("--screens", option)) from error
 
@@ -38,7 +38,7 @@ class RealScreens(HeadlessScreens):
     ) -> None:
         super().__init__()
         try:
-            self._display = Display(parse_map(screens))
+            self._display = Display(parse_screen_map(screens))
         except (ScreenError, RuntimeError) as error:
             raise InputError(str(error)) from error
         self.period_s = self._display.refresh_s or self.period_s

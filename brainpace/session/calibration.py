@@ -9,7 +9,7 @@ from brainpace.study.scenario.runs import ReaderSettings
 from brainpace_common.errors import InputError
 from ebr.detection.examples import collect
 from ebr.detection.model import Model, load_model, save_model
-from ebr.detection.training import adopt, train
+from ebr.detection.training import start_from_prior, train
 from ebr.states import task_load, workload
 from ebr.states.model import LIVE, StateModel, load_state_model, save_state_model
 from mmi.events import FIRST_MESSAGE
@@ -30,7 +30,7 @@ def train_for(session: Session, number: int, channels: Sequence[str]) -> Model:
     try:
         prior = load_model(Path(run.start_from)) if run.start_from else None
         if prior and not run.train_on:
-            return adopt(prior, channels, settings)
+            return start_from_prior(prior, channels, settings)
         recordings = [open_recording(session.run_folder(source)) for source in run.train_on]
         return train(collect(recordings, FIRST_MESSAGE, None, settings), settings, prior)
     except InputError as error:

@@ -23,7 +23,7 @@ _MOST_BLOCKS = 20
 
 
 @dataclass(frozen=True)
-class Trial:
+class HeldOutScores:
     """The held-out scores of one detector on one set of examples.
 
     `scores` has a row for each of the two splits, with NaN for windows not tested or not usable.
@@ -56,12 +56,12 @@ class Trial:
         return fmean(split.auc for split in known), fmean(split.balanced_accuracy for split in known)
 
 
-def try_out(
+def evaluate_held_out(
     examples: Examples,
     settings: DetectorSettings,
     n_training: int = TRAINING_TARGETS,
     prior: Model | None = None,
-) -> Trial:
+) -> HeldOutScores:
     """Train on the first, then the last, 60 targets (at most half of them), and test on the rest."""
     n_targets = int(examples.is_target.sum())
     least = 2 * LEAST_PER_FOLD * settings.folds  # half of them must be enough to train on
@@ -81,10 +81,10 @@ def try_out(
         if n_unknown:
             notes.append(f"{n_unknown} of {test.sum()} test windows had unusable EEG and were not scored")
     distinct_notes = tuple(dict.fromkeys(notes))
-    return Trial(examples, scores, n_training, distinct_notes)
+    return HeldOutScores(examples, scores, n_training, distinct_notes)
 
 
-def _blocks(trial: Trial, like: Trial) -> list[Indices]:
+def _blocks(trial: HeldOutScores, like: HeldOutScores) -> list[Indices]:
     """The rows of `trial` in consecutive stretches with equal numbers of `like`'s targets, two at least."""
     targets_s = like.examples.time_s[like.examples.is_target]
     n_blocks = min(_MOST_BLOCKS, len(targets_s) // 2)
@@ -93,7 +93,7 @@ def _blocks(trial: Trial, like: Trial) -> list[Indices]:
     return np.split(np.arange(len(time_s)), np.searchsorted(time_s, starts_s[1:]))
 
 
-def bootstrap(trial: Trial, like: Trial) -> Floats:
+def bootstrap(trial: HeldOutScores, like: HeldOutScores) -> Floats:
     """(n_draws, 2) of AUC and balanced accuracy. Whole stretches are drawn, as neighbours are alike.
 
     Trials that are resampled `like` the same one get the same draws, so their differences are paired.
@@ -112,7 +112,7 @@ def confidence_interval(draws: Floats) -> list[float]:
     return [float(end) for end in np.nanpercentile(draws, [2.5, 97.5])]
 
 
-def permutation_p(trial: Trial) -> float:
+def permutation_p(trial: HeldOutScores) -> float:
     """How often the held-out scores do as well on labels shuffled within each stretch, so drift is kept."""
     rng = np.random.default_rng(0)
     labels = trial.examples.is_target
@@ -127,7 +127,7 @@ def permutation_p(trial: Trial) -> float:
     return (1 + n_as_good) / (1 + _N_DRAWS)
 
 
-def describe(trials: Sequence[Trial], names: Sequence[str]) -> list[dict[str, object]]:
+def describe(trials: Sequence[HeldOutScores], names: Sequence[str]) -> list[dict[str, object]]:
     """A row of results for each detector, as `evaluate --json` prints it.
 
     The counts are of all windows, training and test. Each later detector is set against the first.

@@ -45,6 +45,7 @@ class Fitted:
     sd: float
 
     def __call__(self, epochs: Floats) -> Floats:
+        """(n_epochs, n_channels, n_times) -> (n_epochs,)"""
         return (self.scorer.score(epochs) - self.mean) / self.sd
 
 

@@ -67,7 +67,7 @@ def train(examples: Examples, settings: DetectorSettings, prior: Model | None = 
     )
 
 
-def adopt(prior: Model, channels: Sequence[str], settings: DetectorSettings) -> Model:
+def start_from_prior(prior: Model, channels: Sequence[str], settings: DetectorSettings) -> Model:
     """A detector for a new person, of whom there is no EEG yet. It is trained again if they lack channels."""
     shared = _channels_shared_with(prior, channels, settings)
     assert prior.memory

@@ -49,7 +49,7 @@ def monitors() -> list[Monitor]:
     return found
 
 
-def parse_map(text: str | None) -> tuple[Place, Place, Place]:
+def parse_screen_map(text: str | None) -> tuple[Place, Place, Place]:
     """The places of the left, middle and right screens, from a text such as "2,1,3".
 
     Screens with equal places share a window. One place is for all three screens. Of two, the first is for

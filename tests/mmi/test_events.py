@@ -2,7 +2,7 @@ import json
 import re
 import subprocess
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import ClassVar
 
@@ -13,7 +13,8 @@ from brainpace.session.events import marker_for
 from brainpace_common.errors import InputError
 from ebr.markers import Marker
 from mmi.event_log import as_record, from_record, read_events, read_records
-from mmi.events import KINDS, Event, UnknownEvent, optional
+from mmi.events import KINDS, Event, IncidentOccurred, UnknownEvent, optional
+from mmi.incidents import Incident
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -61,6 +62,10 @@ def test_an_unknown_kind_is_kept_and_a_damaged_event_is_refused_with_its_line(tm
     path.write_text('\n{"t": 1, "type": "response", "task_id": 1}\n', "utf-8")
     with pytest.raises(InputError, match=":2: this event is damaged"):
         read_events(tmp_path)
+
+
+def test_every_key_of_a_timed_event_has_a_field_in_its_event():
+    assert set(Incident.model_fields) - {"at_s"} <= {field.name for field in fields(IncidentOccurred)}
 
 
 def test_every_kind_is_in_the_docs():

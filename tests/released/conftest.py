@@ -28,7 +28,8 @@ PACKAGE = {
 @pytest.fixture(scope="session")
 def study(tmp_path_factory):
     """study.yaml, simulated: the session's `folder`, what was `printed`, and what the plug-in has `seen`."""
-    site, out = tmp_path_factory.mktemp("site"), tmp_path_factory.mktemp("study")
+    site = tmp_path_factory.mktemp("site")
+    out = tmp_path_factory.mktemp("study")
     for name, text in PACKAGE.items():
         (site / name).parent.mkdir(exist_ok=True)
         (site / name).write_text(text, encoding="utf-8")

@@ -25,7 +25,8 @@ def same_value(released, now):
 
 def same_kinds(released, now):
     """Null means "unknown" in a field of any kind. It may come and go, but not replace every value."""
-    known_then, known_now = set(released) - {"null"}, set(now) - {"null"}
+    known_then = set(released) - {"null"}
+    known_now = set(now) - {"null"}
     return same_value(sorted(known_then), sorted(known_now)) if known_then else None
 
 

@@ -67,7 +67,7 @@ def _copy_headers(folder: Path, exported: Path) -> None:
 
 def _write_events(path: Path, folder: Path, recording: Recording, show_s: float) -> None:
     """Write events.tsv and its sidecar. An event for which there is no EEG sample is left out."""
-    events = [event for event in read_events(folder) if event.bids_levels]
+    events = [event for event in read_events(folder) if event.trial_type in event.bids_levels]
     samples = recording.samples_at([event.t for event in events])
     rows = []
     for event, sample in zip(events, samples, strict=True):

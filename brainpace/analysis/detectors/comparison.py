@@ -8,7 +8,7 @@ from typing import Any
 from brainpace.analysis.detectors.training import default_settings
 from brainpace.session.recordings import open_recordings
 from brainpace_common.errors import InputError
-from ebr.detection.evaluation import Trial, describe, try_out
+from ebr.detection.evaluation import HeldOutScores, describe, evaluate_held_out
 from ebr.detection.examples import collect
 from ebr.detection.model import Model, load_model
 from ebr.settings import DetectorSettings
@@ -47,7 +47,7 @@ def compare_detectors(
     trials = []
     for settings in all_settings:
         examples = collect(recordings, target, standard, settings)
-        trials.append(try_out(examples, settings, prior=prior))
+        trials.append(evaluate_held_out(examples, settings, prior=prior))
     rows: list[dict[str, Any]] = describe(trials, detectors)
     if with_curves:
         for row, trial, settings in zip(rows, trials, all_settings, strict=True):
@@ -56,14 +56,16 @@ def compare_detectors(
     return Comparison(rows, list(dict.fromkeys(notes)))
 
 
-def _learning_curve(trial: Trial, settings: DetectorSettings, prior: Model | None) -> list[dict[str, float]]:
+def _learning_curve(
+    trial: HeldOutScores, settings: DetectorSettings, prior: Model | None
+) -> list[dict[str, float]]:
     """The AUC after training on fewer targets than the trial did, and last the trial's own."""
     points = []
     for n_targets in _CURVE_TARGETS:
         if n_targets >= trial.n_training_targets:
             break
         try:
-            shorter = try_out(trial.examples, settings, n_targets, prior)
+            shorter = evaluate_held_out(trial.examples, settings, n_targets, prior)
         except InputError:
             continue  # too few of them are usable
         points.append({"n_targets": n_targets, "auc": shorter.auc})

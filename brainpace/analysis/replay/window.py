@@ -6,7 +6,7 @@ from brainpace.analysis.replay.playback import Playback
 from brainpace_common.errors import InputError
 from mmi.inputs import Closed, Key
 from mmi.screens.display import Display
-from mmi.screens.monitors import monitors, parse_map
+from mmi.screens.monitors import monitors, parse_screen_map
 
 _SIZE = (1366, 900)
 _FRAME_S = 1 / 30
@@ -19,7 +19,7 @@ def watch(playback: Playback, speed: float | None) -> None:
     if not monitors():
         raise InputError("there is no display; --video FILE and --verify work without one")
     playback.speed = speed or 1.0
-    display = Display(parse_map(None), "Brainpace replay", _SIZE, for_participant=False)
+    display = Display(parse_screen_map(None), "Brainpace replay", _SIZE, for_participant=False)
     frame_start_s = time.monotonic()
     while True:
         inputs = display.poll()

@@ -7,7 +7,7 @@ from mmi.console import SHORTCUTS, ConsoleStatus, Note, Request, RequestName
 from mmi.inputs import Closed, Input, Key, Pointer, Typed
 from mmi.screens.console.page import Editing, Signals, buttons, draw_page
 from mmi.screens.display import Display
-from mmi.screens.monitors import parse_map
+from mmi.screens.monitors import parse_screen_map
 
 SIZE = (1280, 760)
 _CONFIRM_S = 4.0
@@ -19,7 +19,7 @@ class ConsoleWindow:
     """Shows the status, and reads requests and notes. Whatever would end a run has to be asked for twice."""
 
     def __init__(self, screen: str | None) -> None:
-        self._display = Display(parse_map(screen), "Brainpace console", SIZE, for_participant=False)
+        self._display = Display(parse_screen_map(screen), "Brainpace console", SIZE, for_participant=False)
         self._note = ""
         self._first_trace = 0
         self._asked: RequestName | None = None

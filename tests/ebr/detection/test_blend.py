@@ -11,13 +11,13 @@ from sklearn.model_selection import KFold, cross_val_score
 from brainpace import BlendClassifier
 from brainpace_common.errors import InputError
 from ebr.detection.detector import OnlineDetector, detect
-from ebr.detection.evaluation import describe, try_out
+from ebr.detection.evaluation import describe, evaluate_held_out
 from ebr.detection.examples import collect
 from ebr.detection.learning import Cue
 from ebr.detection.methods import riemann
 from ebr.detection.methods.covariances import noise_covariance, xdawn
 from ebr.detection.model import load_model, save_model
-from ebr.detection.training import adopt, train
+from ebr.detection.training import start_from_prior, train
 from ebr.markers import Marker
 from ebr.settings import DetectorSettings
 from tests.support.cli import as_json
@@ -75,13 +75,13 @@ def test_riemann_is_pyriemanns_pipeline():
 
 def test_blinks_cost_little_and_no_verdict():
     samples, markers = oddball(n_targets=80, n_channels=8, p300_uv=5)
-    clean = try_out(collect([recording_of(samples, 200.0, markers)], "1", None, BLEND), BLEND)
+    clean = evaluate_held_out(collect([recording_of(samples, 200.0, markers)], "1", None, BLEND), BLEND)
     for middle in np.random.default_rng(0).integers(len(samples), size=100):
         samples += (
             np.exp(-0.5 * ((np.arange(len(samples)) - middle) / 12) ** 2)[:, None]
             * np.linspace(4, 15, 8) ** 2
         )
-    blinking = try_out(collect([recording_of(samples, 200.0, markers)], "1", None, BLEND), BLEND)
+    blinking = evaluate_held_out(collect([recording_of(samples, 200.0, markers)], "1", None, BLEND), BLEND)
     assert blinking.auc > clean.auc - 0.06
     assert np.isnan(blinking.scores).sum() == np.isnan(clean.scores).sum()
 
@@ -99,17 +99,17 @@ def test_a_model_of_others_helps_and_is_matched_by_channel_name(model, tmp_path)
     save_model(model, tmp_path / "others")
     prior = load_model(tmp_path / "others")
     weak = examples(n_targets=100, n_channels=8, p300_uv=2, seed=5)
-    assert try_out(weak, BLEND, 10, prior).auc > try_out(weak, BLEND, 10).auc + 0.03
-    adopted = adopt(prior, ["Oz", "E1", "E0"], BLEND)
+    assert evaluate_held_out(weak, BLEND, 10, prior).auc > evaluate_held_out(weak, BLEND, 10).auc + 0.03
+    adopted = start_from_prior(prior, ["Oz", "E1", "E0"], BLEND)
     assert adopted.channels == ("E0", "E1")
     assert detect(recording(n_targets=2, seed=9), adopted, [3.0])[0].detected
     with pytest.raises(InputError, match="none of the channels"):
-        adopt(prior, ["Oz"], BLEND)
+        start_from_prior(prior, ["Oz"], BLEND)
 
 
 def test_learning_finds_a_new_persons_p300_whatever_the_chunks(model):
     """This person's P300 has the opposite sign."""
-    learner = adopt(model, model.channels, DetectorSettings(name="blend", learn=True))
+    learner = start_from_prior(model, model.channels, DetectorSettings(name="blend", learn=True))
     person = recording(n_targets=48, n_channels=8, p300_uv=-25, seed=7)
     onsets_s = person.onsets_s("1")
     cues = [
@@ -150,14 +150,17 @@ print(sorted(set(sys.modules) - before))
 
 
 def test_a_warmed_up_learner_loads_no_library_in_mid_run(model, tmp_path):
-    save_model(adopt(model, model.channels, DetectorSettings(name="blend", learn=True)), tmp_path / "model")
+    save_model(
+        start_from_prior(model, model.channels, DetectorSettings(name="blend", learn=True)),
+        tmp_path / "model",
+    )
     command = [sys.executable, "-c", LOADED_BY_A_REFIT, tmp_path / "model"]
     assert subprocess.run(command, capture_output=True, check=True).stdout.strip() == b"[]"
 
 
 def test_interval_and_permutation_test_tell_chance_from_signal():
     signal, noise = describe(
-        [try_out(examples(p300_uv=uv, n_targets=80), BLEND) for uv in (8, 0)], ["a", "b"]
+        [evaluate_held_out(examples(p300_uv=uv, n_targets=80), BLEND) for uv in (8, 0)], ["a", "b"]
     )
     assert (signal["p"], signal["auc_ci"][0] > 0.8) == (0.001, True)
     assert noise["auc_ci"][0] < 0.5 < noise["auc_ci"][1]

@@ -7,7 +7,7 @@ from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from brainpace_common.errors import InputError
 from ebr.detection.detector import detect
-from ebr.detection.evaluation import try_out
+from ebr.detection.evaluation import evaluate_held_out
 from ebr.detection.examples import background_onsets, collect
 from ebr.detection.methods.paper import slopes
 from ebr.detection.metrics import accuracy
@@ -71,9 +71,9 @@ def test_training_and_test_windows_lie_apart_in_time():
 
 
 def test_detector_finds_a_p300_and_nothing_in_noise():
-    assert try_out(examples_of(*oddball()), PAPER).auc > 0.97
+    assert evaluate_held_out(examples_of(*oddball()), PAPER).auc > 0.97
     chance = examples_of(*oddball(n_targets=120, p300_uv=0))
-    assert try_out(chance, PAPER).auc == pytest.approx(0.5, abs=0.08)
+    assert evaluate_held_out(chance, PAPER).auc == pytest.approx(0.5, abs=0.08)
     assert train(chance, PAPER).calibration.balanced_accuracy == pytest.approx(0.5, abs=0.08)
 
 

@@ -5,7 +5,7 @@ from statistics import fmean
 import pytest
 
 from benchmarks.detectors import REFERENCE, studies
-from ebr.detection.evaluation import try_out
+from ebr.detection.evaluation import evaluate_held_out
 from ebr.settings import DetectorSettings
 
 
@@ -16,7 +16,7 @@ def opened(data):
 
 def aucs(opened, name):
     settings = DetectorSettings(name=name)
-    return [try_out(study.examples(settings), settings).auc for study in opened]
+    return [evaluate_held_out(study.examples(settings), settings).auc for study in opened]
 
 
 def test_paper_detector_matches_the_reference_chain(opened):

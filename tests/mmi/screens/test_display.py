@@ -12,7 +12,7 @@ import pytest
 
 from mmi.screens import pane
 from mmi.screens.display import Display
-from mmi.screens.monitors import ScreenError, monitors, parse_map
+from mmi.screens.monitors import ScreenError, monitors, parse_screen_map
 from mmi.screens.overlays import identify
 from mmi.screens.sprites import Painter
 from tests.support.desktop import Desktop
@@ -98,7 +98,7 @@ BLUE = (0, 0, 255)
 )
 def test_screen_map_puts_each_screen_on_its_monitor(desktop, screen_map, expected):
     assert [found.size for found in monitors()] == SIZES
-    display = Display(parse_map(screen_map))
+    display = Display(parse_screen_map(screen_map))
 
     def edges():
         display.poll()
@@ -115,7 +115,7 @@ def test_screen_map_puts_each_screen_on_its_monitor(desktop, screen_map, expecte
 def test_a_monitor_that_is_not_there_is_refused(desktop):
     for screen_map in ("4", "1,2,1", "1,2,3,3", "left"):
         with pytest.raises(ScreenError, match="--screens"):
-            parse_map(screen_map)
+            parse_screen_map(screen_map)
 
 
 def test_identify_puts_a_different_number_on_each_monitor(desktop, monkeypatch):
@@ -128,7 +128,7 @@ def test_identify_puts_a_different_number_on_each_monitor(desktop, monkeypatch):
 
 
 def test_on_a_scaled_display_clicks_are_turned_into_real_pixels(desktop):
-    display = Display(parse_map("400x300+0+0"))
+    display = Display(parse_screen_map("400x300+0+0"))
     (only,) = display._panes.values()
     only.painter = Painter(pygame.Surface((800, 600)), pygame.Rect(0, 0, 800, 600))  # as at 200%
     assert only.to_canvas((100, 50)) == (200, 100)
@@ -157,7 +157,7 @@ def test_vsync_counts_only_if_flips_keep_the_monitors_beat(desktop, monkeypatch)
     monkeypatch.setattr(pane.time, "perf_counter", lambda: clock[0])
     monkeypatch.setattr(pygame.display, "get_desktop_refresh_rates", lambda: [60] * 3)
     for step_s, expected in ((1 / 60, 60), (0.001, None)):  # noqa: B007
-        display = Display(parse_map("1"))
+        display = Display(parse_screen_map("1"))
         assert display.describe()["vsync_hz"] == expected
         wait_for(shows_the_frame)
         display.close()
@@ -165,7 +165,7 @@ def test_vsync_counts_only_if_flips_keep_the_monitors_beat(desktop, monkeypatch)
 
 def test_a_gamepad_moves_the_pointer_and_clicks(desktop):
     """With SDL's virtual joystick, which goes the same way as a real one."""
-    display = Display(parse_map("1"))
+    display = Display(parse_screen_map("1"))
     maps = [entry.path for entry in psutil.Process().memory_maps()]
     sdl = ctypes.CDLL(next(path for path in maps if Path(path).name.startswith("libSDL2-")))
     sdl.SDL_JoystickOpen.restype = ctypes.c_void_p
