@@ -1,6 +1,7 @@
 """The streams that we send."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +20,7 @@ class TextOutlet:
         info = lsl().StreamInfo(
             name, kind, channel_count=1, nominal_srate=0.0, channel_format="string", source_id=source_id
         )
-        for key, value in (facts or {}).items():
-            info.desc().append_child_value(key, value)
+        _describe(info, facts or {})
         self._outlet = lsl().StreamOutlet(info)
 
     @property
@@ -34,16 +34,27 @@ class TextOutlet:
 
 
 class EegOutlet:
-    """A stream of EEG in µV that comes from no amplifier. `origin` lets a session say so."""
+    """A stream of EEG in µV. `facts` go into its description.
+
+    `origin` is synthetic or borrowed for EEG that comes from no amplifier, so that a session can say so.
+    """
 
     def __init__(
-        self, name: str, source_id: str, sfreq_hz: float, channels: Sequence[Channel], origin: str
+        self,
+        name: str,
+        source_id: str,
+        sfreq_hz: float,
+        channels: Sequence[Channel],
+        origin: str,
+        facts: Mapping[str, str] | None = None,
     ) -> None:
         info = lsl().StreamInfo(name, "EEG", len(channels), sfreq_hz, "float32", source_id)
         info.set_channel_labels([channel.name for channel in channels])
         info.set_channel_types([channel.type.upper() for channel in channels])
         info.set_channel_units([_unit_of(channel) for channel in channels])
-        info.desc().append_child_value("brainpace_origin", origin)
+        if origin:
+            _describe(info, {"brainpace_origin": origin})
+        _describe(info, facts or {})
         self._outlet = lsl().StreamOutlet(info, max_buffered=buffer_s(sfreq_hz, len(channels)))
 
     @property
@@ -57,6 +68,18 @@ class EegOutlet:
             self._outlet.push_sample(samples[0].tolist(), float(stamps[0]))
         elif len(stamps):
             self._outlet.push_chunk(np.array(samples, np.float32, order="C"), stamps.tolist())
+
+
+def _describe(info: Any, facts: Mapping[str, str]) -> None:
+    """Add facts to a stream's description. A key such as `acquisition/model` is nested."""
+    for path, value in facts.items():
+        *parents, key = path.split("/")
+        element = info.desc()
+        for parent in parents:
+            if element.child(parent).empty():
+                element.append_child(parent)
+            element = element.child(parent)
+        element.append_child_value(key, value)
 
 
 def _unit_of(channel: Channel) -> str:
