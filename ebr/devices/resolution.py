@@ -1,0 +1,187 @@
+"""Settle once what each channel of a stream is, from its announcement, a device and its first samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from brainpace_common.findings import Finding
+from ebr.arrays import Floats
+from ebr.channels import UNITLESS_TYPES
+from ebr.devices.announcement import Announcement
+from ebr.devices.fitting import Column, fit
+from ebr.devices.labels import bank_labels, is_unlabelled, listed
+from ebr.devices.model import Counter, Device, DeviceChannel
+from ebr.devices.probing import Probe, check_cap_size, check_counter, check_reference, screen
+from ebr.devices.recognition import likely_names, recognise
+from ebr.devices.scales import Scale, scale_findings, scale_of
+from ebr.units import microvolts_per, require_unit
+
+UNKNOWN_DEVICE_NAME = "unknown"
+
+# Screening needs the rate only roughly. Amplifiers that announce none have about this one.
+_TYPICAL_SFREQ_HZ = 250.0
+_AS_SENT = Scale(1.0, "device")
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """A stream's `device`, made explicit: every channel has its label, name, type and scale.
+
+    `needs_file` says that no device was named, and that the stream leaves its sites or its unit open.
+    """
+
+    device: Device
+    findings: tuple[Finding, ...]
+    announcement: Announcement
+    needs_file: bool
+
+
+def resolve(announcement: Announcement, device: Device | None, unit: str | None, probe: Floats) -> Resolution:
+    """Work out a stream's channels. Without a `device`, it is recognised if that is certain.
+
+    `unit` overrides the device's and the stream's. `probe` is a second or two of (n_samples, n_channels),
+    as sent. Refuses a stream that does not fit the device.
+    """
+    is_named = device is not None
+    device = device or recognise(announcement) or _unknown_device(announcement)
+    if unit:
+        device = _in_unit(device, unit)
+    columns = fit(device, announcement)
+    sfreq_hz = announcement.sfreq_hz or device.sfreq_hz
+
+    scales = [_scale(device, announcement, position, column) for position, column in enumerate(columns)]
+    with np.errstate(over="ignore", invalid="ignore"):
+        samples_uv = np.reshape(probe, (-1, len(columns))) * np.array([scale.uv for scale in scales])
+    probe_uv = Probe(samples_uv, sfreq_hz or _TYPICAL_SFREQ_HZ)
+
+    unlabelled = [at for at in _unnamed_eeg(device, columns) if is_unlabelled(announcement.labels[at])]
+    columns, screening_findings = screen(columns, unlabelled, probe_uv)
+    scales = [_scale(device, announcement, position, column) for position, column in enumerate(columns)]
+
+    site_findings = _site_findings(device, announcement, columns)
+    unit_findings = scale_findings([column.name for column in columns], scales)
+    counter, counter_findings = _checked_counter(device, columns, probe_uv)
+    findings = (
+        *_device_findings(device, is_named),
+        *counter_findings,
+        *site_findings,
+        *screening_findings,
+        *check_cap_size(columns, probe_uv),
+        *check_reference(columns, device.subtract, probe_uv),
+        *unit_findings,
+        *_contradicted_units(device, announcement, columns, is_overridden=bool(unit)),
+    )
+
+    channels = _explicit_channels(announcement, columns, scales)
+    explicit = dict(device)
+    explicit.update(channels=channels, others="misc", types={}, sfreq_hz=sfreq_hz, counter=counter)
+    needs_file = not is_named and bool(site_findings or screening_findings or unit_findings)
+    return Resolution(Device.model_validate(explicit), findings, announcement, needs_file)
+
+
+def _unknown_device(announcement: Announcement) -> Device:
+    manufacturer = announcement.manufacturer or None
+    return Device.model_validate(
+        {"name": UNKNOWN_DEVICE_NAME, "manufacturer": manufacturer, "others": "keep"}
+    )
+
+
+def _in_unit(device: Device, unit: str) -> Device:
+    """The device with this unit in place of all its own scales."""
+    require_unit(unit)
+    channels = tuple(channel.model_copy(update={"scale_uv": None}) for channel in device.channels)
+    return device.model_copy(update={"unit": unit, "scale_uv": None, "channels": channels})
+
+
+def _scale(device: Device, announcement: Announcement, position: int, column: Column) -> Scale:
+    """The channel's own scale comes first, then the device's, and then the stream's."""
+    if column.type in UNITLESS_TYPES and column.name not in device.subtract:
+        return _AS_SENT
+    entry = column.entry
+    if entry is not None and entry.scale_uv is not None and not entry.follows_stream:
+        return Scale(entry.scale_uv, "device")
+    if device.scale_uv is not None:
+        return Scale(device.scale_uv, "device")
+    return scale_of(announcement, position, device.unit)
+
+
+def _unnamed_eeg(device: Device, columns: Sequence[Column]) -> list[int]:
+    """The positions of the EEG channels of which the device says nothing."""
+    return [
+        position
+        for position, column in enumerate(columns)
+        if column.type == "eeg" and column.entry is None and column.name not in device.types
+    ]
+
+
+def _device_findings(device: Device, is_named: bool) -> list[Finding]:
+    if device.caution:
+        remedy = f"confirm it, or correct it, in a device file that starts with `extends: {device.name}`"
+        return [Finding("device", "warn", f"{device.name}: {device.caution}", remedy)]
+    if is_named:
+        return [Finding("device", "ok", device.name)]
+    if device.name == UNKNOWN_DEVICE_NAME:
+        return []
+    return [Finding("device", "ok", f"{device.name}, recognised by its stream")]
+
+
+def _site_findings(device: Device, announcement: Announcement, columns: Sequence[Column]) -> list[Finding]:
+    """Warn of EEG channels whose labels only number them."""
+    pins = bank_labels(announcement.labels)
+    names = []
+    for position in _unnamed_eeg(device, columns):
+        label = announcement.labels[position]
+        if label in pins or is_unlabelled(label):
+            names.append(columns[position].name)
+    if not names:
+        return []
+    remedy = "name them in a device file, which doctor starts for you, and give it as --device FILE"
+    likely = likely_names(announcement)
+    if likely:
+        remedy = f"give --device {' or '.join(likely)} if that is what you have; otherwise {remedy}"
+    text = f"the stream does not say where on the head these are: {listed(names)}"
+    return [Finding("device", "warn", text, remedy)]
+
+
+def _checked_counter(
+    device: Device, columns: Sequence[Column], probe: Probe
+) -> tuple[Counter | None, list[Finding]]:
+    """The device's counter, if the stream has it and it counts."""
+    names = [column.name for column in columns]
+    if device.counter is None or device.counter.channel not in names:
+        return None, []
+    findings = check_counter(device.counter, probe.samples[:, names.index(device.counter.channel)])
+    if findings:
+        return None, findings
+    return device.counter, []
+
+
+def _contradicted_units(
+    device: Device, announcement: Announcement, columns: Sequence[Column], is_overridden: bool
+) -> list[Finding]:
+    """Warn where the device's unit takes the place of another voltage that the stream states."""
+    if device.unit is None or is_overridden:
+        return []
+    agreeing = (None, microvolts_per(device.unit))
+    for column, stated in zip(columns, announcement.units, strict=True):
+        if column.type == "eeg" and microvolts_per(stated) not in agreeing:
+            text = f'the stream states "{stated}", and the device {device.unit}, which is used'
+            return [Finding("units", "warn", text, "say which is right with --eeg-unit")]
+    return []
+
+
+def _explicit_channels(
+    announcement: Announcement, columns: Sequence[Column], scales: Sequence[Scale]
+) -> list[DeviceChannel]:
+    channels = []
+    for label, column, scale in zip(announcement.labels, columns, scales, strict=True):
+        facts = {
+            "name": column.name,
+            "type": column.type,
+            "label": label,
+            "scale_uv": scale.uv,
+            "follows_stream": scale.follows_stream,
+        }
+        channels.append(DeviceChannel.model_validate(facts))
+    return channels

@@ -1,0 +1,10 @@
+# Emotiv EPOC and Insight, as EmotivPRO streams them. The stream gives the sites, the unit and the rate.
+# It calls its housekeeping EEG too. Counter is not used, as EmotivPRO fills in the samples that it loses.
+format_version: 1
+manufacturer: Emotiv
+channels:
+  - {label: Timestamp, type: misc}
+  - {label: Counter, type: misc}
+  - {label: Interpolate, type: misc}
+  - {label: HardwareMarker, type: misc, optional: true}
+others: keep
