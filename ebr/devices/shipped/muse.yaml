@@ -1,10 +1,15 @@
-# Muse, as muse-lsl and BlueMuse stream it. Both state the unit. Their "Right AUX" is misc.
+# Muse. muse-lsl and BlueMuse label the sites and state the unit, and their "Right AUX" is misc.
+# A stream without labels has the headband's own order: 4 electrodes, and perhaps 4 auxiliary inputs.
 format_version: 1
 manufacturer: Interaxon
 channels:
-  - {label: TP9}
-  - {label: AF7}
-  - {label: AF8}
-  - {label: TP10}
+  - TP9
+  - AF7
+  - AF8
+  - TP10
+  - {name: AUX1, type: misc, optional: true}
+  - {name: AUX2, type: misc, optional: true}
+  - {name: AUX3, type: misc, optional: true}
+  - {name: AUX4, type: misc, optional: true}
 sfreq_hz: 256
 reference: Fpz
