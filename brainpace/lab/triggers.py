@@ -1,6 +1,7 @@
 """Markers as bytes on a serial port, for an amplifier's trigger box."""
 
 import math
+import threading
 import time
 from collections import deque
 
@@ -9,58 +10,118 @@ import serial
 from brainpace_common.errors import InputError
 
 _RESPONSE_BYTE = 8
-_PULSE_S = 0.008
 _REOPEN_EVERY_S = 1.0
+# A late stimulus stays a problem for this long, so that it reaches the console as well as the log.
+_REPORT_LATE_FOR_S = 2.0
 
 
 class Triggers:
-    """A box holds its lines at the last byte, so each marker is followed by a 0. Nothing here waits."""
+    """A box holds its lines at the last byte, so each marker is followed by a 0. Sending never waits.
 
-    def __init__(self, port: str) -> None:
-        self.problem: str | None = None
-        self._waiting: deque[int] = deque()
+    No pulse is shorter than `pulse_s`. A thread ends it, so its length does not follow the frames.
+    Times are `perf_counter`'s, because `monotonic` steps by 15.6 ms on Windows before Python 3.13.
+    """
+
+    def __init__(self, port: str, baud: int = 115_200, pulse_s: float = 0.008) -> None:
+        self._pulse_s = pulse_s
+        self._stimuli: deque[int] = deque()
+        self._responses: deque[int] = deque()
         self._is_high = False
+        self._last_byte = 0
         self._changed_s = -math.inf
+        self._held_up_s = -math.inf
+        self._failure: str | None = None
+        self._is_closing = False
+        self._lock = threading.Lock()
+        self._has_work = threading.Event()
         try:
-            self._port = serial.Serial(port, 115_200, write_timeout=0)
-        except (OSError, ValueError) as error:
-            raise InputError(f"the trigger port {port} cannot be opened: {error}") from error
+            self._port = serial.Serial(port, baud, write_timeout=0)
+        except (OSError, ValueError, OverflowError) as error:
+            raise InputError(f"the trigger port {port} cannot be opened at {baud} baud: {error}") from error
+        self._write(0)  # some boxes start with their lines high
+        self._timer = threading.Thread(target=self._time_pulses, daemon=True)
+        self._timer.start()
 
-    def send(self, marker: str) -> None:
-        """Send `S  n` as the byte n, at once. A response waits for a pulse that is under way."""
-        if marker.startswith("S"):
-            self._write(int(marker.removeprefix("S")))
-        else:
-            self._waiting.append(_RESPONSE_BYTE)
-            self.update()
+    @property
+    def problem(self) -> str | None:
+        """What is wrong with the triggers at this moment."""
+        if self._failure:
+            return f"the trigger port failed: {self._failure}"
+        if time.perf_counter() - self._held_up_s < _REPORT_LATE_FOR_S:
+            return "a stimulus's trigger was late, as another pulse was under way; its LSL marker was not"
+        return None
+
+    def send(self, *markers: str) -> None:
+        """Send one frame's markers: `S  n` as the byte n, and a response as 8. Stimuli go first."""
+        with self._lock:
+            for marker in markers:
+                if marker.startswith("S"):
+                    self._stimuli.append(int(marker.removeprefix("S")))
+                else:
+                    self._responses.append(_RESPONSE_BYTE)
+            if markers:
+                self._advance()
+                self._has_work.set()
+            if markers and self._stimuli:
+                self._held_up_s = time.perf_counter()
 
     def update(self) -> None:
-        """End a pulse, start one that waits, or open a failed port again. Call it once a frame."""
-        since_s = time.monotonic() - self._changed_s
-        if self.problem:
-            if since_s > _REOPEN_EVERY_S:
-                self._waiting.clear()
+        """Try to open a failed port again. Call it once a frame."""
+        if self._failure and time.perf_counter() - self._changed_s > _REOPEN_EVERY_S:
+            with self._lock:
                 self._write(0)
-        elif since_s > _PULSE_S:
-            if self._is_high:
-                self._write(0)
-            elif self._waiting:
-                self._write(self._waiting.popleft())
 
     def close(self) -> None:
-        """Leave the lines low, and close the port."""
-        if self._is_high:
-            self._write(0)
+        """Let the pulses finish, which leaves the lines low, and close the port."""
+        with self._lock:
+            self._is_closing = True
+            self._has_work.set()
+        self._timer.join()
         self._port.close()
 
+    def _time_pulses(self) -> None:
+        while self._has_work.wait():
+            with self._lock:
+                self._advance()
+                if not (self._is_high or self._stimuli or self._responses):
+                    if self._is_closing:
+                        return
+                    self._has_work.clear()
+                    continue
+                due_s = self._changed_s + self._pulse_s
+            # On Windows, `sleep` has a fine timer, and an event's timeout has the coarse one.
+            time.sleep(max(0.0, due_s - time.perf_counter()))
+
+    def _advance(self) -> None:
+        """End a pulse that has lasted long enough, and start the next one if it may start."""
+        if self._is_high and self._has_held():
+            self._write(0)
+        if self._is_high:
+            return
+        # The lines rest for a pulse's length. A stimulus skips that, unless it would merge with its like.
+        if self._stimuli:
+            if self._has_held() or self._stimuli[0] != self._last_byte:
+                self._write(self._stimuli.popleft())
+        elif self._responses and self._has_held():
+            self._write(self._responses.popleft())
+
+    def _has_held(self) -> bool:
+        return time.perf_counter() - self._changed_s >= self._pulse_s
+
     def _write(self, value: int) -> None:
-        self._is_high = value != 0
-        self._changed_s = time.monotonic()
         try:
             if not self._port.is_open:
                 self._port.open()
             self._port.write(bytes([value]))
-            self.problem = None
         except OSError as error:
             self._port.close()
-            self.problem = f"the trigger port failed: {error}"
+            self._failure = str(error)
+            self._is_high = False
+            self._stimuli.clear()
+            self._responses.clear()
+        else:
+            self._failure = None
+            self._is_high = value != 0
+            self._last_byte = value or self._last_byte
+        # After the write, so that a slow write cannot shorten the pulse.
+        self._changed_s = time.perf_counter()
