@@ -1,7 +1,9 @@
 """Writing that a crash or a full disk cannot spoil, and that never overwrites."""
 
+import contextlib
 import hashlib
 import os
+import sys
 from collections import deque
 from pathlib import Path
 
@@ -39,7 +41,15 @@ class GrowingFile:
 
     def sync(self) -> None:
         """Make what was flushed survive a power cut. It can take a while."""
-        os.fsync(self._file.fileno())
+        descriptor = self._file.fileno()
+        if sys.platform == "darwin":
+            import fcntl
+
+            # There, `fsync` leaves the data in the drive's cache. Network drives can do no better.
+            with contextlib.suppress(OSError):
+                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+                return
+        os.fsync(descriptor)
 
     def close(self) -> None:
         """Flush and close. The file is closed even if the flush fails."""
