@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import uuid
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
@@ -87,12 +88,25 @@ def processes():
 
 
 @pytest.fixture
+def weston(monkeypatch):
+    """Starts a Wayland compositor with one monitor of the given size and scale."""
+    from tests.support.wayland import Compositor
+
+    if sys.platform != "linux" or not shutil.which("weston"):
+        pytest.skip("needs weston")
+    # An earlier test may have opened X11 in this process.
+    monkeypatch.delenv("SDL_FRAMEBUFFER_ACCELERATION", raising=False)
+    with ExitStack() as started:
+        yield lambda width, height, scale=1: started.enter_context(closing(Compositor(width, height, scale)))
+
+
+@pytest.fixture
 def xvfb(tmp_path):
     """Starts an X server with a screen of the given size."""
-    from tests.support.desktop import Desktop
-
     if sys.platform != "linux" or not (shutil.which("Xvfb") and shutil.which("xdotool")):
         pytest.skip("needs Xvfb and xdotool")
+    from tests.support.desktop import Desktop
+
     servers = []
 
     def start(size):

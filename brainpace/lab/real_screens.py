@@ -17,6 +17,7 @@ from mmi.screens.display import Display
 from mmi.screens.interface import Interface
 from mmi.screens.monitors import ScreenError, parse_screen_map
 from mmi.screens.page import PageView
+from mmi.screens.placement import Placement, place_windows
 from mmi.screens.sprites import Sprite
 from mmi.view import View
 from robots.layout import Layout
@@ -25,9 +26,17 @@ from robots.layout import Layout
 def check_map(text: str | None, option: str) -> None:
     """Raise InputError, naming this option, if its value is no place on the monitors here."""
     try:
-        parse_screen_map(text)
+        parse_screen_map(text, option)
     except ScreenError as error:
-        raise InputError(str(error).replace("--screens", option)) from error
+        raise InputError(str(error)) from error
+
+
+def place_with_console(screens: str | None, console_screen: str | None) -> Placement:
+    """Where the participant's screens and the console go. Raises InputError if they cannot be kept apart."""
+    try:
+        return place_windows(screens, console_screen)
+    except (ScreenError, RuntimeError) as error:
+        raise InputError(str(error)) from error
 
 
 class RealScreens(HeadlessScreens):

@@ -1,5 +1,6 @@
 """The windows behind the three screens: frames out, and what the person does in."""
 
+import sys
 import time
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -14,6 +15,7 @@ from mmi.screens.arrangement import MIDDLE_SHARE, SIDE_SHARE, Box, Screens
 from mmi.screens.gamepad import Gamepad
 from mmi.screens.monitors import Place
 from mmi.screens.pane import Pane
+from mmi.screens.placement import CONSOLE_PAGE_PX
 from mmi.screens.sprites import Sprite
 
 _SCREEN_NAMES = ("left", "middle", "right")
@@ -29,7 +31,8 @@ class Display:
 
     Screens with equal places share a window. `size` is that of a window that has no place of its own.
     Only the window with the message waits for its monitor. Three that wait could take three frames.
-    A display that is not `for_participant` waits for no monitor, and ignores gamepads.
+    A display that is not `for_participant` waits for no monitor, ignores gamepads, and has a canvas that
+    the console's page fits on, however small its window is.
     """
 
     def __init__(
@@ -44,7 +47,7 @@ class Display:
         self._middle = self._panes[places[1]]
         self._gamepad = Gamepad() if for_participant else None
         self._was_exposed = False
-        self._polled_s = time.monotonic()
+        self._polled_s = time.perf_counter()
         self.screens = self._fit_screens()
         self.pointer: tuple[float, float] = Rect(self.screens.middle).center
         self.pointer_is_mouse = True
@@ -72,14 +75,16 @@ class Display:
             elif event.type == pygame.WINDOWEXPOSED:
                 self._was_exposed = True
             given = self._read_gamepad_event(event) or self._read_desktop_event(event)
-            if given:
+            # SDL reports the closing of a last window twice, and the console must count it once.
+            is_repeat = given == Closed() and given in inputs
+            if given and not is_repeat:
                 inputs.append(given)
         moved = self._follow_stick()
         if moved:
             inputs.append(moved)
         return inputs
 
-    def show(self, sprites: Sequence[Sprite], clock: Callable[[], float] = time.monotonic) -> float:
+    def show(self, sprites: Sequence[Sprite], clock: Callable[[], float] = time.perf_counter) -> float:
         """Put a frame on the screens, and return the clock's reading just after the middle screen's flip."""
         was_exposed = self._was_exposed
         self._was_exposed = False
@@ -122,7 +127,7 @@ class Display:
 
     def _follow_stick(self) -> Pointer | None:
         """Move the pointer as far as the gamepad's stick has pushed it since the last poll."""
-        now_s = time.monotonic()
+        now_s = time.perf_counter()
         elapsed_s = now_s - self._polled_s
         self._polled_s = now_s
         if self._gamepad is None:
@@ -138,7 +143,7 @@ class Display:
             return Closed()
         if event.type == pygame.KEYDOWN:
             name = pygame.key.name(event.key)
-            if event.mod & pygame.KMOD_CTRL:
+            if _is_shortcut(event):
                 name = f"ctrl+{name}"
             return Key(name)
         if event.type == pygame.TEXTINPUT:
@@ -174,6 +179,16 @@ class Display:
         return None
 
 
+def _is_shortcut(event: Event) -> bool:
+    """Whether a key was pressed with Ctrl, or on macOS with Cmd."""
+    if event.mod & pygame.KMOD_ALT:  # Windows can report AltGr as Ctrl+Alt, and AltGr+Q types a German @
+        return False
+    # Cmd+Q is left to macOS, which asks the program to close.
+    if sys.platform == "darwin" and event.mod & pygame.KMOD_GUI and event.key != pygame.K_q:
+        return True
+    return bool(event.mod & pygame.KMOD_CTRL)
+
+
 def _open_panes(
     places: Sequence[Place], title: str, size: tuple[int, int], for_participant: bool
 ) -> dict[Place, Pane]:
@@ -185,8 +200,9 @@ def _open_panes(
             continue
         window_title = title if is_one_window else f"{title} {name}"
         has_message = for_participant and place == places[1]
-        is_placed = place != Place()
-        panes[place] = Pane(window_title, place, size, try_vsync=has_message and is_placed)
+        is_placed = place != Place() and not place.is_framed
+        least_size = None if for_participant else CONSOLE_PAGE_PX
+        panes[place] = Pane(window_title, place, size, has_message and is_placed, least_size)
     return panes
 
 

@@ -1,5 +1,6 @@
 """The monitors that there are, and which screen goes on which."""
 
+import os
 import re
 from dataclasses import dataclass
 
@@ -7,6 +8,8 @@ import pygame
 
 # A region of the desktop is written WIDTHxHEIGHT+X+Y, as in 1920x1080+0+0.
 _REGION = re.compile(r"([1-9]\d{2,3})x([1-9]\d{2,3})([+-]\d{1,5})([+-]\d{1,5})")
+# An ordinary window with a frame is written `window`, or with a place, as in window:2.
+_FRAMED = "window"
 
 
 class ScreenError(Exception):
@@ -27,10 +30,24 @@ class Monitor:
 
 @dataclass(frozen=True)
 class Place:
-    """Where a window goes: on a whole monitor, on a region (x, y, width, height), or else anywhere."""
+    """Where a window goes: on a whole monitor, on a region (x, y, width, height), or else anywhere.
+
+    On a monitor or a region it has no frame, unless it `is_framed`. As a text, it is what `--screens` takes.
+    """
 
     monitor: Monitor | None = None
     region: tuple[int, int, int, int] | None = None
+    is_framed: bool = False
+
+    def __str__(self) -> str:
+        if self.region:
+            x, y, width, height = self.region
+            where = f"{width}x{height}{x:+}{y:+}"
+        elif self.monitor:
+            where = str(self.monitor.number)
+        else:
+            return _FRAMED
+        return f"{_FRAMED}:{where}" if self.is_framed else where
 
 
 def monitors() -> list[Monitor]:
@@ -41,6 +58,10 @@ def monitors() -> list[Monitor]:
         return []
     if pygame.display.get_driver() in ("dummy", "offscreen"):
         return []
+    if pygame.display.get_driver() == "x11":
+        # Plain surfaces are ten times slower through a software OpenGL. Only X11 may do without it:
+        # on Wayland and macOS, SDL has no other way to show them.
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
     sizes = pygame.display.get_desktop_sizes()
     rates_hz = pygame.display.get_desktop_refresh_rates()
     found = []
@@ -49,38 +70,69 @@ def monitors() -> list[Monitor]:
     return found
 
 
-def parse_screen_map(text: str | None) -> tuple[Place, Place, Place]:
+def can_position_windows() -> bool:
+    """Whether a window opens where it is told to. Wayland decides that itself. Call `monitors` first."""
+    return pygame.display.get_driver() != "wayland"
+
+
+def centre_of(monitor: Monitor) -> tuple[int, int]:
+    """The position that has SDL centre a window on a monitor, whose index it takes from the low bits."""
+    centred = pygame.WINDOWPOS_CENTERED | (monitor.number - 1)
+    return centred, centred
+
+
+def bounds_of(monitor: Monitor) -> pygame.Rect:
+    """A monitor's part of the desktop. pygame does not tell, so a hidden window is centred on it."""
+    probe = pygame.Window(size=(2, 2), position=centre_of(monitor), hidden=True, borderless=True)
+    x, y = probe.position
+    probe.destroy()
+    bounds = pygame.Rect((0, 0), monitor.size)
+    bounds.center = x + 1, y + 1
+    return bounds
+
+
+def parse_screen_map(text: str | None, option: str = "--screens") -> tuple[Place, Place, Place]:
     """The places of the left, middle and right screens, from a text such as "2,1,3".
 
     Screens with equal places share a window. One place is for all three screens. Of two, the first is for
     the left and the middle screen. Without a text, all three are in one ordinary window.
+    Errors name the `option` that the text came from.
     """
     present = monitors()
     if not present:
         raise ScreenError("there is no display; run this on a desktop, or with --headless --operator virtual")
     if text is None:
         return Place(), Place(), Place()
-    places = [_parse_place(part.strip(), present) for part in text.split(",")]
+    places = [_parse_place(part.strip(), present, option) for part in text.split(",")]
     while len(places) < 3:
         places.insert(0, places[0])
     left, middle, right = places[:3]
     # The side screens cannot share a window that the middle one is not in.
     skips_middle = left == right and left != middle
     if len(places) > 3 or skips_middle:
-        raise ScreenError(f'--screens "{text}": give one to three places, from left to right, such as 2,1,3')
+        raise ScreenError(f'{option} "{text}": give one to three places, from left to right, such as 2,1,3')
     return left, middle, right
 
 
-def _parse_place(text: str, present: list[Monitor]) -> Place:
-    """Read a region, or the number of one of the monitors that are present."""
-    match = _REGION.fullmatch(text)
+def _parse_place(text: str, present: list[Monitor], option: str) -> Place:
+    """Read a region, the number of one of the monitors that are present, or a framed window."""
+    if text == _FRAMED:
+        return Place()
+    where = text.removeprefix(f"{_FRAMED}:")
+    is_framed = where != text
+    match = _REGION.fullmatch(where)
+    if (match or is_framed) and not can_position_windows():
+        raise ScreenError(
+            f'{option}: "{text}" needs a position, and Wayland lets no program place its windows; '
+            "give a monitor's number, or set SDL_VIDEODRIVER=x11 to use XWayland"
+        )
     if match:
         width, height, x, y = match.groups()
-        return Place(region=(int(x), int(y), int(width), int(height)))
+        return Place(region=(int(x), int(y), int(width), int(height)), is_framed=is_framed)
     for monitor in present:
-        if text == str(monitor.number):
-            return Place(monitor)
+        if where == str(monitor.number):
+            return Place(monitor, is_framed=is_framed)
     raise ScreenError(
-        f'--screens: "{text}" is no monitor here (1 to {len(present)}), nor a region such as 1920x1080+0+0; '
+        f'{option}: "{text}" is no monitor here (1 to {len(present)}), nor a region such as 1920x1080+0+0; '
         "`brainpace doctor --identify` shows the monitors' numbers"
     )

@@ -9,7 +9,7 @@ import pygame
 from pygame import Rect, Surface
 from pygame._sdl2.video import Renderer, Texture
 
-from mmi.screens.monitors import Place
+from mmi.screens.monitors import Place, centre_of
 from mmi.screens.sprites import Painter, Sprite
 
 # Vsync is tried with this many flips. The first few are left out, as a driver may queue them without waiting.
@@ -26,19 +26,30 @@ class Pane:
     """A window, with the painter that draws its part of the canvas.
 
     `refresh_s` is the measured period if flips wait for the monitor, and None if they do not.
+    With a `least_size`, the picture is drawn in logical pixels and at that size at least, and scaled to fit.
     """
 
-    def __init__(self, title: str, place: Place, size: tuple[int, int], try_vsync: bool = False) -> None:
+    def __init__(
+        self,
+        title: str,
+        place: Place,
+        size: tuple[int, int],
+        try_vsync: bool = False,
+        least_size: tuple[int, int] | None = None,
+    ) -> None:
+        self._least_size = least_size
+        self._is_scaled = False
         self.refresh_s: float | None = None
         # Only a window that waits for its monitor has a renderer. The others have a plain surface.
         self._renderer: Renderer | None = None
-        self.window = _open_window(title, place, size)
+        in_real_pixels = least_size is None
+        self.window = _open_window(title, place, size, in_real_pixels)
         if try_vsync:
             self._try_vsync()
             if not self.refresh_s:  # a window that has had a renderer cannot have a plain surface
                 self._renderer = None
                 self.window.destroy()
-                self.window = _open_window(title, place, size)
+                self.window = _open_window(title, place, size, in_real_pixels)
         self.fit(0)
 
     def fit(self, left_px: int) -> None:
@@ -52,6 +63,10 @@ class Pane:
             self._texture = Texture(self._renderer, surface.size, streaming=True)
         else:
             surface = self.window.get_surface()
+            size = _enlarged(surface.size, self._least_size or surface.size)
+            self._is_scaled = size != surface.size
+            if self._is_scaled:
+                surface = Surface(size, depth=32)
         self.painter = Painter(surface, Rect((left_px, 0), surface.size))
 
     def to_canvas(self, logical: tuple[float, float]) -> tuple[float, float]:
@@ -74,6 +89,9 @@ class Pane:
             self._texture.draw()
             self._renderer.present()
         elif has_changed:
+            if self._is_scaled:
+                shown = self.window.get_surface()
+                shown.blit(pygame.transform.smoothscale(self.painter.surface, shown.size))
             self.window.flip()
 
     def close(self) -> None:
@@ -109,22 +127,37 @@ def _measure_flip_period_s(renderer: Renderer) -> float:
     return median(later - earlier for earlier, later in pairwise(flips_s[_WARM_UP_FLIPS:]))
 
 
-def _open_window(title: str, place: Place, size: tuple[int, int]) -> pygame.Window:
+def _enlarged(size: tuple[int, int], least_size: tuple[int, int]) -> tuple[int, int]:
+    """A size of the same shape that is nowhere less than `least_size`."""
+    width, height = size
+    factor = max(1.0, least_size[0] / width, least_size[1] / height)
+    return round(width * factor), round(height * factor)
+
+
+def _open_window(title: str, place: Place, size: tuple[int, int], in_real_pixels: bool) -> pygame.Window:
     """A window that fills a region or a monitor, or else an ordinary one of at most `size`."""
     if place.region:
         x, y, width, height = place.region
-        return pygame.Window(title, (width, height), (x, y), borderless=True, allow_high_dpi=True)
-    if place.monitor:
-        # SDL takes the monitor's index from the low bits of the position.
-        centred = pygame.WINDOWPOS_CENTERED | (place.monitor.number - 1)
-        return pygame.Window(
-            title, place.monitor.size, (centred, centred), fullscreen_desktop=True, allow_high_dpi=True
-        )
-    desktop_width, desktop_height = pygame.display.get_desktop_sizes()[0]
-    width = min(size[0], desktop_width)
-    height = min(size[1], desktop_height)
+        position = x, y
+    elif place.monitor:
+        width, height = place.monitor.size
+        position = centre_of(place.monitor)
+    else:
+        width, height = pygame.display.get_desktop_sizes()[0]
+        position = pygame.WINDOWPOS_CENTERED, pygame.WINDOWPOS_CENTERED
+    is_framed = place.is_framed or place == Place()
+    if is_framed and not place.region:
+        width = min(size[0], width)
+        height = min(size[1], height)
     window = pygame.Window(
-        title, (width, height), pygame.WINDOWPOS_CENTERED, resizable=True, allow_high_dpi=True
+        title,
+        (width, height),
+        position,
+        resizable=is_framed,
+        borderless=bool(place.region) and not is_framed,
+        fullscreen_desktop=bool(place.monitor) and not is_framed,
+        allow_high_dpi=in_real_pixels,
     )
-    window.minimum_size = min(width, _SMALLEST_WIDTH_PX), min(height, _SMALLEST_HEIGHT_PX)
+    if is_framed:
+        window.minimum_size = min(width, _SMALLEST_WIDTH_PX), min(height, _SMALLEST_HEIGHT_PX)
     return window

@@ -1,8 +1,10 @@
 """Monitors, vsync and gamepads, in this process."""
 
 import ctypes
+import os
 import shutil
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -10,10 +12,12 @@ import psutil
 import pygame
 import pytest
 
+from mmi.inputs import Closed, Key
 from mmi.screens import pane
 from mmi.screens.display import Display
-from mmi.screens.monitors import ScreenError, monitors, parse_screen_map
+from mmi.screens.monitors import ScreenError, bounds_of, monitors, parse_screen_map
 from mmi.screens.overlays import identify
+from mmi.screens.placement import place_windows
 from mmi.screens.sprites import Painter
 from tests.support.desktop import Desktop
 from tests.support.processes import wait_for
@@ -110,6 +114,96 @@ def test_screen_map_puts_each_screen_on_its_monitor(desktop, screen_map, expecte
     assert pygame.display.get_init()
     assert not pygame.mixer.get_init()
     display.close()
+
+
+def open_both(screens):
+    placed = place_windows(screens, None)
+    participant = Display(parse_screen_map(placed.screens))
+    console = Display(parse_screen_map(placed.console_screen), for_participant=False)
+    return participant, console
+
+
+def white(display):
+    image = pygame.Surface(display.screens.canvas.size)
+    image.fill("white")
+    return [(image, 0, 0)]
+
+
+def test_the_console_opens_on_the_monitor_that_is_free(desktop):
+    assert [bounds_of(found) for found in monitors()] == [
+        pygame.Rect((left, 0), size) for left, size in zip(LEFTS, SIZES, strict=True)
+    ]
+    participant, console = open_both("1,3")
+
+    def shows_both():
+        participant.poll()
+        participant.show(coloured(participant.screens))
+        console.show(white(console))
+        return (monitor(desktop, 1)[384] == 255).all() and tuple(monitor(desktop, 0)[300, 0]) == RED
+
+    wait_for(shows_both)
+    assert not (monitor(desktop, 0) == 255).all(axis=2).any()
+    participant.close()
+    console.close()
+
+
+def test_a_small_console_shows_its_whole_page_and_clicks_follow(desktop):
+    console = Display(parse_screen_map("600x450+0+0"), for_participant=False)
+    assert console.screens.canvas.size == (900, 675)
+    corner = pygame.Surface((30, 30))
+    corner.fill("red")
+
+    def shows_the_corner():
+        console.poll()
+        console.show([*white(console), (corner, 870, 645)])
+        return monitor(desktop, 0)[440, 590, 0] > 250 and monitor(desktop, 0)[440, 590, 1] < 5
+
+    wait_for(shows_the_corner)
+    desktop.click((400, 100))
+    wait_for(lambda: console.poll() and console.pointer == (600, 150))
+    console.close()
+
+
+def test_closing_the_only_window_counts_once(desktop):
+    """The console ends a run at the second time."""
+    display = Display(parse_screen_map(None))
+    (window,) = wait_for(desktop.windows)
+    desktop.close_window(window)
+    assert wait_for(lambda: display.poll().count(Closed())) == 1
+    assert Closed() not in display.poll()
+    display.close()
+
+
+@pytest.mark.parametrize(
+    ("platform", "modifiers", "key", "expected"),
+    [
+        ("darwin", pygame.KMOD_LGUI, pygame.K_p, "ctrl+p"),
+        ("darwin", pygame.KMOD_LCTRL, pygame.K_q, "ctrl+q"),
+        ("darwin", pygame.KMOD_LGUI, pygame.K_q, "q"),
+        ("win32", pygame.KMOD_LGUI, pygame.K_p, "p"),
+        ("win32", pygame.KMOD_LCTRL | pygame.KMOD_RALT, pygame.K_q, "q"),
+    ],
+)
+def test_cmd_is_ctrl_on_macos_and_altgr_is_not(desktop, monkeypatch, platform, modifiers, key, expected):
+    display = Display(parse_screen_map(None))
+    pygame.event.post(pygame.event.Event(pygame.KEYDOWN, key=key, mod=modifiers))
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", platform)
+        inputs = display.poll()
+    display.close()
+    assert Key(expected) in inputs
+
+
+def test_x11_shows_plain_surfaces_without_opengl(desktop):
+    script = (
+        "import psutil; from mmi.screens.display import Display; from mmi.screens import monitors\n"
+        "Display(monitors.parse_screen_map(None)).show([])\n"
+        "print(*[entry.path for entry in psutil.Process().memory_maps()])"
+    )
+    env = {name: value for name, value in os.environ.items() if name != "SDL_FRAMEBUFFER_ACCELERATION"}
+    loaded = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, check=True).stdout
+    assert b"libSDL2" in loaded
+    assert b"libGL" not in loaded
 
 
 def test_a_monitor_that_is_not_there_is_refused(desktop):
