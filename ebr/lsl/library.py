@@ -1,6 +1,5 @@
 """Load liblsl with discovery kept on this machine. Left alone, it multicasts to the whole site."""
 
-import configparser
 import ctypes
 import os
 import re
@@ -10,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from brainpace_common.errors import InputError
+from ebr.lsl.config_file import Settings, find_labs_file, read_labs_settings, read_settings
 
-# In the environment, so that child processes inherit it.
+# In the environment, so that child processes inherit them.
 _PEERS_VARIABLE = "BRAINPACE_LSL_PEERS"
-_SCOPES = ("machine", "link", "site", "organization", "global")
+_SHARE_VARIABLE = "BRAINPACE_LSL_SHARE"
 _LOOPBACK = "127.0.0.1"
 _THIS_MACHINE = {
     "ports": {"IPv6": "disable"},
@@ -34,13 +34,6 @@ _SHORTEST_BUFFER_S = 30
 _LONGEST_BUFFER_S = 360
 
 
-class _Ini(configparser.ConfigParser):
-    """Settings in liblsl's format, whose keys are case-sensitive."""
-
-    def optionxform(self, optionstr: str) -> str:
-        return optionstr
-
-
 def allow_peers(hosts: Sequence[str]) -> None:
     """Also look for streams on these machines. Call it before `lsl`."""
     for host in hosts:
@@ -50,49 +43,93 @@ def allow_peers(hosts: Sequence[str]) -> None:
         os.environ[_PEERS_VARIABLE] = ",".join(hosts)
 
 
+def share_streams() -> None:
+    """Answer the searches of other machines on the subnet. Ours stay as narrow. Call it before `lsl`."""
+    os.environ[_SHARE_VARIABLE] = "1"
+
+
 def configuration() -> str:
-    """The text of liblsl's configuration: our settings, overlaid by the file that LSLAPICFG names.
+    """The text of liblsl's configuration.
 
-    Only a wider ResolveScope in that file lifts our limit to this machine.
+    Our settings are overlaid by the file that LSLAPICFG names, or else by the session, peers and ports of the
+    lab's own file. Only a wider ResolveScope in the former turns multicast on.
     """
-    users_settings = _read_users_settings()
-    merged = _Ini(interpolation=None)
-    merged.read_dict(_QUIET_AND_QUICK)
-    if _scope_of(users_settings) == "machine":
-        merged.read_dict(_THIS_MACHINE)
-    merged.read_dict(users_settings)
+    return _settings().as_text()
 
+
+def describe_network() -> str:
+    """One line on the file in use, the session, where we look for streams, and who finds ours."""
+    settings = _settings()
+    session = settings.get("lab", "SessionID", fallback="default")
+    places = ["this machine"]
+    places += [peer for peer in settings.members("lab", "KnownPeers") if peer != _LOOPBACK]
+    if _scope_of(settings) != "machine":
+        places.append(f"the whole {_scope_of(settings)} by multicast")
+    if _answers_this_machine_only(settings):
+        sharing = "not shared (--lsl-share)"
+    else:
+        sharing = "shared with other machines"
+    return f'{_describe_file()}; session "{session}"; looks on {", ".join(places)}; our streams are {sharing}'
+
+
+def _describe_file() -> str:
+    named_file = os.environ.get("LSLAPICFG")
+    if named_file:
+        return f"settings from {named_file} (LSLAPICFG)"
+    labs_file = find_labs_file()
+    if labs_file:
+        return f"session, peers and ports from {labs_file}"
+    return "no lsl_api.cfg"
+
+
+def _settings() -> Settings:
+    users_settings = _read_users_settings()
+    is_shared = bool(os.environ.get(_SHARE_VARIABLE))
+    settings = Settings()
+    settings.read_dict(_QUIET_AND_QUICK)
+    if _scope_of(users_settings) == "machine":
+        settings.read_dict(_THIS_MACHINE)
+        if is_shared:
+            # Bound to no one address, an outlet hears the broadcast with which every search starts.
+            # Joining multicast groups is no way: liblsl also sends our own searches to each of them.
+            settings.remove_option("multicast", "ListenAddress")
+    settings.read_dict(users_settings)
+    if is_shared and _answers_this_machine_only(settings):
+        raise InputError(
+            f"--lsl-share cannot work with the ListenAddress in {os.environ['LSLAPICFG']}, "
+            "which LSLAPICFG names; remove that line"
+        )
     peers = os.environ.get(_PEERS_VARIABLE)
     if peers:
-        known_peers = merged.get("lab", "KnownPeers", fallback="").strip("{} ") or _LOOPBACK
-        merged.read_dict({"lab": {"KnownPeers": f"{{{known_peers},{peers}}}"}})
-
-    lines = []
-    for section in merged.sections():
-        lines.append(f"[{section}]\n")
-        for key, value in merged[section].items():
-            lines.append(f"{key} = {value}\n")
-    return "".join(lines)
-
-
-def _read_users_settings() -> _Ini:
-    """The file that LSLAPICFG names, or no settings. A broken file is refused, and never passed over."""
-    settings = _Ini(interpolation=None)
-    path = os.environ.get("LSLAPICFG")
-    if not path:
-        return settings
-    try:
-        settings.read_string(Path(path).read_text(encoding="utf-8-sig"))
-    except (OSError, UnicodeError, configparser.Error) as error:
-        raise InputError(f"LSLAPICFG names {path}, which cannot be read; mend or unset it") from error
-    scope = _scope_of(settings)
-    if scope not in _SCOPES:
-        raise InputError(f'{path}: ResolveScope is "{scope}", but must be one of {", ".join(_SCOPES)}')
+        _add_peers(settings, peers.split(","))
     return settings
 
 
-def _scope_of(settings: _Ini) -> str:
+def _read_users_settings() -> Settings:
+    """One file counts, as for liblsl: the one that LSLAPICFG names, or else the lab's."""
+    named_file = os.environ.get("LSLAPICFG")
+    if named_file:
+        return read_settings(Path(named_file), called=f"{named_file} (LSLAPICFG)")
+    labs_file = find_labs_file()
+    if not labs_file:
+        return Settings()
+    settings = read_labs_settings(labs_file)
+    _add_peers(settings, [_LOOPBACK])  # our own processes find each other there
+    return settings
+
+
+def _add_peers(settings: Settings, hosts: Sequence[str]) -> None:
+    known_peers = settings.members("lab", "KnownPeers") or [_LOOPBACK]
+    each_once = dict.fromkeys([*known_peers, *hosts])
+    settings.read_dict({"lab": {"KnownPeers": f"{{{','.join(each_once)}}}"}})
+
+
+def _scope_of(settings: Settings) -> str:
     return settings.get("multicast", "ResolveScope", fallback="machine")
+
+
+def _answers_this_machine_only(settings: Settings) -> bool:
+    return settings.get("multicast", "ListenAddress", fallback="").startswith(("127.", "::1"))
 
 
 @cache
