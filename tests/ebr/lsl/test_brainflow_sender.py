@@ -1,18 +1,22 @@
 """BrainFlow's own boards, read over LSL."""
 
+import os
+import select
+import sys
 import threading
 import uuid
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import numpy as np
 import pytest
 
 from brainpace_common.errors import InputError
+from ebr.lsl import brainflow_sender
 from ebr.lsl.brainflow_board import parse_board
 from ebr.lsl.brainflow_sender import serve_board
 from ebr.lsl.library import lsl, now_s
-from tests.support.processes import PATIENCE_S
+from tests.support.processes import PATIENCE_S, wait_for
 
 pytestmark = pytest.mark.live
 
@@ -111,3 +115,52 @@ def test_port_that_does_not_open_is_an_input_error_with_the_cause(tmp_path, capf
     with pytest.raises(InputError, match=r"brainflow:cyton failed: UNABLE_TO_OPEN_PORT.*correct port name"):
         serve_board(board, "Board", "absent", lambda: True)
     assert capfd.readouterr() == ("", "")
+
+
+class ImitatedCyton:
+    """A Cyton's serial protocol on a pseudo-terminal. Each channel holds 1000 times its number, in counts."""
+
+    def __init__(self):
+        self._ours, self._theirs = os.openpty()
+        self.port = os.ttyname(self._theirs)
+        self.commands = b""
+        self.is_in_reach = True
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._run)
+        self._thread.start()
+
+    def _run(self):
+        counts = b"".join((1000 * number).to_bytes(3) for number in range(1, 9))
+        n_sent = 0
+        while not self._closed.is_set():
+            if select.select([self._ours], [], [], 0.004)[0]:
+                self.commands += os.read(self._ours, 1)
+                if self.commands.endswith((b"v", b"d")):  # a reset, and the default settings
+                    os.write(self._ours, b"OpenBCI V3$$$")
+            elif self.commands.endswith(b"b") and self.is_in_reach:
+                os.write(self._ours, bytes([0xA0, n_sent % 256, *counts, *bytes(6), 0xC0]))
+                n_sent += 1
+
+    def close(self):
+        self._closed.set()
+        self._thread.join()
+        os.close(self._ours)
+        os.close(self._theirs)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a pseudo-terminal that takes any baud rate")
+@pytest.mark.parametrize(("name", "step"), [("cyton", 1), ("cyton-daisy", 2)])
+def test_cyton_counts_as_described_and_is_stopped_when_it_falls_silent(name, step, monkeypatch):
+    with closing(ImitatedCyton()) as cyton:
+        with served(f"brainflow:{name}#serial_port={cyton.port}") as (inlet, sender):
+            info = inlet.info(PATIENCE_S)
+            samples, _ = pull(inlet, 300)
+            cyton.is_in_reach = False
+            monkeypatch.setattr(brainflow_sender, "_LOST_AFTER_S", 0.2)
+            with pytest.raises(InputError, match="sent nothing"):
+                sender.result(PATIENCE_S)
+        wait_for(lambda: cyton.commands.endswith(b"s"))
+    assert facts(info)[:5] == ["", name, "256", str(step), "OpenBCI"]
+    assert set(np.diff(samples[:, -1])) == {step, step - 256}
+    microvolts_per_count = 4.5e6 / 24 / (2**23 - 1)
+    assert samples[-1, :8] == pytest.approx(1000 * np.arange(1, 9) * microvolts_per_count, rel=1e-5)
