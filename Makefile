@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+LOWEST ?= .venv-lowest
 
 # Modules are compiled when first used. Without that cache, each child process would compile SciPy anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-lowest lint bench
 
 demo: $(VENV)/.app
 	$(BIN)/brainpace demo
@@ -14,6 +15,11 @@ demo: $(VENV)/.app
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not live"
 	$(BIN)/pytest -q -n 6 --dist worksteal -m live
+
+# Old libraries use what their own, newest dependencies deprecate. Python hides those warnings from users too.
+test-lowest: $(LOWEST)/.test
+	$(LOWEST)/bin/pytest -q -W ignore::DeprecationWarning -n 2 --dist worksteal -m "not live"
+	$(LOWEST)/bin/pytest -q -W ignore::DeprecationWarning -n 6 --dist worksteal -m live
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -33,4 +39,11 @@ $(VENV)/.app: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.test: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-compile --editable ".[test,lint]"
+	touch $@
+
+# Each direct dependency is at its lower bound, and all else at its newest.
+$(LOWEST)/.test: pyproject.toml tests/support/lower_bounds.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -P tests/support/lower_bounds.py > $(LOWEST)/bounds.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/bounds.txt --editable ".[test]"
 	touch $@
