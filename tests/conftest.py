@@ -36,6 +36,8 @@ def pytest_configure(config):
     os.environ.update(LSLAPICFG=str(home / "lsl_api.cfg"), BRAINPACE_CONFIG=str(home), OMP_NUM_THREADS="1")
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "BRAINPACE_LSL_PEERS"):
         os.environ.pop(name, None)
+    if sys.platform != "linux":  # where no variable hides the desktop
+        os.environ["SDL_VIDEODRIVER"] = "dummy"
 
 
 @pytest.fixture(scope="session")

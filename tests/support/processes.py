@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,18 @@ from pathlib import Path
 import psutil
 
 PATIENCE_S = 90
+# Windows sends Ctrl-C only to a whole console. So there, the process raises it itself once a file appears.
+INTERRUPTIBLE_BRAINPACE = """
+import os, runpy, signal, threading, time
+
+def watch():
+    while not os.path.exists(os.environ["INTERRUPT_FILE"]):
+        time.sleep(0.05)
+    signal.raise_signal(signal.SIGINT)
+
+threading.Thread(target=watch, daemon=True).start()
+runpy.run_module("brainpace", run_name="__main__", alter_sys=True)
+"""
 
 
 def wait_for(condition, process=None):
@@ -35,6 +48,8 @@ class Process:
     def __init__(self, command, env):
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self._out, self._err = (Path(self._folder.name, name) for name in ("out", "err"))
+        self._interrupt_file = Path(self._folder.name, "interrupt")
+        env = env | {"INTERRUPT_FILE": str(self._interrupt_file)}
         with self._out.open("wb") as out, self._err.open("wb") as err:
             self.popen = psutil.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=out, stderr=err, env=os.environ | env
@@ -56,6 +71,13 @@ class Process:
                     if is_running(child) and role in (None, *child.cmdline()[-1:]):
                         found.append(child)
         return found
+
+    def interrupt(self):
+        """Ctrl-C."""
+        if sys.platform == "win32":
+            self._interrupt_file.touch()
+        else:
+            self.popen.send_signal(signal.SIGINT)
 
     def finish(self, status=0):
         assert self.popen.wait(2 * PATIENCE_S) == status, self.err
@@ -82,6 +104,8 @@ class Processes:
         return self._started[-1]
 
     def brainpace(self, *words, **options):
+        if sys.platform == "win32":
+            return self.python("-c", INTERRUPTIBLE_BRAINPACE, *words, **options)
         return self.python("-m", "brainpace", *words, **options)
 
     def resume(self, session, *words, **options):
