@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-QUICK = ("speed", "online", "scaling", "live", "detectors")
+QUICK = ("speed", "online", "scaling", "live", "timing", "detectors")
 
 for name in sys.argv[1:] or QUICK:
     print(f"\n# {name}", flush=True)

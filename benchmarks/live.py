@@ -1,5 +1,6 @@
 """A live adaptive run at 64 channels and 5 kHz, recorded, on three 1920x1080 windows under Xvfb."""
 
+import itertools
 import subprocess
 import threading
 import time
@@ -27,37 +28,45 @@ _STUDY = (
     "world.speed_m_s=10",
     "runs[1].isi={mode: adaptive, start_s: 3, min_s: 2.5, max_s: 3}",
 )
-_CHUNK_S = 0.01
-# The amplifier is this far behind the clock, so that it can put a pulse on the very sample of a marker.
-_BEHIND_S = 0.03
+_PACKET = 50
+_RATE_ERROR = 1e-4
+# The least time from the electrode to the stamp. It lets the amplifier put a pulse on a marker's very sample.
+_DELAY_S = 0.03
+_JITTER_S = 0.002
+_STALL_S = 0.1
+_PACKETS_BETWEEN_STALLS = 530
 
 
 class PulsingAmplifier(threading.Thread):
-    """Noise on 64 channels. Of two more, one counts the samples and one has a pulse at each first message."""
+    """Noise on 64 channels. Of two more, one counts the samples and one has a pulse at each first message.
+
+    The pulse goes by the amplifier's true clock, which is off its nominal rate. Packets are stamped when they
+    are sent, after jitter and stalls.
+    """
 
     def __init__(self, channels: tuple[Channel, ...]) -> None:
         super().__init__(daemon=True)
         extra = Channel("COUNTER", "misc"), Channel("AUX", "misc")
         self._outlet = EegOutlet("Bench", "bench", SFREQ_HZ, (*channels, *extra), "synthetic")
         self._noise = np.random.default_rng(0).normal(0, 10, (50_000, len(channels) + 2)).astype(np.float32)
-        self.sent: list[tuple[float, float]] = []  # each chunk's last stamp, and when it was sent
+        self.sent: list[tuple[float, float]] = []  # each packet's last true time, and when it was sent
         self.pulses_s: list[float] = []
 
     def run(self) -> None:
         """Send for good."""
         start_s = now_s()
-        n_sent = 0
-        while True:
-            time.sleep(_CHUNK_S)
-            index = np.arange(n_sent, max(n_sent, int((now_s() - _BEHIND_S - start_s) * SFREQ_HZ)))
-            if len(index):
-                samples = self._noise[index % len(self._noise)]
-                stamps = start_s + index / SFREQ_HZ
-                samples[:, -2] = index
-                samples[:, -1] = sum((stamps >= at) & (stamps < at + 0.1) for at in self.pulses_s[-2:])
-                self.sent.append((stamps[-1], now_s()))
-                self._outlet.send(samples, stamps)
-                n_sent += len(index)
+        rng = np.random.default_rng(0)
+        for packet in itertools.count():
+            index = np.arange(packet * _PACKET, (packet + 1) * _PACKET)
+            true_s = start_s + index / (SFREQ_HZ * (1 + _RATE_ERROR))
+            late_s = rng.exponential(_JITTER_S) if packet % _PACKETS_BETWEEN_STALLS else _STALL_S
+            time.sleep(max(0.0, true_s[-1] + _DELAY_S + late_s - now_s()))
+            samples = self._noise[index % len(self._noise)]
+            samples[:, -2] = index
+            samples[:, -1] = sum((true_s >= at) & (true_s < at + 0.1) for at in self.pulses_s[-2:])
+            arrival_s = now_s()
+            self.sent.append((true_s[-1], arrival_s))
+            self._outlet.send(samples, arrival_s - (index[-1] - index) / SFREQ_HZ)
 
 
 def _follow(subscription: Subscription, into: list[tuple[str, float, float]], pulses_s: list[float]) -> None:
@@ -70,10 +79,11 @@ def _follow(subscription: Subscription, into: list[tuple[str, float, float]], pu
 
 def bare_frame_p99_ms(duration_s: float) -> float:
     """Blit a whole picture to each window and flip it, 60 times a second."""
-    import mmi.screens  # noqa: F401  (sets the same SDL hints)
+    from mmi.screens.monitors import monitors
+
     import pygame  # isort: skip
 
-    pygame.display.init()
+    monitors()  # starts SDL with the same hints as a run
     windows = [pygame.Window("bare", (1920, 1080), (1920 * i, 0), borderless=True) for i in range(3)]
     picture = windows[0].get_surface().copy()
     times_ms = []
@@ -111,13 +121,13 @@ def _judge(
     )
     report("Late frames", f"{sum(event['type'] == 'late_frame' for event in events)} of {frames['n']}")
 
-    last_stamps, sent_s = np.transpose(amplifier.sent)
+    last_times_s, sent_s = np.transpose(amplifier.sent)
     needed_s = _needed_s()
     delays_ms = []
     for text, _, arrival_s in heard:
         if isinstance(verdict := REPORT.validate_json(text), Judgement):
             delays_ms.append(
-                1000 * (arrival_s - sent_s[np.searchsorted(last_stamps, verdict.marker_stamp + needed_s)])
+                1000 * (arrival_s - sent_s[np.searchsorted(last_times_s, verdict.marker_stamp + needed_s)])
             )
     p99 = np.percentile(delays_ms, 99)
     report("Verdict after its last sample, at p99", f"{p99:.1f} ms, of {len(delays_ms)}", "50 ms", p99 <= 50)
@@ -154,8 +164,10 @@ def main() -> None:
                 target=_follow, args=(Subscription(accepts), into, amplifier.pulses_s), daemon=True
             ).start()
         where = "--participant", "01", "--out", out, "--resume", "--operator", "virtual"
+        device = out / "bench.yaml"
+        device.write_text(f"others: keep\ndelay_s: {_DELAY_S}\n", encoding="utf-8")
         subprocess.run(
-            command("run", *where, "--eeg", "lsl:Bench", "--screens", SCREENS),
+            command("run", *where, "--eeg", "lsl:Bench", "--device", device, "--screens", SCREENS),
             capture_output=True,
             check=True,
         )

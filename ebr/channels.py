@@ -1,8 +1,8 @@
 """Channel names as amplifiers spell them, and which channels are EEG."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 
 from brainpace_common.errors import InputError
 
@@ -31,10 +31,15 @@ _TYPE_PATTERNS = {
 
 @dataclass(frozen=True)
 class Channel:
-    """One column of a recording or stream. Its `type` is eeg, eog, ecg, emg, stim or misc, as in MNE."""
+    """One column of a recording or stream. Its `type` is eeg, eog, ecg, emg, stim or misc, as in MNE.
+
+    EEG that the experimenter has marked is of the type `bad`.
+    A channel that Brainpace itself renamed has a `former_name`, by which a stored model may know it.
+    """
 
     name: str
     type: str = "eeg"
+    former_name: str = field(default="", compare=False, repr=False)
 
 
 def normal_name(label: str) -> str:
@@ -72,6 +77,17 @@ def describe_channels(labels: Sequence[str], declared_types: Sequence[str]) -> t
     return tuple(channels)
 
 
+def with_bad(channels: Sequence[Channel], bad: Collection[str]) -> tuple[Channel, ...]:
+    """The channels, with those that are named typed `bad`. That keeps them out of all that takes EEG."""
+    return tuple(Channel(channel.name, "bad") if channel.name in bad else channel for channel in channels)
+
+
+def with_former_names(channels: Sequence[Channel], by_labels: Sequence[Channel]) -> tuple[Channel, ...]:
+    """The channels, each with the name that its label alone gives it."""
+    pairs = zip(channels, by_labels, strict=True)
+    return tuple(replace(channel, former_name=former.name) for channel, former in pairs)
+
+
 def eeg_names(channels: Sequence[Channel], source: str) -> tuple[str, ...]:
     """The names of the EEG channels. Refuses a `source` that has none."""
     names = tuple(channel.name for channel in channels if channel.type == "eeg")
@@ -85,6 +101,9 @@ def pick(wanted: Sequence[str], channels: Sequence[Channel], source: str, needed
     """The positions of the wanted channels, matched by name. `source` and `needed_by` go into the error."""
     positions = {channel.name: position for position, channel in enumerate(channels)}
     missing = [name for name in wanted if name not in positions]
+    former_positions = {channel.former_name: position for position, channel in enumerate(channels)}
+    if missing and all(name in former_positions for name in wanted):
+        return [former_positions[name] for name in wanted]
     if missing:
         raise InputError(
             f"{source} lacks channels of {needed_by}: {', '.join(missing)}. "

@@ -19,7 +19,7 @@ class Command:
 class Verdict:
     """Whether a first message evoked a P300. None means unknown, and `reason` then says why.
 
-    The stamps of a live verdict name its EEG, and only go into the log.
+    The other fields of a live verdict name its EEG, and only go into the log.
     """
 
     task_id: int
@@ -28,6 +28,7 @@ class Verdict:
     reason: str | None = None
     first_stamp: float | None = None
     onset_stamp: float | None = None
+    onset_sample: int | None = None
 
 
 @dataclass(frozen=True)

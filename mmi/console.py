@@ -7,6 +7,9 @@ from typing import Literal
 
 from brainpace_common.findings import Finding
 
+# The quality word of a channel that the experimenter has marked.
+MARKED_BAD = "marked bad"
+
 RequestName = Literal["start", "pause", "abort", "quit"]
 
 # These work in any window.
@@ -30,6 +33,14 @@ class Note:
     """The experimenter types a note."""
 
     text: str
+
+
+@dataclass(frozen=True)
+class ChannelMark:
+    """The experimenter marks a channel bad, or takes that back."""
+
+    name: str
+    is_bad: bool
 
 
 @dataclass(frozen=True)

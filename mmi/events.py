@@ -162,7 +162,7 @@ class VerdictGiven(TaskEvent):
     """The verdict on a first message takes effect. If it is unknown, `reason` says why.
 
     A live verdict names the EEG that it rests on by two raw stamps: of the first sample that the eBR
-    process's filters saw, and of the marker's sample.
+    process's filters saw, and of the marker's sample. `onset_sample` counts from the one to the other.
     """
 
     type = "verdict"
@@ -174,6 +174,7 @@ class VerdictGiven(TaskEvent):
     reason: str | None = optional()
     first_stamp: float | None = optional()
     onset_stamp: float | None = optional()
+    onset_sample: int | None = optional()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -298,6 +299,16 @@ class NoteTaken(Event):
     type = "note"
 
     text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelMarked(Event):
+    """The experimenter marks a channel bad, or takes that back."""
+
+    type = "channel_marked"
+
+    channel: str
+    is_bad: bool
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -40,6 +40,7 @@ class AwaitedVerdicts:
             reason=verdict.reason or None,
             first_stamp=verdict.first_stamp,
             onset_stamp=verdict.onset_stamp,
+            onset_sample=verdict.onset_sample,
         )
         self._emitter.emit(given)
 

@@ -34,6 +34,8 @@ def raw_eeg(session: Session, number: int) -> mne.io.BaseRaw:
         raise InputError(f"{folder} ended before any EEG was recorded")
     raw = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error")
     types = {name: channel.type for name, channel in zip(raw.ch_names, recording.channels, strict=True)}
+    raw.info["bads"] = [name for name, kind in types.items() if kind == "bad"]
+    types |= dict.fromkeys(raw.info["bads"], "eeg")
     raw.set_channel_types(types, on_unit_change="ignore", verbose="error")
     return raw.set_montage(standard_montage(), on_missing="ignore", verbose="error")
 

@@ -82,7 +82,9 @@ def rescore(session: Session, number: int, scenario: Scenario, model: Model | No
             model = load_model(session.model_path(number))
             verdicts = recorded
         else:
-            model = model or train_for(other, number, [channel.name for channel in recording.channels])
+            names = [channel.name for channel in recording.channels]
+            bad = [channel.name for channel in recording.channels if channel.type == "bad"]
+            model = model or train_for(other, number, names, bad)
             onsets_s = {first.task_id: first.t for first in first_messages(events)}
             verdicts = {
                 task_id: VerdictGiven(task_id=task_id, detected=found.detected, score=found.score)

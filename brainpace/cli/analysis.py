@@ -55,14 +55,13 @@ def replay(
     if not numbers:
         raise InputError(f"{folder} has no recorded run")
     if verify:
-        from brainpace.analysis.verify.run import first_difference
+        from brainpace.analysis.verify.run import verify_runs
 
-        for number in numbers:
-            difference = first_difference(session, number)
+        for name, difference in verify_runs(session, numbers):
             if difference:
-                show(f"Run {number} differs: {difference}")
+                show(f"Run {name} differs: {difference}")
                 raise Exit(1)
-            show(f"Run {number} agrees.")
+            show(f"Run {name} agrees.")
         if not video:
             return
 

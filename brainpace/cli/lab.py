@@ -6,7 +6,19 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from brainpace.cli.options import EegUnit, Json, Out, Peers, Runs, Screens, Settings
+from brainpace.cli.options import (
+    DeviceName,
+    EegSource,
+    EegUnit,
+    Json,
+    Out,
+    Peers,
+    Runs,
+    Screens,
+    Settings,
+    Share,
+    set_reach,
+)
 from brainpace.cli.output import say, show, show_json, show_runs
 from brainpace_common.errors import InputError
 from brainpace_common.findings import failures
@@ -29,7 +41,7 @@ def run(
         str | None, Argument(metavar="[SCENARIO]", help="A YAML file, or a shipped name. Default: paper.")
     ] = None,
     runs: Runs = None,
-    eeg: Annotated[str, Option(metavar="lsl|lsl:NAME|synthetic", help="Where the EEG comes from.")] = "lsl",
+    eeg: EegSource = "lsl",
     operator: Annotated[Operator, Option(help="With `virtual`, nothing waits for a key.")] = Operator.human,
     headless: Headless = False,
     resume: Annotated[bool, Option("--resume", help="Go on after the session's last complete run.")] = False,
@@ -37,7 +49,7 @@ def run(
     console: Annotated[
         bool | None, Option(help="The experimenter's window. Default: on for a human operator.")
     ] = None,
-    console_screen: Annotated[str | None, Option(metavar="MONITOR", help="Default: a window.")] = None,
+    console_screen: Annotated[str | None, Option(metavar="MONITOR", help="Default: a free place.")] = None,
     language: Annotated[str, Option(metavar="en|de|FILE", help="Of the participant's texts.")] = "en",
     pointer: Annotated[
         str | None, Option(metavar="NAME", help="An LSL stream that moves the pointer.")
@@ -51,6 +63,10 @@ def run(
     trigger_port: Annotated[
         str | None, Option(metavar="PORT", help="Send markers as serial bytes too.")
     ] = None,
+    trigger_baud: Annotated[int, Option(min=50, max=4_000_000, help="Of the trigger port.")] = 115_200,
+    trigger_pulse_ms: Annotated[
+        float, Option(min=1, max=200, help="At least two of the amplifier's samples.")
+    ] = 8.0,
     external_ebr: Annotated[
         bool, Option("--external-ebr", help="Wait for a `brainpace ebr` that you start, as on a second PC.")
     ] = False,
@@ -59,7 +75,9 @@ def run(
     ] = False,
     seed: Annotated[int | None, Option(min=0, metavar="S", help="Default: a random one.")] = None,
     eeg_unit: EegUnit = None,
+    device: DeviceName = None,
     peers: Peers = None,
+    share: Share = False,
     settings: Settings = None,
 ) -> None:
     """Run a participant's visit, live."""
@@ -67,7 +85,6 @@ def run(
     from brainpace.lab.setup import Setup
     from brainpace.live.plan import VisitOptions, plan_new_visit, plan_resumed_visit
     from brainpace.live.visit import conduct_visit
-    from ebr.lsl.library import allow_peers
 
     if headless and operator == Operator.human:
         raise InputError("--headless shows a person nothing; add --operator virtual")
@@ -75,16 +92,19 @@ def run(
         console = operator == Operator.human
     options = VisitOptions(out, participant, scenario_name, settings or [], runs, operator, seed)
     session, chosen = plan_resumed_visit(options) if resume else plan_new_visit(options)
-    allow_peers(peers or ())
+    set_reach(peers, share)
     setup = Setup(
         eeg=eeg,
         eeg_unit=eeg_unit,
+        device=device,
         headless=headless,
         screens=screens,
         pointer=pointer,
         photodiode_patch=photodiode_patch,
         display_delay_ms=display_delay_ms,
         trigger_port=trigger_port,
+        trigger_baud=trigger_baud,
+        trigger_pulse_ms=trigger_pulse_ms,
         console=console and not headless,
         console_screen=console_screen,
         external_ebr=external_ebr,
@@ -101,8 +121,12 @@ def run(
 
 
 def doctor(
-    eeg: Annotated[str, Option(metavar="lsl[:NAME]", help="The EEG stream to check.")] = "lsl",
-    out: Annotated[Path, Option(metavar="DIR", help="Where the sessions will go.")] = Path(),
+    eeg: Annotated[
+        str, Option(metavar="SOURCE", help="The EEG to check: lsl, lsl:NAME or brainflow:BOARD.")
+    ] = "lsl",
+    out: Annotated[
+        Path, Option(metavar="DIR", help="Where the sessions, and a new device file, will go.")
+    ] = Path(),
     screens: Screens = None,
     headless: Headless = False,
     identify: Annotated[bool, Option("--identify", help="Only show each monitor's number on it.")] = False,
@@ -110,19 +134,25 @@ def doctor(
         str | None, Option(metavar="CHANNEL", help="Measure the display's delay, and keep it for `run`.")
     ] = None,
     eeg_unit: EegUnit = None,
+    device: DeviceName = None,
     peers: Peers = None,
+    share: Share = False,
     as_json: Json = False,
 ) -> None:
     """Check the screens, the streams, the signal, the clock and the disk. Exits with 1 if a check fails."""
     from brainpace.lab.doctor import examine, identify_monitors
     from brainpace.lab.setup import Setup
-    from ebr.lsl.library import allow_peers
 
     if headless and (photodiode or identify):
         raise InputError("--photodiode and --identify need the screens; leave out --headless")
-    allow_peers(peers or ())
+    set_reach(peers, share)
     setup = Setup(
-        eeg=eeg, eeg_unit=eeg_unit, headless=headless, screens=screens, photodiode_patch=bool(photodiode)
+        eeg=eeg,
+        eeg_unit=eeg_unit,
+        device=device,
+        headless=headless,
+        screens=screens,
+        photodiode_patch=bool(photodiode),
     )
     findings = identify_monitors() if identify else examine(setup, out, photodiode, say)
     if as_json:

@@ -26,12 +26,25 @@ Standard = Annotated[
     Option(metavar="MARKER", help="The marker of those that do not. Default: cut from the background."),
 ]
 
+EegSource = Annotated[
+    str,
+    Option(metavar="SOURCE", help="Where the EEG comes from: lsl, lsl:NAME, brainflow:BOARD or synthetic."),
+]
+DeviceName = Annotated[
+    str | None,
+    Option(
+        "--device", metavar="NAME|FILE", help="The channels, scale and reference, if the stream lacks them."
+    ),
+]
 EegUnit = Annotated[
     str | None, Option(metavar="UNIT", help="The stream's true unit (V, mV, uV), if it is wrong.")
 ]
 Peers = Annotated[
     list[str] | None,
     Option("--lsl-peer", metavar="HOST", help="Look for streams on this machine too. May be repeated."),
+]
+Share = Annotated[
+    bool, Option("--lsl-share", help="Let other machines find our streams, as a LabRecorder there must.")
 ]
 Screens = Annotated[
     str | None,
@@ -40,3 +53,12 @@ Screens = Annotated[
         help="The monitors for the left, middle and right screens, such as 2,1,3. Default: a window.",
     ),
 ]
+
+
+def set_reach(peers: list[str] | None, share: bool) -> None:
+    """Apply `--lsl-peer` and `--lsl-share`, before LSL is first used."""
+    from ebr.lsl.library import allow_peers, share_streams
+
+    allow_peers(peers or ())
+    if share:
+        share_streams()

@@ -6,14 +6,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from brainpace.cli.options import EegUnit, Peers, Settings
+from brainpace.cli.options import DeviceName, EegUnit, Peers, Settings, Share, set_reach
 from brainpace.cli.output import say, show
 from brainpace_common.errors import InputError
 
 
 def stream(
     recording: Annotated[
-        str, Argument(metavar="RECORDING|synthetic", help="An EEG file, or a run's folder.")
+        str, Argument(metavar="RECORDING|synthetic", help="An EEG file, a run's folder, or brainflow:BOARD.")
     ],
     name: Annotated[
         str, Option("--name", metavar="NAME", help="Markers go out as NAME-Markers.")
@@ -22,10 +22,12 @@ def stream(
     speed: Annotated[float, Option(min=0.1, max=30, help="1 is real time.")] = 1.0,
     wait: Annotated[bool, Option("--wait", help="Start once both streams have a reader.")] = False,
     settings: Settings = None,
+    share: Share = False,
 ) -> None:
-    """Send a recording, or synthetic EEG, as an amplifier would."""
+    """Send a recording, synthetic EEG or a BrainFlow board's EEG, as an amplifier would."""
     if not name.strip():
         raise InputError("--name is empty; give the stream a name")
+    set_reach(None, share)
     with contextlib.suppress(KeyboardInterrupt):
         if recording == "synthetic":
             from brainpace.lab.synthetic_sender import serve_anyone
@@ -34,8 +36,17 @@ def stream(
             if chunk or wait or speed != 1:
                 raise InputError("--chunk, --speed and --wait are for recordings; synthetic EEG is made live")
             virtual = load_scenario("paper", settings or ()).virtual
-            say(f'Sending synthetic EEG as "{name}". Ctrl-C stops it.')
-            serve_anyone(name, virtual, seed=0)
+            serve_anyone(name, virtual, seed=0, say=say)
+        elif recording.startswith("brainflow:"):
+            from brainpace.lab.board_sender import new_source_id
+            from ebr.lsl.brainflow_board import parse_board
+            from ebr.lsl.brainflow_sender import serve_board
+
+            if chunk or wait or speed != 1 or settings:
+                raise InputError("--chunk, --speed, --wait and --set are not for a board, which is sent live")
+            board = parse_board(recording)
+            say(f'Opening {board}, to send it as "{name}". Ctrl-C stops it.')
+            serve_board(board, name, new_source_id(), should_stop=lambda: False)
         else:
             from brainpace.session.recordings import open_eeg
             from ebr.lsl.player import play
@@ -56,25 +67,29 @@ def ebr(
     markers: Annotated[str | None, Option(metavar="NAME", help="With --model: the marker stream.")] = None,
     marker: Annotated[str, Option("--marker", metavar="MARKER", help="With --model: what to judge.")] = "1",
     eeg_unit: EegUnit = None,
+    device: DeviceName = None,
     peers: Peers = None,
+    share: Share = False,
 ) -> None:
     """Run the eBR process by hand, and print one JSON line a verdict.
 
     Without a model it serves `brainpace run --external-ebr`, which sends it the model.
     """
+    from ebr.devices.files import load_device
     from ebr.lsl.amplifier import parse_source
-    from ebr.lsl.library import allow_peers, lsl
+    from ebr.lsl.library import lsl
     from ebr.process.service import Listener, judge_streams, serve_runs
 
-    if not (model or states) and (eeg != "lsl" or markers or marker != "1" or eeg_unit):
+    if not (model or states) and (eeg != "lsl" or markers or marker != "1" or eeg_unit or device):
         raise InputError(
-            "--eeg, --eeg-unit, --markers and --marker need --model; without it the run sets them"
+            "--eeg, --eeg-unit, --device, --markers and --marker need --model; without it the run sets them"
         )
-    allow_peers(peers or ())
+    named = None if device is None else load_device(device)
+    set_reach(peers, share)
     lsl()
     listener = Listener(verdict=lambda judgement: show(judgement.model_dump_json()), status=say)
     with contextlib.suppress(KeyboardInterrupt):
         if model or states:
-            judge_streams(model, states or (), parse_source(eeg), eeg_unit, markers, marker, listener)
+            judge_streams(model, states or (), parse_source(eeg), eeg_unit, markers, marker, listener, named)
         else:
             serve_runs(None, listener)

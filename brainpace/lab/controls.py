@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from brainpace.lab.children import Child, KeptChild
 from brainpace.lab.messages import ConsoleJob, Failure
-from mmi.console import SHORTCUTS, ConsoleStatus, Note, Request, RequestName
+from mmi.console import SHORTCUTS, ChannelMark, ConsoleStatus, Note, Request, RequestName
 from mmi.inputs import Closed, Input, Key
 
 _STATUS_EVERY_S = 0.2
@@ -21,11 +21,12 @@ class Stopped(Exception):
 
 @dataclass
 class Frame:
-    """What came in during one frame: the participant's inputs, and the experimenter's requests and notes."""
+    """What came in during one frame: the participant's inputs, and what the experimenter did."""
 
     inputs: list[Input] = field(default_factory=list)
     requests: set[RequestName] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    marks: list[ChannelMark] = field(default_factory=list)
 
 
 class Controls:
@@ -80,6 +81,8 @@ class Controls:
                 frame.requests.add(message.name)
             elif isinstance(message, Note):
                 frame.notes.append(message.text)
+            elif isinstance(message, ChannelMark):
+                frame.marks.append(message)
             elif isinstance(message, Failure):
                 self._say(f"The console failed: {message.error}")
 

@@ -16,8 +16,8 @@ from brainpace.session.store import now_utc
 from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import normal_name
-from ebr.lsl.amplifier import Chunk
 from ebr.lsl.library import now_s
+from ebr.lsl.timing import Chunk
 from mmi.pages import Page
 
 _FLASHES = 20
@@ -48,11 +48,10 @@ def measure(equipment: Equipment, channel: str) -> Delay:
     pieces: list[tuple[Floats, Floats]] = []
 
     def keep(chunk: Chunk) -> None:
-        pieces.append((chunk.stamps + chunk.offset_s, chunk.samples[:, column]))
+        pieces.append((chunk.times_s, chunk.samples[:, column]))
 
-    equipment.recorder.on_chunk = keep
-    flips_s = _flash(equipment)
-    equipment.recorder.on_chunk = lambda chunk: None
+    with equipment.recorder.listening(keep):
+        flips_s = _flash(equipment)
     if not pieces:
         raise InputError(f"{inlet.name} sent nothing during the measurement")
     times_s, light = zip(*pieces, strict=True)
@@ -141,5 +140,7 @@ def _path(equipment: Equipment) -> Path:
     inlet = equipment.recorder.inlet
     has_vsync = bool(display.get("vsync_hz"))
     what = equipment.setup.screens, display.get("windows"), has_vsync, inlet.amplifier.name, inlet.sfreq_hz
+    # A measurement holds only what the device's known delay leaves over.
+    key = (*what, inlet.device.delay_s) if inlet.device.delay_s else what
     home = Path(os.environ.get("BRAINPACE_CONFIG") or typer.get_app_dir("brainpace"))
-    return home / f"display-delay-{hashlib.sha256(repr(what).encode()).hexdigest()[:12]}.jsonl"
+    return home / f"display-delay-{hashlib.sha256(repr(key).encode()).hexdigest()[:12]}.jsonl"

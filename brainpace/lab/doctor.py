@@ -1,5 +1,6 @@
 """Examine the lab before a participant comes."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -7,18 +8,21 @@ from pathlib import Path
 
 from brainpace.lab import checks, display_delay
 from brainpace.lab.controls import Stopped
-from brainpace.lab.equipment import Equipment
+from brainpace.lab.eeg_checks import check_eeg
+from brainpace.lab.equipment import Equipment, check_eeg_options
 from brainpace.lab.setup import Setup
 from brainpace.study.languages import load_texts
 from brainpace.study.scenario.loader import load_scenario
 from brainpace_common.errors import InputError
+from brainpace_common.files import write_new
 from brainpace_common.findings import Finding, failures
-from ebr.lsl.amplifier import parse_source
+from ebr.devices.resolution import Resolution
+from ebr.devices.starting_file import starting_file
 from ebr.lsl.discovery import roll_call
-from ebr.lsl.library import now_s
-from ebr.units import require_unit
+from ebr.lsl.library import describe_network, now_s
 
-_LISTEN_S = 3.2
+_LISTEN_S = 4.2
+_LONGEST_STEM = 60
 _STEADY_DELAY_S = 0.003
 
 
@@ -32,12 +36,14 @@ def identify_monitors() -> list[Finding]:
 
 def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str], None]) -> list[Finding]:
     """Run every check. With a `photodiode` channel, the display's delay is measured and kept too."""
-    parse_source(setup.eeg)
-    require_unit(setup.eeg_unit or "uV")
+    if setup.eeg == "synthetic":
+        raise InputError("--eeg synthetic names no EEG source to check; use lsl, lsl:NAME or brainflow:BOARD")
+    check_eeg_options(setup)
     findings = [] if setup.headless else [_check_monitors()]
     if failures(findings):
         setup = replace(setup, headless=True)
         photodiode = None
+    findings.append(Finding("network", "ok", describe_network()))
     findings.append(Finding("streams", "ok", ", ".join(map(str, roll_call())) or "none"))
     bytes_per_s = checks.bytes_per_s(64, 5000)  # the paper's amplifier, unless one is found
     try:
@@ -49,9 +55,28 @@ def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str]
             inlet = equipment.recorder.inlet
             bytes_per_s = checks.bytes_per_s(len(inlet.channels), inlet.sfreq_hz)
             findings.extend(_check_equipment(equipment, photodiode))
+            if inlet.resolution and inlet.resolution.needs_file:
+                findings.append(_write_starting_file(inlet.resolution, out))
     paper = load_scenario("paper")
     durations_s = [paper.expected_s(number) for number in range(1, len(paper.runs) + 1)]
     return [*findings, checks.check_disk(out, bytes_per_s, durations_s)]
+
+
+def _write_starting_file(resolution: Resolution, out: Path) -> Finding:
+    """One that is there already may have been corrected, and is left alone."""
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", resolution.announcement.name)[:_LONGEST_STEM].strip("-")
+    path = out / f"device-{stem or 'stream'}.yaml"
+    remedy = f"correct it, and add --device {path}"
+    if path.exists():
+        return Finding("device", "warn", f"{path} is there already, and was not changed", remedy)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        write_new(path, starting_file(resolution).encode())
+    except OSError as error:
+        return Finding(
+            "device", "warn", f"{path} cannot be written: {error.strerror}", "choose another --out"
+        )
+    return Finding("device", "warn", f"a device file to start from is in {path}", remedy)
 
 
 def _check_monitors() -> Finding:
@@ -72,7 +97,7 @@ def _check_equipment(equipment: Equipment, photodiode: str | None) -> Iterator[F
         equipment.show_waiting()
     if display := equipment.screens.describe():
         yield checks.check_screens(display)
-    yield from checks.check_eeg(equipment.recorder)
+    yield from check_eeg(equipment)
     if photodiode:
         yield _measure_delay(equipment, photodiode)
 

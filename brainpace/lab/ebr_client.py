@@ -166,6 +166,7 @@ class EbrClient:
                 reason=judgement.reason,
                 first_stamp=judgement.first_stamp,
                 onset_stamp=judgement.onset_stamp,
+                onset_sample=judgement.onset_sample,
             )
             self._verdicts.append(verdict)
 

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
+from brainpace.lab.board_sender import BoardSender
 from brainpace.lab.controls import Controls, Frame
 from brainpace.lab.messages import ConsoleJob
 from brainpace.lab.recorder import Recorder
@@ -15,19 +16,37 @@ from brainpace.lab.status_board import StatusBoard
 from brainpace.lab.synthetic_amplifier import SyntheticAmplifier
 from brainpace.lab.tracker import Tracker
 from brainpace.lab.triggers import Triggers
+from brainpace.session.eeg_source import device_to_resume_with
 from brainpace.session.events import MARKER_STREAM
 from brainpace.session.store import Session
+from brainpace.session.visit_log import VisitLog
 from ebr.channels import eeg_names
-from ebr.lsl.amplifier import EegInlet, open_amplifier, parse_source
+from ebr.devices.files import load_device
+from ebr.lsl.amplifier import parse_source
+from ebr.lsl.brainflow_board import PREFIX as BRAINFLOW_PREFIX
+from ebr.lsl.brainflow_board import parse_board
+from ebr.lsl.inlet import EegInlet, open_amplifier
 from ebr.lsl.library import lsl
 from ebr.lsl.outlets import TextOutlet
-from mmi.console import ConsoleStatus, SignalStatus
+from ebr.units import require_unit
+from mmi.console import MARKED_BAD, ChannelMark, ConsoleStatus, SignalStatus
 from mmi.pages import Page
 
 # A thread that holds the interpreter for its default 5 ms would delay the stamp after a flip.
 _SWITCH_INTERVAL_S = 0.0005
 _FIND_STREAM_S = 5.0
 _START_SENDER_S = 60.0
+
+
+def check_eeg_options(setup: Setup) -> None:
+    """Refuse a source, a unit or a device that cannot be used, before anything is opened."""
+    if setup.eeg.startswith(BRAINFLOW_PREFIX):
+        parse_board(setup.eeg)
+    elif setup.eeg != "synthetic":
+        parse_source(setup.eeg)
+    require_unit(setup.eeg_unit or "uV")
+    if setup.device is not None:
+        load_device(setup.device)
 
 
 class Equipment:
@@ -47,11 +66,13 @@ class Equipment:
         self.texts = texts
         self.say = say
         self.board = StatusBoard()
-        self.on_note: Callable[[str], None] = lambda note: None
+        self.visit_log: VisitLog | None = None  # gets the notes and the marks of channels
+        self.bad_channels: frozenset[str] = frozenset()
         self.synthetic: SyntheticAmplifier | None = None
         self.triggers: Triggers | None = None
         self._tracker: Tracker | None = None
-        stream_name = None if setup.eeg == "synthetic" else parse_source(setup.eeg)
+        self._console_screen = setup.console_screen
+        check_eeg_options(setup)
         lsl()
         with ExitStack() as opened:
             opened.callback(sys.setswitchinterval, sys.getswitchinterval())
@@ -60,17 +81,16 @@ class Equipment:
             if setup.pointer:
                 self._tracker = opened.enter_context(closing(Tracker(setup.pointer)))
             if setup.trigger_port:
-                self.triggers = opened.enter_context(closing(Triggers(setup.trigger_port)))
+                triggers = Triggers(setup.trigger_port, setup.trigger_baud, setup.trigger_pulse_ms / 1000)
+                self.triggers = opened.enter_context(closing(triggers))
             self.screens = opened.enter_context(closing(self._open_screens()))
-            if setup.eeg == "synthetic" and session:
-                self.synthetic = opened.enter_context(closing(SyntheticAmplifier(session)))
-            inlet = self._open_inlet(stream_name)
+            inlet = self._open_inlet(session, opened)
             self.recorder = opened.enter_context(closing(Recorder(inlet)))
             # Stable, so that LabRecorder picks the stream up again after --resume.
             source_id = f"brainpace-markers-{session.participant}" if session else "brainpace-markers"
             self.markers = TextOutlet(MARKER_STREAM, "Markers", source_id)
             if setup.console:
-                console = self.controls.open_console(ConsoleJob(inlet.amplifier, setup.console_screen))
+                console = self.controls.open_console(ConsoleJob(inlet.amplifier, self._console_screen))
                 opened.callback(console.stop)
             self._opened = opened.pop_all()
 
@@ -85,6 +105,7 @@ class Equipment:
             "unit_override": inlet.amplifier.unit,
             "sfreq_hz": inlet.sfreq_hz,
             "channels": [channel.name for channel in inlet.channels],
+            "device": inlet.device.model_dump(mode="json"),
         }
 
     def next_frame(self) -> Frame:
@@ -94,7 +115,10 @@ class Equipment:
             self.triggers.update()
         frame = self.controls.poll(self.screens.poll(), self._console_status)
         for note in frame.notes:
-            self.on_note(note)
+            if self.visit_log:
+                self.visit_log.add("note", text=note)
+        for mark in frame.marks:
+            self._mark_channel(mark)
         return frame
 
     def show_waiting(self) -> Frame:
@@ -106,9 +130,15 @@ class Equipment:
         """Whether the participant clicked the page's button, or the experimenter pressed Start."""
         return bool(self.screens.clicked(frame.inputs)) or "start" in frame.requests
 
+    @property
+    def quality(self) -> dict[str, str]:
+        """A word for each EEG channel: that it is marked bad, or else what its signal is like."""
+        measured = self.recorder.quality
+        return {name: MARKED_BAD if name in self.bad_channels else word for name, word in measured.items()}
+
     def problems(self) -> dict[str, str]:
         """What is wrong at this moment, by the part that it is wrong with."""
-        quality = self.recorder.quality
+        quality = self.quality
         dead = [name for name, word in quality.items() if word in ("missing", "flat", "saturated")]
         found = {
             "eeg": self.recorder.problem,
@@ -122,24 +152,50 @@ class Equipment:
         """Close everything, the last opened first."""
         self._opened.close()
 
+    def _mark_channel(self, mark: ChannelMark) -> None:
+        if mark.is_bad:
+            self.bad_channels |= {mark.name}
+        else:
+            self.bad_channels -= {mark.name}
+        if self.visit_log:
+            self.visit_log.add("channel_marked", channel=mark.name, is_bad=mark.is_bad)
+
     def _console_status(self) -> ConsoleStatus:
         recorder = self.recorder
-        signal = SignalStatus(recorder.quality, recorder.rate_hz, recorder.inlet.clock.lag_s)
+        signal = SignalStatus(self.quality, recorder.rate_hz, recorder.inlet.timer.lag_s)
         return replace(self.board.status, signal=signal)
 
     def _open_screens(self) -> HeadlessScreens:
         if self.setup.headless:
             return HeadlessScreens()
-        from brainpace.lab.real_screens import RealScreens, check_map
+        from brainpace.lab.real_screens import RealScreens, place_with_console
 
+        screens = self.setup.screens
         if self.setup.console:
-            check_map(self.setup.console_screen, "--console-screen")
-        return RealScreens(self.setup.screens, self.texts, self.setup.photodiode_patch, self._tracker)
+            placement = place_with_console(screens, self.setup.console_screen)
+            screens = placement.screens
+            self._console_screen = placement.console_screen
+            if placement.note:
+                self.say(placement.note)
+        return RealScreens(screens, self.texts, self.setup.photodiode_patch, self._tracker)
 
-    def _open_inlet(self, stream_name: str | None) -> EegInlet:
-        if self.synthetic:
-            inlet = open_amplifier(self.synthetic.name, self.setup.eeg_unit, _START_SENDER_S)
+    def _open_inlet(self, session: Session | None, opened: ExitStack) -> EegInlet:
+        """Start the EEG's sender if it is ours, and connect to its stream."""
+        source = self.setup.eeg
+        unit = self.setup.eeg_unit
+        device = None
+        if self.setup.device is not None:
+            device = load_device(self.setup.device)
+        elif session:
+            device = device_to_resume_with(session)
+
+        if source == "synthetic" and session:
+            self.synthetic = opened.enter_context(closing(SyntheticAmplifier(session)))
+            inlet = open_amplifier(self.synthetic.name, unit, _START_SENDER_S, device)
+        elif source.startswith(BRAINFLOW_PREFIX):
+            board = opened.enter_context(closing(BoardSender(source)))
+            inlet = EegInlet(board.wait_for_stream(), unit, device)
         else:
-            inlet = open_amplifier(stream_name, self.setup.eeg_unit, _FIND_STREAM_S)
+            inlet = open_amplifier(parse_source(source), unit, _FIND_STREAM_S, device)
         eeg_names(inlet.channels, inlet.name)  # refuses a stream without any
         return inlet

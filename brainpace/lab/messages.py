@@ -13,7 +13,7 @@ from pydantic import BaseModel, TypeAdapter
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.perception import Activity, Perception
 from ebr.lsl.amplifier import Amplifier
-from mmi.console import ConsoleStatus, Note, Request
+from mmi.console import ChannelMark, ConsoleStatus, Note, Request
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,15 @@ class SyntheticEegJob:
 
 
 @dataclass(frozen=True)
+class BoardJob:
+    """Run the BrainFlow board that `--eeg` names, and send its EEG with this source ID."""
+
+    role: ClassVar[str] = "amplifier"
+    source: str
+    source_id: str
+
+
+@dataclass(frozen=True)
 class ConsoleJob:
     """Show the console on this `screen`, with this amplifier's EEG."""
 
@@ -52,6 +61,7 @@ class TrainingJob:
     session_folder: str
     run: int
     channels: tuple[str, ...]
+    bad_channels: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -71,14 +81,27 @@ class ActivityChanged:
 
 
 @dataclass(frozen=True)
+class ReleaseBoard:
+    """To a board's sender: stop the board, and let go of it."""
+
+
+@dataclass(frozen=True)
+class BoardReleased:
+    """From a board's sender: it may now be ended."""
+
+
+@dataclass(frozen=True)
 class Failure:
-    """From any child: why it cannot do its job."""
+    """From any child: why it cannot do its job. With `lacks_examples`, more calibration would help."""
 
     error: str
+    lacks_examples: bool = False
 
 
-Job = EbrJob | SyntheticEegJob | ConsoleJob | TrainingJob
-Message = Job | MessageSeen | ActivityChanged | Failure | ConsoleStatus | Request | Note
+Job = EbrJob | SyntheticEegJob | BoardJob | ConsoleJob | TrainingJob
+AmplifierMessage = MessageSeen | ActivityChanged | ReleaseBoard | BoardReleased
+ConsoleMessage = ConsoleStatus | Request | Note | ChannelMark
+Message = Job | AmplifierMessage | ConsoleMessage | Failure
 
 _KINDS = {kind.__name__: kind for kind in get_args(Message)}
 

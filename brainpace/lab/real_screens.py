@@ -23,14 +23,6 @@ from mmi.view import View
 from robots.layout import Layout
 
 
-def check_map(text: str | None, option: str) -> None:
-    """Raise InputError, naming this option, if its value is no place on the monitors here."""
-    try:
-        parse_screen_map(text, option)
-    except ScreenError as error:
-        raise InputError(str(error)) from error
-
-
 def place_with_console(screens: str | None, console_screen: str | None) -> Placement:
     """Where the participant's screens and the console go. Raises InputError if they cannot be kept apart."""
     try:

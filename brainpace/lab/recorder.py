@@ -4,14 +4,16 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from brainpace.lab.run_recording import RunRecording
 from ebr.arrays import Floats
-from ebr.lsl.amplifier import Chunk, EegInlet
+from ebr.lsl.inlet import EegInlet
+from ebr.lsl.timing import Chunk
 from ebr.quality import Quality, assess
 from ebr.recordings.own import EegWriter
 
@@ -28,7 +30,7 @@ class Recorder:
         self.quality: dict[str, Quality] = {}
         self.recent: Floats | None = None  # the EEG channels' last two seconds
         self.rate_hz = math.nan
-        self.on_chunk: Callable[[Chunk], None] = lambda chunk: None
+        self._listener: Callable[[Chunk], None] | None = None
         self._eeg_columns = [i for i, channel in enumerate(inlet.channels) if channel.type == "eeg"]
         self._chunks: deque[tuple[float, Chunk]] = deque()  # each with the time of its arrival
         self._assessed_s = time.monotonic()
@@ -42,6 +44,15 @@ class Recorder:
     def problem(self) -> str | None:
         """Why no EEG is being received, if none is."""
         return self.inlet.problem if self._thread.is_alive() else "the recorder has crashed"
+
+    @contextmanager
+    def listening(self, listener: Callable[[Chunk], None]) -> Iterator[None]:
+        """Hand each chunk to a listener too, in the recorder's thread."""
+        self._listener = listener
+        try:
+            yield
+        finally:
+            self._listener = None
 
     def start_recording(self, folder: Path, comment: str) -> RunRecording:
         """Write the EEG into this folder from now on."""
@@ -74,7 +85,8 @@ class Recorder:
     def _watch(self, chunk: Chunk | None, now_s: float) -> None:
         if chunk:
             self._chunks.append((now_s, chunk))
-            self.on_chunk(chunk)
+            if listener := self._listener:
+                listener(chunk)
         while self._chunks and now_s - self._chunks[0][0] > _RECENT_S:
             self._chunks.popleft()
         if now_s - self._assessed_s >= _ASSESS_EVERY_S:
@@ -85,14 +97,14 @@ class Recorder:
         """Measure the rate and each channel's quality, if half a second of EEG has come lately."""
         sfreq_hz = self.inlet.sfreq_hz
         n_samples = sum(len(chunk.stamps) for _, chunk in self._chunks)
-        if len(self._chunks) < 2 or n_samples < sfreq_hz / 2:
+        if n_samples < sfreq_hz / 2:
             self.recent = None
             self.quality = {}
             self.rate_hz = 0.0
             return
-        first_s, first_chunk = self._chunks[0]
-        last_s, _ = self._chunks[-1]
-        self.rate_hz = (n_samples - len(first_chunk.stamps)) / (last_s - first_s)
+        span_s = float(self._chunks[-1][1].times_s[-1] - self._chunks[0][1].times_s[0])
+        if span_s > 0:  # unless the clock has just stepped back
+            self.rate_hz = (n_samples - 1) / span_s
         recent = np.concatenate([chunk.samples for _, chunk in self._chunks])[-round(_RECENT_S * sfreq_hz) :]
         if len(self._eeg_columns) < recent.shape[1]:
             recent = recent[:, self._eeg_columns]

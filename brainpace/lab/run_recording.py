@@ -3,7 +3,7 @@
 from collections import deque
 
 from brainpace.lab.queues import drain
-from ebr.lsl.amplifier import Chunk
+from ebr.lsl.timing import Chunk
 from ebr.markers import Marker
 from ebr.recordings.own import EegWriter
 from mmi.events import EegGap
@@ -58,7 +58,7 @@ class RunRecording:
     def _add(self, chunk: Chunk) -> None:
         zero_s = self.zero_s
         if zero_s is None:
-            zero_s = float(chunk.stamps[0]) + chunk.offset_s
-        for sample, jump_s in self.writer.add(chunk.samples, chunk.stamps, chunk.offset_s - zero_s):
+            zero_s = float(chunk.times_s[0])
+        for sample, jump_s in self.writer.add(chunk.samples, chunk.stamps, chunk.offsets_s - zero_s):
             self._gaps.append(EegGap(sample=sample, jump_s=round(jump_s, 6)))
         self.zero_s = zero_s  # last, as the run starts when it sees this

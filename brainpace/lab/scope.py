@@ -8,7 +8,9 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Floats
-from ebr.lsl.amplifier import Amplifier, Chunk, EegInlet, wait_for
+from ebr.lsl.amplifier import Amplifier
+from ebr.lsl.inlet import EegInlet, follow
+from ebr.lsl.timing import Chunk
 from ebr.settings import DetectorSettings
 from ebr.signal.chain import Chain
 from ebr.signal.filters import Decimator, dc_removal
@@ -63,7 +65,7 @@ class Scope:
         for onset_s in onsets_s - self._marked:
             chain.mark(onset_s)
         self._marked = onsets_s
-        for window in chain.push(chunk.samples[:, columns], chunk.stamps + chunk.offset_s):
+        for window in chain.push(chunk.samples[:, columns], chunk.times_s):
             if window.data is None or window.bad_channels is None or window.bad_channels.any():
                 continue
             wave = window.data.mean(axis=0)
@@ -74,6 +76,6 @@ def _connect(amplifier: Amplifier) -> EegInlet:
     """Wait for the stream, however long it takes."""
     while True:
         try:
-            return EegInlet(wait_for(amplifier), amplifier.unit)
+            return follow(amplifier)
         except InputError:
             time.sleep(1.0)

@@ -23,10 +23,10 @@ _RELAXED = Perception(noticed=True, engagement=0.2)
 def serve_parent(job: SyntheticEegJob, parent: Parent) -> None:
     """Send EEG for good. The parent says how its operator met each message."""
     eeg = SyntheticEeg(job.settings, job.head_seed, job.seed)
-    _send(eeg, job.name, job.name, parent.receive)
+    _send(eeg, _open_outlet(eeg, job.name, job.name), parent.receive)
 
 
-def serve_anyone(name: str, settings: VirtualSettings, seed: int) -> None:
+def serve_anyone(name: str, settings: VirtualSettings, seed: int, say: Callable[[str], None]) -> None:
     """Send EEG for good. Every message on a run's marker stream is met by a relaxed operator."""
     markers = Subscription(lambda stream: stream.name == MARKER_STREAM)
 
@@ -38,12 +38,17 @@ def serve_anyone(name: str, settings: VirtualSettings, seed: int) -> None:
             if as_text(sample).startswith("S")
         ]
 
-    source_id = f"brainpace-synthetic-{uuid.uuid4().hex[:12]}"
-    _send(SyntheticEeg(settings, seed, seed), name, source_id, messages_seen)
+    eeg = SyntheticEeg(settings, seed, seed)
+    outlet = _open_outlet(eeg, name, f"brainpace-synthetic-{uuid.uuid4().hex[:12]}")
+    say(f'Sending synthetic EEG as "{name}". Ctrl-C stops it.')
+    _send(eeg, outlet, messages_seen)
 
 
-def _send(eeg: SyntheticEeg, name: str, source_id: str, receive: Callable[[], Iterable[Message]]) -> None:
-    outlet = EegOutlet(name, source_id, eeg.sfreq_hz, eeg.channels, "synthetic")
+def _open_outlet(eeg: SyntheticEeg, name: str, source_id: str) -> EegOutlet:
+    return EegOutlet(name, source_id, eeg.sfreq_hz, eeg.channels, "synthetic")
+
+
+def _send(eeg: SyntheticEeg, outlet: EegOutlet, receive: Callable[[], Iterable[Message]]) -> None:
     start_s = now_s()
     n_sent = 0
     while True:

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from brainpace.lab.children import Parent
-from brainpace.lab.messages import ConsoleJob, EbrJob, Failure, SyntheticEegJob, TrainingJob
+from brainpace.lab.messages import BoardJob, ConsoleJob, EbrJob, Failure, SyntheticEegJob, TrainingJob
 from brainpace_common.errors import InputError
 
 
@@ -28,25 +28,34 @@ def _work(parent: Parent) -> None:
 
             serve_runs(job.run_id, Listener())
         case SyntheticEegJob():
-            from brainpace.lab.synthetic_sender import serve_parent
+            from brainpace.lab import synthetic_sender
 
-            serve_parent(job, parent)
+            synthetic_sender.serve_parent(job, parent)
+        case BoardJob():
+            from brainpace.lab import board_sender
+
+            board_sender.serve_parent(job, parent)
         case ConsoleJob():
             from brainpace.lab.console import show_console
 
             show_console(job, parent)
         case TrainingJob():
-            _train(job)
+            _train(job, parent)
 
 
-def _train(job: TrainingJob) -> None:
+def _train(job: TrainingJob, parent: Parent) -> None:
     from brainpace.session.calibration import model_for, readers_for
     from brainpace.session.store import open_session
+    from ebr.detection.examples import TooFewExamplesError
 
     session = open_session(Path(job.session_folder))
     if session.scenario.run(job.run).is_judged:
-        model_for(session, job.run, job.channels)
-    readers_for(session, job.run)
+        try:
+            model_for(session, job.run, job.channels, job.bad_channels)
+        except TooFewExamplesError as error:
+            parent.send(Failure(str(error), lacks_examples=True))
+            return
+    readers_for(session, job.run, job.bad_channels)
 
 
 if __name__ == "__main__":

@@ -19,8 +19,16 @@ _UNATTENDED_PATIENCE_S = 30.0
 
 def take_break(
     equipment: Equipment, session: Session, number: int, check: Callable[[], list[Finding]]
-) -> list[Finding]:
-    """Show the break, and repeat the checks. Returns their findings at the moment of the start."""
+) -> list[Finding] | None:
+    """Show the break, and repeat the checks. Returns their findings at the moment of the start.
+
+    Returns None as soon as the experimenter changes the bad channels, since the models must follow that.
+    """
+    phase = (
+        f"Break before an extra calibration like run {number}"
+        if session.extra
+        else f"Break before run {number}"
+    )
     until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
     checked_s = -math.inf
     findings: list[Finding] = []
@@ -32,9 +40,11 @@ def take_break(
             equipment.board.set_findings(findings)
             _say_what_is_new(equipment, findings, said)
         may_start = equipment.setup.skip_checks or not failures(findings)
-        announce(equipment, f"Break before run {number}", ["start"] if may_start else [])
+        announce(equipment, phase, ["start"] if may_start else [])
         equipment.screens.show_page(_break_page(equipment, session, number, may_start))
         frame = equipment.next_frame()
+        if frame.marks:
+            return None
         if may_start and (not session.is_attended or equipment.is_started(frame)):
             return findings
         if not session.is_attended and time.monotonic() > until_s:

@@ -1,25 +1,37 @@
 """Notice what goes wrong with the equipment during a run, and when it recovers."""
 
+from collections.abc import Collection
+
 from brainpace.lab.equipment import Equipment
+from brainpace.live.lost_windows import LostWindows
 from brainpace.live.run_outputs import RunOutputs
-from mmi.events import Event, Fault, FaultOver
+from mmi.events import Event, Fault, FaultOver, VerdictGiven
 
 
 class FaultMonitor:
     """Turns each change into an event, a line in the terminal and the console's list of problems."""
 
-    def __init__(self, equipment: Equipment, outputs: RunOutputs) -> None:
+    def __init__(self, equipment: Equipment, outputs: RunOutputs, model_channels: Collection[str]) -> None:
         self._equipment = equipment
         self._outputs = outputs
+        self._model_channels = model_channels
         self._problems: dict[str, str] = {}
+        self._lost_windows = LostWindows()
 
     @property
     def is_disk_full(self) -> bool:
         """Whether the last poll found that nothing can be written."""
         return "disk" in self._problems
 
+    def count_verdict(self, verdict: VerdictGiven) -> None:
+        """Take note of whether a message's EEG could be judged."""
+        self._lost_windows.add(verdict.reason if verdict.detected is None else None)
+
     def poll(self) -> list[Event]:
         """The faults, recoveries, gaps in the EEG and ignored verdicts since the last call."""
+        if self._outputs.probe:
+            for cause in self._outputs.probe.take_faults(self._equipment.bad_channels):
+                self._lost_windows.add(cause)
         before = self._problems
         self._problems = self._present_problems()
         self._equipment.board.set_problems(self._problems.values())
@@ -43,4 +55,9 @@ class FaultMonitor:
             problems["ebr"] = ebr_problem
         if disk_error := self._outputs.disk_error:
             problems["disk"] = f"cannot write: {disk_error}"
+        if lost := self._lost_windows.problem:
+            problems["windows"] = lost
+        if in_use := self._equipment.bad_channels.intersection(self._model_channels):
+            names = ", ".join(sorted(in_use))
+            problems["marked"] = f"marked bad, but in this run's models: {names}; Abort trains them again"
         return problems

@@ -12,11 +12,12 @@ from brainpace.live.players import HumanPlayer
 from brainpace.live.run_outputs import RunOutputs
 from brainpace.live.timing import FrameTimes, Metronome
 from brainpace.live.waiting import wait_to_start
+from brainpace.session.calibration import trained_channels
 from brainpace.session.pacing import start_run
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
 from mmi.commands import Command
-from mmi.events import Event, MessageShown, NoteTaken, RunStarted, TonePlayed, VerdictGiven
+from mmi.events import ChannelMarked, Event, MessageShown, NoteTaken, RunStarted, TonePlayed, VerdictGiven
 from mmi.pages import Page
 from mmi.run import Run
 
@@ -58,7 +59,7 @@ class LiveRun:
         self._run = run
         self._player = player
         self._outputs = outputs
-        self._faults = FaultMonitor(equipment, outputs)
+        self._faults = FaultMonitor(equipment, outputs, trained_channels(session, number))
         self._pausing = Pausing(run, session.is_attended)
         self._frame_times = FrameTimes(equipment.screens.period_s)
         self._metronome = Metronome(now_s())
@@ -92,6 +93,7 @@ class LiveRun:
 
     def _handle_frame(self, frame: Frame, start_s: float) -> None:
         events: list[Event] = [NoteTaken(text=note) for note in frame.notes]
+        events += [ChannelMarked(channel=mark.name, is_bad=mark.is_bad) for mark in frame.marks]
         events += self._faults.poll()
         is_overflowing = self._outputs.recording.is_overflowing
         if is_overflowing or "abort" in frame.requests:
@@ -148,9 +150,8 @@ class LiveRun:
             equipment.synthetic.set_activity(self._player.activity())
         view = self._run.view()
         flip_s = equipment.screens.show_run(view, self._player.banner(self._last_verdict))
-        for event in events:
-            if equipment.triggers and event.marker:
-                equipment.triggers.send(event.marker)
+        if equipment.triggers:
+            equipment.triggers.send(*[event.marker for event in events if event.marker])
         if not equipment.setup.headless:
             events += self._frame_times.add(start_s, flip_s, now_s())
         for event in self._log(events, self._input_s, flip_s):
@@ -167,6 +168,7 @@ class LiveRun:
                 self._equipment.synthetic.evoke(self._outputs.zero_s + event.t, perception)
         elif isinstance(event, VerdictGiven):
             self._last_verdict = event
+            self._faults.count_verdict(event)
         self._equipment.board.follow(event, self._outputs.zero_s, self._run)
 
     def _log(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, suppress
 
 from brainpace.lab.ebr_client import EbrClient
 from brainpace.lab.equipment import Equipment
+from brainpace.lab.window_probe import WindowProbe
 from brainpace.live.log_writer import LogWriter
 from brainpace.live.timing import Stamper
 from brainpace.live.waiting import wait_to_start
@@ -13,7 +14,8 @@ from brainpace.session.events import marker_for
 from brainpace.session.log import RunLog
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
-from mmi.events import Event, TaskEvent
+from ebr.settings import MIN_SFREQ_HZ
+from mmi.events import FIRST_MESSAGE, Event, TaskEvent
 from mmi.run import Run
 from mmi.view import View
 
@@ -30,17 +32,23 @@ class RunOutputs:
         self._run = run
         self._folder = session.run_folder(number)
         self.ebr: EbrClient | None = None
+        self.probe: WindowProbe | None = None
         facts = {
             "driver": "live",
             "seed": session.seed_for("run", number),
             "display": equipment.screens.describe(),
             "display_delay_s": display_delay_s,
             "eeg": equipment.describe_eeg(),
+            "bad_channels": sorted(equipment.bad_channels),
             "external_ebr": equipment.setup.external_ebr,
             "texts": equipment.texts,
         }
         comment = f"Recorded by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
         with ExitStack() as opened:
+            inlet = equipment.recorder.inlet
+            if _is_calibration(session, number) and inlet.sfreq_hz >= MIN_SFREQ_HZ:
+                self.probe = WindowProbe(inlet.sfreq_hz, inlet.channels, session.scenario.detector)
+                opened.enter_context(equipment.recorder.listening(self.probe.push))
             self._log = RunLog(self._folder, run, **facts)
             opened.callback(self._write_checksums)
             opened.callback(self._log.close)
@@ -102,6 +110,8 @@ class RunOutputs:
         stamp = self.zero_s + marker.onset_s
         self.recording.mark(marker)
         self._equipment.markers.send(marker.name, stamp)
+        if self.probe and marker.name == FIRST_MESSAGE:
+            self.probe.ask(stamp)
         if self.ebr and isinstance(event, TaskEvent):
             self.ebr.cue(marker.name, stamp, event.task_id)
 
@@ -109,6 +119,12 @@ class RunOutputs:
         if self._run.ended:
             with suppress(OSError):
                 write_checksums(self._folder, [*self._log.files, *self.recording.writer.files])
+
+
+def _is_calibration(session: Session, number: int) -> bool:
+    """Whether a run trains a detector, and has no verdicts of its own to show what it loses."""
+    scenario = session.scenario
+    return not scenario.run(number).is_judged and any(number in run.train_on for run in scenario.runs)
 
 
 def _connect_ebr(equipment: Equipment, session: Session, number: int) -> EbrClient:

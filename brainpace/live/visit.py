@@ -10,6 +10,7 @@ from brainpace.analysis.measures import Measures, summarise
 from brainpace.lab import checks
 from brainpace.lab.controls import Stopped
 from brainpace.lab.display_delay import stored_delay_s
+from brainpace.lab.eeg_checks import check_eeg
 from brainpace.lab.equipment import Equipment
 from brainpace.lab.setup import Setup
 from brainpace.live.breaks import take_break
@@ -18,17 +19,21 @@ from brainpace.live.pages import announce, ask, show_until_read
 from brainpace.live.players import DemoPlayer, HumanPlayer, VirtualPlayer
 from brainpace.live.practice import practise
 from brainpace.live.training import train_before
+from brainpace.session.calibration import set_aside_models
+from brainpace.session.eeg_source import refuse_another_device
 from brainpace.session.progress import COMPLETE, is_complete, locked, set_aside
 from brainpace.session.store import Session
-from brainpace.session.visit_log import VisitLog
+from brainpace.session.visit_log import VisitLog, read_bad_channels
 from brainpace.study.languages import load_texts
 from brainpace.virtual.participant import operator_for
 from brainpace_common.errors import InputError
 from brainpace_common.findings import Finding, failures
+from ebr.detection.examples import TooFewExamplesError
 from ebr.detection.model import Model
 from mmi.run import Run
 
 _WAIT_FOR_SIGNAL_S = 6.0
+_MOST_UNATTENDED_EXTRAS = 2
 
 
 def conduct_visit(
@@ -69,7 +74,8 @@ class Visit:
         if self._is_new:
             session.create()
         with locked(session.folder), closing(VisitLog(session.folder)) as log:
-            equipment.on_note = lambda text: log.add("note", text=text)
+            equipment.visit_log = log
+            equipment.bad_channels |= read_bad_channels(session.folder)
             eeg = equipment.describe_eeg()
             log.add("visit_start", setup=asdict(equipment.setup), texts=equipment.texts, eeg=eeg)
             try:
@@ -82,7 +88,7 @@ class Visit:
     def _check_the_start(self) -> None:
         equipment = self._equipment
         until_s = time.monotonic() + _WAIT_FOR_SIGNAL_S
-        while time.monotonic() < until_s and failures(checks.check_eeg(equipment.recorder)):
+        while time.monotonic() < until_s and failures(check_eeg(equipment)):
             equipment.show_waiting()
         was = self.session.eeg["kind"]
         now = equipment.describe_eeg()["kind"]
@@ -90,6 +96,7 @@ class Visit:
             raise InputError(
                 f"this session's EEG is {was}, and the stream's is {now}; a session cannot mix them"
             )
+        refuse_another_device(self.session, equipment.recorder.inlet.device)
         failed = failures(self._check(self._runs[0], model=None))
         if self.session.is_attended:
             # With an experimenter there, a dead signal may only mean that the cap is not on yet.
@@ -127,21 +134,52 @@ class Visit:
         """Train, take the break, and play. A person is offered an unfinished run again."""
         equipment = self._equipment
         session = self.session
-        model = train_before(equipment, session, number)
-        findings = take_break(equipment, session, number, partial(self._check, number, model))
+        marked_before = equipment.bad_channels
+        try:
+            model = train_before(equipment, session, number)
+        except TooFewExamplesError as error:
+            self._calibrate_again(number, error, log)
+            return
+        findings = None
+        if equipment.bad_channels == marked_before:
+            findings = take_break(equipment, session, number, partial(self._check, number, model))
+        if findings is not None:
+            self._play(session, number, findings, log)
+        elif marked_before - equipment.bad_channels:
+            set_aside_models(session, number)  # they lack a channel that is good again
+
+    def _calibrate_again(self, number: int, error: TooFewExamplesError, log: VisitLog) -> None:
+        """Offer another run like the last one that trains this run's detector."""
+        train_on = self.session.in_order(self.session.scenario.run(number).train_on)
+        if not train_on:
+            raise error
+        source = train_on[-1]
+        if not self.session.is_attended and len(self.session.extras_of(source)) >= _MOST_UNATTENDED_EXTRAS:
+            raise error
+        extra = self.session.next_extra(source)
+        remedy = f"mend the cause, and start an extra calibration like run {source}"
+        offer = Finding("detector", "warn", str(error), remedy)
+        findings = take_break(self._equipment, extra, source, lambda: [offer, *self._check(number, None)])
+        if findings is not None:
+            self._play(extra, source, findings, log)
+
+    def _play(self, session: Session, number: int, findings: list[Finding], log: VisitLog) -> None:
+        equipment = self._equipment
+        name = f"Run {number}, as an extra calibration," if session.extra else f"Run {number}"
         log.add("checks", run=number, findings=[asdict(finding) for finding in findings])
         if kept := set_aside(session.run_folder(number)):
             equipment.say(f"The unfinished run is kept as {kept}.")
-        equipment.say(f"Run {number} starts.")
-        reason = play_live(equipment, session, number, partial(self._player, number), self._display_delay_s)
-        equipment.say(f"Run {number} has ended: {reason}.")
+        equipment.say(f"{name} starts.")
+        player_for = partial(self._player, session, number)
+        reason = play_live(equipment, session, number, player_for, self._display_delay_s)
+        equipment.say(f"{name} has ended: {reason}.")
         if reason not in COMPLETE and not session.is_attended:
             raise Stopped(reason)
 
-    def _player(self, number: int, run: Run) -> HumanPlayer:
-        if self.session.is_attended:
+    def _player(self, session: Session, number: int, run: Run) -> HumanPlayer:
+        if session.is_attended:
             return HumanPlayer(run)
-        operator = operator_for(self.session, number, run)
+        operator = operator_for(session, number, run)
         return DemoPlayer(run, operator) if self._is_demo else VirtualPlayer(run, operator)
 
     def _check(self, number: int, model: Model | None) -> list[Finding]:
@@ -152,7 +190,7 @@ class Visit:
         if model:
             findings += checks.check_model(model, channels)
         findings += checks.check_readers(self.session.reader_paths(number), channels)
-        findings += checks.check_eeg(recorder)
+        findings += check_eeg(self._equipment)
         bytes_per_s = checks.bytes_per_s(len(channels), recorder.inlet.sfreq_hz)
         durations_s = [self.session.scenario.expected_s(n) for n in self._runs[self._runs.index(number) :]]
         findings.append(checks.check_disk(self.session.folder, bytes_per_s, durations_s))

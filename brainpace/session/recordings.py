@@ -6,13 +6,15 @@ from itertools import combinations
 from pathlib import Path
 
 from brainpace.session.events import first_messages, idle_spans, marker_for, of_kind
+from brainpace.session.log import read_facts
 from brainpace.session.store import open_session
 from brainpace_common.errors import InputError
+from ebr.channels import with_bad
 from ebr.recordings.files import read_file, unit_problem
 from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording
 from mmi.event_log import read_events
-from mmi.events import Event, Response
+from mmi.events import ChannelMarked, Event, Response
 from mmi.settings import MessageSettings
 
 
@@ -40,7 +42,21 @@ def open_recording(path: Path) -> Recording:
     events = read_events(path)
     unanswered = _unanswered_onsets(events, _message_settings(path).late_after_s)
     markers = [marker for marker in map(marker_for, events) if marker]
-    return replace(read_own(path, markers), unanswered=unanswered, idle_s=idle_spans(events))
+    recording = read_own(path, markers)
+    channels = with_bad(recording.channels, _bad_channels(path, events))
+    return replace(recording, channels=channels, unanswered=unanswered, idle_s=idle_spans(events))
+
+
+def _bad_channels(run_folder: Path, events: Sequence[Event]) -> set[str]:
+    """Those that were marked bad when the run ended."""
+    facts = read_facts(run_folder) if (run_folder / "run.json").exists() else {}
+    at_start = facts.get("bad_channels", [])
+    if not isinstance(at_start, list):
+        raise InputError(f"{run_folder / 'run.json'} is damaged")
+    is_bad = dict.fromkeys(map(str, at_start), True)
+    for mark in of_kind(events, ChannelMarked):
+        is_bad[mark.channel] = mark.is_bad
+    return {name for name in is_bad if is_bad[name]}
 
 
 def _message_settings(run_folder: Path) -> MessageSettings:

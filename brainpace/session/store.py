@@ -4,9 +4,10 @@ import json
 import platform
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib import metadata
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,10 @@ _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pymunk", "p
 
 @dataclass(frozen=True)
 class Session:
-    """One participant's session. `eeg` and `operator` each have a `kind`, which says if they were real."""
+    """One participant's session. `eeg` and `operator` each have a `kind`, which says if they were real.
+
+    With `extra` (run, k), that run stands for its k-th extra calibration, with a folder and seeds of its own.
+    """
 
     folder: Path
     participant: str
@@ -35,6 +39,7 @@ class Session:
     scenario: Scenario
     eeg: dict[str, Any]
     operator: dict[str, Any]
+    extra: tuple[int, int] | None = None
 
     @property
     def exists(self) -> bool:
@@ -48,7 +53,18 @@ class Session:
 
     def run_folder(self, number: int) -> Path:
         """The folder of a run."""
+        if self.extra and self.extra[0] == number:
+            return self.folder / f"run-{number}.extra-{self.extra[1]}"
         return self.folder / f"run-{number}"
+
+    def extras_of(self, number: int) -> list["Session"]:
+        """The session as it stands for each extra calibration that was begun with this run's settings."""
+        candidates = (replace(self, extra=(number, k)) for k in count(1))
+        return list(takewhile(lambda extra: extra.run_folder(number).is_dir(), candidates))
+
+    def next_extra(self, number: int) -> "Session":
+        """The session as it stands for one more extra calibration with this run's settings."""
+        return replace(self, extra=(number, len(self.extras_of(number)) + 1))
 
     def model_path(self, number: int) -> Path:
         """The file of a run's detector."""
@@ -59,9 +75,14 @@ class Session:
         readers = self.scenario.run(number).readers
         return [self.folder / "models" / f"run-{number}-{reader.name}.npz" for reader in readers]
 
+    def model_paths(self, number: int) -> list[Path]:
+        """The files of all models that a run needs."""
+        detector = [self.model_path(number)] if self.scenario.run(number).is_judged else []
+        return [*detector, *self.reader_paths(number)]
+
     def seed_for(self, *purpose: str | int) -> int:
         """A seed of its own for each purpose, such as `("run", 3)`."""
-        return derive_seed(self.seed, self.participant, *purpose)
+        return derive_seed(self.seed, self.participant, *purpose, *(self.extra or ()))
 
     def in_order(self, numbers: Collection[int]) -> list[int]:
         """These runs in the order in which this participant plays them."""

@@ -20,6 +20,10 @@ _BETWEEN_RECORDINGS_S = 60.0
 _TOLERANCE = 1e-6
 
 
+class TooFewExamplesError(InputError):
+    """There is too little usable EEG to train on. Recording more would help."""
+
+
 @dataclass(frozen=True)
 class Examples:
     """Labelled windows in time order.
@@ -199,8 +203,11 @@ def _common_channels(recordings: Sequence[Recording]) -> tuple[Sequence[str], li
     # With none in common, `pick` refuses the first recording that lacks them, and names them.
     channels = common or caps[0]
     all_names = dict.fromkeys(name for cap in caps for name in cap)
-    left_out = [name for name in all_names if name not in channels]
+    marked = dict.fromkeys(c.name for recording in recordings for c in recording.channels if c.type == "bad")
+    left_out = [name for name in all_names if name not in channels and name not in marked]
     notes = []
+    if marked:
+        notes.append(f"left out channels that are marked bad: {', '.join(marked)}")
     if left_out:
         notes.append(f"left out channels that not every recording has: {', '.join(left_out)}")
     return channels, notes

@@ -7,7 +7,7 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats
-from ebr.detection.examples import Examples
+from ebr.detection.examples import Examples, TooFewExamplesError
 from ebr.detection.methods import method
 from ebr.detection.methods.scorer import Scorer
 from ebr.detection.metrics import Accuracy
@@ -175,8 +175,11 @@ def _drop_unusable(examples: Examples, settings: DetectorSettings) -> tuple[Exam
 
     names = np.array(examples.channels)
     is_bad = examples.bad.mean(axis=0) > _MOST_BAD_SHARE
+    has_signal = np.asarray(~examples.bad.all(axis=1))
+    if is_bad.all() and has_signal.any():  # the whole cap was off for a time, which is no channel's fault
+        is_bad = examples.bad[has_signal].mean(axis=0) > _MOST_BAD_SHARE
     if is_bad.all():
-        raise InputError(
+        raise TooFewExamplesError(
             f"every channel is flat or beyond ±{settings.max_amplitude_uv:g} µV; check the cap and the units"
         )
     if is_bad.any():
@@ -196,4 +199,6 @@ def _require_enough(examples: Examples, settings: DetectorSettings) -> None:
     counts = {"targets": examples.is_target.sum(), "standards": (~examples.is_target).sum()}
     for what, count in counts.items():
         if count < least:
-            raise InputError(f"too few {what} to train on: {count} usable, {least} needed; record more")
+            raise TooFewExamplesError(
+                f"too few {what} to train on: {count} usable, {least} needed; record more"
+            )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainpace_common.errors import InputError
-from ebr.arrays import Floats
+from ebr.arrays import Flags, Floats
 from ebr.channels import Channel
 from ebr.devices.labels import find_labels, listed, listed_labels
 from ebr.devices.model import Device
@@ -28,6 +28,7 @@ class Conversion:
         names = [channel.name for channel in device.channels]
         self.channels = tuple(Channel(channel.name, channel.type) for channel in device.channels)
         self.counter_column = names.index(device.counter.channel) if device.counter else None
+        self._filled = (names.index(device.filled.channel), device.filled.value) if device.filled else None
 
         order = _order(device, labels)
         is_in_order = order == list(range(len(labels)))
@@ -52,6 +53,13 @@ class Conversion:
             if self._reference_columns:
                 samples = self._referenced(samples)
             return np.asarray(samples, np.float32)
+
+    def is_measured(self, samples: Floats) -> Flags:
+        """For each converted sample, whether it is real. Some senders make up those that they lose."""
+        if self._filled is None:
+            return np.ones(len(samples), bool)
+        column, value = self._filled
+        return np.asarray(samples[:, column] != value)
 
     def _referenced(self, samples: NDArray[Any]) -> Floats:
         """Subtract the reference from the EEG. A railed electrode stays flat, where it would mirror it."""

@@ -117,14 +117,16 @@ def _columns(device: Device, announcement: Announcement, entries: dict[int, Devi
 
 
 def _with_roles(device: Device, columns: list[Column]) -> list[Column]:
-    """Apply `types`. The counter is misc, and so is EEG that is subtracted, as it keeps its raw values."""
+    """Apply `types`. Housekeeping is misc, and so is EEG that is subtracted, as it keeps its raw values."""
     names = [column.name for column in columns]
     counter_names = [device.counter.channel] if device.counter else []
+    filled_names = [device.filled.channel] if device.filled else []
     optional_names = [entry.name for entry in device.channels if entry.optional]
     named_by_key = {
         "types": list(device.types),
         "subtract": list(device.subtract),
         "counter": [name for name in counter_names if name not in optional_names],
+        "filled": [name for name in filled_names if name not in optional_names],
     }
     for key, wanted in named_by_key.items():
         missing = [name for name in wanted if name not in names]
@@ -135,7 +137,7 @@ def _with_roles(device: Device, columns: list[Column]) -> list[Column]:
     for column in columns:
         channel_type = device.types.get(column.name, column.type)
         is_subtracted_eeg = channel_type == "eeg" and column.name in device.subtract
-        if is_subtracted_eeg or column.name in counter_names:
+        if is_subtracted_eeg or column.name in (*counter_names, *filled_names):
             channel_type = "misc"
         has_role = column.name in (*device.types, *device.subtract, *counter_names)
         with_roles.append(replace(column, type=channel_type, is_left_out=column.is_left_out and not has_role))

@@ -6,6 +6,7 @@ from pydantic import field_validator, model_validator
 
 from brainpace_common.settings import Settings, key
 from ebr.channels import normal_name
+from ebr.clock.counter import SampleCounter
 from ebr.devices.labels import type_by_name
 from ebr.units import microvolts_per
 
@@ -61,6 +62,18 @@ class Counter(Settings):
         return self
 
 
+class Filled(Settings):
+    """A channel that shows which samples the sender made up, in place of those that it lost."""
+
+    channel: str = key(..., "The channel's name.", min_length=1)
+    value: float = key(..., "What it holds in a sample that was made up.")
+
+    @field_validator("channel")
+    @classmethod
+    def _spell_as_channels_are(cls, name: str) -> str:
+        return normal_name(name)
+
+
 class Device(Settings):
     """An amplifier with its cap, as one sender streams it."""
 
@@ -81,6 +94,7 @@ class Device(Settings):
     mains_hz: float | None = key(None, "The mains frequency, for BIDS.", gt=0)
     delay_s: float = key(0.0, "How much later than the truth the samples are stamped.", ge=-1, le=1)
     counter: Counter | None = key(None, "The device's own count of its samples.")
+    filled: Filled | None = key(None, "How the sender shows the samples that it made up.")
     caution: str | None = key(None, "What the file only assumes, shown as a warning. It is not inherited.")
 
     @property
@@ -96,6 +110,10 @@ class Device(Settings):
         if self.subtract:
             return f"{self.subtract[0]}, subtracted in software"
         return self.reference
+
+    def sample_counter(self) -> SampleCounter | None:
+        """A fresh reader of the device's counter, if it has one."""
+        return SampleCounter(self.counter.period, self.counter.step) if self.counter else None
 
     @field_validator("format_version")
     @classmethod

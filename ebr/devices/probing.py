@@ -9,7 +9,7 @@ from brainpace_common.findings import Finding
 from ebr.arrays import Floats
 from ebr.devices.fitting import Column
 from ebr.devices.labels import listed
-from ebr.devices.model import Counter
+from ebr.devices.model import Counter, Filled
 from ebr.devices.screening import EEG_BEHAVIOURS, Behaviour, behaviours
 
 _WORDS: dict[Behaviour, str] = {
@@ -26,6 +26,7 @@ _NAME_THE_CHANNELS = "put the cap on and start again, or name the channels with 
 _LEAST_CHANNELS_OF_A_LARGER_CAP = 16
 _LEAST_COUNTER_STEPS = 10
 _SHARE_OF_RIGHT_STEPS = 0.5
+_MOST_SHARE_FILLED = 0.5
 
 
 @dataclass(frozen=True)
@@ -103,3 +104,11 @@ def check_counter(counter: Counter, counts: Floats) -> list[Finding]:
         return []
     text = f"{counter.channel} does not count in steps of {counter.step}, so it is not used as a counter"
     return [Finding("device", "warn", text, "check the order of the channels, and that --device is right")]
+
+
+def check_filled(filled: Filled, values: Floats) -> list[Finding]:
+    """Warn if most of the first samples would be left out as made up. The flag must mean something else."""
+    if not len(values) or np.mean(values == filled.value) < _MOST_SHARE_FILLED:
+        return []
+    text = f"{filled.channel} does not show which samples the sender made up, so they are kept as EEG"
+    return [Finding("device", "warn", text, "check the radio link and --device, and start again")]

@@ -33,6 +33,12 @@ def recognise(announcement: Announcement) -> Device | None:
     return device
 
 
+def carries_eeg(stream_type: str, source_id: str) -> bool:
+    """Whether a stream has the type EEG, or is a Unicorn's combined one."""
+    is_unicorn = stream_type in _UNICORN_STREAM_TYPES and _UNICORN_SERIAL.fullmatch(source_id) is not None
+    return is_unicorn or stream_type.casefold() == "eeg"
+
+
 def likely_names(announcement: Announcement) -> list[str]:
     """The shipped devices that an unrecognised stream may well be, to suggest to the user."""
     n_channels = len(announcement.labels)

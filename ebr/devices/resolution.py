@@ -11,8 +11,8 @@ from ebr.channels import UNITLESS_TYPES
 from ebr.devices.announcement import Announcement
 from ebr.devices.fitting import Column, fit
 from ebr.devices.labels import bank_labels, is_unlabelled, listed
-from ebr.devices.model import Counter, Device, DeviceChannel
-from ebr.devices.probing import Probe, check_cap_size, check_counter, check_reference, screen
+from ebr.devices.model import Counter, Device, DeviceChannel, Filled
+from ebr.devices.probing import Probe, check_cap_size, check_counter, check_filled, check_reference, screen
 from ebr.devices.recognition import likely_names, recognise
 from ebr.devices.scales import Scale, scale_findings, scale_of
 from ebr.units import microvolts_per, require_unit
@@ -46,7 +46,7 @@ def resolve(announcement: Announcement, device: Device | None, unit: str | None,
     is_named = device is not None
     device = device or recognise(announcement) or _unknown_device(announcement)
     if unit:
-        device = _in_unit(device, unit)
+        device = in_unit(device, unit)
     columns = fit(device, announcement)
     sfreq_hz = announcement.sfreq_hz or device.sfreq_hz
 
@@ -62,9 +62,11 @@ def resolve(announcement: Announcement, device: Device | None, unit: str | None,
     site_findings = _site_findings(device, announcement, columns)
     unit_findings = scale_findings([column.name for column in columns], scales)
     counter, counter_findings = _checked_counter(device, columns, probe_uv)
+    filled, filled_findings = _checked_filled(device, columns, probe_uv)
     findings = (
         *_device_findings(device, is_named),
         *counter_findings,
+        *filled_findings,
         *site_findings,
         *screening_findings,
         *check_cap_size(columns, probe_uv),
@@ -75,7 +77,8 @@ def resolve(announcement: Announcement, device: Device | None, unit: str | None,
 
     channels = _explicit_channels(announcement, columns, scales)
     explicit = dict(device)
-    explicit.update(channels=channels, others="misc", types={}, sfreq_hz=sfreq_hz, counter=counter)
+    explicit.update(channels=channels, others="misc", types={}, sfreq_hz=sfreq_hz)
+    explicit.update(counter=counter, filled=filled)
     needs_file = not is_named and bool(site_findings or screening_findings or unit_findings)
     return Resolution(Device.model_validate(explicit), findings, announcement, needs_file)
 
@@ -87,7 +90,7 @@ def _unknown_device(announcement: Announcement) -> Device:
     )
 
 
-def _in_unit(device: Device, unit: str) -> Device:
+def in_unit(device: Device, unit: str) -> Device:
     """The device with this unit in place of all its own scales."""
     require_unit(unit)
     channels = tuple(channel.model_copy(update={"scale_uv": None}) for channel in device.channels)
@@ -119,10 +122,10 @@ def _device_findings(device: Device, is_named: bool) -> list[Finding]:
     if device.caution:
         remedy = f"confirm it, or correct it, in a device file that starts with `extends: {device.name}`"
         return [Finding("device", "warn", f"{device.name}: {device.caution}", remedy)]
-    if is_named:
-        return [Finding("device", "ok", device.name)]
     if device.name == UNKNOWN_DEVICE_NAME:
         return []
+    if is_named:
+        return [Finding("device", "ok", device.name)]
     return [Finding("device", "ok", f"{device.name}, recognised by its stream")]
 
 
@@ -155,6 +158,19 @@ def _checked_counter(
     if findings:
         return None, findings
     return device.counter, []
+
+
+def _checked_filled(
+    device: Device, columns: Sequence[Column], probe: Probe
+) -> tuple[Filled | None, list[Finding]]:
+    """The device's flag for made-up samples, if the stream has it and it is mostly off."""
+    names = [column.name for column in columns]
+    if device.filled is None or device.filled.channel not in names:
+        return None, []
+    findings = check_filled(device.filled, probe.samples[:, names.index(device.filled.channel)])
+    if findings:
+        return None, findings
+    return device.filled, []
 
 
 def _contradicted_units(

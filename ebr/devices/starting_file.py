@@ -26,6 +26,7 @@ _KEYS = {
     "mains_hz": ("50 or 60, for BIDS.", "50"),
     "delay_s": ("How much later than the truth the samples are stamped, if you have measured it.", "0.02"),
     "counter": ("A channel in which the device numbers its samples.", "{channel: Counter, period: 256}"),
+    "filled": ("A channel that shows the samples that the sender made up.", "{channel: Valid, value: 0}"),
 }
 _PLAIN_WORD = re.compile(r"(?!null$)[A-Za-z][A-Za-z0-9_-]*", re.IGNORECASE)
 

@@ -33,8 +33,8 @@ class Stream:
 
     @property
     def is_signal(self) -> bool:
-        """Whether it sends numbers at a fixed rate, as an amplifier does."""
-        return self.sfreq_hz > 0 and not self.is_text
+        """Whether it sends numbers at a fixed rate, as an amplifier does. Some EEG streams announce none."""
+        return not self.is_text and (self.sfreq_hz > 0 or self.type.lower() == "eeg")
 
     def is_called(self, name: str) -> bool:
         """Whether this is its name or its source ID."""

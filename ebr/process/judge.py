@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from ebr.detection.detector import OnlineDetector
 from ebr.detection.learning import Cue
 from ebr.detection.model import Detection, parse_model
-from ebr.lsl.amplifier import Chunk, EegInlet
+from ebr.lsl.inlet import EegInlet
 from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text
+from ebr.lsl.timing import Chunk
 from ebr.markers import Marker, marker_key
 from ebr.process import protocol
 from ebr.process.protocol import Heartbeat, Judgement, State
@@ -71,9 +72,9 @@ class Judge:
         connection = self._markers.connection
         while self._markers.connection is connection:
             self._step()
-        last_chunk = self._eeg.pull(0.0)
-        if last_chunk:
-            self._process_eeg(last_chunk)
+        for last_chunk in (self._eeg.pull(0.0), self._eeg.flush()):
+            if last_chunk:
+                self._process_eeg(last_chunk)
         self._give_up("the stream ended first")
 
     def _step(self) -> None:
@@ -127,10 +128,10 @@ class Judge:
         if self._first_stamp is None:
             self._first_stamp = float(chunk.stamps[0])
         if self._eeg_start_s is None:
-            self._eeg_start_s = float(chunk.stamps[0]) + chunk.offset_s
+            self._eeg_start_s = float(chunk.times_s[0])
         self._raw_stamps.append(chunk.stamps)
         if self._detector:
-            for detection in self._detector.push(chunk.samples, chunk.stamps + chunk.offset_s):
+            for detection in self._detector.push(chunk.samples, chunk.times_s):
                 self._answer_marker(detection)
         for state in self._states.push(chunk):
             self._publish(state)
@@ -172,6 +173,7 @@ class Judge:
             reason=reason,
             first_stamp=self._first_stamp,
             onset_stamp=self._raw_stamp_of(detection.sample),
+            onset_sample=detection.sample,
         )
         self._publish(judgement)
 

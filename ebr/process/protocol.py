@@ -103,6 +103,7 @@ class Judgement(_Report):
     reason: str | None = Field(default=None, max_length=MAX_REASON_LENGTH)
     first_stamp: float | None = None
     onset_stamp: float | None = None
+    onset_sample: int | None = Field(default=None, ge=0)
 
     @model_validator(mode="after")
     def _detected_follows_from_score(self) -> Self:

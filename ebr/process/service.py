@@ -11,13 +11,16 @@ from pydantic import ValidationError
 from brainpace_common.errors import InputError
 from ebr.detection.detector import warm_up
 from ebr.detection.model import load_model, parse_model
-from ebr.lsl.amplifier import EegInlet, open_amplifier, wait_for
+from ebr.devices.model import Device
+from ebr.lsl.amplifier import find_stream
 from ebr.lsl.discovery import POLL_S, Stream, find_one
+from ebr.lsl.inlet import EegInlet, follow
 from ebr.lsl.subscription import Subscription
 from ebr.process.judge import Judge
 from ebr.process.protocol import CUE_TYPE, Job, Judgement, State
 from ebr.process.states import StateFeed
 from ebr.states.model import LIVE, load_state_model
+from ebr.units import require_unit
 
 _FIND_TIMEOUT_S = 10.0
 _RETRY_AFTER_S = 1.0  # a run that cannot be served is still there at the next look
@@ -50,6 +53,7 @@ def judge_streams(
     markers_name: str | None,
     marker: str,
     listener: Listener,
+    device: Device | None = None,
 ) -> None:
     """Run a detector's `model` and state `readers` on any EEG stream, with a verdict after each `marker`.
 
@@ -60,18 +64,32 @@ def judge_streams(
     reader_names = {load_state_model(path, LIVE).name for path in readers}
     if len(reader_names) < len(readers):
         raise InputError("--state names two models of one reader; keep one")
-    eeg = open_amplifier(eeg_name, unit, _FIND_TIMEOUT_S)
+    if unit:
+        require_unit(unit)
+    eeg_stream = find_stream(eeg_name, _FIND_TIMEOUT_S, device)
     reader_files = [path.read_bytes() for path in readers]
     if model is None:
-        _read_states_forever(eeg, reader_files, listener)
+        _read_states_forever(_open_eeg(eeg_stream, unit, device, listener), reader_files, listener)
 
+    # The markers come first, as a sender may wait for both readers before it sends any EEG to look at.
     stream = _find_marker_stream(markers_name)
     markers = Subscription(accepts=lambda other: False, first=stream)  # no other stream may take its place
     if not markers.connection:
         raise InputError(f"the marker stream {stream} does not answer; check its sender and the firewall")
+    eeg = _open_eeg(eeg_stream, unit, device, listener)
     judge = Judge(eeg, markers, marker, model.read_bytes(), reader_files, listener.verdict)
     listener.status(f'Judging {eeg.name} after each "{marker}" of "{stream.name}".')
     judge.work()
+
+
+def _open_eeg(stream: Stream, unit: str | None, device: Device | None, listener: Listener) -> EegInlet:
+    """Connect, and say what is in doubt about the stream's channels and their unit."""
+    eeg = EegInlet(stream, unit, device)
+    assert eeg.resolution
+    for finding in eeg.resolution.findings:
+        if finding.level != "ok":
+            listener.status(f"Warning: {finding}")
+    return eeg
 
 
 def _wait_for_cues(run_id: str | None) -> Subscription:
@@ -95,7 +113,7 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
         job = Job.model_validate_json(cues.connection.described("job"))
         if job.model_file:
             warm_up(parse_model(job.model_file, "the model"))
-        eeg = EegInlet(wait_for(job.amplifier), job.amplifier.unit)
+        eeg = follow(job.amplifier)
         judge = Judge(eeg, cues, job.marker, job.model_file, job.reader_files, listener.verdict)
     except InputError as error:
         _decline_run(str(error), listener)

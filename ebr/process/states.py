@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ebr.lsl.amplifier import Chunk, EegInlet
+from ebr.lsl.inlet import EegInlet
 from ebr.lsl.library import lsl
+from ebr.lsl.timing import Chunk
 from ebr.process.protocol import State
 from ebr.states.model import LIVE, OnlineReader, parse_state_model
 
@@ -38,7 +39,7 @@ class StateFeed:
             self._first_stamp = float(chunk.stamps[0])
         states = []
         for reader in self._readers:
-            for reading in reader.push(chunk.samples, chunk.stamps + chunk.offset_s):
+            for reading in reader.push(chunk.samples, chunk.times_s):
                 value = math.nan if reading.value is None else reading.value
                 self._outlets[reading.reader].push_sample([value, float(reading.alarm)], reading.onset_s)
                 state = State(

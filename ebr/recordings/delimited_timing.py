@@ -5,8 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from brainpace_common.errors import InputError
-from ebr.arrays import Flags, Floats
-from ebr.signal.timeline import MAX_WOBBLE_S, usual_rate_hz
+from ebr.arrays import Floats
+from ebr.clock.rate import usual_rate_hz
+from ebr.clock.sender_clock import sample_times
+from ebr.signal.timeline import MAX_WOBBLE_S
 
 # At an EEG's rate, 20 Hz to 20 kHz, the size of a step tells seconds from ms, µs and ns.
 _SHORTEST_PERIOD_S = 5e-5
@@ -15,8 +17,6 @@ _UNITS_PER_SECOND = (1, 1e3, 1e6, 1e9)
 _LONGEST_SPAN = 1e18  # 30 years, even in nanoseconds
 # The usual step is measured over this many rows at most, which evens out bursts and rounding.
 _LONGEST_STRIDE = 256
-# Where stamps come in bursts, only a step that is off by more than this is a gap.
-_GAP_AMONG_BURSTS_S = 1.0
 
 
 def rate_and_times(stamps: Floats, n_rows: int, sfreq_hz: float | None, path: Path) -> tuple[float, Floats]:
@@ -28,11 +28,12 @@ def rate_and_times(stamps: Floats, n_rows: int, sfreq_hz: float | None, path: Pa
     if not n_rows:
         raise InputError(f"{path} has no complete row of samples")
     gaps_s = np.zeros(n_rows)
-    steps = _steps_in_seconds(stamps)
-    if steps:
-        steps_s, period_s = steps
+    in_seconds = _in_seconds(stamps)
+    if in_seconds:
+        stamps_s, period_s = in_seconds
+        steps_s = np.diff(sample_times(stamps_s, 1 / period_s))
         deviations_s = np.abs(steps_s - period_s)
-        is_gap = _find_gaps(deviations_s, period_s)
+        is_gap = deviations_s > MAX_WOBBLE_S
         gaps_s[1:] = np.where(is_gap, deviations_s, 0)
         regular_steps_s = steps_s[~is_gap]
         if not sfreq_hz and regular_steps_s.sum() > 0:
@@ -43,24 +44,16 @@ def rate_and_times(stamps: Floats, n_rows: int, sfreq_hz: float | None, path: Pa
     return sfreq_hz, np.arange(n_rows) / sfreq_hz + np.cumsum(gaps_s)
 
 
-def _steps_in_seconds(stamps: Floats) -> tuple[Floats, float] | None:
-    """The step from each stamp to the next, and the usual step. None if no unit makes them an EEG's."""
+def _in_seconds(stamps: Floats) -> tuple[Floats, float] | None:
+    """The stamps from the first, and their usual step. None if no unit makes them an EEG's."""
     if len(stamps) < 2 or not np.isfinite(stamps).all():
         return None
     if not 0 < stamps[-1] - stamps[0] < _LONGEST_SPAN:
         return None
-    steps = np.diff(stamps)
-    stride = max(1, min(len(steps) // 4, _LONGEST_STRIDE))
+    stride = max(1, min((len(stamps) - 1) // 4, _LONGEST_STRIDE))
     usual_step = float(np.median(stamps[stride:] - stamps[:-stride])) / stride
     for units_per_second in _UNITS_PER_SECOND:
         period_s = usual_step / units_per_second
         if _SHORTEST_PERIOD_S <= period_s < _LONGEST_PERIOD_S:
-            return steps / units_per_second, period_s
+            return (stamps - stamps[0]) / units_per_second, period_s
     return None
-
-
-def _find_gaps(deviations_s: Floats, period_s: float) -> Flags:
-    """Which steps are gaps. Stamps that jump more often than every two seconds merely come in bursts."""
-    is_jump = deviations_s > MAX_WOBBLE_S
-    is_bursty = is_jump.mean() > period_s / 2
-    return deviations_s > _GAP_AMONG_BURSTS_S if is_bursty else is_jump

@@ -7,8 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from brainpace_common.errors import InputError
+from ebr.devices.files import load_device
+from ebr.devices.resolution import in_unit
 from ebr.recordings.delimited import read_table
 from ebr.recordings.recording import Recording
+from ebr.recordings.through_device import through_device
 from ebr.recordings.through_mne import read_raw
 from ebr.recordings.xdf import read_xdf
 from ebr.units import is_plausible, require_unit, typical_sd_uv
@@ -18,7 +21,7 @@ _XDF_SUFFIXES = (".xdf", ".xdfz")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 # For each part of a recording in several files, the file that opens it.
 _HEADER_SUFFIXES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
-_LAST_HINT = re.compile(r"(?P<path>.*)#(?P<key>sfreq|unit|stream)=(?P<value>[^#]*)", re.DOTALL)
+_LAST_HINT = re.compile(r"(?P<path>.*)#(?P<key>sfreq|unit|stream|device)=(?P<value>[^#]*)", re.DOTALL)
 _RATE = re.compile(r"[1-9]\d{0,4}(\.\d+)?")
 
 # The amplitude is judged on short pieces from all through a file, so drift and bad stretches do not count.
@@ -33,6 +36,7 @@ class Hints:
     sfreq: str | None = None
     unit: str | None = None
     stream: str | None = None
+    device: str | None = None
 
 
 def split_hints(path: Path) -> tuple[Path, Hints]:
@@ -57,14 +61,16 @@ def read_file(named: Path) -> Recording:
         header_suffix = _HEADER_SUFFIXES[suffix]
         raise InputError(f"{path} is one part of a recording; name its {header_suffix} file instead")
     _check_hints(hints, suffix, named)
+    device = None if hints.device is None else load_device(hints.device)
 
     if suffix in _MNE_FORMATS:
-        recording = read_raw(path, _MNE_FORMATS[suffix])
+        already_scaled = in_unit(device, "uV") if device else None  # these formats state their own scale
+        recording = through_device(read_raw(path, _MNE_FORMATS[suffix]), already_scaled)
     elif suffix in _XDF_SUFFIXES:
-        recording = read_xdf(path, hints.stream)
+        recording = read_xdf(path, hints.stream, device)
     elif suffix in _TABLE_SUFFIXES:
         sfreq_hz = None if hints.sfreq is None else float(hints.sfreq)
-        recording = read_table(path, sfreq_hz)
+        recording = through_device(read_table(path, sfreq_hz), device)
     else:
         known = ", ".join([*_MNE_FORMATS, ".xdf", *_TABLE_SUFFIXES])
         raise InputError(f"{path} is in no format that Brainpace reads: {known}, or a run's folder")

@@ -7,6 +7,7 @@ eeg.json                      the rate, and each channel's name and type
 """
 
 import json
+import math
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -37,7 +38,7 @@ class EegWriter:
 
     def __init__(self, folder: Path, sfreq_hz: float, channels: Sequence[Channel], comment: str) -> None:
         self._timeline = Timeline(sfreq_hz)
-        self._offset_s: float | None = None
+        self._offset_s = math.nan
         self._waiting_markers: list[Marker] = []
         self._n_markers = 0
         self._unwritten_header: bytes | None = brainvision.header_text(sfreq_hz, channels, comment).encode()
@@ -65,19 +66,19 @@ class EegWriter:
         """The last sample's time on the run's clock. Minus infinity before the first."""
         return self._timeline.latest_s
 
-    def add(self, samples: Floats, stamps: Floats, offset_s: float = 0.0) -> list[tuple[int, float]]:
-        """Add (n_samples, n_channels) in µV, whose times on the run's clock are `stamps + offset_s`.
+    def add(
+        self, samples: Floats, stamps: Floats, offsets_s: Floats | float = 0.0
+    ) -> list[tuple[int, float]]:
+        """Add (n_samples, n_channels) in µV, whose times on the run's clock are `stamps + offsets_s`.
 
         Returns the timestamp jumps, as `Timeline.extend` does. A new segment begins at each.
         """
         jumps = []
         if len(samples):
-            if offset_s != self._offset_s:
-                self._offset_s = offset_s
-                self._clock_file.append(np.array([self.n_samples, offset_s], _FLOAT64).tobytes())
+            self._write_offsets(np.broadcast_to(offsets_s, len(stamps)))
             self._times_file.append(np.asarray(stamps, _FLOAT64).tobytes())
             self._samples_file.append(np.asarray(samples, _FLOAT32).tobytes())
-            jumps = self._timeline.extend(stamps + offset_s)
+            jumps = self._timeline.extend(stamps + offsets_s)
         for sample, _ in jumps:
             self._write_marker("New Segment", "", sample)
         while self._waiting_markers and self._waiting_markers[0].onset_s <= self._timeline.latest_s:
@@ -105,6 +106,13 @@ class EegWriter:
             while self._waiting_markers:
                 self._place(self._waiting_markers.pop(0))
             self.flush()
+
+    def _write_offsets(self, offsets_s: Floats) -> None:
+        """A pair is written wherever the offset changes."""
+        changes = np.flatnonzero(np.diff(offsets_s, prepend=self._offset_s) != 0)
+        pairs = np.column_stack([self.n_samples + changes, offsets_s[changes]])
+        self._clock_file.append(pairs.astype(_FLOAT64).tobytes())
+        self._offset_s = float(offsets_s[-1])
 
     def _place(self, marker: Marker) -> None:
         """Write a marker at its nearest sample, or as a comment if there is no EEG for its time."""
@@ -139,7 +147,7 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
     except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError) as error:
         raise InputError(f"the EEG in {folder} cannot be read: {error}") from error
     n_channels = len(channels)
-    first_samples = clock[:, 0]
+    first_samples = np.ascontiguousarray(clock[:, 0])
     offsets_s = clock[:, 1]
 
     def read(start: int, stop: int) -> Floats:
@@ -150,7 +158,7 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
 
     def stamps(start: int, stop: int) -> Floats:
         # An offset holds from its first sample until the next offset's.
-        pair_of_sample = np.searchsorted(first_samples, np.arange(start, stop), side="right") - 1
+        pair_of_sample = np.searchsorted(first_samples, np.arange(start, stop, dtype=float), side="right") - 1
         first_byte = _FLOAT64.itemsize * start
         raw_stamps = np.fromfile(folder / "eeg.times", _FLOAT64, stop - start, offset=first_byte)
         times_s: Floats = raw_stamps + offsets_s[pair_of_sample]
@@ -161,7 +169,7 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
 
 
 def find_stamp(folder: Path, stamp: float) -> list[int]:
-    """The samples that were sent with this timestamp. After a step of the clock there can be two."""
+    """The samples that were sent with this timestamp. In a burst, several can share one."""
     stamps = np.memmap(folder / "eeg.times", _FLOAT64, "r", shape=_count_whole_stamps(folder))
     is_same = (stamps > stamp - _SAME_STAMP_S) & (stamps < stamp + _SAME_STAMP_S)
     return [int(sample) for sample in np.flatnonzero(is_same)]

@@ -1,7 +1,6 @@
 """XDF, as LabRecorder writes it."""
 
 import logging
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,55 +9,92 @@ import numpy as np
 from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import describe_channels
+from ebr.clock.rate import measure_rate_hz
+from ebr.clock.sender_clock import sample_times
+from ebr.devices.announcement import Announcement
+from ebr.devices.conversion import Conversion
+from ebr.devices.model import Device
+from ebr.devices.recognition import carries_eeg
+from ebr.devices.resolution import Resolution
 from ebr.markers import Marker
 from ebr.recordings.recording import Recording, in_memory
-from ebr.signal.timeline import MAX_WOBBLE_S, usual_rate_hz
-from ebr.units import microvolts_per
+from ebr.recordings.through_device import converted, resolve_file
 
 # A stream as pyxdf gives it: "info" (its XML header, each value in a list), "time_series", "time_stamps".
 Stream = dict[str, Any]
 
 _SLOWEST_EEG_HZ = 50
-# Stamps come in bursts if they jump more often than this, and more than a few times in all.
-_BURST_EVERY_S = 2
-_FEW_JUMPS = 3
-# Smoothing never bridges a longer gap than this, and never moves a stamp this far.
-_LONG_GAP_S = 1
-_FARTHEST_SMOOTHING_S = 0.25
+_NOTABLE_MOVE_S = 0.002
 
 
-def read_xdf(path: Path, wanted: str | None) -> Recording:
-    """Read the stream named `wanted`, or else the only one of type EEG, with the markers of all the others.
+def read_xdf(path: Path, wanted: str | None, device: Device | None = None) -> Recording:
+    """Read the stream named `wanted`, or else the only one that carries EEG, with the others' markers.
 
     Times count from the EEG's first sample.
     """
     streams = _load(path)
     eeg = _choose_eeg(streams, wanted, path)
-    notes = []
-
     stamps = np.asarray(eeg["time_stamps"], float)
+    if not np.isfinite(stamps).all():
+        raise InputError(f"{path}: some of the EEG's timestamps are no numbers")
+    notes = []
     sfreq_hz = float(_fact(eeg, "nominal_srate"))
     if not sfreq_hz > 0:
         sfreq_hz = _measured_rate_hz(stamps, _fact(eeg, "name"), path)
         notes.append("the stream announces a rate of 0, so the rate comes from its timestamps")
 
-    samples = np.asarray(eeg["time_series"], np.float32)
-    n_channels = samples.shape[1]
-    labels = _channel_facts(eeg, "label", n_channels)
-    types = _channel_facts(eeg, "type", n_channels)
-    scales = [microvolts_per(unit) for unit in _channel_facts(eeg, "unit", n_channels)]
-    samples = samples * np.array([scale or 1 for scale in scales], np.float32)
-    if not any(scales):
-        notes.append("the stream states no unit, so µV is assumed")
+    raw = np.asarray(eeg["time_series"], np.float32)
+    announcement = _announcement(eeg, raw.shape[1], sfreq_hz)
+    channels = describe_channels(announcement.labels, announcement.types)
+    as_sent = in_memory(str(path), sfreq_hz, channels, raw, stamps, notes=notes)
+    resolution = resolve_file(as_sent, announcement, device)
+    recording = converted(as_sent, resolution, is_named=device is not None)
+    return _timed(recording, stamps, resolution, streams)
 
-    if _come_in_bursts(stamps, sfreq_hz):
-        stamps = _smoothed(stamps)
-        notes.append("the EEG's timestamps come in bursts, and were smoothed; the markers' were not")
 
-    start_s = stamps[0]
-    markers = _markers(streams, start_s)
-    channels = describe_channels(labels, types)
-    return in_memory(str(path), sfreq_hz, channels, samples, stamps - start_s, markers, notes)
+def _announcement(stream: Stream, n_channels: int, sfreq_hz: float) -> Announcement:
+    description = _element_under(stream["info"], "desc")
+    acquisition = _element_under(description, "acquisition")
+    factors = zip(
+        _channel_facts(stream, "scaling_factor", n_channels),
+        _channel_facts(stream, "scalingfactor", n_channels),
+        strict=True,
+    )
+    return Announcement(
+        name=_fact(stream, "name"),
+        labels=tuple(_channel_facts(stream, "label", n_channels)),
+        sfreq_hz=sfreq_hz,
+        type=_fact(stream, "type"),
+        source_id=_fact(stream, "source_id"),
+        types=tuple(_channel_facts(stream, "type", n_channels)),
+        units=tuple(_channel_facts(stream, "unit", n_channels)),
+        scaling_factors=tuple(first or second for first, second in factors),
+        manufacturer=_text_under(acquisition, "manufacturer") or _text_under(description, "manufacturer"),
+    )
+
+
+def _timed(recording: Recording, stamps: Floats, resolution: Resolution, streams: list[Stream]) -> Recording:
+    """The recording with its true times and its markers, and without the samples that its sender made up."""
+    device = resolution.device
+    conversion = Conversion(device, resolution.announcement.labels)
+    samples = recording.read(0, recording.n_samples)
+    counts = None if conversion.counter_column is None else samples[:, conversion.counter_column]
+    times_s = sample_times(stamps, recording.sfreq_hz, device.sample_counter(), counts)
+    notes = list(recording.notes)
+    moved_s = float(np.abs(times_s - stamps).max())
+    if moved_s > _NOTABLE_MOVE_S:
+        notes.append(
+            f"the EEG's timestamps are up to {moved_s * 1000:.0f} ms late, so its samples are timed by their "
+            "lower edge; the markers' times are as stored"
+        )
+    is_measured = conversion.is_measured(samples)
+    if not is_measured.all():
+        notes.append(f"{np.sum(~is_measured)} samples that the sender made up are left out")
+        samples = samples[is_measured]
+        times_s = times_s[is_measured]
+    markers = _markers(streams, start_s=times_s[0] - device.delay_s)
+    times_s -= times_s[0]
+    return in_memory(recording.name, recording.sfreq_hz, recording.channels, samples, times_s, markers, notes)
 
 
 def _load(path: Path) -> list[Stream]:
@@ -80,7 +116,9 @@ def _choose_eeg(streams: list[Stream], wanted: str | None, path: Path) -> Stream
     if wanted:
         fitting = [stream for stream in signals if _fact(stream, "name") == wanted]
     else:
-        fitting = [stream for stream in signals if _fact(stream, "type").casefold() == "eeg"]
+        fitting = [
+            stream for stream in signals if carries_eeg(_fact(stream, "type"), _fact(stream, "source_id"))
+        ]
     if len(fitting) == 1:
         return fitting[0]
 
@@ -102,30 +140,7 @@ def _measured_rate_hz(stamps: Floats, stream_name: str, path: Path) -> float:
     span_s = stamps[-1] - stamps[0]
     if len(stamps) < 2 or not 0 < span_s < len(stamps) / _SLOWEST_EEG_HZ:
         raise InputError(f'{path}: the stream "{stream_name}" has no rate, and too few samples to be EEG')
-    return usual_rate_hz((len(stamps) - 1) / span_s)
-
-
-def _come_in_bursts(stamps: Floats, sfreq_hz: float) -> bool:
-    """Whether the stamps jump all the time, as when a sender stamps each packet on arrival."""
-    is_jump = np.abs(np.diff(stamps) - 1 / sfreq_hz) > MAX_WOBBLE_S
-    duration_s = len(stamps) / sfreq_hz
-    return bool(is_jump.sum() > max(duration_s / _BURST_EVERY_S, _FEW_JUMPS))
-
-
-def _smoothed(stamps: Floats) -> Floats:
-    """A line through each stretch between long gaps, unless lost samples take the stamps far from it."""
-    smoothed = stamps.copy()
-    starts_after_gaps = np.flatnonzero(np.abs(np.diff(stamps)) > _LONG_GAP_S) + 1
-    for start, stop in pairwise([0, *starts_after_gaps, len(stamps)]):
-        stretch = stamps[start:stop]
-        if len(stretch) <= 2:  # on a line already
-            continue
-        positions = np.arange(len(stretch))
-        coefficients = np.polyfit(positions, stretch - stretch[0], 1)
-        line = np.polyval(coefficients, positions) + stretch[0]
-        if np.abs(line - stretch).max() < _FARTHEST_SMOOTHING_S:
-            smoothed[start:stop] = line
-    return smoothed
+    return measure_rate_hz(stamps)
 
 
 def _markers(streams: list[Stream], start_s: float) -> list[Marker]:
@@ -162,6 +177,12 @@ def _channel_facts(stream: Stream, key: str, n_channels: int) -> list[str]:
     except (LookupError, TypeError, AttributeError):
         facts = []
     return facts if len(facts) == n_channels else [""] * n_channels
+
+
+def _element_under(element: dict[str, Any], key: str) -> dict[str, Any]:
+    """An XML element's first child of this name; empty unless that has children."""
+    children = element.get(key)
+    return children[0] if children and isinstance(children[0], dict) else {}
 
 
 def _text_under(element: dict[str, Any], key: str) -> str:

@@ -32,6 +32,8 @@ _HIGHEST_LOWPASS = 0.45
 
 _NO_EEG = "no EEG for this time"
 
+JUMP_FAULT = "the EEG's timestamps jump"
+
 
 @dataclass(frozen=True)
 class Window:
@@ -202,7 +204,7 @@ class Chain:
             return Window(onset_s, fault=_NO_EEG)
         settling_row = first_row - round(_SETTLE_S * self._decimator.sfreq_hz)
         if not self._timeline.is_even(settling_row * factor, stop_row * factor):
-            return Window(onset_s, fault="the EEG's timestamps jump")
+            return Window(onset_s, fault=JUMP_FAULT)
 
         # Linear interpolation between the row below each point and the next.
         filtered = self._filtered.between(first_row, stop_row)

@@ -12,17 +12,6 @@ MAX_WOBBLE_S = 0.05
 # How much of a stream's past is kept, and so how late a marker may come.
 KEEP_S = 20.0
 
-_USUAL_RATES_HZ = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048, 5000)
-_RATE_TOLERANCE = 0.01  # less than half of what separates neighbours such as 125 and 128 Hz
-
-
-def usual_rate_hz(measured_hz: float) -> float:
-    """The nominal rate behind a measured one, if amplifiers commonly have it. Otherwise the measured one."""
-    nearest_hz = min(_USUAL_RATES_HZ, key=lambda hz: abs(hz - measured_hz))
-    if abs(measured_hz / nearest_hz - 1) < _RATE_TOLERANCE:
-        return float(nearest_hz)
-    return round(float(measured_hz), 3)
-
 
 class Timeline:
     """The recent timestamps of a stream, and where they jumped, forwards or backwards.

@@ -20,7 +20,9 @@ def hold_columns(part, paths):
     columns = {}
     for path in sorted(paths):
         rows = read_table(path)
-        for column in rows[0] if rows else ():
+        if not rows:
+            continue
+        for column in rows[0]:
             columns[f"{path.name}: {column}"] = sorted({kind_of(row[column]) for row in rows})
     hold("tables", part, columns, same_kinds)
 

@@ -74,6 +74,8 @@ def _export_session(session: Session, subject: str, root: Path, skip: Callable[[
             n_runs += 1
         except InputError as error:
             skip(f"{session.folder.name}/run-{number}: {error}")
+    for folder in sorted(session.folder.glob("run-*.extra-*")):
+        skip(f"{session.folder.name}/{folder.name}: an extra calibration")
     if n_runs:
         export_answers(session, subject, root, skip)
     return n_runs

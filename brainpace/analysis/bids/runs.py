@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.analysis.bids.files import update_json, write_tsv
+from brainpace.session.eeg_source import kept_device
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from ebr.recordings.recording import Recording
@@ -51,7 +52,21 @@ def export_run(session: Session, number: int, subject: str, root: Path) -> None:
     _write_events(events_path, folder, recording, session.scenario.messages.show_s)
 
     sidecar_path = written.copy().update(suffix="eeg", extension=".json").fpath
-    update_json(sidecar_path, {"TaskDescription": _task_description(session, number), "Manufacturer": "n/a"})
+    update_json(
+        sidecar_path, {"TaskDescription": _task_description(session, number)} | _device_facts(session)
+    )
+
+
+def _device_facts(session: Session) -> dict[str, Any]:
+    """What the session's device says for the sidecar. Nothing is guessed."""
+    device = kept_device(session)
+    if device is None:
+        return {"Manufacturer": "n/a"}
+    return {
+        "Manufacturer": device.manufacturer or "n/a",
+        "EEGReference": device.reference_in_use or "n/a",
+        "PowerLineFrequency": device.mains_hz or "n/a",
+    }
 
 
 def _copy_headers(folder: Path, exported: Path) -> None:

@@ -66,6 +66,8 @@ def analyse(session: Session, label: str, skip: Callable[[str], None]) -> Person
     examples: dict[int, Examples] = {}
     for folder in sorted(session.folder.glob("run-*.unfinished-*")):
         skip(f"{session.folder.name}/{folder.name} is unfinished")
+    for folder in sorted(session.folder.glob("run-*.extra-*")):
+        skip(f"{session.folder.name}/{folder.name} is an extra calibration, which only trains the detector")
     for number in session.recorded_runs():
         try:
             epochs += _add_run(person, number)

@@ -16,7 +16,7 @@ from mmi.events import CommandGiven, Event, Response, RunEnded, StateRead, Verdi
 from mmi.verdicts import RAN_OUT, TIMED_OUT
 
 # In a live run, these fields come from the wall clock and the eBR process, and not from the core.
-_LIVE_FIELDS = ("t", "rt_s", "first_stamp", "onset_stamp")
+_LIVE_FIELDS = ("t", "rt_s", "first_stamp", "onset_stamp", "onset_sample")
 _SAME_RT_S = 1e-4
 
 

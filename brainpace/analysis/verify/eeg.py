@@ -1,5 +1,6 @@
 """Play the recorded EEG through the stored models, and compare the verdicts and readings."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -14,7 +15,7 @@ from ebr.detection.model import load_model
 from ebr.recordings.own import find_stamp
 from ebr.recordings.recording import Recording
 from ebr.signal.timeline import KEEP_S, MAX_WOBBLE_S
-from ebr.states.model import LIVE, apply, load_state_model
+from ebr.states.model import LIVE, StateModel, apply, load_state_model
 from mmi.events import EegGap, Event, Fault, FaultOver, RunEnded, StateRead, VerdictGiven
 from mmi.verdicts import RAN_OUT, TIMED_OUT
 
@@ -43,10 +44,10 @@ def verdict_differences(
     # Each start of the eBR process's filters is played from the sample that it began with.
     for first_stamp, group in groupby(given, lambda verdict: verdict.first_stamp):
         since_start = list(group)
-        first = _first_sample(folder, first_stamp)
+        first = _first_sample(folder, first_stamp, since_start)
         onsets_s = dict(shown_s)
         for verdict in since_start:
-            onsets_s[verdict.task_id] = _onset_s(folder, recording, verdict, shown_s[verdict.task_id])
+            onsets_s[verdict.task_id] = _onset_s(folder, recording, verdict, shown_s[verdict.task_id], first)
         found = redetect(recording.after(first or 0), model, events, onsets_s)
         tolerance = _SIMILAR_SCORE if first is None or learnt_elsewhere else _SAME_SCORE
         for verdict in since_start:
@@ -73,31 +74,49 @@ def reading_differences(session: Session, number: int, events: Sequence[Event]) 
         recording = open_recording(folder)
         logged = [event for event in of_kind(events, StateRead) if event.reader == model.name]
         for first_stamp, group in groupby(logged, lambda event: event.first_stamp):
-            first = _first_sample(folder, first_stamp)
-            if first is None:
-                continue
-            rest = recording.after(first)
-            unbroken = replace(rest, n_samples=min([rest.n_samples, *rest.jumps()]))
-            values = {reading.index: reading.value for reading in apply(model, unbroken)}
-            for event in group:
-                value = values.get(event.index, event.value)
-                if not _is_same_reading(event.value, value):
-                    yield f"{model.name} at {event.t:.2f} s is {event.value}, and its EEG gives {value}"
+            # Several samples of a burst can share a stamp, and one of them must be the start.
+            since_start = list(group)
+            firsts = find_stamp(folder, first_stamp) if first_stamp else [0]
+            attempts = [_compare_readings(model, recording.after(first), since_start) for first in firsts]
+            yield from min(attempts, key=len, default=[])
 
 
-def _first_sample(folder: Path, first_stamp: float | None) -> int | None:
-    """Where the eBR process's filters began. None if the recording lacks that sample."""
+def _compare_readings(model: StateModel, recording: Recording, logged: Sequence[StateRead]) -> list[str]:
+    unbroken = replace(recording, n_samples=min([recording.n_samples, *recording.jumps()]))
+    values = {reading.index: reading.value for reading in apply(model, unbroken)}
+    differences = []
+    for event in logged:
+        value = values.get(event.index, event.value)
+        if not _is_same_reading(event.value, value):
+            differences.append(f"{model.name} at {event.t:.2f} s is {event.value}, and its EEG gives {value}")
+    return differences
+
+
+def _first_sample(folder: Path, first_stamp: float | None, verdicts: Sequence[VerdictGiven]) -> int | None:
+    """Where the eBR process's filters began. None if the recording lacks that sample.
+
+    Where samples share a stamp, it is the one from which the most verdicts' counts lead to their own stamps.
+    """
     if not first_stamp:
         return 0
     samples = find_stamp(folder, first_stamp)
-    return samples[0] if samples else None
+    if len(samples) < 2:
+        return samples[0] if samples else None
+    votes: Counter[int] = Counter()
+    for verdict in verdicts:
+        if verdict.onset_stamp and verdict.onset_sample is not None:
+            votes.update(onset - verdict.onset_sample for onset in find_stamp(folder, verdict.onset_stamp))
+    return max(samples, key=lambda sample: votes[sample])
 
 
-def _onset_s(folder: Path, recording: Recording, verdict: VerdictGiven, shown_s: float) -> float:
-    """The time of the sample that a verdict began at. A second PC's clock can choose a neighbouring one."""
-    if not verdict.onset_stamp:
-        return shown_s
-    for sample in find_stamp(folder, verdict.onset_stamp):
+def _onset_s(
+    folder: Path, recording: Recording, verdict: VerdictGiven, shown_s: float, first: int | None
+) -> float:
+    """The time of the sample that a verdict began at. The eBR process's clock can choose a neighbour."""
+    samples = find_stamp(folder, verdict.onset_stamp) if verdict.onset_stamp else []
+    if first is not None and verdict.onset_sample is not None and first + verdict.onset_sample in samples:
+        samples = [first + verdict.onset_sample]
+    for sample in samples:
         if sample < recording.n_samples:
             time_s = float(recording.times_s(sample, sample + 1)[0])
             if abs(time_s - shown_s) < MAX_WOBBLE_S:

@@ -12,6 +12,14 @@ from mmi.event_log import read_events
 from mmi.events import Event
 
 
+def verify_runs(session: Session, numbers: Sequence[int]) -> Iterator[tuple[str, str | None]]:
+    """Each run's name, such as `2` or `1.extra-1`, with its first difference. Extras follow their run."""
+    for number in numbers:
+        for variant in (session, *session.extras_of(number)):
+            name = variant.run_folder(number).name.removeprefix("run-")
+            yield name, first_difference(variant, number)
+
+
 def first_difference(session: Session, number: int) -> str | None:
     """Say where a run first differs from its log, if it does. One cut short is checked as far as it goes."""
     folder = session.run_folder(number)

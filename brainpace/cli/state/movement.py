@@ -5,7 +5,18 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer
 
-from brainpace.cli.options import EegUnit, Json, Out, Peers, Recordings, Screens
+from brainpace.cli.options import (
+    DeviceName,
+    EegSource,
+    EegUnit,
+    Json,
+    Out,
+    Peers,
+    Recordings,
+    Screens,
+    Share,
+    set_reach,
+)
 from brainpace.cli.output import say, show
 from brainpace.cli.state.options import Figures, ModelOut, recordings_option, refuse_existing
 from brainpace.cli.state.output import show_result
@@ -70,7 +81,7 @@ def evaluate_movement(
 @app.command("cue")
 def cue_movement(
     out: Out,
-    eeg: Annotated[str, Option(metavar="lsl|lsl:NAME|synthetic", help="Where the EEG comes from.")] = "lsl",
+    eeg: EegSource = "lsl",
     sequences: Annotated[int, Option(min=1, max=100, help="Of each kind.")] = 4,
     trials: Annotated[int, Option(min=1, max=100, help="In each sequence.")] = 9,
     headless: Annotated[
@@ -79,17 +90,18 @@ def cue_movement(
     language: Annotated[str, Option(metavar="en|de|FILE", help="Of the participant's texts.")] = "en",
     screens: Screens = None,
     eeg_unit: EegUnit = None,
+    device: DeviceName = None,
     peers: Peers = None,
+    share: Share = False,
 ) -> None:
     """Present and record calibration trials. Marker 11 is a cue to move, and 12 to keep still."""
     from brainpace.lab.controls import Stopped
     from brainpace.lab.setup import Setup
     from brainpace.live.movement_cues import record_cued_trials
-    from ebr.lsl.library import allow_peers
 
     refuse_existing(out)
-    allow_peers(peers or ())
-    setup = Setup(eeg=eeg, eeg_unit=eeg_unit, headless=headless, screens=screens)
+    set_reach(peers, share)
+    setup = Setup(eeg=eeg, eeg_unit=eeg_unit, device=device, headless=headless, screens=screens)
     try:
         record_cued_trials(out, sequences, trials, setup, language, say)
     except Stopped as why:

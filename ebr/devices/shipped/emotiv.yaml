@@ -1,5 +1,5 @@
 # Emotiv EPOC and Insight, as EmotivPRO streams them. The stream gives the sites, the unit and the rate.
-# It calls its housekeeping EEG too. Counter is not used, as EmotivPRO fills in the samples that it loses.
+# It calls its housekeeping EEG too. It fills in the samples that it loses, so its Counter shows nothing.
 format_version: 1
 manufacturer: Emotiv
 channels:
@@ -8,3 +8,4 @@ channels:
   - {label: Interpolate, type: misc}
   - {label: HardwareMarker, type: misc, optional: true}
 others: keep
+filled: {channel: Interpolate, value: 1}

@@ -24,3 +24,4 @@ unit: uV
 sfreq_hz: 250
 reference: mastoid
 counter: {channel: Counter}
+filled: {channel: Validation, value: 0}

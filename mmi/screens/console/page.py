@@ -37,13 +37,23 @@ class Editing:
     asked_once: RequestName | None
 
 
+@dataclass(frozen=True)
+class ConsolePage:
+    """The drawn console, with each place where a click means a channel."""
+
+    image: Surface
+    channel_places: list[tuple[str, Rect]]
+
+
 def buttons(width: int) -> dict[RequestName, Rect]:
     """Where the buttons are in a window of this width."""
     names: tuple[RequestName, ...] = ("start", "pause", "abort")
     return {name: Rect(width - 432 + 142 * i, 14, 134, 44) for i, name in enumerate(names)}
 
 
-def draw_page(size: tuple[int, int], status: ConsoleStatus, signals: Signals, editing: Editing) -> Surface:
+def draw_page(
+    size: tuple[int, int], status: ConsoleStatus, signals: Signals, editing: Editing
+) -> ConsolePage:
     """Draw the whole console. In a very small window the lower right is cut off."""
     page = Surface((max(size[0], 900), max(size[1], 600)), depth=32)
     page.fill(theme.NIGHT)
@@ -52,11 +62,11 @@ def draw_page(size: tuple[int, int], status: ConsoleStatus, signals: Signals, ed
     foot = page.height - 56
     middle = split + round((foot - split) * 0.52)
     run = status.run or RunProgress(isi_s=0.0)
-    _draw_signal(_Row(page, _HEADER_PX, split), status, signals, editing.first_trace)
+    channel_places = _draw_signal(_Row(page, _HEADER_PX, split), status, signals, editing.first_trace)
     _draw_loop(_Row(page, split, middle), run, signals, status.per_run)
     _draw_checks_and_readers(_Row(page, middle, foot + 6), status, run)
     _draw_note(page, foot + 4, editing.note)
-    return page
+    return ConsolePage(page, channel_places)
 
 
 @dataclass(frozen=True)
@@ -102,12 +112,18 @@ def _draw_header(target: Surface, status: ConsoleStatus, asked_once: RequestName
         put(target, text(labels[name], 16, theme.TEXT if is_on else theme.LINE), center=rect.center)
 
 
-def _draw_signal(row: _Row, status: ConsoleStatus, signals: Signals, first_trace: int) -> None:
+def _draw_signal(
+    row: _Row, status: ConsoleStatus, signals: Signals, first_trace: int
+) -> list[tuple[str, Rect]]:
+    """Returns the places on the page of the channels' names and electrodes."""
     signal = status.signal
     arrival = f"{signal.rate_hz:.0f} Hz · lag {signal.lag_s * 1000:.0f} ms"
     panel = row.panel(f"EEG · {signals.trace_s:g} s · 100 µV a row · {arrival}", 0, 2)
-    plots.traces(panel, signals.names, signals.traces, signal.quality, first_trace)
-    plots.head(row.panel("Signal quality", 2, 1), signal.quality)
+    labels = plots.traces(panel, signals.names, signals.traces, signal.quality, first_trace)
+    places = [(name, rect.move(panel.get_abs_offset())) for name, rect in labels.items()]
+    panel = row.panel("Signal quality · click a channel to mark it bad", 2, 1)
+    electrodes = plots.head(panel, signal.quality)
+    return places + [(name, rect.move(panel.get_abs_offset())) for name, rect in electrodes.items()]
 
 
 def _draw_loop(row: _Row, run: RunProgress, signals: Signals, per_run: int) -> None:

@@ -9,6 +9,7 @@ import pygame
 from numpy.typing import NDArray
 from pygame import Rect, Surface
 
+from mmi.console import MARKED_BAD
 from mmi.screens import theme
 from mmi.screens.console.electrodes import places_on_head
 from mmi.screens.theme import put, text
@@ -26,6 +27,7 @@ _QUALITY_COLOURS = {
     "saturated": FAIL,
     "flat": BLUE,
     "missing": theme.TEXT,
+    MARKED_BAD: (204, 121, 167),
 }
 
 _MOST_TRACES = 16
@@ -45,28 +47,31 @@ _FEWEST_READINGS = 30
 
 def traces(
     target: Surface, names: Sequence[str], samples: Values, quality: Mapping[str, str], first: int
-) -> None:
+) -> dict[str, Rect]:
     """Draw the EEG, a row for each channel, in the colour of its quality unless that is good.
 
     `samples` is (n_samples, n_channels) in µV. Neighbouring baselines are 100 µV apart. If the channels do
-    not all fit, those from index `first` on are shown.
+    not all fit, those from index `first` on are shown. Returns where each one's name is.
     """
     start = max(0, min(first, len(names) - _MOST_TRACES))
     shown = range(start, min(start + _MOST_TRACES, len(names)))
     row_px = target.height / (max(len(shown), _FEWEST_ROWS) + 0.5)
     x = np.linspace(52, target.width - 1, len(samples))
+    labels = {}
     for row, channel in enumerate(shown):
         word = quality.get(names[channel], "good")
         ink = theme.DIM if word == "good" else _QUALITY_COLOURS[word]
         baseline_y = (row + 0.75) * row_px
         put(target, text(names[channel], 12, ink, fit=48), midleft=(0, baseline_y))
+        labels[names[channel]] = Rect(0, baseline_y - row_px / 2, 52, row_px)
         clipped_uv = np.clip(samples[:, channel], -_CLIP_UV, _CLIP_UV)
         y = baseline_y - clipped_uv * row_px / _UV_PER_ROW
         pygame.draw.lines(target, ink, False, np.column_stack([x, y]).tolist())
+    return labels
 
 
-def head(target: Surface, quality: Mapping[str, str]) -> None:
-    """Draw the head from above, with each electrode in the colour of its quality, and a legend."""
+def head(target: Surface, quality: Mapping[str, str]) -> dict[str, Rect]:
+    """Draw the head from above, with each electrode in the colour of its quality. Returns where each is."""
     head_width = target.width - _LEGEND_WIDTH_PX
     radius_px = min(head_width, target.height) / 2.75
 
@@ -79,11 +84,13 @@ def head(target: Surface, quality: Mapping[str, str]) -> None:
 
     places = places_on_head(list(quality))
     diameter = round(radius_px * 0.23)
+    discs = {}
     for name, word in quality.items():
         centre = to_px(*places[name])
-        put(target, theme.disc(diameter, _QUALITY_COLOURS[word]), center=centre)
+        discs[name] = put(target, theme.disc(diameter, _QUALITY_COLOURS[word]), center=centre)
         put(target, text(name, 9, theme.NIGHT, fit=diameter - 2), center=centre)
     _draw_quality_legend(target)
+    return discs
 
 
 def _draw_quality_legend(target: Surface) -> None:

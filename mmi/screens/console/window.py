@@ -3,7 +3,9 @@
 import math
 import time
 
-from mmi.console import SHORTCUTS, ConsoleStatus, Note, Request, RequestName
+from pygame import Rect
+
+from mmi.console import MARKED_BAD, SHORTCUTS, ChannelMark, ConsoleStatus, Note, Request, RequestName
 from mmi.inputs import Closed, Input, Key, Pointer, Typed
 from mmi.screens.console.page import Editing, Signals, buttons, draw_page
 from mmi.screens.display import Display
@@ -22,18 +24,21 @@ class ConsoleWindow:
         self._display = Display(parse_screen_map(screen), "Brainpace console", SIZE, for_participant=False)
         self._note = ""
         self._first_trace = 0
+        self._channel_places: list[tuple[str, Rect]] = []
         self._asked: RequestName | None = None
         self._asked_s = -math.inf
 
-    def poll(self, status: ConsoleStatus) -> list[Request | Note]:
+    def poll(self, status: ConsoleStatus) -> list[Request | Note | ChannelMark]:
         """What the experimenter has asked for and typed since the last call."""
-        messages: list[Request | Note] = []
+        messages: list[Request | Note | ChannelMark] = []
         for given in self._display.poll():
             name = self._request_in(given)
             if name and self._is_granted(name, status):
                 messages.append(Request(name))
             if isinstance(given, Pointer):
                 self._scroll(given.steps, len(status.signal.quality))
+                if mark := self._mark_in(given, status):
+                    messages.append(mark)
             elif note := self._edit_note(given):
                 messages.append(note)
         return messages
@@ -42,7 +47,8 @@ class ConsoleWindow:
         """Draw one frame."""
         editing = Editing(self._note, self._first_trace, self._asked_once())
         page = draw_page(self._display.screens.canvas.size, status, signals, editing)
-        self._display.show([(page, 0, 0)])
+        self._channel_places = page.channel_places
+        self._display.show([(page.image, 0, 0)])
 
     def _request_in(self, given: Input) -> RequestName | None:
         if isinstance(given, Closed):
@@ -53,6 +59,14 @@ class ConsoleWindow:
             for name, rect in buttons(self._display.screens.canvas.width).items():
                 if rect.collidepoint(given.at):
                     return name
+        return None
+
+    def _mark_in(self, pointer: Pointer, status: ConsoleStatus) -> ChannelMark | None:
+        """A click on a channel marks it bad, and a second one takes that back."""
+        if pointer.kind == "down":
+            for name, rect in self._channel_places:
+                if rect.collidepoint(pointer.at):
+                    return ChannelMark(name, is_bad=status.signal.quality.get(name) != MARKED_BAD)
         return None
 
     def _is_granted(self, name: RequestName, status: ConsoleStatus) -> bool:

@@ -3,7 +3,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from ebr.lsl.amplifier import open_amplifier
+from ebr.lsl.inlet import open_amplifier
 from tests.support.amplifier import Amplifier
 from tests.support.cli import brainpace, refusal
 from tests.support.processes import wait_for

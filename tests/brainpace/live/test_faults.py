@@ -1,5 +1,4 @@
 import json
-import signal
 import sys
 from types import SimpleNamespace
 
@@ -16,7 +15,7 @@ from tests.support.cli import succeed
 from tests.support.processes import is_running, wait_for
 from tests.support.sessions import events
 
-pytestmark = [pytest.mark.live, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")]
+pytestmark = pytest.mark.live
 
 
 class Lab:
@@ -47,7 +46,7 @@ class Lab:
     def stop_and_check(self, verify=True):
         """Ctrl-C. No unknown verdict moved the ISI, and every known one was on the right EEG."""
         children = self.run.children()
-        self.run.popen.send_signal(signal.SIGINT)
+        self.run.interrupt()
         self.run.finish(1)
         assert not any(map(is_running, children))
         log = events(self.folder)
@@ -123,7 +122,9 @@ def test_ebr_process_dies_or_hangs_and_the_eeg_is_still_recorded(lab):
         lab.await_event("message", lambda event: event["kind"] == "first")
         harm(*lab.run.children("ebr"))
         lab.await_unknown()
-        wait_for(lambda: lab.faults()[-1:] == [("fault_over", "ebr")], lab.run)
+        wait_for(
+            lambda: [kind for kind, what in lab.faults() if what == "ebr"][-1:] == ["fault_over"], lab.run
+        )
         lab.await_known()
     assert lab.faults().count(("fault", "ebr")) >= 2
     assert np.diff(lab.stop_and_check()) == pytest.approx(1 / 250, abs=1e-4)

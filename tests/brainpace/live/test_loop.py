@@ -105,15 +105,19 @@ def test_run_on_a_sender_that_we_did_not_write(squares, processes, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_markers_go_out_as_serial_bytes(processes, tmp_path):
+    import termios
+
     ours, theirs = os.openpty()
     where = "--participant", "p", "--out", tmp_path, "--operator", "virtual", "--headless", "--runs", 1
-    port = "--eeg", "synthetic", "--trigger-port", os.ttyname(theirs)
+    port = "--eeg", "synthetic", "--trigger-port", os.ttyname(theirs), "--trigger-baud", 9600
     processes.brainpace("run", "two-minutes", "--set", "tasks.per_run=2", *where, *port).finish()
     sent = os.read(ours, 100)
+    assert termios.tcgetattr(theirs)[5] == termios.B9600
     os.close(ours)
     os.close(theirs)
     logged = events(tmp_path / "sub-p" / "run-1", "message", "response")
-    assert list(sent) == [byte for event in logged for byte in (1 if event["type"] == "message" else 8, 0)]
+    pulses = [(1 if event["type"] == "message" else 8, 0) for event in logged]
+    assert list(sent) == [0, *(byte for pulse in pulses for byte in pulse)]
 
 
 def test_a_session_on_a_played_file_is_named_as_borrowed(processes, tmp_path):

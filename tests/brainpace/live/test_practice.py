@@ -16,10 +16,8 @@ def test_practice_guides_through_the_three_tasks(monkeypatch):
         return Frame()
 
     def set_scene(layout, view):
-        state.view, state.operator = (
-            view,
-            VirtualOperator(layout, 1.0, VirtualSettings(), 0, lambda: state.view),
-        )
+        state.view = view
+        state.operator = VirtualOperator(layout, 1.0, VirtualSettings(), 0, lambda: state.view)
 
     def show_run(view, hint):
         is_new = view.message and not state.view.message

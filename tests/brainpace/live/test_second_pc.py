@@ -39,3 +39,20 @@ def test_ebr_on_a_second_pc_with_another_clock(machines, endless, processes, tmp
     online = [event["score"] for event in events(folder, "verdict")]
     assert online[2:5] == pytest.approx([row["score"] for row in offline[2:5]], abs=0.3)
     assert len(ebr.out.splitlines()) >= 5
+
+
+RECORDER = """
+import pylsl
+
+(markers,) = pylsl.resolve_byprop("name", "Brainpace-Markers")
+print(pylsl.StreamInlet(markers).pull_sample()[0][0])
+"""
+
+
+def test_a_recorder_on_another_pc_gets_the_markers_of_a_shared_run(endless, processes, tmp_path):
+    with two_machines() as (lab, other):
+        options = "--eeg", "synthetic", "--lsl-share"
+        run = processes.resume(endless, *options, prefix=lab, env=home_with(tmp_path / "ours"))
+        recorder = processes.python("-c", RECORDER, prefix=other, env=home_with(tmp_path / "theirs"))
+        wait_for(lambda: recorder.out.startswith(("S  ", "R  ")), run)
+        run.kill_all()

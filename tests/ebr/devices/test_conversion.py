@@ -7,7 +7,7 @@ from ebr.devices.conversion import Conversion
 from ebr.devices.files import load_device
 from ebr.devices.scales import rescaled
 from ebr.quality import assess
-from tests.ebr.devices.senders import (
+from tests.support.announcements import (
     biosemi,
     device_file,
     labelled,

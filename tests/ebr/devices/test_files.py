@@ -11,7 +11,7 @@ from brainpace_common.errors import InputError
 from ebr.devices.files import load_device
 from ebr.devices.model import Device
 from ebr.devices.starting_file import starting_file
-from tests.ebr.devices.senders import (
+from tests.support.announcements import (
     biosemi,
     device_file,
     doubts,
@@ -113,7 +113,7 @@ def test_a_starting_file_does_not_turn_an_unknown_unit_into_microvolts(tmp_path)
 def test_each_commented_key_of_a_starting_file_is_valid(tmp_path):
     text = starting_file(resolved(unlabelled(2, 0)))
     keys = re.findall(r"^# (\w+): ", text, re.MULTILINE)
-    assert len(keys) == 10
+    assert len(keys) == 11
     for key in keys:
         device = load_device(device_file(tmp_path, text.replace(f"# {key}: ", f"{key}: ")))
         assert getattr(device, key)

@@ -5,7 +5,7 @@ from brainpace_common.errors import InputError
 from ebr.channels import Channel, describe_channels, is_on_scalp
 from ebr.devices.model import Device
 from ebr.devices.resolution import resolve
-from tests.ebr.devices.senders import (
+from tests.support.announcements import (
     EPOC_SITES,
     biosemi,
     device_file,

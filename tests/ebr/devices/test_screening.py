@@ -3,7 +3,7 @@ import pytest
 
 from ebr.devices.screening import behaviours, looks_like_eeg
 from ebr.recordings.files import read_file
-from tests.ebr.devices.senders import noise, unicorn_samples
+from tests.support.announcements import noise, unicorn_samples
 
 TICKS = np.arange(500)
 RNG = np.random.default_rng(0)

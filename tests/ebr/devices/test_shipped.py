@@ -7,7 +7,7 @@ from ebr.channels import is_on_scalp
 from ebr.devices.files import load_device, shipped_names
 from ebr.devices.model import Device
 from ebr.devices.recognition import recognise
-from tests.ebr.devices.senders import (
+from tests.support.announcements import (
     EPOC_SITES,
     INSIGHT_SITES,
     MUSE_SITES,

@@ -1,5 +1,4 @@
 import csv
-import struct
 
 import mne
 import numpy as np
@@ -10,6 +9,7 @@ from hypothesis import strategies as st
 from ebr.recordings.files import read_file
 from tests.support.cli import as_json, brainpace, refusal
 from tests.support.fuzz import damaged, memory_cap
+from tests.support.xdf import write_xdf
 
 CLEAN = "time,Fz,Pz,AUX,marker\n" + "".join(
     f"{k / 250:.3f},{10 * np.sin(k):.2f},{k % 7 + 0.5},0.25,{2 if k % 20 == 5 else 0}\n" for k in range(50)
@@ -51,26 +51,8 @@ def test_fif_with_a_status_channel_and_a_late_first_sample(tmp_path):
 
 
 def test_markers_of_an_xdf_stream_with_a_rate_are_not_smoothed(tmp_path):
-    def chunk(tag, content):
-        return struct.pack("<BIH", 4, len(content) + 2, tag) + content
-
-    def stream(number, kind, form, stamps, values):
-        facts = {"name": kind, "type": kind, "channel_count": 1, "nominal_srate": 100, "channel_format": form}
-        header = "<info>" + "".join(f"<{key}>{value}</{key}>" for key, value in facts.items()) + "</info>"
-        samples = b"".join(
-            struct.pack("<Bd", 8, stamp) + value for stamp, value in zip(stamps, values, strict=True)
-        )
-        header_chunk = chunk(2, struct.pack("<I", number) + header.encode())
-        samples_chunk = chunk(3, struct.pack("<IBI", number, 4, len(stamps)) + samples)
-        return header_chunk + samples_chunk
-
-    eeg = stream(
-        1, "EEG", "float32", 50 + np.arange(300) / 100, [struct.pack("<f", k % 9) for k in range(300)]
-    )
-    markers = stream(2, "Markers", "string", [50.1, 50.2, 50.9], [b"\x01\x01x"] * 3)
-    (tmp_path / "a.xdf").write_bytes(
-        b"XDF:" + chunk(1, b"<info><version>1.0</version></info>") + eeg + markers
-    )
+    samples = np.arange(300)[:, np.newaxis] % 9
+    write_xdf(tmp_path / "a.xdf", samples, 50 + np.arange(300) / 100, 100, [50.1, 50.2, 50.9])
     assert read_file(tmp_path / "a.xdf").onsets_s("x") == pytest.approx([0.1, 0.2, 0.9])
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ebr.lsl.clock_steps import ClockSteps
+from ebr.clock.steps import ClockSteps
 
 
 @pytest.mark.parametrize(("step_s", "lost_s"), [(0, 0), (0, 2), (0.4, 0), (-0.4, 0), (-100, 0), (1.7e9, 3)])

@@ -7,7 +7,7 @@ import numpy as np
 from ebr.arrays import Floats
 from ebr.signal.timeline import MAX_WOBBLE_S
 
-# Shorter than the time that a window needs to be clear of a jump, so none is cut before the decision.
+# Longer than a burst, and so short that hardly a window fits between a jump and its correction.
 _WATCH_S = 0.8
 # After a jump, the lag may truly have grown by up to this much. More is put down to the clock.
 _LONGEST_TRUE_LAG_S = 2.0
@@ -44,13 +44,19 @@ class ClockSteps:
             self._watch_until_s = arrival_s + _WATCH_S
         lag_s = arrival_s - self._last_time_s - self.correction_s
         self._least_lag_s = min(self._least_lag_s, lag_s)
-        if arrival_s >= self._watch_until_s:
+        if arrival_s >= self._watch_until_s or self._explains_the_jump(self._least_lag_s):
             self._update_correction(self._least_lag_s)
             self._restart_watch()
 
     def _restart_watch(self) -> None:
         self._least_lag_s = math.inf
         self._watch_until_s = None
+
+    def _explains_the_jump(self, lag_s: float) -> bool:
+        """Whether the lag has fallen by just as much as the stamps jumped, and so shows a step."""
+        change_s = lag_s - self._usual_lag_s
+        is_changed = abs(change_s) > MAX_WOBBLE_S
+        return is_changed and abs(change_s + self._unexplained_jump_s) <= MAX_WOBBLE_S
 
     def _update_correction(self, lag_s: float) -> None:
         """Undo the step that this lag shows. While that is unclear, the jump stays unexplained."""
@@ -69,8 +75,8 @@ class ClockSteps:
         is_first_watch = math.isnan(change_s)
         if is_first_watch or not self._unexplained_jump_s or abs(change_s) <= MAX_WOBBLE_S:
             return 0.0
-        if abs(change_s + self._unexplained_jump_s) <= MAX_WOBBLE_S:
-            return self._unexplained_jump_s  # the lag fell by just as much as the stamps jumped
+        if self._explains_the_jump(lag_s):
+            return self._unexplained_jump_s
         is_steady = abs(lag_s - self.lag_s) < MAX_WOBBLE_S
         may_be_true_lag = 0 < change_s < _LONGEST_TRUE_LAG_S
         if is_steady and not may_be_true_lag:

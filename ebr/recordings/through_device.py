@@ -1,0 +1,61 @@
+"""A file's channels, settled by the same rules as a live stream's."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ebr.arrays import Floats
+from ebr.channels import describe_channels, with_former_names
+from ebr.devices.announcement import Announcement
+from ebr.devices.conversion import Conversion
+from ebr.devices.labels import channels_by_labels, is_unlabelled
+from ebr.devices.model import Device
+from ebr.devices.resolution import Resolution, resolve
+from ebr.recordings.recording import Recording
+
+_N_PROBES = 5
+_PROBE_S = 2.0
+_NAME_A_DEVICE = "name a device as in FILE#device=NAME"
+
+
+def resolve_file(recording: Recording, announcement: Announcement, device: Device | None) -> Resolution:
+    """Judge pieces from all through a recording as sent, so that no odd stretch decides."""
+    length = min(round(_PROBE_S * recording.sfreq_hz), recording.n_samples)
+    starts = np.unique(np.linspace(0, recording.n_samples - length, _N_PROBES).astype(int))
+    resolutions = [resolve(announcement, device, None, recording.read(at, at + length)) for at in starts]
+    return sorted(resolutions, key=_n_eeg_channels)[len(resolutions) // 2]
+
+
+def converted(recording: Recording, resolution: Resolution, is_named: bool) -> Recording:
+    """A recording as sent, with the device's names, types, scale and reference. Doubts become notes."""
+    announcement = resolution.announcement
+    conversion = Conversion(resolution.device, announcement.labels)
+    channels = conversion.channels
+    notes = [finding.text for finding in resolution.findings if finding.level != "ok"]
+    if not is_named:
+        channels = with_former_names(channels, describe_channels(announcement.labels, announcement.types))
+    if resolution.needs_file:
+        notes.append(f"to settle the channels and their unit, {_NAME_A_DEVICE}")
+
+    def read(start: int, stop: int) -> Floats:
+        return conversion(recording.read(start, stop))
+
+    return replace(recording, channels=channels, read=read, notes=(*recording.notes, *notes))
+
+
+def through_device(recording: Recording, device: Device | None) -> Recording:
+    """Apply a device to a recording of any format. Without one, find what is no EEG in it."""
+    names = tuple(channel.name for channel in recording.channels)
+    types = tuple(channel.type for channel in recording.channels)
+    is_clear = channels_by_labels(names, types) == recording.channels and not any(map(is_unlabelled, names))
+    if is_clear and device is None:
+        return recording
+    announcement = Announcement(
+        recording.name, names, recording.sfreq_hz, types=types, units=("uV",) * len(names)
+    )
+    resolution = resolve_file(recording, announcement, device)
+    return converted(recording, resolution, is_named=device is not None)
+
+
+def _n_eeg_channels(resolution: Resolution) -> int:
+    return sum(channel.type == "eeg" for channel in resolution.device.channels)
