@@ -32,7 +32,7 @@ def take_break(
     until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
     checked_s = -math.inf
     findings: list[Finding] = []
-    said: set[tuple[str, str]] = set()
+    said: set[tuple[str, str, str]] = set()
     while True:
         if time.monotonic() > checked_s + _CHECK_EVERY_S:
             findings = check()
@@ -51,12 +51,13 @@ def take_break(
             raise Stopped(f"a check failed: {failures(findings)[0]}")
 
 
-def _say_what_is_new(equipment: Equipment, findings: list[Finding], said: set[tuple[str, str]]) -> None:
+def _say_what_is_new(equipment: Equipment, findings: list[Finding], said: set[tuple[str, str, str]]) -> None:
     """The terminal gets each trouble once, and the detector's accuracy."""
     for finding in findings:
         is_of_note = finding.level != "ok" or finding.topic == "detector"
-        if is_of_note and (finding.topic, finding.level) not in said:
-            said.add((finding.topic, finding.level))
+        trouble = finding.topic, finding.level, finding.remedy  # the text changes with its figures
+        if is_of_note and trouble not in said:
+            said.add(trouble)
             equipment.say(str(finding))
 
 

@@ -1,5 +1,6 @@
 """The console's picture: the header with its buttons, the plots, the findings and the note line."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,8 @@ from mmi.screens.theme import put, text
 
 _HEADER_PX = 72
 _READER_COLUMNS = 0.55  # of the three
-_LONGEST_LINE = 220
+_LEAST_LETTER_PX = 6.4
+_LEAST_ROW_PX = 15
 _LEVEL_COLOURS = {"fail": plots.FAIL, "warn": plots.WARN, "ok": plots.GOOD}  # the worst first
 
 
@@ -142,13 +144,25 @@ def _draw_checks_and_readers(row: _Row, status: ConsoleStatus, run: RunProgress)
 
 def _draw_findings(target: Surface, status: ConsoleStatus) -> None:
     lines = _finding_lines(status) or [("ok", "No faults")]
-    step = min(20, target.height / len(lines))
-    for i, (level, words) in enumerate(lines):
+    rows = _wrapped(lines, round(target.width / _LEAST_LETTER_PX), target.height // _LEAST_ROW_PX)
+    step = min(20, target.height / len(rows))
+    for i, (level, words) in enumerate(rows):
         y = (i + 0.5) * step
-        put(target, theme.disc(10, _LEVEL_COLOURS[level]), midleft=(0, y))
-        if len(words) >= _LONGEST_LINE:
-            words = f"{words[: _LONGEST_LINE - 3]}…"
-        put(target, text(words, min(14, step * 0.8), fit=target.width - 20), midleft=(18, y))
+        if level:
+            put(target, theme.disc(10, _LEVEL_COLOURS[level]), midleft=(0, y))
+        put(target, text(words, min(12, step * 0.8), fit=target.width - 20), midleft=(18, y))
+
+
+def _wrapped(lines: list[tuple[Level, str]], n_letters: int, n_rows: int) -> list[tuple[Level | None, str]]:
+    """Spare rows go to the first lines, which are the worst. What is cut off is in the terminal."""
+    n_spare = max(n_rows - len(lines), 0)
+    rows: list[tuple[Level | None, str]] = []
+    for level, words in lines:
+        first, *further = textwrap.wrap(words, n_letters, max_lines=1 + n_spare, placeholder=" …") or [""]
+        n_spare -= len(further)
+        rows.append((level, first))
+        rows += [(None, more) for more in further]
+    return rows
 
 
 def _finding_lines(status: ConsoleStatus) -> list[tuple[Level, str]]:
@@ -160,6 +174,8 @@ def _finding_lines(status: ConsoleStatus) -> list[tuple[Level, str]]:
             passed.append(finding.topic)
         else:
             lines.append((finding.level, _in_words(finding)))
+    troubled = {finding.topic for finding in status.findings if finding.level != "ok"}
+    passed = [topic for topic in passed if topic not in troubled]
     if passed:
         lines.append(("ok", f"passed: {', '.join(passed)}"))
     return lines
