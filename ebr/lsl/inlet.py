@@ -10,7 +10,7 @@ from ebr.arrays import Floats
 from ebr.channels import Channel, describe_channels, with_former_names
 from ebr.devices.conversion import Conversion
 from ebr.devices.model import Device
-from ebr.devices.resolution import Resolution
+from ebr.devices.resolution import UNKNOWN_DEVICE_NAME, Resolution
 from ebr.devices.scales import rescaled
 from ebr.lsl.amplifier import Amplifier, find_stream, wait_for
 from ebr.lsl.discovery import Stream
@@ -69,9 +69,7 @@ class EegInlet:
         self.resolution = look.resolution
         self._set_up(look.resolution.device, self.connection)
         if device is None:
-            announcement = look.resolution.announcement
-            by_labels = describe_channels(announcement.labels, announcement.types)
-            self.channels = with_former_names(self.channels, by_labels)
+            self._keep_former_names()
         self._unread = self._convert_and_time(look.samples, look.stamps)
 
     @property
@@ -113,7 +111,14 @@ class EegInlet:
         self.sfreq_hz = device.sfreq_hz
         self._conversion = self._conversion_for(connection)
         self.channels = self._conversion.channels
+        if device.name == UNKNOWN_DEVICE_NAME:
+            self._keep_former_names()
         self.timer = SampleTimer(self.sfreq_hz, device.sample_counter(), device.delay_s)
+
+    def _keep_former_names(self) -> None:
+        """Nobody asked for the channels' new names, so a model may still know them by their labels."""
+        labels = [channel.label or "" for channel in self.device.channels]
+        self.channels = with_former_names(self.channels, describe_channels(labels, [""] * len(labels)))
 
     def _switch_to(self, connection: Connection) -> None:
         """Work out how to convert a restarted stream, or note why it does not fit."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from brainpace.session.eeg_source import device_to_resume_with
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
 from ebr.channels import pick
@@ -148,3 +149,14 @@ def test_doctor_checks_a_played_back_cyton_and_says_why_a_board_does_not_open(tm
 
     found = findings(tmp_path, "--eeg", f"brainflow:cyton#serial_port={tmp_path / 'no-port'}")
     assert about("setup", found).startswith("fail setup: brainflow:cyton failed")
+
+
+def test_a_session_without_a_device_resumes_with_the_names_that_its_models_know(session):
+    pins = announcements.biosemi("ABC")
+    with Sender(replace(PROFILES["banks and no reference"], announcement=pins)):
+        inlet = open_amplifier(None, device=device_to_resume_with(session))
+        other = follow(inlet.amplifier)
+        inlet.close()
+        other.close()
+    assert "C3" not in [channel.name for channel in other.channels]
+    assert pick(["A1", "B5", "C3"], other.channels, "it", "a model of format 1") == [1, 37, 67]
