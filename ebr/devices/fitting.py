@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from brainpace_common.errors import InputError
 from ebr.channels import is_on_scalp
 from ebr.devices.announcement import Announcement
-from ebr.devices.labels import channels_by_labels, find_labels, listed, listed_labels
+from ebr.devices.labels import are_out_of_order, channels_by_labels, find_labels, listed, listed_labels
 from ebr.devices.model import Device, DeviceChannel
 
 # A file's rate may be measured from its stamps, and so be a little off the nominal one.
@@ -84,6 +84,11 @@ def _match_in_order(device: Device, announcement: Announcement) -> dict[int, Dev
         raise InputError(
             f"it has {len(announcement.labels)} channels, and the device {counts}. "
             "Name another device, or list every channel in a device file"
+        )
+    if are_out_of_order(announcement.labels):
+        raise InputError(
+            f"its channels are numbered out of order: {listed_labels(announcement.labels)}. "
+            "Give each its label in a device file, as in {label: Ch1, name: Fz}"
         )
 
     stream_channels = channels_by_labels(announcement.labels, announcement.types)

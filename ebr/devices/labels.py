@@ -23,6 +23,13 @@ def is_unlabelled(label: str) -> bool:
     return _ONLY_A_NUMBER.fullmatch(label.strip()) is not None
 
 
+def are_out_of_order(labels: Sequence[str]) -> bool:
+    """Whether the labels that only number their channels do not rise, as in `Ch2, Ch1`."""
+    digits = [re.sub(r"\D", "", label) for label in labels if is_unlabelled(label)]
+    numbers = [int(text[:9]) for text in digits if text]
+    return numbers != sorted(numbers)
+
+
 def bank_labels(labels: Sequence[str]) -> set[str]:
     """The labels that name a pin in a bank of connectors, as BioSemi's A1 to A32 and B1 to B32 do."""
     given = set(labels)

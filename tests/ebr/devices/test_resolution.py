@@ -160,6 +160,12 @@ def test_a_stream_that_does_not_fit_is_refused_with_the_cause(stream, device, ca
         resolved(stream, device)
 
 
+def test_numbered_channels_in_another_order_are_not_named_by_their_position():
+    assert names(resolved(labelled(EIGHT), "cyton"))[0] == "Fp1"
+    with pytest.raises(InputError, match="numbered out of order: Ch8, Ch7"):
+        resolved(labelled(EIGHT[::-1]), "cyton")
+
+
 def test_another_sender_that_labels_the_same_sites_is_matched_by_them():
     sites = ["PO8", "Oz", "PO7", "Pz", "C4", "Cz", "C3", "Fz"]
     assert names(resolved(labelled(["Battery", *sites]), "unicorn")) == sites
