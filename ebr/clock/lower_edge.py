@@ -30,6 +30,8 @@ _FIRST_BLOCKS = 6
 _LEAST_BURST_S = 0.08
 _SPAN_OF_TEETH_S = 20.0
 _HIGHEST_TOOTH_S = 0.045
+# A tooth still tilts the line a little. It rests on these last blocks, so that the tilt has no long lever.
+_BLOCKS_UNDER_TEETH = 16
 # The line moves no further than this at once, so that what is learnt never looks like a gap.
 _LARGEST_MOVE_S = 0.025
 
@@ -159,7 +161,8 @@ class LowerEdge:
         if self.is_in_bursts:
             needed_s = max(needed_s, _SPAN_OF_TEETH_S)
         weight = self._span_s**4 / (self._span_s**4 + needed_s**4)
-        return _line_under(points, weight * own.slope + (1 - weight) * self._earlier_slope)
+        slope = weight * own.slope + (1 - weight) * self._earlier_slope
+        return _line_under(points[-_BLOCKS_UNDER_TEETH:] if self.is_in_bursts else points, slope)
 
 
 def hull_slope(points: list[Point]) -> float:

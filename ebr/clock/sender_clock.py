@@ -19,10 +19,14 @@ _CATCHING_UP_S = 0.025
 # which may take this long.
 _LONGEST_CATCH_UP_S = 3.0
 _LONGEST_DOUBT_S = 1.0
+# Just below the 50 ms from which a loss is a gap.
+_SAME_LEVEL_S = 0.048
 # If the counter shows no loss, stamps may stay this late. Beyond it, the device must have stood still.
 _LONGEST_LATENCY_S = 0.5
 # Corrections are rounded to 0.1 ms, so that exact stamps come out as they went in.
 _DIGITS = 4
+# Larger stamps are junk, and would overflow.
+_LARGEST_STAMP = 1e18
 _SAMPLES_AT_ONCE = 100_000
 
 
@@ -76,6 +80,7 @@ class SenderClock:
         return self._release(n_held)
 
     def _hold(self, stamps: Floats, counts: Floats | None) -> None:
+        stamps = np.clip(np.nan_to_num(stamps), -_LARGEST_STAMP, _LARGEST_STAMP)
         if self._first_stamp is None:
             self._first_stamp = float(stamps[0])
         numbers = self._n_taken + np.arange(len(stamps), dtype=float)
@@ -141,7 +146,12 @@ class SenderClock:
         return bool(-self.edge.most_early_s <= least_s <= self.edge.worst_lateness_s + self.edge.most_late_s)
 
     def _take_level(self, start: int, stop: int) -> None:
-        """Move the edge to where these held samples are."""
+        """Move the edge to where these held samples are.
+
+        Those after the last one at the lowest level may follow a loss, and so must not shape the edge.
+        """
+        lateness_s = self._lateness_s(start, stop)
+        stop = start + int(np.flatnonzero(lateness_s <= lateness_s.min() + _SAME_LEVEL_S)[-1]) + 1
         if self.edge is None:
             self.edge = LowerEdge(self._positions_s[start:stop], self._excess_s[start:stop])
             return
@@ -171,7 +181,9 @@ class SenderClock:
         is_first_level = self.edge is None
         self._take_level(start, start + self._n_level)
         corrections_s = self._release(start)
-        is_in_doubt = start > _LONGEST_DOUBT_S * self._sfreq_hz and not (is_first_level or self._latency_s)
+        if is_first_level:  # no sample is early, so those below the first edge came before a loss
+            return np.where(corrections_s > _SAME_LEVEL_S, 0.0, corrections_s)
+        is_in_doubt = start > _LONGEST_DOUBT_S * self._sfreq_hz and not self._latency_s
         return np.zeros(start) if is_in_doubt else corrections_s
 
     def _release_on_edge(self, n: int) -> Floats:

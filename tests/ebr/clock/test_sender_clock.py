@@ -68,6 +68,17 @@ def test_every_loss_over_50_ms_is_one_gap_within_a_second_of_its_place(name, len
         assert jump_s == pytest.approx(length_s, abs=0.015)
 
 
+@pytest.mark.parametrize("habit", [Habit(), Habit(jitter_s=0.002)])
+@pytest.mark.parametrize("length_s", [0.06, 0.5, 2])
+def test_a_loss_is_found_in_the_first_second_and_soon_after_another(habit, length_s):
+    for seed, at_s in enumerate(np.arange(0.1, 1.5, 0.1)):
+        true_s, _, stamps = send(habit, 20, seed, lost=[(at_s, length_s), (8, 1), (9 + at_s, length_s)])
+        times_s = sample_times(stamps, 250)
+        is_settled = np.abs(true_s[:, np.newaxis] - true_s[np.flatnonzero(np.diff(true_s) > 0.05)]).min(1) > 1
+        assert np.abs(times_s - true_s)[is_settled].max() < 0.005
+        assert gaps(times_s, 250)[0][0] < 500
+
+
 def test_a_counter_finds_a_loss_that_bursts_hide_at_its_very_sample():
     habit = Habit(250, 10, jitter_s=0.001, burst_s=0.481)
     for seed in SEEDS:
@@ -113,11 +124,13 @@ def test_a_sample_is_held_only_until_its_stall_is_over():
     assert clock.rate_hz == pytest.approx(1 / np.diff(true_s).mean(), rel=2e-5)
 
 
-@given(st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=400))
-def test_any_stamps_get_a_finite_time_each(stamps):
-    times_s = sample_times(np.array(stamps), 50)
-    assert times_s.shape == (len(stamps),)
-    assert np.isfinite(times_s).all()
+@given(st.lists(st.floats(), min_size=1, max_size=100))
+def test_any_stamps_get_a_finite_correction_each(junk):
+    stamps = np.concatenate([np.arange(70) / 50, junk, np.arange(200) / 50])
+    clock = SenderClock(50)
+    corrections_s = np.concatenate([clock.push(stamps), clock.flush()])
+    assert corrections_s.shape == stamps.shape
+    assert np.isfinite(corrections_s).all()
 
 
 @pytest.mark.parametrize("sfreq_hz", [125, 128, 250, 256])
