@@ -14,9 +14,12 @@ from ebr.signal.timeline import MAX_WOBBLE_S
 _SHORTEST_PERIOD_S = 5e-5
 _LONGEST_PERIOD_S = 0.05
 _UNITS_PER_SECOND = (1, 1e3, 1e6, 1e9)
+_LARGEST_STAMP = 1e19
 _LONGEST_SPAN = 1e18  # 30 years, even in nanoseconds
 # The usual step is measured over this many rows at most, which evens out bursts and rounding.
 _LONGEST_STRIDE = 256
+_LONGEST_BURST_S = 1.0
+_LEAST_BURSTS_PER_S = 0.5
 
 
 def rate_and_times(stamps: Floats, n_rows: int, sfreq_hz: float | None, path: Path) -> tuple[float, Floats]:
@@ -30,23 +33,33 @@ def rate_and_times(stamps: Floats, n_rows: int, sfreq_hz: float | None, path: Pa
     gaps_s = np.zeros(n_rows)
     in_seconds = _in_seconds(stamps)
     if in_seconds:
-        stamps_s, period_s = in_seconds
+        stamps_s, rough_period_s = in_seconds
+        period_s = _mean_period_s(np.diff(stamps_s), rough_period_s)
+        # A stall makes that mean too short. The model's own times give a better one.
+        period_s = _mean_period_s(np.diff(sample_times(stamps_s, 1 / period_s)), period_s)
         steps_s = np.diff(sample_times(stamps_s, 1 / period_s))
         deviations_s = np.abs(steps_s - period_s)
-        is_gap = deviations_s > MAX_WOBBLE_S
-        gaps_s[1:] = np.where(is_gap, deviations_s, 0)
-        regular_steps_s = steps_s[~is_gap]
-        if not sfreq_hz and regular_steps_s.sum() > 0:
-            sfreq_hz = usual_rate_hz(1 / float(regular_steps_s.mean()))
+        gaps_s[1:] = np.where(deviations_s > MAX_WOBBLE_S, deviations_s, 0)
+        sfreq_hz = sfreq_hz or usual_rate_hz(1 / _mean_period_s(steps_s, period_s))
     if not sfreq_hz:
         why = "its time column gives no EEG's rate" if len(stamps) else "it has no time column"
         raise InputError(f"{path}: {why}; give the rate, as in {path.name}#sfreq=250")
     return sfreq_hz, np.arange(n_rows) / sfreq_hz + np.cumsum(gaps_s)
 
 
+def _mean_period_s(steps_s: Floats, rough_period_s: float) -> float:
+    """The mean step outside gaps. Large steps that come all the time are bursts, and count."""
+    deviations_s = np.abs(steps_s - rough_period_s)
+    jumps_per_s = np.mean(deviations_s > MAX_WOBBLE_S) / rough_period_s
+    widest_s = _LONGEST_BURST_S if jumps_per_s > _LEAST_BURSTS_PER_S else MAX_WOBBLE_S
+    regular_steps_s = steps_s[deviations_s <= widest_s]
+    mean_s = float(regular_steps_s.mean()) if len(regular_steps_s) else 0.0
+    return mean_s if mean_s >= _SHORTEST_PERIOD_S else rough_period_s
+
+
 def _in_seconds(stamps: Floats) -> tuple[Floats, float] | None:
     """The stamps from the first, and their usual step. None if no unit makes them an EEG's."""
-    if len(stamps) < 2 or not np.isfinite(stamps).all():
+    if len(stamps) < 2 or not np.all(np.abs(stamps) < _LARGEST_STAMP):
         return None
     if not 0 < stamps[-1] - stamps[0] < _LONGEST_SPAN:
         return None

@@ -1,6 +1,8 @@
 """A file's channels, settled by the same rules as a live stream's."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -54,7 +56,32 @@ def through_device(recording: Recording, device: Device | None) -> Recording:
         recording.name, names, recording.sfreq_hz, types=types, units=("uV",) * len(names)
     )
     resolution = resolve_file(recording, announcement, device)
-    return converted(recording, resolution, is_named=device is not None)
+    return without_filled(converted(recording, resolution, is_named=device is not None), resolution)
+
+
+def without_filled(recording: Recording, resolution: Resolution) -> Recording:
+    """A converted recording without the samples that its sender made up, so that they are gaps."""
+    if resolution.device.filled is None:
+        return recording
+    conversion = Conversion(resolution.device, resolution.announcement.labels)
+    kept = np.flatnonzero(np.concatenate([conversion.is_measured(part) for part, _ in recording.chunks()]))
+    if len(kept) == recording.n_samples:
+        return recording
+
+    def of_kept(read: Callable[[int, int], Floats], start: int, stop: int) -> Floats:
+        wanted = kept[start:stop]
+        if not len(wanted):
+            return read(0, 0)
+        return read(int(wanted[0]), int(wanted[-1]) + 1).take(wanted - wanted[0], axis=0)
+
+    note = f"{recording.n_samples - len(kept)} samples that the sender made up are left out"
+    return replace(
+        recording,
+        n_samples=len(kept),
+        read=partial(of_kept, recording.read),
+        stamps=partial(of_kept, recording.times_s),
+        notes=(*recording.notes, note),
+    )
 
 
 def _n_eeg_channels(resolution: Resolution) -> int:

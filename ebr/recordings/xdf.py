@@ -18,7 +18,7 @@ from ebr.devices.recognition import carries_eeg
 from ebr.devices.resolution import Resolution
 from ebr.markers import Marker
 from ebr.recordings.recording import Recording, in_memory
-from ebr.recordings.through_device import converted, resolve_file
+from ebr.recordings.through_device import converted, resolve_file, without_filled
 
 # A stream as pyxdf gives it: "info" (its XML header, each value in a list), "time_series", "time_stamps".
 Stream = dict[str, Any]
@@ -49,7 +49,7 @@ def read_xdf(path: Path, wanted: str | None, device: Device | None = None) -> Re
     as_sent = in_memory(str(path), sfreq_hz, channels, raw, stamps, notes=notes)
     resolution = resolve_file(as_sent, announcement, device)
     recording = converted(as_sent, resolution, is_named=device is not None)
-    return _timed(recording, stamps, resolution, streams)
+    return without_filled(_timed(recording, stamps, resolution, streams), resolution)
 
 
 def _announcement(stream: Stream, n_channels: int, sfreq_hz: float) -> Announcement:
@@ -74,7 +74,7 @@ def _announcement(stream: Stream, n_channels: int, sfreq_hz: float) -> Announcem
 
 
 def _timed(recording: Recording, stamps: Floats, resolution: Resolution, streams: list[Stream]) -> Recording:
-    """The recording with its true times and its markers, and without the samples that its sender made up."""
+    """The recording with its true times and its markers."""
     device = resolution.device
     conversion = Conversion(device, resolution.announcement.labels)
     samples = recording.read(0, recording.n_samples)
@@ -87,11 +87,6 @@ def _timed(recording: Recording, stamps: Floats, resolution: Resolution, streams
             f"the EEG's timestamps are up to {moved_s * 1000:.0f} ms late, so its samples are timed by their "
             "lower edge; the markers' times are as stored"
         )
-    is_measured = conversion.is_measured(samples)
-    if not is_measured.all():
-        notes.append(f"{np.sum(~is_measured)} samples that the sender made up are left out")
-        samples = samples[is_measured]
-        times_s = times_s[is_measured]
     markers = _markers(streams, start_s=times_s[0] - device.delay_s)
     times_s -= times_s[0]
     return in_memory(recording.name, recording.sfreq_hz, recording.channels, samples, times_s, markers, notes)

@@ -34,11 +34,30 @@ def test_markers_in_an_xdf_with_stalls_find_their_samples_and_only_the_loss_is_a
     assert recording.jumps() == [pytest.approx(5000, abs=100)]
 
 
-def test_a_table_with_stalls_has_no_gap(tmp_path):
-    _, _, stamps = send(Habit(250, 1, jitter_s=0.001, stall_s=0.3), 40)
+@pytest.mark.parametrize(
+    ("sfreq_hz", "stall_s", "burst_s"), [(250, 0.3, 0), (250, 0, 0.48), (500, 0, 0.2), (1000, 0, 0.1)]
+)
+def test_a_table_with_stalls_or_bursts_has_its_rate_and_no_gap(tmp_path, sfreq_hz, stall_s, burst_s):
+    _, _, stamps = send(Habit(sfreq_hz, 1, jitter_s=0.001, stall_s=stall_s, burst_s=burst_s), 40)
     table = np.column_stack([stamps, np.sin(np.arange(len(stamps)))])
     recording = read_file(write_table(tmp_path / "a.csv", ["time", "Pz"], table))
-    assert (recording.sfreq_hz, recording.jumps()) == (250, [])
+    assert (recording.sfreq_hz, recording.jumps()) == (sfreq_hz, [])
+
+
+def test_a_table_with_many_losses_has_its_rate(tmp_path):
+    true_s, _, _ = send(Habit(250, 1), 60, lost=[(at_s, 0.3) for at_s in range(3, 60, 3)])
+    table = np.column_stack([true_s, np.sin(np.arange(len(true_s)))])
+    recording = read_file(write_table(tmp_path / "a.csv", ["time", "Pz"], table))
+    assert (recording.sfreq_hz, len(recording.jumps())) == (250, 19)
+
+
+def test_made_up_samples_are_a_gap_in_a_table_too(tmp_path):
+    samples = unicorn_samples(5000)
+    samples[3000:3250, 16] = 0
+    write_table(tmp_path / "a.csv", [f"Ch{n}" for n in range(1, 18)], samples)
+    recording = read_file(tmp_path / "a.csv#sfreq=250#device=unicorn")
+    assert recording.jumps() == [3000]
+    assert recording.read(2999, 3001)[:, 15].tolist() == [3000, 3251]
 
 
 def test_a_unicorns_xdf_is_recognised_and_its_made_up_samples_are_a_gap(tmp_path):
