@@ -79,7 +79,7 @@ def describe_channels(labels: Sequence[str], declared_types: Sequence[str]) -> t
 
 def with_bad(channels: Sequence[Channel], bad: Collection[str]) -> tuple[Channel, ...]:
     """The channels, with those that are named typed `bad`. That keeps them out of all that takes EEG."""
-    return tuple(Channel(channel.name, "bad") if channel.name in bad else channel for channel in channels)
+    return tuple(replace(channel, type="bad") if channel.name in bad else channel for channel in channels)
 
 
 def with_former_names(channels: Sequence[Channel], by_labels: Sequence[Channel]) -> tuple[Channel, ...]:
@@ -101,7 +101,7 @@ def pick(wanted: Sequence[str], channels: Sequence[Channel], source: str, needed
     """The positions of the wanted channels, matched by name. `source` and `needed_by` go into the error."""
     positions = {channel.name: position for position, channel in enumerate(channels)}
     missing = [name for name in wanted if name not in positions]
-    former_positions = {channel.former_name: position for position, channel in enumerate(channels)}
+    former_positions = {channel.former_name or channel.name: at for at, channel in enumerate(channels)}
     if missing and all(name in former_positions for name in wanted):
         return [former_positions[name] for name in wanted]
     if missing:

@@ -71,7 +71,7 @@ def bytes_per_s(n_channels: int, sfreq_hz: float) -> float:
 
 
 def _missing(wanted: Sequence[str], channels: Sequence[Channel]) -> str:
-    if set(wanted) <= {channel.former_name for channel in channels}:
+    if set(wanted) <= {channel.former_name or channel.name for channel in channels}:
         return ""
     present = {channel.name for channel in channels}
     return ", ".join(name for name in wanted if name not in present)

@@ -96,7 +96,8 @@ class Visit:
             raise InputError(
                 f"this session's EEG is {was}, and the stream's is {now}; a session cannot mix them"
             )
-        refuse_another_device(self.session, equipment.recorder.inlet.device)
+        if resolution := equipment.recorder.inlet.resolution:
+            refuse_another_device(self.session, resolution, is_named=equipment.setup.device is not None)
         failed = failures(self._check(self._runs[0], model=None))
         if self.session.is_attended:
             # With an experimenter there, a dead signal may only mean that the cap is not on yet.
@@ -145,7 +146,7 @@ class Visit:
             findings = take_break(equipment, session, number, partial(self._check, number, model))
         if findings is not None:
             self._play(session, number, findings, log)
-        elif marked_before - equipment.bad_channels:
+        if marked_before - equipment.bad_channels and not is_complete(session.run_folder(number)):
             set_aside_models(session, number)  # they lack a channel that is good again
 
     def _calibrate_again(self, number: int, error: TooFewExamplesError, log: VisitLog) -> None:

@@ -69,6 +69,11 @@ def scale_findings(names: Sequence[str], scales: Sequence[Scale]) -> list[Findin
     return findings
 
 
+def has_scaling_factor(announcement: Announcement) -> bool:
+    """Whether any channel states a factor other than 1."""
+    return any(_factor(text) not in (None, 1.0) for text in announcement.scaling_factors)
+
+
 def rescaled(device: Device, announcement: Announcement) -> Device:
     """An explicit device for a restart of its stream, whose units or scaling factors may have changed."""
     positions = find_labels([channel.label or "" for channel in device.channels], announcement.labels)

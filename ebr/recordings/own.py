@@ -10,7 +10,6 @@ import json
 import math
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -51,7 +50,7 @@ class EegWriter:
         # They are flushed in this order, so that no sample is on the disk before its time.
         self.files = [self._clock_file, self._times_file, self._samples_file, self._markers_file]
 
-        description = {"sfreq_hz": sfreq_hz, "channels": [asdict(channel) for channel in channels]}
+        description = {"sfreq_hz": sfreq_hz, "channels": [_entry(channel) for channel in channels]}
         write_new(folder / "eeg.json", json.dumps(description).encode())
         self._markers_file.append(brainvision.MARKER_FILE_HEAD.encode())
         self._write_marker("New Segment", "", 0)
@@ -140,7 +139,7 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
     try:
         description = json.loads((folder / "eeg.json").read_text(encoding="utf-8"))
         sfreq_hz = float(description["sfreq_hz"])
-        channels = tuple(Channel(entry["name"], entry["type"]) for entry in description["channels"])
+        channels = tuple(map(_channel, description["channels"]))
         n_samples = _count_whole_samples(folder, len(channels))
         clock = _read_clock(folder, n_samples)
         _check_description(sfreq_hz, channels)
@@ -173,6 +172,17 @@ def find_stamp(folder: Path, stamp: float) -> list[int]:
     stamps = np.memmap(folder / "eeg.times", _FLOAT64, "r", shape=_count_whole_stamps(folder))
     is_same = (stamps > stamp - _SAME_STAMP_S) & (stamps < stamp + _SAME_STAMP_S)
     return [int(sample) for sample in np.flatnonzero(is_same)]
+
+
+def _entry(channel: Channel) -> dict[str, str]:
+    entry = {"name": channel.name, "type": channel.type}
+    if channel.former_name not in ("", channel.name):
+        entry["former_name"] = channel.former_name
+    return entry
+
+
+def _channel(entry: dict[str, str]) -> Channel:
+    return Channel(entry["name"], entry["type"], str(entry.get("former_name", "")))
 
 
 def _count_whole_samples(folder: Path, n_channels: int) -> int:

@@ -50,16 +50,18 @@ def offline_accuracies(
 ) -> Iterator[RunAccuracy]:
     """Train on single runs, and test each model as a baseline or a transfer. `examples` are by run."""
     scenario = session.scenario
-    models: dict[int, Model | None] = {}
+    models: dict[tuple[int, tuple[str, ...]], Model | None] = {}  # by run and channels
     for train_run, test_run in permutations(examples, 2):
         kind = _offline_kind(scenario, train_run, test_run)
         if kind is None:
             continue
+        training = _on_common_channels(examples[train_run], examples[test_run])
+        key = train_run, training.channels
         try:
-            if train_run not in models:
-                models[train_run] = None  # so that a training that fails is tried, and named, only once
-                models[train_run] = train(examples[train_run], scenario.detector)
-            model = models[train_run]
+            if key not in models:
+                models[key] = None  # so that a training that fails is tried, and named, only once
+                models[key] = train(training, scenario.detector)
+            model = models[key]
             if model is None:
                 continue
             found = accuracy(model.score_examples(examples[test_run]), examples[test_run].is_target)
@@ -75,6 +77,14 @@ def offline_accuracies(
                 balanced_accuracy=found.balanced_accuracy,
                 auc=found.auc,
             )
+
+
+def _on_common_channels(training: Examples, test: Examples) -> Examples:
+    """The training examples without the channels that were marked bad, or gone, in the tested run."""
+    common = tuple(name for name in training.channels if name in test.channels)
+    if not common or common == training.channels:
+        return training
+    return training.with_channels(common)
 
 
 def _offline_kind(scenario: Scenario, train_run: int, test_run: int) -> Kind | None:

@@ -8,8 +8,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from brainpace.analysis.report.accuracies import offline_accuracies
 from brainpace.analysis.report.statistics import holm
+from brainpace.session.recordings import open_recording
 from ebr import erp
+from ebr.detection.examples import collect
+from mmi.events import FIRST_MESSAGE
 from tests.support.cli import refusal, succeed
 from tests.support.cohort import HOSTILE
 from tests.support.eeg import oddball, recording_of
@@ -115,3 +119,12 @@ def test_damaged_runs_are_named_and_small_groups_get_no_tests(cohort, tmp_path):
     assert "never overwritten" in refusal("report", session, "--out", tmp_path / "report")
     (session / "session.json").write_text('{"format_version": 2}', "utf-8")
     assert "upgrade Brainpace" in refusal("report", session, cohort[0] / "sub-04", "--out", tmp_path / "new")
+
+
+def test_a_channel_that_was_marked_between_two_runs_costs_no_offline_accuracy(calibrated):
+    recording = open_recording(calibrated.run_folder(1))
+    first = collect([recording], FIRST_MESSAGE, None, calibrated.scenario.detector)
+    second = first.with_channels(first.channels[1:])
+    skipped = []
+    (found,) = offline_accuracies(calibrated, {1: first, 2: second}, skipped.append)
+    assert (found.kind, skipped) == ("transfer", [])
