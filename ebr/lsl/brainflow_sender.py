@@ -64,16 +64,19 @@ def serve_board(board: Board, name: str, source_id: str, should_stop: Callable[[
             facts=_facts(board, description),
         )
         heard_s = now_s()
-        while not should_stop():
-            packages = shim.get_board_data()  # (n_rows, n_samples)
-            if packages.size:
-                heard_s = now_s()
-                outlet.send(packages[rows].T, clock.convert(packages[description["timestamp_channel"]]))
-            elif board.name != PLAYBACK and now_s() - heard_s > _LOST_AFTER_S:
-                raise InputError(
-                    f"{board} sent nothing for {_LOST_AFTER_S:g} s; check its power and its link"
-                )
-            time.sleep(_POLL_S)
+        try:
+            while not should_stop():
+                packages = shim.get_board_data()  # (n_rows, n_samples)
+                if packages.size:
+                    heard_s = now_s()
+                    outlet.send(packages[rows].T, clock.convert(packages[description["timestamp_channel"]]))
+                elif board.name != PLAYBACK and now_s() - heard_s > _LOST_AFTER_S:
+                    raise InputError(
+                        f"{board} sent nothing for {_LOST_AFTER_S:g} s; check its power and its link"
+                    )
+                time.sleep(_POLL_S)
+        finally:
+            del outlet  # an error's traceback would keep the stream up
 
 
 @contextmanager

@@ -72,7 +72,9 @@ def without_filled(recording: Recording, resolution: Resolution) -> Recording:
         wanted = kept[start:stop]
         if not len(wanted):
             return read(0, 0)
-        return read(int(wanted[0]), int(wanted[-1]) + 1).take(wanted - wanted[0], axis=0)
+        first = int(wanted[0])
+        values: Floats = read(first, int(wanted[-1]) + 1)[wanted - first]
+        return values
 
     note = f"{recording.n_samples - len(kept)} samples that the sender made up are left out"
     return replace(

@@ -54,7 +54,7 @@ def test_the_two_minutes_visit_ends_and_verifies(processes, tmp_path, habit, opt
         session = visit(processes, tmp_path, *options)
 
     verdicts = events(session.run_folder(2), "verdict")
-    assert len(verdicts) == 16
+    assert len(verdicts) >= 16  # another message may come before the last task is done
     assert np.mean([verdict["detected"] is not None for verdict in verdicts]) >= 0.9
     for folder in map(session.run_folder, (1, 2)):
         assert events(folder)[-1]["reason"] == "completed"

@@ -1,6 +1,5 @@
 """BrainFlow's own boards, read over LSL."""
 
-import gc
 import os
 import select
 import sys
@@ -109,8 +108,7 @@ def test_board_is_released_when_its_sender_fails():
     with served("brainflow:synthetic") as (inlet, _):  # BrainFlow refuses a board that is still open
         pull(inlet, 1)
     assert held.traceback
-    del held
-    gc.collect()  # or later tests would find the first stream
+    assert not lsl().resolve_byprop("source_id", "first", timeout=1)
 
 
 def test_port_that_does_not_open_is_an_input_error_with_the_cause(tmp_path, capfd):
