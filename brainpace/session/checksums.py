@@ -17,9 +17,14 @@ def write_checksums(folder: Path, files: Iterable[GrowingFile]) -> None:
     write_json(folder / _FILE_NAME, sums)
 
 
+def has_checksums(folder: Path) -> bool:
+    """Whether a recording's checksums were written."""
+    return (folder / _FILE_NAME).is_file()
+
+
 def changed_files(folder: Path) -> list[str]:
     """The files that differ from when the run ended. None is known for a run that a crash cut short."""
-    if not (folder / _FILE_NAME).exists():
+    if not has_checksums(folder):
         return []
     try:
         sums = dict(json.loads((folder / _FILE_NAME).read_bytes()))

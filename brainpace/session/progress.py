@@ -7,7 +7,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from brainpace.session.checksums import has_checksums
 from brainpace.session.events import of_kind
+from brainpace.session.store import Session
 from brainpace_common.errors import InputError
 from mmi.event_log import read_events
 from mmi.events import RunEnded
@@ -23,6 +25,11 @@ def is_complete(run_folder: Path) -> bool:
     except InputError:
         return False
     return any(end.reason in COMPLETE for end in of_kind(events, RunEnded))
+
+
+def has_eye_guide(session: Session) -> bool:
+    """Whether the guided minute was recorded to its end. Only then are its checksums written."""
+    return has_checksums(session.eye_guide_folder)
 
 
 def set_aside(run_folder: Path) -> Path | None:

@@ -46,6 +46,11 @@ class Session:
         """Whether it has been created on disk."""
         return (self.folder / "session.json").is_file()
 
+    @property
+    def eye_guide_folder(self) -> Path:
+        """The folder of the guided minute's EEG."""
+        return self.folder / "eyes"
+
     def answers_path(self, questionnaire: str, number: int | None) -> Path:
         """The file of a questionnaire after a run, or before the first run if `number` is None."""
         when = f"run-{number}" if number else "before"
