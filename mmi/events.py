@@ -17,6 +17,7 @@ MessageKind = Literal["first", "repeat", "warning"]
 Seconds = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 FIRST_MESSAGE = "S  1"
+DECOY = "S  4"
 
 # Each kind by its `type`, in the order of declaration.
 KINDS: dict[str, type["Event"]] = {}
@@ -110,6 +111,30 @@ class MessageHidden(TaskEvent):
     """A message disappears."""
 
     type = "message_off"
+    is_visual = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecoyShown(Event):
+    """A decoy appears: a card in this robot's colour that looks like a message, and needs no answer."""
+
+    type = "decoy"
+    bids_levels: ClassVar = {"decoy": "A card appears that looks like a message, and needs no answer"}
+    is_visual = True
+
+    robot: str
+
+    @property
+    def marker(self) -> str:
+        """It follows the markers of the three kinds of message."""
+        return DECOY
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecoyHidden(Event):
+    """A decoy disappears."""
+
+    type = "decoy_off"
     is_visual = True
 
 

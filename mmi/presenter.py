@@ -1,10 +1,11 @@
-"""The message on the middle screen: when it appears, and when it goes."""
+"""The message or decoy on the middle screen: when it appears, and when it goes."""
 
 import random
 
 from mmi.clock import ticks
+from mmi.decoys import Decoys
 from mmi.emitter import Emitter
-from mmi.events import MessageHidden, MessageShown
+from mmi.events import DecoyHidden, DecoyShown, MessageHidden, MessageShown
 from mmi.plan import Plan
 from mmi.scheduler import Scheduler
 from mmi.task_board import TaskBoard
@@ -13,7 +14,7 @@ from mmi.view import TaskCard
 
 
 class Presenter:
-    """Shows one message at a time. `card` is the one that shows, and `last_onset` the latest one's tick."""
+    """Shows one card at a time. `card` is the one that shows, and `last_onset` the latest one's tick."""
 
     def __init__(
         self,
@@ -23,6 +24,7 @@ class Presenter:
         verdicts: AwaitedVerdicts,
         emitter: Emitter,
         jitter_rng: random.Random,
+        decoys: Decoys | None,
     ) -> None:
         self.card: TaskCard | None = None
         self.last_onset = 0
@@ -33,26 +35,45 @@ class Presenter:
         self._verdicts = verdicts
         self._emitter = emitter
         self._jitter_rng = jitter_rng
+        self._decoys = decoys
 
     def show_if_due(self) -> None:
-        """Show the next message once the ISI is over. If none is queued, a new task is drawn for it."""
+        """Show the next message once the ISI is over, and until then perhaps a decoy.
+
+        If no message is queued, a new task is drawn for it.
+        """
         now = self._emitter.tick
         self._scheduler.queue_overdue(now)
-        if self.card or not self._scheduler.is_due(now, self._emitter.pacing.isi_s):
+        decoys = self._decoys
+        if self.card or (decoys and decoys.holds_back_messages(now)):
             return
-        if self._scheduler.queue or self._draw_task():
-            self._show_next(now)
+        isi_s = self._emitter.pacing.isi_s
+        if self._scheduler.is_due(now, isi_s):
+            if self._scheduler.queue or self._draw_task():
+                self._show_next(now)
+        elif decoys and decoys.is_due(now, self._scheduler.soonest(now, isi_s)):
+            self._show_decoy(decoys, now)
 
     def hide_if_due(self) -> None:
-        """Take the message away once it has shown for `show_s`."""
+        """Take the card away once it has shown for `show_s`."""
         if self.card and self._emitter.tick >= self.last_onset + ticks(self._plan.messages.show_s):
             self.hide()
 
     def hide(self) -> None:
-        """Take the message away now, if one shows."""
-        if self.card:
+        """Take the card away now, if one shows."""
+        if self.card is None:
+            return
+        if self.card.is_decoy:
+            self._emitter.emit(DecoyHidden())
+        else:
             self._emitter.emit(MessageHidden(task_id=self._task_id))
-            self.card = None
+        self.card = None
+
+    def _show_decoy(self, decoys: Decoys, now: int) -> None:
+        robot = decoys.start(now, self._tasks.robots_for_decoy())
+        self.card = TaskCard.decoy(robot)
+        self.last_onset = now
+        self._emitter.emit(DecoyShown(robot=robot))
 
     def _draw_task(self) -> bool:
         if self._plan.one_at_a_time and self._tasks.open:
@@ -70,6 +91,8 @@ class Presenter:
         self.card = task.card(warning=message.kind == "warning")
         self.last_onset = now
         self._task_id = task.task_id
+        if self._decoys:
+            self._decoys.note_message(now)
         shown = MessageShown(
             task_id=task.task_id,
             robot=task.robot,

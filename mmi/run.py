@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from mmi.clock import TICKS_PER_S, ticks
 from mmi.commands import Command, Reading, Verdict
+from mmi.decoys import Decoys
 from mmi.emitter import Emitter
 from mmi.events import CommandGiven, Event, RunEnded, StateRead, TonePlayed
 from mmi.incidents import apply_incident
@@ -22,7 +23,7 @@ from mmi.verdicts import AwaitedVerdicts
 from mmi.view import RobotPanel, RobotView, View
 from robots.world import World
 
-# The run outlasts its last message by this much, so that the recording holds that message's window.
+# The run outlasts its last message or decoy by this much, so that the recording holds that card's window.
 _TAIL_S = 2.0
 _SHARE_OF_HIGH_TONES = 0.2
 
@@ -43,9 +44,12 @@ class Run:
         task_rng = random.Random(f"tasks {seed}")
         jitter_rng = random.Random(f"jitter {seed}")
         self._tone_rng = random.Random(f"tones {seed}")
+        decoys = Decoys(plan.messages, random.Random(f"decoys {seed}")) if plan.messages.decoys else None
         scheduler = Scheduler(plan.messages)
         self._tasks = TaskBoard(plan.tasks, world, scheduler, self._emitter, task_rng)
-        self._presenter = Presenter(plan, scheduler, self._tasks, self._verdicts, self._emitter, jitter_rng)
+        self._presenter = Presenter(
+            plan, scheduler, self._tasks, self._verdicts, self._emitter, jitter_rng, decoys
+        )
 
     @property
     def tick(self) -> int:
@@ -64,7 +68,7 @@ class Run:
 
     @property
     def is_between_trials(self) -> bool:
-        """Whether no message shows, no verdict is open, and the last message's window is over."""
+        """Whether no message or decoy shows, no verdict is open, and the last one's window is over."""
         if self._presenter.card or self._verdicts.is_waiting:
             return False
         return self.tick >= self._presenter.last_onset + ticks(_TAIL_S)

@@ -75,6 +75,12 @@ class Scheduler:
             return now >= ticks(self._settings.first_after_s)
         return now >= self._gap_start + ticks(isi_s + self._jitter_s)
 
+    def soonest(self, now: int, isi_s: float) -> int:
+        """The first tick at which a message can be due with this ISI, even if a response came now."""
+        if self._latest is None:
+            return ticks(self._settings.first_after_s)
+        return min(self._gap_start, now) + ticks(isi_s + self._jitter_s)
+
     def show_next(self, now: int, jitter_s: float) -> Message:
         """Take the message that has waited longest, and start the gap after it."""
         message = min(self.queue, key=self._waiting_since)

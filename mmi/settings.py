@@ -11,6 +11,11 @@ TaskType = Literal["send", "landmark", "recharge"]
 MOST_TASKS = 5000
 HOUR_S = 3600.0
 
+# Between a decoy's onset and any other: a second for the EEG's response to the first, and one to fade.
+_SHORTEST_GUARD_S = 2.0
+# And the place stays empty for this long, so that each card is a flash of its own.
+_SHORTEST_BLANK_S = 0.9
+
 
 class TaskMix(Settings):
     """How often each task is drawn."""
@@ -69,3 +74,21 @@ class MessageSettings(Settings):
     verdict_timeout_s: float = key(4.0, "After this, a verdict that has not come is unknown.", ge=0.1, le=60)
     isi_from: Literal["onset", "response"] = key("onset", "What the ISI counts from.")
     unknown_button: bool = key(False, "Offer the grey button that lists missed tasks.")
+    decoys: bool = key(False, "Also show cards that look like messages and need no answer.")
+    decoy_every_s: float = key(
+        4.0, "The mean time from the last message or decoy to the next decoy.", gt=0, le=HOUR_S
+    )
+
+    @property
+    def decoy_guard_s(self) -> float:
+        """The least time between a decoy's onset and that of any other card."""
+        return max(_SHORTEST_GUARD_S, round(self.show_s + _SHORTEST_BLANK_S, 6))
+
+    @model_validator(mode="after")
+    def _decoys_can_vary(self) -> Self:
+        if self.decoys and self.decoy_every_s <= self.decoy_guard_s:
+            raise ValueError(
+                f"decoy_every_s is {self.decoy_every_s:g}; raise it above the {self.decoy_guard_s:g} s "
+                "that a decoy keeps from every other card"
+            )
+        return self

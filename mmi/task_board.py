@@ -40,8 +40,7 @@ class TaskBoard:
 
     def draw_task(self) -> bool:
         """Give a free robot a new task, and queue its message. Returns False if no robot can take one."""
-        working = [robot for robot in self._world.robots.values() if robot.working]
-        free = [robot for robot in working if robot.name not in self.open]
+        free = self._free_robots()
         if not free:
             return False
         task = self._source.take(self._n_created + 1, free)
@@ -49,6 +48,10 @@ class TaskBoard:
             return False
         self._add(task)
         return True
+
+    def robots_for_decoy(self) -> list[str]:
+        """The robots that a new task could name, so that colour gives no decoy away. If none is free, all."""
+        return [robot.name for robot in self._free_robots() or self._working_robots()]
 
     def answer(self, robot_name: str) -> None:
         """Log the response to this robot's task, if its message has been shown and not yet answered."""
@@ -105,6 +108,12 @@ class TaskBoard:
                     self._add(Task(self._n_created + 1, name, "recharge"))
             elif task.answered is not None and task.type != "send":
                 self._notice_arrival(robot, task)
+
+    def _working_robots(self) -> list[Robot]:
+        return [robot for robot in self._world.robots.values() if robot.working]
+
+    def _free_robots(self) -> list[Robot]:
+        return [robot for robot in self._working_robots() if robot.name not in self.open]
 
     def _notice_arrival(self, robot: Robot, task: Task) -> None:
         """Arriving finishes a landmark task. A recharge task only loses its warning, and awaits the click."""

@@ -1,6 +1,7 @@
 """What the screens show, and so all that an operator can know. It holds no verdict and no ISI."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from mmi.settings import TaskType
 from robots.layout import Point
@@ -8,12 +9,25 @@ from robots.layout import Point
 
 @dataclass(frozen=True)
 class TaskCard:
-    """A task as a message or the task list shows it. A `warning` reminds of a robot that is under way."""
+    """A task as a message or the task list shows it. A `warning` reminds of a robot that is under way.
+
+    A decoy is a card whose task is "decoy". It shows only as a message.
+    """
 
     robot: str
-    task: TaskType
+    task: TaskType | Literal["decoy"]
     landmark: int | None
     warning: bool = False
+
+    @classmethod
+    def decoy(cls, robot: str) -> "TaskCard":
+        """A decoy in this robot's colour."""
+        return cls(robot, "decoy", landmark=None)
+
+    @property
+    def is_decoy(self) -> bool:
+        """Whether it only looks like a message, and needs no answer."""
+        return self.task == "decoy"
 
 
 @dataclass(frozen=True)
@@ -41,7 +55,7 @@ class RobotPanel:
 class View:
     """All that is on the screens at one moment of a run.
 
-    `message` is the stimulus, while one shows. `tasks` is the task list, with the newest first.
+    `message` is the message or decoy, while one shows. `tasks` is the task list, with the newest first.
     `unknown_button` says whether the grey button that lists missed tasks is offered.
     """
 

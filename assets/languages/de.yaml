@@ -8,6 +8,7 @@ warning: Nicht angekommen
 task_send: Nachricht senden
 task_landmark: Zu Landmarke {n}
 task_recharge: Am Lander aufladen
+task_decoy: Braucht gerade nichts
 button_send: Senden
 button_recharge: Aufladen
 button_undo: Punkt zurück
@@ -42,6 +43,13 @@ tasks_help: >-
 
 
   Aufladen: Führen Sie den Roboter in den Kreis um den Lander. Wählen Sie ihn dort aus und klicken Sie auf Aufladen.
+decoys_title: Meldungen ohne Aufgabe
+decoys_help: >-
+  Viele Meldungen zeigen ein Häkchen und sagen, dass der Roboter gerade nichts braucht.
+  Sie sehen aus wie die anderen. Bitte schauen Sie deshalb auf jede Meldung.
+
+
+  Wenn Sie das Häkchen sehen, wählen Sie den Roboter nicht aus. Machen Sie einfach weiter.
 controls_title: So finden Sie sich zurecht
 controls_help: >-
   Links stehen Ihre offenen Aufgaben. Rechts sehen Sie den ausgewählten Roboter und seine Schaltflächen.
@@ -60,6 +68,7 @@ hint_send: Klicken Sie nun rechts auf Senden.
 hint_landmark: Klicken Sie auf den Boden, um {robot} um die Hindernisse herum zu Landmarke {n} zu führen.
 hint_lander: Klicken Sie auf den Boden, um {robot} in den Kreis um den Lander zu führen.
 hint_recharge: "{robot} ist am Lander. Klicken Sie rechts auf Aufladen."
+hint_decoy: Ein Häkchen heißt, dass der Roboter nichts braucht. Antworten Sie darauf nicht.
 hint_done: Gut gemacht.
 break_title: Durchgang {n} von {total}
 break_wait: Ruhen Sie sich aus. Die Versuchsleitung startet den Durchgang, sobald Sie beide bereit sind.

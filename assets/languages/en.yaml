@@ -9,6 +9,7 @@ warning: Has not arrived
 task_send: Send a message
 task_landmark: Go to landmark {n}
 task_recharge: Recharge at the lander
+task_decoy: Needs nothing now
 button_send: Send
 button_recharge: Recharge
 button_undo: Undo waypoint
@@ -43,6 +44,13 @@ tasks_help: >-
 
 
   Recharge: lead the robot into the circle round the lander. When it is there, select it and click Recharge.
+decoys_title: Messages without a task
+decoys_help: >-
+  Many messages show a tick, and say that the robot needs nothing now.
+  They look like the others, so please look at every message.
+
+
+  When you see the tick, do not select the robot. Just go on with what you were doing.
 controls_title: Finding your way
 controls_help: >-
   Your open tasks are listed on the left. The selected robot and its buttons are on the right.
@@ -61,6 +69,7 @@ hint_send: Now click Send, on the right.
 hint_landmark: Click on the ground to lead {robot} round the obstacles to landmark {n}.
 hint_lander: Click on the ground to lead {robot} into the circle round the lander.
 hint_recharge: "{robot} is at the lander. Click Recharge, on the right."
+hint_decoy: A tick means that the robot needs nothing. Do not answer such a message.
 hint_done: Well done.
 break_title: Run {n} of {total}
 break_wait: Take a rest. The experimenter will start the run when you are both ready.

@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 
-from brainpace.session.events import of_kind
+from brainpace.session.events import cued_task_id, marker_for
 from ebr.detection.detector import detect
 from ebr.detection.learning import Cue
 from ebr.detection.model import Detection, Model
-from ebr.markers import Marker
 from ebr.recordings.recording import Recording
-from mmi.events import Event, TaskEvent
+from mmi.events import Event
 
 
 def cues(events: Sequence[Event]) -> list[Cue]:
-    """The markers of the tasks, from which a learning detector takes its labels."""
-    marked = of_kind(events, TaskEvent)
-    return [Cue(Marker(event.marker, event.t), event.task_id) for event in marked if event.marker]
+    """The markers of the tasks and decoys, from which a learning detector takes its labels."""
+    found = []
+    for event in events:
+        marker = marker_for(event)
+        task_id = cued_task_id(event)
+        if marker and task_id is not None:
+            found.append(Cue(marker, task_id))
+    return found
 
 
 def redetect(

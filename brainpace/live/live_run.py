@@ -17,7 +17,16 @@ from brainpace.session.pacing import start_run
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
 from mmi.commands import Command
-from mmi.events import ChannelMarked, Event, MessageShown, NoteTaken, RunStarted, TonePlayed, VerdictGiven
+from mmi.events import (
+    ChannelMarked,
+    DecoyShown,
+    Event,
+    MessageShown,
+    NoteTaken,
+    RunStarted,
+    TonePlayed,
+    VerdictGiven,
+)
 from mmi.pages import Page
 from mmi.run import Run
 
@@ -127,7 +136,7 @@ class LiveRun:
         return self._player.watch(frame.inputs, clicks)
 
     def _play_due_ticks(self, start_s: float) -> list[Event]:
-        """Never past a message, because each must reach the screen at once."""
+        """Never past a message or a decoy, because each must reach the screen at once."""
         ebr = self._outputs.ebr
         events = []
         while not self._run.ended and self._metronome.take_tick(start_s):
@@ -136,7 +145,7 @@ class LiveRun:
             commands = self._player.act(self._clicks)
             self._clicks = []
             events += self._run.step(commands, verdicts, readings)
-            if any(isinstance(event, MessageShown) for event in events):
+            if any(isinstance(event, MessageShown | DecoyShown) for event in events):
                 break
         return events
 

@@ -1,7 +1,8 @@
-"""A guided try at each of the three tasks. Nothing of it is recorded."""
+"""A guided try at each of the three tasks, and a look at a decoy. Nothing of it is recorded."""
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import get_args
 
 from brainpace.lab.equipment import Equipment
@@ -14,16 +15,21 @@ from mmi.pacing import Listed
 from mmi.plan import Plan
 from mmi.run import Run
 from mmi.settings import ScriptedTask, TaskSettings, TaskType
-from mmi.view import TaskCard
+from mmi.view import TaskCard, View
 from robots.world import World
 
 _PRAISE_S = 1.5
+_BEFORE_DECOY_S = 3.0
+# Time to read what the decoy meant.
+_AFTER_DECOY_S = 4.0
 
 
 def practise(equipment: Equipment, scenario: Scenario) -> bool:
     """Guide the participant through one task of each kind. Returns False if the experimenter cut it short."""
     world = World(scenario.world.model_copy(update={"energy_pct_per_m": 0.0}))
-    messages = scenario.messages.model_copy(update={"first_after_s": 3.0, "repeat_after_s": 6.0})
+    # A decoy at a random time would cut across the hints, so it gets a step of its own.
+    changes = {"first_after_s": 3.0, "repeat_after_s": 6.0, "decoys": False}
+    messages = scenario.messages.model_copy(update=changes)
     pacing = Listed((messages.show_s + 5,))
     for i, task in enumerate(get_args(TaskType)):
         tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=task),), low_energy_pct=0)
@@ -32,6 +38,25 @@ def practise(equipment: Equipment, scenario: Scenario) -> bool:
             equipment.screens.set_scene(world.layout, run.view())
         if not _guide(equipment, run):
             return False
+    if scenario.messages.decoys:
+        return _show_decoy(equipment, run.view(), messages.show_s)
+    return True
+
+
+def _show_decoy(equipment: Equipment, view: View, show_s: float) -> bool:
+    """Show one decoy, and then say what it means. Returns False if the experimenter cut that short."""
+    decoy = TaskCard.decoy(view.robots[0].name)
+    steps = (
+        (None, "hint_watch", _BEFORE_DECOY_S),
+        (decoy, "hint_watch", show_s),
+        (None, "hint_decoy", _AFTER_DECOY_S),
+    )
+    for card, hint, duration_s in steps:
+        until_s = now_s() + duration_s
+        while now_s() < until_s:
+            if "abort" in equipment.next_frame().requests:
+                return False
+            equipment.screens.show_run(replace(view, message=card), equipment.texts[hint])
     return True
 
 

@@ -10,12 +10,12 @@ from brainpace.live.log_writer import LogWriter
 from brainpace.live.timing import Stamper
 from brainpace.live.waiting import wait_to_start
 from brainpace.session.checksums import write_checksums
-from brainpace.session.events import marker_for
+from brainpace.session.events import cued_task_id, marker_for
 from brainpace.session.log import RunLog
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
 from ebr.settings import MIN_SFREQ_HZ
-from mmi.events import FIRST_MESSAGE, Event, TaskEvent
+from mmi.events import FIRST_MESSAGE, Event
 from mmi.run import Run
 from mmi.view import View
 
@@ -112,8 +112,9 @@ class RunOutputs:
         self._equipment.markers.send(marker.name, stamp)
         if self.probe and marker.name == FIRST_MESSAGE:
             self.probe.ask(stamp)
-        if self.ebr and isinstance(event, TaskEvent):
-            self.ebr.cue(marker.name, stamp, event.task_id)
+        task_id = cued_task_id(event)
+        if self.ebr and task_id is not None:
+            self.ebr.cue(marker.name, stamp, task_id)
 
     def _write_checksums(self) -> None:
         if self._run.ended:

@@ -125,6 +125,8 @@ class Visit:
         if scenario.visit.instructions:
             show_until_read(equipment, "welcome_title", "welcome", "next")
             show_until_read(equipment, "tasks_title", "tasks_help", "next")
+            if scenario.messages.decoys:
+                show_until_read(equipment, "decoys_title", "decoys_help", "next")
             show_until_read(equipment, "controls_title", "controls_help", "next")
         if scenario.visit.practice:
             show_until_read(equipment, "practice_title", "practice_help", "start")

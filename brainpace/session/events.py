@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from ebr.markers import Marker
-from mmi.events import Event, MessageShown, Paused, Resumed, RunStarted, TaskEvent
+from mmi.events import DecoyShown, Event, MessageShown, Paused, Resumed, RunStarted, TaskEvent
 
 Kind = TypeVar("Kind", bound=Event)
 TaskKind = TypeVar("TaskKind", bound=TaskEvent)
 
 MARKER_STREAM = "Brainpace-Markers"
+# The task that a decoy's cue names. Real tasks count from 1.
+NO_TASK = 0
 
 
 def of_kind(events: Iterable[Event], kind: type[Kind]) -> list[Kind]:
@@ -31,6 +33,15 @@ def first_messages(events: Iterable[Event]) -> list[MessageShown]:
 def marker_for(event: Event) -> Marker | None:
     """An event's marker at its time, if its kind has one."""
     return Marker(event.marker, event.t) if event.marker else None
+
+
+def cued_task_id(event: Event) -> int | None:
+    """The task with which an event's marker goes to the detector. None if the detector is not told of it."""
+    if isinstance(event, DecoyShown):
+        return NO_TASK
+    if isinstance(event, TaskEvent) and event.marker:
+        return event.task_id
+    return None
 
 
 def idle_spans(events: Iterable[Event]) -> tuple[tuple[float, float], ...]:

@@ -13,17 +13,28 @@ Texts = dict[str, str]
 _SHIPPED = ASSETS / "languages"
 _ENGLISH = _SHIPPED / "en.yaml"
 _BLANK = re.compile(r"\{(?P<name>\w+)\}")
+# Language files of the first release lack these keys, and must keep working.
+_OPTIONAL_KEYS = frozenset(
+    {
+        "task_decoy",
+        "decoys_title",
+        "decoys_help",
+        "hint_decoy",
+    }
+)
 
 
 def load_texts(language: str = "en") -> Texts:
     """The sentences of a language, by key. `language` is a shipped code or a file.
 
-    It must have every key and every blank that English has. A file may add keys, for its lab's own
-    questionnaires.
+    It must have every key and every blank that English has, except that English stands in for the texts
+    of optional parts, such as decoys. A file may add keys, for its lab's own questionnaires.
     """
     path = locate(language, "language", _SHIPPED)
     texts = _read(path)
     english = _read(_ENGLISH)
+    for key in sorted(_OPTIONAL_KEYS):
+        texts.setdefault(key, english[key])
     missing = [key for key in english if key not in texts]
     if missing:
         raise InputError(f"{path} lacks texts: {', '.join(missing)}. Translate them from {_ENGLISH}")

@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 from pygame import Rect, Surface
 
-from mmi.events import Event, IsiChanged, MessageShown, Response, VerdictGiven
+from mmi.events import DecoyShown, Event, IsiChanged, MessageShown, Response, VerdictGiven
 from mmi.inputs import Pointer
 from mmi.screens import theme
 from mmi.screens.console.plots import BLUE, FAIL, GOOD, WARN, Values
@@ -142,7 +142,12 @@ class Timeline:
         pygame.draw.lines(self._background, BLUE, False, corners, 2)
 
     def _mark(self, event: Event) -> _Mark | None:
-        """The mark of a message, response or verdict. Repeats, warnings and absent P300s are hollow."""
+        """The mark of a message, response or verdict. Repeats, warnings and absent P300s are hollow.
+
+        A decoy is a small dot among the messages.
+        """
+        if isinstance(event, DecoyShown):
+            return _Mark(theme.disc(4, self._tints.get(event.robot, theme.DIM)), "Messages")
         if isinstance(event, MessageShown):
             tint = self._tints.get(event.robot, theme.DIM)
             fill = tint if event.kind == "first" else theme.WELL

@@ -9,7 +9,7 @@ from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from ebr.recordings.recording import Recording
 from mmi.event_log import as_record, read_events
-from mmi.events import KINDS, Event, MessageShown, Response
+from mmi.events import KINDS, DecoyShown, Event, MessageShown, Response
 
 _TASK = "teleoperation"
 
@@ -21,7 +21,7 @@ _COLUMNS: dict[str, dict[str, Any]] = {
     "response_time": {"Description": "From the task's first showing to the response", "Units": "s"},
     "task_id": {"Description": "The task's number within the run"},
     "task": {"Description": "What the message asks for: send, landmark or recharge"},
-    "robot": {"Description": "The robot that the message names"},
+    "robot": {"Description": "The robot that the message or decoy names"},
     "isi_s": {"Description": "The inter-stimulus interval in force, without jitter", "Units": "s"},
     "detected": {"Description": "Whether a P300 was found; n/a if the EEG was unusable"},
     "score": {"Description": "The detector's score; above 0 is a P300"},
@@ -98,7 +98,7 @@ def _event_row(event: Event, sample: int, sfreq_hz: float, show_s: float) -> dic
     return {
         **as_record(event),
         "onset": round(sample / sfreq_hz, 6),
-        "duration": show_s if isinstance(event, MessageShown) else 0,
+        "duration": show_s if isinstance(event, MessageShown | DecoyShown) else 0,
         "trial_type": event.trial_type,
         "value": event.marker,
         "sample": sample,

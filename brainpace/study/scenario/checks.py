@@ -1,11 +1,12 @@
 """Checks across a scenario's sections. Each gives sentences that start with the key that they blame."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from brainpace.study.scenario.runs import RunSettings
 from ebr.settings import DetectorSettings
 from mmi.incidents import Incident
-from mmi.isi_settings import YokedIsi
+from mmi.isi_settings import FixedIsi, YokedIsi
 from mmi.settings import MessageSettings, ScriptedTask, TaskSettings
 from robots.settings import WorldSettings
 
@@ -28,6 +29,37 @@ def pacing_problems(
     if messages.verdict_timeout_s < detector.window_s + _VERDICT_MARGIN_S:
         margin = f"{_VERDICT_MARGIN_S:g} s"
         yield f"messages.verdict_timeout_s must be at least {margin} longer than detector.window_s"
+
+
+def decoy_problems(runs: Sequence[RunSettings], messages: MessageSettings) -> Iterator[str]:
+    """Find runs that train a detector, and whose ISIs never leave room for a decoy."""
+    if not messages.decoys:
+        return
+    # A decoy keeps its guard on both sides. Counted from the response, the ISI need hold only the second.
+    n_guards = 2 if messages.isi_from == "onset" else 1
+    room_s = n_guards * messages.decoy_guard_s
+    for i, run in enumerate(runs):
+        is_trained_on = any(i + 1 in other.train_on for other in runs)
+        longest_s = _longest_gap_s(run, runs)
+        if is_trained_on and longest_s <= room_s:
+            yield (
+                f"runs[{i}].isi is at most {longest_s:g} s, so this run would train a detector without any "
+                f"decoy; make it longer than {room_s:g} s, or switch messages.decoys off"
+            )
+
+
+def _longest_gap_s(run: RunSettings, runs: Sequence[RunSettings]) -> float:
+    """The longest gap that a run's pacing can give. Endless if it is yoked to no run that sets a pace."""
+    isi = run.isi
+    if isinstance(isi, YokedIsi) and isi.run and isi.run <= len(runs):
+        isi = runs[isi.run - 1].isi
+        if isinstance(isi, FixedIsi):
+            return isi.isi_s  # a yoked run copies no jitter
+    if isinstance(isi, YokedIsi):
+        return max(isi.isis_s, default=math.inf)
+    if isinstance(isi, FixedIsi):
+        return isi.isi_s + isi.jitter_s
+    return isi.max_s
 
 
 def name_problems(runs: Sequence[RunSettings], tasks: TaskSettings, world: WorldSettings) -> Iterator[str]:

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from brainpace.study.questionnaires.model import Item, Questionnaire
-from brainpace.study.scenario.checks import name_problems, order_problems, pacing_problems
+from brainpace.study.scenario.checks import decoy_problems, name_problems, order_problems, pacing_problems
 from brainpace.study.scenario.latin_square import williams_orders
 from brainpace.study.scenario.runs import MOST_RUNS, RunNumbers, RunSettings
 from brainpace.study.scenario.virtual import VirtualSettings
@@ -62,6 +62,7 @@ class Scenario(Settings):
         problems = [
             *map_problems(self.world),
             *pacing_problems(self.runs, self.messages, self.detector),
+            *decoy_problems(self.runs, self.messages),
             *name_problems(self.runs, self.tasks, self.world),
             *order_problems(self.runs, self.counterbalance, self.orders, played=self.all_orders()),
         ]

@@ -60,7 +60,8 @@ PLAYED = {
         "world.robots=[{x_m: 9, y_m: 9}]",
     ): """world.robots[0].x_m=12 world.robots[0].y_m=12 world.robots[0].name=x
         world.robots[0].colour=red world.robots[0].speed_m_s=30 world.robots[0].start_energy_pct=99""",
-    ("runs[0].isi.isi_s=9",): "virtual.engaged_for=0.1",
+    ("runs[0].isi.isi_s=9",): "virtual.engaged_for=0.1 messages.decoys=true",
+    ("runs[0].isi.isi_s=9", "messages.decoys=true"): "messages.decoy_every_s=3",
     ("world.lander={x_m: 90, y_m: 40}",): "world.lander.x_m=80 world.lander.y_m=30",
     **{
         (place,): " ".join(f"{place.split('=')[0]}[0].{key}=15" for key in ("x_m", "y_m", "radius_m"))
