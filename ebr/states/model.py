@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from brainpace_common.doubts import Doubt, as_json, from_json
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
 from ebr.archive import Format, pack, read_archive, unpack
@@ -34,6 +35,7 @@ class StateModel:
     """A trained reader, which reads a window every `step_s`.
 
     `arrays` and `facts` hold what it has learnt, as arrays and as JSON. Their keys are the reader's own.
+    `doubts` are the warnings of its training, which hold for every reading.
     """
 
     name: str
@@ -42,6 +44,7 @@ class StateModel:
     step_s: float
     arrays: dict[str, Any]
     facts: dict[str, Any]
+    doubts: tuple[Doubt, ...] = ()
 
     def read(self, epochs: Floats) -> Floats:
         """The reader's values, from the `read` function of the module that has its name.
@@ -120,6 +123,7 @@ def save_state_model(model: StateModel, path: Path) -> None:
         "windowing": asdict(model.windowing),
         "step_s": model.step_s,
         "facts": model.facts,
+        "warnings": as_json(model.doubts),
     }
     path.parent.mkdir(parents=True, exist_ok=True)
     write_new(path, pack(FORMAT, header, model.arrays))
@@ -151,6 +155,7 @@ def parse_state_model(content: bytes, source: str, names: Sequence[str]) -> Stat
             step_s=step_s,
             arrays=arrays,
             facts=header["facts"],
+            doubts=from_json(header.get("warnings", ())),
         )
         _require_finite_reading(model)
     return model

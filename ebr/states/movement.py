@@ -10,17 +10,27 @@ from typing import Any
 import numpy as np
 from scipy import signal, special
 
+from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
-from ebr.arrays import Flags, Floats
+from ebr.arrays import Flags, Floats, Indices
 from ebr.detection.examples import Examples
+from ebr.detection.splits import Split
 from ebr.markers import marker_key
 from ebr.montage import mne_info, positions
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Windowing
 from ebr.states.model import ALARM_AFTER, StateModel
+from ebr.states.one_recording import one_recording_doubts
 from ebr.states.spectra import POWER_FLOOR, welch
-from ebr.states.validation import balanced_accuracy, time_blocks
-from ebr.states.windows import cut_at_cues, drop_unusable
+from ebr.states.validation import (
+    Validation,
+    balanced_accuracy,
+    by_recording,
+    can_hold_out_recordings,
+    lone_classes,
+    time_blocks,
+)
+from ebr.states.windows import cut_at_cues, drop_unusable, recording_numbers
 
 CHANNELS = ("C3", "C4", "Cz", "F3", "F4", "P3", "P4", "T7", "T8")
 _RATE_HZ = 64
@@ -80,7 +90,7 @@ def train(
     erd_s = window_s * _ERD_S / (_ERD_S + _ERS_S)
     windowing = Windowing(dc_cutoff_hz=1, lowpass_hz=30, rate_hz=_RATE_HZ, window_s=float(window_s))
 
-    trials = _cut_trials(recordings, cues, channels, windowing)
+    trials, numbers = _cut_trials(recordings, cues, channels, windowing)
     labels = trials.is_target
     if shuffle:
         labels = np.random.default_rng(0).permutation(labels)
@@ -90,17 +100,20 @@ def train(
 
     laplacian = _laplacian(channels)
     features = _features(trials.epochs, laplacian, erd_s)
-    scaler, regression = _fit_regression(features, labels, _best_c(features, labels))
+    validation = _choose_validation(numbers, labels)
+    scaler, regression = _fit_regression(features, labels, _best_c(features, labels, validation.splits))
     # The z-scoring is folded into the weights and the bias.
     weights = regression.coef_[0] / scaler.scale_
     bias = regression.intercept_[0] - weights @ scaler.mean_
+    lone = lone_classes(numbers, {"rest": ~labels, "movement": labels})
     return StateModel(
         name="movement",
         channels=tuple(channels),
         windowing=windowing,
         step_s=trial_s,
         arrays={"laplacian": laplacian, "weights": weights},
-        facts={"erd_s": float(erd_s), "bias": float(bias)},
+        facts={"erd_s": float(erd_s), "bias": float(bias), "validated_across": validation.across},
+        doubts=one_recording_doubts("movement", lone),
     )
 
 
@@ -116,7 +129,7 @@ def evaluate(
 ) -> dict[str, Any]:
     """Train on some recordings and test on others. Gives what `state movement evaluate --json` prints."""
     model = train(learn, cues, channels)
-    trials = _cut_trials(test, cues, channels, model.windowing)
+    trials, _ = _cut_trials(test, cues, channels, model.windowing)
     truth = trials.is_target
     guessed = read(model, trials.epochs) > 0.5
     if truth.all() or not truth.any():
@@ -129,6 +142,7 @@ def evaluate(
     guessed_by_chance = read(shuffled_model, trials.epochs) > 0.5
     return {
         "accuracy": balanced_accuracy(guessed, truth),
+        "validated_across": "recordings",
         "shuffled_accuracy": balanced_accuracy(guessed_by_chance, truth),
         "hit_rate": hit_rate,
         "false_positive_rate": float(false_positives.mean()),
@@ -140,6 +154,7 @@ def evaluate(
             {"time_s": round(n_trials * model.step_s, 3), "probability": probability}
             for n_trials, probability in enumerate(detection_curve(hit_rate), start=1)
         ],
+        "warnings": as_json(model.doubts),
     }
 
 
@@ -173,8 +188,8 @@ def _trial_length_s(recordings: Sequence[Recording], cues: Cues) -> float:
 
 def _cut_trials(
     recordings: Sequence[Recording], cues: Cues, channels: Sequence[str], windowing: Windowing
-) -> Examples:
-    """The usable trials of all recordings. Those with a cue to move are the targets."""
+) -> tuple[Examples, Indices]:
+    """The usable trials of all recordings, and which recording each is from. Cues to move are the targets."""
     cues.require_in(recordings)
     parts = []
     for recording in recordings:
@@ -189,7 +204,7 @@ def _cut_trials(
     trials = parts[0]
     for part in parts[1:]:
         trials = part.after(trials)
-    return trials
+    return trials, recording_numbers(parts)
 
 
 def _laplacian(channels: Sequence[str]) -> Floats:
@@ -236,11 +251,17 @@ def _fit_regression(features: Floats, labels: Flags, c: float) -> Any:
     return make_pipeline(StandardScaler(), regression).fit(features, labels)
 
 
-def _best_c(features: Floats, labels: Flags) -> float:
-    """The value of C with the least log loss. Each fold tests one stretch of each class's trials."""
+def _choose_validation(recordings: Indices, labels: Flags) -> Validation:
+    """Folds of whole recordings if the classes come in several each, and else a stretch of each class."""
+    if can_hold_out_recordings(recordings, labels):
+        return Validation("recordings", by_recording(recordings, labels, _N_FOLDS))
+    return Validation("time blocks", time_blocks(labels, _N_FOLDS, margin=0))  # trials do not overlap
+
+
+def _best_c(features: Floats, labels: Flags, folds: Sequence[Split]) -> float:
+    """The value of C with the least log loss over the folds."""
     from sklearn.metrics import log_loss
 
-    folds = time_blocks(labels, _N_FOLDS, margin=0)  # trials do not overlap
     mean_losses = []
     for c in _REGRESSION_CS:
         losses = []

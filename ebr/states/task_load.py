@@ -8,11 +8,20 @@ from scipy import linalg, special
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
+from ebr.detection.splits import Split
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Windowing
 from ebr.states import csp
 from ebr.states.model import StateModel
-from ebr.states.validation import balanced_accuracy, time_blocks
+from ebr.states.one_recording import HIGH_LOAD, LOW_LOAD, one_recording_doubts
+from ebr.states.validation import (
+    Validation,
+    balanced_accuracy,
+    by_recording,
+    can_hold_out_recordings,
+    lone_classes,
+    time_blocks,
+)
 from ebr.states.windows import cut_steadily, drop_unusable, recording_numbers, shared_channels
 
 WINDOWING = Windowing(dc_cutoff_hz=1, lowpass_hz=25, rate_hz=64, window_s=1)
@@ -86,19 +95,22 @@ def gather(
 
 def train(seconds: Seconds, method: Method) -> StateModel:
     """Fit the spatial filters and the LDA. Inner folds choose the LDA's shrinkage."""
-    shrinkage = _best_shrinkage(seconds, method)
+    validation = choose_validation(seconds)
+    shrinkage = _best_shrinkage(seconds, method, validation.splits)
     filters, alphas = _fit_csp(seconds, method)
     features = csp.features(seconds.spectra, filters, alphas)
     weights, bias = _fit_lda(features, seconds.is_high, shrinkage)
     # A filter's pattern is how its source shows on the scalp. Only the figure needs it.
     covariance = np.einsum("ncf,ndf->cd", seconds.spectra, seconds.spectra.conj()).real
+    lone = lone_classes(seconds.recording, {LOW_LOAD: ~seconds.is_high, HIGH_LOAD: seconds.is_high})
     return StateModel(
         name="task-load",
         channels=seconds.channels,
         windowing=WINDOWING,
         step_s=_STEP_S,
         arrays={"filters": filters, "alphas": alphas, "weights": weights, "patterns": filters @ covariance},
-        facts={"bias": bias},
+        facts={"bias": bias, "validated_across": validation.across},
+        doubts=one_recording_doubts("task-load", lone),
     )
 
 
@@ -109,10 +121,23 @@ def read(model: StateModel, epochs: Floats) -> Floats:
     return np.asarray(special.expit(log_odds))
 
 
-def cross_validate(seconds: Seconds, method: Method) -> float:
-    """Balanced accuracy by 5 x 5 nested folds with margins of 5 s."""
+def choose_validation(seconds: Seconds) -> Validation:
+    """Folds of whole recordings if both classes have two or more, and else blocks of time."""
+    if can_hold_out_recordings(seconds.recording, seconds.is_high):
+        return Validation("recordings", by_recording(seconds.recording, seconds.is_high, _N_FOLDS))
+    return within_recordings(seconds)
+
+
+def within_recordings(seconds: Seconds) -> Validation:
+    """Five blocks of time with margins of 5 s. Every recording is both learnt from and tested."""
+    return Validation("time blocks", time_blocks(seconds.recording, _N_FOLDS, _MARGIN_WINDOWS))
+
+
+def cross_validate(seconds: Seconds, method: Method, validation: Validation | None = None) -> float:
+    """Balanced accuracy by nested folds. The outer ones are `validation`'s, or else `choose_validation`'s."""
+    validation = validation or choose_validation(seconds)
     guessed = np.zeros(len(seconds.is_high), bool)
-    for learn, test in time_blocks(seconds.recording, _N_FOLDS, _MARGIN_WINDOWS):
+    for learn, test in validation.splits:
         model = train(seconds[learn], method)
         guessed[test] = read(model, seconds.epochs[test]) > 0.5
     return balanced_accuracy(guessed, seconds.is_high)
@@ -125,7 +150,7 @@ def controls(seconds: Seconds, method: Method) -> dict[str, float | None]:
         "plain_csp_accuracy": cross_validate(seconds, replace(method, is_spectral=False)),
         "all_directions_accuracy": cross_validate(seconds, replace(method, drop_weakest=0)),
         "early_against_late_accuracy": _early_against_late(seconds, method),
-        "shuffled_accuracy": cross_validate(shuffled, method),
+        "shuffled_accuracy": cross_validate(shuffled, method, choose_validation(seconds)),
     }
 
 
@@ -182,10 +207,10 @@ def _fit_lda(features: Floats, is_high: Flags, shrinkage: float) -> tuple[Floats
     return weights, bias
 
 
-def _best_shrinkage(seconds: Seconds, method: Method) -> float:
-    """The shrinkage with the best balanced accuracy over folds in time."""
+def _best_shrinkage(seconds: Seconds, method: Method, splits: Sequence[Split]) -> float:
+    """The shrinkage with the best balanced accuracy over the folds."""
     guesses = np.zeros((len(_SHRINKAGES), len(seconds.is_high)), bool)
-    for learn, test in time_blocks(seconds.recording, _N_FOLDS, _MARGIN_WINDOWS):
+    for learn, test in splits:
         filters, alphas = _fit_csp(seconds[learn], method)
         features = csp.features(seconds.spectra, filters, alphas)
         for guessed, shrinkage in zip(guesses, _SHRINKAGES, strict=True):

@@ -1,12 +1,28 @@
-"""Folds by time or by person. Neighbouring windows are alike, so nothing is ever shuffled into folds."""
+"""Folds by time, by recording or by person.
 
-from typing import Any
+Neighbouring windows are alike, so nothing is ever shuffled into folds. So are all windows of one recording,
+so where a label belongs to a whole recording, whole recordings are held out if there are enough.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ebr.arrays import Flags
+from ebr.arrays import Flags, Indices
 from ebr.detection.splits import Split
+
+# Of each class: one to hold out, and one to learn from meanwhile.
+_LEAST_RECORDINGS = 2
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Folds, and what they hold out. Results give that as `validated_across`."""
+
+    across: Literal["people", "recordings", "time blocks"]
+    splits: list[Split]
 
 
 def time_blocks(recordings: NDArray[Any], n_folds: int, margin: int) -> list[Split]:
@@ -40,6 +56,42 @@ def by_person(people: NDArray[Any], n_folds: int) -> list[Split]:
         test = np.isin(people, names[fold::n_folds])
         folds.append((~test, test))
     return folds
+
+
+def can_hold_out_recordings(recordings: Indices, labels: Flags) -> bool:
+    """Whether each recording is of one class, and both classes have two recordings or more."""
+    first, second = _recordings_by_class(recordings, labels)
+    return set(first).isdisjoint(second) and min(len(first), len(second)) >= _LEAST_RECORDINGS
+
+
+def by_recording(recordings: Indices, labels: Flags, n_folds: int) -> list[Split]:
+    """Folds that each test whole recordings of both classes, which are dealt out in order.
+
+    There are no more folds than the smaller class has recordings. See `can_hold_out_recordings` first.
+    """
+    first, second = _recordings_by_class(recordings, labels)
+    n_folds = min(n_folds, len(first), len(second))
+    folds = []
+    for fold in range(n_folds):
+        held_out = first[fold::n_folds] + second[fold::n_folds]
+        test = np.isin(recordings, held_out)
+        folds.append((~test, test))
+    return folds
+
+
+def lone_classes(recordings: Indices, rows_by_class: dict[str, Flags]) -> list[str]:
+    """The classes that all come from one recording, among several. Knowing the recording gives them away.
+
+    A single recording that holds every class gives nothing away.
+    """
+    if len(np.unique(recordings)) == 1:
+        return []
+    return [name for name, rows in rows_by_class.items() if len(np.unique(recordings[rows])) == 1]
+
+
+def _recordings_by_class(recordings: Indices, labels: Flags) -> tuple[list[int], list[int]]:
+    """The recordings that have the label False, and those that have True."""
+    return np.unique(recordings[~labels]).tolist(), np.unique(recordings[labels]).tolist()
 
 
 def balanced_accuracy(guessed: Flags, truth: Flags) -> float:

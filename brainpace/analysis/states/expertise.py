@@ -5,6 +5,7 @@ from typing import Any
 
 from brainpace.analysis.states.inputs import from_table
 from brainpace.session.recordings import open_eeg
+from brainpace_common.doubts import as_json
 from ebr.channels import normal_name
 from ebr.states import expertise
 from ebr.states.model import StateModel, load_state_model
@@ -38,6 +39,7 @@ def classify(recording: Path, model_path: Path) -> dict[str, Any]:
         "label": model.facts["groups"][group],
         "score": score,
         "metrics": dict(zip(expertise.METRICS, values, strict=True)),
+        "warnings": as_json(model.doubts),
     }
 
 

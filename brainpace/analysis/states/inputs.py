@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from brainpace.analysis.states.copies import SeenRecordings, refuse_copies
 from brainpace.session.answers import read_answers
 from brainpace.session.progress import is_complete
 from brainpace.session.recordings import open_eeg, open_recordings
@@ -38,10 +39,11 @@ class LowAndHigh:
         return [*self.low, *self.high]
 
     def open(self, apart_from: Sequence[Path] = ()) -> tuple[list[Recording], list[Recording]]:
-        """The recordings of low load, and those of high load. Refuses one that is in `apart_from` too."""
+        """The recordings of low load, and those of high load. Refuses a repeat, also of `apart_from`."""
         if not (self.low and self.high):
             raise InputError("there is one class only; give recordings for both low and high load")
         recordings = open_recordings([*self.paths(), *apart_from])
+        refuse_copies(recordings)
         n_low = len(self.low)
         return recordings[:n_low], recordings[n_low : n_low + len(self.high)]
 
@@ -68,6 +70,7 @@ def from_table(path: Path) -> Iterator[Entry]:
 
     first_spellings: dict[str, str] = {}
     first_lines: dict[Path, int] = {}
+    seen = SeenRecordings()
     for line, row in records:
         file = path.parent / row["file"].replace("\\", "/")
         who = row["participant"]
@@ -82,6 +85,7 @@ def from_table(path: Path) -> Iterator[Entry]:
             if first_line != line:
                 raise InputError(f"{row['file']} is on line {first_line} too; name each recording once")
             recording = open_eeg(file)
+            seen.add(recording)
         except (InputError, OSError, ValueError) as error:
             raise InputError(f"{path}:{line}: {error}") from error
         yield Entry(who, row["label"], recording)
@@ -103,6 +107,7 @@ def from_sessions(paths: Sequence[Path], label: str, skip: Callable[[str], None]
     With the `label` "tlx", each is labelled by its raw NASA-TLX score. Otherwise the runs with a fixed ISI
     are labelled by their condition.
     """
+    seen = SeenRecordings()
     for session in open_sessions(paths, skip):
         scores = _tlx_scores(session, skip)
         for number in session.recorded_runs():
@@ -111,7 +116,9 @@ def from_sessions(paths: Sequence[Path], label: str, skip: Callable[[str], None]
             if value is None or not is_complete(folder):
                 skip(f"{folder} is unfinished, or has no NASA-TLX")
             elif label == "tlx" or session.scenario.run(number).isi.mode == "fixed":
-                yield Entry(str(session.folder.resolve()), str(value), open_eeg(folder))
+                recording = open_eeg(folder)
+                seen.add(recording)
+                yield Entry(str(session.folder.resolve()), str(value), recording)
 
 
 def _tlx_scores(session: Session, skip: Callable[[str], None]) -> dict[int | None, object]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from brainpace.analysis.states.copies import refuse_copies
 from brainpace.session.recordings import open_recordings
 from ebr.states import movement
 from ebr.states.model import StateModel
@@ -13,7 +14,9 @@ def train(
     paths: Sequence[Path], move: Sequence[str], rest: Sequence[str], channels: Sequence[str]
 ) -> StateModel:
     """Train on the trials that the `move` and `rest` markers begin."""
-    return movement.train(open_recordings(paths), movement.Cues(move, rest), channels)
+    recordings = open_recordings(paths)
+    refuse_copies(recordings)
+    return movement.train(recordings, movement.Cues(move, rest), channels)
 
 
 def evaluate(
@@ -27,6 +30,7 @@ def evaluate(
     """Train on some recordings, and give the accuracy and the times to an alarm on others."""
     # Opened together, so that a recording that is in both is refused.
     recordings = open_recordings([*training_paths, *test_paths])
+    refuse_copies(recordings)
     training = recordings[: len(training_paths)]
     test = recordings[len(training_paths) :]
     result = movement.evaluate(training, test, movement.Cues(move, rest), channels)

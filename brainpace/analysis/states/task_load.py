@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.analysis.states.inputs import LowAndHigh
+from brainpace_common.doubts import as_json
 from ebr.states import task_load
 from ebr.states.model import StateModel
 from ebr.states.validation import balanced_accuracy
@@ -22,18 +23,30 @@ def evaluate(
     low, high = classes.open()
     seconds = task_load.gather(low, high)
     method = task_load.Method(drop_weakest)
-    result: dict[str, Any] = {"accuracy": task_load.cross_validate(seconds, method)}
+    result = _accuracies(seconds, method)
     result.update(task_load.controls(seconds, method))
     model = task_load.train(seconds, method)
     if test.paths():
         result["pseudo_online_accuracy"] = _pseudo_online_accuracy(model, test, trained_on=classes)
     result["n_low"] = int((~seconds.is_high).sum())
     result["n_high"] = int(seconds.is_high.sum())
+    result["warnings"] = as_json(model.doubts)
     if figures_folder:
         from brainpace.analysis.states import figures  # late, because matplotlib is slow to load
 
         figures.write(figures_folder, {"patterns": lambda: figures.patterns(model)})
     return result
+
+
+def _accuracies(seconds: task_load.Seconds, method: task_load.Method) -> dict[str, Any]:
+    """The accuracy and what it was validated across, beside the accuracy within the recordings."""
+    validation = task_load.choose_validation(seconds)
+    accuracy = task_load.cross_validate(seconds, method, validation)
+    if validation.across == "recordings":
+        within = task_load.cross_validate(seconds, method, task_load.within_recordings(seconds))
+    else:
+        within = accuracy
+    return {"accuracy": accuracy, "validated_across": validation.across, "within_recordings_accuracy": within}
 
 
 def _pseudo_online_accuracy(model: StateModel, test: LowAndHigh, trained_on: LowAndHigh) -> float:

@@ -4,15 +4,19 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from brainpace.cli.output import show, show_json, show_table
+from brainpace.cli.output import say, show, show_json, show_table
+from brainpace_common.doubts import from_json
 
 
 def show_result(result: Mapping[str, Any], as_json: bool) -> None:
-    """Print a result as JSON, or as an outline with three significant digits."""
+    """Print a result as JSON, or as an outline with three significant digits. Its `warnings` go to stderr."""
     if as_json:
         show_json(result)
     else:
-        _show_outline(result, indent="")
+        figures = {key: value for key, value in result.items() if key != "warnings"}
+        _show_outline(figures, indent="")
+    for doubt in from_json(result["warnings"]):
+        say(str(doubt))
 
 
 def _show_outline(result: Mapping[str, Any], indent: str) -> None:

@@ -3,23 +3,28 @@
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from brainpace.cli.options import Json, OneRecording
-from brainpace.cli.output import show_json, show_table
+from brainpace.cli.output import say, show_json, show_table
 from brainpace.cli.state.options import ModelIn
 from brainpace.cli.state.output import show_result
+from brainpace_common import doubts
 
 if TYPE_CHECKING:
     from ebr.states.model import StateModel
 
 
 def save_and_show(model: "StateModel", out: Path, as_json: bool) -> None:
-    """Write a trained model, and print where it is and which channels it reads."""
+    """Write a trained model, and print where it is, which channels it reads, and its warnings."""
     from ebr.states.model import save_state_model
 
     save_state_model(model, out)
-    show_result({"model": str(out), "reader": model.name, "channels": ", ".join(model.channels)}, as_json)
+    result: dict[str, Any] = {"model": str(out), "reader": model.name, "channels": ", ".join(model.channels)}
+    if "validated_across" in model.facts:  # workload tunes nothing, so its training has no folds
+        result["validated_across"] = model.facts["validated_across"]
+    result["warnings"] = doubts.as_json(model.doubts)
+    show_result(result, as_json)
 
 
 def make_apply_command(reader: str) -> Callable[..., None]:
@@ -39,5 +44,7 @@ def make_apply_command(reader: str) -> Callable[..., None]:
             show_json(rows)
         else:
             show_table(columns, rows)
+        for doubt in loaded.doubts:
+            say(str(doubt))
 
     return apply

@@ -72,7 +72,7 @@ def evaluate_workload(
     figures: Figures = None,
     as_json: Json = False,
 ) -> None:
-    """Compare the forest with SVR, linear regression and XGBoost, across people or time blocks."""
+    """Compare the forest with SVR, linear regression and XGBoost, across people, recordings or time."""
     from brainpace.analysis.states import workload
     from brainpace.analysis.states.inputs import LowAndHigh
 

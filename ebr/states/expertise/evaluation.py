@@ -47,12 +47,14 @@ def evaluate(cohort: Cohort) -> dict[str, Any]:
     shapley = _shapley_sizes(shap, fitted[best], learn, cohort)
     return {
         "accuracy": accuracies[best]["test_accuracy"],
+        "validated_across": "people",
         "best": best,
         "held_out": sorted(held_out.tolist()),
         "classifiers": accuracies,
         "permutation": _permutation_test(cohort),
         "shapley": shapley,
         "comparisons": _compare_groups(cohort),
+        "warnings": [],  # a cohort has several people in each group, so none rests on one recording
     }
 
 

@@ -21,7 +21,12 @@ def train(cohort: Cohort, channel: str) -> StateModel:
         windowing=WINDOWING,
         step_s=STEP_S,
         arrays={"metrics": cohort.metrics, "labels": cohort.labels},
-        facts={"classifier": best, "value": tune(best, cohort), "groups": cohort.groups},
+        facts={
+            "classifier": best,
+            "value": tune(best, cohort),
+            "groups": cohort.groups,
+            "validated_across": "people",
+        },
     )
 
 

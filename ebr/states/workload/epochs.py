@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
 from ebr.arrays import Floats, Indices
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Windowing
+from ebr.states.one_recording import HIGH_LOAD, LOW_LOAD, one_recording_doubts
+from ebr.states.validation import lone_classes
 from ebr.states.windows import cut_steadily, drop_unusable, recording_numbers, shared_channels
 from ebr.states.workload.extraction import RATE_HZ, regions
 
@@ -66,6 +69,17 @@ def gather(entries: Sequence[Labelled], mains_hz: float) -> Epochs:
         recording=numbers,
         people=people[numbers],
     )
+
+
+def doubts_of(epochs: Epochs) -> tuple[Doubt, ...]:
+    """The warning `one-recording`, if a single recording lies below the recordings' mean label, or above it.
+
+    With two labels, those sides are the two classes. Ratings have no classes, but need both sides as much.
+    """
+    _, first_epochs = np.unique(epochs.recording, return_index=True)
+    middle = epochs.labels[first_epochs].mean()
+    sides = {LOW_LOAD: epochs.labels < middle, HIGH_LOAD: epochs.labels > middle}
+    return one_recording_doubts("workload", lone_classes(epochs.recording, sides))
 
 
 def require_two_labels(epochs: Epochs) -> None:

@@ -6,21 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from ebr.arrays import Flags, Floats
+from brainpace_common.doubts import Doubt, as_json
+from ebr.arrays import Flags, Floats, Indices
 from ebr.detection.splits import Split
-from ebr.states.validation import balanced_accuracy, by_person, time_blocks
-from ebr.states.workload.epochs import Epochs, require_two_labels
+from ebr.states.validation import (
+    Validation,
+    balanced_accuracy,
+    by_person,
+    by_recording,
+    can_hold_out_recordings,
+    time_blocks,
+)
+from ebr.states.workload.epochs import Epochs, doubts_of, require_two_labels
 from ebr.states.workload.extraction import FEATURES, cleaning, features, region_mean, regions
 from ebr.states.workload.regressors import fit_regressor, regressor_names
 
 # The mean is the paper's target, and RMS² - variance and the crossings of zero give it away as well.
 HOLD_THE_TARGET = ("mean", "rms", "zero_crossings")
 _N_FOLDS = 5
-# With fewer people than this, the folds are blocks of time.
+# With fewer people than this, the folds are recordings or blocks of time.
 _LEAST_PEOPLE = 3
 _MARGIN_EPOCHS = 10
 # Keeps R² finite if the truth never varies.
 _LEAST_VARIANCE = 1e-30
+_PAPER_TARGET_DOUBT = Doubt(
+    "paper-target", "The target is one of the features, so this R² says nothing about workload."
+)
 
 
 @dataclass(frozen=True)
@@ -57,13 +68,13 @@ def evaluate(epochs: Epochs, use_ica: bool, papers_target: bool) -> dict[str, An
         require_two_labels(epochs)
         labels = epochs.labels
         levels = np.unique(labels)
-    validated_across, splits = _choose_splits(epochs)
-    folds = _folds(epochs, splits, use_ica)
+    validation = _choose_validation(epochs)
+    folds = _folds(epochs, validation.splits, use_ica)
     members_by_region = regions(epochs.channels)
 
     result: dict[str, Any] = {
         "target": "mean activation" if papers_target else "label",
-        "validated_across": validated_across,
+        "validated_across": validation.across,
         "regions": {},
         "importances": {},
     }
@@ -79,21 +90,37 @@ def evaluate(epochs: Epochs, use_ica: bool, papers_target: bool) -> dict[str, An
         result["importances"][region] = dict(zip(FEATURES, forest.importances.tolist(), strict=True))
         forests.append(forest)
     if papers_target:
-        result["warning"] = "The target is one of the features, so this R² says nothing about workload."
+        result["warning"] = _PAPER_TARGET_DOUBT.text
+        result["warnings"] = as_json([_PAPER_TARGET_DOUBT])
         return result
 
     result.update(_pooled_scores(forests, levels))
     shuffled = np.random.default_rng(0).permutation(epochs.labels)
     by_chance = [_predict("forest", folds, members, shuffled) for members in members_by_region.values()]
     result["shuffled"] = _pooled_scores(by_chance, levels)
+    result["warnings"] = as_json(doubts_of(epochs))
     return result
 
 
-def _choose_splits(epochs: Epochs) -> tuple[str, list[Split]]:
-    """What is validated across, in words, and the splits."""
+def _choose_validation(epochs: Epochs) -> Validation:
+    """Hold out people if there are enough, or else whole recordings, or else blocks of time."""
     if len(np.unique(epochs.people)) >= _LEAST_PEOPLE:
-        return "people", by_person(epochs.people, _N_FOLDS)
-    return "time blocks", time_blocks(epochs.recording, _N_FOLDS, _MARGIN_EPOCHS)
+        return Validation("people", by_person(epochs.people, _N_FOLDS))
+    levels = np.unique(epochs.labels)
+    if len(levels) > 2:
+        return Validation("recordings", by_person(_ranked_by_label(epochs), _N_FOLDS))
+    is_high = epochs.labels == levels[-1]
+    if can_hold_out_recordings(epochs.recording, is_high):
+        return Validation("recordings", by_recording(epochs.recording, is_high, _N_FOLDS))
+    return Validation("time blocks", time_blocks(epochs.recording, _N_FOLDS, _MARGIN_EPOCHS))
+
+
+def _ranked_by_label(epochs: Epochs) -> Indices:
+    """Each epoch's recording as its rank by label. Dealt out in that order, ratings spread over the folds."""
+    _, first_epochs = np.unique(epochs.recording, return_index=True)
+    lowest_first = np.argsort(epochs.labels[first_epochs], kind="stable")
+    ranks = np.argsort(lowest_first)
+    return ranks[epochs.recording]
 
 
 def _folds(epochs: Epochs, splits: Sequence[Split], use_ica: bool) -> list[_Fold]:

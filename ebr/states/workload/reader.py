@@ -5,7 +5,7 @@ import numpy as np
 from ebr.arrays import Floats
 from ebr.states import forest
 from ebr.states.model import StateModel
-from ebr.states.workload.epochs import STEP_S, Epochs, require_two_labels
+from ebr.states.workload.epochs import STEP_S, Epochs, doubts_of, require_two_labels
 from ebr.states.workload.extraction import cleaning, features, region_mean, regions
 from ebr.states.workload.regressors import fit_regressor
 
@@ -18,7 +18,9 @@ def train(epochs: Epochs, use_ica: bool) -> StateModel:
     for region, members in regions(epochs.channels).items():
         fitted = fit_regressor("forest", region_mean(table, members), epochs.labels)
         arrays[region] = forest.as_array(fitted)
-    return StateModel("workload", epochs.channels, epochs.windowing, STEP_S, arrays, facts={})
+    return StateModel(
+        "workload", epochs.channels, epochs.windowing, STEP_S, arrays, facts={}, doubts=doubts_of(epochs)
+    )
 
 
 def read(model: StateModel, epochs: Floats) -> Floats:
