@@ -1,7 +1,8 @@
 """This tree against the release: the same simulated files byte for byte, in at most a tenth more CPU time.
 
 `python -m benchmarks.released [SCENARIO...]` takes only the scenarios that are named. It needs git and the
-project's history.
+project's history. Both trees are given the release's own scenario files, as the shipped ones may change.
+What those files `extend` is each tree's own, so a change to `paper` still shows.
 """
 
 import compileall
@@ -54,7 +55,7 @@ def prepare(tree: Path) -> None:
             raise RuntimeError(f"{name} comes from {imported}, and not from {tree}")
 
 
-def simulate(tree: Path, scenario: str, out: Path) -> float:
+def simulate(tree: Path, scenario: Path, out: Path) -> float:
     """Simulate one participant into `out`, in place of what was there. Returns the CPU seconds it took."""
     shutil.rmtree(out, ignore_errors=True)
     before_s = children_cpu_s()
@@ -85,11 +86,12 @@ def differing_files(released: Path, current: Path) -> tuple[list[str], int]:
 
 def compare(release: Path, scenario: str, folder: Path) -> None:
     """Simulate one scenario with both trees, and report on their files and their time."""
+    file = release / "scenarios" / f"{scenario}.yaml"
     released_s = []
     current_s = []
     for _ in range(TURNS):
-        released_s.append(simulate(release, scenario, folder / "released"))
-        current_s.append(simulate(THIS_TREE, scenario, folder / "current"))
+        released_s.append(simulate(release, file, folder / "released"))
+        current_s.append(simulate(THIS_TREE, file, folder / "current"))
     different, n_files = differing_files(folder / "released", folder / "current")
     figure = f"{n_files - len(different)} of {n_files} are the same"
     if different:

@@ -1,9 +1,11 @@
 """What a scenario will be like, before anyone plays it: its runs, its duration and its map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from brainpace.session.reader_doubts import planned_doubts
 from brainpace.study.scenario.model import Scenario
+from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
 
@@ -30,6 +32,16 @@ def expected_total_min(scenario: Scenario) -> float:
     """How long all the runs take, without breaks, if each ISI stays where it starts."""
     numbers = range(1, len(scenario.runs) + 1)
     return sum(scenario.expected_s(number) for number in numbers) / 60
+
+
+def planned_warnings(scenario: Scenario) -> list[Doubt]:
+    """The warnings that the scenario's state readers will give, each with its run."""
+    doubts = []
+    for number, run in enumerate(scenario.runs, 1):
+        for reader in run.readers:
+            for doubt in planned_doubts(reader):
+                doubts.append(replace(doubt, text=f"Run {number}: {doubt.text}"))
+    return doubts
 
 
 def write_map(scenario: Scenario, path: Path) -> None:

@@ -15,8 +15,8 @@ def check(
     settings: Settings = None,
     map_file: Annotated[Path | None, Option("--map", metavar="FILE", help="Draw the map, as a .png.")] = None,
 ) -> None:
-    """List every error in a scenario, or else its runs and expected duration."""
-    from brainpace.analysis.preview import expected_total_min, planned_runs, write_map
+    """List every error in a scenario, or else its runs, expected duration and warnings."""
+    from brainpace.analysis.preview import expected_total_min, planned_runs, planned_warnings, write_map
     from brainpace.study.scenario.loader import load_scenario
 
     scenario = load_scenario(scenario_name, settings or ())
@@ -40,6 +40,8 @@ def check(
         f'"{scenario.name}" is valid. Expected duration: {total_min:.0f} min without breaks, '
         "if each ISI stays where it starts."
     )
+    for doubt in planned_warnings(scenario):
+        say(str(doubt))
 
 
 def schema() -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from brainpace_common.findings import Finding
 from ebr.channels import Channel
 from ebr.detection.model import Model
-from ebr.states.model import LIVE, load_state_model
+from ebr.states.model import LIVE, StateModel, load_state_model
 
 _CHANNELS_REMEDY = "give the amplifier the channels that it had in training"
 _NEAR_CHANCE = 0.6
@@ -45,11 +45,14 @@ def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
 
 
 def check_readers(paths: Sequence[Path], channels: Sequence[Channel]) -> Iterator[Finding]:
-    """Check that the state readers that are trained already have their channels."""
+    """Check that the state readers that are trained already have their channels, and give their warnings."""
     for path in filter(Path.exists, paths):
-        if missing := _missing(_channels_of(path), channels):
+        reader = _load_reader(path, path.stat().st_mtime_ns)
+        if missing := _missing(reader.channels, channels):
             text = f"the stream lacks channels of {path.name}: {missing}"
             yield Finding("readers", "fail", text, _CHANNELS_REMEDY)
+        for doubt in reader.doubts:
+            yield Finding(doubt.topic, "warn", doubt.text)
 
 
 def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -> Finding:
@@ -78,5 +81,6 @@ def _missing(wanted: Sequence[str], channels: Sequence[Channel]) -> str:
 
 
 @cache
-def _channels_of(path: Path) -> tuple[str, ...]:
-    return load_state_model(path, LIVE).channels
+def _load_reader(path: Path, _written_ns: int) -> StateModel:
+    """Load a file once. The time is part of the cache's key, as a reader may be trained again."""
+    return load_state_model(path, LIVE)

@@ -96,8 +96,9 @@ def _open_without(folder: Path, bad: Collection[str]) -> Recording:
 def _make_reader(session: Session, reader: ReaderSettings, bad: Collection[str]) -> StateModel:
     if reader.model:
         return load_state_model(Path(reader.model), [reader.name])
-    low = [_open_without(session.run_folder(number), bad) for number in reader.low]
-    high = [_open_without(session.run_folder(number), bad) for number in reader.high]
+    # A run that is named twice is still one recording.
+    low = [_open_without(session.run_folder(number), bad) for number in dict.fromkeys(reader.low)]
+    high = [_open_without(session.run_folder(number), bad) for number in dict.fromkeys(reader.high)]
     if reader.name == "task-load":
         # A session's EEG is raw, so no cleaning has taken directions out of it.
         return task_load.train(task_load.gather(low, high), task_load.Method(drop_weakest=0))
