@@ -2,6 +2,7 @@
 
 import csv
 import sys
+from itertools import combinations
 from statistics import fmean
 
 from threadpoolctl import threadpool_limits
@@ -63,6 +64,45 @@ def measure_task_load() -> None:
         report(f"Task load, {key}", f"{mean:.3f}", target, mean >= 0.85)
 
 
+def measure_identity() -> None:
+    """Print how well task load tells apart runs of one task, within recordings and across them."""
+    method = task_load.Method()
+    runs = [
+        (read_file(path), read_file(path.with_name(path.name.replace("R03", "R11"))))
+        for path in sorted(EEGMMIDB.glob("*R03.edf"))
+    ]
+    one_a_class = [task_load.gather([early], [late]) for early, late in runs]
+    _report_each("Same task, R03 against R11", [task_load.cross_validate(one, method) for one in one_a_class])
+    controls = [task_load.controls(one, method) for one in one_a_class]
+    for key in ("early_against_late_accuracy", "shuffled_accuracy"):
+        _report_each(f"  {key}", [value for row in controls if (value := row[key]) is not None])
+
+    # Nobody has the four runs that two a class take, so every two people are pooled.
+    within = []
+    across = []
+    for (early, late), (other_early, other_late) in combinations(runs, 2):
+        seconds = task_load.gather([early, other_early], [late, other_late])
+        within.append(task_load.cross_validate(seconds, method, task_load.within_recordings(seconds)))
+        across.append(task_load.cross_validate(seconds, method))
+    _report_each("Same task, two runs a class, within recordings", within)
+    _report_each("Same task, two runs a class, across recordings", across)
+
+
+def _report_each(what: str, accuracies: list[float]) -> None:
+    each = " ".join(f"{accuracy:.2f}" for accuracy in accuracies)
+    report(what, f"{each}, mean {fmean(accuracies):.3f}")
+
+
+def measure_load_across_recordings() -> None:
+    """Print the accuracy of rest against arithmetic across recordings, with people pooled in twos."""
+    recordings = list(counters().values())
+    accuracies = []
+    for (rest, sums), (other_rest, other_sums) in zip(recordings[::2], recordings[1::2], strict=True):
+        seconds = task_load.gather([rest, other_rest], [sums, other_sums])
+        accuracies.append(task_load.cross_validate(seconds, task_load.Method()))
+    _report_each("Task load, two people's recordings, across recordings", accuracies)
+
+
 def measure_workload() -> None:
     """Print each regressor's R² in each region, for rest against arithmetic and for the paper's target."""
     entries = []
@@ -101,6 +141,8 @@ def measure_expertise() -> None:
 MEASURES = {
     "movement": measure_movement,
     "task_load": measure_task_load,
+    "identity": measure_identity,
+    "load_across_recordings": measure_load_across_recordings,
     "workload": measure_workload,
     "expertise": measure_expertise,
 }
