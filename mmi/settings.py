@@ -2,11 +2,12 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from brainpace_common.settings import Settings, key
 
 TaskType = Literal["send", "landmark", "recharge"]
+MessagePlace = Literal["top", "centre", "center"]
 
 MOST_TASKS = 5000
 HOUR_S = 3600.0
@@ -59,7 +60,7 @@ class TaskSettings(Settings):
 
 
 class MessageSettings(Settings):
-    """The section `messages`: when they show, and when they show again."""
+    """The section `messages`: when they show, how they look, and their decoys."""
 
     first_after_s: float = key(5.0, "When the first message shows.", ge=1, le=HOUR_S)
     show_s: float = key(1.1, "How long a message shows.", ge=0.1, le=60)
@@ -74,6 +75,8 @@ class MessageSettings(Settings):
     verdict_timeout_s: float = key(4.0, "After this, a verdict that has not come is unknown.", ge=0.1, le=60)
     isi_from: Literal["onset", "response"] = key("onset", "What the ISI counts from.")
     unknown_button: bool = key(False, "Offer the grey button that lists missed tasks.")
+    place: MessagePlace = key("top", "Where on the middle screen messages and decoys show.")
+    equal_luminance: bool = key(False, "Give every message and decoy the same mean luminance.")
     decoys: bool = key(False, "Also show cards that look like messages and need no answer.")
     decoy_every_s: float = key(
         4.0, "The mean time from the last message or decoy to the next decoy.", gt=0, le=HOUR_S
@@ -83,6 +86,11 @@ class MessageSettings(Settings):
     def decoy_guard_s(self) -> float:
         """The least time between a decoy's onset and that of any other card."""
         return max(_SHORTEST_GUARD_S, round(self.show_s + _SHORTEST_BLANK_S, 6))
+
+    @field_validator("place")
+    @classmethod
+    def _spelt_one_way(cls, place: MessagePlace) -> MessagePlace:
+        return "centre" if place == "center" else place
 
     @model_validator(mode="after")
     def _decoys_can_vary(self) -> Self:

@@ -33,6 +33,14 @@ welcome: >-
 
   Wählen Sie diesen Roboter so bald wie möglich aus. Erledigen Sie dann die Aufgabe.
   Wenn Sie eine Meldung verpassen, kommt sie später noch einmal.
+welcome_centre: >-
+  Sie betreuen ein kleines Team von Robotern auf einem fernen Planeten.
+  Von Zeit zu Zeit erscheint in der Mitte des mittleren Bildschirms für etwa eine Sekunde eine Meldung.
+  Sie zeigt Farbe und Buchstaben eines Roboters und eine Aufgabe für ihn.
+
+
+  Wählen Sie diesen Roboter so bald wie möglich aus. Erledigen Sie dann die Aufgabe.
+  Wenn Sie eine Meldung verpassen, kommt sie später noch einmal.
 tasks_title: Die drei Aufgaben
 tasks_help: >-
   Nachricht senden: Wählen Sie den Roboter aus und klicken Sie auf Senden.
@@ -64,6 +72,8 @@ practice_title: Übung
 practice_help: Sie können nun jede Aufgabe einmal ausprobieren. Eine Zeile am unteren Rand sagt Ihnen, was zu tun ist. Noch wird nichts aufgezeichnet.
 hint_watch: Achten Sie oben auf dem mittleren Bildschirm auf eine Meldung.
 hint_select: "Wählen Sie {robot} aus: Klicken Sie auf die Schaltfläche unter der Meldung."
+hint_watch_centre: Achten Sie in der Mitte des mittleren Bildschirms auf eine Meldung.
+hint_select_centre: "Wählen Sie {robot} aus: Klicken Sie oben in der Mitte auf die Schaltfläche."
 hint_send: Klicken Sie nun rechts auf Senden.
 hint_landmark: Klicken Sie auf den Boden, um {robot} um die Hindernisse herum zu Landmarke {n} zu führen.
 hint_lander: Klicken Sie auf den Boden, um {robot} in den Kreis um den Lander zu führen.

@@ -34,6 +34,14 @@ welcome: >-
 
   Select that robot as soon as you can. Then carry out the task.
   If you miss a message, it will come again later.
+welcome_centre: >-
+  You will look after a small team of robots on a distant planet.
+  From time to time a message appears in the centre of the middle screen, for about a second.
+  It shows one robot's colour and letter, and a task for that robot.
+
+
+  Select that robot as soon as you can. Then carry out the task.
+  If you miss a message, it will come again later.
 tasks_title: The three tasks
 tasks_help: >-
   Send a message: select the robot, then click Send.
@@ -65,6 +73,8 @@ practice_title: Practice
 practice_help: You can now try each task once. A line at the bottom tells you what to do. Nothing is recorded yet.
 hint_watch: Watch the top of the middle screen for a message.
 hint_select: "Select {robot}: click its button below the message."
+hint_watch_centre: Watch the centre of the middle screen for a message.
+hint_select_centre: "Select {robot}: click its button at the top of the middle screen."
 hint_send: Now click Send, on the right.
 hint_landmark: Click on the ground to lead {robot} round the obstacles to landmark {n}.
 hint_lander: Click on the ground to lead {robot} into the circle round the lander.

@@ -19,6 +19,7 @@ from mmi.screens.monitors import ScreenError, parse_screen_map
 from mmi.screens.page import PageView
 from mmi.screens.placement import Placement, place_windows
 from mmi.screens.sprites import Sprite
+from mmi.settings import MessageSettings
 from mmi.view import View
 from robots.layout import Layout
 
@@ -70,9 +71,9 @@ class RealScreens(HeadlessScreens):
             self._interface.arrange(self._display.screens)
         return inputs
 
-    def set_scene(self, layout: Layout, view: View) -> None:
+    def set_scene(self, layout: Layout, messages: MessageSettings, view: View) -> None:
         """Draw the map once, so that the run's first frame is not late."""
-        self._interface = Interface(layout, view.unknown_button, self._texts, self._display.screens)
+        self._interface = Interface(layout, messages, self._texts, self._display.screens)
         self._interface.frame(view)
 
     def commands(self, inputs: list[Input], view: View) -> list[Command]:
@@ -83,7 +84,7 @@ class RealScreens(HeadlessScreens):
         return [command for command in found if command]
 
     def show_run(self, view: View, banner: str | None = None) -> float:
-        """Draw and flip, with the photodiode patch lit while a message shows."""
+        """Draw and flip, with the photodiode patch lit while a message or a decoy shows."""
         assert self._interface
         self._page = None
         return self._show(self._interface.frame(view, banner), is_lit=view.message is not None)

@@ -7,6 +7,7 @@ from ebr.lsl.library import now_s
 from mmi.commands import Command
 from mmi.inputs import Input
 from mmi.pages import Page
+from mmi.settings import MessageSettings
 from mmi.view import View
 from robots.layout import Layout
 
@@ -31,7 +32,7 @@ class HeadlessScreens:
         """What the participant has done since the last call."""
         return []
 
-    def set_scene(self, layout: Layout, view: View) -> None:
+    def set_scene(self, layout: Layout, messages: MessageSettings, view: View) -> None:
         """Prepare a run's map. That takes a moment, so call it before the run."""
 
     def commands(self, inputs: list[Input], view: View) -> list[Command]:

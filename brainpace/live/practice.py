@@ -7,14 +7,14 @@ from typing import get_args
 
 from brainpace.lab.equipment import Equipment
 from brainpace.live.timing import Metronome
-from brainpace.study.languages import fill
+from brainpace.study.languages import fill, key_for_place
 from brainpace.study.scenario.model import Scenario
 from ebr.lsl.library import now_s
 from mmi.commands import Command
 from mmi.pacing import Listed
 from mmi.plan import Plan
 from mmi.run import Run
-from mmi.settings import ScriptedTask, TaskSettings, TaskType
+from mmi.settings import MessagePlace, MessageSettings, ScriptedTask, TaskSettings, TaskType
 from mmi.view import TaskCard, View
 from robots.world import World
 
@@ -35,20 +35,21 @@ def practise(equipment: Equipment, scenario: Scenario) -> bool:
         tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=task),), low_energy_pct=0)
         run = Run(world, Plan(tasks, messages, one_at_a_time=True), pacing, seed=i)
         if i == 0:
-            equipment.screens.set_scene(world.layout, run.view())
-        if not _guide(equipment, run):
+            equipment.screens.set_scene(world.layout, messages, run.view())
+        if not _guide(equipment, run, messages.place):
             return False
     if scenario.messages.decoys:
-        return _show_decoy(equipment, run.view(), messages.show_s)
+        return _show_decoy(equipment, run.view(), messages)
     return True
 
 
-def _show_decoy(equipment: Equipment, view: View, show_s: float) -> bool:
+def _show_decoy(equipment: Equipment, view: View, messages: MessageSettings) -> bool:
     """Show one decoy, and then say what it means. Returns False if the experimenter cut that short."""
     decoy = TaskCard.decoy(view.robots[0].name)
+    watch = key_for_place("hint_watch", messages.place, equipment.texts)
     steps = (
-        (None, "hint_watch", _BEFORE_DECOY_S),
-        (decoy, "hint_watch", show_s),
+        (None, watch, _BEFORE_DECOY_S),
+        (decoy, watch, messages.show_s),
         (None, "hint_decoy", _AFTER_DECOY_S),
     )
     for card, hint, duration_s in steps:
@@ -60,7 +61,7 @@ def _show_decoy(equipment: Equipment, view: View, show_s: float) -> bool:
     return True
 
 
-def _guide(equipment: Equipment, run: Run) -> bool:
+def _guide(equipment: Equipment, run: Run, place: MessagePlace) -> bool:
     metronome = Metronome(now_s())
     card: TaskCard | None = None
     clicks: list[Command] = []
@@ -76,16 +77,16 @@ def _guide(equipment: Equipment, run: Run) -> bool:
         card = run.view().message or card
         if run.n_done:
             until_s = min(until_s, now_s() + _PRAISE_S)
-        equipment.screens.show_run(run.view(), _hint(run, card, equipment.texts))
+        equipment.screens.show_run(run.view(), _hint(run, card, place, equipment.texts))
     return True
 
 
-def _hint(run: Run, card: TaskCard | None, texts: Mapping[str, str]) -> str:
+def _hint(run: Run, card: TaskCard | None, place: MessagePlace, texts: Mapping[str, str]) -> str:
     """The next step, for the task on this card."""
     if run.n_done:
         return texts["hint_done"]
     if card is None:
-        return texts["hint_watch"]
+        return texts[key_for_place("hint_watch", place, texts)]
     panel = run.view().selected
     step: str = card.task
     if panel is None or panel.task is None:
@@ -93,4 +94,4 @@ def _hint(run: Run, card: TaskCard | None, texts: Mapping[str, str]) -> str:
     elif card.task == "recharge" and not panel.at_lander:
         step = "lander"
     robot = texts.get(f"robot_{card.robot}", card.robot)
-    return fill(texts[f"hint_{step}"], robot=robot, n=card.landmark)
+    return fill(texts[key_for_place(f"hint_{step}", place, texts)], robot=robot, n=card.landmark)

@@ -24,7 +24,7 @@ from brainpace.session.eeg_source import refuse_another_device
 from brainpace.session.progress import COMPLETE, is_complete, locked, set_aside
 from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog, read_bad_channels
-from brainpace.study.languages import load_texts
+from brainpace.study.languages import key_for_place, load_texts
 from brainpace.virtual.participant import operator_for
 from brainpace_common.errors import InputError
 from brainpace_common.findings import Finding, failures
@@ -123,7 +123,8 @@ class Visit:
         equipment = self._equipment
         scenario = self.session.scenario
         if scenario.visit.instructions:
-            show_until_read(equipment, "welcome_title", "welcome", "next")
+            welcome = key_for_place("welcome", scenario.messages.place, equipment.texts)
+            show_until_read(equipment, "welcome_title", welcome, "next")
             show_until_read(equipment, "tasks_title", "tasks_help", "next")
             if scenario.messages.decoys:
                 show_until_read(equipment, "decoys_title", "decoys_help", "next")

@@ -1,12 +1,14 @@
 """The participant's texts. A language is one YAML file of keys and sentences."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from brainpace_common.documents.locate import locate
 from brainpace_common.documents.yaml_text import read_yaml
 from brainpace_common.errors import InputError
 from mmi.assets import ASSETS
+from mmi.settings import MessagePlace
 
 Texts = dict[str, str]
 
@@ -20,6 +22,9 @@ _OPTIONAL_KEYS = frozenset(
         "decoys_title",
         "decoys_help",
         "hint_decoy",
+        "welcome_centre",
+        "hint_watch_centre",
+        "hint_select_centre",
     }
 )
 
@@ -44,6 +49,12 @@ def load_texts(language: str = "en") -> Texts:
         if lost:
             raise InputError(f"{path}: {key} must contain {' and '.join(lost)}")
     return texts
+
+
+def key_for_place(key: str, place: MessagePlace, texts: Mapping[str, str]) -> str:
+    """The key to use for a text. One that says where messages appear has a twin, such as `welcome_centre`."""
+    twin = f"{key}_{place}"
+    return twin if twin in texts else key
 
 
 def fill(sentence: str, **values: object) -> str:

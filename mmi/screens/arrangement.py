@@ -5,6 +5,8 @@ from typing import Literal
 
 from pygame import Rect
 
+from mmi.settings import MessagePlace
+
 # (x, y, width, height), in pixels on the canvas.
 Box = tuple[int, int, int, int]
 CommandButton = Literal["send", "recharge", "undo"]
@@ -66,9 +68,12 @@ class Arrangement:
     `left`, `middle` and `right` are the panels. The side panels keep to the inner edges of their screens,
     near the message. `field` is the part below them, into which the map is fitted.
     `robot_buttons` goes by the robots' names, and has the button that lists missed tasks under None.
+    `message` is in the middle panel, or else over the map, in the centre of the middle screen.
     """
 
-    def __init__(self, screens: Screens, robots: list[str], unknown_button: bool) -> None:
+    def __init__(
+        self, screens: Screens, robots: list[str], unknown_button: bool, place: MessagePlace
+    ) -> None:
         self.screens = screens
         self.unit = screens.unit
         px = self.px
@@ -81,13 +86,19 @@ class Arrangement:
         self.right = Rect(right_screen.x + px(10), px(14), px(352), px(190))
 
         self.message = Rect(self.middle.x + px(12), self.middle.y + px(12), px(520), px(100))
-        self.robot_buttons = self._place_robot_buttons(robots, unknown_button)
+        if place == "top":
+            buttons_y = self.message.bottom + px(10)
+        else:
+            buttons_y = self.message.y
+            self.middle.height = px(80)
+            self.message.centery = middle_screen.centery
+        self.robot_buttons = self._place_robot_buttons(robots, unknown_button, buttons_y)
         self.commands = self._place_command_buttons()
         self.banner = Rect(middle_screen.centerx - px(440), middle_screen.bottom - px(58), px(880), px(46))
 
         bottom = min(left_screen.bottom, middle_screen.bottom, right_screen.bottom)
-        field_height = max(bottom - self.middle.bottom, 1)
-        self.field = Rect(0, self.middle.bottom, screens.canvas.width, field_height)
+        field_height = max(bottom - self.left.bottom, 1)
+        self.field = Rect(0, self.left.bottom, screens.canvas.width, field_height)
 
     def px(self, units: float) -> int:
         """A length in units as whole pixels, and at least one."""
@@ -100,14 +111,13 @@ class Arrangement:
         x = self.left.x + px(12)
         return [Rect(x, self.left.y + px(36 + row * step), px(328), px(step - 3)) for row in range(n)]
 
-    def _place_robot_buttons(self, robots: list[str], unknown_button: bool) -> dict[str | None, Rect]:
-        """A row below the message, and as wide as it."""
+    def _place_robot_buttons(self, robots: list[str], unknown_button: bool, y: int) -> dict[str | None, Rect]:
+        """A row in the middle panel, as wide as the message."""
         names: list[str | None] = list(robots)
         if unknown_button:
             names.append(None)
         gap = self.px(8)
         step = (self.message.width + gap) / len(names)
-        y = self.message.bottom + self.px(10)
         buttons = {}
         for column, name in enumerate(names):
             x = self.message.x + round(column * step)

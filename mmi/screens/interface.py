@@ -16,6 +16,7 @@ from mmi.screens.looks import robot_looks
 from mmi.screens.panels import Panels, is_offered
 from mmi.screens.sprites import Sprite, render
 from mmi.screens.traffic import Traffic
+from mmi.settings import MessageSettings
 from mmi.view import RobotView, View
 from robots.layout import ROBOT_RADIUS_M, Layout, Point
 
@@ -33,10 +34,10 @@ class Interface:
     """Draws a run for the operator, and turns what the pointer does into commands and moves of the camera."""
 
     def __init__(
-        self, layout: Layout, unknown_button: bool, texts: Mapping[str, str], screens: Screens
+        self, layout: Layout, messages: MessageSettings, texts: Mapping[str, str], screens: Screens
     ) -> None:
         self._layout = layout
-        self._unknown_button = unknown_button
+        self._messages = messages
         self._texts = texts
         self._looks = robot_looks(layout)
         self._ground = Ground(layout)
@@ -51,8 +52,9 @@ class Interface:
 
     def arrange(self, screens: Screens) -> None:
         """Lay out the panels for these screens. Call it again when a window changes its size."""
-        self.places = Arrangement(screens, list(self._looks), self._unknown_button)
-        self._panels = Panels(self.places, self._looks, self._texts)
+        messages = self._messages
+        self.places = Arrangement(screens, list(self._looks), messages.unknown_button, messages.place)
+        self._panels = Panels(self.places, self._looks, self._texts, messages.equal_luminance)
 
     @property
     def projection(self) -> Projection:

@@ -7,6 +7,7 @@ from pygame import Rect, Surface
 
 from mmi.screens import theme
 from mmi.screens.arrangement import Arrangement, CommandButton
+from mmi.screens.cards import Cards, robot_name, task_words
 from mmi.screens.looks import Look, Looks
 from mmi.screens.sprites import Sprite
 from mmi.screens.theme import put, text
@@ -39,19 +40,22 @@ def is_offered(action: CommandButton, view: View) -> bool:
 class Panels:
     """Draws the three panels. Each piece is drawn once and kept, so an unchanged panel costs nothing."""
 
-    def __init__(self, places: Arrangement, looks: Looks, texts: Mapping[str, str]) -> None:
+    def __init__(
+        self, places: Arrangement, looks: Looks, texts: Mapping[str, str], equal_luminance: bool
+    ) -> None:
         self._places = places
         self._looks = looks
         self._texts = texts
         self._px = places.px
         self._backgrounds = self._draw_backgrounds()
+        self._empty_place = theme.box(places.message.size, self._px(8), theme.WELL)
 
         keep_small = lru_cache(maxsize=_SMALL_PIECES_KEPT)
         self._task_row = keep_small(self._draw_task_row)
         self._robot_button = keep_small(self._draw_robot_button)
         self._command_button = keep_small(self._draw_command_button)
         keep_large = lru_cache(maxsize=_LARGE_PIECES_KEPT)
-        self._message = keep_large(self._draw_message)
+        self._message = keep_large(Cards(places, looks, texts, equal_luminance).draw)
         self._status = keep_large(self._draw_status)
         self._banner = keep_large(self._draw_banner)
 
@@ -60,7 +64,10 @@ class Panels:
         places = self._places
         selected = view.selected.name if view.selected else None
         sprites = list(self._backgrounds)
-        sprites.append(_placed(self._message(view.message), places.message))
+        if view.message:
+            sprites.append(_placed(self._message(view.message), places.message))
+        elif places.middle.contains(places.message):
+            sprites.append(_placed(self._empty_place, places.message))
         for card, rect in zip(view.tasks, places.task_rows(len(view.tasks)), strict=True):
             is_selected = card.robot == selected
             sprites.append(_placed(self._task_row(card, rect.size, is_selected), rect))
@@ -81,13 +88,6 @@ class Panels:
         energy_pct = int(view.selected.energy_pct + _ROUND_UP_PCT)
         return self._status(view.selected.name, energy_pct, view.selected.task)
 
-    def _robot_name(self, robot: str) -> str:
-        """A robot's name in the participant's language, if the texts have one."""
-        return self._texts.get(f"robot_{robot}", robot)
-
-    def _task_words(self, card: TaskCard) -> str:
-        return self._texts[f"task_{card.task}"].replace("{n}", str(card.landmark))
-
     def _add_caption(self, image: Surface, key: str) -> None:
         px = self._px
         caption = text(self._texts[key].upper(), px(12), theme.DIM, bold=True, fit=px(320))
@@ -103,34 +103,6 @@ class Panels:
             sprites.append(_placed(image, rect))
         return sprites
 
-    def _draw_message(self, card: TaskCard | None) -> Surface:
-        """The stimulus: always the same size, filled with the robot's colour. For None, its empty place."""
-        px = self._px
-        size = self._places.message.size
-        if card is None:
-            return theme.box(size, px(8), theme.WELL)
-        look = self._looks[card.robot]
-        ink = theme.ink_on(look.tint)
-        middle_y = self._places.message.height / 2
-        image = theme.box(size, px(8), look.tint)
-
-        put(image, theme.disc(px(72), ink), center=(px(52), middle_y))
-        put(image, text(look.letter, px(44), look.tint, bold=True), center=(px(52), middle_y))
-
-        name = text(self._robot_name(card.robot), px(30), ink, bold=True, fit=px(250))
-        put(image, name, bottomleft=(px(104), middle_y + px(3)))
-        words = self._texts["warning"] if card.warning else self._task_words(card)
-        put(image, text(words, px(21), ink, fit=px(250)), topleft=(px(104), middle_y + px(5)))
-
-        icon = theme.icon("warning" if card.warning else card.task, px(68), ink)
-        if card.landmark:
-            put(image, icon, center=(px(400), middle_y))
-            number = text(str(card.landmark), px(66), ink, bold=True, fit=px(72))
-            put(image, number, center=(px(470), middle_y))
-        else:
-            put(image, icon, center=(px(440), middle_y))
-        return image
-
     def _draw_task_row(self, card: TaskCard, size: tuple[int, int], is_selected: bool) -> Surface:
         px = self._px
         width, height = size
@@ -140,10 +112,10 @@ class Panels:
         image = theme.box(size, px(6), theme.RAISED, edge)
 
         put(image, theme.badge(look.letter, look.tint, round(height * 0.78)), center=(px(16), height / 2))
-        name = text(self._robot_name(card.robot), text_size, bold=True, fit=px(84))
+        name = text(robot_name(card.robot, self._texts), text_size, bold=True, fit=px(84))
         put(image, name, midleft=(px(34), height / 2))
         put(image, theme.icon(card.task, round(height * 0.66)), center=(px(136), height / 2))
-        words = text(self._task_words(card), text_size, fit=width - px(160))
+        words = text(task_words(card, self._texts), text_size, fit=width - px(160))
         put(image, words, midleft=(px(154), height / 2))
         return image
 
@@ -153,7 +125,7 @@ class Panels:
         width, height = self._places.robot_buttons[name].size
         if name:
             look = self._looks[name]
-            label = self._robot_name(name)
+            label = robot_name(name, self._texts)
         else:
             look = _UNKNOWN_LOOK
             label = self._texts["unknown_robot"]
@@ -178,7 +150,11 @@ class Panels:
             return image
         look = self._looks[name]
         put(image, theme.badge(look.letter, look.tint, px(52)), center=(px(40), px(41)))
-        put(image, text(self._robot_name(name), px(22), bold=True, fit=px(256)), midleft=(px(78), px(28)))
+        put(
+            image,
+            text(robot_name(name, self._texts), px(22), bold=True, fit=px(256)),
+            midleft=(px(78), px(28)),
+        )
         self._add_task_line(image, card)
         self._add_energy_bar(image, energy_pct, look)
         return image
@@ -187,7 +163,7 @@ class Panels:
         px = self._px
         if card:
             put(image, theme.icon(card.task, px(19)), midleft=(px(78), px(55)))
-            put(image, text(self._task_words(card), px(15), fit=px(232)), midleft=(px(103), px(55)))
+            put(image, text(task_words(card, self._texts), px(15), fit=px(232)), midleft=(px(103), px(55)))
         else:
             put(image, text(self._texts["no_task"], px(15), theme.DIM, fit=px(232)), midleft=(px(78), px(55)))
 

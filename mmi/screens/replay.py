@@ -13,6 +13,7 @@ from mmi.screens.camera import Camera
 from mmi.screens.interface import Interface
 from mmi.screens.sprites import Painter, Sprite
 from mmi.screens.timeline import TIMELINE_HEIGHT, RunHistory, Timeline
+from mmi.settings import MessageSettings
 from mmi.view import View
 from robots.layout import Layout, Point
 
@@ -20,8 +21,10 @@ from robots.layout import Layout, Point
 class ReplayScreen:
     """Draws a recorded run. Call `draw_screens` and then `timeline.draw`, and take `sprites` or `rgb`."""
 
-    def __init__(self, history: RunHistory, layout: Layout, texts: Mapping[str, str], first: View) -> None:
-        self.interface = Interface(layout, first.unknown_button, texts, Screens.thirds(1366, 700))
+    def __init__(
+        self, history: RunHistory, layout: Layout, texts: Mapping[str, str], messages: MessageSettings
+    ) -> None:
+        self.interface = Interface(layout, messages, texts, Screens.thirds(1366, 700))
         self.timeline = Timeline(history, layout)
         self._layout = layout
         self._painter: Painter | None = None

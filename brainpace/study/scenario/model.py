@@ -36,7 +36,7 @@ class Scenario(Settings):
     name: str = key("unnamed", "Stored with each session.", max_length=200)
     world: WorldSettings = key(WorldSettings(), "The map and the robots.")
     tasks: TaskSettings = key(TaskSettings(), "What the operator is asked to do.")
-    messages: MessageSettings = key(MessageSettings(), "The scheduler's timings.")
+    messages: MessageSettings = key(MessageSettings(), "When messages show, and how they look.")
     runs: tuple[RunSettings, ...] = key(..., "Run 1, run 2 and so on.", min_length=1, max_length=MOST_RUNS)
     counterbalance: RunNumbers = key((), "These runs swap places by a balanced Latin square.")
     orders: tuple[RunNumbers, ...] = key(

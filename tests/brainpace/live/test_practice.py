@@ -8,14 +8,15 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.operator import VirtualOperator
 
 
-def test_practice_guides_through_the_three_tasks(monkeypatch):
-    state = SimpleNamespace(now_s=0.0, hints=[], view=None, operator=None)
+def practised(monkeypatch, *settings):
+    """The hints of a whole practice, and the tasks of its cards."""
+    state = SimpleNamespace(now_s=0.0, hints=[], tasks=[], view=None, operator=None)
 
     def next_frame():
         state.now_s += 0.02
         return Frame()
 
-    def set_scene(layout, view):
+    def set_scene(layout, messages, view):
         state.view = view
         state.operator = VirtualOperator(layout, 1.0, VirtualSettings(), 0, lambda: state.view)
 
@@ -23,6 +24,7 @@ def test_practice_guides_through_the_three_tasks(monkeypatch):
         is_new = view.message and not state.view.message
         state.view = view
         if is_new:
+            state.tasks.append(view.message.task)
             state.operator.see_message(state.now_s)
         if [hint] != state.hints[-1:]:
             state.hints.append(hint)
@@ -34,6 +36,18 @@ def test_practice_guides_through_the_three_tasks(monkeypatch):
     equipment = SimpleNamespace(
         screens=screens, next_frame=next_frame, texts={key: key for key in load_texts()}
     )
-    assert practice.practise(equipment, load_scenario("paper"))
-    steps = [hint.removeprefix("hint_") for hint in state.hints if hint not in ("hint_watch", "hint_select")]
+    assert practice.practise(equipment, load_scenario("paper", settings))
+    return [hint.removeprefix("hint_") for hint in state.hints], state.tasks
+
+
+def test_practice_guides_through_the_three_tasks(monkeypatch):
+    hints, _ = practised(monkeypatch)
+    steps = [hint for hint in hints if hint not in ("watch", "select")]
     assert steps == ["send", "done", "landmark", "done", "lander", "recharge", "done"]
+
+
+def test_practice_ends_with_one_decoy_and_names_the_messages_place(monkeypatch):
+    hints, tasks = practised(monkeypatch, "messages.decoys=true", "messages.place=center")
+    assert hints[:2] == ["watch_centre", "select_centre"]
+    assert hints[-2:] == ["watch_centre", "decoy"]
+    assert tasks.index("decoy") == len(tasks) - 1

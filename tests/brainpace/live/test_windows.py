@@ -19,6 +19,7 @@ from mmi.screens.arrangement import Screens
 from mmi.screens.console.page import buttons
 from mmi.screens.interface import Interface
 from mmi.screens.page import PageView
+from mmi.settings import MessageSettings
 from robots.layout import generate_layout
 from tests.support.amplifier import CAP, Amplifier
 from tests.support.cli import succeed
@@ -57,7 +58,7 @@ class Seat:
             "run", out / "s.yaml", "--participant", "p", "--out", out, *options, env=desktop.env
         )
         self.layout = generate_layout(load_scenario(str(out / "s.yaml")).world)
-        self.interface = Interface(self.layout, False, load_texts(), screens)
+        self.interface = Interface(self.layout, MessageSettings(), load_texts(), screens)
 
     def until(self, event_type, n=1):
         return wait_for(lambda: events(self.folder, event_type)[n - 1 :], self.run)[0]
@@ -312,7 +313,7 @@ def test_demo_plays_by_itself_until_the_viewer_takes_over(xvfb, processes, tmp_p
     desktop.click(
         Rect(
             Interface(
-                generate_layout(load_scenario("paper").world), False, load_texts(), ONE
+                generate_layout(load_scenario("paper").world), MessageSettings(), load_texts(), ONE
             ).places.robot_buttons["pink"]
         ).center
     )

@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import pytest
 
 from brainpace.study.languages import load_texts
@@ -52,3 +55,15 @@ def test_a_language_is_one_file_and_a_gap_in_it_is_named(tmp_path):
         path.write_text(english.replace(old, new), encoding="utf-8")
         with pytest.raises(InputError, match=cause):
             load_texts(str(path))
+
+
+def test_a_language_file_of_the_first_release_gets_english_for_later_texts(tmp_path):
+    visit = min((Path(__file__).parents[2] / "format-1").rglob("visit-1.jsonl"))
+    released_keys = json.loads(visit.read_bytes().splitlines()[0])["texts"]
+    german = load_texts("de")
+    path = tmp_path / "lab.yaml"
+    path.write_text(json.dumps({key: german[key] for key in released_keys}), encoding="utf-8")
+    texts = load_texts(str(path))
+    assert texts.keys() == german.keys()
+    assert texts["next"] == "Weiter"
+    assert texts["task_decoy"] == load_texts()["task_decoy"]

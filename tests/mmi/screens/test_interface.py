@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from mmi.inputs import Pointer
 from mmi.screens.arrangement import Screens
 from mmi.screens.interface import Interface
 from mmi.screens.sprites import Painter, render
+from mmi.settings import MessageSettings
 from mmi.view import TaskCard
 from tests.support.runs import PLAIN, Played
 
@@ -20,7 +22,7 @@ MIXED = Screens((0, 0, 1080, 1920), (1080, 0, 2560, 1440), (3640, 0, 1024, 768))
 
 @pytest.fixture
 def interface():
-    return Interface(PLAIN, True, load_texts(), LAPTOP)
+    return Interface(PLAIN, MessageSettings(unknown_button=True), load_texts(), LAPTOP)
 
 
 def pixels(surface):
@@ -34,7 +36,7 @@ def click(interface, view, at, now_s=0.0, button="main"):
 
 @pytest.mark.parametrize("screens", [LAPTOP, LAB, MIXED, Screens.thirds(640, 360)])
 def test_each_panel_is_on_its_screen_and_the_whole_map_shows(screens):
-    interface = Interface(PLAIN, True, load_texts("de"), screens)
+    interface = Interface(PLAIN, MessageSettings(unknown_button=True), load_texts("de"), screens)
     places = interface.places
     for name in ("left", "middle", "right"):
         assert pygame.Rect(getattr(screens, name)).contains(getattr(places, name))
@@ -42,13 +44,17 @@ def test_each_panel_is_on_its_screen_and_the_whole_map_shows(screens):
         assert places.field.collidepoint(interface.projection.to_px(corner))
 
 
-def test_a_message_changes_its_own_place_and_nothing_else(interface):
+@pytest.mark.parametrize("place", ["top", "centre"])
+def test_a_message_changes_its_own_place_and_nothing_else(place):
+    interface = Interface(PLAIN, MessageSettings(place=place), load_texts(), LAPTOP)
+    assert (math.dist(interface.places.message.center, (683, 384)) <= 1) == (place == "centre")
     view = Played().run.view()
     blank = pixels(render(interface.frame(view), (1366, 768)))
     for card in (
         TaskCard("a", "send", None),
         TaskCard("b", "landmark", 2),
         TaskCard("c", "recharge", None, True),
+        TaskCard.decoy("a"),
     ):
         lit = pixels(render(interface.frame(replace(view, message=card)), (1366, 768)))
         x, y = np.nonzero((lit != blank).any(axis=2))
