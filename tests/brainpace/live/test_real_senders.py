@@ -12,7 +12,7 @@ from tests.support import announcements
 from tests.support.amplifier import CAP
 from tests.support.cli import succeed
 from tests.support.processes import wait_for
-from tests.support.senders import PROFILES, Sender
+from tests.support.senders import PROFILES, Profile, Sender
 from tests.support.sessions import events
 
 pytestmark = pytest.mark.live
@@ -87,7 +87,8 @@ def test_real_losses_among_stalls_are_logged_and_void_their_windows(endless, pro
     stored = json.loads(path.read_text("utf-8"))
     stored["eeg"]["kind"] = "lsl"
     path.write_text(json.dumps(stored), "utf-8")
-    with Sender(PROFILES["stalls and counts"]) as sender:
+    in_microvolts = announcements.labelled(CAP, 500, "microvolts", type="EEG")  # as this session has it
+    with Sender(Profile(in_microvolts, PROFILES["stalls and counts"].habit)) as sender:
         run = processes.resume(endless)
         for n_packets in (3, 25):
             seen = len(first_messages()) + 2
