@@ -77,7 +77,7 @@ def measure_identity() -> None:
     for key in ("early_against_late_accuracy", "shuffled_accuracy"):
         _report_each(f"  {key}", [value for row in controls if (value := row[key]) is not None])
 
-    # Nobody has the four runs that two a class take, so every two people are pooled.
+    # Two a class take four runs, and there are three of each person here, so every two people are pooled.
     within = []
     across = []
     for (early, late), (other_early, other_late) in combinations(runs, 2):
