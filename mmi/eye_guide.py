@@ -28,6 +28,16 @@ class GuideStep:
         return BLINK if self.is_blink else LOOK
 
 
+@dataclass(frozen=True)
+class GuideDot:
+    """What the screens show at one moment: the dot, which closes to ask for a blink, and a line below it."""
+
+    x: float = 0.0
+    y: float = 0.0
+    is_closed: bool = False
+    caption: str = ""
+
+
 # The dot rests in the centre for this long first, which lets the eyes find it and the filters settle.
 _LEAD_IN_S = 2.0
 # A saccade is over within half a second of the jump, which leaves a steady gaze to compare it with.

@@ -80,6 +80,17 @@ hint_lander: Klicken Sie auf den Boden, um {robot} in den Kreis um den Lander zu
 hint_recharge: "{robot} ist am Lander. Klicken Sie rechts auf Aufladen."
 hint_decoy: Ein Häkchen heißt, dass der Roboter nichts braucht. Antworten Sie darauf nicht.
 hint_done: Gut gemacht.
+eyes_title: Eine Minute für Ihre Augen
+eyes_help: >-
+  Augenbewegungen sind in der Aufzeichnung zu sehen, deshalb messen wir sie zuerst. Das dauert etwa eine Minute.
+
+
+  Ein Punkt springt über die Bildschirme. Folgen Sie ihm mit den Augen und halten Sie den Kopf so ruhig, wie es bequem ist.
+  Blinzeln Sie möglichst nicht, solange er springt.
+
+
+  Zum Schluss bleibt der Punkt in der Mitte und schließt sich wie ein Auge. Blinzeln Sie dann jedes Mal einmal.
+eyes_blink: Einmal blinzeln, wenn sich der Punkt schließt
 break_title: Durchgang {n} von {total}
 break_wait: Ruhen Sie sich aus. Die Versuchsleitung startet den Durchgang, sobald Sie beide bereit sind.
 break_self: Ruhen Sie sich aus. Starten Sie den Durchgang, sobald Sie bereit sind.

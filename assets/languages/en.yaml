@@ -81,6 +81,17 @@ hint_lander: Click on the ground to lead {robot} into the circle round the lande
 hint_recharge: "{robot} is at the lander. Click Recharge, on the right."
 hint_decoy: A tick means that the robot needs nothing. Do not answer such a message.
 hint_done: Well done.
+eyes_title: A minute for your eyes
+eyes_help: >-
+  Eye movements show in the recording, so we measure yours first. It takes about a minute.
+
+
+  A dot will jump across the screens. Follow it with your eyes, and keep your head as still as is comfortable.
+  Try not to blink while it jumps.
+
+
+  At the end, the dot stays in the centre and closes like an eye. Blink once each time that it does.
+eyes_blink: Blink once each time the dot closes
 break_title: Run {n} of {total}
 break_wait: Take a rest. The experimenter will start the run when you are both ready.
 break_self: Take a rest. Start the run when you are ready.

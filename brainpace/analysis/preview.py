@@ -8,6 +8,7 @@ from brainpace.study.scenario.model import Scenario
 from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
+from mmi import eye_guide
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,12 @@ def planned_runs(scenario: Scenario) -> list[PlannedRun]:
 
 
 def expected_total_min(scenario: Scenario) -> float:
-    """How long all the runs take, without breaks, if each ISI stays where it starts."""
+    """How long all the runs and any guided minute take, without breaks, if each ISI stays where it starts."""
     numbers = range(1, len(scenario.runs) + 1)
-    return sum(scenario.expected_s(number) for number in numbers) / 60
+    total_s = sum(scenario.expected_s(number) for number in numbers)
+    if scenario.visit.eye_guide:
+        total_s += eye_guide.DURATION_S
+    return total_s / 60
 
 
 def planned_warnings(scenario: Scenario) -> list[Doubt]:

@@ -10,9 +10,10 @@ from brainpace.lab.tracker import Tracker
 from brainpace_common.errors import InputError
 from ebr.lsl.library import now_s
 from mmi.commands import Command
+from mmi.eye_guide import GuideDot
 from mmi.inputs import Input, Pointer
 from mmi.pages import Page
-from mmi.screens import overlays, sound
+from mmi.screens import guide_dot, overlays, sound
 from mmi.screens.display import Display
 from mmi.screens.interface import Interface
 from mmi.screens.monitors import ScreenError, parse_screen_map
@@ -92,6 +93,11 @@ class RealScreens(HeadlessScreens):
     def show_page(self, page: Page) -> None:
         """Draw and flip, with the photodiode patch dark."""
         self.flash(page, is_lit=False)
+
+    def show_dot(self, dot: GuideDot) -> float:
+        """Draw and flip, without a tracker's pointer, which would draw the eyes away."""
+        self._page = None
+        return self._display.show(guide_dot.sprites(dot, self._display.screens), now_s)
 
     def flash(self, page: Page, is_lit: bool) -> float:
         """Show a page with the photodiode patch on or off. Returns the LSL time just after the flip."""

@@ -30,6 +30,11 @@ class RunRecording:
         """Whether a full disk has left more EEG in memory than is safe."""
         return sum(file.n_unwritten for file in self.writer.files) > _MOST_UNWRITTEN
 
+    @property
+    def problem_at_start(self) -> str | None:
+        """Why nothing can be marked yet. None once the first sample is there."""
+        return "no EEG arrives" if self.zero_s is None else None
+
     def mark(self, marker: Marker) -> None:
         """Add a marker, in the run's time."""
         self._markers.append(marker)

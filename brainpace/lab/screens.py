@@ -5,6 +5,7 @@ from typing import Any
 
 from ebr.lsl.library import now_s
 from mmi.commands import Command
+from mmi.eye_guide import GuideDot
 from mmi.inputs import Input
 from mmi.pages import Page
 from mmi.settings import MessageSettings
@@ -45,6 +46,10 @@ class HeadlessScreens:
 
     def show_page(self, page: Page) -> None:
         """Show a frame with an instruction, a break or a question."""
+
+    def show_dot(self, dot: GuideDot) -> float:
+        """Show a frame of the guided minute. Returns the LSL time just after the flip."""
+        return now_s()
 
     def clicked(self, inputs: list[Input]) -> str | int | None:
         """The button or choice of the last page that was clicked."""

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from brainpace.lab.controls import Stopped
 from brainpace.lab.equipment import Equipment
@@ -20,15 +21,22 @@ _UNATTENDED_PATIENCE_S = 30.0
 def take_break(
     equipment: Equipment, session: Session, number: int, check: Callable[[], list[Finding]]
 ) -> list[Finding] | None:
-    """Show the break, and repeat the checks. Returns their findings at the moment of the start.
-
-    Returns None as soon as the experimenter changes the bad channels, since the models must follow that.
-    """
+    """Show the break before a run. See `hold_until_started`."""
     phase = (
         f"Break before an extra calibration like run {number}"
         if session.extra
         else f"Break before run {number}"
     )
+    return hold_until_started(equipment, session, phase, _break_page(equipment, session, number), check)
+
+
+def hold_until_started(
+    equipment: Equipment, session: Session, phase: str, page: Page, check: Callable[[], list[Finding]]
+) -> list[Finding] | None:
+    """Show a page, and repeat the checks. Returns their findings at the moment of the start.
+
+    Returns None as soon as the experimenter changes the bad channels, since the models must follow that.
+    """
     until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
     checked_s = -math.inf
     findings: list[Finding] = []
@@ -41,7 +49,9 @@ def take_break(
             _say_what_is_new(equipment, findings, said)
         may_start = equipment.setup.skip_checks or not failures(findings)
         announce(equipment, phase, ["start"] if may_start else [])
-        equipment.screens.show_page(_break_page(equipment, session, number, may_start))
+        if _participant_starts(equipment, session):
+            page = replace(page, buttons=(("start", equipment.texts["start"], may_start),))
+        equipment.screens.show_page(page)
         frame = equipment.next_frame()
         if frame.marks:
             return None
@@ -61,15 +71,16 @@ def _say_what_is_new(equipment: Equipment, findings: list[Finding], said: set[tu
             equipment.say(str(finding))
 
 
-def _break_page(equipment: Equipment, session: Session, number: int, may_start: bool) -> Page:
-    """Without a console, the participant starts the run."""
+def _break_page(equipment: Equipment, session: Session, number: int) -> Page:
     texts = equipment.texts
     order = order_for(session.scenario, session.participant)
     title = fill(texts["break_title"], n=order.index(number) + 1, total=len(order))
-    has_button = session.is_attended and not equipment.controls.has_console
-    body = texts["break_self" if has_button else "break_wait"]
+    body = texts["break_self" if _participant_starts(equipment, session) else "break_wait"]
     if session.scenario.run(number).tones:
         body += f"\n\n{texts['tones_help']}"
-    if has_button:
-        return Page(title, body, buttons=(("start", texts["start"], may_start),))
     return Page(title, body)
+
+
+def _participant_starts(equipment: Equipment, session: Session) -> bool:
+    """Without a console, the participant gets a Start button."""
+    return session.is_attended and not equipment.controls.has_console

@@ -91,7 +91,7 @@ class LiveRun:
 
     def _play_frames(self) -> None:
         if ebr := self._outputs.ebr:
-            wait_to_start(self._equipment, self._session, self._number, lambda: ebr.problem)
+            wait_to_start(self._equipment, self._session, f"run {self._number}", lambda: ebr.problem)
         with _quick_garbage_collection():
             self._equipment.board.begin_run(self._number, self._run.pacing.isi_s)
             self._log_now([RunStarted(lsl_zero_s=self._outputs.zero_s)])

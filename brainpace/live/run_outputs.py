@@ -54,7 +54,7 @@ class RunOutputs:
             opened.callback(self._log.close)
             self.recording = equipment.recorder.start_recording(self._folder, comment)
             opened.callback(equipment.recorder.stop_recording)
-            wait_to_start(equipment, session, number, self._lack_of_eeg)
+            wait_to_start(equipment, session, f"run {number}", lambda: self.recording.problem_at_start)
             assert self.recording.zero_s is not None
             self._stamper = Stamper(self.recording.zero_s, display_delay_s)
             if session.scenario.run(number).is_judged or session.reader_paths(number):
@@ -99,9 +99,6 @@ class RunOutputs:
     def close(self) -> None:
         """Stop the eBR process and the recording, and close the files."""
         self._opened.close()
-
-    def _lack_of_eeg(self) -> str | None:
-        return "no EEG arrives" if self.recording.zero_s is None else None
 
     def _send_marker(self, event: Event) -> None:
         marker = marker_for(event)

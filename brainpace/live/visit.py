@@ -1,4 +1,4 @@
-"""A participant's visit: instructions, practice, questionnaires, and the runs with their breaks."""
+"""A participant's visit: instructions, practice, questionnaires, the guided minute, and the runs."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -14,6 +14,7 @@ from brainpace.lab.eeg_checks import check_eeg
 from brainpace.lab.equipment import Equipment
 from brainpace.lab.setup import Setup
 from brainpace.live.breaks import take_break
+from brainpace.live.eye_guide import guide_eyes
 from brainpace.live.live_run import play_live
 from brainpace.live.pages import announce, ask, show_until_read
 from brainpace.live.players import DemoPlayer, HumanPlayer, VirtualPlayer
@@ -111,6 +112,9 @@ class Visit:
             if not any(session.folder.glob("run-*")):
                 self._introduce(log)
             ask(self._equipment, session, session.scenario.visit.before, None)
+        if session.scenario.visit.eye_guide:
+            check = partial(self._check, self._runs[0], None)
+            guide_eyes(self._equipment, session, log, check, self._display_delay_s)
         for number in self._runs:
             while not is_complete(session.run_folder(number)):
                 self._attempt_run(number, log)

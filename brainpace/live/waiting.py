@@ -1,4 +1,4 @@
-"""Holding a run's start until what it needs is there."""
+"""Holding a recording's start until what it needs is there."""
 
 import time
 from collections.abc import Callable
@@ -11,12 +11,12 @@ _UNATTENDED_PATIENCE_S = 90.0
 
 
 def wait_to_start(
-    equipment: Equipment, session: Session, number: int, obstacle: Callable[[], str | None]
+    equipment: Equipment, session: Session, what: str, obstacle: Callable[[], str | None]
 ) -> None:
     """Wait while `obstacle` names one. Raises Stopped on Abort, or if nobody is there to mend it."""
     until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
     while why := obstacle():
-        equipment.board.set_phase(f"Starting run {number}", equipment.board.status.allowed)
+        equipment.board.set_phase(f"Starting {what}", equipment.board.status.allowed)
         equipment.board.set_problems([f"Waiting: {why}"])
         frame = equipment.show_waiting()
         has_given_up = not session.is_attended and time.monotonic() > until_s

@@ -6,6 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 from brainpace.session.events import first_messages, idle_spans, marker_for, of_kind
+from brainpace.session.eye_recording import is_eye_guide, read_eye_guide
 from brainpace.session.log import read_facts
 from brainpace.session.store import open_session
 from brainpace_common.errors import InputError
@@ -39,6 +40,8 @@ def open_recording(path: Path) -> Recording:
     """Open one as it is. A run's markers come from its events."""
     if not path.is_dir():
         return read_file(path)
+    if is_eye_guide(path):
+        return read_eye_guide(path)
     events = read_events(path)
     unanswered = _unanswered_onsets(events, _message_settings(path).late_after_s)
     markers = [marker for marker in map(marker_for, events) if marker]

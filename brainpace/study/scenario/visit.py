@@ -10,10 +10,11 @@ MOST_QUESTIONNAIRES = 20
 
 
 class VisitSettings(Settings):
-    """What comes round the runs: the instructions, the practice and the questionnaires."""
+    """What comes round the runs: the instructions, the practice, the guided minute and the questionnaires."""
 
     instructions: bool = key(True, "Show the instructions.")
     practice: bool = key(True, "Guide through one of each task.")
+    eye_guide: bool = key(False, "Record a guided minute of eye movements and blinks before the first run.")
     before: tuple[Questionnaire, ...] = Field(
         default_factory=lambda: (shipped("computer_use"),),
         description="Opening questionnaires: shipped names, files or written out. Default: `computer_use`.",

@@ -1,0 +1,64 @@
+"""The guided minute, with a short script, through the real command and a real stream."""
+
+import pytest
+
+from brainpace.lab.controls import Stopped
+from brainpace.lab.screens import HeadlessScreens
+from brainpace.live import eye_guide, visit
+from brainpace.session.checksums import changed_files
+from brainpace.session.progress import has_eye_guide
+from brainpace.session.recordings import open_recording
+from brainpace.session.store import open_session
+from ebr.lsl.library import now_s
+from mmi.eye_guide import GuideStep
+from mmi.inputs import Key
+from tests.support.amplifier import Amplifier
+from tests.support.cli import as_json, brainpace, sets
+from tests.support.sessions import contents
+
+pytestmark = pytest.mark.live
+
+SCRIPT = (GuideStep(0.5, -1, 0, False), GuideStep(1, 1, 1, False), GuideStep(1.5, 0, 0, True))
+
+
+def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkeypatch, tmp_path):
+    def stop_at_the_run(*_):
+        raise Stopped("the run is next")
+
+    shown = {}  # when each picture first showed
+    monkeypatch.setattr(eye_guide, "STEPS", SCRIPT)
+    monkeypatch.setattr(eye_guide, "DURATION_S", 3.0)
+    monkeypatch.setattr(visit, "play_live", stop_at_the_run)
+    with Amplifier() as amplifier:
+
+        def attempt(*options, keys=(), loses_eeg=False):
+            def show_dot(_, dot):
+                amplifier.is_stalled = loses_eeg
+                return shown.setdefault((dot.x, dot.y, dot.is_closed), now_s())
+
+            shown.clear()
+            monkeypatch.setattr(HeadlessScreens, "show_dot", show_dot)
+            monkeypatch.setattr(HeadlessScreens, "poll", lambda _: list(keys) if len(shown) > 1 else [])
+            where = "--participant", "p", "--out", tmp_path, "--eeg", f"lsl:{amplifier.name}"
+            result = brainpace("run", *where, "--operator", "virtual", "--headless", *options)
+            amplifier.is_stalled = False
+            return result.err
+
+        assert "ended: aborted" in attempt(*sets("visit.eye_guide=true"), keys=[Key("ctrl+x")])
+        session = open_session(tmp_path / "sub-p")
+        folder = session.eye_guide_folder
+        aborted = contents(folder)
+        assert "s of its EEG arrived" in attempt("--resume", loses_eeg=True)
+        assert not has_eye_guide(session)
+        assert "the run is next" in attempt("--resume")
+        flips_s = [shown[step.x, step.y, step.is_blink] - amplifier.start_s for step in SCRIPT]
+        assert "guided minute" not in attempt("--resume")
+
+    assert has_eye_guide(session)
+    assert changed_files(folder) == []
+    assert contents(session.folder / "eyes.unfinished-1") == aborted
+    assert as_json("inspect", folder)["markers"] == {"S 21": 2, "S 22": 1}
+    recording = open_recording(folder)
+    samples = recording.samples_at([marker.onset_s for marker in recording.markers])
+    true_times_s = recording.read(0, recording.n_samples)[samples, -1]
+    assert true_times_s == pytest.approx(flips_s, abs=0.01)
