@@ -1,7 +1,7 @@
 """The participant's screens as real windows."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import astuple, replace
 from typing import Any
 
@@ -12,10 +12,13 @@ from ebr.lsl.library import now_s
 from mmi.commands import Command
 from mmi.eye_guide import GuideDot
 from mmi.inputs import Input, Pointer
+from mmi.loop_view import LoopView
 from mmi.pages import Page
 from mmi.screens import guide_dot, overlays, sound
+from mmi.screens.arrangement import Screens
 from mmi.screens.display import Display
 from mmi.screens.interface import Interface
+from mmi.screens.loop_panel import LoopPanel, strip_px
 from mmi.screens.monitors import ScreenError, parse_screen_map
 from mmi.screens.page import PageView
 from mmi.screens.placement import Placement, place_windows
@@ -50,6 +53,8 @@ class RealScreens(HeadlessScreens):
         self._tracker = tracker
         self._interface: Interface | None = None
         self._page: PageView | None = None
+        self._loop_at: Callable[[float], LoopView] | None = None
+        self._loop_panel: LoopPanel | None = None
 
     def describe(self) -> dict[str, Any]:
         """The windows and their vsync, as a run stores them."""
@@ -68,19 +73,23 @@ class RealScreens(HeadlessScreens):
         inputs = self._display.poll()
         if self._tracker and not self._tracker.problem:
             inputs = self._aimed_by(self._tracker, inputs)
-        if self._interface and self._interface.places.screens != self._display.screens:
-            self._interface.arrange(self._display.screens)
+        if self._interface and self._interface.places.screens != self._run_screens:
+            self._interface.arrange(self._run_screens)
         return inputs
 
     def set_scene(self, layout: Layout, messages: MessageSettings, view: View) -> None:
         """Draw the map once, so that the run's first frame is not late."""
-        self._interface = Interface(layout, messages, self._texts, self._display.screens)
+        self._interface = Interface(layout, messages, self._texts, self._run_screens)
         self._interface.frame(view)
+
+    def add_loop_panel(self, loop_at: Callable[[float], LoopView]) -> None:
+        """Make room for the panel in the runs to come. It takes in their banner."""
+        self._loop_at = loop_at
 
     def commands(self, inputs: list[Input], view: View) -> list[Command]:
         """The commands that the pointer gives. It also pans and zooms."""
         assert self._interface
-        pointers = [given for given in inputs if isinstance(given, Pointer)]
+        pointers = [given for given in inputs if isinstance(given, Pointer) and not self._hits_panel(given)]
         found = [self._interface.point(pointer, view, now_s()) for pointer in pointers]
         return [command for command in found if command]
 
@@ -88,7 +97,11 @@ class RealScreens(HeadlessScreens):
         """Draw and flip, with the photodiode patch lit while a message or a decoy shows."""
         assert self._interface
         self._page = None
-        return self._show(self._interface.frame(view, banner), is_lit=view.message is not None)
+        if self._loop_at:
+            sprites = self._interface.frame(view) + self._loop_sprites(self._loop_at(now_s()), banner or "")
+        else:
+            sprites = self._interface.frame(view, banner)
+        return self._show(sprites, is_lit=view.message is not None)
 
     def show_page(self, page: Page) -> None:
         """Draw and flip, with the photodiode patch dark."""
@@ -130,12 +143,29 @@ class RealScreens(HeadlessScreens):
         return {
             "camera": [round(value, 3) for value in astuple(self._interface.camera)],
             "pointer": [round(value) for value in self._display.pointer],
-            "screens": dict(vars(self._display.screens)),
+            "screens": dict(vars(self._run_screens)),
         }
 
     def close(self) -> None:
         """Close the windows."""
         self._display.close()
+
+    @property
+    def _run_screens(self) -> Screens:
+        """The screens, with the strip that the demo's panel takes from the map."""
+        screens = self._display.screens
+        return replace(screens, foot_px=strip_px(screens)) if self._loop_at else screens
+
+    def _loop_sprites(self, loop: LoopView, note: str) -> list[Sprite]:
+        if self._loop_panel is None or self._loop_panel.screens != self._display.screens:
+            self._loop_panel = LoopPanel(self._display.screens)
+        return self._loop_panel.sprites(loop, note)
+
+    def _hits_panel(self, pointer: Pointer) -> bool:
+        """A press on the demo's panel must not reach the ground behind it."""
+        if self._loop_panel is None or pointer.kind != "down":
+            return False
+        return self._loop_panel.rect.collidepoint(pointer.at)
 
     def _aimed_by(self, tracker: Tracker, inputs: list[Input]) -> list[Input]:
         """The tracker's own input, and the other devices' clicks moved to where it points."""

@@ -30,7 +30,7 @@ class Recorder:
         self.quality: dict[str, Quality] = {}
         self.recent: Floats | None = None  # the EEG channels' last two seconds
         self.rate_hz = math.nan
-        self._listener: Callable[[Chunk], None] | None = None
+        self._listeners: tuple[Callable[[Chunk], None], ...] = ()
         self._eeg_columns = [i for i, channel in enumerate(inlet.channels) if channel.type == "eeg"]
         self._chunks: deque[tuple[float, Chunk]] = deque()  # each with the time of its arrival
         self._assessed_s = time.monotonic()
@@ -48,11 +48,12 @@ class Recorder:
     @contextmanager
     def listening(self, listener: Callable[[Chunk], None]) -> Iterator[None]:
         """Hand each chunk to a listener too, in the recorder's thread."""
-        self._listener = listener
+        others = self._listeners
+        self._listeners = (*others, listener)
         try:
             yield
         finally:
-            self._listener = None
+            self._listeners = others
 
     def start_recording(self, folder: Path, comment: str) -> RunRecording:
         """Write the EEG into this folder from now on."""
@@ -85,7 +86,7 @@ class Recorder:
     def _watch(self, chunk: Chunk | None, now_s: float) -> None:
         if chunk:
             self._chunks.append((now_s, chunk))
-            if listener := self._listener:
+            for listener in self._listeners:
                 listener(chunk)
         while self._chunks and now_s - self._chunks[0][0] > _RECENT_S:
             self._chunks.popleft()

@@ -1,12 +1,14 @@
 """All that the participant sees, hears and touches, at the pace of the frames."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from ebr.lsl.library import now_s
 from mmi.commands import Command
 from mmi.eye_guide import GuideDot
 from mmi.inputs import Input
+from mmi.loop_view import LoopView
 from mmi.pages import Page
 from mmi.settings import MessageSettings
 from mmi.view import View
@@ -35,6 +37,9 @@ class HeadlessScreens:
 
     def set_scene(self, layout: Layout, messages: MessageSettings, view: View) -> None:
         """Prepare a run's map. That takes a moment, so call it before the run."""
+
+    def add_loop_panel(self, loop_at: Callable[[float], LoopView]) -> None:
+        """For the demo only: show the loop below the map. `loop_at` gives it for an LSL time."""
 
     def commands(self, inputs: list[Input], view: View) -> list[Command]:
         """The commands that these inputs give during a run."""

@@ -75,7 +75,6 @@ class LiveRun:
         self._clicks: list[Command] = []  # those that wait for the next tick
         self._input_s = 0.0  # when the first of them was read
         self._snapshot_s = 0.0
-        self._last_verdict: VerdictGiven | None = None
 
     def play(self) -> None:
         """Play to the end. However that comes, the log gets its last event."""
@@ -158,7 +157,7 @@ class LiveRun:
         if equipment.synthetic:
             equipment.synthetic.set_activity(self._player.activity())
         view = self._run.view()
-        flip_s = equipment.screens.show_run(view, self._player.banner(self._last_verdict))
+        flip_s = equipment.screens.show_run(view, self._player.banner())
         if equipment.triggers:
             equipment.triggers.send(*[event.marker for event in events if event.marker])
         if not equipment.setup.headless:
@@ -176,7 +175,6 @@ class LiveRun:
             if self._equipment.synthetic:
                 self._equipment.synthetic.evoke(self._outputs.zero_s + event.t, perception)
         elif isinstance(event, VerdictGiven):
-            self._last_verdict = event
             self._faults.count_verdict(event)
         self._equipment.board.follow(event, self._outputs.zero_s, self._run)
 

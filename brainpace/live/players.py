@@ -6,7 +6,7 @@ from brainpace.virtual.operator import VirtualOperator
 from brainpace.virtual.perception import Activity, Perception
 from mmi.clock import seconds
 from mmi.commands import Command
-from mmi.events import Event, OperatorChanged, VerdictGiven
+from mmi.events import Event, OperatorChanged
 from mmi.inputs import Input, Key
 from mmi.run import Run
 
@@ -40,7 +40,7 @@ class HumanPlayer:
         """What the operator is doing now."""
         return Activity(self._engagement, is_moving=self._now_s - self._last_click_s < _MOVING_FOR_S)
 
-    def banner(self, last_verdict: VerdictGiven | None) -> str | None:
+    def banner(self) -> str | None:
         """A line at the foot of the screens. A participant gets none."""
         return None
 
@@ -75,7 +75,7 @@ class VirtualPlayer(HumanPlayer):
 
 
 class DemoPlayer(VirtualPlayer):
-    """The demo's viewer is no participant. They may take over, and see the verdicts and the ISI."""
+    """The demo's viewer is no participant. They may take over."""
 
     def watch(self, inputs: list[Input], clicks: list[Command]) -> list[Event]:
         """A click takes over, and Space hands back."""
@@ -88,11 +88,8 @@ class DemoPlayer(VirtualPlayer):
             return []
         return [OperatorChanged(kind="human" if self._is_human else "virtual")]
 
-    def banner(self, last_verdict: VerdictGiven | None) -> str:
-        """The ISI, the last verdict, and who plays."""
-        words = {True: "P300", False: "no P300", None: "unknown"}
-        verdict = words[last_verdict.detected] if last_verdict else "none yet"
-        who = "A virtual operator plays; click to take over"
+    def banner(self) -> str:
+        """Who plays, and how to change that."""
         if self._is_human:
-            who = "You play; Space hands back"
-        return f"Simulated EEG  ·  ISI {self._run.pacing.isi_s:g} s  ·  last verdict: {verdict}  ·  {who}"
+            return "You play. Space hands back."
+        return "A virtual operator plays. Click to take over."

@@ -26,12 +26,13 @@ _COMMAND_BUTTONS: tuple[CommandButton, ...] = ("send", "recharge", "undo")
 
 @dataclass(frozen=True)
 class Screens:
-    """The left, middle and right screens' places on the canvas."""
+    """The left, middle and right screens' places on the canvas. The map keeps `foot_px` free below it."""
 
     left: Box
     middle: Box
     right: Box
     is_one_window: bool = False
+    foot_px: int = 0
 
     @classmethod
     def thirds(cls, width: int, height: int) -> "Screens":
@@ -96,7 +97,7 @@ class Arrangement:
         self.commands = self._place_command_buttons()
         self.banner = Rect(middle_screen.centerx - px(440), middle_screen.bottom - px(58), px(880), px(46))
 
-        bottom = min(left_screen.bottom, middle_screen.bottom, right_screen.bottom)
+        bottom = min(left_screen.bottom, middle_screen.bottom, right_screen.bottom) - screens.foot_px
         field_height = max(bottom - self.left.bottom, 1)
         self.field = Rect(0, self.left.bottom, screens.canvas.width, field_height)
 
