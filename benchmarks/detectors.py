@@ -7,8 +7,9 @@ from statistics import fmean, median
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import DATA, report
+from ebr.detection.collection import collect
 from ebr.detection.evaluation import evaluate_held_out
-from ebr.detection.examples import Examples, collect
+from ebr.detection.examples import Examples
 from ebr.detection.metrics import accuracy
 from ebr.detection.training import train
 from ebr.markers import Marker, marker_key

@@ -20,11 +20,20 @@ METHOD_KEYS = (
     "xdawn_channels",
     "options",
     "learn",
+    "remove_eyes",
+    "correct_gain",
+    "revision",
     *_PAPER_ONLY_KEYS,
 )
 # Where the other detectors' defaults differ from the paper's. `blend` and plug-ins take these.
 _BROADBAND_DEFAULTS = {"dc_cutoff_hz": 0.5, "lowpass_hz": 20.0, "rate_hz": 64.0, "xdawn_channels": 4}
-_DEFAULTS_BY_DETECTOR = {"paper": {}, "riemann": _BROADBAND_DEFAULTS | {"dc_cutoff_hz": 1.0, "window_s": 0.8}}
+_DEFAULTS_BY_DETECTOR = {
+    "paper": {},
+    "riemann": _BROADBAND_DEFAULTS | {"dc_cutoff_hz": 1.0, "window_s": 0.8},
+    "blend": _BROADBAND_DEFAULTS | {"remove_eyes": True, "correct_gain": True},
+}
+# What `blend` is in a model file of format 1, which lacks these keys.
+FIRST_BLEND = {"revision": 1, "remove_eyes": False, "correct_gain": False}
 
 
 class DetectorSettings(Settings):
@@ -48,7 +57,15 @@ class DetectorSettings(Settings):
     )
     folds: int = key(5, "Of the cross-validation.", ge=2, le=20)
     learn: bool = key(False, "For `blend`: go on learning during a run, from answered messages.")
+    remove_eyes: bool = key(False, "Take saccades and blinks out of the EEG. `blend`: true.")
+    correct_gain: bool = key(False, "Scale the EEG by its recent background. `blend`: true.")
+    revision: int = key(2, "For `blend`: 1 trains the classifiers that model format 1 had.", ge=1, le=2)
     options: dict[str, Any] = key({}, "For a plug-in: handed to it, with every value as text.")
+
+    @property
+    def tolerates_trend(self) -> bool:
+        """Whether a window is usable however far it lies from zero, as the detector takes its line off."""
+        return self.name == "blend" and self.revision > 1
 
     def n_samples(self, duration_s: float) -> int:
         """A duration in samples at the detector's own rate."""
@@ -100,7 +117,7 @@ class DetectorSettings(Settings):
         if self.name != "paper":
             unused.extend(_PAPER_ONLY_KEYS)
         if self.name != "blend":
-            unused.append("learn")
+            unused.extend(["learn", "revision"])
         if self.name in BUILT_IN:
             unused.append("options")
         return unused

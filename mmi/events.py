@@ -392,3 +392,12 @@ class OperatorChanged(Event):
     type = "operator"
 
     kind: Literal["human", "virtual"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriftNoticed(Event):
+    """The EEG is no longer as it was in calibration. It is logged the first time only."""
+
+    type = "drift"
+
+    text: str

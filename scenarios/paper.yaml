@@ -68,6 +68,7 @@ virtual:                     # only for the virtual operator and the synthetic E
   skill: null                # 0 to 1; null draws one for each participant
   channels: 32
   sfreq_hz: 250
-  p300_uv: 31                # 0 switches the evoked response off
+  preset: paper              # a P300 of 31 µV; or: human. `p300_uv: 0` switches it off
   background_uv: 8
   mains_hz: 50
+  eyes: false                # true adds the eye movements that can fool a detector

@@ -8,13 +8,16 @@ import numpy as np
 
 from brainpace.analysis.redetect import cues
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
+from brainpace.session.reader_doubts import reader_doubts
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
+from brainpace_common.doubts import Doubt, as_json
 from ebr.detection.detector import detect
-from ebr.detection.examples import background_onsets
+from ebr.detection.drift import drift_in
 from ebr.detection.metrics import accuracy
-from ebr.detection.model import load_model
+from ebr.detection.model_file import load_model
+from ebr.detection.standards import standard_onsets
 from mmi.event_log import read_events
 from mmi.events import Event, MessageShown, Response, RunEnded, TaskDone, VerdictGiven
 
@@ -36,9 +39,12 @@ def summarise(session: Session, number: int) -> Measures:
         "skill": session.operator.get("skill"),
         **behaviour(events, session.scenario),
     }
+    doubts = [*_source_doubts(session), *reader_doubts(session, number)]
     if run.is_judged:
-        measures |= _detection(session, number, events)
-    return measures
+        detection, detector_doubts = _detection(session, number, events)
+        measures |= detection
+        doubts += detector_doubts
+    return measures | {"warnings": as_json(doubts)}
 
 
 def behaviour(events: Sequence[Event], scenario: Scenario) -> Measures:
@@ -95,15 +101,28 @@ def _repeated_tasks(events: Sequence[Event]) -> set[int]:
     return {message.task_id for message in of_kind(events, MessageShown) if message.kind == "repeat"}
 
 
-def _detection(session: Session, number: int, events: Sequence[Event]) -> Measures:
+def _source_doubts(session: Session) -> list[Doubt]:
+    n_sharing = session.eeg.get("shared_by", 1)
+    if n_sharing == 1:
+        return []
+    text = (
+        f"{n_sharing} participants share the pieces of one recording, so their detectors and accuracies are "
+        "those of one person, and are not independent"
+    )
+    return [Doubt("shared-pieces", text)]
+
+
+def _detection(session: Session, number: int, events: Sequence[Event]) -> tuple[Measures, list[Doubt]]:
     """The verdicts as they were given, against the run's own standards scored by the same model."""
     model = load_model(session.model_path(number))
     recording = open_recording(session.run_folder(number))
     verdicts = of_kind(events, VerdictGiven)
     known = [verdict for verdict in verdicts if verdict.detected is not None]
     firsts_s = [first.t for first in first_messages(events)]
-    standards_s, note = background_onsets(recording, firsts_s, model.settings)
-    standards = detect(recording, model, firsts_s, cues(events), standards_s)[len(firsts_s) :]
+    standards_s, note = standard_onsets(recording, firsts_s, model.settings)
+    found = detect(recording, model, firsts_s, cues(events), standards_s)
+    standards = found[len(firsts_s) :]
+    drift = drift_in(model, found[: len(firsts_s)], standards)
     target_scores = [verdict.score for verdict in known]
     standard_scores = [standard.score for standard in standards if standard.score is not None]
     scores = np.array([*target_scores, *standard_scores], np.float64)
@@ -111,12 +130,16 @@ def _detection(session: Session, number: int, events: Sequence[Event]) -> Measur
     notes = list(model.notes)
     if note:
         notes.append(note)
-    return {
+    eyes = model.evidence.eyes if model.evidence else None
+    measures = {
         "hit_rate": fmean(bool(verdict.detected) for verdict in known) if known else None,
         "balanced_accuracy": online.balanced_accuracy if online else None,
         "auc": online.auc if online else None,
         "unknown": len(verdicts) - len(known),
         "calibration_balanced_accuracy": model.calibration.balanced_accuracy,
         "calibration_auc": model.calibration.auc,
+        "eyes_alone_auc": eyes.alone_auc if eyes else None,
+        "without_eyes_auc": eyes.without_auc if eyes else None,
         "notes": notes,
     }
+    return measures, [*model.doubts, *drift]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from brainpace.session.events import cued_task_id, marker_for
+from ebr.detection.cues import Cue
 from ebr.detection.detector import detect
-from ebr.detection.learning import Cue
 from ebr.detection.model import Detection, Model
 from ebr.recordings.recording import Recording
 from mmi.events import Event

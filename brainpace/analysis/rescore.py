@@ -16,7 +16,8 @@ from brainpace.session.store import Session, open_session
 from brainpace.study.scenario.loader import vary
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
-from ebr.detection.model import Model, load_model
+from ebr.detection.model import Model
+from ebr.detection.model_file import load_model
 from mmi.event_log import read_events
 from mmi.events import Event, MessageShown, VerdictGiven
 from mmi.pacing import Pacing

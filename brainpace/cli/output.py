@@ -11,6 +11,8 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 
+from brainpace_common.doubts import from_json
+
 Item = TypeVar("Item")
 
 _RUN_COLUMNS = {
@@ -78,11 +80,14 @@ def _cell_text(value: object) -> str:
 
 
 def show_runs(runs: Sequence[Mapping[str, Any]]) -> None:
-    """Print the runs' main measures, then their notes, and say so if any of them was simulated."""
+    """Print the runs' main measures, notes and warnings, and say so if any of them was simulated."""
     show_table(_RUN_COLUMNS, runs)
     notes = [note for run in runs for note in run.get("notes", ())]
     for note in dict.fromkeys(notes):
         say(f"Note: {note}")
+    for run in runs:
+        for doubt in from_json(run.get("warnings", ())):
+            say(f"Participant {run['participant']}, run {run['run']}. {doubt}")
     sources = [(run["operator"], run["eeg"]) for run in runs]
     for operator, eeg in dict.fromkeys(sources):
         if (operator, eeg) != ("human", "lsl"):

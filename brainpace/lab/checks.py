@@ -1,6 +1,5 @@
 """The checks of the screens, the models and the disk before a run. Every finding says how to mend it."""
 
-import math
 import shutil
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -9,11 +8,11 @@ from typing import Any
 
 from brainpace_common.findings import Finding
 from ebr.channels import Channel
+from ebr.detection.metrics import is_above_chance
 from ebr.detection.model import Model
 from ebr.states.model import LIVE, StateModel, load_state_model
 
 _CHANNELS_REMEDY = "give the amplifier the channels that it had in training"
-_NEAR_CHANCE = 0.6
 _SNAPSHOT_BYTES_PER_S = 10_000
 _SPARE_BYTES = 20e6
 
@@ -28,20 +27,21 @@ def check_screens(display: dict[str, Any]) -> Finding:
 
 
 def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
-    """Check that a detector has its channels, and did better than chance in calibration."""
+    """Check that a detector has its channels, did better than chance, and follows the brain."""
     if missing := _missing(model.channels, channels):
         text = f"the stream lacks channels of the detector: {missing}"
         yield Finding("detector", "fail", text, _CHANNELS_REMEDY)
     found = model.calibration
     figures = f"cross-validated balanced accuracy {found.balanced_accuracy:.2f}, AUC {found.auc:.2f}"
     text = "; ".join([f"{figures}, on {found.n_targets} targets", *model.notes])
-    # Chance gives up to this, 19 times out of 20.
-    by_luck = 0.5 + 1.645 * math.sqrt(1 / found.n_targets + 1 / found.n_standards) / 4
-    if found.balanced_accuracy < max(by_luck, _NEAR_CHANCE):
+    doubts = [doubt for doubt in model.doubts if doubt.topic != "chance"]
+    if not is_above_chance(found):
         remedy = "the ISI would follow noise; check the cap and the markers' timing, or leave this run out"
         yield Finding("detector", "warn", f"NEAR CHANCE: {text}", remedy)
     else:
-        yield Finding("detector", "ok", text)
+        yield Finding("detector", "warn" if doubts else "ok", text)
+    for doubt in doubts:
+        yield Finding(doubt.topic, "warn", doubt.text)
 
 
 def check_readers(paths: Sequence[Path], channels: Sequence[Channel]) -> Iterator[Finding]:

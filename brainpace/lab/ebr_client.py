@@ -71,6 +71,12 @@ class EbrClient:
             return f"the eBR process says: {heartbeat.problem}"
         return None
 
+    @property
+    def drift(self) -> str | None:
+        """The text of the warning `drift`, once the eBR process gives it."""
+        heartbeat = self._heartbeat
+        return heartbeat.drift if heartbeat else None
+
     def cue(self, marker: str, stamp: float, task_id: int) -> None:
         """Send a task's marker, at its LSL time."""
         if marker == FIRST_MESSAGE:

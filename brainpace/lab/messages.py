@@ -14,6 +14,7 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.perception import Activity, Perception
 from ebr.lsl.amplifier import Amplifier
 from mmi.console import ChannelMark, ConsoleStatus, Note, Request
+from mmi.eye_guide import GuideStep
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,14 @@ class ActivityChanged:
 
 
 @dataclass(frozen=True)
+class EyesGuided:
+    """To the synthetic amplifier: the guided minute took this step at this LSL time."""
+
+    stamp: float
+    step: GuideStep
+
+
+@dataclass(frozen=True)
 class ReleaseBoard:
     """To a board's sender: stop the board, and let go of it."""
 
@@ -99,7 +108,7 @@ class Failure:
 
 
 Job = EbrJob | SyntheticEegJob | BoardJob | ConsoleJob | TrainingJob
-AmplifierMessage = MessageSeen | ActivityChanged | ReleaseBoard | BoardReleased
+AmplifierMessage = MessageSeen | ActivityChanged | EyesGuided | ReleaseBoard | BoardReleased
 ConsoleMessage = ConsoleStatus | Request | Note | ChannelMark
 Message = Job | AmplifierMessage | ConsoleMessage | Failure
 

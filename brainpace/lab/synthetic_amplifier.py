@@ -3,10 +3,11 @@
 import uuid
 
 from brainpace.lab.children import KeptChild
-from brainpace.lab.messages import ActivityChanged, MessageSeen, SyntheticEegJob
+from brainpace.lab.messages import ActivityChanged, EyesGuided, MessageSeen, SyntheticEegJob
 from brainpace.session.store import Session
 from brainpace.virtual.perception import Activity, Perception
 from ebr.lsl.library import now_s
+from mmi.eye_guide import GuideStep
 
 _ACTIVITY_EVERY_S = 0.5
 
@@ -30,6 +31,10 @@ class SyntheticAmplifier:
     def evoke(self, stamp: float, perception: Perception) -> None:
         """Add the response to a message that appeared at this LSL time."""
         self._sender.child.send(MessageSeen(stamp, perception))
+
+    def guide_eyes(self, stamp: float, step: GuideStep) -> None:
+        """Let the eyes follow a step of the guided minute that appeared at this LSL time."""
+        self._sender.child.send(EyesGuided(stamp, step))
 
     def set_activity(self, activity: Activity) -> None:
         """Let the rhythms follow what the operator does. It may be called every frame."""

@@ -3,11 +3,12 @@
 import time
 import uuid
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from brainpace.lab.children import Parent
-from brainpace.lab.messages import ActivityChanged, Message, MessageSeen, SyntheticEegJob
+from brainpace.lab.messages import ActivityChanged, EyesGuided, Message, MessageSeen, SyntheticEegJob
 from brainpace.session.events import MARKER_STREAM
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.perception import Perception
@@ -15,9 +16,16 @@ from brainpace.virtual.synthetic import SyntheticEeg
 from ebr.lsl.library import now_s
 from ebr.lsl.outlets import EegOutlet
 from ebr.lsl.subscription import Subscription, as_text
+from mmi.events import DECOY, FIRST_MESSAGE
 
 _CHUNK_S = 0.01
 _RELAXED = Perception(noticed=True, engagement=0.2)
+_PERCEPTIONS = {
+    FIRST_MESSAGE: _RELAXED,
+    "S  2": _RELAXED,
+    "S  3": _RELAXED,
+    DECOY: replace(_RELAXED, is_decoy=True),
+}
 
 
 def serve_parent(job: SyntheticEegJob, parent: Parent) -> None:
@@ -33,9 +41,9 @@ def serve_anyone(name: str, settings: VirtualSettings, seed: int, say: Callable[
     def messages_seen() -> list[MessageSeen]:
         samples, stamps = markers.pull(0.0)
         return [
-            MessageSeen(stamp + markers.offset_s, _RELAXED)
+            MessageSeen(stamp + markers.offset_s, _PERCEPTIONS[as_text(sample)])
             for sample, stamp in zip(samples, stamps, strict=True)
-            if as_text(sample).startswith("S")
+            if as_text(sample) in _PERCEPTIONS
         ]
 
     eeg = SyntheticEeg(settings, seed, seed)
@@ -58,6 +66,8 @@ def _send(eeg: SyntheticEeg, outlet: EegOutlet, receive: Callable[[], Iterable[M
                 eeg.evoke(message.stamp - start_s, message.perception)
             elif isinstance(message, ActivityChanged):
                 eeg.set_activity(message.stamp - start_s, message.activity)
+            elif isinstance(message, EyesGuided):
+                eeg.follow_guide(message.stamp - start_s, message.step)
         n_due = int((now_s() - start_s) * eeg.sfreq_hz) + 1
         outlet.send(eeg.read(n_due - n_sent), start_s + np.arange(n_sent, n_due) / eeg.sfreq_hz)
         n_sent = n_due

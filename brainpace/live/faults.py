@@ -5,7 +5,8 @@ from collections.abc import Collection
 from brainpace.lab.equipment import Equipment
 from brainpace.live.lost_windows import LostWindows
 from brainpace.live.run_outputs import RunOutputs
-from mmi.events import Event, Fault, FaultOver, VerdictGiven
+from brainpace_common.doubts import Doubt
+from mmi.events import DriftNoticed, Event, Fault, FaultOver, VerdictGiven
 
 
 class FaultMonitor:
@@ -17,6 +18,7 @@ class FaultMonitor:
         self._model_channels = model_channels
         self._problems: dict[str, str] = {}
         self._lost_windows = LostWindows()
+        self._drift: Doubt | None = None
 
     @property
     def is_disk_full(self) -> bool:
@@ -34,8 +36,9 @@ class FaultMonitor:
                 self._lost_windows.add(cause)
         before = self._problems
         self._problems = self._present_problems()
-        self._equipment.board.set_problems(self._problems.values())
-        events: list[Event] = []
+        events = self._follow_drift()
+        warnings = [str(self._drift)] if self._drift else []
+        self._equipment.board.set_problems([*self._problems.values(), *warnings])
         for what, detail in self._problems.items():
             if detail != before.get(what):
                 events.append(Fault(what=what, detail=detail))
@@ -48,6 +51,18 @@ class FaultMonitor:
         if self._outputs.ebr:
             events += self._outputs.ebr.take_ignored()
         return events
+
+    def _follow_drift(self) -> list[Event]:
+        """Drift is no fault: it loses no data, and stays on the console to the end of the run."""
+        text = self._outputs.ebr.drift if self._outputs.ebr else None
+        if not text:
+            return []
+        is_new = self._drift is None
+        self._drift = Doubt("drift", text)
+        if not is_new:
+            return []
+        self._equipment.say(str(self._drift))
+        return [DriftNoticed(text=text)]
 
     def _present_problems(self) -> dict[str, str]:
         problems = self._equipment.problems()

@@ -170,7 +170,7 @@ class LiveRun:
 
     def _follow(self, event: Event) -> None:
         """Tell the player, the synthetic amplifier and the console."""
-        if isinstance(event, MessageShown):
+        if isinstance(event, MessageShown | DecoyShown):
             perception = self._player.see_message()
             if self._equipment.synthetic:
                 self._equipment.synthetic.evoke(self._outputs.zero_s + event.t, perception)

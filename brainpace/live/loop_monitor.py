@@ -11,7 +11,7 @@ from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from ebr.arrays import Floats
 from ebr.channels import Channel
-from ebr.detection.examples import background_onsets
+from ebr.detection.standards import standard_onsets
 from ebr.lsl.timing import Chunk
 from ebr.recordings.recording import Recording
 from mmi.console import RunProgress
@@ -139,14 +139,14 @@ def _epoch_times_s() -> Floats:
 
 
 def _calibration_means(session: Session, numbers: Sequence[int], channel: str) -> tuple[Curve, Curve]:
-    """The mean epoch after an answered first message, and that of the background between messages."""
+    """The mean epoch after an answered first message, and that of the standards."""
     targets = []
     standards = []
     for number in numbers:
         recording = open_recording(session.run_folder(number))
         smooth = _smoothed(_whole_channel(recording, channel), recording.sfreq_hz)
         messages_s = recording.onsets_s(FIRST_MESSAGE)
-        standards_s, _ = background_onsets(recording, messages_s, session.scenario.detector)
+        standards_s, _ = standard_onsets(recording, messages_s, session.scenario.detector)
         targets += [_epoch(smooth, onset_s) for onset_s in messages_s if onset_s not in recording.unanswered]
         standards += [_epoch(smooth, onset_s) for onset_s in standards_s]
     return _mean(targets), _mean(standards)

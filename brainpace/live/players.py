@@ -33,8 +33,9 @@ class HumanPlayer:
         return clicks
 
     def see_message(self) -> Perception:
-        """How the message that has just appeared is met."""
-        return Perception(noticed=True, engagement=self._engagement)
+        """How the message or decoy that has just appeared is met."""
+        card = self._run.view().message
+        return Perception(noticed=True, engagement=self._engagement, is_decoy=bool(card and card.is_decoy))
 
     def activity(self) -> Activity:
         """What the operator is doing now."""

@@ -10,7 +10,8 @@ from brainpace.session.calibration import set_aside_models, trained_channels
 from brainpace.session.store import Session
 from brainpace_common.errors import InputError
 from ebr.detection.examples import TooFewExamplesError
-from ebr.detection.model import Model, load_model
+from ebr.detection.model import Model
+from ebr.detection.model_file import load_model
 
 
 def train_before(equipment: Equipment, session: Session, number: int) -> Model | None:

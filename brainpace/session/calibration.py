@@ -4,15 +4,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from brainpace.session.progress import is_complete, set_aside, unused_path
+from brainpace.session.progress import has_eye_guide, is_complete, set_aside, unused_path
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.scenario.runs import ReaderSettings
 from brainpace_common.errors import InputError
 from ebr.channels import with_bad
-from ebr.detection.examples import collect
-from ebr.detection.model import Model, load_model, save_model
+from ebr.detection.collection import collect, cut_guide
+from ebr.detection.examples import Examples
+from ebr.detection.model import Model
+from ebr.detection.model_file import load_model, save_model
 from ebr.detection.training import start_from_prior, train
+from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording
 from ebr.states import task_load, workload
 from ebr.states.model import LIVE, StateModel, load_state_model, save_state_model
@@ -38,16 +41,25 @@ def train_for(session: Session, number: int, channels: Sequence[str], bad: Colle
     settings = session.scenario.detector
     try:
         prior = load_model(Path(run.start_from)) if run.start_from else None
+        guide = guide_of(session, bad)
         if prior and not run.train_on:
-            return start_from_prior(prior, [name for name in channels if name not in bad], settings)
+            return start_from_prior(prior, [name for name in channels if name not in bad], settings, guide)
         folders = [session.run_folder(source) for source in run.train_on]
         extras = _extra_folders(session, run.train_on)
         recordings = [_open_without(folder, bad) for folder in (*folders, *extras)]
-        model = train(collect(recordings, FIRST_MESSAGE, None, settings), settings, prior)
+        model = train(collect(recordings, FIRST_MESSAGE, None, settings), settings, prior, guide)
     except InputError as error:
         raise type(error)(f"the detector for run {number} cannot be trained: {error}") from error
     notes = [f"also trained on the extra calibration {folder.name}" for folder in extras]
     return replace(model, notes=(*model.notes, *notes))
+
+
+def guide_of(session: Session, bad: Collection[str] = ()) -> Examples | None:
+    """The windows of the session's guided minute, if that was recorded."""
+    if not has_eye_guide(session):
+        return None
+    recording = read_own(session.eye_guide_folder, [])
+    return cut_guide(replace(recording, channels=with_bad(recording.channels, bad)))
 
 
 def trained_channels(session: Session, number: int) -> set[str]:

@@ -60,7 +60,7 @@ def start_run(session: Session, number: int) -> Run:
     """A session's run before its first tick. One that is paced by `evidence` needs its model on disk."""
     model = None
     if isinstance(session.scenario.run(number).isi, EvidenceIsi):
-        from ebr.detection.model import load_model
+        from ebr.detection.model_file import load_model
 
         model = load_model(session.model_path(number))
     pacing = start_pacing(session, number, model)

@@ -8,6 +8,7 @@ from pathlib import Path
 from brainpace.session.events import first_messages, idle_spans, marker_for, of_kind
 from brainpace.session.eye_recording import is_eye_guide, read_eye_guide
 from brainpace.session.log import read_facts
+from brainpace.session.pieces import read_splice
 from brainpace.session.store import open_session
 from brainpace_common.errors import InputError
 from ebr.channels import with_bad
@@ -15,7 +16,7 @@ from ebr.recordings.files import read_file, unit_problem
 from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording
 from mmi.event_log import read_events
-from mmi.events import ChannelMarked, Event, Response
+from mmi.events import ChannelMarked, DecoyShown, Event, Response
 from mmi.settings import MessageSettings
 
 
@@ -47,7 +48,14 @@ def open_recording(path: Path) -> Recording:
     markers = [marker for marker in map(marker_for, events) if marker]
     recording = read_own(path, markers)
     channels = with_bad(recording.channels, _bad_channels(path, events))
-    return replace(recording, channels=channels, unanswered=unanswered, idle_s=idle_spans(events))
+    return replace(
+        recording,
+        channels=channels,
+        unanswered=unanswered,
+        idle_s=idle_spans(events),
+        decoys_s=tuple(decoy.t for decoy in of_kind(events, DecoyShown)),
+        splice=read_splice(path),
+    )
 
 
 def _bad_channels(run_folder: Path, events: Sequence[Event]) -> set[str]:

@@ -1,5 +1,6 @@
 """The electrodes of the synthetic EEG, and how a source spreads over them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +39,12 @@ class Cap:
         """The straight distance between every two electrodes, in head radii: (n_channels, n_channels)."""
         distances: Floats = np.linalg.norm(self._positions[:, None] - self._positions, axis=2)
         return distances
+
+    def dipole_field(self, origin: Floats, at: Sequence[str] = ()) -> Floats:
+        """The fields of dipoles that face right, forwards and up: (3, n_channels), or `at` other sites."""
+        offsets = np.array([self._on_head[name] for name in at or self.names]) - origin
+        fields: Floats = (offsets / np.linalg.norm(offsets, axis=1, keepdims=True) ** 3).T
+        return fields
 
     def topography(self, patch: Patch) -> Floats:
         """Each channel's share of a source, (n_channels,). The patch's electrode need not be on this cap."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.habits import habits_for
-from brainpace.virtual.perception import Activity, Perception
+from brainpace.virtual.perception import MESSAGE_PLACES, Activity, Gaze, Perception
 from brainpace.virtual.planner import Planner
 from mmi.commands import Command
 from mmi.view import TaskCard, View
@@ -33,6 +33,12 @@ _FORGOTTEN_RANGE_S = (20, 60)
 _LANDMARK_RADIUS_SHARE = 0.3
 _INSIDE_LANDER_RIM_M = 2.0
 _LANDER_SPREAD_RAD = 0.6
+
+# Where on the screens the robots' buttons and the right panel's are. The map takes up this much of them.
+_ROBOT_BUTTONS = Gaze(0.0, -0.9)
+_COMMAND_BUTTONS = Gaze(0.9, 0.0)
+_TASK_LIST = Gaze(-0.9, 0.6)
+_MAP_REACH = 0.8
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,7 @@ class VirtualOperator:
     ) -> None:
         self.next_action_s = 0.0
         self.side_load = 0.0  # engagement that a second task adds
+        self.message_place = MESSAGE_PLACES["top"]
         self._layout = layout
         self._look = look
         self._planner = Planner(layout)
@@ -78,6 +85,7 @@ class VirtualOperator:
         self._noticed: deque[TaskCard] = deque()
         self._work: _Work | None = None
         self._click: Command | None = None  # the one that ends the current step
+        self._gaze = Gaze()
         self._idle_since_s = -math.inf
         self._last_seen: dict[str, _Sighting] = {}  # by robot
         self._forgotten_until_s: dict[str, float] = {}  # by robot
@@ -94,19 +102,20 @@ class VirtualOperator:
 
     def activity(self, now_s: float) -> Activity:
         """What their EEG's rhythms follow. The hand counts as moving during a step that ends in a click."""
-        return Activity(self.engagement(now_s), is_moving=self._click is not None)
+        return Activity(self.engagement(now_s), is_moving=self._click is not None, gaze=self._gaze)
 
     def see_message(self, now_s: float) -> Perception:
-        """Notice or miss the message on the screen. Call this as it appears."""
+        """Notice or miss the message or decoy on the screen. Call this as it appears."""
         card = self._look().message
         engagement = self.engagement(now_s)
         miss_rate = _IDLE_MISS_RATE + self._traits.miss_rate * engagement**2
         noticed = self._rng.random() >= miss_rate
-        if card and noticed and card not in self._noticed:
+        is_decoy = card is not None and card.is_decoy
+        if card and noticed and not is_decoy and card not in self._noticed:
             self._noticed.append(card)
             if not self._work:
                 self.next_action_s = now_s
-        return Perception(noticed, engagement)
+        return Perception(noticed, engagement, is_decoy, self.message_place)
 
     def act(self, now_s: float) -> list[Command]:
         """The commands that they give now: none, or one. Call this once a tick."""
@@ -129,10 +138,32 @@ class VirtualOperator:
         if step is None:
             self._work = None
             self._idle_since_s = now_s
+            self._look_for(None)
             return
         self._click = step.click
+        self._look_for(step)
         pace = self._habits.pace * self._rng.lognormvariate(0, _STEP_LOG_SD)
         self.next_action_s = now_s + step.duration_s * pace * self._traits.slowness
+
+    def _look_for(self, step: _Step | None) -> None:
+        if self._traits.eyes:  # nothing else asks where they look
+            self._gaze = self._gaze_for(step)
+
+    def _gaze_for(self, step: _Step | None) -> Gaze:
+        """Where they look during a step: at what they will click, and otherwise at the selected robot."""
+        if step and step.click:
+            if step.click.point:
+                return self._on_screens(step.click.point)
+            if step.click.action != "select":
+                return _COMMAND_BUTTONS
+            return _TASK_LIST if step.duration_s == _SELECT_FROM_LIST_S else _ROBOT_BUTTONS
+        panel = self._look().selected
+        return self._on_screens(self._position(panel.name)) if panel else Gaze()
+
+    def _on_screens(self, point: Point) -> Gaze:
+        x = 2 * point[0] / self._layout.width_m - 1
+        y = 1 - 2 * point[1] / self._layout.height_m
+        return Gaze(_MAP_REACH * x, _MAP_REACH * y)
 
     def _find_work(self, now_s: float) -> _Work | None:
         """A new message first. Otherwise a listed task whose robot stands still."""

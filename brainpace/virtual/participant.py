@@ -6,6 +6,7 @@ from brainpace.session.seeds import derive_seed
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
 from brainpace.virtual.operator import VirtualOperator
+from brainpace.virtual.perception import MESSAGE_PLACES
 from brainpace.virtual.spliced import Source, SplicedEeg
 from brainpace.virtual.synthetic import SyntheticEeg
 from mmi.run import Run
@@ -32,6 +33,7 @@ def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
         seed=session.seed_for("operator", number),
         look=run.view,
     )
+    operator.message_place = MESSAGE_PLACES[session.scenario.messages.place]
     if session.scenario.run(number).tones:
         operator.side_load = _COUNTING_TONES_ENGAGEMENT
     return operator

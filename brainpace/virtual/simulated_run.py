@@ -8,23 +8,24 @@ import numpy as np
 
 from brainpace.session.calibration import model_for, readers_for
 from brainpace.session.checksums import write_checksums
-from brainpace.session.events import marker_for
+from brainpace.session.events import cued_task_id, marker_for
 from brainpace.session.log import SNAPSHOT_TICKS, RunLog
 from brainpace.session.pacing import start_run
+from brainpace.session.pieces import write_splice
 from brainpace.session.store import Session
 from brainpace.virtual.operator import VirtualOperator
 from brainpace.virtual.participant import eeg_for, operator_for
 from brainpace.virtual.perception import ACTIVITY_TICKS
 from brainpace.virtual.spliced import Source, SplicedEeg
 from brainpace.virtual.synthetic import SyntheticEeg
+from ebr.detection.cues import Cue
 from ebr.detection.detector import OnlineDetector
-from ebr.detection.learning import Cue
 from ebr.detection.model import Model
 from ebr.recordings.own import EegWriter
 from ebr.states.model import OnlineReader, StateModel
 from mmi.clock import seconds
 from mmi.commands import Reading, Verdict
-from mmi.events import Event, MessageShown, TaskDone, TaskEvent
+from mmi.events import DecoyShown, Event, MessageShown, TaskDone
 from mmi.run import Run
 
 _EEG_NAME = "the virtual EEG"
@@ -50,6 +51,8 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
         closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer,
     ):
         _play(run, operator, ebr, log, writer, session.scenario.messages.first_after_s)
+    if isinstance(eeg, SplicedEeg):
+        write_splice(folder, eeg.splice)
     write_checksums(folder, [*log.files, *writer.files])
 
 
@@ -104,9 +107,10 @@ class _InProcessEbr:
         if marker is None:
             return
         writer.mark(marker)
-        if self._detector is None or not isinstance(event, TaskEvent):
+        task_id = cued_task_id(event)
+        if self._detector is None or task_id is None:
             return
-        self._detector.cue(Cue(marker, event.task_id))
+        self._detector.cue(Cue(marker, task_id))
         if isinstance(event, MessageShown) and event.kind == "first":
             self._awaited[event.t] = event.task_id
             self._detector.ask(event.t)
@@ -138,6 +142,6 @@ def _play(
             ebr.follow(event, writer)
             if isinstance(event, TaskDone):
                 stalled_s = now_s + _STALLED_AFTER_S + 2 * run.pacing.isi_s
-            elif isinstance(event, MessageShown):
+            elif isinstance(event, MessageShown | DecoyShown):
                 ebr.eeg.evoke(now_s, operator.see_message(now_s))
     ebr.catch_up(seconds(run.tick), writer)

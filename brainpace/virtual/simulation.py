@@ -12,6 +12,7 @@ from brainpace.session.store import Session, refuse_existing, session_folder
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import choose_runs
 from brainpace.virtual.participant import describe_operator
+from brainpace.virtual.simulated_guide import simulate_guide
 from brainpace.virtual.simulated_run import simulate_run
 from brainpace.virtual.spliced import Source, prepare_source
 
@@ -46,7 +47,7 @@ def simulate_study(
     chosen = choose_runs(scenario, runs)
     origin: dict[str, object] = {"kind": "synthetic"}
     if eeg_file:
-        origin = {"kind": "borrowed", "file": eeg_file.name, "target": target}
+        origin = {"kind": "borrowed", "file": eeg_file.name, "target": target, "shared_by": n_participants}
     sessions = plan_cohort(scenario, out, n_participants, seed, origin)
     source = None
     if eeg_file and target is not None:
@@ -64,6 +65,8 @@ def simulate_session(
     session.create()
     # One thread, because the order of a sum, and so its last digit, depends on how many share it.
     with threadpool_limits(1):
+        if session.scenario.visit.eye_guide and source is None:  # borrowed EEG has its own person's eyes
+            simulate_guide(session)
         for number in session.in_order(runs):
             on_run(number)
             simulate_run(session, number, source)

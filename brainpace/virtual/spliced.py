@@ -7,6 +7,7 @@ seam at its start, whatever its label.
 
 from collections import deque
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from brainpace.virtual.perception import Activity, Perception
 from brainpace_common.errors import InputError
 from ebr.arrays import Floats, Indices
 from ebr.channels import Channel
-from ebr.detection.examples import tile
+from ebr.detection.standards import tile
 from ebr.recordings.recording import Recording
+from ebr.recordings.splice import Splice
 from ebr.signal.chain import Chain
 from ebr.signal.filters import dc_removal
 
@@ -30,6 +32,7 @@ _N_NEAREST = 4
 class Source:
     """A recording without its DC offset, and the first sample of each target and non-target piece."""
 
+    name: str
     sfreq_hz: float
     channels: tuple[Channel, ...]
     samples: Floats  # (n_samples, n_channels) in µV
@@ -86,6 +89,7 @@ def prepare_source(recording: Recording, target: str, scenario: Scenario) -> Sou
     times_s = recording.times_s(0, recording.n_samples) + 0.5 / recording.sfreq_hz
     last = recording.n_samples - round(settings.window_s * recording.sfreq_hz)
     source = Source(
+        name=Path(recording.name).name,
         sfreq_hz=recording.sfreq_hz,
         channels=recording.channels,
         samples=samples,
@@ -128,13 +132,14 @@ class _Message:
 
     start: int
     noticed: bool
+    is_decoy: bool
 
 
 class SplicedEeg:
     """One run's EEG. It moves through its part of the source as the run goes on.
 
-    A short recording has to lend each piece several times. Taking them in order keeps the copies together,
-    so that a split by time separates them, and cross-validation stays honest.
+    A short recording has to lend each piece several times. `splice` tells where each came from, so that
+    cross-validation can keep its copies in one fold.
     """
 
     def __init__(self, source: Source, n_messages: int, seed: int) -> None:
@@ -154,13 +159,24 @@ class SplicedEeg:
         self._chain_start = 0  # the sample of the last message
         self._n_pieces_in_chain = 0
         self._last_other = -1
+        self._pieces: list[tuple[int, int]] = []  # the first sample of each, here and in the source
         self._unread: Floats = source.samples[:0]  # the rest of the current piece
         self._last_read: Floats = np.zeros((n_fade, len(source.channels)), np.float32)
 
+    @property
+    def splice(self) -> Splice:
+        """Where the pieces so far come from."""
+        return Splice(
+            source=self._source.name,
+            source_duration_s=len(self._source.samples) / self.sfreq_hz,
+            onsets_s=tuple(start / self.sfreq_hz for start, _ in self._pieces),
+            source_onsets_s=tuple(start / self.sfreq_hz for _, start in self._pieces),
+        )
+
     def evoke(self, onset_s: float, perception: Perception) -> None:
-        """Start a new chain at a message. Its first piece is a target if the message was noticed."""
+        """Start a new chain at a message or a decoy. Its first piece is a target if a message was noticed."""
         start = max(round(onset_s * self.sfreq_hz), self._n_read)
-        self._waiting.append(_Message(start, perception.noticed))
+        self._waiting.append(_Message(start, perception.noticed, perception.is_decoy))
 
     def set_activity(self, time_s: float, activity: Activity) -> None:
         """Do nothing: borrowed EEG has the rhythms that it has."""
@@ -188,15 +204,17 @@ class SplicedEeg:
         return part
 
     def _begin_chain(self, message: _Message) -> None:
-        self._n_messages_begun += 1
+        if not message.is_decoy:
+            self._n_messages_begun += 1
         self._chain_start = self._n_read
         self._n_pieces_in_chain = 0
-        self._begin_piece(is_target=message.noticed)
+        self._begin_piece(is_target=message.noticed and not message.is_decoy)
 
     def _begin_piece(self, is_target: bool) -> None:
         """Copy the next piece from the source, and fade into it from the mirror image of what came before."""
         source = self._source
         start = self._current_target() if is_target else self._draw_other()
+        self._pieces.append((self._n_read, start))
         # Where a window is no whole number of samples, a piece is one longer or shorter to keep to the grid.
         self._n_pieces_in_chain += 1
         stop = self._chain_start + round(self._n_pieces_in_chain * source.window_s * self.sfreq_hz)

@@ -1,5 +1,6 @@
 """Synthetic EEG: a correlated 1/f background, rhythms, blinks, drift, mains hum and evoked responses.
 
+With `virtual.eyes` it has saccades, muscle noise and a response to any flash too. The brain stays the same.
 Its sizes and times are assumptions of the model, and no evidence about people.
 """
 
@@ -10,11 +11,14 @@ import numpy as np
 
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.cap import Cap, Patch
+from brainpace.virtual.eyes import Eyes
+from brainpace.virtual.muscle import Muscle
 from brainpace.virtual.noise import ShapedNoise, pink_filter
-from brainpace.virtual.perception import Activity, Perception
+from brainpace.virtual.perception import Activity, Gaze, Perception
 from brainpace.virtual.rhythms import Rhythms
 from ebr.arrays import Floats
 from ebr.channels import Channel
+from mmi.eye_guide import GuideStep
 
 # Samples are always made in blocks of this size, so the random draws do not depend on how they are read.
 _BLOCK_SAMPLES = 1000
@@ -27,6 +31,12 @@ _N1_LATENCY_S = 0.17
 _N1_WIDTH_S = 0.025
 _N1_SHARE = 0.2  # of an idle operator's P300
 
+# The response to any flash, noticed or not.
+_FLASH_PATCH = Patch("Oz", 0.45)
+_FLASH_WIDTH_S = 0.02
+_FLASH_PEAKS = ((0.1, 4.0), (0.16, -5.0))  # each at a time in s, with a size in µV
+
+_DECOY_SHARE = 0.1  # of a message's P300
 _P300_PATCH = Patch("Pz", 0.7)
 _P300_WIDTH_S = 0.09
 _P300_ENGAGED_DELAY_S = 0.04
@@ -39,6 +49,7 @@ _BLINK_WIDTH_S = 0.06
 _BLINK_RANGE_UV = (80, 160)
 _BLINKS_PER_S = 0.2
 _SHORTEST_BLINK_GAP_S = 0.4
+_BLINK_WHEN_ASKED_S = 0.2
 
 # A transient is cut off this many widths after its peak, where 0.03 % of it is left.
 _TAIL_WIDTHS = 4
@@ -102,7 +113,11 @@ class SyntheticEeg:
         n_channels = len(self.channels)
         self._person = _draw_person(person_seed, n_channels)
 
-        noise_rng, self._blink_rng, self._trial_rng = np.random.default_rng(run_seed).spawn(3)
+        rng = np.random.default_rng(run_seed)
+        noise_rng, self._blink_rng, self._trial_rng = rng.spawn(3)
+        self._eye_rng, muscle_rng = rng.spawn(2)
+        self._eyes = Eyes(self._cap, person_seed, self.sfreq_hz, self._eye_rng) if settings.eyes else None
+        self._muscle = Muscle(self._cap, self.sfreq_hz, muscle_rng) if settings.eyes else None
         correlations = np.exp(-self._cap.distances() / _CORRELATION_LENGTH)
         self._background_mixing_uv = settings.background_uv * np.linalg.cholesky(correlations).T
         self._background = ShapedNoise(pink_filter(self.sfreq_hz), n_channels, self.sfreq_hz, noise_rng)
@@ -118,8 +133,13 @@ class SyntheticEeg:
     def evoke(self, onset_s: float, perception: Perception) -> None:
         """Add the response to a message: a visual N1, and a P300 that engagement shrinks and delays.
 
-        A message that was not noticed evokes nothing.
+        A decoy gets the same N1 and little P300. What was not noticed gets neither.
         """
+        if self._eyes:
+            glances = perception.noticed and self._eye_rng.random() < self._settings.glance_rate
+            self._eyes.see_flash(onset_s, perception.place, glances)
+            for peak_s, size_uv in _FLASH_PEAKS:
+                self._add_transient(onset_s, peak_s, _FLASH_WIDTH_S, size_uv, _FLASH_PATCH)
         size = self._trial_rng.lognormal(0, _TRIAL_SIZE_LOG_SD)
         shift_s = self._trial_rng.normal(0, _TRIAL_LATENCY_SD_S)
         if not perception.noticed:
@@ -127,12 +147,26 @@ class SyntheticEeg:
         idle_p300_uv = self._settings.p300_uv * self._person.p300_gain * size
         self._add_transient(onset_s, _N1_LATENCY_S, _N1_WIDTH_S, -_N1_SHARE * idle_p300_uv, _N1_PATCH)
         p300_uv = idle_p300_uv * (1 - self._settings.p300_drop * perception.engagement)
+        if perception.is_decoy:
+            p300_uv *= _DECOY_SHARE
         latency_s = self._person.p300_latency_s + shift_s + _P300_ENGAGED_DELAY_S * perception.engagement
         self._add_transient(onset_s, latency_s, _P300_WIDTH_S, p300_uv, _P300_PATCH)
 
     def set_activity(self, time_s: float, activity: Activity) -> None:
-        """Let the rhythms follow this activity from `time_s` on."""
+        """Let the rhythms, the eyes and the muscles follow this activity from `time_s` on."""
         self._rhythms.set_activity(time_s, activity)
+        if self._eyes and self._muscle:
+            self._eyes.work_at(time_s, activity.gaze)
+            self._muscle.set_engagement(time_s, activity.engagement)
+
+    def follow_guide(self, onset_s: float, step: GuideStep) -> None:
+        """Do what a step of the guided minute asks for. Without `virtual.eyes`, only its blinks show."""
+        if step.is_blink:
+            size_uv = self._eye_rng.uniform(*_BLINK_RANGE_UV)
+            peak_s = _BLINK_WHEN_ASKED_S + _BLINK_PEAK_S
+            self._add_transient(onset_s, peak_s, _BLINK_WIDTH_S, size_uv, _BLINK_PATCH)
+        elif self._eyes:
+            self._eyes.follow(onset_s, Gaze(step.x, step.y))
 
     def read(self, n_samples: int) -> Floats:
         """The next (n_samples, n_channels) in µV."""
@@ -141,6 +175,8 @@ class SyntheticEeg:
         made = self._take_ready(n_samples)
         n_channels = len(self.channels)
         samples = made[:, :n_channels] + self._rhythms.mix(made[:, n_channels:], first)
+        if self._eyes and self._muscle:
+            samples += self._eyes.read(first, n_samples) + self._muscle.read(first, n_samples)
         for transient in self._transients:
             transient.add_to(samples, first)
         self._transients = [transient for transient in self._transients if transient.stop > self._n_read]

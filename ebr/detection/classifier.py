@@ -57,7 +57,7 @@ class BlendClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             is_target=is_target,
             time_s=np.arange(n_epochs, dtype=float),  # only their order is known, so one each second
         )
-        self.model_ = train(examples, settings)
+        self.model_ = train(examples, settings, with_evidence=False)
         if self.balanced:
             self.prior_log_odds_ = 0.0
         else:

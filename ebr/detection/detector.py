@@ -6,24 +6,40 @@ from collections.abc import Sequence
 
 from ebr.arrays import Floats
 from ebr.channels import Channel, pick
-from ebr.detection.learning import Cue, Learner
+from ebr.detection.cues import Cue
+from ebr.detection.drift import DriftWatch
+from ebr.detection.fitting import fit
+from ebr.detection.learning import Learner
+from ebr.detection.live_standards import LiveStandards
 from ebr.detection.model import Detection, Model
-from ebr.detection.training import fit
 from ebr.recordings.recording import Recording
 from ebr.settings import MIN_SFREQ_HZ
 from ebr.signal.chain import Chain
 
 
 class OnlineDetector:
-    """Samples and markers in, verdicts out. It is told nothing else."""
+    """Samples and markers in, verdicts out. It is told nothing else.
 
-    def __init__(self, model: Model, sfreq_hz: float, channels: Sequence[Channel], source: str) -> None:
+    With a `watch`, it also scores some standards of its own choosing, and hands every verdict to that.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        sfreq_hz: float,
+        channels: Sequence[Channel],
+        source: str,
+        watch: DriftWatch | None = None,
+    ) -> None:
         self._model = model
         self._picks = pick(model.channels, channels, source, "the model")
         self._uses_all_channels = self._picks == list(range(len(channels)))
-        self._chain = Chain(sfreq_hz, model.settings)
+        self._chain = Chain(sfreq_hz, model.settings, model.is_eog)
         self._learner = Learner(model, sfreq_hz) if model.settings.learn else None
         self._message_onsets_s: set[float] = set()
+        self._watch = watch
+        self._standards = LiveStandards(model.settings)
+        self._standard_onsets_s: set[float] = set()
 
     @property
     def missing_s(self) -> float:
@@ -37,9 +53,13 @@ class OnlineDetector:
             self._message_onsets_s.add(onset_s)
 
     def cue(self, cue: Cue) -> None:
-        """Pass on a marker to learn from. A detector that does not learn ignores it."""
+        """Pass on a marker, to learn from or to place standards by."""
         if self._learner:
             self._learner.cue(cue)
+        if self._watch:
+            for onset_s in set(self._standards.onsets_for(cue)) - self._standard_onsets_s:
+                self._standard_onsets_s.add(onset_s)
+                self._chain.mark(onset_s)
 
     def push(self, samples: Floats, times_s: Floats) -> list[Detection]:
         """Add (n_samples, n_channels) in µV with their timestamps. Returns the verdicts that are ready."""
@@ -55,11 +75,24 @@ class OnlineDetector:
                 self._model = self._learner.model_for(window.onset_s)
             self._message_onsets_s.discard(window.onset_s)
             verdicts.append(self._model.judge(window))
-        return verdicts
+        return self._those_asked_for(verdicts)
 
     def give_up(self, reason: str, before_s: float = math.inf) -> list[Detection]:
         """Stop waiting for the EEG of onsets before a time. Their verdicts are unknown, for this reason."""
-        return [self._model.judge(window) for window in self._chain.give_up(reason, before_s)]
+        windows = self._chain.give_up(reason, before_s)
+        return self._those_asked_for([self._model.judge(window) for window in windows])
+
+    def _those_asked_for(self, verdicts: list[Detection]) -> list[Detection]:
+        """Show the verdicts to the watch, and leave out those on its standards."""
+        asked_for = []
+        for verdict in verdicts:
+            is_standard = verdict.onset_s in self._standard_onsets_s
+            self._standard_onsets_s.discard(verdict.onset_s)
+            if self._watch:
+                self._watch.add(verdict, is_standard)
+            if not is_standard:
+                asked_for.append(verdict)
+        return asked_for
 
 
 def warm_up(model: Model) -> None:

@@ -12,7 +12,8 @@ from ebr.detection.examples import Examples
 from ebr.detection.metrics import accuracy
 from ebr.detection.model import Model
 from ebr.detection.splits import first_then_last
-from ebr.detection.training import LEAST_PER_FOLD, train
+from ebr.detection.training import train
+from ebr.detection.usable import LEAST_PER_FOLD
 from ebr.settings import DetectorSettings
 
 # What two calibration runs give.
@@ -61,9 +62,10 @@ def evaluate_held_out(
     settings: DetectorSettings,
     n_training: int = TRAINING_TARGETS,
     prior: Model | None = None,
+    guide: Examples | None = None,
 ) -> HeldOutScores:
     """Train on the first, then the last, 60 targets (at most half of them), and test on the rest."""
-    n_targets = int(examples.is_target.sum())
+    n_targets = int((examples.is_target & examples.is_distinct).sum())
     least = 2 * LEAST_PER_FOLD * settings.folds  # half of them must be enough to train on
     if n_targets < least:
         raise InputError(f"too few targets to evaluate: {n_targets} usable, {least} needed; add recordings")
@@ -71,8 +73,9 @@ def evaluate_held_out(
     splits = first_then_last(examples, n_training, settings.window_s + settings.margin_s)
     scores = np.full((len(splits), len(examples.is_target)), np.nan)
     notes: list[str] = []
-    for split_scores, (learn, test) in zip(scores, splits, strict=True):
-        model = train(examples[learn], settings, prior)
+    for split_scores, (learn, rest) in zip(scores, splits, strict=True):
+        test = rest & examples.is_distinct
+        model = train(examples[learn], settings, prior, guide, with_evidence=False)
         split_scores[test] = model.score_examples(examples[test])
         if accuracy(split_scores, examples.is_target) is None:
             raise InputError("the test part has no usable targets or no usable standards")
@@ -86,7 +89,7 @@ def evaluate_held_out(
 
 def _blocks(trial: HeldOutScores, like: HeldOutScores) -> list[Indices]:
     """The rows of `trial` in consecutive stretches with equal numbers of `like`'s targets, two at least."""
-    targets_s = like.examples.time_s[like.examples.is_target]
+    targets_s = like.examples.time_s[like.examples.is_target & like.examples.is_distinct]
     n_blocks = min(_MOST_BLOCKS, len(targets_s) // 2)
     starts_s = [block[0] for block in np.array_split(targets_s, n_blocks)]
     time_s = trial.examples.time_s
@@ -149,7 +152,7 @@ def describe(trials: Sequence[HeldOutScores], names: Sequence[str]) -> list[dict
             first_auc_draws, _ = draws[0].T
             row["auc_difference"] = auc - trials[0].auc
             row["auc_difference_ci"] = confidence_interval(auc_draws - first_auc_draws)
-        is_target = trial.examples.is_target
+        is_target = trial.examples.is_target[trial.examples.is_distinct]
         row["n_targets"] = int(is_target.sum())
         row["n_standards"] = int((~is_target).sum())
         row["n_training_targets"] = trial.n_training_targets

@@ -4,18 +4,19 @@ The model for a message depends only on what happened before that message, in th
 the same however the EEG was chunked, and a replay arrives at the same verdicts.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ebr.arrays import Floats
+from ebr.detection.cues import Cue
 from ebr.detection.examples import Examples
+from ebr.detection.fitting import fit
 from ebr.detection.model import Model
-from ebr.detection.training import fit
-from ebr.markers import Marker, marker_key
+from ebr.markers import Marker
 from ebr.signal.chain import Chain, Window
 
-_FIRST_MESSAGE_KEY = "1"
 _NEW_TARGETS_PER_REFIT = 4
 _STANDARDS_PER_MESSAGE = 12
 # A first message that is answered later than this is no target.
@@ -24,14 +25,6 @@ _ANSWERED_WITHIN_S = 15.0
 _KEEP_WINDOWS_S = 2 * _ANSWERED_WITHIN_S
 # So that rounding does not cost a standard that lies exactly one margin from a marker.
 _TOLERANCE_S = 1e-4
-
-
-@dataclass(frozen=True)
-class Cue:
-    """A marker with the task that it belongs to, which pairs a response with its message."""
-
-    marker: Marker
-    task_id: int
 
 
 @dataclass(frozen=True)
@@ -44,10 +37,10 @@ class _Target:
 
 @dataclass(frozen=True)
 class _Standard:
-    """A window of background EEG, and the message that it follows."""
+    """A window of background EEG, and the message that it follows. A decoy's follows none."""
 
     onset_s: float
-    message_s: float
+    message_s: float | None
 
 
 class Learner:
@@ -57,7 +50,7 @@ class Learner:
         assert model.memory
         self._model = model
         self._examples = model.memory
-        self._chain = Chain(sfreq_hz, model.settings)
+        self._chain = Chain(sfreq_hz, model.settings, model.is_eog)
         self._eeg_start_s: float | None = None
         self._new_cues: list[Cue] = []
         self._markers: list[Marker] = []
@@ -66,6 +59,7 @@ class Learner:
         self._standards: list[_Standard] = []
         self._windows_by_onset: dict[float, Window] = {}
         self._n_unfitted_targets = 0
+        self._first_decoy_s = math.inf
 
     def cue(self, cue: Cue) -> None:
         """Take a marker, to be looked at with the next samples. Give every marker of the run, in order."""
@@ -81,6 +75,8 @@ class Learner:
             self._markers.append(cue.marker)
             if cue.marker.is_response:
                 self._note_response(cue)
+            elif cue.is_decoy:
+                self._note_decoy(cue.marker.onset_s)
             else:
                 self._note_message(cue)
         self._new_cues = []
@@ -109,13 +105,18 @@ class Learner:
     def _note_message(self, cue: Cue) -> None:
         """Ask for the window of a first message, and for the background after any message."""
         message_s = cue.marker.onset_s
-        if marker_key(cue.marker.name) == _FIRST_MESSAGE_KEY:
+        if cue.is_first_message:
             self._first_message_s_by_task[cue.task_id] = message_s
             self._chain.mark(message_s)
         for k in range(1, _STANDARDS_PER_MESSAGE + 1):
             onset_s = message_s + k * self._model.settings.window_s
             self._standards.append(_Standard(onset_s, message_s))
             self._chain.mark(onset_s)
+
+    def _note_decoy(self, onset_s: float) -> None:
+        self._first_decoy_s = min(self._first_decoy_s, onset_s)
+        self._standards.append(_Standard(onset_s, message_s=None))
+        self._chain.mark(onset_s)
 
     def _note_response(self, cue: Cue) -> None:
         """Make a target of the task's first message, if this response came in time."""
@@ -136,11 +137,19 @@ class Learner:
         """Remove the standards that are over, and give the onsets of those that are clear of markers."""
         taken = [standard for standard in self._standards if standard.onset_s < cutoff_s]
         self._standards = [standard for standard in self._standards if standard.onset_s >= cutoff_s]
+        if self._first_decoy_s < cutoff_s:  # a run with decoys has no other standards
+            taken = [standard for standard in taken if standard.message_s is None]
         return [standard.onset_s for standard in taken if self._is_clear(standard)]
 
     def _is_clear(self, standard: _Standard) -> bool:
-        """Whether no marker lies within the margin, and no message has come since the standard's own."""
+        """Whether no marker lies within the margin, and no message has come since the standard's own.
+
+        A decoy only has to be clear of responses.
+        """
         settings = self._model.settings
+        if standard.message_s is None:
+            responses_s = [marker.onset_s for marker in self._markers if marker.is_response]
+            return not any(0 <= onset_s - standard.onset_s < settings.window_s for onset_s in responses_s)
         start_s = standard.onset_s - settings.margin_s + _TOLERANCE_S
         stop_s = standard.onset_s + settings.window_s + settings.margin_s - _TOLERANCE_S
         for marker in self._markers:
@@ -166,8 +175,8 @@ class Learner:
     def _add_examples(self, targets: list[Window], standards: list[Window]) -> None:
         windows = targets + standards
         new = Examples.clean(
-            channels=self._model.channels,
-            epochs=np.array([window.data for window in windows]),
+            channels=self._model.eeg_channels,
+            epochs=np.array([self._model.for_classifier(window) for window in windows]),
             is_target=np.arange(len(windows)) < len(targets),
             time_s=np.array([window.onset_s for window in windows]),
         )

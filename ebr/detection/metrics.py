@@ -1,10 +1,17 @@
 """How well scores tell targets from standards. A score above 0 means "detected"."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ebr.arrays import Flags, Floats
+
+# Standard errors by which a cross-validated AUC must exceed a half. 1.65 would do for independent scores,
+# but each fold's test windows train the other folds, so noise strays further.
+_CHANCE_ERRORS = 2.9
+# Below this balanced accuracy a staircase mostly follows noise, however sure it is to be above a half.
+_LEAST_USEFUL = 0.6
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,18 @@ def accuracy(scores: Floats, is_target: Flags) -> Accuracy | None:
         n_targets=len(targets),
         n_standards=len(standards),
     )
+
+
+def chance_auc(found: Accuracy) -> float:
+    """The cross-validated AUC that noise seldom exceeds, with as many targets and standards as these."""
+    n_pairs = found.n_targets * found.n_standards
+    standard_error = math.sqrt((found.n_targets + found.n_standards + 1) / (12 * n_pairs))
+    return 0.5 + _CHANCE_ERRORS * standard_error
+
+
+def is_above_chance(found: Accuracy) -> bool:
+    """Whether a cross-validated accuracy shows a detector to be of use."""
+    return found.auc > chance_auc(found) and found.balanced_accuracy >= _LEAST_USEFUL
 
 
 def best_threshold(scores: Floats, is_target: Flags) -> float:

@@ -1,34 +1,36 @@
-"""A trained detector, and its file: NumPy arrays plus JSON in one .npz archive, without pickle."""
+"""A trained detector, and its verdict on a window."""
 
 import math
-from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from brainpace_common.files import write_new
-from ebr.archive import Format, pack, read_archive, unpack
+from brainpace_common.doubts import Doubt
 from ebr.arrays import Flags, Floats
 from ebr.channels import Channel, pick
+from ebr.detection import gain
+from ebr.detection.evidence import Evidence
 from ebr.detection.examples import Examples
-from ebr.detection.methods import method
-from ebr.detection.methods.scorer import Scorer
-from ebr.detection.metrics import Accuracy
-from ebr.settings import BUILT_IN, DetectorSettings
+from ebr.detection.fitting import Fitted
+from ebr.detection.metrics import Accuracy, chance_auc, is_above_chance
+from ebr.detection.repair import repair
+from ebr.eyes.removal import Eyes
+from ebr.settings import DetectorSettings
 from ebr.signal.chain import Window
-
-FORMAT = Format("brainpace-model", version=1)
 
 
 @dataclass(frozen=True)
 class Detection:
-    """The verdict on one window. Without a score it is unknown, and `reason` says why."""
+    """The verdict on one window. Without a score it is unknown, and `reason` says why.
+
+    `gain` is the recent background's size against calibration, where that is known.
+    """
 
     onset_s: float
     score: float | None
     reason: str | None = None
     sample: int | None = None
+    gain: float | None = None
 
     @property
     def detected(self) -> bool | None:
@@ -37,26 +39,16 @@ class Detection:
 
 
 @dataclass(frozen=True)
-class Fitted:
-    """Gives scores in standard deviations of the training standards."""
-
-    scorer: Scorer
-    mean: float
-    sd: float
-
-    def __call__(self, epochs: Floats) -> Floats:
-        """(n_epochs, n_channels, n_times) -> (n_epochs,)"""
-        return (self.scorer.score(epochs) - self.mean) / self.sd
-
-
-@dataclass(frozen=True)
 class Model:
     """A trained P300 detector. Its score is the distance above the threshold.
+
+    A window is divided by its gain if the settings say so, loses the `eyes`, and is then scored by `fitted`.
 
     `log_odds` holds the slope and the intercept that turn a score into the log odds of a P300.
     `spread` holds the out-of-fold scores' mean for standards, and their mean and SD for targets.
     `calibration` is the cross-validated accuracy on the training data.
-    `memory` holds training epochs, for a detector that can learn more or must be fitted again.
+    `memory` holds training epochs as `fitted` saw them, for a detector that is to be fitted again.
+    `background_uv` is each EEG channel's in calibration. Model format 1 has neither that nor `evidence`.
     """
 
     settings: DetectorSettings
@@ -68,15 +60,43 @@ class Model:
     calibration: Accuracy
     memory: Examples | None = None
     notes: tuple[str, ...] = ()
+    eyes: Eyes | None = None
+    background_uv: Floats | None = None
+    standard_sd: float = 1.0
+    evidence: Evidence | None = None
+
+    @property
+    def is_eog(self) -> Flags:
+        """Which of the channels only serve to see the eyes."""
+        return self.eyes.is_eog if self.eyes else np.zeros(len(self.channels), bool)
+
+    @property
+    def eeg_channels(self) -> tuple[str, ...]:
+        """The channels without the EOG."""
+        return tuple(name for name, is_eog in zip(self.channels, self.is_eog, strict=True) if not is_eog)
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The warnings that its calibration gives."""
+        found = self.calibration
+        doubts = self.evidence.doubts(found) if self.evidence else []
+        if not is_above_chance(found):
+            text = (
+                f"the detector is near chance, with a cross-validated AUC of {found.auc:.2f} and a balanced "
+                f"accuracy of {found.balanced_accuracy:.2f}. With {found.n_targets} targets, noise reaches "
+                f"an AUC of {min(chance_auc(found), 1):.2f}"
+            )
+            doubts.append(Doubt("chance", text))
+        return tuple(doubts)
 
     def scores(self, epochs: Floats) -> Floats:
-        """Score epochs that are on the model's channels and have no bad one.
+        """Score epochs that are on the model's channels, at the calibration's gain, with no bad channel.
 
         (n_epochs, n_channels, n_times) -> (n_epochs,)
         """
         if not len(epochs):
             return np.empty(0)
-        return self.fitted(epochs) - self.threshold
+        return self.fitted(self._without_eyes(epochs)) - self.threshold
 
     def probability(self, score: float) -> float:
         """The probability of a P300 at this score, if it was as likely as not beforehand."""
@@ -89,6 +109,8 @@ class Model:
         available = [Channel(name) for name in examples.channels]
         pick(self.channels, available, "this EEG", "the model")  # refuses EEG that lacks a channel
         examples = examples.with_channels(self.channels)
+        if self.settings.correct_gain:
+            examples = gain.corrected(examples, self.background_uv)
         scores = self.scores(examples.epochs)
         for index in np.flatnonzero(examples.bad.any(axis=1)):
             epoch = self._repaired(examples.epochs[index], examples.bad[index])
@@ -99,11 +121,29 @@ class Model:
         """The verdict on a window. It is unknown if there is no EEG, or bad channels cannot be repaired."""
         if window.data is None or window.bad_channels is None:
             return Detection(window.onset_s, None, window.fault)
-        epoch = self._repaired(window.data, window.bad_channels)
+        found_gain = self._gain(window)
+        epoch = self._repaired(self._corrected(window.data, found_gain), window.bad_channels)
         if epoch is None:
             names = ", ".join(np.array(self.channels)[window.bad_channels])
             return Detection(window.onset_s, None, f"flat, missing or far too large: {names}")
-        return Detection(window.onset_s, self._score_one(epoch), sample=window.sample)
+        return Detection(window.onset_s, self._score_one(epoch), sample=window.sample, gain=found_gain)
+
+    def for_classifier(self, window: Window) -> Floats:
+        """A window without fault or bad channel, as `fitted` takes it."""
+        assert window.data is not None
+        return self._without_eyes(self._corrected(window.data, self._gain(window)))
+
+    def _gain(self, window: Window) -> float | None:
+        if window.background_uv is None or window.bad_channels is None:
+            return None
+        is_eeg = ~self.is_eog
+        return gain.gain_of(window.background_uv[is_eeg], self.background_uv, window.bad_channels[is_eeg])
+
+    def _corrected(self, epoch: Floats, found_gain: float | None) -> Floats:
+        return epoch / gain.divisor(found_gain) if self.settings.correct_gain else epoch
+
+    def _without_eyes(self, epochs: Floats) -> Floats:
+        return self.eyes.removed_from(epochs) if self.eyes else epochs
 
     def _score_one(self, epoch: Floats) -> float:
         return float(self.scores(epoch[None])[0])
@@ -112,86 +152,6 @@ class Model:
         """The epoch with its bad channels estimated, or None if the method cannot do that."""
         if not bad.any():
             return epoch
-        repair = getattr(method(self.settings), "repair", None)
-        if repair is None:
+        if self.settings.name != "blend":
             return None
-        repaired: Floats | None = repair(self.fitted.scorer.arrays, epoch, bad)
-        return repaired
-
-
-def save_model(model: Model, path: Path) -> None:
-    """Write a model file, and its folder if need be. Never overwrites."""
-    header = {
-        "settings": model.settings.model_dump(),
-        "scale": [model.fitted.mean, model.fitted.sd],
-        "calibration": asdict(model.calibration),
-        "channels": model.channels,
-        "threshold": model.threshold,
-        "log_odds": model.log_odds,
-        "spread": model.spread,
-        "notes": model.notes,
-    }
-    arrays: dict[str, Any] = dict(model.fitted.scorer.arrays)
-    if model.memory:
-        arrays["memory_is_target"] = model.memory.is_target
-        arrays["memory_time_s"] = model.memory.time_s
-        arrays["memory_weight"] = model.memory.weight
-        arrays["memory_epochs"] = model.memory.epochs.astype(np.float16)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_new(path, pack(FORMAT, header, arrays))
-
-
-def load_model(path: Path) -> Model:
-    """Read a model file. Refuses one that is missing, damaged, of another kind or of a newer format."""
-    return parse_model(read_archive(path), str(path))
-
-
-def parse_model(content: bytes, name: str) -> Model:
-    """The model in a file's bytes. `name` is what an error calls the file."""
-    with unpack(FORMAT, content, name) as (header, arrays):
-        settings = DetectorSettings.model_validate(header["settings"])
-        channels = tuple(header["channels"])
-        scorer, memory = _restore(arrays, channels, settings)
-        slope, intercept = map(float, header["log_odds"])
-        standard_mean, target_mean, target_sd = map(float, header["spread"])
-        model = Model(
-            settings=settings,
-            channels=channels,
-            fitted=Fitted(scorer, *map(float, header["scale"])),
-            threshold=float(header["threshold"]),
-            log_odds=(slope, intercept),
-            spread=(standard_mean, target_mean, target_sd),
-            calibration=Accuracy(**header["calibration"]),
-            memory=memory,
-            notes=tuple(header["notes"]),
-        )
-        _require_finite_score(model)
-    return model
-
-
-def _restore(
-    arrays: dict[str, Any], channels: tuple[str, ...], settings: DetectorSettings
-) -> tuple[Scorer, Examples | None]:
-    """The scorer in a file's arrays, and the training epochs if they are there."""
-    memory = None
-    if "memory_epochs" in arrays:
-        epochs = arrays.pop("memory_epochs")
-        is_target = arrays.pop("memory_is_target")
-        time_s = arrays.pop("memory_time_s")
-        weight = arrays.pop("memory_weight")
-        bad = np.zeros(epochs.shape[:2], bool)
-        memory = Examples(channels, epochs.astype(float), is_target, time_s, bad, weight)
-    if settings.name in BUILT_IN:
-        scorer = method(settings).restore(arrays, settings)
-    else:
-        # A plug-in is fitted again. If its epochs are missing, `unpack` reports the file as damaged.
-        (scorer,) = method(settings).fit(epochs.astype(float), is_target, weight, settings)
-    return scorer, memory
-
-
-def _require_finite_score(model: Model) -> None:
-    """Score one epoch of noise, so that a damaged model fails as it is loaded rather than in a run."""
-    shape = (1, len(model.channels), model.settings.n_samples(model.settings.window_s))
-    noise = np.random.default_rng(0).normal(size=shape)
-    if not np.isfinite(model.scores(noise)).all():
-        raise ValueError("its weights are not all numbers")
+        return repair(epoch, bad, self.fitted.scorer.arrays, self.eyes)

@@ -14,7 +14,7 @@ Split = tuple[Flags, Flags]
 def time_folds(examples: Examples, n_folds: int, apart_s: float) -> list[Split]:
     """Consecutive test blocks with equal numbers of targets. Training keeps `apart_s` away from each."""
     time_s = examples.time_s
-    targets_s = time_s[examples.is_target]
+    targets_s = time_s[examples.is_target & examples.is_distinct]
     starts_s = [block[0] for block in np.array_split(targets_s, n_folds)]
     edges_s = [-np.inf, *starts_s[1:], np.inf]
     folds = []
@@ -27,7 +27,7 @@ def time_folds(examples: Examples, n_folds: int, apart_s: float) -> list[Split]:
 
 def first_then_last(examples: Examples, n_targets: int, apart_s: float) -> list[Split]:
     """Train on the first `n_targets` with their standards and test on the rest; then on the last."""
-    targets_s = examples.time_s[examples.is_target]
+    targets_s = examples.time_s[examples.is_target & examples.is_distinct]
     first = examples.time_s < targets_s[n_targets]
     last = examples.time_s > targets_s[-n_targets - 1]
     return [(learn, _away_from(examples, learn, apart_s)) for learn in (first, last)]

@@ -5,9 +5,11 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ebr.detection.cues import Cue
 from ebr.detection.detector import OnlineDetector
-from ebr.detection.learning import Cue
-from ebr.detection.model import Detection, parse_model
+from ebr.detection.drift import DriftWatch
+from ebr.detection.model import Detection
+from ebr.detection.model_file import parse_model
 from ebr.lsl.inlet import EegInlet
 from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text
@@ -39,6 +41,7 @@ class Judge:
     """Gives a verdict on the EEG after each `marker`, and runs the state readers.
 
     It publishes verdicts, states and heartbeats on LSL, and hands each verdict and state to `tell` as well.
+    The first warning of drift goes to `say`.
     With an empty `model_file` there is no detector, and so there are no verdicts.
     """
 
@@ -50,6 +53,7 @@ class Judge:
         model_file: bytes,
         reader_files: Sequence[bytes],
         tell: Callable[[Judgement | State], None],
+        say: Callable[[str], None],
     ) -> None:
         assert markers.connection
         self._eeg = eeg
@@ -57,6 +61,9 @@ class Judge:
         self._target_key = marker_key(marker)
         self._tell = tell
         self._model = parse_model(model_file, "the model") if model_file else None
+        self._say = say
+        self._watch = DriftWatch(self._model) if self._model else None
+        self._has_said_drift = False
         self._run_id = markers.connection.stream.source_id
         self._digest = protocol.digest(model_file)
         self._states = StateFeed(eeg, reader_files, self._run_id, self._digest)
@@ -104,7 +111,7 @@ class Judge:
         eeg = self._eeg
         self._detector: OnlineDetector | None = None
         if self._model:
-            self._detector = OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name)
+            self._detector = OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name, self._watch)
         self._eeg_connection = eeg.connection
         self._raw_stamps = History(round(_KEEP_STAMPS_S * eeg.sfreq_hz))
         self._first_stamp: float | None = None
@@ -191,5 +198,10 @@ class Judge:
     def _send_heartbeat(self, problem: str | None) -> None:
         if not problem and self._first_stamp is None:
             problem = "no EEG has arrived yet"
-        heartbeat = Heartbeat(run=self._run_id, model=self._digest, problem=problem)
+        doubt = self._watch.doubt if self._watch else None
+        if doubt and not self._has_said_drift:
+            self._has_said_drift = True
+            self._say(str(doubt))
+        drift = doubt.text if doubt else None
+        heartbeat = Heartbeat(run=self._run_id, model=self._digest, problem=problem, drift=drift)
         self._outlet.send(heartbeat.model_dump_json())

@@ -81,10 +81,14 @@ class _Report(_Message):
 
 
 class Heartbeat(_Report):
-    """A sign that the eBR process is alive. Without a `problem`, markers and EEG are both arriving."""
+    """A sign that the eBR process is alive. Without a `problem`, markers and EEG are both arriving.
+
+    `drift` is the text of that warning, once the EEG has been unlike the calibration's.
+    """
 
     type: Literal["heartbeat"] = "heartbeat"
     problem: str | None = Field(default=None, max_length=MAX_REASON_LENGTH)
+    drift: str | None = Field(default=None, max_length=MAX_REASON_LENGTH)
 
 
 class Judgement(_Report):

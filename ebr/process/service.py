@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from brainpace_common.errors import InputError
 from ebr.detection.detector import warm_up
-from ebr.detection.model import load_model, parse_model
+from ebr.detection.model_file import load_model, parse_model
 from ebr.devices.model import Device
 from ebr.lsl.amplifier import find_stream
 from ebr.lsl.discovery import POLL_S, Stream, find_one
@@ -59,11 +59,16 @@ def judge_streams(
 
     Returns when the marker stream ends. Readers alone need no markers, and go on for good.
     """
-    if model:  # before connecting, so that no EEG piles up meanwhile
-        warm_up(load_model(model))
-    reader_names = {load_state_model(path, LIVE).name for path in readers}
-    if len(reader_names) < len(readers):
+    state_models = [load_state_model(path, LIVE) for path in readers]
+    if len({state_model.name for state_model in state_models}) < len(readers):
         raise InputError("--state names two models of one reader; keep one")
+    doubts = [doubt for state_model in state_models for doubt in state_model.doubts]
+    if model:  # before connecting, so that no EEG piles up meanwhile
+        detector = load_model(model)
+        warm_up(detector)
+        doubts += detector.doubts
+    for doubt in doubts:
+        listener.status(str(doubt))
     if unit:
         require_unit(unit)
     eeg_stream = find_stream(eeg_name, _FIND_TIMEOUT_S, device)
@@ -77,7 +82,7 @@ def judge_streams(
     if not markers.connection:
         raise InputError(f"the marker stream {stream} does not answer; check its sender and the firewall")
     eeg = _open_eeg(eeg_stream, unit, device, listener)
-    judge = Judge(eeg, markers, marker, model.read_bytes(), reader_files, listener.verdict)
+    judge = Judge(eeg, markers, marker, model.read_bytes(), reader_files, listener.verdict, listener.status)
     listener.status(f'Judging {eeg.name} after each "{marker}" of "{stream.name}".')
     judge.work()
 
@@ -114,7 +119,9 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
         if job.model_file:
             warm_up(parse_model(job.model_file, "the model"))
         eeg = follow(job.amplifier)
-        judge = Judge(eeg, cues, job.marker, job.model_file, job.reader_files, listener.verdict)
+        judge = Judge(
+            eeg, cues, job.marker, job.model_file, job.reader_files, listener.verdict, listener.status
+        )
     except InputError as error:
         _decline_run(str(error), listener)
     except (ValidationError, ValueError):

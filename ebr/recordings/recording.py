@@ -10,6 +10,7 @@ from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import Channel
 from ebr.markers import Marker, marker_key
+from ebr.recordings.splice import Splice
 from ebr.signal.timeline import Timeline
 
 _VALUES_PER_CHUNK = 2_000_000  # 8 MB of float32
@@ -25,6 +26,8 @@ class Recording:
     `read(start, stop)` gives (n_samples, n_channels) in µV. `stamps` gives their times, where known.
     `unanswered` holds the onsets of markers that are no training targets, because no response came in time.
     `idle_s` holds the spans in which no task was being done, from which no standards are cut.
+    `decoys_s` holds the onsets of stimuli that look like targets and are none. They serve as standards.
+    `splice` says where its pieces come from, if it is made of another recording's.
     `notes` tell the user what the file's reader assumed or left out.
     """
 
@@ -38,6 +41,8 @@ class Recording:
     unanswered: frozenset[float] = frozenset()
     idle_s: tuple[tuple[float, float], ...] = ()
     notes: tuple[str, ...] = ()
+    decoys_s: tuple[float, ...] = ()
+    splice: Splice | None = None
 
     @property
     def duration_s(self) -> float:

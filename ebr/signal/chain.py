@@ -14,9 +14,11 @@ import numpy as np
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
 from ebr.settings import MIN_SFREQ_HZ, DetectorSettings
+from ebr.signal.background import Background
 from ebr.signal.filters import WORKING_RATE_HZ, Decimator, anti_alias, dc_removal, notch
 from ebr.signal.history import History
 from ebr.signal.timeline import KEEP_S, Timeline
+from ebr.signal.trend import trend
 
 # A channel that moves less than this, for this long, is flat.
 _FLAT_UV = 0.05
@@ -29,6 +31,8 @@ _IMPOSSIBLE_UV = 1e8
 _OVERSAMPLING = 4
 # The low-pass has to stay below half the working rate, so it gets this share of that rate at most.
 _HIGHEST_LOWPASS = 0.45
+# Beside the eye, a blink is about this many times as large as on the forehead.
+_EOG_AMPLITUDE_RATIO = 4.0
 
 _NO_EEG = "no EEG for this time"
 
@@ -44,6 +48,7 @@ class Window:
     fault: str | None = None
     bad_channels: Flags | None = None
     sample: int | None = None  # the onset's, counted from the chain's first
+    background_uv: Floats | None = None  # (n_channels,), for a detector
 
 
 @dataclass(frozen=True)
@@ -81,10 +86,13 @@ class _MissingValues:
 class Chain:
     """Turns raw samples and onsets into filtered windows. An onset is held until its window is full."""
 
-    def __init__(self, sfreq_hz: float, settings: DetectorSettings | Windowing) -> None:
+    def __init__(
+        self, sfreq_hz: float, settings: DetectorSettings | Windowing, is_eog: Flags | bool = False
+    ) -> None:
         if not sfreq_hz >= MIN_SFREQ_HZ:
             raise InputError(f"the EEG has {sfreq_hz:g} Hz; the detector needs {MIN_SFREQ_HZ:g} Hz or more")
-        self._settings = settings
+        self._limits_uv = settings.max_amplitude_uv * np.where(is_eog, _EOG_AMPLITUDE_RATIO, 1.0)
+        self._tolerates_trend = isinstance(settings, DetectorSettings) and settings.tolerates_trend
         self._timeline = Timeline(sfreq_hz)
         self._decimator = Decimator(sfreq_hz, max(WORKING_RATE_HZ, _OVERSAMPLING * settings.lowpass_hz))
 
@@ -103,6 +111,7 @@ class Chain:
 
         self._unfiltered = History(round(KEEP_S * working_hz))
         self._filtered = History(round(KEEP_S * working_hz))
+        self._background = Background(working_hz) if isinstance(settings, DetectorSettings) else None
         self._missing: deque[_MissingValues] = deque()
         self._last_good: Floats | None = None
         self._requests: list[_Request] = []
@@ -147,7 +156,10 @@ class Chain:
             decimated = self._decimator(samples)
         self._last_good = samples[-1].copy()
         self._unfiltered.append(decimated)
-        self._filtered.append(self._filter(decimated))
+        filtered = self._filter(decimated)
+        self._filtered.append(filtered)
+        if self._background:
+            self._background.add(filtered)
         while self._missing and self._missing[0].rows[-1] < self._filtered.start:
             self._missing.popleft()
 
@@ -213,11 +225,13 @@ class Chain:
         data = (filtered[below] * (1 - fraction) + filtered[below + 1] * fraction).T
 
         is_bad = self._flat_channels(first_row, stop_row)
-        is_bad |= np.abs(data).max(axis=1) > self._settings.max_amplitude_uv
+        swings = data - trend(data) if self._tolerates_trend else data
+        is_bad |= np.abs(swings).max(axis=1) > self._limits_uv
         for missing in self._missing:
             is_in_reach = (missing.rows >= settling_row) & (missing.rows < stop_row)
             is_bad[missing.channels[is_in_reach]] = True
-        return Window(onset_s, data, bad_channels=is_bad, sample=onset_sample)
+        background_uv = self._background.before(stop_row) if self._background else None
+        return Window(onset_s, data, bad_channels=is_bad, sample=onset_sample, background_uv=background_uv)
 
     def _flat_channels(self, first_row: int, stop_row: int) -> Flags:
         """Which channels are flat, before filtering, all through any one segment of these rows."""

@@ -7,7 +7,8 @@ import numpy as np
 from brainpace_common.errors import InputError
 from ebr.arrays import Floats, Indices
 from ebr.channels import eeg_names, pick
-from ebr.detection.examples import Examples, cut_windows
+from ebr.detection.collection import cut_windows
+from ebr.detection.examples import Examples
 from ebr.recordings.recording import Recording
 from ebr.signal.chain import Chain, Window, Windowing
 

@@ -8,9 +8,10 @@ from typing import Any
 from brainpace.analysis.detectors.training import default_settings
 from brainpace.session.recordings import open_recordings
 from brainpace_common.errors import InputError
+from ebr.detection.collection import collect
 from ebr.detection.evaluation import HeldOutScores, describe, evaluate_held_out
-from ebr.detection.examples import collect
-from ebr.detection.model import Model, load_model
+from ebr.detection.model import Model
+from ebr.detection.model_file import load_model
 from ebr.settings import DetectorSettings
 
 # The numbers of training targets at which a learning curve is measured.

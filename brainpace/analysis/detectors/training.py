@@ -5,8 +5,9 @@ from pathlib import Path
 
 from brainpace.session.recordings import open_recordings
 from brainpace_common.errors import InputError
-from ebr.detection.examples import collect
-from ebr.detection.model import Model, load_model, save_model
+from ebr.detection.collection import collect
+from ebr.detection.model import Model
+from ebr.detection.model_file import load_model, save_model
 from ebr.detection.training import train
 from ebr.settings import DetectorSettings, detector_names
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from brainpace.session.recordings import open_eeg
 from ebr.detection.detector import detect
-from ebr.detection.model import load_model
+from ebr.detection.model_file import load_model
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from itertools import permutations
 from typing import Literal
 
+import numpy as np
+
 from brainpace.analysis.measures import Measures
+from brainpace.session.calibration import guide_of
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
@@ -51,6 +54,7 @@ def offline_accuracies(
     """Train on single runs, and test each model as a baseline or a transfer. `examples` are by run."""
     scenario = session.scenario
     models: dict[tuple[int, tuple[str, ...]], Model | None] = {}  # by run and channels
+    guide = guide_of(session) if scenario.detector.remove_eyes else None
     for train_run, test_run in permutations(examples, 2):
         kind = _offline_kind(scenario, train_run, test_run)
         if kind is None:
@@ -60,11 +64,12 @@ def offline_accuracies(
         try:
             if key not in models:
                 models[key] = None  # so that a training that fails is tried, and named, only once
-                models[key] = train(training, scenario.detector)
+                models[key] = train(training, scenario.detector, guide=guide, with_evidence=False)
             model = models[key]
             if model is None:
                 continue
-            found = accuracy(model.score_examples(examples[test_run]), examples[test_run].is_target)
+            test = _unseen(examples[test_run], training)
+            found = accuracy(model.score_examples(test), test.is_target)
         except InputError as error:
             skip(f"{session.folder.name}/run-{train_run}, offline accuracy: {error}")
             continue
@@ -77,6 +82,13 @@ def offline_accuracies(
                 balanced_accuracy=found.balanced_accuracy,
                 auc=found.auc,
             )
+
+
+def _unseen(test: Examples, training: Examples) -> Examples:
+    """Spliced runs can share pieces. Each piece is tested once, and only if it was not trained on."""
+    if not test.is_spliced:
+        return test
+    return test[test.is_distinct & ~np.isin(test.time_s, training.time_s)]
 
 
 def _on_common_channels(training: Examples, test: Examples) -> Examples:

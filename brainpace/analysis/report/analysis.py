@@ -20,7 +20,8 @@ from brainpace.session.store import Session
 from brainpace.session.visit_log import read_notes
 from brainpace_common.errors import InputError
 from ebr import erp
-from ebr.detection.examples import Examples, collect
+from ebr.detection.collection import collect
+from ebr.detection.examples import Examples
 from ebr.recordings.recording import Recording
 from mmi.event_log import read_events
 from mmi.events import FIRST_MESSAGE, EegGap, Event, Fault, LateFrame, RunEnded, StateRead, TonePlayed

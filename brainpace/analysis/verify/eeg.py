@@ -11,7 +11,7 @@ from brainpace.session.events import by_task, first_messages, of_kind
 from brainpace.session.log import read_facts
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
-from ebr.detection.model import load_model
+from ebr.detection.model_file import load_model
 from ebr.recordings.own import find_stamp
 from ebr.recordings.recording import Recording
 from ebr.signal.timeline import KEEP_S, MAX_WOBBLE_S

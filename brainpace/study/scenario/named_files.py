@@ -96,7 +96,7 @@ def _anchor_model(
     key = path[-1]
     if not isinstance(section.get(key), str) or document.origin_of(path).source == STORED:
         return
-    from ebr.detection.model import load_model
+    from ebr.detection.model_file import load_model
     from ebr.states.model import load_state_model
 
     try:

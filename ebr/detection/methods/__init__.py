@@ -1,7 +1,7 @@
 """The detectors' methods, one module each.
 
 `fit` gives a list of candidate scorers, among which training chooses. A built-in method also has `restore`,
-which gives a scorer from a model file's arrays, and may have `repair`, which estimates bad channels.
+which gives a scorer from a model file's arrays.
 
 Epochs are (n_epochs, n_channels, n_times). `weights` say how much each epoch counts.
 """

@@ -2,121 +2,68 @@
 
 One is an LDA whose covariance is block-Toeplitz (Sosulski and Tangermann 2022), and whose class difference is
 denoised by a prior taken from the data. The other works on xDAWN covariances in a tangent space.
+
+Artefacts are squashed rather than rejected, so every message still gets a verdict. A window's straight line
+and its swings round that line are clipped apart, or a slow drift would flatten the P300 that rides on it.
+The swings are whitened first, so that an artefact is clipped in its own direction alone.
 """
 
 import numpy as np
 
 from ebr.arrays import Flags, Floats
-from ebr.detection.methods.covariances import covariances, inverse_root, noise_covariance, tangent, xdawn
+from ebr.detection.methods import blend_parts as parts
+from ebr.detection.methods import first_blend
 from ebr.detection.methods.scorer import Arrays, Scorer
-from ebr.detection.methods.toeplitz import class_means, toeplitz_lda
 from ebr.settings import DetectorSettings
+from ebr.signal.covariance import inverse_root, noise_covariance, with_ridge
+from ebr.signal.trend import trend
 
 # Chosen by trial.
-_CLIP_SDS = 4.0
-_COVARIANCE_SHRINKAGE = 0.1
-_REGRESSION_C = 0.2
-# A Gaussian's SD over its median absolute deviation.
-_SD_PER_MAD = 1.4826
-# Keeps a flat channel from dividing by 0.
-_LEAST_MAD_UV = 1e-6
-# A repair may replace this share of the channels at most, and must keep this share of the P300's score.
-_MOST_REPAIRED_SHARE = 0.25
-_LEAST_KEPT_SHARE = 0.85
+_CLIP_SDS = 3.0
+_WHITENING_RIDGE = 0.1
+_REGRESSION_C = 0.1
+# The covariances are of this first share of the window. The rest adds mostly noise to them.
+_EARLY_SHARE = 0.8
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
     """Fit both classifiers, each scaled to a noise variance of 1. There is one candidate."""
-    # Blinks and other artefacts are squashed rather than rejected, so every message still gets a verdict.
-    limits = _clip_limits(epochs)
-    epochs = _soft_clip(epochs, limits)
-
-    target_mean, standard_mean = class_means(epochs, is_target, weights)
-    noise = noise_covariance(epochs)
-    target_filters = xdawn(target_mean, noise, settings.xdawn_channels)
-    standard_filters = xdawn(standard_mean, noise, settings.xdawn_channels)
-    filters = np.vstack([target_filters, standard_filters])
-    prototypes = np.vstack([target_filters @ target_mean, standard_filters @ standard_mean])
-    matrices = covariances(epochs, filters, prototypes, _COVARIANCE_SHRINKAGE)
-    whitening = inverse_root(np.average(matrices, axis=0, weights=weights))
-    coefficients = _fit_regression(tangent(matrices, whitening), is_target, weights)
-
+    if settings.revision == 1:
+        return [first_blend.fit(epochs, is_target, weights, settings)]
+    lines = trend(epochs)
+    swings = epochs - lines
+    sphering = inverse_root(with_ridge(noise_covariance(swings), _WHITENING_RIDGE))
     arrays = {
-        "limits": limits,
-        "lda": toeplitz_lda(_at_half_rate(epochs), is_target, weights, settings.rate_hz / 2),
-        "filters": filters,
-        "prototypes": prototypes,
-        "whitening": whitening,
-        "weights": coefficients,
-        "noise": noise,
-        "difference": target_mean - standard_mean,
+        "sphering": sphering,
+        "swing_limits": parts.clip_limits(sphering @ swings, _CLIP_SDS),
+        "line_limits": parts.clip_limits(lines, _CLIP_SDS),
     }
+    for_lda, for_tangent = _clipped(arrays, epochs)
+    arrays |= parts.fit_lda(for_lda, is_target, weights, settings)
+    arrays |= parts.fit_tangent(for_tangent, is_target, weights, settings.xdawn_channels, _REGRESSION_C)
     return [restore(arrays, settings)]
 
 
 def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
-    """The scorer for the arrays that `fit` found."""
+    """The scorer for the arrays that `fit` found, in either revision."""
+    if "sphering" not in arrays:
+        return first_blend.restore(arrays)
 
     def score(epochs: Floats) -> Floats:
-        epochs = _soft_clip(epochs, arrays["limits"])
-        matrices = covariances(epochs, arrays["filters"], arrays["prototypes"], _COVARIANCE_SHRINKAGE)
-        lda_scores: Floats = (_at_half_rate(epochs) * arrays["lda"]).sum(axis=(1, 2))
-        tangent_scores = tangent(matrices, arrays["whitening"]) @ arrays["weights"]
-        return lda_scores + tangent_scores
+        for_lda, for_tangent = _clipped(arrays, epochs)
+        return parts.lda_scores(arrays, for_lda) + parts.tangent_scores(arrays, for_tangent)
 
     return Scorer(score, arrays)
 
 
-def repair(arrays: Arrays, epoch: Floats, bad: Flags) -> Floats | None:
-    """Estimate bad channels from the others, unless that loses so much P300 that it could read as absent.
+def _clipped(arrays: Arrays, epochs: Floats) -> tuple[Floats, Floats]:
+    """The epochs as the LDA takes them, in µV, and as the covariances do.
 
-    `epoch` is (n_channels, n_times), and `bad` is (n_channels,).
+    For those, each channel comes twice, one sample apart, so that xDAWN can filter in time as well.
     """
-    if bad.mean() > _MOST_REPAIRED_SHARE:
-        return None
-    good = ~bad
-    noise = arrays["noise"]
-    p300 = arrays["difference"]
-    # (n_channels, n_good): a good channel stays as it is, and a bad one is its regression on the good ones.
-    rebuild = np.eye(len(bad))[:, good]
-    rebuild[bad] = np.linalg.solve(noise[good][:, good], noise[good][:, bad]).T
-    whole_score = (_at_half_rate(p300) * arrays["lda"]).sum()
-    kept_score = (_at_half_rate(rebuild @ p300[good]) * arrays["lda"]).sum()
-    if kept_score >= _LEAST_KEPT_SHARE * whole_score:
-        return rebuild @ epoch[good]
-    return None
-
-
-def _clip_limits(epochs: Floats) -> Floats:
-    """(n_channels, 1) in µV: some robust SDs of each channel, judged from every fourth sample."""
-    mad_uv = np.median(np.abs(epochs[:, :, ::4]), axis=(0, 2))
-    limits: Floats = _CLIP_SDS * _SD_PER_MAD * np.maximum(mad_uv, _LEAST_MAD_UV)[:, None]
-    return limits
-
-
-def _soft_clip(epochs: Floats, limits: Floats) -> Floats:
-    """Leave small values almost as they are, and squash large ones to within the limits."""
-    clipped: Floats = np.tanh(epochs / limits) * limits
-    return clipped
-
-
-def _at_half_rate(epochs: Floats) -> Floats:
-    """The mean of each pair of samples. The LDA needs no more than that."""
-    n_paired = epochs.shape[-1] // 2 * 2
-    halved: Floats = (epochs[..., :n_paired:2] + epochs[..., 1:n_paired:2]) / 2
-    return halved
-
-
-def _fit_regression(vectors: Floats, is_target: Flags, weights: Floats) -> Floats:
-    """A logistic regression's coefficients, scaled so that the standards' scores have an SD of 1.
-
-    Targets and standards weigh the same in all.
-    """
-    from sklearn.linear_model import LogisticRegression
-
-    class_weight = np.where(is_target, weights[is_target].sum(), weights[~is_target].sum())
-    balanced_weights = weights * weights.sum() / 2 / class_weight
-    regression = LogisticRegression(C=_REGRESSION_C, max_iter=500).fit(vectors, is_target, balanced_weights)
-    coefficients: Floats = regression.coef_[0]
-    standards_sd = (vectors[~is_target] @ coefficients).std()
-    return coefficients / (standards_sd or 1.0)
+    lines = trend(epochs)
+    white = parts.soft_clip(arrays["sphering"] @ (epochs - lines), arrays["swing_limits"])
+    for_lda = np.linalg.inv(arrays["sphering"]) @ white + parts.soft_clip(lines, arrays["line_limits"])
+    n_early = round(_EARLY_SHARE * epochs.shape[2])
+    for_tangent = np.concatenate([white[:, :, 1 : n_early + 1], white[:, :, :n_early]], axis=1)
+    return for_lda, for_tangent

@@ -9,24 +9,9 @@ import scipy  # loads its parts at first use, and only fitting needs them
 
 from ebr.arrays import Floats
 
-# Keeps a covariance invertible under an average reference.
-_RIDGE = 1e-4
 # These keep a division and a logarithm finite.
 _TINY = 1e-300
 _LEAST_EIGENVALUE = 1e-12
-
-
-def noise_covariance(epochs: Floats) -> Floats:
-    """The covariance of the channels over all samples, with a small ridge.
-
-    (n_epochs, n_channels, n_times) -> (n_channels, n_channels)
-    """
-    n_channels = epochs.shape[1]
-    samples = epochs.transpose(1, 0, 2).reshape(n_channels, -1)
-    noise = np.atleast_2d(np.cov(samples))
-    ridge = _RIDGE * np.trace(noise) / n_channels
-    ridged: Floats = noise + ridge * np.eye(n_channels)
-    return ridged
 
 
 def xdawn(mean: Floats, noise: Floats, n_filters: int) -> Floats:
@@ -66,13 +51,6 @@ def _oas_shrinkage(empirical: Floats, mean_variance: Floats, n_times: int) -> Fl
     denominator = (n_times + 1) * (mean_square - mean_variance**2 / n_rows)
     shrinkage: Floats = np.minimum(numerator / np.maximum(denominator, _TINY), 1)
     return shrinkage
-
-
-def inverse_root(matrix: Floats) -> Floats:
-    """A covariance matrix to the power of -1/2, which whitens it."""
-    eigenvalues, eigenvectors = np.linalg.eigh(matrix)
-    root: Floats = (eigenvectors / np.sqrt(eigenvalues)) @ eigenvectors.T
-    return root
 
 
 def tangent(matrices: Floats, whitening: Floats) -> Floats:

@@ -4,9 +4,10 @@ from typing import Any
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats
-from ebr.detection.methods.covariances import covariances, inverse_root, noise_covariance, tangent
+from ebr.detection.methods.covariances import covariances, tangent
 from ebr.detection.methods.scorer import Arrays, Scorer
 from ebr.settings import DetectorSettings
+from ebr.signal.covariance import inverse_root, noise_covariance
 
 
 def pipeline(epochs: Floats, settings: DetectorSettings) -> Any:

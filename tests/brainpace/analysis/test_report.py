@@ -12,7 +12,7 @@ from brainpace.analysis.report.accuracies import offline_accuracies
 from brainpace.analysis.report.statistics import holm
 from brainpace.session.recordings import open_recording
 from ebr import erp
-from ebr.detection.examples import collect
+from ebr.detection.collection import collect
 from mmi.events import FIRST_MESSAGE
 from tests.support.cli import refusal, succeed
 from tests.support.cohort import HOSTILE

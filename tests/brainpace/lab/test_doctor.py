@@ -84,7 +84,7 @@ def test_a_detector_near_chance_is_warned_of(calibrated, accuracy, level):
     from brainpace.lab.checks import check_model
     from ebr.channels import Channel
     from ebr.detection.metrics import Accuracy
-    from ebr.detection.model import load_model
+    from ebr.detection.model_file import load_model
 
     model = replace(load_model(calibrated.model_path(2)), calibration=Accuracy(0.7, accuracy, 60, 900))
     channels = [Channel(name) for name in model.channels]

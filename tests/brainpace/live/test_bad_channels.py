@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import brainpace
-from ebr.detection.model import load_model
+from ebr.detection.model_file import load_model
 from mmi.console import ConsoleStatus, SignalStatus
 from mmi.screens import theme
 from mmi.screens.console.page import Editing, Signals, draw_page

@@ -18,9 +18,9 @@ from brainpace.study.questionnaires.form import Form
 from brainpace.study.scenario import reference
 from brainpace.study.scenario.loader import load_scenario
 from brainpace.virtual.simulation import plan_cohort, simulate_session
+from ebr.detection.collection import collect
 from ebr.detection.detector import detect
-from ebr.detection.examples import collect
-from ebr.detection.model import save_model
+from ebr.detection.model_file import save_model
 from ebr.detection.training import train
 from ebr.markers import Marker
 from mmi.events import Response, StateRead, VerdictGiven
@@ -55,7 +55,9 @@ PLAYED = {
         messages.warning_head_start_s=0 messages.isi_from=response messages.unknown_button=true
         runs[0].isi.isi_s=3 runs[0].isi.jitter_s=0 runs[0].label=x virtual.skill=1 virtual.slowness=1
         virtual.miss_rate=0.8 virtual.channels=3 virtual.sfreq_hz=120 virtual.p300_uv=5
-        virtual.p300_drop=0 virtual.background_uv=3 virtual.mains_hz=33""",
+        virtual.p300_drop=0 virtual.background_uv=3 virtual.mains_hz=33 virtual.eyes=true
+        virtual.preset=human""",
+    ("virtual.eyes=true",): "virtual.glance_rate=0",
     (
         "world.robots=[{x_m: 9, y_m: 9}]",
     ): """world.robots[0].x_m=12 world.robots[0].y_m=12 world.robots[0].name=x
@@ -101,6 +103,9 @@ ELSEWHERE = {
         "test_a_scenarios_readers_are_trained_on_its_runs_or_copied_in",
     ),
     "detector.learn": "test_learning_finds_a_new_persons_p300_whatever_the_chunks",
+    "detector.remove_eyes": "test_planted_glances_are_not_learnt_where_the_eyes_are_removed",
+    "detector.correct_gain": "test_a_change_of_gain_moves_no_verdict_and_a_smaller_p300_does",
+    "detector.revision": "test_a_slow_drift_costs_the_second_revision_nothing",
     "visit.instructions": "test_a_person_goes_through_a_whole_visit_with_the_mouse",
     "messages.place": "test_a_message_changes_its_own_place_and_nothing_else",
     "messages.equal_luminance": "test_equal_luminance_holds_for_every_robot_and_card",

@@ -3,7 +3,7 @@ import numpy as np
 from ebr.channels import Channel
 from ebr.clock.sender_clock import SenderClock
 from ebr.detection.detector import OnlineDetector
-from ebr.detection.model import load_model
+from ebr.detection.model_file import load_model
 from tests.support.arrivals import Habit, send
 
 ONSETS_S = np.arange(3, 28, 1.37)

@@ -10,16 +10,17 @@ from sklearn.model_selection import KFold, cross_val_score
 
 from brainpace import BlendClassifier
 from brainpace_common.errors import InputError
+from ebr.detection.collection import collect
+from ebr.detection.cues import Cue
 from ebr.detection.detector import OnlineDetector, detect
 from ebr.detection.evaluation import describe, evaluate_held_out
-from ebr.detection.examples import collect
-from ebr.detection.learning import Cue
 from ebr.detection.methods import riemann
-from ebr.detection.methods.covariances import noise_covariance, xdawn
-from ebr.detection.model import load_model, save_model
+from ebr.detection.methods.covariances import xdawn
+from ebr.detection.model_file import load_model, save_model
 from ebr.detection.training import start_from_prior, train
 from ebr.markers import Marker
 from ebr.settings import DetectorSettings
+from ebr.signal.covariance import noise_covariance
 from tests.support.cli import as_json
 from tests.support.eeg import oddball, recording_of, save_as_brainvision
 
@@ -138,8 +139,8 @@ LOADED_BY_A_REFIT = """
 import sys
 from pathlib import Path
 from ebr.detection.detector import warm_up
-from ebr.detection.model import load_model
-from ebr.detection.training import fit
+from ebr.detection.model_file import load_model
+from ebr.detection.fitting import fit
 
 model = load_model(Path(sys.argv[1]))
 warm_up(model)

@@ -6,13 +6,14 @@ import pytest
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from brainpace_common.errors import InputError
+from ebr.detection.collection import collect
 from ebr.detection.detector import detect
 from ebr.detection.evaluation import evaluate_held_out
-from ebr.detection.examples import background_onsets, collect
 from ebr.detection.methods.paper import slopes
 from ebr.detection.metrics import accuracy
-from ebr.detection.model import load_model, save_model
+from ebr.detection.model_file import load_model, save_model
 from ebr.detection.splits import first_then_last, time_folds
+from ebr.detection.standards import background_onsets
 from ebr.detection.training import train
 from ebr.markers import Marker, marker_key
 from ebr.settings import DetectorSettings

@@ -1,0 +1,51 @@
+"""Look for the eyes in training windows, and in the guided minute if there was one."""
+
+import numpy as np
+
+from ebr.arrays import Floats
+from ebr.detection.examples import Examples
+from ebr.eyes.directions import find_eyes
+from ebr.eyes.removal import Eyes
+from ebr.eyes.sites import near_the_eyes, why_inseparable
+
+# More windows make the directions little more exact, and training slower.
+_MOST_WINDOWS_PER_CLASS = 200
+
+
+def why_no_search(examples: Examples) -> str | None:
+    """Why the eyes cannot be looked for in these windows. None if they can."""
+    if reason := why_inseparable(examples.channels, examples.eog):
+        return reason
+    if examples.eye_epochs is None:
+        return "the windows do not come from a recording"
+    return None
+
+
+def search_eyes(examples: Examples, guide: Examples | None) -> Eyes | None:
+    """The eyes on the examples' channels. None if the cap cannot see them, or they hardly moved."""
+    if why_no_search(examples):
+        return None
+    assert examples.eye_epochs is not None
+    is_usable = examples.is_distinct & ~examples.bad.any(axis=1)
+    is_used = is_usable & examples.thinned(_MOST_WINDOWS_PER_CLASS, _MOST_WINDOWS_PER_CLASS)
+    parts = [examples.eye_epochs[is_used]]
+    if guide and set(examples.channels) <= set(guide.channels):
+        parts.append(_usable_epochs(guide.with_channels(examples.channels)))
+    return _find(np.concatenate(parts), examples)
+
+
+def search_guide(guide: Examples) -> Eyes | None:
+    """The eyes in the guided minute alone."""
+    if why_inseparable(guide.channels, guide.eog):
+        return None
+    return _find(_usable_epochs(guide), guide)
+
+
+def _usable_epochs(guide: Examples) -> Floats:
+    return guide.epochs[~guide.bad.any(axis=1)]
+
+
+def _find(epochs: Floats, like: Examples) -> Eyes | None:
+    if not len(epochs):
+        return None
+    return find_eyes(epochs, near_the_eyes(like.channels, like.eog), like.is_eog)
