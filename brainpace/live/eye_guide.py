@@ -107,3 +107,5 @@ def _mark(equipment: Equipment, recording: RunRecording, step: GuideStep, stamp:
         equipment.triggers.send(step.marker)
     recording.mark(Marker(step.marker, stamp - recording.zero_s))
     equipment.markers.send(step.marker, stamp)
+    if equipment.synthetic:
+        equipment.synthetic.guide_eyes(stamp, step)
