@@ -16,6 +16,9 @@ from ebr.eyes.sites import near_the_eyes
 # The eyes explain a detector if this share of its scores' difference between the classes goes with them.
 # Some always does, since the P300 reaches the forehead too.
 _MOST_EYE_SHARE = 0.45
+# Removal leaves a few percent of a glance. That may be all that a detector has, if it gets less than this
+# share as far above chance as the eyes alone do.
+_LEFTOVER_SHARE = 0.5
 # On a cap that cannot separate the eyes, a pattern looks like theirs if it is this large near them,
 # and this many times as large as anywhere else.
 _EYE_LIKE_UV = 10.0
@@ -118,6 +121,13 @@ class Evidence:
             return [Doubt("eyes", text)]
         if not is_above_chance(calibration):
             return []
+        if eyes and eyes.are_removed and eyes.without_auc - 0.5 < _LEFTOVER_SHARE * (eyes.alone_auc - 0.5):
+            text = (
+                f"the eyes alone give an AUC of {eyes.alone_auc:.2f}, and the detector only "
+                f"{eyes.without_auc:.2f}. What is left of a glance after its removal could give that much. "
+                "Use messages.decoys"
+            )
+            return [Doubt("eyes", text)]
         if not eyes and self._looks_like_eyes():
             text = (
                 f"this detector's pattern is largest near the eyes, which cannot be removed, as "

@@ -9,7 +9,9 @@ from ebr.eyes.removal import Eyes
 from ebr.eyes.sites import near_the_eyes, why_inseparable
 
 # More windows make the directions little more exact, and training slower.
-_MOST_WINDOWS_PER_CLASS = 200
+_MOST_WINDOWS_PER_CLASS = 1000
+# Directions that are only measured against, and not removed, need not be as exact.
+ROUGH_WINDOWS_PER_CLASS = 200
 
 
 def why_no_search(examples: Examples) -> str | None:
@@ -21,13 +23,15 @@ def why_no_search(examples: Examples) -> str | None:
     return None
 
 
-def search_eyes(examples: Examples, guide: Examples | None) -> Eyes | None:
+def search_eyes(
+    examples: Examples, guide: Examples | None, most_per_class: int = _MOST_WINDOWS_PER_CLASS
+) -> Eyes | None:
     """The eyes on the examples' channels. None if the cap cannot see them, or they hardly moved."""
     if why_no_search(examples):
         return None
     assert examples.eye_epochs is not None
     is_usable = examples.is_distinct & ~examples.bad.any(axis=1)
-    is_used = is_usable & examples.thinned(_MOST_WINDOWS_PER_CLASS, _MOST_WINDOWS_PER_CLASS)
+    is_used = is_usable & examples.thinned(most_per_class, most_per_class)
     parts = [examples.eye_epochs[is_used]]
     if guide and set(examples.channels) <= set(guide.channels):
         parts.append(_usable_epochs(guide.with_channels(examples.channels)))

@@ -7,7 +7,7 @@ import numpy as np
 from ebr.arrays import Floats
 from ebr.detection.evidence import EARLY_S, Evidence, EyeEvidence
 from ebr.detection.examples import Examples
-from ebr.detection.eye_search import search_eyes, why_no_search
+from ebr.detection.eye_search import ROUGH_WINDOWS_PER_CLASS, search_eyes, why_no_search
 from ebr.detection.fitting import fit
 from ebr.detection.folds import Fold, distinct_accuracy
 from ebr.detection.methods.blend_parts import fit_lda, lda_scores
@@ -80,7 +80,7 @@ def _eye_evidence(
     for fold in folds:
         training = examples[fold.learn]
         test = examples[fold.test]
-        eyes = fold.eyes if settings.remove_eyes else search_eyes(training, guide)
+        eyes = fold.eyes if settings.remove_eyes else search_eyes(training, guide, ROUGH_WINDOWS_PER_CLASS)
         if eyes is None:
             continue
         n_directions.append(eyes.n_directions)

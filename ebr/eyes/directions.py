@@ -15,8 +15,8 @@ from ebr.signal.covariance import inverse_root, with_ridge
 # The windows in which movements are looked for. A lower low-pass would blur them into the P300.
 WINDOWS = Windowing(dc_cutoff_hz=0.5, lowpass_hz=20.0, rate_hz=64.0, window_s=1.0)
 
-# A step is the mean of this many samples less that of as many before: 47 ms, about a saccade.
-_STEP_SAMPLES = 3
+# A step is the mean of this many samples less that of as many before: 62 ms, about a saccade.
+_STEP_SAMPLES = 4
 # At first, this share of the steps is taken to be quiet, and that share of the largest to hold movements.
 _QUIET_SHARE = 0.7
 _FIRST_MOVING_SHARE = 0.1

@@ -105,7 +105,7 @@ ELSEWHERE = {
     "detector.learn": "test_learning_finds_a_new_persons_p300_whatever_the_chunks",
     "detector.remove_eyes": "test_planted_glances_are_not_learnt_where_the_eyes_are_removed",
     "detector.correct_gain": "test_a_change_of_gain_moves_no_verdict_and_a_smaller_p300_does",
-    "detector.revision": "test_a_slow_drift_costs_the_second_revision_nothing",
+    "detector.revision": "test_a_slow_drift_costs_the_second_revision_less_than_the_first_and_no_verdict",
     "visit.instructions": "test_a_person_goes_through_a_whole_visit_with_the_mouse",
     "messages.place": "test_a_message_changes_its_own_place_and_nothing_else",
     "messages.equal_luminance": "test_equal_luminance_holds_for_every_robot_and_card",

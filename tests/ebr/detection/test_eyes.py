@@ -105,11 +105,13 @@ def test_the_papers_detector_is_warned_of_when_it_learns_the_glance_and_only_the
     assert 0.3 < sound.evidence.peak[1] < 0.55
 
 
-def test_the_papers_detector_can_remove_the_eyes_too():
-    model = trained(operator(p300_uv=0), DetectorSettings(remove_eyes=True))
-    assert model.evidence.eyes.alone_auc > 0.8
-    assert model.calibration.auc < 0.7
-    assert "eyes" not in topics(model)
+def test_the_papers_detector_can_remove_the_eyes_too_and_what_is_left_of_them_does_not_pass():
+    removing = DetectorSettings(remove_eyes=True)
+    model = trained(operator(p300_uv=0), removing)
+    assert model.evidence.eyes.alone_auc > 0.9
+    assert model.calibration.auc < trained(operator(p300_uv=0), PAPER).calibration.auc - 0.2
+    assert topics(model) in (["eyes"], ["chance"])
+    assert topics(trained(operator(), removing)) == []
 
 
 def test_a_detector_that_learns_the_flash_is_warned_of(cleaning):
@@ -153,21 +155,24 @@ def test_a_dead_channel_is_repaired_without_letting_the_eyes_back_in(cleaning, d
 
 
 def test_the_guided_minute_gives_the_directions_of_someone_who_has_no_calibration(cleaning):
-    eeg = person(seed=7)
-    for step in STEPS:
-        eeg.follow_guide(step.at_s, step)
-    guide = cut_guide(as_recording(eeg, DURATION_S))
+    def guided(seed):
+        eeg = person(seed)
+        for step in STEPS:
+            eeg.follow_guide(step.at_s, step)
+        model = start_from_prior(cleaning, cleaning.channels, BLEND, cut_guide(as_recording(eeg, DURATION_S)))
+        assert len(model.notes) == 1
+        return model
 
-    def left_uv(model):
+    def left_uv(model, seed):
         """What the model leaves of this person's look from the middle to a corner."""
-        looking, still = person(seed=7), person(seed=7)
+        looking, still = person(seed), person(seed)
         looking.follow_guide(0, replace(STEPS[0], x=1, y=1))
         look = (looking.read(125) - still.read(125))[-1]
         assert np.abs(look).max() > 60
         return np.abs(model.eyes.removed_from(look[:, None])).max()
 
     borrowed = start_from_prior(cleaning, cleaning.channels, BLEND)
-    guided = start_from_prior(cleaning, cleaning.channels, BLEND, guide)
     assert "not this participant's" in borrowed.notes[1]
-    assert len(guided.notes) == 1
-    assert left_uv(guided) < 10 < left_uv(borrowed)
+    seeds = range(1, 9)
+    assert max(left_uv(guided(seed), seed) for seed in seeds) < 10
+    assert np.median([left_uv(borrowed, seed) for seed in seeds]) > 15
