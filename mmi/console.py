@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from brainpace_common.doubts import Doubt
 from brainpace_common.findings import Finding
 
 # The quality word of a channel that the experimenter has marked.
@@ -73,6 +74,35 @@ class SignalStatus:
 
 
 @dataclass(frozen=True)
+class Pattern:
+    """The EEG that a detector takes for a P300, in consecutive stretches of its window.
+
+    `maps_uv` is (n_stretches, n_channels), and `edges_s` is (n_stretches + 1,).
+    """
+
+    channels: tuple[str, ...]
+    edges_s: tuple[float, ...]
+    maps_uv: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class DetectorEvidence:
+    """What the next run's detector rests on. Noise seldom reaches an AUC above `chance_auc`.
+
+    `about_eyes` says whether they are removed, or why their AUCs are missing. A model of format 1 has no
+    `pattern`. With `is_borrowed`, all this was measured on other EEG than this participant's.
+    """
+
+    calibration_auc: float
+    chance_auc: float
+    about_eyes: str
+    eyes_alone_auc: float | None = None
+    without_eyes_auc: float | None = None
+    pattern: Pattern | None = None
+    is_borrowed: bool = False
+
+
+@dataclass(frozen=True)
 class ConsoleStatus:
     """All that the console shows but the traces. It is sent whole, so a restarted console misses nothing."""
 
@@ -83,5 +113,7 @@ class ConsoleStatus:
     is_paused: bool = False
     problems: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
+    warnings: tuple[Doubt, ...] = ()
+    evidence: DetectorEvidence | None = None
     run: RunProgress | None = None
     signal: SignalStatus = field(default_factory=SignalStatus)

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from brainpace_common.doubts import Doubt
 from brainpace_common.findings import Finding
 from ebr.channels import Channel
 from ebr.detection.metrics import is_above_chance
@@ -34,25 +35,30 @@ def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
     found = model.calibration
     figures = f"cross-validated balanced accuracy {found.balanced_accuracy:.2f}, AUC {found.auc:.2f}"
     text = "; ".join([f"{figures}, on {found.n_targets} targets", *model.notes])
-    doubts = [doubt for doubt in model.doubts if doubt.topic != "chance"]
     if not is_above_chance(found):
         remedy = "the ISI would follow noise; check the cap and the markers' timing, or leave this run out"
         yield Finding("detector", "warn", f"NEAR CHANCE: {text}", remedy)
+    elif topics := ", ".join(doubt.topic for doubt in model.doubts):
+        yield Finding("detector", "warn", f"IN DOUBT ({topics}): {text}")
     else:
-        yield Finding("detector", "warn" if doubts else "ok", text)
-    for doubt in doubts:
-        yield Finding(doubt.topic, "warn", doubt.text)
+        yield Finding("detector", "ok", text)
 
 
 def check_readers(paths: Sequence[Path], channels: Sequence[Channel]) -> Iterator[Finding]:
-    """Check that the state readers that are trained already have their channels, and give their warnings."""
+    """Check that the state readers that are trained already have their channels."""
     for path in filter(Path.exists, paths):
         reader = _load_reader(path, path.stat().st_mtime_ns)
         if missing := _missing(reader.channels, channels):
             text = f"the stream lacks channels of {path.name}: {missing}"
             yield Finding("readers", "fail", text, _CHANNELS_REMEDY)
-        for doubt in reader.doubts:
-            yield Finding(doubt.topic, "warn", doubt.text)
+
+
+def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[Doubt]:
+    """The warnings of a run's detector and state readers, each once."""
+    doubts = list(model.doubts) if model else []
+    for path in reader_paths:
+        doubts += _load_reader(path, path.stat().st_mtime_ns).doubts
+    return list(dict.fromkeys(doubts))
 
 
 def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -> Finding:

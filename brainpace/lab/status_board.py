@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
+from brainpace_common.doubts import Doubt
 from brainpace_common.findings import Finding
-from mmi.console import ConsoleStatus, ReaderTrace, RequestName, RunProgress
+from mmi.console import ConsoleStatus, DetectorEvidence, ReaderTrace, RequestName, RunProgress
 from mmi.events import Event, MessageShown, StateRead, VerdictGiven
 from mmi.run import Run
 
@@ -41,11 +42,20 @@ class StatusBoard:
         """List the results of the checks before a run."""
         self._status = replace(self._status, findings=tuple(findings))
 
+    def set_models(self, evidence: DetectorEvidence | None, warnings: Iterable[Doubt]) -> None:
+        """Give the evidence of the next run's detector, and the warnings of all its models."""
+        self._status = replace(self._status, evidence=evidence, warnings=tuple(warnings))
+
+    def warn(self, doubt: Doubt) -> None:
+        """Add a warning that the run itself gives, in place of an earlier one on its topic."""
+        others = [other for other in self._status.warnings if other.topic != doubt.topic]
+        self._status = replace(self._status, warnings=(*others, doubt))
+
     def begin_run(self, number: int, isi_s: float) -> None:
-        """Clear the plots. Of the findings, only the detector's still holds during the run."""
+        """Put empty plots in the evidence's place. Only the warnings and the detector's finding stay."""
         self.set_findings(finding for finding in self._status.findings if finding.topic == "detector")
         self.set_paused(number, is_paused=False)
-        self._status = replace(self._status, run=RunProgress(isi_s))
+        self._status = replace(self._status, evidence=None, run=RunProgress(isi_s))
 
     def set_paused(self, number: int, is_paused: bool) -> None:
         """Say whether this run is paused or going on."""

@@ -37,8 +37,7 @@ class FaultMonitor:
         before = self._problems
         self._problems = self._present_problems()
         events = self._follow_drift()
-        warnings = [str(self._drift)] if self._drift else []
-        self._equipment.board.set_problems([*self._problems.values(), *warnings])
+        self._equipment.board.set_problems(self._problems.values())
         for what, detail in self._problems.items():
             if detail != before.get(what):
                 events.append(Fault(what=what, detail=detail))
@@ -55,10 +54,11 @@ class FaultMonitor:
     def _follow_drift(self) -> list[Event]:
         """Drift is no fault: it loses no data, and stays on the console to the end of the run."""
         text = self._outputs.ebr.drift if self._outputs.ebr else None
-        if not text:
+        if not text or (self._drift and self._drift.text == text):
             return []
         is_new = self._drift is None
         self._drift = Doubt("drift", text)
+        self._equipment.board.warn(self._drift)
         if not is_new:
             return []
         self._equipment.say(str(self._drift))

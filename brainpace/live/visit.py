@@ -14,6 +14,7 @@ from brainpace.lab.eeg_checks import check_eeg
 from brainpace.lab.equipment import Equipment
 from brainpace.lab.setup import Setup
 from brainpace.live.breaks import take_break
+from brainpace.live.evidence import present_models
 from brainpace.live.eye_guide import guide_eyes
 from brainpace.live.live_run import play_live
 from brainpace.live.pages import announce, ask, show_until_read
@@ -27,6 +28,7 @@ from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog, read_bad_channels
 from brainpace.study.languages import key_for_place, load_texts
 from brainpace.virtual.participant import operator_for
+from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
 from brainpace_common.findings import Finding, failures
 from ebr.detection.examples import TooFewExamplesError
@@ -143,6 +145,7 @@ class Visit:
         equipment = self._equipment
         session = self.session
         marked_before = equipment.bad_channels
+        equipment.board.set_models(evidence=None, warnings=())
         try:
             model = train_before(equipment, session, number)
         except TooFewExamplesError as error:
@@ -150,6 +153,7 @@ class Visit:
             return
         findings = None
         if equipment.bad_channels == marked_before:
+            present_models(equipment, session, number, model)
             findings = take_break(equipment, session, number, partial(self._check, number, model))
         if findings is not None:
             self._play(session, number, findings, log)
@@ -174,7 +178,8 @@ class Visit:
     def _play(self, session: Session, number: int, findings: list[Finding], log: VisitLog) -> None:
         equipment = self._equipment
         name = f"Run {number}, as an extra calibration," if session.extra else f"Run {number}"
-        log.add("checks", run=number, findings=[asdict(finding) for finding in findings])
+        warnings = as_json(equipment.board.status.warnings)
+        log.add("checks", run=number, findings=[asdict(finding) for finding in findings], warnings=warnings)
         if kept := set_aside(session.run_folder(number)):
             equipment.say(f"The unfinished run is kept as {kept}.")
         equipment.say(f"{name} starts.")

@@ -25,6 +25,8 @@ _ROWS = {
     "PO": -3,
     "O": -4,
 }
+# The 10-20 system's names for four sites that the 10-10 system renamed.
+_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 # From Cz, the ring is four steps away in every direction.
 _STEPS_TO_RING = 4
 # Along the ring, neighbouring rows are 5% of a turn apart.
@@ -37,15 +39,8 @@ _GRID_SIDE = 1.5
 
 def places_on_head(names: Sequence[str]) -> dict[str, HeadPoint]:
     """A place for each electrode. Those without a 10-10 name fill a grid in the middle, row by row."""
-    places = {}
-    unknown = []
-    for name in names:
-        place = _ten_ten_place(name)
-        if place is None:
-            unknown.append(name)
-        else:
-            places[name] = place
-
+    places = known_places(names)
+    unknown = [name for name in names if name not in places]
     n_columns = math.ceil(math.sqrt(len(unknown)))
     for index, name in enumerate(unknown):
         row, column = divmod(index, n_columns)
@@ -55,9 +50,14 @@ def places_on_head(names: Sequence[str]) -> dict[str, HeadPoint]:
     return places
 
 
+def known_places(names: Sequence[str]) -> dict[str, HeadPoint]:
+    """The places of those electrodes that have a 10-10 name."""
+    return {name: place for name in names if (place := _ten_ten_place(name))}
+
+
 def _ten_ten_place(name: str) -> HeadPoint | None:
     """The place that a name such as "CP3" stands for, or None if it is no 10-10 name."""
-    match = re.fullmatch(r"([A-Za-z]+?)(z|\d+)", name)
+    match = re.fullmatch(r"([A-Za-z]+?)(z|[1-9]|10)", _OLD_NAMES.get(name, name))
     if not match or match[1] not in _ROWS:
         return None
     row = _ROWS[match[1]]

@@ -1,22 +1,21 @@
-"""The console's picture: the header with its buttons, the plots, the findings and the note line."""
+"""The console's picture: the header with its buttons, the warnings, plots and findings, and the note line."""
 
-import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pygame import Rect, Surface
 
-from brainpace_common.findings import Finding, Level
-from mmi.console import ConsoleStatus, RequestName, RunProgress
+from mmi.console import ConsoleStatus, DetectorEvidence, RequestName, RunProgress
 from mmi.screens import theme
 from mmi.screens.console import plots
+from mmi.screens.console.findings import draw_findings, draw_warnings
+from mmi.screens.console.pattern import draw_pattern
 from mmi.screens.theme import put, text
 
 _HEADER_PX = 72
 _READER_COLUMNS = 0.55  # of the three
-_LEAST_LETTER_PX = 6.4
-_LEAST_ROW_PX = 15
-_LEVEL_COLOURS = {"fail": plots.FAIL, "warn": plots.WARN, "ok": plots.GOOD}  # the worst first
+_MOST_WARNINGS = 0.4  # of the height between the header and the note line
+_LEAST_FINDINGS_PX = 104  # four rows
 
 
 @dataclass(frozen=True)
@@ -60,12 +59,21 @@ def draw_page(
     page = Surface((max(size[0], 900), max(size[1], 600)), depth=32)
     page.fill(theme.NIGHT)
     _draw_header(page.subsurface(0, 0, size[0], _HEADER_PX), status, editing.asked_once)
-    split = round(page.height * 0.53)
     foot = page.height - 56
-    middle = split + round((foot - split) * 0.52)
+    top = _HEADER_PX
+    if status.warnings:
+        band = draw_warnings(status.warnings, page.width - 24, round(_MOST_WARNINGS * (foot - top)))
+        top = put(page, band, topleft=(12, top)).bottom + 8
+    # Faults and checks come and go, so they have no say in this. An electrode stays under the pointer.
+    middle = foot - max(round(0.21 * (foot - top)), _LEAST_FINDINGS_PX)
+    split = top + round((middle - top) * (0.57 if status.evidence else 0.62))
     run = status.run or RunProgress(isi_s=0.0)
-    channel_places = _draw_signal(_Row(page, _HEADER_PX, split), status, signals, editing.first_trace)
-    _draw_loop(_Row(page, split, middle), run, signals, status.per_run)
+    channel_places = _draw_signal(_Row(page, top, split), status, signals, editing.first_trace)
+    if status.evidence:
+        _draw_evidence(_Row(page, split, middle), status.evidence)
+        run = replace(run, readers={})  # they are the last run's
+    else:
+        _draw_loop(_Row(page, split, middle), run, signals, status.per_run)
     _draw_checks_and_readers(_Row(page, middle, foot + 6), status, run)
     _draw_note(page, foot + 4, editing.note)
     return ConsolePage(page, channel_places)
@@ -135,55 +143,22 @@ def _draw_loop(row: _Row, run: RunProgress, signals: Signals, per_run: int) -> N
     plots.isis(row.panel("ISI in s", 2, 1), run.isis_s, per_run)
 
 
+def _draw_evidence(row: _Row, evidence: DetectorEvidence) -> None:
+    whose = " · NOT FROM THIS PARTICIPANT" if evidence.is_borrowed else ""
+    panel = row.panel(f"What the detector takes for a P300{whose}", 0, 2)
+    if evidence.pattern:
+        panel.blit(draw_pattern(panel.size, evidence.pattern))
+    else:
+        words = "Its evidence was not measured. It may follow the eyes, and no warning would say so."
+        panel.blit(theme.paragraph(words, 14, panel.width, plots.WARN))
+    plots.aucs(row.panel(f"AUC · noise reaches {evidence.chance_auc:.2f}, at the line", 2, 1), evidence)
+
+
 def _draw_checks_and_readers(row: _Row, status: ConsoleStatus, run: RunProgress) -> None:
-    _draw_findings(row.panel("Faults and checks", 0, 3 - _READER_COLUMNS * len(run.readers)), status)
+    draw_findings(row.panel("Faults and checks", 0, 3 - _READER_COLUMNS * len(run.readers)), status)
     for k, (name, trace) in enumerate(run.readers.items(), 1):
         title = f"{name} · ALARM" if trace.alarm else name
         plots.readings(row.panel(title, 3 - _READER_COLUMNS * k, _READER_COLUMNS), trace.values)
-
-
-def _draw_findings(target: Surface, status: ConsoleStatus) -> None:
-    lines = _finding_lines(status) or [("ok", "No faults")]
-    rows = _wrapped(lines, round(target.width / _LEAST_LETTER_PX), target.height // _LEAST_ROW_PX)
-    step = min(20, target.height / len(rows))
-    for i, (level, words) in enumerate(rows):
-        y = (i + 0.5) * step
-        if level:
-            put(target, theme.disc(10, _LEVEL_COLOURS[level]), midleft=(0, y))
-        put(target, text(words, min(12, step * 0.8), fit=target.width - 20), midleft=(18, y))
-
-
-def _wrapped(lines: list[tuple[Level, str]], n_letters: int, n_rows: int) -> list[tuple[Level | None, str]]:
-    """Spare rows go to the first lines, which are the worst. What is cut off is in the terminal."""
-    n_spare = max(n_rows - len(lines), 0)
-    rows: list[tuple[Level | None, str]] = []
-    for level, words in lines:
-        first, *further = textwrap.wrap(words, n_letters, max_lines=1 + n_spare, placeholder=" …") or [""]
-        n_spare -= len(further)
-        rows.append((level, first))
-        rows += [(None, more) for more in further]
-    return rows
-
-
-def _finding_lines(status: ConsoleStatus) -> list[tuple[Level, str]]:
-    """Faults, and then findings, the worst first. Checks that passed share a line, except the detector's."""
-    lines: list[tuple[Level, str]] = [("fail", problem) for problem in status.problems]
-    passed = []
-    for finding in sorted(status.findings, key=lambda finding: list(_LEVEL_COLOURS).index(finding.level)):
-        if finding.level == "ok" and finding.topic != "detector":
-            passed.append(finding.topic)
-        else:
-            lines.append((finding.level, _in_words(finding)))
-    troubled = {finding.topic for finding in status.findings if finding.level != "ok"}
-    passed = [topic for topic in passed if topic not in troubled]
-    if passed:
-        lines.append(("ok", f"passed: {', '.join(passed)}"))
-    return lines
-
-
-def _in_words(finding: Finding) -> str:
-    words = f"{finding.topic}: {finding.text}"
-    return f"{words} — {finding.remedy}" if finding.remedy else words
 
 
 def _draw_note(page: Surface, top: int, note: str) -> None:

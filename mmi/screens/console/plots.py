@@ -9,7 +9,7 @@ import pygame
 from numpy.typing import NDArray
 from pygame import Rect, Surface
 
-from mmi.console import MARKED_BAD
+from mmi.console import MARKED_BAD, DetectorEvidence
 from mmi.screens import theme
 from mmi.screens.console.electrodes import places_on_head
 from mmi.screens.theme import put, text
@@ -32,6 +32,7 @@ _QUALITY_COLOURS = {
 
 _MOST_TRACES = 16
 _FEWEST_ROWS = 4
+_LEAST_ROW_PX = 12
 _UV_PER_ROW = 100
 # Traces are clipped, so that a loose electrode does not draw over all the others.
 _CLIP_UV = 300
@@ -53,8 +54,9 @@ def traces(
     `samples` is (n_samples, n_channels) in µV. Neighbouring baselines are 100 µV apart. If the channels do
     not all fit, those from index `first` on are shown. Returns where each one's name is.
     """
-    start = max(0, min(first, len(names) - _MOST_TRACES))
-    shown = range(start, min(start + _MOST_TRACES, len(names)))
+    n_rows = min(max(target.height // _LEAST_ROW_PX, _FEWEST_ROWS), _MOST_TRACES)
+    start = max(0, min(first, len(names) - n_rows))
+    shown = range(start, min(start + n_rows, len(names)))
     row_px = target.height / (max(len(shown), _FEWEST_ROWS) + 0.5)
     x = np.linspace(52, target.width - 1, len(samples))
     labels = {}
@@ -94,10 +96,12 @@ def head(target: Surface, quality: Mapping[str, str]) -> dict[str, Rect]:
 
 
 def _draw_quality_legend(target: Surface) -> None:
+    step = min(22, target.height / len(_QUALITY_COLOURS))
+    size = round(min(12, 0.85 * step))
     for row, (word, tint) in enumerate(_QUALITY_COLOURS.items()):
-        y = 16 + 22 * row
-        put(target, theme.disc(11, tint), midleft=(target.width - 88, y))
-        put(target, text(word, 12, theme.DIM), midleft=(target.width - 72, y))
+        y = (row + 0.5) * step
+        put(target, theme.disc(size - 1, tint), midleft=(target.width - 88, y))
+        put(target, text(word, size, theme.DIM), midleft=(target.width - 72, y))
 
 
 class _Axes:
@@ -185,6 +189,33 @@ def isis(target: Surface, values: Sequence[float], n: int) -> None:
         corners.append(axes.to_px(index + 1, isi_s))
     if corners:
         pygame.draw.lines(target, BLUE, False, corners, 2)
+
+
+def aucs(target: Surface, evidence: DetectorEvidence) -> None:
+    """Draw a bar from 0.5 to 1 for each AUC that is known, and below them a line about the eyes."""
+    named = {
+        "Calibration": evidence.calibration_auc,
+        "Eyes alone": evidence.eyes_alone_auc,
+        "Without eyes": evidence.without_eyes_auc,
+    }
+    known = {name: auc for name, auc in named.items() if auc is not None}
+    step = min(26, target.height / 4)
+    for row, (name, auc) in enumerate(known.items()):
+        y = (row + 0.5) * step
+        put(target, text(name, 12), midleft=(0, y))
+        put(target, text(f"{auc:.2f}", 13, bold=True), midright=(124, y))
+        bar = Rect(134, y - 4, target.width - 134, 8)
+        target.fill(theme.RAISED, bar)
+        target.fill(BLUE, (bar.x, bar.y, bar.width * max(2 * auc - 1, 0), bar.height))
+        chance_x = bar.x + (bar.width - 2) * (2 * evidence.chance_auc - 1)
+        target.fill(theme.TEXT, (chance_x, bar.y - 2, 2, bar.height + 4))
+    ink = WARN if evidence.eyes_alone_auc is None else theme.DIM
+    top = round(len(known) * step)
+    for size in range(12, 7, -1):
+        words = theme.paragraph(evidence.about_eyes, size, target.width, ink)
+        if top + words.height <= target.height:
+            break
+    put(target, words, topleft=(0, top))
 
 
 def readings(target: Surface, values: Sequence[float | None]) -> None:

@@ -5,10 +5,8 @@ from statistics import fmean
 import pandas as pd
 import pytest
 
-from brainpace.lab.checks import check_readers
+from brainpace.lab.checks import warnings_of
 from brainpace.session.reader_doubts import reader_doubts
-from brainpace.session.recordings import open_recording
-from brainpace_common.findings import Finding
 from ebr.states.model import LIVE, load_state_model, save_state_model
 from tests.support.cli import as_json, brainpace, succeed
 from tests.support.sessions import copy_of, events, simulate
@@ -84,8 +82,7 @@ def test_one_run_a_class_is_warned_of_by_check_on_the_console_and_for_the_run(on
     assert "only one recording of low load and one of high load" in doubt.text
     assert reader_doubts(one_run_a_class, 5) == [doubt]
 
-    channels = open_recording(one_run_a_class.run_folder(5)).channels
-    assert list(check_readers(paths, channels)) == [Finding("one-recording", "warn", doubt.text)]
+    assert warnings_of(None, paths) == [doubt]
 
     for source in ({"low": [1, 1], "high": [2]}, {"model": str(paths[1])}):
         readers = [{"name": "task-load", "low": [1, 4], "high": [2, 3]}, {"name": "workload", **source}]

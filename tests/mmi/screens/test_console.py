@@ -1,0 +1,101 @@
+"""The console's picture of a detector's evidence and warnings."""
+
+import numpy as np
+import pygame
+import pytest
+
+from brainpace_common.doubts import Doubt
+from brainpace_common.findings import Finding
+from mmi.console import ConsoleStatus, DetectorEvidence, Pattern, SignalStatus
+from mmi.screens import theme
+from mmi.screens.console.electrodes import known_places
+from mmi.screens.console.findings import WARNING_GROUND
+from mmi.screens.console.page import Editing, Signals, draw_page
+from mmi.screens.console.pattern import draw_pattern
+from mmi.screens.placement import CONSOLE_PAGE_PX
+
+CAP = ("Fp1", "Fp2", "F7", "Fz", "F8", "T7", "Cz", "T8", "P7", "Pz", "P8", "Oz")
+SIZE = (562, 200)  # two maps, each in a column of 250 pixels
+
+
+def pattern_of(channels, first_uv, second_uv):
+    maps_uv = tuple(tuple(given.get(name, 0.0) for name in channels) for given in (first_uv, second_uv))
+    return Pattern(tuple(channels), (0.0, 0.5, 1.0), maps_uv)
+
+
+def redness(pattern):
+    """(x, y), without the scale. Blue is below 0."""
+    pixels = pygame.surfarray.array3d(draw_pattern(SIZE, pattern)).astype(int)[:500]
+    return pixels[..., 0] - pixels[..., 2]
+
+
+def page_of(names=CAP, **status):
+    status = ConsoleStatus(signal=SignalStatus(dict.fromkeys(names, "good"), 250, 0), **status)
+    signals = Signals(names, np.zeros((100, len(names))), 6, "Pz", [])
+    return draw_page(CONSOLE_PAGE_PX, status, signals, Editing("", 0, None))
+
+
+def test_a_map_has_the_nose_up_the_left_on_the_left_and_red_for_positive():
+    red = redness(pattern_of(CAP, {"F7": 10}, {"P8": -10}))
+    x, y = np.argwhere(red > 120).mean(axis=0)
+    assert x < 125 - 40
+    assert y < 95 - 20
+    x, y = np.argwhere(red < -120).mean(axis=0)
+    assert x > 375 + 40
+    assert y > 95 + 20
+
+
+def test_all_maps_share_one_colour_scale():
+    red = redness(pattern_of(CAP, {"Pz": 20}, {"Pz": 2}))
+    assert red[:250].max() > 120
+    assert 0 < red[250:].max() < 40
+
+
+def test_a_map_has_no_colour_where_no_electrode_is():
+    back = ("P7", "P3", "Pz", "P4", "P8", "Oz")
+    red = redness(pattern_of(back, dict.fromkeys(back, 10), {}))
+    assert np.argwhere(red > 120)[:, 1].min() > 80
+
+
+@pytest.mark.parametrize("n_channels", [1, 8, 256])
+def test_channels_without_a_place_are_rows_and_none_is_lost(n_channels):
+    names = [f"Ch{number}" for number in range(n_channels)]
+    for row in (0, n_channels // 3, n_channels - 1):
+        red = redness(pattern_of(names, {}, {names[row]: 10}))
+        xs = np.argwhere(red > 120)[:, 0]
+        assert (xs.min(), xs.max()) == pytest.approx((274, 499), abs=1)
+
+
+def test_old_names_have_their_places_and_a_bank_of_numbered_electrodes_has_none():
+    assert list(known_places(["T3", "T6"]).values()) == list(known_places(["T7", "P8"]).values())
+    assert known_places(["C11", "C32", "A1"]) == {}
+
+
+def test_every_warning_stands_in_full_on_the_smallest_console():
+    warnings = tuple(Doubt(topic, "a long warning " * 22) for topic in ("eyes", "one-recording", "drift"))
+    evidence = DetectorEvidence(0.9, 0.6, "Removed", 0.8, 0.7, pattern_of(CAP, {}, {}))
+    faults = tuple(f"fault {number}" for number in range(9))
+    page = pygame.surfarray.array3d(page_of(warnings=warnings, evidence=evidence, problems=faults).image)
+
+    for doubt in warnings:
+        words = theme.paragraph(str(doubt), 12, CONSOLE_PAGE_PX[0] - 52)
+        expected = pygame.Surface(words.size, depth=32)
+        expected.fill(WARNING_GROUND)
+        expected.blit(words)
+        column = page[28 : 28 + words.width]
+        pixels = pygame.surfarray.array3d(expected)
+        assert any(np.array_equal(column[:, y : y + words.height], pixels) for y in range(400))
+
+
+def test_checks_that_come_and_go_move_no_electrode():
+    findings = (Finding("signal", "warn", "noisy " * 50),) * 6
+    assert page_of(findings=findings).channel_places == page_of().channel_places
+
+
+@pytest.mark.parametrize("names", [CAP, ("Ch1", "Ch2"), (*CAP, "X1")])
+def test_the_longest_warnings_leave_room_for_the_rest(names):
+    evidence = DetectorEvidence(0.4, 1.0, "why " * 50, pattern=pattern_of(names, {}, {}))
+    warnings = (Doubt("drift", "word " * 400),) * 5
+    for shown in (evidence, None):
+        page = page_of(names, warnings=warnings, evidence=shown)
+        assert {name for name, _ in page.channel_places} == set(names)
