@@ -1,30 +1,37 @@
 """The guided minute, with a short script, through the real command and a real stream."""
 
+import shutil
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from brainpace.lab.controls import Stopped
 from brainpace.lab.screens import HeadlessScreens
 from brainpace.live import eye_guide, visit
+from brainpace.session.calibration import train_for
 from brainpace.session.checksums import changed_files
 from brainpace.session.progress import has_eye_guide
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
+from ebr.detection.model_file import load_model
 from ebr.lsl.library import now_s
-from mmi.eye_guide import GuideStep
+from mmi.eye_guide import BLINK, LOOK, STEPS, GuideStep
 from mmi.inputs import Key
 from tests.support.amplifier import Amplifier
 from tests.support.cli import as_json, brainpace, sets
-from tests.support.sessions import contents
+from tests.support.sessions import contents, simulate
 
 pytestmark = pytest.mark.live
 
 SCRIPT = (GuideStep(0.5, -1, 0, False), GuideStep(1, 1, 1, False), GuideStep(1.5, 0, 0, True))
 
 
-def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkeypatch, tmp_path):
-    def stop_at_the_run(*_):
-        raise Stopped("the run is next")
+def stop_at_the_run(*_):
+    raise Stopped("the run is next")
 
+
+def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkeypatch, tmp_path):
     shown = {}  # when each picture first showed
     monkeypatch.setattr(eye_guide, "STEPS", SCRIPT)
     monkeypatch.setattr(eye_guide, "DURATION_S", 3.0)
@@ -62,3 +69,38 @@ def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkey
     samples = recording.samples_at([marker.onset_s for marker in recording.markers])
     true_times_s = recording.read(0, recording.n_samples)[samples, -1]
     assert true_times_s == pytest.approx(flips_s, abs=0.01)
+
+
+def test_synthetic_eyes_follow_the_dot_and_the_detector_learns_from_that(monkeypatch, tmp_path):
+    virtual = "virtual={skill: 1, channels: 20, sfreq_hz: 125, eyes: true}"
+    session = simulate(tmp_path, [virtual, "detector={name: blend}", "visit.eye_guide=true"], runs="1")
+    shutil.rmtree(session.eye_guide_folder)  # the simulated one
+    unguided = train_for(session, 2, channels=())
+    # The diagonal jumps and two blinks, at the guide's own pace.
+    script = [replace(step, at_s=2 + 1.2 * k) for k, step in enumerate(STEPS[24:37])]
+    monkeypatch.setattr(eye_guide, "STEPS", script)
+    monkeypatch.setattr(eye_guide, "DURATION_S", script[-1].at_s + 1.5)
+    monkeypatch.setattr(visit, "play_live", stop_at_the_run)
+    where = "--participant", "01", "--out", tmp_path, "--resume", "--operator", "virtual", "--headless"
+    assert "the run is next" in brainpace("run", *where, "--eeg", "synthetic").err
+
+    recording = open_recording(session.eye_guide_folder)
+    names = [channel.name for channel in recording.channels]
+    samples_uv = recording.read(0, recording.n_samples)
+
+    def changes_uv(name, marker, after_s):
+        onsets_s = np.array(recording.onsets_s(marker))
+        values_uv = samples_uv[:, names.index(name)]
+        return values_uv[recording.samples_at(onsets_s + after_s)] - values_uv[recording.samples_at(onsets_s)]
+
+    jumps = np.diff([(0, 0), *[(step.x, step.y) for step in script if not step.is_blink]], axis=0)
+    sideways_uv = changes_uv("F8", LOOK, 0.7) - changes_uv("F7", LOOK, 0.7)
+    upwards_uv = changes_uv("Fp1", LOOK, 0.7) + changes_uv("Fp2", LOOK, 0.7)
+    assert np.corrcoef(jumps[:, 0], sideways_uv)[0, 1] > 0.9
+    assert np.corrcoef(jumps[:, 1], upwards_uv)[0, 1] > 0.8
+    assert changes_uv("Fp1", BLINK, 0.45).max() > 40
+
+    stored = load_model(session.model_path(2))
+    guided = train_for(session, 2, channels=())
+    assert stored.eyes.covariance == pytest.approx(guided.eyes.covariance)
+    assert not unguided.eyes or stored.eyes.covariance != pytest.approx(unguided.eyes.covariance)
