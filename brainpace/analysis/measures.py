@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from brainpace.analysis.redetect import cues
+from brainpace.analysis.redetect import RunScores, score_run
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
 from brainpace.session.reader_doubts import reader_doubts
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.doubts import Doubt, as_json
-from ebr.detection.detector import detect
-from ebr.detection.drift import drift_in
 from ebr.detection.metrics import accuracy
 from ebr.detection.model_file import load_model
-from ebr.detection.standards import standard_onsets
 from mmi.event_log import read_events
 from mmi.events import Event, MessageShown, Response, RunEnded, TaskDone, VerdictGiven
 
@@ -25,8 +22,11 @@ from mmi.events import Event, MessageShown, Response, RunEnded, TaskDone, Verdic
 Measures = dict[str, Any]
 
 
-def summarise(session: Session, number: int) -> Measures:
-    """Who played a run, how they did, and how the detector did if there was one."""
+def summarise(session: Session, number: int, scores: RunScores | None = None) -> Measures:
+    """Who played a run, how they did, and how the detector did if there was one.
+
+    A caller who has the run's `stored_scores` gives them, which spares a pass through the EEG.
+    """
     events = read_events(session.run_folder(number))
     run = session.scenario.run(number)
     measures = {
@@ -39,12 +39,26 @@ def summarise(session: Session, number: int) -> Measures:
         "skill": session.operator.get("skill"),
         **behaviour(events, session.scenario),
     }
+    scores = scores or stored_scores(session, number, events)
+    if scores:
+        measures |= _detection(scores, events)
+    return measures | {"warnings": as_json(run_doubts(session, number, scores))}
+
+
+def stored_scores(session: Session, number: int, events: Sequence[Event]) -> RunScores | None:
+    """A run's EEG as the model that judged it scores it. None if no model did."""
+    if not session.scenario.run(number).is_judged:
+        return None
+    model = load_model(session.model_path(number))
+    return score_run(open_recording(session.run_folder(number)), model, events)
+
+
+def run_doubts(session: Session, number: int, scores: RunScores | None) -> list[Doubt]:
+    """All of a run's warnings: on its EEG's source, its state readers, and its detector if it has one."""
     doubts = [*_source_doubts(session), *reader_doubts(session, number)]
-    if run.is_judged:
-        detection, detector_doubts = _detection(session, number, events)
-        measures |= detection
-        doubts += detector_doubts
-    return measures | {"warnings": as_json(doubts)}
+    if scores:
+        doubts += scores.doubts
+    return doubts
 
 
 def behaviour(events: Sequence[Event], scenario: Scenario) -> Measures:
@@ -112,26 +126,20 @@ def _source_doubts(session: Session) -> list[Doubt]:
     return [Doubt("shared-pieces", text)]
 
 
-def _detection(session: Session, number: int, events: Sequence[Event]) -> tuple[Measures, list[Doubt]]:
+def _detection(scored: RunScores, events: Sequence[Event]) -> Measures:
     """The verdicts as they were given, against the run's own standards scored by the same model."""
-    model = load_model(session.model_path(number))
-    recording = open_recording(session.run_folder(number))
+    model = scored.model
     verdicts = of_kind(events, VerdictGiven)
     known = [verdict for verdict in verdicts if verdict.detected is not None]
-    firsts_s = [first.t for first in first_messages(events)]
-    standards_s, note = standard_onsets(recording, firsts_s, model.settings)
-    found = detect(recording, model, firsts_s, cues(events), standards_s)
-    standards = found[len(firsts_s) :]
-    drift = drift_in(model, found[: len(firsts_s)], standards)
     target_scores = [verdict.score for verdict in known]
-    standard_scores = [standard.score for standard in standards if standard.score is not None]
+    standard_scores = [standard.score for standard in scored.standards if standard.score is not None]
     scores = np.array([*target_scores, *standard_scores], np.float64)
     online = accuracy(scores, np.arange(len(scores)) < len(known))
     notes = list(model.notes)
-    if note:
-        notes.append(note)
+    if scored.note:
+        notes.append(scored.note)
     eyes = model.evidence.eyes if model.evidence else None
-    measures = {
+    return {
         "hit_rate": fmean(bool(verdict.detected) for verdict in known) if known else None,
         "balanced_accuracy": online.balanced_accuracy if online else None,
         "auc": online.auc if online else None,
@@ -142,4 +150,3 @@ def _detection(session: Session, number: int, events: Sequence[Event]) -> tuple[
         "without_eyes_auc": eyes.without_auc if eyes else None,
         "notes": notes,
     }
-    return measures, [*model.doubts, *drift]

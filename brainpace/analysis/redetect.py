@@ -1,13 +1,40 @@
 """Play a run's recorded EEG through a detector again."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
-from brainpace.session.events import cued_task_id, marker_for
+from brainpace.session.events import cued_task_id, first_messages, marker_for
+from brainpace_common.doubts import Doubt
 from ebr.detection.cues import Cue
 from ebr.detection.detector import detect
+from ebr.detection.drift import drift_in
 from ebr.detection.model import Detection, Model
+from ebr.detection.standards import standard_onsets
 from ebr.recordings.recording import Recording
 from mmi.events import Event
+
+
+@dataclass(frozen=True)
+class RunScores:
+    """A model's verdicts on a run's first messages and on its standards. `note` is on how those were cut."""
+
+    model: Model
+    messages: list[Detection]
+    standards: list[Detection]
+    note: str | None
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """The model's own warnings, and `drift` if the run strays from its calibration."""
+        return [*self.model.doubts, *drift_in(self.model, self.messages, self.standards)]
+
+
+def score_run(recording: Recording, model: Model, events: Sequence[Event]) -> RunScores:
+    """Score a run's first messages and its standards in one pass."""
+    firsts_s = [first.t for first in first_messages(events)]
+    standards_s, note = standard_onsets(recording, firsts_s, model.settings)
+    found = detect(recording, model, firsts_s, cues(events), standards_s)
+    return RunScores(model, found[: len(firsts_s)], found[len(firsts_s) :], note)
 
 
 def cues(events: Sequence[Event]) -> list[Cue]:

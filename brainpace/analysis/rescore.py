@@ -7,7 +7,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from brainpace.analysis.redetect import redetect
+from brainpace.analysis.measures import run_doubts
+from brainpace.analysis.redetect import score_run
 from brainpace.session.calibration import train_for
 from brainpace.session.events import by_task, first_messages
 from brainpace.session.pacing import start_pacing
@@ -15,6 +16,7 @@ from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session, open_session
 from brainpace.study.scenario.loader import vary
 from brainpace.study.scenario.model import Scenario
+from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
 from ebr.detection.model import Model
 from ebr.detection.model_file import load_model
@@ -71,25 +73,28 @@ def variant(
 def rescore(session: Session, number: int, scenario: Scenario, model: Model | None) -> dict[str, Any]:
     """Set a run's verdicts and ISIs under `scenario` beside the recorded ones. Nothing is written.
 
-    Without a `model`, one is trained if the scenario's detector differs.
+    Without a `model`, one is trained if the scenario's detector differs. The warnings are those of the model
+    that gives the new verdicts.
     """
     other = replace(session, scenario=scenario)
     events = read_events(session.run_folder(number))
     recorded = by_task(events, VerdictGiven)
     verdicts: Verdicts = {}
+    scores = None
     if scenario.run(number).is_judged:
         recording = open_recording(session.run_folder(number))
         if model is None and _has_same_detector(session, scenario, number):
             model = load_model(session.model_path(number))
+            scores = score_run(recording, model, events)
             verdicts = recorded
         else:
             names = [channel.name for channel in recording.channels]
             bad = [channel.name for channel in recording.channels if channel.type == "bad"]
             model = model or train_for(other, number, names, bad)
-            onsets_s = {first.task_id: first.t for first in first_messages(events)}
+            scores = score_run(recording, model, events)
             verdicts = {
-                task_id: VerdictGiven(task_id=task_id, detected=found.detected, score=found.score)
-                for task_id, found in redetect(recording, model, events, onsets_s).items()
+                first.task_id: VerdictGiven(task_id=first.task_id, detected=found.detected, score=found.score)
+                for first, found in zip(first_messages(events), scores.messages, strict=True)
             }
     isis_s = _isi_trace(start_pacing(other, number, model), events, verdicts)
     trials = [
@@ -98,11 +103,13 @@ def rescore(session: Session, number: int, scenario: Scenario, model: Model | No
     ]
     counted = trials[: session.scenario.tasks.per_run]
     return {
+        "participant": session.participant,
         "run": number,
         "caveat": CAVEAT,
         "changed_verdicts": sum(trial["detected"] != trial["recorded_detected"] for trial in trials),
         "recorded_mean_isi_s": fmean(trial["recorded_isi_s"] for trial in counted) if counted else None,
         "mean_isi_s": fmean(trial["isi_s"] for trial in counted) if counted else None,
+        "warnings": as_json(run_doubts(session, number, scores)),
         "trials": trials,
     }
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from brainpace.cli.options import Json, Out, Settings
-from brainpace.cli.output import progress, say, show, show_json, show_table
+from brainpace.cli.output import progress, say, say_warnings, show, show_json, show_table
 from brainpace_common.errors import InputError
 
 OneSession = Annotated[
@@ -106,10 +106,11 @@ def rescore(
     )
     if as_json:
         show_json(results)
-        return
-    for result in results:
-        _show_rescored_run(result)
-    show(CAVEAT)
+    else:
+        for result in results:
+            _show_rescored_run(result)
+        show(CAVEAT)
+    say_warnings(results)
 
 
 def _show_rescored_run(result: Mapping[str, Any]) -> None:

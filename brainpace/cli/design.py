@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
-from brainpace.cli.output import progress, say, show, show_json, show_table
+from brainpace.cli.output import progress, say, say_warnings, show, show_json, show_table
 
 
 def check(
@@ -85,14 +85,17 @@ def sweep(
     say(f"{n_jobs - len(left)} of {n_jobs} simulated participants are done already.")
     for _ in progress(opened.simulate(left, jobs, scheduler), "Simulating", len(left)):
         pass  # each step simulates one participant
-    effects = write_summary(opened, measure)
+    simulated = opened.read_runs()
+    effects = write_summary(opened, simulated, measure)
     if as_json:
         show_json(effects)
-        return
-    _show_effects(effects, measure, varied_keys=cells[0].values)
-    show(
-        f"Simulated: these sizes hold for the virtual participant, who varies less than people do. See {out}"
-    )
+    else:
+        _show_effects(effects, measure, varied_keys=cells[0].values)
+        show(
+            "Simulated: these sizes hold for the virtual participant, who varies less than people do. "
+            f"See {out}"
+        )
+    say_warnings(simulated)
 
 
 def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_keys: Iterable[str]) -> None:
@@ -106,6 +109,13 @@ def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_key
         "n_for_80pct": "N for 80%",
         "n_if_effect_is_low": "N at dz's low end",
     }
-    show_table(columns, [row for row in effects if row["measure"] == measure])
+    rows = [
+        {**row, "topics": ", ".join(warning["topic"] for warning in row["warnings"]) or None}
+        for row in effects
+        if row["measure"] == measure
+    ]
+    if any(row["topics"] for row in rows):
+        columns["topics"] = "Warnings"
+    show_table(columns, rows)
     if not effects:
         say("Effect sizes take three participants, and two conditions or cells that differ.")

@@ -3,16 +3,30 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from brainpace.cli.options import Json, OneRecording, Recordings, Standard, Target
+from brainpace.cli.options import Figures, Json, OneRecording, Recordings, Standard, Target, refuse_existing
 from brainpace.cli.output import say, show, show_json, show_table
+from brainpace_common import doubts
 from brainpace_common.errors import InputError
+
+if TYPE_CHECKING:
+    from ebr.detection.model import Model
 
 StartFrom = Annotated[
     Path | None, Option(metavar="MODEL", help="Add what this model has learnt, as of other people.")
+]
+Eyes = Annotated[
+    Path | None,
+    Option(metavar="RECORDING", help="A guided minute of eye movements. Default: that of the runs' session."),
+]
+DetectorKeys = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="KEY=VALUE", help="Set a key such as detector.remove_eyes=false. May be repeated."
+    ),
 ]
 
 _VERDICT_COLUMNS = {
@@ -32,20 +46,52 @@ def train(
     standard: Standard = None,
     detector: Annotated[str, Option(metavar="NAME", help="blend, paper, riemann or a plug-in.")] = "blend",
     start_from: StartFrom = None,
+    eyes: Eyes = None,
+    settings: DetectorKeys = None,
+    figures: Figures = None,
+    as_json: Json = False,
 ) -> None:
-    """Train a P300 detector."""
+    """Train a P300 detector, and show what it rests on."""
     if out.exists():
         raise InputError(f"{out} already exists, and is never overwritten; choose another --out")
-    from brainpace.analysis.detectors.training import train_and_save
+    refuse_existing(figures)
+    if figures and out.resolve() in (figures.resolve(), *figures.resolve().parents):
+        raise InputError(f"--out {out} names the model, and cannot hold --figures; choose another name")
+    from brainpace.analysis.detectors.material import open_material
+    from brainpace.analysis.detectors.settings import detector_settings
+    from brainpace.analysis.detectors.training import describe_model, train_and_save
 
-    model = train_and_save(recordings, target, standard, detector, start_from, out)
+    chosen = detector_settings(detector, settings or ())
+    material = open_material(recordings, target, standard, start_from, eyes)
+    model = train_and_save(material, chosen, out)
     for note in model.notes:
         say(f"Note: {note}")
-    found = model.calibration
-    show(
-        f"{out}: {found.n_targets} targets, {found.n_standards} standards, {len(model.channels)} channels. "
-        f"Cross-validated balanced accuracy {found.balanced_accuracy:.3f}, AUC {found.auc:.3f}."
-    )
+    if as_json:
+        show_json(describe_model(model, out))
+    else:
+        found = model.calibration
+        show(
+            f"{out}: {found.n_targets} targets, {found.n_standards} standards, "
+            f"{len(model.channels)} channels. "
+            f"Cross-validated balanced accuracy {found.balanced_accuracy:.3f}, AUC {found.auc:.3f}."
+        )
+        show(f"Evidence: {_evidence_text(model)}.")
+    for doubt in model.doubts:
+        say(str(doubt))
+    if figures:
+        _write_figures(figures, [model], material.is_simulated)
+
+
+def _evidence_text(model: "Model") -> str:
+    assert model.evidence
+    return model.evidence.summary()
+
+
+def _write_figures(folder: Path, models: Sequence["Model"], is_simulated: bool) -> None:
+    from brainpace.analysis.detectors.figures import write_patterns
+
+    for path in write_patterns(folder, models, is_simulated):
+        say(f"The pattern is drawn in {path}")
 
 
 def detect(
@@ -57,11 +103,15 @@ def detect(
     """Apply a detector to a recording."""
     from brainpace.analysis.detectors.verdicts import judge_markers
 
-    rows = [asdict(verdict) for verdict in judge_markers(recording, model, marker)]
+    judgement = judge_markers(recording, model, marker)
+    rows = [asdict(verdict) for verdict in judgement.verdicts]
     if as_json:
-        show_json(rows)
+        warnings = doubts.as_json(judgement.doubts)
+        show_json([row | {"warnings": warnings} for row in rows])  # released as a list, so each row has them
     else:
         show_table(_VERDICT_COLUMNS, rows)
+    for doubt in judgement.doubts:
+        say(str(doubt))
 
 
 def evaluate(
@@ -73,25 +123,43 @@ def evaluate(
     ] = None,
     curve: Annotated[bool, Option("--curve", help="Also train on 10, 20 and 40 targets.")] = False,
     start_from: StartFrom = None,
+    eyes: Eyes = None,
+    settings: DetectorKeys = None,
+    figures: Figures = None,
     as_json: Json = False,
 ) -> None:
-    """Measure detectors on EEG that they were not trained on."""
+    """Measure detectors on EEG that they were not trained on, and show what they rest on."""
+    refuse_existing(figures)
     from brainpace.analysis.detectors.comparison import compare_detectors
+    from brainpace.analysis.detectors.material import open_material
+    from brainpace.analysis.detectors.settings import detector_settings
 
     names = _parse_detector_names(detector or ["blend"])
-    comparison = compare_detectors(recordings, target, standard, names, start_from, with_curves=curve)
+    all_settings = [detector_settings(name, settings or ()) for name in names]
+    material = open_material(recordings, target, standard, start_from, eyes)
+    comparison = compare_detectors(material, all_settings, with_curves=curve)
     for note in comparison.notes:
         say(f"Note: {note}")
     if as_json:
         show_json(comparison.as_json())
-        return
-    for row in comparison.rows:
-        _show_detector(row, first_name=names[0])
-    first = comparison.rows[0]
+    else:
+        _show_comparison(comparison.rows, comparison.models)
+    for model in comparison.models:
+        for doubt in model.doubts:
+            say(f"Warning ({doubt.topic}) for {model.settings.name}: {doubt.text}")
+    if figures:
+        _write_figures(figures, comparison.models, material.is_simulated)
+
+
+def _show_comparison(rows: Sequence[Mapping[str, Any]], models: Sequence["Model"]) -> None:
+    first = rows[0]
+    for row, model in zip(rows, models, strict=True):
+        _show_detector(row, first_name=first["detector"])
+        show(f"  Evidence: AUC {model.calibration.auc:.2f} in calibration; {_evidence_text(model)}.")
     show(
         f"{first['n_targets']} targets and {first['n_standards']} standards. "
         f"Trained on the first, then the last {first['n_training_targets']} targets, "
-        "and tested on the rest. Intervals are 95%."
+        "and tested on the rest. Intervals are 95%. The evidence is cross-validated on all of them."
     )
 
 

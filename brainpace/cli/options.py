@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from brainpace_common.errors import InputError
+
 ScenarioName = Annotated[
     str, Argument(metavar="[SCENARIO]", help="A YAML file, or a shipped scenario's name.")
 ]
@@ -15,6 +17,7 @@ Runs = Annotated[
     str | None, Option(metavar="LIST", help="The runs to play, such as 1-6 or 1,2,5. Default: all.")
 ]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results. Nothing in it is overwritten.")]
+Figures = Annotated[Path | None, Option(metavar="DIR", help="Write figures into this new folder.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON value, and nothing else.")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Processes to use. Default: one a core.")]
 
@@ -53,6 +56,20 @@ Screens = Annotated[
         help="The monitors for the left, middle and right screens, such as 2,1,3. Default: a window.",
     ),
 ]
+
+
+def refuse_existing(path: Path | None) -> None:
+    """Refuse a place to write to that is taken. An empty folder is not."""
+    if path is None:
+        return
+    for parent in path.parents:
+        if parent.is_file():
+            raise InputError(f"{parent} is a file, and cannot hold {path.name}; choose another name")
+    if not path.exists():
+        return
+    is_empty_folder = path.is_dir() and not any(path.iterdir())
+    if not is_empty_folder:
+        raise InputError(f"{path} already exists, and is never overwritten; choose another name")
 
 
 def set_reach(peers: list[str] | None, share: bool) -> None:

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 
-from brainpace_common.doubts import from_json
+from brainpace.analysis.run_warnings import by_topic
 
 Item = TypeVar("Item")
 
@@ -79,15 +79,21 @@ def _cell_text(value: object) -> str:
     return _harmless(str(value))
 
 
+def say_warnings(runs: Sequence[Mapping[str, Any]]) -> None:
+    """Print the runs' warnings by topic: who has it, and then what it says."""
+    for topic in by_topic(runs):
+        say(f"Warning ({topic.name}) for {topic.who}")
+        for example in topic.examples:
+            say(f"  {example.where}: {example.text}")
+
+
 def show_runs(runs: Sequence[Mapping[str, Any]]) -> None:
     """Print the runs' main measures, notes and warnings, and say so if any of them was simulated."""
     show_table(_RUN_COLUMNS, runs)
     notes = [note for run in runs for note in run.get("notes", ())]
     for note in dict.fromkeys(notes):
         say(f"Note: {note}")
-    for run in runs:
-        for doubt in from_json(run.get("warnings", ())):
-            say(f"Participant {run['participant']}, run {run['run']}. {doubt}")
+    say_warnings(runs)
     sources = [(run["operator"], run["eeg"]) for run in runs]
     for operator, eeg in dict.fromkeys(sources):
         if (operator, eeg) != ("human", "lsl"):

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
-from brainpace.cli.output import progress, say, show, show_json, show_runs
+from brainpace.cli.output import progress, say, say_warnings, show, show_json, show_runs
 from brainpace_common.errors import InputError
 
 
@@ -52,6 +52,7 @@ def simulate(
     results = [run for person in progress(cohort, "Simulating", participants) for run in person]
     if as_json:
         show_json(results)
+        say_warnings(results)
     else:
         show_runs(results)
     stalled = [f"{run['participant']}/{run['run']}" for run in results if run["end"] == "stalled"]

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from brainpace.analysis.detectors.training import default_settings
-from brainpace.session.recordings import open_recordings
+from brainpace.analysis.detectors.material import Material
+from brainpace.analysis.detectors.training import evidence_fields
 from brainpace_common.errors import InputError
-from ebr.detection.collection import collect
 from ebr.detection.evaluation import HeldOutScores, describe, evaluate_held_out
 from ebr.detection.model import Model
-from ebr.detection.model_file import load_model
+from ebr.detection.training import train
 from ebr.settings import DetectorSettings
 
 # The numbers of training targets at which a learning curve is measured.
@@ -20,9 +18,13 @@ _CURVE_TARGETS = (10, 20, 40, 60)
 
 @dataclass(frozen=True)
 class Comparison:
-    """A row of figures for each detector, and the notes on any of them, each note once."""
+    """A row of figures for each detector, and the notes on any of them, each note once.
+
+    `models` are trained on all the material, as `train` would. The evidence and the warnings are theirs.
+    """
 
     rows: list[dict[str, Any]]
+    models: list[Model]
     notes: list[str]
 
     def as_json(self) -> dict[str, Any]:
@@ -34,31 +36,27 @@ class Comparison:
 
 
 def compare_detectors(
-    paths: Sequence[Path],
-    target: str,
-    standard: str | None,
-    detectors: Sequence[str],
-    start_from: Path | None,
-    with_curves: bool,
+    material: Material, all_settings: Sequence[DetectorSettings], with_curves: bool
 ) -> Comparison:
-    """Train and test each detector on the same recordings. `start_from` is a model to build on."""
-    all_settings = [default_settings(name) for name in detectors]
-    recordings = open_recordings(paths)
-    prior = load_model(start_from) if start_from else None
+    """Train and test each detector on the same recordings."""
     trials = []
+    models = []
     for settings in all_settings:
-        examples = collect(recordings, target, standard, settings)
-        trials.append(evaluate_held_out(examples, settings, prior=prior))
-    rows: list[dict[str, Any]] = describe(trials, detectors)
-    if with_curves:
-        for row, trial, settings in zip(rows, trials, all_settings, strict=True):
-            row["learning_curve"] = _learning_curve(trial, settings, prior)
-    notes = [note for trial in trials for note in trial.notes]
-    return Comparison(rows, list(dict.fromkeys(notes)))
+        examples = material.examples(settings)
+        trials.append(evaluate_held_out(examples, settings, prior=material.prior, guide=material.guide))
+        models.append(train(examples, settings, material.prior, material.guide))
+    rows: list[dict[str, Any]] = describe(trials, [settings.name for settings in all_settings])
+    for row, trial, model in zip(rows, trials, models, strict=True):
+        row["notes"] = (*material.notes, *trial.notes)
+        if with_curves:
+            row["learning_curve"] = _learning_curve(trial, model.settings, material)
+        row.update(evidence_fields(model))
+    notes = [note for row in rows for note in row["notes"]]
+    return Comparison(rows, models, list(dict.fromkeys(notes)))
 
 
 def _learning_curve(
-    trial: HeldOutScores, settings: DetectorSettings, prior: Model | None
+    trial: HeldOutScores, settings: DetectorSettings, material: Material
 ) -> list[dict[str, float]]:
     """The AUC after training on fewer targets than the trial did, and last the trial's own."""
     points = []
@@ -66,7 +64,7 @@ def _learning_curve(
         if n_targets >= trial.n_training_targets:
             break
         try:
-            shorter = evaluate_held_out(trial.examples, settings, n_targets, prior)
+            shorter = evaluate_held_out(trial.examples, settings, n_targets, material.prior, material.guide)
         except InputError:
             continue  # too few of them are usable
         points.append({"n_targets": n_targets, "auc": shorter.auc})

@@ -1,39 +1,42 @@
-"""Train a detector on recordings, and save it."""
+"""Train a detector on recordings, and say what it rests on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
-from brainpace.session.recordings import open_recordings
-from brainpace_common.errors import InputError
-from ebr.detection.collection import collect
+from brainpace.analysis.detectors.material import Material
+from brainpace_common import doubts
 from ebr.detection.model import Model
-from ebr.detection.model_file import load_model, save_model
+from ebr.detection.model_file import save_model
 from ebr.detection.training import train
-from ebr.settings import DetectorSettings, detector_names
+from ebr.settings import DetectorSettings
 
 
-def default_settings(detector: str) -> DetectorSettings:
-    """The default settings of the detector that has this name, built in or a plug-in."""
-    if detector not in detector_names():
-        raise InputError(f'no detector "{detector}"; use one of {", ".join(detector_names())}')
-    return DetectorSettings(name=detector)
-
-
-def train_and_save(
-    paths: Sequence[Path],
-    target: str,
-    standard: str | None,
-    detector: str,
-    start_from: Path | None,
-    out: Path,
-) -> Model:
-    """Train on the epochs after the `target` and `standard` markers, and write the model to `out`.
-
-    Without `standard`, standards are cut from the background. `start_from` is a model to build on.
-    """
-    settings = default_settings(detector)
-    prior = load_model(start_from) if start_from else None
-    examples = collect(open_recordings(paths), target, standard, settings)
-    model = train(examples, settings, prior)
+def train_and_save(material: Material, settings: DetectorSettings, out: Path) -> Model:
+    """Train on all the material, and write the model to `out`."""
+    model = train(material.examples(settings), settings, material.prior, material.guide)
+    model = replace(model, notes=(*material.notes, *model.notes))
     save_model(model, out)
     return model
+
+
+def describe_model(model: Model, path: Path) -> dict[str, Any]:
+    """What `train --json` prints."""
+    return {
+        "model": str(path),
+        "detector": model.settings.name,
+        "channels": model.channels,
+        **asdict(model.calibration),
+        "notes": model.notes,
+        **evidence_fields(model),
+    }
+
+
+def evidence_fields(model: Model) -> Mapping[str, Any]:
+    """A newly trained model's `evidence` and `warnings`, for `--json`."""
+    assert model.evidence
+    return {
+        "evidence": {"calibration_auc": model.calibration.auc, **model.evidence.as_json()},
+        "warnings": doubts.as_json(model.doubts),
+    }

@@ -11,6 +11,7 @@ import numpy as np
 from brainpace.analysis import measures
 from brainpace.analysis.report.accuracies import offline_accuracies, online_accuracies
 from brainpace.analysis.report.averages import Average, Epoch, average_epochs
+from brainpace.analysis.report.scrutiny import Scrutiny, scrutinise
 from brainpace.session.answers import read_answers
 from brainpace.session.checksums import changed_files
 from brainpace.session.events import of_kind
@@ -36,7 +37,7 @@ LONG = "ISI-long"
 
 @dataclass
 class Person:
-    """One participant's rows of each table, and their ERP in each ISI group.
+    """One participant's rows of each table, their ERP in each ISI group, and their judged runs.
 
     `label` is the participant's ID, made unique where two sessions share one.
     """
@@ -50,6 +51,7 @@ class Person:
     states: list[Row] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)
     erps: dict[str, Average] = field(default_factory=dict)
+    scrutinies: list[Scrutiny] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,8 @@ def _add_run(person: Person, number: int) -> list[_KeptEpoch]:
     changed = changed_files(folder)
     _check_eeg_intact(recording, changed)
 
-    run = measures.summarise(session, number)
+    scores = measures.stored_scores(session, number, events)
+    run = measures.summarise(session, number, scores)
     run["participant"] = person.label
     run["session"] = session.folder.name
     which_run = {key: run[key] for key in ("participant", "run", "condition", "pacing")}
@@ -127,6 +130,9 @@ def _add_run(person: Person, number: int) -> list[_KeptEpoch]:
 
     for reader in session.scenario.run(number).readers:
         person.states.append(which_run | _reader_summary(events, reader.name))
+    if scores:
+        is_borrowed = not session.scenario.run(number).train_on
+        person.scrutinies.append(scrutinise(run, scores, is_borrowed))
     person.runs.append(run)
     person.trials += trials
     return kept

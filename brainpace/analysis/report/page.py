@@ -9,6 +9,7 @@ import jinja2
 
 from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row
 from brainpace.analysis.report.comparison import beside_the_paper
+from brainpace.analysis.run_warnings import by_topic
 from brainpace.version import __version__
 
 
@@ -27,6 +28,9 @@ def render_page(
         sources=Counter((session.operator["kind"], session.eeg["kind"]) for session in sessions),
         is_mixed=any(session.scenario != sessions[0].scenario for session in sessions),
         skipped=skipped,
+        topics=by_topic(tables["runs"]),
+        warnings=[run | warning for run in tables["runs"] for warning in run["warnings"]],
+        evidence=[scrutiny.as_row() for person in people for scrutiny in person.scrutinies],
         paper=beside_the_paper(people, tables["stats"]),
         epochs=[row for person in people for row in _epoch_counts(person)],
         images={name: base64.b64encode(content).decode() for name, content in svgs.items()},

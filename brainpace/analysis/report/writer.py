@@ -8,11 +8,18 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
-from brainpace.analysis.report import erp_figures, measure_figures, pacing_figure
+from brainpace.analysis.report import (
+    drift_figure,
+    erp_figures,
+    measure_figures,
+    pacing_figure,
+    pattern_figure,
+)
 from brainpace.analysis.report.analysis import Person, Row, all_runs, analyse
 from brainpace.analysis.report.figures import STYLE, svg
 from brainpace.analysis.report.page import render_page
 from brainpace.analysis.report.statistics import group_tests, peaks
+from brainpace.analysis.run_warnings import with_warnings_as_text
 from brainpace.session.store import Session, open_sessions
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
@@ -55,7 +62,7 @@ def write_report(
         write_new(out / "figures" / f"{name}.svg", content)
     for name, rows in tables.items():
         first_columns = _STATS_COLUMNS if name == "stats" else ("participant",)
-        write_new(out / f"{name}.csv", csv_bytes(rows, first_columns))
+        write_new(out / f"{name}.csv", csv_bytes(with_warnings_as_text(rows), first_columns))
     write_new(out / "index.html", page.encode("utf-8", "replace"))
     return out / "index.html"
 
@@ -106,6 +113,14 @@ def _figures(people: Sequence[Person], tables: _Tables) -> Iterator[tuple[str, F
     runs = tables["runs"]
     for i, person in enumerate(people, 1):
         yield f"participant-{i}", pacing_figure.participant(person)
+        for scrutiny in person.scrutinies:
+            which = f"{i}-run-{scrutiny.run['run']}"
+            if scrutiny.evidence:
+                yield (
+                    f"pattern-{which}",
+                    pattern_figure.pattern(scrutiny.evidence, scrutiny.calibration, scrutiny.title),
+                )
+            yield f"drift-{which}", drift_figure.drift(scrutiny)
     yield "runtime", measure_figures.runtime(runs)
     yield "reaction-time", measure_figures.reaction_times(people)
     yield "late-and-missed", measure_figures.late_and_missed(runs)

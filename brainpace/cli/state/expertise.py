@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from brainpace.cli.options import Json, OneRecording
-from brainpace.cli.state.options import TABLE, Figures, ModelIn, ModelOut, refuse_existing
+from brainpace.cli.options import Figures, Json, OneRecording, refuse_existing
+from brainpace.cli.state.options import TABLE, ModelIn, ModelOut
 from brainpace.cli.state.output import show_result
 from brainpace.cli.state.shared import save_and_show
 

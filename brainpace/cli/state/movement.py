@@ -9,16 +9,18 @@ from brainpace.cli.options import (
     DeviceName,
     EegSource,
     EegUnit,
+    Figures,
     Json,
     Out,
     Peers,
     Recordings,
     Screens,
     Share,
+    refuse_existing,
     set_reach,
 )
 from brainpace.cli.output import say, show
-from brainpace.cli.state.options import Figures, ModelOut, recordings_option, refuse_existing
+from brainpace.cli.state.options import ModelOut, recordings_option
 from brainpace.cli.state.output import show_result
 from brainpace.cli.state.shared import make_apply_command, save_and_show
 

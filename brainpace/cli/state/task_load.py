@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from brainpace.cli.options import Json
-from brainpace.cli.state.options import Figures, High, Low, ModelOut, recordings_option, refuse_existing
+from brainpace.cli.options import Figures, Json, refuse_existing
+from brainpace.cli.state.options import High, Low, ModelOut, recordings_option
 from brainpace.cli.state.output import show_result
 from brainpace.cli.state.shared import make_apply_command, save_and_show
 

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from brainpace.cli.options import Json
+from brainpace.cli.options import Figures, Json, refuse_existing
 from brainpace.cli.output import say
-from brainpace.cli.state.options import TABLE, Figures, High, Low, ModelOut, refuse_existing
+from brainpace.cli.state.options import TABLE, High, Low, ModelOut
 from brainpace.cli.state.output import show_result
 from brainpace.cli.state.shared import make_apply_command, save_and_show
 

@@ -1,6 +1,7 @@
 """Effect sizes of a sweep's paired comparisons."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -9,7 +10,9 @@ import numpy as np
 
 from brainpace.analysis.report.analysis import Row
 from brainpace.analysis.report.statistics import Table, tabulate
+from brainpace.analysis.run_warnings import by_topic
 from brainpace.virtual.sweep.power import participants_needed
+from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
 
 MEASURES = ("runtime_s", "mean_isi_s", "median_rt_s", "missed", "balanced_accuracy")
@@ -22,11 +25,12 @@ _Z_95 = 1.96
 
 @dataclass(frozen=True)
 class _Comparison:
-    """Two sets of values, each by participant."""
+    """Two sets of values, each by participant. `sources` are the cell and condition of each."""
 
     name: str
     before: Mapping[str, float]
     after: Mapping[str, float]
+    sources: tuple[tuple[int, str], tuple[int, str]]
 
 
 def check_measure(name: str) -> None:
@@ -38,20 +42,28 @@ def check_measure(name: str) -> None:
 def effects(runs: Sequence[Row]) -> list[Row]:
     """Compare each pair of conditions within a cell, and each cell with the first within a condition.
 
-    There is a row for each measure and comparison that has an effect size.
+    There is a row for each measure and comparison that has an effect size. It has the warnings of the
+    runs that it compares, one for each topic.
     """
     cells = sorted({run["cell"] for run in runs})
+    runs_by_source = defaultdict(list)
+    for run in runs:
+        runs_by_source[run["cell"], run["condition"]].append(run)
     rows = []
     for measure in MEASURES:
         tables = {cell: _by_condition(runs, cell, measure) for cell in cells}
         for cell, table in tables.items():
-            comparisons = _between_conditions(table)
+            comparisons = _between_conditions(cell, table)
             if cell != cells[0]:
-                comparisons += _against_cell(table, cells[0], tables[cells[0]])
+                comparisons += _against_cell(cell, table, cells[0], tables[cells[0]])
             for comparison in comparisons:
                 size = _effect_size(comparison)
-                if size is not None:
-                    rows.append({"cell": cell, "measure": measure, "comparison": comparison.name, **size})
+                if size is None:
+                    continue
+                compared = [run for source in comparison.sources for run in runs_by_source[source]]
+                row = {"cell": cell, "measure": measure, "comparison": comparison.name, **size}
+                row["warnings"] = as_json(topic.as_doubt() for topic in by_topic(compared))
+                rows.append(row)
     return rows
 
 
@@ -60,16 +72,21 @@ def _by_condition(runs: Sequence[Row], cell: int, measure: str) -> Table:
     return tabulate(in_cell, "condition", measure)
 
 
-def _between_conditions(table: Table) -> list[_Comparison]:
+def _between_conditions(cell: int, table: Table) -> list[_Comparison]:
     return [
-        _Comparison(f"{second} vs {first}", table[first], table[second])
+        _Comparison(f"{second} vs {first}", table[first], table[second], ((cell, first), (cell, second)))
         for first, second in combinations(table, 2)
     ]
 
 
-def _against_cell(table: Table, reference_cell: int, reference: Table) -> list[_Comparison]:
+def _against_cell(cell: int, table: Table, reference_cell: int, reference: Table) -> list[_Comparison]:
     return [
-        _Comparison(f"{condition}: vs cell {reference_cell}", reference[condition], table[condition])
+        _Comparison(
+            f"{condition}: vs cell {reference_cell}",
+            reference[condition],
+            table[condition],
+            ((reference_cell, condition), (cell, condition)),
+        )
         for condition in table
         if condition in reference
     ]

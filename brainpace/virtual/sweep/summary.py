@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from brainpace.analysis.report.analysis import Row
 from brainpace.analysis.report.figures import COLOURS, STYLE, panels, svg
+from brainpace.analysis.run_warnings import with_warnings_as_text
 from brainpace.virtual.sweep.effects import effects
 from brainpace.virtual.sweep.folder import Sweep
 from brainpace.virtual.sweep.power import WANTED_POWER, power
@@ -16,17 +17,16 @@ _COHORT_SIZES = range(2, 61)
 _LINE_STYLES = ("-", "--", ":", "-.")
 
 
-def write_summary(sweep: Sweep, measure: str) -> list[Row]:
+def write_summary(sweep: Sweep, runs: Sequence[Row], measure: str) -> list[Row]:
     """Write runs.csv, effects.csv, power.csv and this measure's power.svg. Returns the rows of effects.csv.
 
-    The files follow from the results, and are made again each time.
+    The files follow from the sweep's `runs`, and are made again each time.
     """
-    runs = sweep.read_runs()
     values_by_cell = {cell.number: cell.values for cell in sweep.cells}
     effect_rows = [{"cell": row["cell"], **values_by_cell[row["cell"]], **row} for row in effects(runs)]
     points = _power_curves(effect_rows)
     for name, rows in (("runs", runs), ("effects", effect_rows), ("power", points)):
-        (sweep.folder / f"{name}.csv").write_bytes(csv_bytes(rows, ("cell",)))
+        (sweep.folder / f"{name}.csv").write_bytes(csv_bytes(with_warnings_as_text(rows), ("cell",)))
     with mpl.rc_context(STYLE):
         figure = _draw_power_curves(points, measure)
         (sweep.folder / "power.svg").write_bytes(svg(figure, is_simulated=True))

@@ -26,7 +26,9 @@ def table(out, name):
 def test_tables_and_statistics_agree_with_simulate_and_scipy(cohort):
     out, runs = cohort
     ours = table(out, "runs")
-    theirs = pd.DataFrame(runs).drop(columns="notes")
+    theirs = pd.DataFrame(runs).drop(columns=["notes", "warnings"])
+    for cell, run in zip(ours.warnings.astype("string").fillna(""), runs, strict=True):
+        assert cell == " | ".join(f"{each['topic']}: {each['text']}" for each in run["warnings"])
     pd.testing.assert_frame_equal(ours[theirs.columns], theirs, check_dtype=False)
     tests = table(out, "stats").set_index(["measure", "compared"])
     for measure in ("runtime_s", "median_rt_s", "tlx_raw"):
