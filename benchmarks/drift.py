@@ -41,7 +41,7 @@ def halves(study: Study, settings: DetectorSettings) -> tuple[Model, list[Record
 
 
 def hit_rates(study: Study, settings: DetectorSettings) -> tuple[list[float], list[bool]]:
-    """The hit rate from 30 s after the change on, and whether it is warned of: at the gain 1, then the others."""
+    """At the gain 1, then the others: the hit rate from 30 s after the change on, and whether it warns."""
     model, recordings, split_s = halves(study, settings)
     rates = []
     are_warned = []

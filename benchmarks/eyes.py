@@ -80,7 +80,8 @@ def describe(runs: list[dict[str, Any]]) -> str:
     rho = spearmanr([run["skill"] for run in runs], isis_s).statistic
     calibration = fmean(run["calibration_auc"] for run in runs)
     counts = ", ".join(f"{topic} {n_warned(runs, topic)}" for topic in ("eyes", "flash", "chance", "drift"))
-    return f"calibration AUC {calibration:.2f}, ISI {fmean(isis_s):.1f} s, Spearman {rho:.2f}; {counts} of {len(runs)}"
+    figures = f"calibration AUC {calibration:.2f}, ISI {fmean(isis_s):.1f} s, Spearman {rho:.2f}"
+    return f"{figures}; {counts} of {len(runs)}"
 
 
 def warnings() -> None:

@@ -38,6 +38,10 @@ def test_the_session_still_verifies():
     assert succeed("replay", SESSION, "--verify").count("agrees") == 2
 
 
+def test_a_detector_that_went_on_learning_still_learns_as_it_did():
+    assert succeed("replay", KEPT / "learning" / "sub-01", "--verify").count("agrees") == 2
+
+
 @pytest.mark.parametrize("name", ["blend", "riemann"])
 def test_a_detector_still_gives_its_scores(name):
     found = as_json("detect", SESSION / "run-2", "--model", KEPT / f"{name}.npz", "--marker", 1)

@@ -74,6 +74,16 @@ def test_loop_closes_on_real_eeg_and_the_session_says_so(squares, tmp_path):
     assert (stored["eeg"]["kind"], stored["operator"]["kind"]) == ("borrowed", "virtual")
 
 
+def test_participants_who_share_the_pieces_of_a_recording_are_warned_of(squares, tmp_path):
+    def topics(n):
+        words = ["--participants", n, "--runs", 1, "--jobs", 1, "--eeg", squares, "--target", "square"]
+        runs = as_json("simulate", "two-minutes", "--out", tmp_path / str(n), *words)
+        return [[warning["topic"] for warning in run["warnings"]] for run in runs]
+
+    assert topics(1) == [[]]
+    assert topics(2) == [["shared-pieces"]] * 2
+
+
 def test_real_eeg_with_its_markers_at_random_times_is_at_chance(squares, tmp_path):
     recording = read_file(squares)
     aucs = []

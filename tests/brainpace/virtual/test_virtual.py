@@ -4,7 +4,7 @@ from scipy import signal
 
 from brainpace.study.scenario.loader import load_scenario
 from brainpace.study.scenario.virtual import VirtualSettings
-from brainpace.virtual.perception import Perception
+from brainpace.virtual.perception import Activity, Gaze, Perception
 from brainpace.virtual.planner import Planner
 from brainpace.virtual.spliced import prepare_source
 from brainpace.virtual.synthetic import SyntheticEeg
@@ -30,6 +30,22 @@ def test_synthetic_eeg_has_a_falling_spectrum_alpha_hum_blinks_and_neighbours_al
     alike = np.corrcoef(fast.T)[names.index("Pz")]
     assert alike[names.index("CP1")] > alike[names.index("F7")] + 0.2
     assert fast[:, names.index("Fp1")].max() > 1.5 * fast[:, names.index("Pz")].max()
+
+
+def test_the_eyes_leave_the_brain_as_it_is_and_do_not_depend_on_how_they_are_read():
+    def read(sizes, **traits):
+        eeg = SyntheticEeg(VirtualSettings(**traits), 1, 2)
+        for time_s in np.arange(0, 8, 0.5):
+            eeg.set_activity(time_s, Activity(0.5, is_moving=False, gaze=Gaze(time_s // 3 / 3, -0.5)))
+            if time_s == 4:
+                eeg.evoke(time_s, Perception(noticed=True, engagement=0))
+        return np.concatenate([eeg.read(size) for size in sizes]), [channel.name for channel in eeg.channels]
+
+    moving, names = read([2500], eyes=True)
+    assert read([1, 998, 37, 1464], eyes=True)[0] == pytest.approx(moving, abs=0.01)
+    added = (moving - read([2500])[0]).std(axis=0)
+    assert added[names.index("Fp1")] > 10
+    assert added[names.index("Pz")] < 0.25 * added[names.index("Fp1")]
 
 
 def test_p300_is_parietal_shrinks_with_engagement_and_needs_noticing():
