@@ -19,16 +19,32 @@ from brainpace.virtual.simulation import plan_cohort, simulate_session
 from mmi.screens.monitors import monitors
 
 # The paper's study made quicker, with a step of the ISI at every verdict. This operator then
-# keeps up at 5 to 10 s, so the ISI moves both ways within the first minute.
+# keeps up at 3 to 6 s, so the ISI moves both ways within the first minute.
 _LIVELY = (
     "messages.first_after_s=2",
-    "world.speed_m_s=8",
-    "virtual.skill=0.7",
-    "virtual.slowness=0.6",
-    "runs[4].isi.start_s=8",
-    "runs[4].isi.step_s=1",
+    "world.speed_m_s=12",
+    "virtual.skill=0.8",
+    "virtual.slowness=0.5",
+    "virtual.engaged_for=0.7",
+    "runs[0].isi.isi_s=12",
+    "runs[1].isi.isi_s=12",
+    "runs[4].isi.start_s=5",
+    "runs[4].isi.min_s=3",
+    "runs[4].isi.step_s=0.5",
     "runs[4].isi.in_a_row=1",
 )
+# The viewer reads this while the detector is trained, where a participant is only asked to wait.
+_INTRODUCTION = {
+    "wait_title": "The demo starts in a moment",
+    "wait": (
+        "A virtual operator looks after a team of robots. Each message gives one of them a task.\n\n"
+        "An operator with attention to spare answers a message with a brain wave, the P300. "
+        "In a busy one it shrinks.\n\n"
+        "A detector looks for the P300 in the EEG. If it finds one, the next message comes sooner, "
+        "and otherwise later. The panel at the foot shows each step.\n\n"
+        "The operator and the EEG are simulated."
+    ),
+}
 
 
 def play_demo(
@@ -48,7 +64,8 @@ def play_demo(
         return session, simulate([*calibration, adaptive])
     results = simulate(calibration)
     setup = Setup(eeg="synthetic", display_delay_ms=0, skip_checks=True)
-    with suppress(Stopped), closing(Equipment(setup, load_texts(), say, session)) as equipment:
+    texts = {**load_texts(), **_INTRODUCTION}
+    with suppress(Stopped), closing(Equipment(setup, texts, say, session)) as equipment:
         inlet = equipment.recorder.inlet
         monitor = LoopMonitor(session, calibration, inlet.channels, inlet.sfreq_hz, equipment.board)
         equipment.screens.add_loop_panel(monitor.view)

@@ -25,8 +25,8 @@ _EPOCH_UV = (-25, 40)
 _TOP_SCORE = 3
 _N_RECENT = 16
 # Only the ISI's axis grows, in whole steps, from the range that the demo's operator keeps to.
-_ISI_STEP_S = 4
-_ISI_RANGE_S = (4, 12)
+_ISI_STEP_S = 2
+_ISI_RANGE_S = (2, 6)
 _TARGET_FILL = theme.mix(theme.WELL, theme.TEXT, 0.2)
 
 
@@ -134,7 +134,7 @@ class LoopPanel:
         plot.draw_grid(-2, 0, 2)
         for index, score in enumerate(scores[-_N_RECENT:]):
             put(image, self._verdict_mark(score), center=plot.to_px([index], [score or 0])[0])
-        plot.label_foot("", "a score above 0 is a P300", "")
+        plot.label_foot("", "above 0: a P300, attention to spare", "")
         return image
 
     def _verdict_mark(self, score: float | None) -> Surface:
