@@ -89,10 +89,7 @@ def start_from_prior(
         model = prior
         settings = settings.model_copy(update={"revision": prior.settings.revision})
     else:
-        model = train(prior.memory.with_channels(shared), settings)
-        if prior.background_uv is not None:
-            rows = [prior.eeg_channels.index(name) for name in shared]
-            model = replace(model, background_uv=prior.background_uv[rows])
+        model = _on_fewer_channels(prior, shared, settings)
     notes = ["not trained on this participant; its calibration accuracy is that of the model it started from"]
 
     names = tuple(shared)
@@ -109,6 +106,21 @@ def start_from_prior(
     return replace(
         model, settings=settings, channels=names, eyes=eyes, memory=as_prior(model), notes=tuple(notes)
     )
+
+
+def _on_fewer_channels(prior: Model, channels: list[str], settings: DetectorSettings) -> Model:
+    """A model trained again from its memory. That holds no eyes, so what was found of them is passed on."""
+    assert prior.memory
+    model = train(prior.memory.with_channels(channels), settings)
+    if prior.background_uv is not None:
+        rows = [prior.eeg_channels.index(name) for name in channels]
+        model = replace(model, background_uv=prior.background_uv[rows])
+    if prior.evidence and model.evidence:
+        pattern_uv = model.evidence.pattern_uv
+        model = replace(
+            model, evidence=replace(prior.evidence, channels=tuple(channels), pattern_uv=pattern_uv)
+        )
+    return model
 
 
 def _eyes_of(prior: Model, channels: Sequence[str]) -> tuple[tuple[str, ...], Eyes] | None:

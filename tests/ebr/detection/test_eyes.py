@@ -114,6 +114,15 @@ def test_the_papers_detector_can_remove_the_eyes_too_and_what_is_left_of_them_do
     assert topics(trained(operator(), removing)) == []
 
 
+def test_a_model_that_learnt_the_glance_is_still_warned_of_on_someone_elses_smaller_cap():
+    settings = DetectorSettings(name="blend", remove_eyes=False)
+    prior = trained(operator(p300_uv=0), settings)
+    model = start_from_prior(prior, prior.channels[:-2], settings)
+    assert model.evidence.channels == prior.channels[:-2]
+    assert model.evidence.eyes == prior.evidence.eyes
+    assert topics(model) == topics(prior) == ["eyes"]
+
+
 def test_a_detector_that_learns_the_flash_is_warned_of(cleaning):
     assert topics(trained(operator(p300_uv=0, background_uv=3), BLEND)) == ["flash"]
     assert topics(cleaning) == []
