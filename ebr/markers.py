@@ -1,7 +1,7 @@
 """Markers, however people spell them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 _KIND_PREFIX = re.compile(r"^(stimulus|response|comment)/")  # MNE puts it before BrainVision's markers
 _NUMBERED = re.compile(r"(?P<letter>[sr]?) ?0*(?P<number>\d+)(?:\.0*)?")
@@ -9,15 +9,26 @@ _NUMBERED = re.compile(r"(?P<letter>[sr]?) ?0*(?P<number>\d+)(?:\.0*)?")
 
 @dataclass(frozen=True)
 class Marker:
-    """A named moment, on the same clock as the EEG that it belongs to."""
+    """A named moment, on the same clock as the EEG that it belongs to.
+
+    `source` names the part of a file that it comes from. `aliases` are other names of the same event.
+    """
 
     name: str
     onset_s: float
+    source: str = field(default="", compare=False, repr=False)
+    aliases: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    duration_s: float = field(default=0.0, compare=False, repr=False)
+
+    @property
+    def keys(self) -> set[str]:
+        """The `marker_key` of each of its names."""
+        return {marker_key(name) for name in (self.name, *self.aliases)}
 
     @property
     def is_response(self) -> bool:
         """Whether it is named as BrainVision names responses, such as `R  1`."""
-        return re.fullmatch(r"r\d+", marker_key(self.name)) is not None
+        return any(re.fullmatch(r"r\d+", key) for key in self.keys)
 
 
 def marker_key(name: str) -> str:

@@ -12,7 +12,8 @@ from brainpace.session.pieces import read_splice
 from brainpace.session.store import open_session
 from brainpace_common.errors import InputError
 from ebr.channels import with_bad
-from ebr.recordings.files import read_file, unit_problem
+from ebr.recordings.amplitude import unit_problem
+from ebr.recordings.files import read_file
 from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording
 from mmi.event_log import read_events

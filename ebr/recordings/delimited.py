@@ -12,17 +12,30 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 from brainpace_common.tables import Numbers, Table, is_number
+from ebr.devices.model import Device
+from ebr.devices.resolution import in_unit
 from ebr.markers import Marker
+from ebr.recordings.amplitude import in_stated_unit
 from ebr.recordings.delimited_columns import NO_VALUE, Columns, Row, find_columns
 from ebr.recordings.delimited_timing import rate_and_times
+from ebr.recordings.hints import NamedFile
 from ebr.recordings.recording import Recording, in_memory
+from ebr.recordings.through_device import through_device
 
 _WHOLE_NUMBER = re.compile(r"(?P<digits>-?\d{1,15})([.,]0*)?")
 _NO_MARKER = (*NO_VALUE, "0", "nan")
 
 
-def read_table(path: Path, sfreq_hz: float | None) -> Recording:
-    """Read a table with one row for each sample. A given `sfreq_hz` counts before the file's own rate."""
+def read_table(named: NamedFile, device: Device | None) -> Recording:
+    """Read a table with one row for each sample. A hinted rate counts before the file's own."""
+    recording = _read_rows(named.path, named.sfreq_hz)
+    if named.unit:
+        recording = in_stated_unit(recording, named.unit)
+        device = in_unit(device, "uV") if device else None
+    return through_device(recording, device)
+
+
+def _read_rows(path: Path, sfreq_hz: float | None) -> Recording:
     table = Table(path)
     rows = table.rows()
     columns, first_row = find_columns(table, rows)
@@ -34,7 +47,7 @@ def read_table(path: Path, sfreq_hz: float | None) -> Recording:
     sfreq_hz, times_s = rate_and_times(np.array(body.stamps), len(samples), stated_hz, path)
     with np.errstate(over="ignore"):
         samples = samples * np.array(columns.scales_to_uv(), np.float32)
-    markers = [Marker(name, float(times_s[sample])) for sample, name in body.marked_samples]
+    markers = [Marker(name, float(times_s[sample]), "markers") for sample, name in body.marked_samples]
 
     notes = [f'the column "{columns.headings[i]}" holds text, and is left out' for i in columns.text]
     if body.incomplete_line:

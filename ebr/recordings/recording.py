@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import Channel
 from ebr.markers import Marker, marker_key
+from ebr.recordings.hints import NamedFile
 from ebr.recordings.splice import Splice
 from ebr.signal.timeline import Timeline
 
@@ -17,6 +19,10 @@ _VALUES_PER_CHUNK = 2_000_000  # 8 MB of float32
 _TIMES_PER_CHUNK = 20_000
 _MOST_MARKERS_LISTED = 30
 _LONGEST_NAME_LISTED = 60
+# Markers that are further from the EEG than this were not stamped by its clock.
+_LONGEST_VISIT_S = 3 * 3600.0
+# From 2001 to 2096.
+_UNIX_TIMES_S = (1e9, 4e9)
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,8 @@ class Recording:
     `decoys_s` holds the onsets of stimuli that look like targets and are none. They serve as standards.
     `splice` says where its pieces come from, if it is made of another recording's.
     `notes` tell the user what the file's reader assumed or left out.
+    `unit_uv` is how many µV the reader took one of the file's numbers of EEG for.
+    `named` is its file with the hints that were given.
     """
 
     name: str
@@ -43,6 +51,8 @@ class Recording:
     notes: tuple[str, ...] = ()
     decoys_s: tuple[float, ...] = ()
     splice: Splice | None = None
+    unit_uv: float = 1.0
+    named: NamedFile | None = None
 
     @property
     def duration_s(self) -> float:
@@ -96,12 +106,38 @@ class Recording:
                 samples.append(sample)
         return samples
 
-    def onsets_s(self, marker: str) -> list[float]:
-        """When a marker occurs, in any spelling. Refuses one that never does."""
+    def advice(self, key: str, value: str) -> str:
+        """Its name as it should be typed with this hint."""
+        return (self.named or NamedFile(Path(self.name))).advice(key, value)
+
+    def has_marker(self, marker: str) -> bool:
+        """Whether a marker occurs, in any spelling."""
         key = marker_key(marker)
-        onsets_s = sorted(own.onset_s for own in self.markers if marker_key(own.name) == key)
-        if not onsets_s:
+        return any(key in own.keys for own in self.markers)
+
+    def onsets_s(self, marker: str) -> list[float]:
+        """When a marker occurs, in any spelling.
+
+        Refuses one that never does, one that several sources send, and one that lies outside the EEG.
+        """
+        key = marker_key(marker)
+        found = [own for own in self.markers if key in own.keys]
+        if not found:
             raise InputError(f'{self.name} has no marker "{marker}". Its markers: {self._list_markers()}')
+        counts = Counter(own.source for own in found)
+        if len(counts) > 1:
+            sources = " and ".join(f'"{source}" ({count})' for source, count in counts.items())
+            advice = self.advice("markers", counts.most_common(1)[0][0])
+            raise InputError(
+                f'{self.name} has the marker "{marker}" from {sources}; choose one source, as in {advice}'
+            )
+        onsets_s = sorted(own.onset_s for own in found)
+        if self.named and self.n_samples:
+            start_s = float(self.times_s(0, 1)[0]) - 0.5 / self.sfreq_hz
+            stop_s = self.duration_s
+            if not any(start_s <= onset_s < stop_s for onset_s in onsets_s):
+                where = where_markers_lie(onsets_s, start_s, stop_s)
+                raise InputError(f'{self.name}: all {len(onsets_s)} markers "{marker}" lie {where}')
         return onsets_s
 
     def _chunks_of_times(self) -> Iterator[Floats]:
@@ -112,12 +148,27 @@ class Recording:
 
     def _list_markers(self) -> str:
         """The commonest markers with their counts, short enough for a message."""
-        counts = Counter(marker.name for marker in self.markers)
+        counts = Counter(name for marker in self.markers for name in (marker.name, *marker.aliases))
         entries = [
             f'"{name[:_LONGEST_NAME_LISTED]}" ({count})'
             for name, count in counts.most_common(_MOST_MARKERS_LISTED)
         ]
         return ", ".join(entries) or "none"
+
+
+def where_markers_lie(onsets_s: Sequence[float], start_s: float, stop_s: float) -> str:
+    """For markers of which none falls within the EEG: how far off they are, and what that shows."""
+    offset_s = min(onsets_s) - start_s
+    where = "after the EEG's end" if min(onsets_s) >= stop_s else "before the EEG's start"
+    if min(onsets_s) < start_s and max(onsets_s) >= stop_s:
+        return "before the EEG's start and after its end"
+    if abs(offset_s) < _LONGEST_VISIT_S:
+        distance_s = min(onsets_s) - stop_s if offset_s > 0 else start_s - max(onsets_s)
+        return f"{distance_s:.1f} s or more {where}"
+    text = f"{where}, as their clock and the EEG's differ by about {abs(offset_s):.0f} s"
+    if _UNIX_TIMES_S[0] < abs(offset_s) < _UNIX_TIMES_S[1]:
+        text += f" ({'theirs' if offset_s > 0 else 'that of the EEG'} is Unix time)"
+    return text + "; the file does not say how to align them"
 
 
 def in_memory(

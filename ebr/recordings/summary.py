@@ -1,12 +1,15 @@
 """What was understood of a recording."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
 
 from ebr.arrays import Floats
-from ebr.recordings.files import unit_problem
+from ebr.markers import marker_key
+from ebr.recordings.amplitude import unit_problem
+from ebr.recordings.breaks import describe_gaps, gaps_of
+from ebr.recordings.marker_sources import by_source
 from ebr.recordings.recording import Recording
 from ebr.settings import MIN_SFREQ_HZ
 
@@ -21,17 +24,51 @@ def summarise(recording: Recording) -> dict[str, Any]:
         spread.add(samples)
     sds_uv = spread.sds()
     n_missing = int(recording.n_samples * len(recording.channels) - spread.counts.sum())
+    gaps = gaps_of(recording)
     return {
         "sfreq_hz": recording.sfreq_hz,
         "n_samples": recording.n_samples,
         "duration_s": round(recording.duration_s, 6),
-        "markers": dict(Counter(marker.name for marker in recording.markers)),
+        "markers": _marker_counts(recording),
+        "marker_aliases": _marker_aliases(recording),
+        "marker_sources": {
+            source: dict(Counter(marker.name for marker in markers))
+            for source, markers in by_source(recording.markers).items()
+            if source
+        },
+        "gaps": [{"start_s": round(start_s, 6), "stop_s": round(stop_s, 6)} for start_s, stop_s in gaps],
         "channels": [
             {"name": channel.name, "type": channel.type, "sd_uv": sd_uv}
             for channel, sd_uv in zip(recording.channels, sds_uv, strict=True)
         ],
-        "notes": [*recording.notes, *_value_notes(recording, sds_uv, n_missing), *_timing_notes(recording)],
+        "notes": [
+            *recording.notes,
+            *_value_notes(recording, sds_uv, n_missing),
+            *_timing_notes(recording, gaps),
+        ],
     }
+
+
+def _marker_counts(recording: Recording) -> dict[str, int]:
+    """How often each marker occurs. A name that several sources send is counted for each apart."""
+    sources_by_key = defaultdict(set)
+    for marker in recording.markers:
+        for key in marker.keys:
+            sources_by_key[key].add(marker.source)
+    names = []
+    for marker in recording.markers:
+        is_shared = len(sources_by_key[marker_key(marker.name)]) > 1
+        names.append(f"{marker.name} (from {marker.source})" if is_shared else marker.name)
+    return dict(Counter(names))
+
+
+def _marker_aliases(recording: Recording) -> dict[str, list[str]]:
+    """The other names that all markers of a name have."""
+    common: dict[str, list[str]] = {}
+    for marker in recording.markers:
+        so_far = common.get(marker.name, marker.aliases)
+        common[marker.name] = [alias for alias in so_far if alias in marker.aliases]
+    return {name: aliases for name, aliases in common.items() if aliases}
 
 
 class _RunningSd:
@@ -89,15 +126,14 @@ def _value_notes(recording: Recording, sds_uv: list[float | None], n_missing: in
     return notes
 
 
-def _timing_notes(recording: Recording) -> list[str]:
+def _timing_notes(recording: Recording, gaps: list[tuple[float, float]]) -> list[str]:
     """Notes on jumps, on a rate that is too low, and on timestamps that belie the rate."""
     notes = []
-    jumps = recording.jumps()
-    if jumps:
-        notes.append(f"the timestamps jump at {len(jumps)} places; windows there are unknown")
+    if gaps:
+        notes.append(describe_gaps(gaps))
     if recording.sfreq_hz < MIN_SFREQ_HZ:
         notes.append(f"the detector needs {MIN_SFREQ_HZ:g} Hz or more")
     n_expected = recording.duration_s * recording.sfreq_hz
-    if not jumps and abs(n_expected - recording.n_samples) > _RATE_TOLERANCE * recording.n_samples:
+    if not gaps and abs(n_expected - recording.n_samples) > _RATE_TOLERANCE * recording.n_samples:
         notes.append(f"the timestamps give {recording.n_samples / recording.duration_s:.2f} Hz")
     return notes

@@ -1,8 +1,6 @@
 """A file's channels, settled by the same rules as a live stream's."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from ebr.devices.conversion import Conversion
 from ebr.devices.labels import channels_by_labels, is_unlabelled
 from ebr.devices.model import Device
 from ebr.devices.resolution import Resolution, resolve
+from ebr.recordings.breaks import with_samples
 from ebr.recordings.recording import Recording
 
 _N_PROBES = 5
@@ -20,11 +19,13 @@ _PROBE_S = 2.0
 _NAME_A_DEVICE = "name a device as in FILE#device=NAME"
 
 
-def resolve_file(recording: Recording, announcement: Announcement, device: Device | None) -> Resolution:
+def resolve_file(
+    recording: Recording, announcement: Announcement, device: Device | None, unit: str | None = None
+) -> Resolution:
     """Judge pieces from all through a recording as sent, so that no odd stretch decides."""
     length = min(round(_PROBE_S * recording.sfreq_hz), recording.n_samples)
     starts = np.unique(np.linspace(0, recording.n_samples - length, _N_PROBES).astype(int))
-    resolutions = [resolve(announcement, device, None, recording.read(at, at + length)) for at in starts]
+    resolutions = [resolve(announcement, device, unit, recording.read(at, at + length)) for at in starts]
     return sorted(resolutions, key=_n_eeg_channels)[len(resolutions) // 2]
 
 
@@ -33,7 +34,8 @@ def converted(recording: Recording, resolution: Resolution, is_named: bool) -> R
     announcement = resolution.announcement
     conversion = Conversion(resolution.device, announcement.labels)
     channels = conversion.channels
-    notes = [finding.text for finding in resolution.findings if finding.level != "ok"]
+    texts = [finding.text for finding in resolution.findings if finding.level != "ok"]
+    notes = [text.replace("the stream", "the file") for text in texts]
     if not is_named:
         channels = with_former_names(channels, describe_channels(announcement.labels, announcement.types))
     if resolution.needs_file:
@@ -42,7 +44,9 @@ def converted(recording: Recording, resolution: Resolution, is_named: bool) -> R
     def read(start: int, stop: int) -> Floats:
         return conversion(recording.read(start, stop))
 
-    return replace(recording, channels=channels, read=read, notes=(*recording.notes, *notes))
+    scales_uv = [channel.scale_uv or 1.0 for channel in resolution.device.channels if channel.type == "eeg"]
+    unit_uv = recording.unit_uv * float(np.median(scales_uv or [1.0]))
+    return replace(recording, channels=channels, read=read, notes=(*recording.notes, *notes), unit_uv=unit_uv)
 
 
 def through_device(recording: Recording, device: Device | None) -> Recording:
@@ -68,22 +72,8 @@ def without_filled(recording: Recording, resolution: Resolution) -> Recording:
     if len(kept) == recording.n_samples:
         return recording
 
-    def of_kept(read: Callable[[int, int], Floats], start: int, stop: int) -> Floats:
-        wanted = kept[start:stop]
-        if not len(wanted):
-            return read(0, 0)
-        first = int(wanted[0])
-        values: Floats = read(first, int(wanted[-1]) + 1)[wanted - first]
-        return values
-
     note = f"{recording.n_samples - len(kept)} samples that the sender made up are left out"
-    return replace(
-        recording,
-        n_samples=len(kept),
-        read=partial(of_kept, recording.read),
-        stamps=partial(of_kept, recording.times_s),
-        notes=(*recording.notes, note),
-    )
+    return with_samples(recording, kept, note)
 
 
 def _n_eeg_channels(resolution: Resolution) -> int:

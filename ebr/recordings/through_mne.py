@@ -1,6 +1,10 @@
-"""BrainVision, EDF, BDF, EEGLAB and FIF, which MNE reads. MNE is slow to import, so it is loaded late."""
+"""What MNE reads, as a `Recording`. MNE is slow to import, so it is loaded late."""
 
+import io
+import re
 import warnings
+from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,34 +14,46 @@ from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import describe_channels
 from ebr.markers import Marker
+from ebr.recordings.breaks import Opened
+from ebr.recordings.hints import NamedFile
 from ebr.recordings.recording import Recording
 
-_MICROVOLTS_PER_VOLT = 1e6
-_LARGEST_PRELOAD_BYTES = 50e6
-# Neuromag has one trigger channel for each bit, beside their sum under one of these names.
-_NEUROMAG_SUMS = ("STI101", "STI 014")
-# BioSemi keeps its own state in the bits above these.
-_BIOSEMI_TRIGGER_BITS = 0xFFFF
+MICROVOLTS_PER_VOLT = 1e6
+# The source of the markers that a file keeps as a list, whatever its format calls them.
+ANNOTATIONS = "annotations"
+_OMITTED = re.compile(r"Omitted (\d+) annotation")
 
 
-def read_raw(path: Path, format_name: str) -> Recording:
-    """Open a file of continuous EEG with MNE. Its annotations and its trigger channels give the markers."""
+def read_eeglab(named: NamedFile) -> Opened:
+    """A continuous EEGLAB data set. Its numbers are µV."""
+    return Opened(through_mne(named.path, "EEGLAB")[0])
+
+
+def read_fif(named: NamedFile) -> Opened:
+    """A file of MNE's own. Its numbers are volts."""
+    return Opened(replace(through_mne(named.path, "FIF")[0], unit_uv=MICROVOLTS_PER_VOLT))
+
+
+def through_mne(
+    path: Path, format_name: str, stand_in: Path | None = None, **options: Any
+) -> tuple[Recording, Any]:
+    """A file of continuous EEG with its annotations, and MNE's Raw of it.
+
+    MNE opens a `stand_in` in the file's place if there is one, and is given the `options`.
+    """
     import mne
 
-    # MNE answers a damaged file with any exception at all.
+    # MNE answers a damaged file with any exception at all, and logs to standard output.
     try:
-        with warnings.catch_warnings(action="ignore"):
-            raw = _open(mne, path, format_name)
-        markers = [*_annotation_markers(raw), *_trigger_markers(mne, raw, format_name)]
+        with warnings.catch_warnings(record=True, action="always") as caught, redirect_stdout(io.StringIO()):
+            raw = mne.io.read_raw(stand_in or path, verbose="warning", **options)
     except Exception as error:
         raise _unreadable(path, format_name, error) from error
-    markers.sort(key=lambda marker: marker.onset_s)
-
-    types = raw.get_channel_types()
+    channels = describe_channels(raw.ch_names, raw.get_channel_types())
     volt = mne.io.constants.FIFF.FIFF_UNIT_V
     is_in_volts = np.array([channel["unit"] == volt for channel in raw.info["chs"]])
-    is_trigger = np.array(types) == "stim"
-    scales = np.where(is_in_volts & ~is_trigger, _MICROVOLTS_PER_VOLT, 1.0)
+    is_trigger = np.array(raw.get_channel_types()) == "stim"
+    scales = np.where(is_in_volts & ~is_trigger, MICROVOLTS_PER_VOLT, 1.0)
 
     def read(start: int, stop: int) -> Floats:
         try:
@@ -46,67 +62,41 @@ def read_raw(path: Path, format_name: str) -> Recording:
             raise _unreadable(path, format_name, error) from error
         return np.ascontiguousarray(data.T * scales, np.float32)
 
-    return Recording(
+    notes = []
+    omitted = [_OMITTED.match(str(warning.message)) for warning in caught or ()]
+    if n_omitted := sum(int(match[1]) for match in omitted if match):
+        notes.append(f"{n_omitted} markers lie outside the EEG, which may be cut short, and are left out")
+    if raw.info["bads"]:
+        notes.append(
+            f"the file marks these channels as bad, and they are used: {', '.join(raw.info['bads'])}"
+        )
+    recording = Recording(
         name=str(path),
         sfreq_hz=float(raw.info["sfreq"]),
-        channels=describe_channels(raw.ch_names, types),
+        channels=channels,
         n_samples=int(raw.n_times),
-        markers=tuple(markers),
+        markers=_annotation_markers(raw),
         read=read,
+        notes=tuple(notes),
     )
-
-
-def _open(mne: Any, path: Path, format_name: str) -> Any:
-    """The file as MNE's Raw. EDF and BDF annotations that are not in UTF-8 are read as Latin-1."""
-    if format_name not in ("EDF", "BDF"):
-        return mne.io.read_raw(path, verbose="error")
-    # Channels at several rates are resampled piece by piece unless the file is loaded, which leaves seams.
-    is_small = path.stat().st_size < _LARGEST_PRELOAD_BYTES
-    try:
-        return mne.io.read_raw(path, preload=is_small, verbose="error")
-    except Exception as error:
-        if "encoding" not in str(error):
-            raise
-        return mne.io.read_raw(path, encoding="latin1", verbose="error")
+    return recording, raw
 
 
 def _unreadable(path: Path, format_name: str, error: Exception) -> InputError:
     """An error of MNE's, as one for the user."""
-    mentions_epochs = "epoch" in str(error).lower()
+    has_trials = format_name == "EEGLAB" and "number of trials" in str(error)
     is_fif_without_raw = format_name == "FIF" and "No raw data" in str(error)
-    if mentions_epochs or is_fif_without_raw:
+    if has_trials or is_fif_without_raw:
         return InputError(
             f"{path} holds epochs or averages, and no continuous EEG; use the recording they came from"
         )
     return InputError(f"{path} cannot be read as {format_name}: {error or type(error).__name__}")
 
 
-def _annotation_markers(raw: Any) -> list[Marker]:
+def _annotation_markers(raw: Any) -> tuple[Marker, ...]:
     """A marker for each annotation, timed from the file's first sample."""
-    annotations = raw.annotations
-    return [
-        Marker(str(name), float(onset_s - raw.first_time))
-        for name, onset_s in zip(annotations.description, annotations.onset, strict=True)
-    ]
-
-
-def _trigger_markers(mne: Any, raw: Any, format_name: str) -> list[Marker]:
-    """A marker for each code on the trigger channels, timed from the file's first sample."""
-    mask = _BIOSEMI_TRIGGER_BITS if format_name == "BDF" else None
-    markers = []
-    for channel in _trigger_channels(raw):
-        events = mne.find_events(raw, channel, shortest_event=1, mask=mask, verbose="error")
-        for sample, _, code in events:
-            onset_s = float(sample - raw.first_samp) / raw.info["sfreq"]
-            markers.append(Marker(str(code), onset_s))
-    return markers
-
-
-def _trigger_channels(raw: Any) -> list[str]:
-    """The names of all trigger channels, or of Neuromag's sum alone."""
-    types = raw.get_channel_types()
-    names = [name for name, channel_type in zip(raw.ch_names, types, strict=True) if channel_type == "stim"]
-    for name in names:
-        if name in _NEUROMAG_SUMS:
-            return [name]
-    return names
+    found = raw.annotations
+    return tuple(
+        Marker(str(name), float(onset_s - raw.first_time), ANNOTATIONS, duration_s=float(duration_s))
+        for name, onset_s, duration_s in zip(found.description, found.onset, found.duration, strict=True)
+    )

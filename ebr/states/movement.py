@@ -61,11 +61,9 @@ class Cues:
         rest = {marker_key(name) for name in self.rest}
         if move & rest:
             raise InputError("--move and --rest name the same marker")
-        asks_to_move = {}
-        for marker in recording.markers:
-            key = marker_key(marker.name)
-            if key in move or key in rest:
-                asks_to_move[marker.onset_s] = key in move
+        asks_to_move: dict[float, bool] = {}
+        for name in filter(recording.has_marker, (*self.move, *self.rest)):
+            asks_to_move |= dict.fromkeys(recording.onsets_s(name), marker_key(name) in move)
         return dict(sorted(asks_to_move.items()))
 
     def require_in(self, recordings: Sequence[Recording]) -> None:
@@ -73,7 +71,8 @@ class Cues:
         all_markers = tuple(marker for recording in recordings for marker in recording.markers)
         pooled = replace(recordings[0], markers=all_markers)
         for name in (*self.move, *self.rest):
-            pooled.onsets_s(name)  # refuses a marker that never occurs, and lists those that do
+            if not pooled.has_marker(name):
+                pooled.onsets_s(name)  # refuses it, and lists the markers that do occur
 
 
 def train(
