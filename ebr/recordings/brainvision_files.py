@@ -71,12 +71,12 @@ def _find_part(path: Path, header: str, key: str, notes: list[str]) -> Path | No
     name = _value(header, key).replace("$b", path.stem)
     beside = {file.name.casefold(): file for file in sorted(path.parent.iterdir()) if file.is_file()}
     stated = path.parent / name
-    if not name or "\0" in name or not stated.is_file():
+    if not _is_file(stated):
         stated = beside.get(PureWindowsPath(name).name.casefold(), stated)
     suffixes = [PureWindowsPath(name).suffix, *_SUFFIXES[key]]
     names = [f"{path.stem}{suffix}".casefold() for suffix in suffixes if suffix and suffix != path.suffix]
     namesake = next((beside[own] for own in names if own in beside), None)
-    if name and stated.is_file():
+    if _is_file(stated):
         if namesake and not namesake.samefile(stated):
             notes.append(f"the header names {stated.name}, so that is read, and {namesake.name} is not")
         return stated
@@ -85,6 +85,13 @@ def _find_part(path: Path, header: str, key: str, notes: list[str]) -> Path | No
             f"the header names {name or 'no ' + key}, which is not there, so {namesake.name} is read"
         )
     return namesake
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a damaged header can name what no file could be called
+        return False
 
 
 def _write_stand_in(folder: Path, header: str, data_file: Path, marker_file: Path | None) -> Path:

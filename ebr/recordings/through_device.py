@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ebr.arrays import Floats
-from ebr.channels import describe_channels, with_former_names
+from ebr.channels import describe_channels, with_bad, with_former_names
 from ebr.devices.announcement import Announcement
 from ebr.devices.conversion import Conversion
 from ebr.devices.labels import channels_by_labels, is_unlabelled
@@ -52,15 +52,19 @@ def converted(recording: Recording, resolution: Resolution, is_named: bool) -> R
 def through_device(recording: Recording, device: Device | None) -> Recording:
     """Apply a device to a recording of any format. Without one, find what is no EEG in it."""
     names = tuple(channel.name for channel in recording.channels)
-    types = tuple(channel.type for channel in recording.channels)
-    is_clear = channels_by_labels(names, types) == recording.channels and not any(map(is_unlabelled, names))
+    bad = [channel.name for channel in recording.channels if channel.type == "bad"]
+    types = tuple("eeg" if channel.type == "bad" else channel.type for channel in recording.channels)
+    by_labels = with_bad(channels_by_labels(names, types), bad)
+    is_clear = by_labels == recording.channels and not any(map(is_unlabelled, names))
     if is_clear and device is None:
         return recording
     announcement = Announcement(
         recording.name, names, recording.sfreq_hz, types=types, units=("uV",) * len(names)
     )
     resolution = resolve_file(recording, announcement, device)
-    return without_filled(converted(recording, resolution, is_named=device is not None), resolution)
+    recording = converted(recording, resolution, is_named=device is not None)
+    renamed_bad = [channel.name for channel in resolution.device.channels if channel.label in bad]
+    return without_filled(replace(recording, channels=with_bad(recording.channels, renamed_bad)), resolution)
 
 
 def without_filled(recording: Recording, resolution: Resolution) -> Recording:

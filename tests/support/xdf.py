@@ -16,15 +16,38 @@ def _stream(number, facts, stamps, values):
     return header_chunk + _chunk(3, struct.pack("<IBI", number, 4, len(stamps)) + samples)
 
 
+def stream(name, kind, sfreq_hz, stamps, rows, labels=(), unit=""):
+    """One stream for `write_streams`. Its rows are lists of numbers, or of strings."""
+    is_text = isinstance(rows[0][0], str)
+    channels = "".join(f"<channel><label>{label}</label><unit>{unit}</unit></channel>" for label in labels)
+    facts = {
+        "name": name,
+        "type": kind,
+        "channel_count": len(rows[0]),
+        "channel_format": "string" if is_text else "float32",
+        "nominal_srate": sfreq_hz,
+    }
+    if labels:
+        facts["desc"] = f"<channels>{channels}</channels>"
+    if is_text:
+        return (
+            facts,
+            stamps,
+            [b"".join(bytes([1, len(text)]) + text.encode() for text in row) for row in rows],
+        )
+    return facts, stamps, [row.tobytes() for row in np.asarray(rows, "<f4")]
+
+
+def write_streams(path, *streams):
+    content = b"".join(_stream(number, *each) for number, each in enumerate(streams, 1))
+    path.write_bytes(b"XDF:" + _chunk(1, b"<info><version>1.0</version></info>") + content)
+    return path
+
+
 def write_xdf(path, samples, stamps, sfreq_hz, markers_s, **facts):
     """An EEG stream with these `facts` in its header, and markers "x" that announce the same rate."""
-    rate = {"nominal_srate": sfreq_hz}
-    eeg = {"name": "EEG", "type": "EEG", "channel_count": samples.shape[1], "channel_format": "float32"}
-    markers = {"name": "Markers", "type": "Markers", "channel_count": 1, "channel_format": "string"}
-    path.write_bytes(
-        b"XDF:"
-        + _chunk(1, b"<info><version>1.0</version></info>")
-        + _stream(1, eeg | rate | facts, stamps, [row.tobytes() for row in np.asarray(samples, "<f4")])
-        + _stream(2, markers | rate, markers_s, [b"\x01\x01x"] * len(markers_s))
+    eeg_facts, *eeg = stream("EEG", "EEG", sfreq_hz, stamps, samples)
+    marker_facts, _, (marker,) = stream("Markers", "Markers", sfreq_hz, markers_s, [["x"]])
+    return write_streams(
+        path, (eeg_facts | facts, *eeg), (marker_facts, markers_s, [marker] * len(markers_s))
     )
-    return path
