@@ -60,18 +60,20 @@ def measure_detector(name: str, opened: list[Study], people: list[Recording]) ->
     """Measure one detector, and print its figures."""
     settings = DETECTORS[name]
     by_study = [study.examples(settings) for study in opened]
+    strangers = leave_one_out(people, settings)
     result = Result(
         aucs=[evaluate_held_out(examples, settings).auc for examples in by_study],
         with_20_targets=fmean(
             evaluate_held_out(examples, settings, n_training=20).auc for examples in by_study
         ),
-        with_no_targets=median(leave_one_out(people, settings)),
+        with_no_targets=median(strangers),
     )
     each = " ".join(f"{auc:.3f}" for auc in result.aucs)
     report(
         name,
         f"{each}, mean {fmean(result.aucs):.3f}; "
-        f"20 targets {result.with_20_targets:.3f}; none {result.with_no_targets:.3f}",
+        f"20 targets {result.with_20_targets:.3f}; none {result.with_no_targets:.3f} "
+        f"(mean {fmean(strangers):.3f})",
     )
     if name == "blend":
         measure_head_start(by_study[_SPELLERS], settings)

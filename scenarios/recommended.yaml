@@ -15,8 +15,9 @@ detector:
   name: blend                # removes the eyes, and corrects for gain
 
 runs:
-  - isi: {mode: fixed, isi_s: 15, jitter_s: 5}
-  - isi: {mode: fixed, isi_s: 15, jitter_s: 5}
+  # Calibration is slow, as a busy operator has too small a P300 to learn from.
+  - isi: {mode: fixed, isi_s: 25, jitter_s: 5}
+  - isi: {mode: fixed, isi_s: 25, jitter_s: 5}
   - isi: {mode: evidence}
     train_on: [1, 2]
   - isi: {mode: behaviour, start_s: 15}   # the control that shows what EEG adds

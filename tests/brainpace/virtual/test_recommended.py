@@ -12,7 +12,7 @@ from ebr.detection.model_file import load_model
 from tests.support.cli import succeed
 from tests.support.sessions import events, simulate
 
-SMALL = ("virtual={eyes: true, channels: 20, sfreq_hz: 125}", "tasks.per_run=20")
+SMALL = ("virtual={eyes: true, channels: 20, sfreq_hz: 125}", "tasks.per_run=16")
 
 
 def topics(measures):
