@@ -9,11 +9,13 @@ from ebr.devices.files import load_device
 from ebr.devices.model import Device
 from ebr.devices.resolution import in_unit
 from ebr.recordings.amplitude import in_stated_unit, scaled, unit_problem
+from ebr.recordings.bci2000 import read_bci2000
 from ebr.recordings.bids_side_files import with_side_files
 from ebr.recordings.brainvision_files import read_brainvision
 from ebr.recordings.breaks import Opened, with_gaps
 from ebr.recordings.delimited import read_table
 from ebr.recordings.edf import read_edf
+from ebr.recordings.gdf import read_gdf
 from ebr.recordings.hints import NamedFile, split_hints
 from ebr.recordings.marker_sources import settle_markers
 from ebr.recordings.recording import Recording
@@ -29,6 +31,8 @@ _SELF_DESCRIBING: dict[str, Callable[[NamedFile], Opened]] = {
     ".bdf": read_edf,
     ".set": read_eeglab,
     ".fif": read_fif,
+    ".dat": read_bci2000,
+    ".gdf": read_gdf,
 }
 _XDF_SUFFIXES = (".xdf", ".xdfz")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")

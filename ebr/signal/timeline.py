@@ -78,7 +78,7 @@ class Timeline:
         """The position of the nearest timestamp within one stretch."""
         # Bisection finds the neighbourhood even where the stamps wobble.
         guess = int(np.searchsorted(times_s, time_s))
-        reach = round(2 * MAX_WOBBLE_S * self.sfreq_hz)
+        reach = max(round(2 * MAX_WOBBLE_S * self.sfreq_hz), 1)
         first = max(guess - reach, 0)
         distances_s = np.abs(times_s[first : guess + reach] - time_s)
         return first + int(np.argmin(distances_s))

@@ -1,0 +1,133 @@
+"""The text at the start of a BCI2000 data file: its sizes, states and parameters."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import unquote
+
+from brainpace_common.errors import InputError
+
+_FIRST_LINE = re.compile(
+    rb"\s*(?:BCI2000V=\s*\S+\s+)?HeaderLen=\s*(\d{1,12})\s+SourceCh=\s*(\d{1,9})\s+"
+    rb"Statevector(?:Len|Length)=\s*(\d{1,9})(?:\s+DataFormat=\s*(\S+))?\s*",
+    re.IGNORECASE,
+)
+_LONGEST_FIRST_LINE = 500
+_SAMPLE_TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
+# A name, a length in bits, a first value, and the byte and the bit at which it begins.
+_STATE = re.compile(r"\s*(\S+)\s+(\d{1,9})\s+-?\d+\s+(\d{1,9})\s+(\d{1,9})(\s.*)?")
+_PARAMETER = re.compile(r"\s*\S+\s+\S+\s+(\S+?)=(.*)")
+_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)([^\d.]*)")
+_CLOSING = {"{": "}", "[": "]", "(": ")", "<": ">"}
+_MOST_STATE_BITS = 64
+
+
+@dataclass(frozen=True)
+class State:
+    """A whole number that comes with each sample. It lies in the state vector, lowest bit first."""
+
+    name: str
+    first_bit: int
+    n_bits: int
+
+
+@dataclass(frozen=True)
+class Header:
+    """`parameters` holds the words after each name, still escaped."""
+
+    path: Path
+    n_bytes: int
+    n_channels: int
+    n_state_bytes: int
+    sample_type: str
+    states: list[State]
+    parameters: dict[str, list[str]]
+
+    def value(self, name: str) -> str:
+        """A parameter that has one value."""
+        if not self.parameters.get(name):
+            raise _damaged(self.path, f"it has no {name}")
+        return _unescaped(self.parameters[name][0])
+
+    def values(self, name: str) -> list[str]:
+        """A list's values, if the file has it. Before them stands their number, or their labels in braces."""
+        words = self.parameters.get(name) or ["0"]
+        text = " ".join(words)
+        if closing := _CLOSING.get(text[0]):
+            labels, _, rest = text[1:].partition(closing)
+            words = [str(len(labels.split())), *rest.split()]
+        if not re.fullmatch(r"[0-9]{1,9}", words[0]) or int(words[0]) >= len(words):
+            raise _damaged(self.path, f"{name} is no whole list")
+        return [_unescaped(word) for word in words[1 : 1 + int(words[0])]]
+
+    def quantity(self, name: str, text: str) -> tuple[float, str]:
+        """The number and the unit in a parameter's value, such as `0.1muV`."""
+        match = _QUANTITY.fullmatch(text)
+        if not match or not math.isfinite(float(match[1])):
+            raise _damaged(self.path, f'{name} holds "{text[:40]}", which is no number')
+        return float(match[1]), match[2].strip()
+
+
+def read_header(path: Path) -> Header | None:
+    """None if the file does not begin as BCI2000's do."""
+    with path.open("rb") as file:
+        first_line = file.readline(_LONGEST_FIRST_LINE)
+        match = _FIRST_LINE.fullmatch(first_line)
+        if not match:
+            if first_line.startswith((b"BCI2000V=", b"HeaderLen=")):
+                raise _damaged(path, "its first line does not give the file's sizes")
+            return None
+        n_bytes, n_channels, n_state_bytes = map(int, match.groups()[:3])
+        if n_bytes > path.stat().st_size:
+            raise InputError(f"{path} is cut short: it ends within its BCI2000 header")
+        content = file.read(max(n_bytes - len(first_line), 0))
+    # A wrong length would shift every sample's bytes.
+    if not content.endswith(b"\n"):
+        raise _damaged(path, "it does not end where HeaderLen says")
+    data_format = (match[4] or b"int16").decode("latin-1")
+    if data_format not in _SAMPLE_TYPES:
+        raise InputError(
+            f"{path} holds samples as {data_format}; only {', '.join(_SAMPLE_TYPES)} can be read"
+        )
+    if not n_channels:
+        raise _damaged(path, "it has no channel")
+    state_text, _, parameter_text = content.decode("latin-1").partition("[ Parameter Definition ]")
+    states = _states(path, state_text, n_state_bytes)
+    sample_type = _SAMPLE_TYPES[data_format]
+    return Header(path, n_bytes, n_channels, n_state_bytes, sample_type, states, _parameters(parameter_text))
+
+
+def _states(path: Path, text: str, n_state_bytes: int) -> list[State]:
+    states = []
+    for line in map(str.strip, text.split("\n")):
+        if not line or line.startswith("["):
+            continue
+        match = _STATE.fullmatch(line)
+        if not match:
+            raise _damaged(path, f'"{line[:40]}" defines no state')
+        state = State(match[1], first_bit=8 * int(match[3]) + int(match[4]), n_bits=int(match[2]))
+        if state.first_bit + state.n_bits > 8 * n_state_bytes or state.n_bits > _MOST_STATE_BITS:
+            raise _damaged(path, f"the state {state.name} does not fit the state vector")
+        states.append(state)
+    return states
+
+
+def _parameters(text: str) -> dict[str, list[str]]:
+    parameters = {}
+    for line in text.split("\n"):
+        if match := _PARAMETER.fullmatch(line):
+            without_comment = re.split(r"\s//", match[2])[0]
+            parameters[match[1]] = re.findall(r"[^ \t\r]+", without_comment)
+    return parameters
+
+
+def _unescaped(word: str) -> str:
+    """A lone `%` is the empty text, `%%` is the sign itself, and `%20` is a space."""
+    if word in ("%", "%0", "%00"):
+        return ""
+    return "%".join(unquote(part, errors="replace") for part in word.split("%%"))
+
+
+def _damaged(path: Path, fault: str) -> InputError:
+    return InputError(f"{path} has a damaged BCI2000 header: {fault}")
