@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from brainpace.cli import analysis, design, detection, lab, state, streams, study
+from brainpace.cli.options import StrictCommand
 from brainpace.cli.output import say
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
@@ -49,7 +50,7 @@ for command in (
     detection.inspect,
     design.sweep,
 ):
-    app.command()(command)
+    app.command(cls=StrictCommand)(command)
 app.add_typer(state.app, name="state")
 
 

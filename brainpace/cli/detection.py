@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from brainpace.cli.options import Figures, Json, OneRecording, Recordings, Standard, Target, refuse_existing
-from brainpace.cli.output import say, show, show_json, show_table
+from brainpace.cli.output import say, say_notes, show, show_json, show_table
 from brainpace_common import doubts
 from brainpace_common.errors import InputError
 
@@ -62,10 +62,10 @@ def train(
     from brainpace.analysis.detectors.training import describe_model, train_and_save
 
     chosen = detector_settings(detector, settings or ())
-    material = open_material(recordings, target, standard, start_from, eyes)
+    material = open_material(recordings, target, standard or (), start_from, eyes)
+    say_notes(material.notes)
     model = train_and_save(material, chosen, out)
-    for note in model.notes:
-        say(f"Note: {note}")
+    say_notes(note for note in model.notes if note not in material.notes)
     if as_json:
         show_json(describe_model(model, out))
     else:
@@ -97,17 +97,23 @@ def _write_figures(folder: Path, models: Sequence["Model"], is_simulated: bool) 
 def detect(
     recording: OneRecording,
     model: Annotated[Path, Option("--model", metavar="MODEL", help="A file that `train` wrote.")],
-    marker: Annotated[str, Option("--marker", metavar="MARKER", help="Judge the EEG after each of these.")],
+    markers: Annotated[
+        list[str],
+        Option("--marker", metavar="MARKER", help="Judge the EEG after each of these. May be repeated."),
+    ],
     as_json: Json = False,
 ) -> None:
     """Apply a detector to a recording."""
     from brainpace.analysis.detectors.verdicts import judge_markers
 
-    judgement = judge_markers(recording, model, marker)
+    judgement = judge_markers(recording, model, markers)
+    say_notes(judgement.notes)
     rows = [asdict(verdict) for verdict in judgement.verdicts]
     if as_json:
-        warnings = doubts.as_json(judgement.doubts)
-        show_json([row | {"warnings": warnings} for row in rows])  # released as a list, so each row has them
+        shared = {"notes": judgement.notes, "warnings": doubts.as_json(judgement.doubts)}
+        show_json([row | shared for row in rows])  # released as a list, so each row has them
+    elif len(markers) > 1:
+        show_table({"marker": "Marker", **_VERDICT_COLUMNS}, rows)
     else:
         show_table(_VERDICT_COLUMNS, rows)
     for doubt in judgement.doubts:
@@ -136,10 +142,10 @@ def evaluate(
 
     names = _parse_detector_names(detector or ["blend"])
     all_settings = [detector_settings(name, settings or ()) for name in names]
-    material = open_material(recordings, target, standard, start_from, eyes)
+    material = open_material(recordings, target, standard or (), start_from, eyes)
+    say_notes(material.notes)
     comparison = compare_detectors(material, all_settings, with_curves=curve)
-    for note in comparison.notes:
-        say(f"Note: {note}")
+    say_notes(note for note in comparison.notes if note not in material.notes)
     if as_json:
         show_json(comparison.as_json())
     else:

@@ -1,9 +1,11 @@
 """Arguments and options that several commands share."""
 
+from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 from brainpace_common.errors import InputError
 
@@ -23,10 +25,14 @@ Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Processes to use. 
 
 OneRecording = Annotated[Path, Argument(metavar="RECORDING", help="An EEG file, or a run's folder.")]
 Recordings = Annotated[list[Path], Argument(metavar="RECORDING...", help="EEG files, or runs' folders.")]
-Target = Annotated[str, Option(metavar="MARKER", help="The marker of stimuli that evoke a P300.")]
+Target = Annotated[
+    list[str], Option(metavar="MARKER", help="A marker of stimuli that evoke a P300. May be repeated.")
+]
 Standard = Annotated[
-    str | None,
-    Option(metavar="MARKER", help="The marker of those that do not. Default: cut from the background."),
+    list[str] | None,
+    Option(
+        metavar="MARKER", help="One of those that do not. May be repeated. Default: cut from the background."
+    ),
 ]
 
 EegSource = Annotated[
@@ -56,6 +62,18 @@ Screens = Annotated[
         help="The monitors for the left, middle and right screens, such as 2,1,3. Default: a window.",
     ),
 ]
+
+
+class StrictCommand(TyperCommand):
+    """A command that refuses a second value for an option that takes one. Typer would drop the first."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Count the options, and then parse as usual."""
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        for option, count in Counter(given).items():
+            if count > 1 and not option.multiple and not getattr(option, "is_flag", False):
+                raise InputError(f"{option.opts[0]} is given {count} times, and takes one value; keep one")
+        return super().parse_args(ctx, args)
 
 
 def refuse_existing(path: Path | None) -> None:

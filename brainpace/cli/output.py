@@ -44,6 +44,12 @@ def say(text: str) -> None:
         print(_harmless(text), file=sys.stderr, flush=True)
 
 
+def say_notes(notes: Iterable[str]) -> None:
+    """Print notes on stderr, each once."""
+    for note in dict.fromkeys(notes):
+        say(f"Note: {note}")
+
+
 def show(text: str) -> None:
     """Print a result, on stdout."""
     print(_harmless(text), flush=True)
@@ -90,9 +96,7 @@ def say_warnings(runs: Sequence[Mapping[str, Any]]) -> None:
 def show_runs(runs: Sequence[Mapping[str, Any]]) -> None:
     """Print the runs' main measures, notes and warnings, and say so if any of them was simulated."""
     show_table(_RUN_COLUMNS, runs)
-    notes = [note for run in runs for note in run.get("notes", ())]
-    for note in dict.fromkeys(notes):
-        say(f"Note: {note}")
+    say_notes(note for run in runs for note in run.get("notes", ()))
     say_warnings(runs)
     sources = [(run["operator"], run["eeg"]) for run in runs]
     for operator, eeg in dict.fromkeys(sources):

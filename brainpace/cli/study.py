@@ -36,7 +36,8 @@ def simulate(
         Path | None, Option(metavar="FILE", help="Splice the EEG from this real recording.")
     ] = None,
     target: Annotated[
-        str | None, Option(metavar="MARKER", help="With --eeg: its stimuli that evoke a P300.")
+        list[str] | None,
+        Option(metavar="MARKER", help="With --eeg: its stimuli that evoke a P300. May be repeated."),
     ] = None,
     settings: Settings = None,
     as_json: Json = False,
@@ -45,7 +46,7 @@ def simulate(
     from brainpace.study.scenario.loader import load_scenario
     from brainpace.virtual.simulation import simulate_study
 
-    if (eeg is None) != (target is None):
+    if bool(eeg) != bool(target):
         raise InputError("--eeg FILE and --target MARKER go together; give both")
     scenario = load_scenario(scenario_name, settings or ())
     cohort = simulate_study(scenario, out, participants, seed, runs, jobs, eeg, target)

@@ -15,6 +15,7 @@ from brainpace.virtual.participant import describe_operator
 from brainpace.virtual.simulated_guide import simulate_guide
 from brainpace.virtual.simulated_run import simulate_run
 from brainpace.virtual.spliced import Source, prepare_source
+from ebr.detection.classes import marker_names
 
 
 def plan_cohort(scenario: Scenario, out: Path, n: int, seed: int, eeg: dict[str, object]) -> list[Session]:
@@ -37,21 +38,23 @@ def simulate_study(
     runs: str | None,
     jobs: int | None,
     eeg_file: Path | None = None,
-    target: str | None = None,
+    target: str | Sequence[str] | None = None,
 ) -> Iterator[list[Measures]]:
     """Play a cohort, and give each participant's measures in order. The number of jobs does not change them.
 
-    With `eeg_file` and its `target` marker, the EEG is spliced from that recording. Bad input is refused at
-    once, before anything is written.
+    With `eeg_file` and its `target` markers, the EEG is spliced from that recording. Bad input is refused
+    at once, before anything is written.
     """
     chosen = choose_runs(scenario, runs)
     origin: dict[str, object] = {"kind": "synthetic"}
+    targets = [] if target is None else marker_names(target)
     if eeg_file:
-        origin = {"kind": "borrowed", "file": eeg_file.name, "target": target, "shared_by": n_participants}
+        stored = targets[0] if len(targets) == 1 else targets
+        origin = {"kind": "borrowed", "file": eeg_file.name, "target": stored, "shared_by": n_participants}
     sessions = plan_cohort(scenario, out, n_participants, seed, origin)
     source = None
-    if eeg_file and target is not None:
-        source = prepare_source(open_eeg(eeg_file), target, scenario)
+    if eeg_file and targets:
+        source = prepare_source(open_eeg(eeg_file), targets, scenario)
     return _simulate_in_parallel(sessions, chosen, source, jobs or os.cpu_count() or 1)
 
 

@@ -6,6 +6,7 @@ seam at its start, whatever its label.
 """
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,10 +17,11 @@ from brainpace.virtual.perception import Activity, Perception
 from brainpace_common.errors import InputError
 from ebr.arrays import Floats, Indices
 from ebr.channels import Channel
+from ebr.detection.classes import class_onsets_s, marker_names, quoted, require_each
 from ebr.detection.standards import tile
 from ebr.recordings.recording import Recording
 from ebr.recordings.splice import Splice
-from ebr.signal.chain import Chain
+from ebr.signal.chain import SETTLE_S, Chain
 from ebr.signal.filters import dc_removal
 
 _FADE_S = 0.08  # of the cross-fade at each seam
@@ -72,7 +74,7 @@ def _between(starts: Indices, first: int, last: int) -> Indices:
     return starts[(starts >= first) & (starts <= last)]
 
 
-def prepare_source(recording: Recording, target: str, scenario: Scenario) -> Source:
+def prepare_source(recording: Recording, target: str | Sequence[str], scenario: Scenario) -> Source:
     """Cut a recording into pieces: one at each `target` marker, and others from the time between them.
 
     Raises an `InputError` unless every run of the scenario can be spliced from them.
@@ -82,23 +84,35 @@ def prepare_source(recording: Recording, target: str, scenario: Scenario) -> Sou
     for number, run in enumerate(scenario.runs, start=1):
         if any(scenario.run(earlier).is_judged for earlier in run.train_on):
             raise InputError(f"run {number} trains on an adaptive run, which a spliced study cannot do")
-    targets_s = recording.onsets_s(target)
+    names = marker_names(target)
+    require_each([recording], names)
+    targets_s = class_onsets_s(recording, names)
     samples = _without_dc(recording, settings.dc_cutoff_hz)
     others_s = list(tile(targets_s, recording.duration_s, settings.window_s))
-    # With half a sample added, the search finds the sample nearest to each onset.
-    times_s = recording.times_s(0, recording.n_samples) + 0.5 / recording.sfreq_hz
-    last = recording.n_samples - round(settings.window_s * recording.sfreq_hz)
     source = Source(
         name=Path(recording.name).name,
         sfreq_hz=recording.sfreq_hz,
         channels=recording.channels,
         samples=samples,
         window_s=settings.window_s,
-        targets=_between(np.searchsorted(times_s, targets_s), 0, last),
-        others=_between(np.searchsorted(times_s, others_s), 0, last),
+        targets=_whole_pieces(recording, targets_s, settings.window_s),
+        others=_whole_pieces(recording, others_s, settings.window_s),
     )
-    _refuse_too_few_pieces(source, scenario, recording.name, target)
+    _refuse_too_few_pieces(source, scenario, recording.name, names, len(targets_s))
     return source
+
+
+def _whole_pieces(recording: Recording, onsets_s: Sequence[float], window_s: float) -> Indices:
+    """The first sample of each piece that lies within the EEG, and clear of its breaks."""
+    # With half a sample added, the search finds the sample nearest to each onset.
+    times_s = recording.times_s(0, recording.n_samples) + 0.5 / recording.sfreq_hz
+    has_sample = np.array([sample is not None for sample in recording.samples_at(onsets_s)], bool)
+    starts = np.searchsorted(times_s, onsets_s)[has_sample]
+    length = round(window_s * recording.sfreq_hz)
+    jumps = recording.jumps()
+    n_jumps_before = np.searchsorted(jumps, starts - SETTLE_S * recording.sfreq_hz)
+    is_clear = n_jumps_before == np.searchsorted(jumps, starts + length)
+    return _between(starts[is_clear], 0, recording.n_samples - length)
 
 
 def _without_dc(recording: Recording, cutoff_hz: float) -> Floats:
@@ -110,12 +124,16 @@ def _without_dc(recording: Recording, cutoff_hz: float) -> Floats:
     return samples
 
 
-def _refuse_too_few_pieces(source: Source, scenario: Scenario, name: str, target: str) -> None:
+def _refuse_too_few_pieces(
+    source: Source, scenario: Scenario, name: str, markers: Sequence[str], n_marked: int
+) -> None:
     n_needed = 2 * _LEAST_TARGETS_PER_HALF
     if len(source.targets) < n_needed:
+        n_lost = n_marked - len(source.targets)
+        lost = f"; {n_lost} more lie outside the EEG, or at a break in it" if n_lost else ""
         raise InputError(
-            f'too few targets in {name}: {len(source.targets)} of "{target}", '
-            f"{n_needed} needed, half for training and half for the adaptive runs"
+            f"too few targets in {name}: {len(source.targets)} of {quoted(markers)}, "
+            f"{n_needed} needed, half for training and half for the adaptive runs{lost}"
         )
     for number in range(1, len(scenario.runs) + 1):
         part = source.part_for(scenario, number)

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from brainpace_common.errors import InputError
 from ebr.arrays import Flags
 from ebr.channels import eeg_names, pick
+from ebr.detection.classes import class_onsets_s, marker_names, require_apart, require_each
 from ebr.detection.examples import BETWEEN_RECORDINGS_S, Examples
+from ebr.detection.losses import Losses, find_causes
 from ebr.detection.standards import standard_onsets
 from ebr.eyes.directions import WINDOWS
 from ebr.eyes.sites import why_inseparable
-from ebr.markers import marker_key
 from ebr.recordings.recording import Recording
 from ebr.settings import DetectorSettings
-from ebr.signal.chain import Chain, Window, Windowing
+from ebr.signal.chain import END_FAULT, Chain, Window, Windowing
 
 # The guide's windows overlap, so that no movement is lost on the edge between two.
 _GUIDE_EVERY_S = 0.85
@@ -42,23 +42,26 @@ def cut_windows(
         windows += chain.push(samples, times_s)
     for onset_s in onsets_ahead_s:
         chain.mark(onset_s)
-    windows += chain.give_up("the recording ends first")
+    windows += chain.give_up(END_FAULT)
     by_onset = {window.onset_s: window for window in windows}
     return [by_onset[onset_s] for onset_s in onsets_s]
 
 
 def collect(
     recordings: Sequence[Recording],
-    target: str,
-    standard: str | None,
+    target: str | Sequence[str],
+    standard: str | Sequence[str] | None,
     settings: DetectorSettings,
 ) -> Examples:
     """Targets and standards of several recordings, on the EEG and EOG channels that they all have.
 
-    Without a `standard` marker, the standards are the decoys, or else are cut from the background.
+    Each class has one marker or several. Without a `standard`, the standards are the decoys, or else are cut
+    from the background.
     """
-    if standard is not None and marker_key(standard) == marker_key(target):
-        raise InputError(f'target "{target}" and standard "{standard}" are the same marker')
+    targets = marker_names(target)
+    standards = [] if standard is None else marker_names(standard)
+    require_apart(recordings, targets, standards)
+    require_each(recordings, [*targets, *standards])
     eeg, notes = _common_channels(recordings)
     eog = _common_eog(recordings)
     sees_eyes = why_inseparable([*eeg, *eog], eog) is None
@@ -66,15 +69,18 @@ def collect(
         eog = []
     channels = [*eeg, *eog]
     has_decoys = [bool(recording.decoys_s) for recording in recordings]
-    if standard is None and any(has_decoys):
+    if not standards and any(has_decoys):
         notes.append("the standards are the decoys" + ("" if all(has_decoys) else ", in runs that have any"))
 
     cuts: list[_Cut] = []
+    losses = Losses()
     for recording, start_s in zip(recordings, _starts_s(recordings), strict=True):
         picks = pick(channels, recording.channels, recording.name, recordings[0].name)
-        onsets = _find_onsets(recording, target, standard, settings)
+        onsets = _find_onsets(recording, targets, standards, settings)
         notes += onsets.notes
-        cuts += _cut(recording, picks, onsets, start_s, settings, sees_eyes)
+        own_cuts, lost = _cut(recording, picks, onsets, start_s, settings, sees_eyes)
+        cuts += own_cuts
+        losses = Losses(losses.targets + lost.targets, losses.standards + lost.standards)
     cuts.sort(key=lambda cut: cut.window.onset_s)
     is_target = [cut.is_target for cut in cuts]
     examples = Examples.from_windows([cut.window for cut in cuts], channels, settings, is_target)
@@ -87,9 +93,10 @@ def collect(
     examples = replace(
         examples,
         notes=tuple(notes),
+        losses=losses,
         eog=frozenset(eog),
         eye_epochs=eye_epochs,
-        has_background_standards=standard is None and not all(has_decoys),
+        has_background_standards=not standards and not all(has_decoys),
     )
     if any(recording.splice for recording in recordings):
         return _as_spliced(examples)
@@ -123,7 +130,7 @@ def _cut(
     start_s: float,
     settings: DetectorSettings,
     sees_eyes: bool,
-) -> list[_Cut]:
+) -> tuple[list[_Cut], Losses]:
     onsets_s = onsets.targets_s + onsets.standards_s
     windows = cut_windows(recording, picks, onsets_s, settings)
     eye_windows = windows
@@ -140,7 +147,10 @@ def _cut(
         cuts.append(
             _Cut(replace(window, onset_s=start_s + time_s), eye_window, index < len(onsets.targets_s))
         )
-    return cuts
+    faults = [(window.onset_s, window.fault) for window in windows if window.fault]
+    causes = find_causes(recording, faults, settings.window_s)
+    n_lost_targets = sum(bool(window.fault) for window in windows[: len(onsets.targets_s)])
+    return cuts, Losses(tuple(causes[:n_lost_targets]), tuple(causes[n_lost_targets:]))
 
 
 def _suits_eyes(settings: DetectorSettings) -> bool:
@@ -206,19 +216,21 @@ class _Onsets:
 
 
 def _find_onsets(
-    recording: Recording, target: str, standard: str | None, settings: DetectorSettings
+    recording: Recording, targets: Sequence[str], standards: Sequence[str], settings: DetectorSettings
 ) -> _Onsets:
     """Where one recording's targets and standards begin. A message without an answer is no target."""
     notes = []
-    marked_s = recording.onsets_s(target)
+    marked_s = class_onsets_s(recording, targets)
     targets_s = [onset_s for onset_s in marked_s if onset_s not in recording.unanswered]
     n_unanswered = len(marked_s) - len(targets_s)
     if n_unanswered:
         notes.append(f"{recording.name}: left out {n_unanswered} not answered in time")
-    if standard is None:
+    if not standards:
         standards_s, note = standard_onsets(recording, marked_s, settings)
         if note:
             notes.append(note)
     else:
-        standards_s = recording.onsets_s(standard)
+        standards_s = class_onsets_s(recording, standards)
+        if n_shared := len(set(targets_s) & set(standards_s)):
+            notes.append(f"{recording.name}: {n_shared} targets come at the same moment as a standard")
     return _Onsets(targets_s, standards_s, notes)

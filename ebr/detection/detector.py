@@ -14,7 +14,7 @@ from ebr.detection.live_standards import LiveStandards
 from ebr.detection.model import Detection, Model
 from ebr.recordings.recording import Recording
 from ebr.settings import MIN_SFREQ_HZ
-from ebr.signal.chain import Chain
+from ebr.signal.chain import END_FAULT, Chain
 
 
 class OnlineDetector:
@@ -124,6 +124,5 @@ def detect(
         for verdict in detector.push(samples, times_s):
             verdicts[verdict.onset_s] = verdict
     return [
-        verdicts.get(onset_s) or Detection(onset_s, None, "the recording ends first")
-        for onset_s in (*onsets_s, *probes_s)
+        verdicts.get(onset_s) or Detection(onset_s, None, END_FAULT) for onset_s in (*onsets_s, *probes_s)
     ]

@@ -8,7 +8,8 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
-from ebr.detection.examples import Examples
+from ebr.detection.examples import Examples, TooFewExamplesError
+from ebr.detection.losses import why_too_few
 from ebr.detection.metrics import accuracy
 from ebr.detection.model import Model
 from ebr.detection.splits import first_then_last
@@ -67,15 +68,23 @@ def evaluate_held_out(
     """Train on the first, then the last, 60 targets (at most half of them), and test on the rest."""
     n_targets = int((examples.is_target & examples.is_distinct).sum())
     least = 2 * LEAST_PER_FOLD * settings.folds  # half of them must be enough to train on
+    n_standards = int((~examples.is_target & examples.is_distinct).sum())
     if n_targets < least:
-        raise InputError(f"too few targets to evaluate: {n_targets} usable, {least} needed; add recordings")
+        why = why_too_few(examples.losses.targets, n_targets, least, "add recordings")
+        raise InputError(f"too few targets to evaluate: {n_targets} usable, {least} needed; {why}")
+    if n_standards < least and not examples.is_spliced and examples.losses.standards:
+        why = why_too_few(examples.losses.standards, n_standards, least, "add recordings")
+        raise InputError(f"too few standards to evaluate: {n_standards} usable, {least} needed; {why}")
     n_training = min(n_training, n_targets // 2)
     splits = first_then_last(examples, n_training, settings.window_s + settings.margin_s)
     scores = np.full((len(splits), len(examples.is_target)), np.nan)
     notes: list[str] = []
-    for split_scores, (learn, rest) in zip(scores, splits, strict=True):
+    for split_scores, (learn, rest), end in zip(scores, splits, ("first", "last"), strict=True):
         test = rest & examples.is_distinct
-        model = train(examples[learn], settings, prior, guide, with_evidence=False)
+        try:
+            model = train(examples[learn], settings, prior, guide, with_evidence=False)
+        except TooFewExamplesError as error:
+            raise TooFewExamplesError(f"in the stretch of the {end} {n_training} targets: {error}") from error
         split_scores[test] = model.score_examples(examples[test])
         if accuracy(split_scores, examples.is_target) is None:
             raise InputError("the test part has no usable targets or no usable standards")

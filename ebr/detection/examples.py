@@ -1,13 +1,14 @@
 """Labelled windows, as training takes them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats
+from ebr.detection.losses import Losses
 from ebr.eyes.removal import Eyes
 from ebr.settings import DetectorSettings
 from ebr.signal.chain import Window, Windowing
@@ -34,6 +35,7 @@ class Examples:
     the search for the eyes needs them, where the cap allows one. `backgrounds_uv` is (n, n_channels).
 
     Spliced EEG has the `time_s` at which each window lay in its source, so copies of one piece share it.
+    `losses` are of the recordings that the examples were cut from, and a part of the examples has none.
     """
 
     channels: tuple[str, ...]
@@ -48,6 +50,7 @@ class Examples:
     backgrounds_uv: Floats | None = None
     has_background_standards: bool = False
     is_spliced: bool = False
+    losses: Losses = field(default_factory=Losses)
 
     @classmethod
     def clean(cls, channels: tuple[str, ...], epochs: Floats, is_target: Flags, time_s: Floats) -> "Examples":
@@ -97,7 +100,8 @@ class Examples:
         return is_distinct
 
     def __getitem__(self, keep: Flags) -> "Examples":
-        return replace(self, **{name: values[keep] for name, values in self._arrays(_BY_WINDOW).items()})
+        rows = {name: values[keep] for name, values in self._arrays(_BY_WINDOW).items()}
+        return replace(self, losses=Losses(), **rows)
 
     def after(self, earlier: "Examples | None") -> "Examples":
         """Both together, with `earlier` shifted to end before these. They must have the same channels."""

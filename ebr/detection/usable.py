@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ebr.detection.examples import Examples, TooFewExamplesError
+from ebr.detection.losses import Losses, why_too_few
 from ebr.settings import DetectorSettings
 
 # Training needs this many targets, and as many standards, for each fold.
@@ -36,19 +37,27 @@ def drop_unusable(examples: Examples, settings: DetectorSettings) -> Examples:
     is_spoilt = np.asarray(examples.bad[:, matters].any(axis=1))
     if is_spoilt.any():
         notes.append(f"left out {is_spoilt.sum()} of {len(is_spoilt)} windows with unusable EEG")
-    examples = examples[~is_spoilt]
+    cause = f"with EEG that is flat, missing or beyond ±{settings.max_amplitude_uv:g} µV"
+    losses = Losses(
+        targets=examples.losses.targets + (cause,) * int((is_spoilt & examples.is_target).sum()),
+        standards=examples.losses.standards + (cause,) * int((is_spoilt & ~examples.is_target).sum()),
+    )
+    examples = replace(examples[~is_spoilt], losses=losses)
     _require_enough(examples, settings)
     return replace(examples, notes=tuple(notes))
 
 
 def _require_enough(examples: Examples, settings: DetectorSettings) -> None:
-    for what, in_class in (("targets", examples.is_target), ("standards", ~examples.is_target)):
-        count = in_class.sum()
+    classes = (
+        ("targets", examples.is_target, examples.losses.targets),
+        ("standards", ~examples.is_target, examples.losses.standards),
+    )
+    for what, in_class, causes in classes:
+        count = int(in_class.sum())
         least = LEAST_PER_FOLD * settings.folds
         if count < least:
-            raise TooFewExamplesError(
-                f"too few {what} to train on: {count} usable, {least} needed; record more"
-            )
+            why = why_too_few(causes, count, least, "record more")
+            raise TooFewExamplesError(f"too few {what} to train on: {count} usable, {least} needed; {why}")
         n_distinct = (in_class & examples.is_distinct).sum()
         if n_distinct < settings.folds:
             raise TooFewExamplesError(

@@ -24,7 +24,7 @@ from ebr.signal.trend import trend
 _FLAT_UV = 0.05
 _FLAT_FOR_S = 0.25
 # After a jump or a missing sample the filters ring for about this long.
-_SETTLE_S = 1.0
+SETTLE_S = 1.0
 # No amplifier reaches this; a larger number is corrupt, and would ring in the filters for minutes.
 _IMPOSSIBLE_UV = 1e8
 # The working rate is at least this many times the low-pass, if the EEG is that fast.
@@ -37,6 +37,9 @@ _EOG_AMPLITUDE_RATIO = 4.0
 _NO_EEG = "no EEG for this time"
 
 JUMP_FAULT = "the EEG's timestamps jump"
+END_FAULT = "the recording ends first"
+# Why a recording may have no window for an onset.
+FAULTS = (_NO_EEG, JUMP_FAULT, END_FAULT)
 
 
 @dataclass(frozen=True)
@@ -214,7 +217,7 @@ class Chain:
         stop_row = int(rows[-1]) + 2  # the last point needs the rows on both sides of it
         if first_row < self._filtered.start:
             return Window(onset_s, fault=_NO_EEG)
-        settling_row = first_row - round(_SETTLE_S * self._decimator.sfreq_hz)
+        settling_row = first_row - round(SETTLE_S * self._decimator.sfreq_hz)
         if not self._timeline.is_even(settling_row * factor, stop_row * factor):
             return Window(onset_s, fault=JUMP_FAULT)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from brainpace.analysis.detectors.reader_notes import reader_notes
 from brainpace.session.calibration import guide_of
 from brainpace.session.progress import has_eye_guide
 from brainpace.session.recordings import open_eeg, open_recordings
@@ -12,6 +13,7 @@ from brainpace_common.errors import InputError
 from ebr.channels import with_bad
 from ebr.detection.collection import collect, cut_guide
 from ebr.detection.examples import Examples
+from ebr.detection.losses import loss_notes
 from ebr.detection.model import Model
 from ebr.detection.model_file import load_model
 from ebr.recordings.recording import Recording
@@ -20,15 +22,15 @@ from ebr.settings import DetectorSettings
 
 @dataclass(frozen=True)
 class Material:
-    """Without a `standard` marker, the standards are the decoys, or are cut from the background.
+    """Without markers for the `standards`, the standards are the decoys, or are cut from the background.
 
     `guide` holds the windows of the guided minute. `named_guide` is its path, if the user gave one.
     `is_simulated` is known only of a session's runs.
     """
 
     recordings: Sequence[Recording]
-    target: str
-    standard: str | None
+    targets: Sequence[str]
+    standards: Sequence[str]
     prior: Model | None
     guide: Examples | None
     named_guide: Path | None
@@ -37,18 +39,25 @@ class Material:
 
     def examples(self, settings: DetectorSettings) -> Examples:
         """The targets and standards, as this detector cuts them. Refuses a named guide that cannot serve."""
-        examples = collect(self.recordings, self.target, self.standard, settings)
+        examples = collect(self.recordings, self.targets, self.standards, settings)
         if self.named_guide and self.guide:
             lacking = [name for name in examples.channels if name not in self.guide.channels]
             if lacking:
                 raise InputError(
                     f"--eyes {self.named_guide} lacks {', '.join(lacking)}; it must be of the same cap"
                 )
-        return examples
+        notes = loss_notes("targets", examples.losses.targets, int(examples.is_target.sum()))
+        if not examples.has_background_standards:
+            notes += loss_notes("standards", examples.losses.standards, int((~examples.is_target).sum()))
+        return replace(examples, notes=(*examples.notes, *notes))
 
 
 def open_material(
-    paths: Sequence[Path], target: str, standard: str | None, start_from: Path | None, eyes: Path | None
+    paths: Sequence[Path],
+    targets: Sequence[str],
+    standards: Sequence[str],
+    start_from: Path | None,
+    eyes: Path | None,
 ) -> Material:
     """Open it all. Without `eyes`, runs that are all of one session take that session's guided minute."""
     recordings = open_recordings(paths)
@@ -57,7 +66,7 @@ def open_material(
     sessions = [open_session(home) for home in dict.fromkeys(homes) if home]
     guided = [session for session in sessions if has_eye_guide(session)]
     guide = None
-    notes = []
+    notes = reader_notes(recordings)
     if eyes:
         guide = _open_guide(eyes, paths, bad)
     elif guided and len(set(homes)) == 1:
@@ -67,8 +76,8 @@ def open_material(
         notes.append("no guided minute was used, as the recordings are not all of one session; see --eyes")
     return Material(
         recordings=recordings,
-        target=target,
-        standard=standard,
+        targets=targets,
+        standards=standards,
         prior=load_model(start_from) if start_from else None,
         guide=guide,
         named_guide=eyes,

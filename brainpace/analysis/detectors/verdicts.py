@@ -1,16 +1,21 @@
 """Apply a saved detector to a recording."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from brainpace.analysis.detectors.reader_notes import reader_notes
 from brainpace.session.recordings import open_eeg
 from brainpace_common.doubts import Doubt
+from ebr.detection.classes import marker_names, named_onsets, require_each
 from ebr.detection.detector import detect
 from ebr.detection.drift import drift_in
-from ebr.detection.model import Model
+from ebr.detection.losses import find_causes, loss_notes
+from ebr.detection.model import Detection, Model
 from ebr.detection.model_file import load_model
 from ebr.detection.standards import standard_onsets
 from ebr.recordings.recording import Recording
+from ebr.signal.chain import FAULTS
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class MarkerVerdict:
     detected: bool | None
     probability: float | None
     reason: str | None
+    marker: str
 
 
 @dataclass(frozen=True)
@@ -30,22 +36,35 @@ class Judgement:
 
     verdicts: list[MarkerVerdict]
     doubts: list[Doubt]
+    notes: list[str]
 
 
-def judge_markers(recording_path: Path, model_path: Path, marker: str) -> Judgement:
-    """A verdict for each time that this marker occurs in the recording."""
+def judge_markers(recording_path: Path, model_path: Path, markers: Sequence[str]) -> Judgement:
+    """A verdict for each time that one of these markers occurs in the recording."""
     model = load_model(model_path)
     recording = open_eeg(recording_path)
-    onsets_s = recording.onsets_s(marker)
+    names = marker_names(markers)
+    require_each([recording], names)
+    onsets = named_onsets(recording, names)
+    onsets_s = [onset_s for onset_s, _ in onsets]
     standards_s = _standards_s(recording, onsets_s, model, is_run=recording_path.is_dir())
     detections = detect(recording, model, onsets_s, probes_s=standards_s)
     at_markers = detections[: len(onsets_s)]
     verdicts = []
-    for found in at_markers:
+    for found, (_, name) in zip(at_markers, onsets, strict=True):
         probability = None if found.score is None else model.probability(found.score)
-        verdicts.append(MarkerVerdict(found.onset_s, found.score, found.detected, probability, found.reason))
+        verdicts.append(
+            MarkerVerdict(found.onset_s, found.score, found.detected, probability, found.reason, name)
+        )
     drift = drift_in(model, at_markers, detections[len(onsets_s) :])
-    return Judgement(verdicts, [*model.doubts, *drift])
+    notes = [*reader_notes([recording]), *_notes_on_lost(recording, at_markers, model)]
+    return Judgement(verdicts, [*model.doubts, *drift], notes)
+
+
+def _notes_on_lost(recording: Recording, detections: Sequence[Detection], model: Model) -> list[str]:
+    faults = [(found.onset_s, found.reason) for found in detections if found.reason in FAULTS]
+    causes = find_causes(recording, faults, model.settings.window_s)
+    return loss_notes("markers", causes, len(detections) - len(causes))
 
 
 def _standards_s(recording: Recording, onsets_s: list[float], model: Model, is_run: bool) -> list[float]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from brainpace.cli.options import Figures, Json, OneRecording, refuse_existing
+from brainpace.cli.options import Figures, Json, OneRecording, StrictCommand, refuse_existing
 from brainpace.cli.state.options import TABLE, ModelIn, ModelOut
 from brainpace.cli.state.output import show_result
 from brainpace.cli.state.shared import save_and_show
@@ -19,7 +19,7 @@ app = Typer(
 OneChannel = Annotated[str, Option(metavar="NAME", help="Where the metrics are taken.")]
 
 
-@app.command("train")
+@app.command("train", cls=StrictCommand)
 def train_expertise(
     table: Annotated[Path, TABLE], out: ModelOut, channel: OneChannel = "Cz", as_json: Json = False
 ) -> None:
@@ -30,7 +30,7 @@ def train_expertise(
     save_and_show(expertise.train(table, channel), out, as_json)
 
 
-@app.command("evaluate")
+@app.command("evaluate", cls=StrictCommand)
 def evaluate_expertise(
     table: Annotated[Path, TABLE], channel: OneChannel = "Cz", figures: Figures = None, as_json: Json = False
 ) -> None:
@@ -41,7 +41,7 @@ def evaluate_expertise(
     show_result(expertise.evaluate(table, channel, figures), as_json)
 
 
-@app.command("apply")
+@app.command("apply", cls=StrictCommand)
 def apply_expertise(recording: OneRecording, model: ModelIn, as_json: Json = False) -> None:
     """Say which group a recording is more like."""
     from brainpace.analysis.states import expertise

@@ -16,6 +16,7 @@ from brainpace.cli.options import (
     Recordings,
     Screens,
     Share,
+    StrictCommand,
     refuse_existing,
     set_reach,
 )
@@ -29,7 +30,7 @@ app = Typer(
     rich_markup_mode=None,
     help="Attempted movement (Blokland 2012). No medical device.",
 )
-app.command("apply")(make_apply_command("movement"))
+app.command("apply", cls=StrictCommand)(make_apply_command("movement"))
 
 Move = Annotated[list[str], Option(metavar="MARKER", help="A cue to move. May be repeated.")]
 Rest = Annotated[list[str], Option(metavar="MARKER", help="A cue to keep still. May be repeated.")]
@@ -45,7 +46,7 @@ def _parse_channels(text: str) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-@app.command("train")
+@app.command("train", cls=StrictCommand)
 def train_movement(
     recordings: Recordings,
     move: Move,
@@ -62,7 +63,7 @@ def train_movement(
     save_and_show(model, out, as_json)
 
 
-@app.command("evaluate")
+@app.command("evaluate", cls=StrictCommand)
 def evaluate_movement(
     learn: Annotated[list[Path], recordings_option("--train", "To train on.")],
     test: Annotated[list[Path], recordings_option("--test", "To test on.")],
@@ -80,7 +81,7 @@ def evaluate_movement(
     show_result(result, as_json)
 
 
-@app.command("cue")
+@app.command("cue", cls=StrictCommand)
 def cue_movement(
     out: Out,
     eeg: EegSource = "lsl",

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from brainpace.cli.options import Figures, Json, refuse_existing
+from brainpace.cli.options import Figures, Json, StrictCommand, refuse_existing
 from brainpace.cli.state.options import High, Low, ModelOut, recordings_option
 from brainpace.cli.state.output import show_result
 from brainpace.cli.state.shared import make_apply_command, save_and_show
@@ -15,14 +15,14 @@ app = Typer(
     rich_markup_mode=None,
     help="Low against high load, once a second (Zander 2017).",
 )
-app.command("apply")(make_apply_command("task-load"))
+app.command("apply", cls=StrictCommand)(make_apply_command("task-load"))
 
 DropWeakest = Annotated[
     int, Option(min=0, metavar="N", help="Leave out each recording's weakest directions.")
 ]
 
 
-@app.command("train")
+@app.command("train", cls=StrictCommand)
 def train_task_load(
     out: ModelOut, low: Low = None, high: High = None, drop_weakest: DropWeakest = 3, as_json: Json = False
 ) -> None:
@@ -35,7 +35,7 @@ def train_task_load(
     save_and_show(model, out, as_json)
 
 
-@app.command("evaluate")
+@app.command("evaluate", cls=StrictCommand)
 def evaluate_task_load(
     low: Low = None,
     high: High = None,

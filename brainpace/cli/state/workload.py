@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option, Typer
 
-from brainpace.cli.options import Figures, Json, refuse_existing
+from brainpace.cli.options import Figures, Json, StrictCommand, refuse_existing
 from brainpace.cli.output import say
 from brainpace.cli.state.options import TABLE, High, Low, ModelOut
 from brainpace.cli.state.output import show_result
@@ -25,7 +25,7 @@ app = Typer(
     rich_markup_mode=None,
     help="A label such as NASA-TLX, by region of the scalp (Atheef and Powar).",
 )
-app.command("apply")(make_apply_command("workload"))
+app.command("apply", cls=StrictCommand)(make_apply_command("workload"))
 
 Sessions = Annotated[
     list[Path] | None, Option("--session", metavar="SESSION", help="Use its runs. May be repeated.")
@@ -35,7 +35,7 @@ Ica = Annotated[bool, Option("--ica", help="Remove blinks by ICA.")]
 Mains = Annotated[float, Option(min=40, max=70, help="The notch filter's frequency.")]
 
 
-@app.command("train")
+@app.command("train", cls=StrictCommand)
 def train_workload(
     out: ModelOut,
     table: Annotated[Path | None, TABLE] = None,
@@ -56,7 +56,7 @@ def train_workload(
     save_and_show(workload.train(source, mains_hz, ica, say), out, as_json)
 
 
-@app.command("evaluate")
+@app.command("evaluate", cls=StrictCommand)
 def evaluate_workload(
     table: Annotated[Path | None, TABLE] = None,
     sessions: Sessions = None,
