@@ -1,7 +1,7 @@
 """BCI2000's data files, of format 1.0 and 1.1.
 
 No library serves. BCI2000's own tools and BCI2kReader are under the GPL. MNE 1.13 applies no gain, names no
-channel and loads the whole file, and Neo drops a gain's unit.
+channel and loads the whole file, and Neo 0.14 misreads a gain that has a unit.
 """
 
 from pathlib import Path

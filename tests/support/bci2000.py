@@ -6,6 +6,13 @@ BLOCK = 8
 BREAK_S = 10.0
 _PULSE = 4
 _TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
+_PARAMETER_TYPES = {
+    "SampleBlockSize": "int",
+    "SamplingRate": "float",
+    "ChannelNames": "list",
+    "SourceChOffset": "floatlist",
+    "SourceChGain": "floatlist",
+}
 _UV_PER_UNIT = {"": 1.0, "muV": 1.0, "mV": 1e3, "V": 1e6}
 
 
@@ -73,7 +80,7 @@ def write_bci2000(
     }
     lines.append("[ Parameter Definition ] ")
     for name, text in all_parameters.items():
-        kind = "list" if name.startswith(("Channel", "SourceCh")) else "string"
+        kind = _PARAMETER_TYPES.get(name, "string")
         lines.append(f"Source:Signal%20Properties:DataIOFilter {kind} {name}= {text} % % % // a comment")
 
     first = f"HeaderLen= ###### SourceCh= {n_channels} StatevectorLen= {vectors.shape[1]}"

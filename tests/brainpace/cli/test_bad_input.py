@@ -25,7 +25,7 @@ def test_each_refusal_names_its_cause_and_writes_nothing(recording, calibrated, 
     before = contents(tmp_path)
     cases = {
         "no such file": ("train", tmp_path / "absent.vhdr", "--target", 1, "--out", new),
-        "cannot be read as BrainVision": ("evaluate", tmp_path / "junk.vhdr", "--target", 1),
+        "is no BrainVision header": ("evaluate", tmp_path / "junk.vhdr", "--target", 1),
         'Its markers: "Stimulus/S  1" (12)': ("train", recording, "--target", 7, "--out", new),
         "too few targets": ("evaluate", recording, "--target", 1),
         "named twice": ("evaluate", recording, recording, "--target", 1),
