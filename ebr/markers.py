@@ -26,6 +26,11 @@ class Marker:
         return {marker_key(name) for name in (self.name, *self.aliases)}
 
     @property
+    def is_code(self) -> bool:
+        """Whether it is named as BrainVision names stimuli and responses, and not in words."""
+        return _NUMBERED.fullmatch(marker_key(self.name)) is not None
+
+    @property
     def is_response(self) -> bool:
         """Whether it is named as BrainVision names responses, such as `R  1`."""
         return any(re.fullmatch(r"r\d+", key) for key in self.keys)

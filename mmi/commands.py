@@ -3,16 +3,22 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Action = Literal["select", "focus", "waypoint", "undo", "send", "recharge", "show_missed"]
+Action = Literal[
+    "select", "focus", "waypoint", "undo", "send", "recharge", "show_missed", "take_back", "answer"
+]
 
 
 @dataclass(frozen=True)
 class Command:
-    """One click. `select` and `focus` (a double click) name a robot; the rest go to the selected one."""
+    """One click. `select` and `focus` (a double click) name a robot; the rest go to the selected one.
+
+    `answer` goes to the question that shows. Its `choice` counts from 0.
+    """
 
     action: Action
     robot: str | None = None
     point: tuple[float, float] | None = None
+    choice: int | None = None
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,14 @@ from mmi.pacing import Pacing
 
 
 class Emitter:
-    """Gives each event the present tick, shows it to the pacing rule, and holds it until it is collected."""
+    """Gives each event the present tick, shows it to the pacing rule, and holds it until it is collected.
+
+    `tick` counts all ticks. The rules go by `now`, which stands still while the run is frozen.
+    """
 
     def __init__(self, pacing: Pacing) -> None:
         self.tick = 0
+        self.now = 0
         self.pacing = pacing
         self._events: list[Event] = []
 
@@ -25,6 +29,11 @@ class Emitter:
         self.pacing = self.pacing.observe(event)
         if self.pacing.isi_s != isi_before_s:
             self.emit(IsiChanged(isi_s=self.pacing.isi_s))
+
+    @property
+    def so_far(self) -> tuple[Event, ...]:
+        """The events that have not been collected yet."""
+        return tuple(self._events)
 
     def collect(self) -> list[Event]:
         """Take the events since the last call."""

@@ -11,9 +11,11 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field, FiniteFloat, Strict
 
 from mmi.commands import Action
-from mmi.settings import TaskType
+from mmi.questions import Answer
+from mmi.settings import RestEyes, TaskType
 
 MessageKind = Literal["first", "repeat", "warning"]
+HandoverReason = Literal["always", "overloaded", "overload_over", "taken_back", "task_over"]
 Seconds = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 FIRST_MESSAGE = "S  1"
@@ -50,7 +52,10 @@ class Event:
 
     @property
     def marker(self) -> str | None:
-        """Its marker in the EEG, on LSL and on the trigger port, such as `S  1`. Most kinds have none."""
+        """Its marker in the EEG, on LSL and on the trigger port, such as `S  1`. Most kinds have none.
+
+        A marker in words is a remark: it stands for no stimulus, and standards are cut without regard to it.
+        """
         return None
 
     @property
@@ -180,6 +185,7 @@ class CommandGiven(Event):
     action: Action
     robot: str | None = None
     point: Annotated[tuple[float, float], Strict(False)] | None = optional()
+    choice: int | None = optional()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -228,11 +234,179 @@ class IncidentOccurred(Event):
     """One of the scenario's timed events happens. The fields are the keys of `mmi.incidents.Incident`."""
 
     type = "incident"
+    bids_levels: ClassVar = {
+        "robot_fails": "A robot breaks down, as the scenario lays down",
+        "robot_recovers": "A robot works again, as the scenario lays down",
+        "battery_drains": "A robot's battery loses energy, as the scenario lays down",
+        "command_delay": "Commands take another time to reach the robots from now on",
+        "marker": "A moment that the scenario names; its name is the value",
+        "ask": "A probe is due, and shows once the current trial is over",
+        "ask_skipped": "A probe is due again before its last showing is over, and is left out",
+    }
 
     event: str
     robot: str | None = optional()
     to_pct: float | None = optional()
     delay_s: float | None = optional()
+    name: str | None = optional()
+
+    @property
+    def marker(self) -> str:
+        """A named marker's own name, or else what happens."""
+        return self.name or self.event
+
+    @property
+    def trial_type(self) -> str:
+        """One level for each kind of timed event."""
+        return self.event
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProbeShown(Event):
+    """A question appears. The questions of one probe share a `probe_id`."""
+
+    type = "probe_shown"
+    bids_levels: ClassVar = {"probe_shown": "A question appears during the run"}
+    is_visual = True
+
+    probe_id: int
+    questionnaire: str
+    item: str
+
+    @property
+    def marker(self) -> str:
+        """It follows the decoy's."""
+        return "S  5"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProbeAnswered(Event):
+    """A question goes, with its answer. That is None if none came in time.
+
+    A question about the world has its `truth`, and may be about one `robot`.
+    """
+
+    type = "probe"
+    bids_levels: ClassVar = {"probe": "A question is answered, or its time is up"}
+
+    probe_id: int
+    questionnaire: str
+    item: str
+    answer: Answer | None
+    rt_s: Seconds | None
+    robot: str | None = optional()
+    truth: int | str | None = optional()
+    is_correct: bool | None = optional()
+
+    @property
+    def marker(self) -> str:
+        """It is no response, as those belong to messages."""
+        return "S  6"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frozen(Event):
+    """The screens go blank for a probe, and the run's clock stops."""
+
+    type = "freeze"
+    bids_levels: ClassVar = {"freeze": "The screens go blank for a probe, and the run stands still"}
+    is_visual = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unfrozen(Event):
+    """The screens come back, and the run goes on."""
+
+    type = "unfreeze"
+    bids_levels: ClassVar = {"unfreeze": "The screens come back, and the run goes on"}
+    is_visual = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class RestBegan(Event):
+    """The fixation cross appears."""
+
+    type = "rest"
+    bids_levels: ClassVar = {
+        "rest_open": "A rest with eyes open begins",
+        "rest_closed": "A rest with eyes closed begins",
+    }
+    is_visual = True
+
+    eyes: RestEyes
+
+    @property
+    def marker(self) -> str:
+        """As its `trial_type`."""
+        return self.trial_type
+
+    @property
+    def trial_type(self) -> str:
+        """One level for open eyes, and one for closed."""
+        return f"rest_{self.eyes}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class RestEnded(Event):
+    """A tone ends the rest."""
+
+    type = "rest_end"
+    bids_levels: ClassVar = {"rest_end": "A tone ends the rest"}
+
+    @property
+    def marker(self) -> str:
+        """As its type."""
+        return self.type
+
+
+@dataclass(frozen=True, kw_only=True)
+class OverloadChanged(Event):
+    """The autopilot finds the operator overloaded, or no longer so."""
+
+    type = "overload"
+    bids_levels: ClassVar = {
+        "overload_on": "The autopilot finds the operator overloaded",
+        "overload_off": "The autopilot no longer finds the operator overloaded",
+    }
+
+    is_overloaded: bool
+
+    @property
+    def marker(self) -> str:
+        """As its `trial_type`."""
+        return self.trial_type
+
+    @property
+    def trial_type(self) -> str:
+        """One level for each way."""
+        return "overload_on" if self.is_overloaded else "overload_off"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Handover(Event):
+    """A robot changes hands. Where the autopilot takes it, `fails` says whether its route will."""
+
+    type = "handover"
+    bids_levels: ClassVar = {
+        "to_autopilot": "The autopilot takes a robot",
+        "to_operator": "A robot is the operator's again",
+    }
+
+    task_id: int
+    robot: str
+    to: Literal["autopilot", "operator"]
+    reason: HandoverReason
+    fails: bool | None = optional()
+
+    @property
+    def marker(self) -> str:
+        """As its `trial_type`."""
+        return self.trial_type
+
+    @property
+    def trial_type(self) -> str:
+        """One level for each way."""
+        return f"to_{self.to}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,11 @@ from brainpace_common.settings import Settings, key
 from mmi.settings import HOUR_S, MOST_TASKS
 
 
+def _require_ordered(min_s: float, max_s: float) -> None:
+    if min_s > max_s:
+        raise ValueError(f"min_s is {min_s:g}, above max_s ({max_s:g}); lower it")
+
+
 class FixedIsi(Settings):
     """The same ISI throughout."""
 
@@ -19,6 +24,39 @@ class FixedIsi(Settings):
     def shortest_s(self) -> float:
         """The shortest gap that it can give."""
         return self.isi_s - self.jitter_s
+
+
+class RandomIsi(Settings):
+    """A sham of an adaptive run: each task's ISI is drawn evenly between two limits."""
+
+    mode: Literal["random"] = "random"
+    min_s: float = key(5.0, "The shortest.", gt=0)
+    max_s: float = key(35.0, "The longest.", gt=0, le=HOUR_S)
+
+    @property
+    def shortest_s(self) -> float:
+        """The shortest gap that it can give."""
+        return self.min_s
+
+    def limited(self, isi_s: float) -> float:
+        """An ISI to the hundredth of a second, within the limits."""
+        return min(max(round(isi_s, 2), self.min_s), self.max_s)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _require_ordered(self.min_s, self.max_s)
+        return self
+
+
+class NoIsi(Settings):
+    """That of a rest, which has no messages."""
+
+    mode: Literal["rest"] = "rest"
+
+    @property
+    def shortest_s(self) -> float:
+        """It gives no gap that could be too short."""
+        return HOUR_S
 
 
 class YokedIsi(Settings):
@@ -61,8 +99,7 @@ class BoundedIsi(Settings):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.min_s > self.max_s:
-            raise ValueError(f"min_s is {self.min_s:g}, above max_s ({self.max_s:g}); lower it")
+        _require_ordered(self.min_s, self.max_s)
         if not self.min_s <= self.start_s <= self.max_s:
             limits = f"{self.min_s:g} to {self.max_s:g}"
             raise ValueError(f"start_s is {self.start_s:g}; it must lie within min_s to max_s ({limits})")
@@ -113,4 +150,4 @@ class PluginIsi(BoundedIsi):
     options: dict[str, Any] = key({}, "Handed to it, with every value as text.")
 
 
-Isi = FixedIsi | AdaptiveIsi | EvidenceIsi | BehaviourIsi | LoadIsi | YokedIsi | PluginIsi
+Isi = FixedIsi | AdaptiveIsi | EvidenceIsi | BehaviourIsi | LoadIsi | YokedIsi | RandomIsi | PluginIsi | NoIsi

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from mmi.autopilot_settings import AutopilotSettings
 from mmi.incidents import Incident
-from mmi.settings import MessageSettings, TaskSettings
+from mmi.settings import MessageSettings, RestEyes, TaskSettings
 
 
 @dataclass(frozen=True)
@@ -11,6 +12,7 @@ class Plan:
     """A run's settings. With `is_judged`, each first message awaits a verdict.
 
     `one_at_a_time` is for the practice: no task is drawn while another is open.
+    With a `duration_s`, the run ends by the clock. A `rest` has one, and no tasks.
     """
 
     tasks: TaskSettings
@@ -20,3 +22,6 @@ class Plan:
     incidents: tuple[Incident, ...] = ()
     has_tones: bool = False
     one_at_a_time: bool = False
+    duration_s: float | None = None
+    rest: RestEyes | None = None
+    autopilot: AutopilotSettings | None = None

@@ -28,6 +28,7 @@ class Presenter:
     ) -> None:
         self.card: TaskCard | None = None
         self.last_onset = 0
+        self.last_robot: str | None = None  # of a message
         self._task_id = 0
         self._plan = plan
         self._scheduler = scheduler
@@ -37,15 +38,20 @@ class Presenter:
         self._jitter_rng = jitter_rng
         self._decoys = decoys
 
-    def show_if_due(self) -> None:
-        """Show the next message once the ISI is over, and until then perhaps a decoy.
+    @property
+    def awaits_response(self) -> bool:
+        """Whether the latest message has had no response."""
+        return self._tasks.is_unanswered(self._task_id)
+
+    def show_if_due(self, is_held: bool) -> None:
+        """Show the next message once the ISI is over, and until then perhaps a decoy, unless cards are held.
 
         If no message is queued, a new task is drawn for it.
         """
-        now = self._emitter.tick
+        now = self._emitter.now
         self._scheduler.queue_overdue(now)
         decoys = self._decoys
-        if self.card or (decoys and decoys.holds_back_messages(now)):
+        if self.card or is_held or (decoys and decoys.holds_back_messages(now)):
             return
         isi_s = self._emitter.pacing.isi_s
         if self._scheduler.is_due(now, isi_s):
@@ -56,7 +62,7 @@ class Presenter:
 
     def hide_if_due(self) -> None:
         """Take the card away once it has shown for `show_s`."""
-        if self.card and self._emitter.tick >= self.last_onset + ticks(self._plan.messages.show_s):
+        if self.card and self._emitter.now >= self.last_onset + ticks(self._plan.messages.show_s):
             self.hide()
 
     def hide(self) -> None:
@@ -91,6 +97,7 @@ class Presenter:
         self.card = task.card(warning=message.kind == "warning")
         self.last_onset = now
         self._task_id = task.task_id
+        self.last_robot = task.robot
         if self._decoys:
             self._decoys.note_message(now)
         shown = MessageShown(

@@ -4,18 +4,29 @@ This file holds the order of things within a tick. Each rule lives in the part t
 """
 
 import random
-from collections import deque
 from collections.abc import Iterable
 
+from mmi.autopilot import Autopilot
 from mmi.clock import TICKS_PER_S, ticks
 from mmi.commands import Command, Reading, Verdict
 from mmi.decoys import Decoys
 from mmi.emitter import Emitter
-from mmi.events import CommandGiven, Event, RunEnded, StateRead, TonePlayed
-from mmi.incidents import apply_incident
+from mmi.events import (
+    CommandGiven,
+    Event,
+    IncidentOccurred,
+    RestBegan,
+    RestEnded,
+    RunEnded,
+    StateRead,
+    TonePlayed,
+)
+from mmi.incidents import Timetable, apply_incident
 from mmi.pacing import Pacing
 from mmi.plan import Plan
 from mmi.presenter import Presenter
+from mmi.probes import Probes
+from mmi.questions import Situation
 from mmi.scheduler import Scheduler
 from mmi.task_board import TaskBoard
 from mmi.uplink import Uplink
@@ -25,6 +36,8 @@ from robots.world import World
 
 # The run outlasts its last message or decoy by this much, so that the recording holds that card's window.
 _TAIL_S = 2.0
+# A probe waits this long after a message for its response, so that it lengthens no usual reaction time.
+_WAIT_FOR_RESPONSE_S = 5.0
 _SHARE_OF_HIGH_TONES = 0.2
 
 
@@ -36,7 +49,8 @@ class Run:
         self.ended: str | None = None
         self._plan = plan
         self._selected: str | None = None
-        self._incidents = deque(sorted(plan.incidents, key=lambda incident: incident.at_s))
+        self._timetable = Timetable(plan.incidents)
+        self._last_tick = None if plan.duration_s is None else ticks(plan.duration_s)
         self._emitter = Emitter(pacing)
         self._uplink = Uplink()
         self._verdicts = AwaitedVerdicts(self._emitter, plan.messages.verdict_timeout_s)
@@ -50,6 +64,11 @@ class Run:
         self._presenter = Presenter(
             plan, scheduler, self._tasks, self._verdicts, self._emitter, jitter_rng, decoys
         )
+        self._probes = Probes(self._emitter, self._situation, random.Random(f"probes {seed}"))
+        self._autopilot = None
+        if plan.autopilot and plan.autopilot.when != "never":
+            route_rng = random.Random(f"autopilot {seed}")
+            self._autopilot = Autopilot(plan.autopilot, world, self._tasks, self._emitter, route_rng)
 
     @property
     def tick(self) -> int:
@@ -68,10 +87,10 @@ class Run:
 
     @property
     def is_between_trials(self) -> bool:
-        """Whether no message or decoy shows, no verdict is open, and the last one's window is over."""
-        if self._presenter.card or self._verdicts.is_waiting:
+        """Whether no card or question shows, no verdict is open, and the last card's window is over."""
+        if self._presenter.card or self._verdicts.is_waiting or self._probes.question:
             return False
-        return self.tick >= self._presenter.last_onset + ticks(_TAIL_S)
+        return self._emitter.now >= self._presenter.last_onset + ticks(_TAIL_S)
 
     def step(
         self,
@@ -83,30 +102,24 @@ class Run:
 
         Once the task board has an `end_reason`, the world stands still until the last trial is over.
         """
-        tasks = self._tasks
         for reading in readings:
             self._emitter.emit(StateRead(**vars(reading)))
-        if self._plan.has_tones:
+        was_frozen = self._probes.is_frozen
+        if self._plan.has_tones and not was_frozen:
             self._play_tone()
         for verdict in verdicts:
             self._verdicts.accept(verdict)
         self._verdicts.time_out()
-        if self._incidents:
-            self._apply_due_incidents()
-        self._execute_arrived_commands()
-        for command in commands:
-            if not tasks.end_reason:
-                self._take_command(command)
-                self._execute_arrived_commands()
-        self._presenter.hide_if_due()
-        if not tasks.end_reason:
-            self.world.step(1 / TICKS_PER_S)
-            tasks.follow_robots()
-        if not tasks.end_reason:
-            self._presenter.show_if_due()
-        elif self.is_between_trials:
-            self._end(RunEnded(reason=tasks.end_reason))
+        if was_frozen:
+            for command in commands:
+                if command.action == "answer":
+                    self._take_answer(command)
+            self._probes.time_out()
+        else:
+            self._play(commands)
         self._emitter.tick += 1
+        if not self._probes.is_frozen:
+            self._emitter.now += 1
         return self._emitter.collect()
 
     def abort(self, reason: str) -> list[Event]:
@@ -116,14 +129,22 @@ class Run:
             return []
         self._verdicts.give_up()
         self._presenter.hide()
+        self._probes.give_up()
         self._end(RunEnded(reason=self._tasks.end_reason or reason, cut_short=True))
         return self._emitter.collect()
 
     def view(self) -> View:
         """What the screens show now."""
         robots = tuple(
-            RobotView(robot.name, robot.position, robot.heading_rad, tuple(robot.waypoints), robot.working)
-            for robot in self.world.robots.values()
+            RobotView(
+                name,
+                robot.position,
+                robot.heading_rad,
+                tuple(robot.waypoints),
+                robot.working,
+                has_autopilot=self._autopilot is not None and self._autopilot.has(name),
+            )
+            for name, robot in self.world.robots.items()
         )
         return View(
             robots=robots,
@@ -131,7 +152,65 @@ class Run:
             tasks=tuple(task.card() for task in self._tasks.listed()),
             selected=self._panel(self._selected) if self._selected else None,
             unknown_button=self._plan.messages.unknown_button,
+            question=self._probes.question,
+            is_frozen=self._probes.is_frozen,
+            rest=self._plan.rest,
         )
+
+    def _play(self, commands: Iterable[Command]) -> None:
+        """A tick in which the run is not frozen."""
+        tasks = self._tasks
+        if self._last_tick is not None:
+            self._follow_the_clock(self._last_tick)
+        if self._timetable.next_due is not None:
+            self._apply_due_incidents()
+        self._execute_arrived_commands()
+        for command in commands:
+            if command.action == "answer":
+                self._take_answer(command)
+            elif not tasks.end_reason and not self._plan.rest:
+                self._take_command(command)
+                self._execute_arrived_commands()
+        self._presenter.hide_if_due()
+        if not tasks.end_reason:
+            self.world.step(1 / TICKS_PER_S)
+            tasks.follow_robots(self._timetable.has_recovery)
+        if self._probes.is_waiting:
+            self._ask()
+        if not tasks.end_reason and not self._plan.rest:
+            self._presenter.show_if_due(is_held=self._probes.holds_back_cards or self._is_nearly_over())
+        if self._autopilot and not tasks.end_reason:
+            self._autopilot.step(self._emitter.so_far)
+        if tasks.end_reason and self.is_between_trials and not self._probes.is_waiting:
+            self._end(RunEnded(reason=tasks.end_reason))
+
+    def _follow_the_clock(self, last_tick: int) -> None:
+        now = self._emitter.now
+        if self._plan.rest and now == 0:
+            self._emitter.emit(RestBegan(eyes=self._plan.rest))
+        if now >= last_tick and not self._tasks.end_reason:
+            self._apply_due_incidents()
+            self._tasks.end_reason = "completed"
+            if self._plan.rest:
+                self._emitter.emit(RestEnded())
+
+    def _is_nearly_over(self) -> bool:
+        """Whether a card's window would outlast a run that ends by the clock."""
+        return self._last_tick is not None and self._emitter.now + ticks(_TAIL_S) > self._last_tick
+
+    def _ask(self) -> None:
+        self._probes.time_out()
+        presenter = self._presenter
+        is_recent = self._emitter.now < presenter.last_onset + ticks(_WAIT_FOR_RESPONSE_S)
+        if self.is_between_trials and not (is_recent and presenter.awaits_response):
+            self._probes.begin_if_due()
+
+    def _take_answer(self, command: Command) -> None:
+        self._emitter.emit(CommandGiven(action="answer", robot=self._selected, choice=command.choice))
+        self._probes.answer(command.choice)
+
+    def _situation(self) -> Situation:
+        return Situation(self.world, len(self._tasks.listed()), self._presenter.last_robot)
 
     def _panel(self, name: str) -> RobotPanel:
         """The right screen. It never gives away a task that the operator has not confirmed."""
@@ -141,15 +220,16 @@ class Run:
         return RobotPanel(name, robot.energy_pct, card, self._tasks.is_at_lander(robot))
 
     def _play_tone(self) -> None:
-        if self.tick % TICKS_PER_S == 0 and not self._tasks.end_reason:
+        if self._emitter.now % TICKS_PER_S == 0 and not self._tasks.end_reason:
             self._emitter.emit(TonePlayed(high=self._tone_rng.random() < _SHARE_OF_HIGH_TONES))
 
     def _apply_due_incidents(self) -> None:
         if self._tasks.end_reason:
             return
-        while self._incidents and self.tick >= ticks(self._incidents[0].at_s):
-            incident = self._incidents.popleft()
-            self._emitter.emit(incident.as_event())
+        for incident in self._timetable.take_due(self._emitter.now):
+            probe = incident.as_probe()
+            is_skipped = probe is not None and not self._probes.add(probe)
+            self._emitter.emit(IncidentOccurred(event="ask_skipped") if is_skipped else incident.as_event())
             apply_incident(incident, self.world, self._uplink)
 
     def _take_command(self, command: Command) -> None:
@@ -165,13 +245,15 @@ class Run:
             if command.action != "undo":
                 self._tasks.answer(self._selected)
             if command.action not in ("select", "focus"):
-                self._uplink.send(self._selected, command, self.tick)
+                self._uplink.send(self._selected, command, self._emitter.now)
 
     def _execute_arrived_commands(self) -> None:
         while not self._tasks.end_reason:
-            arrived = self._uplink.take_arrived(self._emitter.tick)
+            arrived = self._uplink.take_arrived(self._emitter.now)
             if arrived is None:
                 return
+            if self._autopilot:
+                self._autopilot.give_way(arrived.robot, arrived.command)
             self._tasks.execute(arrived.robot, arrived.command)
 
     def _end(self, event: RunEnded) -> None:

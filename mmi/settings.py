@@ -9,8 +9,11 @@ from brainpace_common.settings import Settings, key
 TaskType = Literal["send", "landmark", "recharge"]
 MessagePlace = Literal["top", "centre", "center"]
 
+RestEyes = Literal["open", "closed"]
+
 MOST_TASKS = 5000
 HOUR_S = 3600.0
+DAY_S = 24 * HOUR_S
 
 # Between a decoy's onset and any other: a second for the EEG's response to the first, and one to fade.
 _SHORTEST_GUARD_S = 2.0

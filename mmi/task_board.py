@@ -41,7 +41,7 @@ class TaskBoard:
     def draw_task(self) -> bool:
         """Give a free robot a new task, and queue its message. Returns False if no robot can take one."""
         free = self._free_robots()
-        if not free:
+        if not free or self._source.is_spent:
             return False
         task = self._source.take(self._n_created + 1, free)
         if task is None:
@@ -51,14 +51,19 @@ class TaskBoard:
 
     def robots_for_decoy(self) -> list[str]:
         """The robots that a new task could name, so that colour gives no decoy away. If none is free, all."""
-        return [robot.name for robot in self._free_robots() or self._working_robots()]
+        robots = self._free_robots() or self._working_robots() or self._world.robots.values()
+        return [robot.name for robot in robots]
+
+    def is_unanswered(self, task_id: int) -> bool:
+        """Whether this task is open, and has had no response."""
+        return any(task.task_id == task_id and task.answered is None for task in self.open.values())
 
     def answer(self, robot_name: str) -> None:
         """Log the response to this robot's task, if its message has been shown and not yet answered."""
         task = self.open.get(robot_name)
         if task is None or task.first_shown is None or task.answered is not None:
             return
-        now = self._emitter.tick
+        now = self._emitter.now
         task.answered = now
         task.listed = now
         self._scheduler.answered(task.task_id, now)
@@ -68,7 +73,7 @@ class TaskBoard:
         """Put every task that was shown on the left screen, answered or not."""
         for task in self.open.values():
             if task.first_shown is not None and task.listed is None:
-                task.listed = self._emitter.tick
+                task.listed = self._emitter.now
 
     def execute(self, robot_name: str, command: Command) -> None:
         """Carry out a command that has reached its robot, and finish the task if that does it."""
@@ -80,7 +85,7 @@ class TaskBoard:
             self._world.add_waypoint(robot_name, command.point)
             if task and task.type != "send" and not task.sent_off:
                 task.sent_off = True
-                self._scheduler.start_warning_timer(task.task_id, self._emitter.tick)
+                self._scheduler.start_warning_timer(task.task_id, self._emitter.now)
         elif command.action == "undo":
             robot.undo_waypoint()
         elif command.action == "send" and robot.working:
@@ -95,9 +100,14 @@ class TaskBoard:
         """Whether a robot is near enough to recharge."""
         return self._world.layout.lander.contains(robot.position)
 
-    def follow_robots(self) -> None:
-        """Notice arrivals, low batteries and robots that have stopped working."""
+    def follow_robots(self, has_recovery: bool) -> None:
+        """Notice arrivals, low batteries, and robots that have stopped working or started again.
+
+        Once no robot can get a task, the run ends, unless one `has_recovery` ahead of it.
+        """
         for name, robot in self._world.robots.items():
+            if name in self._stranded and robot.working:
+                self._stranded.remove(name)
             if self.end_reason or name in self._stranded:
                 continue
             task = self.open.get(name)
@@ -108,6 +118,8 @@ class TaskBoard:
                     self._add(Task(self._n_created + 1, name, "recharge"))
             elif task.answered is not None and task.type != "send":
                 self._notice_arrival(robot, task)
+            if name in self._stranded and self._source.is_spent and not has_recovery:
+                self.end_reason = "no_working_robot"
 
     def _working_robots(self) -> list[Robot]:
         return [robot for robot in self._world.robots.values() if robot.working]
@@ -128,7 +140,7 @@ class TaskBoard:
     def _add(self, task: Task) -> None:
         self._n_created += 1
         self.open[task.robot] = task
-        self._scheduler.add(task.task_id, self._emitter.tick)
+        self._scheduler.add(task.task_id, self._emitter.now)
 
     def _remove(self, task: Task) -> None:
         del self.open[task.robot]
@@ -151,5 +163,3 @@ class TaskBoard:
         if task:
             self._remove(task)
             self._emitter.emit(TaskCancelled(task_id=task.task_id, reason=cause.type))
-        if self._source.is_spent:
-            self.end_reason = "no_working_robot"

@@ -62,12 +62,12 @@ class TaskSource:
         return self._rng.choices(types, weights)[0]
 
     def _next_in_script(self) -> ScriptedTask:
-        """Entries for robots that no longer work are dropped for good."""
+        """Entries for robots that do not work are passed over."""
         while True:
             entry = self._script[0]
             if not entry.robot or self._world.robots[entry.robot].working:
                 return entry
-            self._script.popleft()
+            self._script.rotate(-1)
 
     def _assign(self, task_id: int, task_type: TaskType, landmark: int | None, free: list[Robot]) -> Task:
         """Choose the robot and the landmark, so that it is not sent where it already is."""

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mmi.settings import TaskType
+from mmi.questions import Question
+from mmi.settings import RestEyes, TaskType
 from robots.layout import Point
 
 
@@ -39,6 +40,7 @@ class RobotView:
     heading_rad: float
     waypoints: tuple[Point, ...]
     working: bool
+    has_autopilot: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class View:
 
     `message` is the message or decoy, while one shows. `tasks` is the task list, with the newest first.
     `unknown_button` says whether the grey button that lists missed tasks is offered.
+    A `question` shows beside the run, or alone while that `is_frozen`. In a `rest`, only a cross shows.
     """
 
     robots: tuple[RobotView, ...]
@@ -64,6 +67,9 @@ class View:
     tasks: tuple[TaskCard, ...]
     selected: RobotPanel | None
     unknown_button: bool
+    question: Question | None = None
+    is_frozen: bool = False
+    rest: RestEyes | None = None
 
     def robot(self, name: str) -> RobotView:
         """The robot of this name, which must exist."""

@@ -17,6 +17,7 @@ from ebr.detection.metrics import accuracy
 from ebr.detection.model_file import load_model
 from mmi.event_log import read_events
 from mmi.events import Event, MessageShown, Response, RunEnded, TaskDone, VerdictGiven
+from mmi.settings import MessageSettings
 
 # A row of a table, or of `--json`. Its keys are released.
 Measures = dict[str, Any]
@@ -33,11 +34,11 @@ def summarise(session: Session, number: int, scores: RunScores | None = None) ->
         "participant": session.participant,
         "run": number,
         "pacing": run.isi.mode,
-        "condition": run.condition,
+        "condition": session.scenario.condition(number),
         "eeg": session.eeg["kind"],
         "operator": session.operator["kind"],
         "skill": session.operator.get("skill"),
-        **behaviour(events, session.scenario),
+        **behaviour(events, session.scenario, number),
     }
     scores = scores or stored_scores(session, number, events)
     if scores:
@@ -61,13 +62,14 @@ def run_doubts(session: Session, number: int, scores: RunScores | None) -> list[
     return doubts
 
 
-def behaviour(events: Sequence[Event], scenario: Scenario) -> Measures:
-    """The measures that need no EEG."""
-    firsts = first_messages(events)[: scenario.tasks.per_run]
+def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> Measures:
+    """The measures of a run that need no EEG."""
+    per_run = scenario.tasks_of(number).per_run
+    firsts = first_messages(events)[:per_run]
     rts_s = [response.rt_s for response in of_kind(events, Response)]
     ends = of_kind(events, RunEnded)
     runtime_s = None
-    if len(firsts) == scenario.tasks.per_run:
+    if len(firsts) == per_run:
         runtime_s = round(at_work_s(idle_spans(events), firsts[0].t, firsts[-1].t), 6)
     return {
         "end": ends[0].reason if ends else None,
@@ -75,12 +77,12 @@ def behaviour(events: Sequence[Event], scenario: Scenario) -> Measures:
         "runtime_s": runtime_s,
         "mean_isi_s": fmean(first.isi_s for first in firsts) if firsts else None,
         "median_rt_s": round(median(rts_s), 6) if rts_s else None,
-        "late": sum(rt_s > scenario.messages.late_after_s for rt_s in rts_s),
+        "late": sum(rt_s > scenario.messages_of(number).late_after_s for rt_s in rts_s),
         "missed": len(_repeated_tasks(events)),
     }
 
 
-def trials(events: Sequence[Event], scenario: Scenario) -> Iterator[Measures]:
+def trials(events: Sequence[Event], messages: MessageSettings) -> Iterator[Measures]:
     """One row for each task that was shown."""
     responses = by_task(events, Response)
     verdicts = by_task(events, VerdictGiven)
@@ -97,7 +99,7 @@ def trials(events: Sequence[Event], scenario: Scenario) -> Iterator[Measures]:
             "robot": first.robot,
             "isi_s": first.isi_s,
             "rt_s": response.rt_s if response else None,
-            "late": response is not None and response.rt_s > scenario.messages.late_after_s,
+            "late": response is not None and response.rt_s > messages.late_after_s,
             "missed": first.task_id in repeated,
             "done": first.task_id in done,
             "detected": verdict.detected if verdict else None,

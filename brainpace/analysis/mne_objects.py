@@ -45,7 +45,7 @@ def message_epochs(session: Session, number: int, tmin: float, tmax: float) -> m
     folder = session.run_folder(number)
     raw = raw_eeg(session, number)
     recording = open_recording(folder)
-    rows = list(trials(read_events(folder), session.scenario))
+    rows = list(trials(read_events(folder), session.scenario.messages_of(number)))
     samples = recording.samples_at([row["t"] for row in rows])
     placed = [(sample, row) for sample, row in zip(samples, rows, strict=True) if sample is not None]
     if not placed:

@@ -24,7 +24,7 @@ class PlannedRun:
 def planned_runs(scenario: Scenario) -> list[PlannedRun]:
     """The scenario's runs, by number."""
     return [
-        PlannedRun(number, run.condition, tuple(run.train_on), scenario.expected_s(number) / 60)
+        PlannedRun(number, scenario.condition(number), tuple(run.train_on), scenario.expected_s(number) / 60)
         for number, run in enumerate(scenario.runs, 1)
     ]
 

@@ -101,7 +101,7 @@ def rescore(session: Session, number: int, scenario: Scenario, model: Model | No
         _trial(first, recorded.get(first.task_id), verdicts.get(first.task_id), isi_s)
         for first, isi_s in zip(first_messages(events), isis_s, strict=True)
     ]
-    counted = trials[: session.scenario.tasks.per_run]
+    counted = trials[: session.scenario.tasks_of(number).per_run]
     return {
         "participant": session.participant,
         "run": number,

@@ -1,6 +1,7 @@
 """Markers as bytes on a serial port, for an amplifier's trigger box."""
 
 import math
+import re
 import threading
 import time
 from collections import deque
@@ -9,6 +10,7 @@ import serial
 
 from brainpace_common.errors import InputError
 
+_REMARK_BYTE = 9
 _RESPONSE_BYTE = 8
 _REOPEN_EVERY_S = 1.0
 # A late stimulus stays a problem for this long, so that it reaches the console as well as the log.
@@ -52,13 +54,15 @@ class Triggers:
         return None
 
     def send(self, *markers: str) -> None:
-        """Send one frame's markers: `S  n` as the byte n, and a response as 8. Stimuli go first."""
+        """Send a frame's markers: `S  n` as the byte n, a response as 8, words as 9. Stimuli go first."""
         with self._lock:
             for marker in markers:
-                if marker.startswith("S"):
-                    self._stimuli.append(int(marker.removeprefix("S")))
+                if stimulus := re.fullmatch(r"S *(\d+)", marker):
+                    self._stimuli.append(int(stimulus[1]))
                 else:
-                    self._responses.append(_RESPONSE_BYTE)
+                    self._responses.append(
+                        _RESPONSE_BYTE if re.fullmatch(r"R *\d+", marker) else _REMARK_BYTE
+                    )
             if markers:
                 self._advance()
                 self._has_work.set()

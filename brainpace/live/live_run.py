@@ -43,7 +43,7 @@ def play_live(
     """Play and record a run. Returns why it ended, and raises Stopped if the visit ends with it."""
     run = start_run(session, number)
     player = player_for(run)
-    equipment.screens.set_scene(run.world.layout, session.scenario.messages, run.view())
+    equipment.screens.set_scene(run.world.layout, session.scenario.messages_of(number), run.view())
     with closing(RunOutputs(equipment, session, number, run, display_delay_s)) as outputs:
         LiveRun(equipment, session, number, run, player, outputs).play()
     assert run.ended

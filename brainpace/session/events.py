@@ -5,13 +5,25 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from ebr.markers import Marker
-from mmi.events import DecoyShown, Event, MessageShown, Paused, Resumed, RunStarted, TaskEvent
+from mmi.events import (
+    DecoyShown,
+    Event,
+    Frozen,
+    MessageShown,
+    Paused,
+    ProbeAnswered,
+    ProbeShown,
+    Resumed,
+    RunStarted,
+    TaskEvent,
+    Unfrozen,
+)
 
 Kind = TypeVar("Kind", bound=Event)
 TaskKind = TypeVar("TaskKind", bound=TaskEvent)
 
 MARKER_STREAM = "Brainpace-Markers"
-# The task that a decoy's cue names. Real tasks count from 1.
+# The task that the cue of a decoy or a question names. Real tasks count from 1.
 NO_TASK = 0
 
 
@@ -37,7 +49,7 @@ def marker_for(event: Event) -> Marker | None:
 
 def cued_task_id(event: Event) -> int | None:
     """The task with which an event's marker goes to the detector. None if the detector is not told of it."""
-    if isinstance(event, DecoyShown):
+    if isinstance(event, DecoyShown | ProbeShown | ProbeAnswered):
         return NO_TASK
     if isinstance(event, TaskEvent) and event.marker:
         return event.task_id
@@ -45,12 +57,28 @@ def cued_task_id(event: Event) -> int | None:
 
 
 def idle_spans(events: Iterable[Event]) -> tuple[tuple[float, float], ...]:
-    """The start and end of a live run's lead-in, and of each pause. A pause that never ended is endless."""
+    """When the run stood still: a live run's lead-in, pauses and freezes. One not ended is endless."""
+    spans: list[tuple[float, float]] = []
+    n_causes = 0  # a pause can come within a freeze
+    for event in events:
+        if isinstance(event, Paused | Frozen):
+            if not n_causes:
+                spans.append((event.t, math.inf))
+            n_causes += 1
+        elif isinstance(event, RunStarted | Resumed | Unfrozen):
+            n_causes = max(n_causes - 1, 0)
+            if not n_causes:
+                start_s = spans.pop()[0] if spans else 0.0
+                spans.append((start_s, event.t))
+    return tuple(spans)
+
+
+def question_spans(events: Iterable[Event]) -> tuple[tuple[float, float], ...]:
+    """When each question of a probe showed."""
     spans: list[tuple[float, float]] = []
     for event in events:
-        if isinstance(event, Paused):
+        if isinstance(event, ProbeShown):
             spans.append((event.t, math.inf))
-        elif isinstance(event, RunStarted | Resumed):
-            start_s = spans.pop()[0] if spans else 0.0
-            spans.append((start_s, event.t))
+        elif isinstance(event, ProbeAnswered) and spans:
+            spans.append((spans.pop()[0], event.t))
     return tuple(spans)

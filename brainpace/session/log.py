@@ -18,6 +18,7 @@ from mmi.view import RobotView, View
 
 SNAPSHOT_TICKS = TICKS_PER_S // 5
 
+_LEFT_OUT_IF_UNSET = ("question", "is_frozen", "rest")
 _ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=vars)
 
 
@@ -49,7 +50,10 @@ class RunLog:
             return
         self._last_snapshot = view, screen
         robots = [_rounded(robot) for robot in view.robots]
-        self._snapshots.append(_line({"t": t, **vars(view), "robots": robots, **screen}))
+        fields = {
+            name: value for name, value in vars(view).items() if value or name not in _LEFT_OUT_IF_UNSET
+        }
+        self._snapshots.append(_line({"t": t, **fields, "robots": robots, **screen}))
         self._snapshots.flush()
 
     def close(self) -> None:
@@ -68,13 +72,16 @@ def read_facts(folder: Path) -> dict[str, Any]:
 
 def _rounded(robot: RobotView) -> dict[str, object]:
     """A robot to the centimetre, which keeps the file small."""
-    return {
+    fields: dict[str, object] = {
         "name": robot.name,
         "position": [round(value, 2) for value in robot.position],
         "heading_rad": round(robot.heading_rad, 2),
         "waypoints": [[round(x, 2), round(y, 2)] for x, y in robot.waypoints],
         "working": robot.working,
     }
+    if robot.has_autopilot:
+        fields["has_autopilot"] = True
+    return fields
 
 
 def _line(record: dict[str, Any]) -> bytes:

@@ -1,6 +1,7 @@
 """From a run's `isi` section to the pacing rule that it starts with."""
 
 import math
+import random
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -11,9 +12,20 @@ from brainpace_common import plugins
 from brainpace_common.errors import InputError
 from mmi.event_log import Record, as_record, read_events
 from mmi.events import Event
-from mmi.isi_settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi, FixedIsi, LoadIsi, PluginIsi, YokedIsi
+from mmi.isi_settings import (
+    AdaptiveIsi,
+    BehaviourIsi,
+    EvidenceIsi,
+    FixedIsi,
+    LoadIsi,
+    NoIsi,
+    PluginIsi,
+    RandomIsi,
+    YokedIsi,
+)
 from mmi.pacing import Behaviour, Evidence, Listed, Load, Pacing, Scores, Staircase
 from mmi.run import Run
+from mmi.settings import MOST_TASKS
 
 if TYPE_CHECKING:
     from ebr.detection.model import Model
@@ -51,6 +63,13 @@ def start_pacing(session: Session, number: int, model: "Model | None") -> Pacing
             return Evidence(isi, Scores(*model.spread), isi.start_s, isi.spread**2)
         case YokedIsi():
             return Listed(isi.isis_s or _isis_shown(session, number, isi))
+        case RandomIsi():
+            rng = random.Random(session.seed_for("pacing", number))
+            return Listed(
+                tuple(isi.limited(rng.uniform(isi.min_s, isi.max_s)) for _ in range(2 * MOST_TASKS))
+            )
+        case NoIsi():
+            return Listed((0.0,))
         case PluginIsi():
             make_rule = plugins.load(plugins.PACING, isi.name)
             return _PluginPacing(isi, make_rule(**isi.options), isi.start_s)

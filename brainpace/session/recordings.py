@@ -1,11 +1,12 @@
 """What commands call a RECORDING: an EEG file, or a run's folder."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
-from brainpace.session.events import first_messages, idle_spans, marker_for, of_kind
+from brainpace.session.events import first_messages, idle_spans, marker_for, of_kind, question_spans
 from brainpace.session.eye_recording import is_eye_guide, read_eye_guide
 from brainpace.session.log import read_facts
 from brainpace.session.pieces import read_splice
@@ -53,7 +54,8 @@ def open_recording(path: Path) -> Recording:
         recording,
         channels=channels,
         unanswered=unanswered,
-        idle_s=idle_spans(events),
+        idle_s=(*idle_spans(events), *question_spans(events)),
+        remarks=frozenset(marker.name for marker in markers if not marker.is_code),
         decoys_s=tuple(decoy.t for decoy in of_kind(events, DecoyShown)),
         splice=read_splice(path),
     )
@@ -72,11 +74,15 @@ def _bad_channels(run_folder: Path, events: Sequence[Event]) -> set[str]:
 
 
 def _message_settings(run_folder: Path) -> MessageSettings:
-    """The session's, or the defaults for a run that was copied out of its session."""
+    """The run's, or the defaults for a run that was copied out of its session."""
     home = run_folder.resolve().parent
     if not (home / "session.json").exists():
         return MessageSettings()
-    return open_session(home).scenario.messages
+    session = open_session(home)
+    number = re.match(r"run-(\d{1,3})\b", run_folder.resolve().name)
+    if number and 1 <= int(number[1]) <= len(session.scenario.runs):
+        return session.scenario.messages_of(int(number[1]))
+    return session.scenario.messages
 
 
 def _unanswered_onsets(events: Sequence[Event], late_after_s: float) -> frozenset[float]:

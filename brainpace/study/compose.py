@@ -13,8 +13,9 @@ from ebr.settings import METHOD_KEYS
 
 _LONGEST_CHAIN = 20
 _MOST_INDEX_DIGITS = 6
-# A word, and then any number of `.word`, `[3]` and `[*]`.
-_KEY = re.compile(rf"\w+(\.\w+|\[(\d{{1,{_MOST_INDEX_DIGITS}}}|\*)\])*")
+# A word, and then any number of `.word`, `[3]`, `[label]` and `[*]`.
+_KEY = re.compile(r"\w+(\.\w[\w-]*|\[[^\[\]]+\])*")
+_STEP = re.compile(r"\[([^\]]+)\]|([\w-]+)")
 
 
 def read_extended(path: Path, what: str, shipped_in: Path, heirs: tuple[Path, ...] = ()) -> Document:
@@ -38,7 +39,7 @@ def read_extended(path: Path, what: str, shipped_in: Path, heirs: tuple[Path, ..
     detector = document.data.get("detector")
     if isinstance(detector, dict) and "name" in detector:
         _drop_other_detectors_keys(base, detector["name"])
-    base.data = _merged(base.data, document.data)
+    base.data = merged(base.data, document.data)
     base.origins |= document.origins
     base.problems += document.problems
     return base
@@ -67,13 +68,11 @@ def _drop_other_detectors_keys(document: Document, name: object) -> None:
         document.data["detector"] = {key: value for key, value in section.items() if key not in METHOD_KEYS}
 
 
-def _merged(base: Any, over: Any) -> Any:
+def merged(base: Any, over: Any) -> Any:
+    """Sections merge key by key. Anything else in `over` replaces what `base` has."""
     if not isinstance(base, dict) or not isinstance(over, dict):
         return over
-    merged = dict(base)
-    for key, value in over.items():
-        merged[key] = _merged(base.get(key), value)
-    return merged
+    return base | {key: merged(base.get(key), value) for key, value in over.items()}
 
 
 def graft(document: Document, path: KeyPath, other: Document) -> None:
@@ -95,10 +94,16 @@ def override(document: Document, setting: str) -> None:
     key = key.strip()
     if not equals or not _KEY.fullmatch(key):
         raise InputError(f"{origin}: write it as key=value, such as tasks.per_run=10 or runs[0].isi.isi_s=20")
-    value = parse_yaml(text.strip(), origin)
+    set_key(document, key, parse_yaml(text.strip(), origin), origin)
+
+
+def set_key(document: Document, key: str, value: Document, origin: Origin) -> None:
+    """Put a value at every place that a key such as `runs[test].isi` names."""
+    if not _KEY.fullmatch(key):
+        raise InputError(f'{origin}: "{key[:80]}" is no key; write it like tasks.per_run or runs[test].isi')
     if key == "detector.name":
         _drop_other_detectors_keys(document, value.data)
-    steps = re.findall(r"\w+|\*", key)
+    steps = [(bracketed or word).strip() for bracketed, word in _STEP.findall(key)]
     for path in _open_paths(document.data, steps, origin):
         graft(document, path, value)
         for length in range(1, len(path)):  # the sections that this setting created
@@ -117,15 +122,21 @@ def _open_paths(data: Any, steps: list[str], origin: Origin) -> list[KeyPath]:
     if not isinstance(data, list):
         raise InputError(f'{origin}: "{step}" cannot be set, as there is no such list or section')
     paths: list[KeyPath] = []
-    for index in _indices(step, len(data), origin):
+    for index in _indices(step, data, origin):
         paths += [(index, *path) for path in _open_paths(data[index], rest, origin)]
     return paths
 
 
-def _indices(step: str, length: int, origin: Origin) -> list[int]:
-    """The entries of a list that a step names: one by its number, or all by `*`."""
+def _indices(step: str, entries: list[Any], origin: Origin) -> list[int]:
+    """The entries of a list that a step names: one by its number, those with a label, or all by `*`."""
     if step == "*":
-        return list(range(length))
-    if step.isdecimal() and len(step) <= _MOST_INDEX_DIGITS and int(step) < length:
+        return list(range(len(entries)))
+    if step.isdecimal() and len(step) <= _MOST_INDEX_DIGITS and int(step) < len(entries):
         return [int(step)]
-    raise InputError(f'{origin}: "{step}" cannot be set, as there is a list of {length}, counted from [0]')
+    labels = [entry.get("label") if isinstance(entry, dict) else None for entry in entries]
+    if step in labels:
+        return [index for index, label in enumerate(labels) if label == step]
+    there_is = f"there is a list of {len(entries)}, counted from [0]"
+    if named := [label for label in labels if isinstance(label, str)]:
+        there_is += f", with the labels {', '.join(named)[:200]}"
+    raise InputError(f'{origin}: "{step}" cannot be set, as {there_is}')

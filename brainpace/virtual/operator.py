@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.habits import habits_for
 from brainpace.virtual.perception import MESSAGE_PLACES, Activity, Gaze, Perception
-from brainpace.virtual.planner import Planner
 from mmi.commands import Command
 from mmi.view import TaskCard, View
 from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point
+from robots.planner import Planner
 
 # The time that each step takes at a pace of 1. Like the habits, these were not measured on people.
 _SELECT_AFTER_MESSAGE_S = 1.8

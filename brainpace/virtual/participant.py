@@ -33,7 +33,7 @@ def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
         seed=session.seed_for("operator", number),
         look=run.view,
     )
-    operator.message_place = MESSAGE_PLACES[session.scenario.messages.place]
+    operator.message_place = MESSAGE_PLACES[session.scenario.messages_of(number).place]
     if session.scenario.run(number).tones:
         operator.side_load = _COUNTING_TONES_ENGAGEMENT
     return operator
@@ -45,4 +45,4 @@ def eeg_for(session: Session, number: int, source: Source | None) -> SyntheticEe
     run_seed = session.seed_for("eeg", number)
     if source is None:
         return SyntheticEeg(scenario.virtual, session.seed_for("head"), run_seed)
-    return SplicedEeg(source.part_for(scenario, number), scenario.tasks.per_run, run_seed)
+    return SplicedEeg(source.part_for(scenario, number), scenario.expected_tasks(number), run_seed)

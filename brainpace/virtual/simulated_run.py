@@ -50,7 +50,7 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
         closing(RunLog(folder, run, driver="simulate", seed=session.seed_for("run", number))) as log,
         closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer,
     ):
-        _play(run, operator, ebr, log, writer, session.scenario.messages.first_after_s)
+        _play(run, operator, ebr, log, writer, session.scenario.messages_of(number).first_after_s)
     if isinstance(eeg, SplicedEeg):
         write_splice(folder, eeg.splice)
     write_checksums(folder, [*log.files, *writer.files])

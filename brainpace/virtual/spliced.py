@@ -164,7 +164,7 @@ class SplicedEeg:
         self.sfreq_hz = source.sfreq_hz
         self.channels = source.channels
         self._source = source
-        self._n_messages_expected = n_messages
+        self._n_messages_expected = max(n_messages, 1)
         self._rng = np.random.default_rng(seed)
         n_fade = round(_FADE_S * source.sfreq_hz)
         angles = np.linspace(0, np.pi / 2, n_fade + 2)[1:-1, None]

@@ -1,4 +1,4 @@
-"""Numbers written with their unit: `25 s`, `500 ms`, `2 min`, `40 %`. A key's ending names its unit."""
+"""Numbers written with their unit: `25 s`, `2 min`, `1:30`, `40 %`. A key's ending names its unit."""
 
 import re
 
@@ -17,6 +17,8 @@ _UNITS = {
 _NUMBER = r"[-+]?(?:\d{1,12}(?:\.\d{0,12})?|\.\d{1,12})"
 _UNIT = r"[^\d\s.,:_][^\d\s]*"
 _QUANTITY = re.compile(rf"(?P<number>{_NUMBER})\s*(?P<unit>{_UNIT})")
+# Minutes and seconds, perhaps after hours.
+_CLOCK_TIME = re.compile(r"\d{1,4}(:[0-5]\d){1,2}(\.\d{1,6})?")
 # Rounding to this many places removes the error of the conversion, so that `700 ms` is exactly 0.7.
 _DECIMALS = 9
 
@@ -51,6 +53,9 @@ def _without_unit(document: Document, text: str, path: KeyPath) -> str:
     units = units_of(str(path[-1]))
     if not units:
         return text
+    if "min" in units and _CLOCK_TIME.fullmatch(text.strip()):
+        parts = reversed(text.strip().split(":"))
+        return repr(round(sum(float(part) * 60**place for place, part in enumerate(parts)), _DECIMALS))
     quantity = _QUANTITY.fullmatch(text.strip())
     if not quantity:
         return text

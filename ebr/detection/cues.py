@@ -21,3 +21,8 @@ class Cue:
     def is_decoy(self) -> bool:
         """Whether something shows that looks like a message, and needs no answer."""
         return marker_key(self.marker.name) == "4"
+
+    @property
+    def is_question(self) -> bool:
+        """Whether a question appears or goes. The EEG round it is no standard."""
+        return marker_key(self.marker.name) in ("5", "6")

@@ -77,7 +77,7 @@ class Learner:
                 self._note_response(cue)
             elif cue.is_decoy:
                 self._note_decoy(cue.marker.onset_s)
-            else:
+            elif not cue.is_question:
                 self._note_message(cue)
         self._new_cues = []
         for window in self._chain.push(samples, times_s):

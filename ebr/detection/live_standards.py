@@ -25,7 +25,7 @@ class LiveStandards:
         if cue.is_decoy:
             self._has_decoys = True
             return [onset_s]
-        if self._has_decoys or cue.marker.is_response:
+        if self._has_decoys or cue.marker.is_response or cue.is_question:
             return []
         window_s = self._settings.window_s
         margin_s = self._settings.margin_s

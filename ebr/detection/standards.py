@@ -47,8 +47,9 @@ def background_onsets(
     """Standards cut each second, clear of every message and response; and a note if that was impossible."""
     window_s = settings.window_s
     margin_s = settings.margin_s - _TOLERANCE
-    stimuli_s = sorted(marker.onset_s for marker in recording.markers if not marker.is_response)
-    markers_s = np.sort([marker.onset_s for marker in recording.markers])
+    markers = [marker for marker in recording.markers if marker.name not in recording.remarks]
+    stimuli_s = sorted(marker.onset_s for marker in markers if not marker.is_response)
+    markers_s = np.sort([marker.onset_s for marker in markers])
 
     onsets_s = _tile_outside_pauses(recording, stimuli_s, window_s, margin_s)
     is_clear = is_clear_of(markers_s, onsets_s, window_s, margin_s)

@@ -121,6 +121,8 @@ class EegWriter:
             note = f"no EEG for {marker.name} at {marker.onset_s:.3f} s"
             last_sample = max(self.n_samples - 1, 0)
             self._write_marker("Comment", note, last_sample)
+        elif not marker.is_code:
+            self._write_marker("Comment", marker.name, sample)
         else:
             kind = "Response" if marker.is_response else "Stimulus"
             self._write_marker(kind, marker.name, sample)

@@ -33,6 +33,7 @@ class Recording:
     `unanswered` holds the onsets of markers that are no training targets, because no response came in time.
     `idle_s` holds the spans in which no task was being done, from which no standards are cut.
     `decoys_s` holds the onsets of stimuli that look like targets and are none. They serve as standards.
+    `remarks` are the names of markers that stand for no stimulus. Standards are cut without regard to them.
     `splice` says where its pieces come from, if it is made of another recording's.
     `notes` tell the user what the file's reader assumed or left out.
     `unit_uv` is how many µV the reader took one of the file's numbers of EEG for.
@@ -51,6 +52,7 @@ class Recording:
     notes: tuple[str, ...] = ()
     decoys_s: tuple[float, ...] = ()
     splice: Splice | None = None
+    remarks: frozenset[str] = frozenset()
     unit_uv: float = 1.0
     named: NamedFile | None = None
 

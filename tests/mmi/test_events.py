@@ -65,7 +65,9 @@ def test_an_unknown_kind_is_kept_and_a_damaged_event_is_refused_with_its_line(tm
 
 
 def test_every_key_of_a_timed_event_has_a_field_in_its_event():
-    assert set(Incident.model_fields) - {"at_s"} <= {field.name for field in fields(IncidentOccurred)}
+    assert set(Incident.model_fields) - {"at_s", "every_s", "until_s"} <= {
+        field.name for field in fields(IncidentOccurred)
+    }
 
 
 def test_every_kind_is_in_the_docs():

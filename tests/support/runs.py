@@ -1,9 +1,9 @@
 """A run on an open plain, played by hand."""
 
+from brainpace.study.scenario.timed_events import TimedEvent
 from mmi.clock import ticks
 from mmi.commands import Command
 from mmi.event_log import as_record
-from mmi.incidents import Incident
 from mmi.isi_settings import FixedIsi
 from mmi.pacing import Listed, Staircase
 from mmi.plan import Plan
@@ -29,7 +29,9 @@ PLAIN = Layout(
 
 
 class Played:
-    def __init__(self, script=(), isi=None, world=None, tasks=None, seed=0, incidents=(), **messages):
+    def __init__(
+        self, script=(), isi=None, world=None, tasks=None, seed=0, incidents=(), plan=None, **messages
+    ):
         isi = isi or FixedIsi(isi_s=10, jitter_s=0)
         is_fixed = isi.mode == "fixed"
         self.run = Run(
@@ -39,7 +41,8 @@ class Played:
                 MessageSettings(**{"first_after_s": 1, **messages}),
                 jitter_s=isi.jitter_s if is_fixed else 0,
                 is_judged=not is_fixed,
-                incidents=tuple(Incident(**incident) for incident in incidents),
+                incidents=tuple(TimedEvent(**incident) for incident in incidents),
+                **(plan or {}),
             ),
             Listed((isi.isi_s,)) if is_fixed else Staircase(isi, isi.start_s),
             seed,
@@ -54,6 +57,10 @@ class Played:
 
     def click(self, action, robot=None, point=None):
         self.log += self.run.step([Command(action, robot, point)])
+        return self
+
+    def answer(self, choice):
+        self.log += self.run.step([Command("answer", choice=choice)])
         return self
 
     def events(self, event_type):

@@ -21,10 +21,15 @@ _COLUMNS: dict[str, dict[str, Any]] = {
     "response_time": {"Description": "From the task's first showing to the response", "Units": "s"},
     "task_id": {"Description": "The task's number within the run"},
     "task": {"Description": "What the message asks for: send, landmark or recharge"},
-    "robot": {"Description": "The robot that the message or decoy names"},
+    "robot": {"Description": "The robot that the event concerns"},
     "isi_s": {"Description": "The inter-stimulus interval in force, without jitter", "Units": "s"},
     "detected": {"Description": "Whether a P300 was found; n/a if the EEG was unusable"},
     "score": {"Description": "The detector's score; above 0 is a P300"},
+    "questionnaire": {"Description": "The questionnaire that a question belongs to"},
+    "item": {"Description": "The question's id"},
+    "answer": {"Description": "The answer to it; n/a if none came in time"},
+    "truth": {"Description": "The right answer to a question about the world"},
+    "reason": {"Description": "Why a robot changes hands, a verdict is unknown, or the run pauses"},
 }
 
 
@@ -49,7 +54,7 @@ def export_run(session: Session, number: int, subject: str, root: Path) -> None:
     _copy_headers(folder, written.fpath)
 
     events_path = written.copy().update(suffix="events", extension=".tsv").fpath
-    _write_events(events_path, folder, recording, session.scenario.messages.show_s)
+    _write_events(events_path, folder, recording, session.scenario.messages_of(number).show_s)
 
     sidecar_path = written.copy().update(suffix="eeg", extension=".json").fpath
     update_json(
@@ -107,7 +112,7 @@ def _event_row(event: Event, sample: int, sfreq_hz: float, show_s: float) -> dic
 
 
 def _task_description(session: Session, number: int) -> str:
-    condition = session.scenario.run(number).condition
+    condition = session.scenario.condition(number)
     description = f"Condition {condition}; {session.operator['kind']} operator, {session.eeg['kind']} EEG."
     if session.is_simulated:
         description += " SIMULATED."

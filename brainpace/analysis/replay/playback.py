@@ -60,7 +60,7 @@ class Playback:
             eeg_s=TRACE_S,
         )
         texts = load_texts() | facts.get("texts", {})
-        self.screen = ReplayScreen(history, layout, texts, session.scenario.messages)
+        self.screen = ReplayScreen(history, layout, texts, session.scenario.messages_of(number))
 
     def seek(self, t: float) -> None:
         """Move the playhead, but not out of the run."""

@@ -103,7 +103,7 @@ def _offline_kind(scenario: Scenario, train_run: int, test_run: int) -> Kind | N
     """Baseline is from a fixed run to another of its condition, and transfer to a run that trained on it."""
     source = scenario.run(train_run)
     tested = scenario.run(test_run)
-    if source.isi.mode == "fixed" and source.condition == tested.condition:
+    if source.isi.mode == "fixed" and scenario.condition(train_run) == scenario.condition(test_run):
         return "baseline"
     if train_run in tested.train_on:
         return "transfer"
@@ -112,5 +112,5 @@ def _offline_kind(scenario: Scenario, train_run: int, test_run: int) -> Kind | N
 
 def _conditions(scenario: Scenario, numbers: Sequence[int]) -> str:
     """These runs' conditions in words. A model with no run of its own was trained on other people."""
-    conditions = dict.fromkeys(scenario.run(number).condition for number in numbers)
+    conditions = dict.fromkeys(scenario.condition(number) for number in numbers)
     return " and ".join(conditions) or "others"

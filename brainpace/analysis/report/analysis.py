@@ -119,7 +119,7 @@ def _add_run(person: Person, number: int) -> list[_KeptEpoch]:
     which_run = {key: run[key] for key in ("participant", "run", "condition", "pacing")}
     trials: list[Row] = [
         {**which_run, **trial, "isi_group": None, "epoch": "unanswered"}
-        for trial in measures.trials(events, session.scenario)
+        for trial in measures.trials(events, session.scenario.messages_of(number))
     ]
     answered_in_time = [trial for trial in trials if trial["rt_s"] is not None and not trial["late"]]
     kept = _cut_epochs(recording, answered_in_time)

@@ -112,10 +112,10 @@ def from_sessions(paths: Sequence[Path], label: str, skip: Callable[[str], None]
         scores = _tlx_scores(session, skip)
         for number in session.recorded_runs():
             folder = session.run_folder(number)
-            value = scores.get(number) if label == "tlx" else session.scenario.run(number).condition
+            value = scores.get(number) if label == "tlx" else session.scenario.condition(number)
             if value is None or not is_complete(folder):
                 skip(f"{folder} is unfinished, or has no NASA-TLX")
-            elif label == "tlx" or session.scenario.run(number).isi.mode == "fixed":
+            elif label == "tlx" or session.scenario.run(number).isi.mode in ("fixed", "rest"):
                 recording = open_eeg(folder)
                 seen.add(recording)
                 yield Entry(str(session.folder.resolve()), str(value), recording)

@@ -59,7 +59,7 @@ def _replay(session: Session, number: int, logged: Sequence[Event], last_tick: i
     for event in logged:
         if isinstance(event, CommandGiven):
             robot = event.robot if event.action in ("select", "focus") else None
-            commands[event.tick].append(Command(event.action, robot, event.point))
+            commands[event.tick].append(Command(event.action, robot, event.point, event.choice))
         elif isinstance(event, StateRead):
             reading = Reading(event.reader, event.index, event.value, event.alarm, event.first_stamp)
             readings[event.tick].append(reading)

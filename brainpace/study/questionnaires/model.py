@@ -8,8 +8,8 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from brainpace_common.settings import Settings, key
-
-Answer = int | str
+from mmi.questions import Answer as Answer
+from mmi.questions import Fact, Question
 
 _NAME = r"^[A-Za-z][A-Za-z0-9_]{0,39}$"
 _MOST_STEPS = 21  # as many as NASA-TLX has: 0 to 100 in fives
@@ -47,11 +47,27 @@ class Item(Settings):
     label: str | None = key(None, "The page's heading, and the item's name in comparisons of pairs.")
     scale: Scale | None = key(None, "For a rating.")
     options: tuple[str, ...] = key((), "For a choice. With neither, the answer is typed.", max_length=12)
+    about: Fact | None = key(
+        None, "During a run: a fact of the world, which gives the choices and the truth."
+    )
+
+    @property
+    def is_typed(self) -> bool:
+        """Whether its answer is typed."""
+        return not (self.scale or self.options or self.about)
+
+    def as_question(self) -> Question:
+        """The item as a probe asks it. It must not be typed."""
+        if self.scale:
+            return Question(self.id, self.text, tuple(self.scale.values), (self.scale.low, self.scale.high))
+        return Question(self.id, self.text, self.options, about=self.about)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if self.scale and self.options:
             raise ValueError("has both a scale and options; keep one")
+        if self.about and (self.scale or self.options):
+            raise ValueError("is about the world, which gives its choices; remove its scale or options")
         return self
 
 
@@ -63,14 +79,21 @@ class Questionnaire(Settings):
     score: Literal["none", "mean", "weighted"] = key("none", "`weighted` adds comparisons of all pairs.")
     items: tuple[Item, ...] = key(..., "One a page.", min_length=1, max_length=200)
 
+    @property
+    def rated(self) -> tuple[Item, ...]:
+        """The items that have a scale, and so count in a score."""
+        return tuple(item for item in self.items if item.scale)
+
     @model_validator(mode="after")
     def _can_be_scored(self) -> Self:
         for item_id, count in Counter(item.id for item in self.items).items():
             if count > 1:
                 raise ValueError(f'has two items with the id "{item_id}"')
-        if self.score != "none" and not all(item.scale for item in self.items):
-            raise ValueError("has a score, so every item needs a scale")
-        if self.score == "weighted" and not 2 <= len(self.items) <= _MOST_WEIGHTED_ITEMS:
+        if self.score != "none" and not (
+            self.rated and all(item.scale or item.is_typed for item in self.items)
+        ):
+            raise ValueError("has a score, so every item needs a scale, apart from boxes for comments")
+        if self.score == "weighted" and not 2 <= len(self.rated) <= _MOST_WEIGHTED_ITEMS:
             raise ValueError(f"is weighted by pairs, which takes 2 to {_MOST_WEIGHTED_ITEMS} items")
         return self
 
@@ -81,7 +104,7 @@ class Questionnaire(Settings):
         """
         if self.score == "none":
             return {}
-        scores = {"raw": fmean(float(answers[item.id]) for item in self.items)}
+        scores = {"raw": fmean(float(answers[item.id]) for item in self.rated)}
         if winners:
             scores["weighted"] = fmean(float(answers[winner]) for winner in winners)
         return scores

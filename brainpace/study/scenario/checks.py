@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from brainpace.study.scenario.runs import RunSettings
 from ebr.settings import DetectorSettings
 from mmi.incidents import Incident
-from mmi.isi_settings import FixedIsi, YokedIsi
+from mmi.isi_settings import FixedIsi, NoIsi, YokedIsi
 from mmi.settings import MessageSettings, ScriptedTask, TaskSettings
 from robots.settings import WorldSettings
+from robots.survey import map_problems
 
 Order = tuple[int, ...]
 
@@ -16,32 +17,57 @@ Order = tuple[int, ...]
 _VERDICT_MARGIN_S = 0.5
 
 
+def world_problems(runs: Sequence[RunSettings], world: WorldSettings) -> Iterator[str]:
+    """Find maps that cannot be made or played on."""
+    yield from map_problems(world)
+    for i, run in enumerate(runs):
+        if run.world and run.world != world:
+            yield from (f"runs[{i}].{problem}" for problem in map_problems(run.world))
+
+
+def factor_problems(runs: Sequence[RunSettings]) -> Iterator[str]:
+    """Find runs that have some of the factors only, and labels that would pool different levels."""
+    factors = list(dict.fromkeys(factor for run in runs for factor in run.factors))
+    for i, run in enumerate(runs):
+        if run.factors and (lacking := [factor for factor in factors if factor not in run.factors]):
+            yield f"runs[{i}].factors lacks {', '.join(lacking)}, which other runs have; add each"
+        if run.label and any(other.label == run.label and other.factors != run.factors for other in runs[:i]):
+            yield f"runs[{i}].label is that of a run with other factors; give it one of its own"
+
+
 def pacing_problems(
     runs: Sequence[RunSettings], messages: MessageSettings, detector: DetectorSettings
 ) -> Iterator[str]:
     """Find ISIs that are too short for a message, and detectors that cannot give what the runs ask."""
     for i, run in enumerate(runs):
-        if run.isi.shortest_s <= messages.show_s:
-            show = f"messages.show_s ({messages.show_s:g})"
+        show_s = (run.messages or messages).show_s
+        if run.isi.shortest_s <= show_s:
+            show = f"messages.show_s ({show_s:g})"
             yield f"runs[{i}].isi can fall to {run.isi.shortest_s:g} s; keep it longer than {show}"
         if run.start_from and detector.name != "blend":
             yield f"runs[{i}].start_from needs a detector that can learn more; set detector.name to blend"
-    if messages.verdict_timeout_s < detector.window_s + _VERDICT_MARGIN_S:
-        margin = f"{_VERDICT_MARGIN_S:g} s"
-        yield f"messages.verdict_timeout_s must be at least {margin} longer than detector.window_s"
+        for number in run.train_on:
+            if 1 <= number <= len(runs) and runs[number - 1].rest:
+                yield f"runs[{i}].train_on names run {number}, a rest, which has no messages to train on"
+        source = run.isi.run if isinstance(run.isi, YokedIsi) else None
+        if source and source <= len(runs) and runs[source - 1].rest:
+            yield f"runs[{i}].isi.run names run {source}, a rest, which has no ISIs"
+    sections = {"messages": messages} | {f"runs[{i}].messages": run.messages for i, run in enumerate(runs)}
+    for where, section in sections.items():
+        if section and section.verdict_timeout_s < detector.window_s + _VERDICT_MARGIN_S:
+            margin = f"{_VERDICT_MARGIN_S:g} s"
+            yield f"{where}.verdict_timeout_s must be at least {margin} longer than detector.window_s"
 
 
 def decoy_problems(runs: Sequence[RunSettings], messages: MessageSettings) -> Iterator[str]:
     """Find runs that train a detector, and whose ISIs never leave room for a decoy."""
-    if not messages.decoys:
-        return
-    # A decoy keeps its guard on both sides. Counted from the response, the ISI need hold only the second.
-    n_guards = 2 if messages.isi_from == "onset" else 1
-    room_s = n_guards * messages.decoy_guard_s
     for i, run in enumerate(runs):
+        own = run.messages or messages
+        # A decoy keeps its guard on both sides. Counted from the response, the ISI need hold only the second.
+        room_s = (2 if own.isi_from == "onset" else 1) * own.decoy_guard_s
         is_trained_on = any(i + 1 in other.train_on for other in runs)
         longest_s = _longest_gap_s(run, runs)
-        if is_trained_on and longest_s <= room_s:
+        if own.decoys and is_trained_on and longest_s <= room_s:
             yield (
                 f"runs[{i}].isi is at most {longest_s:g} s, so this run would train a detector without any "
                 f"decoy; make it longer than {room_s:g} s, or switch messages.decoys off"
@@ -59,18 +85,22 @@ def _longest_gap_s(run: RunSettings, runs: Sequence[RunSettings]) -> float:
         return max(isi.isis_s, default=math.inf)
     if isinstance(isi, FixedIsi):
         return isi.isi_s + isi.jitter_s
-    return isi.max_s
+    return math.inf if isinstance(isi, NoIsi) else isi.max_s
 
 
 def name_problems(runs: Sequence[RunSettings], tasks: TaskSettings, world: WorldSettings) -> Iterator[str]:
     """Find scripted tasks and events that name a robot or a landmark which the world does not have."""
-    robot_names = [name for name, _ in world.looks]
-    n_landmarks = len(world.landmarks)
-    lists: dict[str, Sequence[ScriptedTask | Incident]] = {"tasks.script": tasks.script}
+    lists: list[tuple[str, Sequence[ScriptedTask | Incident], WorldSettings]] = []
+    lists.append(("tasks.script", tasks.script, world))
     for i, run in enumerate(runs):
-        lists[f"runs[{i}].script"] = run.script
-        lists[f"runs[{i}].events"] = run.events
-    for where, entries in lists.items():
+        own_world = run.world or world
+        lists.append((f"runs[{i}].script", run.script, own_world))
+        lists.append((f"runs[{i}].events", run.events, own_world))
+        if (run.tasks or run.world) and not run.script and not run.rest:
+            lists.append((f"runs[{i}].tasks.script", (run.tasks or tasks).script, own_world))
+    for where, entries, their_world in lists:
+        robot_names = [name for name, _ in their_world.looks]
+        n_landmarks = len(their_world.landmarks)
         for i, entry in enumerate(entries):
             if entry.robot is not None and entry.robot not in robot_names:
                 yield f"{where}[{i}].robot is {entry.robot!r:.40}; use one of {', '.join(robot_names)}"

@@ -6,6 +6,7 @@ from pathlib import Path
 from brainpace.study.compose import override, read_extended
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.named_files import STORED, include_named_files, run_sections
+from brainpace.study.scenario.shorthand import write_out
 from brainpace_common import plugins
 from brainpace_common.documents.document import Document, KeyPath, Origin, spell
 from brainpace_common.documents.locate import locate
@@ -43,6 +44,7 @@ def _resolve(document: Document, settings: Sequence[str]) -> Scenario:
     include_named_files(document)
     _check_plugins(document)
     strip_units(document)
+    write_out(document)
     scenario = validate(Scenario, document, _stand_in)
     document.raise_problems()
     assert scenario

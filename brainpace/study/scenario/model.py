@@ -1,25 +1,32 @@
 """A scenario: every number of a study."""
 
+import math
 from statistics import fmean
 from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
 from brainpace.study.questionnaires.model import Item, Questionnaire
-from brainpace.study.scenario.checks import decoy_problems, name_problems, order_problems, pacing_problems
+from brainpace.study.scenario.checks import (
+    decoy_problems,
+    factor_problems,
+    name_problems,
+    order_problems,
+    pacing_problems,
+    world_problems,
+)
 from brainpace.study.scenario.latin_square import williams_orders
 from brainpace.study.scenario.runs import MOST_RUNS, RunNumbers, RunSettings
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.study.scenario.visit import VisitSettings
 from brainpace_common.settings import Settings, key
 from ebr.settings import DetectorSettings
-from mmi.isi_settings import FixedIsi, YokedIsi
+from mmi.isi_settings import BoundedIsi, FixedIsi, RandomIsi, YokedIsi
 from mmi.pacing import Pacing
 from mmi.plan import Plan
 from mmi.run import Run
-from mmi.settings import MessageSettings, TaskSettings
+from mmi.settings import MOST_TASKS, MessageSettings, TaskSettings
 from robots.settings import WorldSettings
-from robots.survey import map_problems
 from robots.world import World
 
 FORMAT_VERSION = 1
@@ -27,6 +34,12 @@ FORMAT_VERSION = 1
 _TONE_COUNT = Questionnaire(
     name="tones", title="tlx_title", items=(Item(id="high_tones", text="tones_count"),)
 )
+
+
+def _is_like(run: RunSettings, other: RunSettings) -> bool:
+    """Whether the operator meets the same in both. What trains their models and what follows may differ."""
+    unseen = {"train_on", "start_from", "readers", "after_run"}
+    return run.model_dump(exclude=unseen) == other.model_dump(exclude=unseen)
 
 
 class Scenario(Settings):
@@ -60,7 +73,8 @@ class Scenario(Settings):
     @model_validator(mode="after")
     def _can_be_played(self) -> Self:
         problems = [
-            *map_problems(self.world),
+            *world_problems(self.runs, self.world),
+            *factor_problems(self.runs),
             *pacing_problems(self.runs, self.messages, self.detector),
             *decoy_problems(self.runs, self.messages),
             *name_problems(self.runs, self.tasks, self.world),
@@ -74,11 +88,43 @@ class Scenario(Settings):
         """The settings of one run. Runs are numbered from 1."""
         return self.runs[number - 1]
 
+    def world_of(self, number: int) -> WorldSettings:
+        """A run's world."""
+        return self.run(number).world or self.world
+
+    def messages_of(self, number: int) -> MessageSettings:
+        """A run's messages."""
+        return self.run(number).messages or self.messages
+
+    def tasks_of(self, number: int) -> TaskSettings:
+        """A run's tasks. One that ends by the clock has as many as fit, unless it sets `per_run` itself."""
+        run = self.run(number)
+        tasks = run.tasks or self.tasks
+        per_run = MOST_TASKS if run.duration_s and run.tasks is None else tasks.per_run
+        return tasks.model_copy(update={"script": run.script or tasks.script, "per_run": per_run})
+
+    def condition(self, number: int) -> str:
+        """The name that reports pool a run under. Runs without a label share one only if they are alike."""
+        run = self.run(number)
+        namesakes = [(n, other) for n, other in enumerate(self.runs, 1) if other.condition == run.condition]
+        if run.label or run.factors or all(_is_like(run, other) for _, other in namesakes):
+            return run.condition
+        first = next(n for n, other in namesakes if _is_like(run, other))
+        return f"{run.condition} (run {first})"
+
+    def is_condition(self, number: int) -> bool:
+        """Whether a run is compared: those with factors if any has some, or else all but rests."""
+        if any(run.factors for run in self.runs):
+            return bool(self.run(number).factors)
+        return self.run(number).rest is None
+
     def asked_after(self, number: int) -> tuple[Questionnaire, ...]:
         """The questionnaires that follow a run. After one with tones, their count is asked first."""
-        if self.run(number).tones:
-            return (_TONE_COUNT, *self.visit.after_run)
-        return self.visit.after_run
+        run = self.run(number)
+        asked = run.after_run
+        if asked is None:
+            asked = () if run.rest else self.visit.after_run
+        return (_TONE_COUNT, *asked) if run.tones else asked
 
     def all_orders(self) -> tuple[tuple[int, ...], ...]:
         """The orders of the runs that participants take in turn. There is at least one."""
@@ -86,27 +132,49 @@ class Scenario(Settings):
 
     def expected_s(self, number: int) -> float:
         """A run's rough length, if its ISI stays where it starts and no message is repeated."""
-        isi = self.run(number).isi
-        if isinstance(isi, YokedIsi):
-            if isi.run:
-                return self.expected_s(isi.run)
-            isi_s = fmean(isi.isis_s)
-        elif isinstance(isi, FixedIsi):
-            isi_s = isi.isi_s
-        else:
-            isi_s = isi.start_s
-        return self.messages.first_after_s + self.tasks.per_run * isi_s
+        by_tasks_s = self.messages_of(number).first_after_s + self.tasks_of(
+            number
+        ).per_run * self.usual_isi_s(number)
+        run = self.run(number)
+        if run.duration_s is None:
+            return by_tasks_s
+        return run.duration_s if run.rest else min(run.duration_s, by_tasks_s)
+
+    def expected_tasks(self, number: int) -> int:
+        """How many tasks a run has, if its ISI stays where it starts and no message is repeated."""
+        run = self.run(number)
+        per_run = self.tasks_of(number).per_run
+        if run.rest or run.duration_s is None:
+            return 0 if run.rest else per_run
+        working_s = max(run.duration_s - self.messages_of(number).first_after_s, 0)
+        return min(per_run, math.ceil(working_s / self.usual_isi_s(number)))
+
+    def usual_isi_s(self, number: int) -> float:
+        """A run's mean ISI, if one that adapts stays where it starts. A rest's is 0."""
+        match self.run(number).isi:
+            case YokedIsi(run=int(other)):
+                return self.usual_isi_s(other)
+            case YokedIsi(isis_s=isis_s):
+                return fmean(isis_s)
+            case FixedIsi(isi_s=isi_s) | BoundedIsi(start_s=isi_s):
+                return isi_s
+            case RandomIsi(min_s=min_s, max_s=max_s):
+                return (min_s + max_s) / 2
+            case _:
+                return 0.0
 
     def start_run(self, number: int, pacing: Pacing, seed: int) -> Run:
         """A run at its first tick, in a fresh world."""
         run = self.run(number)
-        script = run.script or self.tasks.script
         plan = Plan(
-            tasks=self.tasks.model_copy(update={"script": script}),
-            messages=self.messages,
+            tasks=self.tasks_of(number),
+            messages=self.messages_of(number),
             jitter_s=run.isi.jitter_s if isinstance(run.isi, FixedIsi) else 0.0,
             is_judged=run.is_judged,
             incidents=run.events,
             has_tones=run.tones,
+            duration_s=run.duration_s,
+            rest=run.rest.eyes if run.rest else None,
+            autopilot=run.autopilot,
         )
-        return Run(World(self.world), plan, pacing, seed)
+        return Run(World(self.world_of(number)), plan, pacing, seed)

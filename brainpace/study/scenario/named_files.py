@@ -10,6 +10,7 @@ from typing import Any
 from brainpace.study.compose import graft
 from brainpace.study.questionnaires.files import read_questionnaire
 from brainpace.study.scenario.runs import MOST_READERS, MOST_RUNS
+from brainpace.study.scenario.timed_events import MOST_EVENTS
 from brainpace.study.scenario.visit import MOST_QUESTIONNAIRES
 from brainpace_common.documents.document import Document, KeyPath, spell
 from brainpace_common.errors import InputError
@@ -20,7 +21,7 @@ from mmi.events import MessageShown
 STORED = "the stored scenario"
 
 # These take the place of what could not be read, so that the rest of the scenario can still be checked.
-_STAND_IN_ITEM = {"id": "x", "text": ""}
+_STAND_IN_ITEM = {"id": "x", "text": "", "options": ["a"]}
 _STAND_IN_ISI_S = 25
 
 
@@ -29,40 +30,50 @@ def include_named_files(document: Document) -> None:
 
     The session then holds their whole text, and does not depend on their files.
     """
-    _include_questionnaires(document, "before")
-    _include_questionnaires(document, "after_run")
+    visit = document.data.get("visit")
+    _include_questionnaires(document, ("visit", "before"), visit)
+    _include_questionnaires(document, ("visit", "after_run"), visit)
     for path, run in run_sections(document):
+        _include_questionnaires(document, (*path, "after_run"), run)
+        for i, event in enumerate(entries_of(run, "events", MOST_EVENTS)):
+            if isinstance(event, dict):
+                _include_questionnaire(
+                    document, (*path, "events", i, "questionnaire"), event.get("questionnaire")
+                )
         _include_recorded_isis(document, (*path, "isi"), run.get("isi"))
         _anchor_model(document, (*path, "start_from"), run, reader_name=None)
-        for i, reader in enumerate(_entries(run, "readers", MOST_READERS)):
+        for i, reader in enumerate(entries_of(run, "readers", MOST_READERS)):
             if isinstance(reader, dict):
                 _anchor_model(document, (*path, "readers", i, "model"), reader, str(reader.get("name")))
 
 
 def run_sections(document: Document) -> list[tuple[KeyPath, dict[str, Any]]]:
     """The path and the keys of each entry of `runs` that is a section."""
-    runs = _entries(document.data, "runs", MOST_RUNS)
+    runs = entries_of(document.data, "runs", MOST_RUNS)
     return [(("runs", i), run) for i, run in enumerate(runs) if isinstance(run, dict)]
 
 
-def _entries(section: object, key: str, most: int) -> list[Any]:
+def entries_of(section: object, key: str, most: int) -> list[Any]:
     """The first entries of the list under a key. Empty if there is no such list."""
     entries = section.get(key) if isinstance(section, dict) else None
     return entries[:most] if isinstance(entries, list) else []
 
 
-def _include_questionnaires(document: Document, when: str) -> None:
-    """Replace each name in one of the lists of `visit` by the questionnaire itself."""
-    visit = document.data.get("visit")
-    for i, entry in enumerate(_entries(visit, when, MOST_QUESTIONNAIRES)):
-        if not isinstance(entry, str):
-            continue
-        path = ("visit", when, i)
-        try:
-            graft(document, path, read_questionnaire(entry, document.folder_of(path)))
-        except InputError as error:
-            document.blame(path, str(error))
-            visit[when][i] = {"name": f"unread{i}", "items": [_STAND_IN_ITEM]}
+def _include_questionnaires(document: Document, path: KeyPath, section: object) -> None:
+    """Replace each name in a list by the questionnaire itself. The path's last key is in `section`."""
+    for i, entry in enumerate(entries_of(section, str(path[-1]), MOST_QUESTIONNAIRES)):
+        _include_questionnaire(document, (*path, i), entry)
+
+
+def _include_questionnaire(document: Document, path: KeyPath, name: object) -> None:
+    if not isinstance(name, str):
+        return
+    try:
+        graft(document, path, read_questionnaire(name, document.folder_of(path)))
+    except InputError as error:
+        document.blame(path, str(error))
+        stand_in = {"name": f"unread{path[-1]}", "items": [_STAND_IN_ITEM]}
+        graft(document, path, Document(stand_in, {(): document.origin_of(path)}))
 
 
 def _include_recorded_isis(document: Document, isi_path: KeyPath, isi: object) -> None:

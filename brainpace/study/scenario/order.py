@@ -26,12 +26,11 @@ def order_for(scenario: Scenario, participant: str) -> tuple[int, ...]:
 
 
 def choose_runs(scenario: Scenario, text: str | None, recorded: frozenset[int] = frozenset()) -> set[int]:
-    """The runs of a `--runs` option such as `1-6` or `1,2,5`. Without the option, all of them.
+    """The runs of a `--runs` option such as `1-6` or `1,2,test`. Without the option, all of them.
 
     The runs that they build on must be among them, or else be `recorded` already.
     """
-    n_runs = len(scenario.runs)
-    chosen = _parse_runs(f"1-{n_runs}" if text is None else text, n_runs)
+    chosen = _parse_runs(f"1-{len(scenario.runs)}" if text is None else text, scenario)
     for number in sorted(chosen - recorded):
         missing = set(scenario.run(number).needs) - chosen - recorded
         if missing:
@@ -40,13 +39,20 @@ def choose_runs(scenario: Scenario, text: str | None, recorded: frozenset[int] =
     return chosen
 
 
-def _parse_runs(text: str, n_runs: int) -> set[int]:
+def _parse_runs(text: str, scenario: Scenario) -> set[int]:
+    n_runs = len(scenario.runs)
     numbers: set[int] = set()
     for part in text.split(","):
+        labelled = [number for number, run in enumerate(scenario.runs, 1) if run.label == part.strip()]
         ends = [end.strip() for end in part.split("-")]
         are_numbers = all(end.isdecimal() and len(end) <= _MOST_DIGITS for end in ends)
+        if labelled and (len(ends) > 2 or not are_numbers):
+            numbers.update(labelled)
+            continue
         if len(ends) > 2 or not are_numbers:
-            raise InputError(f'--runs "{text}" is not a list of runs; write it like 1-6 or 1,2,5')
+            raise InputError(
+                f'--runs "{text}" is not a list of runs; write it like 1-6 or 1,2,5, or with labels'
+            )
         first = int(ends[0])
         last = int(ends[-1])
         if not 1 <= first <= last <= n_runs:

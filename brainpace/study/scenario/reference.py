@@ -15,7 +15,7 @@ from brainpace_common.documents.quantities import units_of
 Node = dict[str, Any]
 
 _EXTENDS = {"type": "string", "description": "A file or shipped name that this one builds on."}
-_NUMBER_WITH_UNIT = {"type": "string", "pattern": r"^[0-9.]+ ?[^0-9 ]+$"}
+_NUMBER_WITH_UNIT = {"type": "string", "pattern": r"^([0-9.]+ ?[^0-9 ]+|[0-9]+(:[0-9.]+)+)$"}
 _LIMIT_SIGNS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _TYPE_NAMES = {
     "integer": "whole number",
@@ -26,6 +26,14 @@ _TYPE_NAMES = {
 }
 # The page leaves these out, because it shows the same keys under another list.
 _TWINS = ("visit.after_run[]", "world.rocks[]", "world.craters[]", "runs[].script[]")
+# These hold the same keys as a section elsewhere, and their keys are not listed again at all.
+_COPIES = (
+    "runs[].world",
+    "runs[].tasks",
+    "runs[].messages",
+    "runs[].after_run",
+    "runs[].events[].questionnaire",
+)
 _PAGE_HEAD = (
     "# Scenario keys",
     "",
@@ -88,7 +96,7 @@ def _keys_within(section: Node, prefix: str, definitions: Node) -> Iterator[tupl
         yield prefix + name, entry | {"required": is_required}
         for form in entry.get("oneOf") or entry.get("anyOf") or [entry]:
             reference = form.get("items", form).get("$ref")
-            if not reference:
+            if not reference or prefix + name in _COPIES:
                 continue
             inner = definitions[reference.removeprefix("#/$defs/")]
             inner_name = prefix + name

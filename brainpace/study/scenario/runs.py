@@ -1,17 +1,24 @@
 """The entries of the scenario's `runs` list."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from brainpace.study.questionnaires.model import Questionnaire
+from brainpace.study.scenario.timed_events import MOST_EVENTS, TimedEvent
+from brainpace.study.scenario.visit import MOST_QUESTIONNAIRES, between_runs
 from brainpace_common.settings import Settings, key
-from mmi.incidents import Incident
-from mmi.isi_settings import FixedIsi, Isi, LoadIsi, YokedIsi
-from mmi.settings import MOST_TASKS, ScriptedTask
+from mmi.autopilot_settings import AutopilotSettings
+from mmi.isi_settings import FixedIsi, Isi, LoadIsi, NoIsi, YokedIsi
+from mmi.settings import DAY_S, MOST_TASKS, MessageSettings, RestEyes, ScriptedTask, TaskSettings
+from robots.settings import WorldSettings
 
 MOST_RUNS = 100
 MOST_READERS = 3  # one of each kind
 
+# A factor becomes a column of tables.
+FactorName = Annotated[str, Field(pattern=r"^[^\W\d_]\w{0,39}$")]
+Level = Annotated[str, Field(min_length=1, max_length=40)]
 RunNumbers = Annotated[tuple[int, ...], Field(max_length=MOST_RUNS)]
 
 
@@ -38,6 +45,12 @@ class ReaderSettings(Settings):
         return self
 
 
+class RestSettings(Settings):
+    """A run in which a fixation cross shows, and nothing is done."""
+
+    eyes: RestEyes = key("open", "Whether they are open or closed.")
+
+
 class RunSettings(Settings):
     """One run: how it is paced, what trains its detector, and what else happens in it."""
 
@@ -45,20 +58,48 @@ class RunSettings(Settings):
     train_on: RunNumbers = key((), "The earlier runs that train this run's detector.")
     start_from: str | None = key(None, "A model file, as of other people, that the detector starts from.")
     label: str | None = key(
-        None, "Reports pool runs by it. Left out, it follows `isi`.", min_length=1, max_length=40
+        None, "Names the run wherever its number can. Reports pool runs by it.", min_length=1, max_length=40
     )
     script: tuple[ScriptedTask, ...] = key(
         (), "Instead of `tasks.script`, for this run.", max_length=MOST_TASKS
     )
-    events: tuple[Incident, ...] = key((), "What happens at set times.", max_length=1000)
+    events: tuple[TimedEvent, ...] = key((), "What happens at set times.", max_length=MOST_EVENTS)
     readers: tuple[ReaderSettings, ...] = key((), "The state readers that run live.", max_length=MOST_READERS)
     tones: bool = key(False, "A second task: count the high tones, a fifth of one a second.")
+    factors: dict[FactorName, Level] = key(
+        {}, "Its level of each factor, such as `{pacing: fixed}`.", max_length=8
+    )
+    duration_s: float | None = key(None, "End by the clock, and not by `tasks.per_run`.", ge=2, le=DAY_S)
+    rest: RestSettings | None = key(None, "Makes it a rest, which needs `duration_s` and no `isi`.")
+    autopilot: AutopilotSettings = key(AutopilotSettings(), "Drives the tasks that have been acknowledged.")
+    world: WorldSettings | None = key(None, "Keys of `world` that differ in this run.")
+    tasks: TaskSettings | None = key(None, "Keys of `tasks` that differ in this run.")
+    messages: MessageSettings | None = key(None, "Keys of `messages` that differ in this run.")
+    after_run: tuple[Questionnaire, ...] | None = key(
+        None, "Instead of `visit.after_run`. Left out, a rest has none.", max_length=MOST_QUESTIONNAIRES
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _rest_has_no_isi(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("rest") is not None:
+            return {"isi": NoIsi()} | given
+        return given
+
+    @field_validator("after_run")
+    @classmethod
+    def _can_be_asked(cls, asked: tuple[Questionnaire, ...] | None) -> tuple[Questionnaire, ...] | None:
+        return asked and between_runs(asked)
 
     @property
     def condition(self) -> str:
-        """The name that reports pool this run under, such as `ISI-25` or `adaptive`."""
+        """Its label, or else a name such as `ISI-25`. `Scenario.condition` keeps unlike runs apart."""
         if self.label:
             return self.label
+        if self.factors:
+            return ", ".join(f"{factor} {level}" for factor, level in self.factors.items())
+        if self.rest:
+            return f"eyes-{self.rest.eyes}"
         if isinstance(self.isi, FixedIsi):
             return f"ISI-{self.isi.isi_s:g}"
         return self.isi.mode
@@ -94,6 +135,38 @@ class RunSettings(Settings):
             raise ValueError("is paced by load, so it needs a task-load entry under readers")
         if self._is_paced_by_verdicts and not self.is_judged:
             raise ValueError(f"is {self.isi.mode}, so it needs train_on: the runs that train its detector")
+        if self.autopilot.when == "overloaded" and self.autopilot.by == "p300" and not self.is_judged:
+            raise ValueError("has an autopilot that goes by the P300, so it needs train_on")
+        if (
+            self.autopilot.when == "overloaded"
+            and self.autopilot.by == "task-load"
+            and "task-load" not in names
+        ):
+            raise ValueError(
+                "has an autopilot that goes by task load, so it needs a task-load entry under readers"
+            )
         if len(set(self.train_on)) < len(self.train_on):
             raise ValueError("train_on names a run twice; name it once")
+        return self
+
+    @model_validator(mode="after")
+    def _rests_or_works(self) -> Self:
+        if self.rest is None:
+            if isinstance(self.isi, NoIsi):
+                raise ValueError("isi.mode is rest; write rest: {eyes: open} in the place of isi")
+            return self
+        if self.duration_s is None:
+            raise ValueError("is a rest, so it needs duration_s")
+        unused = {
+            "isi": not isinstance(self.isi, NoIsi),
+            "train_on": self.is_judged,
+            "script": self.script,
+            "tones": self.tones,
+            "autopilot": self.autopilot.when != "never",
+            "tasks": self.tasks,
+            "events other than markers": any(event.event != "marker" for event in self.events),
+        }
+        for name, is_given in unused.items():
+            if is_given:
+                raise ValueError(f"is a rest, so it cannot have {name}; remove one or the other")
         return self

@@ -9,6 +9,20 @@ from brainpace_common.settings import Settings, key
 MOST_QUESTIONNAIRES = 20
 
 
+def between_runs(questionnaires: tuple[Questionnaire, ...]) -> tuple[Questionnaire, ...]:
+    """Raise ValueError unless these can be asked one after another, outside a run."""
+    # The names become those of files, and not every system tells upper from lower case.
+    names = {questionnaire.name.casefold() for questionnaire in questionnaires}
+    if len(names) < len(questionnaires):
+        raise ValueError("has two questionnaires of one name; keep one, or rename one")
+    for questionnaire in questionnaires:
+        if any(item.about for item in questionnaire.items):
+            raise ValueError(
+                f"has {questionnaire.name}, which asks about the world; ask it by an event in a run"
+            )
+    return questionnaires
+
+
 class VisitSettings(Settings):
     """What comes round the runs: the instructions, the practice, the guided minute and the questionnaires."""
 
@@ -29,8 +43,4 @@ class VisitSettings(Settings):
     @field_validator("before", "after_run")
     @classmethod
     def _named_once(cls, questionnaires: tuple[Questionnaire, ...]) -> tuple[Questionnaire, ...]:
-        # The names become those of files, and not every system tells upper from lower case.
-        names = {questionnaire.name.casefold() for questionnaire in questionnaires}
-        if len(names) < len(questionnaires):
-            raise ValueError("has two questionnaires of one name; keep one, or rename one")
-        return questionnaires
+        return between_runs(questionnaires)

@@ -95,6 +95,33 @@ QUESTION_KEYS = """
         items[0].scale.max=5 items[0].scale.step=2 items[0].scale.low=z items[0].scale.high=z"""
 # Keys whose effect another test shows, or that only label.
 ELSEWHERE = {
+    **dict.fromkeys(
+        ["runs[].world", "runs[].tasks", "runs[].messages", "runs[].after_run"],
+        "test_a_runs_own_keys_lie_over_the_scenarios",
+    ),
+    **dict.fromkeys(
+        ["runs[].isi(random).min_s", "runs[].isi(random).max_s"],
+        "test_random_pacing_fills_its_range_and_differs_between_people",
+    ),
+    **dict.fromkeys(
+        [f"runs[].events[].{key}" for key in ("every_s", "until_s", "name")],
+        "test_an_event_repeats_until_its_end_and_is_a_marker_by_its_name",
+    ),
+    **dict.fromkeys(
+        ["runs[].events[].freeze", "visit.before[].items[].about", "visit.after_run[].items[].about"],
+        "test_a_freeze_stops_the_world_and_the_clock_and_is_scored_against_the_world",
+    ),
+    **dict.fromkeys(
+        [f"runs[].autopilot.{key}" for key in ("by", "in_a_row", "quick_s")],
+        "test_slow_responses_in_a_row_are_overload",
+    ),
+    "runs[].events[].questionnaire": "test_one_click_answers_a_rating_while_the_robots_drive_on",
+    "runs[].events[].answer_within_s": "test_no_card_shows_near_a_question_however_short_the_isi",
+    "runs[].autopilot.when": "test_it_leaves_alone_what_is_not_its_to_drive",
+    "runs[].autopilot.reliability": "test_routes_fail_as_logged_and_as_often_as_reliability_says",
+    "runs[].factors": "test_where_runs_have_factors_those_without_are_no_conditions",
+    "runs[].duration_s": "test_a_run_ends_by_the_clock_and_shows_no_message_whose_window_would_outlast_it",
+    "runs[].rest.eyes": "test_a_rest_shows_no_message_takes_no_command_and_ends_with_its_tone",
     "format_version": "test_what_is_ambiguous_or_beyond_a_limit_is_refused_with_the_cause",
     "detector.options": "test_a_labs_detector_and_pacing_rule_plug_in_through_entry_points",
     "runs[].tones": "test_a_run_is_paced_by_task_load_with_tones_and_its_readings_verify",

@@ -5,9 +5,9 @@ from scipy import signal
 from brainpace.study.scenario.loader import load_scenario
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.perception import Activity, Gaze, Perception
-from brainpace.virtual.planner import Planner
 from brainpace.virtual.spliced import prepare_source
 from brainpace.virtual.synthetic import SyntheticEeg
+from robots.planner import Planner
 from robots.settings import WorldSettings
 from robots.world import World
 from tests.support.eeg import oddball, recording_of

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ebr.arrays import Flags, Floats
 from robots.layout import ROBOT_RADIUS_M, Layout, Point
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 # A robot's centre keeps this far from an obstacle's edge, which leaves room for inexact clicks.
 _CLEARANCE_M = ROBOT_RADIUS_M + 1.2

@@ -1,0 +1,60 @@
+"""What can be asked during a run, and the right answer to a question about the world."""
+
+import random
+from dataclasses import dataclass, replace
+from typing import Literal, assert_never
+
+from robots.world import World
+
+Answer = int | str
+Fact = Literal["robots_driving", "tasks_listed", "last_robot", "robot_place"]
+
+_PLACES = ("left", "middle", "right")
+
+
+@dataclass(frozen=True)
+class Question:
+    """A question that one click answers. Its texts are keys of the language file, or stand for themselves.
+
+    `ends` are the words at the two ends of a scale. A question `about` a fact of the world gets its
+    `choices` when it is asked, and perhaps a `robot` for the `{robot}` in its text.
+    """
+
+    item: str
+    text: str
+    choices: tuple[Answer, ...] = ()
+    ends: tuple[str, str] | None = None
+    about: Fact | None = None
+    robot: str | None = None
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What the operator can be asked about."""
+
+    world: World
+    n_listed: int
+    last_robot: str | None
+
+
+def pose(question: Question, situation: Situation, rng: random.Random) -> tuple[Question, Answer | None]:
+    """The question as it shows now, and its right answer. None if it has none."""
+    robots = situation.world.robots
+    counts = tuple(range(len(robots) + 1))
+    match question.about:
+        case None:
+            return question, None
+        case "robots_driving":
+            return replace(question, choices=counts), sum(bool(robot.waypoints) for robot in robots.values())
+        case "tasks_listed":
+            return replace(question, choices=counts), situation.n_listed
+        case "last_robot":
+            return replace(question, choices=tuple(robots)), situation.last_robot
+        case "robot_place":
+            name = rng.choice(list(robots))
+            third = int(len(_PLACES) * robots[name].position[0] / situation.world.layout.width_m)
+            return replace(question, choices=_PLACES, robot=name), _PLACES[
+                min(max(third, 0), len(_PLACES) - 1)
+            ]
+        case other:
+            assert_never(other)
