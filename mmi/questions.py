@@ -4,6 +4,7 @@ import random
 from dataclasses import dataclass, replace
 from typing import Literal, assert_never
 
+from robots.layout import Layout, Point
 from robots.world import World
 
 Answer = int | str
@@ -37,6 +38,12 @@ class Situation:
     last_robot: str | None
 
 
+def third_of_map(position: Point, layout: Layout) -> str:
+    """Whether a point is on the left, in the middle or on the right."""
+    third = int(len(_PLACES) * position[0] / layout.width_m)
+    return _PLACES[min(max(third, 0), len(_PLACES) - 1)]
+
+
 def pose(question: Question, situation: Situation, rng: random.Random) -> tuple[Question, Answer | None]:
     """The question as it shows now, and its right answer. None if it has none."""
     robots = situation.world.robots
@@ -52,9 +59,7 @@ def pose(question: Question, situation: Situation, rng: random.Random) -> tuple[
             return replace(question, choices=tuple(robots)), situation.last_robot
         case "robot_place":
             name = rng.choice(list(robots))
-            third = int(len(_PLACES) * robots[name].position[0] / situation.world.layout.width_m)
-            return replace(question, choices=_PLACES, robot=name), _PLACES[
-                min(max(third, 0), len(_PLACES) - 1)
-            ]
+            place = third_of_map(robots[name].position, situation.world.layout)
+            return replace(question, choices=_PLACES, robot=name), place
         case other:
             assert_never(other)

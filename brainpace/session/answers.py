@@ -15,6 +15,7 @@ class Answer:
     """One answer or score. `run` is the run that it followed, and None for the opening questionnaires.
 
     `wording` is a chosen option in English, where the shipped texts have it.
+    A `simulated` answer is the virtual participant's.
     """
 
     run: int | None
@@ -23,6 +24,7 @@ class Answer:
     answer: Any
     wording: str | None
     question: str
+    simulated: bool = False
 
 
 def read_answers(session: Session, skip: Callable[[str], None]) -> Iterator[Answer]:
@@ -51,9 +53,11 @@ def _asked(session: Session) -> Iterator[tuple[Questionnaire, int | None]]:
 def _parse(
     stored: Any, questionnaire: Questionnaire, number: int | None, texts: Mapping[str, str]
 ) -> Iterator[Answer]:
+    name = questionnaire.name
+    simulated = bool(stored.get("simulated"))
     for item in questionnaire.items:
         answer = stored["answers"][item.id]
         wording = texts.get(answer) if item.options else None
-        yield Answer(number, questionnaire.name, item.id, answer, wording, texts.get(item.text, item.text))
+        yield Answer(number, name, item.id, answer, wording, texts.get(item.text, item.text), simulated)
     for kind, score in stored["scores"].items():
-        yield Answer(number, questionnaire.name, f"{kind}_score", float(score), None, f"The {kind} score")
+        yield Answer(number, name, f"{kind}_score", float(score), None, f"The {kind} score", simulated)

@@ -71,7 +71,7 @@ class Eyes:
         self._glancing_until_s = 0.0
         self._keep_spot_until_s = 0.0
 
-    def work_at(self, time_s: float, spot: Gaze) -> None:
+    def work_at(self, time_s: float, spot: Gaze, may_scan: bool = True) -> None:
         """Look at the spot that the operator works on if it is a new one, or else now and then round it."""
         is_scan_due = self._rng.random() < _SCANS_PER_S * (time_s - self._told_s)
         self._told_s = time_s
@@ -81,7 +81,7 @@ class Eyes:
         if spot != self._spot and time_s >= self._keep_spot_until_s:
             self._spot = spot
             self._look(start_s, spot, _AIM_SD)
-        elif is_scan_due:
+        elif is_scan_due and may_scan:
             self._look(start_s, self._spot, _SCAN_SD)
 
     def see_flash(self, onset_s: float, place: Gaze, glances: bool) -> None:

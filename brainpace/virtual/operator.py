@@ -7,9 +7,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from brainpace.study.scenario.virtual import VirtualSettings
+from brainpace.virtual.awareness import Awareness
 from brainpace.virtual.habits import habits_for
+from brainpace.virtual.load import LoadHistory, Rater
 from brainpace.virtual.perception import MESSAGE_PLACES, Activity, Gaze, Perception
 from mmi.commands import Command
+from mmi.questions import Question
 from mmi.view import TaskCard, View
 from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point
 from robots.planner import Planner
@@ -22,10 +25,12 @@ _STUDY_MAP_S = 1.5
 _WATCH_ROBOT_S = 0.8
 _UNDO_S = 0.4
 _SET_WAYPOINT_S = 1.4
+_ANSWER_S = 1.5
 _STEP_LOG_SD = 0.25  # each step's time is multiplied by a log-normal draw
 
 _GLANCE_S = 0.5  # how often an idle operator looks for work
 _STILL_M = 0.3  # a robot that has moved less counts as standing still
+_TRUST_S = 8.0  # how much longer a robot may stand still if the autopilot has it
 _IDLE_MISS_RATE = 0.01
 _FORGOTTEN_RANGE_S = (20, 60)
 
@@ -62,7 +67,7 @@ _Work = Iterator[_Step]
 
 
 class VirtualOperator:
-    """Plays a run: notices messages, selects robots, and sets their waypoints.
+    """Plays a run: notices messages, selects robots, sets their waypoints, and answers probes.
 
     They do one thing at a time, so a message waits while another task is being worked on. With less `skill`
     (0 to 1) they are slower, click less exactly, forget more and stay engaged longer. `look` gives what the
@@ -75,6 +80,8 @@ class VirtualOperator:
         self.next_action_s = 0.0
         self.side_load = 0.0  # engagement that a second task adds
         self.message_place = MESSAGE_PLACES["top"]
+        self.rater = Rater()
+        self.load = LoadHistory()
         self._layout = layout
         self._look = look
         self._planner = Planner(layout)
@@ -82,6 +89,10 @@ class VirtualOperator:
         self._habits = habits_for(skill)
         self._fading_s = self._habits.fading_s * traits.engaged_for
         self._rng = random.Random(seed)
+        self._answer_rng = random.Random(f"answers {seed}")
+        self._awareness = Awareness(layout)
+        self._question: Question | None = None  # the one that they are thinking about
+        self._looked_s = 0.0
         self._noticed: deque[TaskCard] = deque()
         self._work: _Work | None = None
         self._click: Command | None = None  # the one that ends the current step
@@ -95,14 +106,13 @@ class VirtualOperator:
 
         It is highest while they work, and then fades. Each robot under way keeps a little of it.
         """
-        share_left = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / self._fading_s)
-        from_work = share_left * self._habits.work_engagement
-        from_watching = len(self._look().tasks) * self._habits.watch_engagement
-        return min(1.0, self.side_load + from_work + from_watching)
+        return self._engagement(now_s, self._look())
 
     def activity(self, now_s: float) -> Activity:
         """What their EEG's rhythms follow. The hand counts as moving during a step that ends in a click."""
-        return Activity(self.engagement(now_s), is_moving=self._click is not None, gaze=self._gaze)
+        view = self._look()
+        is_moving = self._click is not None or self._question is not None
+        return Activity(self._engagement(now_s, view), is_moving, self._gaze, view.rest)
 
     def see_message(self, now_s: float) -> Perception:
         """Notice or miss the message or decoy on the screen. Call this as it appears."""
@@ -111,6 +121,8 @@ class VirtualOperator:
         miss_rate = _IDLE_MISS_RATE + self._traits.miss_rate * engagement**2
         noticed = self._rng.random() >= miss_rate
         is_decoy = card is not None and card.is_decoy
+        if card and noticed and not is_decoy:
+            self._awareness.last_robot = card.robot
         if card and noticed and not is_decoy and card not in self._noticed:
             self._noticed.append(card)
             if not self._work:
@@ -118,19 +130,61 @@ class VirtualOperator:
         return Perception(noticed, engagement, is_decoy, self.message_place)
 
     def act(self, now_s: float) -> list[Command]:
-        """The commands that they give now: none, or one. Call this once a tick."""
+        """The commands that they give now: none, or one. Call this once a tick, from `next_action_s` on.
+
+        A question that shows comes first, and their work waits.
+        """
         if now_s < self.next_action_s:
             return []
+        view = self._look()
+        self._take_in(now_s, view)
+        if view.question:
+            return self._turn_to(view.question, now_s)
+        self._question = None
         if self._click:
             click = self._click
             self._click = None
             return [click]  # the next step is chosen after seeing what this one did
-        self._begin_next_step(now_s)
+        self._begin_next_step(now_s, view)
         return []
 
-    def _begin_next_step(self, now_s: float) -> None:
+    def _engagement(self, now_s: float, view: View) -> float:
+        share_left = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / self._fading_s)
+        from_work = share_left * self._habits.work_engagement
+        from_watching = len(view.tasks) * self._habits.watch_engagement
+        return min(1.0, self.side_load + from_work + from_watching)
+
+    def _take_in(self, now_s: float, view: View) -> None:
+        """Remember the screens, and the load since the last look. A freeze adds to neither."""
+        if not view.is_frozen:
+            self._awareness.see(view)
+            self.load.add(self._engagement(now_s, view), now_s - self._looked_s)
+        self._looked_s = now_s
+
+    def _turn_to(self, question: Question, now_s: float) -> list[Command]:
+        """Read a question that is new, or else answer it."""
+        rng = self._answer_rng
+        if question != self._question:
+            self._question = question
+            self.next_action_s = now_s + self._time_for(_ANSWER_S, rng)
+            return []
+        self._question = None
+        if question.about:
+            answer = self._awareness.answer(question, self.load.recent, rng)
+        elif question.ends:
+            answer = self.rater.rate(self.load.recent, question.choices, rng)
+        else:
+            answer = rng.choice(question.choices)
+        return [Command("answer", choice=question.choices.index(answer))]
+
+    def _time_for(self, duration_s: float, rng: random.Random) -> float:
+        """How long they take for a step that takes `duration_s` at a pace of 1."""
+        pace = self._habits.pace * rng.lognormvariate(0, _STEP_LOG_SD)
+        return duration_s * pace * self._traits.slowness
+
+    def _begin_next_step(self, now_s: float, view: View) -> None:
         if self._work is None:
-            self._work = self._find_work(now_s)
+            self._work = self._find_work(now_s, view)
         if self._work is None:
             self.next_action_s = now_s + _GLANCE_S
             return
@@ -142,8 +196,7 @@ class VirtualOperator:
             return
         self._click = step.click
         self._look_for(step)
-        pace = self._habits.pace * self._rng.lognormvariate(0, _STEP_LOG_SD)
-        self.next_action_s = now_s + step.duration_s * pace * self._traits.slowness
+        self.next_action_s = now_s + self._time_for(step.duration_s, self._rng)
 
     def _look_for(self, step: _Step | None) -> None:
         if self._traits.eyes:  # nothing else asks where they look
@@ -165,22 +218,24 @@ class VirtualOperator:
         y = 1 - 2 * point[1] / self._layout.height_m
         return Gaze(_MAP_REACH * x, _MAP_REACH * y)
 
-    def _find_work(self, now_s: float) -> _Work | None:
+    def _find_work(self, now_s: float, view: View) -> _Work | None:
         """A new message first. Otherwise a listed task whose robot stands still."""
         if self._noticed:
-            robot = self._noticed.popleft().robot
+            card = self._noticed.popleft()
+            robot = card.robot
             self._last_seen.pop(robot, None)
             self._forgotten_until_s.pop(robot, None)
-            return self._attend(robot, _SELECT_AFTER_MESSAGE_S)
-        view = self._look()
+            return self._attend(robot, _SELECT_AFTER_MESSAGE_S, has_doubts=card.warning)
         for card in reversed(view.tasks):  # the oldest first
-            position = view.robot(card.robot).position
+            shown = view.robot(card.robot)
+            position = shown.position
+            patience_s = self._habits.patience_s + (_TRUST_S if shown.has_autopilot else 0)
             seen = self._last_seen.get(card.robot)
             if seen is None or math.dist(seen.position, position) > _STILL_M:
                 self._last_seen[card.robot] = _Sighting(position, now_s)
-            elif now_s - seen.since_s > self._habits.patience_s and not self._forgets(card, view, now_s):
+            elif now_s - seen.since_s > patience_s and not self._forgets(card, view, now_s):
                 del self._last_seen[card.robot]
-                return self._attend(card.robot, _SELECT_FROM_LIST_S)
+                return self._attend(card.robot, _SELECT_FROM_LIST_S, has_doubts=True)
         return None
 
     def _forgets(self, card: TaskCard, view: View, now_s: float) -> bool:
@@ -194,22 +249,39 @@ class VirtualOperator:
             self._forgotten_until_s[card.robot] = now_s + forgotten_s if is_forgotten else now_s
         return now_s < self._forgotten_until_s[card.robot]
 
-    def _attend(self, robot: str, reaction_s: float) -> _Work:
-        """Select a robot, and do what its panel asks for."""
+    def _attend(self, robot: str, reaction_s: float, has_doubts: bool) -> _Work:
+        """Select a robot, and do what its panel asks for. The autopilot is left to it, but for doubts."""
         yield _Step(reaction_s, Command("select", robot))
         panel = self._look().selected
         if panel is None or panel.task is None:
             return
-        if panel.task.task == "send":
+        if self._has_autopilot(robot):
+            if has_doubts:
+                yield from self._check_autopilot(robot, panel.task)
+        elif panel.task.task == "send":
             yield _Step(_PRESS_BUTTON_S, Command("send"))
         elif panel.task.task == "recharge" and panel.at_lander:
             yield _Step(_PRESS_BUTTON_S, Command("recharge"))
         else:
             yield from self._drive(robot, panel.task)
 
-    def _drive(self, robot: str, task: TaskCard) -> _Work:
-        """Give a robot a new path to its task's goal, unless it is on its way."""
+    def _check_autopilot(self, robot: str, task: TaskCard) -> _Work:
+        """Take a robot back and drive it, unless it is on its way."""
+        before = self._position(robot)
+        yield _Step(_WATCH_ROBOT_S)
+        if math.dist(before, self._position(robot)) > _STILL_M or not self._is_selected(robot):
+            return
+        yield _Step(_PRESS_BUTTON_S, Command("take_back"))
+        yield from self._drive(robot, task, is_taken_back=True)
+
+    def _drive(self, robot: str, task: TaskCard, is_taken_back: bool = False) -> _Work:
+        """Give a robot a new path to its task's goal, unless it is on its way or the autopilot steps in.
+
+        Over a slow link, a robot that `is_taken_back` shows as the autopilot's for a while yet.
+        """
         yield _Step(_STUDY_MAP_S)
+        if self._has_autopilot(robot) and not is_taken_back:
+            return
         planner = self._planner
         if self._has_waypoints(robot):
             before = self._position(robot)
@@ -224,6 +296,7 @@ class VirtualOperator:
         for point in planner.plan(start, self._choose_goal(task, start)):
             if not self._is_selected(robot):
                 return
+            self._awareness.drive(robot)
             yield _Step(_SET_WAYPOINT_S, Command("waypoint", point=self._aim_at(point)))
 
     def _planner_round_other_robots(self, robot: str) -> Planner:
@@ -255,6 +328,9 @@ class VirtualOperator:
 
     def _has_waypoints(self, robot: str) -> bool:
         return bool(self._look().robot(robot).waypoints)
+
+    def _has_autopilot(self, robot: str) -> bool:
+        return self._look().robot(robot).has_autopilot
 
     def _is_selected(self, robot: str) -> bool:
         """Whether the panel shows this robot, and it still has a task."""

@@ -5,6 +5,7 @@ import random
 from brainpace.session.seeds import derive_seed
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
+from brainpace.virtual.load import Rater
 from brainpace.virtual.operator import VirtualOperator
 from brainpace.virtual.perception import MESSAGE_PLACES
 from brainpace.virtual.spliced import Source, SplicedEeg
@@ -24,6 +25,11 @@ def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[s
     return {"kind": "virtual", "skill": skill}
 
 
+def rater_for(session: Session) -> Rater:
+    """How this participant uses scales, in every run and questionnaire."""
+    return Rater.drawn(derive_seed(session.seed, session.participant, "rater"))
+
+
 def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
     """The virtual operator who plays this run."""
     operator = VirtualOperator(
@@ -33,6 +39,7 @@ def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
         seed=session.seed_for("operator", number),
         look=run.view,
     )
+    operator.rater = rater_for(session)
     operator.message_place = MESSAGE_PLACES[session.scenario.messages_of(number).place]
     if session.scenario.run(number).tones:
         operator.side_load = _COUNTING_TONES_ENGAGEMENT

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mmi.clock import TICKS_PER_S
+from mmi.settings import RestEyes
 
 # The EEG is told the operator's activity this often: twice a second.
 ACTIVITY_TICKS = TICKS_PER_S // 2
@@ -35,8 +36,12 @@ class Perception:
 
 @dataclass(frozen=True)
 class Activity:
-    """What the operator is doing, which their rhythms follow, and where on the screens."""
+    """What the operator is doing, which their rhythms follow, and where on the screens.
+
+    In a `rest`, their eyes are on the cross or closed.
+    """
 
     engagement: float
     is_moving: bool
     gaze: Gaze = Gaze()
+    rest: RestEyes | None = None

@@ -41,6 +41,7 @@ _BETA_HZ = 20.0
 # The directions of these changes are those of real EEG. Their sizes are assumptions of the model.
 _THETA_RISE = 2  # at full engagement, as a multiple of its size at rest
 _ALPHA_FALL = 0.6  # likewise
+_EYES_CLOSED_ALPHA_GAIN = 2.0
 _MOVING_MU_GAIN = 0.4
 _MOVING_BETA_GAIN = 0.5
 _REBOUND_BETA_GAIN = 1.5
@@ -104,6 +105,7 @@ def _gains(activity: Activity, has_just_moved: bool) -> Floats:
     """Each source's size as a multiple of its size at rest, (n_sources,).
 
     Load raises frontal theta and lowers parietal alpha. Moving lowers mu and beta; beta then rebounds.
+    Closed eyes raise alpha.
     """
     gains = {
         "theta": 1 + _THETA_RISE * activity.engagement,
@@ -111,6 +113,8 @@ def _gains(activity: Activity, has_just_moved: bool) -> Floats:
         "mu": 1.0,
         "beta": 1.0,
     }
+    if activity.rest == "closed":
+        gains["alpha"] *= _EYES_CLOSED_ALPHA_GAIN
     if activity.is_moving:
         gains["mu"] = _MOVING_MU_GAIN
         gains["beta"] = _MOVING_BETA_GAIN

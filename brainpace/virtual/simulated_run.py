@@ -13,9 +13,11 @@ from brainpace.session.log import SNAPSHOT_TICKS, RunLog
 from brainpace.session.pacing import start_run
 from brainpace.session.pieces import write_splice
 from brainpace.session.store import Session
+from brainpace.study.scenario.model import Scenario
 from brainpace.virtual.operator import VirtualOperator
 from brainpace.virtual.participant import eeg_for, operator_for
 from brainpace.virtual.perception import ACTIVITY_TICKS
+from brainpace.virtual.questionnaires import answer_after
 from brainpace.virtual.spliced import Source, SplicedEeg
 from brainpace.virtual.synthetic import SyntheticEeg
 from ebr.detection.cues import Cue
@@ -36,7 +38,7 @@ _STALLED_AFTER_S = 3600.0
 
 
 def simulate_run(session: Session, number: int, source: Source | None = None) -> None:
-    """Train what the run needs, play it, and write its folder."""
+    """Train what the run needs, play it, write its folder, and answer its questionnaires."""
     folder = session.run_folder(number)
     eeg = eeg_for(session, number, source)
     model = None
@@ -50,10 +52,20 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
         closing(RunLog(folder, run, driver="simulate", seed=session.seed_for("run", number))) as log,
         closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer,
     ):
-        _play(run, operator, ebr, log, writer, session.scenario.messages_of(number).first_after_s)
+        _play(run, operator, ebr, log, writer, _patience_s(session.scenario, number))
     if isinstance(eeg, SplicedEeg):
         write_splice(folder, eeg.splice)
     write_checksums(folder, [*log.files, *writer.files])
+    answer_after(session, number, operator.load.mean)
+
+
+def _patience_s(scenario: Scenario, number: int) -> float:
+    """Until when a run never counts as stalled: an hour after work can begin, or begin again."""
+    run = scenario.run(number)
+    if run.duration_s is not None:
+        return math.inf
+    recoveries_s = [event.at_s for event in run.events if event.event == "robot_recovers"]
+    return _STALLED_AFTER_S + max([scenario.messages_of(number).first_after_s, *recoveries_s])
 
 
 class _InProcessEbr:
@@ -117,10 +129,12 @@ class _InProcessEbr:
 
 
 def _play(
-    run: Run, operator: VirtualOperator, ebr: _InProcessEbr, log: RunLog, writer: EegWriter, lead_in_s: float
+    run: Run, operator: VirtualOperator, ebr: _InProcessEbr, log: RunLog, writer: EegWriter, patience_s: float
 ) -> None:
     """Step the run to its end. One in which no task gets done for an hour is ended as `stalled`."""
-    stalled_s = _STALLED_AFTER_S + lead_in_s
+    stalled_s = patience_s
+    if run.view().rest:
+        ebr.eeg.set_activity(0.0, operator.activity(0.0))
     while not run.ended:
         now_s = seconds(run.tick)
         verdicts: Sequence[Verdict] = ()
@@ -141,7 +155,7 @@ def _play(
         for event in events:
             ebr.follow(event, writer)
             if isinstance(event, TaskDone):
-                stalled_s = now_s + _STALLED_AFTER_S + 2 * run.pacing.isi_s
+                stalled_s = max(stalled_s, now_s + _STALLED_AFTER_S + 2 * run.pacing.isi_s)
             elif isinstance(event, MessageShown | DecoyShown):
                 ebr.eeg.evoke(now_s, operator.see_message(now_s))
     ebr.catch_up(seconds(run.tick), writer)

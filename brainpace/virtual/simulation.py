@@ -12,6 +12,7 @@ from brainpace.session.store import Session, refuse_existing, session_folder
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import choose_runs
 from brainpace.virtual.participant import describe_operator
+from brainpace.virtual.questionnaires import answer_before
 from brainpace.virtual.simulated_guide import simulate_guide
 from brainpace.virtual.simulated_run import simulate_run
 from brainpace.virtual.spliced import Source, prepare_source
@@ -66,6 +67,7 @@ def simulate_session(
 ) -> list[Measures]:
     """Create a session, play its runs, and give their measures. With a `source`, the EEG is spliced."""
     session.create()
+    answer_before(session)
     # One thread, because the order of a sum, and so its last digit, depends on how many share it.
     with threadpool_limits(1):
         if session.scenario.visit.eye_guide and source is None:  # borrowed EEG has its own person's eyes

@@ -88,6 +88,7 @@ class _Transient:
     start: int
     waveform: Floats  # (n_samples,), with a peak of 1
     topography_uv: Floats  # (n_channels,)
+    is_blink: bool
 
     @property
     def stop(self) -> int:
@@ -123,6 +124,7 @@ class SyntheticEeg:
         self._background = ShapedNoise(pink_filter(self.sfreq_hz), n_channels, self.sfreq_hz, noise_rng)
         self._rhythms = Rhythms(self._cap, self._person.alpha_hz, self.sfreq_hz, noise_rng)
         self._transients: list[_Transient] = []
+        self._closed_spans: list[tuple[float, float]] = []  # of the eyes, in samples
         self._next_blink_s = self._blink_rng.exponential(1 / _BLINKS_PER_S)
 
         # Made but not yet read: the channels, and then the rhythms' sources, which are not yet mixed in.
@@ -155,8 +157,9 @@ class SyntheticEeg:
     def set_activity(self, time_s: float, activity: Activity) -> None:
         """Let the rhythms, the eyes and the muscles follow this activity from `time_s` on."""
         self._rhythms.set_activity(time_s, activity)
+        self._move_lids(time_s * self.sfreq_hz, are_closed=activity.rest == "closed")
         if self._eyes and self._muscle:
-            self._eyes.work_at(time_s, activity.gaze)
+            self._eyes.work_at(time_s, activity.gaze, may_scan=activity.rest is None)
             self._muscle.set_engagement(time_s, activity.engagement)
 
     def follow_guide(self, onset_s: float, step: GuideStep) -> None:
@@ -178,9 +181,22 @@ class SyntheticEeg:
         if self._eyes and self._muscle:
             samples += self._eyes.read(first, n_samples) + self._muscle.read(first, n_samples)
         for transient in self._transients:
-            transient.add_to(samples, first)
+            if not (transient.is_blink and self._are_eyes_closed(transient.start)):
+                transient.add_to(samples, first)
         self._transients = [transient for transient in self._transients if transient.stop > self._n_read]
         return np.asarray(samples, np.float32)
+
+    def _move_lids(self, sample: float, are_closed: bool) -> None:
+        spans = self._closed_spans
+        were_closed = bool(spans) and spans[-1][1] == math.inf
+        if are_closed and not were_closed:
+            spans.append((sample, math.inf))
+        elif were_closed and not are_closed:
+            spans[-1] = (spans[-1][0], sample)
+
+    def _are_eyes_closed(self, sample: int) -> bool:
+        """Blinks are drawn ahead, so this is asked only when they are read."""
+        return any(start <= sample < stop for start, stop in self._closed_spans)
 
     def _take_ready(self, n_samples: int) -> Floats:
         """The next rows of `_ready`, for which as many blocks are made as it takes."""
@@ -219,5 +235,6 @@ class SyntheticEeg:
             start=round(onset_s * self.sfreq_hz),
             waveform=np.exp(-0.5 * ((time_s - peak_s) / width_s) ** 2),
             topography_uv=size_uv * self._cap.topography(patch),
+            is_blink=patch is _BLINK_PATCH,
         )
         self._transients.append(transient)

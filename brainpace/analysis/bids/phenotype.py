@@ -31,6 +31,11 @@ def _add_row(path: Path, subject: str, answers: Sequence[Answer]) -> None:
             description += f" (after run {answer.run})"
         row[column] = as_text(answer.wording or answer.answer)
         descriptions[column] = {"Description": description}
+    if any(answer.simulated for answer in answers):
+        row["answers_simulated"] = "true"
+        descriptions["answers_simulated"] = {
+            "Description": "A virtual participant gave these answers. They are no evidence about people"
+        }
     path.parent.mkdir(exist_ok=True)
     rows: list[Mapping[str, object]] = [*read_tsv(path), row]
     columns = dict.fromkeys(column for each_row in rows for column in each_row)

@@ -24,7 +24,7 @@ class Form:
         self._texts = texts
         self._pairs: list[list[Item]] = []
         if questionnaire.score == "weighted":
-            self._pairs = _shuffled_pairs(questionnaire.items, seed)
+            self._pairs = shuffled_pairs(questionnaire.items, seed)
         comparisons = [_comparison(pair, number) for number, pair in enumerate(self._pairs)]
         self._items = [*questionnaire.items, *comparisons]
         self._page_index = 0
@@ -110,7 +110,7 @@ class Form:
         return self._texts.get(key, key)
 
 
-def _shuffled_pairs(items: Sequence[Item], seed: int) -> list[list[Item]]:
+def shuffled_pairs(items: Sequence[Item], seed: int) -> list[list[Item]]:
     """Every pair of items once. The order of the pairs is random, and so is the order within each."""
     rng = random.Random(seed)
     pairs = [rng.sample(pair, 2) for pair in combinations(items, 2)]
