@@ -21,9 +21,9 @@ from brainpace.session.events import MARKER_STREAM
 from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog
 from ebr.channels import eeg_names
+from ebr.devices.brainflow_boards import PREFIX as BRAINFLOW_PREFIX
 from ebr.devices.files import load_device
 from ebr.lsl.amplifier import parse_source
-from ebr.lsl.brainflow_board import PREFIX as BRAINFLOW_PREFIX
 from ebr.lsl.brainflow_board import parse_board
 from ebr.lsl.inlet import EegInlet, open_amplifier
 from ebr.lsl.library import lsl

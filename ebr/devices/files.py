@@ -8,6 +8,7 @@ from brainpace_common.documents.quantities import strip_units
 from brainpace_common.documents.validation import validate
 from brainpace_common.documents.yaml_text import read_yaml
 from brainpace_common.errors import InputError
+from ebr.devices.brainflow_boards import PREFIX, board_device
 from ebr.devices.model import Device
 
 SHIPPED = Path(__file__).resolve().parent / "shipped"
@@ -25,6 +26,8 @@ def shipped_names() -> list[str]:
 
 def load_device(name_or_file: str | Path) -> Device:
     """Read a device. All that is wrong with its file is reported at once, each with its line."""
+    if str(name_or_file).startswith(PREFIX):
+        return board_device(str(name_or_file))
     path = locate(str(name_or_file), "device", SHIPPED)
     document = _read_extended(path, heirs=())
     document.data.setdefault("name", path.stem)

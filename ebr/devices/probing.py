@@ -12,7 +12,7 @@ from ebr.devices.labels import listed
 from ebr.devices.model import Counter, Filled
 from ebr.devices.screening import EEG_BEHAVIOURS, Behaviour, behaviours
 
-_WORDS: dict[Behaviour, str] = {
+BEHAVIOUR_WORDS: dict[Behaviour, str] = {
     "missing": "no values",
     "constant": "constant",
     "counter": "counting",
@@ -65,7 +65,7 @@ def screen(
         screened[position] = replace(columns[position], type="misc")
         names_by_behaviour.setdefault(found[position], []).append(columns[position].name)
     if refused:
-        groups = [f"{listed(names)} ({_WORDS[kind]})" for kind, names in names_by_behaviour.items()]
+        groups = [f"{listed(names)} ({BEHAVIOUR_WORDS[kind]})" for kind, names in names_by_behaviour.items()]
         text = f"recorded, but not used, as they have no label and are unlike EEG: {'; '.join(groups)}"
         findings.append(Finding("channels", "warn", text, f"if one is an electrode, {_NAME_THE_CHANNELS}"))
     return screened, findings

@@ -1,20 +1,22 @@
 """The board that `brainflow:BOARD#option=value` names, checked before anything is opened."""
 
-import difflib
 import ipaddress
 import re
-import warnings
-from collections.abc import Collection
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from brainpace_common.errors import InputError
-from brainpace_common.extras import require
+from ebr.devices.brainflow_boards import (
+    PLAYBACK,
+    PREFIX,
+    board_ids,
+    board_shim,
+    describe,
+    plain_name,
+    suggestion,
+)
 
-PREFIX = "brainflow:"
-PLAYBACK = "playback"
 SYNTHETIC = "synthetic"
 
 # A "#" that starts no option is part of a value, such as a file's name.
@@ -59,31 +61,9 @@ def parse_board(text: str) -> Board:
     return board
 
 
-@cache
-def board_shim() -> Any:
-    """BrainFlow's module for boards, with its native library loaded and silent."""
-    module = require("brainflow.board_shim", "brainflow")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # it may load the deprecated pkg_resources
-            module.BoardShim.disable_board_logger()
-    except (ImportError, OSError) as error:
-        raise InputError(
-            f'BrainFlow cannot load its library ({error}); install it anew with pip install ".[brainflow]", '
-            "or build it for this processor"
-        ) from error
-    return module
-
-
-def board_ids() -> dict[str, int]:
-    """BrainFlow's number for each board, by our name for it: `CYTON_DAISY_BOARD` is `cyton-daisy`."""
-    return {
-        _plain(member.name): member.value for member in board_shim().BoardIds if member.name != "NO_BOARD"
-    }
-
-
 def description_of(board: Board) -> dict[str, Any]:
     """What BrainFlow knows of the board's samples: their rate, and which row holds what."""
-    return dict(board_shim().BoardShim.get_board_descr(board_ids()[board.source]))
+    return describe(board.source)
 
 
 def input_params_of(board: Board) -> Any:
@@ -99,24 +79,12 @@ def input_params_of(board: Board) -> Any:
     return params
 
 
-def _plain(name: str) -> str:
-    words = name.strip().lower().replace("_", "-")
-    return words.replace("-board", "").replace("playback-file", PLAYBACK)
-
-
 def _board_name(typed: str) -> str:
-    name = _plain(typed)
+    name = plain_name(typed)
     if name not in board_ids():
         usable = [known for known in board_ids() if not _ON_THE_NETWORK.fullmatch(known)]
-        raise InputError(f'BrainFlow has no board "{typed}"; {_suggestion(name, usable)}')
+        raise InputError(f'BrainFlow has no board "{typed}"; {suggestion(name, usable)}')
     return name
-
-
-def _suggestion(typed: str, known: Collection[str]) -> str:
-    close = difflib.get_close_matches(typed, known)
-    if close:
-        return f"did you mean {' or '.join(close)}?"
-    return f"there are {', '.join(sorted(known))}"
 
 
 def _read_options(text: str) -> dict[str, str]:
@@ -128,7 +96,7 @@ def _read_options(text: str) -> dict[str, str]:
         typed_key, _, value = option.partition("=")
         key = typed_key.lower().replace("-", "_")
         if key not in defaults:
-            raise InputError(f'BrainFlow has no option "{typed_key}"; {_suggestion(key, defaults)}')
+            raise InputError(f'BrainFlow has no option "{typed_key}"; {suggestion(key, defaults)}')
         if key in options:
             raise InputError(f"#{key} is given twice; give it once")
         if not value:

@@ -10,12 +10,10 @@ from typing import Any
 
 from brainpace_common.errors import InputError
 from ebr.channels import Channel
+from ebr.devices.brainflow_boards import PLAYBACK, board_ids, board_shim, eeg_names
 from ebr.lsl.brainflow_board import (
-    PLAYBACK,
     SYNTHETIC,
     Board,
-    board_ids,
-    board_shim,
     description_of,
     input_params_of,
 )
@@ -59,7 +57,7 @@ def serve_board(board: Board, name: str, source_id: str, should_stop: Callable[[
             name,
             source_id,
             description["sampling_rate"],
-            [*_eeg_channels(description), COUNTER],
+            [*map(Channel, eeg_names(description)), COUNTER],
             origin=_ORIGINS.get(board.name, ""),
             facts=_facts(board, description),
         )
@@ -123,15 +121,6 @@ def _cause(error: Exception, log: Path) -> str:
         lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
     messages = [line.partition("[error] ")[2].rstrip(". ") for line in lines[-_LOG_LINES_IN_ERROR:]]
     return "; ".join([str(error), *filter(None, messages)])
-
-
-def _eeg_channels(description: dict[str, Any]) -> list[Channel]:
-    """The EEG channels by BrainFlow's names, or numbered where it has none."""
-    n_channels = len(description["eeg_channels"])
-    names = description.get("eeg_names", "").split(",")
-    if len(names) != n_channels or not all(names):
-        names = [f"Ch{number}" for number in range(1, n_channels + 1)]
-    return [Channel(name) for name in names]
 
 
 def _facts(board: Board, description: dict[str, Any]) -> dict[str, str]:

@@ -5,7 +5,8 @@ from dataclasses import asdict
 import pytest
 
 from brainpace_common.errors import InputError
-from ebr.lsl.brainflow_board import Board, board_ids, board_shim, input_params_of, parse_board
+from ebr.devices.brainflow_boards import board_ids, board_shim
+from ebr.lsl.brainflow_board import Board, input_params_of, parse_board
 
 
 @pytest.mark.parametrize(
