@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -46,14 +46,19 @@ class Table:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """The line number and the trimmed cells of each row that is not empty."""
+        for line, row in self.untrimmed_rows():
+            cells = trimmed(row)
+            if any(cells):
+                yield line, cells
+
+    def untrimmed_rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The line number and the cells of every row. This is several times as fast as `rows`."""
         reader = csv.reader(self._lines(), delimiter=self.separator, skipinitialspace=True, strict=False)
         try:
             for row in reader:
                 if len(row) > MAX_COLUMNS:
                     raise csv.Error(f"more than {MAX_COLUMNS} columns")
-                cells = [cell.strip().strip(_INVISIBLE) for cell in row]
-                if any(cells):
-                    yield reader.line_num, cells
+                yield reader.line_num, row
         except csv.Error as error:
             raise InputError(f"{self.path}:{reader.line_num}: not a table: {error}") from error
 
@@ -110,6 +115,23 @@ class Numbers:
             self._first_point = _Cell(line, cell)
         return value
 
+    def all_at_once(self, cells: Sequence[str], lines: Sequence[int]) -> list[float] | None:
+        """The numbers in many cells, with NaN for the empty ones. None if any needs a call of its own."""
+        text = "\n".join(cells)
+        has_comma = "," in text
+        if "_" in text or (has_comma and (self._first_comma is None or not self._is_decimal_comma)):
+            return None
+        plain = [cell.replace(",", ".") for cell in cells] if has_comma else cells
+        try:
+            values = list(map(float, [cell or "nan" for cell in plain] if "" in plain else plain))
+        except ValueError:
+            return None
+        if self._first_point is None and "." in text:
+            self._first_point = next(
+                _Cell(*each) for each in zip(lines, cells, strict=True) if "." in each[1]
+            )
+        return values
+
     def check(self) -> None:
         """Refuse the numbers read so far if they mix commas with points, or no comma is clearly decimal."""
         comma = self._first_comma
@@ -123,6 +145,11 @@ class Numbers:
             f"{self._path}:{comma.line}: {doubt}; "
             "save the numbers with decimal points, and without separators for thousands"
         )
+
+
+def trimmed(cells: Iterable[str]) -> list[str]:
+    """The cells without the spaces and invisible characters around them."""
+    return [cell.strip().strip(_INVISIBLE) for cell in cells]
 
 
 def to_float(cell: str) -> float:

@@ -13,12 +13,12 @@ from ebr.recordings.bci2000 import read_bci2000
 from ebr.recordings.bids_side_files import with_side_files
 from ebr.recordings.brainvision_files import read_brainvision
 from ebr.recordings.breaks import Opened, with_gaps
-from ebr.recordings.delimited import read_table
 from ebr.recordings.edf import read_edf
 from ebr.recordings.gdf import read_gdf
 from ebr.recordings.hints import NamedFile, split_hints
 from ebr.recordings.marker_sources import settle_markers
 from ebr.recordings.recording import Recording
+from ebr.recordings.tables.reader import read_table
 from ebr.recordings.through_device import through_device
 from ebr.recordings.through_mne import read_eeglab, read_fif
 from ebr.recordings.xdf import read_xdf

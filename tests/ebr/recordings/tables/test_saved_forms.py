@@ -29,7 +29,10 @@ def test_a_table_reads_the_same_however_it_was_saved(how, tmp_path):
     assert clean["sfreq_hz"] == 250
     assert clean["markers"] == {"2": 3}
     assert [channel["type"] for channel in clean["channels"]] == ["eeg", "eeg", "misc"]
-    assert as_json("inspect", tmp_path / "saved.csv") == clean
+    saved = as_json("inspect", tmp_path / "saved.csv")
+    # The notes quote the headings and count the titles, so they alone may differ, and by no more than that.
+    notes = [note.replace("time (s)", "time") for note in saved["notes"] if "titles" not in note]
+    assert saved | {"notes": notes} == clean
 
 
 @pytest.mark.parametrize(
@@ -53,7 +56,8 @@ def test_volts_are_noticed_and_can_be_declared(tmp_path):
     path.write_text("Cz\n" + "".join(f"{1e-5 * np.sin(k):.9f}\n" for k in range(500)), encoding="utf-8")
     assert "#unit=V" in refusal("evaluate", f"{path}#sfreq=200", "--target", 1)
     found = as_json("inspect", f"{path}#sfreq=200#unit=V")
-    assert (found["channels"][0]["sd_uv"], found["notes"]) == (pytest.approx(7.07, abs=0.02), [])
+    assert found["channels"][0]["sd_uv"] == pytest.approx(7.07, abs=0.02)
+    assert found["notes"] == ["the rate of 200 Hz comes from #sfreq"]
 
 
 @settings(max_examples=300)
