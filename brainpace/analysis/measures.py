@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from brainpace.analysis.design_measures import design_measures
 from brainpace.analysis.redetect import RunScores, score_run
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
 from brainpace.session.reader_doubts import reader_doubts
@@ -35,6 +36,8 @@ def summarise(session: Session, number: int, scores: RunScores | None = None) ->
         "run": number,
         "pacing": run.isi.mode,
         "condition": session.scenario.condition(number),
+        "is_condition": session.scenario.is_condition(number),
+        "factors": dict(run.factors),
         "eeg": session.eeg["kind"],
         "operator": session.operator["kind"],
         "skill": session.operator.get("skill"),
@@ -63,16 +66,19 @@ def run_doubts(session: Session, number: int, scores: RunScores | None) -> list[
 
 
 def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> Measures:
-    """The measures of a run that need no EEG."""
+    """The measures of a run that need no EEG. A rest has no tasks, so its counts are None and not 0."""
+    run = scenario.run(number)
     per_run = scenario.tasks_of(number).per_run
     firsts = first_messages(events)[:per_run]
     rts_s = [response.rt_s for response in of_kind(events, Response)]
     ends = of_kind(events, RunEnded)
+    end = ends[0].reason if ends else None
     runtime_s = None
     if len(firsts) == per_run:
         runtime_s = round(at_work_s(idle_spans(events), firsts[0].t, firsts[-1].t), 6)
-    return {
-        "end": ends[0].reason if ends else None,
+    elif end == "completed":
+        runtime_s = run.duration_s
+    of_tasks = {
         "tasks_done": len(of_kind(events, TaskDone)),
         "runtime_s": runtime_s,
         "mean_isi_s": fmean(first.isi_s for first in firsts) if firsts else None,
@@ -80,6 +86,9 @@ def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> M
         "late": sum(rt_s > scenario.messages_of(number).late_after_s for rt_s in rts_s),
         "missed": len(_repeated_tasks(events)),
     }
+    if run.rest:
+        return {"end": end, **dict.fromkeys(of_tasks)}
+    return {"end": end, **of_tasks, **design_measures(events, scenario, number)}
 
 
 def trials(events: Sequence[Event], messages: MessageSettings) -> Iterator[Measures]:

@@ -77,8 +77,8 @@ def sweep(
     from brainpace.virtual.sweep.grid import make_cells
     from brainpace.virtual.sweep.summary import write_summary
 
-    check_measure(measure)
     cells = make_cells(scenario_name, settings or (), vary or (), runs)
+    check_measure(measure, cells)
     opened = open_sweep(out, cells, participants, seed, keep_sessions)
     left = opened.jobs_left()
     n_jobs = len(opened.jobs)

@@ -45,7 +45,7 @@ def late_and_missed(runs: Sequence[Row]) -> Figure:
     figure, (left, right) = panels(2)
     for axes, column, label in ((left, "late", "Late responses"), (right, "missed", "Missed messages")):
         _plot_table(axes, _by_run(runs, column), label)
-        most = max(run[column] for run in runs)
+        most = max(run[column] or 0 for run in runs)
         axes.set(xlabel="Run", ylim=(-0.3, max(2, most) + 0.5))
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     return figure

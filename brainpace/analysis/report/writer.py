@@ -8,6 +8,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
+from brainpace.analysis.design_measures import with_factor_columns
 from brainpace.analysis.report import (
     drift_figure,
     erp_figures,
@@ -91,7 +92,7 @@ def _analyse_all(sessions: Iterable[Session], skip: Callable[[str], None]) -> li
 
 def _tables(people: Sequence[Person]) -> _Tables:
     return {
-        "runs": all_runs(people),
+        "runs": with_factor_columns(all_runs(people)),
         "trials": [row for person in people for row in person.trials],
         "stats": group_tests(people),
         "accuracy": [row for person in people for row in person.accuracies],

@@ -8,14 +8,16 @@ from itertools import combinations
 
 import numpy as np
 
+from brainpace.analysis.design_measures import design_measures
 from brainpace.analysis.report.analysis import Row
 from brainpace.analysis.report.statistics import Table, tabulate
 from brainpace.analysis.run_warnings import by_topic
+from brainpace.virtual.sweep.grid import Cell
 from brainpace.virtual.sweep.power import participants_needed
 from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
 
-MEASURES = ("runtime_s", "mean_isi_s", "median_rt_s", "missed", "balanced_accuracy")
+MEASURES = ("runtime_s", "mean_isi_s", "median_rt_s", "missed", "balanced_accuracy", "tasks_done")
 _FEWEST_PAIRS = 3
 # Differences that spread less than this are equal but for rounding, and have no dz.
 _LEAST_SPREAD = 1e-9
@@ -33,24 +35,34 @@ class _Comparison:
     sources: tuple[tuple[int, str], tuple[int, str]]
 
 
-def check_measure(name: str) -> None:
+def measures_of(cells: Sequence[Cell]) -> list[str]:
+    """The measures for which a grid gets effect sizes: the usual ones, and those of probes and autopilots."""
+    own = [
+        name for cell in cells for number in cell.runs for name in design_measures((), cell.scenario, number)
+    ]
+    return list(dict.fromkeys([*MEASURES, *own]))
+
+
+def check_measure(name: str, cells: Sequence[Cell]) -> None:
     """Refuse a measure for which no effect sizes are worked out."""
-    if name not in MEASURES:
-        raise InputError(f'--measure "{name}": use one of {", ".join(MEASURES)}')
+    measures = measures_of(cells)
+    if name not in measures:
+        raise InputError(f'--measure "{name}": use one of {", ".join(measures)}')
 
 
-def effects(runs: Sequence[Row]) -> list[Row]:
+def effects(runs: Sequence[Row], measures: Sequence[str] = MEASURES) -> list[Row]:
     """Compare each pair of conditions within a cell, and each cell with the first within a condition.
 
     There is a row for each measure and comparison that has an effect size. It has the warnings of the
-    runs that it compares, one for each topic.
+    runs that it compares, one for each topic. Runs that are no conditions are left out.
     """
+    runs = [run for run in runs if run.get("is_condition", True)]
     cells = sorted({run["cell"] for run in runs})
     runs_by_source = defaultdict(list)
     for run in runs:
         runs_by_source[run["cell"], run["condition"]].append(run)
     rows = []
-    for measure in MEASURES:
+    for measure in measures:
         tables = {cell: _by_condition(runs, cell, measure) for cell in cells}
         for cell, table in tables.items():
             comparisons = _between_conditions(cell, table)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from brainpace.analysis.design_measures import with_factor_columns
 from brainpace.analysis.report.analysis import Row
 from brainpace.analysis.report.figures import COLOURS, STYLE, panels, svg
 from brainpace.analysis.run_warnings import with_warnings_as_text
-from brainpace.virtual.sweep.effects import effects
+from brainpace.virtual.sweep.effects import effects, measures_of
 from brainpace.virtual.sweep.folder import Sweep
 from brainpace.virtual.sweep.power import WANTED_POWER, power
 from brainpace_common.spreadsheets import csv_bytes
@@ -23,9 +24,10 @@ def write_summary(sweep: Sweep, runs: Sequence[Row], measure: str) -> list[Row]:
     The files follow from the sweep's `runs`, and are made again each time.
     """
     values_by_cell = {cell.number: cell.values for cell in sweep.cells}
-    effect_rows = [{"cell": row["cell"], **values_by_cell[row["cell"]], **row} for row in effects(runs)]
+    sizes = effects(runs, measures_of(sweep.cells))
+    effect_rows = [{"cell": row["cell"], **values_by_cell[row["cell"]], **row} for row in sizes]
     points = _power_curves(effect_rows)
-    for name, rows in (("runs", runs), ("effects", effect_rows), ("power", points)):
+    for name, rows in (("runs", with_factor_columns(runs)), ("effects", effect_rows), ("power", points)):
         (sweep.folder / f"{name}.csv").write_bytes(csv_bytes(with_warnings_as_text(rows), ("cell",)))
     with mpl.rc_context(STYLE):
         figure = _draw_power_curves(points, measure)
