@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from brainpace.cli import analysis, design, detection, lab, state, streams, study
+from brainpace.cli import analysis, design, detection, inspection, lab, state, streams, study
 from brainpace.cli.options import StrictCommand
 from brainpace.cli.output import say
 from brainpace.version import __version__
@@ -47,7 +47,7 @@ for command in (
     analysis.export,
     design.check,
     design.schema,
-    detection.inspect,
+    inspection.inspect,
     design.sweep,
 ):
     app.command(cls=StrictCommand)(command)

@@ -1,4 +1,4 @@
-"""train, detect, evaluate and inspect."""
+"""train, detect and evaluate."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -36,7 +36,6 @@ _VERDICT_COLUMNS = {
     "probability": "Probability",
     "reason": "Unknown because",
 }
-_MOST_MARKER_CHARACTERS = 60
 
 
 def train(
@@ -191,20 +190,3 @@ def _show_detector(row: Mapping[str, Any], first_name: str) -> None:
     if "learning_curve" in row:
         points = [f"{point['n_targets']}: {point['auc']:.3f}" for point in row["learning_curve"]]
         show("  AUC by training targets: " + ", ".join(points))
-
-
-def inspect(recording: OneRecording, as_json: Json = False) -> None:
-    """Show what Brainpace understands of a recording."""
-    from brainpace.session.recordings import open_recording
-    from ebr.recordings.summary import summarise
-
-    found = summarise(open_recording(recording))
-    if as_json:
-        show_json(found)
-        return
-    show(f"{found['n_samples']} samples at {found['sfreq_hz']:g} Hz, {found['duration_s']:.1f} s\n")
-    show_table({"name": "Channel", "type": "Type", "sd_uv": "SD µV"}, found["channels"])
-    show("")
-    markers = [{"name": name[:_MOST_MARKER_CHARACTERS], "n": n} for name, n in found["markers"].items()]
-    show_table({"name": "Marker", "n": "Count"}, markers)
-    show("".join(f"\nNote: {note}" for note in found["notes"]))

@@ -61,6 +61,15 @@ def open_recording(path: Path) -> Recording:
     )
 
 
+def session_folder_of(recording: Path) -> Path | None:
+    """The session of a run's folder, or of a file in one. None for any other recording."""
+    resolved = recording.resolve()
+    run_folder = resolved if resolved.is_dir() else resolved.parent
+    home = run_folder.parent
+    is_run = run_folder.name.startswith("run-") and (home / "session.json").exists()
+    return home if is_run else None
+
+
 def _bad_channels(run_folder: Path, events: Sequence[Event]) -> set[str]:
     """Those that were marked bad when the run ended."""
     facts = read_facts(run_folder) if (run_folder / "run.json").exists() else {}

@@ -34,6 +34,8 @@ _EVENT_HEADER_BYTES = 8
 _EVENT_MODES = (1, 3, 5, 7)
 _HAS_DURATIONS = 2
 _PADDING_CHUNK = 1000
+# Fewer zeros may have been measured.
+_LEAST_PADDING = 4
 
 
 def read_gdf(named: NamedFile) -> Opened:
@@ -154,7 +156,7 @@ def _without_padding(recording: Recording) -> Recording:
             stop = start + int(measured[-1]) + 1
             break
         stop = start
-    if stop in (0, recording.n_samples):
+    if not stop or recording.n_samples - stop < _LEAST_PADDING:
         return recording
     note = f"the last {recording.n_samples - stop} samples are padding of zeros, and are left out"
     return replace(recording, n_samples=stop, notes=(*recording.notes, note))

@@ -7,7 +7,7 @@ from pathlib import Path
 from brainpace.analysis.detectors.reader_notes import reader_notes
 from brainpace.session.calibration import guide_of
 from brainpace.session.progress import has_eye_guide
-from brainpace.session.recordings import open_eeg, open_recordings
+from brainpace.session.recordings import open_eeg, open_recordings, session_folder_of
 from brainpace.session.store import Session, open_session
 from brainpace_common.errors import InputError
 from ebr.channels import with_bad
@@ -62,7 +62,7 @@ def open_material(
     """Open it all. Without `eyes`, runs that are all of one session take that session's guided minute."""
     recordings = open_recordings(paths)
     bad = {channel.name for each in recordings for channel in each.channels if channel.type == "bad"}
-    homes = [_session_folder(path) for path in paths]
+    homes = [session_folder_of(path) for path in paths]
     sessions = [open_session(home) for home in dict.fromkeys(homes) if home]
     guided = [session for session in sessions if has_eye_guide(session)]
     guide = None
@@ -84,15 +84,6 @@ def open_material(
         is_simulated=any(session.is_simulated for session in sessions),
         notes=tuple(notes),
     )
-
-
-def _session_folder(recording: Path) -> Path | None:
-    """The session of a run's folder, or of a file in one. None for any other recording."""
-    resolved = recording.resolve()
-    run_folder = resolved if resolved.is_dir() else resolved.parent
-    home = run_folder.parent
-    is_run = run_folder.name.startswith("run-") and (home / "session.json").exists()
-    return home if is_run else None
 
 
 def _guide_name(session: Session) -> str:

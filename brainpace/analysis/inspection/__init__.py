@@ -1,0 +1,1 @@
+"""The figure of `inspect`, in which a misread file can be seen."""

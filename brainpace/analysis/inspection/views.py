@@ -1,0 +1,138 @@
+"""What the figure shows of a recording. Each view has a bounded size, however long the recording is."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import periodogram
+
+from ebr.arrays import Floats
+from ebr.markers import Marker
+from ebr.recordings.recording import Recording
+
+_MOST_TRACES = 24
+# Of many channels, so many of the largest and of the smallest are always drawn, and as many that are no EEG.
+_N_EXTREMES = 3
+_N_BINS = 900
+_CLOSE_UP_S = 6.0
+_MOST_CLOSE_UP_SAMPLES = 12_000
+_SPECTRUM_PIECE_S = 4.0
+_MOST_PIECE_SAMPLES = 16_384
+_N_SPECTRUM_PIECES = 40
+_HIGHEST_HZ = 130
+# Of noise's periodogram.
+_MEDIAN_OVER_MEAN = np.log(2)
+_MOST_MARKER_ROWS = 14
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """The least and the greatest value, (n_bins, n_traces), in each bin of time. NaN where there is none."""
+
+    edges_s: Floats
+    lows: Floats
+    highs: Floats
+
+
+@dataclass(frozen=True)
+class MarkerRow:
+    """The markers of one name and source, or those of all the names that have no row of their own."""
+
+    name: str
+    source: str
+    onsets_s: Floats
+
+
+def traced_columns(recording: Recording, sds_uv: Sequence[float | None]) -> list[int]:
+    """All channels. Of many, the oddest and an even spread of the others."""
+    columns = range(len(recording.channels))
+    if len(columns) <= _MOST_TRACES:
+        return list(columns)
+    by_size = sorted(
+        (c for c in columns if recording.channels[c].type == "eeg"), key=lambda c: sds_uv[c] or 0
+    )
+    others = sorted(set(columns) - set(by_size), key=lambda c: (recording.channels[c].type != "stim", c))
+    chosen = {*by_size[:_N_EXTREMES], *by_size[-_N_EXTREMES:], *others[:_N_EXTREMES]}
+    rest = [column for column in columns if column not in chosen]
+    spread = np.linspace(0, len(rest) - 1, _MOST_TRACES - len(chosen)).round().astype(int)
+    return sorted(chosen | {rest[place] for place in spread})
+
+
+def envelope(recording: Recording, columns: Sequence[int], start_s: float, stop_s: float) -> Envelope:
+    """The whole recording, which lies between these times."""
+    n_bins = int(np.clip((stop_s - start_s) * recording.sfreq_hz // 2, 1, _N_BINS))
+    edges_s = np.linspace(start_s, stop_s, n_bins + 1)
+    lows = np.full((n_bins, len(columns)), np.nan)
+    highs = lows.copy()
+    for samples, times_s in recording.chunks():
+        values = _finite(samples[:, columns])
+        bins = np.searchsorted(edges_s[1:-1], times_s, "right")
+        firsts = np.flatnonzero(np.diff(bins, prepend=-1))
+        np.fmin.at(lows, bins[firsts], np.fmin.reduceat(values, firsts))
+        np.fmax.at(highs, bins[firsts], np.fmax.reduceat(values, firsts))
+    return Envelope(edges_s, lows, highs)
+
+
+def close_up(recording: Recording, columns: Sequence[int]) -> tuple[Floats, Floats]:
+    """Some seconds without a gap, at the middle marker if possible: (n_samples, n_traces), and times."""
+    onsets_s = sorted(marker.onset_s for marker in recording.markers)
+    (marked,) = recording.samples_at([onsets_s[len(onsets_s) // 2]]) if onsets_s else [None]
+    middle = recording.n_samples // 2 if marked is None else marked
+    edges = [0, *recording.jumps(), recording.n_samples]
+    after = int(np.searchsorted(edges, middle, "right"))
+    length = int(np.clip(_CLOSE_UP_S * recording.sfreq_hz, 2, _MOST_CLOSE_UP_SAMPLES))
+    start = max(min(middle - length // 4, edges[after] - length), edges[after - 1])
+    stop = min(start + length, edges[after])
+    return _finite(recording.read(start, stop)[:, columns]), recording.times_s(start, stop)
+
+
+def spectrum(recording: Recording) -> tuple[Floats, Floats]:
+    """Frequencies, and (n_frequencies, n_eeg_channels) in µV²/Hz, from the median of pieces all through.
+
+    Pieces with a gap or a missing value do not count. A channel that has no others, or is flat, is NaN.
+    """
+    columns = [column for column, channel in enumerate(recording.channels) if channel.type == "eeg"]
+    edges = np.array([0, *recording.jumps(), recording.n_samples])
+    longest = int(np.diff(edges).argmax())
+    length = int(min(_SPECTRUM_PIECE_S * recording.sfreq_hz, _MOST_PIECE_SAMPLES, np.diff(edges)[longest]))
+    if length < 2 or not columns:
+        return np.zeros(0), np.zeros((0, len(columns)))
+    starts = np.linspace(0, recording.n_samples - length, _N_SPECTRUM_PIECES).astype(int)
+    is_whole = np.searchsorted(edges, starts, "right") == np.searchsorted(edges, starts + length)
+    powers = []
+    for start in sorted({edges[longest], *starts[is_whole]}):
+        piece = recording.read(start, start + length)[:, columns].astype(float)
+        piece[:, ~np.isfinite(piece).all(axis=0)] = 0
+        frequencies_hz, power = periodogram(piece - piece[0], recording.sfreq_hz, "hann", axis=0)
+        is_shown = (frequencies_hz > 0) & (frequencies_hz <= _HIGHEST_HZ)
+        powers.append(power[is_shown])
+    by_channel = np.transpose(powers, (2, 0, 1))
+    medians = np.full((is_shown.sum(), len(columns)), np.nan)
+    for column, pieces in enumerate(by_channel):
+        if pieces.any():
+            medians[:, column] = np.median(pieces[pieces.any(axis=1)], axis=0)
+    return frequencies_hz[is_shown], medians / _MEDIAN_OVER_MEAN
+
+
+def marker_rows(markers: Sequence[Marker]) -> list[MarkerRow]:
+    """A row for each source's commonest names. The sources take turns, so that none crowds out another."""
+    sources: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for marker in markers:
+        sources[marker.source][marker.name].append(marker.onset_s)
+    ranked = []
+    for source, names in sources.items():
+        for rank, name in enumerate(sorted(names, key=lambda name: -len(names[name]))):
+            ranked.append((rank, MarkerRow(name, source, np.array(names[name]))))
+    rows = [row for _, row in sorted(ranked, key=lambda pair: pair[0])]
+    n_own = len(rows) if len(rows) <= _MOST_MARKER_ROWS else _MOST_MARKER_ROWS - 1
+    shown = sorted(rows[:n_own], key=lambda row: (row.source, len(row.name), row.name))
+    if rest := rows[n_own:]:
+        shown.append(
+            MarkerRow(f"{len(rest)} other names", "", np.concatenate([row.onsets_s for row in rest]))
+        )
+    return shown
+
+
+def _finite(samples: Floats) -> Floats:
+    return np.where(np.isfinite(samples), samples, np.nan).astype(float)

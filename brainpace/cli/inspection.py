@@ -1,0 +1,83 @@
+"""inspect."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from brainpace.cli.options import Json, OneRecording, refuse_existing
+from brainpace.cli.output import say, show, show_json, show_table
+from brainpace_common.errors import InputError
+
+_FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+_MOST_MARKER_CHARACTERS = 60
+_MOST_GAPS = 20
+
+
+def inspect(
+    recording: OneRecording,
+    figure: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw traces, markers and the spectrum: .png, .svg or .pdf.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show what Brainpace understands of a recording."""
+    if figure and (figure.suffix.lower() not in _FIGURE_SUFFIXES or figure.is_dir()):
+        raise InputError(f"--figure {figure} must name a file that ends in .png, .svg or .pdf")
+    refuse_existing(figure)
+    from brainpace.session.recordings import open_recording, session_folder_of
+    from brainpace.session.store import open_session
+    from ebr.recordings.summary import summarise
+
+    opened = open_recording(recording)
+    found = summarise(opened)
+    if figure:
+        from brainpace.analysis.inspection.figure import write_figure
+
+        home = session_folder_of(recording)
+        is_simulated = home is not None and open_session(home).is_simulated
+        write_figure(opened, [channel["sd_uv"] for channel in found["channels"]], is_simulated, figure)
+    if as_json:
+        show_json(found)
+    else:
+        _show_summary(found)
+    if figure:
+        say(f"The figure is {figure}")
+
+
+def _show_summary(found: Mapping[str, Any]) -> None:
+    show(f"{found['n_samples']} samples at {found['sfreq_hz']:g} Hz, {found['duration_s']:.1f} s\n")
+    show_table({"name": "Channel", "type": "Type", "sd_uv": "SD µV"}, found["channels"])
+    show("")
+    _show_markers(found)
+    if gaps := found["gaps"]:
+        show("")
+        rows = [gap | {"length_s": gap["stop_s"] - gap["start_s"]} for gap in gaps[:_MOST_GAPS]]
+        show_table({"start_s": "Gap from s", "stop_s": "to s", "length_s": "Length s"}, rows)
+        if len(gaps) > _MOST_GAPS:
+            show(f"and {len(gaps) - _MOST_GAPS} more, which --json lists")
+    show("".join(f"\nNote: {note}" for note in found["notes"]))
+
+
+def _show_markers(found: Mapping[str, Any]) -> None:
+    """Each source's names with their counts. A run's markers have no source."""
+    columns = {"name": "Marker", "n": "Count"}
+    if found["marker_sources"]:
+        columns["source"] = "Source"
+    if found["marker_aliases"]:
+        columns["aliases"] = "Also named"
+    rows = [
+        {
+            "name": name[:_MOST_MARKER_CHARACTERS],
+            "n": count,
+            "source": source[:_MOST_MARKER_CHARACTERS],
+            "aliases": ", ".join(found["marker_aliases"].get(name, ()))[:_MOST_MARKER_CHARACTERS] or None,
+        }
+        for source, counts in (found["marker_sources"] or {"": found["markers"]}).items()
+        for name, count in counts.items()
+    ]
+    if rows:
+        show_table(columns, rows)
+    else:
+        show("No markers")
