@@ -63,11 +63,19 @@ class YokedIsi(Settings):
     """Another run's ISIs, task by task, as the control for an adaptive run. The last one holds."""
 
     mode: Literal["yoked"] = "yoked"
-    run: int | None = key(None, "An earlier run of the same session.", ge=1)
+    run: int | None = key(None, "An earlier run of the same session, or any run of `participant`.", ge=1)
+    participant: Literal["previous"] | None = key(
+        None, "The one whose number is one less. Without `run`, their run of the same number."
+    )
     recording: str | None = key(None, "Or a recorded run's folder, which fills `isis_s`.")
     isis_s: tuple[Annotated[float, Field(gt=0, le=HOUR_S)], ...] = key(
         (), "Or the ISIs.", max_length=2 * MOST_TASKS
     )
+
+    @property
+    def own_run(self) -> int | None:
+        """The run of the same session that it copies, if it does."""
+        return None if self.participant else self.run
 
     @property
     def shortest_s(self) -> float:
@@ -76,8 +84,8 @@ class YokedIsi(Settings):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if bool(self.run) == bool(self.isis_s):
-            raise ValueError("is yoked, so it needs exactly one of run, recording and isis_s")
+        if not self.participant and bool(self.run) == bool(self.isis_s):
+            raise ValueError("is yoked, so it needs exactly one of run, recording and isis_s, or participant")
         return self
 
 

@@ -33,6 +33,7 @@ def summarise(session: Session, number: int, scores: RunScores | None = None) ->
     run = session.scenario.run(number)
     measures = {
         "participant": session.participant,
+        **session.group_and_day,
         "run": number,
         "pacing": run.isi.mode,
         "condition": session.scenario.condition(number),

@@ -41,6 +41,9 @@ def run(
         str | None, Argument(metavar="[SCENARIO]", help="A YAML file, or a shipped name. Default: paper.")
     ] = None,
     runs: Runs = None,
+    day: Annotated[
+        int | None, Option(min=1, max=999, metavar="N", help="For a person who comes on several days.")
+    ] = None,
     eeg: EegSource = "lsl",
     operator: Annotated[Operator, Option(help="With `virtual`, nothing waits for a key.")] = Operator.human,
     headless: Headless = False,
@@ -90,7 +93,7 @@ def run(
         raise InputError("--headless shows a person nothing; add --operator virtual")
     if console is None:
         console = operator == Operator.human
-    options = VisitOptions(out, participant, scenario_name, settings or [], runs, operator, seed)
+    options = VisitOptions(out, participant, scenario_name, settings or [], runs, operator, seed, day)
     session, chosen = plan_resumed_visit(options) if resume else plan_new_visit(options)
     set_reach(peers, share)
     setup = Setup(
@@ -116,7 +119,7 @@ def run(
         kept = " What was recorded is kept, and --resume goes on from there." if session.exists else ""
         say(f"Stopped: {why}.{kept}")
         raise Exit(1) from None
-    show_runs(results)
+    show_runs(results, session.scenario.blind)
     show(f"The session is in {session.folder}")
 
 

@@ -17,6 +17,8 @@ Item = TypeVar("Item")
 
 _RUN_COLUMNS = {
     "participant": "Who",
+    "group": "Group",
+    "day": "Day",
     "run": "Run",
     "pacing": "Pacing",
     "runtime_s": "Runtime s",
@@ -27,6 +29,9 @@ _RUN_COLUMNS = {
     "balanced_accuracy": "bACC",
     "auc": "AUC",
 }
+_ONLY_IF_GIVEN = ("group", "day")
+# Any measure of pace, behaviour or verdicts could tell the groups apart.
+_BLIND_COLUMNS = {"participant": "Who", "day": "Day", "run": "Run", "end": "End"}
 # All but tab and line feed.
 _CONTROL_CHARACTERS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f]"
 # A file or a pipe has no width of its own, and Rich would fold tables at 80 characters.
@@ -93,9 +98,11 @@ def say_warnings(runs: Sequence[Mapping[str, Any]]) -> None:
             say(f"  {example.where}: {example.text}")
 
 
-def show_runs(runs: Sequence[Mapping[str, Any]]) -> None:
+def show_runs(runs: Sequence[Mapping[str, Any]], is_blind: bool = False) -> None:
     """Print the runs' main measures, notes and warnings, and say so if any of them was simulated."""
-    show_table(_RUN_COLUMNS, runs)
+    columns = _BLIND_COLUMNS if is_blind else _RUN_COLUMNS
+    unused = [key for key in _ONLY_IF_GIVEN if not any(key in run for run in runs)]
+    show_table({key: heading for key, heading in columns.items() if key not in unused}, runs)
     say_notes(note for run in runs for note in run.get("notes", ()))
     say_warnings(runs)
     sources = [(run["operator"], run["eeg"]) for run in runs]

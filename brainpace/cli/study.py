@@ -31,6 +31,9 @@ def simulate(
     participants: Annotated[int, Option(min=1, max=10_000, metavar="N", help="Virtual participants.")] = 1,
     seed: Annotated[int, Option(min=0, metavar="S", help="One seed always gives the same events.")] = 0,
     runs: Runs = None,
+    days: Annotated[
+        int | None, Option(min=1, max=999, metavar="N", help="Each comes on this many days, a session a day.")
+    ] = None,
     jobs: Jobs = None,
     eeg: Annotated[
         Path | None, Option(metavar="FILE", help="Splice the EEG from this real recording.")
@@ -49,8 +52,10 @@ def simulate(
     if bool(eeg) != bool(target):
         raise InputError("--eeg FILE and --target MARKER go together; give both")
     scenario = load_scenario(scenario_name, settings or ())
-    cohort = simulate_study(scenario, out, participants, seed, runs, jobs, eeg, target)
-    results = [run for person in progress(cohort, "Simulating", participants) for run in person]
+    cohort = simulate_study(scenario, out, participants, seed, runs, jobs, eeg, target, days)
+    results = [
+        run for session in progress(cohort, "Simulating", participants * (days or 1)) for run in session
+    ]
     if as_json:
         show_json(results)
         say_warnings(results)

@@ -4,11 +4,16 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from brainpace.session.pacing import start_pacing
 from brainpace.session.progress import is_complete
-from brainpace.session.store import Session, open_session, refuse_existing, session_folder
+from brainpace.session.store import Session, open_session, refuse_existing, session_folder, sessions_in
+from brainpace.session.yoking import find_partner, yoke
 from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import choose_runs
+from brainpace.study.scenario.turns import number_in
 from brainpace.virtual.participant import describe_operator
 from brainpace_common.errors import InputError
 
@@ -24,41 +29,80 @@ class VisitOptions:
     runs: str | None
     operator: str
     seed: int | None
+    day: int | None = None
 
 
 def plan_new_visit(options: VisitOptions) -> tuple[Session, list[int]]:
     """A session that does not exist yet, and its runs in the order of play."""
-    folder = session_folder(options.out, options.participant)
-    refuse_existing(folder, "add --resume to go on with it, or choose another --participant")
-    scenario = load_scenario(options.scenario_name or "paper", options.settings)
-    seed = secrets.randbelow(2**32) if options.seed is None else options.seed
+    participant = options.participant
+    folder = session_folder(options.out, participant, options.day)
+    refuse_existing(folder, "add --resume to go on with it, or choose another --participant or --day")
+    study = load_scenario(options.scenario_name or "paper", options.settings)
+    groups = study.by_group()
+    group = study.group_of(participant)
+    # A mistake is refused for all groups alike, so that the refusal does not give the group away.
+    chosen = {name: choose_runs(scenario, options.runs) for name, scenario in groups.items()}
+    other_days = _other_days(options, group)
+    seed = options.seed
+    if seed is None:
+        seed = other_days[0].seed if other_days else secrets.randbelow(2**32)
     operator: dict[str, object] = {"kind": "human"}
     if options.operator == "virtual":
-        operator = describe_operator(scenario, seed, options.participant)
-    session = Session(folder, options.participant, seed, scenario, {}, operator)
-    return session, session.in_order(choose_runs(scenario, options.runs))
+        operator = describe_operator(groups[group], seed, participant)
+    session = Session(folder, participant, seed, groups[group], {}, operator, day=options.day)
+    copied_runs = {source for scenario in groups.values() for source in scenario.partners_runs().values()}
+    if study.blind and copied_runs and number_in(participant) != 1:
+        find_partner(session, copied_runs)  # else only the yoked group would ever be refused
+    # All runs get their ISIs now, as session.json never changes, and --resume may play any of them.
+    session = yoke(session, range(1, len(session.scenario.runs) + 1))
+    return session, session.in_order(chosen[group])
+
+
+def _other_days(options: VisitOptions, group: str | None) -> list[Session]:
+    """The participant's sessions so far. Refuses a visit that would not fit in with them."""
+    others = sessions_in(options.out, lambda participant: participant == options.participant)
+    for other in others:
+        if not options.day:
+            raise InputError(f"{other.folder} is a day of this participant; say with --day which one this is")
+        if (other.day or 1) == options.day:
+            raise InputError(f"{other.folder} is this participant's first day; go on with --day 2")
+        if other.group and group and other.group != group:
+            raise InputError(
+                f"this scenario would put the participant in another group than {other.folder} has; "
+                "list the same groups in the same order on each day"
+            )
+    return others
 
 
 def plan_resumed_visit(options: VisitOptions) -> tuple[Session, list[int]]:
     """A stored session, and its runs. Those complete are included, as their questionnaires may be open."""
-    folder = session_folder(options.out, options.participant)
+    folder = session_folder(options.out, options.participant, options.day)
     if not (folder / "session.json").exists():
-        raise InputError(f"there is no session to resume in {folder}; check the ID, or leave out --resume")
+        raise InputError(
+            f"there is no session to resume in {folder}; check the ID and --day, or leave out --resume"
+        )
     session = open_session(folder)
     _refuse_changes(session, options)
     recorded = frozenset(n for n in session.recorded_runs() if is_complete(session.run_folder(n)))
-    return session, session.in_order(choose_runs(session.scenario, options.runs, recorded))
+    chosen = choose_runs(session.scenario, options.runs, recorded)
+    for number in chosen & session.scenario.partners_runs().keys():
+        start_pacing(session, number, None)  # `simulate --runs` may have left it without ISIs
+    return session, session.in_order(chosen)
 
 
 def _refuse_changes(session: Session, options: VisitOptions) -> None:
     began = f"{session.folder} began with"
-    names_scenario = options.scenario_name or options.settings
-    if (
-        names_scenario
-        and load_scenario(options.scenario_name or "paper", options.settings) != session.scenario
-    ):
-        raise InputError(f"{began} another scenario; resume without naming one, and without --set")
+    if options.scenario_name or options.settings:
+        named = load_scenario(options.scenario_name or "paper", options.settings)
+        if _as_designed(named.for_participant(session.participant)) != _as_designed(session.scenario):
+            raise InputError(f"{began} another scenario; resume without naming one, and without --set")
     if options.seed not in (None, session.seed):
         raise InputError(f"{began} seed {session.seed}; resume without --seed")
     if options.operator != session.operator["kind"]:
         raise InputError(f"{began} --operator {session.operator['kind']}; resume with the same")
+
+
+def _as_designed(scenario: Scenario) -> dict[str, Any]:
+    """A scenario's keys, without the ISIs that came from the previous participant."""
+    copied = {number - 1: {"isi": {"isis_s"}} for number in scenario.partners_runs()}
+    return scenario.model_dump(exclude={"runs": copied})

@@ -88,6 +88,8 @@ def start_run(session: Session, number: int) -> Run:
 
 def _isis_shown(session: Session, number: int, isi: YokedIsi) -> tuple[float, ...]:
     """The ISI at each first message of the run that this one is yoked to."""
+    if isi.participant:
+        raise InputError(f"run {number} cannot be paced, as its session was planned without it")
     shown = first_messages(read_events(session.run_folder(isi.run))) if isi.run else []
     if not shown:
         raise InputError(f"run {number} is yoked to run {isi.run}, which showed no message")

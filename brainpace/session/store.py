@@ -21,7 +21,8 @@ from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
 from brainpace_common.text import decode
 
-FORMAT_VERSION = 1
+# Format 2 stores keys and events that release 0.1.0 does not know, and would take for damage.
+FORMAT_VERSION = 2
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pymunk", "pygame-ce", "pylsl")
 
@@ -31,6 +32,7 @@ class Session:
     """One participant's session. `eeg` and `operator` each have a `kind`, which says if they were real.
 
     With `extra` (run, k), that run stands for its k-th extra calibration, with a folder and seeds of its own.
+    `scenario` is that of the participant's group. `yoked_to` is the ID of whoever's ISIs it holds.
     """
 
     folder: Path
@@ -40,6 +42,19 @@ class Session:
     eeg: dict[str, Any]
     operator: dict[str, Any]
     extra: tuple[int, int] | None = None
+    day: int | None = None
+    yoked_to: str | None = None
+
+    @property
+    def group(self) -> str | None:
+        """The participant's group, if the scenario has groups."""
+        return self.scenario.group_of(self.participant)
+
+    @property
+    def group_and_day(self) -> dict[str, str | int]:
+        """The columns `group` and `day`, each only if the session has one."""
+        columns = {"group": self.group, "day": self.day}
+        return {name: value for name, value in columns.items() if value is not None}
 
     @property
     def exists(self) -> bool:
@@ -86,8 +101,9 @@ class Session:
         return [*detector, *self.reader_paths(number)]
 
     def seed_for(self, *purpose: str | int) -> int:
-        """A seed of its own for each purpose, such as `("run", 3)`."""
-        return derive_seed(self.seed, self.participant, *purpose, *(self.extra or ()))
+        """A seed of its own for each purpose, such as `("run", 3)`. Only the head is the same each day."""
+        day = ("day", self.day) if self.day and purpose != ("head",) else ()
+        return derive_seed(self.seed, self.participant, *purpose, *(self.extra or ()), *day)
 
     def in_order(self, numbers: Collection[int]) -> list[int]:
         """These runs in the order in which this participant plays them."""
@@ -124,6 +140,8 @@ class Session:
         description = {
             "format_version": FORMAT_VERSION,
             "participant": self.participant,
+            **self.group_and_day,
+            **({"yoked_to": self.yoked_to} if self.yoked_to else {}),
             "created": now_utc(),
             "seed": self.seed,
             "order": order_for(self.scenario, self.participant),
@@ -140,8 +158,8 @@ class Session:
         write_json(self.folder / "session.json", description)
 
 
-def session_folder(out: Path, participant: str) -> Path:
-    """A participant's folder. Refuses an ID that could name any other place."""
+def session_folder(out: Path, participant: str, day: int | None = None) -> Path:
+    """A participant's folder, or that of one of their days. Refuses an ID that could name any other place."""
     if not re.fullmatch(r"[^\W_][\w-]{0,63}", participant):
         raise InputError(
             f"participant ID {participant!r} cannot name a folder; "
@@ -149,7 +167,18 @@ def session_folder(out: Path, participant: str) -> Path:
         )
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file; name a folder")
-    return out / f"sub-{participant}"
+    # No ID has a dot, so a day's folder is never another participant's.
+    return out / (f"sub-{participant}.day-{day}" if day else f"sub-{participant}")
+
+
+def sessions_in(out: Path, is_wanted: Callable[[str], bool]) -> list[Session]:
+    """The sessions in a folder whose participant's ID is wanted, of all days. The others are not opened."""
+    folders = [path.parent for path in sorted(out.glob("sub-*/session.json"))]
+    return [
+        open_session(folder)
+        for folder in folders
+        if is_wanted(folder.name.removeprefix("sub-").split(".")[0])
+    ]
 
 
 def refuse_existing(folder: Path, remedy: str = "choose another --out") -> None:
@@ -173,6 +202,8 @@ class _Stored(BaseModel):
     eeg: _Source
     operator: _Source
     scenario: Scenario
+    day: int | None = Field(None, ge=1)
+    yoked_to: str | None = None
 
 
 def open_session(folder: Path) -> Session:
@@ -195,7 +226,14 @@ def open_session(folder: Path) -> Session:
     except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from error
     return Session(
-        folder, stored.participant, stored.seed, stored.scenario, content["eeg"], content["operator"]
+        folder,
+        stored.participant,
+        stored.seed,
+        stored.scenario,
+        content["eeg"],
+        content["operator"],
+        day=stored.day,
+        yoked_to=stored.yoked_to,
     )
 
 

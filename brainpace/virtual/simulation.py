@@ -1,16 +1,18 @@
 """Studies in virtual time: whole sessions, and cohorts of them."""
 
 import os
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from brainpace.analysis.measures import Measures, summarise
 from brainpace.session.recordings import open_eeg
 from brainpace.session.store import Session, refuse_existing, session_folder
+from brainpace.session.yoking import yoke
 from brainpace.study.scenario.model import Scenario
-from brainpace.study.scenario.order import choose_runs
+from brainpace.study.scenario.order import choose_runs_by_group
 from brainpace.virtual.participant import describe_operator
 from brainpace.virtual.questionnaires import answer_before
 from brainpace.virtual.simulated_guide import simulate_guide
@@ -18,16 +20,26 @@ from brainpace.virtual.simulated_run import simulate_run
 from brainpace.virtual.spliced import Source, prepare_source
 from ebr.detection.classes import marker_names
 
+Value = TypeVar("Value")
+ByGroup = Mapping[str | None, Value]
 
-def plan_cohort(scenario: Scenario, out: Path, n: int, seed: int, eeg: dict[str, object]) -> list[Session]:
-    """Sessions for participants 01, 02, …, none of which exists yet. Nothing is written."""
+
+def plan_cohort(
+    scenario: Scenario, out: Path, n: int, seed: int, eeg: dict[str, object], days: int | None = None
+) -> list[Session]:
+    """Sessions for participants 01, 02, …, day by day, none of which exists yet. Nothing is written."""
+    groups = scenario.by_group()
     sessions = []
-    for i in range(1, n + 1):
-        participant = f"{i:02}"
-        folder = session_folder(out, participant)
-        refuse_existing(folder)
-        operator = describe_operator(scenario, seed, participant)
-        sessions.append(Session(folder, participant, seed, scenario, eeg, operator))
+    for day in range(1, days + 1) if days else [None]:
+        for i in range(1, n + 1):
+            participant = f"{i:02}"
+            folder = session_folder(out, participant, day)
+            refuse_existing(folder)
+            if day in (None, 1):  # a session without a day counts as the first
+                refuse_existing(session_folder(out, participant, None if day else 1))
+            own = groups[scenario.group_of(participant)]
+            operator = describe_operator(own, seed, participant)
+            sessions.append(Session(folder, participant, seed, own, eeg, operator, day=day))
     return sessions
 
 
@@ -40,23 +52,25 @@ def simulate_study(
     jobs: int | None,
     eeg_file: Path | None = None,
     target: str | Sequence[str] | None = None,
+    days: int | None = None,
 ) -> Iterator[list[Measures]]:
-    """Play a cohort, and give each participant's measures in order. The number of jobs does not change them.
+    """Play a cohort, and give each session's measures in order. The number of jobs does not change them.
 
     With `eeg_file` and its `target` markers, the EEG is spliced from that recording. Bad input is refused
     at once, before anything is written.
     """
-    chosen = choose_runs(scenario, runs)
+    chosen = choose_runs_by_group(scenario, runs)
     origin: dict[str, object] = {"kind": "synthetic"}
     targets = [] if target is None else marker_names(target)
     if eeg_file:
         stored = targets[0] if len(targets) == 1 else targets
         origin = {"kind": "borrowed", "file": eeg_file.name, "target": stored, "shared_by": n_participants}
-    sessions = plan_cohort(scenario, out, n_participants, seed, origin)
-    source = None
+    sessions = plan_cohort(scenario, out, n_participants, seed, origin, days)
+    sources = {}
     if eeg_file and targets:
-        source = prepare_source(open_eeg(eeg_file), targets, scenario)
-    return _simulate_in_parallel(sessions, chosen, source, jobs or os.cpu_count() or 1)
+        recording = open_eeg(eeg_file)
+        sources = {name: prepare_source(recording, targets, own) for name, own in scenario.by_group().items()}
+    return _simulate_in_parallel(sessions, chosen, sources, jobs or os.cpu_count() or 1)
 
 
 def simulate_session(
@@ -65,7 +79,11 @@ def simulate_session(
     source: Source | None = None,
     on_run: Callable[[int], None] = lambda number: None,
 ) -> list[Measures]:
-    """Create a session, play its runs, and give their measures. With a `source`, the EEG is spliced."""
+    """Create a session, play its runs, and give their measures. With a `source`, the EEG is spliced.
+
+    If it is yoked to the previous participant, their session must be beside it.
+    """
+    session = yoke(session, runs)
     session.create()
     answer_before(session)
     # One thread, because the order of a sum, and so its last digit, depends on how many share it.
@@ -79,9 +97,23 @@ def simulate_session(
 
 
 def _simulate_in_parallel(
-    sessions: Sequence[Session], runs: Collection[int], source: Source | None, jobs: int
+    sessions: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[Source], jobs: int
 ) -> Iterator[list[Measures]]:
     from joblib import Parallel, delayed
 
-    parallel = Parallel(n_jobs=min(jobs, len(sessions)), return_as="generator")
-    yield from parallel(delayed(simulate_session)(session, runs, source) for session in sessions)
+    chains: list[list[Session]] = []
+    for session in sessions:
+        if runs[session.group] & session.scenario.partners_runs().keys():
+            chains[-1].append(session)
+        else:
+            chains.append([session])
+    parallel = Parallel(n_jobs=min(jobs, len(chains)), return_as="generator")
+    for results in parallel(delayed(_simulate_chain)(chain, runs, sources) for chain in chains):
+        yield from results
+
+
+def _simulate_chain(
+    chain: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[Source]
+) -> list[list[Measures]]:
+    """Play sessions one after another, as each but the first is yoked to the one before."""
+    return [simulate_session(session, runs[session.group], sources.get(session.group)) for session in chain]

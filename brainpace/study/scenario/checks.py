@@ -49,7 +49,7 @@ def pacing_problems(
         for number in run.train_on:
             if 1 <= number <= len(runs) and runs[number - 1].rest:
                 yield f"runs[{i}].train_on names run {number}, a rest, which has no messages to train on"
-        source = run.isi.run if isinstance(run.isi, YokedIsi) else None
+        source = run.isi.own_run if isinstance(run.isi, YokedIsi) else None
         if source and source <= len(runs) and runs[source - 1].rest:
             yield f"runs[{i}].isi.run names run {source}, a rest, which has no ISIs"
     sections = {"messages": messages} | {f"runs[{i}].messages": run.messages for i, run in enumerate(runs)}
@@ -77,8 +77,8 @@ def decoy_problems(runs: Sequence[RunSettings], messages: MessageSettings) -> It
 def _longest_gap_s(run: RunSettings, runs: Sequence[RunSettings]) -> float:
     """The longest gap that a run's pacing can give. Endless if it is yoked to no run that sets a pace."""
     isi = run.isi
-    if isinstance(isi, YokedIsi) and isi.run and isi.run <= len(runs):
-        isi = runs[isi.run - 1].isi
+    if isinstance(isi, YokedIsi) and isi.own_run and isi.own_run <= len(runs):
+        isi = runs[isi.own_run - 1].isi
         if isinstance(isi, FixedIsi):
             return isi.isi_s  # a yoked run copies no jitter
     if isinstance(isi, YokedIsi):
@@ -149,6 +149,6 @@ def _too_early_problems(run: RunSettings, number: int, orders: Sequence[Order]) 
 def _key_that_names(needed: int, run: RunSettings) -> str:
     if needed in run.train_on:
         return "train_on"
-    if isinstance(run.isi, YokedIsi) and run.isi.run == needed:
+    if isinstance(run.isi, YokedIsi) and run.isi.own_run == needed:
         return "isi.run"
     return "readers"

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from brainpace.study.compose import override, read_extended
+from brainpace.study.scenario.groups import resolve_with_groups
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.named_files import STORED, include_named_files, run_sections
 from brainpace.study.scenario.shorthand import write_out
@@ -26,26 +27,35 @@ def load_scenario(name: str, settings: Sequence[str] = ()) -> Scenario:
     `name` is a file's path, or the name of a shipped scenario. `settings` are `key=value` overrides.
     """
     path = locate(name, "scenario", SHIPPED)
-    return _resolve(read_extended(path, "scenario", SHIPPED), settings)
+    document = read_extended(path, "scenario", SHIPPED)
+    _apply(document, settings)
+    return _or_raise(resolve_with_groups(document, _resolve), document)
 
 
 def vary(scenario: Scenario, settings: Sequence[str]) -> Scenario:
     """A copy of a session's scenario with `key=value` overrides, checked as a file would be."""
     document = Document(scenario.model_dump(mode="json"), origins={(): Origin(STORED)})
-    return _resolve(document, settings)
+    _apply(document, settings)
+    return _or_raise(_resolve(document), document)
 
 
-def _resolve(document: Document, settings: Sequence[str]) -> Scenario:
+def _apply(document: Document, settings: Sequence[str]) -> None:
     # Choosing a detector drops the keys of the one before, so it must come before any of them is set.
     naming_detector = [setting for setting in settings if setting.startswith("detector.name")]
     others = [setting for setting in settings if setting not in naming_detector]
     for setting in naming_detector + others:
         override(document, setting)
+
+
+def _resolve(document: Document) -> Scenario | None:
     include_named_files(document)
     _check_plugins(document)
     strip_units(document)
     write_out(document)
-    scenario = validate(Scenario, document, _stand_in)
+    return validate(Scenario, document, _stand_in)
+
+
+def _or_raise(scenario: Scenario | None, document: Document) -> Scenario:
     document.raise_problems()
     assert scenario
     return scenario

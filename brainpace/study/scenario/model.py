@@ -1,10 +1,11 @@
 """A scenario: every number of a study."""
 
 import math
+from itertools import pairwise
 from statistics import fmean
-from typing import Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from brainpace.study.questionnaires.model import Item, Questionnaire
 from brainpace.study.scenario.checks import (
@@ -17,6 +18,7 @@ from brainpace.study.scenario.checks import (
 )
 from brainpace.study.scenario.latin_square import williams_orders
 from brainpace.study.scenario.runs import MOST_RUNS, RunNumbers, RunSettings
+from brainpace.study.scenario.turns import turn_of
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.study.scenario.visit import VisitSettings
 from brainpace_common.settings import Settings, key
@@ -30,6 +32,9 @@ from robots.settings import WorldSettings
 from robots.world import World
 
 FORMAT_VERSION = 1
+MOST_GROUPS = 16
+
+GroupName = Annotated[str, Field(min_length=1, max_length=40)]
 
 _TONE_COUNT = Questionnaire(
     name="tones", title="tlx_title", items=(Item(id="high_tones", text="tones_count"),)
@@ -55,11 +60,18 @@ class Scenario(Settings):
     orders: tuple[RunNumbers, ...] = key(
         (), "Or every order, written out. Participants take them in turn.", max_length=1000
     )
+    groups: dict[GroupName, dict[str, Any]] = key(
+        {}, "Each group's overrides, as with `--set`. Participants join them in turn.", max_length=MOST_GROUPS
+    )
+    blind: bool = key(False, "Keep the group, the pacing and the verdicts from the experimenter.")
     detector: DetectorSettings = key(DetectorSettings(), "The P300 detector.")
     visit: VisitSettings = Field(
         default_factory=VisitSettings, description="What a human operator reads and answers."
     )
     virtual: VirtualSettings = key(VirtualSettings(), "The virtual operator and the synthetic EEG.")
+
+    # For estimates: the usual ISI of each run that is yoked to the previous participant, by its number.
+    _partners_isis_s: dict[int, float] = PrivateAttr(default_factory=dict)
 
     @field_validator("format_version")
     @classmethod
@@ -83,6 +95,38 @@ class Scenario(Settings):
         if problems:
             raise ValueError("\n".join(problems))
         return self
+
+    def group_of(self, participant: str) -> str | None:
+        """A participant's group, if any: number 1 joins the first, 2 the second, and so on round."""
+        if not self.groups:
+            return None
+        return list(self.groups)[turn_of(participant, "the group") % len(self.groups)]
+
+    def by_group(self) -> dict[str | None, "Scenario"]:
+        """Each group's own scenario, with the others' names only. Without groups, itself under None."""
+        if not self.groups:
+            return {None: self}
+        common: dict[str, Any] = self.model_dump(mode="json") | {"groups": {name: {} for name in self.groups}}
+        scenarios = [Scenario.model_validate(common | overrides) for overrides in self.groups.values()]
+        for before, scenario in pairwise(scenarios):
+            scenario._partners_isis_s = {
+                number: before.usual_isi_s(source)
+                for number, source in scenario.partners_runs().items()
+                if source <= len(before.runs)
+            }
+        return dict(zip(self.groups, scenarios, strict=True))
+
+    def for_participant(self, participant: str) -> "Scenario":
+        """The scenario of this participant's group."""
+        return self.by_group()[self.group_of(participant)]
+
+    def partners_runs(self) -> dict[int, int]:
+        """For each run that is yoked to the previous participant, the run of theirs that it copies."""
+        return {
+            number: run.isi.run or number
+            for number, run in enumerate(self.runs, 1)
+            if isinstance(run.isi, YokedIsi) and run.isi.participant
+        }
 
     def run(self, number: int) -> RunSettings:
         """The settings of one run. Runs are numbered from 1."""
@@ -152,7 +196,9 @@ class Scenario(Settings):
     def usual_isi_s(self, number: int) -> float:
         """A run's mean ISI, if one that adapts stays where it starts. A rest's is 0."""
         match self.run(number).isi:
-            case YokedIsi(run=int(other)):
+            case YokedIsi(participant="previous", isis_s=()):
+                return self._partners_isis_s.get(number) or FixedIsi().isi_s
+            case YokedIsi(own_run=int(other)):
                 return self.usual_isi_s(other)
             case YokedIsi(isis_s=isis_s):
                 return fmean(isis_s)

@@ -1,8 +1,9 @@
 """Which runs a participant plays, and in what order."""
 
-import re
+from itertools import pairwise
 
 from brainpace.study.scenario.model import Scenario
+from brainpace.study.scenario.turns import turn_of
 from brainpace_common.errors import InputError
 
 _MOST_DIGITS = 8  # `int` refuses a text of thousands of digits
@@ -11,18 +12,14 @@ _MOST_DIGITS = 8  # `int` refuses a text of thousands of digits
 def order_for(scenario: Scenario, participant: str) -> tuple[int, ...]:
     """The numbers of the runs, in the order in which this participant plays them.
 
-    The last number in the ID decides: 1 takes the first order, 2 the second, and so on round.
+    The last number in the ID decides. The members of each group take the orders in turn among themselves,
+    so that group and order are not confounded.
     """
     orders = scenario.all_orders()
-    numbers = re.findall(r"[0-9]+", participant)
-    if numbers:
-        turn = int(numbers[-1]) - 1
-        return orders[turn % len(orders)]
-    if len(orders) > 1:
-        raise InputError(
-            f'the ID\'s number chooses the order of the runs, and "{participant}" has none; use one like p01'
-        )
-    return orders[0]
+    if len(orders) == 1:
+        return orders[0]
+    turn_in_group = turn_of(participant, "the order of the runs") // max(len(scenario.groups), 1)
+    return orders[turn_in_group % len(orders)]
 
 
 def choose_runs(scenario: Scenario, text: str | None, recorded: frozenset[int] = frozenset()) -> set[int]:
@@ -36,6 +33,19 @@ def choose_runs(scenario: Scenario, text: str | None, recorded: frozenset[int] =
         if missing:
             listed = ",".join(str(needed) for needed in sorted(missing))
             raise InputError(f"run {number} builds on runs {listed}; add them to --runs")
+    return chosen
+
+
+def choose_runs_by_group(scenario: Scenario, text: str | None) -> dict[str | None, set[int]]:
+    """Each group's runs in a cohort. Those that the next group is yoked to must be among them."""
+    groups = scenario.by_group()
+    chosen = {name: choose_runs(own, text) for name, own in groups.items()}
+    for before, name in pairwise(groups):
+        for number, source in groups[name].partners_runs().items():
+            if number in chosen[name] and source not in chosen[before]:
+                raise InputError(
+                    f"run {number} is yoked to the previous participant's run {source}; add it to --runs"
+                )
     return chosen
 
 

@@ -113,8 +113,8 @@ class RunSettings(Settings):
     def needs(self) -> tuple[int, ...]:
         """The runs that must come first: those that it trains on, and the one that it is yoked to."""
         numbers = list(self.train_on)
-        if isinstance(self.isi, YokedIsi) and self.isi.run:
-            numbers.append(self.isi.run)
+        if isinstance(self.isi, YokedIsi) and self.isi.own_run:
+            numbers.append(self.isi.own_run)
         for reader in self.readers:
             numbers.extend(reader.low)
             numbers.extend(reader.high)

@@ -119,7 +119,7 @@ def test_damaged_runs_are_named_and_small_groups_get_no_tests(cohort, tmp_path):
     assert list(table(tmp_path, "runs").run) == [3, 1, 2, 3, 4]
     assert table(tmp_path, "stats").left_out_because.str.contains("participants").all()
     assert "never overwritten" in refusal("report", session, "--out", tmp_path / "report")
-    (session / "session.json").write_text('{"format_version": 2}', "utf-8")
+    (session / "session.json").write_text('{"format_version": 99}', "utf-8")
     assert "upgrade Brainpace" in refusal("report", session, cohort[0] / "sub-04", "--out", tmp_path / "new")
 
 
