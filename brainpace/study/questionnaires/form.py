@@ -16,7 +16,7 @@ class Form:
     """Gives a questionnaire's pages, and collects the answers.
 
     No answer is preset, and only a typed one may be left empty. In a weighted questionnaire, a page for each
-    pair of items follows, in an order that `seed` decides.
+    pair of ratings follows, in an order that `seed` decides.
     """
 
     def __init__(self, questionnaire: Questionnaire, texts: Mapping[str, str], seed: int) -> None:
@@ -24,7 +24,7 @@ class Form:
         self._texts = texts
         self._pairs: list[list[Item]] = []
         if questionnaire.score == "weighted":
-            self._pairs = shuffled_pairs(questionnaire.items, seed)
+            self._pairs = shuffled_pairs(questionnaire.rated, seed)
         comparisons = [_comparison(pair, number) for number, pair in enumerate(self._pairs)]
         self._items = [*questionnaire.items, *comparisons]
         self._page_index = 0

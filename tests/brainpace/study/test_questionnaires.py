@@ -6,6 +6,7 @@ import pytest
 from brainpace.study.languages import load_texts
 from brainpace.study.questionnaires.files import shipped
 from brainpace.study.questionnaires.form import Form
+from brainpace.study.questionnaires.model import Item, Questionnaire
 from brainpace.study.scenario.loader import load_scenario
 from brainpace_common.errors import InputError
 from mmi.assets import ASSETS
@@ -30,6 +31,21 @@ def test_weighted_tlx_counts_each_rating_by_the_pairs_it_won():
     assert form.result()["scores"] == {"raw": 45, "weighted": pytest.approx(weighted)}
 
 
+def test_a_comment_box_is_in_no_pair_and_no_score():
+    ratings = shipped("tlx").items[:2]
+    items = (ratings[0], Item(id="remark", text="Anything else?"), ratings[1])
+    form = Form(Questionnaire(name="own", score="weighted", items=items), load_texts(), 0)
+    assert form.page().progress == "1 / 4"
+    for clicked, typed in ((4, ""), (None, "tired"), (8, ""), (0, "")):
+        form.take(clicked, [Typed(typed)])
+        form.take("next", [])
+    assert form.is_complete
+    result = form.result()
+    assert result["answers"] == {"mental": 20, "remark": "tired", "physical": 40}
+    (pair,) = result["pairs"]
+    assert result["scores"] == {"raw": 30, "weighted": result["answers"][pair["chosen"]]}
+
+
 def test_a_labs_own_questionnaire_is_read_beside_its_scenario(tmp_path):
     (tmp_path / "q.yaml").write_text("name: own\nitems: [{id: why, text: 'Why?'}]", encoding="utf-8")
     (tmp_path / "s.yaml").write_text("extends: paper\nvisit: {before: [q.yaml]}", encoding="utf-8")
@@ -41,7 +57,12 @@ def test_a_labs_own_questionnaire_is_read_beside_its_scenario(tmp_path):
 
 def test_shipped_questionnaires_are_whole_in_both_languages():
     assert load_texts("de").keys() == load_texts("en").keys()
-    for item in (*shipped("tlx").items, *shipped("computer_use").items):
+    for item in (
+        *shipped("tlx").items,
+        *shipped("computer_use").items,
+        *shipped("isa").items,
+        *shipped("awareness").items,
+    ):
         ends = (item.scale.low, item.scale.high) if item.scale else ()
         assert {item.text, *item.options, *ends} <= load_texts().keys()
 
