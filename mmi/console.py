@@ -7,6 +7,7 @@ from typing import Literal
 
 from brainpace_common.doubts import Doubt
 from brainpace_common.findings import Finding
+from mmi.settings import RestEyes
 
 # The quality word of a channel that the experimenter has marked.
 MARKED_BAD = "marked bad"
@@ -54,10 +55,21 @@ class ReaderTrace:
 
 @dataclass(frozen=True)
 class RunProgress:
-    """The run that is on, or the last one. Each tuple has an entry for each recent first message."""
+    """The run that is on, or the last one. Each tuple of numbers has an entry for each recent first message.
+
+    `n_tasks` is None if it has as many as fit, and `left_s` is None unless it ends by the clock.
+    `question` is the item of the probe that shows, and `on_autopilot` are robots' names.
+    """
 
     isi_s: float
     n_done: int = 0
+    n_tasks: int | None = None
+    n_expected: int = 30
+    left_s: float | None = None
+    rest: RestEyes | None = None
+    question: str | None = None
+    is_frozen: bool = False
+    on_autopilot: tuple[str, ...] = ()
     onsets_s: tuple[float, ...] = ()  # on LSL's clock
     isis_s: tuple[float, ...] = ()
     scores: tuple[float | None, ...] = ()
@@ -107,7 +119,6 @@ class ConsoleStatus:
     """All that the console shows but the traces. It is sent whole, so a restarted console misses nothing."""
 
     participant: str = ""
-    per_run: int = 30
     phase: str = "Starting"
     allowed: tuple[RequestName, ...] = ()
     is_paused: bool = False

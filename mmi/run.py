@@ -86,6 +86,13 @@ class Run:
         return self._tasks.n_done
 
     @property
+    def left_s(self) -> float | None:
+        """The time until the clock ends the run, if it has a duration."""
+        if self._last_tick is None:
+            return None
+        return max(self._last_tick - self._emitter.now, 0) / TICKS_PER_S
+
+    @property
     def is_between_trials(self) -> bool:
         """Whether no card or question shows, no verdict is open, and the last card's window is over."""
         if self._presenter.card or self._verdicts.is_waiting or self._probes.question:

@@ -150,3 +150,42 @@ cue_move_title: Beide Arme bewegen
 cue_move: Schließen Sie die Augen. Bewegen Sie beide Arme, solange ein Ton erklingt, und halten Sie dazwischen still.
 cue_rest_title: Stillhalten
 cue_rest: Schließen Sie die Augen. Halten Sie durchgehend still, auch während der Töne.
+
+rest_open: >-
+  Dieser Teil hat keine Aufgaben und dauert {duration}. Halten Sie die Augen offen und schauen Sie auf das Kreuz.
+  Sitzen Sie still und entspannt, bis Sie einen Ton hören.
+rest_closed: >-
+  Dieser Teil hat keine Aufgaben und dauert {duration}. Schließen Sie die Augen, sobald das Kreuz erscheint.
+  Sitzen Sie still und entspannt, und öffnen Sie die Augen, wenn Sie einen Ton hören.
+
+autopilot_title: Der Autopilot
+autopilot_help: >-
+  Manchmal kann ein Autopilot einen Roboter für Sie fahren, nachdem Sie diesen auf seine Meldung hin ausgewählt haben.
+  Neben dem Roboter und auf seiner Schaltfläche erscheint dann ein Lenkrad.
+
+
+  Für die Aufgaben bleiben Sie verantwortlich. Um selbst zu fahren, wählen Sie den Roboter aus und klicken Sie rechts auf Übernehmen.
+  Auch mit einem Wegpunkt übernehmen Sie ihn.
+autopilot_take_back: Übernehmen
+
+probes_title: Fragen während eines Durchgangs
+probes_help: >-
+  Manchmal kann unten auf dem mittleren Bildschirm eine Frage erscheinen, während die Roboter weiterfahren.
+  Antworten Sie zügig, mit einem Klick oder mit der Zifferntaste. Ihre erste Antwort zählt.
+probes_help_freeze: >-
+  Manchmal kann auf dem mittleren Bildschirm eine Frage erscheinen.
+  Antworten Sie zügig, mit einem Klick oder mit der Zifferntaste. Ihre erste Antwort zählt.
+
+
+  Wenn die Karte verschwindet, steht alles still, bis Sie geantwortet haben.
+  Antworten Sie aus dem Gedächtnis, und raten Sie, wenn Sie unsicher sind.
+isa_workload: Wie hoch ist Ihre Beanspruchung gerade?
+isa_low: Sehr niedrig
+isa_high: Sehr hoch
+awareness_driving: Wie viele Roboter waren gerade unterwegs?
+awareness_listed: Wie viele offene Aufgaben standen auf Ihrer Liste?
+awareness_last: Um welchen Roboter ging es in der letzten Meldung?
+awareness_place: In welchem Drittel der ganzen Karte ist {robot}?
+place_left: Links
+place_middle: Mitte
+place_right: Rechts

@@ -151,3 +151,42 @@ cue_move_title: Move both arms
 cue_move: Close your eyes. Move both arms for as long as each tone sounds, and keep still in between.
 cue_rest_title: Keep still
 cue_rest: Close your eyes. Keep still throughout, also while the tones sound.
+
+rest_open: >-
+  This part has no tasks, and lasts {duration}. Keep your eyes open and look at the cross.
+  Sit still and relax until you hear a tone.
+rest_closed: >-
+  This part has no tasks, and lasts {duration}. Close your eyes as soon as the cross appears.
+  Sit still and relax, and open them when you hear a tone.
+
+autopilot_title: The autopilot
+autopilot_help: >-
+  At times an autopilot may drive a robot for you, once you have selected that robot after its message.
+  A steering wheel then shows beside the robot and on its button.
+
+
+  The tasks are still your responsibility. To drive the robot yourself, select it and click Take back, on the right.
+  Placing a waypoint takes it back too.
+autopilot_take_back: Take back
+
+probes_title: Questions during a run
+probes_help: >-
+  At times a question may appear at the bottom of the middle screen, while the robots drive on.
+  Answer it soon, with one click or with its number key. Your first answer counts.
+probes_help_freeze: >-
+  At times a question may appear on the middle screen.
+  Answer it soon, with one click or with its number key. Your first answer counts.
+
+
+  If the map disappears, everything stands still until you have answered.
+  Answer from memory, and guess if you are not sure.
+isa_workload: How high is your workload right now?
+isa_low: Very low
+isa_high: Very high
+awareness_driving: How many robots were driving just now?
+awareness_listed: How many open tasks were on your list?
+awareness_last: Which robot was the last message about?
+awareness_place: In which third of the whole map is {robot}?
+place_left: Left
+place_middle: Middle
+place_right: Right

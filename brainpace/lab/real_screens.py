@@ -11,7 +11,7 @@ from brainpace_common.errors import InputError
 from ebr.lsl.library import now_s
 from mmi.commands import Command
 from mmi.eye_guide import GuideDot
-from mmi.inputs import Input, Pointer
+from mmi.inputs import Input, Key, Pointer
 from mmi.loop_view import LoopView
 from mmi.pages import Page
 from mmi.screens import guide_dot, overlays, sound
@@ -87,10 +87,14 @@ class RealScreens(HeadlessScreens):
         self._loop_at = loop_at
 
     def commands(self, inputs: list[Input], view: View) -> list[Command]:
-        """The commands that the pointer gives. It also pans and zooms."""
+        """The commands that the pointer and the number keys give. The pointer also pans and zooms."""
         assert self._interface
-        pointers = [given for given in inputs if isinstance(given, Pointer) and not self._hits_panel(given)]
-        found = [self._interface.point(pointer, view, now_s()) for pointer in pointers]
+        found = []
+        for given in inputs:
+            if isinstance(given, Key):
+                found.append(self._interface.press_key(given, now_s()))
+            elif isinstance(given, Pointer) and not self._hits_panel(given):
+                found.append(self._interface.point(given, view, now_s()))
         return [command for command in found if command]
 
     def show_run(self, view: View, banner: str | None = None) -> float:
@@ -101,7 +105,9 @@ class RealScreens(HeadlessScreens):
             sprites = self._interface.frame(view) + self._loop_sprites(self._loop_at(now_s()), banner or "")
         else:
             sprites = self._interface.frame(view, banner)
-        return self._show(sprites, is_lit=view.message is not None)
+        flip_s = self._show(sprites, is_lit=view.message is not None, has_pointer=not view.rest)
+        self._interface.note_shown(view, flip_s)
+        return flip_s
 
     def show_page(self, page: Page) -> None:
         """Draw and flip, with the photodiode patch dark."""
@@ -180,10 +186,11 @@ class RealScreens(HeadlessScreens):
                 aimed.append(replace(given, at=self._display.pointer))
         return aimed
 
-    def _show(self, sprites: list[Sprite], is_lit: bool) -> float:
+    def _show(self, sprites: list[Sprite], is_lit: bool, has_pointer: bool = True) -> float:
         display = self._display
+        display.show_cursor(has_pointer)
         sprites = list(sprites)
-        if not display.pointer_is_mouse:
+        if has_pointer and not display.pointer_is_mouse:
             sprites += overlays.pointer(display.pointer, display.screens)
         if self._has_patch:
             sprites.append(overlays.patch(is_lit, display.screens))

@@ -9,6 +9,7 @@ from brainpace_common.findings import Finding
 from mmi.console import ConsoleStatus, DetectorEvidence, ReaderTrace, RequestName, RunProgress
 from mmi.events import Event, MessageShown, StateRead, VerdictGiven
 from mmi.run import Run
+from mmi.view import View
 
 Value = TypeVar("Value")
 
@@ -26,9 +27,9 @@ class StatusBoard:
         """What the console should show now."""
         return self._status
 
-    def begin_visit(self, participant: str, per_run: int) -> None:
-        """Name the participant, and the number of tasks in a run."""
-        self._status = replace(self._status, participant=participant, per_run=per_run)
+    def begin_visit(self, participant: str) -> None:
+        """Name the participant."""
+        self._status = replace(self._status, participant=participant)
 
     def set_phase(self, phase: str, allowed: Iterable[RequestName] = ()) -> None:
         """Say what is going on, and which buttons are on."""
@@ -51,11 +52,11 @@ class StatusBoard:
         others = [other for other in self._status.warnings if other.topic != doubt.topic]
         self._status = replace(self._status, warnings=(*others, doubt))
 
-    def begin_run(self, number: int, isi_s: float) -> None:
+    def begin_run(self, number: int, progress: RunProgress) -> None:
         """Put empty plots in the evidence's place. Only the warnings and the detector's finding stay."""
         self.set_findings(finding for finding in self._status.findings if finding.topic == "detector")
         self.set_paused(number, is_paused=False)
-        self._status = replace(self._status, evidence=None, run=RunProgress(isi_s))
+        self._status = replace(self._status, evidence=None, run=progress)
 
     def set_paused(self, number: int, is_paused: bool) -> None:
         """Say whether this run is paused or going on."""
@@ -81,8 +82,23 @@ class StatusBoard:
         progress = replace(progress, n_done=run.n_done, isi_s=run.pacing.isi_s)
         self._status = replace(self._status, run=progress)
 
+    def follow_screens(self, view: View, left_s: float | None) -> None:
+        """Say what the participant has before them, and how long the run still lasts."""
+        assert self._status.run, "begin_run comes first"
+        progress = replace(
+            self._status.run,
+            left_s=left_s,
+            question=view.question.item if view.question else None,
+            is_frozen=view.is_frozen,
+            on_autopilot=tuple(robot.name for robot in view.robots if robot.has_autopilot),
+        )
+        self._status = replace(self._status, run=progress)
+
     def end_run(self) -> None:
         """Switch the run's buttons off. Its plots stay."""
+        if self._status.run:
+            over = replace(self._status.run, left_s=None, question=None, is_frozen=False, on_autopilot=())
+            self._status = replace(self._status, run=over)
         self._status = replace(self._status, allowed=(), is_paused=False, problems=())
 
 

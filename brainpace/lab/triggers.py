@@ -12,6 +12,8 @@ from brainpace_common.errors import InputError
 
 _REMARK_BYTE = 9
 _RESPONSE_BYTE = 8
+# An answer to a probe is coded like a stimulus. It must not hold up the next question, in the same frame.
+_ANSWER_BYTE = 6
 _REOPEN_EVERY_S = 1.0
 # A late stimulus stays a problem for this long, so that it reaches the console as well as the log.
 _REPORT_LATE_FOR_S = 2.0
@@ -57,12 +59,11 @@ class Triggers:
         """Send a frame's markers: `S  n` as the byte n, a response as 8, words as 9. Stimuli go first."""
         with self._lock:
             for marker in markers:
-                if stimulus := re.fullmatch(r"S *(\d+)", marker):
-                    self._stimuli.append(int(stimulus[1]))
+                byte = _byte_for(marker)
+                if byte in (_ANSWER_BYTE, _RESPONSE_BYTE, _REMARK_BYTE):
+                    self._responses.append(byte)
                 else:
-                    self._responses.append(
-                        _RESPONSE_BYTE if re.fullmatch(r"R *\d+", marker) else _REMARK_BYTE
-                    )
+                    self._stimuli.append(byte)
             if markers:
                 self._advance()
                 self._has_work.set()
@@ -129,3 +130,9 @@ class Triggers:
             self._last_byte = value or self._last_byte
         # After the write, so that a slow write cannot shorten the pulse.
         self._changed_s = time.perf_counter()
+
+
+def _byte_for(marker: str) -> int:
+    if stimulus := re.fullmatch(r"S *(\d+)", marker):
+        return int(stimulus[1])
+    return _RESPONSE_BYTE if re.fullmatch(r"R *\d+", marker) else _REMARK_BYTE

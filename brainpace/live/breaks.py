@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from brainpace.lab.controls import Stopped
 from brainpace.lab.equipment import Equipment
+from brainpace.live.instructions import notes_on_run
 from brainpace.live.pages import announce
 from brainpace.session.store import Session
 from brainpace.study.languages import fill
@@ -76,9 +77,7 @@ def _break_page(equipment: Equipment, session: Session, number: int) -> Page:
     order = order_for(session.scenario, session.participant)
     title = fill(texts["break_title"], n=order.index(number) + 1, total=len(order))
     body = texts["break_self" if _participant_starts(equipment, session) else "break_wait"]
-    if session.scenario.run(number).tones:
-        body += f"\n\n{texts['tones_help']}"
-    return Page(title, body)
+    return Page(title, "\n\n".join([body, *notes_on_run(session.scenario, number, texts)]))
 
 
 def _participant_starts(equipment: Equipment, session: Session) -> bool:

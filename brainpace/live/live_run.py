@@ -17,20 +17,25 @@ from brainpace.session.pacing import start_run
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
 from mmi.commands import Command
+from mmi.console import RunProgress
 from mmi.events import (
     ChannelMarked,
     DecoyShown,
     Event,
     MessageShown,
     NoteTaken,
+    ProbeShown,
+    RestEnded,
     RunStarted,
     TonePlayed,
     VerdictGiven,
 )
 from mmi.pages import Page
 from mmi.run import Run
+from mmi.settings import MOST_TASKS
 
 _SNAPSHOT_EVERY_S = 0.1
+_REST_TONE_S = 0.5
 
 
 def play_live(
@@ -92,12 +97,25 @@ class LiveRun:
         if ebr := self._outputs.ebr:
             wait_to_start(self._equipment, self._session, f"run {self._number}", lambda: ebr.problem)
         with _quick_garbage_collection():
-            self._equipment.board.begin_run(self._number, self._run.pacing.isi_s)
+            self._equipment.board.begin_run(self._number, self._first_progress())
             self._log_now([RunStarted(lsl_zero_s=self._outputs.zero_s)])
             self._metronome.hold(now_s())
             while not self._run.ended:
                 frame = self._equipment.next_frame()
                 self._handle_frame(frame, now_s())
+
+    def _first_progress(self) -> RunProgress:
+        scenario = self._session.scenario
+        settings = scenario.run(self._number)
+        per_run = scenario.tasks_of(self._number).per_run
+        has_as_many_as_fit = settings.duration_s is not None and per_run == MOST_TASKS
+        return RunProgress(
+            isi_s=self._run.pacing.isi_s,
+            n_tasks=None if has_as_many_as_fit else per_run,
+            n_expected=scenario.expected_tasks(self._number),
+            left_s=self._run.left_s,
+            rest=self._run.view().rest,
+        )
 
     def _handle_frame(self, frame: Frame, start_s: float) -> None:
         events: list[Event] = [NoteTaken(text=note) for note in frame.notes]
@@ -135,7 +153,7 @@ class LiveRun:
         return self._player.watch(frame.inputs, clicks)
 
     def _play_due_ticks(self, start_s: float) -> list[Event]:
-        """Never past a message or a decoy, because each must reach the screen at once."""
+        """Never past a message, a decoy or a question, because each must reach the screen at once."""
         ebr = self._outputs.ebr
         events = []
         while not self._run.ended and self._metronome.take_tick(start_s):
@@ -144,7 +162,7 @@ class LiveRun:
             commands = self._player.act(self._clicks)
             self._clicks = []
             events += self._run.step(commands, verdicts, readings)
-            if any(isinstance(event, MessageShown | DecoyShown) for event in events):
+            if any(isinstance(event, MessageShown | DecoyShown | ProbeShown) for event in events):
                 break
         return events
 
@@ -154,12 +172,13 @@ class LiveRun:
         for event in events:
             if isinstance(event, TonePlayed):
                 equipment.screens.play_tone(event.high)
+            elif isinstance(event, RestEnded):
+                equipment.screens.play_tone(is_high=False, duration_s=_REST_TONE_S)
         if equipment.synthetic:
             equipment.synthetic.set_activity(self._player.activity())
         view = self._run.view()
         flip_s = equipment.screens.show_run(view, self._player.banner())
-        if equipment.triggers:
-            equipment.triggers.send(*[event.marker for event in events if event.marker])
+        self._send_triggers(events)
         if not equipment.setup.headless:
             events += self._frame_times.add(start_s, flip_s, now_s())
         for event in self._log(events, self._input_s, flip_s):
@@ -167,6 +186,11 @@ class LiveRun:
         if events or start_s - self._snapshot_s >= _SNAPSHOT_EVERY_S:
             self._snapshot_s = start_s
             self._outputs.add_snapshot(view, flip_s)
+            equipment.board.follow_screens(view, self._run.left_s)
+
+    def _send_triggers(self, events: list[Event]) -> None:
+        if self._equipment.triggers:
+            self._equipment.triggers.send(*[event.marker for event in events if event.marker])
 
     def _follow(self, event: Event) -> None:
         """Tell the player, the synthetic amplifier and the console."""
@@ -184,6 +208,7 @@ class LiveRun:
         return self._outputs.add_events(events, input_s, flip_s)
 
     def _log_now(self, events: list[Event]) -> None:
+        self._send_triggers(events)
         self._log(events, input_s=now_s(), flip_s=now_s())
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import get_args
 
 from brainpace.lab.equipment import Equipment
+from brainpace.live.instructions import has_decoys, runs_with_tasks
 from brainpace.live.timing import Metronome
 from brainpace.study.languages import fill, key_for_place
 from brainpace.study.scenario.model import Scenario
@@ -26,10 +27,11 @@ _AFTER_DECOY_S = 4.0
 
 def practise(equipment: Equipment, scenario: Scenario) -> bool:
     """Guide the participant through one task of each kind. Returns False if the experimenter cut it short."""
-    world = World(scenario.world.model_copy(update={"energy_pct_per_m": 0.0}))
+    number = runs_with_tasks(scenario)[0]
+    world = World(scenario.world_of(number).model_copy(update={"energy_pct_per_m": 0.0}))
     # A decoy at a random time would cut across the hints, so it gets a step of its own.
     changes = {"first_after_s": 3.0, "repeat_after_s": 6.0, "decoys": False}
-    messages = scenario.messages.model_copy(update=changes)
+    messages = scenario.messages_of(number).model_copy(update=changes)
     pacing = Listed((messages.show_s + 5,))
     for i, task in enumerate(get_args(TaskType)):
         tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=task),), low_energy_pct=0)
@@ -38,7 +40,7 @@ def practise(equipment: Equipment, scenario: Scenario) -> bool:
             equipment.screens.set_scene(world.layout, messages, run.view())
         if not _guide(equipment, run, messages.place):
             return False
-    if scenario.messages.decoys:
+    if has_decoys(scenario):
         return _show_decoy(equipment, run.view(), messages)
     return True
 

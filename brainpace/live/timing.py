@@ -7,7 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from mmi.clock import seconds
-from mmi.events import Event, FrameSummary, LateFrame, MessageShown, Paused, Response, Resumed
+from mmi.events import (
+    Event,
+    FrameSummary,
+    Frozen,
+    LateFrame,
+    MessageShown,
+    Paused,
+    ProbeAnswered,
+    ProbeShown,
+    Response,
+    Resumed,
+    Unfrozen,
+)
 
 _TICK_S = seconds(1)
 # After a longer stall the world stands still for the rest, rather than leaping ahead.
@@ -35,6 +47,29 @@ class Metronome:
         self._next_s = now_s
 
 
+class _Stopwatch:
+    """A clock that stands still while anything holds it. Holds can overlap, as a pause within a freeze."""
+
+    def __init__(self) -> None:
+        self._n_holds = 0
+        self._held_since = 0.0
+        self._held_s = 0.0  # in all
+
+    def hold(self, t: float) -> None:
+        if not self._n_holds:
+            self._held_since = t
+        self._n_holds += 1
+
+    def release(self, t: float) -> None:
+        self._n_holds -= 1
+        if not self._n_holds:
+            self._held_s += t - self._held_since
+
+    def read(self, t: float) -> float:
+        """Its time at the run's time `t`."""
+        return (self._held_since if self._n_holds else t) - self._held_s
+
+
 class Stamper:
     """Gives events the time at which they were seen or done, in seconds from `zero_s`, never going back."""
 
@@ -42,9 +77,10 @@ class Stamper:
         self.zero_s = zero_s
         self._display_delay_s = display_delay_s
         self._latest = 0.0
-        self._paused_s = 0.0  # in all
-        self._paused_since = 0.0
-        self._first_shown: dict[int, float] = {}  # by task, on a clock that stands still in pauses
+        self._task_clock = _Stopwatch()  # stands still in pauses and freezes
+        self._question_clock = _Stopwatch()  # only in pauses
+        self._first_shown: dict[int, float] = {}  # by task
+        self._question_shown = 0.0
 
     def t(self, lsl_s: float) -> float:
         """The run's time at an LSL time, but not before its last event."""
@@ -59,15 +95,26 @@ class Stamper:
         return stamped
 
     def _with_reaction_time(self, event: Event) -> Event:
-        """A response's `rt_s` is worked out again on the wall clock, without the pauses."""
+        """The `rt_s` of a response or an answer is worked out again on the wall clock."""
         if isinstance(event, Paused):
-            self._paused_since = event.t
+            self._task_clock.hold(event.t)
+            self._question_clock.hold(event.t)
         elif isinstance(event, Resumed):
-            self._paused_s += event.t - self._paused_since
+            self._task_clock.release(event.t)
+            self._question_clock.release(event.t)
+        elif isinstance(event, Frozen):
+            self._task_clock.hold(event.t)
+        elif isinstance(event, Unfrozen):
+            self._task_clock.release(event.t)
+        elif isinstance(event, ProbeShown):
+            self._question_shown = self._question_clock.read(event.t)
+        elif isinstance(event, ProbeAnswered) and event.rt_s is not None:
+            rt_s = self._question_clock.read(event.t) - self._question_shown
+            return replace(event, rt_s=round(rt_s, 6))
         elif isinstance(event, MessageShown):
-            self._first_shown.setdefault(event.task_id, event.t - self._paused_s)
+            self._first_shown.setdefault(event.task_id, self._task_clock.read(event.t))
         elif isinstance(event, Response):
-            rt_s = event.t - self._paused_s - self._first_shown[event.task_id]
+            rt_s = self._task_clock.read(event.t) - self._first_shown[event.task_id]
             return replace(event, rt_s=round(rt_s, 6))
         return event
 

@@ -16,6 +16,7 @@ from brainpace.lab.setup import Setup
 from brainpace.live.breaks import take_break
 from brainpace.live.evidence import present_models
 from brainpace.live.eye_guide import guide_eyes
+from brainpace.live.instructions import instruction_pages, runs_with_tasks
 from brainpace.live.live_run import play_live
 from brainpace.live.pages import announce, ask, show_until_read
 from brainpace.live.players import DemoPlayer, HumanPlayer, VirtualPlayer
@@ -26,7 +27,7 @@ from brainpace.session.eeg_source import refuse_another_device
 from brainpace.session.progress import COMPLETE, is_complete, locked, set_aside
 from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog, read_bad_channels
-from brainpace.study.languages import key_for_place, load_texts
+from brainpace.study.languages import load_texts
 from brainpace.virtual.participant import operator_for
 from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
@@ -70,8 +71,8 @@ class Visit:
         """
         equipment = self._equipment
         session = self.session
-        equipment.board.begin_visit(session.participant, session.scenario.tasks.per_run)
-        if any(session.scenario.run(number).tones for number in self._runs):
+        equipment.board.begin_visit(session.participant)
+        if any(run.tones or run.rest for run in map(session.scenario.run, self._runs)):
             equipment.screens.open_sound()
         self._check_the_start()
         if self._is_new:
@@ -128,13 +129,11 @@ class Visit:
     def _introduce(self, log: VisitLog) -> None:
         equipment = self._equipment
         scenario = self.session.scenario
+        if not runs_with_tasks(scenario):
+            return
         if scenario.visit.instructions:
-            welcome = key_for_place("welcome", scenario.messages.place, equipment.texts)
-            show_until_read(equipment, "welcome_title", welcome, "next")
-            show_until_read(equipment, "tasks_title", "tasks_help", "next")
-            if scenario.messages.decoys:
-                show_until_read(equipment, "decoys_title", "decoys_help", "next")
-            show_until_read(equipment, "controls_title", "controls_help", "next")
+            for title, body in instruction_pages([scenario], equipment.texts):
+                show_until_read(equipment, title, body, "next")
         if scenario.visit.practice:
             show_until_read(equipment, "practice_title", "practice_help", "start")
             announce(equipment, "Practice", ["abort"])

@@ -13,6 +13,8 @@ from mmi.events import (
     Paused,
     ProbeAnswered,
     ProbeShown,
+    RestBegan,
+    RestEnded,
     Resumed,
     RunStarted,
     TaskEvent,
@@ -70,6 +72,17 @@ def idle_spans(events: Iterable[Event]) -> tuple[tuple[float, float], ...]:
             if not n_causes:
                 start_s = spans.pop()[0] if spans else 0.0
                 spans.append((start_s, event.t))
+    return tuple(spans)
+
+
+def spans_outside_rest(events: Iterable[Event]) -> tuple[tuple[float, float], ...]:
+    """What a rest's recording holds from before its cross, and from after its tone."""
+    spans = []
+    for event in events:
+        if isinstance(event, RestBegan):
+            spans.append((0.0, event.t))
+        elif isinstance(event, RestEnded):
+            spans.append((event.t, math.inf))
     return tuple(spans)
 
 

@@ -6,7 +6,14 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
-from brainpace.session.events import first_messages, idle_spans, marker_for, of_kind, question_spans
+from brainpace.session.events import (
+    first_messages,
+    idle_spans,
+    marker_for,
+    of_kind,
+    question_spans,
+    spans_outside_rest,
+)
 from brainpace.session.eye_recording import is_eye_guide, read_eye_guide
 from brainpace.session.log import read_facts
 from brainpace.session.pieces import read_splice
@@ -54,7 +61,7 @@ def open_recording(path: Path) -> Recording:
         recording,
         channels=channels,
         unanswered=unanswered,
-        idle_s=(*idle_spans(events), *question_spans(events)),
+        idle_s=(*idle_spans(events), *question_spans(events), *spans_outside_rest(events)),
         remarks=frozenset(marker.name for marker in markers if not marker.is_code),
         decoys_s=tuple(decoy.t for decoy in of_kind(events, DecoyShown)),
         splice=read_splice(path),

@@ -30,6 +30,8 @@ _OPTIONAL_KEYS = frozenset(
         "hint_select_centre",
     }
 )
+# They also lack every key that begins like this.
+_OPTIONAL_TOPICS = ("rest_", "autopilot_", "probes_", "isa_", "awareness_", "place_")
 
 
 def load_texts(language: str = "en") -> Texts:
@@ -41,8 +43,9 @@ def load_texts(language: str = "en") -> Texts:
     path = locate(language, "language", _SHIPPED)
     texts = _read(path)
     english = _read(_ENGLISH)
-    for key in sorted(_OPTIONAL_KEYS):
-        texts.setdefault(key, english[key])
+    for key in english:
+        if key in _OPTIONAL_KEYS or key.startswith(_OPTIONAL_TOPICS):
+            texts.setdefault(key, english[key])
     missing = [key for key in english if key not in texts]
     if missing:
         raise InputError(f"{path} lacks texts: {', '.join(missing)}. Translate them from {_ENGLISH}")

@@ -69,6 +69,7 @@ class Arrangement:
     `left`, `middle` and `right` are the panels. The side panels keep to the inner edges of their screens,
     near the message. `field` is the part below them, into which the map is fitted.
     `robot_buttons` goes by the robots' names, and has the button that lists missed tasks under None.
+    `take_back` is a button only while the autopilot has the selected robot.
     `message` is in the middle panel, or else over the map, in the centre of the middle screen.
     """
 
@@ -95,6 +96,7 @@ class Arrangement:
             self.message.centery = middle_screen.centery
         self.robot_buttons = self._place_robot_buttons(robots, unknown_button, buttons_y)
         self.commands = self._place_command_buttons()
+        self.take_back = Rect(self.right.x + px(208), self.right.y + px(9), px(132), px(34))
         self.banner = Rect(middle_screen.centerx - px(440), middle_screen.bottom - px(58), px(880), px(46))
 
         bottom = min(left_screen.bottom, middle_screen.bottom, right_screen.bottom) - screens.foot_px

@@ -95,6 +95,11 @@ class Display:
                 pane.show(sprites, was_exposed)
         return flipped_s
 
+    def show_cursor(self, is_visible: bool) -> None:
+        """Show or hide the mouse's cursor over these windows."""
+        if is_visible != pygame.mouse.get_visible():
+            pygame.mouse.set_visible(is_visible)
+
     def close(self) -> None:
         """Close all windows. A second call does nothing."""
         for pane in self._panes.values():

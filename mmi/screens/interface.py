@@ -3,17 +3,22 @@
 import io
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 
 import pygame
 from pygame import Rect
 
 from mmi.commands import Command
-from mmi.inputs import Pointer
+from mmi.inputs import Key, Pointer
+from mmi.questions import Question
+from mmi.screens import fixation, theme
+from mmi.screens.answering import Answering
 from mmi.screens.arrangement import Arrangement, Screens
 from mmi.screens.camera import ZOOM_STEP, Camera, Projection
 from mmi.screens.ground import Ground
 from mmi.screens.looks import robot_looks
-from mmi.screens.panels import Panels, is_offered
+from mmi.screens.panels import Panels, can_take_back, is_offered
+from mmi.screens.question import QuestionView
 from mmi.screens.sprites import Sprite, render
 from mmi.screens.traffic import Traffic
 from mmi.settings import MessageSettings
@@ -48,6 +53,7 @@ class Interface:
         self._is_dragging = False
         self._last_clicked_robot: str | None = None
         self._last_click_s = -math.inf
+        self._answering = Answering()
         self.arrange(screens)
 
     def arrange(self, screens: Screens) -> None:
@@ -55,6 +61,7 @@ class Interface:
         messages = self._messages
         self.places = Arrangement(screens, list(self._looks), messages.unknown_button, messages.place)
         self._panels = Panels(self.places, self._looks, self._texts, messages.equal_luminance)
+        self._question = lru_cache(maxsize=1)(self._draw_question)
 
     @property
     def projection(self) -> Projection:
@@ -66,13 +73,34 @@ class Interface:
 
         It also extends the robots' tracks, so give it the views in their order.
         """
-        projection = self.projection
-        self.traffic.follow(view)
-        return [
-            *self._ground.sprites(projection, self.places.screens.canvas),
-            *self.traffic.sprites(view, projection),
-            *self._panels.sprites(view, banner),
-        ]
+        screens = self.places.screens
+        if view.rest:
+            return list(fixation.sprites(screens))
+        if view.is_frozen:
+            sprites = list(theme.backdrop(screens.canvas.size))
+        else:
+            projection = self.projection
+            self.traffic.follow(view)
+            sprites = [
+                *self._ground.sprites(projection, screens.canvas),
+                *self.traffic.sprites(view, projection),
+                *self._panels.sprites(view, banner),
+            ]
+        if panel := self.question_panel(view):
+            sprites.append(panel.sprite)
+        return sprites
+
+    def question_panel(self, view: View) -> QuestionView | None:
+        """The panel of a view's question, if it has one."""
+        return self._question(view.question, view.is_frozen) if view.question else None
+
+    def note_shown(self, view: View, now_s: float) -> None:
+        """Call it after each flip. A question takes answers only once it has shown for a moment."""
+        self._answering.follow(self.question_panel(view), now_s)
+
+    def press_key(self, key: Key, now_s: float) -> Command | None:
+        """The answer that a number key gives to the question that shows, if any."""
+        return self._answering.press_key(key.name, now_s)
 
     def point(self, pointer: Pointer, view: View, now_s: float) -> Command | None:
         """Act on what the pointer did, and return the command that it gives, if any.
@@ -80,6 +108,12 @@ class Interface:
         Buttons and robots answer to the press, for true reaction times. The ground waits for the release,
         because a drag pans instead.
         """
+        if pointer.kind == "down" and self._answering.covers(pointer.at, now_s):
+            self._held_at = None
+            return self._answering.click(pointer.at, now_s) if pointer.button == "main" else None
+        if view.rest or view.is_frozen:
+            self._held_at = None
+            return None
         if pointer.kind == "wheel":
             self.camera = self.projection.zoomed(pointer.steps, pointer.at)
             return None
@@ -89,6 +123,9 @@ class Interface:
             self._drag(pointer.at)
             return None
         return self._release(pointer, view)
+
+    def _draw_question(self, question: Question, is_frozen: bool) -> QuestionView:
+        return QuestionView(question, is_frozen, self.places.screens, self._looks, self._texts)
 
     def _press(self, pointer: Pointer, view: View, now_s: float) -> Command | None:
         """The main button presses buttons and selects robots. Any other press on the map holds the ground."""
@@ -117,6 +154,8 @@ class Interface:
         for action, rect in self.places.commands.items():
             if rect.collidepoint(at) and is_offered(action, view):
                 return Command(action)
+        if self.places.take_back.collidepoint(at) and can_take_back(view):
+            return Command("take_back")
         return None
 
     def _drag(self, at: Point) -> None:

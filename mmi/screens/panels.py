@@ -37,6 +37,11 @@ def is_offered(action: CommandButton, view: View) -> bool:
     return True
 
 
+def can_take_back(view: View) -> bool:
+    """Whether the autopilot has the selected robot. Otherwise nothing shows that a run has one."""
+    return view.selected is not None and view.robot(view.selected.name).has_autopilot
+
+
 class Panels:
     """Draws the three panels. Each piece is drawn once and kept, so an unchanged panel costs nothing."""
 
@@ -49,6 +54,7 @@ class Panels:
         self._px = places.px
         self._backgrounds = self._draw_backgrounds()
         self._empty_place = theme.box(places.message.size, self._px(8), theme.WELL)
+        self._take_back_button = self._draw_take_back_button()
 
         keep_small = lru_cache(maxsize=_SMALL_PIECES_KEPT)
         self._task_row = keep_small(self._draw_task_row)
@@ -75,18 +81,23 @@ class Panels:
             is_selected = name is not None and name == selected
             working = name is None or view.robot(name).working
             sprites.append(_placed(self._robot_button(name, is_selected, working), rect))
+            if name and view.robot(name).has_autopilot:
+                sign = theme.autopilot_sign(2 * self._px(10))
+                sprites.append((sign, rect.right - sign.width - self._px(2), rect.y + self._px(2)))
         sprites.append(_placed(self._status_of_selected(view), places.right))
         for action, rect in places.commands.items():
             sprites.append(_placed(self._command_button(action, is_offered(action, view)), rect))
+        if can_take_back(view):
+            sprites.append(_placed(self._take_back_button, places.take_back))
         if banner:
             sprites.append(_placed(self._banner(banner), places.banner))
         return sprites
 
     def _status_of_selected(self, view: View) -> Surface:
         if view.selected is None:
-            return self._status(None, 0, None)
+            return self._status(None, 0, None, False)
         energy_pct = int(view.selected.energy_pct + _ROUND_UP_PCT)
-        return self._status(view.selected.name, energy_pct, view.selected.task)
+        return self._status(view.selected.name, energy_pct, view.selected.task, can_take_back(view))
 
     def _add_caption(self, image: Surface, key: str) -> None:
         px = self._px
@@ -138,7 +149,9 @@ class Panels:
         put(image, text(label, px(12), fit=width - px(6)), center=(width / 2, px(45)))
         return image
 
-    def _draw_status(self, name: str | None, energy_pct: int, card: TaskCard | None) -> Surface:
+    def _draw_status(
+        self, name: str | None, energy_pct: int, card: TaskCard | None, has_button: bool
+    ) -> Surface:
         """The top of the right panel: the selected robot with its task and energy, or a hint for None."""
         px = self._px
         transparent = (*theme.PANEL, 0)
@@ -150,11 +163,9 @@ class Panels:
             return image
         look = self._looks[name]
         put(image, theme.badge(look.letter, look.tint, px(52)), center=(px(40), px(41)))
-        put(
-            image,
-            text(robot_name(name, self._texts), px(22), bold=True, fit=px(256)),
-            midleft=(px(78), px(28)),
-        )
+        name_width = px(124) if has_button else px(256)
+        title = text(robot_name(name, self._texts), px(22), bold=True, fit=name_width)
+        put(image, title, midleft=(px(78), px(28)))
         self._add_task_line(image, card)
         self._add_energy_bar(image, energy_pct, look)
         return image
@@ -185,6 +196,15 @@ class Panels:
         put(image, theme.icon(action, px(24), ink), center=(width / 2, px(21)))
         label = text(self._texts[f"button_{action}"], px(12), ink, fit=width - px(8))
         put(image, label, center=(width / 2, px(45)))
+        return image
+
+    def _draw_take_back_button(self) -> Surface:
+        px = self._px
+        width, height = self._places.take_back.size
+        image = theme.box((width, height), px(8), theme.RAISED, theme.DIM)
+        put(image, theme.icon("autopilot", px(20)), center=(px(19), height / 2))
+        label = text(self._texts["autopilot_take_back"], px(14), fit=width - px(42))
+        put(image, label, center=((width + px(28)) / 2, height / 2))
         return image
 
     def _draw_banner(self, words: str) -> Surface:

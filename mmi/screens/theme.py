@@ -177,6 +177,14 @@ def badge(letter: str, tint: Colour, diameter: int) -> Surface:
     return image
 
 
+@lru_cache(maxsize=16)
+def autopilot_sign(diameter: int) -> Surface:
+    """The steering wheel that marks a robot while the autopilot has it."""
+    image = disc(diameter, NIGHT).copy()
+    put(image, icon("autopilot", round(diameter * 0.86)), center=(diameter / 2, diameter / 2))
+    return image
+
+
 def put(target: Surface, image: Surface, **anchor: Sequence[float]) -> pygame.Rect:
     """Blit at an anchor such as `center=(x, y)`, and return where it went."""
     rounded = {name: (round(at[0]), round(at[1])) for name, at in anchor.items()}

@@ -7,7 +7,17 @@ import numpy as np
 import pygame
 from pygame import Rect, Surface
 
-from mmi.events import DecoyShown, Event, IsiChanged, MessageShown, Response, VerdictGiven
+from mmi.events import (
+    DecoyShown,
+    Event,
+    Handover,
+    IncidentOccurred,
+    IsiChanged,
+    MessageShown,
+    ProbeAnswered,
+    Response,
+    VerdictGiven,
+)
 from mmi.inputs import Pointer
 from mmi.screens import theme
 from mmi.screens.console.plots import BLUE, FAIL, GOOD, WARN, Values
@@ -16,7 +26,12 @@ from robots.layout import Layout
 
 TIMELINE_HEIGHT = 210
 _CHART_LEFT = 96
-_ROW_Y = {"Messages": 62, "Responses": 88, "Verdicts": 114, "ISI": 156}
+_USUAL_ROWS = ("Messages", "Responses", "Verdicts")
+_ROWS_IF_USED = ("Events", "Autopilot")
+# The rows of marks share the band between these, and the ISI's steps lie below it.
+_ROWS_TOP = 49
+_ROWS_BOTTOM = 127
+_ISI_Y = 156
 _BUTTON_LABELS = {
     "previous": "◀ Message",
     "play": "Play",
@@ -56,6 +71,7 @@ class Timeline:
         self._history = history
         self._isi_events = [event for event in history.events if isinstance(event, MessageShown | IsiChanged)]
         self._tints = {robot.name: theme.colour(robot.colour) for robot in layout.robots}
+        self._row_y = self._place_rows()
         self._buttons = {name: Rect(12 + 104 * i, 8, 98, 30) for i, name in enumerate(_BUTTON_LABELS)}
         self._background = Surface((1, 1))
         self._chart = Rect(0, 0, 1, 1)
@@ -104,6 +120,12 @@ class Timeline:
         self._draw_recent_marks(t)
         self._draw_eeg(t, eeg_times_s, eeg_uv)
 
+    def _place_rows(self) -> dict[str, float]:
+        used = {mark.row for mark in map(self._mark, self._history.events) if mark}
+        rows = [*_USUAL_ROWS, *(row for row in _ROWS_IF_USED if row in used)]
+        step = (_ROWS_BOTTOM - _ROWS_TOP) / len(rows)
+        return {row: _ROWS_TOP + (index + 0.5) * step for index, row in enumerate(rows)}
+
     def _chart_x(self, t: float) -> float:
         share = min(max(t / self._history.duration_s, 0), 1)
         return self._chart.x + self._chart.width * share
@@ -116,7 +138,7 @@ class Timeline:
 
     def _draw_labels(self) -> None:
         history = self._history
-        for name, y in _ROW_Y.items():
+        for name, y in (self._row_y | {"ISI": _ISI_Y}).items():
             put(self._background, text(name, 12, theme.DIM), midright=(_CHART_LEFT - 10, y))
         for t in np.linspace(0, history.duration_s, 7):
             put(self._background, text(_format_time(t), 11, theme.DIM), midtop=(self._chart_x(t), 190))
@@ -127,7 +149,7 @@ class Timeline:
         for event in self._history.events:
             mark = self._mark(event)
             if mark:
-                put(self._background, mark.image, center=(self._chart_x(event.t), _ROW_Y[mark.row]))
+                put(self._background, mark.image, center=(self._chart_x(event.t), self._row_y[mark.row]))
 
     def _draw_isi_steps(self) -> None:
         if not self._isi_events:
@@ -142,9 +164,10 @@ class Timeline:
         pygame.draw.lines(self._background, BLUE, False, corners, 2)
 
     def _mark(self, event: Event) -> _Mark | None:
-        """The mark of a message, response or verdict. Repeats, warnings and absent P300s are hollow.
+        """The mark of an event, if it has one. Repeats, warnings and absent P300s are hollow.
 
-        A decoy is a small dot among the messages.
+        A decoy is a small dot among the messages. A probe's question is a Q, dark if it got no answer, and a
+        timed event is a dash. A steering wheel is a handover to the autopilot, and a ring one from it.
         """
         if isinstance(event, DecoyShown):
             return _Mark(theme.disc(4, self._tints.get(event.robot, theme.DIM)), "Messages")
@@ -156,6 +179,15 @@ class Timeline:
             return _Mark(theme.disc(7, theme.TEXT), "Responses")
         if isinstance(event, VerdictGiven):
             return _Mark(_verdict_symbol(event.detected), "Verdicts")
+        if isinstance(event, ProbeAnswered):
+            return _Mark(theme.badge("Q", theme.RAISED if event.answer is None else theme.TEXT, 13), "Events")
+        if isinstance(event, IncidentOccurred):
+            return _Mark(theme.box((2, 12), 0, theme.DIM), "Events")
+        if isinstance(event, Handover):
+            tint = self._tints.get(event.robot, theme.DIM)
+            if event.to == "autopilot":
+                return _Mark(theme.icon("autopilot", 14, tint), "Autopilot")
+            return _Mark(theme.disc(8, theme.WELL, tint, 2), "Autopilot")
         return None
 
     def _draw_buttons(self, is_playing: bool) -> None:

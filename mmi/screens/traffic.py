@@ -26,6 +26,7 @@ _FRESH_ALPHA = 66
 _ALPHA_PER_FADE_STEP = 22
 
 _DOT_EVERY_M = 2.2
+_SMALLEST_SIGN_PX = 20
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ class Traffic:
             yield centred(post, projection.to_px((end_x, end_y)))
 
     def _rover_sprites(self, robot: RobotView, projection: Projection, is_selected: bool) -> Iterator[Sprite]:
-        """The rover, on a ring if it is selected."""
+        """The rover, on a ring if it is selected, and with the autopilot's sign if that has it."""
         look = self._looks[robot.name]
         at = projection.to_px(robot.position)
         if is_selected:
@@ -108,6 +109,10 @@ class Traffic:
             yield centred(ring, at)
         tint = look.tint_when(robot.working)
         yield centred(machines.rover(look.letter, tint, projection.px_per_m, _heading(robot)), at)
+        if robot.has_autopilot:
+            radius_px = machines.rover_radius_px(projection.px_per_m)
+            sign = theme.autopilot_sign(2 * round(max(0.8 * radius_px, _SMALLEST_SIGN_PX / 2)))
+            yield centred(sign, (at[0] + 1.4 * radius_px, at[1] - 1.4 * radius_px))
 
 
 def _drop_cached_images() -> None:

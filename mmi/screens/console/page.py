@@ -1,5 +1,6 @@
 """The console's picture: the header with its buttons, the warnings, plots and findings, and the note line."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -52,6 +53,23 @@ def buttons(width: int) -> dict[RequestName, Rect]:
     return {name: Rect(width - 432 + 142 * i, 14, 134, 44) for i, name in enumerate(names)}
 
 
+def progress_line(run: RunProgress) -> str:
+    """How far a run is, and what the participant has before them."""
+    if run.rest:
+        parts = [f"rest with eyes {run.rest}"]
+    else:
+        done = f"{run.n_done} tasks done" if run.n_tasks is None else f"{run.n_done} of {run.n_tasks} tasks"
+        parts = [done, f"ISI {run.isi_s:g} s"]
+    if run.left_s is not None:
+        minutes, seconds = divmod(math.ceil(run.left_s), 60)
+        parts.append(f"{minutes}:{seconds:02} left")
+    if run.question:
+        parts.append(f"frozen, asking {run.question}" if run.is_frozen else f"asking {run.question}")
+    if run.on_autopilot:
+        parts.append(f"autopilot: {', '.join(run.on_autopilot)}")
+    return " · ".join(parts)
+
+
 def draw_page(
     size: tuple[int, int], status: ConsoleStatus, signals: Signals, editing: Editing
 ) -> ConsolePage:
@@ -73,7 +91,7 @@ def draw_page(
         _draw_evidence(_Row(page, split, middle), status.evidence)
         run = replace(run, readers={})  # they are the last run's
     else:
-        _draw_loop(_Row(page, split, middle), run, signals, status.per_run)
+        _draw_loop(_Row(page, split, middle), run, signals)
     _draw_checks_and_readers(_Row(page, middle, foot + 6), status, run)
     _draw_note(page, foot + 4, editing.note)
     return ConsolePage(page, channel_places)
@@ -106,7 +124,7 @@ def _draw_header(target: Surface, status: ConsoleStatus, asked_once: RequestName
         facts = "A run is on. Close the console once more to end the visit."
         ink = plots.FAIL
     elif status.run:
-        facts += f" · {status.run.n_done} of {status.per_run} tasks · ISI {status.run.isi_s:g} s"
+        facts += f" · {progress_line(status.run)}"
     put(target, text(facts, 14, ink, fit=room), topleft=(14, 42))
     labels = {
         "start": "Start",
@@ -136,11 +154,16 @@ def _draw_signal(
     return places + [(name, rect.move(panel.get_abs_offset())) for name, rect in electrodes.items()]
 
 
-def _draw_loop(row: _Row, run: RunProgress, signals: Signals, per_run: int) -> None:
+def _draw_loop(row: _Row, run: RunProgress, signals: Signals) -> None:
+    if run.rest:
+        panel = row.panel("Rest", 0, 3)
+        words = f"Eyes {run.rest}. There are no messages, and a tone ends it."
+        put(panel, text(words, 16, theme.DIM), center=panel.get_rect().center)
+        return
     erp_title = f"ERP in µV · {signals.erp_channel} · {len(signals.epochs)} messages"
     plots.erp(row.panel(erp_title, 0, 1), signals.epochs)
-    plots.scores(row.panel("Scores · above 0 is a P300", 1, 1), run.scores, per_run)
-    plots.isis(row.panel("ISI in s", 2, 1), run.isis_s, per_run)
+    plots.scores(row.panel("Scores · above 0 is a P300", 1, 1), run.scores, run.n_expected)
+    plots.isis(row.panel("ISI in s", 2, 1), run.isis_s, run.n_expected)
 
 
 def _draw_evidence(row: _Row, evidence: DetectorEvidence) -> None:

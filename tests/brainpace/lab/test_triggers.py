@@ -124,3 +124,11 @@ def test_an_unplugged_box_is_reported_and_gets_no_stale_marker_afterwards(box):
         wait_for(lambda: triggers.update() or triggers.problem is None)
         triggers.send("S  2")
     assert box.bytes == [0, 0, 2, 0]
+
+
+def test_an_answer_and_a_remark_do_not_hold_up_the_next_question(box):
+    with closing(Triggers("box", pulse_s=0.05)) as triggers:
+        triggers.send("S  6", "robot_fails", "S  5")
+        assert box.bytes[:2] == [0, 5]
+        assert triggers.problem is None
+    assert box.bytes == [0, 5, 0, 6, 0, 9, 0]

@@ -9,6 +9,7 @@ from brainpace.live.loop_monitor import LoopMonitor
 from brainpace.study.languages import load_texts
 from ebr.channels import Channel
 from ebr.lsl.timing import Chunk
+from mmi.console import RunProgress
 from mmi.events import VerdictGiven
 from mmi.screens.arrangement import Screens
 from mmi.screens.interface import Interface
@@ -24,7 +25,7 @@ ZERO_S = 1000.0
 @pytest.fixture
 def board():
     board = StatusBoard()
-    board.begin_run(2, isi_s=7)
+    board.begin_run(2, RunProgress(isi_s=7))
     return board
 
 

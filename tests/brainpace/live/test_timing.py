@@ -1,5 +1,5 @@
 from brainpace.live.timing import FrameTimes, Stamper
-from mmi.events import LateFrame, Paused, Response, Resumed
+from mmi.events import Frozen, LateFrame, Paused, ProbeAnswered, ProbeShown, Response, Resumed, Unfrozen
 from tests.support.events import message
 
 
@@ -15,3 +15,15 @@ def test_message_counts_from_the_light_and_a_pause_is_no_reaction_time():
 def test_a_skipped_frame_is_logged():
     frames = FrameTimes(period_s=0.01)
     assert [frames.add(t, t, t) for t in (0, 0.01, 0.04)] == [[], [], [LateFrame(late_ms=20)]]
+
+
+def test_a_pause_within_a_freeze_is_left_out_once_and_an_answer_counts_from_the_light():
+    stamper = Stamper(zero_s=0, display_delay_s=0.03)
+    question = {"probe_id": 1, "questionnaire": "isa", "item": "workload"}
+    stamper.stamp([message(1)], input_s=1, flip_s=1.01)
+    stamper.stamp([Frozen(), ProbeShown(**question)], 7, 7.01)
+    stamper.stamp([Paused()], 8, 8)
+    stamper.stamp([Resumed()], 68, 68)
+    answer, _ = stamper.stamp([ProbeAnswered(**question, answer=3, rt_s=0), Unfrozen()], 70, 70.01)
+    (response,) = stamper.stamp([Response(task_id=1, rt_s=0)], 71, 71.01)
+    assert (answer.rt_s, response.rt_s) == (2.96, 6.96)
