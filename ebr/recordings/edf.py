@@ -1,13 +1,11 @@
 """EDF, EDF+ and BDF. MNE reads the signals. Units, the records' times and the codes are settled here."""
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Floats
-from ebr.channels import UNITLESS_TYPES, Channel, is_on_scalp
 from ebr.devices.labels import listed
 from ebr.markers import Marker
 from ebr.recordings.breaks import SHORTEST_GAP_S, Break, Opened
@@ -15,6 +13,7 @@ from ebr.recordings.edf_records import Records, Signal
 from ebr.recordings.hints import NamedFile
 from ebr.recordings.marker_sources import is_chosen
 from ebr.recordings.recording import Recording
+from ebr.recordings.stated_units import settle_units
 from ebr.recordings.through_mne import ANNOTATIONS, MICROVOLTS_PER_VOLT, through_mne
 from ebr.units import microvolts_per
 
@@ -62,50 +61,19 @@ def _stated_uv(unit: str) -> float | None:
 
 
 def _in_microvolts(recording: Recording, signals: list[Signal], named: NamedFile) -> Recording:
-    """Scale each channel by its stated unit. Beside EEG in volts, what is in no voltage is no EEG."""
-    pairs = list(zip(recording.channels, signals, strict=True))
-    stated = Counter(_stated_uv(signal.unit) for channel, signal in pairs if channel.type == "eeg")
-    del stated[None]
-    usual_uv = stated.most_common(1)[0][0] if stated else None
-    unit_uv = usual_uv or MICROVOLTS_PER_VOLT
-    channels = []
-    factors = []
-    unknown = []
-    no_voltage = []
-    for channel, signal in pairs:
-        stated_uv = _stated_uv(signal.unit)
-        is_voltage = channel.type not in UNITLESS_TYPES
-        if (
-            channel.type == "eeg"
-            and usual_uv
-            and not stated_uv
-            and signal.unit
-            and not is_on_scalp(channel.name)
-        ):
-            no_voltage.append(channel.name)
-            is_voltage = False
-        elif channel.type == "eeg" and not stated_uv:
-            unknown.append((channel.name, signal.unit))
-        channels.append(Channel(channel.name, "misc") if channel.name in no_voltage else channel)
-        true_uv = stated_uv or (unit_uv if is_voltage else 1.0)
-        factors.append(true_uv / _MNE_UNITS_UV.get(signal.unit, MICROVOLTS_PER_VOLT))
-
-    notes = list(recording.notes)
-    if no_voltage:
-        notes.append(
-            f"these state a unit that is no voltage, and are not taken for EEG: {listed(no_voltage)}"
-        )
-    if unknown and not named.unit:
-        taken = "that of the other channels" if usual_uv else "volts"
-        names = listed([name for name, _ in unknown])
-        notes.append(f'the unit "{unknown[0][1]}" of {names} is no known voltage, and is taken for {taken}')
-    scales = np.array(factors, np.float32)
+    """Scale each channel by its stated unit, in place of the one that MNE took."""
+    units = [signal.unit for signal in signals]
+    stated = settle_units(
+        recording.channels, units, [_stated_uv(unit) for unit in units], named.unit or "volts"
+    )
+    taken_uv = [_MNE_UNITS_UV.get(unit, MICROVOLTS_PER_VOLT) for unit in units]
+    scales = np.divide(stated.scales_uv, taken_uv).astype(np.float32)
     return replace(
         recording,
-        channels=tuple(channels),
+        channels=stated.channels,
         read=lambda start, stop: recording.read(start, stop) * scales,
-        notes=tuple(notes),
-        unit_uv=unit_uv,
+        notes=(*recording.notes, *stated.notes),
+        unit_uv=stated.unit_uv,
     )
 
 

@@ -129,7 +129,8 @@ class Recording:
         counts = Counter(own.source for own in found)
         if len(counts) > 1:
             sources = " and ".join(f'"{source}" ({count})' for source, count in counts.items())
-            advice = self.advice("markers", counts.most_common(1)[0][0])
+            sizes = Counter(own.source for own in self.markers if own.source in counts)
+            advice = " or ".join(self.advice("markers", source) for source, _ in sizes.most_common())
             raise InputError(
                 f'{self.name} has the marker "{marker}" from {sources}; choose one source, as in {advice}'
             )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ebr.channels import UNITLESS_TYPES, Channel, is_on_scalp
 from ebr.devices.labels import listed
+from ebr.units import require_unit
 
 
 @dataclass(frozen=True)
@@ -19,15 +20,18 @@ class StatedUnits:
 
 
 def settle_units(
-    channels: Sequence[Channel], units: Sequence[str], stated_uv: Sequence[float | None]
+    channels: Sequence[Channel], units: Sequence[str], stated_uv: Sequence[float | None], assumed: str = "µV"
 ) -> StatedUnits:
-    """`stated_uv` is None where a unit is no known voltage. Beside EEG in volts, that is no EEG."""
+    """`stated_uv` is None where a unit is no known voltage. Beside EEG in volts, that is no EEG.
+
+    Where no EEG states a voltage, its unit is the `assumed` one.
+    """
     counts = Counter(
         scale_uv
         for channel, scale_uv in zip(channels, stated_uv, strict=True)
         if channel.type == "eeg" and scale_uv
     )
-    unit_uv = counts.most_common(1)[0][0] if counts else 1.0
+    unit_uv = counts.most_common(1)[0][0] if counts else require_unit(assumed)
     settled = []
     scales_uv = []
     no_voltage = []
@@ -48,7 +52,7 @@ def settle_units(
             f"these state a unit that is no voltage, and are not taken for EEG: {listed(no_voltage)}"
         )
     if unknown:
-        taken = "that of the other channels" if counts else "µV"
+        taken = "that of the other channels" if counts else assumed
         unit = next(iter(unknown.values()))
         notes.append(
             f'the unit "{unit}" of {listed(list(unknown))} is no known voltage, and is taken for {taken}'
