@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from mmi.autopilot_settings import AutopilotSettings
-from mmi.clock import ticks
+from mmi.clock import next_multiple, ticks
 from mmi.commands import Command
 from mmi.emitter import Emitter
 from mmi.events import Event, Handover, HandoverReason, OverloadChanged
@@ -49,6 +49,11 @@ class Autopilot:
         self._held: dict[str, int] = {}  # each robot's task
         self._taken_back: set[int] = set()  # these tasks stay the operator's
         self._seen_at: dict[str, Point] = {}
+
+    @property
+    def next_due(self) -> int:
+        """The tick at which it next looks for stuck robots. All else follows from events and movement."""
+        return next_multiple(self._emitter.now, ticks(_STUCK_S))
 
     def has(self, robot: str) -> bool:
         """Whether it drives this robot."""

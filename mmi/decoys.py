@@ -20,6 +20,11 @@ class Decoys:
         self._guarded_until = 0
         self._due = self._draw_due(0)
 
+    @property
+    def next_due(self) -> int:
+        """The tick before which no decoy starts."""
+        return self._due
+
     def is_due(self, now: int, next_message: int) -> bool:
         """Whether a decoy starts now, given the soonest tick at which a message can come."""
         return now >= self._due and now + self._guard <= next_message

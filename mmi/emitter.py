@@ -35,6 +35,11 @@ class Emitter:
         """The events that have not been collected yet."""
         return tuple(self._events)
 
+    @property
+    def has_events(self) -> bool:
+        """Whether there is anything to collect."""
+        return bool(self._events)
+
     def collect(self) -> list[Event]:
         """Take the events since the last call."""
         events = self._events

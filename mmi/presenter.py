@@ -60,6 +60,22 @@ class Presenter:
         elif decoys and decoys.is_due(now, self._scheduler.soonest(now, isi_s)):
             self._show_decoy(decoys, now)
 
+    def ticks_due(self) -> list[int]:
+        """The ticks at which it may next have something to do, unless an event comes first."""
+        scheduler = self._scheduler
+        due = scheduler.timers()
+        if self.card:
+            return [*due, self.last_onset + ticks(self._plan.messages.show_s)]
+        isi_s = self._emitter.pacing.isi_s
+        if scheduler.queue or self._tasks.has_free_robot:
+            due.append(scheduler.gap_end(isi_s))
+        if self._decoys:
+            # A decoy that does not fit before the next message fits at no later tick either.
+            start = max(self._decoys.next_due, self._emitter.now)
+            if self._decoys.is_due(start, scheduler.soonest(start, isi_s)):
+                due.append(start)
+        return due
+
     def hide_if_due(self) -> None:
         """Take the card away once it has shown for `show_s`."""
         if self.card and self._emitter.now >= self.last_onset + ticks(self._plan.messages.show_s):

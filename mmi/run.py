@@ -7,7 +7,7 @@ import random
 from collections.abc import Iterable
 
 from mmi.autopilot import Autopilot
-from mmi.clock import TICKS_PER_S, ticks
+from mmi.clock import TICKS_PER_S, next_multiple, ticks
 from mmi.commands import Command, Reading, Verdict
 from mmi.decoys import Decoys
 from mmi.emitter import Emitter
@@ -28,17 +28,19 @@ from mmi.presenter import Presenter
 from mmi.probes import Probes
 from mmi.questions import Situation
 from mmi.scheduler import Scheduler
+from mmi.settings import DAY_S
 from mmi.task_board import TaskBoard
 from mmi.uplink import Uplink
 from mmi.verdicts import AwaitedVerdicts
 from mmi.view import RobotPanel, RobotView, View
-from robots.world import World
+from robots.world import Robot, World
 
 # The run outlasts its last message or decoy by this much, so that the recording holds that card's window.
 _TAIL_S = 2.0
 # A probe waits this long after a message for its response, so that it lengthens no usual reaction time.
 _WAIT_FOR_RESPONSE_S = 5.0
 _SHARE_OF_HIGH_TONES = 0.2
+_TICK_S = 1 / TICKS_PER_S
 
 
 class Run:
@@ -124,10 +126,32 @@ class Run:
             self._probes.time_out()
         else:
             self._play(commands)
-        self._emitter.tick += 1
-        if not self._probes.is_frozen:
-            self._emitter.now += 1
-        return self._emitter.collect()
+        return self._end_tick()
+
+    def wait(self, until_tick: int) -> list[Event]:
+        """Do as `step` does without input, for one tick or more, but sooner. Returns the last one's events.
+
+        It stops after a tick that has events, and plays none from `until_tick` on but for the first.
+        While nothing is due only the robots are moved, and while none drives the clock jumps.
+        """
+        emitter = self._emitter
+        stop = min(self._next_due(), emitter.now + until_tick - emitter.tick)
+        if stop <= emitter.now:
+            return self.step()
+        # The tick before may have changed any robot. After that, only those that drive can change.
+        changed: Iterable[Robot] | None = self.world.robots.values()
+        while emitter.now < stop:
+            driven = self.world.step(_TICK_S)
+            self._tasks.follow_robots(changed or driven, self._timetable.has_recovery)
+            changed = None
+            if self._autopilot or emitter.has_events:
+                self._after_driving()
+                if emitter.has_events:
+                    return self._end_tick()
+            n_ticks = 1 if driven else stop - emitter.now
+            emitter.tick += n_ticks
+            emitter.now += n_ticks
+        return []
 
     def abort(self, reason: str) -> list[Event]:
         """End the run now, leaving no message up and no first message without its verdict."""
@@ -164,6 +188,29 @@ class Run:
             rest=self._plan.rest,
         )
 
+    def _end_tick(self) -> list[Event]:
+        self._emitter.tick += 1
+        if not self._probes.is_frozen:
+            self._emitter.now += 1
+        return self._emitter.collect()
+
+    def _next_due(self) -> int:
+        """The first tick of the run's clock at which a rule may act by time alone. Too early does no harm.
+
+        Every such rule must be asked here, or `wait` would pass over it.
+        """
+        now = self._emitter.now
+        if now == 0 or self._tasks.end_reason or self._probes.is_waiting or self._verdicts.is_waiting:
+            return now
+        due = [self._last_tick, self._timetable.next_due, self._uplink.next_due]
+        if not self._plan.rest:
+            due += self._presenter.ticks_due()
+        if self._plan.has_tones:
+            due.append(next_multiple(now, TICKS_PER_S))
+        if self._autopilot:
+            due.append(self._autopilot.next_due)
+        return min((tick for tick in due if tick is not None), default=now + ticks(DAY_S))
+
     def _play(self, commands: Iterable[Command]) -> None:
         """A tick in which the run is not frozen."""
         tasks = self._tasks
@@ -180,8 +227,13 @@ class Run:
                 self._execute_arrived_commands()
         self._presenter.hide_if_due()
         if not tasks.end_reason:
-            self.world.step(1 / TICKS_PER_S)
-            tasks.follow_robots(self._timetable.has_recovery)
+            self.world.step(_TICK_S)
+            tasks.follow_robots(self.world.robots.values(), self._timetable.has_recovery)
+        self._after_driving()
+
+    def _after_driving(self) -> None:
+        """The rest of such a tick."""
+        tasks = self._tasks
         if self._probes.is_waiting:
             self._ask()
         if not tasks.end_reason and not self._plan.rest:

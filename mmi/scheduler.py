@@ -71,9 +71,17 @@ class Scheduler:
 
     def is_due(self, now: int, isi_s: float) -> bool:
         """Whether the gap is over. The ISI is read anew each time, so a change applies at once."""
+        return now >= self.gap_end(isi_s)
+
+    def gap_end(self, isi_s: float) -> int:
+        """The tick at which the gap is over with this ISI, as things stand."""
         if self._latest is None:
-            return now >= ticks(self._settings.first_after_s)
-        return now >= self._gap_start + ticks(isi_s + self._jitter_s)
+            return ticks(self._settings.first_after_s)
+        return self._gap_start + ticks(isi_s + self._jitter_s)
+
+    def timers(self) -> list[int]:
+        """The ticks at which repeats and warnings will be queued."""
+        return list(self._timers.values())
 
     def soonest(self, now: int, isi_s: float) -> int:
         """The first tick at which a message can be due with this ISI, even if a response came now."""

@@ -1,6 +1,7 @@
 """A run's open tasks: when one is created, answered, done or cancelled."""
 
 import random
+from collections.abc import Iterable
 
 from mmi.clock import seconds
 from mmi.commands import Command
@@ -28,6 +29,11 @@ class TaskBoard:
         self._source = TaskSource(settings, world, rng)
         self._n_created = 0
         self._stranded: set[str] = set()
+
+    @property
+    def has_free_robot(self) -> bool:
+        """Whether a robot works, and has no task."""
+        return any(name not in self.open and robot.working for name, robot in self._world.robots.items())
 
     def with_id(self, task_id: int) -> Task:
         """The open task that has this number."""
@@ -100,12 +106,13 @@ class TaskBoard:
         """Whether a robot is near enough to recharge."""
         return self._world.layout.lander.contains(robot.position)
 
-    def follow_robots(self, has_recovery: bool) -> None:
-        """Notice arrivals, low batteries, and robots that have stopped working or started again.
+    def follow_robots(self, robots: Iterable[Robot], has_recovery: bool) -> None:
+        """Notice these robots' arrivals and low batteries, and whether they have stopped working or started.
 
         Once no robot can get a task, the run ends, unless one `has_recovery` ahead of it.
         """
-        for name, robot in self._world.robots.items():
+        for robot in robots:
+            name = robot.name
             if name in self._stranded and robot.working:
                 self._stranded.remove(name)
             if self.end_reason or name in self._stranded:

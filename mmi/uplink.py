@@ -22,6 +22,11 @@ class Uplink:
         self.delay = 0
         self._under_way: deque[SentCommand] = deque()
 
+    @property
+    def next_due(self) -> int | None:
+        """The tick at which the next command arrives, if one is on its way."""
+        return self._under_way[0].due if self._under_way else None
+
     def send(self, robot: str, command: Command, now: int) -> None:
         """Put a command on its way."""
         self._under_way.append(SentCommand(now + self.delay, robot, command))

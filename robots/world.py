@@ -125,13 +125,14 @@ class World:
         if robot.working:
             robot.waypoints.append(self.layout.clamp(point))
 
-    def step(self, dt_s: float) -> None:
-        """Let the robots drive for `dt_s`. While none has a waypoint, the physics is skipped."""
+    def step(self, dt_s: float) -> list[Robot]:
+        """Let the robots drive for `dt_s`, and give those that did. Without any, the physics is skipped."""
         driving = [robot for robot in self.robots.values() if robot.waypoints]
         if not driving:
-            return
+            return driving
         for robot in driving:
             robot.steer(dt_s)
         self._space.step(dt_s)
         for robot in driving:
             robot.record_progress(dt_s)
+        return driving

@@ -9,7 +9,7 @@ from typing import Any
 
 from brainpace.session.store import now_utc, write_json
 from brainpace_common.errors import InputError
-from brainpace_common.files import GrowingFile
+from brainpace_common.files import GrowingFile, write_new
 from mmi.clock import TICKS_PER_S
 from mmi.event_log import as_record
 from mmi.events import Event
@@ -41,7 +41,7 @@ class RunLog:
 
     def write_events(self, events: Iterable[Event]) -> None:
         """Append events. After an OSError they are kept, and go out with the next flush."""
-        self._events.append(b"".join(_line(as_record(event)) for event in events))
+        self._events.append(_lines(events))
         self._events.flush()
 
     def write_snapshot(self, t: float, view: View, **screen: Any) -> None:
@@ -60,6 +60,12 @@ class RunLog:
         """Close both files, even if one fails."""
         with closing(self._snapshots):
             self._events.close()
+
+
+def write_only_events(folder: Path, events: Iterable[Event]) -> None:
+    """Make the folder of a run that is only measured: it has events.jsonl, and nothing else."""
+    folder.mkdir()
+    write_new(folder / "events.jsonl", _lines(events))
 
 
 def read_facts(folder: Path) -> dict[str, Any]:
@@ -82,6 +88,10 @@ def _rounded(robot: RobotView) -> dict[str, object]:
     if robot.has_autopilot:
         fields["has_autopilot"] = True
     return fields
+
+
+def _lines(events: Iterable[Event]) -> bytes:
+    return b"".join(_line(as_record(event)) for event in events)
 
 
 def _line(record: dict[str, Any]) -> bytes:

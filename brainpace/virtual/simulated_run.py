@@ -1,7 +1,7 @@
 """One run in virtual time: the virtual participant plays, and the eBR code runs in this process."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import closing
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from brainpace.session.calibration import model_for, readers_for
 from brainpace.session.checksums import write_checksums
 from brainpace.session.events import cued_task_id, marker_for
-from brainpace.session.log import SNAPSHOT_TICKS, RunLog
+from brainpace.session.log import SNAPSHOT_TICKS, RunLog, write_only_events
 from brainpace.session.pacing import start_run
 from brainpace.session.pieces import write_splice
 from brainpace.session.store import Session
@@ -25,7 +25,7 @@ from ebr.detection.detector import OnlineDetector
 from ebr.detection.model import Model
 from ebr.recordings.own import EegWriter
 from ebr.states.model import OnlineReader, StateModel
-from mmi.clock import seconds
+from mmi.clock import first_tick_at, next_multiple, seconds
 from mmi.commands import Reading, Verdict
 from mmi.events import DecoyShown, Event, MessageShown, TaskDone
 from mmi.run import Run
@@ -37,8 +37,11 @@ _READER_CHUNK_S = 0.5
 _STALLED_AFTER_S = 3600.0
 
 
-def simulate_run(session: Session, number: int, source: Source | None = None) -> None:
-    """Train what the run needs, play it, write its folder, and answer its questionnaires."""
+def simulate_run(session: Session, number: int, source: Source | None = None, is_kept: bool = True) -> None:
+    """Train what the run needs, play it, write its folder, and answer its questionnaires.
+
+    A run that is only measured, and not kept, gets neither snapshots nor answers.
+    """
     folder = session.run_folder(number)
     eeg = eeg_for(session, number, source)
     model = None
@@ -52,20 +55,63 @@ def simulate_run(session: Session, number: int, source: Source | None = None) ->
         closing(RunLog(folder, run, driver="simulate", seed=session.seed_for("run", number))) as log,
         closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer,
     ):
-        _play(run, operator, ebr, log, writer, _patience_s(session.scenario, number))
+        _play(run, operator, ebr, log, writer, _Stall(session.scenario, number), has_snapshots=is_kept)
     if isinstance(eeg, SplicedEeg):
         write_splice(folder, eeg.splice)
     write_checksums(folder, [*log.files, *writer.files])
-    answer_after(session, number, operator.load.mean)
+    if is_kept:
+        answer_after(session, number, operator.load.mean)
 
 
-def _patience_s(scenario: Scenario, number: int) -> float:
-    """Until when a run never counts as stalled: an hour after work can begin, or begin again."""
-    run = scenario.run(number)
-    if run.duration_s is not None:
-        return math.inf
-    recoveries_s = [event.at_s for event in run.events if event.event == "robot_recovers"]
-    return _STALLED_AFTER_S + max([scenario.messages_of(number).first_after_s, *recoveries_s])
+def runs_with_eeg(scenario: Scenario, numbers: Collection[int]) -> set[int]:
+    """Those of these runs whose EEG is read: a detector or a reader runs in them, or trains on them."""
+    read = set()
+    for number in numbers:
+        run = scenario.run(number)
+        if run.is_judged or run.readers:
+            read.add(number)
+        read.update(run.train_on)
+        for reader in run.readers:
+            read.update(reader.low, reader.high)
+    return read.intersection(numbers)
+
+
+def simulate_without_eeg(session: Session, number: int) -> None:
+    """Play a run that has no detector and no reader, and write only its events. They are `simulate_run`'s."""
+    run = start_run(session, number)
+    operator = operator_for(session, number, run)
+    stall = _Stall(session.scenario, number)
+    all_events = []
+    while not run.ended:
+        now_s = seconds(run.tick)
+        if now_s >= stall.at_s:
+            events = run.abort("stalled")
+        elif now_s >= operator.next_action_s:
+            events = run.step(operator.act(now_s))
+        else:
+            events = run.wait(first_tick_at(min(operator.next_action_s, stall.at_s)))
+        for event in events:
+            stall.follow(event, run)
+            if isinstance(event, MessageShown | DecoyShown):
+                operator.see_message(event.t)
+        all_events += events
+    write_only_events(session.run_folder(number), all_events)
+
+
+class _Stall:
+    """A run in which no task gets done for an hour is ended `at_s`, unless it ends by the clock anyway."""
+
+    def __init__(self, scenario: Scenario, number: int) -> None:
+        run = scenario.run(number)
+        recoveries_s = [event.at_s for event in run.events if event.event == "robot_recovers"]
+        can_work_s = max([scenario.messages_of(number).first_after_s, *recoveries_s])
+        self._soonest_s = can_work_s + _STALLED_AFTER_S if run.duration_s is None else math.inf
+        self.at_s = self._soonest_s
+
+    def follow(self, event: Event, run: Run) -> None:
+        """Begin the hour anew when a task is done."""
+        if isinstance(event, TaskDone):
+            self.at_s = max(self._soonest_s, event.t + _STALLED_AFTER_S + 2 * run.pacing.isi_s)
 
 
 class _InProcessEbr:
@@ -86,11 +132,12 @@ class _InProcessEbr:
         self._next_chunk_s = 0.0
         self._awaited: dict[float, int] = {}  # onset -> task
 
-    def is_due(self, now_s: float) -> bool:
-        """Whether it is time for the next chunk, or a verdict is about to fall due."""
-        if now_s >= self._next_chunk_s:
-            return True
-        return bool(self._awaited) and now_s >= min(self._awaited) + self._window_s
+    @property
+    def next_due_s(self) -> float:
+        """When it is time for the next chunk, or a verdict is about to fall due."""
+        if not self._awaited:
+            return self._next_chunk_s
+        return min(self._next_chunk_s, min(self._awaited) + self._window_s)
 
     def catch_up(self, now_s: float, writer: EegWriter) -> tuple[list[Verdict], list[Reading]]:
         """Make and record the EEG up to now, and return what it completes."""
@@ -129,33 +176,43 @@ class _InProcessEbr:
 
 
 def _play(
-    run: Run, operator: VirtualOperator, ebr: _InProcessEbr, log: RunLog, writer: EegWriter, patience_s: float
+    run: Run,
+    operator: VirtualOperator,
+    ebr: _InProcessEbr,
+    log: RunLog,
+    writer: EegWriter,
+    stall: _Stall,
+    has_snapshots: bool,
 ) -> None:
-    """Step the run to its end. One in which no task gets done for an hour is ended as `stalled`."""
-    stalled_s = patience_s
+    """Play the run to its end, with its EEG. Ticks that nothing goes into or is taken from are waited out."""
     if run.view().rest:
         ebr.eeg.set_activity(0.0, operator.activity(0.0))
     while not run.ended:
-        now_s = seconds(run.tick)
-        verdicts: Sequence[Verdict] = ()
-        readings: Sequence[Reading] = ()
-        if ebr.is_due(now_s):
-            verdicts, readings = ebr.catch_up(now_s, writer)
-        if now_s < stalled_s:
-            events = run.step(operator.act(now_s), verdicts, readings)
+        tick = run.tick
+        now_s = seconds(tick)
+        next_input_s = min(ebr.next_due_s, operator.next_action_s, stall.at_s)
+        if now_s < next_input_s:
+            until_tick = min(first_tick_at(next_input_s), next_multiple(tick + 1, ACTIVITY_TICKS))
+            if has_snapshots:
+                until_tick = min(until_tick, next_multiple(tick, SNAPSHOT_TICKS) + 1)
+            events = run.wait(until_tick)
+            now_s = seconds(run.tick - 1)
         else:
-            events = run.abort("stalled")
+            verdicts, readings = ebr.catch_up(now_s, writer) if now_s >= ebr.next_due_s else ([], [])
+            if now_s < stall.at_s:
+                events = run.step(operator.act(now_s), verdicts, readings)
+            else:
+                events = run.abort("stalled")
         tick = run.tick
         if tick % ACTIVITY_TICKS == 0:
             ebr.eeg.set_activity(now_s, operator.activity(now_s))
         if events:
             log.write_events(events)
-        if events or tick % SNAPSHOT_TICKS == 1:
+        if has_snapshots and (events or tick % SNAPSHOT_TICKS == 1):
             log.write_snapshot(now_s, run.view())
         for event in events:
             ebr.follow(event, writer)
-            if isinstance(event, TaskDone):
-                stalled_s = max(stalled_s, now_s + _STALLED_AFTER_S + 2 * run.pacing.isi_s)
-            elif isinstance(event, MessageShown | DecoyShown):
+            stall.follow(event, run)
+            if isinstance(event, MessageShown | DecoyShown):
                 ebr.eeg.evoke(now_s, operator.see_message(now_s))
     ebr.catch_up(seconds(run.tick), writer)

@@ -16,7 +16,7 @@ from brainpace.study.scenario.order import choose_runs_by_group
 from brainpace.virtual.participant import describe_operator
 from brainpace.virtual.questionnaires import answer_before
 from brainpace.virtual.simulated_guide import simulate_guide
-from brainpace.virtual.simulated_run import simulate_run
+from brainpace.virtual.simulated_run import runs_with_eeg, simulate_run, simulate_without_eeg
 from brainpace.virtual.spliced import Source, prepare_source
 from ebr.detection.classes import marker_names
 
@@ -93,6 +93,25 @@ def simulate_session(
         for number in session.in_order(runs):
             on_run(number)
             simulate_run(session, number, source)
+        return [summarise(session, number) for number in session.in_order(runs)]
+
+
+def measure_session(session: Session, runs: Collection[int]) -> list[Measures]:
+    """The measures that `simulate_session` gives, with no more made or written than they need.
+
+    What is left in the session's folder is no whole session, and is meant to be thrown away.
+    """
+    scenario = session.scenario
+    with_eeg = runs_with_eeg(scenario, runs)
+    session.create()
+    with threadpool_limits(1):
+        if scenario.visit.eye_guide and any(scenario.run(number).is_judged for number in runs):
+            simulate_guide(session)
+        for number in session.in_order(runs):
+            if number in with_eeg:
+                simulate_run(session, number, is_kept=False)
+            else:
+                simulate_without_eeg(session, number)
         return [summarise(session, number) for number in session.in_order(runs)]
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from brainpace.analysis.measures import Measures
 from brainpace.session.store import Session
 from brainpace.virtual.participant import describe_operator
-from brainpace.virtual.simulation import simulate_session
+from brainpace.virtual.simulation import measure_session, simulate_session
 from brainpace.virtual.sweep.grid import Cell
 from brainpace_common.errors import InputError
 from brainpace_common.extras import require
@@ -48,7 +48,9 @@ def simulate_job(job: Job) -> Result:
         operator = describe_operator(cell.scenario, job.seed, job.participant)
         session = Session(folder, job.participant, job.seed, cell.scenario, {"kind": "synthetic"}, operator)
         try:
-            runs = simulate_session(session, cell.runs)
+            runs = (
+                simulate_session(session, cell.runs) if job.keep_in else measure_session(session, cell.runs)
+            )
         except InputError as error:
             where = f"cell {cell.number} {cell.values}, participant {job.participant}"
             raise InputError(f"{where}: {error}") from error
