@@ -34,7 +34,7 @@ def with_factor_columns(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, Any
         columns[factor] = column
     rows = []
     for run in runs:
-        row = {}
+        row: dict[str, Any] = {}
         for key, value in run.items():
             if key == "factors":
                 row |= {column: value.get(factor) for factor, column in columns.items()}

@@ -1,13 +1,17 @@
 """check, schema and sweep."""
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Exit, Option
 
 from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
 from brainpace.cli.output import progress, say, say_warnings, show, show_json, show_table
+from brainpace_common.errors import InputError
+
+_ASK_BEYOND_S = 24 * 3600
 
 
 def check(
@@ -68,13 +72,16 @@ def sweep(
     keep_sessions: Annotated[
         bool, Option("--keep-sessions", help="Keep whole sessions, EEG included.")
     ] = False,
+    yes: Annotated[bool, Option("--yes", help="Do not ask, even if it takes over a day.")] = False,
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
     """Simulate cohorts over a grid of settings, for effect sizes and power. Run it again to resume."""
+    from brainpace.virtual.sweep.cost import expected_s, in_words
     from brainpace.virtual.sweep.effects import check_measure
     from brainpace.virtual.sweep.folder import open_sweep
     from brainpace.virtual.sweep.grid import make_cells
+    from brainpace.virtual.sweep.jobs import count_processes
     from brainpace.virtual.sweep.summary import write_summary
 
     cells = make_cells(scenario_name, settings or (), vary or (), runs)
@@ -83,6 +90,13 @@ def sweep(
     left = opened.jobs_left()
     n_jobs = len(opened.jobs)
     say(f"{n_jobs - len(left)} of {n_jobs} simulated participants are done already.")
+    if left:
+        n_processes = min(count_processes(jobs, scheduler), len(left))
+        duration_s = expected_s(left, n_processes)
+        say(f"Expected time: roughly {in_words(duration_s)}, with {n_processes} at once.")
+        if duration_s > _ASK_BEYOND_S and not yes:
+            _ask_to_start()
+    opened.claim_folder()
     for _ in progress(opened.simulate(left, jobs, scheduler), "Simulating", len(left)):
         pass  # each step simulates one participant
     simulated = opened.read_runs()
@@ -96,6 +110,18 @@ def sweep(
             f"See {out}"
         )
     say_warnings(simulated)
+
+
+def _ask_to_start() -> None:
+    """Raise unless the user wants a long sweep."""
+    if not sys.stdin or not sys.stdin.isatty():
+        raise InputError(
+            "this sweep would take over a day; add --yes to start it, or give it fewer cells or participants"
+        )
+    say("That is over a day. Start it? [y/N]")
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        say("The sweep was not started.")
+        raise Exit(1)
 
 
 def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_keys: Iterable[str]) -> None:
@@ -117,5 +143,7 @@ def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_key
     if any(row["topics"] for row in rows):
         columns["topics"] = "Warnings"
     show_table(columns, rows)
+    if any(not row["is_paired"] for row in rows):
+        show("Between groups, dz stands for Cohen's d, and N counts both groups together.")
     if not effects:
         say("Effect sizes take three participants, and two conditions or cells that differ.")

@@ -101,6 +101,7 @@ def measure_session(session: Session, runs: Collection[int]) -> list[Measures]:
 
     What is left in the session's folder is no whole session, and is meant to be thrown away.
     """
+    session = yoke(session, runs)
     scenario = session.scenario
     with_eeg = runs_with_eeg(scenario, runs)
     session.create()

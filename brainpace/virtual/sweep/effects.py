@@ -1,4 +1,4 @@
-"""Effect sizes of a sweep's paired comparisons."""
+"""Effect sizes of a sweep's comparisons: in pairs, and between groups."""
 
 import math
 from collections import defaultdict
@@ -18,7 +18,7 @@ from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
 
 MEASURES = ("runtime_s", "mean_isi_s", "median_rt_s", "missed", "balanced_accuracy", "tasks_done")
-_FEWEST_PAIRS = 3
+_FEWEST_VALUES = 3  # pairs, or members of each group
 # Differences that spread less than this are equal but for rounding, and have no dz.
 _LEAST_SPREAD = 1e-9
 # Standard errors on either side of a 95% interval.
@@ -33,13 +33,23 @@ class _Comparison:
     before: Mapping[str, float]
     after: Mapping[str, float]
     sources: tuple[tuple[int, str], tuple[int, str]]
+    is_paired: bool = True
+
+
+@dataclass(frozen=True)
+class _Effect:
+    """A difference among `n` participants, and its standardised `size` with that one's standard error."""
+
+    n: int
+    difference: float
+    size: float
+    standard_error: float
 
 
 def measures_of(cells: Sequence[Cell]) -> list[str]:
     """The measures for which a grid gets effect sizes: the usual ones, and those of probes and autopilots."""
-    own = [
-        name for cell in cells for number in cell.runs for name in design_measures((), cell.scenario, number)
-    ]
+    groups = [group for cell in cells for group in cell.groups.values()]
+    own = [name for group in groups for n in group.runs for name in design_measures((), group.scenario, n)]
     return list(dict.fromkeys([*MEASURES, *own]))
 
 
@@ -54,9 +64,10 @@ def effects(runs: Sequence[Row], measures: Sequence[str] = MEASURES) -> list[Row
     """Compare each pair of conditions within a cell, and each cell with the first within a condition.
 
     There is a row for each measure and comparison that has an effect size. It has the warnings of the
-    runs that it compares, one for each topic. Runs that are no conditions are left out.
+    runs that it compares, one for each topic. Runs that are no conditions are left out. Groups are never
+    pooled: each has those comparisons for itself, and each pair of groups is compared within a condition.
     """
-    runs = [run for run in runs if run.get("is_condition", True)]
+    runs = [_apart(run) for run in runs if run.get("is_condition", True)]
     cells = sorted({run["cell"] for run in runs})
     runs_by_source = defaultdict(list)
     for run in runs:
@@ -65,7 +76,7 @@ def effects(runs: Sequence[Row], measures: Sequence[str] = MEASURES) -> list[Row
     for measure in measures:
         tables = {cell: _by_condition(runs, cell, measure) for cell in cells}
         for cell, table in tables.items():
-            comparisons = _between_conditions(cell, table)
+            comparisons = _between_conditions(cell, table) + _between_groups(cell, table, runs)
             if cell != cells[0]:
                 comparisons += _against_cell(cell, table, cells[0], tables[cells[0]])
             for comparison in comparisons:
@@ -79,6 +90,13 @@ def effects(runs: Sequence[Row], measures: Sequence[str] = MEASURES) -> list[Row
     return rows
 
 
+def _apart(run: Row) -> Row:
+    """A run whose condition names its group too, if it has one."""
+    if not run.get("group"):
+        return run
+    return run | {"condition": f"{run['condition']} ({run['group']})"}
+
+
 def _by_condition(runs: Sequence[Row], cell: int, measure: str) -> Table:
     in_cell = [run for run in runs if run["cell"] == cell]
     return tabulate(in_cell, "condition", measure)
@@ -88,6 +106,25 @@ def _between_conditions(cell: int, table: Table) -> list[_Comparison]:
     return [
         _Comparison(f"{second} vs {first}", table[first], table[second], ((cell, first), (cell, second)))
         for first, second in combinations(table, 2)
+    ]
+
+
+def _between_groups(cell: int, table: Table, runs: Sequence[Row]) -> list[_Comparison]:
+    """Conditions correspond by their runs' numbers, as one without a label may have another name in each."""
+    by_number: dict[int, dict[str, str]] = defaultdict(dict)  # each group's condition
+    for run in runs:
+        if run["cell"] == cell and run.get("group") and run["condition"] in table:
+            by_number[run["run"]][run["group"]] = run["condition"]
+    pairs = [pair for by_group in by_number.values() for pair in combinations(by_group.values(), 2)]
+    return [
+        _Comparison(
+            f"{second} vs {first}",
+            table[first],
+            table[second],
+            ((cell, first), (cell, second)),
+            is_paired=False,
+        )
+        for first, second in dict.fromkeys(pairs)
     ]
 
 
@@ -105,26 +142,48 @@ def _against_cell(cell: int, table: Table, reference_cell: int, reference: Table
 
 
 def _effect_size(comparison: _Comparison) -> Row | None:
-    """Cohen's dz with its 95% interval, and the participants needed to find it.
+    """The effect's size with its 95% interval, and the participants needed to find it.
 
-    dz is the mean of the paired differences over their SD. None if they are too few, or all alike.
+    None if the values are too few, or all alike.
     """
+    is_paired = comparison.is_paired
+    effect = _in_pairs(comparison) if is_paired else _of_two_groups(comparison)
+    if effect is None:
+        return None
+    margin = _Z_95 * effect.standard_error
+    weakest = max(abs(effect.size) - margin, 0)
+    return {
+        "n": effect.n,
+        "difference": effect.difference,
+        "dz": effect.size,
+        "dz_low": effect.size - margin,
+        "dz_high": effect.size + margin,
+        "n_for_80pct": participants_needed(effect.size, is_paired),
+        "n_if_effect_is_low": participants_needed(weakest, is_paired),
+        "is_paired": is_paired,
+    }
+
+
+def _in_pairs(comparison: _Comparison) -> _Effect | None:
+    """Cohen's dz: the mean of the paired differences over their SD."""
     before = comparison.before
     after = comparison.after
     differences = np.array([after[who] - before[who] for who in before if who in after])
     n = len(differences)
-    if n < _FEWEST_PAIRS or np.ptp(differences) < _LEAST_SPREAD:
+    if n < _FEWEST_VALUES or np.ptp(differences) < _LEAST_SPREAD:
         return None
     dz = float(differences.mean() / differences.std(ddof=1))
-    standard_error = math.sqrt(1 / n + dz**2 / (2 * n))
-    margin = _Z_95 * standard_error
-    weakest_dz = max(abs(dz) - margin, 0)
-    return {
-        "n": n,
-        "difference": float(differences.mean()),
-        "dz": dz,
-        "dz_low": dz - margin,
-        "dz_high": dz + margin,
-        "n_for_80pct": participants_needed(dz),
-        "n_if_effect_is_low": participants_needed(weakest_dz),
-    }
+    return _Effect(n, float(differences.mean()), dz, math.sqrt(1 / n + dz**2 / (2 * n)))
+
+
+def _of_two_groups(comparison: _Comparison) -> _Effect | None:
+    """Cohen's d: the difference of the means over the pooled SD."""
+    before = np.array(list(comparison.before.values()))
+    after = np.array(list(comparison.after.values()))
+    if min(len(before), len(after)) < _FEWEST_VALUES or max(np.ptp(before), np.ptp(after)) < _LEAST_SPREAD:
+        return None
+    n = len(before) + len(after)
+    pooled_sd = math.sqrt((len(before) * before.var() + len(after) * after.var()) / (n - 2))
+    difference = float(after.mean() - before.mean())
+    d = difference / pooled_sd
+    return _Effect(n, difference, d, math.sqrt(1 / len(before) + 1 / len(after) + d**2 / (2 * n)))

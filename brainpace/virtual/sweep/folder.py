@@ -20,6 +20,14 @@ class Sweep:
     folder: Path
     cells: Sequence[Cell]
     jobs: Sequence[Job]
+    seed: int
+
+    def claim_folder(self) -> None:
+        """Write sweep.json, unless the sweep has been begun before."""
+        path = self.folder / "sweep.json"
+        if not path.exists():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_json(path, _describe(self.cells, self.seed))
 
     def jobs_left(self) -> list[Job]:
         """The jobs that have no result yet."""
@@ -54,12 +62,12 @@ class Sweep:
 def open_sweep(
     out: Path, cells: Sequence[Cell], n_participants: int, seed: int, keep_sessions: bool
 ) -> Sweep:
-    """Start a sweep, or go on with the same one. The number of participants may grow."""
-    _claim_folder(out, _describe(cells, seed))
+    """Plan a new sweep, or the rest of the same one. The participants may be more. Nothing is written."""
+    _check_folder(out, _describe(cells, seed))
     keep_in = out.resolve() / "sessions" if keep_sessions else None
     participants = [f"{number:02}" for number in range(1, n_participants + 1)]
     jobs = [Job(cell, participant, seed, keep_in) for participant in participants for cell in cells]
-    return Sweep(out, cells, jobs)
+    return Sweep(out, cells, jobs, seed)
 
 
 def _describe(cells: Sequence[Cell], seed: int) -> dict[str, object]:
@@ -71,8 +79,8 @@ def _describe(cells: Sequence[Cell], seed: int) -> dict[str, object]:
     return {"format_version": 1, "brainpace": __version__, "seed": seed, "cells": described}
 
 
-def _claim_folder(out: Path, description: dict[str, object]) -> None:
-    """Write sweep.json into a new or empty folder, or check that the one there says the same."""
+def _check_folder(out: Path, description: dict[str, object]) -> None:
+    """Refuse a folder that is neither new, nor empty, nor holds a sweep.json that says the same."""
     path = out / "sweep.json"
     if path.exists():
         stored_words = path.read_text(encoding="utf-8").split()
@@ -83,5 +91,3 @@ def _claim_folder(out: Path, description: dict[str, object]) -> None:
         return
     if out.is_file() or any(out.glob("*")):
         raise InputError(f"{out} is neither empty nor a sweep; choose another --out")
-    out.mkdir(parents=True, exist_ok=True)
-    write_json(path, description)

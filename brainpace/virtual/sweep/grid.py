@@ -8,10 +8,18 @@ import yaml
 
 from brainpace.study.scenario.loader import load_scenario
 from brainpace.study.scenario.model import Scenario
-from brainpace.study.scenario.order import choose_runs
+from brainpace.study.scenario.order import choose_runs_by_group
 from brainpace_common.errors import InputError
 
 _MOST_CELLS = 1000
+
+
+@dataclass(frozen=True)
+class Group:
+    """What the members of one group play."""
+
+    scenario: Scenario
+    runs: list[int]
 
 
 @dataclass(frozen=True)
@@ -21,7 +29,16 @@ class Cell:
     number: int
     values: dict[str, str]  # by scenario key, as the user wrote them
     scenario: Scenario
-    runs: list[int]
+    groups: dict[str | None, Group]  # without groups, there is one under None
+
+    @property
+    def runs(self) -> list[int]:
+        """The runs that anybody plays."""
+        return sorted({number for group in self.groups.values() for number in group.runs})
+
+    def group_of(self, participant: str) -> Group:
+        """What this participant plays."""
+        return self.groups[self.scenario.group_of(participant)]
 
 
 def make_cells(scenario: str, settings: Sequence[str], varied: Sequence[str], runs: str | None) -> list[Cell]:
@@ -36,7 +53,9 @@ def make_cells(scenario: str, settings: Sequence[str], varied: Sequence[str], ru
         values = dict(zip(axes, combination, strict=True))
         overrides = [f"{key}={value}" for key, value in values.items()]
         loaded = load_scenario(scenario, [*settings, *overrides])
-        cells.append(Cell(number, values, loaded, sorted(choose_runs(loaded, runs))))
+        chosen = choose_runs_by_group(loaded, runs)
+        groups = {name: Group(own, sorted(chosen[name])) for name, own in loaded.by_group().items()}
+        cells.append(Cell(number, values, loaded, groups))
     return cells
 
 

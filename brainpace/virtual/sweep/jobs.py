@@ -31,6 +31,18 @@ class Job:
     seed: int
     keep_in: Path | None  # where the whole session goes; None keeps only its measures
 
+    def players(self) -> list[str]:
+        """Who must be simulated, in order: those whose ISIs this participant needs, and then they.
+
+        The former are played again here, so that no job waits for another.
+        """
+        players = [self.participant]
+        group = self.cell.group_of(self.participant)
+        while group.scenario.partners_runs().keys() & group.runs:
+            players.insert(0, f"{int(players[0]) - 1:02}")
+            group = self.cell.group_of(players[0])
+        return players
+
 
 @dataclass(frozen=True)
 class Result:
@@ -41,19 +53,21 @@ class Result:
 
 
 def simulate_job(job: Job) -> Result:
-    """Play one participant's session in a temporary folder."""
+    """Play one participant's session in a temporary folder, after any that it is yoked to."""
     cell = job.cell
     with tempfile.TemporaryDirectory(prefix="brainpace-sweep-") as scratch:
-        folder = Path(scratch, f"sub-{job.participant}")
-        operator = describe_operator(cell.scenario, job.seed, job.participant)
-        session = Session(folder, job.participant, job.seed, cell.scenario, {"kind": "synthetic"}, operator)
-        try:
-            runs = (
-                simulate_session(session, cell.runs) if job.keep_in else measure_session(session, cell.runs)
-            )
-        except InputError as error:
-            where = f"cell {cell.number} {cell.values}, participant {job.participant}"
-            raise InputError(f"{where}: {error}") from error
+        for participant in job.players():
+            group = cell.group_of(participant)
+            folder = Path(scratch, f"sub-{participant}")
+            operator = describe_operator(group.scenario, job.seed, participant)
+            session = Session(folder, participant, job.seed, group.scenario, {"kind": "synthetic"}, operator)
+            play = simulate_session if job.keep_in and participant == job.participant else measure_session
+            try:
+                runs = play(session, group.runs)
+            except InputError as error:
+                raise InputError(
+                    f"cell {cell.number} {cell.values}, participant {participant}: {error}"
+                ) from error
         if job.keep_in:
             _keep_session(folder, job.keep_in / f"cell-{cell.number}")
     return Result(job, runs)
@@ -65,6 +79,15 @@ def _keep_session(folder: Path, cell_folder: Path) -> None:
     if not kept.exists():
         cell_folder.mkdir(parents=True, exist_ok=True)
         shutil.move(folder, kept)
+
+
+def count_processes(n_processes: int | None, scheduler: str | None) -> int:
+    """How many jobs are done at once: one for each core, or for each worker that a cluster has by now."""
+    if scheduler is None:
+        n_cores = os.cpu_count() or 1
+        return min(n_processes or n_cores, n_cores)
+    with _connect(scheduler) as client:
+        return len(client.nthreads()) or 1
 
 
 def simulate_locally(jobs: Sequence[Job], n_processes: int | None) -> Iterator[Result]:
@@ -79,16 +102,20 @@ def simulate_locally(jobs: Sequence[Job], n_processes: int | None) -> Iterator[R
 def simulate_on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Result]:
     """Send the jobs to the Dask scheduler at this address, and give their results as they finish."""
     distributed: Any = require("distributed", "cluster")
-    try:
-        client = distributed.Client(scheduler, timeout="10s", set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
-        ) from error
-    with client:
+    with _connect(scheduler) as client:
         # Wrapped, because Dask would take a dataclass apart and build it again.
         futures = [
             client.submit(partial(simulate_job, job), key=f"brainpace-{uuid.uuid4().hex}") for job in jobs
         ]
         for future in distributed.as_completed(futures, loop=client.loop):
             yield future.result()
+
+
+def _connect(scheduler: str) -> Any:
+    distributed: Any = require("distributed", "cluster")
+    try:
+        return distributed.Client(scheduler, timeout="10s", set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
+        ) from error

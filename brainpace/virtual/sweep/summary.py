@@ -11,10 +11,10 @@ from brainpace.analysis.report.figures import COLOURS, STYLE, panels, svg
 from brainpace.analysis.run_warnings import with_warnings_as_text
 from brainpace.virtual.sweep.effects import effects, measures_of
 from brainpace.virtual.sweep.folder import Sweep
-from brainpace.virtual.sweep.power import WANTED_POWER, power
+from brainpace.virtual.sweep.power import WANTED_POWER, cohort_sizes, power
 from brainpace_common.spreadsheets import csv_bytes
 
-_COHORT_SIZES = range(2, 61)
+_LARGEST_COHORT = 60
 _LINE_STYLES = ("-", "--", ":", "-.")
 
 
@@ -30,7 +30,7 @@ def write_summary(sweep: Sweep, runs: Sequence[Row], measure: str) -> list[Row]:
     for name, rows in (("runs", with_factor_columns(runs)), ("effects", effect_rows), ("power", points)):
         (sweep.folder / f"{name}.csv").write_bytes(csv_bytes(with_warnings_as_text(rows), ("cell",)))
     with mpl.rc_context(STYLE):
-        figure = _draw_power_curves(points, measure)
+        figure = _draw_power_curves(points, measure, has_groups=any(not row["is_paired"] for row in sizes))
         (sweep.folder / "power.svg").write_bytes(svg(figure, is_simulated=True))
     return effect_rows
 
@@ -43,20 +43,20 @@ def _power_curves(effect_rows: Sequence[Row]) -> list[Row]:
             "measure": effect["measure"],
             "comparison": effect["comparison"],
             "participants": n,
-            "power": power(effect["dz"], n),
+            "power": power(effect["dz"], n, effect["is_paired"]),
         }
         for effect in effect_rows
-        for n in _COHORT_SIZES
+        for n in cohort_sizes(_LARGEST_COHORT, effect["is_paired"])
     ]
 
 
-def _draw_power_curves(points: Sequence[Row], measure: str) -> Figure:
+def _draw_power_curves(points: Sequence[Row], measure: str, has_groups: bool) -> Figure:
     """Power against participants, with a line for each of this measure's comparisons."""
-    curves: dict[str, list[float]] = {}
+    curves: dict[str, dict[int, float]] = {}
     for point in points:
         if point["measure"] == measure:
             name = f"cell {point['cell']}, {point['comparison']}"
-            curves.setdefault(name, []).append(point["power"])
+            curves.setdefault(name, {})[point["participants"]] = point["power"]
 
     figure, (axes,) = panels(1, 4.0)
     figure.set_figwidth(8.5)
@@ -64,13 +64,14 @@ def _draw_power_curves(points: Sequence[Row], measure: str) -> Figure:
     n_looks = len(COLOURS) * len(_LINE_STYLES)
     for i, (name, powers) in enumerate(curves.items()):
         line_style = _LINE_STYLES[i % n_looks // len(COLOURS)]
-        axes.plot(_COHORT_SIZES, powers, line_style, label=name if i < n_looks else None)
+        axes.plot(list(powers), list(powers.values()), line_style, label=name if i < n_looks else None)
     axes.axhline(WANTED_POWER, color="#777", linewidth=0.7)
+    test = "t-test (unpaired between groups)" if has_groups else "paired t-test"
     axes.set(
         xlabel="Participants",
         ylabel="Power",
         ylim=(0, 1.02),
-        title=f"{measure}: paired t-test, two-sided, 5%",
+        title=f"{measure}: {test}, two-sided, 5%",
     )
     if curves:
         figure.legend(loc="outside right upper", fontsize=7)

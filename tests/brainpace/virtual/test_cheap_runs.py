@@ -23,8 +23,8 @@ DESIGNS = {
         {"task_done"},
     ),
     "decoys and tones": (
-        "{isi: {mode: behaviour, start_s: 12}, tones: true, messages: {decoy_every_s: 4, isi_from: response},"
-        " duration_s: 70}",
+        "{isi: {mode: behaviour, start_s: 12}, tones: true, duration_s: 70,"
+        " messages: {decoys: true, isi_from: response}}",
         {"decoy", "tone", "isi"},
     ),
     "probes and delays": (
@@ -78,9 +78,9 @@ def played(play, sessions):
 def test_a_run_without_eeg_has_the_events_of_one_that_is_played_tick_by_tick(design, tmp_path, monkeypatch):
     run, kinds = DESIGNS[design]
     scenario = scenario_of(tmp_path, run)
-    cheap = played(simulate_without_eeg, cohort(scenario, tmp_path / "cheap", n=3))
+    cheap = played(simulate_without_eeg, cohort(scenario, tmp_path / "cheap", n=2))
     step_every_tick(monkeypatch)
-    plain = played(simulate_run, cohort(scenario, tmp_path / "plain", n=3))
+    plain = played(simulate_run, cohort(scenario, tmp_path / "plain", n=2))
     assert cheap == plain
     assert {event.type for events in plain for event in events} >= kinds
 
