@@ -18,7 +18,7 @@ def open_session(folder: str | os.PathLike[str]) -> "Session":
 
 
 class Session:
-    """One participant's recordings, read-only."""
+    """One participant's recordings, read-only. A run is named by its number or its label."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         from brainpace.session import store
@@ -35,6 +35,16 @@ class Session:
         return self._stored.participant
 
     @property
+    def group(self) -> str | None:
+        """The participant's group, if the study has groups."""
+        return self._stored.group
+
+    @property
+    def day(self) -> int | None:
+        """Which of the participant's days this is, if they have several."""
+        return self._stored.day
+
+    @property
     def runs(self) -> tuple[int, ...]:
         """The numbers of the recorded runs, finished or not."""
         return tuple(self._stored.recorded_runs())
@@ -44,26 +54,23 @@ class Session:
         """Whether the operator was virtual, or the EEG synthetic or borrowed."""
         return self._stored.is_simulated
 
-    def events(self, run: int) -> "pd.DataFrame":
+    def events(self, run: int | str) -> "pd.DataFrame":
         """One row an event. `sample` is its place in `raw(run)`, and is missing where there is no EEG."""
         from brainpace.analysis.mne_objects import event_table
 
-        self._stored.require_run(run)
-        return event_table(self._stored, run)
+        return event_table(self._stored, self._stored.one_run(run))
 
-    def raw(self, run: int) -> "mne.io.BaseRaw":
+    def raw(self, run: int | str) -> "mne.io.BaseRaw":
         """The unfiltered EEG, not yet loaded, with channel types, standard positions and markers."""
         from brainpace.analysis.mne_objects import raw_eeg
 
-        self._stored.require_run(run)
-        return raw_eeg(self._stored, run)
+        return raw_eeg(self._stored, self._stored.one_run(run))
 
-    def epochs(self, run: int, *, tmin: float = -0.1, tmax: float = 1.0) -> "mne.Epochs":
+    def epochs(self, run: int | str, *, tmin: float = -0.1, tmax: float = 1.0) -> "mne.Epochs":
         """Unfiltered epochs round first messages, without a baseline, and with each trial as metadata.
 
         A message without EEG has no epoch, and MNE drops one that spans a gap.
         """
         from brainpace.analysis.mne_objects import message_epochs
 
-        self._stored.require_run(run)
-        return message_epochs(self._stored, run, tmin, tmax)
+        return message_epochs(self._stored, self._stored.one_run(run), tmin, tmax)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import Any, get_args
 
 from brainpace.analysis.measures import run_doubts
 from brainpace.analysis.redetect import score_run
@@ -16,12 +16,14 @@ from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session, open_session
 from brainpace.study.scenario.loader import vary
 from brainpace.study.scenario.model import Scenario
+from brainpace_common import plugins
 from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
 from ebr.detection.model import Model
 from ebr.detection.model_file import load_model
 from mmi.event_log import read_events
 from mmi.events import Event, MessageShown, VerdictGiven
+from mmi.isi_settings import Isi, NoIsi, PluginIsi
 from mmi.pacing import Pacing
 
 CAVEAT = (
@@ -29,12 +31,14 @@ CAVEAT = (
     "so this shows what the rule would have asked for, not what would have happened."
 )
 
+_UNPACED = ("fixed", "rest")
+
 Verdicts = Mapping[int, VerdictGiven]  # by task
 
 
 def rescore_session(
     folder: Path,
-    run: int | None,
+    run: int | str | None,
     *,
     detector: str | None,
     model_path: Path | None,
@@ -46,7 +50,7 @@ def rescore_session(
     scenario = variant(session.scenario, detector, pacing, settings)
     numbers = list(session.recorded_runs(run))
     if not run:
-        numbers = [number for number in numbers if scenario.run(number).isi.mode != "fixed"]
+        numbers = [number for number in numbers if scenario.run(number).isi.mode not in _UNPACED]
     if not numbers:
         raise InputError(f"{folder} has no adaptive run to rescore")
     model = load_model(model_path) if model_path else None
@@ -61,13 +65,29 @@ def variant(
     if detector:
         changes.append(f"detector.name={json.dumps(detector)}")
     for i, run in enumerate(scenario.runs):
-        if pacing and run.isi.mode != "fixed":
-            limits = run.isi.model_dump(include={"start_s", "min_s", "max_s"})
-            changes.append(f"runs[{i}].isi={json.dumps({'mode': pacing, **limits})}")
+        if pacing and run.isi.mode not in _UNPACED:
+            changes.append(f"runs[{i}].isi={json.dumps(_with_rule(run.isi, pacing))}")
     other = vary(scenario, [*changes, *settings])
     if len(other.runs) != len(scenario.runs):
         raise InputError(f"the session has {len(scenario.runs)} runs, and --set must keep them all")
     return other
+
+
+def _with_rule(isi: Isi, pacing: str) -> dict[str, Any]:
+    """A run's `isi` section with a mode or a plug-in, and those of its limits that the new rule has."""
+    modes = {model.model_fields["mode"].default: model for model in get_args(Isi) if model is not NoIsi}
+    limits = isi.model_dump(include={"start_s", "min_s", "max_s"})
+    if "min_s" in limits:  # a random run has no start, and the default may lie outside its limits
+        limits.setdefault("start_s", (limits["min_s"] + limits["max_s"]) / 2)
+    if pacing in modes:
+        return {"mode": pacing} | {key: limits[key] for key in limits if key in modes[pacing].model_fields}
+    installed = plugins.installed(plugins.PACING)
+    if pacing not in installed:
+        names = ", ".join([*modes, *installed])
+        raise InputError(f'--pacing "{pacing[:40]}" is no mode, nor an installed plug-in; use one of {names}')
+    if isinstance(isi, PluginIsi) and isi.name == pacing:
+        return isi.model_dump()
+    return {"mode": "plugin", "name": pacing, **limits}
 
 
 def rescore(session: Session, number: int, scenario: Scenario, model: Model | None) -> dict[str, Any]:
@@ -104,6 +124,7 @@ def rescore(session: Session, number: int, scenario: Scenario, model: Model | No
     counted = trials[: session.scenario.tasks_of(number).per_run]
     return {
         "participant": session.participant,
+        **session.group_and_day,
         "run": number,
         "caveat": CAVEAT,
         "changed_verdicts": sum(trial["detected"] != trial["recorded_detected"] for trial in trials),

@@ -16,7 +16,7 @@ OneSession = Annotated[
 Sessions = Annotated[
     list[Path], Argument(metavar="SESSION...", help="Participants' folders, or a folder of them.")
 ]
-OneRun = Annotated[int | None, Option("--run", metavar="N", help="Only this run.")]
+OneRun = Annotated[str | None, Option("--run", metavar="N|LABEL", help="Only this run.")]
 
 # The heading of each column that `rescore` shows.
 _RESCORE_COLUMNS = {
@@ -33,7 +33,7 @@ _RESCORE_COLUMNS = {
 def replay(
     folder: OneSession,
     run: Annotated[
-        int | None, Option(metavar="N", help="Default: the last one, or all with --verify.")
+        str | None, Option(metavar="N|LABEL", help="Default: the last one, or all with --verify.")
     ] = None,
     verify: Annotated[
         bool, Option("--verify", help="Work out events and verdicts again. Exits with 1 if they differ.")
@@ -67,7 +67,7 @@ def replay(
 
     from brainpace.analysis.replay.playback import Playback
 
-    playback = Playback(session, numbers[-1])
+    playback = Playback(session, numbers[-1] if run is None else session.one_run(run))
     until_s = playback.cue(start_s, stop_s)
     if video:
         from brainpace.analysis.replay.video import film
@@ -88,7 +88,7 @@ def rescore(
     ] = None,
     model: Annotated[Path | None, Option("--model", metavar="MODEL", help="Use this model instead.")] = None,
     pacing: Annotated[
-        str | None, Option(metavar="MODE", help="Use this rule, within the same limits.")
+        str | None, Option(metavar="MODE", help="Use this rule or plug-in, within the same limits.")
     ] = None,
     settings: Settings = None,
     as_json: Json = False,

@@ -71,8 +71,8 @@ def start_pacing(session: Session, number: int, model: "Model | None") -> Pacing
         case NoIsi():
             return Listed((0.0,))
         case PluginIsi():
-            make_rule = plugins.load(plugins.PACING, isi.name)
-            return _PluginPacing(isi, make_rule(**isi.options), isi.start_s)
+            rule = plugins.make(plugins.PACING, isi.name, isi.options, session.seed_for("pacing", number))
+            return _PluginPacing(isi, rule, isi.start_s)
 
 
 def start_run(session: Session, number: int) -> Run:

@@ -119,19 +119,31 @@ class Session:
         """Whether a person plays. With the virtual operator, nothing waits for a key."""
         return bool(self.operator["kind"] == "human")
 
-    def recorded_runs(self, only: int | None = None) -> list[int]:
-        """The runs that have a folder, finished or not; or else the `only` one, which must have."""
-        if only is not None:
-            self.require_run(only)
-            return [only]
-        return [n for n in range(1, len(self.scenario.runs) + 1) if self.run_folder(n).is_dir()]
+    def recorded_runs(self, only: int | str | None = None) -> list[int]:
+        """The runs that have a folder, finished or not.
 
-    def require_run(self, number: int) -> None:
-        """Raise InputError unless this run has a folder."""
-        numbers = self.recorded_runs()
-        if number not in numbers:
-            listed = ", ".join(map(str, numbers)) or "none"
-            raise InputError(f"{self.folder} has no run {number}; it has {listed}")
+        With `only`, a number or a label, those of them that it names. There must be one.
+        """
+        numbers = [n for n in range(1, len(self.scenario.runs) + 1) if self.run_folder(n).is_dir()]
+        if only is None:
+            return numbers
+        labels = {number: self.scenario.run(number).label for number in numbers}
+        # A number stays a number, even if a label is spelt like it.
+        named = [number for number in numbers if str(number) == str(only).lstrip("0")]
+        named = named or [number for number in numbers if labels[number] == only]
+        if not named:
+            wanted = only if str(only).isdecimal() else f'"{only}"'
+            listed = ", ".join(f"{n} ({label})" if label else str(n) for n, label in labels.items()) or "none"
+            raise InputError(f"{self.folder} has no run {wanted}; it has {listed}")
+        return named
+
+    def one_run(self, name: int | str) -> int:
+        """The number of the one recorded run that has this number or label."""
+        number, *others = self.recorded_runs(name)
+        if others:
+            listed = ", ".join(map(str, (number, *others)))
+            raise InputError(f'"{name}" is the label of runs {listed}; use a number')
+        return number
 
     def create(self) -> None:
         """Make the folder, with its session.json."""

@@ -1,19 +1,18 @@
 """Read a scenario, and report its errors together, each with file and line."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from brainpace.study.compose import override, read_extended
 from brainpace.study.scenario.groups import resolve_with_groups
 from brainpace.study.scenario.model import Scenario
-from brainpace.study.scenario.named_files import STORED, include_named_files, run_sections
+from brainpace.study.scenario.named_files import STORED, include_named_files
+from brainpace.study.scenario.plugin_checks import check_plugins
 from brainpace.study.scenario.shorthand import write_out
-from brainpace_common import plugins
-from brainpace_common.documents.document import Document, KeyPath, Origin, spell
+from brainpace_common.documents.document import Document, KeyPath, Origin
 from brainpace_common.documents.locate import locate
 from brainpace_common.documents.quantities import strip_units
 from brainpace_common.documents.validation import validate
-from ebr.settings import detector_names
 from mmi.settings import HOUR_S
 
 _HERE = Path(__file__).resolve().parent
@@ -49,8 +48,8 @@ def _apply(document: Document, settings: Sequence[str]) -> None:
 
 def _resolve(document: Document) -> Scenario | None:
     include_named_files(document)
-    _check_plugins(document)
     strip_units(document)
+    check_plugins(document)
     write_out(document)
     return validate(Scenario, document, _stand_in)
 
@@ -59,32 +58,6 @@ def _or_raise(scenario: Scenario | None, document: Document) -> Scenario:
     document.raise_problems()
     assert scenario
     return scenario
-
-
-def _check_plugins(document: Document) -> None:
-    """See that the detector and the pacing rules are installed.
-
-    This is here and not in the models, so that a session opens on a machine without its plug-ins.
-    """
-    _check_installed(document, ("detector",), document.data.get("detector"), detector_names)
-    for path, run in run_sections(document):
-        isi = run.get("isi")
-        if isinstance(isi, dict) and isi.get("mode") == "plugin":
-            _check_installed(document, (*path, "isi"), isi, lambda: plugins.installed(plugins.PACING))
-
-
-def _check_installed(
-    document: Document, path: KeyPath, section: object, list_installed: Callable[[], list[str]]
-) -> None:
-    """Blame a section's `name` if it is not installed. The packages are searched only if it has a name."""
-    name = section.get("name") if isinstance(section, dict) else None
-    if not isinstance(name, str):
-        return
-    installed = list_installed()
-    if name in installed:
-        return
-    remedy = f"use one of {', '.join(installed)}" if installed else "install the package that offers it"
-    document.blame((*path, "name"), f'{spell(path)}.name is "{name[:40]}", which is not installed; {remedy}')
 
 
 def _stand_in(path: KeyPath) -> object:

@@ -11,8 +11,8 @@ from ebr.settings import DetectorSettings
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
     """Make the plug-in's estimator and fit it, with 1 for a target. It is not given the `weights`."""
-    make_estimator = plugins.load(plugins.DETECTORS, settings.name)
-    estimator = make_estimator(**settings.options)
+    # Always the same seed, as it is fitted again whenever its model is loaded.
+    estimator = plugins.make(plugins.DETECTORS, settings.name, settings.options, seed=0)
     estimator.fit(epochs, is_target.astype(int))
 
     def score(new_epochs: Floats) -> Floats:
