@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.analysis.bids.files import update_json, write_tsv
+from brainpace.analysis.bids.participants import Place
 from brainpace.session.eeg_source import kept_device
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
@@ -38,13 +39,14 @@ def trial_types() -> dict[str, str]:
     return {level: text for kind in KINDS.values() for level, text in kind.bids_levels.items()}
 
 
-def export_run(session: Session, number: int, subject: str, root: Path) -> None:
+def export_run(session: Session, number: int, place: Place, root: Path) -> None:
     """Write a complete run into the data set at `root`. Needs mne-bids."""
     import mne_bids
 
     from brainpace.analysis.mne_objects import raw_eeg
 
-    bids_path = mne_bids.BIDSPath(subject, task=_TASK, run=number, datatype="eeg", root=root)
+    day = str(place.day) if place.day else None
+    bids_path = mne_bids.BIDSPath(place.subject, day, task=_TASK, run=number, datatype="eeg", root=root)
     folder = session.run_folder(number)
     recording = open_recording(folder)
     raw = raw_eeg(session, number)
