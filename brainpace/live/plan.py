@@ -4,14 +4,12 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from brainpace.session.pacing import start_pacing
 from brainpace.session.progress import is_complete
 from brainpace.session.store import Session, open_session, refuse_existing, session_folder, sessions_in
 from brainpace.session.yoking import find_partner, yoke
 from brainpace.study.scenario.loader import load_scenario
-from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import choose_runs
 from brainpace.study.scenario.turns import number_in
 from brainpace.virtual.participant import describe_operator
@@ -94,15 +92,9 @@ def _refuse_changes(session: Session, options: VisitOptions) -> None:
     began = f"{session.folder} began with"
     if options.scenario_name or options.settings:
         named = load_scenario(options.scenario_name or "paper", options.settings)
-        if _as_designed(named.for_participant(session.participant)) != _as_designed(session.scenario):
+        if named.for_participant(session.participant).as_designed() != session.scenario.as_designed():
             raise InputError(f"{began} another scenario; resume without naming one, and without --set")
     if options.seed not in (None, session.seed):
         raise InputError(f"{began} seed {session.seed}; resume without --seed")
     if options.operator != session.operator["kind"]:
         raise InputError(f"{began} --operator {session.operator['kind']}; resume with the same")
-
-
-def _as_designed(scenario: Scenario) -> dict[str, Any]:
-    """A scenario's keys, without the ISIs that came from the previous participant."""
-    copied = {number - 1: {"isi": {"isis_s"}} for number in scenario.partners_runs()}
-    return scenario.model_dump(exclude={"runs": copied})

@@ -53,6 +53,16 @@ class Person:
     erps: dict[str, Average] = field(default_factory=dict)
     scrutinies: list[Scrutiny] = field(default_factory=list)
 
+    @property
+    def who(self) -> Row:
+        """The first columns of each of this session's rows."""
+        return {"participant": self.label, **self.session.group_and_day}
+
+    @property
+    def stratum(self) -> str:
+        """Such as "group sham, day 2". Empty without groups and days."""
+        return ", ".join(f"{name} {value}" for name, value in self.session.group_and_day.items())
+
 
 @dataclass(frozen=True)
 class _KeptEpoch:
@@ -74,6 +84,8 @@ def analyse(session: Session, label: str, skip: Callable[[str], None]) -> Person
     for number in session.recorded_runs():
         try:
             epochs += _add_run(person, number)
+            if session.scenario.run(number).rest:
+                continue
             recording = open_recording(session.run_folder(number))
             examples[number] = collect([recording], FIRST_MESSAGE, None, session.scenario.detector)
         except (InputError, OSError) as error:
@@ -84,11 +96,11 @@ def analyse(session: Session, label: str, skip: Callable[[str], None]) -> Person
         *online_accuracies(session.scenario, person.runs),
         *offline_accuracies(session, examples, skip),
     ]
-    person.accuracies = [{"participant": label, **vars(accuracy)} for accuracy in accuracies]
-    person.answers = [{"participant": label, **vars(answer)} for answer in read_answers(session, skip)]
+    person.accuracies = [person.who | vars(accuracy) for accuracy in accuracies]
+    person.answers = [person.who | vars(answer) for answer in read_answers(session, skip)]
     for run in person.runs:
         run.update(_tlx_scores(person.answers, run["run"]))
-    person.notes = [{"participant": label, **note} for note in read_notes(session.folder)]
+    person.notes = [{**person.who, **note} for note in read_notes(session.folder)]
     return person
 
 
@@ -116,7 +128,7 @@ def _add_run(person: Person, number: int) -> list[_KeptEpoch]:
     run = measures.summarise(session, number, scores)
     run["participant"] = person.label
     run["session"] = session.folder.name
-    which_run = {key: run[key] for key in ("participant", "run", "condition", "pacing")}
+    which_run = person.who | {key: run[key] for key in ("run", "condition", "pacing")}
     trials: list[Row] = [
         {**which_run, **trial, "isi_group": None, "epoch": "unanswered"}
         for trial in measures.trials(events, session.scenario.messages_of(number))
@@ -238,6 +250,11 @@ def _erps_by_isi_group(epochs: Sequence[_KeptEpoch]) -> dict[str, Average]:
         if average:
             erps[group] = average
     return erps
+
+
+def is_paced(run: Row) -> bool:
+    """Whether a run has an ISI that varies."""
+    return run["pacing"] not in ("fixed", "rest")
 
 
 def all_runs(people: Sequence[Person]) -> list[Row]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, all_runs
+from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, all_runs, is_paced
 from brainpace.analysis.report.statistics import accuracy_table, peaks, tabulate
 
 _PAPER_RUNTIME_MIN = {"ISI-25": 17.59, "ISI-15": 11.49, "adaptive": 12.45}
@@ -56,7 +56,7 @@ def _runtimes(runs: Sequence[Row]) -> Iterator[Row]:
 
 
 def _mean_isis(runs: Sequence[Row]) -> Iterator[Row]:
-    paced_numbers = {run["run"] for run in runs if run["pacing"] != "fixed"}
+    paced_numbers = {run["run"] for run in runs if is_paced(run)}
     for number in sorted(paced_numbers):
         with_number = [run for run in runs if run["run"] == number]
         for condition, isis_s in tabulate(with_number, "condition", "mean_isi_s").items():

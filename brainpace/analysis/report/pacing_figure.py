@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row
+from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, is_paced
 from brainpace.analysis.report.erp_figures import label_erp_axes, plot_own_erp
 from brainpace.analysis.report.figures import COLOURS, LIGHT_GREY, panels
 
@@ -17,7 +17,7 @@ def participant(person: Person) -> Figure | None:
 
     None if all the participant's runs were fixed.
     """
-    paced = [run for run in person.runs if run["pacing"] != "fixed"]
+    paced = [run for run in person.runs if is_paced(run)]
     if not paced:
         return None
     figure, (*isi_axes, erp_axes) = panels(len(paced) + 1, height=2.4)
@@ -30,6 +30,8 @@ def participant(person: Person) -> Figure | None:
         if group in person.erps:
             plot_own_erp(erp_axes, person.erps[group], group)
     label_erp_axes(erp_axes)
+    if person.stratum:
+        figure.suptitle(person.stratum)
     return figure
 
 

@@ -9,6 +9,8 @@ import jinja2
 
 from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row
 from brainpace.analysis.report.comparison import beside_the_paper
+from brainpace.analysis.report.statistics import group_tests
+from brainpace.analysis.report.strata import in_each_stratum, strata
 from brainpace.analysis.run_warnings import by_topic
 from brainpace.version import __version__
 
@@ -26,23 +28,31 @@ def render_page(
         people=people,
         is_simulated=any(session.is_simulated for session in sessions),
         sources=Counter((session.operator["kind"], session.eeg["kind"]) for session in sessions),
-        is_mixed=any(session.scenario != sessions[0].scenario for session in sessions),
+        is_mixed=any(_is_mixed(members) for members in strata(people)),
+        apart={name: name.title() for session in sessions for name in session.group_and_day},
+        n_participants=len({person.label for person in people}),
         skipped=skipped,
         topics=by_topic(tables["runs"]),
         warnings=[run | warning for run in tables["runs"] for warning in run["warnings"]],
-        evidence=[scrutiny.as_row() for person in people for scrutiny in person.scrutinies],
-        paper=beside_the_paper(people, tables["stats"]),
+        evidence=[person.who | scrutiny.as_row() for person in people for scrutiny in person.scrutinies],
+        paper=in_each_stratum(people, lambda members: beside_the_paper(members, group_tests(members))),
         epochs=[row for person in people for row in _epoch_counts(person)],
         images={name: base64.b64encode(content).decode() for name, content in svgs.items()},
         **tables,
     )
 
 
+def _is_mixed(people: Sequence[Person]) -> bool:
+    """Whether these people played different scenarios."""
+    designs = [person.session.scenario.as_designed() for person in people]
+    return any(design != designs[0] for design in designs)
+
+
 def _epoch_counts(person: Person) -> Iterator[Row]:
     """For each run, how many epochs entered the ERPs and at which ISIs: the paper's table 1."""
     for run in person.runs:
         kept = [trial for trial in person.trials if trial["run"] == run["run"] and trial["epoch"] == "kept"]
-        row = {key: run[key] for key in ("participant", "run", "epochs_kept", "epochs_rejected")}
+        row = person.who | {key: run[key] for key in ("run", "epochs_kept", "epochs_rejected")}
         for group in (SHORT, LONG):
             isis_s = [trial["isi_s"] for trial in kept if trial["isi_group"] == group]
             row[group] = f"{len(isis_s)} at {_format_range(isis_s)} s" if isis_s else None
@@ -70,4 +80,5 @@ def _template() -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["cell"] = _format_cell
+    environment.tests["figure_of"] = lambda image, name: image.split(".")[0] == name  # one for each stratum
     return environment.get_template("page.html")

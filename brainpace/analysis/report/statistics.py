@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, all_runs
+from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, all_runs, is_paced
 from ebr.arrays import Floats
 from ebr.erp import peak_uv
 
@@ -57,7 +57,7 @@ def peaks(people: Sequence[Person]) -> list[Row]:
                 continue
             rows.append(
                 {
-                    "participant": person.label,
+                    **person.who,
                     "isi_group": group,
                     "epochs": average.n_trials,
                     "peak_uv": peak_uv(wave),
@@ -78,7 +78,7 @@ def accuracy_table(people: Sequence[Person], value: str) -> Table:
 
 def group_tests(people: Sequence[Person]) -> list[Row]:
     """The rows of stats.csv. A test that cannot be made has a row too, which says why."""
-    runs = all_runs(people)
+    runs = [run for run in all_runs(people) if run["pacing"] != "rest"]
     return [*_condition_tests(runs), *_peak_tests(people), *_accuracy_tests(people), *_correlations(runs)]
 
 
@@ -124,7 +124,7 @@ def _accuracy_tests(people: Sequence[Person]) -> list[Row]:
 
 def _correlations(runs: Sequence[Row]) -> list[Row]:
     """Correlate the mean ISI with the runtime in each condition that is not fixed."""
-    paced = [run for run in runs if run["pacing"] != "fixed"]
+    paced = [run for run in runs if is_paced(run)]
     isis_s = tabulate(paced, "condition", "mean_isi_s")
     runtimes_s = tabulate(paced, "condition", "runtime_s")
     rows = []

@@ -20,6 +20,7 @@ from brainpace.analysis.report.analysis import Person, Row, all_runs, analyse
 from brainpace.analysis.report.figures import STYLE, svg
 from brainpace.analysis.report.page import render_page
 from brainpace.analysis.report.statistics import group_tests, peaks
+from brainpace.analysis.report.strata import in_each_stratum, strata
 from brainpace.analysis.run_warnings import with_warnings_as_text
 from brainpace.session.store import Session, open_sessions
 from brainpace_common.errors import InputError
@@ -55,7 +56,7 @@ def write_report(
     if not people:
         raise InputError("there is no complete run to report on")
     tables = _tables(people)
-    svgs = _draw_svgs(people, tables)
+    svgs = _draw_svgs(people)
     page = render_page(people, tables, svgs, skipped)
 
     (out / "figures").mkdir(parents=True)
@@ -76,14 +77,15 @@ def _refuse_to_overwrite(out: Path) -> None:
 
 
 def _analyse_all(sessions: Iterable[Session], skip: Callable[[str], None]) -> list[Person]:
-    """Everybody who has a complete run. A second session with the ID 01 is labelled "01 (2)"."""
+    """Everybody who has a complete run. A second 01 on the same day is labelled "01 (2)"."""
     people = []
-    times_seen = Counter[str]()
+    times_seen = Counter[tuple[str, int | None]]()
     for session in sessions:
-        times_seen[session.participant] += 1
+        visit = session.participant, session.day
+        times_seen[visit] += 1
         label = session.participant
-        if times_seen[session.participant] > 1:
-            label += f" ({times_seen[session.participant]})"
+        if times_seen[visit] > 1:
+            label += f" ({times_seen[visit]})"
         person = analyse(session, label, skip)
         if person.runs:
             people.append(person)
@@ -94,7 +96,7 @@ def _tables(people: Sequence[Person]) -> _Tables:
     return {
         "runs": with_factor_columns(all_runs(people)),
         "trials": [row for person in people for row in person.trials],
-        "stats": group_tests(people),
+        "stats": in_each_stratum(people, group_tests),
         "accuracy": [row for person in people for row in person.accuracies],
         "erp": peaks(people),
         "questionnaires": [row for person in people for row in person.answers],
@@ -103,15 +105,14 @@ def _tables(people: Sequence[Person]) -> _Tables:
     }
 
 
-def _draw_svgs(people: Sequence[Person], tables: _Tables) -> dict[str, bytes]:
+def _draw_svgs(people: Sequence[Person]) -> dict[str, bytes]:
     is_simulated = any(person.session.is_simulated for person in people)
     with mpl.rc_context(STYLE):
-        return {name: svg(figure, is_simulated) for name, figure in _figures(people, tables) if figure}
+        return {name: svg(figure, is_simulated) for name, figure in _figures(people) if figure}
 
 
-def _figures(people: Sequence[Person], tables: _Tables) -> Iterator[tuple[str, Figure | None]]:
+def _figures(people: Sequence[Person]) -> Iterator[tuple[str, Figure | None]]:
     """Draw the figures one at a time, each with its name. None where there is nothing to show."""
-    runs = tables["runs"]
     for i, person in enumerate(people, 1):
         yield f"participant-{i}", pacing_figure.participant(person)
         for scrutiny in person.scrutinies:
@@ -122,15 +123,28 @@ def _figures(people: Sequence[Person], tables: _Tables) -> Iterator[tuple[str, F
                     pattern_figure.pattern(scrutiny.evidence, scrutiny.calibration, scrutiny.title),
                 )
             yield f"drift-{which}", drift_figure.drift(scrutiny)
+    for i, members in enumerate(strata(people), 1):
+        stratum = members[0].stratum
+        for name, figure in _pooled_figures(members):
+            if figure and stratum:
+                figure.suptitle(stratum)
+            yield (f"{name}.{i}" if stratum else name), figure
+
+
+def _pooled_figures(people: Sequence[Person]) -> Iterator[tuple[str, Figure | None]]:
+    runs = [run for run in all_runs(people) if run["pacing"] != "rest"]
+    states = [row for person in people for row in person.states]
+    if states:
+        yield "states", measure_figures.states(states)
+    if any(run["tlx_raw"] is not None for run in all_runs(people)):
+        yield "workload", measure_figures.workload(all_runs(people))
+    if not runs:
+        return
     yield "runtime", measure_figures.runtime(runs)
     yield "reaction-time", measure_figures.reaction_times(people)
     yield "late-and-missed", measure_figures.late_and_missed(runs)
-    if tables["erp"]:
+    if peaks(people):
         yield "erp", erp_figures.grand_average(people)
     yield "topographies", erp_figures.topographies(people)
-    if tables["accuracy"]:
+    if any(person.accuracies for person in people):
         yield "accuracy", measure_figures.accuracies(people)
-    if tables["states"]:
-        yield "states", measure_figures.states(tables["states"])
-    if any(run["tlx_raw"] is not None for run in runs):
-        yield "workload", measure_figures.workload(runs)

@@ -128,6 +128,11 @@ class Scenario(Settings):
             if isinstance(run.isi, YokedIsi) and run.isi.participant
         }
 
+    def as_designed(self) -> dict[str, Any]:
+        """Its keys, without the ISIs that a session got from the previous participant."""
+        copied = {number - 1: {"isi": {"isis_s"}} for number in self.partners_runs()}
+        return self.model_dump(exclude={"runs": copied})
+
     def run(self, number: int) -> RunSettings:
         """The settings of one run. Runs are numbered from 1."""
         return self.runs[number - 1]

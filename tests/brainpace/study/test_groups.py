@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 
+import pandas as pd
 import pytest
 from joblib import parallel_config
 
@@ -165,3 +166,29 @@ def test_a_yoked_session_resumes_with_its_scenario_and_with_no_other(cohort):
     assert plan_resumed_visit(options(out, "02", study, day=2))[0].group == "sham"
     with pytest.raises(InputError, match="another scenario"):
         plan_resumed_visit(options(out, "02", study, day=2, settings=["tasks.per_run=4"]))
+
+
+def test_the_report_keeps_groups_apart_and_takes_a_rest(cohort, tmp_path):
+    succeed("report", *cohort[1].glob("*.day-2"), "--out", tmp_path)
+    runs = pd.read_csv(tmp_path / "runs.csv", dtype=str)
+    assert set(zip(runs.participant, runs.group, runs.day, strict=True)) == {
+        ("01", "real", "2"),
+        ("02", "sham", "2"),
+    }
+    tests = pd.read_csv(tmp_path / "stats.csv")
+    assert (set(tests.group), set(tests.n)) == ({"real", "sham"}, {1})
+    assert len(list(tmp_path.glob("figures/runtime.*.svg"))) == 2
+    assert "Left out</b>" not in (tmp_path / "index.html").read_text("utf-8")
+
+
+def test_days_are_added_to_a_bids_data_set_as_sessions(cohort, tmp_path):
+    for name in ("sub-02.day-1", "sub-01.day-1", "sub-02.day-2"):
+        succeed("export", cohort[1] / name, "--bids", tmp_path)
+    assert "already holds sub-02/ses-2" in refusal("export", cohort[1] / name, "--bids", tmp_path)
+    assert (tmp_path / "sub-02/ses-2/eeg/sub-02_ses-2_task-teleoperation_run-2_eeg.vhdr").exists()
+    people = pd.read_csv(tmp_path / "participants.tsv", sep="\t", index_col=0)
+    assert people.group.to_dict() == {"sub-01": "real", "sub-02": "sham"}
+    assert "group" in json.loads((tmp_path / "participants.json").read_bytes())
+    answers = pd.read_csv(tmp_path / "phenotype" / "tlx.tsv", sep="\t", index_col=0)
+    assert answers.day1_run2_mental.notna().to_dict() == {"sub-01": True, "sub-02": True}
+    assert answers.day2_run2_mental.notna().to_dict() == {"sub-01": False, "sub-02": True}
