@@ -7,6 +7,7 @@ from typing import Any
 
 from brainpace_common.documents.document import Document, KeyPath, Origin, is_within
 from brainpace_common.documents.locate import locate
+from brainpace_common.documents.words import match_word
 from brainpace_common.documents.yaml_text import parse_yaml, read_yaml
 from brainpace_common.errors import InputError
 from ebr.settings import METHOD_KEYS
@@ -42,6 +43,8 @@ def read_extended(path: Path, what: str, shipped_in: Path, heirs: tuple[Path, ..
     base.data = merged(base.data, document.data)
     base.origins |= document.origins
     base.problems += document.problems
+    base.blamed |= document.blamed
+    base.cut_texts += document.cut_texts
     return base
 
 
@@ -64,7 +67,7 @@ def _drop_other_detectors_keys(document: Document, name: object) -> None:
     One detector's filters would quietly cripple another, so they are not inherited.
     """
     section = document.data.get("detector")
-    if isinstance(section, dict) and section.get("name", "paper") != name:
+    if isinstance(section, dict) and str(section.get("name", "paper")).lower() != str(name).lower():
         document.data["detector"] = {key: value for key, value in section.items() if key not in METHOD_KEYS}
 
 
@@ -134,6 +137,7 @@ def _indices(step: str, entries: list[Any], origin: Origin) -> list[int]:
     if step.isdecimal() and len(step) <= _MOST_INDEX_DIGITS and int(step) < len(entries):
         return [int(step)]
     labels = [entry.get("label") if isinstance(entry, dict) else None for entry in entries]
+    step = match_word(step, [label for label in labels if isinstance(label, str)])
     if step in labels:
         return [index for index, label in enumerate(labels) if label == step]
     there_is = f"there is a list of {len(entries)}, counted from [0]"

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from brainpace_common.documents.syntax import CURLY_QUOTE, CURLY_QUOTE_ADVICE
 from brainpace_common.errors import InputError
 
 # The way from a document's top to one value, such as ("runs", 4, "isi"). The empty path is the whole.
@@ -36,11 +37,27 @@ class Origin:
 
 @dataclass
 class Document:
-    """Nested dicts, lists and texts, where each was written, and the problems found so far."""
+    """Nested dicts, lists and texts, where each was written, and the problems found so far.
+
+    `blamed` are the paths that have a problem.
+    `cut_texts` are the lines on which a # may have cut a text short, each as it would be in quotes.
+    """
 
     data: Any = None
     origins: dict[KeyPath, Origin] = field(default_factory=dict)
     problems: list[tuple[Origin, str]] = field(default_factory=list)
+    blamed: set[KeyPath] = field(default_factory=set)
+    cut_texts: list[tuple[Origin, str]] = field(default_factory=list)
+
+    def value_at(self, path: KeyPath) -> Any:
+        """What is written at a path. None if nothing is."""
+        value = self.data
+        try:
+            for key in path:
+                value = None if isinstance(value, str) else value[key]
+        except (LookupError, TypeError):
+            return None
+        return value
 
     def origin_of(self, path: KeyPath) -> Origin:
         """Where a key was written. For a key that was left out, where the nearest section round it was."""
@@ -55,6 +72,10 @@ class Document:
 
     def blame(self, path: KeyPath, text: str) -> None:
         """Note a problem with the value at this path. `raise_problems` reports it later."""
+        value = self.value_at(path)
+        if isinstance(value, str) and CURLY_QUOTE.match(value):
+            text += f"; {CURLY_QUOTE_ADVICE}"
+        self.blamed.add(path)
         self.problems.append((self.origin_of(path), text))
 
     def raise_problems(self) -> None:

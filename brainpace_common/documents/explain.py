@@ -2,9 +2,12 @@
 
 import difflib
 import re
+from collections.abc import Callable
 
 from brainpace_common.documents.document import Document, KeyPath, spell
-from brainpace_common.documents.faults import Fault, modes_of
+from brainpace_common.documents.faults import Fault, models_in, modes_of
+from brainpace_common.documents.quantities import units_of
+from brainpace_common.documents.syntax import CURLY_QUOTE, CURLY_QUOTE_ADVICE
 
 # Plain words for pydantic's error types. The other types keep pydantic's wording.
 _EXPECTED = {
@@ -23,15 +26,53 @@ _EXPECTED = {
 }
 
 
-def explain(fault: Fault, document: Document) -> None:
-    """Add a fault's sentences to the document's problems."""
+def explain(fault: Fault, document: Document, is_echo: Callable[[KeyPath, str], bool]) -> None:
+    """Add a fault's sentences to the document's problems.
+
+    `is_echo` takes the path that a validator's sentence blames, and the sentence. It says whether that only
+    follows from a problem that has been reported.
+    """
     if fault.kind == "value_error":  # one of our own validators, which gives a sentence a line
         for sentence in str(fault.context["error"]).splitlines():
-            _blame_sentence(document, fault.path, sentence)
+            blamed = _blamed_by(sentence, fault.path)
+            if not is_echo(blamed, sentence):
+                _blame_sentence(document, fault.path, sentence)
         return
     if fault.kind == "too_short" and len(fault.value) >= fault.context["min_length"]:
         return  # only because its items were refused, and those are reported
+    if fault.kind == "union_tag_invalid":
+        modes = ", ".join(modes_of(fault.section, str(fault.path[-1])))
+        path = (*fault.path, "mode")
+        document.blame(path, f"{spell(path)} is {_shown(document.value_at(path))}; use one of {modes}")
+        return
     document.blame(fault.path, _sentence_for(fault))
+
+
+def meant_key(fault: Fault) -> str | None:
+    """The key that an unknown one is most likely a slip for."""
+    key = str(fault.path[-1]).partition(":")[0].lstrip("-")
+    known = list(fault.section.model_fields)
+    longer = [name for name in known if name.startswith(f"{key}_")]  # such as the same with its unit
+    close = longer or difflib.get_close_matches(key.lower(), known, n=1)
+    return close[0] if close else None
+
+
+def _blamed_by(sentence: str, section: KeyPath) -> KeyPath:
+    keys = re.findall(r"\w+", sentence.split()[0])
+    return section + tuple(int(key) if key.isdecimal() else key for key in keys)
+
+
+def _defaults_behind(sentence: str, section: object) -> str:
+    """Where a sentence quotes numbers, a remark on those that nobody wrote."""
+    if not isinstance(section, dict) or not re.match(r"\w+ is \d", sentence):
+        return ""
+    named = dict.fromkeys(re.findall(r"\w+", sentence))
+    unset = [key for key in named if units_of(key) and key not in section]
+    if not unset:
+        return ""
+    if len(unset) == 1:
+        return f". {unset[0]} is not set, and so has its default"
+    return f". {' and '.join(unset)} are not set, and so have their defaults"
 
 
 def _blame_sentence(document: Document, section: KeyPath, sentence: str) -> None:
@@ -40,11 +81,13 @@ def _blame_sentence(document: Document, section: KeyPath, sentence: str) -> None
     A check across keys starts its sentence with the key that it blames, or else with a verb.
     """
     first_word = sentence.split()[0]
-    keys = re.findall(r"\w+", first_word)
-    blamed = section + tuple(int(key) if key.isdecimal() else key for key in keys)
+    blamed = _blamed_by(sentence, section)
+    sentence += _defaults_behind(sentence, document.value_at(section))
     starts_with_key = not section or "_" in first_word or blamed in document.origins
     separator = "." if starts_with_key else " "
-    document.blame(blamed, f"{spell(section)}{separator}{sentence}".lstrip("."))
+    document.blame(
+        blamed if starts_with_key else section, f"{spell(section)}{separator}{sentence}".lstrip(".")
+    )
 
 
 def _sentence_for(fault: Fault) -> str:
@@ -56,6 +99,8 @@ def _sentence_for(fault: Fault) -> str:
         return f"{where} is missing; add it"
     if fault.kind.startswith("union_tag"):
         modes = modes_of(fault.section, str(fault.path[-1]))
+        if isinstance(fault.value, dict) and any(str(key).startswith("mode:") for key in fault.value):
+            return f"{where}: a colon needs a space after it, as in mode: {modes[0]}"
         return f"{where} needs a mode: {', '.join(modes)}"
     if fault.kind == "too_long":
         return f"{where} has {len(fault.value)} entries; the limit is {fault.context['max_length']}"
@@ -65,29 +110,66 @@ def _sentence_for(fault: Fault) -> str:
 def _hint_for_unknown(key: str, fault: Fault) -> str:
     """The likeliest cause of an unknown key, or else the keys that its section has."""
     if key.isdecimal() and fault.value is None:  # YAML reads {show_s: 1,5} as two keys
-        return "write decimals with a point, not a comma"
+        return "write decimals with a point, not a comma, and a list in brackets: [1, 2]"
     if ":" in key:
         return "a colon needs a space after it"
-    known = list(fault.section.model_fields)
-    longer = [name for name in known if name.startswith(f"{key}_")]  # such as the same with its unit
-    close = longer or difflib.get_close_matches(key.lower(), known, n=1)
-    if close:
-        return f'did you mean "{close[0]}"?'
-    return f"the keys here are {', '.join(known)}"
+    if "=" in key:
+        return "a key needs a colon after it, not ="
+    if key.startswith("-"):
+        return "a dash needs a space after it"
+    if CURLY_QUOTE.search(key):
+        return CURLY_QUOTE_ADVICE
+    meant = meant_key(fault)
+    if fault.value is None and (" " in key or not meant):  # and {text: Well, then} likewise
+        return "within { } a comma ends a text, so put a text that has one in quotes, and a list in brackets"
+    if meant:
+        return f'did you mean "{meant}"?'
+    known = ", ".join(fault.section.model_fields)
+    for name, field in fault.section.model_fields.items():
+        if any(key in inner.model_fields for inner in models_in(field.annotation)):
+            return f'if it belongs to "{name}", indent it under that. The keys here are {known}'
+    return f"check its indentation; the keys here are {known}"
+
+
+def _shown(value: object) -> str:
+    if not value:
+        return "empty"
+    if isinstance(value, str):
+        return f'"{value[:40]}"'
+    return "a list" if isinstance(value, list) else "a section"
 
 
 def _wrong_value(fault: Fault) -> str:
-    value = fault.value
-    if not value:
-        shown = "empty"
-    elif isinstance(value, str):
-        shown = f'"{value[:40]}"'
-    else:
-        shown = "a list or section"
     expected = _EXPECTED.get(fault.kind) or re.sub(r"^(Input|String) ", "", fault.message)
-    sentence = f"{spell(fault.path)} is {shown}, but {expected}"
-    if fault.path[-1:] == ("colour",) and not value:
-        sentence += "; put #rrggbb in quotes, as # starts a comment"
+    if fault.kind == "string_pattern_mismatch" and "_" in fault.context["pattern"]:
+        expected = "should start with a letter, and hold only letters, digits and _, 40 at most"
+    path = fault.path[:-1] if fault.path[-1:] == ("[key]",) else fault.path
+    sentence = f"{spell(path)} is {_shown(fault.value)}, but {expected}"
+    hint = _hint_for_value(fault)
+    return f"{sentence}; {hint}" if hint else sentence
+
+
+def _hint_for_value(fault: Fault) -> str | None:
+    """The slip of YAML that most likely gave a value the wrong form."""
+    value = fault.value
+    wants_section = fault.kind in ("model_type", "model_attributes_type", "dict_type")
+    first = str(next(iter(value))) if isinstance(value, dict) and value else value
+    if value is None and fault.path[-1:] == ("colour",):
+        return "put #rrggbb in quotes, as # starts a comment"
+    if value is None and fault.kind == "string_type":
+        return "put a text that starts with # in quotes"
+    if value is None and (wants_section or fault.kind == "tuple_type"):
+        return "indent the lines that belong to it, or remove it"
     if isinstance(value, str) and re.match(r"-?\d+,\d", value):
-        sentence += "; write decimals with a point, and no separator for thousands"
-    return sentence
+        return "write decimals with a point, and no separator for thousands"
+    if fault.kind == "tuple_type":
+        if isinstance(first, str) and first.startswith("-"):
+            return "a dash needs a space after it"
+        return "start each entry with a dash and a space, or put them in brackets: [a, b]"
+    if fault.kind == "string_type" and isinstance(value, dict | list):
+        return "put a text that has a colon or brackets in quotes"
+    if wants_section and isinstance(value, list):
+        return "remove the dashes or brackets before its keys"
+    if wants_section and isinstance(value, str):
+        return "a colon needs a space after it" if ":" in value else "write it as {key: value}"
+    return None

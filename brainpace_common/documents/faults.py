@@ -32,7 +32,7 @@ def faults_of(invalid: ValidationError, root: type[BaseModel]) -> list[Fault]:
 
 def modes_of(section: type[BaseModel], key: str) -> list[str]:
     """The modes to choose from, for a key that takes one of several models."""
-    return [_mode(model) for model in _models_in(section.model_fields[key].annotation)]
+    return [mode_of(model) for model in models_in(section.model_fields[key].annotation)]
 
 
 def _follow(root: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[BaseModel]]:
@@ -46,24 +46,25 @@ def _follow(root: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[Bas
     for key in location:
         is_mode = len(candidates) > 1
         if is_mode:
-            candidates = [model for model in candidates if _mode(model) == key]
+            candidates = [model for model in candidates if mode_of(model) == key]
             continue
         path.append(key)
         if isinstance(key, str) and candidates:
             section = candidates[0]
             field = section.model_fields.get(key)
-            candidates = list(_models_in(field.annotation)) if field else []
+            candidates = list(models_in(field.annotation)) if field else []
     return tuple(path), section
 
 
-def _mode(model: type[BaseModel]) -> str:
+def mode_of(model: type[BaseModel]) -> str:
+    """The `mode` that chooses a model."""
     mode: str = model.model_fields["mode"].default
     return mode
 
 
-def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+def models_in(annotation: object) -> Iterator[type[BaseModel]]:
     """Every model that a type names, however deep in unions and tuples."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _models_in(argument)
+        yield from models_in(argument)

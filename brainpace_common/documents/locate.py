@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from brainpace_common.documents.words import match_word
 from brainpace_common.errors import InputError
 
 
@@ -16,6 +17,7 @@ def locate(name: str, what: str, shipped_in: Path, beside: Path = Path()) -> Pat
     except (OSError, ValueError):  # no possible file name
         pass
     shipped = {path.stem: path for path in sorted(shipped_in.glob("*.yaml"))}
+    name = match_word(name, shipped)
     if name not in shipped:
         names = ", ".join(shipped)
         raise InputError(f'no {what} "{name[:200]}": it is no file, nor a shipped name ({names})')

@@ -1,12 +1,15 @@
 """Validate a document against a model, in such a way that all its errors are found at once."""
 
+import re
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from brainpace_common.documents.document import Document, KeyPath, is_within
-from brainpace_common.documents.explain import explain
+from brainpace_common.documents.explain import explain, meant_key
 from brainpace_common.documents.faults import Fault, faults_of
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -23,15 +26,19 @@ def validate(model: type[Model], document: Document, stand_in: StandIn) -> Model
     taken out or replaced by their `stand_in`, and the rest is checked again.
     """
     taken_out: set[KeyPath] = set()
+    misspelt: set[KeyPath] = set()
     for _ in range(_MOST_ROUNDS):
         try:
             valid = model.model_validate(document.data)
             return None if taken_out else valid
         except ValidationError as invalid:
             faults = faults_of(invalid, model)
+        misspelt |= _meant_paths(faults)
+        reported = document.blamed | taken_out | misspelt
         for fault in faults:
-            if not any(_follows_from(fault, path) for path in taken_out):
-                explain(fault, document)
+            is_misspelt = fault.kind == "missing" and fault.path in misspelt
+            if not is_misspelt and not any(_follows_from(fault, path) for path in taken_out):
+                explain(fault, document, partial(_is_echo, reported, fault.path))
         faulty = _faulty_parts(faults)
         if not faulty or () in faulty:
             break  # nothing is left to take out, or the document as a whole is at fault
@@ -46,6 +53,29 @@ def _follows_from(fault: Fault, taken_out: KeyPath) -> bool:
         return True
     is_round_it = bool(fault.path) and is_within(taken_out, fault.path)
     return is_round_it and fault.kind != "value_error"
+
+
+def _meant_paths(faults: list[Fault]) -> set[KeyPath]:
+    """The keys that were written, but with a slip. That they are missing is no second mistake."""
+    unknown = [fault for fault in faults if fault.kind == "extra_forbidden"]
+    return {(*fault.path[:-1], meant) for fault in unknown if (meant := meant_key(fault))}
+
+
+def _is_echo(reported: set[KeyPath], section: KeyPath, blamed: KeyPath, sentence: str) -> bool:
+    """Whether a sentence of a section's validator speaks of a key whose own fault has been reported.
+
+    A fault in one entry of a top-level list, such as a run, echoes only in that entry.
+    """
+    words = set(re.findall(r"\w+", sentence))
+    for path in reported:
+        entry = path[:2] if len(path) > 1 and isinstance(path[1], int) else ()
+        if not is_within(path, section) or not is_within(blamed, entry):
+            continue
+        inside = path[len(entry) :]
+        lists = {key for key, following in pairwise(inside) if isinstance(following, int)}
+        if (entry and not inside) or not words.isdisjoint({*inside[-1:], *lists}):
+            return True
+    return False
 
 
 def _faulty_parts(faults: list[Fault]) -> set[KeyPath]:

@@ -4,12 +4,14 @@ Every scalar stays text, and the scenario's types convert it. So `no` and `007` 
 and no tag can run code.
 """
 
+import re
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from brainpace_common.documents.document import Document, KeyPath, Origin
+from brainpace_common.documents.syntax import ODD_SPACE, ODD_SPACE_ADVICE, diagnose
 from brainpace_common.errors import InputError
 from brainpace_common.text import decode
 
@@ -20,6 +22,8 @@ MAX_VALUES = 50_000
 _MAX_EVENTS = 3 * MAX_VALUES
 _STANDARD_TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = ("str", "int", "float", "bool", "null", "seq", "map", "timestamp", "merge", "value")
+_TEXT_KEYS = ("name", "label", "title", "text", "low", "high")
+_TIGHT_COMMENT = re.compile(r" #(?:[^\s#\0]| \d)[^\r\n\0]{0,80}")
 
 
 def read_yaml(path: Path) -> Document:
@@ -47,8 +51,9 @@ def parse_yaml(text: str, start: Origin) -> Document:
         _refuse_oversized(text, start)
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
-        origin = _origin_at(start, error.problem_mark)
-        raise InputError(f"{origin}: not valid YAML: {_syntax_problem(error)}") from error
+        line, advice = diagnose(text, error)
+        origin = Origin(start.source, line + 1) if start.line else start
+        raise InputError(f"{origin}: not valid YAML: {advice}") from error
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise InputError(f"{start.source} is not a text file; save it as UTF-8") from error
     document = Document(origins={(): start})
@@ -57,11 +62,12 @@ def parse_yaml(text: str, start: Origin) -> Document:
     return document
 
 
-def _syntax_problem(error: yaml.MarkedYAMLError) -> str:
-    problem = " ".join(part for part in (error.context, error.problem) if part)
-    if r"'\t'" in problem:
-        return "a tab; YAML takes only spaces here"
-    return problem
+def _refuse_misread_key(key: str, origin: Origin) -> None:
+    """Refuse a key that shows the text's structure to be other than was meant. All else would only follow."""
+    if ODD_SPACE.search(key):
+        raise InputError(f"{origin}: not valid YAML: {ODD_SPACE_ADVICE}")
+    if re.match("[\u2013\u2014\u2022] ", key):
+        raise InputError(f"{origin}: not valid YAML: an entry of a list starts with a plain dash (-)")
 
 
 def _origin_at(start: Origin, mark: Any) -> Origin:
@@ -118,6 +124,14 @@ class _NodeReader:
         # A lone surrogate, which an escape can spell, could not be written to any file later.
         return node.value.encode("utf-8", "replace").decode()
 
+    def _note_cut_text(self, key: str, node: yaml.Node, origin: Origin) -> None:
+        """In `label: run #2`, YAML takes `#2` for a comment. One that is meant has a space after its #."""
+        mark: Any = node.end_mark
+        if key in _TEXT_KEYS and isinstance(node, yaml.ScalarNode) and node.style is None:
+            cut = _TIGHT_COMMENT.match(mark.buffer, mark.pointer)
+            if cut:
+                self._document.cut_texts.append((origin, f'{key}: "{(node.value + cut.group()).strip()}"'))
+
     def _read_mapping(self, node: yaml.Node, path: KeyPath, depth: int) -> dict[str, object]:
         """A section's own keys, over those that it takes from other sections with `<<`."""
         document = self._document
@@ -126,6 +140,8 @@ class _NodeReader:
         for key_node, value_node in node.value:
             key = key_node.value
             origin = _origin_at(self._start, key_node.start_mark)
+            if isinstance(key, str):
+                _refuse_misread_key(key, origin)
             if not isinstance(key, str) or not key.isprintable():
                 document.problems.append((origin, "a key must be a word"))
             elif key_node.tag == f"{_STANDARD_TAG}merge":
@@ -135,10 +151,14 @@ class _NodeReader:
                     merged.append(value_node)
             elif key in mapping:
                 first = document.origins[*path, key]
-                document.problems.append((origin, f'"{key}" was already set on line {first.line}; keep one'))
+                remedy = "keep one"
+                if path and isinstance(path[-1], int):
+                    remedy += ", or if a new entry starts here, put a dash before it"
+                document.problems.append((origin, f'"{key}" was already set on line {first.line}; {remedy}'))
             else:
                 document.origins[*path, key] = origin
                 mapping[key] = self.read(value_node, (*path, key), depth + 1)
+                self._note_cut_text(key, value_node, origin)
         for other in merged:
             inherited = self.read(other, (*path, "<<"), depth + 1)
             if isinstance(inherited, dict):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from brainpace.study.scenario.runs import RunSettings
+from brainpace_common.settings import Settings
 from ebr.settings import DetectorSettings
 from mmi.incidents import Incident
 from mmi.isi_settings import FixedIsi, NoIsi, YokedIsi
@@ -40,10 +41,12 @@ def pacing_problems(
 ) -> Iterator[str]:
     """Find ISIs that are too short for a message, and detectors that cannot give what the runs ask."""
     for i, run in enumerate(runs):
-        show_s = (run.messages or messages).show_s
-        if run.isi.shortest_s <= show_s:
-            show = f"messages.show_s ({show_s:g})"
-            yield f"runs[{i}].isi can fall to {run.isi.shortest_s:g} s; keep it longer than {show}"
+        own = run.messages or messages
+        if run.isi.shortest_s <= own.show_s:
+            yield (
+                f"runs[{i}].isi can fall to {run.isi.shortest_s:g} s{_why_so_short(run)}; "
+                f"keep it longer than messages.show_s ({_value_of(own, 'show_s')})"
+            )
         if run.start_from and detector.name != "blend":
             yield f"runs[{i}].start_from needs a detector that can learn more; set detector.name to blend"
         for number in run.train_on:
@@ -57,6 +60,21 @@ def pacing_problems(
         if section and section.verdict_timeout_s < detector.window_s + _VERDICT_MARGIN_S:
             margin = f"{_VERDICT_MARGIN_S:g} s"
             yield f"{where}.verdict_timeout_s must be at least {margin} longer than detector.window_s"
+
+
+def _why_so_short(run: RunSettings) -> str:
+    isi = run.isi
+    if isinstance(isi, FixedIsi) and isi.jitter_s:
+        return f", as isi_s is {_value_of(isi, 'isi_s')} and jitter_s is {_value_of(isi, 'jitter_s')}"
+    if hasattr(isi, "min_s"):
+        return f", as min_s is {_value_of(isi, 'min_s')}"
+    return ""
+
+
+def _value_of(section: Settings, key: str) -> str:
+    """A key's number, which says so if nobody wrote it."""
+    number = f"{getattr(section, key):g}"
+    return number if key in section.model_fields_set else f"{number} by default"
 
 
 def decoy_problems(runs: Sequence[RunSettings], messages: MessageSettings) -> Iterator[str]:
@@ -103,9 +121,10 @@ def name_problems(runs: Sequence[RunSettings], tasks: TaskSettings, world: World
         n_landmarks = len(their_world.landmarks)
         for i, entry in enumerate(entries):
             if entry.robot is not None and entry.robot not in robot_names:
-                yield f"{where}[{i}].robot is {entry.robot!r:.40}; use one of {', '.join(robot_names)}"
+                known = f"{', '.join(robot_names)} (world.robots)"
+                yield f"{where}[{i}].robot is {entry.robot!r:.40}; use one of {known}"
             if isinstance(entry, ScriptedTask) and entry.landmark and entry.landmark > n_landmarks:
-                yield f"{where}[{i}].landmark is {entry.landmark}; use 1 to {n_landmarks}"
+                yield f"{where}[{i}].landmark is {entry.landmark}; use 1 to {n_landmarks} (world.landmarks)"
 
 
 def order_problems(

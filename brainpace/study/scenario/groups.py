@@ -11,6 +11,7 @@ from brainpace.study.compose import set_key
 from brainpace.study.scenario.model import MOST_GROUPS, Scenario
 from brainpace.study.scenario.named_files import run_sections
 from brainpace_common.documents.document import Document, KeyPath, Origin, is_within, spell
+from brainpace_common.documents.words import respell
 from brainpace_common.errors import InputError
 
 # Turns a raw document into a scenario, or else into None and the document's problems.
@@ -25,6 +26,8 @@ def resolve_with_groups(document: Document, resolve: Resolve) -> Scenario | None
     In the result, a group's overrides are the whole sections in which it differs, fully written out.
     """
     variants = _split_off_groups(document)
+    for each in (document, *variants.values()):
+        respell(each.data, Scenario)
     _refuse_yoking_to_nobody(next(iter(variants.values()), document))
     for each in (document, *variants.values()):
         _refuse_two_sources(each)

@@ -8,7 +8,7 @@ from brainpace.study.scenario.groups import resolve_with_groups
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.named_files import STORED, include_named_files
 from brainpace.study.scenario.plugin_checks import check_plugins
-from brainpace.study.scenario.shorthand import write_out
+from brainpace.study.scenario.shorthand import spell_out, write_out
 from brainpace_common.documents.document import Document, KeyPath, Origin
 from brainpace_common.documents.locate import locate
 from brainpace_common.documents.quantities import strip_units
@@ -25,10 +25,16 @@ def load_scenario(name: str, settings: Sequence[str] = ()) -> Scenario:
 
     `name` is a file's path, or the name of a shipped scenario. `settings` are `key=value` overrides.
     """
+    scenario, _ = read_scenario(name, settings)
+    return scenario
+
+
+def read_scenario(name: str, settings: Sequence[str]) -> tuple[Scenario, Document]:
+    """As `load_scenario`, with the document that it was made from."""
     path = locate(name, "scenario", SHIPPED)
     document = read_extended(path, "scenario", SHIPPED)
     _apply(document, settings)
-    return _or_raise(resolve_with_groups(document, _resolve), document)
+    return _or_raise(resolve_with_groups(document, _resolve), document), document
 
 
 def vary(scenario: Scenario, settings: Sequence[str]) -> Scenario:
@@ -47,6 +53,7 @@ def _apply(document: Document, settings: Sequence[str]) -> None:
 
 
 def _resolve(document: Document) -> Scenario | None:
+    spell_out(document)
     include_named_files(document)
     strip_units(document)
     check_plugins(document)
@@ -68,6 +75,8 @@ def _stand_in(path: KeyPath) -> object:
             return {"isi": harmless_isi}
         case ("runs", _, "isi"):
             return harmless_isi
+        case ("runs", _, "rest"):
+            return {}
         case ("world", _, int()):  # a robot, landmark, rock or crater
             return {}
         case _:
