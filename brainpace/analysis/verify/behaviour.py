@@ -6,13 +6,24 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from brainpace.analysis.measures import at_work_s
-from brainpace.session.events import by_task, first_messages, idle_spans
+from brainpace.session.events import by_task, first_messages, idle_spans, of_kind, question_spans
 from brainpace.session.pacing import start_run
 from brainpace.session.store import Session
 from mmi.clock import ticks
 from mmi.commands import Command, Reading, Verdict
 from mmi.event_log import as_record
-from mmi.events import CommandGiven, Event, Response, RunEnded, StateRead, VerdictGiven, VerdictIgnored
+from mmi.events import (
+    CommandGiven,
+    Event,
+    Frozen,
+    ProbeAnswered,
+    Response,
+    RunEnded,
+    StateRead,
+    Unfrozen,
+    VerdictGiven,
+    VerdictIgnored,
+)
 from mmi.verdicts import RAN_OUT, TIMED_OUT
 
 # In a live run, these fields come from the wall clock and the eBR process, and not from the core.
@@ -49,6 +60,12 @@ def reaction_time_differences(events: Sequence[Event]) -> Iterator[str]:
         rt_s = at_work_s(pauses, shown_s[task_id], response.t)
         if abs(rt_s - response.rt_s) > _SAME_RT_S:
             yield f"task {task_id} has rt_s {response.rt_s}, and its times give {rt_s:.6f}"
+    # A freeze is the time for answering, so only pauses are left out.
+    pauses = idle_spans(event for event in events if not isinstance(event, Frozen | Unfrozen))
+    for (start_s, _), answer in zip(question_spans(events), of_kind(events, ProbeAnswered), strict=False):
+        rt_s = at_work_s(pauses, start_s, answer.t)
+        if answer.rt_s is not None and abs(rt_s - answer.rt_s) > _SAME_RT_S:
+            yield f"probe {answer.probe_id} has rt_s {answer.rt_s}, and its times give {rt_s:.6f}"
 
 
 def _replay(session: Session, number: int, logged: Sequence[Event], last_tick: int) -> list[Event]:

@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+from brainpace.analysis.verify.behaviour import reaction_time_differences
 from brainpace.live.timing import FrameTimes, Stamper
 from mmi.events import Frozen, LateFrame, Paused, ProbeAnswered, ProbeShown, Response, Resumed, Unfrozen
 from tests.support.events import message
@@ -20,10 +23,13 @@ def test_a_skipped_frame_is_logged():
 def test_a_pause_within_a_freeze_is_left_out_once_and_an_answer_counts_from_the_light():
     stamper = Stamper(zero_s=0, display_delay_s=0.03)
     question = {"probe_id": 1, "questionnaire": "isa", "item": "workload"}
-    stamper.stamp([message(1)], input_s=1, flip_s=1.01)
-    stamper.stamp([Frozen(), ProbeShown(**question)], 7, 7.01)
-    stamper.stamp([Paused()], 8, 8)
-    stamper.stamp([Resumed()], 68, 68)
-    answer, _ = stamper.stamp([ProbeAnswered(**question, answer=3, rt_s=0), Unfrozen()], 70, 70.01)
-    (response,) = stamper.stamp([Response(task_id=1, rt_s=0)], 71, 71.01)
-    assert (answer.rt_s, response.rt_s) == (2.96, 6.96)
+    log = stamper.stamp([message(1)], input_s=1, flip_s=1.01)
+    log += stamper.stamp([Frozen(), ProbeShown(**question)], 7, 7.01)
+    log += stamper.stamp([Paused()], 8, 8)
+    log += stamper.stamp([Resumed()], 68, 68)
+    log += stamper.stamp([ProbeAnswered(**question, answer=3, rt_s=0), Unfrozen()], 70, 70.01)
+    log += stamper.stamp([Response(task_id=1, rt_s=0)], 71, 71.01)
+    assert (log[-3].rt_s, log[-1].rt_s) == (2.96, 6.96)
+    assert list(reaction_time_differences(log)) == []
+    log[-3] = replace(log[-3], rt_s=62.96)
+    assert list(reaction_time_differences(log)) == ["probe 1 has rt_s 62.96, and its times give 2.960000"]
