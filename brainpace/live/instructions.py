@@ -1,6 +1,6 @@
 """What the participant is told before the first run, and about each run in the break before it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from brainpace.study.languages import fill, key_for_place
 from brainpace.study.scenario.model import Scenario
@@ -11,29 +11,20 @@ def runs_with_tasks(scenario: Scenario) -> list[int]:
     return [number for number, run in enumerate(scenario.runs, 1) if run.rest is None]
 
 
-def has_decoys(scenario: Scenario) -> bool:
-    """Whether any run shows decoys."""
-    return any(scenario.messages_of(number).decoys for number in runs_with_tasks(scenario))
-
-
-def instruction_pages(scenarios: Sequence[Scenario], texts: Mapping[str, str]) -> list[tuple[str, str]]:
-    """The keys of each page's title and text. `scenarios` are the participant's, and then the other groups'.
-
-    A page on what only some groups meet is for all, so that it gives none away.
-    """
-    own = scenarios[0]
-    runs = [run for scenario in scenarios for run in scenario.runs]
-    asks = [event for run in runs for event in run.events if event.event == "ask"]
-    place = own.messages_of(runs_with_tasks(own)[0]).place
+def instruction_pages(scenario: Scenario, texts: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The keys of each page's title and text. No page says in which run something comes."""
+    topics = scenario.topics()
+    place = scenario.messages_of(runs_with_tasks(scenario)[0]).place
     pages = [("welcome_title", key_for_place("welcome", place, texts)), ("tasks_title", "tasks_help")]
-    if any(has_decoys(scenario) for scenario in scenarios):
+    if "decoys" in topics:
         pages.append(("decoys_title", "decoys_help"))
     pages.append(("controls_title", "controls_help"))
-    if any(run.autopilot and run.autopilot.when != "never" for run in runs):
+    if "autopilot" in topics:
         pages.append(("autopilot_title", "autopilot_help"))
-    if asks:
-        has_freeze = any(ask.freeze for ask in asks)
-        pages.append(("probes_title", "probes_help_freeze" if has_freeze else "probes_help"))
+    if "freezes" in topics:
+        pages.append(("probes_title", "probes_help_freeze"))
+    elif "probes" in topics:
+        pages.append(("probes_title", "probes_help"))
     return pages
 
 

@@ -1,7 +1,7 @@
 """One run on the wall clock. Nothing in its frame loop waits for EEG, the detector or the disk."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from brainpace.lab.controls import Frame, Stopped
@@ -13,7 +13,6 @@ from brainpace.live.run_outputs import RunOutputs
 from brainpace.live.timing import FrameTimes, Metronome
 from brainpace.live.waiting import wait_to_start
 from brainpace.session.calibration import trained_channels
-from brainpace.session.pacing import start_run
 from brainpace.session.store import Session
 from ebr.lsl.library import now_s
 from mmi.commands import Command
@@ -42,12 +41,11 @@ def play_live(
     equipment: Equipment,
     session: Session,
     number: int,
-    player_for: Callable[[Run], HumanPlayer],
+    run: Run,
+    player: HumanPlayer,
     display_delay_s: float,
 ) -> str:
     """Play and record a run. Returns why it ended, and raises Stopped if the visit ends with it."""
-    run = start_run(session, number)
-    player = player_for(run)
     equipment.screens.set_scene(run.world.layout, session.scenario.messages_of(number), run.view())
     with closing(RunOutputs(equipment, session, number, run, display_delay_s)) as outputs:
         LiveRun(equipment, session, number, run, player, outputs).play()

@@ -20,6 +20,7 @@ class HumanPlayer:
 
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._rest = run.view().rest
         self._last_click_s = -math.inf
 
     def watch(self, inputs: list[Input], clicks: list[Command]) -> list[Event]:
@@ -39,7 +40,8 @@ class HumanPlayer:
 
     def activity(self) -> Activity:
         """What the operator is doing now."""
-        return Activity(self._engagement, is_moving=self._now_s - self._last_click_s < _MOVING_FOR_S)
+        is_moving = self._now_s - self._last_click_s < _MOVING_FOR_S
+        return Activity(self._engagement, is_moving, rest=self._rest)
 
     def banner(self) -> str | None:
         """A line at the foot of the screens. A participant gets none."""
@@ -73,6 +75,11 @@ class VirtualPlayer(HumanPlayer):
     def activity(self) -> Activity:
         """The activity of whoever plays."""
         return super().activity() if self._is_human else self._operator.activity(self._now_s)
+
+    @property
+    def mean_load(self) -> float:
+        """The virtual operator's load over the run so far, which its questionnaires follow."""
+        return self._operator.load.mean
 
 
 class DemoPlayer(VirtualPlayer):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import get_args
 
 from brainpace.lab.equipment import Equipment
-from brainpace.live.instructions import has_decoys, runs_with_tasks
+from brainpace.live.instructions import runs_with_tasks
 from brainpace.live.timing import Metronome
 from brainpace.study.languages import fill, key_for_place
 from brainpace.study.scenario.model import Scenario
@@ -40,7 +40,7 @@ def practise(equipment: Equipment, scenario: Scenario) -> bool:
             equipment.screens.set_scene(world.layout, messages, run.view())
         if not _guide(equipment, run, messages.place):
             return False
-    if has_decoys(scenario):
+    if "decoys" in scenario.topics():
         return _show_decoy(equipment, run.view(), messages)
     return True
 

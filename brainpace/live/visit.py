@@ -24,11 +24,13 @@ from brainpace.live.practice import practise
 from brainpace.live.training import train_before
 from brainpace.session.calibration import set_aside_models
 from brainpace.session.eeg_source import refuse_another_device
+from brainpace.session.pacing import start_run
 from brainpace.session.progress import COMPLETE, is_complete, locked, set_aside
 from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog, read_bad_channels
 from brainpace.study.languages import load_texts
 from brainpace.virtual.participant import operator_for
+from brainpace.virtual.questionnaires import answer_after, answer_before
 from brainpace_common.doubts import as_json
 from brainpace_common.errors import InputError
 from brainpace_common.findings import Finding, failures
@@ -115,6 +117,8 @@ class Visit:
             if not any(session.folder.glob("run-*")):
                 self._introduce(log)
             ask(self._equipment, session, session.scenario.visit.before, None)
+        else:
+            answer_before(session)
         if session.scenario.visit.eye_guide:
             check = partial(self._check, self._runs[0], None)
             guide_eyes(self._equipment, session, log, check, self._display_delay_s)
@@ -132,7 +136,7 @@ class Visit:
         if not runs_with_tasks(scenario):
             return
         if scenario.visit.instructions:
-            for title, body in instruction_pages([scenario], equipment.texts):
+            for title, body in instruction_pages(scenario, equipment.texts):
                 show_until_read(equipment, title, body, "next")
         if scenario.visit.practice:
             show_until_read(equipment, "practice_title", "practice_help", "start")
@@ -182,9 +186,12 @@ class Visit:
         if kept := set_aside(session.run_folder(number)):
             equipment.say(f"The unfinished run is kept as {kept}.")
         equipment.say(f"{name} starts.")
-        player_for = partial(self._player, session, number)
-        reason = play_live(equipment, session, number, player_for, self._display_delay_s)
+        run = start_run(session, number)
+        player = self._player(session, number, run)
+        reason = play_live(equipment, session, number, run, player, self._display_delay_s)
         equipment.say(f"{name} has ended: {reason}.")
+        if reason in COMPLETE and isinstance(player, VirtualPlayer) and not session.extra:
+            answer_after(session, number, player.mean_load)
         if reason not in COMPLETE and not session.is_attended:
             raise Stopped(reason)
 

@@ -20,7 +20,7 @@ from brainpace.study.scenario.latin_square import williams_orders
 from brainpace.study.scenario.runs import MOST_RUNS, RunNumbers, RunSettings
 from brainpace.study.scenario.turns import turn_of
 from brainpace.study.scenario.virtual import VirtualSettings
-from brainpace.study.scenario.visit import VisitSettings
+from brainpace.study.scenario.visit import Topic, VisitSettings
 from brainpace_common.settings import Settings, key
 from ebr.settings import DetectorSettings
 from mmi.isi_settings import BoundedIsi, FixedIsi, RandomIsi, YokedIsi
@@ -45,6 +45,10 @@ def _is_like(run: RunSettings, other: RunSettings) -> bool:
     """Whether the operator meets the same in both. What trains their models and what follows may differ."""
     unseen = {"train_on", "start_from", "readers", "after_run"}
     return run.model_dump(exclude=unseen) == other.model_dump(exclude=unseen)
+
+
+def _explaining(scenario: "Scenario", topics: tuple[Topic, ...]) -> "Scenario":
+    return scenario.model_copy(update={"visit": scenario.visit.model_copy(update={"explain": topics})})
 
 
 class Scenario(Settings):
@@ -108,6 +112,9 @@ class Scenario(Settings):
             return {None: self}
         common: dict[str, Any] = self.model_dump(mode="json") | {"groups": {name: {} for name in self.groups}}
         scenarios = [Scenario.model_validate(common | overrides) for overrides in self.groups.values()]
+        # All read the same instructions, or these would give the group away.
+        topics = tuple(sorted({topic for scenario in scenarios for topic in scenario.topics()}))
+        scenarios = [_explaining(scenario, topics) for scenario in scenarios]
         for before, scenario in pairwise(scenarios):
             scenario._partners_isis_s = {
                 number: before.usual_isi_s(source)
@@ -166,6 +173,19 @@ class Scenario(Settings):
         if any(run.factors for run in self.runs):
             return bool(self.run(number).factors)
         return self.run(number).rest is None
+
+    def topics(self) -> set[Topic]:
+        """What the instructions must cover beyond the three tasks."""
+        topics = set(self.visit.explain)
+        for number, run in enumerate(self.runs, 1):
+            if self.messages_of(number).decoys and not run.rest:
+                topics.add("decoys")
+            if run.autopilot and run.autopilot.when != "never":
+                topics.add("autopilot")
+            for event in run.events:
+                if event.event == "ask":
+                    topics.add("freezes" if event.freeze else "probes")
+        return topics
 
     def asked_after(self, number: int) -> tuple[Questionnaire, ...]:
         """The questionnaires that follow a run. After one with tones, their count is asked first."""

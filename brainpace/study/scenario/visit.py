@@ -1,5 +1,7 @@
 """The scenario's `visit` section."""
 
+from typing import Literal
+
 from pydantic import Field, field_validator
 
 from brainpace.study.questionnaires.files import shipped
@@ -7,6 +9,8 @@ from brainpace.study.questionnaires.model import Questionnaire
 from brainpace_common.settings import Settings, key
 
 MOST_QUESTIONNAIRES = 20
+
+Topic = Literal["decoys", "autopilot", "probes", "freezes"]
 
 
 def between_runs(questionnaires: tuple[Questionnaire, ...]) -> tuple[Questionnaire, ...]:
@@ -27,6 +31,9 @@ class VisitSettings(Settings):
     """What comes round the runs: the instructions, the practice, the guided minute and the questionnaires."""
 
     instructions: bool = key(True, "Show the instructions.")
+    explain: tuple[Topic, ...] = key(
+        (), "The instructions cover these even if no run has them. All groups are told of what any one has."
+    )
     practice: bool = key(True, "Guide through one of each task.")
     eye_guide: bool = key(False, "Record a guided minute of eye movements and blinks before the first run.")
     before: tuple[Questionnaire, ...] = Field(

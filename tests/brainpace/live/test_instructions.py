@@ -12,7 +12,7 @@ def scenario(*settings):
 
 
 def pages(*settings):
-    return [body for _, body in instruction_pages([scenario(*settings)], TEXTS)]
+    return [body for _, body in instruction_pages(scenario(*settings), TEXTS)]
 
 
 def test_instructions_explain_what_any_run_has():
@@ -24,6 +24,13 @@ def test_instructions_explain_what_any_run_has():
     assert pages(frozen) == [*usual, "probes_help_freeze"]
     assert "decoys_help" in pages("runs[2].messages={decoys: true}")
     assert pages(REST, "runs[1].messages={place: center}")[0] == "welcome_centre"
+
+
+def test_all_groups_read_the_same_instructions():
+    study = scenario("groups={manual: {}, helped: {'runs[2].autopilot': {when: always}}}")
+    manual, helped = (instruction_pages(group, TEXTS) for group in study.by_group().values())
+    assert manual == helped
+    assert ("autopilot_title", "autopilot_help") in manual
 
 
 def test_the_break_announces_a_rest_and_a_message_that_moves():

@@ -141,6 +141,7 @@ ELSEWHERE = {
     "messages.equal_luminance": "test_equal_luminance_holds_for_every_robot_and_card",
     "visit.eye_guide": "test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept",
     "visit.practice": "test_practice_comes_first_and_can_be_skipped",
+    "visit.explain": "test_all_groups_read_the_same_instructions",
     "runs[].events[].event": "test_a_failed_robot_loses_its_task_and_a_drained_one_must_recharge",
     **{
         f"runs[].isi(plugin).{key}": "test_a_labs_detector_and_pacing_rule_plug_in_through_entry_points"
