@@ -119,6 +119,7 @@ class ConsoleStatus:
     """All that the console shows but the traces. It is sent whole, so a restarted console misses nothing."""
 
     participant: str = ""
+    is_blind: bool = False
     phase: str = "Starting"
     allowed: tuple[RequestName, ...] = ()
     is_paused: bool = False

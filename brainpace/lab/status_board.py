@@ -24,12 +24,16 @@ class StatusBoard:
 
     @property
     def status(self) -> ConsoleStatus:
-        """What the console should show now."""
+        """What the console should show now. In a blind visit, that is only how far the run is."""
+        run = self._status.run
+        if run and self._status.is_blind:
+            shown = RunProgress(0.0, n_done=run.n_done, n_tasks=run.n_tasks, left_s=run.left_s, rest=run.rest)
+            return replace(self._status, run=shown)
         return self._status
 
-    def begin_visit(self, participant: str) -> None:
-        """Name the participant."""
-        self._status = replace(self._status, participant=participant)
+    def begin_visit(self, participant: str, is_blind: bool = False) -> None:
+        """Name the participant, and say whether their group is to be kept from the experimenter."""
+        self._status = replace(self._status, participant=participant, is_blind=is_blind)
 
     def set_phase(self, phase: str, allowed: Iterable[RequestName] = ()) -> None:
         """Say what is going on, and which buttons are on."""

@@ -73,7 +73,7 @@ class Visit:
         """
         equipment = self._equipment
         session = self.session
-        equipment.board.begin_visit(session.participant)
+        equipment.board.begin_visit(session.participant, session.scenario.blind)
         if any(run.tones or run.rest for run in map(session.scenario.run, self._runs)):
             equipment.screens.open_sound()
         self._check_the_start()
@@ -212,7 +212,10 @@ class Visit:
         findings += check_eeg(self._equipment)
         bytes_per_s = checks.bytes_per_s(len(channels), recorder.inlet.sfreq_hz)
         durations_s = [self.session.scenario.expected_s(n) for n in self._runs[self._runs.index(number) :]]
-        findings.append(checks.check_disk(self.session.folder, bytes_per_s, durations_s))
+        disk = checks.check_disk(self.session.folder, bytes_per_s, durations_s)
+        if self.session.scenario.blind:  # the expected size follows the group's pace
+            disk = replace(disk, text="there is room" if disk.level == "ok" else "the runs may not fit")
+        findings.append(disk)
         display = self._equipment.screens.describe()
         if display and not self._is_demo:
             findings.append(checks.check_screens(display))

@@ -53,13 +53,13 @@ def buttons(width: int) -> dict[RequestName, Rect]:
     return {name: Rect(width - 432 + 142 * i, 14, 134, 44) for i, name in enumerate(names)}
 
 
-def progress_line(run: RunProgress) -> str:
+def progress_line(run: RunProgress, is_blind: bool = False) -> str:
     """How far a run is, and what the participant has before them."""
     if run.rest:
         parts = [f"rest with eyes {run.rest}"]
     else:
         done = f"{run.n_done} tasks done" if run.n_tasks is None else f"{run.n_done} of {run.n_tasks} tasks"
-        parts = [done, f"ISI {run.isi_s:g} s"]
+        parts = [done] if is_blind else [done, f"ISI {run.isi_s:g} s"]
     if run.left_s is not None:
         minutes, seconds = divmod(math.ceil(run.left_s), 60)
         parts.append(f"{minutes}:{seconds:02} left")
@@ -90,6 +90,8 @@ def draw_page(
     if status.evidence:
         _draw_evidence(_Row(page, split, middle), status.evidence)
         run = replace(run, readers={})  # they are the last run's
+    elif status.is_blind and not run.rest:
+        _draw_blind(_Row(page, split, middle))
     else:
         _draw_loop(_Row(page, split, middle), run, signals)
     _draw_checks_and_readers(_Row(page, middle, foot + 6), status, run)
@@ -124,7 +126,7 @@ def _draw_header(target: Surface, status: ConsoleStatus, asked_once: RequestName
         facts = "A run is on. Close the console once more to end the visit."
         ink = plots.FAIL
     elif status.run:
-        facts += f" · {progress_line(status.run)}"
+        facts += f" · {progress_line(status.run, status.is_blind)}"
     put(target, text(facts, 14, ink, fit=room), topleft=(14, 42))
     labels = {
         "start": "Start",
@@ -164,6 +166,12 @@ def _draw_loop(row: _Row, run: RunProgress, signals: Signals) -> None:
     plots.erp(row.panel(erp_title, 0, 1), signals.epochs)
     plots.scores(row.panel("Scores · above 0 is a P300", 1, 1), run.scores, run.n_expected)
     plots.isis(row.panel("ISI in s", 2, 1), run.isis_s, run.n_expected)
+
+
+def _draw_blind(row: _Row) -> None:
+    panel = row.panel("Blind", 0, 3)
+    words = "The messages, the verdicts and the ISI are recorded, and not shown."
+    put(panel, text(words, 16, theme.DIM), center=panel.get_rect().center)
 
 
 def _draw_evidence(row: _Row, evidence: DetectorEvidence) -> None:

@@ -10,6 +10,7 @@ from joblib import parallel_config
 
 from brainpace.live.plan import VisitOptions, plan_new_visit, plan_resumed_visit
 from brainpace.session.store import open_session
+from brainpace.study.scenario.blinding import blinding_doubts
 from brainpace.study.scenario.loader import load_scenario, vary
 from brainpace.study.scenario.order import order_for
 from brainpace_common.errors import InputError
@@ -192,3 +193,10 @@ def test_days_are_added_to_a_bids_data_set_as_sessions(cohort, tmp_path):
     answers = pd.read_csv(tmp_path / "phenotype" / "tlx.tsv", sep="\t", index_col=0)
     assert answers.day1_run2_mental.notna().to_dict() == {"sub-01": True, "sub-02": True}
     assert answers.day2_run2_mental.notna().to_dict() == {"sub-01": False, "sub-02": True}
+
+
+def test_check_warns_of_a_difference_that_blind_cannot_hide(tmp_path):
+    assert blinding_doubts(load_scenario(written(tmp_path))) == []
+    study = written(tmp_path, STUDY.replace("real: {}", "real: {tasks.per_run: 9}"))
+    (doubt,) = blinding_doubts(load_scenario(study))
+    assert "differ in the length of a run" in doubt.text

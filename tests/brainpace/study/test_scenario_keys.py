@@ -120,7 +120,7 @@ ELSEWHERE = {
     "runs[].autopilot.when": "test_it_leaves_alone_what_is_not_its_to_drive",
     "runs[].autopilot.reliability": "test_routes_fail_as_logged_and_as_often_as_reliability_says",
     "groups": "test_groups_take_turns_and_each_has_every_order",
-    "blind": "test_a_missing_or_unfinished_partner_is_refused_alike_in_both_groups",
+    "blind": "test_a_blind_visit_of_the_sham_group_prints_nothing_of_it",
     "runs[].isi(yoked).participant": "test_the_sham_group_gets_the_isis_of_the_participant_before",
     "runs[].factors": "test_where_runs_have_factors_those_without_are_no_conditions",
     "runs[].duration_s": "test_a_run_ends_by_the_clock_and_shows_no_message_whose_window_would_outlast_it",
