@@ -130,9 +130,10 @@ class _BodyReader:
         self._samples.frombytes(samples.tobytes())
         for column, so_far in self._exact.items():
             values = self._values(column, by_column[column], lines)
+            values[np.isinf(values)] = np.nan
             so_far.frombytes(values.tobytes())
-            if column not in self._lacking and not np.isfinite(values).all():
-                lacking = np.flatnonzero(~np.isfinite(values) & ~np.isnan(samples).all(axis=1))
+            if column not in self._lacking and np.isnan(values).any():
+                lacking = np.flatnonzero(np.isnan(values) & ~np.isnan(samples).all(axis=1))
                 if len(lacking):
                     self._lacking[column] = lines[lacking[0]]
         for column, changes in self._changes.items():

@@ -11,6 +11,7 @@ Row = tuple[int, list[str]]
 # How tables spell a missing value, in lower case.
 NO_VALUE = ("", "na", "n/a", "#n/a", "null", "none", "nan")
 
+_SPREADSHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A|NV)", re.IGNORECASE)
 _WHOLE_NUMBER = re.compile(r"(?P<digits>-?\d{1,15})([.,]0*)?")
 _TIME_OF_DAY = re.compile(
     r"([\d./-]{6,10} +)?((?P<hours>\d\d?):)?(?P<minutes>\d\d?):(?P<seconds>\d\d([.,]\d+)?)( [AP]M)?"
@@ -28,6 +29,11 @@ def cell_at(cells: list[str], column: int) -> str:
 def is_missing(cell: str) -> bool:
     """Whether a cell says that it has no value."""
     return cell.casefold() in NO_VALUE
+
+
+def is_comment(cells: list[str]) -> bool:
+    """Whether a row is a comment. A spreadsheet's `#VALUE!` starts none."""
+    return cells[0].startswith(("%", "#")) and not _SPREADSHEET_ERROR.fullmatch(cells[0])
 
 
 def marker_name(cell: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import UNITLESS_TYPES, Channel, describe_channels, is_on_scalp
 from ebr.devices.files import shipped_device
@@ -13,6 +14,7 @@ from ebr.devices.labels import are_out_of_order, is_unlabelled, listed, type_by_
 from ebr.devices.model import Device
 from ebr.devices.probing import BEHAVIOUR_WORDS
 from ebr.devices.screening import Behaviour, behaviours
+from ebr.recordings.recording import Recording
 from ebr.recordings.tables import headings as says
 from ebr.recordings.tables.columns import Columns
 from ebr.units import require_unit
@@ -79,14 +81,14 @@ def has_own_scale(device: Device) -> bool:
 
 def recognised_device(columns: Columns, sfreq_hz: float | None) -> Device | None:
     """The Unicorn, for a table with its eight channels, its counter and its flag, and no other rate."""
-    numbered = [heading for heading in columns.headings if is_unlabelled(heading)]
+    numbered = sorted(heading.upper() for heading in columns.headings if is_unlabelled(heading))
     if numbered != _UNICORN_CHANNELS or not columns.counters or not columns.named(says.MEASURED):
         return None
     unicorn = shipped_device("unicorn")
     return unicorn if sfreq_hz in (None, unicorn.sfreq_hz) else None
 
 
-def for_table(device: Device, channels: Sequence[Channel]) -> Device:
+def for_table(device: Device, recording: Recording) -> Device:
     """The device without the housekeeping of its stream, of which a table has its own.
 
     A list by position is laid over the table's EEG, if that has as many channels and they are not sites.
@@ -98,9 +100,14 @@ def for_table(device: Device, channels: Sequence[Channel]) -> Device:
         ]
         return device.model_copy(update={"channels": tuple(entries)})
     needed = [entry for entry in device.channels if not entry.optional]
-    labels = [channel.name for channel in channels if channel.type == "eeg"]
-    if len(labels) != len(needed) or any(map(is_on_scalp, labels)) or are_out_of_order(labels):
+    labels = [channel.name for channel in recording.channels if channel.type == "eeg"]
+    if len(labels) != len(needed) or any(map(is_on_scalp, labels)):
         return device
+    if are_out_of_order(labels):
+        raise InputError(
+            f"{recording.name}: its channels are numbered out of order, as {listed(labels)}, and the device "
+            f"{device.name} goes by position; sort the columns, or give each its label in a device file"
+        )
     entries = [entry.model_copy(update={"label": label}) for entry, label in zip(needed, labels, strict=True)]
     return device.model_copy(update={"channels": tuple(entries), "counter": None, "filled": None})
 

@@ -67,29 +67,32 @@ def sort_columns(header: Header, named: NamedFile) -> Columns:
 
 def _sort_column(columns: Columns, column: int, heading: str, values: list[str], named: NamedFile) -> None:
     """Add a column to its kind. `values` are those of its first cells that are not empty."""
-    starts_with_number = not values or is_number(values[0]) or values[0].casefold().endswith("inf")
+    # A stray word among numbers is refused later, with its line.
+    has_numbers = 2 * sum(map(is_number, values)) >= len(values)
+    is_time = says.TIME.fullmatch(heading) is not None
+    has_dates = is_time and 2 * sum(map(is_clock_time, values)) > len(values)
     has_numbers_only = bool(values) and all(map(is_number, values))
-    is_signal = is_on_scalp(says.without_unit(heading))
+    name = says.without_unit(heading)
     # A device counts the channels, so with one a chosen channel stays among them.
     stays_a_channel = named.device is not None and has_numbers_only and not says.UNREAD.fullmatch(heading)
 
     if says.MARKER.fullmatch(heading) or (is_chosen(columns.headings[column], named) and not stays_a_channel):
         columns.markers.append(column)
-    elif is_signal:
+    elif is_on_scalp(name) or says.NUMBERED_CHANNEL.fullmatch(name):
         columns.signals.append(column)
-    elif says.COUNTER.fullmatch(heading) and starts_with_number:
+    elif says.COUNTER.fullmatch(heading) and has_numbers:
         columns.counters.append(column)
         if says.COUNTER_CHANNEL.fullmatch(heading):
             columns.signals.append(column)
     elif says.UNREAD.fullmatch(heading):
         columns.unread.append(column)
-    elif says.TIME.fullmatch(heading) and (starts_with_number or is_clock_time(values[0])):
+    elif is_time and (has_numbers or has_dates):
         columns.clocks.append(column)
-        if not starts_with_number:
+        if has_dates:
             columns.dated.add(column)
     elif type_by_name(heading) == "stim" and not has_numbers_only:
         columns.markers.append(column)
-    elif starts_with_number:
+    elif has_numbers:
         columns.signals.append(column)
     else:
         columns.text.append(column)

@@ -8,13 +8,19 @@ from brainpace_common.errors import InputError
 from brainpace_common.tables import Table, is_number, to_float
 from ebr.channels import is_on_scalp
 from ebr.recordings.tables import headings as says
-from ebr.recordings.tables.cells import Row, cell_at, is_clock_time, number_in, unix_units_per_second
+from ebr.recordings.tables.cells import (
+    Row,
+    cell_at,
+    is_clock_time,
+    is_comment,
+    number_in,
+    unix_units_per_second,
+)
 from ebr.units import microvolts_per
 
 _MOST_ROWS_ABOVE_NUMBERS = 200
 _N_FIRST_ROWS = 100
 _LONGEST_HEADING = 60
-_NUMBERED_CHANNEL = re.compile(r"(eeg|exg|ch|chan|channel)[ _.-]*(channel )?\d+", re.IGNORECASE)
 # As BciPy, EmotivPRO, OpenBCI and people write it: `sample_rate,300`, `sampling rate:eeg_128;mot_32`.
 _RATE_IN_TITLE = re.compile(
     r"\b(sampl(e|ing)[ _]?(rate|freq(uency)?)|sampling|srate|sfreq|fs)( ?[(\[]hz[)\]])?[ :=]+(eeg_)?"
@@ -25,6 +31,7 @@ _RATE_IN_TITLE = re.compile(
 _LABELS_IN_TITLE = re.compile(r"labels:(?P<labels>.+ .+)")
 _OPENBCI_COMMENT = "%"
 _OPENBCI_N_CHANNELS = re.compile(r"Number of channels\s*=\s*(\d{1,3})")
+_OPENBCI_CHANNEL = re.compile("^EXG Channel", re.IGNORECASE)
 _CYTON_N_CHANNELS = 8
 
 
@@ -77,9 +84,9 @@ def read_header(table: Table) -> Header:
         return Header(headings, titles, titles, rows[first:], is_openbci)
 
     # Rows that hold only a time and an event can come before the first sample.
-    while first - 1 > position and _starts_with_a_value(rows[first - 1][1]):
+    while first - 1 > position and _has_a_time(rows[first - 1][1]):
         first -= 1
-    headings = [heading.replace("EXG Channel", "EXG") for heading in rows[position][1]]
+    headings = [_OPENBCI_CHANNEL.sub("EXG", heading) for heading in rows[position][1]]
     headings[0] = headings[0].removeprefix("# ")  # as NumPy writes a header
     titles = rows[:position]
     for row in rows[position + 1 : first]:
@@ -106,7 +113,7 @@ def _first_row_of_numbers(rows: list[Row]) -> int | None:
     first_header = min(headers, default=None)
     widest_above = 0
     for position, (line, cells) in enumerate(rows[:_MOST_ROWS_ABOVE_NUMBERS]):
-        if _is_comment(cells) or rate_in_titles([(line, cells)]):
+        if is_comment(cells) or rate_in_titles([(line, cells)]):
             continue
         if position in words:
             widest_above = max(widest_above, _n_filled(cells))
@@ -144,12 +151,12 @@ def _starts_with_a_value(cells: list[str]) -> bool:
     return is_number(cells[0]) or is_clock_time(cells[0])
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith((_OPENBCI_COMMENT, "#"))
+def _has_a_time(cells: list[str]) -> bool:
+    return is_number(cells[0]) or any(map(is_clock_time, cells))
 
 
 def _n_known_headings(cells: list[str]) -> int:
-    patterns = (says.TIME, says.MARKER, says.COUNTER, _NUMBERED_CHANNEL)
+    patterns = (says.TIME, says.MARKER, says.COUNTER, says.NUMBERED_CHANNEL)
     names = [says.without_unit(cell) for cell in cells if 0 < len(cell) < _LONGEST_HEADING]
     return sum(is_on_scalp(name) or any(pattern.fullmatch(name) for pattern in patterns) for name in names)
 

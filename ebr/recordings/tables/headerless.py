@@ -87,6 +87,15 @@ def with_headings(header: Header, device: Device) -> tuple[Header, str] | None:
     return None
 
 
+def misfit(header: Header, device: Device) -> str:
+    """Why these rows are in none of the device's layouts."""
+    for layout in _layouts_of(device):
+        if len(layout.headings) == _width(header):
+            heading, kind = (_TIME, "Unix time") if _TIME in layout.headings else (_INDEX, "counter")
+            return f"their column {layout.headings.index(heading) + 1} is no {kind}"
+    return f"they have {_width(header)} columns"
+
+
 def likely_devices(header: Header) -> list[str]:
     """The shipped devices in whose layout these rows may be."""
     return list(dict.fromkeys(layout.device for layout in _SHIPPED_LAYOUTS if layout.fits(header)))

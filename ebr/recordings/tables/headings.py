@@ -9,16 +9,18 @@ def _pattern(*alternatives: str) -> re.Pattern[str]:
     return re.compile("|".join(alternatives), re.IGNORECASE)
 
 
+NUMBERED_CHANNEL = _pattern(r"(eeg|exg|ch|chan|channel)[ _.-]*(channel )?\d+")
 TIME = _pattern(
     r"(t|ts|times|zeit|secs?|seconds|ms|millis(econds)?|elapsed)([ _]*[(\[]?[muμn]?s(ec)?[)\]]?)?",
     r"(\w+[ _.])?clock",
-    r"([\w ]*[ _.]|original|unix|lsl|date|sample|system)?time( ?stamps?)?([ _.:(\[].*|[mun]?s)?",
+    r"((original|or|unix|utc|lsl|date|sample|system|device|board|host|local|elapsed|relative|eeg)[ _.]?)?"
+    r"time( ?stamps?)?([ _.:(\[].*|[mun]?s)?",
     r"unix.?time\w*",
 )
 MARKER = _pattern(
     r"(markers?|events?|triggers?|trig|trg|stim|stimulus|annotations?)([ _]?(\d+|channel|id|code|value))?",
     r"elements",  # Mind Monitor
-    r"markervalueint|(eeg\.)?marker_?hardware",  # EmotivPRO
+    r"marker[ _]?value[ _]?int|(eeg[._ ])?marker[ _]?hardware",  # EmotivPRO
 )
 COUNTER = _pattern(
     r"(sample[ _]?)?(index|idx|number|num|no|count|id)|samples?|unnamed: 0",
@@ -29,15 +31,15 @@ COUNTER_CHANNEL = _pattern(r"counter|packet.*")
 # Columns that hold no signal, or one that was computed from the EEG or sampled at another rate.
 UNREAD = _pattern(
     r"|not used|other|unnamed.*|timestamp \(formatted\)",
-    r"epoch|event (date|duration)|sampling rate",  # OpenViBE
-    r"(cq|eq|mot|pow|pm|mc|fe)[._].+|marker(index|type)",  # EmotivPRO
+    r"epoch|event[ _]?(date|duration)|sampling[ _]?rate",  # OpenViBE
+    r"(cq|eq|mot|pow|pm|mc|fe)[._].+|marker[ _]?(index|type)",  # EmotivPRO
     r"(low |mid |high )?(delta|theta|alpha|beta|gamma)([ _.].+)?",  # band powers, as of Mind Monitor
 )
 # Beside what is housekeeping in a stream too.
 HOUSEKEEPING = _pattern(
     r"bat|dt|id|valid\w*|headbandon|hsi_.+|rssi|attention|meditation|mellow|concentration|heart.?rate",
     r"(trial|block|run|session|subject|participant|frame|serial)([ _]?(id|no|number|index))?",
-    r"labels?|class|target|condition|.*(quality|impedance|battery|rawcq).*",
+    r"labels?|class|target|condition|.*(quality|impedance|battery|rawcq|time).*",
 )
 # Flags on samples that the sender made up, as Emotiv sets them, and on measured ones, as the Unicorn does.
 MADE_UP = _pattern(r"(eeg\.)?interpolated?")
@@ -47,10 +49,10 @@ MEASURED = _pattern(r"valid|validation([ _]?indicator)?")
 MILLISECONDS = _pattern(r"(or_)?time_stamp_ms")
 
 # OpenViBE's. Its older files state the rate in the first row of a column.
-EVENT_ID = _pattern(r"event id")
-EVENT_DATE = _pattern(r"event date")
+EVENT_ID = _pattern(r"event[ _]?id")
+EVENT_DATE = _pattern(r"event[ _]?date")
 EPOCH = _pattern(r"epoch")
-RATE = _pattern(r"sampling rate")
+RATE = _pattern(r"sampling[ _]?rate")
 RATE_IN_HEADING = _pattern(r"time:(?P<rate>\d+(\.\d+)?) ?hz")
 FEATURES = _pattern(r"time:\d+(x\d+)*(:\d+)?")
 

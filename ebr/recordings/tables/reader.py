@@ -60,7 +60,7 @@ def _read(
         return through_device(recording, None)
 
     device = in_unit(device, "uV") if named.unit else device
-    settled = through_device(recording, for_table(device, recording.channels))
+    settled = through_device(recording, for_table(device, recording))
     if recognised:  # a model may know the channels by their headings
         return replace(settled, channels=with_former_names(settled.channels, recording.channels))
     return settled
@@ -143,10 +143,12 @@ def _unread_notes(header: Header, columns: Columns, named: NamedFile) -> list[st
 
 def _no_headings(table: Table, header: Header, named: NamedFile, device: Device | None) -> str:
     """Why a table without headings is refused, with the devices that do open it."""
-    line, cells = header.first_rows[0]
+    line, _ = header.first_rows[0]
     problem = f"{named.path}:{line}: there is no row of channel names above the numbers"
     if device:
-        problem += f", and {len(cells)} such columns are no table of the device {device.name}"
+        problem += (
+            f", and they are no table of the device {device.name}, as {headerless.misfit(header, device)}"
+        )
     fitting: list[str] = []
     for likely in (headerless.likely_devices, headerless.likely_boards):
         names = [] if fitting else likely(header)

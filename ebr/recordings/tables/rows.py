@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from brainpace_common.errors import InputError
 from brainpace_common.tables import Table, trimmed
-from ebr.recordings.tables.cells import Row, cell_at, is_missing
+from ebr.recordings.tables.cells import Row, cell_at, is_comment, is_missing
 from ebr.recordings.tables.columns import Columns
 from ebr.recordings.tables.header import Header, rate_in_titles
 
 # So many cells are held as text at a time.
 _CELLS_PER_BLOCK = 10_000
 _STARTS_OF_VALUES = frozenset("0123456789-+.,\N{MINUS SIGN}")
-_COMMENT_SIGNS = ("%", "#")
 
 
 class SampleRows:
@@ -64,7 +63,7 @@ class SampleRows:
             return
         if self._is_header_again(cells):
             self._join(line, cells)
-        elif cells[0].startswith(_COMMENT_SIGNS) and not is_missing(cells[0]):
+        elif is_comment(cells):
             self._require_same_rate([(line, cells)])
             self._n_comments += 1
         elif len(cells) < self._n_needed or self._starts_with_a_word(cells):

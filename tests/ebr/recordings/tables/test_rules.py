@@ -110,6 +110,7 @@ def test_counters_clocks_and_housekeeping_are_no_eeg_even_without_sites(table):
         "n": ROWS % 200,
         "wall": 1.7e9 + TIMES_S,
         "lead_off": ROWS // 400 % 2,
+        "reaction time": noise(5),
         "gain": 0 * ROWS + 24,
         "Signal Quality": noise(2),
         "label": noise(3),
@@ -139,6 +140,17 @@ def test_a_jump_is_a_gap_and_later_markers_stay_on_their_rows(heading, values, t
     assert re.search(f'"{heading}".* jumps at 1 places', notes_of(recording))
 
 
+def test_a_time_in_whole_seconds_gives_the_rate_and_its_jumps(table):
+    recording = read_file(table({"time": 1_700_000_000 + ROWS // 250 + 5 * (ROWS >= 1000), "Pz": noise()}))
+    assert (recording.sfreq_hz, gaps_of(recording)) == (250, [pytest.approx((4, 9))])
+    assert "only whole seconds" in notes_of(recording)
+
+
+def test_numbered_channels_out_of_order_get_no_sites_by_position(table):
+    columns = {"time": ROWS / 256} | {f"Ch{number}": noise(number) for number in (1, 3, 2, 4)}
+    assert "numbered out of order" in why_refused(table(columns, "#device=muse"))
+
+
 def test_a_time_that_starts_again_with_each_epoch_parts_the_epochs(table):
     recording = read_file(table({"time": ROWS % 250 / 250 - 0.2, "epoch": ROWS // 250, "Pz": noise()}))
     assert (recording.sfreq_hz, recording.jumps()) == (250, [250, 500, 750, 1000, 1250])
@@ -162,6 +174,9 @@ def test_a_repeated_header_is_a_break_unless_time_runs_on(table):
         ("time,Fz\n0.000,1.5,2.5\n", "3 for 2; give each column a heading"),
         ("time,Fz\nnoon,1\nlater,2\n", '"time" holds neither numbers nor times'),
         ("time (s),Fz\n0,1\n2,2\n4,3\n", "rows are 2 s apart"),
+        ("time,Fz\n#VALUE!,1\n0.004,2\n0.008,3\n", ':2: "#VALUE!" under time'),
+        ("time,left,right\n0.000,ca. 1,2\n0.004,2,3\n0.008,3,4\n", ':2: "ca. 1" under left'),
+        ("Time:250Hz,Epoch,Fz\ninf,0,1\n0.004,0,2\n0.008,0,3\n", ":2: there is no time"),
         ("time,Fz\n0.000,1\n0.004,1_000\n", ':3: "1_000" under Fz'),
     ],
 )
