@@ -8,6 +8,7 @@ import numpy as np
 
 from brainpace.analysis.design_measures import design_measures
 from brainpace.analysis.redetect import RunScores, score_run
+from brainpace.analysis.unfired import unfired_doubts
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
 from brainpace.session.reader_doubts import reader_doubts
 from brainpace.session.recordings import open_recording
@@ -47,7 +48,8 @@ def summarise(session: Session, number: int, scores: RunScores | None = None) ->
     scores = scores or stored_scores(session, number, events)
     if scores:
         measures |= _detection(scores, events)
-    return measures | {"warnings": as_json(run_doubts(session, number, scores))}
+    doubts = [*run_doubts(session, number, scores), *unfired_doubts(run, events)]
+    return measures | {"warnings": as_json(doubts)}
 
 
 def stored_scores(session: Session, number: int, events: Sequence[Event]) -> RunScores | None:

@@ -1,58 +1,137 @@
-"""What a scenario will be like, before anyone plays it: its runs, its duration and its map."""
+"""What a scenario will be like, before anyone plays it: its runs, its duration and its maps."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from brainpace.session.reader_doubts import planned_doubts
+from brainpace.analysis.foresight.study import foreseen_doubts, refuse_sure_failures
+from brainpace.analysis.timeline.plan import Timeline, timelines
+from brainpace.study.languages import load_texts
+from brainpace.study.scenario.loader import read_scenario
 from brainpace.study.scenario.model import Scenario
-from brainpace_common.doubts import Doubt
+from brainpace_common.doubts import Doubt, as_json
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
-from mmi import eye_guide
+from robots.settings import WorldSettings
+
+MOST_TIMELINES = 48  # are drawn
+_FIGURE_FORMATS = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
 class PlannedRun:
-    """A run of a scenario, and how long it takes if its ISI stays where it starts."""
+    """A run of one group, and what it comes to if its ISI stays where it starts."""
 
-    number: int
-    condition: str | None
+    group: str | None
+    run: int
+    condition: str
+    pacing: str
+    factors: dict[str, str]
     train_on: tuple[int, ...]
+    expected_tasks: int
     expected_min: float
 
 
-def planned_runs(scenario: Scenario) -> list[PlannedRun]:
-    """The scenario's runs, by number."""
-    return [
-        PlannedRun(number, scenario.condition(number), tuple(run.train_on), scenario.expected_s(number) / 60)
+@dataclass(frozen=True)
+class Preview:
+    """A scenario that can be played, and all that is foreseen of it."""
+
+    study: Scenario
+    runs: list[PlannedRun]
+    timelines: list[Timeline]
+    doubts: list[Doubt]
+
+    @property
+    def expected_min(self) -> float:
+        """The longest visit's runs and guided minute, without breaks, if each ISI stays where it starts."""
+        return max(timeline.duration_s for timeline in self.timelines) / 60
+
+    def as_json(self) -> dict[str, object]:
+        """The value of `check --json`."""
+        orders = [
+            {
+                "group": timeline.group,
+                "order": timeline.order,
+                "runs": [stretch.number for stretch in timeline.stretches if stretch.number],
+                "expected_min": timeline.duration_s / 60,
+            }
+            for timeline in self.timelines
+        ]
+        return {
+            "name": self.study.name,
+            "expected_min": self.expected_min,
+            "runs": [asdict(run) for run in self.runs],
+            "orders": orders,
+            "warnings": as_json(self.doubts),
+        }
+
+
+def preview(name: str, settings: list[str], language: str) -> Preview:
+    """Read and check a scenario. An `InputError` lists its errors, or else what is sure to fail."""
+    study, document = read_scenario(name, settings)
+    refuse_sure_failures(study)
+    doubts = [
+        Doubt("texts", f"{origin}: the # starts a comment. If it is part of the text, write {whole}")
+        for origin, whole in dict.fromkeys(document.cut_texts)
+    ]
+    doubts += foreseen_doubts(study, load_texts(language))
+    runs = [
+        PlannedRun(
+            group=group,
+            run=number,
+            condition=scenario.condition(number),
+            pacing=run.isi.mode,
+            factors=dict(run.factors),
+            train_on=run.train_on,
+            expected_tasks=scenario.expected_tasks(number),
+            expected_min=scenario.expected_s(number) / 60,
+        )
+        for group, scenario in study.by_group().items()
         for number, run in enumerate(scenario.runs, 1)
     ]
+    return Preview(study, runs, list(timelines(study)), doubts)
 
 
-def expected_total_min(scenario: Scenario) -> float:
-    """How long all the runs and any guided minute take, without breaks, if each ISI stays where it starts."""
-    numbers = range(1, len(scenario.runs) + 1)
-    total_s = sum(scenario.expected_s(number) for number in numbers)
-    if scenario.visit.eye_guide:
-        total_s += eye_guide.DURATION_S
-    return total_s / 60
+def write_figures(planned: Preview, map_file: Path | None, timeline_file: Path | None) -> list[Path]:
+    """Draw the maps and the timeline into new files, and give their paths. A bad name stops them all."""
+    maps = _map_files(planned.study, map_file) if map_file else {}
+    for path in maps:
+        _require_new("--map", path, (".png",))
+    if timeline_file:
+        _require_new("--timeline", timeline_file, _FIGURE_FORMATS)
+        if timeline_file.resolve() in map(Path.resolve, maps):
+            raise InputError(f"--timeline {timeline_file} is also the file of a map; name another")
+    for path, world in maps.items():
+        from mmi.screens.interface import map_png  # late, because pygame is slow to load
+        from robots.layout import generate_layout
+
+        write_new(path, map_png(generate_layout(world)))
+    if not timeline_file:
+        return list(maps)
+    from brainpace.analysis.timeline.figure import timeline_figure  # late, because matplotlib is slow to load
+
+    drawn = planned.timelines[:MOST_TIMELINES]
+    write_new(timeline_file, timeline_figure(planned.study.name, drawn, timeline_file.suffix[1:].lower()))
+    return [*maps, timeline_file]
 
 
-def planned_warnings(scenario: Scenario) -> list[Doubt]:
-    """The warnings that the scenario's state readers will give, each with its run."""
-    doubts = []
-    for number, run in enumerate(scenario.runs, 1):
-        for reader in run.readers:
-            for doubt in planned_doubts(reader):
-                doubts.append(replace(doubt, text=f"Run {number}: {doubt.text}"))
-    return doubts
+def _require_new(option: str, path: Path, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes or path.exists():
+        raise InputError(f"{option} {path}: name a {' or '.join(suffixes)} file that does not exist yet")
+    if not path.parent.is_dir():
+        raise InputError(f"{option} {path}: there is no folder {path.parent}")
 
 
-def write_map(scenario: Scenario, path: Path) -> None:
-    """Draw the scenario's map into a new .png file."""
-    from mmi.screens.interface import map_png  # late, because pygame is slow to load
-    from robots.layout import generate_layout
-
-    if path.suffix.lower() != ".png" or path.exists():
-        raise InputError(f"--map {path}: name a .png file that does not exist yet")
-    write_new(path, map_png(generate_layout(scenario.world)))
+def _map_files(study: Scenario, path: Path) -> dict[Path, WorldSettings]:
+    """The first run's world goes to `path`. Each other one is named after the first run that plays in it."""
+    _require_new("--map", path, (".png",))
+    files: dict[Path, WorldSettings] = {}
+    for turn, (group, scenario) in enumerate(study.by_group().items(), 1):
+        for number, run in enumerate(scenario.runs, 1):
+            world = scenario.world_of(number)
+            if run.rest or world in files.values():
+                continue
+            safe_name = re.sub(r"\W+", "-", group or "")
+            owner = f"-group-{turn}-{safe_name}" if turn > 1 else ""
+            files[path.with_stem(f"{path.stem}{owner}-run-{number}") if files else path] = world
+    return files or {path: study.world}

@@ -17,34 +17,39 @@ _ASK_BEYOND_S = 24 * 3600
 def check(
     scenario_name: ScenarioName = "paper",
     settings: Settings = None,
-    map_file: Annotated[Path | None, Option("--map", metavar="FILE", help="Draw the map, as a .png.")] = None,
+    map_file: Annotated[
+        Path | None, Option("--map", metavar="FILE", help="Draw the map as a .png, and any others beside it.")
+    ] = None,
+    timeline_file: Annotated[
+        Path | None, Option("--timeline", metavar="FILE", help="Draw the timeline as a .png, .svg or .pdf.")
+    ] = None,
+    language: Annotated[str, Option(metavar="en|de|FILE", help="Of the participant's texts.")] = "en",
+    as_json: Json = False,
 ) -> None:
-    """List every error in a scenario, or else its runs, expected duration and warnings."""
-    from brainpace.analysis.preview import expected_total_min, planned_runs, planned_warnings, write_map
-    from brainpace.study.scenario.loader import load_scenario
+    """List every error in a scenario, or else its runs, timeline and warnings."""
+    from brainpace.analysis.preview import MOST_TIMELINES, preview, write_figures
+    from brainpace.analysis.timeline.text import timeline_lines
 
-    scenario = load_scenario(scenario_name, settings or ())
-    if map_file:
-        write_map(scenario, map_file)
-    rows = [
-        {
-            "run": run.number,
-            "condition": run.condition,
-            "on": ",".join(map(str, run.train_on)) or None,
-            "min": run.expected_min,
-        }
-        for run in planned_runs(scenario)
-    ]
-    show_table({"run": "Run", "condition": "Condition", "on": "Trained on", "min": "Minutes"}, rows)
-    orders = [" ".join(map(str, order)) for order in scenario.all_orders()]
-    if len(orders) > 1:
-        show("Orders: " + "; ".join(orders))
-    total_min = expected_total_min(scenario)
-    show(
-        f'"{scenario.name}" is valid. Expected duration: {total_min:.0f} min without breaks, '
-        "if each ISI stays where it starts."
-    )
-    for doubt in planned_warnings(scenario):
+    planned = preview(scenario_name, settings or [], language)
+    for path in write_figures(planned, map_file, timeline_file):
+        say(f"Wrote {path}")
+    if as_json:
+        show_json(planned.as_json())
+    else:
+        columns = {"group": "Group"} if planned.study.groups else {}
+        columns |= {"run": "Run", "condition": "Condition", "pacing": "Pacing", "on": "Trained on"}
+        columns |= {"expected_tasks": "Tasks", "expected_min": "Minutes"}
+        show_table(
+            columns, [vars(run) | {"on": ",".join(map(str, run.train_on)) or None} for run in planned.runs]
+        )
+        show("\n".join(["", *timeline_lines(planned.timelines[:MOST_TIMELINES]), ""]))
+        show(
+            f'"{planned.study.name}" is valid. Expected duration: {planned.expected_min:.0f} min '
+            "without breaks, if each ISI stays where it starts."
+        )
+    if len(planned.timelines) > MOST_TIMELINES:
+        say(f"Note: {MOST_TIMELINES} of the {len(planned.timelines)} timelines are drawn. --json lists all.")
+    for doubt in planned.doubts:
         say(str(doubt))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from brainpace.analysis.foresight.study import refuse_sure_failures
 from brainpace.session.pacing import start_pacing
 from brainpace.session.progress import is_complete
 from brainpace.session.store import Session, open_session, refuse_existing, session_folder, sessions_in
@@ -40,6 +41,7 @@ def plan_new_visit(options: VisitOptions) -> tuple[Session, list[int]]:
     group = study.group_of(participant)
     # A mistake is refused for all groups alike, so that the refusal does not give the group away.
     chosen = {name: choose_runs(scenario, options.runs) for name, scenario in groups.items()}
+    refuse_sure_failures(study, chosen)
     other_days = _other_days(options, group)
     seed = options.seed
     if seed is None:

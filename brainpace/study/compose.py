@@ -88,6 +88,7 @@ def graft(document: Document, path: KeyPath, other: Document) -> None:
     added = {(*path, *at): origin for at, origin in other.origins.items()}
     document.origins = kept | added
     document.problems += other.problems
+    document.cut_texts += other.cut_texts
 
 
 def override(document: Document, setting: str) -> None:

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from brainpace.analysis.foresight.study import refuse_sure_failures
 from brainpace.analysis.measures import Measures, summarise
 from brainpace.session.recordings import open_eeg
 from brainpace.session.store import Session, refuse_existing, session_folder
@@ -60,6 +61,7 @@ def simulate_study(
     at once, before anything is written.
     """
     chosen = choose_runs_by_group(scenario, runs)
+    refuse_sure_failures(scenario, chosen)
     origin: dict[str, object] = {"kind": "synthetic"}
     targets = [] if target is None else marker_names(target)
     if eeg_file:

@@ -22,6 +22,20 @@ def match_word(text: str, words: Iterable[str]) -> str:
     return matches.pop() if len(matches) == 1 else text
 
 
+def pattern_for(words: Iterable[str]) -> str:
+    """A regular expression for the spellings of some words. JSON Schema's have no flag for letter case."""
+    words = list(words)
+    words += [american for american, british in _BRITISH.items() if british in words]
+    spellings = ["".join(map(_pattern_for_character, word)) for word in dict.fromkeys(words)]
+    return f"^({'|'.join(spellings)})$"
+
+
+def _pattern_for_character(character: str) -> str:
+    if character in "_-":
+        return "[ _-]?"
+    return f"[{character}{character.upper()}]" if character.isalpha() else character
+
+
 def respell(section: object, model: type[BaseModel]) -> None:
     """Spell each word of a fixed set as the model does, in place, however deep in the section it is."""
     if not isinstance(section, dict):

@@ -34,6 +34,7 @@ _MARGIN_WINDOWS = 5
 _SHRINKAGES = (0.9, 0.6, 0.3, 0.1, 0.03)
 # Of each recording that is trained on.
 _LEAST_WINDOWS = 40
+LEAST_S = (_LEAST_WINDOWS - 1) * _STEP_S + WINDOWING.window_s
 
 
 @dataclass(frozen=True)

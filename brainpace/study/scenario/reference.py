@@ -10,12 +10,18 @@ from typing import Any
 from brainpace.study.scenario.loader import SHIPPED
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.documents.quantities import units_of
+from brainpace_common.documents.words import pattern_for
 
 # A part of a JSON Schema.
 Node = dict[str, Any]
 
 _EXTENDS = {"type": "string", "description": "A file or shipped name that this one builds on."}
 _NUMBER_WITH_UNIT = {"type": "string", "pattern": r"^([0-9.]+ ?[^0-9 ]+|[0-9]+(:[0-9.]+)+)$"}
+_ANNOTATIONS = ("description", "default")
+# In these, a label can stand for a run's number.
+_NAMING_RUNS = ("train_on", "counterbalance", "orders", "low", "high", "run")
+# These lists can be given as a single entry.
+_ONE_OR_MORE = ("train_on", "counterbalance", "low", "high", "before", "after_run")
 _LIMIT_SIGNS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _TYPE_NAMES = {
     "integer": "whole number",
@@ -48,12 +54,15 @@ _PAGE_HEAD = (
 def schema() -> Node:
     """The JSON Schema of a scenario file, for editors.
 
-    Beyond the models, it allows what the loader resolves first: `extends`, units and questionnaires' files.
+    Beyond the models, it allows what the loader resolves first: `extends`, units, files and shorthand.
     """
     root = Scenario.model_json_schema()
     root["properties"] = {"extends": _EXTENDS, **root["properties"]}
     required = root.pop("required")
     root["anyOf"] = [{"required": required}, {"required": ["extends"]}]
+    run = root["$defs"]["RunSettings"]
+    run["anyOf"] = [{"required": run.pop("required")}, {"required": ["rest"]}]
+    root["properties"]["groups"]["additionalProperties"] = {"type": ["object", "null"]}
     for section in (root, *root["$defs"].values()):
         for name, entry in section.get("properties", {}).items():
             _adapt_for_editors(name, entry)
@@ -69,14 +78,36 @@ def _adapt_for_editors(name: str, entry: Node) -> None:
     """Change one key's schema, in place, to what a file may hold."""
     if "type" not in entry or name == "name":
         entry.pop("default", None)
-    if entry.get("items") == {"$ref": "#/$defs/Questionnaire"}:
-        entry["items"] = {"anyOf": [{"type": "string"}, entry["items"]]}
-    elif units_of(name) and entry.get("type") != "array":
-        bare_number = {}
-        for keyword in list(entry):
-            if keyword not in ("description", "default"):
-                bare_number[keyword] = entry.pop(keyword)
-        entry["anyOf"] = [bare_number, dict(_NUMBER_WITH_UNIT)]
+    form = {keyword: entry.pop(keyword) for keyword in list(entry) if keyword not in _ANNOTATIONS}
+    entry |= _as_written(name, form)
+
+
+def _as_written(name: str, form: Node) -> Node:
+    """The forms in which a value may be written, for the one that the model has."""
+    if "anyOf" in form:
+        return form | {"anyOf": [_as_written(name, each) for each in form["anyOf"]]}
+    if form == {"$ref": "#/$defs/Questionnaire"}:
+        return {"anyOf": [{"type": "string"}, form]}
+    kind = form.get("type")
+    if kind == "array":
+        item = _as_written(name if name in _NAMING_RUNS else "", form["items"])
+        listed = form | {"items": item}
+        return {"anyOf": [listed, item]} if name in _ONE_OR_MORE else listed
+    if kind == "object":
+        values = {
+            pattern: _as_written("", each) for pattern, each in form.get("patternProperties", {}).items()
+        }
+        return form | {"patternProperties": values} if values else form
+    if kind == "integer" and name in _NAMING_RUNS:
+        return {"anyOf": [form, {"type": "string"}]}
+    if kind == "number" and units_of(name):
+        return {"anyOf": [form, dict(_NUMBER_WITH_UNIT)]}
+    if kind == "string" and ("enum" in form or "const" in form):
+        words = form.get("enum") or [form["const"]]
+        return {"anyOf": [form, {"type": "string", "pattern": pattern_for(words)}]}
+    if kind == "string":
+        return form | {"type": ["string", "number", "boolean"]}  # `label: 3` is read as text
+    return form
 
 
 def all_keys() -> Iterator[tuple[str, Node]]:

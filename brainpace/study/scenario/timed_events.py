@@ -32,6 +32,12 @@ class TimedEvent(Incident):
             raise ValueError("is weighted by pairs, which takes too long during a run; ask it in after_run")
         return questionnaire
 
+    def __str__(self) -> str:
+        subject = self.questionnaire.name if self.questionnaire else self.robot or self.name
+        return (
+            f"{self.event} ({subject}) at {self.at_s:g} s" if subject else f"{self.event} at {self.at_s:g} s"
+        )
+
     def as_probe(self) -> Probe | None:
         """What it asks, if anything."""
         if self.questionnaire is None:

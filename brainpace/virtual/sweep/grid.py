@@ -6,6 +6,7 @@ from itertools import product
 
 import yaml
 
+from brainpace.analysis.foresight.study import refuse_sure_failures
 from brainpace.study.scenario.loader import load_scenario
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import choose_runs_by_group
@@ -54,6 +55,7 @@ def make_cells(scenario: str, settings: Sequence[str], varied: Sequence[str], ru
         overrides = [f"{key}={value}" for key, value in values.items()]
         loaded = load_scenario(scenario, [*settings, *overrides])
         chosen = choose_runs_by_group(loaded, runs)
+        refuse_sure_failures(loaded, chosen)
         groups = {name: Group(own, sorted(chosen[name])) for name, own in loaded.by_group().items()}
         cells.append(Cell(number, values, loaded, groups))
     return cells

@@ -20,6 +20,7 @@ from ebr.states.workload.extraction import RATE_HZ, regions
 STEP_S = 0.5
 # Of each recording.
 _LEAST_EPOCHS = 40
+LEAST_S = (_LEAST_EPOCHS + 1) * STEP_S
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""A study's timeline: what comes when, for each group and order."""
