@@ -99,8 +99,10 @@ class StatusBoard:
         self._status = replace(self._status, run=progress)
 
     def end_run(self) -> None:
-        """Switch the run's buttons off. Its plots stay."""
-        if self._status.run:
+        """Switch the run's buttons off. Its plots stay, and a rest has none."""
+        if self._status.run and self._status.run.rest:
+            self._status = replace(self._status, run=None)
+        elif self._status.run:
             over = replace(self._status.run, left_s=None, question=None, is_frozen=False, on_autopilot=())
             self._status = replace(self._status, run=over)
         self._status = replace(self._status, allowed=(), is_paused=False, problems=())

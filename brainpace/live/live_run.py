@@ -110,7 +110,7 @@ class LiveRun:
         return RunProgress(
             isi_s=self._run.pacing.isi_s,
             n_tasks=None if has_as_many_as_fit else per_run,
-            n_expected=scenario.expected_tasks(self._number),
+            n_expected=max(scenario.expected_tasks(self._number), 1),
             left_s=self._run.left_s,
             rest=self._run.view().rest,
         )

@@ -7,9 +7,11 @@ import pygame
 import pytest
 from pygame import Rect
 
+from brainpace.lab.status_board import StatusBoard
 from brainpace.study.languages import load_texts
 from mmi.commands import Command
 from mmi.console import RunProgress
+from mmi.events import Handover, ProbeAnswered
 from mmi.inputs import Key, Pointer
 from mmi.questions import Question
 from mmi.screens import theme
@@ -19,6 +21,7 @@ from mmi.screens.interface import Interface
 from mmi.screens.looks import robot_looks
 from mmi.screens.question import QuestionView
 from mmi.screens.sprites import render
+from mmi.screens.timeline import RunHistory, Timeline
 from mmi.settings import MessageSettings
 from tests.support.runs import PLAIN, Played
 
@@ -137,6 +140,36 @@ def test_the_autopilots_robot_is_marked_and_can_be_taken_back(interface):
         assert changed[rect.left : rect.right, rect.top : rect.bottom].any()
     assert click(interface, held, places.take_back.center, 0.0) == [Command("take_back")]
     assert click(interface, SELECTED, places.take_back.center, 0.0) == []
+
+
+def test_a_replays_timeline_marks_probes_and_handovers_at_their_times():
+    def drawn(t):
+        answer = ProbeAnswered(t=t, probe_id=1, questionnaire="isa", item="workload", answer=3, rt_s=1.0)
+        handover = Handover(t=t, task_id=1, robot="a", to="autopilot", reason="always")
+        timeline = Timeline(RunHistory("", 100.0, [answer, handover], (), "Pz", 6.0), PLAIN)
+        timeline.resize(1000)
+        timeline.draw(0.0, 1.0, False, np.empty(0), np.empty(0))
+        return timeline
+
+    early, late = drawn(20.0), drawn(80.0)
+    changed = (pygame.surfarray.array3d(early.image) != pygame.surfarray.array3d(late.image)).any(axis=2)
+    xs, ys = np.nonzero(changed)
+    assert {round(early.point(Pointer("down", (x, 100))), -1) for x in set(xs)} == {20, 80}
+    assert np.ptp(ys) > 20  # a row for each
+
+
+def test_the_console_follows_the_screens_until_the_run_ends():
+    first, *others = SELECTED.robots
+    view = replace(SELECTED, robots=(replace(first, has_autopilot=True), *others), question=RATING)
+    board = StatusBoard()
+    board.begin_run(1, RunProgress(8.0))
+    board.follow_screens(view, left_s=61)
+    assert progress_line(board.status.run).endswith("1:01 left · asking workload · autopilot: a")
+    board.end_run()
+    assert progress_line(board.status.run) == "0 tasks done · ISI 8 s"
+    board.begin_run(2, RunProgress(0.0, rest="open"))
+    board.end_run()
+    assert board.status.run is None
 
 
 def test_the_console_counts_tasks_or_time_and_a_rest_has_no_isi():
