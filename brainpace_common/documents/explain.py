@@ -57,6 +57,15 @@ def meant_key(fault: Fault) -> str | None:
     return close[0] if close else None
 
 
+def owners_of(fault: Fault) -> list[str]:
+    """The sections beside an unknown key that have such a key, and from which it may have slipped out."""
+    return [
+        name
+        for name, field in fault.section.model_fields.items()
+        if any(fault.path[-1] in inner.model_fields for inner in models_in(field.annotation))
+    ]
+
+
 def _blamed_by(sentence: str, section: KeyPath) -> KeyPath:
     keys = re.findall(r"\w+", sentence.split()[0])
     return section + tuple(int(key) if key.isdecimal() else key for key in keys)
@@ -125,9 +134,8 @@ def _hint_for_unknown(key: str, fault: Fault) -> str:
     if meant:
         return f'did you mean "{meant}"?'
     known = ", ".join(fault.section.model_fields)
-    for name, field in fault.section.model_fields.items():
-        if any(key in inner.model_fields for inner in models_in(field.annotation)):
-            return f'if it belongs to "{name}", indent it under that. The keys here are {known}'
+    if owners := owners_of(fault):
+        return f'if it belongs to "{owners[0]}", indent it under that. The keys here are {known}'
     return f"check its indentation; the keys here are {known}"
 
 
@@ -157,11 +165,13 @@ def _hint_for_value(fault: Fault) -> str | None:
     if value is None and fault.path[-1:] == ("colour",):
         return "put #rrggbb in quotes, as # starts a comment"
     if value is None and fault.kind == "string_type":
-        return "put a text that starts with # in quotes"
+        return "write one, and if it starts with #, put it in quotes"
     if value is None and (wants_section or fault.kind == "tuple_type"):
         return "indent the lines that belong to it, or remove it"
     if isinstance(value, str) and re.match(r"-?\d+,\d", value):
         return "write decimals with a point, and no separator for thousands"
+    if isinstance(value, str) and value.endswith("%") and fault.kind == "float_parsing":
+        return "write a share without %, such as 0.8 for 80 %"
     if fault.kind == "tuple_type":
         if isinstance(first, str) and first.startswith("-"):
             return "a dash needs a space after it"

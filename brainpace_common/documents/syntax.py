@@ -13,7 +13,7 @@ import yaml
 ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]")
 ODD_SPACE_ADVICE = (
     "a no-break space or another invisible character, as comes of copying from a web page or Word; "
-    "type ordinary spaces in its place"
+    "type ordinary spaces in its place, on any other lines too"
 )
 CURLY_QUOTE = re.compile("[\u201c\u201d\u201e\u2018\u2019]")
 CURLY_QUOTE_ADVICE = 'curly quotes do not count as quotes; type straight ones (")'
@@ -48,6 +48,8 @@ def diagnose(text: str, error: yaml.MarkedYAMLError) -> tuple[int, str]:
     problem = error.problem or ""
     if r"'\t'" in problem:
         return stop, "a tab; YAML takes only spaces here"
+    if lines[stop].startswith("```"):
+        return stop, "``` marks code in a manual or a chat; remove that line, and the one that closes it"
     if len(text) <= _MOST_CHARACTERS and max(map(len, lines)) <= _LONGEST_LINE:
         suspects = _suspects(lines, stop, error)
         for mend in _MENDS:
@@ -134,6 +136,8 @@ def _unquoted_texts(line: str, _: list[str]) -> Iterator[_Repair]:
     block = _BLOCK_VALUE.match(line)
     if block and block[2][0] in "\"'" and block[2].count(block[2][0]) == 1:
         yield _rewritten("a quote is not closed; add the second", block[1] + block[2] + block[2][0])
+    keys_quoted = re.sub(r"([{,] *)(\w+\[[^\s:,]+):", r'\1"\2":', line)
+    yield _rewritten("within { }, a key with brackets needs quotes", keys_quoted)
     if re.search(r"(: +|- +|^ *)[{\[]", line):
         for pattern in (_FLOW_VALUE, _FLOW_ENTRY):
             texts = [found[2] for found in pattern.finditer(line) if _NEEDS_QUOTES.search(found[2])]
@@ -186,6 +190,10 @@ def _wrong_indentation(line: str, before: list[str]) -> Iterator[_Repair]:
         elif not is_entry and (key := re.match(rf"{_START})(\w+):", other)):
             words_by_width[key.end(1)] = f'"{key[2]}"'
     width = _indentation(line)
+    if words_by_width and min(words_by_width) > width == 0 and not is_entry:
+        return  # it is the file's first line that is out of place
+    if not words_by_width and not is_entry:
+        yield _Repair(line.lstrip(" "), "the first key has an indentation; remove the spaces before it")
     for wanted in sorted(words_by_width, key=lambda other: (abs(other - width), -other)):
         advice = (
             f"the indentation is {width} {'space' if width == 1 else 'spaces'}; make it {wanted}, "

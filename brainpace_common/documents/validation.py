@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from brainpace_common.documents.document import Document, KeyPath, is_within
-from brainpace_common.documents.explain import explain, meant_key
+from brainpace_common.documents.explain import explain, meant_key, owners_of
 from brainpace_common.documents.faults import Fault, faults_of
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -36,7 +36,7 @@ def validate(model: type[Model], document: Document, stand_in: StandIn) -> Model
         misspelt |= _meant_paths(faults)
         reported = document.blamed | taken_out | misspelt
         for fault in faults:
-            is_misspelt = fault.kind == "missing" and fault.path in misspelt
+            is_misspelt = (fault.kind == "missing" or fault.value is None) and fault.path in misspelt
             if not is_misspelt and not any(_follows_from(fault, path) for path in taken_out):
                 explain(fault, document, partial(_is_echo, reported, fault.path))
         faulty = _faulty_parts(faults)
@@ -56,9 +56,10 @@ def _follows_from(fault: Fault, taken_out: KeyPath) -> bool:
 
 
 def _meant_paths(faults: list[Fault]) -> set[KeyPath]:
-    """The keys that were written, but with a slip. That they are missing is no second mistake."""
+    """The keys that a slip of spelling or indentation leaves missing or empty, which is no second mistake."""
     unknown = [fault for fault in faults if fault.kind == "extra_forbidden"]
-    return {(*fault.path[:-1], meant) for fault in unknown if (meant := meant_key(fault))}
+    meant = [(fault, key) for fault in unknown for key in (meant_key(fault), *owners_of(fault))]
+    return {(*fault.path[:-1], key) for fault, key in meant if key}
 
 
 def _is_echo(reported: set[KeyPath], section: KeyPath, blamed: KeyPath, sentence: str) -> bool:

@@ -10,6 +10,7 @@ from brainpace.analysis.foresight.texts import text_doubts
 from brainpace.analysis.foresight.training import training_doubts, training_failures
 from brainpace.analysis.foresight.unused_keys import unused_key_doubts
 from brainpace.session.reader_doubts import planned_doubts
+from brainpace.study.scenario.blinding import blinding_doubts
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
@@ -32,7 +33,7 @@ def foreseen_doubts(study: Scenario, texts: Mapping[str, str]) -> list[Doubt]:
     """The warnings of every group. `texts` are those of the participants' language."""
     groups = study.by_group()
     doubts = _with_groups(study, [list(_doubts_of(scenario, texts)) for scenario in groups.values()])
-    return [*doubts, *_alike_groups(groups)]
+    return [*doubts, *_alike_groups(groups), *blinding_doubts(study)]
 
 
 def _doubts_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[Doubt]:

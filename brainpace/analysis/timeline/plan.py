@@ -1,7 +1,7 @@
 """The stretches of a visit, at the times that they have if each ISI stays where it starts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from brainpace.study.scenario.model import Scenario
@@ -22,8 +22,8 @@ class Stretch:
 
     kind: Literal["run", "rest", "guide"]
     name: str
-    start_s: float
     duration_s: float
+    start_s: float = 0.0
     number: int | None = None
     pacing: str = ""
     events: tuple[tuple[float, TimedEvent], ...] = ()
@@ -55,8 +55,13 @@ def timelines(study: Scenario) -> Iterator[Timeline]:
     """One for each group and order."""
     for group, scenario in study.by_group().items():
         asked_before = tuple(questionnaire.name for questionnaire in scenario.visit.before)
+        opening = (
+            [Stretch("guide", "guided minute", eye_guide.DURATION_S)] if scenario.visit.eye_guide else []
+        )
+        runs = [_stretch_of(scenario, number) for number in range(1, len(scenario.runs) + 1)]
         for turn, order in enumerate(scenario.all_orders(), 1):
-            yield Timeline(group, turn, asked_before, tuple(_stretches(scenario, order)))
+            stretches = _end_to_end([*opening, *(runs[number - 1] for number in order)])
+            yield Timeline(group, turn, asked_before, tuple(stretches))
 
 
 def occurrences(scenario: Scenario, number: int) -> list[tuple[float, TimedEvent]]:
@@ -71,22 +76,22 @@ def occurrences(scenario: Scenario, number: int) -> list[tuple[float, TimedEvent
     return sorted(found, key=lambda occurrence: occurrence[0])
 
 
-def _stretches(scenario: Scenario, order: tuple[int, ...]) -> Iterator[Stretch]:
+def _stretch_of(scenario: Scenario, number: int) -> Stretch:
+    run = scenario.run(number)
+    return Stretch(
+        kind="rest" if run.rest else "run",
+        name=scenario.condition(number),
+        duration_s=scenario.expected_s(number),
+        number=number,
+        pacing="" if run.rest else run.isi.mode,
+        events=tuple(occurrences(scenario, number)),
+        needs=tuple(dict.fromkeys(run.needs)),
+        asked_after=tuple(questionnaire.name for questionnaire in scenario.asked_after(number)),
+    )
+
+
+def _end_to_end(stretches: list[Stretch]) -> Iterator[Stretch]:
     start_s = 0.0
-    if scenario.visit.eye_guide:
-        yield Stretch("guide", "guided minute", start_s, eye_guide.DURATION_S)
-        start_s += eye_guide.DURATION_S
-    for number in order:
-        run = scenario.run(number)
-        yield Stretch(
-            kind="rest" if run.rest else "run",
-            name=scenario.condition(number),
-            start_s=start_s,
-            duration_s=scenario.expected_s(number),
-            number=number,
-            pacing="" if run.rest else run.isi.mode,
-            events=tuple(occurrences(scenario, number)),
-            needs=tuple(dict.fromkeys(run.needs)),
-            asked_after=tuple(questionnaire.name for questionnaire in scenario.asked_after(number)),
-        )
-        start_s += scenario.expected_s(number)
+    for stretch in stretches:
+        yield replace(stretch, start_s=start_s)
+        start_s += stretch.duration_s

@@ -136,6 +136,11 @@ DOUBTFUL = [
     (one_run("label: a") + "\ngroups: {a: {}, b: {}}", "design", "have the same settings"),
     (factorial("a: x", "a: y", more=""), "order", '"x" comes earlier than "y"'),
     (f"runs: [{FIXED}, isi: {{mode: behaviour}}]", "order", "confounded with order"),
+    (
+        one_run("label: a") + "\nblind: true\ngroups: {a: {}, b: {tasks.per_run: 9}}",
+        "blind",
+        "length of a run",
+    ),
     (ASKED % "tlx_titel", "texts", 'did you mean "tlx_title"'),
     (f"runs:\n  - {FIXED}\n    label: block #2", "texts", 'write label: "block #2"'),
     (one_run("label: a") + "\ngroups: {a: {}, b: {'runs[a].duration_s': 3}}", "no-effect", "Group b. Run 1:"),

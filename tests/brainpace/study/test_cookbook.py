@@ -50,7 +50,7 @@ def rehearse(name, participants, *settings):
 
 @pytest.mark.parametrize("name", ["link.yaml", "sham.yaml", "script.yaml"])
 def test_a_recipe_fits_the_schema_and_checks_without_a_warning(saved, name):
-    jsonschema.validate(yaml.safe_load(RECIPES[name]), reference.schema())
+    jsonschema.Draft202012Validator(reference.schema()).validate(yaml.safe_load(RECIPES[name]))
     checked = brainpace("check", name)
     assert (checked.status, checked.err) == (0, "")
 

@@ -74,6 +74,8 @@ MISTAKES = [
     ("runs:\n  -label: x\n    " + FIXED, 2, "a dash needs a space after it: - label: x"),
     ("runs:\n  \u2013 " + FIXED, 2, "plain dash"),
     (RUNS + "tasks:\n  - per_run: 3", 3, "remove the dashes"),
+    ("runs:\n  - isi:\n    mode: fixed", 3, 'if it belongs to "isi"'),
+    (" name: x\n" + RUNS, 1, "remove the spaces before it"),
     # Colons, commas and brackets
     ("name:pilot\n" + RUNS, 1, "a colon needs a space after it: name: pilot"),
     ("runs:\n  - isi: {mode:fixed}", 2, "a colon needs a space"),
@@ -87,6 +89,8 @@ MISTAKES = [
     ),
     ("runs:\n  - isi: {mode: fixed\n  - " + FIXED, 2, "a { is not closed"),
     (f"runs:\n  - {FIXED}}}", 2, "closes nothing"),
+    (RUNS + "groups: {a: {runs[0].tones: true}}", 3, '{"runs[0].tones": true}'),
+    (RUNS + "    autopilot: {when: always, reliability: 80%}", 3, "0.8 for 80 %"),
     # Texts
     (
         "name: Pilot 2: delays\n" + RUNS,
@@ -102,7 +106,7 @@ MISTAKES = [
     (ITEM % "{id: a, text: Rate this: the pace}", 7, 'text: "Rate this: the pace"'),
     (ITEM % "{id: a, text: x, options: [1: low, high]}", 7, "in quotes"),
     (ITEM % "{id: my item, text: x}", 7, "only letters, digits and _"),
-    ("name: #1\n" + RUNS, 1, "starts with # in quotes"),
+    ("name: #1\n" + RUNS, 1, "starts with #, put it in quotes"),
     # What Word and web pages put in
     ("name:\u00a0pilot\n" + RUNS, 1, "no-break space"),
     (RUNS + "world:\n\u00a0\u00a0robots: 3", 4, "no-break space"),
@@ -110,6 +114,7 @@ MISTAKES = [
     ("name: \u201cPilot: one\u201d\n" + RUNS, 1, "curly quotes"),
     ("runs:\n  - isi: {mode: \u201cfixed\u201d}", 2, "curly quotes"),
     (EVENT % "{at_s: \u201c1:30\u201d, event: marker, name: x}", 3, "curly quotes"),
+    ("```yaml\n" + RUNS + "```", 1, "remove that line"),
     # A default is the cause
     ("runs:\n  - isi: {mode: fixed, isi_s: 6}", 2, "jitter_s is 5 by default"),
     (
