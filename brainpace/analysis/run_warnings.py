@@ -68,6 +68,8 @@ def with_warnings_as_text(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, A
 
 def _where(run: Run) -> str:
     where = f"{run['participant']}, run {run['run']}"
+    if run.get("day"):
+        where += f", day {run['day']}"
     return f"{where}, cell {run['cell']}" if "cell" in run else where
 
 

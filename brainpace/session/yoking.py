@@ -66,6 +66,8 @@ def _flaw(partner: Session, session: Session, runs: Collection[int]) -> str | No
     """Why a session cannot give its ISIs, if it cannot."""
     if partner.scenario.name != session.scenario.name:
         return f'is of another study, "{partner.scenario.name}"; give each study its own --out'
+    if session.is_attended and not partner.is_attended:
+        return "was played by a virtual operator; keep simulated sessions in another --out"
     for number in sorted(runs):
         folder = partner.run_folder(number)
         if not is_complete(folder) or not first_messages(read_events(folder)):

@@ -46,7 +46,7 @@ def test_a_blind_visit_of_the_sham_group_prints_nothing_of_it(processes, tmp_pat
     visit = processes.brainpace("run", "two-minutes", "--participant", "02", *how, *study)
     visit.finish()
     assert visit.out.split()[:8] == ["Who", "Day", "Run", "End", "02", "1", "1", "completed"]
-    assert not re.search("yoked|sham|ISI", visit.out + visit.err)
+    assert not re.search("yoked|sham|ISI", (visit.out + visit.err).replace(str(tmp_path), ""))
     real, sham = (
         [event["isi_s"] for event in events(folder, "message") if event["kind"] == "first"][:2]
         for folder in sorted(tmp_path.glob("sub-*/run-1"))

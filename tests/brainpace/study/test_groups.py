@@ -156,6 +156,7 @@ def test_a_missing_or_unfinished_partner_is_refused_alike_in_both_groups(cohort,
     partner = shutil.copytree(recorded / "sub-01.day-1", tmp_path / "sub-01.day-1")
     session, _ = plan_new_visit(options(tmp_path, "02", study, day=1))
     assert list(session.scenario.run(2).isi.isis_s) == isis(partner)
+    assert "virtual operator" in refusal("run", study, "--participant", 2, "--day", 1, "--out", tmp_path)
     log = partner / "run-2" / "events.jsonl"
     log.write_bytes(b"".join(log.read_bytes().splitlines(keepends=True)[:-1]))
     with pytest.raises(InputError, match="has no complete run 2"):
