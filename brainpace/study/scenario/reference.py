@@ -16,7 +16,8 @@ from brainpace_common.documents.words import pattern_for
 Node = dict[str, Any]
 
 _EXTENDS = {"type": "string", "description": "A file or shipped name that this one builds on."}
-_NUMBER_WITH_UNIT = {"type": "string", "pattern": r"^([0-9.]+ ?[^0-9 ]+|[0-9]+(:[0-9.]+)+)$"}
+_NUMBER_WITH_UNIT = {"type": "string", "pattern": r"^[0-9.]+ ?[^0-9 ]+$"}
+_CLOCK_TIME = {"type": "string", "pattern": r"^[0-9]+(:[0-9.]+)+$"}
 _ANNOTATIONS = ("description", "default")
 # In these, a label can stand for a run's number.
 _NAMING_RUNS = ("train_on", "counterbalance", "orders", "low", "high", "run")
@@ -57,7 +58,7 @@ def schema() -> Node:
     Beyond the models, it allows what the loader resolves first: `extends`, units, files and shorthand.
     """
     root = Scenario.model_json_schema()
-    root["properties"] = {"extends": _EXTENDS, **root["properties"]}
+    root["properties"] = {"extends": dict(_EXTENDS), **root["properties"]}
     required = root.pop("required")
     root["anyOf"] = [{"required": required}, {"required": ["extends"]}]
     run = root["$defs"]["RunSettings"]
@@ -101,12 +102,17 @@ def _as_written(name: str, form: Node) -> Node:
     if kind == "integer" and name in _NAMING_RUNS:
         return {"anyOf": [form, {"type": "string"}]}
     if kind == "number" and units_of(name):
-        return {"anyOf": [form, dict(_NUMBER_WITH_UNIT)]}
-    if kind == "string" and ("enum" in form or "const" in form):
-        words = form.get("enum") or [form["const"]]
-        return {"anyOf": [form, {"type": "string", "pattern": pattern_for(words)}]}
-    if kind == "string":
-        return form | {"type": ["string", "number", "boolean"]}  # `label: 3` is read as text
+        times = [_CLOCK_TIME] if "min" in units_of(name) else []
+        return {"anyOf": [form, _NUMBER_WITH_UNIT, *times]}
+    if kind == "string" and "enum" in form:
+        return {"anyOf": [form, {"type": "string", "pattern": pattern_for(form["enum"])}]}
+    if kind == "string" and "const" not in form:
+        return {"anyOf": [form, {"type": ["number", "boolean"]}]}  # `label: 3` is read as text
+    if "discriminator" in form:
+        modes = list(form["discriminator"]["mapping"])
+        respelt = {"type": "string", "pattern": pattern_for(modes), "not": {"enum": modes}}
+        other = {"type": "object", "properties": {"mode": respelt}, "required": ["mode"]}
+        return form | {"oneOf": [*form["oneOf"], other]}
     return form
 
 
