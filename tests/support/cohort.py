@@ -1,6 +1,7 @@
 """A simulated cohort with answers and a note, for the tests of what reads whole studies."""
 
 import json
+import shutil
 
 from brainpace.session.store import write_json
 from tests.support.cli import as_json, sets
@@ -20,6 +21,8 @@ STUDY = (
 def simulate_cohort(out):
     """Six sessions with made-up answers. Gives the measures of their runs."""
     runs = as_json("simulate", "two-minutes", "--out", out, "--participants", 6, "--jobs", 1, *sets(*STUDY))
+    for answered in out.glob("sub-*/questionnaires"):  # by the virtual participant
+        shutil.rmtree(answered)
     items = "mental", "physical", "temporal", "performance", "effort", "frustration"
     for i, run in enumerate(runs):
         rating = 5 * (i * i % 17)
