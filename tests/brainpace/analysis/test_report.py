@@ -26,7 +26,7 @@ def table(out, name):
 def test_tables_and_statistics_agree_with_simulate_and_scipy(cohort):
     out, runs = cohort
     ours = table(out, "runs")
-    theirs = pd.DataFrame(runs).drop(columns=["notes", "warnings"])
+    theirs = pd.DataFrame(runs).drop(columns=["notes", "warnings", "factors"])
     for cell, run in zip(ours.warnings.astype("string").fillna(""), runs, strict=True):
         assert cell == " | ".join(f"{each['topic']}: {each['text']}" for each in run["warnings"])
     pd.testing.assert_frame_equal(ours[theirs.columns], theirs, check_dtype=False)
