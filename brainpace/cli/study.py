@@ -1,5 +1,7 @@
 """demo and simulate."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -49,6 +51,7 @@ def simulate(
     from brainpace.study.scenario.loader import load_scenario
     from brainpace.virtual.simulation import simulate_study
 
+    atexit.register(gc.freeze)  # collecting the libraries at the exit takes a tenth of a short simulation
     if bool(eeg) != bool(target):
         raise InputError("--eeg FILE and --target MARKER go together; give both")
     scenario = load_scenario(scenario_name, settings or ())

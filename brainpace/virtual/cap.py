@@ -1,7 +1,8 @@
 """The electrodes of the synthetic EEG, and how a source spreads over them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -23,13 +24,18 @@ class Patch:
     spread: float
 
 
+@cache
+def _montage_m() -> Mapping[str, Floats]:
+    import mne
+
+    return dict(mne.channels.make_standard_montage("easycap-M1").get_positions()["ch_pos"])
+
+
 class Cap:
     """Electrodes on a spherical head of radius 1. Their `names` go from the front to the back."""
 
     def __init__(self, n_channels: int) -> None:
-        import mne
-
-        montage = mne.channels.make_standard_montage("easycap-M1").get_positions()["ch_pos"]
+        montage = _montage_m()
         forward_m = {name: round(xyz[1], 3) for name, xyz in montage.items()}
         self.names = sorted(_ELECTRODES.split()[:n_channels], key=lambda name: -forward_m[name])
         self._on_head = {name: xyz / np.linalg.norm(xyz) for name, xyz in montage.items()}

@@ -7,7 +7,7 @@ from brainpace.virtual.simulated_run import runs_with_eeg
 from brainpace.virtual.sweep.jobs import Job
 
 # CPU seconds for each simulated second, on one core of a small server.
-_CORE = 0.0006
+_CORE = 0.0008
 _EEG = 0.0003
 _SNAPSHOTS = 0.0005
 _READER = 0.002
