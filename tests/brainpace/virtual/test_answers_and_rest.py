@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from brainpace.analysis.bids.participants import Place
 from brainpace.analysis.bids.phenotype import export_answers
 from brainpace.analysis.measures import behaviour
 from brainpace.session.answers import read_answers
@@ -26,7 +27,7 @@ from tests.support.cli import succeed
 from tests.support.runs import PLAIN, Played
 
 STUDY = """
-virtual: {channels: 8, sfreq_hz: 100, skill: 0.6}
+virtual: {channels: 10, sfreq_hz: 100, skill: 0.6}
 world: {speed_m_s: 10}
 tasks: {mix: {send: 0, recharge: 0}}
 visit: {after_run: [tlx_weighted]}
@@ -133,7 +134,7 @@ def test_questionnaires_follow_the_load_and_are_marked_as_simulated(study, tmp_p
     answers = list(read_answers(session, pytest.fail))
     assert {answer.run for answer in answers} == {None, BUSY, CALM, HELPED, MISLED}
     assert all(answer.simulated for answer in answers)
-    export_answers(session, "01", tmp_path, pytest.fail)
+    export_answers(session, Place("01", None), tmp_path, pytest.fail)
     (row,) = csv.DictReader(
         (tmp_path / "phenotype" / "tlx.tsv").read_text("utf-8").splitlines(), delimiter="\t"
     )
