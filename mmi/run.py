@@ -51,6 +51,8 @@ class Run:
         self.ended: str | None = None
         self._plan = plan
         self._selected: str | None = None
+        self._robot_views: dict[str, tuple[object, RobotView]] = {}  # each with what it was made from
+        self._due: int | None = None  # what `_next_due` gave, while only quiet ticks have followed
         self._timetable = Timetable(plan.incidents)
         self._last_tick = None if plan.duration_s is None else ticks(plan.duration_s)
         self._emitter = Emitter(pacing)
@@ -135,11 +137,14 @@ class Run:
         While nothing is due only the robots are moved, and while none drives the clock jumps.
         """
         emitter = self._emitter
-        stop = min(self._next_due(), emitter.now + until_tick - emitter.tick)
+        # A tick that was not quiet may have changed any robot. Otherwise only those that drive can change.
+        changed: Iterable[Robot] | None = None
+        if self._due is None:
+            self._due = self._next_due()
+            changed = self.world.robots.values()
+        stop = min(self._due, emitter.now + until_tick - emitter.tick)
         if stop <= emitter.now:
             return self.step()
-        # The tick before may have changed any robot. After that, only those that drive can change.
-        changed: Iterable[Robot] | None = self.world.robots.values()
         while emitter.now < stop:
             driven = self.world.step(_TICK_S)
             self._tasks.follow_robots(changed or driven, self._timetable.has_recovery)
@@ -166,19 +171,8 @@ class Run:
 
     def view(self) -> View:
         """What the screens show now."""
-        robots = tuple(
-            RobotView(
-                name,
-                robot.position,
-                robot.heading_rad,
-                tuple(robot.waypoints),
-                robot.working,
-                has_autopilot=self._autopilot is not None and self._autopilot.has(name),
-            )
-            for name, robot in self.world.robots.items()
-        )
         return View(
-            robots=robots,
+            robots=tuple(map(self._robot_view, self.world.robots.values())),
             message=self._presenter.card,
             tasks=tuple(task.card() for task in self._tasks.listed()),
             selected=self._panel(self._selected) if self._selected else None,
@@ -189,6 +183,7 @@ class Run:
         )
 
     def _end_tick(self) -> list[Event]:
+        self._due = None
         self._emitter.tick += 1
         if not self._probes.is_frozen:
             self._emitter.now += 1
@@ -270,6 +265,16 @@ class Run:
 
     def _situation(self) -> Situation:
         return Situation(self.world, len(self._tasks.listed()), self._presenter.last_robot)
+
+    def _robot_view(self, robot: Robot) -> RobotView:
+        """Most robots stand still, and making a view costs more than comparing one."""
+        has_autopilot = self._autopilot is not None and self._autopilot.has(robot.name)
+        shown = robot.position, robot.heading_rad, tuple(robot.waypoints), robot.working, has_autopilot
+        last = self._robot_views.get(robot.name)
+        if last is None or last[0] != shown:
+            last = shown, RobotView(robot.name, *shown)
+            self._robot_views[robot.name] = last
+        return last[1]
 
     def _panel(self, name: str) -> RobotPanel:
         """The right screen. It never gives away a task that the operator has not confirmed."""
