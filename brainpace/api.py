@@ -50,6 +50,16 @@ class Session:
         return tuple(self._stored.recorded_runs())
 
     @property
+    def conditions(self) -> dict[int, str]:
+        """The condition of each recorded run that the study compares, by the run's number."""
+        scenario = self._stored.scenario
+        return {number: scenario.condition(number) for number in self.runs if scenario.is_condition(number)}
+
+    def factors(self, run: int | str) -> dict[str, str]:
+        """A run's level of each factor. Empty if it has none."""
+        return dict(self._stored.scenario.run(self._stored.one_run(run)).factors)
+
+    @property
     def is_simulated(self) -> bool:
         """Whether the operator was virtual, or the EEG synthetic or borrowed."""
         return self._stored.is_simulated

@@ -8,16 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from ebr.arrays import Flags, Floats
-from ebr.channels import eeg_names
+from ebr.channels import eeg_names, pick
 from ebr.recordings.recording import Recording
 from ebr.signal.filters import Decimator
 
 # From -0.1 to 1 s at 250 Hz. One grid for all amplifiers, so that participants can be averaged.
 TIMES_S = np.arange(-25, 251) / 250
-# Where the P300's peak is looked for.
-PEAK_S = (0.3, 0.7)
-REJECT_UV = 100.0
-_BAND_HZ = (0.1, 30.0)
+BAND_HZ = (0.1, 30.0)
 _LEAST_RATE_HZ = 500.0
 # Filtering works on a copy in double precision, so a few channels at a time bound the memory.
 _CHANNELS_AT_ONCE = 8
@@ -27,9 +24,13 @@ _TOLERANCE_SAMPLES = 1e-9
 
 @dataclass(frozen=True)
 class Epochs:
-    """One (n_channels, n_times) array in µV for each onset, or None where it was rejected."""
+    """One (n_channels, n_times) array in µV for each onset, or None where its EEG is incomplete.
+
+    `eog` names those of the channels that only serve to see the eyes.
+    """
 
     channels: tuple[str, ...]
+    eog: frozenset[str]
     data: list[Floats | None]
 
 
@@ -47,38 +48,33 @@ class _Continuous:
     decimator: Decimator
 
 
-def peak_uv(wave: Floats) -> float:
-    """The highest value within `PEAK_S` of one channel's ERP on `TIMES_S`."""
-    start_s, stop_s = PEAK_S
-    in_window = (start_s <= TIMES_S) & (stop_s >= TIMES_S)
-    return float(wave[in_window].max())
-
-
 def cut_epochs(recording: Recording, onsets_s: Sequence[float]) -> Epochs:
     """Cut an epoch on `TIMES_S` at each onset.
 
-    0.1-30 Hz, common average, baseline before 0, rejection at ±100 µV. Dead channels are left out.
+    0.1-30 Hz, on the recorded reference, with the baseline before 0. Dead channels are left out.
     """
-    names = eeg_names(recording.channels, recording.name)
+    eog = [channel.name for channel in recording.channels if channel.type == "eog"]
+    names = [*eeg_names(recording.channels, recording.name), *eog]
     decimator = Decimator(recording.sfreq_hz, _LEAST_RATE_HZ)
-    samples = _read_decimated(recording, decimator)
+    samples = _read_decimated(recording, names, decimator)
     is_missing = ~np.isfinite(samples)
     alive = [index for index, row in enumerate(samples) if _is_alive(row, is_missing[index])]
     if not alive:
-        return Epochs((), [None] * len(onsets_s))
+        return Epochs((), frozenset(), [None] * len(onsets_s))
     jumps = [jump // decimator.factor for jump in recording.jumps()]
     edges = sorted({0, *jumps, samples.shape[1]})
     eeg = _Continuous(samples, is_missing, alive, list(pairwise(edges)), decimator)
     _filter_in_place(eeg)
     return Epochs(
         channels=tuple(names[index] for index in alive),
+        eog=frozenset(eog),
         data=[_cut_epoch(eeg, sample) for sample in recording.samples_at(onsets_s)],
     )
 
 
-def _read_decimated(recording: Recording, decimator: Decimator) -> Floats:
-    """All of the EEG channels, (n_channels, n_samples)."""
-    picks = [index for index, channel in enumerate(recording.channels) if channel.type == "eeg"]
+def _read_decimated(recording: Recording, names: Sequence[str], decimator: Decimator) -> Floats:
+    """All of these channels, (n_channels, n_samples)."""
+    picks = pick(names, recording.channels, recording.name, "itself")
     chunks = [decimator(samples[:, picks]).astype(np.float32) for samples, _ in recording.chunks()]
     return np.concatenate(chunks).T
 
@@ -107,12 +103,12 @@ def _filter_in_place(eeg: _Continuous) -> None:
                 row[missing] = np.interp(index[missing], index[~missing], row[~missing])
         for start, stop in eeg.stretches:
             if stop - start > sfreq_hz:
-                filtered = mne.filter.filter_data(rows[:, start:stop], sfreq_hz, *_BAND_HZ, verbose="error")
+                filtered = mne.filter.filter_data(rows[:, start:stop], sfreq_hz, *BAND_HZ, verbose="error")
                 eeg.samples[group, start:stop] = filtered
 
 
 def _cut_epoch(eeg: _Continuous, sample: int | None) -> Floats | None:
-    """The epoch at one of the recording's samples. None if its EEG is incomplete or too large."""
+    """The epoch at one of the recording's samples. None if its EEG is incomplete."""
     if sample is None:
         return None
     decimator = eeg.decimator
@@ -128,7 +124,5 @@ def _cut_epoch(eeg: _Continuous, sample: int | None) -> Floats | None:
     span = eeg.samples[eeg.alive, first : last + 1].astype(float)
     fraction = positions - below
     epoch: Floats = span[:, below - first] * (1 - fraction) + span[:, below - first + 1] * fraction
-    if len(eeg.alive) > 1:
-        epoch -= epoch.mean(axis=0)  # the common average
     epoch -= epoch[:, TIMES_S <= 0].mean(axis=1, keepdims=True)  # the baseline
-    return epoch if np.abs(epoch).max() <= REJECT_UV else None
+    return epoch.astype(np.float32)

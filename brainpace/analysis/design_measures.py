@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+from brainpace.analysis.columns import factor_columns
 from brainpace.session.events import first_messages, of_kind
 from brainpace.study.scenario.model import Scenario
 from mmi.events import Event, Handover, ProbeAnswered
@@ -24,14 +25,7 @@ def design_measures(events: Sequence[Event], scenario: Scenario, number: int) ->
 def with_factor_columns(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
     """The rows of a table, with a column for each factor. One whose name is taken becomes `factor_NAME`."""
     taken = {column for run in runs for column in run} - {"factors"}
-    factors = dict.fromkeys(factor for run in runs for factor in run.get("factors", ()))
-    columns = {}
-    for factor in factors:
-        column = factor
-        while column in taken or (column != factor and column in factors):
-            column = f"factor_{column}"
-        taken.add(column)
-        columns[factor] = column
+    columns = factor_columns((factor for run in runs for factor in run.get("factors", ())), taken)
     rows = []
     for run in runs:
         row: dict[str, Any] = {}

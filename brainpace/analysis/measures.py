@@ -73,7 +73,10 @@ def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> M
     run = scenario.run(number)
     per_run = scenario.tasks_of(number).per_run
     firsts = first_messages(events)[:per_run]
-    rts_s = [response.rt_s for response in of_kind(events, Response)]
+    responses = of_kind(events, Response)
+    repeated = _repeated_tasks(events)
+    first_rts_s = [response.rt_s for response in responses if response.task_id not in repeated]
+    late_after_s = scenario.messages_of(number).late_after_s
     ends = of_kind(events, RunEnded)
     end = ends[0].reason if ends else None
     runtime_s = None
@@ -85,9 +88,9 @@ def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> M
         "tasks_done": len(of_kind(events, TaskDone)),
         "runtime_s": runtime_s,
         "mean_isi_s": fmean(first.isi_s for first in firsts) if firsts else None,
-        "median_rt_s": round(median(rts_s), 6) if rts_s else None,
-        "late": sum(rt_s > scenario.messages_of(number).late_after_s for rt_s in rts_s),
-        "missed": len(_repeated_tasks(events)),
+        "median_rt_s": round(median(first_rts_s), 6) if first_rts_s else None,
+        "late": sum(response.rt_s > late_after_s for response in responses),
+        "missed": len(repeated),
     }
     if run.rest:
         return {"end": end, **dict.fromkeys(of_tasks)}

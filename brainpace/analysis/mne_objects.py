@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pandas as pd
 
+from brainpace.analysis.design_measures import with_factor_columns
 from brainpace.analysis.measures import trials
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
@@ -53,7 +54,11 @@ def message_epochs(session: Session, number: int, tmin: float, tmax: float) -> m
     for jump in recording.jumps():
         raw.annotations.append((jump - 1) / recording.sfreq_hz, 1 / recording.sfreq_hz, "BAD_gap")
     onsets = np.array([(sample, 0, 1) for sample, _ in placed])
-    metadata = pd.DataFrame([row for _, row in placed])
+    of_run = {
+        "condition": session.scenario.condition(number),
+        "factors": session.scenario.run(number).factors,
+    }
+    metadata = pd.DataFrame(with_factor_columns([row | of_run for _, row in placed]))
     return mne.Epochs(
         raw, onsets, {"first": 1}, tmin, tmax, baseline=None, metadata=metadata, preload=True, verbose="error"
     )

@@ -122,11 +122,22 @@ def _show_rescored_run(result: Mapping[str, Any]) -> None:
         show(f"{result['changed_verdicts']} verdicts change. Mean ISI: {was_s:.2f} s, now {now_s:.2f} s.\n")
 
 
-def report(folders: Sessions, out: Out) -> None:
-    """Analyse one participant or a group, as the paper did."""
+def report(
+    folders: Sessions,
+    out: Out,
+    settings: Annotated[
+        list[str] | None,
+        Option(
+            "--set", metavar="analysis.KEY=VALUE", help="Depart from the scenario's plan. May be repeated."
+        ),
+    ] = None,
+) -> None:
+    """Analyse a study's sessions by its own design."""
     from brainpace.analysis.report.writer import write_report
 
-    page = write_report(folders, out, say, lambda sessions: progress(sessions, "Analysing", len(sessions)))
+    page = write_report(
+        folders, out, say, lambda sessions: progress(sessions, "Analysing", len(sessions)), settings or ()
+    )
     show(f"The report is {page}")
 
 

@@ -67,7 +67,7 @@ def sweep(
         list[str] | None, Option(metavar="KEY=A,B,C", help="A key and its values. Repeat it for a grid.")
     ] = None,
     participants: Annotated[int, Option(min=1, max=10_000, metavar="N", help="In each cell.")] = 12,
-    seed: Annotated[int, Option(min=0, metavar="S", help="The same in each cell.")] = 0,
+    seed: Annotated[int, Option(min=0, metavar="S", help="Gives each cell the same people.")] = 0,
     runs: Runs = None,
     measure: Annotated[
         str, Option(metavar="NAME", help="The measure that is printed and drawn.")
@@ -137,6 +137,7 @@ def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_key
         "comparison": measure,
         "difference": "Difference",
         "dz": "dz",
+        "test": "Test",
         "n_for_80pct": "N for 80%",
         "n_if_effect_is_low": "N at dz's low end",
     }
@@ -150,5 +151,9 @@ def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_key
     show_table(columns, rows)
     if any(not row["is_paired"] for row in rows):
         show("Between groups, dz stands for Cohen's d, and N counts both groups together.")
+    if any(row["includes_zero"] for row in rows):
+        show(
+            "may-be-zero: the effect's 95% interval includes zero, so its N means little. Sweep more people."
+        )
     if not effects:
         say("Effect sizes take three participants, and two conditions or cells that differ.")

@@ -4,7 +4,7 @@ import json
 import platform
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from importlib import metadata
 from itertools import count, takewhile
@@ -33,6 +33,7 @@ class Session:
 
     With `extra` (run, k), that run stands for its k-th extra calibration, with a folder and seeds of its own.
     `scenario` is that of the participant's group. `yoked_to` is the ID of whoever's ISIs it holds.
+    `created`, `software` and `format_version` are known once it has been read from disk.
     """
 
     folder: Path
@@ -44,6 +45,9 @@ class Session:
     extra: tuple[int, int] | None = None
     day: int | None = None
     yoked_to: str | None = None
+    created: str = field(default="", compare=False)
+    software: dict[str, str] = field(default_factory=dict, compare=False)
+    format_version: int = field(default=FORMAT_VERSION, compare=False)
 
     @property
     def group(self) -> str | None:
@@ -102,8 +106,15 @@ class Session:
 
     def seed_for(self, *purpose: str | int) -> int:
         """A seed of its own for each purpose, such as `("run", 3)`. Only the head is the same each day."""
-        day = ("day", self.day) if self.day and purpose != ("head",) else ()
+        if purpose == ("head",):
+            return derive_seed(self.traits_seed, self.participant, *purpose, *(self.extra or ()))
+        day = ("day", self.day) if self.day else ()
         return derive_seed(self.seed, self.participant, *purpose, *(self.extra or ()), *day)
+
+    @property
+    def traits_seed(self) -> int:
+        """The seed of who a virtual participant is. A sweep keeps it from cell to cell, and changes `seed`."""
+        return int(self.operator.get("traits_seed", self.seed))
 
     def in_order(self, numbers: Collection[int]) -> list[int]:
         """These runs in the order in which this participant plays them."""
@@ -216,6 +227,8 @@ class _Stored(BaseModel):
     scenario: Scenario
     day: int | None = Field(None, ge=1)
     yoked_to: str | None = None
+    created: str = ""
+    software: dict[str, str] = {}
 
 
 def open_session(folder: Path) -> Session:
@@ -246,6 +259,9 @@ def open_session(folder: Path) -> Session:
         content["operator"],
         day=stored.day,
         yoked_to=stored.yoked_to,
+        created=stored.created,
+        software=stored.software,
+        format_version=content["format_version"],
     )
 
 

@@ -27,7 +27,7 @@ def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[s
 
 def rater_for(session: Session) -> Rater:
     """How this participant uses scales, in every run and questionnaire."""
-    return Rater.drawn(derive_seed(session.seed, session.participant, "rater"))
+    return Rater.drawn(derive_seed(session.traits_seed, session.participant, "rater"))
 
 
 def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:

@@ -1,13 +1,12 @@
-"""How well a detector does on EEG that it was not trained on, and how sure that figure is."""
+"""How well a detector does on EEG that it was not trained on."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
 
 from brainpace_common.errors import InputError
-from ebr.arrays import Flags, Floats, Indices
+from ebr.arrays import Floats
 from ebr.detection.examples import Examples, TooFewExamplesError
 from ebr.detection.losses import why_too_few
 from ebr.detection.metrics import accuracy
@@ -19,9 +18,6 @@ from ebr.settings import DetectorSettings
 
 # What two calibration runs give.
 TRAINING_TARGETS = 60
-# Of the bootstrap and of the permutation test, whose smallest p is then 0.001.
-_N_DRAWS = 999
-_MOST_BLOCKS = 20
 
 
 @dataclass(frozen=True)
@@ -42,16 +38,9 @@ class HeldOutScores:
         auc, _ = self.measure()
         return auc
 
-    def measure(
-        self, labels: Flags | None = None, rows: Indices | slice = slice(None)
-    ) -> tuple[float, float]:
-        """AUC and balanced accuracy, as means over the splits. NaN if no split has both classes.
-
-        The permutation test gives other `labels`, and the bootstrap other `rows`.
-        """
-        if labels is None:
-            labels = self.examples.is_target
-        per_split = [accuracy(scores[rows], labels[rows]) for scores in self.scores]
+    def measure(self) -> tuple[float, float]:
+        """AUC and balanced accuracy, as means over the splits. NaN if no split has both classes."""
+        per_split = [accuracy(scores, self.examples.is_target) for scores in self.scores]
         known = [split for split in per_split if split is not None]
         if not known:
             return np.nan, np.nan
@@ -94,77 +83,3 @@ def evaluate_held_out(
             notes.append(f"{n_unknown} of {test.sum()} test windows had unusable EEG and were not scored")
     distinct_notes = tuple(dict.fromkeys(notes))
     return HeldOutScores(examples, scores, n_training, distinct_notes)
-
-
-def _blocks(trial: HeldOutScores, like: HeldOutScores) -> list[Indices]:
-    """The rows of `trial` in consecutive stretches with equal numbers of `like`'s targets, two at least."""
-    targets_s = like.examples.time_s[like.examples.is_target & like.examples.is_distinct]
-    n_blocks = min(_MOST_BLOCKS, len(targets_s) // 2)
-    starts_s = [block[0] for block in np.array_split(targets_s, n_blocks)]
-    time_s = trial.examples.time_s
-    return np.split(np.arange(len(time_s)), np.searchsorted(time_s, starts_s[1:]))
-
-
-def bootstrap(trial: HeldOutScores, like: HeldOutScores) -> Floats:
-    """(n_draws, 2) of AUC and balanced accuracy. Whole stretches are drawn, as neighbours are alike.
-
-    Trials that are resampled `like` the same one get the same draws, so their differences are paired.
-    """
-    blocks = _blocks(trial, like)
-    draws = np.random.default_rng(0).integers(len(blocks), size=(_N_DRAWS, len(blocks)))
-    measures = []
-    for draw in draws:
-        rows = np.concatenate([blocks[index] for index in draw])
-        measures.append(trial.measure(rows=rows))
-    return np.array(measures)
-
-
-def confidence_interval(draws: Floats) -> list[float]:
-    """The two ends of the middle 95% of a bootstrap's draws."""
-    return [float(end) for end in np.nanpercentile(draws, [2.5, 97.5])]
-
-
-def permutation_p(trial: HeldOutScores) -> float:
-    """How often the held-out scores do as well on labels shuffled within each stretch, so drift is kept."""
-    rng = np.random.default_rng(0)
-    labels = trial.examples.is_target
-    blocks = _blocks(trial, like=trial)
-    observed_auc = trial.auc
-    n_as_good = 0
-    for _ in range(_N_DRAWS):
-        shuffled = np.concatenate([rng.permutation(labels[block]) for block in blocks])
-        shuffled_auc, _ = trial.measure(shuffled)
-        if shuffled_auc >= observed_auc:
-            n_as_good += 1
-    return (1 + n_as_good) / (1 + _N_DRAWS)
-
-
-def describe(trials: Sequence[HeldOutScores], names: Sequence[str]) -> list[dict[str, object]]:
-    """A row of results for each detector, as `evaluate --json` prints it.
-
-    The counts are of all windows, training and test. Each later detector is set against the first.
-    """
-    draws = [bootstrap(trial, like=trials[0]) for trial in trials]
-    rows = []
-    for trial, name, own_draws in zip(trials, names, draws, strict=True):
-        auc, balanced_accuracy = trial.measure()
-        auc_draws, balanced_accuracy_draws = own_draws.T
-        row: dict[str, object] = {
-            "detector": name,
-            "auc": auc,
-            "auc_ci": confidence_interval(auc_draws),
-            "balanced_accuracy": balanced_accuracy,
-            "balanced_accuracy_ci": confidence_interval(balanced_accuracy_draws),
-            "p": permutation_p(trial),
-        }
-        if trial is not trials[0]:
-            first_auc_draws, _ = draws[0].T
-            row["auc_difference"] = auc - trials[0].auc
-            row["auc_difference_ci"] = confidence_interval(auc_draws - first_auc_draws)
-        is_target = trial.examples.is_target[trial.examples.is_distinct]
-        row["n_targets"] = int(is_target.sum())
-        row["n_standards"] = int((~is_target).sum())
-        row["n_training_targets"] = trial.n_training_targets
-        row["notes"] = trial.notes
-        rows.append(row)
-    return rows

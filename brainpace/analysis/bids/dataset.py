@@ -7,6 +7,7 @@ from brainpace.analysis.bids.files import update_json
 from brainpace.analysis.bids.participants import Place, new_places, note_group
 from brainpace.analysis.bids.phenotype import export_answers
 from brainpace.analysis.bids.runs import export_run
+from brainpace.session.people import with_days
 from brainpace.session.progress import is_complete
 from brainpace.session.store import Session
 from brainpace.version import __version__
@@ -27,7 +28,7 @@ def export(sessions: Sequence[Session], root: Path, skip: Callable[[str], None])
     A session is never replaced. What cannot be exported is named through `skip`.
     """
     require("mne_bids", "bids")
-    places = new_places(sessions, root)
+    places = new_places(with_days(sessions), root)
     is_new = not (root / "dataset_description.json").exists()
     if root.is_file() or (is_new and any(root.glob("*"))):
         raise InputError(f"{root} is neither empty nor a BIDS data set; choose another --bids")

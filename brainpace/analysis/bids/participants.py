@@ -24,20 +24,18 @@ class Place:
 
 
 def new_places(sessions: Sequence[Session], root: Path) -> dict[Place, Session]:
-    """The sessions by their place. Refuses a place that is repeated, or that is taken in the data set.
-
-    A session without a day is the first of a participant who has others.
-    """
-    has_days = {session.participant for session in sessions if session.day}
+    """The sessions by their place. Refuses a place that is repeated, or that is taken in the data set."""
     groups = {row["participant_id"]: row.get("group", "n/a") for row in read_tsv(root / "participants.tsv")}
     owners: dict[str, str] = {}
     places: dict[Place, Session] = {}
     for session in sessions:
         subject = _subject_label(session.participant)
-        place = Place(subject, session.day or (1 if session.participant in has_days else None))
+        place = Place(subject, session.day)
         owner = owners.setdefault(subject.casefold(), session.participant)
-        if not subject or owner != session.participant or place in places:
+        if not subject or owner != session.participant:
             raise InputError(f'"{session.participant}" is no unique ID in BIDS, which keeps only A-Z and 0-9')
+        if place in places:
+            raise InputError(f"{places[place].folder} and {session.folder} are both {place}; export only one")
         _refuse_taken(place, root)
         if session.group:
             group = str(as_text(session.group))

@@ -8,6 +8,7 @@ from brainpace.analysis.bids.participants import Place
 from brainpace.session.eeg_source import kept_device
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
+from brainpace_common.spreadsheets import as_text
 from ebr.recordings.recording import Recording
 from mmi.event_log import as_record, read_events
 from mmi.events import KINDS, DecoyShown, Event, MessageShown, Response
@@ -103,11 +104,11 @@ def _write_events(path: Path, folder: Path, recording: Recording, show_s: float)
 def _event_row(event: Event, sample: int, sfreq_hz: float, show_s: float) -> dict[str, Any]:
     """An event's logged fields, and the columns that BIDS defines."""
     return {
-        **as_record(event),
+        **{name: as_text(value) for name, value in as_record(event).items()},
         "onset": round(sample / sfreq_hz, 6),
         "duration": show_s if isinstance(event, MessageShown | DecoyShown) else 0,
         "trial_type": event.trial_type,
-        "value": event.marker,
+        "value": as_text(event.marker),
         "sample": sample,
         "response_time": event.rt_s if isinstance(event, Response) else None,
     }
@@ -115,6 +116,9 @@ def _event_row(event: Event, sample: int, sfreq_hz: float, show_s: float) -> dic
 
 def _task_description(session: Session, number: int) -> str:
     condition = session.scenario.condition(number)
+    run = session.scenario.run(number)
+    if run.label and run.factors:
+        condition += f" ({', '.join(f'{factor} {level}' for factor, level in run.factors.items())})"
     description = f"Condition {condition}; {session.operator['kind']} operator, {session.eeg['kind']} EEG."
     if session.is_simulated:
         description += " SIMULATED."

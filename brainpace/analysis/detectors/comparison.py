@@ -7,7 +7,8 @@ from typing import Any
 from brainpace.analysis.detectors.material import Material
 from brainpace.analysis.detectors.training import evidence_fields
 from brainpace_common.errors import InputError
-from ebr.detection.evaluation import HeldOutScores, describe, evaluate_held_out
+from ebr.detection.certainty import describe
+from ebr.detection.evaluation import HeldOutScores, evaluate_held_out
 from ebr.detection.model import Model
 from ebr.detection.training import train
 from ebr.settings import DetectorSettings

@@ -6,19 +6,12 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations, product
 from statistics import fmean
 
+from brainpace.analysis.columns import RUNS
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.doubts import Doubt
 
 # The report's runs.csv has these already. `pacing` is left out, as that column tells a run's pacing too.
-_COLUMNS = frozenset(
-    """
-    participant group day session run played condition is_condition eeg operator skill end tasks_done
-    runtime_s mean_isi_s median_rt_s late missed hit_rate balanced_accuracy auc unknown
-    calibration_balanced_accuracy calibration_auc eyes_alone_auc without_eyes_auc notes warnings
-    epochs_kept epochs_rejected changed_files late_frames faults eeg_gaps high_tones tlx_raw
-    tlx_weighted autopilot_share autopilot_failed autopilot_taken_back
-    """.split()  # noqa: SIM905
-)
+_COLUMNS = RUNS.keys() - {"pacing"}
 _MOST_CELLS = 1000
 _MOST_NAMED = 4
 _UNSEEN = {"label", "factors", "after_run"}

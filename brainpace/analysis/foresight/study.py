@@ -9,6 +9,7 @@ from brainpace.analysis.foresight.events import event_doubts
 from brainpace.analysis.foresight.texts import text_doubts
 from brainpace.analysis.foresight.training import training_doubts, training_failures
 from brainpace.analysis.foresight.unused_keys import unused_key_doubts
+from brainpace.analysis.outcomes import unknown_measure_doubts
 from brainpace.session.reader_doubts import planned_doubts
 from brainpace.study.scenario.blinding import blinding_doubts
 from brainpace.study.scenario.model import Scenario
@@ -33,7 +34,8 @@ def foreseen_doubts(study: Scenario, texts: Mapping[str, str]) -> list[Doubt]:
     """The warnings of every group. `texts` are those of the participants' language."""
     groups = study.by_group()
     doubts = _with_groups(study, [list(_doubts_of(scenario, texts)) for scenario in groups.values()])
-    return [*doubts, *_alike_groups(groups), *blinding_doubts(study)]
+    unknown = unknown_measure_doubts(list(groups.values()), study.analysis)
+    return [*doubts, *_alike_groups(groups), *blinding_doubts(study), *unknown]
 
 
 def _doubts_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[Doubt]:

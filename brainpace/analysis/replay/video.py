@@ -44,7 +44,9 @@ def film(
 
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.resolve().with_name(f".partial-{path.name}")
-    writer = ffmpeg.write_frames(str(partial), _SIZE, fps=_FPS, quality=None, **encoding)
+    writer = ffmpeg.write_frames(
+        str(partial), _SIZE, fps=_FPS, quality=None, ffmpeg_log_level="error", **encoding
+    )
     try:
         writer.send(None)  # the writer is a generator, and this starts it
         for _ in progress(range(n_frames)):

@@ -3,8 +3,12 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, all_runs, is_paced
-from brainpace.analysis.report.statistics import accuracy_table, peaks, tabulate
+from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.inference.design import Stratum
+from brainpace.analysis.inference.tables import Row, tabulate
+from brainpace.analysis.report.run_rows import is_paced
+from brainpace.analysis.report.statistics import accuracy_names, erp_table
+from brainpace.analysis.report.study import Study
 
 _PAPER_RUNTIME_MIN = {"ISI-25": 17.59, "ISI-15": 11.49, "adaptive": 12.45}
 _PAPER_RUNTIME_RATIO = 0.71  # adaptive over ISI-25
@@ -17,20 +21,24 @@ _PAPER_ACCURACY = {
     "transfer (ISI-25)": 0.75,
     "transfer (ISI-15)": 0.79,
 }
-_PAPER_PEAKS = {"ISI-15": "as at ISI-25", SHORT: f"below {LONG}"}
+_PAPER_PEAKS = {"ISI-15": "as at ISI-25", LONG: "as at ISI-25", SHORT: f"below {LONG} and ISI-15"}
 _PAPER_SPEARMAN = 0.874  # of mean ISI and runtime
 
 
-def beside_the_paper(people: Sequence[Person], tests: Sequence[Row]) -> list[Row]:
-    """The rows of the report's summary: each measure, our value, and the paper's if it has one."""
-    runs = all_runs(people)
-    return [
-        *_runtimes(runs),
-        *_mean_isis(runs),
-        *_accuracies(people),
-        *_peaks(people),
-        *_correlations(tests),
-    ]
+def beside_the_paper(study: Study, tests: Sequence[Row]) -> list[Row]:
+    """Each measure, our value, and the paper's if it has one. Days are kept apart."""
+    rows = []
+    for stratum in study.design.strata:
+        runs = stratum.own(study.compared("runs"))
+        own = [
+            *_runtimes(runs),
+            *_mean_isis(runs),
+            *_accuracies(stratum.own(study.compared("accuracy"))),
+            *_peaks(study, stratum),
+            *_correlations(stratum.own(tests)),
+        ]
+        rows += [row | vars(stratum) for row in own]
+    return rows
 
 
 def _row(measure: str, ours: float, n_participants: int, paper: float | str | None) -> Row:
@@ -64,20 +72,20 @@ def _mean_isis(runs: Sequence[Row]) -> Iterator[Row]:
             yield _row(f"Mean ISI, run {number}, {condition} (s)", fmean(isis_s.values()), len(isis_s), paper)
 
 
-def _accuracies(people: Sequence[Person]) -> Iterator[Row]:
-    for name, accuracies in sorted(accuracy_table(people, "balanced_accuracy").items()):
+def _accuracies(rows: Sequence[Row]) -> Iterator[Row]:
+    for name, accuracies in sorted(tabulate(accuracy_names(rows), "name", "balanced_accuracy").items()):
         mean = fmean(accuracies.values())
         yield _row(f"Balanced accuracy, {name}", mean, len(accuracies), _PAPER_ACCURACY.get(name))
 
 
-def _peaks(people: Sequence[Person]) -> Iterator[Row]:
-    for group, peaks_uv in tabulate(peaks(people), "isi_group", "peak_uv").items():
-        mean_uv = fmean(peaks_uv.values())
-        yield _row(f"P300 peak at Pz, {group} (µV)", mean_uv, len(peaks_uv), _PAPER_PEAKS.get(group))
+def _peaks(study: Study, stratum: Stratum) -> Iterator[Row]:
+    (peak,) = (measure for measure in study.measures if measure.name == "peak_uv")
+    for name, peaks_uv in erp_table(study, stratum, peak).items():
+        yield _row(f"P300 peak, {name} (µV)", fmean(peaks_uv.values()), len(peaks_uv), _PAPER_PEAKS.get(name))
 
 
 def _correlations(tests: Sequence[Row]) -> Iterator[Row]:
     for test in tests:
-        if test["test"] == "Spearman":
+        if test["compared"] == "mean_isi_s vs runtime_s" and test["p"] is not None:
             measure = f"Spearman of mean ISI and runtime, {test['measure']}"
             yield _row(measure, test["statistic"], test["n"], _PAPER_SPEARMAN)

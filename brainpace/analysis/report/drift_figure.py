@@ -21,7 +21,7 @@ def drift(scrutiny: Scrutiny) -> Figure | None:
     figure.set_figwidth(9.6)
     _plot_series(gain_axes, scrutiny.gains, usual=1, least_span=_LEAST_GAINS)
     _plot_series(score_axes, scrutiny.standards_sds, usual=0, least_span=_LEAST_SDS)
-    corrected = " (corrected for)" if scrutiny.corrects_gain else ""
+    corrected = " (corrected for)" if scrutiny.settings.correct_gain else ""
     gain_axes.set_title(f"Background's amplitude against calibration{corrected}", size=9)
     gain_axes.set_ylabel("Ratio")
     score_axes.set_title("Standards' scores against calibration", size=9)

@@ -1,119 +1,126 @@
-"""The ERP at Pz and the P300's topography, as in the paper's figure 10."""
+"""The ERPs and the P300's topography in each condition, as in the paper's figure 10."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy import stats
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person
-from brainpace.analysis.report.averages import Average
-from brainpace.analysis.report.figures import GREY, legend_label, panels
-from ebr.arrays import Floats
-from ebr.erp import PEAK_S, TIMES_S
+from brainpace.analysis.erps.averages import Erp, confidence_margin, standard_error
+from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.inference.design import Stratum
+from brainpace.analysis.report.figures import GREY, column, legend_above, legend_label, look
+from brainpace.analysis.report.study import Study
+from brainpace.study.scenario.analysis import AnalysisSettings
+from ebr.erp import TIMES_S
 from ebr.montage import draw_map
 
-_UPPER_QUANTILE = 0.975  # of a two-sided 95% confidence band
+# Each line's ERPs, one for each session, by the line's name.
+Lines = dict[str, list[Erp]]
+
+_MAPS_ACROSS = 2
 
 
-@dataclass(frozen=True)
-class _Topography:
-    channels: list[str]
-    values_uv: Floats
+def grand_average(study: Study) -> Figure | None:
+    """The ERP in each condition, with a panel for each group and day. A lone condition has those as lines."""
+    panels: dict[str, Lines] = defaultdict(lambda: defaultdict(list))
+    has_one_condition = len(study.design.conditions) == 1
+    for stratum, condition, erp in _tested(study):
+        if erp.is_whole and has_one_condition:
+            panels[condition][stratum or condition].append(erp)
+        elif erp.is_whole:
+            panels[stratum][condition].append(erp)
+    return _draw_panels(panels, study.plan)
 
 
-def grand_average(people: Sequence[Person]) -> Figure:
-    """The ERP at Pz in each ISI group. Its band is over participants, or over trials if there is only one."""
-    figure, (fixed, paced) = panels(2)
-    paced.sharey(fixed)
-    for group in _isi_groups(people):
-        axes = paced if group in (LONG, SHORT) else fixed
-        with_pz = [average for average in _averages_in(people, group) if "Pz" in average.channels]
-        if len(with_pz) == 1:
-            plot_own_erp(axes, with_pz[0], group)
-        elif with_pz:
-            waves = np.array([average.at("Pz") for average in with_pz])
-            label = f"{group} ({len(waves)} participants)"
-            _plot_wave(axes, waves.mean(axis=0), stats.sem(waves), len(waves), label)
-    for axes, title in ((fixed, "Fixed ISI"), (paced, "Adaptive ISI")):
-        label_erp_axes(axes)
-        axes.set_title(title)
-    return figure
+def by_isi(study: Study) -> Figure | None:
+    """The ERP after long and short ISIs, with a panel for each paced condition, group and day."""
+    panels: dict[str, Lines] = defaultdict(lambda: defaultdict(list))
+    for isi_group in (LONG, SHORT):
+        for stratum, condition, erp in _tested(study):
+            if erp.row["isi_group"] == isi_group:
+                panels[", ".join(filter(None, (condition, stratum)))][isi_group].append(erp)
+    return _draw_panels(panels, study.plan)
 
 
-def topographies(people: Sequence[Person]) -> Figure | None:
-    """A map of the mean from 300 to 700 ms for each ISI group. None if the channels make no map."""
-    maps = {}
-    for group in _isi_groups(people):
-        topography = _mean_topography(_averages_in(people, group))
-        if topography:
-            maps[group] = topography
-    if not maps:
+def topographies(study: Study) -> Figure | None:
+    """A map of the mean in the P300's window for each condition. None if the channels make no map."""
+    members: Lines = defaultdict(list)
+    for stratum, condition, erp in _tested(study):
+        if erp.is_whole:
+            members[", ".join(filter(None, (condition, stratum)))].append(erp)
+        elif study.is_the_papers:
+            members[", ".join(filter(None, (erp.row["isi_group"], stratum)))].append(erp)
+    maps = {name: _mean_topography(erps) for name, erps in members.items()}
+    if not maps or not all(maps.values()):
         return None
-    figure, all_axes = panels(len(maps), height=2.3)
-    limit_uv = max(float(np.abs(topography.values_uv).max()) for topography in maps.values())
-    for axes, (group, topography) in zip(all_axes, maps.items(), strict=True):
-        image = draw_map(axes, topography.channels, topography.values_uv, (-limit_uv, limit_uv))
+    n_rows = math.ceil(len(maps) / _MAPS_ACROSS)
+    figure = Figure(figsize=(3.6, 1.45 * n_rows + 0.7), layout="constrained")
+    all_axes = list(figure.subplots(n_rows, min(len(maps), _MAPS_ACROSS), squeeze=False).flat)
+    limit_uv = max(abs(value) for values in maps.values() for value in values.values())
+    for axes in all_axes:
+        axes.set_axis_off()
+    for axes, (name, values_uv) in zip(all_axes, maps.items(), strict=False):
+        image = draw_map(axes, list(values_uv), np.array(list(values_uv.values())), (-limit_uv, limit_uv))
         if not image:
             return None
-        axes.set_title(group)
-    figure.colorbar(image, ax=all_axes, label="µV", shrink=0.8)
+        axes.set_title(textwrap.fill(name, 22), fontsize=9)
+    figure.colorbar(image, ax=all_axes, label="µV", shrink=0.6, location="bottom")
     return figure
 
 
-def plot_own_erp(axes: Axes, average: Average, group: str) -> None:
-    """Plot one participant's ERP at Pz with its band over trials. Without Pz, nothing is drawn."""
-    if "Pz" not in average.channels:
-        return
-    pz = average.channels.index("Pz")
-    label = f"{group} ({average.n_trials} trials)"
-    _plot_wave(axes, average.mean[pz], average.error[pz], average.n_trials, label)
-
-
-def label_erp_axes(axes: Axes) -> None:
-    """Shade the peak's window, and add the labels and a legend above the waves. Plot those first."""
-    axes.axvspan(1000 * PEAK_S[0], 1000 * PEAK_S[1], color="#f1f3f5", zorder=0)
-    axes.axhline(0, color=GREY, linewidth=0.6)
-    axes.set(xlabel="Time after the message (ms)", ylabel="Pz (µV)", xlim=(-100, 1000))
-    waves, _ = axes.get_legend_handles_labels()
-    if waves:
-        _, top = axes.get_ylim()
-        top_with_legend = axes.dataLim.ymax + 0.3 * axes.dataLim.height
-        axes.set_ylim(top=max(top, top_with_legend))
-        axes.legend(fontsize=8, loc="upper right")
-
-
-def _plot_wave(axes: Axes, mean: Floats, error: Floats, n: int, label: str) -> None:
-    """Plot the mean of `n` waves, with the 95% confidence band that its standard `error` gives."""
+def plot_lines(axes: Axes, lines: Lines, places: Mapping[str, int], plan: AnalysisSettings) -> None:
+    """Plot each line's mean with its 95% band: over participants, or over trials if there is only one."""
     times_ms = 1000 * TIMES_S
-    (line,) = axes.plot(times_ms, mean, label=legend_label(label), linewidth=1.3)
-    if n > 1:
-        margin = stats.t.ppf(_UPPER_QUANTILE, n - 1) * error
-        colour = line.get_color()
-        axes.fill_between(times_ms, mean - margin, mean + margin, color=colour, alpha=0.18, linewidth=0)
+    for name, erps in lines.items():
+        by_participant = defaultdict(list)
+        for erp in erps:
+            by_participant[erp.row["participant"]].append(erp.wave)
+        waves = np.array([np.mean(own, axis=0) for own in by_participant.values()])
+        mean = waves.mean(axis=0)
+        if len(erps) == 1:
+            margin = confidence_margin(erps[0].error, erps[0].row["epochs"])
+        else:
+            margin = confidence_margin(standard_error(waves), len(waves))
+        style = look(places[name])
+        axes.plot(times_ms, mean, label=legend_label(name), linewidth=1.2, **style)
+        axes.fill_between(
+            times_ms, mean - margin, mean + margin, color=style["color"], alpha=0.14, linewidth=0
+        )
+    sites = dict.fromkeys("/".join(erp.row["channels"]) for erps in lines.values() for erp in erps)
+    axes.axvspan(1000 * plan.from_s, 1000 * plan.to_s, color="#f1f3f5", zorder=0)
+    axes.axhline(0, color=GREY, linewidth=0.6)
+    ylabel = f"{textwrap.shorten(' or '.join(sites), 24, placeholder='Sites')} (µV)"
+    axes.set(xlabel="Time after the message (ms)", ylabel=ylabel, xlim=(-100, 1000))
 
 
-def _isi_groups(people: Sequence[Person]) -> list[str]:
-    """The groups in which anybody has an ERP: the fixed conditions, then long and short."""
-    groups = dict.fromkeys(group for person in people for group in person.erps)
-    fixed = [group for group in groups if group not in (LONG, SHORT)]
-    paced = [group for group in (LONG, SHORT) if group in groups]
-    return fixed + paced
+def _tested(study: Study) -> list[tuple[str, str, Erp]]:
+    """The ERPs of conditions that have enough epochs, each after the names of its stratum and condition."""
+    rows = [erp.row | {"erp": erp} for each in study.results for erp in each.erps if erp.row["is_tested"]]
+    compared = study.design.compared(rows)
+    compared.sort(key=lambda row: study.design.strata.index(Stratum.of(row)))
+    return [(Stratum.of(row).name, row["condition"], row["erp"]) for row in compared]
 
 
-def _averages_in(people: Sequence[Person], group: str) -> list[Average]:
-    return [person.erps[group] for person in people if group in person.erps]
-
-
-def _mean_topography(averages: Sequence[Average]) -> _Topography | None:
-    """The mean over participants and the peak's window, on the channels that all have. None without any."""
-    channels = [name for name in averages[0].channels if all(name in other.channels for other in averages)]
-    if not channels:
+def _draw_panels(panels: Mapping[str, Lines], plan: AnalysisSettings) -> Figure | None:
+    if not panels:
         return None
-    # (n_participants, n_channels, n_times)
-    waves = np.array([[average.at(name) for name in channels] for average in averages])
-    in_window = (PEAK_S[0] <= TIMES_S) & (PEAK_S[1] >= TIMES_S)
-    grand_mean = waves.mean(axis=0)
-    return _Topography(channels, grand_mean[:, in_window].mean(axis=1))
+    figure, all_axes = column(len(panels), height=2.5 if len(panels) == 1 else 2.0)
+    names = dict.fromkeys(name for lines in panels.values() for name in lines)
+    places = {name: place for place, name in enumerate(names)}
+    for axes in all_axes[1:]:
+        axes.sharey(all_axes[0])
+    for axes, (title, lines) in zip(all_axes, panels.items(), strict=True):
+        plot_lines(axes, lines, places, plan)
+        axes.set_title(textwrap.fill(title, 40), fontsize=9)
+    legend_above(figure)
+    return figure
+
+
+def _mean_topography(erps: Sequence[Erp]) -> dict[str, float]:
+    """The mean over sessions, on the channels that all have."""
+    channels = [name for name in erps[0].topography if all(name in erp.topography for erp in erps)]
+    return {name: float(np.mean([erp.topography[name] for erp in erps])) for name in channels}

@@ -1,8 +1,10 @@
 """What all figures share: their style, their size, and their form as SVG."""
 
 import io
+import math
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -27,6 +29,12 @@ STYLE: dict[Any, Any] = {
 _PANEL_WIDTH_IN = 3.4
 _MARGINS_IN = 1.4
 _MAX_WIDTH_IN = 9.6
+# One column of a journal's page, which a phone shows whole too.
+_COLUMN_WIDTH_IN = 3.6
+_LINE_STYLES = ("-", "--", ":", "-.")
+_LEGEND_LETTERS = 52  # that fit across one column
+_HANDLE_LETTERS = 7
+_LEGEND_ROW_IN = 0.17
 
 
 def panels(n: int, height: float = 2.9) -> tuple[Figure, list[Axes]]:
@@ -35,6 +43,32 @@ def panels(n: int, height: float = 2.9) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(width, height), layout="constrained")
     (row,) = figure.subplots(1, n, squeeze=False)
     return figure, list(row)
+
+
+def column(n: int, height: float = 2.5) -> tuple[Figure, list[Axes]]:
+    """A figure one column wide, with `n` panels of this height in inches below each other."""
+    figure = Figure(figsize=(_COLUMN_WIDTH_IN, n * height), layout="constrained")
+    return figure, [axes for (axes,) in figure.subplots(n, 1, squeeze=False)]
+
+
+def look(place: int) -> dict[str, Any]:
+    """The colour and line style of one of several series. The style changes when the colours run out."""
+    line_style = _LINE_STYLES[place // len(COLOURS) % len(_LINE_STYLES)]
+    return {"color": COLOURS[place % len(COLOURS)], "linestyle": line_style}
+
+
+def legend_above(figure: Figure) -> None:
+    """One legend for all panels, outside them. The figure grows to make room."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if not entries:
+        return
+    n_columns = max(_LEGEND_LETTERS // (max(map(len, entries)) + _HANDLE_LETTERS), 1)
+    legend = list(entries.values()), list(entries)
+    figure.legend(*legend, loc="outside upper center", ncols=n_columns, fontsize=8, columnspacing=1)
+    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * (math.ceil(len(entries) / n_columns) + 1))
 
 
 def svg(figure: Figure, is_simulated: bool) -> bytes:

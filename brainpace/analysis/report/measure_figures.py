@@ -1,116 +1,163 @@
-"""Figures that compare a measure between runs or conditions, among them the paper's figures 6 to 8."""
+"""Figures that compare a measure between conditions, among them the paper's figures 6 to 8."""
 
-from collections.abc import Sequence
-from statistics import median
+import textwrap
+from collections.abc import Mapping, Sequence
+from statistics import fmean, median
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, all_runs
-from brainpace.analysis.report.figures import COLOURS, GREY, LIGHT_GREY, legend_label, panels
-from brainpace.analysis.report.statistics import Table, accuracy_table, tabulate
+from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.inference.tables import Row, Table, tabulate
+from brainpace.analysis.outcomes import Measure
+from brainpace.analysis.report.figures import GREY, LIGHT_GREY, column, legend_above, legend_label, look
+from brainpace.analysis.report.run_rows import is_paced
+from brainpace.analysis.report.statistics import accuracy_names
+from brainpace.analysis.report.study import Study
 
 _CHANCE = 0.5
+# The letters that fit along the axis of conditions.
+_AXIS_LETTERS = 40
+# How much of the room between two conditions their groups and days spread over.
+_SPREAD = 0.6
 
 
-def runtime(runs: Sequence[Row]) -> Figure:
-    """The runtime in each condition, and each run's runtime against its mean ISI."""
-    figure, (left, right) = panels(2)
-    _plot_table(left, tabulate(runs, "condition", "runtime_s"), "Runtime (min)", scale=1 / 60)
-    for condition in dict.fromkeys(run["condition"] for run in runs):
-        timed = [run for run in runs if run["condition"] == condition and run["runtime_s"]]
-        isis_s = [run["mean_isi_s"] for run in timed]
-        runtimes_min = [run["runtime_s"] / 60 for run in timed]
-        right.plot(isis_s, runtimes_min, "o", markersize=4, label=legend_label(condition))
-    right.set(xlabel="Mean ISI (s)", ylabel="Runtime (min)")
-    right.legend()
+def by_condition(study: Study, measures: Sequence[Measure]) -> Figure:
+    """A panel for each measure, with each participant's mean in each condition."""
+    figure, all_axes = column(len(measures))
+    for axes, measure in zip(all_axes, measures, strict=True):
+        _plot_strata(axes, study, study.values(measure), "condition", measure.name)
+        axes.set_ylabel(textwrap.fill(measure.heading, 28))
+    legend_above(figure)
     return figure
 
 
-def reaction_times(people: Sequence[Person]) -> Figure:
-    """The median reaction time in each run, and after long and short adaptive ISIs if there were any."""
-    figure, (left, right) = panels(2)
-    _plot_table(left, _by_run(all_runs(people), "median_rt_s"), "Median reaction time (s)")
-    left.set_xlabel("Run")
-    by_isi_group = _median_rts_by_isi_group(people)
-    _plot_table(right, by_isi_group, "Median reaction time (s)")
-    right.set_visible(bool(by_isi_group))
+def runtime_by_isi(study: Study) -> Figure | None:
+    """Each run's runtime against its mean ISI. None unless some run is paced, and ends with its tasks."""
+    runs = [run for run in study.compared("runs") if run["runtime_s"] and run["mean_isi_s"]]
+    if len({run["runtime_s"] for run in runs if is_paced(run)}) < 2:
+        return None
+    figure, (axes,) = column(1)
+    series = [(stratum, name) for stratum in study.design.strata for name in study.design.conditions]
+    for place, (stratum, condition) in enumerate(series):
+        own = [run for run in stratum.own(runs) if run["condition"] == condition]
+        label = legend_label(", ".join(filter(None, (condition, stratum.name))))
+        x = [run["mean_isi_s"] for run in own]
+        y = [run["runtime_s"] for run in own]
+        axes.plot(x, y, "osD^v"[place % 5], markersize=3.5, color=look(place)["color"], label=label)
+    axes.set(xlabel="Mean ISI (s)", ylabel="Runtime (s)")
+    legend_above(figure)
     return figure
 
 
-def late_and_missed(runs: Sequence[Row]) -> Figure:
-    """The numbers of late responses and of missed messages in each run."""
-    figure, (left, right) = panels(2)
-    for axes, column, label in ((left, "late", "Late responses"), (right, "missed", "Missed messages")):
-        _plot_table(axes, _by_run(runs, column), label)
-        most = max(run[column] or 0 for run in runs)
-        axes.set(xlabel="Run", ylim=(-0.3, max(2, most) + 0.5))
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+def reaction_time_by_isi(study: Study) -> Figure | None:
+    """The median reaction time after long and short ISIs, in the trials of the paced conditions' ERPs."""
+    by_cell: dict[tuple[object, ...], list[Row]] = {}
+    for isi_group in (LONG, SHORT):
+        for trial in study.compared("trials"):
+            if trial["isi_group"] == isi_group and trial["epoch"] == "kept" and not trial["missed"]:
+                cell = trial["participant"], trial["day"], trial["condition"], isi_group
+                by_cell.setdefault(cell, []).append(trial)
+    rows = []
+    for trials in by_cell.values():
+        name = f"{trials[0]['condition']}, {trials[0]['isi_group'].removeprefix('ISI-')}"
+        rows.append(trials[0] | {"name": name, "rt_s": median(trial["rt_s"] for trial in trials)})
+    if not rows:
+        return None
+    figure, (axes,) = column(1)
+    rows.sort(key=lambda row: study.design.conditions.index(row["condition"]))
+    _plot_strata(axes, study, rows, "name", "rt_s")
+    axes.set(ylabel="Reaction time (s)", xlabel="After ISIs that were long or short")
+    legend_above(figure)
     return figure
 
 
-def accuracies(people: Sequence[Person]) -> Figure:
-    """The detector's balanced accuracy and AUC, online and offline, with a line at chance."""
-    figure, (left, right) = panels(2, height=3.1)
-    for axes, column, label in ((left, "balanced_accuracy", "Balanced accuracy"), (right, "auc", "AUC")):
-        table = dict(sorted(accuracy_table(people, column).items()))
-        _plot_table(axes, table, label, is_joined=False)
-        axes.axhline(_CHANCE, color=GREY, linestyle=":")
-        bottom, _ = axes.get_ylim()
-        axes.set_ylim(min(bottom, 0.45), 1.02)
-        axes.tick_params(axis="x", labelsize=7.5)
+def accuracies(study: Study, value: str, label: str) -> Figure | None:
+    """A column of accuracy.csv, online and offline, with a line at chance."""
+    rows = sorted(accuracy_names(study.compared("accuracy")), key=lambda row: row["name"])
+    names = list(dict.fromkeys(row["name"] for row in rows))
+    if not names:
+        return None
+    figure, (axes,) = column(1, height=0.8 + 0.36 * len(names))
+    strata = study.design.strata
+    for place, stratum in enumerate(strata):
+        colour = look(place)["color"]
+        for name, values in tabulate(stratum.own(rows), "name", value).items():
+            y = names.index(name) + _offset(place, len(strata))
+            axes.plot(list(values.values()), [y] * len(values), "o", color=colour, markersize=3, alpha=0.4)
+            mean = fmean(values.values())
+            axes.plot(
+                mean, y, "|", color=colour, markersize=11, markeredgewidth=2.5, label=_label(stratum.name)
+            )
+    axes.axvline(_CHANCE, color=GREY, linestyle=":")
+    axes.set_yticks(range(len(names)), [textwrap.fill(name, 22) for name in names], fontsize=8)
+    left, _ = axes.get_xlim()
+    axes.set(xlabel=label, xlim=(min(left, 0.45), 1.02), ylim=(len(names) - 0.5, -0.5))
+    legend_above(figure)
     return figure
 
 
-def workload(runs: Sequence[Row]) -> Figure:
-    """The NASA-TLX in each condition, with a panel for each kind of score that the runs have."""
-    kinds = [kind for kind in ("raw", "weighted") if any(run[f"tlx_{kind}"] is not None for run in runs)]
-    figure, all_axes = panels(len(kinds))
-    for axes, kind in zip(all_axes, kinds, strict=True):
-        _plot_table(axes, tabulate(runs, "condition", f"tlx_{kind}"), f"NASA-TLX, {kind}")
-    return figure
-
-
-def states(rows: Sequence[Row]) -> Figure:
-    """Each state reader's mean in each condition, from the rows of states.csv."""
+def states(study: Study) -> Figure | None:
+    """Each state reader's mean in each run that had it."""
+    rows = study.rows("states")
     readers = list(dict.fromkeys(row["reader"] for row in rows))
-    figure, all_axes = panels(len(readers))
+    if not readers:
+        return None
+    figure, all_axes = column(len(readers))
     for axes, reader in zip(all_axes, readers, strict=True):
-        own_rows = [row for row in rows if row["reader"] == reader]
-        _plot_table(axes, tabulate(own_rows, "condition", "mean"), f"Mean {reader}")
+        _plot_strata(axes, study, [row for row in rows if row["reader"] == reader], "condition", "mean")
+        axes.set_ylabel(f"Mean {reader}")
+    legend_above(figure)
     return figure
 
 
-def _plot_table(axes: Axes, table: Table, label: str, scale: float = 1.0, is_joined: bool = True) -> None:
-    """Plot each participant's value at each level, and a bar at the level's median."""
-    participants = dict.fromkeys(participant for level in table.values() for participant in level)
-    style = "o-" if is_joined else "o"
-    for participant in participants:
-        values = [level.get(participant, np.nan) * scale for level in table.values()]
-        axes.plot(values, style, color=LIGHT_GREY, linewidth=0.7, markersize=3.5, alpha=0.8)
-    for x, level in enumerate(table.values()):
-        y = median(level.values()) * scale
-        axes.hlines(y, x - 0.22, x + 0.22, color=COLOURS[0], linewidth=2.5, zorder=3)
-    axes.set_xticks(range(len(table)), [name.replace(" (", "\n(") for name in table])
-    axes.set(ylabel=label, xlim=(-0.5, max(len(table), 1) - 0.5))
+def _plot_strata(axes: Axes, study: Study, rows: Sequence[Row], by: str, value: str) -> None:
+    """Plot each participant's value at each level, and a bar at the mean of each group on each day."""
+    levels = list(dict.fromkeys(row[by] for row in rows))
+    strata = study.design.strata
+    for place, stratum in enumerate(strata):
+        xs = {level: x + _offset(place, len(strata)) for x, level in enumerate(levels)}
+        table = tabulate(stratum.own(rows), by, value)
+        colour = look(place)["color"]
+        _plot_participants(axes, table, xs, colour if len(strata) > 1 else LIGHT_GREY)
+        middles = np.array([xs[level] for level in table])
+        half = _SPREAD / len(strata) / 2.6
+        means = [fmean(values.values()) for values in table.values()]
+        label = _label(stratum.name)
+        axes.hlines(means, middles - half, middles + half, color=colour, linewidth=2.5, zorder=3, label=label)
+    _name_levels(axes, levels)
+    if all(isinstance(row[value], int) for row in rows):
+        bottom, top = axes.get_ylim()
+        axes.set_ylim(bottom, max(top, bottom + 1.2))
+        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
 
 
-def _by_run(runs: Sequence[Row], column: str) -> Table:
-    """Tabulate a column by the run's number, in rising order."""
-    in_order = sorted(runs, key=lambda run: run["run"])
-    named = [run | {"name": str(run["run"])} for run in in_order]
-    return tabulate(named, "name", column)
+def _plot_participants(axes: Axes, table: Table, xs: Mapping[str, float], colour: str) -> None:
+    for participant in dict.fromkeys(participant for level in table.values() for participant in level):
+        values = [level.get(participant, np.nan) for level in table.values()]
+        x = [xs[level] for level in table]
+        axes.plot(x, values, "o-", color=colour, linewidth=0.6, markersize=3, alpha=0.55)
 
 
-def _median_rts_by_isi_group(people: Sequence[Person]) -> Table:
-    """Each participant's median reaction time over the trials of their two adaptive ERPs."""
-    table: Table = {}
-    for group in (LONG, SHORT):
-        for person in people:
-            in_group = [trial for trial in person.trials if trial["isi_group"] == group]
-            rts_s = [trial["rt_s"] for trial in in_group if trial["epoch"] == "kept"]
-            if rts_s:
-                table.setdefault(group, {})[person.label] = median(rts_s)
-    return table
+def _name_levels(axes: Axes, levels: Sequence[str]) -> None:
+    """Wrap the names, or slant them where a word is too long for that."""
+    width = _AXIS_LETTERS // max(len(levels), 1)
+    wrapped = [textwrap.wrap(level, max(width, 1), break_long_words=False) for level in levels]
+    if all(len(line) <= width for lines in wrapped for line in lines):
+        axes.set_xticks(range(len(levels)), ["\n".join(lines) for lines in wrapped], fontsize=8)
+    else:
+        names = [textwrap.fill(level, 24) for level in levels]
+        axes.set_xticks(
+            range(len(levels)), names, fontsize=8, rotation=35, ha="right", rotation_mode="anchor"
+        )
+    axes.set_xlim(-0.5, max(len(levels), 1) - 0.5)
+
+
+def _offset(place: int, n_strata: int) -> float:
+    return _SPREAD * ((place + 0.5) / n_strata - 0.5)
+
+
+def _label(name: str) -> str:
+    return legend_label(name) if name else ""

@@ -3,56 +3,76 @@
 import base64
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import jinja2
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row
+from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.inference.tables import Row
+from brainpace.analysis.report import summary
 from brainpace.analysis.report.comparison import beside_the_paper
-from brainpace.analysis.report.statistics import group_tests
-from brainpace.analysis.report.strata import in_each_stratum, strata
+from brainpace.analysis.report.drawing import figure_name
+from brainpace.analysis.report.results import Results
+from brainpace.analysis.report.study import Study
+from brainpace.analysis.report.words import counted, describe_conditions, listed, number_text
 from brainpace.analysis.run_warnings import by_topic
 from brainpace.version import __version__
 
 
 def render_page(
-    people: Sequence[Person],
-    tables: Mapping[str, Sequence[Row]],
+    study: Study,
+    tests: Mapping[str, Sequence[Row]],
     svgs: Mapping[str, bytes],
+    methods: str,
     skipped: Sequence[str],
 ) -> str:
-    """The report as HTML. `tables` and `svgs` go by the names that page.html uses."""
-    sessions = [person.session for person in people]
+    """The report as HTML. `tests` and `svgs` go by the names of their files."""
+    runs = study.rows("runs")
+    warned = [*runs, *study.erp_warnings]
+    effects = summary.shown_effects(study, tests["effects"])
+    comparisons = summary.shown_comparisons(study, tests["stats"])
+    main = study.main_measures
     return _template().render(
         version=__version__,
-        people=people,
-        is_simulated=any(session.is_simulated for session in sessions),
-        sources=Counter((session.operator["kind"], session.eeg["kind"]) for session in sessions),
-        is_mixed=any(_is_mixed(members) for members in strata(people)),
-        apart={name: name.title() for session in sessions for name in session.group_and_day},
-        n_participants=len({person.label for person in people}),
+        study=study,
+        design=study.design,
+        sources=Counter((session.operator["kind"], session.eeg["kind"]) for session in study.sessions),
+        group_sizes=Counter(group for group in study.participants.values() if group),
+        conditions=describe_conditions(study),
+        not_compared=_not_compared(study),
+        main_measures=main,
+        other_measures=[measure for measure in study.measures if measure not in main],
+        main=summary.main_results(study, effects, comparisons),
+        means=partial(summary.means, study),
+        effects=effects,
+        comparisons=comparisons,
+        paper=beside_the_paper(study, tests["stats"]) if study.is_the_papers else None,
         skipped=skipped,
-        topics=by_topic(tables["runs"]),
-        warnings=[run | warning for run in tables["runs"] for warning in run["warnings"]],
-        evidence=[person.who | scrutiny.as_row() for person in people for scrutiny in person.scrutinies],
-        paper=in_each_stratum(people, lambda members: beside_the_paper(members, group_tests(members))),
-        epochs=[row for person in people for row in _epoch_counts(person)],
+        topics=by_topic(warned),
+        warnings=[run | warning for run in warned for warning in run["warnings"]],
+        runs=runs,
+        evidence=[scrutiny.as_row() for each in study.results for scrutiny in each.scrutinies],
+        epochs=[row for each in study.results for row in _epoch_counts(each)],
         images={name: base64.b64encode(content).decode() for name, content in svgs.items()},
-        **tables,
+        methods=methods,
     )
 
 
-def _is_mixed(people: Sequence[Person]) -> bool:
-    """Whether these people played different scenarios."""
-    designs = [person.session.scenario.as_designed() for person in people]
-    return any(design != designs[0] for design in designs)
+def _not_compared(study: Study) -> list[str]:
+    others = [run for run in study.rows("runs") if not study.design.compared([run])]
+    return list(dict.fromkeys(run["condition"] for run in others))
 
 
-def _epoch_counts(person: Person) -> Iterator[Row]:
+def _epoch_counts(results: Results) -> Iterator[Row]:
     """For each run, how many epochs entered the ERPs and at which ISIs: the paper's table 1."""
-    for run in person.runs:
-        kept = [trial for trial in person.trials if trial["run"] == run["run"] and trial["epoch"] == "kept"]
-        row = person.who | {key: run[key] for key in ("run", "epochs_kept", "epochs_rejected")}
+    for run in results.rows["runs"]:
+        if run["pacing"] == "rest":
+            continue
+        kept = [
+            each for each in results.rows["trials"] if each["run"] == run["run"] and each["epoch"] == "kept"
+        ]
+        row = dict(run)
         for group in (SHORT, LONG):
             isis_s = [trial["isi_s"] for trial in kept if trial["isi_group"] == group]
             row[group] = f"{len(isis_s)} at {_format_range(isis_s)} s" if isis_s else None
@@ -66,19 +86,28 @@ def _format_range(values: Sequence[float]) -> str:
 
 
 def _format_cell(value: object) -> str:
-    """A value as a table shows it. Small numbers, such as p-values, keep two significant digits."""
+    """A value as a table shows it."""
     if isinstance(value, float):
-        return f"{value:.2g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
-    if value in (None, []):
+        return number_text(value)
+    if _is_empty(value):
         return "\N{EN DASH}"
     if isinstance(value, list):
         return "; ".join(map(str, value))
     return str(value)
 
 
+def _is_empty(value: object) -> bool:
+    return value is None or value in ("", [])
+
+
+def _filled(columns: Mapping[str, str], rows: Sequence[Row]) -> dict[str, str]:
+    """Those of a table's columns in which any row has a value."""
+    return {key: title for key, title in columns.items() if not all(_is_empty(row.get(key)) for row in rows)}
+
+
 def _template() -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters["cell"] = _format_cell
-    environment.tests["figure_of"] = lambda image, name: image.split(".")[0] == name  # one for each stratum
+    environment.filters |= {"cell": _format_cell, "filled": _filled, "counted": counted, "listed": listed}
+    environment.filters["figure_name"] = figure_name
     return environment.get_template("page.html")

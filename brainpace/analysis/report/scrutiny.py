@@ -6,6 +6,7 @@ from typing import Any
 from brainpace.analysis.redetect import RunScores
 from ebr.detection.evidence import Evidence
 from ebr.detection.metrics import Accuracy
+from ebr.settings import DetectorSettings
 
 
 @dataclass(frozen=True)
@@ -17,22 +18,21 @@ class Scrutiny:
     """
 
     run: dict[str, Any]
-    detector: str
+    settings: DetectorSettings
     calibration: Accuracy
     evidence: Evidence | None
     is_borrowed: bool
-    corrects_gain: bool
     gains: list[tuple[float, float]]
     standards_sds: list[tuple[float, float]]
 
     @property
     def title(self) -> str:
         """Whose run this is, and its detector."""
-        return f"{self.run['participant']}, run {self.run['run']}, {self.detector}"
+        return f"{self.run['participant']}, run {self.run['run']}, {self.settings.name}"
 
     def as_row(self) -> dict[str, Any]:
         """Its line in the section's table."""
-        row = self.run | {"detector": self.detector}
+        row = self.run | {"detector": self.settings.name}
         row["topics"] = list(dict.fromkeys(warning["topic"] for warning in self.run["warnings"]))
         if self.evidence:
             channel, time_s, value_uv = self.evidence.peak
@@ -62,11 +62,10 @@ def scrutinise(run: dict[str, Any], scores: RunScores, is_borrowed: bool) -> Scr
     ]
     return Scrutiny(
         run=run,
-        detector=model.settings.name,
+        settings=model.settings,
         calibration=model.calibration,
         evidence=model.evidence,
         is_borrowed=is_borrowed,
-        corrects_gain=model.settings.correct_gain,
         gains=sorted(gains),
         standards_sds=sorted(standards_sds),
     )

@@ -1,179 +1,162 @@
-"""The group tests. Each participant counts once, with the mean of their runs."""
+"""A study's tests: the rows of effects.csv and stats.csv. Each participant counts once, whatever their sessions."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import combinations
-from statistics import fmean
-from typing import Any
 
-import numpy as np
-from scipy import stats
+from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.inference.comparisons import (
+    between_participants,
+    spearman,
+    wilcoxon_pairs,
+    with_holm,
+)
+from brainpace.analysis.inference.design import Stratum
+from brainpace.analysis.inference.effects import MIXED_MODEL, effect_rows
+from brainpace.analysis.inference.families import between_conditions, between_groups
+from brainpace.analysis.inference.layout import DAY, GROUP
+from brainpace.analysis.inference.tables import Row, Table, tabulate
+from brainpace.analysis.outcomes import Measure
+from brainpace.analysis.report.run_rows import TASK_TYPES, is_paced
+from brainpace.analysis.report.study import Study, as_tested
+from brainpace.analysis.run_warnings import by_topic
+from brainpace_common.doubts import as_json
 
-from brainpace.analysis.report.analysis import LONG, SHORT, Person, Row, all_runs, is_paced
-from ebr.arrays import Floats
-from ebr.erp import peak_uv
-
-# condition -> participant -> value
-Table = dict[str, dict[str, float]]
-
-
-@dataclass(frozen=True)
-class _Test:
-    """With fewer than `min_participants` the test cannot reach p < 0.05, whatever the data."""
-
-    name: str
-    scipy_function: Callable[..., Any]
-    min_participants: int
+# The columns of trials.csv that get a mixed model.
+OF_TRIALS = (
+    Measure("log_rt_s", "Reaction time of single trials", "behaviour", "log s"),
+    Measure("p300_uv", "P300 amplitude of single trials", "erp", "µV"),
+)
+# Where the paper compared its participants with each other.
+_BETWEEN_PARTICIPANTS = ("mean_isi_s", "median_rt_s", "balanced_accuracy")
 
 
-_FRIEDMAN = _Test("Friedman", stats.friedmanchisquare, min_participants=3)
-_WILCOXON = _Test("Wilcoxon", stats.wilcoxon, min_participants=6)
-_SPEARMAN = _Test("Spearman", stats.spearmanr, min_participants=5)
+def effects(study: Study) -> list[Row]:
+    """The main effects and interactions of every measure, with the warnings of the rows that they rest on."""
+    of_runs = _warnings(study.compared("runs"))
+    of_erps = of_runs + _warnings(study.design.compared(study.erp_warnings))
+    rows = []
+    for measure in (*study.measures, *OF_TRIALS):
+        if measure in OF_TRIALS:
+            found = effect_rows(study.compared("trials"), measure.name, MIXED_MODEL)
+        elif measure.matched:
+            found = effect_rows(study.candidates(measure), measure.name, why_not=_why_unmatched)
+        else:
+            found = effect_rows(study.candidates(measure), measure.name)
+        rows += [row | {"warnings": of_erps if measure.topic == "erp" else of_runs} for row in found]
+    return rows
 
 
-def tabulate(rows: Iterable[Row], by: str, value: str) -> Table:
-    """Each participant's mean of the column `value`, for each level of the column `by`.
+def comparisons(study: Study) -> list[Row]:
+    """The tests within each group on each day, and then those between the groups."""
+    rows = []
+    for stratum in study.design.strata:
+        rows += [row | vars(stratum) for row in _within(study, stratum)]
+    for day in dict.fromkeys(stratum.day for stratum in study.design.strata):
+        for measure in study.measures:
+            if not measure.matched:
+                on_the_day = [row for row in study.values(measure) if row.get("day") == day]
+                rows += [row | {"day": day} for row in between_groups(on_the_day, measure.name)]
+    return rows
 
-    Rows that lack either are left out.
-    """
-    found: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+
+def erp_table(study: Study, stratum: Stratum, measure: Measure) -> Table:
+    """A measure in each ERP, by the name of its condition or its ISI group."""
+    named = []
+    paced = _paced_conditions(study)
+    for row in study.design.compared(as_tested(row, measure) for row in stratum.own(study.rows("erp"))):
+        name = row["condition"]
+        if row["isi_group"] in (SHORT, LONG):
+            name = _isi_group_name(row["isi_group"], row["condition"], paced)
+        named.append(row | {"name": name})
+    return tabulate(named, "name", measure.name)
+
+
+def accuracy_names(rows: Sequence[Row]) -> list[Row]:
+    """The rows of accuracy.csv with a `name` such as "online (ISI-25)", and the condition where it takes that."""
+    n_judged = len({row["condition"] for row in rows if row["kind"] != "baseline"})
+    named = []
     for row in rows:
-        if row.get(value) is not None and row[by] is not None:
-            found[row[by]][row["participant"]].append(row[value])
-    table = {}
-    for level, by_participant in found.items():
-        table[level] = {participant: fmean(values) for participant, values in by_participant.items()}
-    return table
+        name = f"{row['kind']} ({row['trained_on']})"
+        if n_judged > 1 and row["kind"] != "baseline":
+            name = f"{name} in {row['condition']}"
+        named.append(row | {"name": name})
+    return named
 
 
-def peaks(people: Sequence[Person]) -> list[Row]:
-    """The rows of erp.csv: each participant's P300 peak at Pz in each ISI group."""
+def _warnings(rows: Sequence[Row]) -> list[dict[str, str]]:
+    return as_json(topic.as_doubt() for topic in by_topic(rows))
+
+
+def _why_unmatched(factors: Sequence[str]) -> str | None:
+    if GROUP in factors or DAY in factors:
+        return "the number of epochs biases it, and is matched only within a session"
+    return None
+
+
+def _within(study: Study, stratum: Stratum) -> list[Row]:
     rows = []
-    for person in people:
-        for group, average in person.erps.items():
-            wave = average.at("Pz")
-            if wave is None:
-                continue
-            rows.append(
-                {
-                    **person.who,
-                    "isi_group": group,
-                    "epochs": average.n_trials,
-                    "peak_uv": peak_uv(wave),
-                }
-            )
+    for measure in study.measures:
+        if measure.topic == "erp":
+            rows += _of_erps(study, stratum, measure)
+        else:
+            rows += between_conditions(stratum.own(study.values(measure)), measure.name)
+    runs = stratum.own(study.compared("runs"))
+    rows += _of_accuracies(accuracy_names(stratum.own(study.compared("accuracy"))))
+    rows += _correlations(runs)
+    for name in _BETWEEN_PARTICIPANTS:
+        own = [run for run in runs if is_paced(run)] if name == "mean_isi_s" else runs
+        by_run = tabulate(own, "run", name)
+        if len(by_run) > 1:
+            rows.append(between_participants(name, by_run))
     return rows
 
 
-def accuracy_table(people: Sequence[Person], value: str) -> Table:
-    """Tabulate a column of accuracy.csv by kind and training condition, as in "online (ISI-25)"."""
-    rows = [
-        row | {"name": f"{row['kind']} ({row['trained_on']})"}
-        for person in people
-        for row in person.accuracies
-    ]
-    return tabulate(rows, "name", value)
+def _paced_conditions(study: Study) -> list[str]:
+    return list(dict.fromkeys(run["condition"] for run in study.compared("runs") if is_paced(run)))
 
 
-def group_tests(people: Sequence[Person]) -> list[Row]:
-    """The rows of stats.csv. A test that cannot be made has a row too, which says why."""
-    runs = [run for run in all_runs(people) if run["pacing"] != "rest"]
-    return [*_condition_tests(runs), *_peak_tests(people), *_accuracy_tests(people), *_correlations(runs)]
+def _isi_group_name(isi_group: str, condition: str, paced: Sequence[str]) -> str:
+    return isi_group if len(paced) == 1 else f"{condition}, {isi_group}"
 
 
-def holm(p_values: Sequence[float]) -> list[float]:
-    """Correct p-values for multiple comparisons by Holm's step-down method. Their order is kept."""
-    ascending = np.argsort(p_values)
-    n_left_to_test = np.arange(len(p_values), 0, -1)
-    scaled = np.array(p_values)[ascending] * n_left_to_test
-    adjusted = np.empty(len(p_values))
-    adjusted[ascending] = np.maximum.accumulate(scaled)
-    return [min(float(p), 1.0) for p in adjusted]
+def _of_erps(study: Study, stratum: Stratum, measure: Measure) -> list[Row]:
+    """Each two conditions, and long against short ISIs. Beside two fixed ISIs, each of those against its like."""
+    paced = _paced_conditions(study)
+    runs = [run for run in study.compared("runs") if run["condition"] not in paced]
+    fixed = list(dict.fromkeys(run["condition"] for run in runs))
+    pairs = list(combinations(fixed if study.is_the_papers else study.design.conditions, 2))
+    for condition in paced:
+        pairs.append((_isi_group_name(LONG, condition, paced), _isi_group_name(SHORT, condition, paced)))
+    isis_s = {run["condition"]: run["mean_isi_s"] for run in runs if run["mean_isi_s"]}
+    if len(paced) == 1 and len(fixed) == len(set(isis_s.values())) == 2:
+        pairs += zip(sorted(isis_s, key=isis_s.__getitem__), (SHORT, LONG), strict=True)
+    return wilcoxon_pairs(measure.name, erp_table(study, stratum, measure), pairs)
 
 
-def _condition_tests(runs: Sequence[Row]) -> list[Row]:
-    """Compare behaviour and workload over all conditions, and between each two."""
-    rows = []
-    for measure in ("runtime_s", "median_rt_s", "tlx_raw", "tlx_weighted"):
-        table = tabulate(runs, "condition", measure)
-        if len(table) > 2:
-            rows.append(_run_test(_FRIEDMAN, measure, table))
-        rows += _pairwise(measure, table, combinations(table, 2))
-    return rows
-
-
-def _peak_tests(people: Sequence[Person]) -> list[Row]:
-    """Compare the P300 between the fixed conditions, and between long and short adaptive ISIs."""
-    table = tabulate(peaks(people), "isi_group", "peak_uv")
-    fixed = [group for group in table if group not in (SHORT, LONG)]
-    return _pairwise("peak_uv", table, [*combinations(fixed, 2), (LONG, SHORT)])
-
-
-def _accuracy_tests(people: Sequence[Person]) -> list[Row]:
-    """Compare the online accuracies with each other, and each transfer with its baseline and online."""
-    table = accuracy_table(people, "balanced_accuracy")
-    online = [name for name in table if name.startswith("online")]
-    pairs = list(combinations(online, 2))
-    for name in table:
-        if name.startswith("transfer"):
-            pairs.append((name.replace("transfer", "baseline", 1), name))
+def _of_accuracies(rows: Sequence[Row]) -> list[Row]:
+    """Compare a condition's online accuracies with each other, and each transfer with its baseline and online."""
+    by_name = {row["name"]: row for row in rows}
+    online = [name for name, row in by_name.items() if row["kind"] == "online"]
+    pairs = [(a, b) for a, b in combinations(online, 2) if by_name[a]["condition"] == by_name[b]["condition"]]
+    for name, row in by_name.items():
+        if row["kind"] == "transfer":
+            pairs.append((f"baseline ({row['trained_on']})", name))
             pairs.append((name.replace("transfer", "online", 1), name))
-    return _pairwise("balanced_accuracy", table, pairs)
+    return wilcoxon_pairs("balanced_accuracy", tabulate(rows, "name", "balanced_accuracy"), pairs)
 
 
 def _correlations(runs: Sequence[Row]) -> list[Row]:
-    """Correlate the mean ISI with the runtime in each condition that is not fixed."""
-    paced = [run for run in runs if is_paced(run)]
-    isis_s = tabulate(paced, "condition", "mean_isi_s")
-    runtimes_s = tabulate(paced, "condition", "runtime_s")
+    """In each paced condition: the mean ISI with the runtime, and each of them with the types of task."""
     rows = []
-    for condition in runtimes_s:
-        table = {"mean_isi_s": isis_s[condition], "runtime_s": runtimes_s[condition]}
-        rows.append(_run_test(_SPEARMAN, f"{condition} runs", table))
+    for condition in dict.fromkeys(run["condition"] for run in runs if is_paced(run)):
+        own = [run for run in runs if run["condition"] == condition]
+        rows.append(_correlation(own, "mean_isi_s", "runtime_s"))
+        for column in ("mean_isi_s", "runtime_s"):
+            rows += with_holm([_correlation(own, column, f"n_{task}") for task in TASK_TYPES])
     return rows
 
 
-def _pairwise(measure: str, table: Table, pairs: Iterable[tuple[str, str]]) -> list[Row]:
-    """Wilcoxon's test for each pair that the table has. Holm's correction is over these comparisons."""
-    rows = []
-    for first, second in pairs:
-        if first in table and second in table:
-            rows.append(_run_test(_WILCOXON, measure, {first: table[first], second: table[second]}))
-    tested = [row for row in rows if row["p"] is not None]
-    corrected = holm([row["p"] for row in tested])
-    for row, p_holm in zip(tested, corrected, strict=True):
-        row["p_holm"] = p_holm
-    return rows
-
-
-def _run_test(test: _Test, measure: str, table: Table) -> Row:
-    """Test the participants who have a value at every level of the table."""
-    participants = sorted(set.intersection(*(set(values) for values in table.values())))
-    samples = np.array([[values[participant] for participant in participants] for values in table.values()])
-    row: Row = {
-        "measure": measure,
-        "test": test.name,
-        "compared": " vs ".join(table),
-        "n": len(participants),
-        "statistic": None,
-        "p": None,
-        "p_holm": None,
-        "left_out_because": None,
-    }
-    if len(participants) < test.min_participants:
-        row["left_out_because"] = f"it takes {test.min_participants} participants to reach p < 0.05"
-    elif not _values_differ(test, samples):
-        row["left_out_because"] = "the values do not differ"
-    else:
-        result = test.scipy_function(*samples)
-        row["statistic"] = float(result.statistic)
-        row["p"] = float(result.pvalue)
-    return row
-
-
-def _values_differ(test: _Test, samples: Floats) -> bool:
-    """Whether the test has anything to rank. `samples` is (n_levels, n_participants)."""
-    if test is _SPEARMAN:
-        return bool(np.ptp(samples, axis=1).all())  # both measures differ between participants
-    return bool(np.ptp(samples, axis=0).any())  # some participant differs between levels
+def _correlation(runs: Sequence[Row], *columns: str) -> Row:
+    condition = runs[0]["condition"]
+    table = {column: tabulate(runs, "condition", column).get(condition, {}) for column in columns}
+    return spearman(f"{condition} runs", table)

@@ -17,7 +17,7 @@ from brainpace_common.errors import InputError
 # Turns a raw document into a scenario, or else into None and the document's problems.
 Resolve = Callable[[Document], Scenario | None]
 
-_SAME_FOR_ALL = ("groups", "blind", "name", "format_version")
+_SAME_FOR_ALL = ("groups", "blind", "name", "format_version", "analysis")
 
 
 def resolve_with_groups(document: Document, resolve: Resolve) -> Scenario | None:

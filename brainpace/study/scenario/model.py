@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from brainpace.study.questionnaires.model import Item, Questionnaire
+from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace.study.scenario.checks import (
     decoy_problems,
     factor_problems,
@@ -72,6 +73,7 @@ class Scenario(Settings):
     visit: VisitSettings = Field(
         default_factory=VisitSettings, description="What a human operator reads and answers."
     )
+    analysis: AnalysisSettings = key(AnalysisSettings(), "The plan of the report.")
     virtual: VirtualSettings = key(VirtualSettings(), "The virtual operator and the synthetic EEG.")
 
     # For estimates: the usual ISI of each run that is yoked to the previous participant, by its number.
@@ -136,9 +138,9 @@ class Scenario(Settings):
         }
 
     def as_designed(self) -> dict[str, Any]:
-        """Its keys, without the ISIs that a session got from the previous participant."""
+        """Its keys, without the plan of the report and any ISIs that came from the previous participant."""
         copied = {number - 1: {"isi": {"isis_s"}} for number in self.partners_runs()}
-        return self.model_dump(exclude={"runs": copied})
+        return self.model_dump(exclude={"runs": copied, "analysis": True})
 
     def run(self, number: int) -> RunSettings:
         """The settings of one run. Runs are numbered from 1."""
@@ -169,10 +171,16 @@ class Scenario(Settings):
         return f"{run.condition} (run {first})"
 
     def is_condition(self, number: int) -> bool:
-        """Whether a run is compared: those with factors if any has some, or else all but rests."""
-        if any(run.factors for run in self.runs):
-            return bool(self.run(number).factors)
-        return self.run(number).rest is None
+        """Whether a run is compared: those with factors if any has some.
+
+        Or else all but rests, and runs that train another and whose label begins with "calibration".
+        """
+        run = self.run(number)
+        if any(other.factors for other in self.runs):
+            return bool(run.factors)
+        is_needed = any(number in other.needs for other in self.runs)
+        is_calibration = is_needed and (run.label or "").casefold().startswith("calibration")
+        return run.rest is None and not is_calibration
 
     def topics(self) -> set[Topic]:
         """What the instructions must cover beyond the three tasks."""

@@ -22,7 +22,17 @@ _ANNOTATIONS = ("description", "default")
 # In these, a label can stand for a run's number.
 _NAMING_RUNS = ("train_on", "counterbalance", "orders", "low", "high", "run")
 # These lists can be given as a single entry.
-_ONE_OR_MORE = ("train_on", "counterbalance", "low", "high", "before", "after_run")
+_ONE_OR_MORE = (
+    "train_on",
+    "counterbalance",
+    "low",
+    "high",
+    "before",
+    "after_run",
+    "measures",
+    "channels",
+    "reference",
+)
 _LIMIT_SIGNS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _TYPE_NAMES = {
     "integer": "whole number",

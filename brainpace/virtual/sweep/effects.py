@@ -1,49 +1,26 @@
-"""Effect sizes of a sweep's comparisons: in pairs, and between groups."""
+"""A sweep's comparisons: those that a report would make within each cell, and each cell against the first."""
 
-import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-import numpy as np
-
 from brainpace.analysis.design_measures import design_measures
-from brainpace.analysis.report.analysis import Row
-from brainpace.analysis.report.statistics import Table, tabulate
+from brainpace.analysis.inference.design import design_of
+from brainpace.analysis.inference.families import group_pairs
+from brainpace.analysis.inference.layout import lay_out
+from brainpace.analysis.inference.tables import Row, tabulate
 from brainpace.analysis.run_warnings import by_topic
 from brainpace.virtual.sweep.grid import Cell
-from brainpace.virtual.sweep.power import participants_needed
-from brainpace_common.doubts import as_json
+from brainpace.virtual.sweep.sizing import Sized, in_pairs, of_factors, of_groups
+from brainpace_common.doubts import Doubt, as_json
 from brainpace_common.errors import InputError
 
 MEASURES = ("runtime_s", "mean_isi_s", "median_rt_s", "missed", "balanced_accuracy", "tasks_done")
-_FEWEST_VALUES = 3  # pairs, or members of each group
-# Differences that spread less than this are equal but for rounding, and have no dz.
-_LEAST_SPREAD = 1e-9
-# Standard errors on either side of a 95% interval.
-_Z_95 = 1.96
+_MAY_BE_ZERO = Doubt(
+    "may-be-zero", "the effect's 95% interval includes zero, so no number of participants may be enough"
+)
 
-
-@dataclass(frozen=True)
-class _Comparison:
-    """Two sets of values, each by participant. `sources` are the cell and condition of each."""
-
-    name: str
-    before: Mapping[str, float]
-    after: Mapping[str, float]
-    sources: tuple[tuple[int, str], tuple[int, str]]
-    is_paired: bool = True
-
-
-@dataclass(frozen=True)
-class _Effect:
-    """A difference among `n` participants, and its standardised `size` with that one's standard error."""
-
-    n: int
-    difference: float
-    size: float
-    standard_error: float
+# A comparison's name, its size, and the runs that it rests on.
+_Found = tuple[str, Sized, Sequence[Row]]
 
 
 def measures_of(cells: Sequence[Cell]) -> list[str]:
@@ -60,130 +37,96 @@ def check_measure(name: str, cells: Sequence[Cell]) -> None:
         raise InputError(f'--measure "{name}": use one of {", ".join(measures)}')
 
 
-def effects(runs: Sequence[Row], measures: Sequence[str] = MEASURES) -> list[Row]:
-    """Compare each pair of conditions within a cell, and each cell with the first within a condition.
+def effects(
+    runs: Sequence[Row], values: Mapping[int, Mapping[str, str]], measures: Sequence[str] = MEASURES
+) -> list[Sized]:
+    """Each measure's comparisons that have a size, with their rows of effects.csv. `values` are by cell.
 
-    There is a row for each measure and comparison that has an effect size. It has the warnings of the
-    runs that it compares, one for each topic. Runs that are no conditions are left out. Groups are never
-    pooled: each has those comparisons for itself, and each pair of groups is compared within a condition.
+    A row has the warnings of the runs that it compares, one for each topic.
     """
-    runs = [_apart(run) for run in runs if run.get("is_condition", True)]
-    cells = sorted({run["cell"] for run in runs})
-    runs_by_source = defaultdict(list)
-    for run in runs:
-        runs_by_source[run["cell"], run["condition"]].append(run)
-    rows = []
+    by_cell = {cell: [run for run in runs if run["cell"] == cell] for cell in values}
+    designs = {cell: design_of(own) for cell, own in by_cell.items()}
+    compared = {cell: designs[cell].compared(own) for cell, own in by_cell.items()}
+    first = min(values)
+    sizes = []
     for measure in measures:
-        tables = {cell: _by_condition(runs, cell, measure) for cell in cells}
-        for cell, table in tables.items():
-            comparisons = _between_conditions(cell, table) + _between_groups(cell, table, runs)
-            if cell != cells[0]:
-                comparisons += _against_cell(cell, table, cells[0], tables[cells[0]])
-            for comparison in comparisons:
-                size = _effect_size(comparison)
-                if size is None:
-                    continue
-                compared = [run for source in comparison.sources for run in runs_by_source[source]]
-                row = {"cell": cell, "measure": measure, "comparison": comparison.name, **size}
-                row["warnings"] = as_json(topic.as_doubt() for topic in by_topic(compared))
-                rows.append(row)
-    return rows
+        for cell, own in compared.items():
+            found = [*_between_conditions(own, measure), *_between_groups(own, measure)]
+            if designs[cell].is_factorial:
+                found = [(name, sized, own) for name, sized in of_factors(lay_out(own, measure))] + found
+            if cell != first:
+                change = _name_change(values[cell], values[first])
+                found += _against_cell(own, compared[first], measure, change)
+            for name, sized, sources in found:
+                doubts = [topic.as_doubt() for topic in by_topic(sources)]
+                if sized.row["includes_zero"]:
+                    doubts.append(_MAY_BE_ZERO)
+                row = {"cell": cell, **values[cell], "measure": measure, "comparison": name, **sized.row}
+                sizes.append(Sized(row | {"warnings": as_json(doubts)}, sized.curve))
+    return sizes
 
 
-def _apart(run: Row) -> Row:
-    """A run whose condition names its group too, if it has one."""
-    if not run.get("group"):
-        return run
-    return run | {"condition": f"{run['condition']} ({run['group']})"}
-
-
-def _by_condition(runs: Sequence[Row], cell: int, measure: str) -> Table:
-    in_cell = [run for run in runs if run["cell"] == cell]
-    return tabulate(in_cell, "condition", measure)
-
-
-def _between_conditions(cell: int, table: Table) -> list[_Comparison]:
-    return [
-        _Comparison(f"{second} vs {first}", table[first], table[second], ((cell, first), (cell, second)))
-        for first, second in combinations(table, 2)
-    ]
-
-
-def _between_groups(cell: int, table: Table, runs: Sequence[Row]) -> list[_Comparison]:
-    """Conditions correspond by their runs' numbers, as one without a label may have another name in each."""
-    by_number: dict[int, dict[str, str]] = defaultdict(dict)  # each group's condition
+def _by_group(runs: Sequence[Row]) -> dict[str, list[Row]]:
+    """Without groups, all are under the empty name."""
+    by_group: dict[str, list[Row]] = {}
     for run in runs:
-        if run["cell"] == cell and run.get("group") and run["condition"] in table:
-            by_number[run["run"]][run["group"]] = run["condition"]
-    pairs = [pair for by_group in by_number.values() for pair in combinations(by_group.values(), 2)]
-    return [
-        _Comparison(
-            f"{second} vs {first}",
-            table[first],
-            table[second],
-            ((cell, first), (cell, second)),
-            is_paired=False,
-        )
-        for first, second in dict.fromkeys(pairs)
-    ]
+        by_group.setdefault(run.get("group") or "", []).append(run)
+    return by_group
 
 
-def _against_cell(cell: int, table: Table, reference_cell: int, reference: Table) -> list[_Comparison]:
-    return [
-        _Comparison(
-            f"{condition}: vs cell {reference_cell}",
-            reference[condition],
-            table[condition],
-            ((reference_cell, condition), (cell, condition)),
-        )
-        for condition in table
-        if condition in reference
-    ]
+def _in_group(name: str, group: str) -> str:
+    return f"{name} ({group})" if group else name
 
 
-def _effect_size(comparison: _Comparison) -> Row | None:
-    """The effect's size with its 95% interval, and the participants needed to find it.
+def _between_conditions(runs: Sequence[Row], measure: str) -> Iterator[_Found]:
+    for group, own in _by_group(runs).items():
+        table = tabulate(own, "condition", measure)
+        if len(table) < 2:
+            continue
+        for (first, second), sized in in_pairs(table, list(combinations(table, 2))).items():
+            sources = [run for run in own if run["condition"] in (first, second)]
+            yield f"{_in_group(second, group)} vs {_in_group(first, group)}", sized, sources
 
-    None if the values are too few, or all alike.
+
+def _between_groups(runs: Sequence[Row], measure: str) -> Iterator[_Found]:
+    tables = {group: tabulate(own, "condition", measure) for group, own in _by_group(runs).items()}
+    pairs = []
+    for condition, table in group_pairs(runs, measure):
+        first, second = table
+        pairs.append(((first, condition), (second, condition)))
+    for ((first, condition), (second, _)), sized in of_groups(tables, pairs).items():
+        sources = [run for run in runs if run["condition"] == condition and run["group"] in (first, second)]
+        yield f"{_in_group(condition, second)} vs {_in_group(condition, first)}", sized, sources
+
+
+def _against_cell(
+    runs: Sequence[Row], reference: Sequence[Row], measure: str, change: str
+) -> Iterator[_Found]:
+    """As a study with just these two conditions would test it.
+
+    A varied key can change a condition's name, as from ISI-10 to ISI-15. Then runs correspond by their numbers.
     """
-    is_paired = comparison.is_paired
-    effect = _in_pairs(comparison) if is_paired else _of_two_groups(comparison)
-    if effect is None:
-        return None
-    margin = _Z_95 * effect.standard_error
-    weakest = max(abs(effect.size) - margin, 0)
-    return {
-        "n": effect.n,
-        "difference": effect.difference,
-        "dz": effect.size,
-        "dz_low": effect.size - margin,
-        "dz_high": effect.size + margin,
-        "n_for_80pct": participants_needed(effect.size, is_paired),
-        "n_if_effect_is_low": participants_needed(weakest, is_paired),
-        "is_paired": is_paired,
-    }
+    reference_by_group = _by_group(reference)
+    for group, own in _by_group(runs).items():
+        others = reference_by_group.get(group, [])
+        conditions = dict.fromkeys(run["condition"] for run in own)
+        key = "condition" if conditions.keys() == {run["condition"] for run in others} else "run"
+        for condition in conditions:
+            after = [run for run in own if run["condition"] == condition]
+            wanted = dict.fromkeys(run[key] for run in after)
+            before = [run for run in others if run[key] in wanted]
+            name = condition
+            if any(run["condition"] != condition for run in before):
+                name = f"run {', '.join(map(str, wanted))}"
+            sides = [run | {"side": "before"} for run in before] + [run | {"side": "after"} for run in after]
+            table = tabulate(sides, "side", measure)
+            if len(table) == 2:
+                for sized in in_pairs(table, [("before", "after")]).values():
+                    yield f"{_in_group(name, group)}: {change}", sized, sides
 
 
-def _in_pairs(comparison: _Comparison) -> _Effect | None:
-    """Cohen's dz: the mean of the paired differences over their SD."""
-    before = comparison.before
-    after = comparison.after
-    differences = np.array([after[who] - before[who] for who in before if who in after])
-    n = len(differences)
-    if n < _FEWEST_VALUES or np.ptp(differences) < _LEAST_SPREAD:
-        return None
-    dz = float(differences.mean() / differences.std(ddof=1))
-    return _Effect(n, float(differences.mean()), dz, math.sqrt(1 / n + dz**2 / (2 * n)))
-
-
-def _of_two_groups(comparison: _Comparison) -> _Effect | None:
-    """Cohen's d: the difference of the means over the pooled SD."""
-    before = np.array(list(comparison.before.values()))
-    after = np.array(list(comparison.after.values()))
-    if min(len(before), len(after)) < _FEWEST_VALUES or max(np.ptp(before), np.ptp(after)) < _LEAST_SPREAD:
-        return None
-    n = len(before) + len(after)
-    pooled_sd = math.sqrt((len(before) * before.var() + len(after) * after.var()) / (n - 2))
-    difference = float(after.mean() - before.mean())
-    d = difference / pooled_sd
-    return _Effect(n, difference, d, math.sqrt(1 / len(before) + 1 / len(after) + d**2 / (2 * n)))
+def _name_change(values: Mapping[str, str], reference: Mapping[str, str]) -> str:
+    """Such as "virtual.p300_uv=30 vs 15"."""
+    keys = [key for key in values if values[key] != reference[key]] or list(values)
+    changed = ", ".join(f"{key}={values[key]}" for key in keys)
+    return f"{changed} vs {', '.join(reference[key] for key in keys)}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from brainpace.analysis.report.analysis import Row
+from brainpace.analysis.inference.tables import Row
 from brainpace.session.store import write_json
 from brainpace.version import __version__
 from brainpace.virtual.sweep.grid import Cell

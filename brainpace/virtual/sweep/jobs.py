@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.analysis.measures import Measures
+from brainpace.session.seeds import derive_seed
 from brainpace.session.store import Session
 from brainpace.virtual.participant import describe_operator
 from brainpace.virtual.simulation import measure_session, simulate_session
@@ -23,7 +24,8 @@ from brainpace_common.extras import require
 class Job:
     """One participant to simulate in one cell.
 
-    Participant `07` has the same seed, skill and head in every cell, so cells can be compared in pairs.
+    Participant `07` has the same skill, head and way of rating in every cell, so cells can be compared in
+    pairs. All else is drawn anew, as it would be if a person played both.
     """
 
     cell: Cell
@@ -60,7 +62,11 @@ def simulate_job(job: Job) -> Result:
             group = cell.group_of(participant)
             folder = Path(scratch, f"sub-{participant}")
             operator = describe_operator(group.scenario, job.seed, participant)
-            session = Session(folder, participant, job.seed, group.scenario, {"kind": "synthetic"}, operator)
+            seed = job.seed
+            if cell.number > 1:  # the first is the cohort that `simulate` gives
+                operator["traits_seed"] = job.seed
+                seed = derive_seed(job.seed, "cell", cell.number)
+            session = Session(folder, participant, seed, group.scenario, {"kind": "synthetic"}, operator)
             play = simulate_session if job.keep_in and participant == job.participant else measure_session
             try:
                 runs = play(session, group.runs)

@@ -1,39 +1,151 @@
-"""The power of a t-test, and the participants that it needs to find an effect."""
+"""The power of the tests that the report runs, and the participants that they need.
+
+That of an F test has a formula. That of tests under Holm's correction is counted in cohorts drawn from the sweep.
+"""
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from scipy import stats
 
+from brainpace.analysis.inference.comparisons import FEWEST_IN_A_GROUP, holm, welch_t
+from brainpace.analysis.inference.tables import ALPHA
+from ebr.arrays import Floats
+
 WANTED_POWER = 0.8
-_ALPHA = 0.05
+LARGEST_DRAWN = 60
 _MOST_PARTICIPANTS = 10_000
 # From this noncentrality on, the power is taken as 1.
-_CERTAIN_NONCENTRALITY = 100
+_CERTAIN_NONCENTRALITY = 10_000
+_N_COHORTS = 1000
+# With so many participants in the sweep, their own distribution and the normal one weigh alike.
+_N_FOR_OWN_SHAPE = 16
+_LEAST_P = 1e-300
+
+# From a number of participants to (n_cohorts, n_tests) of z: each test's p as a signed normal deviate.
+_Scores = Callable[[int], Floats]
 
 
-def power(dz: float, n: int, is_paired: bool = True) -> float:
-    """The chance that a two-sided t-test on `n` participants finds an effect of size `dz`.
+@dataclass(frozen=True)
+class Curve:
+    """The chance that a test finds its effect, by the number of participants, who form equal groups."""
 
-    Unless the test is paired, they form two equal groups, and the size is Cohen's d.
+    power: Callable[[int], float]
+    n_groups: int = 1
+
+    def sizes(self, most: int) -> range:
+        """The numbers of participants that fill the groups evenly."""
+        return range(2 * self.n_groups, most + 1, self.n_groups)
+
+    def participants_needed(self) -> int | None:
+        """The fewest participants that give 80% power. None if that is more than 10,000."""
+        sizes = self.sizes(_MOST_PARTICIPANTS)
+        first = bisect_left(sizes, True, key=lambda n: self.power(n) >= WANTED_POWER)
+        return sizes[first] if first < len(sizes) else None
+
+
+def of_f_test(
+    per_participant: float, df1: int = 1, n_contrasts: int = 1, n_groups: int = 1, epsilon: float = 1.0
+) -> Curve:
+    """Each participant adds so much to the noncentrality, and has `n_contrasts` in the error."""
+
+    def power(n: int) -> float:
+        if n - n_groups < 2:
+            return 0.0
+        noncentrality = epsilon * per_participant * n
+        if noncentrality >= _CERTAIN_NONCENTRALITY:
+            return 1.0
+        dfs = epsilon * df1, epsilon * n_contrasts * (n - n_groups)
+        return float(1 - stats.ncf.cdf(stats.f.isf(ALPHA, *dfs), *dfs, max(noncentrality, 1e-12)))
+
+    return Curve(power, n_groups)
+
+
+def of_wilcoxon(differences: Floats, n_others: int = 0) -> list[Curve]:
+    """A curve for each column of (n_participants, n_pairs). `n_others` more share the correction, and fail."""
+    cohorts = _draw(differences, LARGEST_DRAWN, seed=0).transpose(0, 2, 1)
+    by_size = np.argsort(np.abs(cohorts), axis=-1).astype(np.int8)
+    is_positive = np.take_along_axis(cohorts, by_size, -1) > 0
+
+    def scores(n: int) -> Floats:
+        is_in = by_size < n
+        ranks = np.cumsum(is_in, axis=-1, dtype=np.int8)
+        sums = (ranks * (is_in & is_positive)).sum(axis=-1)
+        z: Floats = _signed_rank_scores(n)[sums]
+        return z
+
+    return _curves(scores, differences.shape[1], n_others, n_groups=1)
+
+
+def of_welch(groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_others: int = 0) -> list[Curve]:
+    """Each group is (n_members, n_conditions). A pair has two places among all the groups' columns in turn."""
+    drawn = [_draw(group, LARGEST_DRAWN // 2, seed) for seed, group in enumerate(groups)]
+    cohorts = np.concatenate(drawn, axis=2).transpose(0, 2, 1)
+    firsts, seconds = map(list, zip(*pairs, strict=True))
+
+    def scores(n: int) -> Floats:
+        if n // 2 < FEWEST_IN_A_GROUP:
+            return np.zeros((_N_COHORTS, len(pairs)))
+        t, p = welch_t(cohorts[:, firsts, : n // 2], cohorts[:, seconds, : n // 2])
+        return _as_score(t, p)
+
+    return _curves(scores, len(pairs), n_others, n_groups=2)
+
+
+def _curves(scores: _Scores, n_tests: int, n_others: int, n_groups: int) -> list[Curve]:
+    """Beyond the cohorts that were drawn, each score's mean grows with the root of their size."""
+    largest = scores(LARGEST_DRAWN)
+
+    @cache
+    def powers(n: int) -> Floats:
+        z = scores(n) if n < LARGEST_DRAWN else largest + largest.mean(axis=0) * _growth(n)
+        p = np.hstack([2 * stats.norm.sf(np.abs(z)), np.ones((_N_COHORTS, n_others))])
+        found: Floats = (holm(p) < ALPHA).mean(axis=0)
+        return found
+
+    def power(place: int, n: int) -> float:
+        return float(powers(n)[place])
+
+    return [Curve(partial(power, place), n_groups) for place in range(n_tests)]
+
+
+def _growth(n: int) -> float:
+    return math.sqrt(n / LARGEST_DRAWN) - 1
+
+
+def _draw(sample: Floats, n: int, seed: int) -> Floats:
+    """(n_cohorts, n, n_columns), with the means and covariance of (n_participants, n_columns).
+
+    A rank test's power depends on the shape too. That is the sample's own, made more normal the smaller it is.
     """
-    degrees_of_freedom = n - 1 if is_paired else n - 2
-    critical_t = stats.t.ppf(1 - _ALPHA / 2, degrees_of_freedom)
-    noncentrality = abs(dz) * math.sqrt(n if is_paired else n / 4)
-    if noncentrality < _CERTAIN_NONCENTRALITY:
-        both_tails = stats.nct.sf(critical_t, degrees_of_freedom, [noncentrality, -noncentrality])
-        return float(np.nansum(both_tails))
-    return 1.0
+    rng = np.random.default_rng(seed)
+    n_sampled = len(sample)
+    mean = sample.mean(axis=0)
+    residuals = (sample - mean) * math.sqrt(n_sampled / (n_sampled - 1))
+    _, sizes, axes = np.linalg.svd(residuals / math.sqrt(n_sampled), full_matrices=False)
+    normal = rng.standard_normal((_N_COHORTS, n, len(sizes))) * sizes @ axes
+    resampled = residuals[rng.integers(n_sampled, size=(_N_COHORTS, n))]
+    own_share = n_sampled / (n_sampled + _N_FOR_OWN_SHAPE)
+    noise = math.sqrt(own_share) * resampled + math.sqrt(1 - own_share) * normal
+    cohorts: Floats = mean + noise - noise.mean(axis=(0, 1))
+    return cohorts
 
 
-def cohort_sizes(most: int, is_paired: bool) -> range:
-    """The numbers of participants that the test can be made with."""
-    return range(2, most + 1) if is_paired else range(4, most + 1, 2)
+@cache
+def _signed_rank_scores(n: int) -> Floats:
+    """The z of Wilcoxon's exact test, for each sum that the positive ranks can have."""
+    chances = np.ones(1)
+    for rank in range(1, n + 1):
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    at_most = chances.cumsum()
+    p = np.minimum(2 * np.minimum(at_most, at_most[::-1]), 1)
+    return _as_score(np.arange(len(p)) - (len(p) - 1) / 2, p)
 
 
-def participants_needed(dz: float, is_paired: bool = True) -> int | None:
-    """The fewest participants that give 80% power. None if that is more than 10,000."""
-    sizes = cohort_sizes(_MOST_PARTICIPANTS, is_paired)
-    first = bisect_left(sizes, True, key=lambda n: power(dz, n, is_paired) >= WANTED_POWER)
-    return sizes[first] if first < len(sizes) else None
+def _as_score(direction: Floats, p: Floats) -> Floats:
+    z: Floats = np.sign(direction) * stats.norm.isf(np.maximum(p, _LEAST_P) / 2)
+    return z

@@ -1,21 +1,28 @@
 """What a finished sweep comes to: tables of its runs, effects and power, and a figure of the power."""
 
+import textwrap
 from collections.abc import Sequence
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from brainpace.analysis.design_measures import with_factor_columns
-from brainpace.analysis.report.analysis import Row
-from brainpace.analysis.report.figures import COLOURS, STYLE, panels, svg
+from brainpace.analysis.inference.tables import Row
+from brainpace.analysis.report.figures import GREY, STYLE, legend_label, look, panels, svg
 from brainpace.analysis.run_warnings import with_warnings_as_text
 from brainpace.virtual.sweep.effects import effects, measures_of
 from brainpace.virtual.sweep.folder import Sweep
-from brainpace.virtual.sweep.power import WANTED_POWER, cohort_sizes, power
+from brainpace.virtual.sweep.power import LARGEST_DRAWN, WANTED_POWER
+from brainpace.virtual.sweep.sizing import Sized
 from brainpace_common.spreadsheets import csv_bytes
 
-_LARGEST_COHORT = 60
-_LINE_STYLES = ("-", "--", ":", "-.")
+# As many as have a look of their own. Further lines stay out of the legend.
+_MOST_NAMED = 24
+_EFFECT_COLUMNS = (
+    *("measure", "comparison", "n", "difference", "dz", "dz_low", "dz_high", "n_for_80pct"),
+    *("n_if_effect_is_low", "is_paired", "test", "includes_zero", "warnings"),
+)
+_POWER_COLUMNS = ("cell", "measure", "comparison", "participants", "power")
 
 
 def write_summary(sweep: Sweep, runs: Sequence[Row], measure: str) -> list[Row]:
@@ -23,56 +30,58 @@ def write_summary(sweep: Sweep, runs: Sequence[Row], measure: str) -> list[Row]:
 
     The files follow from the sweep's `runs`, and are made again each time.
     """
-    values_by_cell = {cell.number: cell.values for cell in sweep.cells}
-    sizes = effects(runs, measures_of(sweep.cells))
-    effect_rows = [{"cell": row["cell"], **values_by_cell[row["cell"]], **row} for row in sizes]
-    points = _power_curves(effect_rows)
-    for name, rows in (("runs", with_factor_columns(runs)), ("effects", effect_rows), ("power", points)):
-        (sweep.folder / f"{name}.csv").write_bytes(csv_bytes(with_warnings_as_text(rows), ("cell",)))
+    sizes = effects(runs, {cell.number: cell.values for cell in sweep.cells}, measures_of(sweep.cells))
+    effect_rows = [sized.row for sized in sizes]
+    keys = list(sweep.cells[0].values)
+    tables = {
+        "runs": (with_factor_columns(runs), ["cell"]),
+        "effects": (effect_rows, ["cell", *keys, *_EFFECT_COLUMNS]),
+        "power": (_points(sizes, keys), [*_POWER_COLUMNS, *keys]),
+    }
+    for name, (rows, columns) in tables.items():
+        (sweep.folder / f"{name}.csv").write_bytes(csv_bytes(with_warnings_as_text(rows), columns))
     with mpl.rc_context(STYLE):
-        figure = _draw_power_curves(points, measure, has_groups=any(not row["is_paired"] for row in sizes))
+        figure = _draw_power_curves(
+            [sized for sized in sizes if sized.row["measure"] == measure], keys, measure
+        )
         (sweep.folder / "power.svg").write_bytes(svg(figure, is_simulated=True))
     return effect_rows
 
 
-def _power_curves(effect_rows: Sequence[Row]) -> list[Row]:
+def _points(sizes: Sequence[Sized], keys: Sequence[str]) -> list[Row]:
     """A row for each effect and size of cohort."""
     return [
         {
-            "cell": effect["cell"],
-            "measure": effect["measure"],
-            "comparison": effect["comparison"],
+            **{key: sized.row[key] for key in ("cell", "measure", "comparison", *keys)},
             "participants": n,
-            "power": power(effect["dz"], n, effect["is_paired"]),
+            "power": sized.curve.power(n),
         }
-        for effect in effect_rows
-        for n in cohort_sizes(_LARGEST_COHORT, effect["is_paired"])
+        for sized in sizes
+        for n in sized.curve.sizes(LARGEST_DRAWN)
     ]
 
 
-def _draw_power_curves(points: Sequence[Row], measure: str, has_groups: bool) -> Figure:
-    """Power against participants, with a line for each of this measure's comparisons."""
-    curves: dict[str, dict[int, float]] = {}
-    for point in points:
-        if point["measure"] == measure:
-            name = f"cell {point['cell']}, {point['comparison']}"
-            curves.setdefault(name, {})[point["participants"]] = point["power"]
-
-    figure, (axes,) = panels(1, 4.0)
-    figure.set_figwidth(8.5)
-    # The line style changes whenever the colours run out. Lines that repeat a look stay out of the legend.
-    n_looks = len(COLOURS) * len(_LINE_STYLES)
-    for i, (name, powers) in enumerate(curves.items()):
-        line_style = _LINE_STYLES[i % n_looks // len(COLOURS)]
-        axes.plot(list(powers), list(powers.values()), line_style, label=name if i < n_looks else None)
-    axes.axhline(WANTED_POWER, color="#777", linewidth=0.7)
-    test = "t-test (unpaired between groups)" if has_groups else "paired t-test"
+def _draw_power_curves(sizes: Sequence[Sized], keys: Sequence[str], measure: str) -> Figure:
+    """Power against participants, with a line for each comparison."""
+    figure, (axes,) = panels(1, max(4.0, 0.3 * min(len(sizes), _MOST_NAMED)))
+    figure.set_figwidth(9)
+    for place, sized in enumerate(sizes):
+        cohorts = list(sized.curve.sizes(LARGEST_DRAWN))
+        label = legend_label(textwrap.fill(_name(sized.row, keys), 70)) if place < _MOST_NAMED else None
+        axes.plot(cohorts, list(map(sized.curve.power, cohorts)), label=label, **look(place))
+    axes.axhline(WANTED_POWER, color=GREY, linewidth=0.7)
     axes.set(
-        xlabel="Participants",
-        ylabel="Power",
-        ylim=(0, 1.02),
-        title=f"{measure}: {test}, two-sided, 5%",
+        xlabel="Participants", ylabel="Power", ylim=(0, 1.02), title=f"{measure}: the report's tests, at 5%"
     )
-    if curves:
+    if sizes:
         figure.legend(loc="outside right upper", fontsize=7)
     return figure
+
+
+def _name(row: Row, keys: Sequence[str]) -> str:
+    """The comparison, with those of its cell's values that it does not name itself."""
+    values = [f"{key}={row[key]}" for key in keys]
+    parts = [row["comparison"], *(value for value in values if value not in row["comparison"])]
+    if row["includes_zero"]:
+        parts.append("may be zero")
+    return ", ".join(parts)

@@ -35,7 +35,12 @@ def fit(name: str, value: float, cohort: Cohort) -> Any:
 
 
 def tune(name: str, cohort: Cohort) -> float:
-    """The value in a classifier's grid with the best accuracy on people whom it was not fitted to."""
+    """The value in a classifier's grid with the best accuracy on people whom it was not fitted to.
+
+    It is the first if a fold would learn from one recording of each group, which shows no spread.
+    """
+    if any(learn.sum() <= 2 for learn, _ in by_person(_numbered_by_group(cohort), _N_TUNING_FOLDS)):
+        return GRIDS[name][0]
 
     def accuracy(value: float) -> float:
         return _cross_validate(cohort, _N_TUNING_FOLDS, partial(fit, name, value))

@@ -51,9 +51,9 @@ def evaluate(cohort: Cohort) -> dict[str, Any]:
         "best": best,
         "held_out": sorted(held_out.tolist()),
         "classifiers": accuracies,
-        "permutation": _permutation_test(cohort),
+        "permutation": permutation_test(cohort),
         "shapley": shapley,
-        "comparisons": _compare_groups(cohort),
+        "comparisons": compare_groups(cohort),
         "warnings": [],  # a cohort has several people in each group, so none rests on one recording
     }
 
@@ -79,7 +79,7 @@ def _shapley_sizes(shap: Any, fitted: Any, learn: Cohort, cohort: Cohort) -> dic
     return {METRICS[index]: float(sizes[index]) for index in np.argsort(-sizes)}
 
 
-def _compare_groups(cohort: Cohort) -> list[dict[str, Any]]:
+def compare_groups(cohort: Cohort) -> list[dict[str, Any]]:
     """Test each metric between the groups, with one value for each participant.
 
     The test is Welch's t-test, or Mann-Whitney where a group looks not normal. q corrects for the FDR.
@@ -113,7 +113,7 @@ def _looks_normal(values: Floats) -> bool:
     return bool(np.ptp(values) > 0 and stats.shapiro(values).pvalue >= _NORMALITY_ALPHA)
 
 
-def _permutation_test(cohort: Cohort) -> dict[str, float]:
+def permutation_test(cohort: Cohort) -> dict[str, float]:
     """How often a classifier does as well when the labels are shuffled among the participants.
 
     It is a shrinkage LDA that is named beforehand, since the best of seven would look better than it is.

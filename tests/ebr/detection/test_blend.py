@@ -10,10 +10,11 @@ from sklearn.model_selection import KFold, cross_val_score
 
 from brainpace import BlendClassifier
 from brainpace_common.errors import InputError
+from ebr.detection.certainty import describe
 from ebr.detection.collection import collect
 from ebr.detection.cues import Cue
 from ebr.detection.detector import OnlineDetector, detect
-from ebr.detection.evaluation import describe, evaluate_held_out
+from ebr.detection.evaluation import evaluate_held_out
 from ebr.detection.methods import riemann
 from ebr.detection.methods.covariances import xdawn
 from ebr.detection.model_file import load_model, save_model

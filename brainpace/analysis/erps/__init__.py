@@ -1,0 +1,1 @@
+"""A session's ERPs, as its scenario's `analysis` section plans them."""

@@ -1,0 +1,1 @@
+"""Tests and intervals over participants. The report runs them, and a sweep works out their power."""

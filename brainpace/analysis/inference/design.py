@@ -1,0 +1,102 @@
+"""What a study compares: its conditions, groups and days, as its runs show them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from brainpace.analysis.inference.tables import Row
+
+# A group, and its own name for a condition.
+_OwnName = tuple[str | None, str]
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """One group on one day. A study without groups and days has a single one."""
+
+    group: str | None
+    day: int | None
+
+    @classmethod
+    def of(cls, row: Row) -> "Stratum":
+        """The stratum that a row belongs to."""
+        return cls(row.get("group"), row.get("day"))
+
+    @property
+    def name(self) -> str:
+        """Such as "sham, day 2". Empty without groups and days."""
+        day = f"day {self.day}" if self.day else None
+        return ", ".join(filter(None, (self.group, day)))
+
+    def own(self, rows: Iterable[Row]) -> list[Row]:
+        """Those of the rows that belong to it."""
+        return [row for row in rows if Stratum.of(row) == self]
+
+
+@dataclass(frozen=True)
+class Design:
+    """`names` gives each group's conditions the names by which they correspond between groups."""
+
+    names: dict[_OwnName, str]
+    factors: tuple[str, ...]
+    strata: tuple[Stratum, ...]
+
+    @property
+    def conditions(self) -> list[str]:
+        """In the order of the scenario."""
+        return list(dict.fromkeys(self.names.values()))
+
+    @property
+    def groups(self) -> list[str]:
+        """In the order of their first members."""
+        return list(dict.fromkeys(stratum.group for stratum in self.strata if stratum.group))
+
+    @property
+    def days(self) -> list[int]:
+        """Empty if nobody has days."""
+        return sorted({stratum.day for stratum in self.strata if stratum.day})
+
+    @property
+    def is_factorial(self) -> bool:
+        """Whether there is more to it than one list of conditions."""
+        return bool(self.factors) or len(self.strata) > 1
+
+    def compared(self, rows: Iterable[Row]) -> list[Row]:
+        """The rows that are of a condition, under its common name, and in the order of the conditions."""
+        places = {name: place for place, name in enumerate(self.conditions)}
+        named = []
+        for row in rows:
+            name = self.names.get((row.get("group"), row["condition"]))
+            if name is not None:
+                named.append(row | {"condition": name})
+        return sorted(named, key=lambda row: places[row["condition"]])
+
+
+def design_of(runs: Sequence[Row]) -> Design:
+    """The design of these runs. If none of them is a condition, all but the rests count as one."""
+    compared = [run for run in runs if run.get("is_condition", True)]
+    compared = compared or [run for run in runs if run["pacing"] != "rest"]
+    in_order = sorted(compared, key=lambda run: run["run"])
+    factors = dict.fromkeys(factor for run in in_order for factor in run.get("factors", ()))
+    groups = list(dict.fromkeys(run.get("group") for run in runs))
+    strata = sorted(set(map(Stratum.of, runs)), key=lambda each: (groups.index(each.group), each.day or 0))
+    return Design(_common_names(in_order), tuple(factors), tuple(strata))
+
+
+def _common_names(runs: Sequence[Row]) -> dict[_OwnName, str]:
+    """A run without a label can have another name in each group. Those become one: "adaptive / yoked"."""
+    groups_by_name = defaultdict(set)
+    for run in runs:
+        groups_by_name[run["condition"]].add(run.get("group"))
+    n_groups = len({run.get("group") for run in runs})
+    unshared_by_number: dict[int, list[str]] = defaultdict(list)
+    for run in runs:
+        if len(groups_by_name[run["condition"]]) < n_groups:
+            unshared_by_number[run["run"]].append(run["condition"])
+    names: dict[_OwnName, str] = {}
+    for run in runs:
+        name = run["condition"]
+        if name in unshared_by_number[run["run"]]:
+            name = " / ".join(dict.fromkeys(unshared_by_number[run["run"]]))
+        names.setdefault((run.get("group"), run["condition"]), name)
+    return names

@@ -1,0 +1,198 @@
+"""A paragraph for the methods of a paper, from what the sessions record."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from brainpace.analysis.inference.tables import Row
+from brainpace.analysis.report.results import Results
+from brainpace.analysis.report.study import Study
+from brainpace.analysis.report.words import counted, describe_conditions, listed
+from brainpace.session.eeg_source import kept_device
+from brainpace.session.progress import has_eye_guide
+from brainpace.study.scenario.analysis import AVERAGE, RECORDED
+from brainpace.version import __version__
+from brainpace_common.errors import InputError
+from ebr.erp import BAND_HZ
+from ebr.settings import DetectorSettings
+
+_DETECTORS = {
+    "paper": "xDAWN, the slopes of short segments and a linear support vector machine",
+    "blend": "Brainpace's blend of linear classifiers",
+    "riemann": "xDAWN covariances in their tangent space",
+}
+_LIBRARIES = {"mne": "MNE-Python", "scipy": "SciPy", "statsmodels": "statsmodels"}
+
+
+def methods(study: Study, effects: Sequence[Row], n_skipped: int) -> str:
+    """The paragraph. What no session records is left for the author, in square brackets."""
+    sentences = [
+        *_people(study),
+        *_design(study),
+        *_recording(study),
+        *_detector(study),
+        *_erps(study),
+        *_exclusions(study, n_skipped),
+        *_statistics(study, effects),
+        _versions(study),
+    ]
+    return " ".join(sentences)
+
+
+def _either(values: Iterable[object]) -> str:
+    """The one value, or each of those in which the sessions differ."""
+    return listed(list(dict.fromkeys(map(str, values))), "or")
+
+
+def _people(study: Study) -> Iterator[str]:
+    if study.is_simulated:
+        sources = _either(
+            f"a {each.operator['kind']} operator and {each.eeg['kind']} EEG" for each in study.sessions
+        )
+        yield f"SIMULATED: these sessions had {sources}, and are no evidence about people."
+    sentence = (
+        f"The study had {counted(len(study.participants), 'participant')} [ages, consent, ethics approval]"
+    )
+    if study.design.groups:
+        sizes = Counter(study.participants.values())
+        sentence += (
+            f", assigned in turn to the groups {listed([f'{name} (n = {n})' for name, n in sizes.items()])}"
+        )
+    if len(study.design.days) > 1:
+        sentence += f", with sessions on up to {len(study.design.days)} days"
+    yield f"{sentence}."
+    if all(session.scenario.blind for session in study.sessions):
+        yield "The experimenter's console showed neither the group nor the pacing."
+
+
+def _design(study: Study) -> Iterator[str]:
+    yield "They steered simulated robots and answered task messages, after Kirchner et al. (2016)."
+    described = []
+    for row in describe_conditions(study):
+        name = f"{row['condition']} in the group {row['group']}" if row["group"] else row["condition"]
+        parts = filter(None, (row["levels"], row["length"], row["robots"], row["pacing"], row["more"]))
+        described.append(f"{name} ({'; '.join(parts)})")
+    if described:
+        yield f"The {'conditions were' if len(described) > 1 else 'condition was'} {listed(described)}."
+    n_orders = max(len(session.scenario.all_orders()) for session in study.sessions)
+    if n_orders > 1:
+        yield f"Participants took {n_orders} orders of the runs in turn."
+    elif len(study.design.conditions) > 1:
+        yield "All played the runs in the same order."
+
+
+def _recording(study: Study) -> Iterator[str]:
+    n_channels = _either(each.eeg.n_channels for each in study.results)
+    rates = _either(f"{each.eeg.sfreq_hz:.0f}" for each in study.results)
+    sources = _either(_amplifier(each, study.plan.recorded_reference) for each in study.results)
+    yield f"The EEG had {n_channels} channels at {rates} Hz, {sources}."
+
+
+def _amplifier(results: Results, planned_reference: str | None) -> str:
+    if results.session.eeg["kind"] != "lsl":
+        return f"and was {results.session.eeg['kind']}"
+    try:
+        device = kept_device(results.session)
+    except InputError:
+        device = None
+    name = f"{device.manufacturer} ({device.name})" if device and device.manufacturer else "[amplifier]"
+    reference = planned_reference or (device and device.reference_in_use) or "[reference]"
+    return f"from {name}, against {reference}"
+
+
+def _detector(study: Study) -> Iterator[str]:
+    judged = [scrutiny for each in study.results for scrutiny in each.scrutinies]
+    for settings in {repr(scrutiny.settings): scrutiny.settings for scrutiny in judged}.values():
+        yield _describe_detector(settings)
+    trained_on = [row["trained_on"] for row in study.rows("accuracy") if row["kind"] == "online"]
+    if trained_on:
+        yield f"Each participant's detector was trained on {_either(trained_on)}."
+    n_removed = sum(
+        bool(each.evidence and each.evidence.eyes and each.evidence.eyes.are_removed) for each in judged
+    )
+    if n_removed:
+        is_guided = all(has_eye_guide(session) for session in study.sessions)
+        source = "a guided minute of saccades and blinks, and the runs" if is_guided else "the runs"
+        yield (
+            f"In {n_removed} of {counted(len(judged), 'judged run')}, eye movements were projected out, "
+            f"along directions learnt from {source}."
+        )
+
+
+def _describe_detector(settings: DetectorSettings) -> str:
+    method = _DETECTORS.get(settings.name, f"the plug-in {settings.name}")
+    sentence = (
+        f"Online, the EEG was filtered causally from {settings.dc_cutoff_hz:g} to {settings.lowpass_hz:g} Hz "
+        f"and resampled to {settings.rate_hz:g} Hz, and the {settings.window_s:g} s after each first message "
+        f"were classified by {method}"
+    )
+    if settings.correct_gain:
+        sentence += ", with a correction for the background's amplitude"
+    if settings.learn:
+        sentence += "; it went on learning during the run"
+    return f"{sentence}."
+
+
+def _erps(study: Study) -> Iterator[str]:
+    with_erps = [each.eeg for each in study.results if each.erps]
+    if not with_erps:
+        return
+    plan = study.plan
+    references = {AVERAGE: "re-referenced to the average", RECORDED: "left on their reference"}
+    reference = references.get(plan.reference[0], f"re-referenced to {listed(plan.reference)}")
+    restored = [eeg.restored for eeg in with_erps if eeg.restored]
+    if restored:
+        reference += f" after restoring {_either(restored)}"
+    yield (
+        f"For ERPs, the EEG was filtered from {BAND_HZ[0]:g} to {BAND_HZ[1]:g} Hz with zero phase. Epochs from "
+        f"-100 to 1000 ms round first messages that were answered in time were corrected for the baseline "
+        f"before 0 ms, and {reference}."
+    )
+    n_removed = sum(eeg.are_eyes_removed for eeg in with_erps)
+    if n_removed:
+        yield f"Eye movements were projected out first in {n_removed} of {counted(len(with_erps), 'session')}."
+    yield (
+        f"The P300 was measured at {_either('/'.join(eeg.sites) for eeg in with_erps)} from "
+        f"{1000 * plan.from_s:g} to {1000 * plan.to_s:g} ms, as the mean amplitude, and as the peak and the "
+        "50% area latency of averages with equal numbers of epochs."
+    )
+
+
+def _exclusions(study: Study, n_skipped: int) -> Iterator[str]:
+    epochs = Counter(trial["epoch"] for trial in study.compared("trials"))
+    yield (
+        f"Of {epochs['kept'] + epochs['rejected']} epochs in the conditions, {epochs['rejected']} were rejected "
+        f"for missing EEG or values beyond ±{study.plan.reject_uv:g} µV."
+    )
+    n_small = sum(not row["is_tested"] for row in study.compared("erp"))
+    if n_small:
+        yield f"Averages of fewer than {study.plan.min_epochs} epochs were left out ({n_small})."
+    n_missed = sum(trial["missed"] for trial in study.compared("trials"))
+    yield f"Reaction times leave out the {n_missed} of {epochs.total()} messages that had to be repeated."
+    if n_skipped:
+        yield f"[Explain the {counted(n_skipped, 'item')} that the report lists as left out.]"
+
+
+def _statistics(study: Study, effects: Sequence[Row]) -> Iterator[str]:
+    if all(row["p"] is None for row in effects):
+        return
+    yield (
+        "Participants' means were compared by analysis of variance with type III sums of squares and the "
+        "Greenhouse-Geisser correction, leaving out anybody who lacked a value."
+    )
+    if len(study.design.conditions) > 1:
+        yield "Conditions were also compared by Friedman's test, and in pairs by Wilcoxon's with Holm's correction."
+    yield (
+        "Single trials' log reaction times and P300 amplitudes were fitted by linear mixed models (REML) with "
+        "uncorrelated random intercepts and slopes, and tested on the participants' degrees of freedom. "
+        "Tests were two-sided at 5%, with no correction across measures."
+    )
+    if not study.is_as_planned:
+        yield "The analysis differs from the plan that was stored with the sessions [say how, and why]."
+
+
+def _versions(study: Study) -> str:
+    from importlib.metadata import version
+
+    recorded = _either(session.software.get("brainpace", "[version]") for session in study.sessions)
+    libraries = listed([f"{title} {version(name)}" for name, title in _LIBRARIES.items()])
+    return f"Sessions were recorded with Brainpace {recorded}, and analysed with Brainpace {__version__}, {libraries}."

@@ -1,0 +1,136 @@
+"""The report's opening: what was found, each condition's mean, and the tests as a page shows them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from statistics import fmean, stdev
+
+from brainpace.analysis.inference.comparisons import FRIEDMAN, WILCOXON
+from brainpace.analysis.inference.design import Stratum
+from brainpace.analysis.inference.tables import ALPHA, Row, tabulate
+from brainpace.analysis.outcomes import Measure
+from brainpace.analysis.report.statistics import OF_TRIALS
+from brainpace.analysis.report.study import Study
+from brainpace.analysis.report.words import number_text, p_text
+
+
+@dataclass(frozen=True)
+class MainResults:
+    """The tests of the main measures: `effects` in a factorial design, and `comparisons` in any other.
+
+    `findings` puts those below 5% into words. `limits` says why tests are missing, or cannot succeed.
+    """
+
+    effects: list[Row]
+    comparisons: list[Row]
+    findings: list[str]
+    limits: list[str]
+
+    @property
+    def n_tests(self) -> int:
+        """How many were made."""
+        return len(self.effects) + len(self.comparisons)
+
+
+def main_results(study: Study, effects: Sequence[Row], comparisons: Sequence[Row]) -> MainResults:
+    """Pick the main measures' tests from the rows that `shown_effects` and `shown_comparisons` gave."""
+    names = [measure.name for measure in study.main_measures]
+    is_factorial = study.design.is_factorial
+    of_conditions = [
+        row
+        for row in comparisons
+        if row["test"] in (FRIEDMAN, WILCOXON) and row["compared"] != "between participants"
+    ]
+    rows = [
+        row
+        for name in names
+        for row in (effects if is_factorial else of_conditions)
+        if row["measure"] == name
+    ]
+    tested = [row for row in rows if row["p"] is not None]
+    limits = [row["note"] for row in tested if not is_factorial and row["note"]]
+    if not tested:
+        limits = [row["left_out_because"] for row in rows[:1]] or ["there is nothing to compare"]
+    describe = _describe_effect if is_factorial else _describe_comparison
+    return MainResults(
+        effects=tested if is_factorial else [],
+        comparisons=[] if is_factorial else tested,
+        findings=[describe(row) for row in tested if row["is_found"]],
+        limits=list(dict.fromkeys(limits)),
+    )
+
+
+def means(study: Study, measures: Sequence[Measure]) -> Iterator[Row]:
+    """For each measure, group and day: "mean (SD)" over the participants, under each condition's place."""
+    for measure in measures:
+        for stratum in study.design.strata:
+            table = tabulate(stratum.own(study.values(measure)), "condition", measure.name)
+            cells = {
+                f"condition {study.design.conditions.index(condition)}": _mean_and_sd(list(values.values()))
+                for condition, values in table.items()
+            }
+            if cells:
+                yield {"label": measure.heading, **vars(stratum), **cells}
+
+
+def shown_effects(study: Study, effects: Sequence[Row]) -> list[Row]:
+    """The rows of effects.csv, with their figures as text too."""
+    rows = []
+    for row in _with_labels(study, effects):
+        if row["p"] is not None:
+            dfs = ", ".join(f"{row['epsilon'] * row[df]:.3g}" for df in ("df1", "df2"))
+            row |= {
+                "is_found": row["p"] < ALPHA,
+                "f_text": f"F({dfs}) = {number_text(row['F'])}",
+                "p_text": p_text(row["p"]),
+                "size_text": f"{row['size']:.2f} [{row['size_low']:.2f}, {row['size_high']:.2f}]",
+            }
+        if row.get("difference") is not None:
+            ends = ", ".join(number_text(row[f"difference_{end}"]) for end in ("low", "high"))
+            row["difference_text"] = f"{number_text(row['difference'])} [{ends}]"
+        rows.append(row)
+    return rows
+
+
+def shown_comparisons(study: Study, comparisons: Sequence[Row]) -> list[Row]:
+    """The rows of stats.csv, likewise."""
+    rows = []
+    for row in _with_labels(study, comparisons):
+        p = row["p"] if row["p_holm"] is None else row["p_holm"]
+        texts = {"p_text": p_text(row["p"]), "p_holm_text": p_text(row["p_holm"])}
+        rows.append(row | texts | {"is_found": p is not None and p < ALPHA})
+    return rows
+
+
+def _with_labels(study: Study, rows: Sequence[Row]) -> list[Row]:
+    headings = {measure.name: measure.heading for measure in (*study.measures, *OF_TRIALS)}
+    return [row | {"label": headings.get(row["measure"], row["measure"])} for row in rows]
+
+
+def _mean_and_sd(values: Sequence[float]) -> str:
+    mean = number_text(fmean(values))
+    return f"{mean} ({number_text(stdev(values))})" if len(values) > 1 else mean
+
+
+def _describe_effect(row: Row) -> str:
+    kind = "an interaction of" if ":" in row["effect"] else "an effect of"
+    text = (
+        f"{row['label']}: {kind} {row['effect'].replace(':', ' and ')}, {row['f_text']}, {_p_is(row['p'])}."
+    )
+    if "difference_text" in row:
+        text += f" For {row['contrast']}, the difference is {row['difference_text']}."
+    return text
+
+
+def _describe_comparison(row: Row) -> str:
+    where = ", ".join(filter(None, (row["label"], Stratum.of(row).name)))
+    if row["test"] == FRIEDMAN:
+        return f"{where}: the conditions differ (Friedman, {_p_is(row['p'])})."
+    return (
+        f"{where}: from {row['compared'].replace(' vs ', ' to ')} it changes by "
+        f"{number_text(row['difference'])} (Wilcoxon with Holm's correction, {_p_is(row['p_holm'])})."
+    )
+
+
+def _p_is(p: float) -> str:
+    text = p_text(p) or ""
+    return f"p {text}" if text.startswith("<") else f"p = {text}"

@@ -1,0 +1,114 @@
+"""A study's conditions and numbers in words, for the page and the methods."""
+
+from collections.abc import Iterator, Sequence
+
+from brainpace.analysis.inference.tables import Row
+from brainpace.analysis.report.study import Study
+from brainpace.study.scenario.model import Scenario
+from mmi.isi_settings import BoundedIsi, FixedIsi, Isi, PluginIsi, RandomIsi, SteppedIsi, YokedIsi
+
+_FOLLOWS = {
+    "adaptive": "a staircase on the P300",
+    "evidence": "the P300's graded scores",
+    "behaviour": "a staircase on reaction times",
+    "load": "a staircase on task load",
+}
+_LEAST_P = 0.001
+
+
+def listed(items: Sequence[str], last: str = "and") -> str:
+    """Such as "a, b and c"."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} {last} {items[-1]}"
+
+
+def counted(n: int, noun: str) -> str:
+    """Such as "1 run" or "2 runs"."""
+    return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
+
+
+def number_text(value: float) -> str:
+    """Two decimals. Large numbers have none, and small ones keep two significant digits."""
+    if abs(value) >= 100:
+        return f"{value:.0f}"
+    return f"{value:.2g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
+
+
+def p_text(p: float | None) -> str | None:
+    """A p-value as journals print it."""
+    if p is None:
+        return None
+    return f"< {_LEAST_P}" if p < _LEAST_P else f"{p:.3f}"
+
+
+def describe_conditions(study: Study) -> list[Row]:
+    """A row for each condition, or for each group's own where they differ."""
+    scenarios = {(session.participant, session.day): session.scenario for session in study.sessions}
+    runs = study.compared("runs")
+    rows = []
+    for condition in study.design.conditions:
+        own = [run for run in runs if run["condition"] == condition]
+        by_group = {}
+        for run in own:
+            if run.get("group") not in by_group:
+                by_group[run.get("group")] = _describe_run(scenarios[run["participant"], run.get("day")], run)
+        first, *others = by_group.values()
+        if all(other == first for other in others) and len(by_group) >= len(study.design.groups):
+            by_group = {None: first}
+        for group, description in by_group.items():
+            played = [run for run in own if group in (None, run.get("group"))]
+            n = len({run["participant"] for run in played})
+            numbers = sorted({run["run"] for run in played})
+            rows.append({"condition": condition, "group": group, "runs": numbers, "n": n, **description})
+    return rows
+
+
+def _describe_run(scenario: Scenario, row: Row) -> Row:
+    number = min(row["run"], len(scenario.runs))
+    run = scenario.run(number)
+    per_run = scenario.tasks_of(number).per_run
+    return {
+        "levels": ", ".join(f"{factor}: {level}" for factor, level in run.factors.items()),
+        "length": f"{run.duration_s:g} s" if run.duration_s else counted(per_run, "task"),
+        "robots": counted(len(scenario.world_of(number).looks), "robot"),
+        "pacing": "rest" if run.rest else _describe_pacing(run.isi),
+        "more": ", ".join(_extras(scenario, number)),
+    }
+
+
+def _describe_pacing(isi: Isi) -> str:
+    match isi:
+        case FixedIsi():
+            return f"ISI {isi.isi_s:g} ± {isi.jitter_s:g} s"
+        case RandomIsi():
+            return f"ISI drawn from {isi.min_s:g} to {isi.max_s:g} s"
+        case YokedIsi(participant="previous"):
+            return "ISIs yoked to the previous participant"
+        case YokedIsi():
+            return f"ISIs yoked to run {isi.run}" if isi.run else "ISIs from a list"
+        case BoundedIsi():
+            rule = f"the plug-in {isi.name}" if isinstance(isi, PluginIsi) else _FOLLOWS[isi.mode]
+            text = f"ISI set by {rule}, from {isi.start_s:g} s within {isi.min_s:g} to {isi.max_s:g} s"
+            if isinstance(isi, SteppedIsi):
+                text += f", {isi.step_s:g} s after {isi.in_a_row} like outcomes"
+            return text
+        case _:
+            return isi.mode
+
+
+def _extras(scenario: Scenario, number: int) -> Iterator[str]:
+    run = scenario.run(number)
+    autopilot = run.autopilot
+    if autopilot.when != "never":
+        when = "always" if autopilot.when == "always" else f"when overloaded by {autopilot.by}"
+        yield f"autopilot {when}, {autopilot.reliability:.0%} reliable"
+    if scenario.messages_of(number).decoys:
+        yield "decoys"
+    if run.tones:
+        yield "counting tones"
+    probes = [event.as_probe() for event in run.events]
+    yield from dict.fromkeys(f"probe {probe.questionnaire}" for probe in probes if probe)
+    yield from dict.fromkeys(
+        event.event.replace("_", " ") for event in run.events if event.event not in ("ask", "marker")
+    )
