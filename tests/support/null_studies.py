@@ -101,14 +101,17 @@ def of_comparisons(seed, n, shape="normal"):
     ]
     overall, *pairs = between_conditions(rows, "y")
     alike = tabulate(rows, "condition", "alike")
-    return {
-        "test of Friedman": rejects([overall]),
-        "test of Wilcoxon": rejects(pairs[:1]),
-        "test of any pair, after Holm": rejects(pairs, "p_holm"),
-        "test of Welch": rejects(between_groups(rows, "y")[:1]),
-        "test of Spearman": rejects([spearman("y", {"x": alike["x"], "y": alike["y"]})]),
-        "test between participants": rejects([between_participants("y", alike)]),
+    tests = {
+        "test of Friedman": overall,
+        "test of Wilcoxon": pairs[0],
+        "test of Welch": between_groups(rows, "y")[0],
+        "test of Spearman": spearman("y", {"x": alike["x"], "y": alike["y"]}),
+        "test between participants": between_participants("y", alike),
     }
+    wrong = {name: rejects([row]) for name, row in tests.items() if row["p"] is not None}
+    if "test of Wilcoxon" in wrong:
+        wrong["test of any pair, after Holm"] = rejects(pairs, "p_holm")
+    return wrong
 
 
 def of_sizes(seed, n, dz):

@@ -66,4 +66,6 @@ def _in_words(levels_by_factor: list[list[str]]) -> str | None:
     if any(len(levels) > 2 for levels in levels_by_factor):
         return None
     differences = [f"{second} minus {first}" for first, second in levels_by_factor]
-    return ", in ".join(differences)
+    if len(differences) == 1:
+        return differences[0]
+    return " by ".join(f"({difference})" for difference in differences)

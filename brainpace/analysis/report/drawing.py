@@ -32,10 +32,11 @@ def draw_svgs(study: Study) -> dict[str, bytes]:
 
 def _figures(study: Study) -> Iterator[tuple[str, Figure | None]]:
     """Draw the figures one at a time. None where there is nothing to show."""
-    measured = [measure for measure in study.measures if study.values(measure)]
-    for measure in measured:
+    for measure in (*study.main_measures, *study.other_measures):
         yield figure_name(measure), measure_figures.by_condition(study, [measure])
-    lapses = [measure for measure in measured if measure.name in ("late", "missed")]
+    lapses = [
+        measure for measure in study.measures if measure.name in ("late", "missed") and study.values(measure)
+    ]
     if lapses:
         yield "late-and-missed", measure_figures.by_condition(study, lapses)
     yield "runtime-by-isi", measure_figures.runtime_by_isi(study)

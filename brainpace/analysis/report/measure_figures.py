@@ -22,13 +22,20 @@ _CHANCE = 0.5
 _AXIS_LETTERS = 40
 # How much of the room between two conditions their groups and days spread over.
 _SPREAD = 0.6
+_BAR_SHARE = 0.75
 
 
 def by_condition(study: Study, measures: Sequence[Measure]) -> Figure:
     """A panel for each measure, with each participant's mean in each condition."""
     figure, all_axes = column(len(measures))
     for axes, measure in zip(all_axes, measures, strict=True):
-        _plot_strata(axes, study, study.values(measure), "condition", measure.name)
+        rows = study.values(measure)
+        if len(study.design.conditions) == 1 < len(study.design.strata):
+            named = [row | {"name": each.name} for each in study.design.strata for row in each.own(rows)]
+            _plot_series(axes, {"": named}, "name", measure.name)
+            axes.set_xlabel(study.design.conditions[0])
+        else:
+            _plot_series(axes, _by_stratum(study, rows), "condition", measure.name)
         axes.set_ylabel(textwrap.fill(measure.heading, 28))
     legend_above(figure)
     return figure
@@ -68,7 +75,7 @@ def reaction_time_by_isi(study: Study) -> Figure | None:
         return None
     figure, (axes,) = column(1)
     rows.sort(key=lambda row: study.design.conditions.index(row["condition"]))
-    _plot_strata(axes, study, rows, "name", "rt_s")
+    _plot_series(axes, _by_stratum(study, rows), "name", "rt_s")
     axes.set(ylabel="Reaction time (s)", xlabel="After ISIs that were long or short")
     legend_above(figure)
     return figure
@@ -107,31 +114,36 @@ def states(study: Study) -> Figure | None:
         return None
     figure, all_axes = column(len(readers))
     for axes, reader in zip(all_axes, readers, strict=True):
-        _plot_strata(axes, study, [row for row in rows if row["reader"] == reader], "condition", "mean")
+        own = [row for row in rows if row["reader"] == reader]
+        _plot_series(axes, _by_stratum(study, own), "condition", "mean")
         axes.set_ylabel(f"Mean {reader}")
     legend_above(figure)
     return figure
 
 
-def _plot_strata(axes: Axes, study: Study, rows: Sequence[Row], by: str, value: str) -> None:
-    """Plot each participant's value at each level, and a bar at the mean of each group on each day."""
+def _by_stratum(study: Study, rows: Sequence[Row]) -> dict[str, list[Row]]:
+    return {stratum.name: stratum.own(rows) for stratum in study.design.strata}
+
+
+def _plot_series(axes: Axes, series: Mapping[str, Sequence[Row]], by: str, value: str) -> None:
+    """Plot each participant's value at each level, and a bar at the mean. The series stand side by side."""
+    rows = [row for own in series.values() for row in own]
     levels = list(dict.fromkeys(row[by] for row in rows))
-    strata = study.design.strata
-    for place, stratum in enumerate(strata):
-        xs = {level: x + _offset(place, len(strata)) for x, level in enumerate(levels)}
-        table = tabulate(stratum.own(rows), by, value)
+    for place, (name, own) in enumerate(series.items()):
+        xs = {level: x + _offset(place, len(series)) for x, level in enumerate(levels)}
+        table = tabulate(own, by, value)
         colour = look(place)["color"]
-        _plot_participants(axes, table, xs, colour if len(strata) > 1 else LIGHT_GREY)
+        _plot_participants(axes, table, xs, colour if len(series) > 1 else LIGHT_GREY)
         middles = np.array([xs[level] for level in table])
-        half = _SPREAD / len(strata) / 2.6
+        half = _BAR_SHARE * _SPREAD / len(series) / 2
         means = [fmean(values.values()) for values in table.values()]
-        label = _label(stratum.name)
-        axes.hlines(means, middles - half, middles + half, color=colour, linewidth=2.5, zorder=3, label=label)
+        ends = middles - half, middles + half
+        axes.hlines(means, *ends, color=colour, linewidth=2.5, zorder=3, label=_label(name))
     _name_levels(axes, levels)
     if all(isinstance(row[value], int) for row in rows):
         bottom, top = axes.get_ylim()
         axes.set_ylim(bottom, max(top, bottom + 1.2))
-        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
 
 
 def _plot_participants(axes: Axes, table: Table, xs: Mapping[str, float], colour: str) -> None:

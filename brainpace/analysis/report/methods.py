@@ -105,7 +105,7 @@ def _detector(study: Study) -> Iterator[str]:
         yield _describe_detector(settings)
     trained_on = [row["trained_on"] for row in study.rows("accuracy") if row["kind"] == "online"]
     if trained_on:
-        yield f"Each participant's detector was trained on {_either(trained_on)}."
+        yield f"Each participant's detector was trained on these data: {_either(trained_on)}."
     n_removed = sum(
         bool(each.evidence and each.evidence.eyes and each.evidence.eyes.are_removed) for each in judged
     )
@@ -122,8 +122,8 @@ def _describe_detector(settings: DetectorSettings) -> str:
     method = _DETECTORS.get(settings.name, f"the plug-in {settings.name}")
     sentence = (
         f"Online, the EEG was filtered causally from {settings.dc_cutoff_hz:g} to {settings.lowpass_hz:g} Hz "
-        f"and resampled to {settings.rate_hz:g} Hz, and the {settings.window_s:g} s after each first message "
-        f"were classified by {method}"
+        f"and resampled to {settings.rate_hz:g} Hz, and {settings.window_s:g} s after each first message "
+        f"was classified by {method}"
     )
     if settings.correct_gain:
         sentence += ", with a correction for the background's amplitude"

@@ -32,7 +32,6 @@ def render_page(
     warned = [*runs, *study.erp_warnings]
     effects = summary.shown_effects(study, tests["effects"])
     comparisons = summary.shown_comparisons(study, tests["stats"])
-    main = study.main_measures
     return _template().render(
         version=__version__,
         study=study,
@@ -41,8 +40,8 @@ def render_page(
         group_sizes=Counter(group for group in study.participants.values() if group),
         conditions=describe_conditions(study),
         not_compared=_not_compared(study),
-        main_measures=main,
-        other_measures=[measure for measure in study.measures if measure not in main],
+        main_measures=study.main_measures,
+        other_measures=study.other_measures,
         main=summary.main_results(study, effects, comparisons),
         means=partial(summary.means, study),
         effects=effects,

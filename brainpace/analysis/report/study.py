@@ -60,6 +60,13 @@ class Study:
         return [measure for measure in main_measures(self.measures, self.plan) if self.values(measure)]
 
     @property
+    def other_measures(self) -> list[Measure]:
+        """The rest that anybody has, unless there are several values and all are the same."""
+        main = self.main_measures
+        others = [measure for measure in self.measures if measure not in main]
+        return [measure for measure in others if _says_something(self.values(measure), measure.name)]
+
+    @property
     def erp_warnings(self) -> list[Row]:
         """A row for each run with messages, with the warnings on its session's ERPs."""
         return [
@@ -122,6 +129,10 @@ def gather(results: Sequence[Results], plan: AnalysisSettings) -> Study:
         )
         doubts.append(Doubt("plan", text))
     return Study(results, plan, is_as_planned, design_of(rows_of(results, "runs")), measures, doubts)
+
+
+def _says_something(rows: Sequence[Row], name: str) -> bool:
+    return len(rows) == 1 or len({row[name] for row in rows}) > 1
 
 
 def _add_answers(results: Results, measures: Sequence[Measure]) -> None:

@@ -1,6 +1,6 @@
 """The report's opening: what was found, each condition's mean, and the tests as a page shows them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
@@ -59,17 +59,25 @@ def main_results(study: Study, effects: Sequence[Row], comparisons: Sequence[Row
     )
 
 
-def means(study: Study, measures: Sequence[Measure]) -> Iterator[Row]:
-    """For each measure, group and day: "mean (SD)" over the participants, under each condition's place."""
+def means(study: Study, measures: Sequence[Measure]) -> tuple[list[Row], dict[str, str]]:
+    """The rows and headings of a table of "mean (SD)" over the participants.
+
+    Its columns are the conditions, or the groups and days if there is only one.
+    """
+    design = study.design
+    is_by_stratum = len(design.conditions) == 1 and len(design.strata) > 1
+    headings = {"label": "Mean (SD)", "stratum": "Of"}
+    rows: dict[tuple[str, str], Row] = {}
     for measure in measures:
-        for stratum in study.design.strata:
+        for stratum in design.strata:
             table = tabulate(stratum.own(study.values(measure)), "condition", measure.name)
-            cells = {
-                f"condition {study.design.conditions.index(condition)}": _mean_and_sd(list(values.values()))
-                for condition, values in table.items()
-            }
-            if cells:
-                yield {"label": measure.heading, **vars(stratum), **cells}
+            for condition in design.conditions:
+                heading, side = (stratum.name, "") if is_by_stratum else (condition, stratum.name)
+                headings[f"in {heading}"] = heading
+                if condition in table:
+                    row = rows.setdefault((measure.name, side), {"label": measure.heading, "stratum": side})
+                    row[f"in {heading}"] = _mean_and_sd(list(table[condition].values()))
+    return list(rows.values()), headings
 
 
 def shown_effects(study: Study, effects: Sequence[Row]) -> list[Row]:

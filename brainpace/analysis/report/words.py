@@ -14,6 +14,7 @@ _FOLLOWS = {
     "load": "a staircase on task load",
 }
 _LEAST_P = 0.001
+_LEAST_SHOWN = 1e-9  # less is an error of rounding
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:
@@ -29,10 +30,12 @@ def counted(n: int, noun: str) -> str:
 
 
 def number_text(value: float) -> str:
-    """Two decimals. Large numbers have none, and small ones keep two significant digits."""
+    """Three significant digits from 1 on, and two below. Whole thousands keep all theirs."""
     if abs(value) >= 100:
         return f"{value:.0f}"
-    return f"{value:.2g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
+    if abs(value) >= 10:
+        return f"{value:.1f}"
+    return f"{value:.2g}" if _LEAST_SHOWN < abs(value) < 0.1 else f"{value:z.2f}"
 
 
 def p_text(p: float | None) -> str | None:
@@ -89,9 +92,9 @@ def _describe_pacing(isi: Isi) -> str:
             return f"ISIs yoked to run {isi.run}" if isi.run else "ISIs from a list"
         case BoundedIsi():
             rule = f"the plug-in {isi.name}" if isinstance(isi, PluginIsi) else _FOLLOWS[isi.mode]
-            text = f"ISI set by {rule}, from {isi.start_s:g} s within {isi.min_s:g} to {isi.max_s:g} s"
+            text = f"ISI of {isi.min_s:g} to {isi.max_s:g} s set by {rule}, starting at {isi.start_s:g} s"
             if isinstance(isi, SteppedIsi):
-                text += f", {isi.step_s:g} s after {isi.in_a_row} like outcomes"
+                text += f", with a step of {isi.step_s:g} s after {isi.in_a_row} like outcomes"
             return text
         case _:
             return isi.mode
@@ -101,7 +104,7 @@ def _extras(scenario: Scenario, number: int) -> Iterator[str]:
     run = scenario.run(number)
     autopilot = run.autopilot
     if autopilot.when != "never":
-        when = "always" if autopilot.when == "always" else f"when overloaded by {autopilot.by}"
+        when = "always" if autopilot.when == "always" else f"in overload (judged by {autopilot.by})"
         yield f"autopilot {when}, {autopilot.reliability:.0%} reliable"
     if scenario.messages_of(number).decoys:
         yield "decoys"

@@ -210,7 +210,7 @@ def test_a_sweeps_effects_carry_the_warnings_of_the_runs_that_they_compare(tmp_p
 
 def test_the_report_warns_at_the_top_and_shows_each_detectors_evidence(fooled, tmp_path):
     succeed("report", fooled.folder, "--out", tmp_path)
-    top, rest = words_of(tmp_path / "index.html").split("Beside the paper")
+    top, rest = words_of(tmp_path / "index.html").split(" Design ", 2)[1:]
     assert "Warning (eyes) for 2 of 2 participants: 01, 02 in run 2" in top
     cells = pd.read_csv(tmp_path / "runs.csv").warnings
     for place, row in enumerate((1, 3), 1):

@@ -20,5 +20,5 @@ def test_measures_follow_their_definitions():
         Response(t=130, task_id=3, rt_s=1),
     ]
     found = behaviour(log, load_scenario("paper", ["tasks.per_run=3"]))
-    expected = {"runtime_s": 45, "mean_isi_s": 20, "median_rt_s": median([22, 15, 1]), "late": 1, "missed": 1}
+    expected = {"runtime_s": 45, "mean_isi_s": 20, "median_rt_s": median([15, 1]), "late": 1, "missed": 1}
     assert {key: found[key] for key in expected} == expected

@@ -107,7 +107,7 @@ def test_replay_shows_each_message_and_obeys_its_controls(recorded):
     assert playback.t == pytest.approx(playback.duration_s / 2, rel=0.01)
 
 
-def test_a_run_that_was_cut_short_replays_verifies_and_films(session, tmp_path):
+def test_a_run_that_was_cut_short_replays_verifies_and_films(session, tmp_path, capfd):
     folder = session.run_folder(2)
     (folder / "checksums.json").unlink()
     for name, share in (("events.jsonl", 0.4), ("snapshots.jsonl", 0.4), ("eeg.eeg", 0.7)):
@@ -119,6 +119,7 @@ def test_a_run_that_was_cut_short_replays_verifies_and_films(session, tmp_path):
     assert imageio_ffmpeg.count_frames_and_secs(tmp_path / "a.mp4")[0] == 8
     with Image.open(tmp_path / "a.gif") as gif:
         assert gif.n_frames == 8
+    assert capfd.readouterr().err == ""  # where ffmpeg would write
     assert "never overwritten" in refusal("replay", session.folder, "--video", tmp_path / "a.mp4")
 
 

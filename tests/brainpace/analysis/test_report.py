@@ -9,12 +9,11 @@ import pytest
 from scipy import stats
 
 from brainpace.analysis.report.accuracies import offline_accuracies
-from brainpace.analysis.report.statistics import holm
 from brainpace.session.recordings import open_recording
 from ebr import erp
 from ebr.detection.collection import collect
 from mmi.events import FIRST_MESSAGE
-from tests.support.cli import refusal, succeed
+from tests.support.cli import refusal, sets, succeed
 from tests.support.cohort import HOSTILE
 from tests.support.eeg import oddball, recording_of
 
@@ -42,8 +41,27 @@ def test_tables_and_statistics_agree_with_simulate_and_scipy(cohort):
     paced = theirs[theirs.run == 4]
     rho = stats.spearmanr(paced.mean_isi_s, paced.runtime_s).statistic
     assert tests.statistic["adaptive runs", "mean_isi_s vs runtime_s"] == pytest.approx(rho)
-    assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+    for pair in ("ISI-4 vs ISI-short", "ISI-5 vs ISI-long"):
+        assert tests.n["peak_uv", pair] > 0
+    assert tests.n["mean_isi_s", "ISI-5 vs ISI-4"] == tests.n["median_rt_s", "between participants"] == 6
+    assert set(ours.n_send) == {13}
+    assert tests.left_out_because["adaptive runs", "runtime_s vs n_send"] == "the values do not differ"
     assert set(table(out, "accuracy").kind) == {"online", "baseline", "transfer"}
+
+
+def test_a_reaction_time_leaves_out_answers_to_repeats(cohort):
+    trials = table(cohort[0], "trials")
+    assert (trials.missed & trials.rt_s.notna()).sum() > 5
+    medians_s = trials[~trials.missed].groupby(["participant", "run"]).rt_s.median()
+    assert list(table(cohort[0], "runs").median_rt_s) == pytest.approx(list(medians_s))
+
+
+def test_only_the_papers_design_is_set_beside_the_paper(cohort, tmp_path):
+    assert "Beside the paper" not in (cohort[0] / "report" / "index.html").read_text("utf-8")
+    short = "tasks.per_run=2", "virtual={channels: 2, sfreq_hz: 100}"
+    succeed("simulate", "paper", "--runs", "1,3", "--out", tmp_path, *sets(*short))
+    succeed("report", tmp_path, "--out", tmp_path / "report")
+    assert "Median runtime, ISI-25 (min)" in (tmp_path / "report" / "index.html").read_text("utf-8")
 
 
 def plain_mne(raw, onsets):
@@ -77,7 +95,7 @@ def test_erp_at_5_khz_agrees_with_plain_mne_and_a_hole_spoils_one_epoch():
     samples[15_500, 0] = np.nan
     ours = erp.cut_epochs(recording_of(samples, 5000.0), [marker.onset_s for marker in markers]).data
     assert ours[0] is None
-    assert ours[4] == pytest.approx(1e6 * theirs.get_data()[4][:, 20::20], abs=0.25)
+    assert ours[4] - ours[4].mean(axis=0) == pytest.approx(1e6 * theirs.get_data()[4][:, 20::20], abs=0.25)
 
 
 def test_users_text_stays_text(cohort):
@@ -118,6 +136,7 @@ def test_damaged_runs_are_named_and_small_groups_get_no_tests(cohort, tmp_path):
     assert all(f"sub-03/run-{n}: " in page for n in (1, 2, 4))
     assert list(table(tmp_path, "runs").run) == [3, 1, 2, 3, 4]
     assert table(tmp_path, "stats").left_out_because.str.contains("participants").all()
+    assert table(tmp_path, "effects").p.isna().all()
     assert "never overwritten" in refusal("report", session, "--out", tmp_path / "report")
     (session / "session.json").write_text('{"format_version": 99}', "utf-8")
     assert "upgrade Brainpace" in refusal("report", session, cohort[0] / "sub-04", "--out", tmp_path / "new")

@@ -178,8 +178,10 @@ def test_the_report_keeps_groups_apart_and_takes_a_rest(cohort, tmp_path):
         ("02", "sham", "2"),
     }
     tests = pd.read_csv(tmp_path / "stats.csv")
-    assert (set(tests.group), set(tests.n)) == ({"real", "sham"}, {1})
-    assert len(list(tmp_path.glob("figures/runtime.*.svg"))) == 2
+    within = tests.dropna(subset="group")
+    assert (set(within.group), within.n.max()) == ({"real", "sham"}, 1)
+    assert set(pd.read_csv(tmp_path / "effects.csv").effect) == {"group"}
+    assert "sham, day 2" in (tmp_path / "figures" / "erp.svg").read_text("utf-8")
     assert "Left out</b>" not in (tmp_path / "index.html").read_text("utf-8")
 
 

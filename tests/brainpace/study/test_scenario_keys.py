@@ -95,6 +95,19 @@ QUESTION_KEYS = """
         items[0].scale.max=5 items[0].scale.step=2 items[0].scale.low=z items[0].scale.high=z"""
 # Keys whose effect another test shows, or that only label.
 ELSEWHERE = {
+    "analysis.measures": "test_the_page_opens_with_the_study_and_leaves_out_what_is_no_condition",
+    **dict.fromkeys(
+        ("analysis.channels", "analysis.reference", "analysis.recorded_reference"),
+        "test_the_plan_chooses_the_reference_and_the_channels",
+    ),
+    **dict.fromkeys(
+        ("analysis.from_s", "analysis.to_s", "analysis.reject_uv"),
+        "test_the_plan_chooses_the_window_and_the_rejection",
+    ),
+    **dict.fromkeys(
+        ("analysis.remove_eyes", "analysis.min_epochs"),
+        "test_the_eyes_are_taken_out_of_the_erps_where_the_plan_says_so",
+    ),
     **dict.fromkeys(
         ["runs[].world", "runs[].tasks", "runs[].messages", "runs[].after_run"],
         "test_a_runs_own_keys_lie_over_the_scenarios",

@@ -12,7 +12,6 @@ from brainpace.virtual.sweep.cost import expected_s, in_words
 from brainpace.virtual.sweep.effects import effects
 from brainpace.virtual.sweep.folder import open_sweep
 from brainpace.virtual.sweep.grid import make_cells
-from brainpace.virtual.sweep.power import participants_needed
 from tests.support.cli import as_json, brainpace, refusal, sets
 
 STUDY = """
@@ -50,7 +49,10 @@ def test_a_sweep_gives_yoked_groups_what_simulate_does_and_compares_them(tmp_pat
         run for path in sorted(out.glob("results/*")) for run in json.loads(path.read_bytes())
     ] == simulated
 
-    assert {(row["comparison"], row["is_paired"]) for row in found} == {("test (sham) vs test (real)", False)}
+    assert {(row["comparison"], row["test"], row["is_paired"]) for row in found} == {
+        ("group", "ANOVA", False),
+        ("test (sham) vs test (real)", "Welch", False),
+    }
     assert "probe_isa_mean" in {row["measure"] for row in found}
     practice, test, *_ = csv.DictReader(io.StringIO((out / "runs.csv").read_text("utf-8")))
     columns = "group", "is_condition", "pacing", "factor_pacing", "light"
@@ -58,16 +60,15 @@ def test_a_sweep_gives_yoked_groups_what_simulate_does_and_compares_them(tmp_pat
     assert [test[column] for column in columns] == ["real", "True", "random", "own", "dim"]
 
 
-def test_the_effect_between_groups_agrees_with_the_t_test_and_the_textbook():
+def test_the_effect_between_groups_agrees_with_the_t_test():
     values = {"a": [1, 4, 2, 8], "b": [5, 9, 6]}
     runs = [
         {"cell": 1, "participant": f"{group}{k}", "group": group, "run": 1, "condition": "c", "missed": value}
         for group, own in values.items()
         for k, value in enumerate(own)
     ]
-    (row,) = effects(runs)
-    assert row["dz"] == pytest.approx(stats.ttest_ind(values["b"], values["a"]).statistic * np.sqrt(7 / 12))
-    assert [participants_needed(d, is_paired=False) for d in (0.5, 0.8)] == [2 * 64, 2 * 26]
+    d = stats.ttest_ind(values["b"], values["a"]).statistic * np.sqrt(7 / 12)
+    assert [sized.row["dz"] for sized in effects(runs, {1: {}})] == pytest.approx([d, d])
 
 
 def test_a_long_sweep_without_a_terminal_is_refused_and_leaves_nothing(tmp_path):

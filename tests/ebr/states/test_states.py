@@ -6,7 +6,7 @@ from sklearn.ensemble import RandomForestRegressor
 
 from benchmarks.states import counters, movers
 from ebr.recordings.files import read_file
-from ebr.states import forest, movement, task_load
+from ebr.states import expertise, forest, movement, task_load
 from ebr.states.model import LIVE, OnlineReader, load_state_model
 from ebr.states.spectra import band_power, welch
 from ebr.states.validation import by_person, time_blocks
@@ -145,6 +145,12 @@ def test_a_reader_gives_the_same_in_chunks_as_from_the_file(name, files, tmp_pat
     assert fmean(online) > 0.6
     assert [row["alarm"] for row in offline[2:4]] == [False, name == "movement"]
     assert "is a model of" in refusal("state", "expertise", "apply", moving, "--model", tmp_path / "model")
+
+
+def test_expertise_takes_four_people_a_group():
+    metrics = np.random.default_rng(0).normal(size=(8, len(expertise.METRICS)))
+    cohort = expertise.gather([(str(k), "ab"[k % 2], own + 4 * (k % 2)) for k, own in enumerate(metrics)])
+    assert expertise.evaluate(cohort)["accuracy"] == 1
 
 
 def test_expertise_finds_a_planted_band_and_ranks_it_first(tmp_path):
