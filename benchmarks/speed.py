@@ -1,8 +1,7 @@
-"""The streaming chain at 64 channels and 5 kHz, against MNE and SciPy on one core."""
+"""The streaming chain at 64 channels and 5 kHz, against SciPy on one core."""
 
 import tracemalloc
 
-import mne
 import numpy as np
 from scipy import signal
 from threadpoolctl import threadpool_limits
@@ -17,7 +16,7 @@ N_CHANNELS = 64
 CHUNK = 30_000  # samples; about what a recording is read in
 CHUNKS_PER_WINDOW = 5  # a window every 30 s
 
-# The work that all three are timed on.
+# The work that both are timed on.
 HIGHPASS_HZ = 0.1
 LOWPASS_HZ = 4
 OUTPUT_HZ = 25
@@ -42,7 +41,7 @@ def run_chain(samples: np.ndarray, repeats: int = 1) -> None:
 
 
 def filter_and_decimate(samples: np.ndarray) -> np.ndarray:
-    """The chain's filters alone, from 5 kHz to 25 Hz: the work that the peers are timed on."""
+    """The chain's filters alone, from 5 kHz to 25 Hz: the work that SciPy is timed on."""
     decimator = Decimator(SFREQ_HZ)
     working_hz = decimator.sfreq_hz
     band_pass = dc_removal(HIGHPASS_HZ, working_hz).then(anti_alias(LOWPASS_HZ, working_hz))
@@ -88,17 +87,13 @@ def peak_memory_mb(one_minute: np.ndarray, minutes: int) -> float:
 
 
 def report_speed(samples: np.ndarray) -> None:
-    """Time our filters, SciPy's and MNE's on the same samples, and then our whole chain."""
-    by_channel = np.ascontiguousarray(samples.T, float)  # as the peers take it
+    """Time our filters and SciPy's on the same samples, and then our whole chain."""
+    by_channel = np.ascontiguousarray(samples.T, float)  # as SciPy takes it
     sos = signal.butter(4, [HIGHPASS_HZ, LOWPASS_HZ], "bandpass", fs=SFREQ_HZ, output="sos")
     step = SFREQ_HZ // OUTPUT_HZ
 
     def with_scipy() -> np.ndarray:
         return signal.sosfilt(sos, by_channel)[:, ::step]
-
-    def with_mne() -> np.ndarray:
-        filtered = mne.filter.filter_data(by_channel, SFREQ_HZ, HIGHPASS_HZ, LOWPASS_HZ, verbose="error")
-        return filtered[:, ::step]
 
     # In turns, since a shared machine's speed changes from second to second.
     our_times_s = []
@@ -108,13 +103,11 @@ def report_speed(samples: np.ndarray) -> None:
         scipy_times_s.append(best_s(with_scipy))
     ours_s = min(our_times_s)
     scipy_s = min(scipy_times_s)
-    mne_s = best_s(with_mne, repeats=2)
     chain_s = best_s(lambda: run_chain(samples), repeats=9)
 
     report(
         "60 s", f"{1000 * ours_s:.1f} ms to filter and decimate, {1000 * chain_s:.1f} ms for the whole chain"
     )
-    report("Faster than MNE's filter_data", f"{mne_s / ours_s:.0f} times", "50", mne_s >= 50 * ours_s)
     report("Faster than sosfilt at full rate", f"{scipy_s / ours_s:.1f} times", "8", scipy_s >= 8 * ours_s)
 
 

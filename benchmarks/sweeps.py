@@ -60,7 +60,9 @@ def main() -> None:
     if not current.command_s:
         sys.exit("Windows keeps no CPU time for child processes")
 
-    n_same = sum(old.items() <= new.items() for old, new in zip(released.runs, current.runs, strict=True))
+    pairs = zip(released.runs, current.runs, strict=True)
+    # The release's reaction times included the answers to repeats.
+    n_same = sum(all(new[key] == old[key] for key in old.keys() - {"median_rt_s"}) for old, new in pairs)
     report(
         "Runs with the release's measures",
         f"{n_same} of {len(current.runs)}",

@@ -1,4 +1,4 @@
-"""The columns of the report's tables, and what each means. A study adds those of its own factors and measures."""
+"""The columns of the report's tables, and what each means. A study adds its own factors and measures."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -209,7 +209,7 @@ TABLES = {
 
 
 def factor_columns(factors: Iterable[str], taken: Collection[str]) -> dict[str, str]:
-    """Each factor's column in a table that has those `taken`. One whose name is taken becomes `factor_NAME`."""
+    """Each factor's column beside those `taken`. One whose name is taken becomes `factor_NAME`."""
     columns = {factor: factor for factor in factors}
     for factor in columns:
         column = factor

@@ -11,6 +11,9 @@ from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
 from brainpace.cli.output import progress, say, say_warnings, show, show_json, show_runs
 from brainpace_common.errors import InputError
 
+# At Python's usual 700, looking for garbage takes a twentieth of a simulation, and finds next to none.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 def demo(
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: a new temporary folder.")] = None,
@@ -48,6 +51,7 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Play a study with virtual participants, as fast as possible."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from brainpace.study.scenario.loader import load_scenario
     from brainpace.virtual.simulation import simulate_study
 

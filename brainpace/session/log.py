@@ -1,9 +1,10 @@
-"""A run's events and snapshots: one JSON object a line, flushed at once."""
+"""A run's events and snapshots: one JSON object a line."""
 
 import json
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import asdict
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,7 @@ class RunLog:
         self._snapshots = GrowingFile(folder / "snapshots.jsonl")
         self.files = [self._events, self._snapshots]
         self._last_snapshot: tuple[View, dict[str, Any]] | None = None
+        self._held: list[str] = []
 
     def write_events(self, events: Iterable[Event]) -> None:
         """Append events. After an OSError they are kept, and go out with the next flush."""
@@ -46,20 +48,31 @@ class RunLog:
 
     def write_snapshot(self, t: float, view: View, **screen: Any) -> None:
         """Append the whole of what the screens show, so that any one line can be drawn, if it has changed."""
+        self.hold_snapshot(t, view, **screen)
+        self.flush_snapshots()
+
+    def hold_snapshot(self, t: float, view: View, **screen: Any) -> None:
+        """The same, but only with the next `flush_snapshots`. That is quicker for a simulation."""
         if (view, screen) == self._last_snapshot:
             return
         self._last_snapshot = view, screen
-        robots = [_rounded(robot) for robot in view.robots]
         fields = {
             name: value for name, value in vars(view).items() if value or name not in _LEFT_OUT_IF_UNSET
         }
-        self._snapshots.append(_line({"t": t, **fields, "robots": robots, **screen}))
+        robots = ",".join(map(_robot_as_json, fields.pop("robots")))
+        others = _ENCODER.encode(fields | screen).removeprefix("{")
+        self._held.append(f'{{"t":{t},"robots":[{robots}],{others}\n')
+
+    def flush_snapshots(self) -> None:
+        """Write those that are held."""
+        self._snapshots.append("".join(self._held).encode())
+        self._held.clear()
         self._snapshots.flush()
 
     def close(self) -> None:
         """Close both files, even if one fails."""
-        with closing(self._snapshots):
-            self._events.close()
+        with closing(self._snapshots), closing(self._events):
+            self.flush_snapshots()
 
 
 def write_only_events(folder: Path, events: Iterable[Event]) -> None:
@@ -76,8 +89,9 @@ def read_facts(folder: Path) -> dict[str, Any]:
         raise InputError(f"{folder / 'run.json'} is missing or damaged") from error
 
 
-def _rounded(robot: RobotView) -> dict[str, object]:
-    """A robot to the centimetre, which keeps the file small."""
+@lru_cache(maxsize=64)
+def _robot_as_json(robot: RobotView) -> str:
+    """A robot to the centimetre, which keeps the file small. Most stand still, so the text is kept."""
     fields: dict[str, object] = {
         "name": robot.name,
         "position": [round(value, 2) for value in robot.position],
@@ -87,7 +101,7 @@ def _rounded(robot: RobotView) -> dict[str, object]:
     }
     if robot.has_autopilot:
         fields["has_autopilot"] = True
-    return fields
+    return _ENCODER.encode(fields)
 
 
 def _lines(events: Iterable[Event]) -> bytes:

@@ -113,7 +113,7 @@ class Session:
 
     @property
     def traits_seed(self) -> int:
-        """The seed of who a virtual participant is. A sweep keeps it from cell to cell, and changes `seed`."""
+        """The seed of who a virtual participant is. A sweep keeps it for all cells, and varies `seed`."""
         return int(self.operator.get("traits_seed", self.seed))
 
     def in_order(self, numbers: Collection[int]) -> list[int]:

@@ -1,5 +1,7 @@
 """Noise with a chosen spectrum, from which the synthetic EEG's background and rhythms are made."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy  # loads scipy.signal at first use, which spares the frame loop's process its 50 MB
 
@@ -27,16 +29,29 @@ class ShapedNoise:
         self._n_sources = n_sources
         self._rng = rng
         self._state = np.zeros((len(sos), n_sources, 2))
-        self.draw(
-            round(_SETTLING_S * sfreq_hz)
-        )  # the filter starts from rest, so its first output is dropped
+        # The filter starts from rest, so its first output is dropped.
+        self.draw(round(_SETTLING_S * sfreq_hz))
 
     def draw(self, n_samples: int) -> Floats:
         """The next (n_samples, n_sources)."""
-        white = self._rng.standard_normal((self._n_sources, n_samples))
+        return self.shape(self.draw_white(n_samples))
+
+    def draw_white(self, n_samples: int) -> Floats:
+        """The next (n_sources, n_samples) of white noise, which must go through `shape` in turn."""
+        return self._rng.standard_normal((self._n_sources, n_samples))
+
+    def shape(self, white: Floats) -> Floats:
+        """(n_sources, n_samples) -> (n_samples, n_sources)"""
         shaped: Floats
         shaped, self._state = scipy.signal.sosfilt(self._sos, white, zi=self._state)
         return shaped.T
+
+
+def draw_together(noises: Sequence[ShapedNoise], n_blocks: int, block_samples: int) -> list[Floats]:
+    """What each noise would give if they took turns to draw a block. It filters them all at once."""
+    blocks = [[noise.draw_white(block_samples) for noise in noises] for _ in range(n_blocks)]
+    by_noise = zip(*blocks, strict=True)
+    return [noise.shape(np.hstack(white)) for noise, white in zip(noises, by_noise, strict=True)]
 
 
 def pink_filter(sfreq_hz: float) -> Floats:

@@ -61,11 +61,11 @@ class Rhythms:
             "mu": alpha_hz + _MU_ABOVE_ALPHA_HZ,
             "beta": _BETA_HZ,
         }
-        self._noises = []
+        self.noises = []
         topographies_uv = []
         for rhythm in _RHYTHMS:
             sos = peak_filter(centres_hz[rhythm.name], sfreq_hz)
-            self._noises.append(ShapedNoise(sos, len(rhythm.patches), sfreq_hz, rng))
+            self.noises.append(ShapedNoise(sos, len(rhythm.patches), sfreq_hz, rng))
             topographies_uv += [rhythm.rest_uv * cap.topography(patch) for patch in rhythm.patches]
         self.n_sources = len(topographies_uv)
         self._topographies_uv = np.array(topographies_uv)  # (n_sources, n_channels)
@@ -80,10 +80,6 @@ class Rhythms:
             self._last_moved_s = time_s
         has_just_moved = time_s - self._last_moved_s < _REBOUND_S
         self._changes.append(_Change(round(time_s * self._sfreq_hz), _gains(activity, has_just_moved)))
-
-    def draw_sources(self, n_samples: int) -> Floats:
-        """The next (n_samples, n_sources), each with unit variance."""
-        return np.hstack([noise.draw(n_samples) for noise in self._noises])
 
     def mix(self, sources: Floats, first: int) -> Floats:
         """The channels' µV for sources that begin at sample number `first`. Call it in the order of time.

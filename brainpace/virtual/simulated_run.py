@@ -32,7 +32,7 @@ from mmi.run import Run
 
 _EEG_NAME = "the virtual EEG"
 # EEG is made in long chunks, which is quicker. A state reader's values must come more often.
-_CHUNK_S = 10.0
+_CHUNK_S = 30.0
 _READER_CHUNK_S = 0.5
 _STALLED_AFTER_S = 3600.0
 
@@ -208,8 +208,9 @@ def _play(
             ebr.eeg.set_activity(now_s, operator.activity(now_s))
         if events:
             log.write_events(events)
+            log.flush_snapshots()
         if has_snapshots and (events or tick % SNAPSHOT_TICKS == 1):
-            log.write_snapshot(now_s, run.view())
+            log.hold_snapshot(now_s, run.view())
         for event in events:
             ebr.follow(event, writer)
             stall.follow(event, run)

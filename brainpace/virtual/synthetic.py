@@ -13,7 +13,7 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.cap import Cap, Patch
 from brainpace.virtual.eyes import Eyes
 from brainpace.virtual.muscle import Muscle
-from brainpace.virtual.noise import ShapedNoise, pink_filter
+from brainpace.virtual.noise import ShapedNoise, draw_together, pink_filter
 from brainpace.virtual.perception import Activity, Gaze, Perception
 from brainpace.virtual.rhythms import Rhythms
 from ebr.arrays import Floats
@@ -202,22 +202,25 @@ class SyntheticEeg:
         """The next rows of `_ready`, for which as many blocks are made as it takes."""
         n_lacking = n_samples - len(self._ready)
         if n_lacking > 0:
-            blocks = [self._make_block() for _ in range(math.ceil(n_lacking / _BLOCK_SAMPLES))]
-            self._ready = np.concatenate([self._ready, *blocks])
+            n_blocks = math.ceil(n_lacking / _BLOCK_SAMPLES)
+            noises = self._background, *self._rhythms.noises
+            background, *sources = draw_together(noises, n_blocks, _BLOCK_SAMPLES)
+            blocks = [self._make_block(part) for part in np.split(background, n_blocks)]
+            self._ready = np.concatenate([self._ready, np.hstack([np.concatenate(blocks), *sources])])
         taken = self._ready[:n_samples]
         self._ready = self._ready[n_samples:]
         return taken
 
-    def _make_block(self) -> Floats:
-        """The next block of all that does not depend on the operator: (n_samples, n_channels + n_sources)."""
+    def _make_block(self, background: Floats) -> Floats:
+        """The next (n_samples, n_channels) of all that does not depend on the operator."""
         person = self._person
         time_s = (self._n_made + np.arange(_BLOCK_SAMPLES))[:, None] / self.sfreq_hz
         self._n_made += _BLOCK_SAMPLES
         self._add_blinks(until_s=self._n_made / self.sfreq_hz)
-        block: Floats = self._background.draw(_BLOCK_SAMPLES) @ self._background_mixing_uv
+        block: Floats = background @ self._background_mixing_uv
         block += np.sin(2 * np.pi * person.drifts_hz * time_s) @ person.drifts_uv + person.offsets_uv
         block += np.sin(2 * np.pi * self._settings.mains_hz * time_s) * person.mains_uv
-        return np.hstack([block, self._rhythms.draw_sources(_BLOCK_SAMPLES)])
+        return block
 
     def _add_blinks(self, until_s: float) -> None:
         while self._next_blink_s < until_s:

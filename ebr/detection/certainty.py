@@ -1,7 +1,7 @@
 """How sure a held-out accuracy is: its interval, and whether it could be chance.
 
-The figure is a mean over two splits, and each one's test windows train the other. So their errors go together,
-even on noise. They are taken to go together wholly, which errs on the safe side.
+The figure is a mean over two splits, and each one's test windows train the other. So their errors go
+together, even on noise. They are taken to go together wholly, which errs on the safe side.
 """
 
 import math
@@ -112,7 +112,7 @@ def _without_each_stretch(trial: HeldOutScores, like: HeldOutScores) -> list[Flo
 
 
 def _jackknife(by_split: Sequence[Floats]) -> _Error:
-    """The mean of the splits' errors. A split with under two stretches has the largest that a share can have."""
+    """The mean of the splits' errors. One with under two stretches has the largest that a share can have."""
     errors = []
     df = 0
     for figures in by_split:

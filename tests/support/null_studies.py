@@ -32,7 +32,7 @@ SHAPES = {
 def cohort(rng, n, levels, groups=(None,), shape="normal", n_trials=None):
     """Rows with a value `y`. People differ, and so does the first factor's effect on each, round zero.
 
-    That effect lies in one contrast, so sphericity fails. With `n_trials`, each cell has a number in that range.
+    That effect lies in one contrast, so sphericity fails. `n_trials` is the range of a cell's trials.
     """
     rows = []
     for person in range(n):

@@ -1,6 +1,6 @@
 """Bring all of a session's epochs to the same channels, take the eyes out, re-reference them and reject some.
 
-All runs are treated alike. Otherwise a channel that died in one run would pass for an effect of its condition.
+All runs are treated alike, or a channel that died in one would pass for an effect of its condition.
 """
 
 from collections.abc import Mapping, Sequence

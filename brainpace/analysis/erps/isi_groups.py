@@ -12,7 +12,7 @@ LONG = "ISI-long"
 
 
 def assign_isi_groups(trials: Sequence[Row]) -> None:
-    """Set the `isi_group` of a session's trials: the condition in a fixed run, and otherwise short or long."""
+    """Set the `isi_group` of a session's trials: the condition in a fixed run, or else short or long."""
     paced = defaultdict(list)
     for trial in trials:
         if trial["pacing"] == "fixed":

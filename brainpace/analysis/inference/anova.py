@@ -1,4 +1,4 @@
-"""The analysis of variance of each participant's cell means, with factors within people and groups between."""
+"""The analysis of variance of participants' means, with factors within people and groups between."""
 
 import numpy as np
 

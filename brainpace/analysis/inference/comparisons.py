@@ -105,7 +105,7 @@ def welch_t(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 
 
 def spearman(measure: str, table: Table) -> Row:
-    """The rank correlation of the table's two levels, with p from the orders that the ranks could have had."""
+    """The rank correlation of the table's two levels, with p from the other orders of the ranks."""
     samples = complete_cases(table)
     row = _row(measure, SPEARMAN, " vs ".join(table), samples.shape[1])
     if row["n"] < _FEWEST[SPEARMAN]:

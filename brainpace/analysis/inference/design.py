@@ -29,17 +29,21 @@ class Stratum:
         return ", ".join(filter(None, (self.group, day)))
 
     def own(self, rows: Iterable[Row]) -> list[Row]:
-        """Those of the rows that belong to it."""
-        return [row for row in rows if Stratum.of(row) == self]
+        """Those of the rows that belong to it. Without a day, it takes all days."""
+        return [row for row in rows if row.get("group") == self.group and self.day in (None, row.get("day"))]
 
 
 @dataclass(frozen=True)
 class Design:
-    """`names` gives each group's conditions the names by which they correspond between groups."""
+    """`names` gives each group's conditions the names by which they correspond between groups.
+
+    One that `spans_days` has other conditions on each day. Its days are then no factor, and no strata.
+    """
 
     names: dict[_OwnName, str]
     factors: tuple[str, ...]
     strata: tuple[Stratum, ...]
+    spans_days: bool
 
     @property
     def conditions(self) -> list[str]:
@@ -53,7 +57,7 @@ class Design:
 
     @property
     def days(self) -> list[int]:
-        """Empty if nobody has days."""
+        """Those that are compared. Empty if nobody has days."""
         return sorted({stratum.day for stratum in self.strata if stratum.day})
 
     @property
@@ -68,7 +72,7 @@ class Design:
         for row in rows:
             name = self.names.get((row.get("group"), row["condition"]))
             if name is not None:
-                named.append(row | {"condition": name})
+                named.append(row | {"condition": name, "day": None if self.spans_days else row.get("day")})
         return sorted(named, key=lambda row: places[row["condition"]])
 
 
@@ -79,8 +83,21 @@ def design_of(runs: Sequence[Row]) -> Design:
     in_order = sorted(compared, key=lambda run: run["run"])
     factors = dict.fromkeys(factor for run in in_order for factor in run.get("factors", ()))
     groups = list(dict.fromkeys(run.get("group") for run in runs))
-    strata = sorted(set(map(Stratum.of, runs)), key=lambda each: (groups.index(each.group), each.day or 0))
-    return Design(_common_names(in_order), tuple(factors), tuple(strata))
+    spans_days = _spans_days(compared)
+    strata = {Stratum(run.get("group"), None if spans_days else run.get("day")) for run in runs}
+    in_turn = sorted(strata, key=lambda stratum: (groups.index(stratum.group), stratum.day or 0))
+    return Design(_common_names(in_order), tuple(factors), tuple(in_turn), spans_days)
+
+
+def _spans_days(runs: Sequence[Row]) -> bool:
+    """Whether most of those who came more than once have no day with all their conditions."""
+    played: dict[str, dict[int, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for run in runs:
+        if run.get("day"):
+            played[run["participant"]][run["day"]].add(run["condition"])
+    returning = [list(by_day.values()) for by_day in played.values() if len(by_day) > 1]
+    n_spread = sum(set.union(*days) not in days for days in returning)
+    return 2 * n_spread > len(returning)
 
 
 def _common_names(runs: Sequence[Row]) -> dict[_OwnName, str]:

@@ -1,4 +1,4 @@
-"""A linear mixed model of single trials. Each participant has their own level, and their own size of each effect.
+"""A linear mixed model of single trials. Each participant has their own level and size of each effect.
 
 Without those random slopes, trials would count as if they were people. The degrees of freedom are those of
 the participants, since statsmodels' z test is too lenient for a lab's usual numbers.

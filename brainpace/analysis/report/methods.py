@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from importlib.metadata import version
 
 from brainpace.analysis.inference.tables import Row
 from brainpace.analysis.report.results import Results
@@ -57,8 +58,8 @@ def _people(study: Study) -> Iterator[str]:
         sentence += (
             f", assigned in turn to the groups {listed([f'{name} (n = {n})' for name, n in sizes.items()])}"
         )
-    if len(study.design.days) > 1:
-        sentence += f", with sessions on up to {len(study.design.days)} days"
+    if study.n_days > 1:
+        sentence += f", with sessions on up to {study.n_days} days"
     yield f"{sentence}."
     if all(session.scenario.blind for session in study.sessions):
         yield "The experimenter's console showed neither the group nor the pacing."
@@ -76,7 +77,7 @@ def _design(study: Study) -> Iterator[str]:
     n_orders = max(len(session.scenario.all_orders()) for session in study.sessions)
     if n_orders > 1:
         yield f"Participants took {n_orders} orders of the runs in turn."
-    elif len(study.design.conditions) > 1:
+    elif len(study.design.conditions) > 1 and not study.design.spans_days:
         yield "All played the runs in the same order."
 
 
@@ -143,13 +144,13 @@ def _erps(study: Study) -> Iterator[str]:
     if restored:
         reference += f" after restoring {_either(restored)}"
     yield (
-        f"For ERPs, the EEG was filtered from {BAND_HZ[0]:g} to {BAND_HZ[1]:g} Hz with zero phase. Epochs from "
-        f"-100 to 1000 ms round first messages that were answered in time were corrected for the baseline "
-        f"before 0 ms, and {reference}."
+        f"For ERPs, the EEG was filtered from {BAND_HZ[0]:g} to {BAND_HZ[1]:g} Hz with zero phase. "
+        "Epochs from -100 to 1000 ms round first messages that were answered in time were corrected for the "
+        f"baseline before 0 ms, and {reference}."
     )
     n_removed = sum(eeg.are_eyes_removed for eeg in with_erps)
     if n_removed:
-        yield f"Eye movements were projected out first in {n_removed} of {counted(len(with_erps), 'session')}."
+        yield f"Eye movements were projected out in {n_removed} of {counted(len(with_erps), 'session')}."
     yield (
         f"The P300 was measured at {_either('/'.join(eeg.sites) for eeg in with_erps)} from "
         f"{1000 * plan.from_s:g} to {1000 * plan.to_s:g} ms, as the mean amplitude, and as the peak and the "
@@ -160,8 +161,8 @@ def _erps(study: Study) -> Iterator[str]:
 def _exclusions(study: Study, n_skipped: int) -> Iterator[str]:
     epochs = Counter(trial["epoch"] for trial in study.compared("trials"))
     yield (
-        f"Of {epochs['kept'] + epochs['rejected']} epochs in the conditions, {epochs['rejected']} were rejected "
-        f"for missing EEG or values beyond ±{study.plan.reject_uv:g} µV."
+        f"Of {epochs['kept'] + epochs['rejected']} epochs in the conditions, {epochs['rejected']} were "
+        f"rejected for missing EEG or values beyond ±{study.plan.reject_uv:g} µV."
     )
     n_small = sum(not row["is_tested"] for row in study.compared("erp"))
     if n_small:
@@ -180,10 +181,10 @@ def _statistics(study: Study, effects: Sequence[Row]) -> Iterator[str]:
         "Greenhouse-Geisser correction, leaving out anybody who lacked a value."
     )
     if len(study.design.conditions) > 1:
-        yield "Conditions were also compared by Friedman's test, and in pairs by Wilcoxon's with Holm's correction."
+        yield "Conditions were also compared in pairs, by Wilcoxon's test with Holm's correction."
     yield (
-        "Single trials' log reaction times and P300 amplitudes were fitted by linear mixed models (REML) with "
-        "uncorrelated random intercepts and slopes, and tested on the participants' degrees of freedom. "
+        "Single trials' log reaction times and P300 amplitudes were fitted by linear mixed models (REML) "
+        "with uncorrelated random intercepts and slopes, and tested on the participants' degrees of freedom. "
         "Tests were two-sided at 5%, with no correction across measures."
     )
     if not study.is_as_planned:
@@ -191,8 +192,7 @@ def _statistics(study: Study, effects: Sequence[Row]) -> Iterator[str]:
 
 
 def _versions(study: Study) -> str:
-    from importlib.metadata import version
-
     recorded = _either(session.software.get("brainpace", "[version]") for session in study.sessions)
     libraries = listed([f"{title} {version(name)}" for name, title in _LIBRARIES.items()])
-    return f"Sessions were recorded with Brainpace {recorded}, and analysed with Brainpace {__version__}, {libraries}."
+    analysed = f"Brainpace {__version__}, {libraries}"
+    return f"Sessions were recorded with Brainpace {recorded}, and analysed with {analysed}."

@@ -1,6 +1,7 @@
-"""A study's tests: the rows of effects.csv and stats.csv. Each participant counts once, whatever their sessions."""
+"""A study's tests: the rows of effects.csv and stats.csv. Each participant counts once."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
@@ -39,7 +40,9 @@ def effects(study: Study) -> list[Row]:
         if measure in OF_TRIALS:
             found = effect_rows(study.compared("trials"), measure.name, MIXED_MODEL)
         elif measure.matched:
-            found = effect_rows(study.candidates(measure), measure.name, why_not=_why_unmatched)
+            found = effect_rows(
+                study.candidates(measure), measure.name, why_not=partial(_why_unmatched, study)
+            )
         else:
             found = effect_rows(study.candidates(measure), measure.name)
         rows += [row | {"warnings": of_erps if measure.topic == "erp" else of_runs} for row in found]
@@ -72,7 +75,7 @@ def erp_table(study: Study, stratum: Stratum, measure: Measure) -> Table:
 
 
 def accuracy_names(rows: Sequence[Row]) -> list[Row]:
-    """The rows of accuracy.csv with a `name` such as "online (ISI-25)", and the condition where it takes that."""
+    """The rows of accuracy.csv with a `name` such as "online (ISI-25)", and any condition it needs."""
     n_judged = len({row["condition"] for row in rows if row["kind"] != "baseline"})
     named = []
     for row in rows:
@@ -87,8 +90,8 @@ def _warnings(rows: Sequence[Row]) -> list[dict[str, str]]:
     return as_json(topic.as_doubt() for topic in by_topic(rows))
 
 
-def _why_unmatched(factors: Sequence[str]) -> str | None:
-    if GROUP in factors or DAY in factors:
+def _why_unmatched(study: Study, factors: Sequence[str]) -> str | None:
+    if GROUP in factors or DAY in factors or study.design.spans_days:
         return "the number of epochs biases it, and is matched only within a session"
     return None
 
@@ -120,21 +123,24 @@ def _isi_group_name(isi_group: str, condition: str, paced: Sequence[str]) -> str
 
 
 def _of_erps(study: Study, stratum: Stratum, measure: Measure) -> list[Row]:
-    """Each two conditions, and long against short ISIs. Beside two fixed ISIs, each of those against its like."""
+    """Each two conditions, and long against short ISIs. Each of those also against its like of two fixed."""
     paced = _paced_conditions(study)
     runs = [run for run in study.compared("runs") if run["condition"] not in paced]
     fixed = list(dict.fromkeys(run["condition"] for run in runs))
     pairs = list(combinations(fixed if study.is_the_papers else study.design.conditions, 2))
+    is_unmatched = measure.matched and study.design.spans_days
+    if is_unmatched:
+        pairs.clear()
     for condition in paced:
         pairs.append((_isi_group_name(LONG, condition, paced), _isi_group_name(SHORT, condition, paced)))
     isis_s = {run["condition"]: run["mean_isi_s"] for run in runs if run["mean_isi_s"]}
-    if len(paced) == 1 and len(fixed) == len(set(isis_s.values())) == 2:
+    if len(paced) == 1 and len(fixed) == len(set(isis_s.values())) == 2 and not is_unmatched:
         pairs += zip(sorted(isis_s, key=isis_s.__getitem__), (SHORT, LONG), strict=True)
     return wilcoxon_pairs(measure.name, erp_table(study, stratum, measure), pairs)
 
 
 def _of_accuracies(rows: Sequence[Row]) -> list[Row]:
-    """Compare a condition's online accuracies with each other, and each transfer with its baseline and online."""
+    """Compare a condition's online accuracies, and each transfer with its baseline and its online one."""
     by_name = {row["name"]: row for row in rows}
     online = [name for name, row in by_name.items() if row["kind"] == "online"]
     pairs = [(a, b) for a, b in combinations(online, 2) if by_name[a]["condition"] == by_name[b]["condition"]]

@@ -45,6 +45,12 @@ class Study:
         return {session.participant: session.group for session in self.sessions}
 
     @property
+    def n_days(self) -> int:
+        """The most days on which anybody came."""
+        visits = {(session.participant, session.day) for session in self.sessions}
+        return max(Counter(participant for participant, _ in visits).values())
+
+    @property
     def is_simulated(self) -> bool:
         """Whether anything in any session was not real."""
         return any(session.is_simulated for session in self.sessions)

@@ -47,15 +47,16 @@ def p_text(p: float | None) -> str | None:
 
 def describe_conditions(study: Study) -> list[Row]:
     """A row for each condition, or for each group's own where they differ."""
-    scenarios = {(session.participant, session.day): session.scenario for session in study.sessions}
-    runs = study.compared("runs")
+    runs = study.design.compared(
+        run | {"scenario": each.session.scenario} for each in study.results for run in each.rows["runs"]
+    )
     rows = []
     for condition in study.design.conditions:
         own = [run for run in runs if run["condition"] == condition]
         by_group = {}
         for run in own:
             if run.get("group") not in by_group:
-                by_group[run.get("group")] = _describe_run(scenarios[run["participant"], run.get("day")], run)
+                by_group[run.get("group")] = _describe_run(run["scenario"], run["run"])
         first, *others = by_group.values()
         if all(other == first for other in others) and len(by_group) >= len(study.design.groups):
             by_group = {None: first}
@@ -67,8 +68,7 @@ def describe_conditions(study: Study) -> list[Row]:
     return rows
 
 
-def _describe_run(scenario: Scenario, row: Row) -> Row:
-    number = min(row["run"], len(scenario.runs))
+def _describe_run(scenario: Scenario, number: int) -> Row:
     run = scenario.run(number)
     per_run = scenario.tasks_of(number).per_run
     return {

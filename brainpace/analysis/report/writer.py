@@ -36,7 +36,10 @@ def write_report(
         skipped.append(why)
         say(f"Skipped: {why}")
 
-    sessions = with_days(open_sessions(paths, skip))
+    opened = open_sessions(paths, skip)
+    sessions = with_days(opened)
+    if any(dated.day != each.day and dated.day != 1 for dated, each in zip(sessions, opened, strict=True)):
+        say("Note: sessions with the same ID are taken as one person's days, in the order of their dates.")
     if not sessions:
         raise InputError("there is no session to report on")
     plan = choose_plan(sessions, settings)

@@ -104,7 +104,7 @@ def _against_cell(
 ) -> Iterator[_Found]:
     """As a study with just these two conditions would test it.
 
-    A varied key can change a condition's name, as from ISI-10 to ISI-15. Then runs correspond by their numbers.
+    A varied key can change a condition's name, as from ISI-10 to ISI-15. Then runs go by their numbers.
     """
     reference_by_group = _by_group(reference)
     for group, own in _by_group(runs).items():

@@ -1,6 +1,6 @@
 """The power of the tests that the report runs, and the participants that they need.
 
-That of an F test has a formula. That of tests under Holm's correction is counted in cohorts drawn from the sweep.
+An F test's has a formula. That of tests under Holm's correction is counted in cohorts drawn from the sweep.
 """
 
 import math
@@ -66,7 +66,7 @@ def of_f_test(
 
 
 def of_wilcoxon(differences: Floats, n_others: int = 0) -> list[Curve]:
-    """A curve for each column of (n_participants, n_pairs). `n_others` more share the correction, and fail."""
+    """A curve for each column of (n_participants, n_pairs). `n_others` share the correction, and fail."""
     cohorts = _draw(differences, LARGEST_DRAWN, seed=0).transpose(0, 2, 1)
     by_size = np.argsort(np.abs(cohorts), axis=-1).astype(np.int8)
     is_positive = np.take_along_axis(cohorts, by_size, -1) > 0
@@ -82,7 +82,7 @@ def of_wilcoxon(differences: Floats, n_others: int = 0) -> list[Curve]:
 
 
 def of_welch(groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_others: int = 0) -> list[Curve]:
-    """Each group is (n_members, n_conditions). A pair has two places among all the groups' columns in turn."""
+    """Each group is (n_members, n_conditions). A pair has two places among all the groups' columns."""
     drawn = [_draw(group, LARGEST_DRAWN // 2, seed) for seed, group in enumerate(groups)]
     cohorts = np.concatenate(drawn, axis=2).transpose(0, 2, 1)
     firsts, seconds = map(list, zip(*pairs, strict=True))
@@ -120,7 +120,7 @@ def _growth(n: int) -> float:
 def _draw(sample: Floats, n: int, seed: int) -> Floats:
     """(n_cohorts, n, n_columns), with the means and covariance of (n_participants, n_columns).
 
-    A rank test's power depends on the shape too. That is the sample's own, made more normal the smaller it is.
+    A rank test's power depends on the shape too. That is the sample's, made more normal the smaller it is.
     """
     rng = np.random.default_rng(seed)
     n_sampled = len(sample)

@@ -29,6 +29,7 @@ def slopes(epochs: Floats, settings: DetectorSettings) -> Floats:
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
     """Fit one candidate for each value of C. All epochs count the same, whatever their `weights`."""
+    from sklearn import config_context
     from sklearn.preprocessing import StandardScaler
     from sklearn.svm import SVC
 
@@ -43,7 +44,8 @@ def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSet
         inputs = features
     scorers = []
     for svm_c in settings.svm_c:
-        svm = SVC(C=svm_c, kernel=kernel, class_weight="balanced").fit(inputs, is_target)
+        with config_context(assume_finite=True, skip_parameter_validation=True):  # the scaler has checked
+            svm = SVC(C=svm_c, kernel=kernel, class_weight="balanced").fit(inputs, is_target)
         # The z-scoring is folded into the coefficients.
         coefficients = svm.dual_coef_[0] @ features[svm.support_] / scaler.scale_
         arrays = {"filters": filters, "weights": coefficients, "svm_c": np.array(svm_c)}

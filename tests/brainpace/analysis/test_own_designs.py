@@ -32,7 +32,10 @@ runs:
     isi: &calm {mode: fixed, isi_s: 7, jitter_s: 2}
     events: &ask [{at_s: 7, event: ask, questionnaire: isa}]
   - {label: calm-b, factors: {pace: calm, task: b}, isi: *calm, events: *ask}
-  - {label: quick-a, factors: {pace: quick, task: a}, isi: &quick {mode: fixed, isi_s: 4, jitter_s: 2}, events: *ask}
+  - label: quick-a
+    factors: {pace: quick, task: a}
+    isi: &quick {mode: fixed, isi_s: 4, jitter_s: 2}
+    events: *ask
   - {label: quick-b, factors: {pace: quick, task: b}, isi: *quick, events: *ask}
 counterbalance: [calm-a, calm-b, quick-a, quick-b]
 """
@@ -135,6 +138,30 @@ def test_people_are_matched_by_id_across_sessions(study, tmp_path):
 
     succeed("export", folders[0] / "sub-01", folders[1] / "sub-01", "--bids", tmp_path / "bids")
     assert sorted(path.name for path in (tmp_path / "bids" / "sub-01").iterdir()) == ["ses-1", "ses-2"]
+
+
+def test_conditions_that_each_have_a_day_are_compared_across_the_days(tmp_path):
+    quick = "tasks.per_run=3", "virtual={channels: 2, sfreq_hz: 100}", "visit={before: [], after_run: []}"
+    for label, isi_s in (("real", 4), ("sham", 9)):
+        run = f"runs=[{{label: {label}, isi: {{mode: fixed, isi_s: {isi_s}, jitter_s: 1}}}}]"
+        succeed(
+            "simulate",
+            "paper",
+            "--out",
+            tmp_path / label,
+            "--participants",
+            4,
+            "--jobs",
+            1,
+            *sets(run, *quick),
+        )
+        for place, path in enumerate(sorted((tmp_path / label).glob("*/session.json"))):
+            day = 1 + (place + (label == "sham")) % 2
+            path.write_text(json.dumps(json.loads(path.read_bytes()) | {"day": day}), "utf-8")
+    succeed("report", tmp_path / "real", tmp_path / "sham", "--out", tmp_path / "report")
+    (row,) = table(tmp_path / "report", "effects").query("measure == 'runtime_s'").itertuples()
+    assert (row.effect, row.n, row.contrast, row.p < 0.05) == ("condition", 4, "sham minus real", True)
+    assert set(table(tmp_path / "report", "runs").day) == {1, 2}
 
 
 def test_the_methods_say_what_the_sessions_record(study):

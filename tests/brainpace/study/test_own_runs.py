@@ -111,6 +111,8 @@ def test_a_mistake_is_named(study, setting, cause):
 def test_where_runs_have_factors_those_without_are_no_conditions(study):
     assert [load_scenario(study).is_condition(number) for number in (1, 2, 3)] == [False, True, True]
     assert all(load_scenario("paper").is_condition(number) for number in range(1, 7))
+    labelled = load_scenario("paper", ["runs[0].label=Calibration 1", "runs[5].label=calibration"])
+    assert [number for number in range(1, 7) if not labelled.is_condition(number)] == [1]
 
 
 def test_runs_without_a_label_are_pooled_only_if_they_are_alike():

@@ -1,4 +1,4 @@
-"""Quick, seeded versions of `python -m benchmarks null`. A true 5% stays below the limit in 999 counts of 1000."""
+"""Quick, seeded versions of `python -m benchmarks null`. A true 5% passes in 999 counts of 1000."""
 
 from functools import partial
 
