@@ -180,6 +180,8 @@ def _statistics(study: Study, effects: Sequence[Row]) -> Iterator[str]:
         "Participants' means were compared by analysis of variance with type III sums of squares and the "
         "Greenhouse-Geisser correction, leaving out anybody who lacked a value."
     )
+    if len(study.design.conditions) > 2:
+        yield "Friedman's test compared all conditions."
     if len(study.design.conditions) > 1:
         yield "Conditions were also compared in pairs, by Wilcoxon's test with Holm's correction."
     yield (
