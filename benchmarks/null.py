@@ -64,7 +64,7 @@ def on_noise(seed: int) -> Outcome:
 
 def on_rest(seed: int) -> Outcome:
     """The same on real rest with arbitrary markers, and standards from the background."""
-    return _of_detectors(marked_anywhere(people()[seed % len(people())], 20, seed), None)
+    return _of_detectors(marked_anywhere(people()[seed % len(people())], 26, seed), None)
 
 
 def on_rest_as_oddball(seed: int) -> Outcome:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -36,4 +37,6 @@ def csv_bytes(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) ->
 
 
 def _starts_like_a_formula(text: str) -> bool:
+    if re.fullmatch(r"-[0-9]+(\.[0-9]+)?", text):  # a factor's level, perhaps
+        return False
     return text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))

@@ -101,18 +101,23 @@ def unknown_measure_doubts(scenarios: Sequence[Scenario], plan: AnalysisSettings
     return doubts
 
 
+def title_of(questionnaire: str) -> str:
+    """A questionnaire's name as readers know it."""
+    return _TITLES.get(questionnaire, questionnaire)
+
+
 def _of_design(name: str) -> Measure:
     if name in _OF_AUTOPILOT:
         return Measure(name, _OF_AUTOPILOT[name], "behaviour")
     questionnaire, _, kind = name.removeprefix("probe_").rpartition("_")
-    label = f"Probe {_TITLES.get(questionnaire, questionnaire)}, {_OF_PROBES[kind]}"
+    label = f"Probe {title_of(questionnaire)}, {_OF_PROBES[kind]}"
     return Measure(name, label, "answers", is_usual=kind != "unanswered")
 
 
 def _of_answers(questionnaire: Questionnaire) -> Iterator[Measure]:
     """Its scores, and each rating. Without a score, the ratings are the main results."""
     name = questionnaire.name
-    title = _TITLES.get(name, name)
+    title = title_of(name)
     kinds = {"none": (), "mean": ("raw",), "weighted": ("raw", "weighted")}[questionnaire.score]
     for kind in kinds:
         is_usual = kind == kinds[-1]

@@ -112,7 +112,7 @@ def sweep(
         _show_effects(effects, measure, varied_keys=cells[0].values)
         show(
             "Simulated: these sizes hold for the virtual participant, who varies less than people do. "
-            f"See {out}"
+            f"The tables and power.svg are in {out}"
         )
     say_warnings(simulated)
 
@@ -134,7 +134,7 @@ def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_key
     columns = {
         "cell": "Cell",
         **{key: key for key in varied_keys},
-        "comparison": measure,
+        "comparison": f"Effect on {measure}",
         "difference": "Difference",
         "dz": "dz",
         "test": "Test",
@@ -148,6 +148,11 @@ def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_key
     ]
     if any(row["topics"] for row in rows):
         columns["topics"] = "Warnings"
+    if any(row["note"] for row in rows):
+        columns["note"] = "Note"
+    if not rows:
+        say(f"{measure} has no effect size. That takes three people a group, and values that differ.")
+        return
     show_table(columns, rows)
     if any(not row["is_paired"] for row in rows):
         show("Between groups, dz stands for Cohen's d, and N counts both groups together.")
@@ -155,5 +160,3 @@ def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_key
         show(
             "may-be-zero: the effect's 95% interval includes zero, so its N means little. Sweep more people."
         )
-    if not effects:
-        say("Effect sizes take three participants, and two conditions or cells that differ.")

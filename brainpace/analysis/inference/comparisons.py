@@ -18,6 +18,10 @@ WELCH = "Welch"
 # With fewer participants the test cannot reach p < 0.05, whatever the data.
 _FEWEST = {FRIEDMAN: 3, WILCOXON: 6, SPEARMAN: 5}
 FEWEST_IN_A_GROUP = 3
+# Differences that agree to so many decimals are ties.
+TIE_DECIMALS = 9
+# With ties, Wilcoxon's p is exact up to so many differences other than zero. Without, it is up to 50.
+MOST_EXACT_WITH_TIES = 13
 # From so many blocks on, Friedman's chi-square keeps its word.
 _BLOCKS_FOR_CHI_SQUARE = 6
 # Up to so many participants, all their orders are tried. More get this many random ones.
@@ -78,6 +82,20 @@ def wilcoxon_pairs(measure: str, table: Table, pairs: Iterable[tuple[str, str]])
                 f"reach p < 0.05; it takes {needed}"
             )
     return rows
+
+
+def signed_rank_p(tied: Sequence[int]) -> Floats:
+    """Wilcoxon's exact p, by twice the sum of the positive ranks. `tied` counts the values of each size."""
+    chances = np.ones(1)
+    n_smaller = 0
+    for n_alike in tied:
+        gap = np.zeros(2 * n_smaller + n_alike + 1)  # twice the rank that they share
+        for _ in range(n_alike):
+            chances = (np.concatenate([chances, gap]) + np.concatenate([gap, chances])) / 2
+        n_smaller += n_alike
+    at_most = chances.cumsum()
+    p: Floats = np.minimum(2 * np.minimum(at_most, at_most[::-1]), 1)
+    return p
 
 
 def fewest_for_wilcoxon(n_comparisons: int) -> int:
@@ -144,10 +162,18 @@ def _wilcoxon(measure: str, table: Table) -> Row:
         row["difference"] = float(np.mean(second - first))
     if row["n"] < _FEWEST[WILCOXON]:
         return _too_few(row)
-    if np.abs(second - first).max() < LEAST_SPREAD:
+    differences = np.round(second - first, TIE_DECIMALS)
+    if not differences.any():
         return _alike(row)
-    result = stats.wilcoxon(first, second)
-    return row | {"statistic": float(result.statistic), "p": float(result.pvalue)}
+    differences = differences[differences != 0]
+    if len(differences) > MOST_EXACT_WITH_TIES:
+        result = stats.wilcoxon(differences)
+        return row | {"statistic": float(result.statistic), "p": float(result.pvalue)}
+    # SciPy gives the same, but takes a second for it where there are ties.
+    ranks = stats.rankdata(np.abs(differences))
+    statistic = float(min(ranks[differences > 0].sum(), ranks[differences < 0].sum()))
+    _, tied = np.unique(ranks, return_counts=True)
+    return row | {"statistic": statistic, "p": float(signed_rank_p(tied.tolist())[round(2 * statistic)])}
 
 
 def _shuffled(values: Floats, seed: int = 0) -> Floats:

@@ -1,13 +1,13 @@
 """What a study compares: its conditions, groups and days, as its runs show them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from brainpace.analysis.inference.tables import Row
 
-# A group, and its own name for a condition.
-_OwnName = tuple[str | None, str]
+# From a group, a run's number and the group's own name for its condition, to the name that all groups share.
+CommonNames = dict[tuple[str | None, int, str], str]
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,11 @@ class Stratum:
 class Design:
     """`names` gives each group's conditions the names by which they correspond between groups.
 
-    One that `spans_days` has other conditions on each day. Its days are then no factor, and no strata.
+    In one that `spans_days`, people's conditions lie on different days.
+    Its days are then no factor, and no strata.
     """
 
-    names: dict[_OwnName, str]
+    names: CommonNames
     factors: tuple[str, ...]
     strata: tuple[Stratum, ...]
     spans_days: bool
@@ -70,7 +71,7 @@ class Design:
         places = {name: place for place, name in enumerate(self.conditions)}
         named = []
         for row in rows:
-            name = self.names.get((row.get("group"), row["condition"]))
+            name = self.names.get((row.get("group"), row["run"], row["condition"]))
             if name is not None:
                 named.append(row | {"condition": name, "day": None if self.spans_days else row.get("day")})
         return sorted(named, key=lambda row: places[row["condition"]])
@@ -86,7 +87,7 @@ def design_of(runs: Sequence[Row]) -> Design:
     spans_days = _spans_days(compared)
     strata = {Stratum(run.get("group"), None if spans_days else run.get("day")) for run in runs}
     in_turn = sorted(strata, key=lambda stratum: (groups.index(stratum.group), stratum.day or 0))
-    return Design(_common_names(in_order), tuple(factors), tuple(in_turn), spans_days)
+    return Design(common_names(in_order), tuple(factors), tuple(in_turn), spans_days)
 
 
 def _spans_days(runs: Sequence[Row]) -> bool:
@@ -100,20 +101,20 @@ def _spans_days(runs: Sequence[Row]) -> bool:
     return 2 * n_spread > len(returning)
 
 
-def _common_names(runs: Sequence[Row]) -> dict[_OwnName, str]:
-    """A run without a label can have another name in each group. Those become one: "adaptive / yoked"."""
-    groups_by_name = defaultdict(set)
-    for run in runs:
-        groups_by_name[run["condition"]].add(run.get("group"))
-    n_groups = len({run.get("group") for run in runs})
-    unshared_by_number: dict[int, list[str]] = defaultdict(list)
-    for run in runs:
-        if len(groups_by_name[run["condition"]]) < n_groups:
-            unshared_by_number[run["run"]].append(run["condition"])
-    names: dict[_OwnName, str] = {}
-    for run in runs:
-        name = run["condition"]
-        if name in unshared_by_number[run["run"]]:
-            name = " / ".join(dict.fromkeys(unshared_by_number[run["run"]]))
-        names.setdefault((run.get("group"), run["condition"]), name)
-    return names
+def common_names(runs: Sequence[Row]) -> CommonNames:
+    """A run without a label can have another name in each group. Those become one: "adaptive / yoked".
+
+    A name stays if every group has it for equally many runs. Other runs correspond by their numbers.
+    """
+    keys = list(dict.fromkeys((run.get("group"), run["run"], run["condition"]) for run in runs))
+    groups = {group for group, _, _ in keys}
+    n_runs = Counter((group, name) for group, _, name in keys)
+    shared = {name for _, _, name in keys if len({n_runs[group, name] for group in groups}) == 1}
+    others_by_number = defaultdict(list)
+    for _, number, name in keys:
+        if name not in shared:
+            others_by_number[number].append(name)
+    return {
+        (group, number, name): name if name in shared else " / ".join(dict.fromkeys(others_by_number[number]))
+        for group, number, name in keys
+    }

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from statistics import fmean
 
@@ -71,7 +71,7 @@ def lay_out(rows: Sequence[Row], measure: str) -> Layout:
     """
     values = [_as_value(row, measure) for row in rows if row.get(measure) is not None]
     notes: list[str] = []
-    values = _on_usual_days(values, notes)
+    values = _without_factors_of_groups(_on_usual_days(values, notes))
     within = _varying_within_people(values)
     values = _in_every_group(values, within, notes)
     notes += _constant_levels(values, rows)
@@ -134,6 +134,28 @@ def _on_usual_days(values: list[_Value], notes: list[str]) -> list[_Value]:
     return [each for each in values if each.levels.get(DAY) not in rare]
 
 
+def _without_factors_of_groups(values: list[_Value]) -> list[_Value]:
+    """A factor whose level in a condition depends on the group is that group's treatment, and no factor."""
+    levels: dict[tuple[str, str], dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for each in values:
+        for factor, level in each.levels.items():
+            levels[factor, each.condition][each.group].add(level)
+    of_groups = {
+        factor
+        for (factor, _), by_group in levels.items()
+        if factor != DAY and len(set(map(frozenset, by_group.values()))) > 1
+    }
+    if not of_groups:
+        return values
+    kept = [{name: own for name, own in each.levels.items() if name not in of_groups} for each in values]
+    conditions = {each.condition for each in values}
+    cells = {tuple(own for name, own in levels.items() if name != DAY) for levels in kept}
+    if len(cells) < len(conditions):  # the other factors cannot tell the conditions apart
+        for each, own_levels in zip(values, kept, strict=True):
+            own_levels[CONDITION] = each.condition
+    return [replace(each, levels=own_levels) for each, own_levels in zip(values, kept, strict=True)]
+
+
 def _varying_within_people(values: Sequence[_Value]) -> list[str]:
     """A factor that differs only between people says no more than their group."""
     names = dict.fromkeys(factor for each in values for factor in each.levels)
@@ -186,7 +208,7 @@ def _crossed(
 
     if _is_crossed([by_factors(each) for each in values]):
         return by_factors
-    notes.append("the factors are not fully crossed, so the conditions are compared")
+    notes.append("between conditions, as the factors are not fully crossed")
     if _is_crossed([by_condition_and_day(each) for each in values]):
         return by_condition_and_day
     return by_cell

@@ -18,7 +18,7 @@ def noncentrality_of_t(t: float, df: float) -> tuple[float, float]:
     low, high = (size * scale for scale in _error_scales(df))
     if size < _LARGE_T:
         low, high = (
-            _solve(lambda value: stats.nct.cdf(size, df, value), 1 - tail, near - 4, near + 4)
+            _solve(lambda value: stats.nct.cdf(size, df, value), 1 - tail, near - 4, near + 4, size)
             for tail, near in zip(_TAILS, (low, high), strict=True)
         )
     return (low, high) if t >= 0 else (-high, -low)
@@ -31,7 +31,8 @@ def partial_eta_squared(f: float, df1: float, df2: float) -> tuple[float, float,
     if observed < _LARGE_T**2:
         most = (math.sqrt(ends[1]) + 4) ** 2
         ends = [
-            _solve(lambda value: stats.ncf.cdf(f, df1, df2, value), 1 - tail, 1e-12, most) for tail in _TAILS
+            _solve(lambda value: stats.ncf.cdf(f, df1, df2, value), 1 - tail, 1e-12, most, observed)
+            for tail in _TAILS
         ]
     size, low, high = (value / (value + df2) for value in (observed, *ends))
     return size, round(low, 9), max(high, size)
@@ -42,13 +43,13 @@ def _error_scales(df: float) -> list[float]:
     return [math.sqrt(stats.chi2.ppf(tail, df) / df) for tail in _TAILS]
 
 
-def _solve(cdf: Callable[[float], float], wanted: float, least: float, most: float) -> float:
+def _solve(cdf: Callable[[float], float], wanted: float, least: float, most: float, observed: float) -> float:
     """The noncentrality at which a falling `cdf` is as wanted, or the limit that comes nearest."""
 
     def excess(value: float) -> float:
         found = float(cdf(value))
         if math.isnan(found):  # far out in a tail
-            found = 1.0 if value < (least + most) / 2 else 0.0
+            found = 1.0 if value < observed else 0.0
         return found - wanted
 
     if excess(least) <= 0:

@@ -71,7 +71,8 @@ def offline_accuracies(
             test = _unseen(examples[test_run], training)
             found = accuracy(model.score_examples(test), test.is_target)
         except InputError as error:
-            skip(f"{session.folder.name}/run-{train_run}, offline accuracy: {error}")
+            if any(run.is_judged for run in scenario.runs):  # or else nobody asked for a detector
+                skip(f"{session.folder.name}/run-{train_run}, offline accuracy: {error}")
             continue
         if found:
             yield RunAccuracy(

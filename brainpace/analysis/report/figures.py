@@ -2,6 +2,7 @@
 
 import io
 import math
+import warnings
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -76,7 +77,9 @@ def svg(figure: Figure, is_simulated: bool) -> bytes:
     if is_simulated:
         figure.supxlabel("Simulated", x=1, ha="right", fontsize=7, color=GREY)
     content = io.BytesIO()
-    figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # text stays text, in the viewer's fonts
+        figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
     return content.getvalue()
 
 

@@ -1,5 +1,6 @@
 """Figures that compare a measure between conditions, among them the paper's figures 6 to 8."""
 
+import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from statistics import fmean, median
@@ -20,6 +21,9 @@ from brainpace.analysis.report.study import Study
 _CHANCE = 0.5
 # The letters that fit along the axis of conditions.
 _AXIS_LETTERS = 40
+_LETTER_IN = 0.06
+# With more levels, their names stay on one line, and stand steeper.
+_MOST_SLANTED = 4
 # How much of the room between two conditions their groups and days spread over.
 _SPREAD = 0.6
 _BAR_SHARE = 0.75
@@ -160,10 +164,16 @@ def _name_levels(axes: Axes, levels: Sequence[str]) -> None:
     if all(len(line) <= width for lines in wrapped for line in lines):
         axes.set_xticks(range(len(levels)), ["\n".join(lines) for lines in wrapped], fontsize=8)
     else:
-        names = [textwrap.fill(level, 24) for level in levels]
+        is_crowded = len(levels) > _MOST_SLANTED
+        names = [level if is_crowded else textwrap.fill(level, 24) for level in levels]
+        angle = 60 if is_crowded else 35
         axes.set_xticks(
-            range(len(levels)), names, fontsize=8, rotation=35, ha="right", rotation_mode="anchor"
+            range(len(levels)), names, fontsize=8, rotation=angle, ha="right", rotation_mode="anchor"
         )
+        n_letters = max(len(line) for name in names for line in name.splitlines() or [""])
+        figure = axes.figure
+        assert isinstance(figure, Figure)
+        figure.set_figheight(figure.get_figheight() + _LETTER_IN * n_letters * math.sin(math.radians(angle)))
     axes.set_xlim(-0.5, max(len(levels), 1) - 0.5)
 
 

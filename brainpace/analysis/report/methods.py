@@ -1,11 +1,14 @@
 """A paragraph for the methods of a paper, from what the sessions record."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
 
+from brainpace.analysis.inference.comparisons import FRIEDMAN, SPEARMAN, WELCH, WILCOXON
+from brainpace.analysis.inference.effects import ANOVA, MIXED_MODEL
 from brainpace.analysis.inference.tables import Row
-from brainpace.analysis.report.results import Results
+from brainpace.analysis.outcomes import title_of
+from brainpace.analysis.report.results import Results, rows_of
 from brainpace.analysis.report.study import Study
 from brainpace.analysis.report.words import counted, describe_conditions, listed
 from brainpace.session.eeg_source import kept_device
@@ -21,10 +24,21 @@ _DETECTORS = {
     "blend": "Brainpace's blend of linear classifiers",
     "riemann": "xDAWN covariances in their tangent space",
 }
+_TESTS = {
+    ANOVA: (
+        "Participants' means were analysed by ANOVA, with type III sums of squares and the "
+        "Greenhouse-Geisser correction."
+    ),
+    FRIEDMAN: "Friedman's test compared all conditions.",
+    WILCOXON: "Pairs were compared by Wilcoxon's test, with Holm's correction.",
+    WELCH: "Groups were compared in each condition by Welch's test, with Holm's correction.",
+    SPEARMAN: "Correlations are Spearman's, with p from permutations.",
+}
+_OF_TRIALS = {"log_rt_s": "log reaction times", "p300_uv": "P300 amplitudes"}
 _LIBRARIES = {"mne": "MNE-Python", "scipy": "SciPy", "statsmodels": "statsmodels"}
 
 
-def methods(study: Study, effects: Sequence[Row], n_skipped: int) -> str:
+def methods(study: Study, tests: Mapping[str, Sequence[Row]], n_skipped: int) -> str:
     """The paragraph. What no session records is left for the author, in square brackets."""
     sentences = [
         *_people(study),
@@ -33,7 +47,8 @@ def methods(study: Study, effects: Sequence[Row], n_skipped: int) -> str:
         *_detector(study),
         *_erps(study),
         *_exclusions(study, n_skipped),
-        *_statistics(study, effects),
+        *_measures(study),
+        *_statistics(study, tests),
         _versions(study),
     ]
     return " ".join(sentences)
@@ -74,18 +89,21 @@ def _design(study: Study) -> Iterator[str]:
         described.append(f"{name} ({'; '.join(parts)})")
     if described:
         yield f"The {'conditions were' if len(described) > 1 else 'condition was'} {listed(described)}."
-    n_orders = max(len(session.scenario.all_orders()) for session in study.sessions)
+    played = {
+        tuple(each.session.in_order([run["run"] for run in each.rows["runs"]])) for each in study.results
+    }
+    n_orders = sum(len(order) == max(map(len, played)) for order in played)
     if n_orders > 1:
-        yield f"Participants took {n_orders} orders of the runs in turn."
-    elif len(study.design.conditions) > 1 and not study.design.spans_days:
-        yield "All played the runs in the same order."
+        yield f"The runs were assigned in {n_orders} orders, in turn."
+    elif len(study.design.conditions) > 1 and len(study.participants) > 1 and not study.design.spans_days:
+        yield "All were assigned the same order of runs."
 
 
 def _recording(study: Study) -> Iterator[str]:
-    n_channels = _either(each.eeg.n_channels for each in study.results)
+    channels = _either(counted(each.eeg.n_channels, "channel") for each in study.results)
     rates = _either(f"{each.eeg.sfreq_hz:.0f}" for each in study.results)
     sources = _either(_amplifier(each, study.plan.recorded_reference) for each in study.results)
-    yield f"The EEG had {n_channels} channels at {rates} Hz, {sources}."
+    yield f"The EEG had {channels} at {rates} Hz, {sources}."
 
 
 def _amplifier(results: Results, planned_reference: str | None) -> str:
@@ -140,6 +158,8 @@ def _erps(study: Study) -> Iterator[str]:
     plan = study.plan
     references = {AVERAGE: "re-referenced to the average", RECORDED: "left on their reference"}
     reference = references.get(plan.reference[0], f"re-referenced to {listed(plan.reference)}")
+    if plan.reference == (AVERAGE,) and all(eeg.n_channels == 1 and not eeg.restored for eeg in with_erps):
+        reference = references[RECORDED]
     restored = [eeg.restored for eeg in with_erps if eeg.restored]
     if restored:
         reference += f" after restoring {_either(restored)}"
@@ -159,38 +179,63 @@ def _erps(study: Study) -> Iterator[str]:
 
 
 def _exclusions(study: Study, n_skipped: int) -> Iterator[str]:
-    epochs = Counter(trial["epoch"] for trial in study.compared("trials"))
-    yield (
-        f"Of {epochs['kept'] + epochs['rejected']} epochs in the conditions, {epochs['rejected']} were "
-        f"rejected for missing EEG or values beyond ±{study.plan.reject_uv:g} µV."
-    )
+    with_erps = [each for each in study.results if each.erps]
+    epochs = Counter(trial["epoch"] for trial in study.design.compared(rows_of(with_erps, "trials")))
+    if epochs:
+        yield (
+            f"Of {epochs['kept'] + epochs['rejected']} epochs in the conditions, {epochs['rejected']} were "
+            f"rejected for missing EEG or values beyond ±{study.plan.reject_uv:g} µV."
+        )
+    if with_erps and len(with_erps) < len(study.results):
+        yield f"{counted(len(study.results) - len(with_erps), 'session')} gave no ERP [say why]."
     n_small = sum(not row["is_tested"] for row in study.compared("erp"))
     if n_small:
         yield f"Averages of fewer than {study.plan.min_epochs} epochs were left out ({n_small})."
-    n_missed = sum(trial["missed"] for trial in study.compared("trials"))
-    yield f"Reaction times leave out the {n_missed} of {epochs.total()} messages that had to be repeated."
     if n_skipped:
         yield f"[Explain the {counted(n_skipped, 'item')} that the report lists as left out.]"
 
 
-def _statistics(study: Study, effects: Sequence[Row]) -> Iterator[str]:
-    if all(row["p"] is None for row in effects):
-        return
-    yield (
-        "Participants' means were compared by analysis of variance with type III sums of squares and the "
-        "Greenhouse-Geisser correction, leaving out anybody who lacked a value."
-    )
-    if len(study.design.conditions) > 2:
-        yield "Friedman's test compared all conditions."
-    if len(study.design.conditions) > 1:
-        yield "Conditions were also compared in pairs, by Wilcoxon's test with Holm's correction."
-    yield (
-        "Single trials' log reaction times and P300 amplitudes were fitted by linear mixed models (REML) "
-        "with uncorrelated random intercepts and slopes, and tested on the participants' degrees of freedom. "
-        "Tests were two-sided at 5%, with no correction across measures."
-    )
+def _measures(study: Study) -> Iterator[str]:
+    trials = study.compared("trials")
+    if trials:
+        n_missed = sum(trial["missed"] for trial in trials)
+        yield (
+            "The reaction time was a run's median, without the messages that had to be repeated "
+            f"({n_missed} of the {len(trials)} shown)."
+        )
+    after_runs = [row["questionnaire"] for row in study.rows("questionnaires") if row["run"]]
+    probes = [row["questionnaire"] for row in study.rows("probes")]
+    for when, names in (("After runs", after_runs), ("During runs", probes)):
+        if names:
+            yield f"{when}, participants answered {listed(list(map(title_of, dict.fromkeys(names))))}."
+    if study.plan.measures:
+        yield f"The main measures were: {'; '.join(measure.label for measure in study.planned_measures)}."
     if not study.is_as_planned:
         yield "The analysis differs from the plan that was stored with the sessions [say how, and why]."
+
+
+def _statistics(study: Study, tests: Mapping[str, Sequence[Row]]) -> Iterator[str]:
+    """Only tests that were made are named, and first those of the main results."""
+    made = [row for rows in tests.values() for row in rows if row["p"] is not None]
+    kinds = {row.get("model") or row["test"] for row in made if row.get("compared") != "between participants"}
+    order = [ANOVA, FRIEDMAN, WILCOXON] if study.design.is_factorial else [FRIEDMAN, WILCOXON, ANOVA]
+    for kind in (*order, WELCH, SPEARMAN):
+        if kind in kinds:
+            yield _TESTS[kind]
+    of_trials = [_OF_TRIALS[row["measure"]] for row in made if row.get("model") == MIXED_MODEL]
+    if of_trials:
+        yield (
+            f"Single trials' {listed(list(dict.fromkeys(of_trials)))} were fitted by linear mixed models "
+            "(REML) with uncorrelated random intercepts and slopes, and tested on the participants' "
+            "degrees of freedom."
+        )
+    if not made:
+        return
+    yield "Tests were two-sided at 5%, with no correction across measures."
+    main = [measure.name for measure in study.planned_measures]
+    notes = [note for row in made if row.get("model") and row["measure"] in main for note in row["note"]]
+    if notes:
+        yield f"Some analyses were made {listed(list(dict.fromkeys(notes)), 'or')}."
 
 
 def _versions(study: Study) -> str:

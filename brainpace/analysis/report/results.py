@@ -8,7 +8,7 @@ from brainpace.analysis.erps.cleaning import Cleaned, clean, without_erps
 from brainpace.analysis.erps.isi_groups import assign_isi_groups
 from brainpace.analysis.erps.scores import mean_uv
 from brainpace.analysis.erps.sites import recorded_reference
-from brainpace.analysis.inference.design import Stratum
+from brainpace.analysis.inference.design import CommonNames, Stratum, common_names
 from brainpace.analysis.inference.tables import Row
 from brainpace.analysis.report.accuracies import offline_accuracies, online_accuracies
 from brainpace.analysis.report.run_rows import RunRows, as_number_or_text, read_run, which_run
@@ -57,9 +57,11 @@ class Results:
         return ", ".join(filter(None, (self.session.participant, stratum.name)))
 
 
-def analyse(session: Session, plan: AnalysisSettings, skip: Callable[[str], None]) -> Results | None:
+def analyse(
+    session: Session, plan: AnalysisSettings, names: CommonNames, skip: Callable[[str], None]
+) -> Results | None:
     """All that the report says of a session. None without a complete run. `skip` hears what is left out."""
-    runs, windows = _read_runs(session, skip)
+    runs, windows = _read_runs(session, names, skip)
     if not runs:
         return None
     trials = [trial for run in runs.values() for trial in run.trials]
@@ -97,13 +99,23 @@ def analyse(session: Session, plan: AnalysisSettings, skip: Callable[[str], None
     return Results(session, rows, erps, [run.scrutiny for run in runs.values() if run.scrutiny], eeg)
 
 
+def condition_names(sessions: Sequence[Session]) -> CommonNames:
+    """The name under which each group's runs are pooled."""
+    planned = [
+        {"group": session.group, "run": number, "condition": session.scenario.condition(number)}
+        for session in sessions
+        for number in range(1, len(session.scenario.runs) + 1)
+    ]
+    return common_names(planned)
+
+
 def rows_of(results: Iterable[Results], table: str) -> list[Row]:
     """All these sessions' rows of a table."""
     return [row for each in results for row in each.rows[table]]
 
 
 def _read_runs(
-    session: Session, skip: Callable[[str], None]
+    session: Session, names: CommonNames, skip: Callable[[str], None]
 ) -> tuple[dict[int, RunRows], dict[int, Examples]]:
     """The complete runs by number, and their windows as the detector cuts them."""
     name = session.folder.name
@@ -116,7 +128,9 @@ def _read_runs(
     played = places_played(session)
     for number in session.recorded_runs():
         try:
-            runs[number] = read_run(session, number, played[number])
+            own_name = session.scenario.condition(number)
+            condition = names.get((session.group, number, own_name), own_name)
+            runs[number] = read_run(session, number, played[number], condition)
             if not session.scenario.run(number).rest:
                 recording = open_recording(session.run_folder(number))
                 windows[number] = collect([recording], FIRST_MESSAGE, None, session.scenario.detector)

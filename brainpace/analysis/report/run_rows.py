@@ -66,7 +66,7 @@ def as_number_or_text(answer: object) -> Row:
     return {"number": answer if is_number else None, "text": None if is_number else answer}
 
 
-def read_run(session: Session, number: int, played: int) -> RunRows:
+def read_run(session: Session, number: int, played: int, condition: str) -> RunRows:
     """Raises InputError if the run is unfinished or damaged."""
     scenario = session.scenario
     folder = session.run_folder(number)
@@ -78,7 +78,12 @@ def read_run(session: Session, number: int, played: int) -> RunRows:
 
     scores = measures.stored_scores(session, number, events)
     run = measures.summarise(session, number, scores)
-    run |= {"played": played, "session": session.folder.name, "changed_files": changed}
+    run |= {
+        "condition": condition,
+        "played": played,
+        "session": session.folder.name,
+        "changed_files": changed,
+    }
     run |= _event_counts(events)
     first_columns = which_run(run)
     trials = [first_columns | _trial(each) for each in measures.trials(events, scenario.messages_of(number))]

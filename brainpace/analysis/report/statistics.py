@@ -1,24 +1,24 @@
 """A study's tests: the rows of effects.csv and stats.csv. Each participant counts once."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import combinations
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
 from brainpace.analysis.inference.comparisons import (
     between_participants,
+    friedman,
     spearman,
     wilcoxon_pairs,
     with_holm,
 )
 from brainpace.analysis.inference.design import Stratum
-from brainpace.analysis.inference.effects import MIXED_MODEL, effect_rows
+from brainpace.analysis.inference.effects import ANOVA, MIXED_MODEL, effect_rows
 from brainpace.analysis.inference.families import between_conditions, between_groups
 from brainpace.analysis.inference.layout import DAY, GROUP
 from brainpace.analysis.inference.tables import Row, Table, tabulate
 from brainpace.analysis.outcomes import Measure
 from brainpace.analysis.report.run_rows import TASK_TYPES, is_paced
-from brainpace.analysis.report.study import Study, as_tested
+from brainpace.analysis.report.study import Study
 from brainpace.analysis.run_warnings import by_topic
 from brainpace_common.doubts import as_json
 
@@ -40,11 +40,14 @@ def effects(study: Study) -> list[Row]:
         if measure in OF_TRIALS:
             found = effect_rows(study.compared("trials"), measure.name, MIXED_MODEL)
         elif measure.matched:
-            found = effect_rows(
-                study.candidates(measure), measure.name, why_not=partial(_why_unmatched, study)
-            )
+            found = effect_rows(study.candidates(measure), measure.name, why_not=_why_unmatched)
         else:
             found = effect_rows(study.candidates(measure), measure.name)
+        if not found and measure in study.planned_measures:
+            because = "there is nothing to compare" if study.values(measure) else "nobody has a value"
+            found = [
+                {"measure": measure.name, "model": ANOVA, "n": 0, "p": None, "left_out_because": because}
+            ]
         rows += [row | {"warnings": of_erps if measure.topic == "erp" else of_runs} for row in found]
     return rows
 
@@ -66,7 +69,7 @@ def erp_table(study: Study, stratum: Stratum, measure: Measure) -> Table:
     """A measure in each ERP, by the name of its condition or its ISI group."""
     named = []
     paced = _paced_conditions(study)
-    for row in study.design.compared(as_tested(row, measure) for row in stratum.own(study.rows("erp"))):
+    for row in stratum.own(study.erps(measure)):
         name = row["condition"]
         if row["isi_group"] in (SHORT, LONG):
             name = _isi_group_name(row["isi_group"], row["condition"], paced)
@@ -90,8 +93,8 @@ def _warnings(rows: Sequence[Row]) -> list[dict[str, str]]:
     return as_json(topic.as_doubt() for topic in by_topic(rows))
 
 
-def _why_unmatched(study: Study, factors: Sequence[str]) -> str | None:
-    if GROUP in factors or DAY in factors or study.design.spans_days:
+def _why_unmatched(factors: Sequence[str]) -> str | None:
+    if GROUP in factors or DAY in factors:
         return "the number of epochs biases it, and is matched only within a session"
     return None
 
@@ -128,15 +131,15 @@ def _of_erps(study: Study, stratum: Stratum, measure: Measure) -> list[Row]:
     runs = [run for run in study.compared("runs") if run["condition"] not in paced]
     fixed = list(dict.fromkeys(run["condition"] for run in runs))
     pairs = list(combinations(fixed if study.is_the_papers else study.design.conditions, 2))
-    is_unmatched = measure.matched and study.design.spans_days
-    if is_unmatched:
-        pairs.clear()
     for condition in paced:
         pairs.append((_isi_group_name(LONG, condition, paced), _isi_group_name(SHORT, condition, paced)))
     isis_s = {run["condition"]: run["mean_isi_s"] for run in runs if run["mean_isi_s"]}
-    if len(paced) == 1 and len(fixed) == len(set(isis_s.values())) == 2 and not is_unmatched:
+    if len(paced) == 1 and len(fixed) == len(set(isis_s.values())) == 2:
         pairs += zip(sorted(isis_s, key=isis_s.__getitem__), (SHORT, LONG), strict=True)
-    return wilcoxon_pairs(measure.name, erp_table(study, stratum, measure), pairs)
+    table = erp_table(study, stratum, measure)
+    whole = {name: table[name] for name in study.design.conditions if name in table}
+    overall = [friedman(measure.name, whole)] if len(whole) > 2 else []
+    return overall + wilcoxon_pairs(measure.name, table, pairs)
 
 
 def _of_accuracies(rows: Sequence[Row]) -> list[Row]:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from brainpace.analysis.erps.isi_groups import LONG, SHORT
 from brainpace.analysis.inference.design import Design, design_of
 from brainpace.analysis.inference.tables import Row
 from brainpace.analysis.outcomes import Measure, main_measures, measures_of, unknown_measure_doubts
@@ -61,9 +62,14 @@ class Study:
         return all(_has_the_papers_design(session.scenario) for session in self.sessions)
 
     @property
+    def planned_measures(self) -> list[Measure]:
+        """Those that the report is to open with."""
+        return main_measures(self.measures, self.plan)
+
+    @property
     def main_measures(self) -> list[Measure]:
-        """Those that the report opens with, if anybody has a value."""
-        return [measure for measure in main_measures(self.measures, self.plan) if self.values(measure)]
+        """Those of them of which anybody has a value."""
+        return [measure for measure in self.planned_measures if self.values(measure)]
 
     @property
     def other_measures(self) -> list[Measure]:
@@ -98,14 +104,20 @@ class Study:
         """The rows of conditions that could have the measure."""
         if measure.topic != "erp":
             return self.compared("runs")
-        whole = [row for row in self.rows("erp") if row["isi_group"] == row["condition"]]
-        return [as_tested(row, measure) for row in self.design.compared(whole)]
+        return [row for row in self.erps(measure) if row["isi_group"] not in (SHORT, LONG)]
 
+    def erps(self, measure: Measure) -> list[Row]:
+        """The conditions' rows of erp.csv, with the value that is tested under the measure's name.
 
-def as_tested(erp: Row, measure: Measure) -> Row:
-    """A row of erp.csv, with the value that is tested under the measure's name."""
-    value = erp.get(measure.matched or measure.name) if erp["is_tested"] else None
-    return erp | {measure.name: value}
+        Epochs are matched within a session, so whoever's conditions lie in several has no matched value.
+        """
+        n_sessions = Counter(session.participant for session in self.sessions)
+        rows = []
+        for row in self.compared("erp"):
+            is_spread = self.design.spans_days and n_sessions[row["participant"]] > 1
+            is_known = row["is_tested"] and not (measure.matched and is_spread)
+            rows.append(row | {measure.name: row.get(measure.matched or measure.name) if is_known else None})
+        return rows
 
 
 def choose_plan(sessions: Sequence[Session], settings: Sequence[str]) -> AnalysisSettings:

@@ -1,5 +1,6 @@
 """The report's opening: what was found, each condition's mean, and the tests as a page shows them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
@@ -17,7 +18,7 @@ from brainpace.analysis.report.words import number_text, p_text
 class MainResults:
     """The tests of the main measures: `effects` in a factorial design, and `comparisons` in any other.
 
-    `findings` puts those below 5% into words. `limits` says why tests are missing, or cannot succeed.
+    `findings` puts those below 5% into words. `limits` says what the tests leave out or cannot do.
     """
 
     effects: list[Row]
@@ -47,16 +48,29 @@ def main_results(study: Study, effects: Sequence[Row], comparisons: Sequence[Row
         if row["measure"] == name
     ]
     tested = [row for row in rows if row["p"] is not None]
-    limits = [row["note"] for row in tested if not is_factorial and row["note"]]
-    if not tested:
-        limits = [row["left_out_because"] for row in rows[:1]] or ["there is nothing to compare"]
+    limits = _limits(study, [*rows, *effects], tested)
     describe = _describe_effect if is_factorial else _describe_comparison
     return MainResults(
         effects=tested if is_factorial else [],
         comparisons=[] if is_factorial else tested,
         findings=[describe(row) for row in tested if row["is_found"]],
-        limits=list(dict.fromkeys(limits)),
+        limits=limits,
     )
+
+
+def _limits(study: Study, rows: Sequence[Row], tested: Sequence[Row]) -> list[str]:
+    """One sentence for each reason, with the measures that it holds for."""
+    labels_by_reason = defaultdict(list)
+    for measure in study.planned_measures:
+        own = [row for row in tested if row["measure"] == measure.name]
+        if not own:
+            reasons = (row["left_out_because"] for row in rows if row["measure"] == measure.name)
+            because = next(filter(None, reasons), "there is nothing to compare")
+            labels_by_reason[f"no test, as {because}"].append(measure.label)
+        notes = [row["note"] if isinstance(row["note"], list) else [row["note"]] for row in own]
+        for note in dict.fromkeys(note for own_notes in notes for note in own_notes if note):
+            labels_by_reason[note].append(measure.label)
+    return [f"{'; '.join(labels)}: {reason}." for reason, labels in labels_by_reason.items()]
 
 
 def means(study: Study, measures: Sequence[Measure]) -> tuple[list[Row], dict[str, str]]:

@@ -12,6 +12,8 @@ from brainpace.analysis.run_warnings import with_warnings_as_text
 from brainpace_common.spreadsheets import csv_bytes
 
 NAMES = (*TABLES, "wide", "codebook")
+# A dash that does not join two words.
+_MINUS = re.compile(r"(?<!\w)-|-(?!\w)")
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,8 @@ def _wide(study: Study) -> _Sheet:
         who: {"participant": who, "group": group} for who, group in study.participants.items()
     }
     for words, column, values in (*_of_conditions(study), *_of_opening_questions(study)):
-        heading = re.sub(r"\W+", "_", words).strip("_")
+        spelt_out = _MINUS.sub(" minus ", words.replace("+", " plus "))
+        heading = re.sub(r"\W+", "_", spelt_out).strip("_")
         while heading in columns:
             heading += "_"
         columns[heading] = column

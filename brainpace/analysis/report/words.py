@@ -46,25 +46,28 @@ def p_text(p: float | None) -> str | None:
 
 
 def describe_conditions(study: Study) -> list[Row]:
-    """A row for each condition, or for each group's own where they differ."""
+    """A row for each condition, or several where its runs or groups differ."""
     runs = study.design.compared(
         run | {"scenario": each.session.scenario} for each in study.results for run in each.rows["runs"]
     )
     rows = []
     for condition in study.design.conditions:
         own = [run for run in runs if run["condition"] == condition]
-        by_group = {}
+        by_description: dict[tuple[str, ...], list[Row]] = {}
         for run in own:
-            if run.get("group") not in by_group:
-                by_group[run.get("group")] = _describe_run(run["scenario"], run["run"])
-        first, *others = by_group.values()
-        if all(other == first for other in others) and len(by_group) >= len(study.design.groups):
-            by_group = {None: first}
-        for group, description in by_group.items():
-            played = [run for run in own if group in (None, run.get("group"))]
-            n = len({run["participant"] for run in played})
-            numbers = sorted({run["run"] for run in played})
-            rows.append({"condition": condition, "group": group, "runs": numbers, "n": n, **description})
+            description = _describe_run(run["scenario"], run["run"])
+            by_description.setdefault(tuple(description.values()), []).append(run)
+        for alike in by_description.values():
+            groups = list(dict.fromkeys(run["group"] for run in alike if run.get("group")))
+            rows.append(
+                {
+                    "condition": condition,
+                    "group": ", ".join(groups) if len(groups) < len(study.design.groups) else None,
+                    "runs": sorted({run["run"] for run in alike}),
+                    "n": len({run["participant"] for run in alike}),
+                    **_describe_run(alike[0]["scenario"], alike[0]["run"]),
+                }
+            )
     return rows
 
 

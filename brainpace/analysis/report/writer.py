@@ -9,7 +9,7 @@ from brainpace.analysis.report import statistics, tables
 from brainpace.analysis.report.drawing import draw_svgs
 from brainpace.analysis.report.methods import methods
 from brainpace.analysis.report.page import render_page
-from brainpace.analysis.report.results import analyse
+from brainpace.analysis.report.results import analyse, condition_names
 from brainpace.analysis.report.study import choose_plan, gather
 from brainpace.analysis.run_warnings import by_topic
 from brainpace.session.people import with_days
@@ -43,8 +43,10 @@ def write_report(
     if not sessions:
         raise InputError("there is no session to report on")
     plan = choose_plan(sessions, settings)
+    names = condition_names(sessions)
     with threadpool_limits(1):
-        results = [found for session in progress(sessions) if (found := analyse(session, plan, skip))]
+        analysed = (analyse(session, plan, names, skip) for session in progress(sessions))
+        results = list(filter(None, analysed))
         if not results:
             raise InputError("there is no complete run to report on")
         study = gather(results, plan)
@@ -52,7 +54,7 @@ def write_report(
     for doubt in (*study.doubts, *(topic.as_doubt() for topic in by_topic(study.erp_warnings))):
         say(str(doubt))
     svgs = draw_svgs(study)
-    paragraph = methods(study, tests["effects"], len(skipped))
+    paragraph = methods(study, tests, len(skipped))
     page = render_page(study, tests, svgs, paragraph, skipped)
     files = tables.csv_files(study, tests)
 

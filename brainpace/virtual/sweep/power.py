@@ -12,9 +12,10 @@ from functools import cache, partial
 import numpy as np
 from scipy import stats
 
-from brainpace.analysis.inference.comparisons import FEWEST_IN_A_GROUP, holm, welch_t
+from brainpace.analysis.inference.comparisons import FEWEST_IN_A_GROUP, TIE_DECIMALS, holm, welch_t
 from brainpace.analysis.inference.tables import ALPHA
-from ebr.arrays import Floats
+from brainpace.virtual.sweep.signed_ranks import Scores, as_score, with_ties, without_ties
+from ebr.arrays import Floats, Indices
 
 WANTED_POWER = 0.8
 LARGEST_DRAWN = 60
@@ -24,10 +25,9 @@ _CERTAIN_NONCENTRALITY = 10_000
 _N_COHORTS = 1000
 # With so many participants in the sweep, their own distribution and the normal one weigh alike.
 _N_FOR_OWN_SHAPE = 16
-_LEAST_P = 1e-300
-
-# From a number of participants to (n_cohorts, n_tests) of z: each test's p as a signed normal deviate.
-_Scores = Callable[[int], Floats]
+# Differences keep their ties if they have at most so many sizes, and at most so many for each person.
+_MOST_TIED_SIZES = 30
+_MOST_TIED_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -60,25 +60,29 @@ def of_f_test(
         if noncentrality >= _CERTAIN_NONCENTRALITY:
             return 1.0
         dfs = epsilon * df1, epsilon * n_contrasts * (n - n_groups)
-        return float(1 - stats.ncf.cdf(stats.f.isf(ALPHA, *dfs), *dfs, max(noncentrality, 1e-12)))
+        missed = float(stats.ncf.cdf(stats.f.isf(ALPHA, *dfs), *dfs, max(noncentrality, 1e-12)))
+        return 1.0 if math.isnan(missed) else 1 - missed  # SciPy gives NaN where a miss is all but impossible
 
     return Curve(power, n_groups)
 
 
-def of_wilcoxon(differences: Floats, n_others: int = 0) -> list[Curve]:
+def of_wilcoxon(differences: Floats, n_others: int = 0, keeps_ties: bool = True) -> list[Curve]:
     """A curve for each column of (n_participants, n_pairs). `n_others` share the correction, and fail."""
-    cohorts = _draw(differences, LARGEST_DRAWN, seed=0).transpose(0, 2, 1)
-    by_size = np.argsort(np.abs(cohorts), axis=-1).astype(np.int8)
-    is_positive = np.take_along_axis(cohorts, by_size, -1) > 0
+    rounded = differences.round(TIE_DECIMALS)
+    smooth = _draw(differences, LARGEST_DRAWN, seed=0)
+    resampled = rounded[_members(len(rounded), LARGEST_DRAWN, seed=0)]
+    by_pair = []
+    for pair, own in enumerate(rounded.T):
+        n_sizes = len(np.unique(np.abs(own)))
+        if keeps_ties and n_sizes <= min(_MOST_TIED_SIZES, _MOST_TIED_SHARE * len(own)):
+            by_pair.append(with_ties(resampled[:, :, pair]))
+        else:
+            by_pair.append(without_ties(smooth[:, :, pair]))
 
     def scores(n: int) -> Floats:
-        is_in = by_size < n
-        ranks = np.cumsum(is_in, axis=-1, dtype=np.int8)
-        sums = (ranks * (is_in & is_positive)).sum(axis=-1)
-        z: Floats = _signed_rank_scores(n)[sums]
-        return z
+        return np.column_stack([own(n) for own in by_pair])
 
-    return _curves(scores, differences.shape[1], n_others, n_groups=1)
+    return _curves(scores, len(by_pair), n_others, n_groups=1)
 
 
 def of_welch(groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_others: int = 0) -> list[Curve]:
@@ -91,13 +95,13 @@ def of_welch(groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_other
         if n // 2 < FEWEST_IN_A_GROUP:
             return np.zeros((_N_COHORTS, len(pairs)))
         t, p = welch_t(cohorts[:, firsts, : n // 2], cohorts[:, seconds, : n // 2])
-        return _as_score(t, p)
+        return as_score(t, p)
 
     return _curves(scores, len(pairs), n_others, n_groups=2)
 
 
-def _curves(scores: _Scores, n_tests: int, n_others: int, n_groups: int) -> list[Curve]:
-    """Beyond the cohorts that were drawn, each score's mean grows with the root of their size."""
+def _curves(scores: Scores, n_tests: int, n_others: int, n_groups: int) -> list[Curve]:
+    """`scores` has a column for each test. Beyond the cohorts drawn, its mean grows as the root of n."""
     largest = scores(LARGEST_DRAWN)
 
     @cache
@@ -128,24 +132,13 @@ def _draw(sample: Floats, n: int, seed: int) -> Floats:
     residuals = (sample - mean) * math.sqrt(n_sampled / (n_sampled - 1))
     _, sizes, axes = np.linalg.svd(residuals / math.sqrt(n_sampled), full_matrices=False)
     normal = rng.standard_normal((_N_COHORTS, n, len(sizes))) * sizes @ axes
-    resampled = residuals[rng.integers(n_sampled, size=(_N_COHORTS, n))]
+    resampled = residuals[_members(n_sampled, n, seed)]
     own_share = n_sampled / (n_sampled + _N_FOR_OWN_SHAPE)
     noise = math.sqrt(own_share) * resampled + math.sqrt(1 - own_share) * normal
     cohorts: Floats = mean + noise - noise.mean(axis=(0, 1))
     return cohorts
 
 
-@cache
-def _signed_rank_scores(n: int) -> Floats:
-    """The z of Wilcoxon's exact test, for each sum that the positive ranks can have."""
-    chances = np.ones(1)
-    for rank in range(1, n + 1):
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
-    at_most = chances.cumsum()
-    p = np.minimum(2 * np.minimum(at_most, at_most[::-1]), 1)
-    return _as_score(np.arange(len(p)) - (len(p) - 1) / 2, p)
-
-
-def _as_score(direction: Floats, p: Floats) -> Floats:
-    z: Floats = np.sign(direction) * stats.norm.isf(np.maximum(p, _LEAST_P) / 2)
-    return z
+def _members(n_sampled: int, n: int, seed: int) -> Indices:
+    """(n_cohorts, n): who of the sample is in each cohort."""
+    return np.random.default_rng([seed, 1]).integers(n_sampled, size=(_N_COHORTS, n))

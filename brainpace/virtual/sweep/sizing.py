@@ -65,7 +65,7 @@ def in_pairs(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[tuple[str, 
         low = None
         if size.weakest:
             weakened = own - own.mean() + size.weakest * sd
-            (low,) = of_wilcoxon(weakened[:, None], n_others=len(curves) - 1)
+            (low,) = of_wilcoxon(weakened[:, None], n_others=len(curves) - 1, keeps_ties=False)
         found[pair] = _sized(WILCOXON, len(own), vars(size), curve, low, is_paired=True)
     return found
 
@@ -99,7 +99,8 @@ def of_factors(layout: Layout) -> Iterator[tuple[str, Sized]]:
     for effect in anova(layout):
         if isinstance(effect, Effect):
             size = _of_contrast if effect.term.df == 1 else _of_several_contrasts
-            yield effect.term.name, size(effect, layout)
+            sized = size(effect, layout)
+            yield effect.term.name, Sized(sized.row | {"note": "; ".join(layout.notes) or None}, sized.curve)
 
 
 def _of_two_groups(first: Floats, second: Floats, curve: Curve, n_others: int) -> Sized:
@@ -153,13 +154,16 @@ def _standardise(difference: float, sd: float, share: float, df: int) -> _Standa
 
 def _sized(test: str, n: int, size: Row, curve: Curve, low: Curve | None, is_paired: bool) -> Sized:
     """`low` is the curve at the interval's end, or None if the interval includes zero."""
+    needed = curve.participants_needed()
+    needed_if_low = low.participants_needed() if low else None
     row = {
         "n": n,
         **size,
-        "n_for_80pct": curve.participants_needed(),
-        "n_if_effect_is_low": low.participants_needed() if low else None,
+        "n_for_80pct": needed,
+        "n_if_effect_is_low": max(needed, needed_if_low) if needed and needed_if_low else None,
         "is_paired": is_paired,
         "test": test,
         "includes_zero": low is None,
+        "note": None,
     }
     return Sized(row, curve)

@@ -20,7 +20,7 @@ from brainpace_common.spreadsheets import csv_bytes
 _MOST_NAMED = 24
 _EFFECT_COLUMNS = (
     *("measure", "comparison", "n", "difference", "dz", "dz_low", "dz_high", "n_for_80pct"),
-    *("n_if_effect_is_low", "is_paired", "test", "includes_zero", "warnings"),
+    *("n_if_effect_is_low", "is_paired", "test", "includes_zero", "note", "warnings"),
 )
 _POWER_COLUMNS = ("cell", "measure", "comparison", "participants", "power")
 

@@ -104,7 +104,7 @@ def test_the_eyes_are_taken_out_of_the_erps_where_the_plan_says_so(tmp_path):
         if not folder.exists():
             simulate(folder, (*settings, f"virtual.eyes={eyes}", "virtual.sfreq_hz=125"), runs="1")
         plan = AnalysisSettings(reject_uv=500, reference="recorded", **keys)
-        (found,) = analyse(open_session(folder / "sub-01"), plan, print).erps
+        (found,) = analyse(open_session(folder / "sub-01"), plan, {}, print).erps
         return found
 
     still = erp("false").topography

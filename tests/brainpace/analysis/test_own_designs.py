@@ -149,6 +149,8 @@ def test_conditions_that_each_have_a_day_are_compared_across_the_days(tmp_path):
             "paper",
             "--out",
             tmp_path / label,
+            "--seed",
+            isi_s,
             "--participants",
             4,
             "--jobs",
@@ -162,6 +164,32 @@ def test_conditions_that_each_have_a_day_are_compared_across_the_days(tmp_path):
     (row,) = table(tmp_path / "report", "effects").query("measure == 'runtime_s'").itertuples()
     assert (row.effect, row.n, row.contrast, row.p < 0.05) == ("condition", 4, "sham minus real", True)
     assert set(table(tmp_path / "report", "runs").day) == {1, 2}
+
+
+def test_before_and_after_in_groups_without_labels_and_with_odd_names(tmp_path):
+    (tmp_path / "study.yaml").write_text(
+        """
+        virtual: {channels: 1, sfreq_hz: 100}
+        tasks: {per_run: 4, mix: {landmark: 0, recharge: 0}}
+        visit: {before: [], after_run: []}
+        analysis: {measures: [runtime_s, mean_uv], min_epochs: 9}
+        runs: [&run {isi: {mode: fixed, isi_s: 8, jitter_s: 1}}, *run]
+        groups: {対照: {}, "-5": {"runs[1].isi.isi_s": 3}}
+        """,
+        "utf-8",
+    )
+    succeed("simulate", tmp_path / "study.yaml", "--out", tmp_path, "--participants", 6, "--jobs", 1)
+    assert "Skipped" not in run_command("report", tmp_path, "--out", tmp_path / "report").err
+    effects = table(tmp_path / "report", "effects")
+    assert effects.query("measure == 'runtime_s' and effect == 'condition:group'").p.item() < 0.01
+    assert effects.query("measure == 'mean_uv'").left_out_because.item() == "nobody has a value"
+    erps = table(tmp_path / "report", "erp")
+    assert len(erps.groupby(["group", "condition"])) == 4
+    assert set(erps.group) == {"対照", "-5"}
+    page = (tmp_path / "report" / "index.html").read_text("utf-8")
+    assert "P300 mean amplitude: no test, as nobody has a value." in page
+    methods = (tmp_path / "report" / "methods.txt").read_text("utf-8")
+    assert ("Welch" in methods, "Wilcoxon" in methods, "re-referenced" in methods) == (True, False, False)
 
 
 def test_the_methods_say_what_the_sessions_record(study):

@@ -1,5 +1,6 @@
 import re
 import shlex
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 from scipy import stats
 
 from brainpace.analysis.inference.anova import anova
-from brainpace.analysis.inference.comparisons import holm
+from brainpace.analysis.inference.comparisons import holm, wilcoxon_pairs
 from brainpace.analysis.inference.layout import lay_out
 from brainpace.session.store import open_session
 from brainpace.virtual.sweep.effects import effects
@@ -38,6 +39,27 @@ def test_the_power_of_pairs_is_that_of_wilcoxons_test_after_holm():
         found = (holm(stats.wilcoxon(differences(600, n), axis=1).pvalue) < 0.05).mean(axis=0)
         assert [curve.power(n) for curve in curves] == pytest.approx(found, abs=0.07)
     assert curves[1].power(6) == 0
+
+
+def test_a_larger_effect_never_takes_more_participants():
+    needed = [of_f_test(dz**2).participants_needed() for dz in np.arange(0.2, 4, 0.02)]
+    assert needed == sorted(needed, reverse=True)
+
+
+@pytest.mark.parametrize("values", [[1] * 15 + [0] * 5, [1] * 6 + [0] * 14, [2, 1, 1, 1, 0, 0, -1, 3] * 3])
+def test_the_power_of_counts_is_that_of_the_reports_test_with_its_ties_and_zeros(values):
+    (curve,) = of_wilcoxon(np.array(values, float)[:, None])
+    rng = np.random.default_rng(1)
+
+    @cache
+    def is_found(differences):
+        table = {"a": dict.fromkeys(range(len(differences)), 0), "b": dict(enumerate(differences))}
+        (row,) = wilcoxon_pairs("m", table, [("a", "b")])
+        return row["p"] is not None and row["p"] < 0.05
+
+    for n in (7, 24 if len(set(values)) > 2 else 9):
+        found = np.mean([is_found(tuple(sorted(rng.choice(values, n)))) for _ in range(300)])
+        assert curve.power(n) == pytest.approx(found, abs=0.08)
 
 
 def test_small_effects_get_the_cohorts_that_the_textbook_gives():

@@ -111,14 +111,29 @@ def test_days_are_a_factor_and_one_that_few_came_on_costs_nobody():
     assert ours["day"]["contrast"] == "2 minus 1"
 
 
-def test_runs_without_labels_correspond_between_groups_by_their_numbers():
-    names = {"real": ("ISI-25", "adaptive"), "sham": ("ISI-25", "yoked")}
+def test_a_factor_that_a_group_changes_is_its_treatment_and_costs_no_condition():
+    rows = [
+        row | {"factors": row["factors"] | {"treatment": row["group"] if row["condition"] == "1" else "none"}}
+        for row in made_up(8, {"time": 2}, groups="xy")
+    ]
+    assert by_effect(rows) == by_effect(made_up(8, {"time": 2}, groups="xy"))
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        ({"real": ("ISI-25", "adaptive"), "sham": ("ISI-25", "yoked")}, ["ISI-25", "adaptive / yoked"]),
+        ({"control": ("ISI-8", "ISI-8"), "fast": ("ISI-8", "ISI-4")}, ["ISI-8", "ISI-8 / ISI-4"]),
+        ({"one way": ("ISI-8", "ISI-4"), "the other": ("ISI-4", "ISI-8")}, ["ISI-8", "ISI-4"]),
+    ],
+)
+def test_runs_without_labels_correspond_between_groups(names, expected):
     runs = [
         {"group": group, "run": number, "condition": name}
         for group, own in names.items()
         for number, name in enumerate(own, 1)
     ]
-    assert design_of(runs).conditions == ["ISI-25", "adaptive / yoked"]
+    assert design_of(runs).conditions == expected
 
 
 def test_a_mixed_model_of_equal_cells_gives_the_f_of_their_means():

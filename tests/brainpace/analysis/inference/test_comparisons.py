@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from brainpace.analysis.inference.comparisons import between_participants, friedman, holm, spearman, welch
+from brainpace.analysis.inference.comparisons import (
+    between_participants,
+    friedman,
+    holm,
+    spearman,
+    welch,
+    wilcoxon_pairs,
+)
 from brainpace.analysis.inference.families import between_conditions
 
 
@@ -32,6 +39,17 @@ def test_too_few_people_for_holms_correction_are_told_so(n, least_p):
     _, *pairs = between_conditions(rows, "y")
     assert [row["p_holm"] for row in pairs] == [least_p] * 3
     assert [(row["note"] or "").endswith("it takes 7") for row in pairs] == [n == 6] * 3
+
+
+def test_wilcoxons_p_depends_neither_on_zeros_nor_on_errors_of_rounding():
+    def p(before, after):
+        (row,) = wilcoxon_pairs("m", table(a=before, b=after), [("a", "b")])
+        return row["p"]
+
+    assert p([0] * 14, [1] * 4 + [0] * 10) == p([0] * 6, [1] * 4 + [0] * 2) == 0.125
+    assert p([0] * 6, [1] + [0] * 5) == 1
+    before, steps = np.array([1, 7, 3, 9, 4, 2, 8]), np.array([1, -1, 1, 2, 2, 3, 1])
+    assert p(before / 6, (before + steps) / 6) == p(before, before + steps) == stats.wilcoxon(steps).pvalue
 
 
 def test_friedman_on_few_blocks_counts_the_orders():
