@@ -135,7 +135,15 @@ def _on_usual_days(values: list[_Value], notes: list[str]) -> list[_Value]:
 
 
 def _without_factors_of_groups(values: list[_Value]) -> list[_Value]:
-    """A factor whose level in a condition depends on the group is that group's treatment, and no factor."""
+    """A factor whose level in a condition depends on the group is that group's treatment, and no factor.
+
+    It stays one if all groups have the same cells, as in a crossover.
+    """
+    cells_by_group = defaultdict(set)
+    for each in values:
+        cells_by_group[each.group].add(tuple(own for name, own in each.levels.items() if name != DAY))
+    if len(set(map(frozenset, cells_by_group.values()))) <= 1:
+        return values
     levels: dict[tuple[str, str], dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for each in values:
         for factor, level in each.levels.items():

@@ -111,6 +111,14 @@ def test_days_are_a_factor_and_one_that_few_came_on_costs_nobody():
     assert ours["day"]["contrast"] == "2 minus 1"
 
 
+def test_a_factor_that_groups_take_in_opposite_orders_stays_one():
+    rows = made_up(8, {"a": 2}, groups="xy")
+    crossed_over = [
+        row | {"condition": str((row["group"] == "x") == (row["condition"] == "0"))} for row in rows
+    ]
+    assert by_effect(crossed_over) == by_effect(rows)
+
+
 def test_a_factor_that_a_group_changes_is_its_treatment_and_costs_no_condition():
     rows = [
         row | {"factors": row["factors"] | {"treatment": row["group"] if row["condition"] == "1" else "none"}}
