@@ -17,8 +17,9 @@ from brainpace.analysis.inference.effects import effect_rows
 from brainpace.analysis.inference.families import between_conditions, between_groups
 from brainpace.analysis.inference.tables import ALPHA, Row
 
-N_PARTICIPANTS = 1200
-N_COHORTS = 500
+# With so many on each side, chance alone still moves a power by about 0.04.
+N_PARTICIPANTS = 4000
+N_COHORTS = 1000
 MEASURES = ("median_rt_s", "missed", "runtime_s")
 MOST_APART = 0.1
 
@@ -49,11 +50,15 @@ def sweep(study: Path, out: Path, seed: int) -> list[list[Row]]:
     return [json.loads(path.read_bytes()) for path in sorted(out.glob("results/*.json"))]
 
 
-def draw_cohort(people: Sequence[list[Row]], n: int, rng: random.Random) -> list[Row]:
-    """The runs of `n` people, in equal groups."""
+def draw_cohorts(people: Sequence[list[Row]], n: int) -> list[list[Row]]:
+    """The runs of each cohort of `n` people, in equal groups."""
+    rng = random.Random(n)
     groups = sorted({runs[0].get("group", "") for runs in people})
     members = [[runs for runs in people if runs[0].get("group", "") == group] for group in groups]
-    return [run for own in members for runs in rng.sample(own, n // len(groups)) for run in runs]
+    return [
+        [run for own in members for runs in rng.sample(own, n // len(groups)) for run in runs]
+        for _ in range(N_COHORTS)
+    ]
 
 
 def found_by_the_report(runs: Sequence[Row], measure: str) -> Iterator[str]:
@@ -78,8 +83,7 @@ def measure_study(name: str, folder: Path) -> None:
     fresh = sweep(study, folder / "fresh", seed=1)
     with (folder / "planning" / "power.csv").open(encoding="utf-8-sig", newline="") as file:
         points = list(csv.DictReader(file))
-    rng = random.Random(0)
-    cohorts = {n: [draw_cohort(fresh, n, rng) for _ in range(N_COHORTS)] for n in COHORT_SIZES}
+    cohorts = {n: draw_cohorts(fresh, n) for n in COHORT_SIZES}
     for measure in MEASURES:
         pairs = []
         for n, drawn in cohorts.items():
