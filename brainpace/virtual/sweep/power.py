@@ -1,6 +1,7 @@
 """The power of the tests that the report runs, and the participants that they need.
 
-An F test's has a formula. That of tests under Holm's correction is counted in cohorts drawn from the sweep.
+It is counted in cohorts that are drawn from the sweep's, since formulas are off for skewed measures. One
+serves for large cohorts, and for effects of several contrasts.
 """
 
 import math
@@ -62,6 +63,23 @@ def of_f_test(
         dfs = epsilon * df1, epsilon * n_contrasts * (n - n_groups)
         missed = float(stats.ncf.cdf(stats.f.isf(ALPHA, *dfs), *dfs, max(noncentrality, 1e-12)))
         return 1.0 if math.isnan(missed) else 1 - missed  # SciPy gives NaN where a miss is all but impossible
+
+    return Curve(power, n_groups)
+
+
+def of_contrast(groups: Sequence[Floats], weights: Floats, formula: Curve) -> Curve:
+    """The F test of one contrast: the groups' mean scores, weighted. Large cohorts get the `formula`."""
+    n_groups = len(groups)
+    drawn = [_draw(scores[:, None], LARGEST_DRAWN // n_groups, seed) for seed, scores in enumerate(groups)]
+    cohorts = np.concatenate(drawn, axis=2)  # (n_cohorts, n_members, n_groups)
+
+    def power(n: int) -> float:
+        if n > LARGEST_DRAWN or n - n_groups < 2:
+            return formula.power(n)
+        members = cohorts[:, : n // n_groups]
+        squared_errors = members.var(axis=1, ddof=1).mean(axis=1) * (weights @ weights) / members.shape[1]
+        critical = stats.f.isf(ALPHA, 1, n - n_groups)
+        return float(np.mean((members.mean(axis=1) @ weights) ** 2 > critical * squared_errors))
 
     return Curve(power, n_groups)
 

@@ -13,7 +13,7 @@ from brainpace.analysis.inference.effects import ANOVA
 from brainpace.analysis.inference.layout import GROUP, Layout
 from brainpace.analysis.inference.sizes import noncentrality_of_t, partial_eta_squared
 from brainpace.analysis.inference.tables import LEAST_SPREAD, Row, Table, complete_cases
-from brainpace.virtual.sweep.power import Curve, of_f_test, of_welch, of_wilcoxon
+from brainpace.virtual.sweep.power import Curve, of_contrast, of_f_test, of_welch, of_wilcoxon
 from ebr.arrays import Floats
 
 _FEWEST_PAIRS = 3
@@ -128,7 +128,10 @@ def _of_contrast(effect: Effect, layout: Layout) -> Sized:
         return of_f_test(dz**2 / float(weights.sum() * layout.n_groups), n_groups=layout.n_groups)
 
     low = curve(size.weakest) if size.weakest else None
-    return _sized(ANOVA, layout.n, vars(size), curve(size.dz), low, GROUP not in effect.term.factors)
+    scores = layout.means @ effect.term.within[0]
+    groups = [scores[np.array(layout.members) == group] for group in range(layout.n_groups)]
+    likely = of_contrast(groups, effect.term.between[0], curve(size.dz))
+    return _sized(ANOVA, layout.n, vars(size), likely, low, GROUP not in effect.term.factors)
 
 
 def _of_several_contrasts(effect: Effect, layout: Layout) -> Sized:

@@ -14,7 +14,7 @@ from brainpace.analysis.inference.comparisons import holm, wilcoxon_pairs
 from brainpace.analysis.inference.layout import lay_out
 from brainpace.session.store import open_session
 from brainpace.virtual.sweep.effects import effects
-from brainpace.virtual.sweep.power import of_f_test, of_welch, of_wilcoxon
+from brainpace.virtual.sweep.power import of_contrast, of_f_test, of_welch, of_wilcoxon
 from brainpace.virtual.sweep.sizing import of_factors
 from tests.support.cli import as_json, refusal, sets, succeed
 from tests.support.null_studies import cohort
@@ -39,6 +39,15 @@ def test_the_power_of_pairs_is_that_of_wilcoxons_test_after_holm():
         found = (holm(stats.wilcoxon(differences(600, n), axis=1).pvalue) < 0.05).mean(axis=0)
         assert [curve.power(n) for curve in curves] == pytest.approx(found, abs=0.07)
     assert curves[1].power(6) == 0
+
+
+def test_the_power_of_one_contrast_follows_a_skewed_measure():
+    rng = np.random.default_rng(0)
+    sample = rng.lognormal(size=20_000) - 0.5
+    formula = of_f_test((sample.mean() / sample.std()) ** 2)
+    found = (stats.ttest_1samp(rng.choice(sample, (5000, 14)), 0, axis=1).pvalue < 0.05).mean()
+    assert of_contrast([sample], np.ones(1), formula).power(14) == pytest.approx(found, abs=0.04)
+    assert found - formula.power(14) > 0.1
 
 
 def test_a_larger_effect_never_takes_more_participants():
