@@ -9,6 +9,7 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from statistics import fmean
 
 from benchmarks.common import brainpace_json, report, scratch
 from brainpace.analysis.inference.comparisons import WILCOXON
@@ -17,13 +18,13 @@ from brainpace.analysis.inference.effects import effect_rows
 from brainpace.analysis.inference.families import between_conditions, between_groups
 from brainpace.analysis.inference.tables import ALPHA, Row
 
-# With so many on each side, chance alone still moves a power by about 0.04.
+# With so many on each side, chance alone still moves a power by up to 0.05 or so.
 N_PARTICIPANTS = 4000
 N_COHORTS = 1000
 MEASURES = ("median_rt_s", "missed", "runtime_s")
 MOST_APART = 0.1
 
-# The factor `copy` does nothing, so its tests show the rate of false alarms too.
+# The factor `copy` does nothing.
 STUDIES = {
     "2 by 2": """
 tasks: {per_run: 6}
@@ -75,31 +76,43 @@ def found_by_the_report(runs: Sequence[Row], measure: str) -> Iterator[str]:
             yield "test (quick) vs test (calm)"
 
 
+def predicted_and_found(
+    points: Sequence[Row], people: Sequence[list[Row]], measure: str
+) -> list[tuple[float, float, str]]:
+    """For each effect and size of cohort: its power, the share of cohorts that find it, and its name."""
+    pairs = []
+    for n in COHORT_SIZES:
+        counts = Counter(
+            name for runs in draw_cohorts(people, n) for name in found_by_the_report(runs, measure)
+        )
+        for point in points:
+            if (point["measure"], int(point["participants"])) == (measure, n):
+                effect = point["comparison"]
+                pairs.append((float(point["power"]), counts[effect] / N_COHORTS, f"{effect} with {n} people"))
+    return pairs
+
+
 def measure_study(name: str, folder: Path) -> None:
-    """Print, for each measure, the effect whose prediction is furthest off."""
+    """Print how far off the predictions are. The sweep's own people show that without its sampling error."""
     study = folder / "study.yaml"
     study.write_text(STUDIES[name], encoding="utf-8")
-    sweep(study, folder / "planning", seed=0)
-    fresh = sweep(study, folder / "fresh", seed=1)
+    pools = {
+        "own": sweep(study, folder / "planning", seed=0),
+        "fresh": sweep(study, folder / "fresh", seed=1),
+    }
     with (folder / "planning" / "power.csv").open(encoding="utf-8-sig", newline="") as file:
         points = list(csv.DictReader(file))
-    cohorts = {n: draw_cohorts(fresh, n) for n in COHORT_SIZES}
     for measure in MEASURES:
-        pairs = []
-        for n, drawn in cohorts.items():
-            counts = Counter(effect for runs in drawn for effect in found_by_the_report(runs, measure))
-            for point in points:
-                if (point["measure"], int(point["participants"])) == (measure, n):
-                    effect = point["comparison"]
-                    pairs.append((float(point["power"]), counts[effect] / N_COHORTS, effect, n))
-            if name == "2 by 2":
-                share = counts["copy"] / N_COHORTS
-                report(f"  {measure}, {n} people, a factor that does nothing", f"found in {share:.1%}")
-        predicted, found, effect, n = max(pairs, key=lambda pair: abs(pair[0] - pair[1]))
-        span = f"{min(pairs)[0]:.2f} to {max(pairs)[0]:.2f}"
-        figure = f"{predicted:.2f} predicted and {found:.2f} found, for {effect} with {n} people"
-        what = f"{name}, {measure}, the worst of {len(pairs)} powers from {span}"
-        report(what, figure, f"within {MOST_APART}", abs(predicted - found) <= MOST_APART)
+        for pool, people in pools.items():
+            pairs = predicted_and_found(points, people, measure)
+            errors = [abs(predicted - found) for predicted, found, _ in pairs]
+            predicted, found, effect = pairs[errors.index(max(errors))]
+            n_near = sum(error <= MOST_APART for error in errors)
+            figure = (
+                f"{n_near} of {len(pairs)} are near, and {fmean(errors):.3f} off on average; at worst "
+                f"{predicted:.2f} predicted and {found:.2f} found, for {effect}"
+            )
+            report(f"{name}, {measure}, {pool} people", figure, f"within {MOST_APART}", n_near == len(pairs))
 
 
 if __name__ == "__main__":
