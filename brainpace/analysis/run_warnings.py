@@ -56,6 +56,11 @@ def by_topic(runs: Sequence[Run]) -> list[Topic]:
     ]
 
 
+def topic_doubts(runs: Sequence[Run]) -> list[Doubt]:
+    """One warning for each topic, which stands for all the runs that have it."""
+    return [topic.as_doubt() for topic in by_topic(runs)]
+
+
 def with_warnings_as_text(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
     """The rows of a CSV file, with any `warnings` as `topic: text`, and a bar between two."""
     copies = [dict(row) for row in rows]

@@ -19,7 +19,7 @@ from brainpace.analysis.inference.tables import Row, Table, tabulate
 from brainpace.analysis.outcomes import Measure
 from brainpace.analysis.report.run_rows import TASK_TYPES, is_paced
 from brainpace.analysis.report.study import Study
-from brainpace.analysis.run_warnings import by_topic
+from brainpace.analysis.run_warnings import topic_doubts
 from brainpace_common.doubts import as_json
 
 # The columns of trials.csv that get a mixed model.
@@ -33,8 +33,8 @@ _BETWEEN_PARTICIPANTS = ("mean_isi_s", "median_rt_s", "balanced_accuracy")
 
 def effects(study: Study) -> list[Row]:
     """The main effects and interactions of every measure, with the warnings of the rows that they rest on."""
-    of_runs = _warnings(study.compared("runs"))
-    of_erps = of_runs + _warnings(study.design.compared(study.erp_warnings))
+    of_runs = as_json(topic_doubts(study.compared("runs")))
+    of_erps = of_runs + as_json(topic_doubts(study.design.compared(study.erp_warnings)))
     rows = []
     for measure in (*study.measures, *OF_TRIALS):
         if measure in OF_TRIALS:
@@ -87,10 +87,6 @@ def accuracy_names(rows: Sequence[Row]) -> list[Row]:
             name = f"{name} in {row['condition']}"
         named.append(row | {"name": name})
     return named
-
-
-def _warnings(rows: Sequence[Row]) -> list[dict[str, str]]:
-    return as_json(topic.as_doubt() for topic in by_topic(rows))
 
 
 def _why_unmatched(factors: Sequence[str]) -> str | None:

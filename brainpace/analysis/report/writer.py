@@ -11,7 +11,7 @@ from brainpace.analysis.report.methods import methods
 from brainpace.analysis.report.page import render_page
 from brainpace.analysis.report.results import analyse, condition_names
 from brainpace.analysis.report.study import choose_plan, gather
-from brainpace.analysis.run_warnings import by_topic
+from brainpace.analysis.run_warnings import topic_doubts
 from brainpace.session.people import with_days
 from brainpace.session.store import Session, open_sessions
 from brainpace_common.errors import InputError
@@ -51,7 +51,7 @@ def write_report(
             raise InputError("there is no complete run to report on")
         study = gather(results, plan)
         tests = {"effects": statistics.effects(study), "stats": statistics.comparisons(study)}
-    for doubt in (*study.doubts, *(topic.as_doubt() for topic in by_topic(study.erp_warnings))):
+    for doubt in (*study.doubts, *topic_doubts(study.erp_warnings)):
         say(str(doubt))
     svgs = draw_svgs(study)
     paragraph = methods(study, tests, len(skipped))

@@ -8,7 +8,7 @@ from brainpace.analysis.inference.design import design_of
 from brainpace.analysis.inference.families import group_pairs
 from brainpace.analysis.inference.layout import lay_out
 from brainpace.analysis.inference.tables import Row, tabulate
-from brainpace.analysis.run_warnings import by_topic
+from brainpace.analysis.run_warnings import topic_doubts
 from brainpace.virtual.sweep.grid import Cell
 from brainpace.virtual.sweep.sizing import Sized, in_pairs, of_factors, of_groups
 from brainpace_common.doubts import Doubt, as_json
@@ -58,7 +58,7 @@ def effects(
                 change = _name_change(values[cell], values[first])
                 found += _against_cell(own, compared[first], measure, change)
             for name, sized, sources in found:
-                doubts = [topic.as_doubt() for topic in by_topic(sources)]
+                doubts = topic_doubts(sources)
                 if sized.row["includes_zero"]:
                     doubts.append(_MAY_BE_ZERO)
                 row = {"cell": cell, **values[cell], "measure": measure, "comparison": name, **sized.row}
