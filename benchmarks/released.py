@@ -1,8 +1,8 @@
-"""This tree against the release: the same simulated files byte for byte, in at most a tenth more CPU time.
+"""This tree against the releases: the same simulated files byte for byte, in at most a tenth more CPU time.
 
-`python -m benchmarks.released [SCENARIO...]` takes only the scenarios that are named. It needs git and the
-project's history. Both trees are given the release's own scenario files, as the shipped ones may change.
-What those files `extend` is each tree's own, so a change to `paper` still shows.
+`python -m benchmarks.released [VERSION] [SCENARIO...]` takes only the release and the scenarios that are
+named. It needs git and the project's history. Both trees are given the release's own scenario files, as the
+shipped ones may change. What those files `extend` is each tree's own, so a change to `paper` still shows.
 """
 
 import compileall
@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.common import command, report, scratch
 
-RELEASE = "da8a39a"
+RELEASES = {"0.1.0": "da8a39a", "0.2.0": "6d0f1f2"}
 THIS_TREE = Path(__file__).resolve().parents[1]
 SEED = 0
 # Other work on the machine only adds time, so each tree's best turn counts.
@@ -25,10 +25,10 @@ MOST_CPU_RATIO = 1.10
 COMPARED = ("events.jsonl", "snapshots.jsonl", "eeg.*")
 
 
-def extract_release(folder: Path) -> Path:
+def extract_release(commit: str, folder: Path) -> Path:
     """Take the release's source out of the repository."""
     archive = folder / "release.zip"
-    subprocess.run(["git", "archive", "--output", str(archive), RELEASE], cwd=THIS_TREE, check=True)
+    subprocess.run(["git", "archive", "--output", str(archive), commit], cwd=THIS_TREE, check=True)
     with zipfile.ZipFile(archive) as opened:
         opened.extractall(folder / "release")
     return (folder / "release").resolve()
@@ -84,7 +84,7 @@ def differing_files(released: Path, current: Path) -> tuple[list[str], int]:
     return sorted(different + one_sided), len(names)
 
 
-def compare(release: Path, scenario: str, folder: Path) -> None:
+def compare(release: Path, version: str, scenario: str, folder: Path) -> None:
     """Simulate one scenario with both trees, and report on their files and their time."""
     file = release / "scenarios" / f"{scenario}.yaml"
     released_s = []
@@ -96,26 +96,33 @@ def compare(release: Path, scenario: str, folder: Path) -> None:
     figure = f"{n_files - len(different)} of {n_files} are the same"
     if different:
         figure += f", but not {', '.join(different)}"
-    report(f"{scenario}, files", figure, "all, byte for byte", not different)
+    report(f"{scenario} of {version}, files", figure, "all, byte for byte", not different)
     if not min(released_s):
-        report(f"{scenario}, CPU time", "not measured, as Windows keeps none for child processes")
+        report(
+            f"{scenario} of {version}, CPU time", "not measured, as Windows keeps none for child processes"
+        )
         return
     ratio = min(current_s) / min(released_s)
     figure = f"{min(current_s):.2f} s against {min(released_s):.2f} s, {ratio:.2f} times"
-    report(f"{scenario}, CPU time", figure, f"at most {MOST_CPU_RATIO:.2f}", ratio <= MOST_CPU_RATIO)
+    report(
+        f"{scenario} of {version}, CPU time", figure, f"at most {MOST_CPU_RATIO:.2f}", ratio <= MOST_CPU_RATIO
+    )
 
 
-def main(names: list[str]) -> None:
-    """Compare the scenarios that are named, or else all that the release shipped."""
-    with scratch() as folder:
-        release = extract_release(folder)
-        shipped = sorted(path.stem for path in (release / "scenarios").glob("*.yaml"))
-        if unknown := [name for name in names if name not in shipped]:
-            sys.exit(f"{RELEASE} ships no {', '.join(unknown)}; use {', '.join(shipped)}")
-        for tree in (release, THIS_TREE):
-            prepare(tree)
-        for scenario in names or shipped:
-            compare(release, scenario, folder)
+def main(words: list[str]) -> None:
+    """Compare the releases and scenarios that are named, or else all of them."""
+    versions = [word for word in words if word in RELEASES] or list(RELEASES)
+    names = [word for word in words if word not in RELEASES]
+    prepare(THIS_TREE)
+    for version in versions:
+        with scratch() as folder:
+            release = extract_release(RELEASES[version], folder)
+            shipped = sorted(path.stem for path in (release / "scenarios").glob("*.yaml"))
+            if unknown := [name for name in names if name not in shipped]:
+                sys.exit(f"{version} ships no {', '.join(unknown)}; use {', '.join(shipped)}")
+            prepare(release)
+            for scenario in names or shipped:
+                compare(release, version, scenario, folder)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.released.record import FORMAT_1
+from tests.released.record import FORMAT_1, FORMAT_2
 from tests.support.cli import as_json, succeed
 
 PACING_RULE = """
@@ -61,4 +61,36 @@ def live_bids(tmp_path_factory):
     """The root of the kept live session's export."""
     root = tmp_path_factory.mktemp("bids")
     succeed("export", FORMAT_1 / "live" / "sub-02", "--bids", root)
+    return root
+
+
+@pytest.fixture(scope="session")
+def study_report(study, tmp_path_factory):
+    out = tmp_path_factory.mktemp("report")
+    succeed("report", study.folder, "--out", out)
+    return out
+
+
+@pytest.fixture(scope="session")
+def groups_sweep(tmp_path_factory):
+    """A sweep of groups.yaml: its `folder`, and what was `printed`."""
+    out = tmp_path_factory.mktemp("sweep")
+    options = "--vary", "virtual.slowness=0.4,0.5", "--participants", 6, "--jobs", 1
+    printed = as_json("sweep", Path(__file__).parent / "groups.yaml", "--out", out, *options)
+    return SimpleNamespace(folder=out, printed=printed)
+
+
+@pytest.fixture(scope="session")
+def groups_report(tmp_path_factory):
+    """The folder of the report on the kept sessions that have groups and days."""
+    out = tmp_path_factory.mktemp("report")
+    succeed("report", FORMAT_2, "--out", out)
+    return out
+
+
+@pytest.fixture(scope="session")
+def groups_bids(tmp_path_factory):
+    """The root of their export."""
+    root = tmp_path_factory.mktemp("bids")
+    succeed("export", FORMAT_2, "--bids", root)
     return root

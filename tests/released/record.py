@@ -1,8 +1,8 @@
-"""The record of what release 0.1.0 (commit da8a39a) offers, and the comparison with it.
+"""The record of what each release offers, and the comparison with it.
 
-The files in `record/` are that release's own answers to these tests. Never edit them: users' scripts rest
-on each line. To record another release, run these tests in its tree with BRAINPACE_RECORD_TO naming a new
-folder.
+`record/0.1.0` is from commit da8a39a, and `record/0.2.0` from commit 6d0f1f2. Each holds that release's own
+answers to these tests. Never edit them: users' scripts rest on each line. To record another release, run
+these tests in its tree, in one process, with BRAINPACE_RECORD_TO naming a new folder.
 """
 
 import csv
@@ -15,6 +15,7 @@ import pytest
 
 RECORD = Path(__file__).parent / "record"
 FORMAT_1 = Path(__file__).parents[1] / "format-1"
+FORMAT_2 = Path(__file__).parents[1] / "format-2"
 
 _KINDS = {bool: "boolean", int: "number", float: "number", str: "string", list: "array", dict: "object"}
 
@@ -41,14 +42,18 @@ def hold(topic, part, found, change=same_value, addition=None):
     if folder := os.environ.get("BRAINPACE_RECORD_TO"):
         _write(Path(folder) / f"{topic}.json", part, found)
         pytest.skip("recorded, and not compared")
-    released = json.loads((RECORD / f"{topic}.json").read_bytes())[part]
-    problems = {}
-    for name, entry in released.items():
-        problems[name] = change(entry, found[name]) if name in found else "was released, and is gone"
-    if addition:
-        for name in sorted(found.keys() - released.keys()):
-            problems[name] = addition(name, found[name], released)
-    lines = [f"{part}: `{name}` {problem}" for name, problem in problems.items() if problem]
+    records = {path.parent.name: json.loads(path.read_bytes()) for path in RECORD.glob(f"*/{topic}.json")}
+    releases = {version: parts[part] for version, parts in sorted(records.items()) if part in parts}
+    assert releases, f"no release has a record of {part}"
+    lines = []
+    for version, released in releases.items():
+        problems = {}
+        for name, entry in released.items():
+            problems[name] = change(entry, found[name]) if name in found else "was released, and is gone"
+        if addition:
+            for name in sorted(found.keys() - released.keys()):
+                problems[name] = addition(name, found[name], released)
+        lines += [f"{part} of {version}: `{name}` {problem}" for name, problem in problems.items() if problem]
     if lines:
         pytest.fail("\n".join(lines), pytrace=False)
 
@@ -98,3 +103,15 @@ def read_events(folder):
 def read_table(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file, delimiter="\t" if path.suffix == ".tsv" else ","))
+
+
+def cells(rows, columns):
+    """By (row, column), with numbers as numbers."""
+    found = {}
+    for index, row in enumerate(rows):
+        for column in columns:
+            try:
+                found[index, column] = float(row[column])
+            except ValueError:
+                found[index, column] = row[column]
+    return found

@@ -12,23 +12,11 @@ import numpy as np
 import pytest
 
 import brainpace
-from tests.released.record import FORMAT_1, read_events, read_table
+from tests.released.record import FORMAT_1, cells, read_events, read_table
 from tests.support.cli import as_json, succeed
 
 KEPT = FORMAT_1 / "live"
 SESSION = KEPT / "sub-02"
-
-
-def cells(rows, columns):
-    """By (row, column), with numbers as numbers."""
-    found = {}
-    for index, row in enumerate(rows):
-        for column in columns:
-            try:
-                found[index, column] = float(row[column])
-            except ValueError:
-                found[index, column] = row[column]
-    return found
 
 
 def test_it_verifies():

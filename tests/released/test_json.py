@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.released.record import FORMAT_1, fields_of, hold, same_kinds
+from tests.released.record import FORMAT_1, FORMAT_2, fields_of, hold, same_kinds
 from tests.support.cli import as_json
 from tests.support.eeg import recording_of, save_as_brainvision
 
@@ -50,6 +50,19 @@ def test_simulate(study):
 
 def test_sweep(sweep):
     hold_fields("sweep", sweep.printed)
+
+
+def test_sweep_of_groups_and_factors(groups_sweep):
+    hold_fields("sweep of groups and factors", groups_sweep.printed)
+
+
+def test_check():
+    hold_fields("check", as_json("check", FORMAT_2 / "scenario.yaml", "--set", "counterbalance=[4]"))
+
+
+def test_train(tmp_path):
+    run = FORMAT_2 / "sub-01.day-1" / "run-2"
+    hold_fields("train", as_json("train", run, "--target", 1, "--out", tmp_path / "model.npz"))
 
 
 def test_inspect():

@@ -5,10 +5,11 @@ import math
 
 import pytest
 
+from ebr.devices.model import Device
 from tests.released.record import hold, same_value
 from tests.support.cli import sets, succeed
 
-SHIPPED = ("paper", "two-minutes", "evidence", "yoked", "remote-link", "dual-task")
+SHIPPED = ("paper", "two-minutes", "evidence", "yoked", "remote-link", "dual-task", "recommended")
 # Each lower and upper limit, as (the word for "at least" or "at most", the word that excludes the bound).
 LOWER = (("minimum", "exclusiveMinimum"), ("minItems", None), ("minLength", None))
 UPPER = (("maximum", "exclusiveMaximum"), ("maxItems", None), ("maxLength", None))
@@ -122,6 +123,12 @@ def test_keys_that_are_left_out_get_their_released_values(detector, tmp_path):
     if detector != "paper":
         scenario = {"detector": scenario["detector"]}
     hold("scenario-keys", f"defaults with {detector}", dict(leaves(scenario, "")))
+
+
+def test_every_released_key_of_a_device_file_keeps_its_default_choices_and_limits():
+    schema = Device.model_json_schema()
+    found = {name: entry for name, entry in keys(schema, "", schema) if name}
+    hold("scenario-keys", "device file", found, change, addition)
 
 
 @pytest.mark.parametrize("name", SHIPPED)
