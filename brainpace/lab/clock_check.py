@@ -58,6 +58,8 @@ def _habits(timer: SampleTimer, edge: LowerEdge) -> list[str]:
         habits.append(f"the EEG comes in bursts that hold it up by {edge.usual_lateness_s * 1000:.0f} ms")
     elif edge.worst_lateness_s > _NOTABLE_STALL_S:
         habits.append(f"delays of up to {edge.worst_lateness_s * 1000:.0f} ms were undone")
+    if timer.by_arrival:
+        habits.append("the samples are timed by their arrival, and not by the sender's timestamps")
     if timer.is_unix_time:
         habits.append("the sender stamps with the time of day")
     return habits

@@ -8,7 +8,10 @@ from brainpace.lab.clock_check import check_clock
 from brainpace.lab.equipment import Equipment
 from brainpace.lab.recorder import Recorder
 from brainpace_common.findings import Finding, Level
+from ebr.arrays import Floats
 from ebr.channels import Channel
+from ebr.devices.probing import Probe, check_values
+from ebr.devices.screening import why_too_small
 from ebr.settings import MIN_SFREQ_HZ
 from ebr.units import is_plausible, typical_sd_uv
 from mmi.console import MARKED_BAD
@@ -37,7 +40,9 @@ def check_eeg(equipment: Equipment) -> Iterator[Finding]:
     yield _check_rate(recorder)
     yield _check_channels(inlet.channels)
     yield check_clock(inlet.timer, inlet.sfreq_hz, inlet.amplifier.host == platform.node())
-    yield from _check_unit(typical_sd_uv(recent))
+    yield from _check_unit(recent, inlet.sfreq_hz)
+    names = [channel.name for channel in inlet.channels if channel.type == "eeg"]
+    yield from check_values(names, Probe(recent, inlet.sfreq_hz))
     if inlet.resolution:
         yield from inlet.resolution.findings
     yield from _check_quality(equipment.quality)
@@ -68,10 +73,17 @@ def _check_channels(channels: Sequence[Channel]) -> Finding:
     return Finding("channels", "ok", text)
 
 
-def _check_unit(sd_uv: float) -> Iterator[Finding]:
+def _check_unit(samples_uv: Floats, sfreq_hz: float) -> Iterator[Finding]:
     """A signal that is flat everywhere says nothing about its unit."""
+    sd_uv = typical_sd_uv(samples_uv)
     text = f"the typical channel varies by {sd_uv:.3g} µV"
-    if is_plausible(sd_uv):
+    if is_plausible(sd_uv) and (too_small := why_too_small(samples_uv, sfreq_hz)):
+        remedy = (
+            "check the amplifier's gain and that its inputs are not shorted; a blink should be about 100 µV "
+            "at the forehead, and scale_uv in a --device file corrects a wrong scale"
+        )
+        yield Finding("units", "warn", too_small, remedy)
+    elif is_plausible(sd_uv):
         yield Finding("units", "ok", text)
     elif sd_uv:
         remedy = "if the cap is on, the stream's unit is wrong: give the true one, such as --eeg-unit V"

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from pydantic import ValidationError
 
 from brainpace.session.store import Session
+from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
 from ebr.devices.labels import find_labels
-from ebr.devices.model import Device
-from ebr.devices.resolution import UNKNOWN_DEVICE_NAME, Resolution
-from ebr.devices.scales import has_scaling_factor
+from ebr.devices.model import UNKNOWN_DEVICE_NAME, Device
+from ebr.devices.resolution import Resolution
+from ebr.devices.scales import has_scaling_factor, unapplied_factor
+from ebr.recordings.own import read_own
 
 _REMEDY = "resume without --device, or start another session"
+_BRAINAMP_RESOLUTIONS_UV = (0.1, 0.5, 10.0, 152.6)
 
 
 def kept_device(session: Session) -> Device | None:
@@ -42,9 +46,52 @@ def refuse_another_device(session: Session, resolution: Resolution, is_named: bo
     if kept is None:
         _refuse_new_conversions(session, resolution, is_named)
         return
+    _refuse_factor_applied_before(session, kept, resolution)
     change = next(_changes(kept, resolution.device), None) if is_named else None
     if change:
         raise InputError(f"{session.folder} began with {change}; {_REMEDY}")
+
+
+def scale_doubts(session: Session, number: int) -> list[Doubt]:
+    """Warn of a run in which release 0.2.0 applied a BrainAmp's scaling factor to samples in µV.
+
+    The factor was right for the converter's counts, which give whole multiples of it.
+    """
+    device = kept_device(session) if session.software.get("brainpace") == "0.2.0" else None
+    factor = _brainamp_factor(device) if device else None
+    if device is None or factor is None:
+        return []
+    recording = read_own(session.run_folder(number), [])
+    is_eeg = [channel.type == "eeg" for channel in recording.channels]
+    counts = recording.read(0, min(recording.n_samples, 1000))[:, is_eeg] / factor
+    # A subtracted reference is the mean of whole counts.
+    counts = counts * max(len(device.subtract), 1)
+    if np.allclose(counts, counts.round(), rtol=0, atol=0.05):
+        return []
+    text = (
+        f"release 0.2.0 multiplied this EEG by the stream's scaling factor of {factor:g}, although it was "
+        f"already in µV. Divide all amplitudes by {factor:g}; docs/upgrading.md says what else is affected"
+    )
+    return [Doubt("units", text)]
+
+
+def _brainamp_factor(device: Device) -> float | None:
+    """The scale that the EEG took from its stream, if that is one of a BrainAmp's resolutions."""
+    scales = [c.scale_uv for c in device.channels if c.type == "eeg" and c.follows_stream]
+    return scales[0] if scales and scales[0] in _BRAINAMP_RESOLUTIONS_UV else None
+
+
+def _refuse_factor_applied_before(session: Session, kept: Device, resolution: Resolution) -> None:
+    """Release 0.2.0 applied a factor that is now left out, so its models do not fit correctly scaled EEG."""
+    factor = unapplied_factor(resolution.announcement)
+    is_left_out = any(c.follows_stream for c in resolution.device.channels if c.type == "eeg")
+    was_applied = session.software.get("brainpace") == "0.2.0" and factor == _brainamp_factor(kept)
+    if factor and was_applied and is_left_out:
+        raise InputError(
+            f"{session.folder} was recorded by release 0.2.0, which wrongly multiplied this stream by "
+            f"{factor:g}. To go on alike, give a --device file with `others: keep` and "
+            f"`scale_uv: {factor:g}`; or start another session"
+        )
 
 
 def _refuse_new_conversions(session: Session, resolution: Resolution, is_named: bool) -> None:

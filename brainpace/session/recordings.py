@@ -22,6 +22,7 @@ from brainpace_common.errors import InputError
 from ebr.channels import with_bad
 from ebr.recordings.amplitude import unit_problem
 from ebr.recordings.files import read_file
+from ebr.recordings.hints import is_recording_folder
 from ebr.recordings.own import read_own
 from ebr.recordings.recording import Recording
 from mmi.event_log import read_events
@@ -48,7 +49,7 @@ def open_eeg(path: Path) -> Recording:
 
 def open_recording(path: Path) -> Recording:
     """Open one as it is. A run's markers come from its events."""
-    if not path.is_dir():
+    if not path.is_dir() or is_recording_folder(path):
         return read_file(path)
     if is_eye_guide(path):
         return read_eye_guide(path)

@@ -8,6 +8,8 @@ class Announcement:
     """A sender's own words, with "" where it gives none. `sfreq_hz` is 0 if it announces no rate.
 
     `labels` has an entry for each channel. `types`, `units` and `scaling_factors` have as many, or none.
+    `sends_integers` tells the converter's counts from floating-point samples.
+    `has_default_labels` marks BrainFlow's labels, which name a board's pins and not where the electrodes are.
     """
 
     name: str
@@ -20,6 +22,8 @@ class Announcement:
     scaling_factors: tuple[str, ...] = ()
     manufacturer: str = ""
     model: str = ""
+    sends_integers: bool = False
+    has_default_labels: bool = False
 
     def __post_init__(self) -> None:
         for field in ("labels", "types", "units", "scaling_factors"):

@@ -46,6 +46,7 @@ def _require_rate(device: Device, announcement: Announcement) -> None:
 
 
 def _entries_by_position(device: Device, announcement: Announcement) -> dict[int, DeviceChannel]:
+    device = _with_pin_labels(device, announcement)
     if device.goes_by_position and not _labels_are_our_names(device, announcement):
         return _match_in_order(device, announcement)
 
@@ -64,6 +65,22 @@ def _entries_by_position(device: Device, announcement: Announcement) -> dict[int
             "Have the sender include them, or name another device"
         )
     return entries
+
+
+def _with_pin_labels(device: Device, announcement: Announcement) -> Device:
+    """Lay a list by position over the pins of a stream whose labels are only defaults.
+
+    The list may end with the stream's housekeeping, which is found by its labels.
+    """
+    if not (device.goes_by_position and announcement.has_default_labels):
+        return device
+    types = [declared.casefold() for declared in announcement.types]
+    pins = [label for label, declared in zip(announcement.labels, types, strict=True) if declared == "eeg"]
+    on_pins, others = device.channels[: len(pins)], device.channels[len(pins) :]
+    if len(on_pins) < len(pins) or any(entry.type == "eeg" for entry in others):
+        return device
+    labelled = [entry.model_copy(update={"label": pin}) for entry, pin in zip(on_pins, pins, strict=True)]
+    return device.model_copy(update={"channels": (*labelled, *others)})
 
 
 def _labels_are_our_names(device: Device, announcement: Announcement) -> bool:

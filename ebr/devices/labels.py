@@ -8,7 +8,17 @@ from ebr.channels import Channel, describe_channels, is_on_scalp, normal_name
 
 _ONLY_A_NUMBER = re.compile(r"((eeg|exg)?[ _.-]*(ch|chan|channel)?[ _.#-]*\d+)?", re.IGNORECASE)
 _HOUSEKEEPING = re.compile(
-    r"INTERPOLAT|HARDWARE.?MARKER|COUNTER|TIME.?STAMP|SAMPLE.?INDEX|^RAW.?CQ|^SYNC|^NOT USED", re.IGNORECASE
+    "|".join(
+        [
+            r"interpolat|hardware.?marker|counter|sample.?index|quality|impedance|battery|raw.?cq|time",
+            r"^(sync|not used|valid|hsi_)",
+            r"^(bat|dt|id|cnt|headbandon|rssi|attention|meditation|mellow|concentration|heart.?rate)$",
+            r"^(trial|block|run|session|subject|participant|frame|serial)([ _]?(id|no|number|index))?$",
+            r"^(labels?|class|target|condition)$",
+            r"[(\[](m?g|m/s\S*|(°|deg|rad)\S*|%|bpm|hz|[km]?(ohms?|Ω)|[uµm]s|[uµ]t|lux)[)\]]$",  # other units
+        ]
+    ),
+    re.IGNORECASE,
 )
 _PIN = re.compile(r"(?P<bank>[A-H])\d{1,2}")
 # The 10-20 system has A1 and A2 but no A3. It has F1 to F10, so the other banks must run further.
@@ -16,11 +26,19 @@ _PINS_THAT_SHOW_BANK_A = 4
 _PINS_THAT_SHOW_ANOTHER_BANK = 16
 _EAR_LOBES = ("A1", "A2")
 _MOST_LISTED = 12
+# Electrodes outside the 10-5 system: on the ears, the mastoids and the nose, and over the cerebellum.
+_OTHER_SITES = re.compile(r"[AM][12]|[LR](M|PA)|CB[12]|NOSE", re.IGNORECASE)
 
 
 def is_unlabelled(label: str) -> bool:
     """Whether a label is empty or only numbers its channel, as `Ch0`, `EEG 1` and `7` do."""
     return _ONLY_A_NUMBER.fullmatch(label.strip()) is not None
+
+
+def is_site(name: str) -> bool:
+    """Whether a channel's name is that of an electrode site, or of two in a bipolar montage."""
+    parts = normal_name(name).removeprefix("EEG ").split("#")[0].split("-")
+    return all(is_on_scalp(part) or _OTHER_SITES.fullmatch(part.strip()) for part in parts)
 
 
 def are_out_of_order(labels: Sequence[str]) -> bool:

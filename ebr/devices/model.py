@@ -11,6 +11,8 @@ from ebr.devices.labels import type_by_name
 from ebr.units import microvolts_per
 
 FORMAT_VERSION = 1
+# The name of the device that stands in where none is named or recognised.
+UNKNOWN_DEVICE_NAME = "unknown"
 
 ChannelType = Literal["eeg", "eog", "ecg", "emg", "stim", "misc"]
 
@@ -93,6 +95,9 @@ class Device(Settings):
     rail_uv: float | None = key(None, "The converter's limit. Nothing is subtracted there.", gt=0)
     mains_hz: float | None = key(None, "The mains frequency, for BIDS.", gt=0)
     delay_s: float = key(0.0, "How much later than the truth the samples are stamped.", ge=-1, le=1)
+    timestamps: Literal["sender", "arrival"] = key(
+        "sender", "`arrival` times a live stream by when its samples arrive, and not by its own timestamps."
+    )
     counter: Counter | None = key(None, "The device's own count of its samples.")
     filled: Filled | None = key(None, "How the sender shows the samples that it made up.")
     caution: str | None = key(None, "What the file only assumes, shown as a warning. It is not inherited.")

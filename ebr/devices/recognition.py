@@ -9,6 +9,8 @@ from ebr.devices.fitting import fit
 from ebr.devices.labels import bank_labels
 from ebr.devices.model import Device
 
+MUSE_SITES = ("TP9", "AF7", "AF8", "TP10")
+
 # UnicornLSL gives the serial number as the source ID.
 _UNICORN_SERIAL = re.compile(r"UN-\d{4}\.\d+\.\d+")
 _UNICORN_STREAM_TYPES = ("Data", "EEG")
@@ -59,4 +61,6 @@ def _certain_name(announcement: Announcement) -> str | None:
         return "unicorn"
     if announcement.name == "EmotivDataStream-EEG":
         return "emotiv"
+    if announcement.labels == (*MUSE_SITES, "Right AUX"):
+        return "muse"
     return _NAMES_BY_MANUFACTURER.get(announcement.manufacturer.strip().casefold())

@@ -10,14 +10,21 @@ from ebr.arrays import Floats
 from ebr.channels import UNITLESS_TYPES
 from ebr.devices.announcement import Announcement
 from ebr.devices.fitting import Column, fit
-from ebr.devices.labels import bank_labels, is_unlabelled, listed
-from ebr.devices.model import Counter, Device, DeviceChannel, Filled
+from ebr.devices.labels import is_site, is_unlabelled
+from ebr.devices.metadata_checks import (
+    check_device,
+    check_order,
+    check_scaling_factor,
+    check_sites,
+    check_stated_units,
+    screen_metadata,
+    unnamed_eeg,
+)
+from ebr.devices.model import UNKNOWN_DEVICE_NAME, Counter, Device, DeviceChannel, Filled
 from ebr.devices.probing import Probe, check_cap_size, check_counter, check_filled, check_reference, screen
-from ebr.devices.recognition import likely_names, recognise
+from ebr.devices.recognition import recognise
 from ebr.devices.scales import Scale, scale_findings, scale_of
-from ebr.units import microvolts_per, require_unit
-
-UNKNOWN_DEVICE_NAME = "unknown"
+from ebr.units import require_unit
 
 # Screening needs the rate only roughly. Amplifiers that announce none have about this one.
 _TYPICAL_SFREQ_HZ = 250.0
@@ -55,31 +62,47 @@ def resolve(announcement: Announcement, device: Device | None, unit: str | None,
         samples_uv = np.reshape(probe, (-1, len(columns))) * np.array([scale.uv for scale in scales])
     probe_uv = Probe(samples_uv, sfreq_hz or _TYPICAL_SFREQ_HZ)
 
-    unlabelled = [at for at in _unnamed_eeg(device, columns) if is_unlabelled(announcement.labels[at])]
-    columns, screening_findings = screen(columns, unlabelled, probe_uv)
-    scales = [_scale(device, announcement, position, column) for position, column in enumerate(columns)]
-
-    site_findings = _site_findings(device, announcement, columns)
-    unit_findings = scale_findings([column.name for column in columns], scales)
     counter, counter_findings = _checked_counter(device, columns, probe_uv)
     filled, filled_findings = _checked_filled(device, columns, probe_uv)
+    if filled:  # samples that are repeated would make any channel look as if it held its values
+        flags = samples_uv[:, [column.name for column in columns].index(filled.channel)]
+        probe_uv = Probe(samples_uv[flags != filled.value], probe_uv.sfreq_hz)
+
+    columns, metadata_findings = screen_metadata(device, columns, scales)
+    siteless = [at for at in unnamed_eeg(device, columns) if not is_site(columns[at].name)]
+    columns, screening_findings = screen(columns, siteless, announcement.labels, probe_uv)
+    # A labelled voltage that is set aside stays in µV, as an earlier model may have been trained on it.
+    scales = [
+        scale
+        if scale.basis != "unknown" and not is_unlabelled(announcement.labels[position])
+        else _scale(device, announcement, position, column)
+        for position, (column, scale) in enumerate(zip(columns, scales, strict=True))
+    ]
+
+    site_findings = check_sites(device, announcement, columns)
+    unit_findings = scale_findings([column.name for column in columns], scales)
     findings = (
-        *_device_findings(device, is_named),
+        *check_device(device, is_named),
         *counter_findings,
         *filled_findings,
         *site_findings,
+        *check_order(device, columns),
+        *metadata_findings,
         *screening_findings,
         *check_cap_size(columns, probe_uv),
         *check_reference(columns, device.subtract, probe_uv),
         *unit_findings,
-        *_contradicted_units(device, announcement, columns, is_overridden=bool(unit)),
+        *check_stated_units(device, announcement, columns, is_overridden=bool(unit)),
+        *check_scaling_factor(device, announcement, scales),
     )
 
     channels = _explicit_channels(announcement, columns, scales)
     explicit = dict(device)
     explicit.update(channels=channels, others="misc", types={}, sfreq_hz=sfreq_hz)
     explicit.update(counter=counter, filled=filled)
-    needs_file = not is_named and bool(site_findings or screening_findings or unit_findings)
+    needs_file = not is_named and bool(
+        site_findings or metadata_findings or screening_findings or unit_findings
+    )
     return Resolution(Device.model_validate(explicit), findings, announcement, needs_file)
 
 
@@ -109,44 +132,6 @@ def _scale(device: Device, announcement: Announcement, position: int, column: Co
     return scale_of(announcement, position, device.unit)
 
 
-def _unnamed_eeg(device: Device, columns: Sequence[Column]) -> list[int]:
-    """The positions of the EEG channels of which the device says nothing."""
-    return [
-        position
-        for position, column in enumerate(columns)
-        if column.type == "eeg" and column.entry is None and column.name not in device.types
-    ]
-
-
-def _device_findings(device: Device, is_named: bool) -> list[Finding]:
-    if device.caution:
-        remedy = f"confirm it, or correct it, in a device file that starts with `extends: {device.name}`"
-        return [Finding("device", "warn", f"{device.name}: {device.caution}", remedy)]
-    if device.name == UNKNOWN_DEVICE_NAME:
-        return []
-    if is_named:
-        return [Finding("device", "ok", device.name)]
-    return [Finding("device", "ok", f"{device.name}, recognised by its stream")]
-
-
-def _site_findings(device: Device, announcement: Announcement, columns: Sequence[Column]) -> list[Finding]:
-    """Warn of EEG channels whose labels only number them."""
-    pins = bank_labels(announcement.labels)
-    names = []
-    for position in _unnamed_eeg(device, columns):
-        label = announcement.labels[position]
-        if label in pins or is_unlabelled(label):
-            names.append(columns[position].name)
-    if not names:
-        return []
-    remedy = "name them in a device file, which doctor starts for you, and give it as --device FILE"
-    likely = likely_names(announcement)
-    if likely:
-        remedy = f"give --device {' or '.join(likely)} if that is what you have; otherwise {remedy}"
-    text = f"the stream does not say where on the head these are: {listed(names)}"
-    return [Finding("device", "warn", text, remedy)]
-
-
 def _checked_counter(
     device: Device, columns: Sequence[Column], probe: Probe
 ) -> tuple[Counter | None, list[Finding]]:
@@ -163,28 +148,15 @@ def _checked_counter(
 def _checked_filled(
     device: Device, columns: Sequence[Column], probe: Probe
 ) -> tuple[Filled | None, list[Finding]]:
-    """The device's flag for made-up samples, if the stream has it and it is mostly off."""
+    """The device's flag for made-up samples, if the stream has it and it is credible."""
     names = [column.name for column in columns]
     if device.filled is None or device.filled.channel not in names:
         return None, []
-    findings = check_filled(device.filled, probe.samples[:, names.index(device.filled.channel)])
+    eeg_uv = probe.samples[:, [column.type == "eeg" for column in columns]]
+    findings = check_filled(device.filled, probe.samples[:, names.index(device.filled.channel)], eeg_uv)
     if findings:
         return None, findings
     return device.filled, []
-
-
-def _contradicted_units(
-    device: Device, announcement: Announcement, columns: Sequence[Column], is_overridden: bool
-) -> list[Finding]:
-    """Warn where the device's unit takes the place of another voltage that the stream states."""
-    if device.unit is None or is_overridden:
-        return []
-    agreeing = (None, microvolts_per(device.unit))
-    for column, stated in zip(columns, announcement.units, strict=True):
-        if column.type == "eeg" and microvolts_per(stated) not in agreeing:
-            text = f'the stream states "{stated}", and the device {device.unit}, which is used'
-            return [Finding("units", "warn", text, "say which is right with --eeg-unit")]
-    return []
 
 
 def _explicit_channels(

@@ -32,7 +32,7 @@ class Scale:
 
 def scale_of(announcement: Announcement, position: int, unit: str | None) -> Scale:
     """A channel's scale by its unit and scaling factor. `unit` takes the place of the stated unit."""
-    factor_text = announcement.scaling_factors[position]
+    factor_text = _applied_factor_text(announcement, position)
     factor = _factor(factor_text)
     if factor is None:
         return Scale(1.0, "unknown", f'the scaling factor "{factor_text[:40]}" is no positive number')
@@ -70,8 +70,17 @@ def scale_findings(names: Sequence[str], scales: Sequence[Scale]) -> list[Findin
 
 
 def has_scaling_factor(announcement: Announcement) -> bool:
-    """Whether any channel states a factor other than 1."""
-    return any(_factor(text) not in (None, 1.0) for text in announcement.scaling_factors)
+    """Whether any channel is multiplied by a factor other than 1."""
+    texts = (_applied_factor_text(announcement, position) for position in range(len(announcement.labels)))
+    return any(_factor(text) not in (None, 1.0) for text in texts)
+
+
+def unapplied_factor(announcement: Announcement) -> float | None:
+    """A factor other than 1 that the stream states for samples that are already in their unit."""
+    for position, text in enumerate(announcement.scaling_factors):
+        if not _applied_factor_text(announcement, position) and _factor(text) not in (None, 1.0):
+            return _factor(text)
+    return None
 
 
 def rescaled(device: Device, announcement: Announcement) -> Device:
@@ -87,6 +96,15 @@ def rescaled(device: Device, announcement: Announcement) -> Device:
             raise InputError(f"for {channel.name}, {scale.problem}")
         channels.append(channel.model_copy(update={"scale_uv": scale.uv}))
     return device.model_copy(update={"channels": tuple(channels)})
+
+
+def _applied_factor_text(announcement: Announcement, position: int) -> str:
+    """The channel's scaling factor, or "" if its samples are floating-point numbers in a stated voltage.
+
+    BrainAmpSeries states the converter's resolution even when it has applied that itself.
+    """
+    is_scaled_already = not announcement.sends_integers and microvolts_per(announcement.units[position])
+    return "" if is_scaled_already else announcement.scaling_factors[position]
 
 
 def _factor(text: str) -> float | None:

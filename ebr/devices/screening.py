@@ -39,6 +39,23 @@ def looks_like_eeg(samples: Floats, sfreq_hz: float) -> Flags:
     return np.array([behaviour in EEG_BEHAVIOURS for behaviour in behaviours(samples, sfreq_hz)], dtype=bool)
 
 
+def why_too_small(samples_uv: Floats, sfreq_hz: float) -> str | None:
+    """If the typical channel of (n_samples, n_channels) has less background than scalp EEG, say by how much.
+
+    Offsets, drift and mains can hide a wrong gain from the standard deviation, but not from this band.
+    """
+    live = [values for values in samples_uv.T.astype(float) if np.isfinite(values).all() and np.ptp(values)]
+    if not live or len(samples_uv) < max(_LEAST_SAMPLES, LEAST_PROBE_S * sfreq_hz):
+        return None
+    background_uv = float(np.median([_background(values, sfreq_hz) for values in live]))
+    if background_uv >= _LEAST_BACKGROUND_UV:
+        return None
+    return (
+        f"the signal is too small for scalp EEG: the typical channel has {background_uv:.2g} µV at "
+        f"{_BAND_HZ[0]:g}-{_BAND_HZ[1]:g} Hz, where EEG has 2 µV or more"
+    )
+
+
 def behaviours(samples: Floats, sfreq_hz: float) -> list[Behaviour]:
     """One word for each channel of (n_samples, n_channels). With too few samples, it is `missing`."""
     found: list[Behaviour] = []
@@ -46,7 +63,7 @@ def behaviours(samples: Floats, sfreq_hz: float) -> list[Behaviour]:
     for position in range(samples.shape[1]):
         values = samples[:, position]
         values = values[np.isfinite(values)].astype(float)
-        found.append(_behaviour_alone(values, sfreq_hz))
+        found.append(behaviour_alone(values, sfreq_hz))
         if found[position] == "eeg":
             backgrounds[position] = _background(values, sfreq_hz)
     if not backgrounds:
@@ -61,8 +78,8 @@ def behaviours(samples: Floats, sfreq_hz: float) -> list[Behaviour]:
     return found
 
 
-def _behaviour_alone(values: Floats, sfreq_hz: float) -> Behaviour:
-    """What one channel shows without the others, and so whatever its size."""
+def behaviour_alone(values: Floats, sfreq_hz: float) -> Behaviour:
+    """What one channel's finite values show without the others, and so whatever their size."""
     if len(values) < max(_LEAST_SAMPLES, LEAST_PROBE_S * sfreq_hz):
         return "missing"
     if _is_railed(values):

@@ -5,8 +5,8 @@ import re
 
 import yaml
 
-from ebr.devices.model import FORMAT_VERSION, Device, DeviceChannel
-from ebr.devices.resolution import UNKNOWN_DEVICE_NAME, Resolution
+from ebr.devices.model import FORMAT_VERSION, UNKNOWN_DEVICE_NAME, Device, DeviceChannel
+from ebr.devices.resolution import Resolution
 
 _HEAD = """\
 # A start for a device file. Correct it, and then give it as --device FILE.

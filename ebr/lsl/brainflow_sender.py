@@ -22,6 +22,7 @@ from ebr.lsl.library import now_s
 from ebr.lsl.outlets import EegOutlet
 
 COUNTER = Channel("Counter", "misc")
+VALIDATION = Channel("Validation", "misc")
 
 _POLL_S = 0.01
 # BrainFlow neither reports a lost board nor connects to it again, so a silence this long is an error.
@@ -30,6 +31,8 @@ _LOG_LINES_IN_ERROR = 3
 _ORIGINS = {SYNTHETIC: "synthetic", PLAYBACK: "borrowed"}
 # The counter's period and step, where BrainFlow's source settles them. A Daisy joins two packets a sample.
 _COUNTERS = {SYNTHETIC: (256, 1), "cyton": (256, 1), "cyton-daisy": (256, 2)}
+# The row that is 0 in a sample which the board repeated in place of a lost one.
+_VALIDATION_ROWS = {"unicorn": 16}
 # By how a board's name starts. BrainFlow itself names only the model.
 _MANUFACTURERS = {
     "ant-neuro": "ANT Neuro",
@@ -51,13 +54,17 @@ def serve_board(board: Board, name: str, source_id: str, should_stop: Callable[[
     """
     description = description_of(board)
     rows = [*description["eeg_channels"], description["package_num_channel"]]
+    channels = [*map(Channel, eeg_names(description)), COUNTER]
+    if board.source in _VALIDATION_ROWS:
+        rows.append(_VALIDATION_ROWS[board.source])
+        channels.append(VALIDATION)
     clock = UnixToLsl()
     with _streaming(board) as shim:
         outlet = EegOutlet(
             name,
             source_id,
             description["sampling_rate"],
-            [*map(Channel, eeg_names(description)), COUNTER],
+            channels,
             origin=_ORIGINS.get(board.name, ""),
             facts=_facts(board, description),
         )

@@ -12,11 +12,12 @@ from ebr.arrays import Floats
 from ebr.clock.rate import measure_rate_hz
 from ebr.devices.announcement import Announcement
 from ebr.devices.files import shipped_device, shipped_names
-from ebr.devices.labels import is_unlabelled
-from ebr.devices.model import Counter, Device
+from ebr.devices.labels import channels_by_labels, is_site
+from ebr.devices.model import Counter, Device, Filled
 from ebr.devices.recognition import recognise
 from ebr.devices.resolution import Resolution, resolve
-from ebr.lsl.brainflow_sender import COUNTER
+from ebr.lsl.brainflow_sender import COUNTER, VALIDATION
+from ebr.lsl.library import lsl
 from ebr.lsl.subscription import Connection, Subscription
 
 _PROBE_S = 2.0
@@ -53,6 +54,8 @@ def announcement_of(connection: Connection) -> Announcement:
         scaling_factors=tuple(first or second for first, second in factors),
         manufacturer=acquisition.child_value("manufacturer") or connection.described("manufacturer"),
         model=acquisition.child_value("model"),
+        sends_integers=connection.info.channel_format() not in (lsl().cf_float32, lsl().cf_double64),
+        has_default_labels=bool(connection.described("brainflow_board")),
     )
 
 
@@ -62,17 +65,18 @@ def look_at(subscription: Subscription, device: Device | None, unit: str | None)
     announcement = announcement_of(subscription.connection)
     device = device or _shipped_board(subscription.connection)
     known = device or recognise(announcement)
+    channels = channels_by_labels(announcement.labels, announcement.types)
     has_rate = bool(announcement.sfreq_hz or (known and known.sfreq_hz))
     duration_s = 0.0
     if not has_rate:
         duration_s = _MEASURE_RATE_S
-    elif known or any(map(is_unlabelled, announcement.labels)):
+    elif known or any(channel.type == "eeg" and not is_site(channel.name) for channel in channels):
         duration_s = _PROBE_S
     samples, stamps = _listen(subscription, duration_s)
     if not has_rate:
         announcement = replace(announcement, sfreq_hz=_rate_hz(announcement.name, stamps))
     resolution = resolve(announcement, device, unit, samples)
-    return FirstLook(_with_counter(subscription.connection, resolution), samples, stamps)
+    return FirstLook(_with_validation(_with_counter(subscription.connection, resolution)), samples, stamps)
 
 
 def _shipped_board(connection: Connection) -> Device | None:
@@ -93,6 +97,15 @@ def _with_counter(connection: Connection, resolution: Resolution) -> Resolution:
         return resolution
     counter = Counter(channel=names[0], period=int(period), step=int(step))
     return replace(resolution, device=device.model_copy(update={"counter": counter}))
+
+
+def _with_validation(resolution: Resolution) -> Resolution:
+    """Leave out the samples that a board of BrainFlow flags as lost, whatever device describes its cap."""
+    device = resolution.device
+    names = [channel.name for channel in device.channels if channel.label == VALIDATION.name]
+    if device.filled or not (names and resolution.announcement.has_default_labels):
+        return resolution
+    return replace(resolution, device=device.model_copy(update={"filled": Filled(channel=names[0], value=0)}))
 
 
 def _listen(subscription: Subscription, duration_s: float) -> tuple[NDArray[Any], Floats]:

@@ -9,8 +9,8 @@ from brainpace_common.errors import InputError
 from ebr.arrays import Floats
 from ebr.channels import Channel, describe_channels, with_former_names
 from ebr.devices.conversion import Conversion
-from ebr.devices.model import Device
-from ebr.devices.resolution import UNKNOWN_DEVICE_NAME, Resolution
+from ebr.devices.model import UNKNOWN_DEVICE_NAME, Device
+from ebr.devices.resolution import Resolution
 from ebr.devices.scales import rescaled
 from ebr.lsl.amplifier import Amplifier, find_stream, wait_for
 from ebr.lsl.discovery import Stream
@@ -70,7 +70,8 @@ class EegInlet:
         self._set_up(look.resolution.device, self.connection)
         if device is None:
             self._keep_former_names()
-        self._unread = self._convert_and_time(look.samples, look.stamps)
+        if not self.timer.by_arrival:  # when these samples arrived is no longer known
+            self._unread = self._convert_and_time(look.samples, look.stamps)
 
     @property
     def problem(self) -> str | None:
@@ -113,7 +114,9 @@ class EegInlet:
         self.channels = self._conversion.channels
         if device.name == UNKNOWN_DEVICE_NAME:
             self._keep_former_names()
-        self.timer = SampleTimer(self.sfreq_hz, device.sample_counter(), device.delay_s)
+        # A recording that is played back has sound timestamps, and may arrive faster than it was taken.
+        by_arrival = device.timestamps == "arrival" and connection.described("brainpace_origin") != "borrowed"
+        self.timer = SampleTimer(self.sfreq_hz, device.sample_counter(), device.delay_s, by_arrival)
 
     def _keep_former_names(self) -> None:
         """Nobody asked for the channels' new names, so a model may still know them by their labels."""

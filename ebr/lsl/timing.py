@@ -49,9 +49,18 @@ class SampleTimer:
     """Holds each sample until the model of its sender's clock is sure of its time.
 
     `delay_s` is how long the device is known to take from the electrode to the earliest stamp.
+    With `by_arrival`, the sender's timestamps are kept but not used. The samples' arrival takes their place.
     """
 
-    def __init__(self, sfreq_hz: float, counter: SampleCounter | None = None, delay_s: float = 0.0) -> None:
+    def __init__(
+        self,
+        sfreq_hz: float,
+        counter: SampleCounter | None = None,
+        delay_s: float = 0.0,
+        by_arrival: bool = False,
+    ) -> None:
+        self.by_arrival = by_arrival
+        self._sfreq_hz = sfreq_hz
         self.clock = SenderClock(sfreq_hz, counter)
         self.is_unix_time = False
         self._steps = ClockSteps(sfreq_hz)
@@ -60,6 +69,7 @@ class SampleTimer:
         self._offset_s = 0.0  # from the sender's clock to ours
         self._held_samples: Floats = np.empty((0, 0))
         self._held_stamps: Floats = np.empty(0)
+        self._held_arrivals_s: Floats = np.empty(0)  # only with `by_arrival`
 
     @property
     def lag_s(self) -> float:
@@ -70,15 +80,20 @@ class SampleTimer:
         self, samples: Floats, stamps: Floats, counts: Floats | None, lsl_offset_s: float
     ) -> Chunk | None:
         """Take what has arrived, and return what is sure. `lsl_offset_s` is LSL's own clock correction."""
-        self.is_unix_time = abs(float(stamps[-1]) - time.time()) < _NEAR_TIME_OF_DAY_S
-        self._offset_s = self._wall_clock.offset_s() if self.is_unix_time else lsl_offset_s
+        clock_readings_s = stamps
+        if self.by_arrival:
+            clock_readings_s = now_s() - np.arange(len(stamps))[::-1] / self._sfreq_hz
+            self._held_arrivals_s = np.concatenate([self._held_arrivals_s, clock_readings_s])
+        else:
+            self.is_unix_time = abs(float(stamps[-1]) - time.time()) < _NEAR_TIME_OF_DAY_S
+            self._offset_s = self._wall_clock.offset_s() if self.is_unix_time else lsl_offset_s
         if len(self._held_stamps):
             self._held_samples = np.concatenate([self._held_samples, samples])
             self._held_stamps = np.concatenate([self._held_stamps, stamps])
         else:
             self._held_samples = samples
             self._held_stamps = stamps
-        chunk = self._release(self.clock.push(stamps, counts))
+        chunk = self._release(self.clock.push(clock_readings_s, counts))
         if chunk:
             # A step is undone from the next chunk on. So it shows as a jump, and its windows are unknown.
             self._steps.watch(chunk.times_s + self._delay_s - self._steps.correction_s, now_s())
@@ -93,6 +108,10 @@ class SampleTimer:
         if not n:
             return None
         offsets_s = corrections_s + (self._offset_s + self._steps.correction_s - self._delay_s)
+        if self.by_arrival:
+            # Rounded as the corrections are, so that neighbouring samples share an offset on disk.
+            offsets_s = np.round(offsets_s + self._held_arrivals_s[:n] - self._held_stamps[:n], 4)
+            self._held_arrivals_s = self._held_arrivals_s[n:]
         chunk = Chunk(self._held_samples[:n], self._held_stamps[:n], offsets_s)
         self._held_samples = self._held_samples[n:]
         self._held_stamps = self._held_stamps[n:]

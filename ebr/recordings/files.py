@@ -7,20 +7,21 @@ from pathlib import Path
 from brainpace_common.errors import InputError
 from ebr.devices.files import load_device
 from ebr.devices.model import Device
+from ebr.devices.recognition import MUSE_SITES
 from ebr.devices.resolution import in_unit
 from ebr.recordings.amplitude import in_stated_unit, scaled, unit_problem
 from ebr.recordings.bci2000 import read_bci2000
 from ebr.recordings.bids_side_files import with_side_files
 from ebr.recordings.brainvision_files import read_brainvision
-from ebr.recordings.breaks import Opened, with_gaps
+from ebr.recordings.breaks import Opened, gaps_of, with_gaps
 from ebr.recordings.edf import read_edf
 from ebr.recordings.gdf import read_gdf
 from ebr.recordings.hints import NamedFile, split_hints
 from ebr.recordings.marker_sources import settle_markers
 from ebr.recordings.recording import Recording
 from ebr.recordings.tables.reader import read_table
-from ebr.recordings.through_device import through_device
-from ebr.recordings.through_mne import read_eeglab, read_fif
+from ebr.recordings.through_device import notes_on_values, through_device
+from ebr.recordings.through_mne import read_any, read_eeglab, read_fif
 from ebr.recordings.xdf import read_xdf
 from ebr.units import require_unit
 
@@ -38,11 +39,30 @@ _XDF_SUFFIXES = (".xdf", ".xdfz")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 # For each part of a recording in several files, the file that opens it.
 _HEADER_SUFFIXES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+# Nihon Kohden and Curry use a suffix of another format, and are known by a file beside it.
+_SIDE_FILES_FOR_MNE = {".eeg": (".PNT", ".pnt", ".21E", ".21e"), ".dat": (".dap",)}
 
 
 def read_file(typed: Path) -> Recording:
     """Open an EEG file in the format that its suffix shows. The name may end in hints."""
     named = split_hints(typed)
+    recording = _read_in_its_unit(named)
+    return replace(recording, notes=(*recording.notes, *notes_on_values(recording), *_muse_notes(recording)))
+
+
+def _muse_notes(recording: Recording) -> list[str]:
+    """A file does not keep the arrival times by which a live stream from muse-lsl is timed."""
+    names = {channel.name for channel in recording.channels if channel.type == "eeg"}
+    gaps = gaps_of(recording) if names == set(MUSE_SITES) else []
+    if not gaps:
+        return []
+    return [
+        f"if muse-lsl sent this, markers after {gaps[0][0]:.0f} s may be misplaced by up to 0.1 s for each "
+        "gap before them, as it overstates a loss and then bends its timestamps to catch up"
+    ]
+
+
+def _read_in_its_unit(named: NamedFile) -> Recording:
     recording = _read(named)
     if named.unit is None or not unit_problem(recording):
         return recording
@@ -60,7 +80,10 @@ def read_file(typed: Path) -> Recording:
 def _read(named: NamedFile) -> Recording:
     path = named.path
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    if suffix in _HEADER_SUFFIXES:
+    reader = _SELF_DESCRIBING.get(suffix, read_any)
+    if any(path.with_suffix(other).exists() for other in _SIDE_FILES_FOR_MNE.get(suffix, ())):
+        reader = read_any
+    elif suffix in _HEADER_SUFFIXES:
         raise InputError(
             f"{path} is one part of a recording; name its {_HEADER_SUFFIXES[suffix]} file instead"
         )
@@ -70,15 +93,12 @@ def _read(named: NamedFile) -> Recording:
         raise InputError(f"{path}: #stream is only for XDF")
     device = None if named.device is None else load_device(named.device)
 
-    if suffix in _SELF_DESCRIBING:
-        recording = _finished(_SELF_DESCRIBING[suffix](named), named, device)
-    elif suffix in _XDF_SUFFIXES:
+    if suffix in _XDF_SUFFIXES:
         recording = read_xdf(named, device)
     elif suffix in _TABLE_SUFFIXES:
         recording = read_table(named, device)
     else:
-        known = ", ".join([*_SELF_DESCRIBING, ".xdf", *_TABLE_SUFFIXES])
-        raise InputError(f"{path} is in no format that Brainpace reads: {known}, or a run's folder")
+        recording = _finished(reader(named), named, device)
     return settle_markers(replace(recording, named=named), named)
 
 

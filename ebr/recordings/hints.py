@@ -8,6 +8,7 @@ from brainpace_common.errors import InputError
 from ebr.units import require_unit
 
 _KEYS = ("sfreq", "unit", "stream", "device", "markers")
+_FOLDER_SUFFIXES = (".mff", ".ds", ".mefd")
 _LAST_HINT = re.compile(r"(?P<path>.*)#(?P<key>\w+)=(?P<value>.*)", re.DOTALL)
 _RATE = re.compile(r"[1-9]\d{0,4}(\.\d+)?")
 
@@ -34,6 +35,11 @@ class NamedFile:
         return self.path.name + "".join(f"#{name}={text}" for name, text in hints.items() if text is not None)
 
 
+def is_recording_folder(path: Path) -> bool:
+    """Whether a path is one of the formats that keep a recording in a folder."""
+    return path.suffix.lower() in _FOLDER_SUFFIXES and path.is_dir()
+
+
 def split_hints(typed: Path) -> NamedFile:
     """Take the hints off a file's name. What is part of an existing file's name is no hint."""
     path = typed
@@ -43,7 +49,7 @@ def split_hints(typed: Path) -> NamedFile:
         if hints.setdefault(match["key"], match["value"]) != match["value"]:
             raise InputError(f"{typed}: #{match['key']} is given twice; keep one")
     unknown = [key for key in hints if key not in _KEYS]
-    if not path.is_file():
+    if not (path.is_file() or is_recording_folder(path)):
         raise InputError(f"{typed if unknown else path}: no such file")
     if unknown:
         raise InputError(f"{typed}: there is no hint #{unknown[0]}, only #{', #'.join(_KEYS)}")

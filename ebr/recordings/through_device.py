@@ -8,9 +8,11 @@ from ebr.arrays import Floats
 from ebr.channels import describe_channels, with_bad, with_former_names
 from ebr.devices.announcement import Announcement
 from ebr.devices.conversion import Conversion
-from ebr.devices.labels import channels_by_labels, is_unlabelled
+from ebr.devices.labels import channels_by_labels, is_site
 from ebr.devices.model import Device
+from ebr.devices.probing import Probe, check_values
 from ebr.devices.resolution import Resolution, resolve
+from ebr.devices.screening import why_too_small
 from ebr.recordings.breaks import with_samples
 from ebr.recordings.recording import Recording
 
@@ -23,10 +25,29 @@ def resolve_file(
     recording: Recording, announcement: Announcement, device: Device | None, unit: str | None = None
 ) -> Resolution:
     """Judge pieces from all through a recording as sent, so that no odd stretch decides."""
+    resolutions = [resolve(announcement, device, unit, segment) for segment in _segments(recording)]
+    return sorted(resolutions, key=_n_eeg_channels)[len(resolutions) // 2]
+
+
+def notes_on_values(recording: Recording) -> list[str]:
+    """Question EEG that is too small, and EEG channels that count or step, in most of a recording."""
+    is_eeg = [channel.type == "eeg" for channel in recording.channels]
+    names = [channel.name for channel in recording.channels if channel.type == "eeg"]
+    unlike = []
+    too_small = []
+    for segment in _segments(recording):
+        findings = check_values(names, Probe(segment[:, is_eeg], recording.sfreq_hz))
+        unlike.append(findings[0].text if findings else "")
+        too_small.append(why_too_small(segment[:, is_eeg], recording.sfreq_hz) or "")
+    medians = [sorted(texts)[(len(texts) - 1) // 2] for texts in (unlike, too_small)]
+    return [text for text in medians if text]
+
+
+def _segments(recording: Recording) -> list[Floats]:
+    """Some seconds from each of several places, all through a recording."""
     length = min(round(_PROBE_S * recording.sfreq_hz), recording.n_samples)
     starts = np.unique(np.linspace(0, recording.n_samples - length, _N_PROBES).astype(int))
-    resolutions = [resolve(announcement, device, unit, recording.read(at, at + length)) for at in starts]
-    return sorted(resolutions, key=_n_eeg_channels)[len(resolutions) // 2]
+    return [recording.read(start, start + length) for start in starts]
 
 
 def converted(recording: Recording, resolution: Resolution, is_named: bool) -> Recording:
@@ -55,8 +76,8 @@ def through_device(recording: Recording, device: Device | None) -> Recording:
     bad = [channel.name for channel in recording.channels if channel.type == "bad"]
     types = tuple("eeg" if channel.type == "bad" else channel.type for channel in recording.channels)
     by_labels = with_bad(channels_by_labels(names, types), bad)
-    is_clear = by_labels == recording.channels and not any(map(is_unlabelled, names))
-    if is_clear and device is None:
+    are_sites = all(is_site(channel.name) for channel in by_labels if channel.type == "eeg")
+    if are_sites and by_labels == recording.channels and device is None:
         return recording
     announcement = Announcement(
         recording.name, names, recording.sfreq_hz, types=types, units=("uV",) * len(names)

@@ -22,6 +22,7 @@ MICROVOLTS_PER_VOLT = 1e6
 # The source of the markers that a file keeps as a list, whatever its format calls them.
 ANNOTATIONS = "annotations"
 _OMITTED = re.compile(r"Omitted (\d+) annotation")
+_ANY_FORMAT = "EEG"
 
 
 def read_eeglab(named: NamedFile) -> Opened:
@@ -32,6 +33,13 @@ def read_eeglab(named: NamedFile) -> Opened:
 def read_fif(named: NamedFile) -> Opened:
     """A file of MNE's own. Its numbers are volts."""
     return Opened(replace(through_mne(named.path, "FIF")[0], unit_uv=MICROVOLTS_PER_VOLT))
+
+
+def read_any(named: NamedFile) -> Opened:
+    """Any other continuous recording that MNE reads, such as Neuroscan's .cnt or EGI's .mff."""
+    recording, _ = through_mne(named.path, _ANY_FORMAT)
+    note = "MNE chose the reader by the file's suffix; check the result with `brainpace inspect --figure`"
+    return Opened(replace(recording, notes=(note, *recording.notes)))
 
 
 def through_mne(
@@ -46,7 +54,8 @@ def through_mne(
     # MNE answers a damaged file with any exception at all, and logs to standard output.
     try:
         with warnings.catch_warnings(record=True, action="always") as caught, redirect_stdout(io.StringIO()):
-            raw = mne.io.read_raw(stand_in or path, verbose="warning", **options)
+            reader = getattr(mne.io, _reader_name(path))
+            raw = reader(stand_in or path, verbose="warning", **options)
     except Exception as error:
         raise _unreadable(path, format_name, error) from error
     channels = describe_channels(raw.ch_names, raw.get_channel_types())
@@ -57,7 +66,8 @@ def through_mne(
 
     def read(start: int, stop: int) -> Floats:
         try:
-            data = raw.get_data(start=start, stop=stop, verbose="error")
+            with redirect_stdout(io.StringIO()):
+                data = raw.get_data(start=start, stop=stop, verbose="error")
         except Exception as error:
             raise _unreadable(path, format_name, error) from error
         return np.ascontiguousarray(data.T * scales, np.float32)
@@ -66,6 +76,8 @@ def through_mne(
     omitted = [_OMITTED.match(str(warning.message)) for warning in caught or ()]
     if n_omitted := sum(int(match[1]) for match in omitted if match):
         notes.append(f"{n_omitted} markers lie outside the EEG, which may be cut short, and are left out")
+    if format_name == _ANY_FORMAT:  # nothing is known here of what MNE had to guess
+        notes += [f"MNE warns: {each.message}" for each in caught or () if each.category is RuntimeWarning]
     if raw.info["bads"]:
         notes.append(
             f"the file marks these channels as bad, and they are used: {', '.join(raw.info['bads'])}"
@@ -82,6 +94,15 @@ def through_mne(
     return recording, raw
 
 
+def _reader_name(path: Path) -> str:
+    """MNE does not choose a reader for EGI's binary files, and hides the errors of its two for .cnt."""
+    suffix = path.suffix.lower()
+    if suffix == ".cnt":
+        with path.open("rb") as file:
+            return "read_raw_ant" if file.read(4) in (b"RIFF", b"RF64") else "read_raw_cnt"
+    return "read_raw_egi" if suffix in (".raw", ".egi") else "read_raw"
+
+
 def _unreadable(path: Path, format_name: str, error: Exception) -> InputError:
     """An error of MNE's, as one for the user."""
     has_trials = format_name == "EEGLAB" and "number of trials" in str(error)
@@ -89,6 +110,11 @@ def _unreadable(path: Path, format_name: str, error: Exception) -> InputError:
     if has_trials or is_fif_without_raw:
         return InputError(
             f"{path} holds epochs or averages, and no continuous EEG; use the recording they came from"
+        )
+    if "Unsupported file type" in str(error):
+        return InputError(
+            f"{path} is in no format that Brainpace reads: .vhdr, .edf, .bdf, .set, .fif, .dat, .gdf, .xdf, "
+            ".csv, .tsv, .txt, another continuous format that MNE reads, or a run's folder"
         )
     return InputError(f"{path} cannot be read as {format_name}: {error or type(error).__name__}")
 

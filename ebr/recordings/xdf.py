@@ -83,6 +83,8 @@ def _announcement(stream: Stream, n_channels: int, sfreq_hz: float) -> Announcem
         units=tuple(channel_facts(stream, "unit", n_channels)),
         scaling_factors=tuple(first or second for first, second in factors),
         manufacturer=text_under(acquisition, "manufacturer") or text_under(description, "manufacturer"),
+        sends_integers=fact(stream, "channel_format").startswith("int"),
+        has_default_labels=bool(text_under(description, "brainflow_board")),
     )
 
 

@@ -1,5 +1,7 @@
 """Made-up announcements and samples, in the shapes that real senders give them."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy.signal
 
@@ -10,6 +12,11 @@ from ebr.devices.resolution import resolve
 EPOC_SITES = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
 INSIGHT_SITES = ["AF3", "T7", "Pz", "T8", "AF4"]
 MUSE_SITES = ["TP9", "AF7", "AF8", "TP10"]
+CYTON_PINS = ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"]
+DSI_LABELS = [
+    *("P3", "C3", "F3", "Fz", "F4", "C4", "P4", "Cz", "CM", "A1", "Fp1", "Fp2", "T3", "T5", "O1", "O2"),
+    *("X3", "X2", "F7", "F8", "X1", "A2", "T6", "T4", "TRG"),
+]
 
 
 def noise(n_channels, sfreq_hz=250, sd=15.0, seed=0):
@@ -35,6 +42,7 @@ def unlabelled(n_channels, sfreq_hz=250, **facts):
 
 
 def labelled(labels, sfreq_hz=250, unit="microvolts", factor="", name="stream", **facts):
+    """A stream with a scaling factor sends counts, unless the facts say otherwise."""
     n_channels = len(labels)
     return Announcement(
         name,
@@ -43,7 +51,7 @@ def labelled(labels, sfreq_hz=250, unit="microvolts", factor="", name="stream", 
         types=("EEG",) * n_channels,
         units=(unit,) * n_channels,
         scaling_factors=(factor,) * n_channels,
-        **facts,
+        **{"sends_integers": bool(factor)} | facts,
     )
 
 
@@ -88,3 +96,8 @@ def device_file(folder, text, name="mine.yaml"):
     path = folder / name
     path.write_text(text, encoding="utf-8")
     return path
+
+
+def from_brainflow(pins):
+    stream = labelled([*pins, "Counter"], has_default_labels=True)
+    return replace(stream, types=(*["EEG"] * len(pins), "MISC"), units=(*["microvolts"] * len(pins), "none"))

@@ -24,6 +24,7 @@ class Profile:
     fill: object = lambda samples, numbers: None
     is_unix_time: bool = False
     channel_format: str = "float32"
+    send: object = send
 
 
 def _fill_unicorn(samples, numbers):
@@ -99,9 +100,11 @@ class Sender:
     def __init__(self, profile):
         self.profile = profile
         self.spoil = lambda samples: None
-        self._n_to_lose = 0
+        self._lost_packets = set()
+        self._n_sent = 0
+        self._sending = threading.Lock()
         self._outlet = lsl().StreamOutlet(_info(profile), max_buffered=100)
-        true_s, arrivals_s, stamps = send(profile.habit, _LONGEST_S)
+        true_s, arrivals_s, stamps = profile.send(profile.habit, _LONGEST_S)
         start_s = now_s()
         self.true_s = start_s + true_s
         self.stamps = stamps + (time.time() if profile.is_unix_time else start_s)
@@ -118,8 +121,14 @@ class Sender:
         self._thread.join()
         del self._outlet
 
-    def lose(self, n_packets):
-        self._n_to_lose = n_packets
+    def lose(self, n_packets, from_s):
+        """Lose the packets from this LSL time on. If that is too late, it loses none, and returns False."""
+        first = int(np.searchsorted(self.true_s, from_s)) // self.profile.habit.packet
+        with self._sending:
+            if first <= self._n_sent:
+                return False
+            self._lost_packets.update(range(first, first + n_packets))
+        return True
 
     def true_times_of(self, folder):
         """When each sample of a run was taken. None may be missing."""
@@ -136,9 +145,10 @@ class Sender:
         for first in range(0, len(self.stamps), size):
             if self._stopping.wait(max(0.0, self._arrivals_s[first] - now_s())):
                 return
-            if self._n_to_lose:
-                self._n_to_lose -= 1
-                continue
+            with self._sending:
+                self._n_sent = first // size
+                if self._n_sent in self._lost_packets:
+                    continue
             samples = rng.normal(0, 10, (size, n_channels))
             self.profile.fill(samples, np.arange(first, first + size))
             self.spoil(samples)

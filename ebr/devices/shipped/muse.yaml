@@ -13,3 +13,5 @@ channels:
   - {name: AUX4, type: misc, optional: true}
 sfreq_hz: 256
 reference: Fpz
+# muse-lsl counts two packets too many for each loss, and then bends its timestamps to catch up.
+timestamps: arrival

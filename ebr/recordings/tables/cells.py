@@ -1,6 +1,8 @@
 """What a single cell of an EEG table says."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from brainpace_common.tables import is_number, to_float
@@ -83,3 +85,9 @@ def unix_units_per_second(stamp: float | None) -> float | None:
         if stamp is not None and earliest_s < stamp / units_per_second < latest_s:
             return units_per_second
     return None
+
+
+def end_in_marker_codes(rows: Iterable[list[str]]) -> bool:
+    """Whether the rows' last cells are whole numbers, and most of them 0, as on a trigger line."""
+    codes = Counter(number_in(cells[-1]) for cells in rows)
+    return all(code is not None and code % 1 == 0 for code in codes) and 2 * codes[0] > codes.total()

@@ -37,7 +37,8 @@ def find_channels(
     names = [says.without_unit(columns.headings[column]) for column in columns.signals]
     has_cap = any(map(is_on_scalp, names))
     types = [
-        "eeg" if is_on_scalp(name) or not (has_cap or _is_housekeeping(name)) else "misc" for name in names
+        "eeg" if is_on_scalp(name) or not (has_cap or type_by_name(name) == "misc") else "misc"
+        for name in names
     ]
     channels = list(describe_channels(names, types))
     if others := [channel.name for channel in channels if channel.type == "misc"]:
@@ -110,10 +111,6 @@ def for_table(device: Device, recording: Recording) -> Device:
         )
     entries = [entry.model_copy(update={"label": label}) for entry, label in zip(needed, labels, strict=True)]
     return device.model_copy(update={"channels": tuple(entries), "counter": None, "filled": None})
-
-
-def _is_housekeeping(name: str) -> bool:
-    return says.HOUSEKEEPING.fullmatch(name) is not None or type_by_name(name) == "misc"
 
 
 def _usual_behaviour(values: Floats, sfreq_hz: float) -> Behaviour:

@@ -1,8 +1,12 @@
 """Rows that look like samples and are none: events, repeats, and what a sender made up."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ebr.arrays import Flags
+from ebr.channels import Channel
+from ebr.devices.probing import is_flag_credible
 from ebr.recordings.tables import headings as says
 from ebr.recordings.tables.body import Body
 from ebr.recordings.tables.cells import marker_name
@@ -57,11 +61,12 @@ def drop_overlaps(body: Body, columns: Columns) -> None:
         )
 
 
-def made_up_rows(body: Body, columns: Columns, sfreq_hz: float) -> Flags | None:
+def made_up_rows(body: Body, columns: Columns, channels: Sequence[Channel], sfreq_hz: float) -> Flags | None:
     """The stretches that the sender flags as made up, if there are any that are long enough to be gaps.
 
     A shorter one keeps the samples around it in time, and does less harm than a gap.
     """
+    first_eeg = next((position for position, channel in enumerate(channels) if channel.type == "eeg"), 0)
     for values, column in zip(body.samples.T, columns.signals, strict=True):
         heading = columns.headings[column]
         if says.MADE_UP.fullmatch(heading):
@@ -70,8 +75,8 @@ def made_up_rows(body: Body, columns: Columns, sfreq_hz: float) -> Flags | None:
             is_made_up = values == 0
         else:
             continue
-        if is_made_up.mean() >= 0.5:
-            body.notes.append(f'"{heading}" would flag most samples as made up, so it is not used')
+        if not is_flag_credible(is_made_up, body.samples[:, first_eeg : first_eeg + 1]):
+            body.notes.append(f'"{heading}" flags most samples, and they are not made up, so it is not used')
             continue
         edges = np.flatnonzero(np.diff(is_made_up, prepend=False, append=False)).reshape(-1, 2)
         short = edges[edges[:, 1] - edges[:, 0] <= MAX_WOBBLE_S * sfreq_hz]

@@ -8,7 +8,7 @@ from brainpace_common.errors import InputError
 from ebr.devices import brainflow_boards
 from ebr.devices.files import shipped_device
 from ebr.devices.model import Device
-from ebr.recordings.tables.cells import cell_at, number_in, unix_units_per_second
+from ebr.recordings.tables.cells import cell_at, end_in_marker_codes, number_in, unix_units_per_second
 from ebr.recordings.tables.header import Header
 
 _INDEX = "Sample Index"
@@ -84,6 +84,11 @@ def with_headings(header: Header, device: Device) -> tuple[Header, str] | None:
     if device.goes_by_position and _width(header) in (n_needed, len(device.channels)):
         note = f"there are no headings, so the columns are read as the channels of {device.name}"
         return replace(header, headings=list(_channels(_width(header)))), note
+    if device.goes_by_position and _width(header) == n_needed + 1:
+        rows = [cells[: n_needed + 1] for _, cells in header.first_rows]
+        if end_in_marker_codes(rows):
+            note = f"there are no headings, so the columns are read as {device.name}'s channels and a trigger"
+            return replace(header, headings=[*_channels(n_needed), "Trigger"]), note
     return None
 
 

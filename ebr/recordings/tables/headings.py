@@ -35,12 +35,6 @@ UNREAD = _pattern(
     r"(cq|eq|mot|pow|pm|mc|fe)[._].+|marker[ _]?(index|type)",  # EmotivPRO
     r"(low |mid |high )?(delta|theta|alpha|beta|gamma)([ _.].+)?",  # band powers, as of Mind Monitor
 )
-# Beside what is housekeeping in a stream too.
-HOUSEKEEPING = _pattern(
-    r"bat|dt|id|valid\w*|headbandon|hsi_.+|rssi|attention|meditation|mellow|concentration|heart.?rate",
-    r"(trial|block|run|session|subject|participant|frame|serial)([ _]?(id|no|number|index))?",
-    r"labels?|class|target|condition|.*(quality|impedance|battery|rawcq|time).*",
-)
 # Flags on samples that the sender made up, as Emotiv sets them, and on measured ones, as the Unicorn does.
 MADE_UP = _pattern(r"(eeg\.)?interpolated?")
 MEASURED = _pattern(r"valid|validation([ _]?indicator)?")

@@ -28,6 +28,7 @@ from ebr.recordings.tables.columns import Columns, sort_columns
 from ebr.recordings.tables.extra_rows import drop_event_rows, drop_overlaps, made_up_rows
 from ebr.recordings.tables.header import Header, read_header
 from ebr.recordings.tables.markers import column_markers, dated_events
+from ebr.recordings.tables.rows import UnnamedMarkersError
 from ebr.recordings.tables.timing import find_timing
 from ebr.recordings.through_device import through_device
 
@@ -37,7 +38,11 @@ def read_table(named: NamedFile, device: Device | None) -> Recording:
     table = Table(named.path)
     header = read_header(table)
     if header.headings:
-        return _read(table, header, named, device, [])
+        try:
+            return _read(table, header, named, device, [])
+        except UnnamedMarkersError:
+            note = 'the last column has no heading, and is read as "Marker", as it holds whole numbers and 0'
+            return _read(table, replace(header, headings=[*header.headings, "Marker"]), named, device, [note])
     supplied = headerless.with_headings(header, device) if device else None
     if supplied is None:
         raise InputError(_no_headings(table, header, named, device))
@@ -85,9 +90,9 @@ def _as_written(
     body.exact.clear()
 
     markers = column_markers(body, columns, with_own_rows, sfreq_hz, named)
-    is_made_up = made_up_rows(body, columns, sfreq_hz)
     samples = body.samples
     channels = find_channels(samples, columns, sfreq_hz, notes)
+    is_made_up = made_up_rows(body, columns, channels, sfreq_hz)
     # A device's own scale is applied later, and to the numbers as they are written.
     unit = named.unit or ("uV" if device and has_own_scale(device) else None)
     unit_uv = scale_in_place(samples, columns, channels, unit)
@@ -160,7 +165,7 @@ def _no_headings(table: Table, header: Header, named: NamedFile, device: Device 
         )
     if headerless.ends_as_brainflows(header):
         return f"{problem}; add one, or if BrainFlow wrote them, name the board as #device=brainflow:BOARD"
-    return f"{problem}; add one"
+    return f"{problem}; add one, or name the device that recorded them, as in #device=unicorn"
 
 
 def _opens(table: Table, header: Header, named: NamedFile) -> bool:

@@ -1,16 +1,21 @@
 """Tell the rows of samples from the others that stand among them: headers, titles and comments."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from brainpace_common.errors import InputError
 from brainpace_common.tables import Table, trimmed
-from ebr.recordings.tables.cells import Row, cell_at, is_comment, is_missing
+from ebr.recordings.tables.cells import Row, cell_at, end_in_marker_codes, is_comment, is_missing
 from ebr.recordings.tables.columns import Columns
 from ebr.recordings.tables.header import Header, rate_in_titles
 
 # So many cells are held as text at a time.
 _CELLS_PER_BLOCK = 10_000
 _STARTS_OF_VALUES = frozenset("0123456789-+.,\N{MINUS SIGN}")
+
+
+class UnnamedMarkersError(InputError):
+    """From some row on, a table has a last column of marker codes, and no heading for it."""
 
 
 class SampleRows:
@@ -123,8 +128,17 @@ class SampleRows:
                 problem += ", and none has a decimal point; are commas both separators and decimals?"
             else:
                 problem += "; give each column a heading"
-            raise InputError(f"{self._table.path}:{line}: {problem}")
+            kind = UnnamedMarkersError if self._has_markers_from(line) else InputError
+            raise kind(f"{self._table.path}:{line}: {problem}")
         self._block.append((line, [cell_at(cells, column) for column in range(self._width)]))
+
+    def _has_markers_from(self, first_line: int) -> bool:
+        """Whether all rows from this one on end in one more cell, with a marker code. The last may be cut."""
+        later = (cells for line, cells in self._table.rows() if line >= first_line)
+        ends = (list(filter(None, cells[self._width :])) for cells, _ in pairwise(later))
+        return not self._columns.markers and end_in_marker_codes(
+            end if len(end) == 1 else [""] for end in ends
+        )
 
     def _finish(self) -> None:
         """Only the last row may be incomplete, as when a recorder is cut off."""

@@ -1,20 +1,30 @@
 """Devices and BrainFlow's boards on real streams: what doctor says, and what a session keeps."""
 
 import json
+import re
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
+from brainpace.lab.board_sender import BoardSender
 from brainpace.session.eeg_source import device_to_resume_with
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
 from ebr.channels import pick
-from ebr.lsl.inlet import follow, open_amplifier
+from ebr.devices.files import load_device
+from ebr.lsl.inlet import EegInlet, follow, open_amplifier
+from ebr.lsl.library import now_s
+from ebr.lsl.timing import joined
 from tests.support import announcements
+from tests.support.amplifier import CAP
+from tests.support.arrivals import Habit
 from tests.support.cli import brainpace, refusal, sets, succeed
+from tests.support.muse_lsl import send_as_muse_lsl
 from tests.support.processes import is_running, wait_for
-from tests.support.senders import PROFILES, UNICORN, Sender
+from tests.support.senders import PROFILES, UNICORN, Profile, Sender
 from tests.support.sessions import events
 
 pytestmark = pytest.mark.live
@@ -160,3 +170,87 @@ def test_a_session_without_a_device_resumes_with_the_names_that_its_models_know(
         other.close()
     assert "C3" not in [channel.name for channel in other.channels]
     assert pick(["A1", "B5", "C3"], other.channels, "it", "a model of format 1") == [1, 37, 67]
+
+
+def test_a_brainamps_floats_are_recorded_in_microvolts_and_a_tenth_of_that_is_questioned(tmp_path):
+    stream = announcements.labelled(CAP, 250, factor="0.100000", type="EEG", manufacturer="Brain Products")
+    with Sender(Profile(stream, Habit(250, 25))) as sender:
+        units = about("units", findings(tmp_path))
+        assert float(re.search(r"ok units: the typical channel varies by (\S+)", units)[1]) == pytest.approx(
+            10, abs=1
+        )
+        assert "warn" not in units
+        sender.spoil = lambda samples: np.divide(samples, 10, out=samples)
+        assert "warn units: the signal is too small for scalp EEG" in about("units", findings(tmp_path))
+
+
+def test_doctor_names_the_auxiliary_inputs_of_a_dsi_and_an_electrode_that_counts(tmp_path):
+    def fill(samples, numbers):
+        samples[:, 0] = numbers % 50
+
+    with Sender(
+        Profile(announcements.labelled(announcements.DSI_LABELS, 300, type="EEG"), Habit(300, 3), fill)
+    ):
+        channels = about("channels", findings(tmp_path))
+    assert "20 EEG channels" in channels
+    assert "CM, X3, X2, X1" in channels
+    assert "P3 (counting)" in channels
+
+
+def played_back(folder, board, table, n_samples):
+    """The inlet and first chunk of a file that BrainFlow plays as this board, read with mine.yaml."""
+    table[:, -2] = 1.6e9 + np.arange(len(table)) / 250
+    np.savetxt(folder / "take.csv", table, fmt="%.4f", delimiter="\t")
+    with closing(
+        BoardSender(f"brainflow:playback#file={folder / 'take.csv'}#master_board={board}")
+    ) as sender:
+        inlet = EegInlet(sender.wait_for_stream(), None, load_device(folder / "mine.yaml"))
+        chunks = []
+        wait_for(
+            lambda: chunks.append(inlet.pull(0.1)) or sum(len(c.stamps) for c in chunks if c) > n_samples
+        )
+        inlet.close()
+    return inlet, joined(chunks)
+
+
+def test_a_cytons_pins_get_the_sites_of_the_device_file_through_brainflow(tmp_path):
+    sites = ["O1", "O2", "P7", "P8", "C3", "C4", "Fp1", "Fp2"]
+    announcements.device_file(tmp_path, f"extends: cyton\nchannels: {sites}\n")
+    table = np.random.default_rng(0).normal(0, 10, (250 * 60, 24)) + 1000 * np.arange(24)
+    table[:, 0] = np.arange(len(table)) % 256
+    inlet, chunk = played_back(tmp_path, "cyton", table, 100)
+    assert [channel.name for channel in inlet.channels] == [*sites, "Counter"]
+    assert chunk.samples[:, :8].mean(axis=0) == pytest.approx(1000 * np.arange(1, 9), abs=10)
+
+
+def test_the_samples_that_a_unicorn_repeats_are_a_gap_through_brainflow(tmp_path):
+    announcements.device_file(tmp_path, "channels: [Fz, C3, Cz, C4, Pz, PO7, Oz, PO8]\n")
+    numbers = np.arange(250 * 60)
+    is_valid = numbers % 100 < 40
+    table = np.random.default_rng(0).normal(0, 10, (len(numbers), 19))[
+        np.maximum.accumulate(numbers * is_valid)
+    ]
+    table[:, 15] = numbers
+    table[:, 16] = is_valid
+    _, chunk = played_back(tmp_path, "unicorn", table, 300)
+    assert set(np.diff(chunk.samples[:, 8])) == {1, 61}
+    assert np.diff(chunk.times_s).max() > 0.2
+
+
+def test_a_muse_keeps_its_timing_after_muse_lsl_has_miscounted_a_loss():
+    def number(samples, numbers):
+        samples[:, -1] = numbers
+
+    stream = announcements.labelled([*announcements.MUSE_SITES, "Right AUX"], 256, type="EEG")
+    send = partial(send_as_muse_lsl, losses_s=[12])
+    with Sender(Profile(stream, Habit(256, 12, jitter_s=0.004), number, True, send=send)) as sender:
+        inlet = open_amplifier(None)
+        chunks = []
+        wait_for(lambda: chunks.append(inlet.pull(0.1)) or now_s() > sender.true_s[0] + 24)
+        inlet.close()
+    chunk = joined(chunks)
+    sent = chunk.samples[:, -1].astype(int)
+    assert np.array_equal(chunk.stamps, sender.stamps[sent])
+    is_after = sender.true_s[sent] > sender.true_s[0] + 14
+    assert np.median(np.abs(chunk.times_s - sender.true_s[sent])[is_after]) < 0.015
+    assert np.ptp(sender.stamps[sent] - sender.true_s[sent]) > 0.08

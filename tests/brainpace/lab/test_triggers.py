@@ -72,6 +72,7 @@ def test_a_port_that_is_not_there_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize("pulse_s", [0.008, 0.02])
+@pytest.mark.slow
 def test_no_pulse_is_short_on_a_clock_as_coarse_as_that_of_windows(box, monkeypatch, pulse_s):
     monkeypatch.setattr(time, "monotonic", lambda: time.perf_counter() // WINDOWS_TICK_S * WINDOWS_TICK_S)
     with closing(Triggers("box", pulse_s=pulse_s)) as triggers:
@@ -115,6 +116,7 @@ def test_a_stimulus_that_meets_a_pulse_waits_and_is_reported(box, monkeypatch):
     assert triggers.problem is None
 
 
+@pytest.mark.slow
 def test_an_unplugged_box_is_reported_and_gets_no_stale_marker_afterwards(box):
     with closing(Triggers("box")) as triggers:
         box.is_plugged_in = False

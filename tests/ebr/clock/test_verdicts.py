@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from ebr.channels import Channel
 from ebr.clock.sender_clock import SenderClock
@@ -25,6 +26,7 @@ def verdicts(model, samples, stamps, size):
     return [(verdict.sample, verdict.score, verdict.reason) for verdict in found]
 
 
+@pytest.mark.slow
 def test_verdicts_among_stalls_and_a_loss_do_not_depend_on_the_chunks(calibrated):
     model = load_model(calibrated.model_path(2))
     _, _, stamps = send(Habit(250, 5, jitter_s=0.003, stall_s=0.3), 30, lost=[(15, 0.1)])

@@ -126,6 +126,7 @@ def test_a_starting_file_keeps_what_a_named_device_knows(tmp_path):
 
 
 @given(words=st.lists(st.text(max_size=200), min_size=3, max_size=5))
+@pytest.mark.slow
 def test_a_senders_text_stays_text(tmp_path, words):
     name, manufacturer, *labels = words
     stream = labelled([*labels, "Cz"], name=name, manufacturer=manufacturer)

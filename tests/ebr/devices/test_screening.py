@@ -74,6 +74,7 @@ def test_offsets_drifts_blinks_hum_and_coarse_steps_do_not_hide_eeg():
         "movement/eegmmidb/S004R03.edf",
     ],
 )
+@pytest.mark.slow
 def test_real_eeg_is_never_refused(data, pattern):
     paths = sorted(data.glob(pattern))
     assert paths

@@ -226,6 +226,7 @@ def test_a_cut_file_says_what_it_lacks(suffix, length, said, tmp_path):
 
 
 @pytest.mark.parametrize(("suffix", "how"), [(".dat", {}), (".gdf", {}), (".gdf", {"version": "2.51"})])
+@pytest.mark.slow
 def test_damage_gives_an_error_for_the_user_or_a_recording(suffix, how, tmp_path):
     path = written(tmp_path, suffix, SAMPLES[:600], EVENTS[:2], [500], **how)
     whole = path.read_bytes()

@@ -88,6 +88,7 @@ def fif_with_a_skip(folder):
         (fif_with_a_skip, 3),
     ],
 )
+@pytest.mark.slow
 def test_no_window_spans_a_break_and_later_markers_stay_on_their_samples(write, gap_s, tmp_path):
     path = write(tmp_path)
     recording = read_file(path)

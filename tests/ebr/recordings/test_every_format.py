@@ -122,6 +122,7 @@ def gdf(it, folder):
 
 @settings(max_examples=4, phases=[Phase.generate])
 @given(it=planted())
+@pytest.mark.slow
 def test_every_format_gives_the_same_targets_and_auc(it, tmp_path_factory):
     detector = DetectorSettings(svm_c=(0.01,))
     folder = tmp_path_factory.mktemp("formats")

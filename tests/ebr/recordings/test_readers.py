@@ -12,6 +12,7 @@ from tests.support.xdf import write_xdf
 WITH_ONE_DUPLICATE = ("test_raw_hdf5.set", "muse_blink_and_switch_rating.xdf")
 
 
+@pytest.mark.slow
 def test_every_sample_file_matches_what_its_own_reader_finds(data):
     with (data / "formats" / "EXPECTED.tsv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))

@@ -128,6 +128,7 @@ def test_a_header_that_names_another_recordings_samples_says_so(tmp_path):
 
 @settings(max_examples=200)
 @given(data=st.data(), suffix=st.sampled_from([".edf", ".vhdr", ".vmrk"]))
+@pytest.mark.slow
 def test_any_damaged_header_gives_a_result_or_a_clear_error(data, suffix, tmp_path):
     if suffix == ".edf":
         signals = [*signals_of(SAMPLES[:200], NAMES), Signal("Status", pulses(200, [(9, 1)]))]

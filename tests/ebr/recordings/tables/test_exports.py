@@ -41,6 +41,7 @@ def assert_holds(recording, name, samples):
 
 
 @pytest.mark.parametrize("name", EXPORTS)
+@pytest.mark.slow
 def test_an_export_gives_what_was_recorded(name, tmp_path):
     samples = EXPORTS[name].samples()
     recording = read(EXPORTS[name], tmp_path, EXPORTS[name].text(samples))
@@ -50,6 +51,7 @@ def test_an_export_gives_what_was_recorded(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", EXPORTS)
+@pytest.mark.slow
 def test_lost_samples_are_a_gap_and_markers_stay_on_their_rows(name, tmp_path):
     export = EXPORTS[name]
     samples = export.samples(12, lost=range(600, 720))
@@ -62,6 +64,7 @@ def test_lost_samples_are_a_gap_and_markers_stay_on_their_rows(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", EXPORTS)
+@pytest.mark.slow
 def test_two_files_that_were_joined_have_a_gap_between_them(name, tmp_path):
     export = EXPORTS[name]
     first = export.samples(7.2)

@@ -243,6 +243,7 @@ def test_numpys_commented_header_and_comments_among_the_rows_are_understood(tabl
     assert "line 1503, is incomplete" in notes_of(recording)
 
 
+@pytest.mark.slow
 def test_a_longer_table_needs_less_than_three_times_its_samples(tmp_path):
     export = EXPORTS["muse-lsl"]
     read_file(export.write(tmp_path, export.text(export.samples())))  # what is loaded once does not count

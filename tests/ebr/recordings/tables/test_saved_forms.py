@@ -57,11 +57,14 @@ def test_volts_are_noticed_and_can_be_declared(tmp_path):
     assert "#unit=V" in refusal("evaluate", f"{path}#sfreq=200", "--target", 1)
     found = as_json("inspect", f"{path}#sfreq=200#unit=V")
     assert found["channels"][0]["sd_uv"] == pytest.approx(7.07, abs=0.02)
-    assert found["notes"] == ["the rate of 200 Hz comes from #sfreq"]
+    rate_note, size_note = found["notes"]
+    assert rate_note == "the rate of 200 Hz comes from #sfreq"
+    assert "too small for scalp EEG" in size_note  # a pure sine has no background
 
 
 @settings(max_examples=300)
 @given(content=st.sampled_from([CLEAN.encode(), *AS_SAVED.values()]).flatmap(damaged))
+@pytest.mark.slow
 def test_any_table_gives_a_result_or_a_clear_error(content, tmp_path):
     (tmp_path / "a.csv").write_bytes(content)
     with memory_cap():
