@@ -1,11 +1,17 @@
 """Writing that a crash or a full disk cannot spoil, and that never overwrites."""
 
 import contextlib
+import errno
 import hashlib
 import os
+import re
 import sys
 from collections import deque
 from pathlib import Path
+
+_LEFTOVER = re.compile(
+    r"\.DS_Store|\._.*|\.localized|Icon\r|Thumbs\.db|desktop\.ini|\.directory|\..*\.partial", re.IGNORECASE
+)
 
 
 class GrowingFile:
@@ -41,29 +47,57 @@ class GrowingFile:
 
     def sync(self) -> None:
         """Make what was flushed survive a power cut. It can take a while."""
-        descriptor = self._file.fileno()
-        if sys.platform == "darwin":
-            import fcntl
-
-            # There, `fsync` leaves the data in the drive's cache. Network drives can do no better.
-            with contextlib.suppress(OSError):
-                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
-                return
-        os.fsync(descriptor)
+        _sync(self._file.fileno())
 
     def close(self) -> None:
-        """Flush and close. The file is closed even if the flush fails."""
+        """Flush, sync and close. The file is closed even if that fails."""
         with self._file:
             self.flush()
+            self.sync()
 
 
 def write_new(path: Path, content: bytes) -> None:
-    """Write a file that does not exist yet. It appears whole or not at all."""
+    """Write a file that does not exist yet. It appears whole or not at all, and survives a power cut."""
     if path.exists():
         raise FileExistsError(f"{path} already exists")
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            _sync(file.fileno())
         partial.rename(path)
     finally:
         partial.unlink(missing_ok=True)
+    for folder in (path.parent, path.parent.parent):  # the file's own folder may be new too
+        _sync_folder(folder)
+
+
+def has_content(folder: Path) -> bool:
+    """Whether a folder holds anything but what a file manager, or a crash in `write_new`, leaves behind."""
+    return any(not _LEFTOVER.fullmatch(path.name) for path in folder.glob("*"))
+
+
+def _sync(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There, `fsync` leaves the data in the drive's cache. Network drives can do no better.
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems cannot sync
+            raise
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make a folder's list of names survive a power cut. Windows cannot open a folder for this."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            _sync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,18 +1,23 @@
 """A lab's own code, found by name among the installed packages' entry points. A file never names code."""
 
 import random
-from collections.abc import Mapping, Sequence
+import sys
+import traceback
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
 from importlib.metadata import entry_points
 from inspect import Parameter, signature
+from pathlib import Path
 from typing import Any
 
-from brainpace_common.errors import InputError
+from brainpace_common.errors import LOGGER, InputError, PluginError, describe
 
 # The groups of entry points.
 DETECTORS = "brainpace.detectors"
 PACING = "brainpace.pacing"
 
 _RNG = "rng"
+_LIBRARIES = {"importlib", "joblib", "numpy", "scipy", "sklearn"}
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
 
@@ -32,36 +37,49 @@ def installed(group: str) -> list[str]:
     return sorted(entry_points(group=group).names)
 
 
-def load(group: str, name: str) -> Any:
-    """Import a plug-in, and give the object that its entry point names."""
+def require_installed(group: str, name: str) -> None:
+    """Raise InputError unless a package offers this plug-in."""
     if name not in installed(group):
         raise InputError(
             f'no installed package offers "{name}" in the group {group}; install it on this machine'
         )
-    return entry_points(group=group)[name].load()
 
 
 def make(group: str, name: str, options: Mapping[str, Any], seed: int) -> Any:
-    """Call a plug-in's factory with its options. Raises InputError, or its subclass OptionError.
+    """Call a plug-in's factory with its options. Raises InputError, or one of its subclasses.
 
     A factory that has a parameter `rng` without a default gets a `random.Random` with this seed.
     """
-    try:
-        factory = load(group, name)
-    except InputError:
-        raise
-    except Exception as error:  # a lab's code can raise anything
-        raise InputError(f'the plug-in "{name}" cannot be imported: {_in_words(error)}') from error
+    require_installed(group, name)
+    with guarded(f'the plug-in "{name}" cannot be imported'):
+        factory = entry_points(group=group)[name].load()
     parameters = _parameters(factory)
     arguments = dict(options)
     if _RNG in _required(parameters):
         arguments.setdefault(_RNG, random.Random(seed))
     if faults := _faults(name, parameters, arguments):
         raise OptionError(faults)
-    try:
+    with guarded(f'the plug-in "{name}" fails with these options'):
         return factory(**arguments)
-    except Exception as error:
-        raise InputError(f'the plug-in "{name}" fails with these options: {_in_words(error)}') from error
+
+
+@contextmanager
+def guarded(failure: str) -> Iterator[None]:
+    """Turn whatever a plug-in's code raises into a PluginError, whose message begins with `failure`."""
+    try:
+        with redirect_stdout(sys.stderr):  # stdout is for the results alone
+            yield
+    except (Exception, SystemExit) as error:
+        LOGGER.exception(failure)
+        # The first two frames are this function and its caller.
+        own_frames = [frame for frame in traceback.extract_tb(error.__traceback__)[2:] if _is_own(frame)][-1:]
+        where = "".join(f" ({Path(frame.filename).name}, line {frame.lineno})" for frame in own_frames)
+        raise PluginError(f"{failure}: {describe(error)}{where}") from error
+
+
+def _is_own(frame: traceback.FrameSummary) -> bool:
+    """Whether a frame is in the plug-in's code, as far as that can be told from a library's."""
+    return not frame.filename.startswith("<") and _LIBRARIES.isdisjoint(Path(frame.filename).parts)
 
 
 def _parameters(factory: Any) -> list[Parameter]:
@@ -88,7 +106,3 @@ def _faults(name: str, parameters: Sequence[Parameter], arguments: Mapping[str, 
             remedy = f"its options are {offered}" if offered else "it takes none"
             faults[option] = f'the plug-in "{name}" has no option "{option[:40]}"; {remedy}'
     return faults
-
-
-def _in_words(error: Exception) -> str:
-    return " ".join(f"{type(error).__name__}: {error}".split())[:300]

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from brainpace.analysis.design_measures import design_measures
-from brainpace.analysis.redetect import RunScores, score_run
+from brainpace.analysis.redetect import RunScores, plugin_doubts, score_run
 from brainpace.analysis.unfired import unfired_doubts
+from brainpace.session.eeg_source import scale_doubts
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
 from brainpace.session.reader_doubts import reader_doubts
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.doubts import Doubt, as_json
+from brainpace_common.errors import PluginError
 from ebr.detection.metrics import accuracy
 from ebr.detection.model_file import load_model
 from mmi.event_log import read_events
@@ -45,10 +47,16 @@ def summarise(session: Session, number: int, scores: RunScores | None = None) ->
         "skill": session.operator.get("skill"),
         **behaviour(events, session.scenario, number),
     }
-    scores = scores or stored_scores(session, number, events)
+    failures = []
+    try:
+        scores = scores or stored_scores(session, number, events)
+    except PluginError as error:
+        failures = [Doubt("plug-in", f"{error}. The detector's accuracy cannot be worked out")]
     if scores:
         measures |= _detection(scores, events)
-    doubts = [*run_doubts(session, number, scores), *unfired_doubts(run, events)]
+    doubts = [*run_doubts(session, number, scores), *failures, *unfired_doubts(run, events)]
+    if not any(doubt.topic == "plug-in" for doubt in doubts):  # it may have failed only while it was live
+        doubts += plugin_doubts(of_kind(events, VerdictGiven))
     return measures | {"warnings": as_json(doubts)}
 
 
@@ -62,7 +70,7 @@ def stored_scores(session: Session, number: int, events: Sequence[Event]) -> Run
 
 def run_doubts(session: Session, number: int, scores: RunScores | None) -> list[Doubt]:
     """All of a run's warnings: on its EEG's source, its state readers, and its detector if it has one."""
-    doubts = [*_source_doubts(session), *reader_doubts(session, number)]
+    doubts = [*_source_doubts(session), *scale_doubts(session, number), *reader_doubts(session, number)]
     if scores:
         doubts += scores.doubts
     return doubts

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from brainpace.analysis.foresight.study import foreseen_doubts, refuse_sure_failures
 from brainpace.analysis.timeline.plan import Timeline, timelines
-from brainpace.study.languages import load_texts
+from brainpace.study.languages import language_doubts, load_texts
 from brainpace.study.scenario.loader import read_scenario
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.doubts import Doubt, as_json
@@ -70,11 +70,7 @@ def preview(name: str, settings: list[str], language: str) -> Preview:
     """Read and check a scenario. An `InputError` lists its errors, or else what is sure to fail."""
     study, document = read_scenario(name, settings)
     refuse_sure_failures(study)
-    doubts = [
-        Doubt("texts", f"{origin}: the # starts a comment. If it is part of the text, write {whole}")
-        for origin, whole in dict.fromkeys(document.cut_texts)
-    ]
-    doubts += foreseen_doubts(study, load_texts(language))
+    doubts = [*document.doubts, *language_doubts(language), *foreseen_doubts(study, load_texts(language))]
     runs = [
         PlannedRun(
             group=group,

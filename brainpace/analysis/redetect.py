@@ -8,10 +8,11 @@ from brainpace_common.doubts import Doubt
 from ebr.detection.cues import Cue
 from ebr.detection.detector import detect
 from ebr.detection.drift import drift_in
+from ebr.detection.methods.scorer import PLUGIN_FAULT
 from ebr.detection.model import Detection, Model
 from ebr.detection.standards import standard_onsets
 from ebr.recordings.recording import Recording
-from mmi.events import Event
+from mmi.events import Event, VerdictGiven
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,17 @@ class RunScores:
 
     @property
     def doubts(self) -> list[Doubt]:
-        """The model's own warnings, and `drift` if the run strays from its calibration."""
-        return [*self.model.doubts, *drift_in(self.model, self.messages, self.standards)]
+        """The model's own warnings, `drift` if the run strays from its calibration, and `plug-in`."""
+        drift = drift_in(self.model, self.messages, self.standards)
+        return [*self.model.doubts, *drift, *plugin_doubts([*self.messages, *self.standards])]
+
+
+def plugin_doubts(detections: Sequence[Detection | VerdictGiven]) -> list[Doubt]:
+    """Warn if a plug-in detector failed on any of these epochs."""
+    reasons = [each.reason for each in detections if each.reason and PLUGIN_FAULT in each.reason]
+    if not reasons:
+        return []
+    return [Doubt("plug-in", f"{reasons[0]}. {len(reasons)} of {len(detections)} epochs have no score")]
 
 
 def score_run(recording: Recording, model: Model, events: Sequence[Event]) -> RunScores:

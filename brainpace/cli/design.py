@@ -29,8 +29,10 @@ def check(
     """List every error in a scenario, or else its runs, timeline and warnings."""
     from brainpace.analysis.preview import MOST_TIMELINES, preview, write_figures
     from brainpace.analysis.timeline.text import timeline_lines
+    from brainpace.lab.plugin_process import try_plugins
 
     planned = preview(scenario_name, settings or [], language)
+    try_plugins(planned.study)
     for path in write_figures(planned, map_file, timeline_file):
         say(f"Wrote {path}")
     if as_json:

@@ -88,13 +88,19 @@ def run(
     from brainpace.lab.setup import Setup
     from brainpace.live.plan import VisitOptions, plan_new_visit, plan_resumed_visit
     from brainpace.live.visit import conduct_visit
+    from brainpace.session.store import composed
 
     if headless and operator == Operator.human:
         raise InputError("--headless shows a person nothing; add --operator virtual")
     if console is None:
         console = operator == Operator.human
-    options = VisitOptions(out, participant, scenario_name, settings or [], runs, operator, seed, day)
-    session, chosen = plan_resumed_visit(options) if resume else plan_new_visit(options)
+    options = VisitOptions(
+        out, composed(participant), scenario_name, settings or [], runs, operator, seed, day, language
+    )
+    if resume:
+        session, chosen = plan_resumed_visit(options)
+    else:
+        session, chosen = plan_new_visit(options, warn=lambda doubt: say(str(doubt)))
     set_reach(peers, share)
     setup = Setup(
         eeg=eeg,
@@ -115,9 +121,9 @@ def run(
     )
     try:
         results = conduct_visit(session, chosen, setup, language, say)
-    except Stopped as why:
+    except (Stopped, KeyboardInterrupt) as why:
         kept = " What was recorded is kept, and --resume goes on from there." if session.exists else ""
-        say(f"Stopped: {why}.{kept}")
+        say(f"Stopped: {str(why) or 'interrupted'}.{kept}")
         raise Exit(1) from None
     show_runs(results, session.scenario.blind)
     show(f"The session is in {session.folder}")

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 from brainpace_common.errors import InputError
+from brainpace_common.files import has_content
 
 ScenarioName = Annotated[
     str, Argument(metavar="[SCENARIO]", help="A YAML file, or a shipped scenario's name.")
@@ -85,7 +86,7 @@ def refuse_existing(path: Path | None) -> None:
             raise InputError(f"{parent} is a file, and cannot hold {path.name}; choose another name")
     if not path.exists():
         return
-    is_empty_folder = path.is_dir() and not any(path.iterdir())
+    is_empty_folder = path.is_dir() and not has_content(path)
     if not is_empty_folder:
         raise InputError(f"{path} already exists, and is never overwritten; choose another name")
 

@@ -52,13 +52,15 @@ def simulate(
 ) -> None:
     """Play a study with virtual participants, as fast as possible."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    from brainpace.study.scenario.loader import load_scenario
+    from brainpace.study.scenario.loader import read_scenario
     from brainpace.virtual.simulation import simulate_study
 
     atexit.register(gc.freeze)  # collecting the libraries at the exit takes a tenth of a short simulation
     if bool(eeg) != bool(target):
         raise InputError("--eeg FILE and --target MARKER go together; give both")
-    scenario = load_scenario(scenario_name, settings or ())
+    scenario, document = read_scenario(scenario_name, settings or ())
+    for doubt in document.doubts:
+        say(str(doubt))
     cohort = simulate_study(scenario, out, participants, seed, runs, jobs, eeg, target, days)
     results = [
         run for session in progress(cohort, "Simulating", participants * (days or 1)) for run in session

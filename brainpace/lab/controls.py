@@ -13,6 +13,7 @@ from mmi.console import SHORTCUTS, ChannelMark, ConsoleStatus, Note, Request, Re
 from mmi.inputs import Closed, Input, Key
 
 _STATUS_EVERY_S = 0.2
+_HUNG_AFTER_S = 6.0
 
 
 class Stopped(Exception):
@@ -37,6 +38,7 @@ class Controls:
         self._console: KeptChild | None = None
         self._status_sent_s = 0.0
         self._is_interrupted = False
+        self._polled_s = time.monotonic()
         self._undo = ExitStack()
         if threading.current_thread() is threading.main_thread():
             for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
@@ -56,6 +58,7 @@ class Controls:
 
     def poll(self, inputs: list[Input], status: Callable[[], ConsoleStatus]) -> Frame:
         """Add the experimenter's requests to a frame's inputs. Raises Stopped if the visit is to end."""
+        self._polled_s = time.monotonic()
         frame = Frame(inputs)
         for given in inputs:
             if isinstance(given, Key) and given.name in SHORTCUTS:
@@ -87,4 +90,8 @@ class Controls:
                 self._say(f"The console failed: {message.error}")
 
     def _interrupt(self, number: int, frame: object) -> None:
+        """The next frame ends the visit. If frames have stopped coming, whatever hangs is interrupted."""
         self._is_interrupted = True
+        if time.monotonic() > self._polled_s + _HUNG_AFTER_S:
+            self._polled_s = time.monotonic()  # the files are now closed, which must not be interrupted too
+            raise KeyboardInterrupt

@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from pydantic import ValidationError
 
 from brainpace.lab.children import Child, KeptChild
-from brainpace.lab.messages import EbrJob
+from brainpace.lab.messages import EbrJob, Failure
 from brainpace.lab.queues import drain
+from brainpace_common.errors import LOGGER
 from ebr.lsl.amplifier import Amplifier
 from ebr.lsl.outlets import TextOutlet
 from ebr.lsl.subscription import Subscription, as_text
@@ -47,6 +48,7 @@ class EbrClient:
         self._latest_states: dict[str, State] = {}  # by reader
         self._heartbeat: Heartbeat | None = None
         self._heartbeat_s = -math.inf
+        self._refusal: str | None = None  # why the process last failed, until it sends a heartbeat
         job = Job(
             amplifier=amplifier,
             marker=FIRST_MESSAGE,
@@ -66,6 +68,8 @@ class EbrClient:
         """Why no verdict can come. None once the eBR process says that both markers and EEG reach it."""
         heartbeat = self._heartbeat
         if heartbeat is None or time.monotonic() - self._heartbeat_s > _DOWN_AFTER_S:
+            if refusal := self._refusal:
+                return f"the eBR process cannot serve this run: {refusal}"
             return "the eBR process does not answer"
         if heartbeat.problem:
             return f"the eBR process says: {heartbeat.problem}"
@@ -117,17 +121,21 @@ class EbrClient:
             if reports.silent_s > _DOWN_AFTER_S:
                 reports.look()
             if self._process:
-                self._stop_if_hung(self._process.child)
+                self._supervise(self._process.child)
         reports.close()
 
-    def _stop_if_hung(self, child: Child) -> None:
-        """Its keeper then starts another."""
-        child.receive()  # of no use, as the heartbeat tells its problems
+    def _supervise(self, child: Child) -> None:
+        """Take note of why the process fails, and stop it if it hangs. Its keeper then starts another."""
+        for message in child.receive():
+            if isinstance(message, Failure) and message.error != self._refusal:
+                LOGGER.error("The eBR process cannot serve this run: %s", message.error)
+                self._refusal = message.error
         if self._heartbeat_s > child.started_s:
             deadline_s = self._heartbeat_s + _HUNG_AFTER_S
         else:
             deadline_s = child.started_s + _LONGEST_START_S
-        if time.monotonic() > deadline_s:
+        if time.monotonic() > deadline_s and child.is_alive:
+            LOGGER.error("The eBR process sends no heartbeat, and is started again")
             child.stop()
 
     def _read(self, text: str) -> None:
@@ -141,6 +149,7 @@ class EbrClient:
         elif isinstance(report, Heartbeat):
             self._heartbeat_s = time.monotonic()
             self._heartbeat = report
+            self._refusal = None
         elif isinstance(report, State):
             self._accept_state(report, text)
         else:

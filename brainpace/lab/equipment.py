@@ -8,6 +8,7 @@ from typing import Any
 
 from brainpace.lab.board_sender import BoardSender
 from brainpace.lab.controls import Controls, Frame
+from brainpace.lab.error_log import ErrorLog
 from brainpace.lab.messages import ConsoleJob
 from brainpace.lab.recorder import Recorder
 from brainpace.lab.screens import HeadlessScreens
@@ -75,6 +76,7 @@ class Equipment:
         check_eeg_options(setup)
         lsl()
         with ExitStack() as opened:
+            self.error_log = opened.enter_context(closing(ErrorLog(say)))
             opened.callback(sys.setswitchinterval, sys.getswitchinterval())
             sys.setswitchinterval(_SWITCH_INTERVAL_S)
             self.controls = opened.enter_context(closing(Controls(say)))
@@ -142,6 +144,7 @@ class Equipment:
         dead = [name for name, word in quality.items() if word in ("missing", "flat", "saturated")]
         found = {
             "eeg": self.recorder.problem,
+            "recorder": self.recorder.error,
             "channels": f"missing, flat or saturated: {', '.join(dead)}" if dead else None,
             "pointer": self._tracker.problem if self._tracker else None,
             "triggers": self.triggers.problem if self.triggers else None,

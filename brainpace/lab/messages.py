@@ -13,8 +13,10 @@ from pydantic import BaseModel, TypeAdapter
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.virtual.perception import Activity, Perception
 from ebr.lsl.amplifier import Amplifier
+from ebr.settings import DetectorSettings
 from mmi.console import ChannelMark, ConsoleStatus, Note, Request
 from mmi.eye_guide import GuideStep
+from mmi.isi_settings import PluginIsi
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,46 @@ class TrainingJob:
 
 
 @dataclass(frozen=True)
+class PacingJob:
+    """Run a pacing plug-in. `import_path` is the parent's, so that both find the same plug-ins."""
+
+    role: ClassVar[str] = "pacing"
+    isi: PluginIsi
+    seed: int
+    import_path: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class DetectorTrialJob:
+    """Try a detector plug-in on sample epochs."""
+
+    role: ClassVar[str] = "detector"
+    settings: DetectorSettings
+    n_channels: int
+    import_path: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PluginReady:
+    """From a plug-in's process: the rule has been made, or the detector has passed its trial."""
+
+
+@dataclass(frozen=True)
+class RuleQuestion:
+    """To a pacing plug-in: an event, and the ISI in force."""
+
+    event: dict[str, Any]
+    isi_s: float
+
+
+@dataclass(frozen=True)
+class RuleAnswer:
+    """From a pacing plug-in: the new ISI."""
+
+    isi_s: float
+
+
+@dataclass(frozen=True)
 class MessageSeen:
     """To the synthetic amplifier: how the operator met the message at this LSL time."""
 
@@ -107,10 +149,10 @@ class Failure:
     lacks_examples: bool = False
 
 
-Job = EbrJob | SyntheticEegJob | BoardJob | ConsoleJob | TrainingJob
+Job = EbrJob | SyntheticEegJob | BoardJob | ConsoleJob | TrainingJob | PacingJob | DetectorTrialJob
 AmplifierMessage = MessageSeen | ActivityChanged | EyesGuided | ReleaseBoard | BoardReleased
 ConsoleMessage = ConsoleStatus | Request | Note | ChannelMark
-Message = Job | AmplifierMessage | ConsoleMessage | Failure
+Message = Job | AmplifierMessage | ConsoleMessage | PluginReady | RuleQuestion | RuleAnswer | Failure
 
 _KINDS = {kind.__name__: kind for kind in get_args(Message)}
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from brainpace.lab.run_recording import RunRecording
+from brainpace_common.errors import LOGGER, describe
 from ebr.arrays import Floats
 from ebr.lsl.inlet import EegInlet
 from ebr.lsl.timing import Chunk
@@ -30,6 +31,8 @@ class Recorder:
         self.quality: dict[str, Quality] = {}
         self.recent: Floats | None = None  # the EEG channels' last two seconds
         self.rate_hz = math.nan
+        self.error: str | None = None  # the last that the recording has survived
+        self._failed_activities: set[str] = set()
         self._listeners: tuple[Callable[[Chunk], None], ...] = ()
         self._eeg_columns = [i for i, channel in enumerate(inlet.channels) if channel.type == "eeg"]
         self._chunks: deque[tuple[float, Chunk]] = deque()  # each with the time of its arrival
@@ -57,6 +60,8 @@ class Recorder:
 
     def start_recording(self, folder: Path, comment: str) -> RunRecording:
         """Write the EEG into this folder from now on."""
+        self.error = None
+        self._failed_activities.clear()
         self._recording = RunRecording(EegWriter(folder, self.inlet.sfreq_hz, self.inlet.channels, comment))
         return self._recording
 
@@ -77,17 +82,33 @@ class Recorder:
 
     def _work(self) -> None:
         while not self._stopping.wait(_BATCH_S):
-            chunk = self.inlet.pull(_BATCH_S)
+            chunk = None
+            with self._surviving("receiving the EEG"):
+                chunk = self.inlet.pull(_BATCH_S)
             with self._lock:
                 if self._recording:
                     self._recording.write(chunk)
-            self._watch(chunk, time.monotonic())
+            if chunk:
+                for listener in self._listeners:
+                    with self._surviving("monitoring the EEG"):
+                        listener(chunk)
+            with self._surviving("assessing the signal"):
+                self._watch(chunk, time.monotonic())
+
+    @contextmanager
+    def _surviving(self, activity: str) -> Iterator[None]:
+        """Report an error and go on, because nothing may end the recording. Repeats are not logged."""
+        try:
+            yield
+        except Exception as error:
+            if activity not in self._failed_activities:
+                self._failed_activities.add(activity)
+                LOGGER.exception("Error in %s", activity)
+                self.error = f"error in {activity}: {describe(error)}; the recording goes on"
 
     def _watch(self, chunk: Chunk | None, now_s: float) -> None:
         if chunk:
             self._chunks.append((now_s, chunk))
-            for listener in self._listeners:
-                listener(chunk)
         while self._chunks and now_s - self._chunks[0][0] > _RECENT_S:
             self._chunks.popleft()
         if now_s - self._assessed_s >= _ASSESS_EVERY_S:

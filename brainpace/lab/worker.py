@@ -1,22 +1,38 @@
 """What `brainpace run` starts as a child process. Each job loads only the libraries that it needs."""
 
+import faulthandler
 import gc
+import logging
 import os
 from pathlib import Path
 
 from brainpace.lab.children import Parent
-from brainpace.lab.messages import BoardJob, ConsoleJob, EbrJob, Failure, SyntheticEegJob, TrainingJob
-from brainpace_common.errors import InputError
+from brainpace.lab.messages import (
+    BoardJob,
+    ConsoleJob,
+    DetectorTrialJob,
+    EbrJob,
+    Failure,
+    PacingJob,
+    SyntheticEegJob,
+    TrainingJob,
+)
+from brainpace_common.errors import LOGGER, InputError, describe
 
 
 def main() -> None:
-    """Do the job that the parent sends, and report bad input to it."""
+    """Do the job that the parent sends, and tell it why if that fails. Tracebacks go to its log."""
     gc.set_threshold(10_000)  # for a quicker start
     parent = Parent()
+    faulthandler.enable()
+    LOGGER.addHandler(logging.StreamHandler())
     try:
         _work(parent)
     except (InputError, OSError) as error:
         parent.send(Failure(str(error)))
+    except Exception as error:
+        LOGGER.exception("The job has failed")
+        parent.send(Failure(f"the {parent.job.role} process failed with {describe(error)}"))
     os._exit(0)
 
 
@@ -26,7 +42,7 @@ def _work(parent: Parent) -> None:
         case EbrJob():
             from ebr.process.service import Listener, serve_runs
 
-            serve_runs(job.run_id, Listener())
+            serve_runs(job.run_id, Listener(refusal=lambda reason: parent.send(Failure(reason))))
         case SyntheticEegJob():
             from brainpace.lab import synthetic_sender
 
@@ -41,6 +57,14 @@ def _work(parent: Parent) -> None:
             show_console(job, parent)
         case TrainingJob():
             _train(job, parent)
+        case PacingJob():
+            from brainpace.lab.plugin_process import serve_rule
+
+            serve_rule(job, parent)
+        case DetectorTrialJob():
+            from brainpace.lab.plugin_process import try_detector
+
+            try_detector(job, parent)
 
 
 def _train(job: TrainingJob, parent: Parent) -> None:

@@ -1,4 +1,4 @@
-"""One run on the wall clock. Nothing in its frame loop waits for EEG, the detector or the disk."""
+"""One run on the wall clock. Its frame loop never waits for EEG, the detector or the disk."""
 
 import gc
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 
 from brainpace.lab.controls import Frame, Stopped
 from brainpace.lab.equipment import Equipment
+from brainpace.lab.plugin_process import RuleProcess
 from brainpace.live.faults import FaultMonitor
 from brainpace.live.pausing import Pausing
 from brainpace.live.players import HumanPlayer
@@ -13,7 +14,9 @@ from brainpace.live.run_outputs import RunOutputs
 from brainpace.live.timing import FrameTimes, Metronome
 from brainpace.live.waiting import wait_to_start
 from brainpace.session.calibration import trained_channels
+from brainpace.session.pacing import RULE_FAULT
 from brainpace.session.store import Session
+from brainpace_common.errors import LOGGER
 from ebr.lsl.library import now_s
 from mmi.commands import Command
 from mmi.console import RunProgress
@@ -21,6 +24,7 @@ from mmi.events import (
     ChannelMarked,
     DecoyShown,
     Event,
+    Fault,
     MessageShown,
     NoteTaken,
     ProbeShown,
@@ -43,12 +47,13 @@ def play_live(
     number: int,
     run: Run,
     player: HumanPlayer,
+    rule: RuleProcess | None,
     display_delay_s: float,
 ) -> str:
     """Play and record a run. Returns why it ended, and raises Stopped if the visit ends with it."""
     equipment.screens.set_scene(run.world.layout, session.scenario.messages_of(number), run.view())
     with closing(RunOutputs(equipment, session, number, run, display_delay_s)) as outputs:
-        LiveRun(equipment, session, number, run, player, outputs).play()
+        LiveRun(equipment, session, number, run, player, rule, outputs).play()
     assert run.ended
     return run.ended
 
@@ -63,6 +68,7 @@ class LiveRun:
         number: int,
         run: Run,
         player: HumanPlayer,
+        rule: RuleProcess | None,
         outputs: RunOutputs,
     ) -> None:
         self._equipment = equipment
@@ -70,6 +76,7 @@ class LiveRun:
         self._number = number
         self._run = run
         self._player = player
+        self._rule = rule
         self._outputs = outputs
         self._faults = FaultMonitor(equipment, outputs, trained_channels(session, number))
         self._pausing = Pausing(run, session.is_attended)
@@ -84,7 +91,9 @@ class LiveRun:
         try:
             self._play_frames()
         except BaseException as error:
-            reason = str(error) if isinstance(error, Stopped) else "crashed"
+            reason = "interrupted" if isinstance(error, KeyboardInterrupt) else "crashed"
+            if isinstance(error, Stopped):
+                reason = str(error)
             self._log_now(self._run.abort(reason))
             raise
         finally:
@@ -135,6 +144,10 @@ class LiveRun:
             events += self._read_input(frame, start_s)
             events += self._play_due_ticks(start_s)
             self._show_run(events, start_s)
+            if self._rule and self._rule.failure:
+                LOGGER.error("The run ends, as %s", self._rule.failure)
+                fault = Fault(what=RULE_FAULT, detail=self._rule.failure)
+                self._log_now([fault, *self._run.abort("plugin_failed")])
 
     def _show_pause(self, start_s: float) -> None:
         self._metronome.hold(start_s)
@@ -160,7 +173,10 @@ class LiveRun:
             commands = self._player.act(self._clicks)
             self._clicks = []
             events += self._run.step(commands, verdicts, readings)
-            if any(isinstance(event, MessageShown | DecoyShown | ProbeShown) for event in events):
+            has_rule_failed = self._rule and self._rule.failure
+            if has_rule_failed or any(
+                isinstance(each, MessageShown | DecoyShown | ProbeShown) for each in events
+            ):
                 break
         return events
 

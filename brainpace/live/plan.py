@@ -1,19 +1,21 @@
 """Which session a visit writes to, and which runs it plays. Nothing is written here."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from brainpace.analysis.foresight.study import refuse_sure_failures
+from brainpace.analysis.foresight.study import foreseen_doubts, refuse_sure_failures
 from brainpace.session.pacing import start_pacing
 from brainpace.session.progress import is_complete
 from brainpace.session.store import Session, open_session, refuse_existing, session_folder, sessions_in
 from brainpace.session.yoking import find_partner, yoke
-from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.languages import language_doubts, load_texts
+from brainpace.study.scenario.loader import load_scenario, read_scenario
 from brainpace.study.scenario.order import choose_runs
 from brainpace.study.scenario.turns import number_in
 from brainpace.virtual.participant import describe_operator
+from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
 
 
@@ -29,19 +31,26 @@ class VisitOptions:
     operator: str
     seed: int | None
     day: int | None = None
+    language: str = "en"
 
 
-def plan_new_visit(options: VisitOptions) -> tuple[Session, list[int]]:
-    """A session that does not exist yet, and its runs in the order of play."""
+def plan_new_visit(
+    options: VisitOptions, warn: Callable[[Doubt], None] = lambda doubt: None
+) -> tuple[Session, list[int]]:
+    """A session that does not exist yet, and its runs in the order of play. `warn` gets those of `check`."""
     participant = options.participant
     folder = session_folder(options.out, participant, options.day)
     refuse_existing(folder, "add --resume to go on with it, or choose another --participant or --day")
-    study = load_scenario(options.scenario_name or "paper", options.settings)
+    study, document = read_scenario(options.scenario_name or "paper", options.settings)
     groups = study.by_group()
     group = study.group_of(participant)
     # A mistake is refused for all groups alike, so that the refusal does not give the group away.
     chosen = {name: choose_runs(scenario, options.runs) for name, scenario in groups.items()}
     refuse_sure_failures(study, chosen)
+    # The design's warnings can say what the groups are.
+    foreseen = [] if study.blind else foreseen_doubts(study, load_texts(options.language))
+    for doubt in [*document.doubts, *language_doubts(options.language), *foreseen]:
+        warn(doubt)
     other_days = _other_days(options, group)
     seed = options.seed
     if seed is None:

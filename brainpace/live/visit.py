@@ -1,8 +1,8 @@
 """A participant's visit: instructions, practice, questionnaires, the guided minute, and the runs."""
 
 import time
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import asdict, replace
 from functools import partial
 
@@ -12,6 +12,7 @@ from brainpace.lab.controls import Stopped
 from brainpace.lab.display_delay import stored_delay_s
 from brainpace.lab.eeg_checks import check_eeg
 from brainpace.lab.equipment import Equipment
+from brainpace.lab.plugin_process import RuleProcess
 from brainpace.lab.setup import Setup
 from brainpace.live.breaks import take_break
 from brainpace.live.evidence import present_models
@@ -32,10 +33,11 @@ from brainpace.study.languages import load_texts
 from brainpace.virtual.participant import operator_for
 from brainpace.virtual.questionnaires import answer_after, answer_before
 from brainpace_common.doubts import as_json
-from brainpace_common.errors import InputError
+from brainpace_common.errors import LOGGER, InputError, describe
 from brainpace_common.findings import Finding, failures
 from ebr.detection.examples import TooFewExamplesError
 from ebr.detection.model import Model
+from mmi.isi_settings import PluginIsi
 from mmi.run import Run
 
 _WAIT_FOR_SIGNAL_S = 6.0
@@ -50,6 +52,19 @@ def conduct_visit(
         visit = Visit(equipment, session, runs)
         visit.conduct()
     return [summarise(visit.session, number) for number in runs]
+
+
+@contextmanager
+def _pacing_plugin(equipment: Equipment, session: Session, number: int) -> Iterator[RuleProcess | None]:
+    """The process of the run's pacing plug-in, once it is ready. None if the run has no such rule."""
+    isi = session.scenario.run(number).isi
+    if not isinstance(isi, PluginIsi):
+        yield None
+        return
+    with closing(RuleProcess(isi, session.seed_for("pacing", number))) as rule:
+        while not rule.wait_until_ready(0):
+            equipment.show_waiting()
+        yield rule
 
 
 class Visit:
@@ -81,6 +96,7 @@ class Visit:
             session.create()
         with locked(session.folder), closing(VisitLog(session.folder)) as log:
             equipment.visit_log = log
+            equipment.error_log.write_to(log.error_log_path)
             equipment.bad_channels |= read_bad_channels(session.folder)
             eeg = equipment.describe_eeg()
             log.add("visit_start", setup=asdict(equipment.setup), texts=equipment.texts, eeg=eeg)
@@ -88,6 +104,12 @@ class Visit:
                 self._go_through(log)
             except (Stopped, InputError) as why:
                 log.add("visit_end", reason=str(why))
+                if isinstance(why, InputError):
+                    LOGGER.exception("The visit cannot go on")
+                raise
+            except BaseException as error:
+                LOGGER.exception("The visit has crashed")
+                log.add("visit_end", reason=describe(error))
                 raise
             log.add("visit_end", reason="completed")
 
@@ -185,11 +207,14 @@ class Visit:
         log.add("checks", run=number, findings=[asdict(finding) for finding in findings], warnings=warnings)
         if kept := set_aside(session.run_folder(number)):
             equipment.say(f"The unfinished run is kept as {kept}.")
-        equipment.say(f"{name} starts.")
-        run = start_run(session, number)
-        player = self._player(session, number, run)
-        reason = play_live(equipment, session, number, run, player, self._display_delay_s)
+        with _pacing_plugin(equipment, session, number) as rule:
+            equipment.say(f"{name} starts.")
+            run = start_run(session, number, rule)
+            player = self._player(session, number, run)
+            reason = play_live(equipment, session, number, run, player, rule, self._display_delay_s)
         equipment.say(f"{name} has ended: {reason}.")
+        if rule and rule.failure:  # playing the run again would not help until the plug-in is mended
+            raise Stopped(rule.failure)
         if reason in COMPLETE and isinstance(player, VirtualPlayer) and not session.extra:
             answer_after(session, number, player.mean_load)
         if reason not in COMPLETE and not session.is_attended:

@@ -15,7 +15,11 @@ def wait_to_start(
 ) -> None:
     """Wait while `obstacle` names one. Raises Stopped on Abort, or if nobody is there to mend it."""
     until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
+    said = {obstacle()}  # the first is only that what is needed has not started yet
     while why := obstacle():
+        if why not in said:
+            said.add(why)
+            equipment.say(f"Waiting to start {what}: {why}")
         equipment.board.set_phase(f"Starting {what}", equipment.board.status.allowed)
         equipment.board.set_problems([f"Waiting: {why}"])
         frame = equipment.show_waiting()

@@ -3,13 +3,14 @@
 import math
 import random
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from brainpace.session.events import first_messages
 from brainpace.session.store import Session
 from brainpace_common import plugins
-from brainpace_common.errors import InputError
+from brainpace_common.errors import InputError, PluginError
 from mmi.event_log import Record, as_record, read_events
 from mmi.events import Event
 from mmi.isi_settings import (
@@ -31,23 +32,45 @@ if TYPE_CHECKING:
     from ebr.detection.model import Model
 
 
+# A plug-in's rule: from an event and the ISI in force to the new ISI.
+Rule = Callable[[Record, float], float]
+# What a live run's `fault` event calls a rule that has failed.
+RULE_FAULT = "pacing"
+
+
 @dataclass(frozen=True)
 class _PluginPacing:
     """A lab's own rule, held to the scenario's limits. It gets each event as a plain mapping."""
 
     limits: PluginIsi
-    rule: Callable[[Record, float], object]
+    rule: Rule
     isi_s: float
 
     def observe(self, event: Event) -> "_PluginPacing":
-        asked = self.rule(as_record(event), self.isi_s)
-        if not isinstance(asked, int | float) or not math.isfinite(asked):
-            raise InputError(f'the pacing rule "{self.limits.name}" returned {asked!r}, which is no ISI')
-        return replace(self, isi_s=self.limits.limited(float(asked)))
+        return replace(self, isi_s=self.limits.limited(self.rule(as_record(event), self.isi_s)))
 
 
-def start_pacing(session: Session, number: int, model: "Model | None") -> Pacing:
-    """The rule before a run's first event. Only `evidence` needs the run's detector."""
+def plugin_rule(isi: PluginIsi, seed: int) -> Rule:
+    """Make a plug-in's rule in this process. It raises PluginError if it fails, or returns no number."""
+    rule = plugins.make(plugins.PACING, isi.name, isi.options, seed)
+    name = f'the pacing rule "{isi.name}"'
+
+    def checked_rule(event: Record, isi_s: float) -> float:
+        with plugins.guarded(f"{name} failed on a {event['type']} event"):
+            answer = rule(event, isi_s)
+        with suppress(TypeError, ValueError, OverflowError):
+            if math.isfinite(answer):
+                return float(answer)
+        raise PluginError(f"{name} must return a finite number of seconds, but returned {answer!r:.60}")
+
+    return checked_rule
+
+
+def start_pacing(session: Session, number: int, model: "Model | None", rule: Rule | None = None) -> Pacing:
+    """The rule before a run's first event. Only `evidence` needs the run's detector.
+
+    A `rule` takes the place of the plug-in that the run names.
+    """
     isi = session.scenario.run(number).isi
     match isi:
         case FixedIsi():
@@ -71,18 +94,18 @@ def start_pacing(session: Session, number: int, model: "Model | None") -> Pacing
         case NoIsi():
             return Listed((0.0,))
         case PluginIsi():
-            rule = plugins.make(plugins.PACING, isi.name, isi.options, session.seed_for("pacing", number))
+            rule = rule or plugin_rule(isi, session.seed_for("pacing", number))
             return _PluginPacing(isi, rule, isi.start_s)
 
 
-def start_run(session: Session, number: int) -> Run:
+def start_run(session: Session, number: int, rule: Rule | None = None) -> Run:
     """A session's run before its first tick. One that is paced by `evidence` needs its model on disk."""
     model = None
     if isinstance(session.scenario.run(number).isi, EvidenceIsi):
         from ebr.detection.model_file import load_model
 
         model = load_model(session.model_path(number))
-    pacing = start_pacing(session, number, model)
+    pacing = start_pacing(session, number, model, rule)
     return session.scenario.start_run(number, pacing, session.seed_for("run", number))
 
 

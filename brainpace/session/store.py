@@ -3,6 +3,7 @@
 import json
 import platform
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -18,7 +19,7 @@ from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import order_for
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
-from brainpace_common.files import write_new
+from brainpace_common.files import has_content, write_new
 from brainpace_common.text import decode
 
 # Format 2 stores keys and events that release 0.1.0 does not know, and would take for damage.
@@ -191,7 +192,13 @@ def session_folder(out: Path, participant: str, day: int | None = None) -> Path:
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file; name a folder")
     # No ID has a dot, so a day's folder is never another participant's.
-    return out / (f"sub-{participant}.day-{day}" if day else f"sub-{participant}")
+    name = f"sub-{participant}.day-{day}" if day else f"sub-{participant}"
+    return next((folder for folder in out.glob("sub-*") if composed(folder.name) == name), out / name)
+
+
+def composed(name: str) -> str:
+    """An ID or a folder's name with each accented letter as one character. macOS may spell it as two."""
+    return unicodedata.normalize("NFC", name)
 
 
 def sessions_in(out: Path, is_wanted: Callable[[str], bool]) -> list[Session]:
@@ -200,14 +207,13 @@ def sessions_in(out: Path, is_wanted: Callable[[str], bool]) -> list[Session]:
     return [
         open_session(folder)
         for folder in folders
-        if is_wanted(folder.name.removeprefix("sub-").split(".")[0])
+        if is_wanted(composed(folder.name).removeprefix("sub-").split(".")[0])
     ]
 
 
 def refuse_existing(folder: Path, remedy: str = "choose another --out") -> None:
     """Raise InputError if the folder already holds something."""
-    # A crash before session.json was written leaves an empty folder, or one with a hidden partial file.
-    if folder.is_file() or any(not path.name.endswith(".partial") for path in folder.glob("*")):
+    if folder.is_file() or has_content(folder):
         raise InputError(f"session {folder} already exists, and is never overwritten; {remedy}")
 
 

@@ -16,6 +16,7 @@ class VisitLog:
 
     def __init__(self, session_folder: Path) -> None:
         self._file = GrowingFile(unused_path(session_folder, "visit-{}.jsonl"))
+        self.error_log_path = self._file.path.with_suffix(".log")
 
     def add(self, entry_type: str, **fields: object) -> None:
         """Append an entry, with the time of day."""

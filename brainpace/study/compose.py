@@ -8,7 +8,7 @@ from typing import Any
 from brainpace_common.documents.document import Document, KeyPath, Origin, is_within
 from brainpace_common.documents.locate import locate
 from brainpace_common.documents.words import match_word
-from brainpace_common.documents.yaml_text import parse_yaml, read_yaml
+from brainpace_common.documents.yaml_text import MAX_DEPTH, parse_yaml, read_yaml
 from brainpace_common.errors import InputError
 from ebr.settings import METHOD_KEYS
 
@@ -44,7 +44,7 @@ def read_extended(path: Path, what: str, shipped_in: Path, heirs: tuple[Path, ..
     base.origins |= document.origins
     base.problems += document.problems
     base.blamed |= document.blamed
-    base.cut_texts += document.cut_texts
+    base.guesses += document.guesses
     return base
 
 
@@ -88,7 +88,7 @@ def graft(document: Document, path: KeyPath, other: Document) -> None:
     added = {(*path, *at): origin for at, origin in other.origins.items()}
     document.origins = kept | added
     document.problems += other.problems
-    document.cut_texts += other.cut_texts
+    document.guesses += other.guesses
 
 
 def override(document: Document, setting: str) -> None:
@@ -98,7 +98,7 @@ def override(document: Document, setting: str) -> None:
     key = key.strip()
     if not equals or not _KEY.fullmatch(key):
         raise InputError(f"{origin}: write it as key=value, such as tasks.per_run=10 or runs[0].isi.isi_s=20")
-    set_key(document, key, parse_yaml(text.strip(), origin), origin)
+    set_key(document, key, parse_yaml(text.strip(), origin, key), origin)
 
 
 def set_key(document: Document, key: str, value: Document, origin: Origin) -> None:
@@ -108,6 +108,8 @@ def set_key(document: Document, key: str, value: Document, origin: Origin) -> No
     if key == "detector.name":
         _drop_other_detectors_keys(document, value.data)
     steps = [(bracketed or word).strip() for bracketed, word in _STEP.findall(key)]
+    if len(steps) > MAX_DEPTH:
+        raise InputError(f'{origin}: the key "{key[:40]}…" is nested more than {MAX_DEPTH} deep')
     for path in _open_paths(document.data, steps, origin):
         graft(document, path, value)
         for length in range(1, len(path)):  # the sections that this setting created

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from brainpace_common.documents.locate import locate
 from brainpace_common.documents.yaml_text import read_yaml
+from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
 from mmi.assets import ASSETS
 from mmi.settings import MessagePlace
@@ -55,6 +56,11 @@ def load_texts(language: str = "en") -> Texts:
         if lost:
             raise InputError(f"{path}: {key} must contain {' and '.join(lost)}")
     return texts
+
+
+def language_doubts(language: str) -> list[Doubt]:
+    """Where reading a language's file takes a guess."""
+    return read_yaml(locate(language, "language", _SHIPPED)).doubts
 
 
 def key_for_place(key: str, place: MessagePlace, texts: Mapping[str, str]) -> str:

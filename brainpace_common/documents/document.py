@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace_common.documents.syntax import CURLY_QUOTE, CURLY_QUOTE_ADVICE
+from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
 
 # The way from a document's top to one value, such as ("runs", 4, "isi"). The empty path is the whole.
@@ -40,14 +41,19 @@ class Document:
     """Nested dicts, lists and texts, where each was written, and the problems found so far.
 
     `blamed` are the paths that have a problem.
-    `cut_texts` are the lines on which a # may have cut a text short, each as it would be in quotes.
+    `guesses` say where reading took a guess, or a value looks like a slip.
     """
 
     data: Any = None
     origins: dict[KeyPath, Origin] = field(default_factory=dict)
     problems: list[tuple[Origin, str]] = field(default_factory=list)
     blamed: set[KeyPath] = field(default_factory=set)
-    cut_texts: list[tuple[Origin, str]] = field(default_factory=list)
+    guesses: list[tuple[Origin, str]] = field(default_factory=list)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        """The guesses as warnings, each once."""
+        return [Doubt("texts", f"{origin}: {text}") for origin, text in dict.fromkeys(self.guesses)]
 
     def value_at(self, path: KeyPath) -> Any:
         """What is written at a path. None if nothing is."""

@@ -11,9 +11,10 @@ from typing import Any
 import yaml
 
 from brainpace_common.documents.document import Document, KeyPath, Origin
+from brainpace_common.documents.slips import slips_in, with_quoted_entries_joined
 from brainpace_common.documents.syntax import ODD_SPACE, ODD_SPACE_ADVICE, diagnose
 from brainpace_common.errors import InputError
-from brainpace_common.text import decode
+from brainpace_common.text import decode, encoding_of
 
 MAX_BYTES = 500_000
 MAX_DEPTH = 20
@@ -22,8 +23,6 @@ MAX_VALUES = 50_000
 _MAX_EVENTS = 3 * MAX_VALUES
 _STANDARD_TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = ("str", "int", "float", "bool", "null", "seq", "map", "timestamp", "merge", "value")
-_TEXT_KEYS = ("name", "label", "title", "text", "low", "high")
-_TIGHT_COMMENT = re.compile(r" #(?:[^\s#\0]| \d)[^\r\n\0]{0,80}")
 
 
 def read_yaml(path: Path) -> Document:
@@ -36,13 +35,19 @@ def read_yaml(path: Path) -> Document:
     if len(content) > MAX_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_BYTES:,} bytes")
     try:
-        return parse_yaml(decode(content), Origin(str(path), 1))
+        text = decode(content)
     except UnicodeError as error:
         raise InputError(f"{path} is no text, or in an unknown encoding; save it as UTF-8") from error
+    document = parse_yaml(text, Origin(str(path), 1))
+    if encoding_of(content + b"\n") == "cp1252":
+        number, line = next((at, line) for at, line in enumerate(text.split("\n"), 1) if not line.isascii())
+        guess = f"the file is not UTF-8, so it is read as Windows-1252, and this line as {line.strip()[:80]}"
+        document.guesses.append((Origin(str(path), number), f"{guess}; save it as UTF-8"))
+    return document
 
 
-def parse_yaml(text: str, start: Origin) -> Document:
-    """Parse a text that was written at `start`.
+def parse_yaml(text: str, start: Origin, key: str = "") -> Document:
+    """Parse a text that was written at `start`. If it is the value of one key, `key` names that.
 
     What stops the reading raises an `InputError`. Lesser faults, such as a key that is set twice, go into
     the document's problems.
@@ -59,6 +64,7 @@ def parse_yaml(text: str, start: Origin) -> Document:
     document = Document(origins={(): start})
     if root is not None:
         document.data = _NodeReader(document, start).read(root, path=(), depth=0)
+        document.guesses += [(start, slip) for slip in slips_in(key, root)]
     return document
 
 
@@ -116,6 +122,7 @@ class _NodeReader:
         if node.tag.removeprefix(_STANDARD_TAG) not in _PLAIN_TAGS:
             self._document.blame(path, f"the tag {node.tag[:60]} is not allowed; this file holds data only")
         if isinstance(node, yaml.SequenceNode):
+            self._join_quoted_entries(node, origin)
             return [self.read(item, (*path, i), depth + 1) for i, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return self._read_mapping(node, path, depth)
@@ -124,13 +131,11 @@ class _NodeReader:
         # A lone surrogate, which an escape can spell, could not be written to any file later.
         return node.value.encode("utf-8", "replace").decode()
 
-    def _note_cut_text(self, key: str, node: yaml.Node, origin: Origin) -> None:
-        """In `label: run #2`, YAML takes `#2` for a comment. One that is meant has a space after its #."""
-        mark: Any = node.end_mark
-        if key in _TEXT_KEYS and isinstance(node, yaml.ScalarNode) and node.style is None:
-            cut = _TIGHT_COMMENT.match(mark.buffer, mark.pointer)
-            if cut:
-                self._document.cut_texts.append((origin, f'{key}: "{(node.value + cut.group()).strip()}"'))
+    def _join_quoted_entries(self, node: yaml.Node, origin: Origin) -> None:
+        node.value, is_changed = with_quoted_entries_joined(node)
+        if is_changed:
+            text = f"the curly quotes are read as quotes, so this list has {len(node.value)} entries"
+            self._document.guesses.append((origin, f'{text}; type straight ones (")'))
 
     def _read_mapping(self, node: yaml.Node, path: KeyPath, depth: int) -> dict[str, object]:
         """A section's own keys, over those that it takes from other sections with `<<`."""
@@ -158,7 +163,7 @@ class _NodeReader:
             else:
                 document.origins[*path, key] = origin
                 mapping[key] = self.read(value_node, (*path, key), depth + 1)
-                self._note_cut_text(key, value_node, origin)
+                document.guesses += [(origin, slip) for slip in slips_in(key, value_node)]
         for other in merged:
             inherited = self.read(other, (*path, "<<"), depth + 1)
             if isinstance(inherited, dict):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainpace_common.doubts import Doubt
+from brainpace_common.errors import PluginError
 from ebr.arrays import Flags, Floats
 from ebr.channels import Channel, pick
 from ebr.detection import gain
@@ -118,7 +119,7 @@ class Model:
         return scores
 
     def judge(self, window: Window) -> Detection:
-        """The verdict on a window. It is unknown if there is no EEG, or bad channels cannot be repaired."""
+        """The verdict on a window. It is unknown without EEG, with bad channels, or if a plug-in fails."""
         if window.data is None or window.bad_channels is None:
             return Detection(window.onset_s, None, window.fault)
         found_gain = self._gain(window)
@@ -126,7 +127,10 @@ class Model:
         if epoch is None:
             names = ", ".join(np.array(self.channels)[window.bad_channels])
             return Detection(window.onset_s, None, f"flat, missing or far too large: {names}")
-        return Detection(window.onset_s, self._score_one(epoch), sample=window.sample, gain=found_gain)
+        try:
+            return Detection(window.onset_s, self._score_one(epoch), sample=window.sample, gain=found_gain)
+        except PluginError as error:
+            return Detection(window.onset_s, None, str(error), sample=window.sample)
 
     def for_classifier(self, window: Window) -> Floats:
         """A window without fault or bad channel, as `fitted` takes it."""

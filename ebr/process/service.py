@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from pydantic import ValidationError
 
-from brainpace_common.errors import InputError
+from brainpace_common.errors import LOGGER, InputError, describe
 from ebr.detection.detector import warm_up
 from ebr.detection.model_file import load_model, parse_model
 from ebr.devices.model import Device
@@ -31,10 +31,14 @@ _PULL_TIMEOUT_S = 0.1
 
 @dataclass(frozen=True)
 class Listener:
-    """Callbacks for whoever started the process: one for each verdict or state, one for lines of progress."""
+    """Callbacks for whoever started the process.
+
+    They get each verdict or state, lines of progress, and the reason why a run cannot be served.
+    """
 
     verdict: Callable[[Judgement | State], None] = lambda judgement: None
     status: Callable[[str], None] = lambda text: None
+    refusal: Callable[[str], None] = lambda reason: None
 
 
 def serve_runs(run_id: str | None, listener: Listener) -> None:
@@ -124,8 +128,11 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
         )
     except InputError as error:
         _decline_run(str(error), listener)
-    except (ValidationError, ValueError):
-        _decline_run("its job cannot be read; use one version of Brainpace on both", listener)
+    except ValueError as error:
+        LOGGER.exception("The run cannot be served")
+        is_unreadable = isinstance(error, ValidationError)
+        reason = "its job cannot be read; use one version of Brainpace on both"
+        _decline_run(reason if is_unreadable else describe(error), listener)
     else:
         listener.status(f"Serving a run, on {eeg.name}.")
         judge.work()
@@ -133,6 +140,7 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
 
 def _decline_run(reason: str, listener: Listener) -> None:
     listener.status(f"Cannot serve this run: {reason}")
+    listener.refusal(reason)
     time.sleep(_RETRY_AFTER_S)
 
 

@@ -7,8 +7,8 @@ frequencies, which that paper calls alpha.
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import linalg
 
 from ebr.arrays import Flags, Floats
 from ebr.states.spectra import POWER_FLOOR
@@ -75,7 +75,7 @@ def _spatial_filters(cross_spectra: Floats, alphas: Floats, own: int) -> Floats:
     eigenvectors = []
     for alpha in np.unique(alphas, axis=0):
         covariances = np.tensordot(cross_spectra, alpha, (1, 0))  # one for each class
-        values, vectors = linalg.eigh(covariances[own], covariances.sum(axis=0))
+        values, vectors = scipy.linalg.eigh(covariances[own], covariances.sum(axis=0))
         eigenvalues.append(values[-1])
         eigenvectors.append(vectors)
     best_first: Floats = eigenvectors[np.argmax(eigenvalues)][:, ::-1].T

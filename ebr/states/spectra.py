@@ -1,7 +1,7 @@
 """Power spectra of windows."""
 
 import numpy as np
-from scipy import signal
+import scipy  # loads scipy.signal at first use, which a visit without state readers is spared
 
 from ebr.arrays import Floats
 
@@ -15,7 +15,7 @@ def welch(epochs: Floats, rate_hz: float, segment_s: float) -> tuple[Floats, Flo
     (..., n_times) -> frequencies in Hz, and (..., n_frequencies) in µV² per Hz.
     """
     length = min(round(segment_s * rate_hz), epochs.shape[-1])
-    frequencies_hz, density = signal.welch(epochs, rate_hz, nperseg=length)
+    frequencies_hz, density = scipy.signal.welch(epochs, rate_hz, nperseg=length)
     return frequencies_hz, density
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg, special
+import scipy
 
 from brainpace_common.errors import InputError
 from ebr.arrays import Flags, Floats, Indices
@@ -119,7 +119,7 @@ def read(model: StateModel, epochs: Floats) -> Floats:
     """The probability of high load in each epoch."""
     features = csp.features(_spectra(epochs), model.arrays["filters"], model.arrays["alphas"])
     log_odds = features @ model.arrays["weights"] + model.facts["bias"]
-    return np.asarray(special.expit(log_odds))
+    return np.asarray(scipy.special.expit(log_odds))
 
 
 def choose_validation(seconds: Seconds) -> Validation:
@@ -191,7 +191,7 @@ def _kept_directions(seconds: Seconds, n_weakest: int) -> Floats:
         samples = epochs.transpose(1, 0, 2).reshape(n_channels, -1)
         _, weakest_first = np.linalg.eigh(np.cov(samples))
         weakest.append(weakest_first[:, :n_weakest])
-    return np.asarray(linalg.null_space(np.hstack(weakest).T).T)
+    return np.asarray(scipy.linalg.null_space(np.hstack(weakest).T).T)
 
 
 def _fit_lda(features: Floats, is_high: Flags, shrinkage: float) -> tuple[Floats, float]:

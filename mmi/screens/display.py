@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from string import ascii_lowercase
 from typing import Any
 
 import pygame
@@ -147,7 +148,7 @@ class Display:
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
             return Closed()
         if event.type == pygame.KEYDOWN:
-            name = pygame.key.name(event.key)
+            name = _key_name(event)
             if _is_shortcut(event):
                 name = f"ctrl+{name}"
             return Key(name)
@@ -182,6 +183,14 @@ class Display:
             if pane.window is window:
                 return pane
         return None
+
+
+def _key_name(event: Event) -> str:
+    """A key's name. In a layout without Latin letters, it is the letter at its place on a US keyboard."""
+    name = pygame.key.name(event.key)
+    letter = getattr(event, "scancode", 0) - pygame.KSCAN_A
+    is_foreign = not name or not name.isascii()
+    return ascii_lowercase[letter] if is_foreign and 0 <= letter < len(ascii_lowercase) else name
 
 
 def _is_shortcut(event: Event) -> bool:

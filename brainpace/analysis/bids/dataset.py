@@ -13,6 +13,7 @@ from brainpace.session.store import Session
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
 from brainpace_common.extras import require
+from brainpace_common.files import has_content
 
 _README = f"""Multi-robot teleoperation, recorded with Brainpace {__version__}.
 
@@ -30,7 +31,7 @@ def export(sessions: Sequence[Session], root: Path, skip: Callable[[str], None])
     require("mne_bids", "bids")
     places = new_places(with_days(sessions), root)
     is_new = not (root / "dataset_description.json").exists()
-    if root.is_file() or (is_new and any(root.glob("*"))):
+    if root.is_file() or (is_new and has_content(root)):
         raise InputError(f"{root} is neither empty nor a BIDS data set; choose another --bids")
     n_runs = 0
     for place, session in places.items():

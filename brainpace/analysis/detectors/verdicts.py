@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from brainpace.analysis.detectors.reader_notes import reader_notes
+from brainpace.analysis.redetect import plugin_doubts
 from brainpace.session.recordings import open_eeg
 from brainpace_common.doubts import Doubt
 from ebr.detection.classes import marker_names, named_onsets, require_each
@@ -47,7 +48,7 @@ def judge_markers(recording_path: Path, model_path: Path, markers: Sequence[str]
     require_each([recording], names)
     onsets = named_onsets(recording, names)
     onsets_s = [onset_s for onset_s, _ in onsets]
-    standards_s = _standards_s(recording, onsets_s, model, is_run=recording_path.is_dir())
+    standards_s = _standards_s(recording, onsets_s, model, is_run=recording.named is None)
     detections = detect(recording, model, onsets_s, probes_s=standards_s)
     at_markers = detections[: len(onsets_s)]
     verdicts = []
@@ -58,7 +59,7 @@ def judge_markers(recording_path: Path, model_path: Path, markers: Sequence[str]
         )
     drift = drift_in(model, at_markers, detections[len(onsets_s) :])
     notes = [*reader_notes([recording]), *_notes_on_lost(recording, at_markers, model)]
-    return Judgement(verdicts, [*model.doubts, *drift], notes)
+    return Judgement(verdicts, [*model.doubts, *drift, *plugin_doubts(at_markers)], notes)
 
 
 def _notes_on_lost(recording: Recording, detections: Sequence[Detection], model: Model) -> list[str]:

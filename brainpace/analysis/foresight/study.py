@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 from brainpace.analysis.foresight.design import design_doubts
 from brainpace.analysis.foresight.events import event_doubts
@@ -35,7 +36,7 @@ def foreseen_doubts(study: Scenario, texts: Mapping[str, str]) -> list[Doubt]:
     groups = study.by_group()
     doubts = _with_groups(study, [list(_doubts_of(scenario, texts)) for scenario in groups.values()])
     unknown = unknown_measure_doubts(list(groups.values()), study.analysis)
-    return [*doubts, *_alike_groups(groups), *blinding_doubts(study), *unknown]
+    return [*doubts, *_alike_groups(groups), *_yoked_to_no_loop(groups), *blinding_doubts(study), *unknown]
 
 
 def _doubts_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[Doubt]:
@@ -77,3 +78,17 @@ def _alike_groups(groups: Mapping[str | None, Scenario]) -> Iterator[Doubt]:
         if first < at:
             text = f"Groups {names[first]} and {name} have the same settings; give one the keys that differ"
             yield Doubt("design", text)
+
+
+def _yoked_to_no_loop(groups: Mapping[str | None, Scenario]) -> Iterator[Doubt]:
+    """A group replays the one just before it in the list, which may not be the one that was meant."""
+    for (before_name, before), (name, scenario) in pairwise(groups.items()):
+        for number, source in scenario.partners_runs().items():
+            mode = before.run(source).isi.mode
+            if mode in ("fixed", "random"):
+                text = (
+                    f"Run {number} of the group {name} would replay the {mode} ISIs of the group "
+                    f"{before_name}, which the previous participant is in; list {name} right after the group "
+                    "that it is to replay"
+                )
+                yield Doubt("yoking", text)

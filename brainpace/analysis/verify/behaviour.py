@@ -3,19 +3,21 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from brainpace.analysis.measures import at_work_s
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind, question_spans
-from brainpace.session.pacing import start_run
+from brainpace.session.pacing import RULE_FAULT, Rule, start_run
 from brainpace.session.store import Session
 from mmi.clock import ticks
 from mmi.commands import Command, Reading, Verdict
-from mmi.event_log import as_record
+from mmi.event_log import Record, as_record
 from mmi.events import (
     CommandGiven,
     Event,
+    Fault,
     Frozen,
+    IsiChanged,
     ProbeAnswered,
     Response,
     RunEnded,
@@ -40,7 +42,8 @@ def event_differences(session: Session, number: int, events: Sequence[Event], is
     assert last.tick is not None
     if last.tick > ticks(last.t + 1):
         yield f"at {last.t:.2f} s the log has tick {last.tick}, which cannot have come yet"
-    replayed = _replay(session, number, logged, last.tick)
+    has_failed = any(fault.what == RULE_FAULT for fault in of_kind(events, Fault))
+    replayed = _replay(session, number, logged, last.tick, _rule_as_logged(logged) if has_failed else None)
     if not isinstance(last, RunEnded):
         replayed = replayed[: len(logged)]  # a crash can tear a tick's events apart
     ignored = _LIVE_FIELDS if is_live else ()
@@ -68,7 +71,20 @@ def reaction_time_differences(events: Sequence[Event]) -> Iterator[str]:
             yield f"probe {answer.probe_id} has rt_s {answer.rt_s}, and its times give {rt_s:.6f}"
 
 
-def _replay(session: Session, number: int, logged: Sequence[Event], last_tick: int) -> list[Event]:
+def _rule_as_logged(logged: Sequence[Event]) -> Rule:
+    """A rule that gives the logged ISIs, in place of a plug-in that failed and might hang again."""
+    following = (after for event, after in pairwise(logged) if event.is_for_pacing)
+
+    def rule(event: Record, isi_s: float) -> float:
+        after = next(following, None)
+        return after.isi_s if isinstance(after, IsiChanged) else isi_s
+
+    return rule
+
+
+def _replay(
+    session: Session, number: int, logged: Sequence[Event], last_tick: int, rule: Rule | None
+) -> list[Event]:
     """Give a new run what went into the logged one, each at its tick."""
     commands = defaultdict(list)
     verdicts = defaultdict(list)
@@ -86,7 +102,7 @@ def _replay(session: Session, number: int, logged: Sequence[Event], last_tick: i
     last = logged[-1]
     abort_reason = last.reason if isinstance(last, RunEnded) and last.cut_short else None
     n_ticks = last_tick + 1 if abort_reason is None else last_tick
-    run = start_run(session, number)
+    run = start_run(session, number, rule)
     replayed = []
     while not run.ended and run.tick < n_ticks:
         tick = run.tick

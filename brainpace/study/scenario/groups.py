@@ -36,6 +36,7 @@ def resolve_with_groups(document: Document, resolve: Resolve) -> Scenario | None
     resolved = {}
     for name, variant in variants.items():
         resolved[name] = resolve(variant)
+        document.guesses += variant.guesses
         own_problems = [problem for problem in variant.problems if problem not in shared_problems]
         document.problems += [(origin, f'in group "{name[:40]}", {text}') for origin, text in own_problems]
     if common is None or document.problems:

@@ -11,6 +11,8 @@ from brainpace.version import __version__
 from brainpace.virtual.sweep.grid import Cell
 from brainpace.virtual.sweep.jobs import Job, simulate_locally, simulate_on_cluster
 from brainpace_common.errors import InputError
+from brainpace_common.files import has_content
+from brainpace_common.text import decode
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,14 @@ def _check_folder(out: Path, description: dict[str, object]) -> None:
     """Refuse a folder that is neither new, nor empty, nor holds a sweep.json that says the same."""
     path = out / "sweep.json"
     if path.exists():
-        stored_words = path.read_text(encoding="utf-8").split()
-        if stored_words != json.dumps(description, indent=1).split():
+        try:
+            stored = json.loads(decode(path.read_bytes()))
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{path} is damaged; restore it, or choose another --out") from error
+        if json.dumps(stored) != json.dumps(description):
             raise InputError(
                 f"{out} holds a sweep with other settings, seed or version; choose another --out"
             )
         return
-    if out.is_file() or any(out.glob("*")):
+    if out.is_file() or has_content(out):
         raise InputError(f"{out} is neither empty nor a sweep; choose another --out")

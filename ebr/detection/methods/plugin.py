@@ -3,9 +3,9 @@
 import numpy as np
 
 from brainpace_common import plugins
-from brainpace_common.errors import InputError
+from brainpace_common.errors import PluginError
 from ebr.arrays import Flags, Floats
-from ebr.detection.methods.scorer import Scorer
+from ebr.detection.methods.scorer import PLUGIN_FAULT, Scorer
 from ebr.settings import DetectorSettings
 
 
@@ -13,16 +13,19 @@ def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSet
     """Make the plug-in's estimator and fit it, with 1 for a target. It is not given the `weights`."""
     # Always the same seed, as it is fitted again whenever its model is loaded.
     estimator = plugins.make(plugins.DETECTORS, settings.name, settings.options, seed=0)
-    estimator.fit(epochs, is_target.astype(int))
+    name = f'the detector "{settings.name}"'
+    with plugins.guarded(f"{name} failed in training"):
+        estimator.fit(epochs, is_target.astype(int))
 
     def score(new_epochs: Floats) -> Floats:
-        if hasattr(estimator, "decision_function"):
-            output = estimator.decision_function(new_epochs)
-        else:
-            output = estimator.predict_proba(new_epochs)[:, 1]
-        scores = np.asarray(output, float)
+        with plugins.guarded(f"{name} {PLUGIN_FAULT}"):
+            if hasattr(estimator, "decision_function"):
+                output = estimator.decision_function(new_epochs)
+            else:
+                output = estimator.predict_proba(new_epochs)[:, 1]
+            scores = np.asarray(output, float)
         if scores.shape != (len(new_epochs),) or not np.isfinite(scores).all():
-            raise InputError(f'the detector "{settings.name}" must give one finite score for each epoch')
+            raise PluginError(f"{name} {PLUGIN_FAULT}: it must give one finite score for each epoch")
         return scores
 
     return [Scorer(score)]

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from ebr.arrays import Floats
 
 Arrays = dict[str, Floats]
+# This is part of the reason for a verdict that is unknown because of an error in a plug-in.
+PLUGIN_FAULT = "failed in scoring"
 
 
 @dataclass(frozen=True)
