@@ -2,24 +2,29 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST ?= .venv-lowest
+LIVE_TESTS = -n 10 --dist load --maxschedchunk 1 -m live
 
 # Modules are compiled when first used. Without that cache, each child process would compile SciPy anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-lowest lint bench
+.PHONY: demo check test test-lowest lint bench
 
 demo: $(VENV)/.app
 	$(BIN)/brainpace demo
 
+# The linters, and the tests that are neither slow nor live. Every package has some.
+check: lint
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not live and not slow"
+
 # Live tests mostly wait, so more of them run at once, but never beside the tests that compute.
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not live"
-	$(BIN)/pytest -q -n 6 --dist worksteal -m live
+	$(BIN)/pytest -q $(LIVE_TESTS)
 
 # Old libraries use what their own, newest dependencies deprecate. Python hides those warnings from users too.
 test-lowest: $(LOWEST)/.test
 	$(LOWEST)/bin/pytest -q -W ignore::DeprecationWarning -n 2 --dist worksteal -m "not live"
-	$(LOWEST)/bin/pytest -q -W ignore::DeprecationWarning -n 6 --dist worksteal -m live
+	$(LOWEST)/bin/pytest -q -W ignore::DeprecationWarning $(LIVE_TESTS)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -5,6 +5,7 @@ import sys
 import tempfile
 import uuid
 from contextlib import ExitStack, closing
+from itertools import zip_longest
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,12 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
+
+# Each simulates or reports on whole studies.
+SLOW_FIXTURES = {
+    *("cohort", "study", "sweep", "groups_sweep", "tables", "fooled", "one_run_a_class"),
+    *("live_report", "groups_report", "live_bids", "groups_bids"),
+}
 
 
 def pytest_configure(config):
@@ -40,6 +47,27 @@ def pytest_configure(config):
         os.environ["SDL_VIDEODRIVER"] = "dummy"
 
 
+def pytest_ignore_collect(collection_path, config):
+    """The many workers of the live tests need not import the other tests."""
+    if config.option.markexpr == "live" and collection_path.match("test_*.py"):
+        return "mark.live" not in collection_path.read_text("utf-8") or None
+    return None
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests whose fixtures are slow, and start the long live tests first, each on its own worker."""
+    for item in items:
+        if not item.get_closest_marker("live") and SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker("slow")
+    live = [item for item in items if item.get_closest_marker("live")]
+    long = [item for item in live if item.get_closest_marker("slow")]
+    short = [item for item in live if item not in long]
+    # A worker's first two tests are neighbours in the list.
+    in_turn = [item for pair in zip_longest(long, short) for item in pair if item]
+    items[:] = [*(item for item in items if item not in live), *in_turn]
+
+
 @pytest.fixture(scope="session")
 def data():
     folder = Path(os.environ.get("BRAINPACE_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -57,11 +85,15 @@ def squares(data):
 def calibrated(tmp_path_factory):
     """Run 1 is simulated, and the adaptive run 2 has its model but is not played. Tests take a copy."""
     from brainpace.session.calibration import model_for
+    from brainpace.session.store import open_session
     from tests.support.sessions import QUICK, simulate
+    from tests.support.shared import made_once
 
-    session = simulate(tmp_path_factory.mktemp("calibrated"), QUICK, runs="1")
-    model_for(session, 2)
-    return session
+    def make(out):
+        model_for(simulate(out, QUICK, runs="1"), 2)
+
+    out, _ = made_once(tmp_path_factory, "calibrated", make)
+    return open_session(out / "sub-01")
 
 
 @pytest.fixture

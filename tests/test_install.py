@@ -21,6 +21,7 @@ def call(*words, **options):
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.slow
 def test_demo_runs_when_installed(route, tmp_path):
     source = tmp_path / "source"
     site = tmp_path / "site"

@@ -85,6 +85,7 @@ Response(task=1, rt_s=2.0)
 """
 
 
+@pytest.mark.slow
 def test_mypy_rejects_a_misspelt_field(tmp_path):
     pytest.importorskip("mypy")
     command = [sys.executable, "-m", "mypy", "--config-file=", "--cache-dir", tmp_path, "-c", MISSPELT]

@@ -102,6 +102,7 @@ def test_unknown_button_lists_missed_tasks_newest_on_top(is_on):
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from([0.002, 0.02]))
+@pytest.mark.slow
 def test_the_schedulers_rules_hold_whatever_is_clicked(seed, is_adaptive, clicks_per_tick):
     isi = AdaptiveIsi(start_s=10) if is_adaptive else FixedIsi(isi_s=8, jitter_s=3)
     game = Played(isi=isi, seed=seed, warn_after_s=20, tasks={"per_run": 8})

@@ -6,6 +6,7 @@ import pytest
 
 from tests.released.record import FORMAT_1, FORMAT_2
 from tests.support.cli import as_json, succeed
+from tests.support.shared import made_once
 
 PACING_RULE = """
 seen = []
@@ -39,58 +40,53 @@ def study(tmp_path_factory):
     return SimpleNamespace(folder=out / "sub-01", printed=printed, seen=sys.modules.pop("witness").seen)
 
 
-@pytest.fixture(scope="session")
-def sweep(tmp_path_factory):
-    """The smallest sweep that has effects: its `folder`, and what was `printed`."""
-    out = tmp_path_factory.mktemp("sweep")
-    options = "--vary", "virtual.slowness=0.4,0.5", "--participants", 3, "--jobs", 1
-    printed = as_json("sweep", FORMAT_1 / "scenario.yaml", "--out", out, *options)
+def written_by(tmp_path_factory, name, *words):
+    """The folder that a command writes. Its last word is the option that names that folder."""
+    return made_once(tmp_path_factory, name, lambda out: succeed(*words, out))[0]
+
+
+def swept(tmp_path_factory, name, scenario, n_participants):
+    """A sweep of two cells: its `folder`, and what was `printed`."""
+    options = "--vary", "virtual.slowness=0.4,0.5", "--participants", n_participants, "--jobs", 1
+    out, printed = made_once(
+        tmp_path_factory, name, lambda out: as_json("sweep", scenario, "--out", out, *options)
+    )
     return SimpleNamespace(folder=out, printed=printed)
 
 
 @pytest.fixture(scope="session")
-def live_report(tmp_path_factory):
-    """The folder of the kept live session's report."""
-    out = tmp_path_factory.mktemp("report")
-    succeed("report", FORMAT_1 / "live" / "sub-02", "--out", out)
-    return out
-
-
-@pytest.fixture(scope="session")
-def live_bids(tmp_path_factory):
-    """The root of the kept live session's export."""
-    root = tmp_path_factory.mktemp("bids")
-    succeed("export", FORMAT_1 / "live" / "sub-02", "--bids", root)
-    return root
-
-
-@pytest.fixture(scope="session")
-def study_report(study, tmp_path_factory):
-    out = tmp_path_factory.mktemp("report")
-    succeed("report", study.folder, "--out", out)
-    return out
+def sweep(tmp_path_factory):
+    """The smallest sweep that has effects."""
+    return swept(tmp_path_factory, "sweep", FORMAT_1 / "scenario.yaml", 3)
 
 
 @pytest.fixture(scope="session")
 def groups_sweep(tmp_path_factory):
-    """A sweep of groups.yaml: its `folder`, and what was `printed`."""
-    out = tmp_path_factory.mktemp("sweep")
-    options = "--vary", "virtual.slowness=0.4,0.5", "--participants", 6, "--jobs", 1
-    printed = as_json("sweep", Path(__file__).parent / "groups.yaml", "--out", out, *options)
-    return SimpleNamespace(folder=out, printed=printed)
+    return swept(tmp_path_factory, "groups-sweep", Path(__file__).parent / "groups.yaml", 6)
+
+
+@pytest.fixture(scope="session")
+def study_report(study, tmp_path_factory):
+    return written_by(tmp_path_factory, "study-report", "report", study.folder, "--out")
+
+
+@pytest.fixture(scope="session")
+def live_report(tmp_path_factory):
+    """The report on the live session of format 1."""
+    return written_by(tmp_path_factory, "live-report", "report", FORMAT_1 / "live" / "sub-02", "--out")
+
+
+@pytest.fixture(scope="session")
+def live_bids(tmp_path_factory):
+    return written_by(tmp_path_factory, "live-bids", "export", FORMAT_1 / "live" / "sub-02", "--bids")
 
 
 @pytest.fixture(scope="session")
 def groups_report(tmp_path_factory):
-    """The folder of the report on the kept sessions that have groups and days."""
-    out = tmp_path_factory.mktemp("report")
-    succeed("report", FORMAT_2, "--out", out)
-    return out
+    """The report on the sessions of format 2 that have groups and days."""
+    return written_by(tmp_path_factory, "groups-report", "report", FORMAT_2, "--out")
 
 
 @pytest.fixture(scope="session")
 def groups_bids(tmp_path_factory):
-    """The root of their export."""
-    root = tmp_path_factory.mktemp("bids")
-    succeed("export", FORMAT_2, "--bids", root)
-    return root
+    return written_by(tmp_path_factory, "groups-bids", "export", FORMAT_2, "--bids")

@@ -24,6 +24,7 @@ def noise(folder):
     return save_as_brainvision(recording_of(samples, 160.0, names=CHANNELS), folder)
 
 
+@pytest.mark.slow
 def test_the_session_still_replays_and_reports(tmp_path):
     succeed("replay", SESSION, "--video", tmp_path / "a.mp4", "--to", 4, "--speed", 16)
     succeed("report", SESSION, "--out", tmp_path)

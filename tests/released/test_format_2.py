@@ -6,11 +6,19 @@ up. The tables and scores beside the sessions are what that release made of them
 """
 
 import json
+import shutil
 
+import numpy as np
 import pytest
 
 import brainpace
+from brainpace.analysis.measures import summarise
+from brainpace.session.eeg_source import kept_device, refuse_another_device
+from brainpace.session.store import open_session
+from brainpace_common.errors import InputError
+from ebr.devices.resolution import resolve
 from tests.released.record import FORMAT_2, cells, read_table
+from tests.support.announcements import device_file, labelled, noise, resolved
 from tests.support.cli import as_json, succeed
 
 LIVE = FORMAT_2 / "live" / "sub-02.day-1"
@@ -41,6 +49,7 @@ def test_the_report_has_the_released_values(table, groups_report):
     assert_same_values(FORMAT_2 / f"{table}.csv", groups_report)
 
 
+@pytest.mark.slow
 def test_the_report_of_the_live_visit_has_the_released_values(tmp_path):
     succeed("report", LIVE, "--out", tmp_path)
     for table in ("runs", "trials", "notes"):
@@ -72,3 +81,23 @@ def test_a_reader_still_gives_its_values():
 def test_its_probes_are_filmed(tmp_path):
     succeed("replay", RUN.parent, "--run", "test", "--video", tmp_path / "a.mp4", "--speed", 32)
     assert (tmp_path / "a.mp4").stat().st_size > 10_000
+
+
+def test_a_brainamp_that_it_recorded_ten_times_too_small_is_warned_of_and_not_mixed_with_sound_runs(tmp_path):
+    session = open_session(LIVE)
+    warning, _ = summarise(session, 2)["warnings"]
+    assert warning["topic"] == "units"
+    assert "Divide all amplitudes by 0.1" in warning["text"]
+
+    stream = labelled(session.eeg["channels"], 100, factor="0.1", sends_integers=False)
+    with pytest.raises(InputError, match=r"scale_uv: 0\.1"):
+        refuse_another_device(session, resolve(stream, kept_device(session), None, noise(6)), is_named=False)
+    alike = resolved(stream, device_file(tmp_path, "others: keep\nscale_uv: 0.1\n"))
+    refuse_another_device(session, alike, is_named=True)
+
+
+def test_a_brainamps_raw_counts_were_scaled_rightly_and_get_no_warning(tmp_path):
+    folder = shutil.copytree(LIVE, tmp_path / LIVE.name)
+    path = folder / "run-1" / "eeg.eeg"
+    (np.round(np.fromfile(path, "<f4") * 100) * 0.1).astype("<f4").tofile(path)
+    assert summarise(open_session(folder), 1)["warnings"] == []

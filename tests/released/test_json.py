@@ -79,6 +79,7 @@ def test_rescore():
     hold_fields("rescore", as_json("rescore", SESSION))
 
 
+@pytest.mark.slow
 def test_evaluate(study):
     runs = [study.folder / f"run-{number}" for number in (1, 2, 3)]
     options = "--target", 1, "--detector", "paper", "--detector", "riemann", "--curve"
@@ -86,6 +87,7 @@ def test_evaluate(study):
 
 
 @pytest.mark.parametrize("reader", ["task-load", "workload", "movement", "expertise"])
+@pytest.mark.slow
 def test_state_train_and_apply(reader, cued, two_groups, tmp_path):
     sources = {"movement": (cued[0], *CUES), "expertise": ("--table", two_groups)}
     source = sources.get(reader, ("--low", cued[0], "--high", cued[1]))
@@ -103,6 +105,7 @@ def test_state_task_load_evaluate(cued, tmp_path):
 
 
 @pytest.mark.parametrize("flags", [(), ("--paper-target",)], ids=["label", "paper-target"])
+@pytest.mark.slow
 def test_state_workload_evaluate(flags, tmp_path):
     low, high = (noise(tmp_path / str(seed), seed, 30, ["P3", "P4"]) for seed in (1, 2))
     printed = as_json("state", "workload", "evaluate", "--low", low, "--high", high, *flags)
@@ -114,5 +117,6 @@ def test_state_movement_evaluate(cued):
     hold_fields("state movement evaluate", printed)
 
 
+@pytest.mark.slow
 def test_state_expertise_evaluate(two_groups):
     hold_fields("state expertise evaluate", as_json("state", "expertise", "evaluate", "--table", two_groups))

@@ -35,7 +35,7 @@ def wait_for(condition, process=None):
             return result
         assert not has_ended, f"it ended early: {process.err}"
         assert time.monotonic() < until_s, f"it never happened: {process.err if process else ''}"
-        time.sleep(0.03)
+        time.sleep(0.05)
 
 
 def is_running(process):

@@ -1,6 +1,7 @@
 """Small sessions."""
 
 import shutil
+from functools import lru_cache
 
 from brainpace.session.store import open_session
 from mmi.event_log import read_records
@@ -25,8 +26,15 @@ def copy_of(session, out):
 
 def events(folder, *types):
     """As they stand in the log. Also of a run that has not begun, or is going on."""
-    found = read_records(folder) if (folder / "events.jsonl").exists() else []
-    return [event for event in found if not types or event["type"] in types]
+    path = folder / "events.jsonl"
+    found = _records(folder, path.read_bytes()) if path.exists() else []
+    return [dict(event) for event in found if not types or event["type"] in types]
+
+
+@lru_cache(maxsize=8)
+def _records(folder, content):
+    """Live tests ask many times a second, and the log has seldom changed."""
+    return read_records(folder)
 
 
 def contents(folder):

@@ -13,6 +13,7 @@ from tests.support.cli import refusal, succeed
 from tests.support.sessions import events
 
 
+@pytest.mark.slow
 def test_bids_export_is_valid_and_reads_back_equal(cohort, tmp_path):
     out, _ = cohort
     root = tmp_path / "bids"

@@ -32,6 +32,7 @@ def test_decoys_verify_and_reach_bids(with_decoys, tmp_path):
     assert {(row["duration"], row["value"]) for row in rows} == {("1.1", "S  4")}
 
 
+@pytest.mark.slow
 def test_replay_shows_cards_in_their_place_and_at_their_luminance(with_decoys):
     playback = Playback(with_decoys, 1)
     for event in events(with_decoys.run_folder(1), "decoy", "message"):

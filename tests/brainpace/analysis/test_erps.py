@@ -96,6 +96,7 @@ def test_a_channel_that_dies_in_one_run_makes_no_difference_between_runs():
     assert found.epochs[3] == [None]
 
 
+@pytest.mark.slow
 def test_the_eyes_are_taken_out_of_the_erps_where_the_plan_says_so(tmp_path):
     settings = "runs=[{isi: {mode: fixed, isi_s: 6, jitter_s: 1}}]", "tasks.per_run=25", "virtual.channels=32"
 

@@ -108,6 +108,7 @@ def test_runs_of_two_sessions_take_neithers_guide(fooled, tmp_path):
     assert "no guided minute was used" in found["notes"][0]
 
 
+@pytest.mark.slow
 def test_evaluate_gives_each_detector_its_own_evidence_and_warnings(fooled, tmp_path):
     words = "evaluate", fooled.first / "run-1", "--target", 1, "--detector", "paper,blend"
     result = brainpace(*words, *sets("detector.margin_s=0"), "--figures", tmp_path, "--json")
@@ -191,6 +192,7 @@ def test_rescore_has_the_warnings_of_the_model_that_it_uses(fooled, tmp_path):
     assert "background's amplitude reached 0." in drifted["warnings"][-1]["text"]
 
 
+@pytest.mark.slow
 def test_a_sweeps_effects_carry_the_warnings_of_the_runs_that_they_compare(tmp_path):
     small = sets("virtual={skill: 1, channels: 2, sfreq_hz: 100}", "detector.svm_c=[0.1]")
     grid = "--vary", "virtual.p300_uv=100,0", "--participants", 3, "--jobs", 1
@@ -208,6 +210,7 @@ def test_a_sweeps_effects_carry_the_warnings_of_the_runs_that_they_compare(tmp_p
         assert cells.str.startswith("chance: ").any()
 
 
+@pytest.mark.slow
 def test_the_report_warns_at_the_top_and_shows_each_detectors_evidence(fooled, tmp_path):
     succeed("report", fooled.folder, "--out", tmp_path)
     top, rest = words_of(tmp_path / "index.html").split(" Design ", 2)[1:]
@@ -226,6 +229,7 @@ def test_the_report_warns_at_the_top_and_shows_each_detectors_evidence(fooled, t
         assert "Not measured" not in words_of(tmp_path / "figures" / f"drift-{place}-run-2.svg")
 
 
+@pytest.mark.slow
 def test_a_report_of_format_1_says_that_nothing_was_measured(tmp_path):
     succeed("report", FORMAT_1 / "sub-01", "--out", tmp_path)
     page = words_of(tmp_path / "index.html")

@@ -117,6 +117,7 @@ def test_a_report_of_one_short_run_has_the_same_columns(study, tmp_path):
         assert headings(tmp_path / "report", name) == headings(study / "report", name)
 
 
+@pytest.mark.slow
 def test_people_are_matched_by_id_across_sessions(study, tmp_path):
     for folder, who in (("later", "01 02 03"), ("earlier", "04 05 06")):
         for number, source in enumerate(who.split(), 1):
@@ -140,6 +141,7 @@ def test_people_are_matched_by_id_across_sessions(study, tmp_path):
     assert sorted(path.name for path in (tmp_path / "bids" / "sub-01").iterdir()) == ["ses-1", "ses-2"]
 
 
+@pytest.mark.slow
 def test_conditions_that_each_have_a_day_are_compared_across_the_days(tmp_path):
     quick = "tasks.per_run=3", "virtual={channels: 2, sfreq_hz: 100}", "visit={before: [], after_run: []}"
     for label, isi_s in (("real", 4), ("sham", 9)):
@@ -166,6 +168,7 @@ def test_conditions_that_each_have_a_day_are_compared_across_the_days(tmp_path):
     assert set(table(tmp_path / "report", "runs").day) == {1, 2}
 
 
+@pytest.mark.slow
 def test_before_and_after_in_groups_without_labels_and_with_odd_names(tmp_path):
     (tmp_path / "study.yaml").write_text(
         """

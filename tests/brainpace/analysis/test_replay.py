@@ -63,6 +63,7 @@ def test_verify_finds_an_altered_event_without_the_checksums(session, holds, cha
     assert told in difference(session)
 
 
+@pytest.mark.slow
 def test_a_learning_run_verifies_whichever_verdict_came_too_late(tmp_path):
     session = simulate(tmp_path, [*QUICK, "detector={name: blend, learn: true, margin_s: 0}"])
     log = read_events(session.run_folder(2))
@@ -107,6 +108,7 @@ def test_replay_shows_each_message_and_obeys_its_controls(recorded):
     assert playback.t == pytest.approx(playback.duration_s / 2, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_run_that_was_cut_short_replays_verifies_and_films(session, tmp_path, capfd):
     folder = session.run_folder(2)
     (folder / "checksums.json").unlink()
@@ -151,17 +153,28 @@ NAMES = [
 
 @settings(max_examples=150)
 @given(name=st.sampled_from(NAMES), data=st.data())
+@pytest.mark.slow
 def test_a_damaged_session_gives_a_result_or_a_clear_error(session, name, data):
     path = session.folder / name
     whole = path.read_bytes()
-    path.write_bytes(data.draw(damaged(whole)))
+    content = data.draw(damaged(whole))
+    path.write_bytes(content)
     try:
         with memory_cap():
-            for words in (
-                ("replay", session.folder, "--verify", "--run", 2),
-                ("inspect", session.run_folder(2), "--json"),
-            ):
-                result = brainpace(*words)
-                assert result.status == 0 or result.out or result.err
+            verified = brainpace("replay", session.folder, "--verify", "--run", 2)
+            inspected = brainpace("inspect", session.run_folder(2), "--json")
     finally:
         path.write_bytes(whole)
+
+    has_checksum = path.name in json.loads((session.run_folder(2) / "checksums.json").read_bytes())
+    if has_checksum and content != whole:
+        assert verified.status != 0
+    if verified.status == 2:
+        assert (verified.out, session.folder.name in verified.err) == ("", True), verified.err
+    else:
+        assert verified.out.startswith(["Run 2 agrees.", "Run 2 differs: "][verified.status])
+    if inspected.status == 2:
+        assert (inspected.out, session.folder.name in inspected.err) == ("", True), inspected.err
+    else:
+        assert inspected.status == 0
+        assert json.loads(inspected.out)["n_samples"] >= 0

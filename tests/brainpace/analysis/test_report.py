@@ -108,6 +108,7 @@ def test_users_text_stays_text(cohort):
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@pytest.mark.slow
 def test_page_opens_without_console_errors_or_requests(cohort, tmp_path):
     page = cohort[0] / "report" / "index.html"
     words = "--headless --no-sandbox --disable-gpu --disable-background-networking --dump-dom"
@@ -125,6 +126,7 @@ def test_page_opens_without_console_errors_or_requests(cohort, tmp_path):
     assert {address[:5] for address in re.findall(r'(?:src|href)="([^#"][^"]*)', shown.stdout)} == {"data:"}
 
 
+@pytest.mark.slow
 def test_damaged_runs_are_named_and_small_groups_get_no_tests(cohort, tmp_path):
     session = shutil.copytree(cohort[0] / "sub-03", tmp_path / "sub-03")
     (session / "run-1" / "events.jsonl").write_bytes(b"junk\n")

@@ -49,6 +49,7 @@ def test_the_text_shows_sources_other_names_and_gaps(tmp_path):
     } <= set(lines)
 
 
+@pytest.mark.slow
 def test_the_figure_comes_in_three_formats_and_overwrites_nothing(tmp_path):
     path = write_gdf(
         tmp_path / "a.gdf", noise(2500, 2), SFREQ_HZ, ["Fz", "Cz"], [(500, 1), (9000, 1)], [1000]
@@ -69,6 +70,7 @@ def test_a_simulated_runs_figure_says_so(calibrated, tmp_path):
     assert any(text.endswith("(simulated)") for text in texts_in(tmp_path / "a.svg"))
 
 
+@pytest.mark.slow
 def test_of_many_channels_the_odd_ones_are_drawn_and_names_stay_text(tmp_path):
     samples = noise(2500, 256)
     samples[:, 101] = np.arange(2500) % 256

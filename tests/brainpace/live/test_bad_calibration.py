@@ -24,6 +24,7 @@ def test_the_fault_needs_several_lost_windows_names_their_commonest_cause_and_en
 
 
 @pytest.mark.live
+@pytest.mark.slow
 def test_lost_windows_are_said_at_once_and_an_extra_calibration_saves_the_visit(processes, tmp_path):
     home = tmp_path / "sub-01"
     where = "--participant", "01", "--out", tmp_path, "--operator", "virtual", "--headless"

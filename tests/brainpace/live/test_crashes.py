@@ -17,6 +17,7 @@ pytestmark = pytest.mark.live
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_killed_at_a_random_moment_the_session_opens_and_resumes(seed, session, processes):
     """Five kills for each seed, twenty in all."""
     rng = random.Random(seed)

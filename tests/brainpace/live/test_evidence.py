@@ -106,6 +106,7 @@ def test_a_model_from_a_file_of_format_1_is_said_to_have_no_evidence(processes, 
 
 
 @pytest.mark.live
+@pytest.mark.slow
 def test_a_fall_of_the_gain_is_warned_of_during_the_run_which_still_verifies(endless, xvfb, processes):
     desktop = xvfb("900x1080")
     folder = endless.run_folder(2)

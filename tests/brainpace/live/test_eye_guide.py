@@ -103,4 +103,8 @@ def test_synthetic_eyes_follow_the_dot_and_the_detector_learns_from_that(monkeyp
     stored = load_model(session.model_path(2))
     guided = train_for(session, 2, channels=())
     assert stored.eyes.covariance == pytest.approx(guided.eyes.covariance)
-    assert not unguided.eyes or stored.eyes.covariance != pytest.approx(unguided.eyes.covariance)
+    added_by_the_guide = stored.eyes.covariance - unguided.eyes.covariance
+    assert np.linalg.norm(added_by_the_guide) > 0.05 * np.linalg.norm(unguided.eyes.covariance)
+    jumps_uv = np.array([changes_uv(name, LOOK, 0.7) for name in stored.channels])
+    left_uv = stored.eyes.removed_from(jumps_uv[np.newaxis])
+    assert np.linalg.norm(left_uv) < 0.4 * np.linalg.norm(jumps_uv)

@@ -16,6 +16,7 @@ from tests.support.sessions import events
 pytestmark = pytest.mark.live
 
 
+@pytest.mark.slow
 def test_live_adaptive_run_across_processes_learns_and_verifies(session, processes):
     session.model_path(2).unlink()
     path = session.folder / "session.json"

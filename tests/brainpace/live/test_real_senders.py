@@ -1,6 +1,7 @@
 """Whole visits, and real losses, with the habits of real senders."""
 
 import json
+from itertools import count
 
 import numpy as np
 import pytest
@@ -49,6 +50,7 @@ def marker_errors_s(folder, sender):
         ("banks and no reference", ("--device", "biosemi-32"), None, 1 / 512 + 0.002),
     ],
 )
+@pytest.mark.slow
 def test_the_two_minutes_visit_ends_and_verifies(processes, tmp_path, habit, options, judged, within_s):
     with Sender(PROFILES[habit]) as sender:
         session = visit(processes, tmp_path, *options)
@@ -91,9 +93,13 @@ def test_real_losses_among_stalls_are_logged_and_void_their_windows(endless, pro
     with Sender(Profile(in_microvolts, PROFILES["stalls and counts"].habit)) as sender:
         run = processes.resume(endless)
         for n_packets in (3, 25):
-            seen = len(first_messages()) + 2
-            message = wait_for(lambda seen=seen: first_messages()[seen:], run)[0]
-            sender.lose(n_packets)
+            # A loss is placed only to within the stall around it. Half a second into the epoch, it cannot
+            # swallow the onset, which would give another reason.
+            for seen in count(len(first_messages()) + 2):
+                message = wait_for(lambda seen=seen: first_messages()[seen:], run)[0]
+                zero_s = events(folder, "run_start")[0]["lsl_zero_s"]
+                if sender.lose(n_packets, from_s=zero_s + message["t"] + 0.5):
+                    break
             (verdict,) = wait_for(lambda message=message: verdict_on(message), run)
             assert verdict["detected"] is None
             assert "timestamps jump" in verdict["reason"]

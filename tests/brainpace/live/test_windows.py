@@ -283,6 +283,7 @@ def test_an_lsl_stream_moves_the_pointer_and_clicks(xvfb, processes, tmp_path):
         seat.until("task_done")
 
 
+@pytest.mark.slow
 def test_photodiode_delay_is_measured_and_then_applied(xvfb, processes, tmp_path):
     desktop = xvfb("800x600")
     seen = []

@@ -156,6 +156,7 @@ SOUND = [
 
 
 @pytest.mark.parametrize(("text", "topic", "words"), DOUBTFUL, ids=range(len(DOUBTFUL)))
+@pytest.mark.slow
 def test_what_would_silently_go_wrong_gets_one_warning(write, text, topic, words):
     (warning,) = as_json("check", write(text))["warnings"]
     assert warning["topic"] == topic

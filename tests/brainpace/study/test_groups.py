@@ -170,6 +170,7 @@ def test_a_yoked_session_resumes_with_its_scenario_and_with_no_other(cohort):
         plan_resumed_visit(options(out, "02", study, day=2, settings=["tasks.per_run=4"]))
 
 
+@pytest.mark.slow
 def test_the_report_keeps_groups_apart_and_takes_a_rest(cohort, tmp_path):
     succeed("report", *cohort[1].glob("*.day-2"), "--out", tmp_path)
     runs = pd.read_csv(tmp_path / "runs.csv", dtype=str)

@@ -189,10 +189,12 @@ def played(*settings):
 
 
 @pytest.mark.parametrize("base", PLAYED, ids=range(len(PLAYED)))
+@pytest.mark.slow
 def test_keys_of_a_run(base):
     assert [change for change in PLAYED[base].split() if played(*base, change) == played(*base)] == []
 
 
+@pytest.mark.slow
 def test_keys_of_the_detector():
     samples, markers = oddball(n_targets=15)
     recording = recording_of(samples, 200.0, [*markers, Marker("R  1", 6.5)])
@@ -206,6 +208,7 @@ def test_keys_of_the_detector():
 
 
 @pytest.mark.parametrize("mode", RULES)
+@pytest.mark.slow
 def test_keys_of_the_pacing_rules(mode, calibrated):
     model = model_for(calibrated, 2)
 
@@ -243,6 +246,7 @@ def asked(when, *settings):
 
 
 @pytest.mark.parametrize("when", ["before", "after_run"])
+@pytest.mark.slow
 def test_keys_of_questionnaires(when):
     assert [
         key for key in QUESTION_KEYS.split() if asked(when, f"visit.{when}[0].{key}") == asked(when)
@@ -252,6 +256,7 @@ def test_keys_of_questionnaires(when):
     )
 
 
+@pytest.mark.slow
 def test_keys_that_need_a_session(calibrated, tmp_path):
     def verdicts(name, *settings, runs="1,2"):
         session = simulate(tmp_path / name, [*QUICK, *settings], runs)

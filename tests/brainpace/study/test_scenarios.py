@@ -33,6 +33,7 @@ def write(tmp_path):
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_shipped_scenario_fits_the_schema_runs_to_its_end_and_verifies(path, tmp_path):
     jsonschema.validate(yaml.safe_load(path.read_text("utf-8")), reference.schema())
     runs = as_json("simulate", path.stem, "--out", tmp_path, "--jobs", 1, *sets("virtual.channels=6"))
@@ -93,6 +94,7 @@ runs:
     assert [line[: len(start)] for line, start in zip(lines, expected, strict=True)] == expected
 
 
+@pytest.mark.slow
 def test_check_gives_the_duration_and_draws_the_map(tmp_path):
     assert "Expected duration: 66 min" in succeed("check", "paper")
     succeed("check", "remote-link", "--map", tmp_path / "map.png")
@@ -186,6 +188,7 @@ def hurry(by):
 """
 
 
+@pytest.mark.slow
 def test_a_labs_detector_and_pacing_rule_plug_in_through_entry_points(tmp_path, monkeypatch, write):
     (tmp_path / "lab-1.dist-info").mkdir()
     write(PLUGINS, "lab_plugins.py")
@@ -209,6 +212,7 @@ def test_a_labs_detector_and_pacing_rule_plug_in_through_entry_points(tmp_path, 
 
 @settings(max_examples=400)
 @given(content=st.sampled_from([path.read_bytes() for path in FILES]).flatmap(damaged))
+@pytest.mark.slow
 def test_any_scenario_loads_or_is_refused_clearly(content, tmp_path):
     (tmp_path / "s.yaml").write_bytes(content)
     with memory_cap():

@@ -190,6 +190,7 @@ def test_a_reader_that_was_trained_on_rest_against_work_tells_them_apart(study):
     assert at_rest < 0.5 < at_work
 
 
+@pytest.mark.slow
 def test_a_rest_has_no_measures_and_the_report_has_all_the_others(study, tmp_path):
     session, runs = study
     assert [runs[OPEN][name] for name in ("end", "runtime_s", "late", "missed")] == ["completed", *[None] * 3]

@@ -75,6 +75,7 @@ def played(play, sessions):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.slow
 def test_a_run_without_eeg_has_the_events_of_one_that_is_played_tick_by_tick(design, tmp_path, monkeypatch):
     run, kinds = DESIGNS[design]
     scenario = scenario_of(tmp_path, run)

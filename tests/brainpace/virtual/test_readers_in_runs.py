@@ -28,6 +28,7 @@ def one_run_a_class(session, tmp_path_factory):
     return simulate(tmp_path_factory.mktemp("lone"), settings, "1,2,5", "dual-task")
 
 
+@pytest.mark.slow
 def test_a_run_is_paced_by_task_load_with_tones_and_its_readings_verify(session, tmp_path):
     tones = events(session.run_folder(2), "tone")
     assert [tone["t"] for tone in tones] == list(range(len(tones)))
@@ -52,6 +53,7 @@ def test_a_run_is_paced_by_task_load_with_tones_and_its_readings_verify(session,
     path.write_bytes(whole)
 
 
+@pytest.mark.slow
 def test_dual_task_has_two_runs_a_class_that_time_does_not_tell_apart(session):
     (reader,) = session.scenario.run(5).readers
     assert fmean(reader.low) == fmean(reader.high)

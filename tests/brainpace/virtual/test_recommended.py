@@ -25,6 +25,7 @@ def session(tmp_path_factory):
     return simulate(tmp_path_factory.mktemp("recommended"), settings, "1,2,3", "recommended")
 
 
+@pytest.mark.slow
 def test_the_detector_follows_the_p300_and_not_the_glance(session):
     measures = summarise(session, 3)
     assert measures["auc"] > 0.7
@@ -46,10 +47,12 @@ def test_the_simulated_guided_minute_holds_the_eyes(session):
     assert search_guide(guide_of(session)).n_directions >= 3
 
 
+@pytest.mark.slow
 def test_learning_from_decoys_verifies(session):
     assert succeed("replay", session.folder, "--verify").count("agrees") == 3
 
 
+@pytest.mark.slow
 def test_eyes_alone_pass_for_a_p300_only_without_decoys_and_removal(tmp_path):
     def measured(name, *settings):
         without_p300 = (*SMALL, "virtual.p300_uv=0", *settings)

@@ -18,6 +18,7 @@ def mean(runs, key, *numbers):
     return fmean(run[key] for run in runs if run["run"] in numbers)
 
 
+@pytest.mark.slow
 def test_twelve_default_participants_land_near_the_papers_figures(tmp_path):
     runs = as_json("simulate", "--out", tmp_path, "--participants", 12, "--runs", "1,2,5", "--jobs", 1)
     assert {(run["end"], run["tasks_done"]) for run in runs} == {("completed", 30)}
@@ -27,6 +28,7 @@ def test_twelve_default_participants_land_near_the_papers_figures(tmp_path):
     assert spearmanr([(run["skill"], run["mean_isi_s"]) for run in runs if run["run"] == 5]).statistic < -0.4
 
 
+@pytest.mark.slow
 def test_without_an_evoked_response_all_six_runs_complete_at_chance(tmp_path):
     quiet = sets("virtual.p300_uv=0", "virtual.channels=12")
     runs = as_json("simulate", "--out", tmp_path, "--participants", 2, "--jobs", 1, *quiet)
@@ -35,6 +37,7 @@ def test_without_an_evoked_response_all_six_runs_complete_at_chance(tmp_path):
     assert mean(runs, "auc", 5, 6) == pytest.approx(0.5, abs=0.08)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_the_same_files_whatever_the_jobs(tmp_path, processes):
     def recorded(name):
         return {
@@ -52,6 +55,7 @@ def test_one_seed_gives_the_same_files_whatever_the_jobs(tmp_path, processes):
 
 
 @pytest.mark.parametrize("cap", ["channels: 8", "channels: 64, sfreq_hz: 5000"])
+@pytest.mark.slow
 def test_mne_opens_a_run_with_its_markers_on_the_events(tmp_path, cap):
     quick = [*QUICK, "runs[0].isi={mode: fixed, isi_s: 2.5, jitter_s: 0.4}"]
     session = simulate(tmp_path, [*quick, f"virtual={{skill: 1, p300_uv: 80, {cap}}}"])
@@ -65,6 +69,7 @@ def test_mne_opens_a_run_with_its_markers_on_the_events(tmp_path, cap):
     assert [event["detected"] for event in events(folder, "verdict")].count(True) >= 4
 
 
+@pytest.mark.slow
 def test_loop_closes_on_real_eeg_and_the_session_says_so(squares, tmp_path):
     runs = as_json("simulate", "--out", tmp_path, "--runs", "1,2,5", "--eeg", squares, "--target", "square")
     run = runs[-1]
@@ -84,6 +89,7 @@ def test_participants_who_share_the_pieces_of_a_recording_are_warned_of(squares,
     assert topics(2) == [["shared-pieces"]] * 2
 
 
+@pytest.mark.slow
 def test_real_eeg_with_its_markers_at_random_times_is_at_chance(squares, tmp_path):
     recording = read_file(squares)
     aucs = []

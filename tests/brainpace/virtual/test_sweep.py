@@ -79,6 +79,7 @@ def test_small_effects_get_the_cohorts_that_the_textbook_gives():
     assert unpaired.participants_needed() == pytest.approx(128, rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_power_of_a_mixed_design_is_how_often_its_anova_finds_each_effect():
     def layout(seed, n):
         rows = cohort(np.random.default_rng(seed), n, {"a": 3}, groups="xy")
@@ -105,6 +106,7 @@ def test_effect_size_is_of_paired_differences():
     assert (row["includes_zero"], row["warnings"][0]["topic"]) == (True, "may-be-zero")
 
 
+@pytest.mark.slow
 def test_cells_share_their_people_and_not_their_noise_and_are_named_by_their_values(tmp_path):
     study = sets(
         "runs=[{isi: {mode: fixed, isi_s: 6, jitter_s: 2}}]", "tasks={per_run: 4, mix: {landmark: 0}}"
@@ -125,6 +127,7 @@ def test_cells_share_their_people_and_not_their_noise_and_are_named_by_their_val
     assert "agrees" in succeed("replay", second.folder, "--verify")
 
 
+@pytest.mark.slow
 def test_the_tutorial_leads_through_power_to_a_report_of_its_effect_and_a_sweep_resumes(
     tmp_path, monkeypatch
 ):

@@ -38,6 +38,7 @@ class Terminal(io.StringIO):
         return True
 
 
+@pytest.mark.slow
 def test_a_sweep_gives_yoked_groups_what_simulate_does_and_compares_them(tmp_path):
     study = tmp_path / "study.yaml"
     study.write_text(STUDY, "utf-8")

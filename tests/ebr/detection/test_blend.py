@@ -42,6 +42,7 @@ def model():
     return train(examples(n_channels=8), BLEND)
 
 
+@pytest.mark.slow
 def test_it_is_a_scikit_learn_estimator_with_calibrated_probabilities():
     learn, test = (examples(n_targets=200, p300_uv=2.5, seed=seed) for seed in (0, 1))
     estimator = clone(BlendClassifier(sfreq_hz=64)).fit(
@@ -75,6 +76,7 @@ def test_riemann_is_pyriemanns_pipeline():
     )
 
 
+@pytest.mark.slow
 def test_blinks_cost_little_and_no_verdict():
     samples, markers = oddball(n_targets=80, n_channels=8, p300_uv=5)
     clean = evaluate_held_out(collect([recording_of(samples, 200.0, markers)], "1", None, BLEND), BLEND)
@@ -151,6 +153,7 @@ print(sorted(set(sys.modules) - before))
 """
 
 
+@pytest.mark.slow
 def test_a_warmed_up_learner_loads_no_library_in_mid_run(model, tmp_path):
     save_model(
         start_from_prior(model, model.channels, DetectorSettings(name="blend", learn=True)),
@@ -170,6 +173,7 @@ def test_interval_and_permutation_test_tell_chance_from_signal():
     assert noise["auc_difference_ci"][1] < 0
 
 
+@pytest.mark.slow
 def test_evaluate_compares_detectors_with_a_learning_curve(tmp_path):
     path = save_as_brainvision(recording(n_targets=50), tmp_path)
     found = as_json(
@@ -177,3 +181,16 @@ def test_evaluate_compares_detectors_with_a_learning_curve(tmp_path):
     )
     assert [row["detector"] for row in (found, *found["compared"])] == ["blend", "paper", "riemann"]
     assert [point["n_targets"] for point in found["learning_curve"]] == [10, 20, 25]
+
+
+@pytest.mark.parametrize(("sfreq_hz", "n_times"), [(250, 250), (128, 103), (1000.0, 1101)])
+def test_the_estimator_takes_epochs_at_an_amplifiers_own_rate(sfreq_hz, n_times):
+    is_target = np.arange(160) % 4 == 0
+    epochs = np.random.default_rng(0).normal(0, 10, (160, 4, n_times))
+    epochs[is_target] += 6 * np.exp(-0.5 * ((np.arange(n_times) / sfreq_hz - 0.4) / 0.08) ** 2)
+    estimator = BlendClassifier(sfreq_hz=sfreq_hz).fit(epochs[:100], is_target[:100])
+    assert estimator.score(epochs[100:], is_target[100:]) > 0.9
+    with pytest.raises(ValueError, match="but fit had"):
+        estimator.predict(epochs[:, :, :-9])
+    with pytest.raises(ValueError, match=r"they must last 0\.2 to 1\.5 s"):
+        BlendClassifier(sfreq_hz=sfreq_hz / 4).fit(epochs, is_target)

@@ -21,6 +21,7 @@ def test_the_same_accuracy_passes_on_many_targets_and_not_on_few():
     assert not is_above_chance(Accuracy(0.72, 0.66, n_targets=16, n_standards=48))
 
 
+@pytest.mark.slow
 def test_noise_seldom_passes_with_sixteen_targets():
     assert sum(is_above_chance(calibration(noise(16, seed))) for seed in range(40)) <= 2
 

@@ -60,6 +60,7 @@ def test_a_change_of_gain_moves_no_verdict_and_a_smaller_p300_does():
 
 
 @pytest.mark.parametrize("name", ["paper", "blend", "riemann"])
+@pytest.mark.slow
 def test_every_detector_warns_of_a_change_of_gain_and_not_of_a_smaller_p300(name):
     model = trained(DetectorSettings(name=name))
     for gain in (0.7, 1.4):

@@ -65,6 +65,7 @@ def cleaning():
 
 
 @pytest.mark.parametrize("keeps_eog", [True, False])
+@pytest.mark.slow
 def test_planted_glances_are_not_learnt_where_the_eyes_are_removed(squares, keeps_eog):
     recording = open_eeg(squares)
     targets_s = recording.onsets_s("square")
@@ -92,6 +93,7 @@ def test_planted_glances_are_not_learnt_where_the_eyes_are_removed(squares, keep
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_the_papers_detector_is_warned_of_when_it_learns_the_glance_and_only_then(seed):
     fooled = trained(operator(seed, p300_uv=0), PAPER)
     assert fooled.calibration.auc > 0.8
@@ -105,6 +107,7 @@ def test_the_papers_detector_is_warned_of_when_it_learns_the_glance_and_only_the
     assert 0.3 < sound.evidence.peak[1] < 0.55
 
 
+@pytest.mark.slow
 def test_the_papers_detector_can_remove_the_eyes_too_and_what_is_left_of_them_does_not_pass():
     removing = DetectorSettings(remove_eyes=True)
     model = trained(operator(p300_uv=0), removing)
@@ -114,6 +117,7 @@ def test_the_papers_detector_can_remove_the_eyes_too_and_what_is_left_of_them_do
     assert topics(trained(operator(), removing)) == []
 
 
+@pytest.mark.slow
 def test_a_model_that_learnt_the_glance_is_still_warned_of_on_someone_elses_smaller_cap():
     settings = DetectorSettings(name="blend", remove_eyes=False)
     prior = trained(operator(p300_uv=0), settings)
@@ -128,6 +132,7 @@ def test_a_detector_that_learns_the_flash_is_warned_of(cleaning):
     assert topics(cleaning) == []
 
 
+@pytest.mark.slow
 def test_a_small_cap_says_that_it_cannot_and_still_notices_a_frontal_pattern():
     model = trained(operator(channels=8, p300_uv=0), BLEND)
     assert model.eyes is None
@@ -151,6 +156,7 @@ def test_a_stored_model_keeps_its_eyes_and_evidence_and_scores_alike_in_any_chun
 
 
 @pytest.mark.parametrize("dead", ["Fp1", "T7"])
+@pytest.mark.slow
 def test_a_dead_channel_is_repaired_without_letting_the_eyes_back_in(cleaning, dead):
     def scores(recording):
         samples = recording.read(0, recording.n_samples).copy()

@@ -20,10 +20,12 @@ def aucs(opened, name):
     return [evaluate_held_out(study.examples(settings), settings).auc for study in opened]
 
 
+@pytest.mark.slow
 def test_paper_detector_matches_the_reference_chain(opened):
     assert fmean(aucs(opened[:4], "paper")) == pytest.approx(fmean(REFERENCE["paper"][:4]), abs=0.03)
 
 
+@pytest.mark.slow
 def test_blend_beats_both_references(opened):
     found = aucs(opened, "blend")
     assert fmean(found[:5]) >= max(fmean(theirs[:5]) for theirs in REFERENCE.values()) + 0.04

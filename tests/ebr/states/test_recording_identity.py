@@ -100,6 +100,7 @@ def test_task_load_says_what_it_validated_across(files):
         ((70, 12, 15, 80), "aabb", "recordings", []),
     ],
 )
+@pytest.mark.slow
 def test_workload_holds_out_what_it_can_and_warns_of_a_lone_side(
     labels, people, across, expected, monkeypatch
 ):

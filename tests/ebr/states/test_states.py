@@ -90,6 +90,7 @@ def test_files_that_differ_only_by_their_missing_directions_are_at_chance():
     assert task_load.cross_validate(seconds, task_load.Method()) == pytest.approx(0.5, abs=0.1)
 
 
+@pytest.mark.slow
 def test_workload_learns_a_label_across_people_and_the_papers_target_is_exposed(files, tmp_path):
     rows = [
         f"p{k};{files[f'{side}{k}']};{rating}"
@@ -131,6 +132,7 @@ def test_movement_is_found_with_the_papers_windows(files, tmp_path):
 
 
 @pytest.mark.parametrize("name", LIVE)
+@pytest.mark.slow
 def test_a_reader_gives_the_same_in_chunks_as_from_the_file(name, files, tmp_path):
     source = (
         (files["cued0"], *CUES) if name == "movement" else ("--low", files["low0"], "--high", files["high0"])
@@ -147,12 +149,14 @@ def test_a_reader_gives_the_same_in_chunks_as_from_the_file(name, files, tmp_pat
     assert "is a model of" in refusal("state", "expertise", "apply", moving, "--model", tmp_path / "model")
 
 
+@pytest.mark.slow
 def test_expertise_takes_four_people_a_group():
     metrics = np.random.default_rng(0).normal(size=(8, len(expertise.METRICS)))
     cohort = expertise.gather([(str(k), "ab"[k % 2], own + 4 * (k % 2)) for k, own in enumerate(metrics)])
     assert expertise.evaluate(cohort)["accuracy"] == 1
 
 
+@pytest.mark.slow
 def test_expertise_finds_a_planted_band_and_ranks_it_first(tmp_path):
     rows = ["participant,file,label"]
     for k in range(10):
@@ -229,12 +233,14 @@ def test_a_table_whose_people_or_labels_could_be_misread_is_refused(first, secon
     assert cause in refusal("state", "workload", "evaluate", "--table", table)
 
 
+@pytest.mark.slow
 def test_movement_on_real_eeg(data):
     found = movers()
     assert fmean(one["accuracy"] for one in found) >= 0.7
     assert fmean(one["shuffled_accuracy"] for one in found) == pytest.approx(0.5, abs=0.08)
 
 
+@pytest.mark.slow
 def test_task_load_on_real_eeg(data):
     seconds = (task_load.gather([rest], [sums]) for rest, sums in counters().values())
     assert fmean(task_load.cross_validate(one, task_load.Method()) for one in seconds) >= 0.85

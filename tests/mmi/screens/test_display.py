@@ -194,6 +194,26 @@ def test_cmd_is_ctrl_on_macos_and_altgr_is_not(desktop, monkeypatch, platform, m
     assert Key(expected) in inputs
 
 
+@pytest.mark.parametrize(
+    ("letter", "place", "expected"),
+    [
+        ("\u0437", pygame.KSCAN_P, "ctrl+p"),  # Russian
+        ("\u03c7", pygame.KSCAN_X, "ctrl+x"),  # Greek
+        ("\u05e4", pygame.KSCAN_P, "ctrl+p"),  # Hebrew
+        ("p", pygame.KSCAN_R, "ctrl+p"),  # Dvorak
+        ("'", pygame.KSCAN_Q, "ctrl+'"),
+    ],
+)
+def test_shortcuts_go_by_their_place_in_a_layout_without_latin_letters(desktop, letter, place, expected):
+    display = Display(parse_screen_map(None))
+    pygame.event.post(
+        pygame.event.Event(pygame.KEYDOWN, key=ord(letter), scancode=place, mod=pygame.KMOD_LCTRL)
+    )
+    inputs = display.poll()
+    display.close()
+    assert Key(expected) in inputs
+
+
 def test_x11_shows_plain_surfaces_without_opengl(desktop):
     script = (
         "import psutil; from mmi.screens.display import Display; from mmi.screens import monitors\n"

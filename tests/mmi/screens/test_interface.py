@@ -45,6 +45,7 @@ def test_each_panel_is_on_its_screen_and_the_whole_map_shows(screens):
 
 
 @pytest.mark.parametrize("place", ["top", "centre"])
+@pytest.mark.slow
 def test_a_message_changes_its_own_place_and_nothing_else(place):
     interface = Interface(PLAIN, MessageSettings(place=place), load_texts(), LAPTOP)
     assert (math.dist(interface.places.message.center, (683, 384)) <= 1) == (place == "centre")

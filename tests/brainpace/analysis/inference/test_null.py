@@ -46,6 +46,7 @@ def halves_that_train_each_other(seed):
     ],
     ids=["evaluate", "anova", "groups", "comparisons", "sizes", "erps", "mixed model"],
 )
+@pytest.mark.slow
 def test_claims_about_nothing_are_seldom_wrong(n_sets, outcome_of):
     shares = null_studies.shares_wrong([outcome_of(seed) for seed in range(n_sets)])
     limit = stats.binom.isf(0.001, n_sets, 0.05) / n_sets
