@@ -7,11 +7,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import report
 from benchmarks.real_eeg import resting
-from ebr.detection.collection import collect
-from ebr.detection.metrics import is_above_chance
-from ebr.detection.training import train
-from ebr.recordings.recording import Recording
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.model.metrics import is_above_chance
+from ebr.detection.training.training import train
+from ebr.io.recording import Recording
 from tests.support.null_eeg import marked_anywhere, noise, spliced
 
 _N_SEEDS = 100

@@ -7,13 +7,13 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import report
 from benchmarks.real_eeg import Study, guessers, studies
-from ebr.detection.collection import collect
-from ebr.detection.evaluation import evaluate_held_out
-from ebr.detection.examples import Examples
-from ebr.detection.metrics import accuracy
-from ebr.detection.training import train
-from ebr.recordings.recording import Recording
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.epochs.labelled import Examples
+from ebr.detection.evaluation.held_out import evaluate_held_out
+from ebr.detection.model.metrics import accuracy
+from ebr.detection.training.training import train
+from ebr.io.recording import Recording
 
 DETECTORS = {
     "blend": DetectorSettings(name="blend"),

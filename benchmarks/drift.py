@@ -8,12 +8,12 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import report
 from benchmarks.real_eeg import Study, studies
-from ebr.detection.detector import detect
-from ebr.detection.drift import drift_in
-from ebr.detection.model import Model
-from ebr.detection.training import train
-from ebr.recordings.recording import Recording
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.detection.model.model import Model
+from ebr.detection.online.detector import detect
+from ebr.detection.online.drift import drift_in
+from ebr.detection.training.training import train
+from ebr.io.recording import Recording
 
 _GAINS = 0.65, 1.4
 _SETTLING_S = 30.0

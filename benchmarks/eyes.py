@@ -13,9 +13,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import brainpace_json, report, scratch
 from benchmarks.real_eeg import Study, squares
-from ebr.detection.metrics import accuracy
-from ebr.detection.training import train
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.detection.model.metrics import accuracy
+from ebr.detection.training.training import train
 from tests.support.glances import glanced_onsets, with_glances
 
 _N_FIELDS = 10

@@ -11,14 +11,14 @@ import numpy as np
 from benchmarks.common import FULL_CAP, brainpace_json, command, report, scratch, xvfb
 from brainpace.session.events import MARKER_STREAM
 from brainpace.session.recordings import open_recording
-from ebr.channels import Channel
-from ebr.lsl.library import now_s
-from ebr.lsl.outlets import EegOutlet
-from ebr.lsl.subscription import Subscription, as_text
+from ebr.acquisition.lsl.library import now_s
+from ebr.acquisition.lsl.outlets import EegOutlet
+from ebr.acquisition.lsl.subscription import Subscription, as_text
+from ebr.core.channels import Channel
+from ebr.core.settings import DetectorSettings
+from ebr.preprocessing.chain import Chain
 from ebr.process.protocol import REPORT, VERDICT_TYPE, Judgement
-from ebr.settings import DetectorSettings
-from ebr.signal.chain import Chain
-from mmi.event_log import read_records
+from mmi.events.log import read_records
 
 SCREENS = "1920x1080+0+0,1920x1080+1920+0,1920x1080+3840+0"
 SFREQ_HZ = 5000
@@ -79,7 +79,7 @@ def _follow(subscription: Subscription, into: list[tuple[str, float, float]], pu
 
 def bare_frame_p99_ms(duration_s: float) -> float:
     """Blit a whole picture to each window and flip it, 60 times a second."""
-    from mmi.screens.monitors import monitors
+    from mmi.screens.backend.monitors import monitors
 
     import pygame  # isort: skip
 

@@ -15,16 +15,16 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import report
 from benchmarks.real_eeg import resting
 from brainpace.analysis.erps.cleaning import clean
-from ebr.arrays import Floats
-from ebr.detection.collection import collect
-from ebr.detection.metrics import is_above_chance
-from ebr.detection.training import train
-from ebr.erp import cut_epochs
-from ebr.markers import Marker
-from ebr.recordings.recording import Recording
-from ebr.settings import DetectorSettings
-from ebr.states import expertise
-from ebr.states.expertise.evaluation import compare_groups, permutation_test
+from ebr.core.arrays import Floats
+from ebr.core.markers import Marker
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.model.metrics import is_above_chance
+from ebr.detection.training.training import train
+from ebr.io.recording import Recording
+from ebr.preprocessing.erp import cut_epochs
+from ebr.signals import expertise
+from ebr.signals.expertise.evaluation import compare_groups, permutation_test
 from tests.support import null_studies
 from tests.support.null_eeg import marked_anywhere, noise
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import psutil
 
 from benchmarks.common import FULL_CAP, brainpace_json, command, report, scratch
-from ebr.lsl.library import configuration
-from ebr.lsl.outlets import TextOutlet
+from ebr.acquisition.lsl.library import configuration
+from ebr.acquisition.lsl.outlets import TextOutlet
 
 N_MARKERS = 6
 ISI_S = 5

@@ -4,12 +4,12 @@ import csv
 from dataclasses import dataclass, replace
 
 from benchmarks.common import DATA
-from ebr.detection.collection import collect
-from ebr.detection.examples import Examples
-from ebr.markers import Marker, marker_key
-from ebr.recordings.files import read_file
-from ebr.recordings.recording import Recording
-from ebr.settings import DetectorSettings
+from ebr.core.markers import Marker, marker_key
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.epochs.labelled import Examples
+from ebr.io.formats.reader import read_file
+from ebr.io.recording import Recording
 
 _P300 = DATA / "p300"
 _DIGITS = list("123456789")

@@ -12,7 +12,7 @@ from statistics import median
 import psutil
 
 from benchmarks.common import FULL_CAP, best_s, brainpace_json, command, memory_mb, report, scratch
-from mmi.event_log import read_records
+from mmi.events.log import read_records
 
 _SHORT = "virtual.channels=8", "runs=[isi: {mode: fixed, isi_s: 10, jitter_s: 2}]"
 _POLL_S = 0.05
@@ -81,8 +81,8 @@ def simulation_growth() -> None:
 
 def _one_run_s(setting: str) -> float:
     """The time to simulate one run in this process, and so without the start-up."""
-    from brainpace.study.scenario.loader import load_scenario
-    from brainpace.virtual.simulation import plan_cohort, simulate_session
+    from brainpace.simulation.cohort import plan_cohort, simulate_session
+    from brainpace.study.reading.loader import load_scenario
 
     def play() -> None:
         with scratch() as folder:
@@ -110,7 +110,7 @@ def sweep(out: Path) -> None:
 
 def seeking(out: Path) -> None:
     """Report the slowest jump in a long replay, against stepping through all of it."""
-    from brainpace.analysis.replay.playback import Playback
+    from brainpace.replay.playback.player import Playback
     from brainpace.session.store import open_session
 
     brainpace_json("simulate", "--out", out / "long", settings=(*_SHORT, "tasks.per_run=110"))

@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks.common import FULL_CAP, command, memory_mb, report, scratch, xvfb
 from benchmarks.live import SCREENS
-from mmi.event_log import read_records
+from mmi.events.log import read_records
 
 _STUDY = (
     *FULL_CAP,

@@ -7,9 +7,9 @@ from scipy import signal
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import best_s, report
-from ebr.settings import DetectorSettings
-from ebr.signal.chain import Chain
-from ebr.signal.filters import Decimator, anti_alias, dc_removal
+from ebr.core.settings import DetectorSettings
+from ebr.preprocessing.chain import Chain
+from ebr.preprocessing.filters import Decimator, anti_alias, dc_removal
 
 SFREQ_HZ = 5000
 N_CHANNELS = 64

@@ -8,9 +8,9 @@ from statistics import fmean
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import DATA, report
-from ebr.recordings.files import read_file
-from ebr.recordings.recording import Recording
-from ebr.states import expertise, movement, task_load, workload
+from ebr.io.formats.reader import read_file
+from ebr.io.recording import Recording
+from ebr.signals import expertise, movement, task_load, workload
 
 EEGMAT = DATA / "load" / "eegmat"
 EEGMMIDB = DATA / "movement" / "eegmmidb"

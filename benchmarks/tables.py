@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 
 from benchmarks.common import report, scratch
-from ebr.recordings.files import read_file
+from ebr.io.formats.reader import read_file
 
 SFREQ_HZ = 250
 USUAL_MINUTES = 10

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import DATA, report
-from ebr.arrays import Floats
-from ebr.clock.sender_clock import sample_times
-from ebr.signal.timeline import Timeline
+from ebr.acquisition.clock.sender_clock import sample_times
+from ebr.core.arrays import Floats
+from ebr.core.timeline import Timeline
 from tests.support.arrivals import Habit, send
 
 _N_SEEDS = 40

@@ -16,6 +16,6 @@ __all__ = ["BlendClassifier", "InputError", "Session", "__version__", "open_sess
 def __getattr__(name: str) -> Any:
     if name != "BlendClassifier":
         raise AttributeError(f"module 'brainpace' has no attribute {name!r}")
-    from ebr.detection.classifier import BlendClassifier  # scikit-learn takes a second to import
+    from ebr.detection.training.estimator import BlendClassifier  # scikit-learn takes a second to import
 
     return BlendClassifier

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from mmi.clock import seconds
-from mmi.events import Event, IsiChanged
-from mmi.pacing import Pacing
+from mmi.core.clock import seconds
+from mmi.events.kinds import Event, IsiChanged
+from mmi.pacing.rules import Pacing
 
 
 class Emitter:

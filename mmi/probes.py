@@ -5,10 +5,10 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mmi.clock import seconds, ticks
+from mmi.core.clock import seconds, ticks
+from mmi.core.questions import Answer, Question, Situation, pose
 from mmi.emitter import Emitter
-from mmi.events import Frozen, ProbeAnswered, ProbeShown, Unfrozen
-from mmi.questions import Answer, Question, Situation, pose
+from mmi.events.kinds import Frozen, ProbeAnswered, ProbeShown, Unfrozen
 
 # The operator gets this long to look back at the run, so that the next trial is like any other.
 _AFTER_PROBE_S = 2.0

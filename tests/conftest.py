@@ -84,8 +84,8 @@ def squares(data):
 @pytest.fixture(scope="session")
 def calibrated(tmp_path_factory):
     """Run 1 is simulated, and the adaptive run 2 has its model but is not played. Tests take a copy."""
-    from brainpace.session.calibration import model_for
     from brainpace.session.store import open_session
+    from brainpace.training.calibration import model_for
     from tests.support.sessions import QUICK, simulate
     from tests.support.shared import made_once
 

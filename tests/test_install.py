@@ -54,7 +54,7 @@ def test_demo_runs_when_installed(route, tmp_path):
 
     away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     find = (
-        "import brainpace.study.scenario.loader as s, mmi.assets as a; print(s.SHIPPED, a.ASSETS, sep='\\n')"
+        "import brainpace.study.reading.loader as s, mmi.assets as a; print(s.SHIPPED, a.ASSETS, sep='\\n')"
     )
     assert all(site in Path(line).parents for line in call(sys.executable, "-c", find, **away).splitlines())
     assert sorted(path.name for path in site.rglob("*.svg")) == sorted(

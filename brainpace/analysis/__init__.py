@@ -1,1 +1,1 @@
-"""What is worked out from recordings: measures, replay, verify, rescore, report and BIDS."""
+"""The analysis of recorded sessions: measures, ERPs, statistics, the report and the BIDS export."""

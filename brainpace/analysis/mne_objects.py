@@ -4,13 +4,13 @@ import mne
 import numpy as np
 import pandas as pd
 
-from brainpace.analysis.design_measures import with_factor_columns
-from brainpace.analysis.measures import trials
+from brainpace.analysis.measures.design import with_factor_columns
+from brainpace.analysis.measures.run import trials
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace_common.errors import InputError
-from ebr.montage import standard_montage
-from mmi.event_log import read_events, read_records
+from ebr.core.montage import standard_montage
+from mmi.events.log import read_events, read_records
 
 # Pandas would turn these into floats or objects, since most events lack them.
 _COLUMN_TYPES = {"task_id": "Int64", "tick": "Int64", "landmark": "Int64", "detected": "boolean"}

@@ -55,7 +55,7 @@ def replay(
     if not numbers:
         raise InputError(f"{folder} has no recorded run")
     if verify:
-        from brainpace.analysis.verify.run import verify_runs
+        from brainpace.replay.verify.run import verify_runs
 
         for name, difference in verify_runs(session, numbers):
             if difference:
@@ -65,17 +65,17 @@ def replay(
         if not video:
             return
 
-    from brainpace.analysis.replay.playback import Playback
+    from brainpace.replay.playback.player import Playback
 
     playback = Playback(session, numbers[-1] if run is None else session.one_run(run))
     until_s = playback.cue(start_s, stop_s)
     if video:
-        from brainpace.analysis.replay.video import film
+        from brainpace.replay.playback.video import film
 
         film(playback, video, until_s, speed, lambda frames: progress(frames, "Filming", len(frames)))
         show(f"{video}: run {numbers[-1]}, at {playback.speed:g} times its speed.")
     else:
-        from brainpace.analysis.replay.window import watch
+        from brainpace.replay.playback.window import watch
 
         watch(playback, speed)
 
@@ -97,7 +97,7 @@ def rescore(
 
     The operator's behaviour stays as recorded.
     """
-    from brainpace.analysis.rescore import CAVEAT, rescore_session
+    from brainpace.replay.rescore import CAVEAT, rescore_session
 
     if detector and model:
         raise InputError("--detector trains a model, and --model names one; give only one of them")

@@ -27,9 +27,9 @@ def check(
     as_json: Json = False,
 ) -> None:
     """List every error in a scenario, or else its runs, timeline and warnings."""
-    from brainpace.analysis.preview import MOST_TIMELINES, preview, write_figures
-    from brainpace.analysis.timeline.text import timeline_lines
-    from brainpace.lab.plugin_process import try_plugins
+    from brainpace.lab.processes.plugins import try_plugins
+    from brainpace.planning.preview import MOST_TIMELINES, preview, write_figures
+    from brainpace.planning.timeline.text import timeline_lines
 
     planned = preview(scenario_name, settings or [], language)
     try_plugins(planned.study)
@@ -57,7 +57,7 @@ def check(
 
 def schema() -> None:
     """Print the scenarios' JSON Schema, for editors."""
-    from brainpace.study.scenario.reference import schema_text
+    from brainpace.study.reference import schema_text
 
     print(schema_text(), end="")
 
@@ -84,12 +84,12 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Simulate cohorts over a grid of settings, for effect sizes and power. Run it again to resume."""
-    from brainpace.virtual.sweep.cost import expected_s, in_words
-    from brainpace.virtual.sweep.effects import check_measure
-    from brainpace.virtual.sweep.folder import open_sweep
-    from brainpace.virtual.sweep.grid import make_cells
-    from brainpace.virtual.sweep.jobs import count_processes
-    from brainpace.virtual.sweep.summary import write_summary
+    from brainpace.planning.sweep.cost import expected_s, in_words
+    from brainpace.planning.sweep.effects import check_measure
+    from brainpace.planning.sweep.folder import open_sweep
+    from brainpace.planning.sweep.grid import make_cells
+    from brainpace.planning.sweep.jobs import count_processes
+    from brainpace.planning.sweep.summary import write_summary
 
     cells = make_cells(scenario_name, settings or (), vary or (), runs)
     check_measure(measure, cells)

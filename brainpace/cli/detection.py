@@ -9,11 +9,11 @@ from typer import Option
 
 from brainpace.cli.options import Figures, Json, OneRecording, Recordings, Standard, Target, refuse_existing
 from brainpace.cli.output import say, say_notes, show, show_json, show_table
-from brainpace_common import doubts
+from brainpace_common import warnings as doubts
 from brainpace_common.errors import InputError
 
 if TYPE_CHECKING:
-    from ebr.detection.model import Model
+    from ebr.detection.model.model import Model
 
 StartFrom = Annotated[
     Path | None, Option(metavar="MODEL", help="Add what this model has learnt, as of other people.")
@@ -56,9 +56,9 @@ def train(
     refuse_existing(figures)
     if figures and out.resolve() in (figures.resolve(), *figures.resolve().parents):
         raise InputError(f"--out {out} names the model, and cannot hold --figures; choose another name")
-    from brainpace.analysis.detectors.material import open_material
-    from brainpace.analysis.detectors.settings import detector_settings
-    from brainpace.analysis.detectors.training import describe_model, train_and_save
+    from brainpace.training.detectors.data import open_material
+    from brainpace.training.detectors.settings import detector_settings
+    from brainpace.training.detectors.training import describe_model, train_and_save
 
     chosen = detector_settings(detector, settings or ())
     material = open_material(recordings, target, standard or (), start_from, eyes)
@@ -87,7 +87,7 @@ def _evidence_text(model: "Model") -> str:
 
 
 def _write_figures(folder: Path, models: Sequence["Model"], is_simulated: bool) -> None:
-    from brainpace.analysis.detectors.figures import write_patterns
+    from brainpace.training.detectors.figures import write_patterns
 
     for path in write_patterns(folder, models, is_simulated):
         say(f"The pattern is drawn in {path}")
@@ -103,7 +103,7 @@ def detect(
     as_json: Json = False,
 ) -> None:
     """Apply a detector to a recording."""
-    from brainpace.analysis.detectors.verdicts import judge_markers
+    from brainpace.training.detectors.verdicts import judge_markers
 
     judgement = judge_markers(recording, model, markers)
     say_notes(judgement.notes)
@@ -135,9 +135,9 @@ def evaluate(
 ) -> None:
     """Measure detectors on EEG that they were not trained on, and show what they rest on."""
     refuse_existing(figures)
-    from brainpace.analysis.detectors.comparison import compare_detectors
-    from brainpace.analysis.detectors.material import open_material
-    from brainpace.analysis.detectors.settings import detector_settings
+    from brainpace.training.detectors.comparison import compare_detectors
+    from brainpace.training.detectors.data import open_material
+    from brainpace.training.detectors.settings import detector_settings
 
     names = _parse_detector_names(detector or ["blend"])
     all_settings = [detector_settings(name, settings or ()) for name in names]

@@ -28,7 +28,7 @@ def inspect(
     refuse_existing(figure)
     from brainpace.session.recordings import open_recording, session_folder_of
     from brainpace.session.store import open_session
-    from ebr.recordings.summary import summarise
+    from ebr.io.summary import summarise
 
     opened = open_recording(recording)
     found = summarise(opened)

@@ -84,10 +84,10 @@ def run(
     settings: Settings = None,
 ) -> None:
     """Run a participant's visit, live."""
-    from brainpace.lab.controls import Stopped
+    from brainpace.lab.console.controls import Stopped
     from brainpace.lab.setup import Setup
-    from brainpace.live.plan import VisitOptions, plan_new_visit, plan_resumed_visit
-    from brainpace.live.visit import conduct_visit
+    from brainpace.live.visit.conduct import conduct_visit
+    from brainpace.live.visit.plan import VisitOptions, plan_new_visit, plan_resumed_visit
     from brainpace.session.store import composed
 
     if headless and operator == Operator.human:
@@ -149,7 +149,7 @@ def doctor(
     as_json: Json = False,
 ) -> None:
     """Check the screens, the streams, the signal, the clock and the disk. Exits with 1 if a check fails."""
-    from brainpace.lab.doctor import examine, identify_monitors
+    from brainpace.lab.checks.doctor import examine, identify_monitors
     from brainpace.lab.setup import Setup
 
     if headless and (photodiode or identify):

@@ -93,7 +93,7 @@ def refuse_existing(path: Path | None) -> None:
 
 def set_reach(peers: list[str] | None, share: bool) -> None:
     """Apply `--lsl-peer` and `--lsl-share`, before LSL is first used."""
-    from ebr.lsl.library import allow_peers, share_streams
+    from ebr.acquisition.lsl.library import allow_peers, share_streams
 
     allow_peers(peers or ())
     if share:

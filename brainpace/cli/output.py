@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 
-from brainpace.analysis.run_warnings import by_topic
+from brainpace.analysis.measures.warnings import by_topic
 
 Item = TypeVar("Item")
 

@@ -30,17 +30,17 @@ def stream(
     set_reach(None, share)
     with contextlib.suppress(KeyboardInterrupt):
         if recording == "synthetic":
-            from brainpace.lab.synthetic_sender import serve_anyone
-            from brainpace.study.scenario.loader import load_scenario
+            from brainpace.lab.processes.synthetic_sender import serve_anyone
+            from brainpace.study.reading.loader import load_scenario
 
             if chunk or wait or speed != 1:
                 raise InputError("--chunk, --speed and --wait are for recordings; synthetic EEG is made live")
             virtual = load_scenario("paper", settings or ()).virtual
             serve_anyone(name, virtual, seed=0, say=say)
         elif recording.startswith("brainflow:"):
-            from brainpace.lab.board_sender import new_source_id
-            from ebr.lsl.brainflow_board import parse_board
-            from ebr.lsl.brainflow_sender import serve_board
+            from brainpace.lab.processes.board_sender import new_source_id
+            from ebr.acquisition.brainflow.board import parse_board
+            from ebr.acquisition.brainflow.sender import serve_board
 
             if chunk or wait or speed != 1 or settings:
                 raise InputError("--chunk, --speed, --wait and --set are not for a board, which is sent live")
@@ -49,7 +49,7 @@ def stream(
             serve_board(board, name, new_source_id(), should_stop=lambda: False)
         else:
             from brainpace.session.recordings import open_eeg
-            from ebr.lsl.player import play
+            from ebr.process.player import play
 
             if settings:
                 raise InputError("--set is for synthetic EEG; a recording is sent as it is")
@@ -75,9 +75,9 @@ def ebr(
 
     Without a model it serves `brainpace run --external-ebr`, which sends it the model.
     """
-    from ebr.devices.files import load_device
-    from ebr.lsl.amplifier import parse_source
-    from ebr.lsl.library import lsl
+    from ebr.acquisition.devices.files import load_device
+    from ebr.acquisition.lsl.amplifier import parse_source
+    from ebr.acquisition.lsl.library import lsl
     from ebr.process.service import Listener, judge_streams, serve_runs
 
     if not (model or states) and (eeg != "lsl" or markers or marker != "1" or eeg_unit or device):

@@ -20,7 +20,7 @@ def demo(
     settings: Settings = None,
 ) -> None:
     """See the closed loop, with no hardware: a virtual operator plays, and you can take over."""
-    from brainpace.live.demo import play_demo
+    from brainpace.live.demo.session import play_demo
 
     session, results = play_demo(out, settings or (), say)
     show_runs(results)
@@ -52,8 +52,10 @@ def simulate(
 ) -> None:
     """Play a study with virtual participants, as fast as possible."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    from brainpace.study.scenario.loader import read_scenario
-    from brainpace.virtual.simulation import simulate_study
+    from brainpace.planning.checks.study import refuse_sure_failures
+    from brainpace.simulation.cohort import simulate_study
+    from brainpace.study.reading.loader import read_scenario
+    from brainpace.study.scenario.order import choose_runs_by_group
 
     atexit.register(gc.freeze)  # collecting the libraries at the exit takes a tenth of a short simulation
     if bool(eeg) != bool(target):
@@ -61,6 +63,7 @@ def simulate(
     scenario, document = read_scenario(scenario_name, settings or ())
     for doubt in document.doubts:
         say(str(doubt))
+    refuse_sure_failures(scenario, choose_runs_by_group(scenario, runs))
     cohort = simulate_study(scenario, out, participants, seed, runs, jobs, eeg, target, days)
     results = [
         run for session in progress(cohort, "Simulating", participants * (days or 1)) for run in session

@@ -6,32 +6,32 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
-from brainpace.lab.board_sender import BoardSender
-from brainpace.lab.controls import Controls, Frame
-from brainpace.lab.error_log import ErrorLog
-from brainpace.lab.messages import ConsoleJob
-from brainpace.lab.recorder import Recorder
-from brainpace.lab.screens import HeadlessScreens
+from brainpace.lab.console.controls import Controls, Frame
+from brainpace.lab.console.status import StatusBoard
+from brainpace.lab.hardware.recorder import Recorder
+from brainpace.lab.hardware.screens import HeadlessScreens
+from brainpace.lab.hardware.tracker import Tracker
+from brainpace.lab.hardware.triggers import Triggers
+from brainpace.lab.processes.board_sender import BoardSender
+from brainpace.lab.processes.error_log import ErrorLog
+from brainpace.lab.processes.messages import ConsoleJob
+from brainpace.lab.processes.synthetic_sender import SyntheticAmplifier
 from brainpace.lab.setup import Setup
-from brainpace.lab.status_board import StatusBoard
-from brainpace.lab.synthetic_amplifier import SyntheticAmplifier
-from brainpace.lab.tracker import Tracker
-from brainpace.lab.triggers import Triggers
 from brainpace.session.eeg_source import device_to_resume_with
 from brainpace.session.events import MARKER_STREAM
 from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog
-from ebr.channels import eeg_names
-from ebr.devices.brainflow_boards import PREFIX as BRAINFLOW_PREFIX
-from ebr.devices.files import load_device
-from ebr.lsl.amplifier import parse_source
-from ebr.lsl.brainflow_board import parse_board
-from ebr.lsl.inlet import EegInlet, open_amplifier
-from ebr.lsl.library import lsl
-from ebr.lsl.outlets import TextOutlet
-from ebr.units import require_unit
-from mmi.console import MARKED_BAD, ChannelMark, ConsoleStatus, SignalStatus
-from mmi.pages import Page
+from ebr.acquisition.brainflow.board import parse_board
+from ebr.acquisition.devices.brainflow_boards import PREFIX as BRAINFLOW_PREFIX
+from ebr.acquisition.devices.files import load_device
+from ebr.acquisition.lsl.amplifier import parse_source
+from ebr.acquisition.lsl.inlet import EegInlet, open_amplifier
+from ebr.acquisition.lsl.library import lsl
+from ebr.acquisition.lsl.outlets import TextOutlet
+from ebr.core.channels import eeg_names
+from ebr.core.units import require_unit
+from mmi.views.console import MARKED_BAD, ChannelMark, ConsoleStatus, SignalStatus
+from mmi.views.page import Page
 
 # A thread that holds the interpreter for its default 5 ms would delay the stamp after a flip.
 _SWITCH_INTERVAL_S = 0.0005
@@ -171,7 +171,7 @@ class Equipment:
     def _open_screens(self) -> HeadlessScreens:
         if self.setup.headless:
             return HeadlessScreens()
-        from brainpace.lab.real_screens import RealScreens, place_with_console
+        from brainpace.lab.hardware.real_screens import RealScreens, place_with_console
 
         screens = self.setup.screens
         if self.setup.console:

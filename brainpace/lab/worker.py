@@ -6,8 +6,8 @@ import logging
 import os
 from pathlib import Path
 
-from brainpace.lab.children import Parent
-from brainpace.lab.messages import (
+from brainpace.lab.processes.children import Parent
+from brainpace.lab.processes.messages import (
     BoardJob,
     ConsoleJob,
     DetectorTrialJob,
@@ -44,33 +44,33 @@ def _work(parent: Parent) -> None:
 
             serve_runs(job.run_id, Listener(refusal=lambda reason: parent.send(Failure(reason))))
         case SyntheticEegJob():
-            from brainpace.lab import synthetic_sender
+            from brainpace.lab.processes import synthetic_sender
 
             synthetic_sender.serve_parent(job, parent)
         case BoardJob():
-            from brainpace.lab import board_sender
+            from brainpace.lab.processes import board_sender
 
             board_sender.serve_parent(job, parent)
         case ConsoleJob():
-            from brainpace.lab.console import show_console
+            from brainpace.lab.console.process import show_console
 
             show_console(job, parent)
         case TrainingJob():
             _train(job, parent)
         case PacingJob():
-            from brainpace.lab.plugin_process import serve_rule
+            from brainpace.lab.processes.plugins import serve_rule
 
             serve_rule(job, parent)
         case DetectorTrialJob():
-            from brainpace.lab.plugin_process import try_detector
+            from brainpace.lab.processes.plugins import try_detector
 
             try_detector(job, parent)
 
 
 def _train(job: TrainingJob, parent: Parent) -> None:
-    from brainpace.session.calibration import model_for, readers_for
     from brainpace.session.store import open_session
-    from ebr.detection.examples import TooFewExamplesError
+    from brainpace.training.calibration import model_for, readers_for
+    from ebr.detection.epochs.labelled import TooFewExamplesError
 
     session = open_session(Path(job.session_folder))
     if session.scenario.run(job.run).is_judged:

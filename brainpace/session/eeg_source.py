@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import ValidationError
 
 from brainpace.session.store import Session
-from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
-from ebr.devices.labels import find_labels
-from ebr.devices.model import UNKNOWN_DEVICE_NAME, Device
-from ebr.devices.resolution import Resolution
-from ebr.devices.scales import has_scaling_factor, unapplied_factor
-from ebr.recordings.own import read_own
+from brainpace_common.warnings import Doubt
+from ebr.acquisition.devices.labels import find_labels
+from ebr.acquisition.devices.model import UNKNOWN_DEVICE_NAME, Device
+from ebr.acquisition.devices.resolution import Resolution
+from ebr.acquisition.devices.scales import has_scaling_factor, unapplied_factor
+from ebr.io.native.files import read_own
 
 _REMEDY = "resume without --device, or start another session"
 _BRAINAMP_RESOLUTIONS_UV = (0.1, 0.5, 10.0, 152.6)

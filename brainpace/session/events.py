@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import TypeVar
 
-from ebr.markers import Marker
-from mmi.events import (
+from ebr.core.markers import Marker
+from mmi.events.kinds import (
     DecoyShown,
     Event,
     Frozen,

@@ -11,11 +11,11 @@ from typing import Any
 from brainpace.session.store import now_utc, write_json
 from brainpace_common.errors import InputError
 from brainpace_common.files import GrowingFile, write_new
-from mmi.clock import TICKS_PER_S
-from mmi.event_log import as_record
-from mmi.events import Event
-from mmi.run import Run
-from mmi.view import RobotView, View
+from mmi.core.clock import TICKS_PER_S
+from mmi.core.view import RobotView, View
+from mmi.events.kinds import Event
+from mmi.events.log import as_record
+from mmi.run.state_machine import Run
 
 SNAPSHOT_TICKS = TICKS_PER_S // 5
 

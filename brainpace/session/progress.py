@@ -11,8 +11,8 @@ from brainpace.session.checksums import has_checksums
 from brainpace.session.events import of_kind
 from brainpace.session.store import Session
 from brainpace_common.errors import InputError
-from mmi.event_log import read_events
-from mmi.events import RunEnded
+from mmi.events.kinds import RunEnded
+from mmi.events.log import read_events
 
 # The reasons for a run's end that leave it complete.
 COMPLETE = ("completed", "no_working_robot")

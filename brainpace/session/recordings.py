@@ -1,10 +1,12 @@
-"""What commands call a RECORDING: an EEG file, or a run's folder."""
+"""Open what commands call a RECORDING: an EEG file, a run's folder or the EOG calibration."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import combinations
 from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
 
 from brainpace.session.events import (
     first_messages,
@@ -14,20 +16,63 @@ from brainpace.session.events import (
     question_spans,
     spans_outside_rest,
 )
-from brainpace.session.eye_recording import is_eye_guide, read_eye_guide
 from brainpace.session.log import read_facts
-from brainpace.session.pieces import read_splice
-from brainpace.session.store import open_session
+from brainpace.session.store import open_session, write_json
 from brainpace_common.errors import InputError
-from ebr.channels import with_bad
-from ebr.recordings.amplitude import unit_problem
-from ebr.recordings.files import read_file
-from ebr.recordings.hints import is_recording_folder
-from ebr.recordings.own import read_own
-from ebr.recordings.recording import Recording
-from mmi.event_log import read_events
-from mmi.events import ChannelMarked, DecoyShown, Event, Response
-from mmi.settings import MessageSettings
+from ebr.core.channels import with_bad
+from ebr.core.markers import Marker
+from ebr.io.amplitude import unit_problem
+from ebr.io.formats.reader import read_file
+from ebr.io.native.files import read_own
+from ebr.io.options import is_recording_folder
+from ebr.io.recording import Recording, Splice
+from mmi.core.settings import MessageSettings
+from mmi.events.kinds import ChannelMarked, DecoyShown, Event, Response
+from mmi.events.log import read_events
+
+_FILE_NAME = "pieces.json"
+_FOLDER_NAME = re.compile(r"eyes(\.unfinished-\d+)?")
+_STIMULUS = re.compile(r"^Mk\d+=Stimulus,(?P<name>[^,\n]*),(?P<position>\d{1,12}),", re.MULTILINE)
+
+
+def write_splice(run_folder: Path, splice: Splice) -> None:
+    """Write the file."""
+    write_json(run_folder / _FILE_NAME, asdict(splice))
+
+
+def read_splice(run_folder: Path) -> Splice | None:
+    """What the file holds. None for a run without one."""
+    path = run_folder / _FILE_NAME
+    if not path.exists():
+        return None
+    try:
+        splice = TypeAdapter(Splice).validate_json(path.read_bytes())
+    except (OSError, ValidationError) as error:
+        raise InputError(f"{path} is damaged") from error
+    if not 0 < len(splice.onsets_s) == len(splice.source_onsets_s):
+        raise InputError(f"{path} is damaged")
+    return splice
+
+
+def is_eye_guide(folder: Path) -> bool:
+    """Whether a folder holds a guided minute, complete or not."""
+    return bool(_FOLDER_NAME.fullmatch(folder.resolve().name)) and not (folder / "events.jsonl").exists()
+
+
+def read_eye_guide(folder: Path) -> Recording:
+    """Open a guided minute, with a marker at each step for which there is EEG."""
+    recording = read_own(folder, [])
+    try:
+        text = (folder / "eeg.vmrk").read_text(encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"the markers in {folder} cannot be read: {error}") from error
+    markers = []
+    for line in _STIMULUS.finditer(text):
+        sample = int(line["position"]) - 1
+        if 0 <= sample < recording.n_samples:
+            onset_s = float(recording.times_s(sample, sample + 1)[0])
+            markers.append(Marker(line["name"], onset_s))
+    return replace(recording, markers=tuple(markers))
 
 
 def open_recordings(paths: Sequence[Path]) -> list[Recording]:

@@ -1,5 +1,6 @@
-"""A participant's folder. Nothing in it is ever overwritten."""
+"""A participant's folder, and the seeds of their runs. Nothing in the folder is ever overwritten."""
 
+import hashlib
 import json
 import platform
 import re
@@ -14,7 +15,6 @@ from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
 
-from brainpace.session.seeds import derive_seed
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import order_for
 from brainpace.version import __version__
@@ -26,6 +26,11 @@ from brainpace_common.text import decode
 FORMAT_VERSION = 2
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pymunk", "pygame-ce", "pylsl")
+
+
+def derive_seed(seed: int, *purpose: str | int) -> int:
+    """A seed for one purpose, small enough for any JSON reader to keep exact."""
+    return int.from_bytes(hashlib.sha256(repr((seed, *purpose)).encode()).digest()[:6])
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from brainpace_common.documents.locate import locate
 from brainpace_common.documents.words import match_word
 from brainpace_common.documents.yaml_text import MAX_DEPTH, parse_yaml, read_yaml
 from brainpace_common.errors import InputError
-from ebr.settings import METHOD_KEYS
+from ebr.core.settings import METHOD_KEYS
 
 _LONGEST_CHAIN = 20
 _MOST_INDEX_DIGITS = 6

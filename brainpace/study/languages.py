@@ -6,10 +6,10 @@ from pathlib import Path
 
 from brainpace_common.documents.locate import locate
 from brainpace_common.documents.yaml_text import read_yaml
-from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
+from brainpace_common.warnings import Doubt
 from mmi.assets import ASSETS
-from mmi.settings import MessagePlace
+from mmi.core.settings import MessagePlace
 
 Texts = dict[str, str]
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from brainpace_common.documents.syntax import CURLY_QUOTE, CURLY_QUOTE_ADVICE
-from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
+from brainpace_common.warnings import Doubt
 
 # The way from a document's top to one value, such as ("runs", 4, "isi"). The empty path is the whole.
 KeyPath = tuple[str | int, ...]

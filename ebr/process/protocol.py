@@ -11,7 +11,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_validator
 
-from ebr.lsl.amplifier import Amplifier
+from ebr.acquisition.lsl.amplifier import Amplifier
 
 CUE_NAME = "Brainpace-Cues"
 CUE_TYPE = "BrainpaceCues"

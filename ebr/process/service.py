@@ -9,18 +9,18 @@ from typing import NoReturn
 from pydantic import ValidationError
 
 from brainpace_common.errors import LOGGER, InputError, describe
-from ebr.detection.detector import warm_up
-from ebr.detection.model_file import load_model, parse_model
-from ebr.devices.model import Device
-from ebr.lsl.amplifier import find_stream
-from ebr.lsl.discovery import POLL_S, Stream, find_one
-from ebr.lsl.inlet import EegInlet, follow
-from ebr.lsl.subscription import Subscription
-from ebr.process.judge import Judge
+from ebr.acquisition.devices.model import Device
+from ebr.acquisition.lsl.amplifier import find_stream
+from ebr.acquisition.lsl.discovery import POLL_S, Stream, find_one
+from ebr.acquisition.lsl.inlet import EegInlet, follow
+from ebr.acquisition.lsl.subscription import Subscription
+from ebr.core.units import require_unit
+from ebr.detection.model.file import load_model, parse_model
+from ebr.detection.online.detector import warm_up
+from ebr.process.online_classifier import Judge
 from ebr.process.protocol import CUE_TYPE, Job, Judgement, State
 from ebr.process.states import StateFeed
-from ebr.states.model import LIVE, load_state_model
-from ebr.units import require_unit
+from ebr.signals.model import LIVE, load_state_model
 
 _FIND_TIMEOUT_S = 10.0
 _RETRY_AFTER_S = 1.0  # a run that cannot be served is still there at the next look

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ebr.lsl.inlet import EegInlet
-from ebr.lsl.library import lsl
-from ebr.lsl.timing import Chunk
+from ebr.acquisition.lsl.inlet import EegInlet
+from ebr.acquisition.lsl.library import lsl
+from ebr.acquisition.lsl.timing import Chunk
 from ebr.process.protocol import State
-from ebr.states.model import LIVE, OnlineReader, parse_state_model
+from ebr.signals.model import LIVE, OnlineReader, parse_state_model
 
 _CHANNELS = ["value", "alarm"]
 

@@ -1,8 +1,8 @@
 import pytest
 
-from mmi.autopilot_settings import AutopilotSettings
-from mmi.commands import Reading, Verdict
-from mmi.isi_settings import AdaptiveIsi, FixedIsi
+from mmi.autopilot.settings import AutopilotSettings
+from mmi.core.commands import Reading, Verdict
+from mmi.pacing.settings import AdaptiveIsi, FixedIsi
 from tests.support.runs import Played
 
 FAR = [{"task": "landmark", "robot": "a", "landmark": 2}]

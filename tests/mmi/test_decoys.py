@@ -3,9 +3,9 @@ from statistics import fmean, stdev
 
 import pytest
 
-from mmi.commands import Command, Verdict
-from mmi.events import DecoyHidden, DecoyShown, MessageShown
-from mmi.isi_settings import AdaptiveIsi, FixedIsi
+from mmi.core.commands import Command, Verdict
+from mmi.events.kinds import DecoyHidden, DecoyShown, MessageShown
+from mmi.pacing.settings import AdaptiveIsi, FixedIsi
 from tests.support.runs import Played
 
 SEND = ({"task": "send"},)

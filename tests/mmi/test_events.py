@@ -11,10 +11,10 @@ import pytest
 from brainpace.analysis.bids import trial_types
 from brainpace.session.events import marker_for
 from brainpace_common.errors import InputError
-from ebr.markers import Marker
-from mmi.event_log import as_record, from_record, read_events, read_records
-from mmi.events import KINDS, Event, IncidentOccurred, UnknownEvent, optional
-from mmi.incidents import Incident
+from ebr.core.markers import Marker
+from mmi.events.kinds import KINDS, Event, IncidentOccurred, UnknownEvent, optional
+from mmi.events.log import as_record, from_record, read_events, read_records
+from mmi.run.timed_events import Incident
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -76,7 +76,7 @@ def test_every_kind_is_in_the_docs():
 
 
 MISSPELT = """
-from mmi.events import Event, Response
+from mmi.events.kinds import Event, Response
 
 def reaction_s(event: Event) -> float:
     return event.rt_ms if isinstance(event, Response) else 0.0

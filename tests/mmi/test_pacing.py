@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mmi.events import Response
-from mmi.isi_settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi
-from mmi.pacing import Behaviour, Evidence, Scores, Staircase
+from mmi.events.kinds import Response
+from mmi.pacing.rules import Behaviour, Evidence, Scores, Staircase
+from mmi.pacing.settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi
 from tests.support.events import message, scored
 
 

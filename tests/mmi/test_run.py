@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mmi.commands import Command, Verdict
-from mmi.event_log import as_record
-from mmi.isi_settings import AdaptiveIsi, FixedIsi
+from mmi.core.commands import Command, Verdict
+from mmi.events.log import as_record
+from mmi.pacing.settings import AdaptiveIsi, FixedIsi
 from tests.support.runs import Played
 
 SEND_A, SEND_B, SEND_C = ({"task": "send", "robot": name} for name in "abc")

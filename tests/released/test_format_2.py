@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 import brainpace
-from brainpace.analysis.measures import summarise
+from brainpace.analysis.measures.run import summarise
 from brainpace.session.eeg_source import kept_device, refuse_another_device
 from brainpace.session.store import open_session
 from brainpace_common.errors import InputError
-from ebr.devices.resolution import resolve
+from ebr.acquisition.devices.resolution import resolve
 from tests.released.record import FORMAT_2, cells, read_table
 from tests.support.announcements import device_file, labelled, noise, resolved
 from tests.support.cli import as_json, succeed

@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from ebr.devices.model import Device
+from ebr.acquisition.devices.model import Device
 from tests.released.record import hold, same_value
 from tests.support.cli import sets, succeed
 

@@ -6,7 +6,7 @@ import uuid
 
 import numpy as np
 
-from ebr.lsl.library import lsl, now_s
+from ebr.acquisition.lsl.library import lsl, now_s
 
 CAP = ("Fz", "Cz", "C3", "C4", "Pz", "P3", "P4", "Oz")
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import scipy.signal
 
-from ebr.devices.announcement import Announcement
-from ebr.devices.files import load_device
-from ebr.devices.resolution import resolve
+from ebr.acquisition.devices.files import load_device
+from ebr.acquisition.devices.resolution import resolve
+from ebr.acquisition.devices.stream_info import Announcement
 
 EPOC_SITES = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
 INSIGHT_SITES = ["AF3", "T7", "Pz", "T8", "AF4"]

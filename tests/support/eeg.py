@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ebr.channels import Channel
-from ebr.markers import Marker
-from ebr.recordings.own import EegWriter
-from ebr.recordings.recording import in_memory
+from ebr.core.channels import Channel
+from ebr.core.markers import Marker
+from ebr.io.native.files import EegWriter
+from ebr.io.recording import in_memory
 
 
 def recording_of(samples, sfreq_hz, markers=(), names=None):

@@ -1,6 +1,6 @@
 """Events with their unimportant fields filled in."""
 
-from mmi.events import MessageShown, VerdictGiven
+from mmi.events.kinds import MessageShown, VerdictGiven
 
 
 def message(task_id, kind="first", isi_s=10, t=0):

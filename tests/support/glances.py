@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ebr.montage import positions
+from ebr.core.montage import positions
 
 # In metres, as the montage has its sites.
 RIGHT_EYE = np.array([0.032, 0.06, -0.04])

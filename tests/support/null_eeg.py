@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from brainpace.study.scenario.loader import load_scenario
+from brainpace.simulation.eeg.spliced import SplicedEeg, prepare_source
+from brainpace.simulation.eeg.synthetic import SyntheticEeg
+from brainpace.simulation.perception import Perception
+from brainpace.study.reading.loader import load_scenario
 from brainpace.study.scenario.virtual import VirtualSettings
-from brainpace.virtual.perception import Perception
-from brainpace.virtual.spliced import SplicedEeg, prepare_source
-from brainpace.virtual.synthetic import SyntheticEeg
-from ebr.markers import Marker
-from ebr.recordings.recording import in_memory
+from ebr.core.markers import Marker
+from ebr.io.recording import in_memory
 
 
 def messages(n_targets, seed, isi_s=5.0):

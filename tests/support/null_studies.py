@@ -9,17 +9,17 @@ import numpy as np
 
 from brainpace.analysis.erps.averages import confidence_margin, standard_error
 from brainpace.analysis.erps.scores import mean_uv, scores
-from brainpace.analysis.inference.comparisons import between_participants, spearman, wilcoxon_pairs
-from brainpace.analysis.inference.effects import ANOVA, MIXED_MODEL, effect_rows
-from brainpace.analysis.inference.families import between_conditions, between_groups
-from brainpace.analysis.inference.sizes import noncentrality_of_t, partial_eta_squared
-from brainpace.analysis.inference.tables import ALPHA, tabulate
+from brainpace.analysis.stats.comparisons import between_participants, spearman, wilcoxon_pairs
+from brainpace.analysis.stats.effects import ANOVA, MIXED_MODEL, effect_rows
+from brainpace.analysis.stats.families import between_conditions, between_groups
+from brainpace.analysis.stats.sizes import noncentrality_of_t, partial_eta_squared
+from brainpace.analysis.stats.tables import ALPHA, tabulate
 from brainpace.study.scenario.analysis import AnalysisSettings
-from ebr.detection.certainty import describe
-from ebr.detection.collection import collect
-from ebr.detection.evaluation import evaluate_held_out
-from ebr.erp import TIMES_S
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.evaluation.confidence import describe
+from ebr.detection.evaluation.held_out import evaluate_held_out
+from ebr.preprocessing.erp import TIMES_S
 
 PLAN = AnalysisSettings()
 SHAPES = {

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from brainpace.simulation.eeg.synthetic import SyntheticEeg
+from brainpace.simulation.perception import Activity
 from brainpace.study.scenario.virtual import VirtualSettings
-from brainpace.virtual.perception import Activity
-from brainpace.virtual.synthetic import SyntheticEeg
-from ebr.markers import Marker
-from ebr.recordings.recording import in_memory
+from ebr.core.markers import Marker
+from ebr.io.recording import in_memory
 from tests.support.eeg import save_as_brainvision
 
 

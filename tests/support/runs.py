@@ -1,14 +1,14 @@
 """A run on an open plain, played by hand."""
 
 from brainpace.study.scenario.timed_events import TimedEvent
-from mmi.clock import ticks
-from mmi.commands import Command
-from mmi.event_log import as_record
-from mmi.isi_settings import FixedIsi
-from mmi.pacing import Listed, Staircase
-from mmi.plan import Plan
-from mmi.run import Run
-from mmi.settings import MessageSettings, TaskSettings
+from mmi.core.clock import ticks
+from mmi.core.commands import Command
+from mmi.core.settings import MessageSettings, TaskSettings
+from mmi.events.log import as_record
+from mmi.pacing.rules import Listed, Staircase
+from mmi.pacing.settings import FixedIsi
+from mmi.run.plan import Plan
+from mmi.run.state_machine import Run
 from robots.layout import Circle, Layout, Rover
 from robots.settings import WorldSettings
 from robots.world import World

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ebr.devices.announcement import Announcement
-from ebr.lsl.library import lsl, now_s
+from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.lsl.library import lsl, now_s
 from tests.support import announcements
 from tests.support.amplifier import CAP
 from tests.support.arrivals import Habit, send

@@ -4,7 +4,7 @@ import shutil
 from functools import lru_cache
 
 from brainpace.session.store import open_session
-from mmi.event_log import read_records
+from mmi.events.log import read_records
 from tests.support.cli import sets, succeed
 
 QUICK = [

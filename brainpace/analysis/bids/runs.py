@@ -9,9 +9,9 @@ from brainpace.session.eeg_source import kept_device
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace_common.spreadsheets import as_text
-from ebr.recordings.recording import Recording
-from mmi.event_log import as_record, read_events
-from mmi.events import KINDS, DecoyShown, Event, MessageShown, Response
+from ebr.io.recording import Recording
+from mmi.events.kinds import KINDS, DecoyShown, Event, MessageShown, Response
+from mmi.events.log import as_record, read_events
 
 _TASK = "teleoperation"
 

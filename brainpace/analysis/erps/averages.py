@@ -9,10 +9,10 @@ from scipy import stats
 
 from brainpace.analysis.erps.cleaning import Cleaned
 from brainpace.analysis.erps.scores import in_window, scores
-from brainpace.analysis.inference.tables import ALPHA, Row
+from brainpace.analysis.stats.tables import ALPHA, Row
 from brainpace.study.scenario.analysis import AnalysisSettings
-from brainpace_common.doubts import as_json
-from ebr.arrays import Floats
+from brainpace_common.warnings import as_json
+from ebr.core.arrays import Floats
 
 _WHOSE = ("participant", "group", "day", "run", "condition", "is_condition", "factors", "pacing")
 

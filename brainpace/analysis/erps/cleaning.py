@@ -11,14 +11,14 @@ import numpy as np
 
 from brainpace.analysis.erps.sites import TOPIC, choose_sites
 from brainpace.study.scenario.analysis import AVERAGE, RECORDED, AnalysisSettings
-from brainpace_common.doubts import Doubt
 from brainpace_common.errors import InputError
-from ebr.arrays import Floats
-from ebr.detection.examples import Examples
-from ebr.detection.eye_search import search_eyes
-from ebr.erp import Epochs
-from ebr.eyes.removal import Eyes
-from ebr.eyes.sites import why_inseparable
+from brainpace_common.warnings import Doubt
+from ebr.core.arrays import Floats
+from ebr.detection.epochs.labelled import Examples
+from ebr.detection.training.eog import search_eyes
+from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.eog.sites import why_inseparable
+from ebr.preprocessing.erp import Epochs
 
 # Of each run's targets and of its standards, for the search for the eyes.
 _MOST_WINDOWS = 300

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from brainpace.analysis.inference.tables import Row
+from brainpace.analysis.stats.tables import Row
 
 SHORT = "ISI-short"
 LONG = "ISI-long"

@@ -3,8 +3,8 @@
 import numpy as np
 
 from brainpace.study.scenario.analysis import AnalysisSettings
-from ebr.arrays import Flags, Floats
-from ebr.erp import TIMES_S
+from ebr.core.arrays import Flags, Floats
+from ebr.preprocessing.erp import TIMES_S
 
 _N_SUBSETS = 200
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from brainpace.session.eeg_source import kept_device
 from brainpace.session.store import Session
-from brainpace_common.doubts import Doubt
-from ebr.channels import is_on_scalp, normal_name
-from ebr.montage import positions
+from brainpace_common.warnings import Doubt
+from ebr.core.channels import is_on_scalp, normal_name
+from ebr.core.montage import positions
 
 TOPIC = "erp"
 

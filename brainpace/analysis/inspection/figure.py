@@ -10,11 +10,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from brainpace.analysis.inspection import panels, views
-from brainpace.analysis.report.figures import STYLE
+from brainpace.figure_style import STYLE
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
-from ebr.recordings.breaks import gaps_of
-from ebr.recordings.recording import Recording
+from ebr.io.breaks import gaps_of
+from ebr.io.recording import Recording
 
 _WIDTH_IN = 11
 _DPI = 130

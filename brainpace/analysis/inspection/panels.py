@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from brainpace.analysis.inspection.views import Envelope, MarkerRow
-from brainpace.analysis.report.figures import COLOURS, GREY, LIGHT_GREY
-from ebr.arrays import Floats
-from ebr.channels import Channel
-from ebr.markers import Marker
-from ebr.recordings.recording import Recording
-from ebr.units import GREATEST_SD_UV, LEAST_SD_UV
+from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY
+from ebr.core.arrays import Floats
+from ebr.core.channels import Channel
+from ebr.core.markers import Marker
+from ebr.core.units import GREATEST_SD_UV, LEAST_SD_UV
+from ebr.io.recording import Recording
 
 _EEG_COLOUR, ALERT_COLOUR, _BAND_COLOUR = COLOURS[:3]
 _MARKER_COLOURS = ("#222", COLOURS[2], COLOURS[3], COLOURS[5])

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import periodogram
 
-from ebr.arrays import Floats
-from ebr.markers import Marker
-from ebr.recordings.recording import Recording
+from ebr.core.arrays import Floats
+from ebr.core.markers import Marker
+from ebr.io.recording import Recording
 
 _MOST_TRACES = 24
 # Of many channels, so many of the largest and of the smallest are always drawn, and as many that are no EEG.

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean, median
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
-from brainpace.analysis.inference.design import Stratum
-from brainpace.analysis.inference.tables import Row, tabulate
-from brainpace.analysis.report.run_rows import is_paced
-from brainpace.analysis.report.statistics import accuracy_names, erp_table
-from brainpace.analysis.report.study import Study
+from brainpace.analysis.report.results.run import is_paced
+from brainpace.analysis.report.results.statistics import accuracy_names, erp_table
+from brainpace.analysis.report.results.study import Study
+from brainpace.analysis.stats.design import Stratum
+from brainpace.analysis.stats.tables import Row, tabulate
 
 _PAPER_RUNTIME_MIN = {"ISI-25": 17.59, "ISI-15": 11.49, "adaptive": 12.45}
 _PAPER_RUNTIME_RATIO = 0.71  # adaptive over ISI-25

@@ -4,20 +4,20 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
 
-from brainpace.analysis.inference.comparisons import FRIEDMAN, SPEARMAN, WELCH, WILCOXON
-from brainpace.analysis.inference.effects import ANOVA, MIXED_MODEL
-from brainpace.analysis.inference.tables import Row
-from brainpace.analysis.outcomes import title_of
-from brainpace.analysis.report.results import Results, rows_of
-from brainpace.analysis.report.study import Study
+from brainpace.analysis.measures.outcomes import title_of
+from brainpace.analysis.report.results.session import Results, rows_of
+from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import counted, describe_conditions, listed
+from brainpace.analysis.stats.comparisons import FRIEDMAN, SPEARMAN, WELCH, WILCOXON
+from brainpace.analysis.stats.effects import ANOVA, MIXED_MODEL
+from brainpace.analysis.stats.tables import Row
 from brainpace.session.eeg_source import kept_device
 from brainpace.session.progress import has_eye_guide
 from brainpace.study.scenario.analysis import AVERAGE, RECORDED
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
-from ebr.erp import BAND_HZ
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.preprocessing.erp import BAND_HZ
 
 _DETECTORS = {
     "paper": "xDAWN, the slopes of short segments and a linear support vector machine",

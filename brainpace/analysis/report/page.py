@@ -9,14 +9,14 @@ from pathlib import Path
 import jinja2
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
-from brainpace.analysis.inference.tables import Row
+from brainpace.analysis.measures.warnings import by_topic
 from brainpace.analysis.report import summary
 from brainpace.analysis.report.comparison import beside_the_paper
-from brainpace.analysis.report.drawing import figure_name
-from brainpace.analysis.report.results import Results
-from brainpace.analysis.report.study import Study
+from brainpace.analysis.report.figures.selection import figure_name
+from brainpace.analysis.report.results.session import Results
+from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import counted, describe_conditions, listed, number_text
-from brainpace.analysis.run_warnings import by_topic
+from brainpace.analysis.stats.tables import Row
 from brainpace.version import __version__
 
 

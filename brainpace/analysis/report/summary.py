@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
-from brainpace.analysis.inference.comparisons import FRIEDMAN, WILCOXON
-from brainpace.analysis.inference.design import Stratum
-from brainpace.analysis.inference.tables import ALPHA, Row, tabulate
-from brainpace.analysis.outcomes import Measure
-from brainpace.analysis.report.statistics import OF_TRIALS
-from brainpace.analysis.report.study import Study
+from brainpace.analysis.measures.outcomes import Measure
+from brainpace.analysis.report.results.statistics import OF_TRIALS
+from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import number_text, p_text
+from brainpace.analysis.stats.comparisons import FRIEDMAN, WILCOXON
+from brainpace.analysis.stats.design import Stratum
+from brainpace.analysis.stats.tables import ALPHA, Row, tabulate
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from brainpace.analysis.columns import TABLES, WHO, Column, factor_columns
-from brainpace.analysis.inference.tables import Row
-from brainpace.analysis.report.study import Study
-from brainpace.analysis.run_warnings import with_warnings_as_text
+from brainpace.analysis.measures.columns import TABLES, WHO, Column, factor_columns
+from brainpace.analysis.measures.warnings import with_warnings_as_text
+from brainpace.analysis.report.results.study import Study
+from brainpace.analysis.stats.tables import Row
 from brainpace_common.spreadsheets import csv_bytes
 
 NAMES = (*TABLES, "wide", "codebook")

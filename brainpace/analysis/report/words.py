@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from brainpace.analysis.inference.tables import Row
-from brainpace.analysis.report.study import Study
+from brainpace.analysis.report.results.study import Study
+from brainpace.analysis.stats.tables import Row
 from brainpace.study.scenario.model import Scenario
-from mmi.isi_settings import BoundedIsi, FixedIsi, Isi, PluginIsi, RandomIsi, SteppedIsi, YokedIsi
+from mmi.pacing.settings import BoundedIsi, FixedIsi, Isi, PluginIsi, RandomIsi, SteppedIsi, YokedIsi
 
 _FOLLOWS = {
     "adaptive": "a staircase on the P300",

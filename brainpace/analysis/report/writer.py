@@ -5,13 +5,14 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from brainpace.analysis.report import statistics, tables
-from brainpace.analysis.report.drawing import draw_svgs
+from brainpace.analysis.measures.warnings import topic_doubts
+from brainpace.analysis.report import tables
+from brainpace.analysis.report.figures.selection import draw_svgs
 from brainpace.analysis.report.methods import methods
 from brainpace.analysis.report.page import render_page
-from brainpace.analysis.report.results import analyse, condition_names
-from brainpace.analysis.report.study import choose_plan, gather
-from brainpace.analysis.run_warnings import topic_doubts
+from brainpace.analysis.report.results import statistics
+from brainpace.analysis.report.results.session import analyse, condition_names
+from brainpace.analysis.report.results.study import choose_plan, gather
 from brainpace.session.people import with_days
 from brainpace.session.store import Session, open_sessions
 from brainpace_common.errors import InputError

@@ -24,7 +24,7 @@ def train_expertise(
     table: Annotated[Path, TABLE], out: ModelOut, channel: OneChannel = "Cz", as_json: Json = False
 ) -> None:
     """Choose and train the best of seven classifiers."""
-    from brainpace.analysis.states import expertise
+    from brainpace.training.states import expertise
 
     refuse_existing(out)
     save_and_show(expertise.train(table, channel), out, as_json)
@@ -35,7 +35,7 @@ def evaluate_expertise(
     table: Annotated[Path, TABLE], channel: OneChannel = "Cz", figures: Figures = None, as_json: Json = False
 ) -> None:
     """Left-out and held-out accuracy, a permutation test, group comparisons and Shapley values."""
-    from brainpace.analysis.states import expertise
+    from brainpace.training.states import expertise
 
     refuse_existing(figures)
     show_result(expertise.evaluate(table, channel, figures), as_json)
@@ -44,6 +44,6 @@ def evaluate_expertise(
 @app.command("apply", cls=StrictCommand)
 def apply_expertise(recording: OneRecording, model: ModelIn, as_json: Json = False) -> None:
     """Say which group a recording is more like."""
-    from brainpace.analysis.states import expertise
+    from brainpace.training.states import expertise
 
     show_result(expertise.classify(recording, model), as_json)

@@ -40,7 +40,7 @@ _DEFAULT_CHANNELS = "C3,C4,Cz,F3,F4,P3,P4,T7,T8"
 
 def _parse_channels(text: str) -> list[str]:
     """The channels' standard names, each once. Commas or spaces part them."""
-    from ebr.channels import normal_name
+    from ebr.core.channels import normal_name
 
     names = [normal_name(word) for word in text.replace(",", " ").split()]
     return list(dict.fromkeys(names))
@@ -56,7 +56,7 @@ def train_movement(
     as_json: Json = False,
 ) -> None:
     """Train on cued trials."""
-    from brainpace.analysis.states import movement
+    from brainpace.training.states import movement
 
     refuse_existing(out)
     model = movement.train(recordings, move, rest, _parse_channels(channels))
@@ -74,7 +74,7 @@ def evaluate_movement(
     as_json: Json = False,
 ) -> None:
     """Balanced accuracy, the time to an alarm, and the time between false alarms."""
-    from brainpace.analysis.states import movement
+    from brainpace.training.states import movement
 
     refuse_existing(figures)
     result = movement.evaluate(learn, test, move, rest, _parse_channels(channels), figures)
@@ -98,9 +98,9 @@ def cue_movement(
     share: Share = False,
 ) -> None:
     """Present and record calibration trials. Marker 11 is a cue to move, and 12 to keep still."""
-    from brainpace.lab.controls import Stopped
+    from brainpace.lab.console.controls import Stopped
     from brainpace.lab.setup import Setup
-    from brainpace.live.movement_cues import record_cued_trials
+    from brainpace.live.visit.movement_cues import record_cued_trials
 
     refuse_existing(out)
     set_reach(peers, share)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from brainpace.cli.output import say, show, show_json, show_table
-from brainpace_common.doubts import from_json
+from brainpace_common.warnings import from_json
 
 
 def show_result(result: Mapping[str, Any], as_json: bool) -> None:

@@ -9,15 +9,15 @@ from brainpace.cli.options import Json, OneRecording
 from brainpace.cli.output import say, show_json, show_table
 from brainpace.cli.state.options import ModelIn
 from brainpace.cli.state.output import show_result
-from brainpace_common import doubts
+from brainpace_common import warnings as doubts
 
 if TYPE_CHECKING:
-    from ebr.states.model import StateModel
+    from ebr.signals.model import StateModel
 
 
 def save_and_show(model: "StateModel", out: Path, as_json: bool) -> None:
     """Write a trained model, and print where it is, which channels it reads, and its warnings."""
-    from ebr.states.model import save_state_model
+    from ebr.signals.model import save_state_model
 
     save_state_model(model, out)
     result: dict[str, Any] = {"model": str(out), "reader": model.name, "channels": ", ".join(model.channels)}
@@ -36,7 +36,7 @@ def make_apply_command(reader: str) -> Callable[..., None]:
     def apply(recording: OneRecording, model: ModelIn, as_json: Json = False) -> None:
         """Read a recording from start to end, exactly as it would be read live."""
         from brainpace.session.recordings import open_eeg
-        from ebr.states import model as models
+        from ebr.signals import model as models
 
         loaded = models.load_state_model(model, [reader])
         rows = [asdict(reading) for reading in models.apply(loaded, open_eeg(recording))]

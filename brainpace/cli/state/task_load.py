@@ -27,8 +27,8 @@ def train_task_load(
     out: ModelOut, low: Low = None, high: High = None, drop_weakest: DropWeakest = 3, as_json: Json = False
 ) -> None:
     """Train on recordings of low and high load."""
-    from brainpace.analysis.states import task_load
-    from brainpace.analysis.states.inputs import LowAndHigh
+    from brainpace.training.states import task_load
+    from brainpace.training.states.inputs import LowAndHigh
 
     refuse_existing(out)
     model = task_load.train(LowAndHigh(low or (), high or ()), drop_weakest)
@@ -50,8 +50,8 @@ def evaluate_task_load(
     as_json: Json = False,
 ) -> None:
     """Balanced accuracy by nested cross-validation, beside its controls."""
-    from brainpace.analysis.states import task_load
-    from brainpace.analysis.states.inputs import LowAndHigh
+    from brainpace.training.states import task_load
+    from brainpace.training.states.inputs import LowAndHigh
 
     refuse_existing(figures)
     classes = LowAndHigh(low or (), high or ())

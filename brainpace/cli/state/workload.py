@@ -48,8 +48,8 @@ def train_workload(
     as_json: Json = False,
 ) -> None:
     """Train a random forest for each region on a real label."""
-    from brainpace.analysis.states import workload
-    from brainpace.analysis.states.inputs import LowAndHigh
+    from brainpace.training.states import workload
+    from brainpace.training.states.inputs import LowAndHigh
 
     refuse_existing(out)
     source = workload.Source(table, sessions or (), label, LowAndHigh(low or (), high or ()))
@@ -73,8 +73,8 @@ def evaluate_workload(
     as_json: Json = False,
 ) -> None:
     """Compare the forest with SVR, linear regression and XGBoost, across people, recordings or time."""
-    from brainpace.analysis.states import workload
-    from brainpace.analysis.states.inputs import LowAndHigh
+    from brainpace.training.states import workload
+    from brainpace.training.states.inputs import LowAndHigh
 
     refuse_existing(figures)
     source = workload.Source(table, sessions or (), label, LowAndHigh(low or (), high or ()))

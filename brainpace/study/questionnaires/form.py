@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import Any
 
 from brainpace.study.questionnaires.model import Answer, Item, Questionnaire
-from mmi.inputs import Input, Key, Typed
-from mmi.pages import Page
+from mmi.views.inputs import Input, Key, Typed
+from mmi.views.page import Page
 
 _LONGEST_ANSWER = 2000
 

@@ -8,8 +8,8 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from brainpace_common.settings import Settings, key
-from mmi.questions import Answer as Answer
-from mmi.questions import Fact, Question
+from mmi.core.questions import Answer as Answer
+from mmi.core.questions import Fact, Question
 
 _NAME = r"^[A-Za-z][A-Za-z0-9_]{0,39}$"
 _MOST_STEPS = 21  # as many as NASA-TLX has: 0 to 100 in fives

@@ -1,1 +1,1 @@
-"""Scenario files: their keys, and how they are read."""
+"""A scenario's sections and keys, and the checks across them."""

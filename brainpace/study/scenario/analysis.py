@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from brainpace_common.settings import Settings, key
-from ebr.channels import normal_name
+from ebr.core.channels import normal_name
 
 AVERAGE = "average"
 RECORDED = "recorded"

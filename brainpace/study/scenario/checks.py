@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from brainpace.study.scenario.runs import RunSettings
 from brainpace_common.settings import Settings
-from ebr.settings import DetectorSettings
-from mmi.incidents import Incident
-from mmi.isi_settings import FixedIsi, NoIsi, YokedIsi
-from mmi.settings import MessageSettings, ScriptedTask, TaskSettings
+from ebr.core.settings import DetectorSettings
+from mmi.core.settings import MessageSettings, ScriptedTask, TaskSettings
+from mmi.pacing.settings import FixedIsi, NoIsi, YokedIsi
+from mmi.run.timed_events import Incident
+from robots.map_validation import map_problems
 from robots.settings import WorldSettings
-from robots.survey import map_problems
 
 Order = tuple[int, ...]
 

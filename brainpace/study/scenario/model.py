@@ -17,18 +17,17 @@ from brainpace.study.scenario.checks import (
     pacing_problems,
     world_problems,
 )
-from brainpace.study.scenario.latin_square import williams_orders
+from brainpace.study.scenario.counterbalancing import turn_of, williams_orders
 from brainpace.study.scenario.runs import MOST_RUNS, RunNumbers, RunSettings
-from brainpace.study.scenario.turns import turn_of
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.study.scenario.visit import Topic, VisitSettings
 from brainpace_common.settings import Settings, key
-from ebr.settings import DetectorSettings
-from mmi.isi_settings import BoundedIsi, FixedIsi, RandomIsi, YokedIsi
-from mmi.pacing import Pacing
-from mmi.plan import Plan
-from mmi.run import Run
-from mmi.settings import MOST_TASKS, MessageSettings, TaskSettings
+from ebr.core.settings import DetectorSettings
+from mmi.core.settings import MOST_TASKS, MessageSettings, TaskSettings
+from mmi.pacing.rules import Pacing
+from mmi.pacing.settings import BoundedIsi, FixedIsi, RandomIsi, YokedIsi
+from mmi.run.plan import Plan
+from mmi.run.state_machine import Run
 from robots.settings import WorldSettings
 from robots.world import World
 

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
+from brainpace.study.scenario.counterbalancing import turn_of
 from brainpace.study.scenario.model import Scenario
-from brainpace.study.scenario.turns import turn_of
 from brainpace_common.errors import InputError
 
 _MOST_DIGITS = 8  # `int` refuses a text of thousands of digits

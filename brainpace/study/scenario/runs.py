@@ -8,9 +8,9 @@ from brainpace.study.questionnaires.model import Questionnaire
 from brainpace.study.scenario.timed_events import MOST_EVENTS, TimedEvent
 from brainpace.study.scenario.visit import MOST_QUESTIONNAIRES, between_runs
 from brainpace_common.settings import Settings, key
-from mmi.autopilot_settings import AutopilotSettings
-from mmi.isi_settings import FixedIsi, Isi, LoadIsi, NoIsi, YokedIsi
-from mmi.settings import DAY_S, MOST_TASKS, MessageSettings, RestEyes, ScriptedTask, TaskSettings
+from mmi.autopilot.settings import AutopilotSettings
+from mmi.core.settings import DAY_S, MOST_TASKS, MessageSettings, RestEyes, ScriptedTask, TaskSettings
+from mmi.pacing.settings import FixedIsi, Isi, LoadIsi, NoIsi, YokedIsi
 from robots.settings import WorldSettings
 
 MOST_RUNS = 100

@@ -4,8 +4,8 @@ from pydantic import field_validator
 
 from brainpace.study.questionnaires.model import Questionnaire
 from brainpace_common.settings import key
-from mmi.incidents import Incident
 from mmi.probes import Probe
+from mmi.run.timed_events import Incident
 
 MOST_EVENTS = 1000
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import model_validator
 
 from brainpace_common.settings import Settings, key
-from ebr.settings import MIN_SFREQ_HZ
+from ebr.core.settings import MIN_SFREQ_HZ
 
 # People's P300 is about 5 to 15 µV at Pz. The default is larger, so that a cohort meets the paper's accuracy.
 _HUMAN = {"p300_uv": 12.0}

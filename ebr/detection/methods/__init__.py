@@ -9,7 +9,7 @@ Epochs are (n_epochs, n_channels, n_times). `weights` say how much each epoch co
 from importlib import import_module
 from typing import Any
 
-from ebr.settings import BUILT_IN, DetectorSettings
+from ebr.core.settings import BUILT_IN, DetectorSettings
 
 
 def method(settings: DetectorSettings) -> Any:

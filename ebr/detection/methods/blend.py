@@ -10,13 +10,12 @@ The swings are whitened first, so that an artefact is clipped in its own directi
 
 import numpy as np
 
-from ebr.arrays import Flags, Floats
+from ebr.core.arrays import Flags, Floats
+from ebr.core.settings import DetectorSettings
 from ebr.detection.methods import blend_parts as parts
-from ebr.detection.methods import first_blend
+from ebr.detection.methods import blend_revision_1
 from ebr.detection.methods.scorer import Arrays, Scorer
-from ebr.settings import DetectorSettings
-from ebr.signal.covariance import inverse_root, noise_covariance, with_ridge
-from ebr.signal.trend import trend
+from ebr.preprocessing.linear import inverse_root, noise_covariance, trend, with_ridge
 
 # Chosen by trial.
 _CLIP_SDS = 3.0
@@ -29,7 +28,7 @@ _EARLY_SHARE = 0.8
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
     """Fit both classifiers, each scaled to a noise variance of 1. There is one candidate."""
     if settings.revision == 1:
-        return [first_blend.fit(epochs, is_target, weights, settings)]
+        return [blend_revision_1.fit(epochs, is_target, weights, settings)]
     lines = trend(epochs)
     swings = epochs - lines
     sphering = inverse_root(with_ridge(noise_covariance(swings), _WHITENING_RIDGE))
@@ -47,7 +46,7 @@ def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSet
 def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
     """The scorer for the arrays that `fit` found, in either revision."""
     if "sphering" not in arrays:
-        return first_blend.restore(arrays)
+        return blend_revision_1.restore(arrays)
 
     def score(epochs: Floats) -> Floats:
         for_lda, for_tangent = _clipped(arrays, epochs)

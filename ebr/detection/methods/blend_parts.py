@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ebr.arrays import Flags, Floats
+from ebr.core.arrays import Flags, Floats
+from ebr.core.settings import DetectorSettings
 from ebr.detection.methods.covariances import covariances, tangent, xdawn
 from ebr.detection.methods.scorer import Arrays
 from ebr.detection.methods.toeplitz import class_means, toeplitz_lda
-from ebr.settings import DetectorSettings
-from ebr.signal.covariance import inverse_root, noise_covariance
+from ebr.preprocessing.linear import inverse_root, noise_covariance
 
 # Chosen by trial.
 _COVARIANCE_SHRINKAGE = 0.1

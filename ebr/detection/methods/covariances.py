@@ -7,7 +7,7 @@ does not wait two seconds for that import.
 import numpy as np
 import scipy  # loads its parts at first use, and only fitting needs them
 
-from ebr.arrays import Floats
+from ebr.core.arrays import Floats
 
 # These keep a division and a logarithm finite.
 _TINY = 1e-300

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ebr.arrays import Flags, Floats
+from ebr.core.arrays import Flags, Floats
+from ebr.core.settings import DetectorSettings
 from ebr.detection.methods.covariances import xdawn
 from ebr.detection.methods.scorer import Arrays, Scorer
-from ebr.settings import DetectorSettings
-from ebr.signal.covariance import noise_covariance
+from ebr.preprocessing.linear import noise_covariance
 
 # From this many epochs on, the kernel is too large to hold: 128 MB.
 _KERNEL_LIMIT_EPOCHS = 4000

@@ -4,9 +4,9 @@ import numpy as np
 
 from brainpace_common import plugins
 from brainpace_common.errors import PluginError
-from ebr.arrays import Flags, Floats
+from ebr.core.arrays import Flags, Floats
+from ebr.core.settings import DetectorSettings
 from ebr.detection.methods.scorer import PLUGIN_FAULT, Scorer
-from ebr.settings import DetectorSettings
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:

@@ -3,11 +3,11 @@
 from typing import Any
 
 from brainpace_common.errors import InputError
-from ebr.arrays import Flags, Floats
+from ebr.core.arrays import Flags, Floats
+from ebr.core.settings import DetectorSettings
 from ebr.detection.methods.covariances import covariances, tangent
 from ebr.detection.methods.scorer import Arrays, Scorer
-from ebr.settings import DetectorSettings
-from ebr.signal.covariance import inverse_root, noise_covariance
+from ebr.preprocessing.linear import inverse_root, noise_covariance
 
 
 def pipeline(epochs: Floats, settings: DetectorSettings) -> Any:

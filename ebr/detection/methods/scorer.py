@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ebr.arrays import Floats
+from ebr.core.arrays import Floats
 
 Arrays = dict[str, Floats]
 # This is part of the reason for a verdict that is unknown because of an error in a plug-in.

@@ -7,7 +7,7 @@ prior taken from the data. Flattened, an epoch runs through all channels of one 
 import numpy as np
 import scipy  # loads its parts at first use, and only fitting needs them
 
-from ebr.arrays import Flags, Floats, Indices
+from ebr.core.arrays import Flags, Floats, Indices
 
 # All chosen by trial. The two times are the SDs of Gaussians.
 _SHRINKAGE = 0.03

@@ -5,12 +5,12 @@ from functools import lru_cache
 
 from pygame import Surface
 
-from brainpace_common.doubts import Doubt
 from brainpace_common.findings import Finding, Level
-from mmi.console import ConsoleStatus
-from mmi.screens import theme
+from brainpace_common.warnings import Doubt
 from mmi.screens.console import plots
-from mmi.screens.theme import put, text
+from mmi.screens.drawing import theme
+from mmi.screens.drawing.theme import put, text
+from mmi.views.console import ConsoleStatus
 
 _LEAST_LETTER_PX = 6.4
 _LEAST_ROW_PX = 15

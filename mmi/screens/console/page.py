@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 from pygame import Rect, Surface
 
-from mmi.console import ConsoleStatus, DetectorEvidence, RequestName, RunProgress
-from mmi.screens import theme
 from mmi.screens.console import plots
 from mmi.screens.console.findings import draw_findings, draw_warnings
 from mmi.screens.console.pattern import draw_pattern
-from mmi.screens.theme import put, text
+from mmi.screens.drawing import theme
+from mmi.screens.drawing.theme import put, text
+from mmi.views.console import ConsoleStatus, DetectorEvidence, RequestName, RunProgress
 
 _HEADER_PX = 72
 _READER_COLUMNS = 0.55  # of the three

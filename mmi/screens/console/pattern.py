@@ -11,11 +11,11 @@ from pygame import Rect, Surface
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
-from mmi.console import Pattern
-from mmi.screens import theme
 from mmi.screens.console.electrodes import HeadPoint, known_places
 from mmi.screens.console.plots import Values
-from mmi.screens.theme import put, text
+from mmi.screens.drawing import theme
+from mmi.screens.drawing.theme import put, text
+from mmi.views.console import Pattern
 
 # Blue, white and red, from the scale's foot to its top.
 _SCALE = np.array([(33, 102, 172), (146, 197, 222), (247, 247, 247), (244, 165, 130), (178, 24, 43)])

@@ -9,10 +9,10 @@ import pygame
 from numpy.typing import NDArray
 from pygame import Rect, Surface
 
-from mmi.console import MARKED_BAD, DetectorEvidence
-from mmi.screens import theme
 from mmi.screens.console.electrodes import places_on_head
-from mmi.screens.theme import put, text
+from mmi.screens.drawing import theme
+from mmi.screens.drawing.theme import put, text
+from mmi.views.console import MARKED_BAD, DetectorEvidence
 
 Values = NDArray[np.floating[Any]]
 

@@ -5,11 +5,11 @@ import time
 
 from pygame import Rect
 
-from mmi.console import MARKED_BAD, SHORTCUTS, ChannelMark, ConsoleStatus, Note, Request, RequestName
-from mmi.inputs import Closed, Input, Key, Pointer, Typed
+from mmi.screens.backend.display import Display
+from mmi.screens.backend.monitors import parse_screen_map
 from mmi.screens.console.page import Editing, Signals, buttons, draw_page
-from mmi.screens.display import Display
-from mmi.screens.monitors import parse_screen_map
+from mmi.views.console import MARKED_BAD, SHORTCUTS, ChannelMark, ConsoleStatus, Note, Request, RequestName
+from mmi.views.inputs import Closed, Input, Key, Pointer, Typed
 
 SIZE = (1280, 760)
 _CONFIRM_S = 4.0

@@ -3,8 +3,8 @@ import csv
 import numpy as np
 import pytest
 
-from brainpace.analysis.replay.playback import Playback
-from mmi.screens.luminance import luminance
+from brainpace.replay.playback.player import Playback
+from mmi.screens.drawing.luminance import luminance
 from tests.support.cli import refusal, sets, succeed
 from tests.support.sessions import events, simulate
 

@@ -9,13 +9,13 @@ import pytest
 from brainpace.analysis.erps.cleaning import clean
 from brainpace.analysis.erps.scores import scores
 from brainpace.analysis.erps.sites import recorded_reference
-from brainpace.analysis.report.results import analyse
+from brainpace.analysis.report.results.session import analyse
 from brainpace.session.store import open_session
+from brainpace.study.reading.loader import load_scenario
 from brainpace.study.scenario.analysis import AnalysisSettings
-from brainpace.study.scenario.loader import load_scenario
 from brainpace_common.errors import InputError
-from ebr.devices.model import Device
-from ebr.erp import TIMES_S, Epochs
+from ebr.acquisition.devices.model import Device
+from ebr.preprocessing.erp import TIMES_S, Epochs
 from tests.support.sessions import simulate
 
 BUMP = np.exp(-(((TIMES_S - 0.5) / 0.05) ** 2) / 2)

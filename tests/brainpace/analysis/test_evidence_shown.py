@@ -12,17 +12,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brainpace.analysis.measures import stored_scores
-from brainpace.analysis.redetect import score_run
-from brainpace.analysis.report.drift_figure import drift
-from brainpace.analysis.report.pattern_figure import pattern
-from brainpace.analysis.report.scrutiny import scrutinise
+from brainpace.analysis.measures.run import stored_scores
+from brainpace.analysis.report.figures.drift import drift
+from brainpace.analysis.report.results.diagnostics import scrutinise
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
-from ebr.detection.evidence import Evidence
-from ebr.detection.metrics import Accuracy
-from ebr.detection.model_file import load_model, save_model
-from mmi.event_log import read_events
+from brainpace.training.detectors.pattern_figure import pattern
+from brainpace.training.run_scores import score_run
+from ebr.detection.model.evidence import Evidence
+from ebr.detection.model.file import load_model, save_model
+from ebr.detection.model.metrics import Accuracy
+from mmi.events.log import read_events
 from tests.support.cli import as_json, brainpace, refusal, sets, succeed
 from tests.support.eeg import oddball, recording_of, save_as_brainvision
 from tests.support.sessions import contents

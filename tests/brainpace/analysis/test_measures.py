@@ -1,8 +1,8 @@
 from statistics import median
 
-from brainpace.analysis.measures import behaviour
-from brainpace.study.scenario.loader import load_scenario
-from mmi.events import Paused, Response, Resumed
+from brainpace.analysis.measures.run import behaviour
+from brainpace.study.reading.loader import load_scenario
+from mmi.events.kinds import Paused, Response, Resumed
 from tests.support.events import message
 
 

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from brainpace.analysis.report.accuracies import offline_accuracies
+from brainpace.analysis.report.results.accuracies import offline_accuracies
 from brainpace.session.recordings import open_recording
-from ebr import erp
-from ebr.detection.collection import collect
-from mmi.events import FIRST_MESSAGE
+from ebr.detection.epochs.collection import collect
+from ebr.preprocessing import erp
+from mmi.events.kinds import FIRST_MESSAGE
 from tests.support.cli import refusal, sets, succeed
 from tests.support.cohort import HOSTILE
 from tests.support.eeg import oddball, recording_of

@@ -1,6 +1,6 @@
 """Many runs' warnings, gathered by topic."""
 
-from brainpace.analysis.run_warnings import by_topic, with_warnings_as_text
+from brainpace.analysis.measures.warnings import by_topic, with_warnings_as_text
 
 
 def run(participant, number, cell=None, **texts):

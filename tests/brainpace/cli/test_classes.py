@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from brainpace.analysis.detectors.reader_notes import reader_notes
-from brainpace.study.scenario.loader import load_scenario
-from brainpace.virtual.spliced import prepare_source
+from brainpace.simulation.eeg.spliced import prepare_source
+from brainpace.study.reading.loader import load_scenario
+from brainpace.training.detectors.reader_notes import reader_notes
 from brainpace_common.errors import InputError
-from ebr.detection.collection import collect
-from ebr.detection.evaluation import evaluate_held_out
-from ebr.detection.usable import drop_unusable
-from ebr.markers import Marker
-from ebr.settings import DetectorSettings
+from ebr.core.markers import Marker
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.epochs.usable import drop_unusable
+from ebr.detection.evaluation.held_out import evaluate_held_out
 from tests.support.cli import as_json, brainpace, refusal, succeed
 from tests.support.eeg import oddball, recording_of, save_as_brainvision
 

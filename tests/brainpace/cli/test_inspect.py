@@ -10,10 +10,10 @@ import pytest
 
 from brainpace.analysis.inspection import views
 from brainpace.analysis.inspection.figure import write_figure
-from ebr.channels import Channel
-from ebr.markers import Marker
-from ebr.recordings.recording import Recording
-from ebr.recordings.summary import summarise
+from ebr.core.channels import Channel
+from ebr.core.markers import Marker
+from ebr.io.recording import Recording
+from ebr.io.summary import summarise
 from tests.support.bci2000 import pulses, write_bci2000
 from tests.support.cli import as_json, refusal, succeed
 from tests.support.eeg import recording_of

@@ -9,15 +9,15 @@ from functools import partial
 import numpy as np
 import pytest
 
-from brainpace.lab.board_sender import BoardSender
+from brainpace.lab.processes.board_sender import BoardSender
 from brainpace.session.eeg_source import device_to_resume_with
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
-from ebr.channels import pick
-from ebr.devices.files import load_device
-from ebr.lsl.inlet import EegInlet, follow, open_amplifier
-from ebr.lsl.library import now_s
-from ebr.lsl.timing import joined
+from ebr.acquisition.devices.files import load_device
+from ebr.acquisition.lsl.inlet import EegInlet, follow, open_amplifier
+from ebr.acquisition.lsl.library import now_s
+from ebr.acquisition.lsl.timing import joined
+from ebr.core.channels import pick
 from tests.support import announcements
 from tests.support.amplifier import CAP
 from tests.support.arrivals import Habit

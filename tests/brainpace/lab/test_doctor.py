@@ -3,7 +3,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from ebr.lsl.inlet import open_amplifier
+from ebr.acquisition.lsl.inlet import open_amplifier
 from tests.support.amplifier import Amplifier
 from tests.support.cli import brainpace, refusal
 from tests.support.processes import wait_for
@@ -81,10 +81,10 @@ def test_no_display_is_a_finding_for_doctor_and_a_refusal_for_run(processes, tmp
 def test_a_detector_near_chance_is_warned_of(calibrated, accuracy, level):
     from dataclasses import replace
 
-    from brainpace.lab.checks import check_model
-    from ebr.channels import Channel
-    from ebr.detection.metrics import Accuracy
-    from ebr.detection.model_file import load_model
+    from brainpace.lab.checks.run import check_model
+    from ebr.core.channels import Channel
+    from ebr.detection.model.file import load_model
+    from ebr.detection.model.metrics import Accuracy
 
     model = replace(load_model(calibrated.model_path(2)), calibration=Accuracy(0.7, accuracy, 60, 900))
     channels = [Channel(name) for name in model.channels]

@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 import serial
 
-from brainpace.lab.triggers import Triggers
+from brainpace.lab.hardware.triggers import Triggers
 from brainpace_common.errors import InputError
 from tests.support.processes import wait_for
 

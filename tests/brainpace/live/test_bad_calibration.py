@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from brainpace.live.lost_windows import LostWindows
+from brainpace.live.run.faults import LostWindows
 from brainpace.session.store import open_session
-from ebr.detection.model_file import load_model
+from ebr.detection.model.file import load_model
 from tests.support.amplifier import Amplifier
 from tests.support.cli import brainpace, sets, succeed
 from tests.support.processes import wait_for

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import brainpace
-from ebr.detection.model_file import load_model
-from mmi.console import ConsoleStatus, SignalStatus
-from mmi.screens import theme
+from ebr.detection.model.file import load_model
 from mmi.screens.console.page import Editing, Signals, draw_page
+from mmi.screens.drawing import theme
+from mmi.views.console import ConsoleStatus, SignalStatus
 from tests.support.amplifier import CAP, Amplifier
 from tests.support.cli import succeed
 from tests.support.processes import wait_for

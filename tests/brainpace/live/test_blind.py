@@ -4,11 +4,11 @@ import re
 
 import pytest
 
-from brainpace.lab.status_board import StatusBoard
-from brainpace.study.scenario.loader import load_scenario
-from mmi.console import RunProgress
-from mmi.events import StateRead, VerdictGiven
-from mmi.pacing import Listed
+from brainpace.lab.console.status import StatusBoard
+from brainpace.study.reading.loader import load_scenario
+from mmi.events.kinds import StateRead, VerdictGiven
+from mmi.pacing.rules import Listed
+from mmi.views.console import RunProgress
 from tests.support.cli import sets, succeed
 from tests.support.events import message
 from tests.support.sessions import events

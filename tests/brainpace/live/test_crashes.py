@@ -6,8 +6,8 @@ import pytest
 
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
-from ebr.lsl.library import now_s
-from ebr.lsl.subscription import Subscription
+from ebr.acquisition.lsl.library import now_s
+from ebr.acquisition.lsl.subscription import Subscription
 from tests.support.amplifier import Amplifier
 from tests.support.cli import succeed
 from tests.support.processes import is_running, wait_for

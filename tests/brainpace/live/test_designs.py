@@ -7,19 +7,19 @@ import mne
 import numpy as np
 import pytest
 
-from brainpace.analysis.replay.playback import Playback
+from brainpace.replay.playback.player import Playback
 from brainpace.session.events import marker_for
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
 from brainpace.study.languages import load_texts
-from brainpace.study.scenario.loader import load_scenario
-from ebr.lsl.subscription import Subscription, as_text
-from mmi.event_log import read_events
-from mmi.screens import theme
-from mmi.screens.arrangement import Screens
-from mmi.screens.interface import Interface
-from mmi.screens.looks import robot_looks
-from mmi.screens.question import QuestionView
+from brainpace.study.reading.loader import load_scenario
+from ebr.acquisition.lsl.subscription import Subscription, as_text
+from mmi.events.log import read_events
+from mmi.screens.drawing import theme
+from mmi.screens.drawing.robot_styles import robot_looks
+from mmi.screens.operator.arrangement import Screens
+from mmi.screens.operator.interface import Interface
+from mmi.screens.operator.question import QuestionView
 from robots.layout import generate_layout
 from tests.support.cli import succeed
 from tests.support.processes import wait_for

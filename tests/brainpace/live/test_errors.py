@@ -7,13 +7,13 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from brainpace.lab import controls
-from brainpace.lab.ebr_client import EbrClient
-from brainpace.lab.error_log import ErrorLog
-from brainpace.lab.recorder import Recorder
+from brainpace.lab.console import controls
+from brainpace.lab.hardware.recorder import Recorder
+from brainpace.lab.processes.ebr_client import EbrClient
+from brainpace.lab.processes.error_log import ErrorLog
 from brainpace.session.checksums import changed_files, has_checksums
 from brainpace.session.recordings import open_recording
-from ebr.lsl.inlet import open_amplifier
+from ebr.acquisition.lsl.inlet import open_amplifier
 from tests.support import plugins
 from tests.support.amplifier import Amplifier
 from tests.support.cli import sets, succeed

@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from brainpace.lab.checks import check_model
-from brainpace.lab.messages import decode, encode
-from brainpace.live.evidence import console_evidence
-from brainpace.session.calibration import model_for
-from brainpace.virtual.synthetic import SyntheticEeg
-from ebr.channels import Channel
-from ebr.detection.model_file import load_model
-from mmi.console import ConsoleStatus
+from brainpace.lab.checks.run import check_model
+from brainpace.lab.processes.messages import decode, encode
+from brainpace.live.visit.evidence import console_evidence
+from brainpace.simulation.eeg.synthetic import SyntheticEeg
+from brainpace.training.calibration import model_for
+from ebr.core.channels import Channel
+from ebr.detection.model.file import load_model
 from mmi.screens.console.findings import WARNING_GROUND
+from mmi.views.console import ConsoleStatus
 from tests.support.amplifier import Amplifier
 from tests.support.cli import sets, succeed
 from tests.support.processes import wait_for

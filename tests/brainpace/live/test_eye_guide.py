@@ -6,18 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from brainpace.lab.controls import Stopped
-from brainpace.lab.screens import HeadlessScreens
-from brainpace.live import eye_guide, visit
-from brainpace.session.calibration import train_for
+from brainpace.lab.console.controls import Stopped
+from brainpace.lab.hardware.screens import HeadlessScreens
+from brainpace.live.visit import conduct as visit
+from brainpace.live.visit import eog_calibration as eye_guide
 from brainpace.session.checksums import changed_files
 from brainpace.session.progress import has_eye_guide
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
-from ebr.detection.model_file import load_model
-from ebr.lsl.library import now_s
-from mmi.eye_guide import BLINK, LOOK, STEPS, GuideStep
-from mmi.inputs import Key
+from brainpace.training.calibration import train_for
+from ebr.acquisition.lsl.library import now_s
+from ebr.detection.model.file import load_model
+from mmi.blocks.eog_calibration import BLINK, LOOK, STEPS, GuideStep
+from mmi.views.inputs import Key
 from tests.support.amplifier import Amplifier
 from tests.support.cli import as_json, brainpace, sets
 from tests.support.sessions import contents, simulate

@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 from brainpace.session.recordings import open_recording
-from ebr.lsl.outlets import TextOutlet
-from ebr.lsl.subscription import Subscription, as_text
+from ebr.acquisition.lsl.outlets import TextOutlet
+from ebr.acquisition.lsl.subscription import Subscription, as_text
 from ebr.process import protocol
 from tests.support.amplifier import CAP, Amplifier
 from tests.support.cli import succeed

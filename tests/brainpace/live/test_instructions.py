@@ -1,6 +1,6 @@
-from brainpace.live.instructions import instruction_pages, notes_on_run
+from brainpace.live.visit.instructions import instruction_pages, notes_on_run
 from brainpace.study.languages import load_texts
-from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.reading.loader import load_scenario
 
 TEXTS = load_texts()
 REST = "runs[0]={rest: {eyes: closed}, duration_s: 90}"

@@ -6,8 +6,8 @@ import mne
 import numpy as np
 import pytest
 
-from ebr.lsl.subscription import Subscription, as_text
-from ebr.recordings.files import read_file
+from ebr.acquisition.lsl.subscription import Subscription, as_text
+from ebr.io.formats.reader import read_file
 from tests.support.cli import as_json, succeed
 from tests.support.eeg import recording_of, save_as_brainvision
 from tests.support.processes import is_running, wait_for

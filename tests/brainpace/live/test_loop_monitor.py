@@ -4,18 +4,18 @@ import numpy as np
 import pygame
 import pytest
 
-from brainpace.lab.status_board import StatusBoard
-from brainpace.live.loop_monitor import LoopMonitor
+from brainpace.lab.console.status import StatusBoard
+from brainpace.live.demo.monitor import LoopMonitor
 from brainpace.study.languages import load_texts
-from ebr.channels import Channel
-from ebr.lsl.timing import Chunk
-from mmi.console import RunProgress
-from mmi.events import VerdictGiven
-from mmi.screens.arrangement import Screens
-from mmi.screens.interface import Interface
-from mmi.screens.loop_panel import LoopPanel, strip_px
-from mmi.screens.sprites import render
-from mmi.settings import MessageSettings
+from ebr.acquisition.lsl.timing import Chunk
+from ebr.core.channels import Channel
+from mmi.core.settings import MessageSettings
+from mmi.events.kinds import VerdictGiven
+from mmi.screens.demo.panel import LoopPanel, strip_px
+from mmi.screens.drawing.sprites import render
+from mmi.screens.operator.arrangement import Screens
+from mmi.screens.operator.interface import Interface
+from mmi.views.console import RunProgress
 from tests.support.events import message
 from tests.support.runs import PLAIN, Played
 

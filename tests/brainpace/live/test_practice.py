@@ -1,11 +1,11 @@
 from types import SimpleNamespace
 
-from brainpace.lab.controls import Frame
-from brainpace.live import practice
+from brainpace.lab.console.controls import Frame
+from brainpace.live.visit import practice
+from brainpace.simulation.operator.behaviour import VirtualOperator
 from brainpace.study.languages import load_texts
-from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.reading.loader import load_scenario
 from brainpace.study.scenario.virtual import VirtualSettings
-from brainpace.virtual.operator import VirtualOperator
 
 
 def practised(monkeypatch, *settings):

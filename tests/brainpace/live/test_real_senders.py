@@ -8,7 +8,7 @@ import pytest
 
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
-from ebr.detection.model_file import load_model
+from ebr.detection.model.file import load_model
 from tests.support import announcements
 from tests.support.amplifier import CAP
 from tests.support.cli import succeed

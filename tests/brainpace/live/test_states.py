@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from ebr.lsl.subscription import Subscription
-from ebr.recordings.files import read_file
-from ebr.states.model import LIVE
+from ebr.acquisition.lsl.subscription import Subscription
+from ebr.io.formats.reader import read_file
+from ebr.signals.model import LIVE
 from tests.support import rhythms
 from tests.support.cli import as_json, sets, succeed
 from tests.support.processes import wait_for

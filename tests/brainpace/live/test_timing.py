@@ -1,8 +1,8 @@
 from dataclasses import replace
 
-from brainpace.analysis.verify.behaviour import reaction_time_differences
-from brainpace.live.timing import FrameTimes, Stamper
-from mmi.events import Frozen, LateFrame, Paused, ProbeAnswered, ProbeShown, Response, Resumed, Unfrozen
+from brainpace.live.run.timing import FrameTimes, Stamper
+from brainpace.replay.verify.behaviour import reaction_time_differences
+from mmi.events.kinds import Frozen, LateFrame, Paused, ProbeAnswered, ProbeShown, Response, Resumed, Unfrozen
 from tests.support.events import message
 
 

@@ -11,15 +11,15 @@ from pygame import Rect
 from brainpace.study.languages import load_texts
 from brainpace.study.questionnaires.files import shipped
 from brainpace.study.questionnaires.form import Form
-from brainpace.study.scenario.loader import load_scenario
-from ebr.lsl.library import lsl, now_s
-from mmi.pages import Page
-from mmi.screens import theme
-from mmi.screens.arrangement import Screens
+from brainpace.study.reading.loader import load_scenario
+from ebr.acquisition.lsl.library import lsl, now_s
+from mmi.core.settings import MessageSettings
 from mmi.screens.console.page import buttons
-from mmi.screens.interface import Interface
-from mmi.screens.page import PageView
-from mmi.settings import MessageSettings
+from mmi.screens.drawing import theme
+from mmi.screens.operator.arrangement import Screens
+from mmi.screens.operator.interface import Interface
+from mmi.screens.operator.page import PageView
+from mmi.views.page import Page
 from robots.layout import generate_layout
 from tests.support.amplifier import CAP, Amplifier
 from tests.support.cli import succeed

@@ -4,8 +4,8 @@ import pytest
 
 from brainpace.session.eeg_source import refuse_another_device
 from brainpace_common.errors import InputError
-from ebr.channels import Channel, pick
-from ebr.recordings.own import EegWriter, read_own
+from ebr.core.channels import Channel, pick
+from ebr.io.native.files import EegWriter, read_own
 from tests.support.announcements import device_file, labelled, resolved
 
 FIRST = "channels: [Fz, Cz, Pz]\nreference: left ear\n"

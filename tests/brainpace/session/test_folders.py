@@ -6,7 +6,7 @@ import unicodedata
 
 import pytest
 
-from brainpace.live.plan import VisitOptions, plan_new_visit, plan_resumed_visit
+from brainpace.live.visit.plan import VisitOptions, plan_new_visit, plan_resumed_visit
 from brainpace.session.store import refuse_existing, write_json
 from brainpace_common.errors import InputError
 from brainpace_common.files import GrowingFile

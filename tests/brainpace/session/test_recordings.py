@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from brainpace.session.recordings import open_recording
-from mmi.event_log import read_events
+from mmi.events.log import read_events
 from tests.support.sessions import copy_of
 
 

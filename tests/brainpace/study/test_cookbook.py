@@ -6,8 +6,8 @@ import jsonschema
 import pytest
 import yaml
 
-from brainpace.study.scenario import reference
-from brainpace.study.scenario.loader import SHIPPED
+from brainpace.study import reference
+from brainpace.study.reading.loader import SHIPPED
 from tests.support.cli import as_json, brainpace, sets, succeed
 
 PAGE = (SHIPPED.parent / "docs" / "cookbook.md").read_text("utf-8")

@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 import brainpace
-from brainpace.session.pacing import start_pacing
-from brainpace.study.scenario.loader import load_scenario
-from brainpace.virtual.simulation import plan_cohort
+from brainpace.pacing.start import start_pacing
+from brainpace.simulation.cohort import plan_cohort
+from brainpace.study.reading.loader import load_scenario
 from brainpace_common.errors import InputError
-from mmi.events import VerdictGiven
+from mmi.events.kinds import VerdictGiven
 from tests.support.cli import as_json, refusal, sets, succeed
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "brainpace-example"

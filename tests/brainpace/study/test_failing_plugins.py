@@ -2,7 +2,7 @@
 
 import pytest
 
-from brainpace.analysis.measures import summarise
+from brainpace.analysis.measures.run import summarise
 from brainpace.session.store import open_session
 from tests.support import plugins
 from tests.support.cli import as_json, brainpace, refusal, sets, succeed

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from joblib import parallel_config
 
-from brainpace.live.plan import VisitOptions, plan_new_visit, plan_resumed_visit
+from brainpace.live.visit.plan import VisitOptions, plan_new_visit, plan_resumed_visit
+from brainpace.planning.checks.blinding import blinding_doubts
 from brainpace.session.store import open_session
-from brainpace.study.scenario.blinding import blinding_doubts
-from brainpace.study.scenario.loader import load_scenario, vary
+from brainpace.study.reading.loader import load_scenario, vary
 from brainpace.study.scenario.order import order_for
 from brainpace_common.errors import InputError
 from tests.support.cli import as_json, refusal, succeed

@@ -2,7 +2,7 @@
 
 import pytest
 
-from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.reading.loader import load_scenario
 from brainpace_common.errors import InputError
 
 FIXED = "isi: {mode: fixed}"

@@ -6,14 +6,14 @@ import mne
 import numpy as np
 import pytest
 
+from brainpace.pacing.start import start_pacing
 from brainpace.session.events import question_spans
-from brainpace.session.pacing import start_pacing
 from brainpace.session.recordings import open_recording
-from brainpace.study.scenario.loader import load_scenario
+from brainpace.simulation.cohort import plan_cohort
+from brainpace.study.reading.loader import load_scenario
 from brainpace.study.scenario.order import choose_runs
-from brainpace.virtual.simulation import plan_cohort
-from ebr.detection.standards import standard_onsets
-from mmi.event_log import read_events
+from ebr.detection.epochs.standards import standard_onsets
+from mmi.events.log import read_events
 from tests.support.cli import refusal, succeed
 from tests.support.sessions import events, simulate
 

@@ -7,10 +7,10 @@ from brainpace.study.languages import load_texts
 from brainpace.study.questionnaires.files import shipped
 from brainpace.study.questionnaires.form import Form
 from brainpace.study.questionnaires.model import Item, Questionnaire
-from brainpace.study.scenario.loader import load_scenario
+from brainpace.study.reading.loader import load_scenario
 from brainpace_common.errors import InputError
 from mmi.assets import ASSETS
-from mmi.inputs import Key, Typed
+from mmi.views.inputs import Key, Typed
 
 
 def test_weighted_tlx_counts_each_rating_by_the_pairs_it_won():

@@ -10,21 +10,21 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from brainpace.session.calibration import model_for
-from brainpace.session.pacing import start_pacing
+from brainpace.pacing.start import start_pacing
 from brainpace.session.recordings import open_recording
+from brainpace.simulation.cohort import plan_cohort, simulate_session
+from brainpace.study import reference
 from brainpace.study.languages import load_texts
 from brainpace.study.questionnaires.form import Form
-from brainpace.study.scenario import reference
-from brainpace.study.scenario.loader import load_scenario
-from brainpace.virtual.simulation import plan_cohort, simulate_session
-from ebr.detection.collection import collect
-from ebr.detection.detector import detect
-from ebr.detection.model_file import save_model
-from ebr.detection.training import train
-from ebr.markers import Marker
-from mmi.events import Response, StateRead, VerdictGiven
-from mmi.pacing import Scores
+from brainpace.study.reading.loader import load_scenario
+from brainpace.training.calibration import model_for
+from ebr.core.markers import Marker
+from ebr.detection.epochs.collection import collect
+from ebr.detection.model.file import save_model
+from ebr.detection.online.detector import detect
+from ebr.detection.training.training import train
+from mmi.events.kinds import Response, StateRead, VerdictGiven
+from mmi.pacing.rules import Scores
 from tests.support.eeg import oddball, recording_of
 from tests.support.events import message
 from tests.support.sessions import QUICK, events, simulate

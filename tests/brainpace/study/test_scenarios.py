@@ -9,9 +9,9 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from brainpace.study.scenario import reference
-from brainpace.study.scenario.latin_square import williams_orders
-from brainpace.study.scenario.loader import SHIPPED, load_scenario
+from brainpace.study import reference
+from brainpace.study.reading.loader import SHIPPED, load_scenario
+from brainpace.study.scenario.counterbalancing import williams_orders
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import order_for
 from brainpace_common.errors import InputError

@@ -2,8 +2,8 @@
 
 import pytest
 
-from brainpace.live.plan import VisitOptions, plan_new_visit
-from brainpace.study.scenario.loader import load_scenario
+from brainpace.live.visit.plan import VisitOptions, plan_new_visit
+from brainpace.study.reading.loader import load_scenario
 from tests.support.cli import as_json, brainpace, refusal, sets
 
 RUNS = "runs: [isi: {mode: fixed}]\n"

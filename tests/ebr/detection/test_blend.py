@@ -10,18 +10,18 @@ from sklearn.model_selection import KFold, cross_val_score
 
 from brainpace import BlendClassifier
 from brainpace_common.errors import InputError
-from ebr.detection.certainty import describe
-from ebr.detection.collection import collect
-from ebr.detection.cues import Cue
-from ebr.detection.detector import OnlineDetector, detect
-from ebr.detection.evaluation import evaluate_held_out
+from ebr.core.markers import Marker
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.evaluation.confidence import describe
+from ebr.detection.evaluation.held_out import evaluate_held_out
 from ebr.detection.methods import riemann
 from ebr.detection.methods.covariances import xdawn
-from ebr.detection.model_file import load_model, save_model
-from ebr.detection.training import start_from_prior, train
-from ebr.markers import Marker
-from ebr.settings import DetectorSettings
-from ebr.signal.covariance import noise_covariance
+from ebr.detection.model.file import load_model, save_model
+from ebr.detection.online.cues import Cue
+from ebr.detection.online.detector import OnlineDetector, detect
+from ebr.detection.training.training import start_from_prior, train
+from ebr.preprocessing.linear import noise_covariance
 from tests.support.cli import as_json
 from tests.support.eeg import oddball, recording_of, save_as_brainvision
 
@@ -141,9 +141,9 @@ def test_learning_finds_a_new_persons_p300_whatever_the_chunks(model):
 LOADED_BY_A_REFIT = """
 import sys
 from pathlib import Path
-from ebr.detection.detector import warm_up
-from ebr.detection.model_file import load_model
-from ebr.detection.fitting import fit
+from ebr.detection.online.detector import warm_up
+from ebr.detection.model.file import load_model
+from ebr.detection.methods.fitting import fit
 
 model = load_model(Path(sys.argv[1]))
 warm_up(model)

@@ -2,11 +2,11 @@
 
 import pytest
 
-from ebr.detection.collection import collect
-from ebr.detection.metrics import Accuracy, is_above_chance
-from ebr.detection.splits import time_folds
-from ebr.detection.training import train
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.epochs.splits import time_folds
+from ebr.detection.model.metrics import Accuracy, is_above_chance
+from ebr.detection.training.training import train
 from tests.support.null_eeg import noise, spliced
 
 PAPER = DetectorSettings()

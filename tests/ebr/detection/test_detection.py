@@ -6,17 +6,17 @@ import pytest
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from brainpace_common.errors import InputError
-from ebr.detection.collection import collect
-from ebr.detection.detector import detect
-from ebr.detection.evaluation import evaluate_held_out
+from ebr.core.markers import Marker, marker_key
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.epochs.splits import first_then_last, time_folds
+from ebr.detection.epochs.standards import background_onsets
+from ebr.detection.evaluation.held_out import evaluate_held_out
 from ebr.detection.methods.paper import slopes
-from ebr.detection.metrics import accuracy
-from ebr.detection.model_file import load_model, save_model
-from ebr.detection.splits import first_then_last, time_folds
-from ebr.detection.standards import background_onsets
-from ebr.detection.training import train
-from ebr.markers import Marker, marker_key
-from ebr.settings import DetectorSettings
+from ebr.detection.model.file import load_model, save_model
+from ebr.detection.model.metrics import accuracy
+from ebr.detection.online.detector import detect
+from ebr.detection.training.training import train
 from tests.support.eeg import oddball, recording_of
 
 PAPER = DetectorSettings()

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ebr.detection.collection import collect
-from ebr.detection.cues import Cue
-from ebr.detection.detector import OnlineDetector, detect
-from ebr.detection.drift import DriftWatch, drift_in
-from ebr.detection.evaluation import evaluate_held_out
-from ebr.detection.training import train
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect
+from ebr.detection.evaluation.held_out import evaluate_held_out
+from ebr.detection.online.cues import Cue
+from ebr.detection.online.detector import OnlineDetector, detect
+from ebr.detection.online.drift import DriftWatch, drift_in
+from ebr.detection.training.training import train
 from tests.support.eeg import oddball, recording_of
 
 BLEND = DetectorSettings(name="blend")

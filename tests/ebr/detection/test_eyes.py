@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 
 from brainpace.session.recordings import open_eeg
+from brainpace.simulation.eeg.synthetic import SyntheticEeg
+from brainpace.simulation.perception import Activity, Gaze, Perception
 from brainpace.study.scenario.virtual import VirtualSettings
-from brainpace.virtual.perception import Activity, Gaze, Perception
-from brainpace.virtual.synthetic import SyntheticEeg
-from ebr.channels import Channel
-from ebr.detection.collection import collect, cut_guide
-from ebr.detection.detector import OnlineDetector, detect
-from ebr.detection.metrics import accuracy
-from ebr.detection.model_file import load_model, save_model
-from ebr.detection.training import start_from_prior, train
-from ebr.markers import Marker
-from ebr.recordings.recording import in_memory
-from ebr.settings import DetectorSettings
-from mmi.eye_guide import DURATION_S, STEPS
+from ebr.core.channels import Channel
+from ebr.core.markers import Marker
+from ebr.core.settings import DetectorSettings
+from ebr.detection.epochs.collection import collect, cut_guide
+from ebr.detection.model.file import load_model, save_model
+from ebr.detection.model.metrics import accuracy
+from ebr.detection.online.detector import OnlineDetector, detect
+from ebr.detection.training.training import start_from_prior, train
+from ebr.io.recording import in_memory
+from mmi.blocks.eog_calibration import DURATION_S, STEPS
 from tests.support.glances import glanced_onsets, with_glances
 
 BLEND = DetectorSettings(name="blend")

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.detectors import REFERENCE
 from benchmarks.real_eeg import studies
-from ebr.detection.evaluation import evaluate_held_out
-from ebr.settings import DetectorSettings
+from ebr.core.settings import DetectorSettings
+from ebr.detection.evaluation.held_out import evaluate_held_out
 
 
 @pytest.fixture(scope="module")

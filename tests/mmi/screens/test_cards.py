@@ -8,10 +8,10 @@ import pygame
 import pytest
 
 from brainpace.study.languages import load_texts
-from mmi.screens.arrangement import Arrangement, Screens
-from mmi.screens.cards import Cards
-from mmi.screens.looks import Look, robot_looks
-from mmi.view import TaskCard
+from mmi.core.view import TaskCard
+from mmi.screens.drawing.robot_styles import Look, robot_looks
+from mmi.screens.operator.arrangement import Arrangement, Screens
+from mmi.screens.operator.cards import Cards
 from robots.layout import generate_layout
 from robots.settings import WorldSettings
 

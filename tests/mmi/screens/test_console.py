@@ -4,15 +4,15 @@ import numpy as np
 import pygame
 import pytest
 
-from brainpace_common.doubts import Doubt
 from brainpace_common.findings import Finding
-from mmi.console import ConsoleStatus, DetectorEvidence, Pattern, SignalStatus
-from mmi.screens import theme
+from brainpace_common.warnings import Doubt
+from mmi.screens.backend.placement import CONSOLE_PAGE_PX
 from mmi.screens.console.electrodes import known_places
 from mmi.screens.console.findings import WARNING_GROUND
 from mmi.screens.console.page import Editing, Signals, draw_page
 from mmi.screens.console.pattern import draw_pattern
-from mmi.screens.placement import CONSOLE_PAGE_PX
+from mmi.screens.drawing import theme
+from mmi.views.console import ConsoleStatus, DetectorEvidence, Pattern, SignalStatus
 
 CAP = ("Fp1", "Fp2", "F7", "Fz", "F8", "T7", "Cz", "T8", "P7", "Pz", "P8", "Oz")
 SIZE = (562, 200)  # two maps, each in a column of 250 pixels

@@ -12,13 +12,13 @@ import psutil
 import pygame
 import pytest
 
-from mmi.inputs import Closed, Key
-from mmi.screens import pane
-from mmi.screens.display import Display
-from mmi.screens.monitors import ScreenError, bounds_of, monitors, parse_screen_map
-from mmi.screens.overlays import identify
-from mmi.screens.placement import place_windows
-from mmi.screens.sprites import Painter
+from mmi.screens.backend import window as pane
+from mmi.screens.backend.display import Display
+from mmi.screens.backend.monitors import ScreenError, bounds_of, monitors, parse_screen_map
+from mmi.screens.backend.overlays import identify
+from mmi.screens.backend.placement import place_windows
+from mmi.screens.drawing.sprites import Painter
+from mmi.views.inputs import Closed, Key
 from tests.support.desktop import Desktop
 from tests.support.processes import wait_for
 
@@ -216,7 +216,7 @@ def test_shortcuts_go_by_their_place_in_a_layout_without_latin_letters(desktop, 
 
 def test_x11_shows_plain_surfaces_without_opengl(desktop):
     script = (
-        "import psutil; from mmi.screens.display import Display; from mmi.screens import monitors\n"
+        "import psutil; from mmi.screens.backend.display import Display; from mmi.screens import monitors\n"
         "Display(monitors.parse_screen_map(None)).show([])\n"
         "print(*[entry.path for entry in psutil.Process().memory_maps()])"
     )

@@ -3,10 +3,10 @@ import pygame
 import pytest
 from pygame import Rect
 
-from mmi.eye_guide import STEPS, GuideDot
-from mmi.screens import guide_dot
-from mmi.screens.arrangement import Screens
-from mmi.screens.sprites import render
+from mmi.blocks.eog_calibration import STEPS, GuideDot
+from mmi.screens.drawing.sprites import render
+from mmi.screens.operator import fixation
+from mmi.screens.operator.arrangement import Screens
 
 MIXED = Screens((0, 0, 540, 960), (540, 0, 1280, 720), (1820, 0, 512, 384))
 
@@ -16,7 +16,7 @@ def test_the_dot_is_always_whole_on_a_screen_and_visits_all_three(screens):
     boxes = [Rect(box) for box in (screens.left, screens.middle, screens.right)]
     visited = set()
     for step in STEPS:
-        image, x, y = guide_dot.sprites(GuideDot(step.x, step.y), screens)[-1]
+        image, x, y = fixation.dot_sprites(GuideDot(step.x, step.y), screens)[-1]
         (holder,) = [i for i, box in enumerate(boxes) if box.contains(Rect(x, y, *image.size))]
         visited.add(holder)
     assert visited == {0, 1, 2}
@@ -24,7 +24,7 @@ def test_the_dot_is_always_whole_on_a_screen_and_visits_all_three(screens):
 
 def test_up_is_up_and_a_closed_dot_is_a_line():
     def lit(dot):
-        picture = render(guide_dot.sprites(dot, Screens.thirds(800, 600)), (800, 600))
+        picture = render(fixation.dot_sprites(dot, Screens.thirds(800, 600)), (800, 600))
         return np.nonzero(pygame.surfarray.array_green(picture) > 128)
 
     x, y = lit(GuideDot(-1, 1))

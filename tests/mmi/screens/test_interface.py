@@ -6,13 +6,13 @@ import pygame
 import pytest
 
 from brainpace.study.languages import load_texts
-from mmi.commands import Command
-from mmi.inputs import Pointer
-from mmi.screens.arrangement import Screens
-from mmi.screens.interface import Interface
-from mmi.screens.sprites import Painter, render
-from mmi.settings import MessageSettings
-from mmi.view import TaskCard
+from mmi.core.commands import Command
+from mmi.core.settings import MessageSettings
+from mmi.core.view import TaskCard
+from mmi.screens.drawing.sprites import Painter, render
+from mmi.screens.operator.arrangement import Screens
+from mmi.screens.operator.interface import Interface
+from mmi.views.inputs import Pointer
 from tests.support.runs import PLAIN, Played
 
 LAPTOP = Screens.thirds(1366, 768)

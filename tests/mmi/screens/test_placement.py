@@ -3,9 +3,9 @@
 import pytest
 from pygame import Rect
 
-from mmi.screens import monitors, placement
-from mmi.screens.monitors import Monitor, ScreenError, parse_screen_map
-from mmi.screens.placement import Placement, place_windows
+from mmi.screens.backend import monitors, placement
+from mmi.screens.backend.monitors import Monitor, ScreenError, parse_screen_map
+from mmi.screens.backend.placement import Placement, place_windows
 
 LAPTOP = [(0, 0, 1366, 768)]
 UPRIGHT = [(0, 0, 1080, 1920)]

@@ -7,22 +7,22 @@ import pygame
 import pytest
 from pygame import Rect
 
-from brainpace.lab.status_board import StatusBoard
+from brainpace.lab.console.status import StatusBoard
 from brainpace.study.languages import load_texts
-from mmi.commands import Command
-from mmi.console import RunProgress
-from mmi.events import Handover, ProbeAnswered
-from mmi.inputs import Key, Pointer
-from mmi.questions import Question
-from mmi.screens import theme
-from mmi.screens.arrangement import Screens
+from mmi.core.commands import Command
+from mmi.core.questions import Question
+from mmi.core.settings import MessageSettings
+from mmi.events.kinds import Handover, ProbeAnswered
 from mmi.screens.console.page import progress_line
-from mmi.screens.interface import Interface
-from mmi.screens.looks import robot_looks
-from mmi.screens.question import QuestionView
-from mmi.screens.sprites import render
-from mmi.screens.timeline import RunHistory, Timeline
-from mmi.settings import MessageSettings
+from mmi.screens.drawing import theme
+from mmi.screens.drawing.robot_styles import robot_looks
+from mmi.screens.drawing.sprites import render
+from mmi.screens.operator.arrangement import Screens
+from mmi.screens.operator.interface import Interface
+from mmi.screens.operator.question import QuestionView
+from mmi.screens.replay.timeline import RunHistory, Timeline
+from mmi.views.console import RunProgress
+from mmi.views.inputs import Key, Pointer
 from tests.support.runs import PLAIN, Played
 
 SMALL = Screens.thirds(640, 360)

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from mmi.screens import theme
+from mmi.screens.drawing import theme
 from tests.support.processes import wait_for
 from tests.support.sessions import events
 

@@ -1,0 +1,177 @@
+"""A run's measures, worked out from what is on disk. docs/method.md defines each."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean, median
+from typing import Any
+
+import numpy as np
+
+from brainpace.analysis.measures.design import design_measures
+from brainpace.analysis.measures.warnings import unfired_doubts
+from brainpace.session.eeg_source import scale_doubts
+from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
+from brainpace.session.recordings import open_recording
+from brainpace.session.store import Session
+from brainpace.study.scenario.model import Scenario
+from brainpace.training.reader_warnings import reader_doubts
+from brainpace.training.run_scores import RunScores, plugin_doubts, score_run
+from brainpace_common.errors import PluginError
+from brainpace_common.warnings import Doubt, as_json
+from ebr.detection.model.file import load_model
+from ebr.detection.model.metrics import accuracy
+from mmi.core.settings import MessageSettings
+from mmi.events.kinds import Event, MessageShown, Response, RunEnded, TaskDone, VerdictGiven
+from mmi.events.log import read_events
+
+# A row of a table, or of `--json`. Its keys are released.
+Measures = dict[str, Any]
+
+
+def summarise(session: Session, number: int, scores: RunScores | None = None) -> Measures:
+    """Who played a run, how they did, and how the detector did if there was one.
+
+    A caller who has the run's `stored_scores` gives them, which spares a pass through the EEG.
+    """
+    events = read_events(session.run_folder(number))
+    run = session.scenario.run(number)
+    measures = {
+        "participant": session.participant,
+        **session.group_and_day,
+        "run": number,
+        "pacing": run.isi.mode,
+        "condition": session.scenario.condition(number),
+        "is_condition": session.scenario.is_condition(number),
+        "factors": dict(run.factors),
+        "eeg": session.eeg["kind"],
+        "operator": session.operator["kind"],
+        "skill": session.operator.get("skill"),
+        **behaviour(events, session.scenario, number),
+    }
+    failures = []
+    try:
+        scores = scores or stored_scores(session, number, events)
+    except PluginError as error:
+        failures = [Doubt("plug-in", f"{error}. The detector's accuracy cannot be worked out")]
+    if scores:
+        measures |= _detection(scores, events)
+    doubts = [*run_doubts(session, number, scores), *failures, *unfired_doubts(run, events)]
+    if not any(doubt.topic == "plug-in" for doubt in doubts):  # it may have failed only while it was live
+        doubts += plugin_doubts(of_kind(events, VerdictGiven))
+    return measures | {"warnings": as_json(doubts)}
+
+
+def stored_scores(session: Session, number: int, events: Sequence[Event]) -> RunScores | None:
+    """A run's EEG as the model that judged it scores it. None if no model did."""
+    if not session.scenario.run(number).is_judged:
+        return None
+    model = load_model(session.model_path(number))
+    return score_run(open_recording(session.run_folder(number)), model, events)
+
+
+def run_doubts(session: Session, number: int, scores: RunScores | None) -> list[Doubt]:
+    """All of a run's warnings: on its EEG's source, its state readers, and its detector if it has one."""
+    doubts = [*_source_doubts(session), *scale_doubts(session, number), *reader_doubts(session, number)]
+    if scores:
+        doubts += scores.doubts
+    return doubts
+
+
+def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> Measures:
+    """The measures of a run that need no EEG. A rest has no tasks, so its counts are None and not 0."""
+    run = scenario.run(number)
+    per_run = scenario.tasks_of(number).per_run
+    firsts = first_messages(events)[:per_run]
+    responses = of_kind(events, Response)
+    repeated = _repeated_tasks(events)
+    first_rts_s = [response.rt_s for response in responses if response.task_id not in repeated]
+    late_after_s = scenario.messages_of(number).late_after_s
+    ends = of_kind(events, RunEnded)
+    end = ends[0].reason if ends else None
+    runtime_s = None
+    if len(firsts) == per_run:
+        runtime_s = round(at_work_s(idle_spans(events), firsts[0].t, firsts[-1].t), 6)
+    elif end == "completed":
+        runtime_s = run.duration_s
+    of_tasks = {
+        "tasks_done": len(of_kind(events, TaskDone)),
+        "runtime_s": runtime_s,
+        "mean_isi_s": fmean(first.isi_s for first in firsts) if firsts else None,
+        "median_rt_s": round(median(first_rts_s), 6) if first_rts_s else None,
+        "late": sum(response.rt_s > late_after_s for response in responses),
+        "missed": len(repeated),
+    }
+    if run.rest:
+        return {"end": end, **dict.fromkeys(of_tasks)}
+    return {"end": end, **of_tasks, **design_measures(events, scenario, number)}
+
+
+def trials(events: Sequence[Event], messages: MessageSettings) -> Iterator[Measures]:
+    """One row for each task that was shown."""
+    responses = by_task(events, Response)
+    verdicts = by_task(events, VerdictGiven)
+    done = by_task(events, TaskDone)
+    repeated = _repeated_tasks(events)
+    for number, first in enumerate(first_messages(events), 1):
+        response = responses.get(first.task_id)
+        verdict = verdicts.get(first.task_id)
+        yield {
+            "trial": number,
+            "task_id": first.task_id,
+            "t": first.t,
+            "task": first.task,
+            "robot": first.robot,
+            "isi_s": first.isi_s,
+            "rt_s": response.rt_s if response else None,
+            "late": response is not None and response.rt_s > messages.late_after_s,
+            "missed": first.task_id in repeated,
+            "done": first.task_id in done,
+            "detected": verdict.detected if verdict else None,
+            "score": verdict.score if verdict else None,
+        }
+
+
+def at_work_s(pauses: Sequence[tuple[float, float]], start_s: float, stop_s: float) -> float:
+    """The time between two events, without the pauses in between."""
+    paused_s = sum(end - begin for begin, end in pauses if start_s <= begin and end <= stop_s)
+    return stop_s - start_s - paused_s
+
+
+def _repeated_tasks(events: Sequence[Event]) -> set[int]:
+    return {message.task_id for message in of_kind(events, MessageShown) if message.kind == "repeat"}
+
+
+def _source_doubts(session: Session) -> list[Doubt]:
+    n_sharing = session.eeg.get("shared_by", 1)
+    if n_sharing == 1:
+        return []
+    text = (
+        f"{n_sharing} participants share the pieces of one recording, so their detectors and accuracies are "
+        "those of one person, and are not independent"
+    )
+    return [Doubt("shared-pieces", text)]
+
+
+def _detection(scored: RunScores, events: Sequence[Event]) -> Measures:
+    """The verdicts as they were given, against the run's own standards scored by the same model."""
+    model = scored.model
+    verdicts = of_kind(events, VerdictGiven)
+    known = [verdict for verdict in verdicts if verdict.detected is not None]
+    target_scores = [verdict.score for verdict in known]
+    standard_scores = [standard.score for standard in scored.standards if standard.score is not None]
+    scores = np.array([*target_scores, *standard_scores], np.float64)
+    online = accuracy(scores, np.arange(len(scores)) < len(known))
+    notes = list(model.notes)
+    if scored.note:
+        notes.append(scored.note)
+    eyes = model.evidence.eyes if model.evidence else None
+    return {
+        "hit_rate": fmean(bool(verdict.detected) for verdict in known) if known else None,
+        "balanced_accuracy": online.balanced_accuracy if online else None,
+        "auc": online.auc if online else None,
+        "unknown": len(verdicts) - len(known),
+        "calibration_balanced_accuracy": model.calibration.balanced_accuracy,
+        "calibration_auc": model.calibration.auc,
+        "eyes_alone_auc": eyes.alone_auc if eyes else None,
+        "without_eyes_auc": eyes.without_auc if eyes else None,
+        "notes": notes,
+    }

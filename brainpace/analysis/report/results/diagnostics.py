@@ -1,0 +1,71 @@
+"""What the report's section "Is it the brain?" says of one judged run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from brainpace.training.run_scores import RunScores
+from ebr.core.settings import DetectorSettings
+from ebr.detection.model.evidence import Evidence
+from ebr.detection.model.metrics import Accuracy
+
+
+@dataclass(frozen=True)
+class Scrutiny:
+    """A run's detector and drift. A model file of format 1 has no `evidence`, and gives no `gains`.
+
+    `run` is its row of runs.csv. `is_borrowed` says that the detector was trained on other people only.
+    `gains` and `standards_sds` are (time in s, value). The latter are against the calibration's standards.
+    """
+
+    run: dict[str, Any]
+    settings: DetectorSettings
+    calibration: Accuracy
+    evidence: Evidence | None
+    is_borrowed: bool
+    gains: list[tuple[float, float]]
+    standards_sds: list[tuple[float, float]]
+
+    @property
+    def title(self) -> str:
+        """Whose run this is, and its detector."""
+        return f"{self.run['participant']}, run {self.run['run']}, {self.settings.name}"
+
+    def as_row(self) -> dict[str, Any]:
+        """Its line in the section's table."""
+        row = self.run | {"detector": self.settings.name}
+        row["topics"] = list(dict.fromkeys(warning["topic"] for warning in self.run["warnings"]))
+        if self.evidence:
+            channel, time_s, value_uv = self.evidence.peak
+            row["peak"] = f"{channel}, {value_uv:+.1f} µV at {1000 * time_s:.0f} ms"
+        if self.evidence and self.evidence.eyes:
+            row["eyes_removed"] = "yes" if self.evidence.eyes.are_removed else "no"
+        else:
+            row["eyes_alone_auc"] = "not measured"
+            row["without_eyes_auc"] = "not measured"
+        return row
+
+
+def scrutinise(run: dict[str, Any], scores: RunScores, is_borrowed: bool) -> Scrutiny:
+    """Keep the little that the report needs. A model holds its training epochs, and a cohort has many."""
+    model = scores.model
+    standard_mean, _, _ = model.spread
+    standard_sd = model.standard_sd or 1.0
+    gains = [
+        (found.onset_s, found.gain)
+        for found in (*scores.messages, *scores.standards)
+        if found.gain is not None
+    ]
+    standards_sds = [
+        (found.onset_s, (found.score - standard_mean) / standard_sd)
+        for found in scores.standards
+        if found.score is not None
+    ]
+    return Scrutiny(
+        run=run,
+        settings=model.settings,
+        calibration=model.calibration,
+        evidence=model.evidence,
+        is_borrowed=is_borrowed,
+        gains=sorted(gains),
+        standards_sds=sorted(standards_sds),
+    )

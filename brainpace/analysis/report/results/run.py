@@ -1,0 +1,154 @@
+"""What one recorded run gives the report's tables."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from brainpace.analysis.measures import run as measures
+from brainpace.analysis.report.results.diagnostics import Scrutiny, scrutinise
+from brainpace.analysis.stats.tables import Row
+from brainpace.session.checksums import changed_files
+from brainpace.session.events import of_kind
+from brainpace.session.progress import COMPLETE
+from brainpace.session.recordings import open_recording
+from brainpace.session.store import Session
+from brainpace_common.errors import InputError
+from ebr.io.recording import Recording
+from ebr.preprocessing.erp import Epochs, cut_epochs
+from mmi.events.kinds import EegGap, Event, Fault, LateFrame, ProbeAnswered, RunEnded, StateRead, TonePlayed
+from mmi.events.log import read_events
+
+TASK_TYPES = ("send", "landmark", "recharge")
+
+_WHICH_RUN = (
+    "participant",
+    "group",
+    "day",
+    "run",
+    "played",
+    "condition",
+    "is_condition",
+    "factors",
+    "pacing",
+)
+
+
+@dataclass(frozen=True)
+class RunRows:
+    """`epochs` are those of the `answered` trials, as recorded, and None in a rest."""
+
+    run: Row
+    trials: list[Row]
+    answered: list[Row]
+    epochs: Epochs | None
+    probes: list[Row]
+    states: list[Row]
+    scrutiny: Scrutiny | None
+    sfreq_hz: float
+    n_channels: int
+
+
+def which_run(run: Row) -> Row:
+    """The columns that every row of a run begins with."""
+    return {key: run.get(key) for key in _WHICH_RUN}
+
+
+def is_paced(run: Row) -> bool:
+    """Whether a run has an ISI that varies."""
+    return run["pacing"] not in ("fixed", "rest")
+
+
+def as_number_or_text(answer: object) -> Row:
+    """The columns `number` and `text`, of which an answer fills one."""
+    is_number = isinstance(answer, int | float)
+    return {"number": answer if is_number else None, "text": None if is_number else answer}
+
+
+def read_run(session: Session, number: int, played: int, condition: str) -> RunRows:
+    """Raises InputError if the run is unfinished or damaged."""
+    scenario = session.scenario
+    folder = session.run_folder(number)
+    events = read_events(folder)
+    _check_finished(events)
+    recording = open_recording(folder)
+    changed = changed_files(folder)
+    _check_eeg_intact(recording, changed)
+
+    scores = measures.stored_scores(session, number, events)
+    run = measures.summarise(session, number, scores)
+    run |= {
+        "condition": condition,
+        "played": played,
+        "session": session.folder.name,
+        "changed_files": changed,
+    }
+    run |= _event_counts(events)
+    first_columns = which_run(run)
+    trials = [first_columns | _trial(each) for each in measures.trials(events, scenario.messages_of(number))]
+    answered = [trial for trial in trials if trial["rt_s"] is not None and not trial["late"]]
+    epochs = None
+    if not scenario.run(number).rest:
+        epochs = cut_epochs(recording, [trial["t"] for trial in answered])
+        n_by_type = Counter(trial["task"] for trial in trials[: scenario.tasks_of(number).per_run])
+        run |= {f"n_{task}": n_by_type[task] for task in TASK_TYPES}
+    probes = of_kind(events, ProbeAnswered)
+    return RunRows(
+        run=run,
+        trials=trials,
+        answered=answered,
+        epochs=epochs,
+        probes=[first_columns | vars(probe) | as_number_or_text(probe.answer) for probe in probes],
+        states=[first_columns | _reader_summary(events, each.name) for each in scenario.run(number).readers],
+        scrutiny=scrutinise(run, scores, is_borrowed=not scenario.run(number).train_on) if scores else None,
+        sfreq_hz=recording.sfreq_hz,
+        n_channels=sum(channel.type == "eeg" for channel in recording.channels),
+    )
+
+
+def _trial(trial: Row) -> Row:
+    log_rt_s = math.log(trial["rt_s"]) if trial["rt_s"] and not trial["missed"] else None
+    return trial | {"log_rt_s": log_rt_s, "isi_group": None, "epoch": "unanswered"}
+
+
+def _check_finished(events: Sequence[Event]) -> None:
+    ends = of_kind(events, RunEnded)
+    if not ends:
+        raise InputError("unfinished (it has no end)")
+    if ends[0].reason not in COMPLETE:
+        raise InputError(f"unfinished ({ends[0].reason})")
+
+
+def _check_eeg_intact(recording: Recording, changed: Sequence[str]) -> None:
+    """Refuse EEG that is empty or has been changed. Only its marker file may have been."""
+    is_eeg_changed = any(name.startswith("eeg.") and name != "eeg.vmrk" for name in changed)
+    if is_eeg_changed or not recording.n_samples:
+        fault = "has been changed since the run ended" if changed else "is empty"
+        raise InputError(f"damaged: its EEG {fault}")
+
+
+def _event_counts(events: Sequence[Event]) -> Row:
+    """Count what went wrong in a run, and its high tones if it played tones."""
+    counts = {
+        "late_frames": len(of_kind(events, LateFrame)),
+        "faults": len(of_kind(events, Fault)),
+        "eeg_gaps": len(of_kind(events, EegGap)),
+    }
+    tones = of_kind(events, TonePlayed)
+    if tones:
+        counts["high_tones"] = sum(tone.high for tone in tones)
+    return counts
+
+
+def _reader_summary(events: Sequence[Event], reader: str) -> Row:
+    """One state reader's mean and counts over a run."""
+    readings = [reading for reading in of_kind(events, StateRead) if reading.reader == reader]
+    known = [reading.value for reading in readings if reading.value is not None]
+    return {
+        "reader": reader,
+        "mean": fmean(known) if known else None,
+        "readings": len(readings),
+        "unknown": len(readings) - len(known),
+        "alarms": sum(reading.alarm for reading in readings),
+    }

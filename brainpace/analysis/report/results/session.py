@@ -1,0 +1,181 @@
+"""One session's numbers. Sessions are read one at a time, and only their small results are kept."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from brainpace.analysis.erps.averages import Erp, average
+from brainpace.analysis.erps.cleaning import Cleaned, clean, without_erps
+from brainpace.analysis.erps.isi_groups import assign_isi_groups
+from brainpace.analysis.erps.scores import mean_uv
+from brainpace.analysis.erps.sites import recorded_reference
+from brainpace.analysis.report.results.accuracies import offline_accuracies, online_accuracies
+from brainpace.analysis.report.results.diagnostics import Scrutiny
+from brainpace.analysis.report.results.run import RunRows, as_number_or_text, read_run, which_run
+from brainpace.analysis.stats.design import CommonNames, Stratum, common_names
+from brainpace.analysis.stats.tables import Row
+from brainpace.session.answers import read_answers
+from brainpace.session.people import places_played
+from brainpace.session.recordings import open_recording
+from brainpace.session.store import Session
+from brainpace.session.visit_log import read_notes
+from brainpace.study.scenario.analysis import AnalysisSettings
+from brainpace.training.calibration import guide_of
+from brainpace_common.errors import InputError
+from brainpace_common.warnings import Doubt
+from ebr.core.arrays import Floats
+from ebr.detection.epochs.collection import collect
+from ebr.detection.epochs.labelled import Examples
+from mmi.events.kinds import FIRST_MESSAGE
+
+
+@dataclass(frozen=True)
+class EegFacts:
+    """What a session's EEG was, and how its ERPs were made."""
+
+    sfreq_hz: float
+    n_channels: int
+    sites: tuple[str, ...]
+    restored: str | None
+    are_eyes_removed: bool
+    doubts: list[Doubt]
+
+
+@dataclass(frozen=True)
+class Results:
+    """One session's rows of each table by the table's name, its ERPs, and its judged runs."""
+
+    session: Session
+    rows: dict[str, list[Row]]
+    erps: list[Erp]
+    scrutinies: list[Scrutiny]
+    eeg: EegFacts
+
+    @property
+    def title(self) -> str:
+        """Such as "01, sham, day 2"."""
+        stratum = Stratum(self.session.group, self.session.day)
+        return ", ".join(filter(None, (self.session.participant, stratum.name)))
+
+
+def analyse(
+    session: Session, plan: AnalysisSettings, names: CommonNames, skip: Callable[[str], None]
+) -> Results | None:
+    """All that the report says of a session. None without a complete run. `skip` hears what is left out."""
+    runs, windows = _read_runs(session, names, skip)
+    if not runs:
+        return None
+    trials = [trial for run in runs.values() for trial in run.trials]
+    assign_isi_groups(trials)
+    cleaned = _clean(session, runs, plan, list(windows.values()))
+    erps = average(_kept_epochs(runs, cleaned, plan), cleaned, plan)
+
+    who = {"participant": session.participant, **session.group_and_day}
+    run_rows = [run.run for run in runs.values()]
+    first_columns: dict[int | None, Row] = {run["run"]: which_run(run) for run in run_rows}
+    accuracies = [*online_accuracies(session.scenario, run_rows), *offline_accuracies(session, windows, skip)]
+    answers = [
+        first_columns.get(answer.run, who) | vars(answer) | as_number_or_text(answer.wording or answer.answer)
+        for answer in read_answers(session, skip)
+    ]
+    rows = {
+        "runs": run_rows,
+        "trials": trials,
+        "accuracy": [first_columns[accuracy.test_run] | vars(accuracy) for accuracy in accuracies],
+        "erp": [erp.row for erp in erps],
+        "questionnaires": answers,
+        "probes": [row for run in runs.values() for row in run.probes],
+        "states": [row for run in runs.values() for row in run.states],
+        "notes": [who | note for note in read_notes(session.folder)],
+    }
+    first = next(iter(runs.values()))
+    eeg = EegFacts(
+        sfreq_hz=first.sfreq_hz,
+        n_channels=first.n_channels,
+        sites=cleaned.sites,
+        restored=cleaned.restored,
+        are_eyes_removed=cleaned.are_eyes_removed,
+        doubts=cleaned.doubts,
+    )
+    return Results(session, rows, erps, [run.scrutiny for run in runs.values() if run.scrutiny], eeg)
+
+
+def condition_names(sessions: Sequence[Session]) -> CommonNames:
+    """The name under which each group's runs are pooled."""
+    planned = [
+        {"group": session.group, "run": number, "condition": session.scenario.condition(number)}
+        for session in sessions
+        for number in range(1, len(session.scenario.runs) + 1)
+    ]
+    return common_names(planned)
+
+
+def rows_of(results: Iterable[Results], table: str) -> list[Row]:
+    """All these sessions' rows of a table."""
+    return [row for each in results for row in each.rows[table]]
+
+
+def _read_runs(
+    session: Session, names: CommonNames, skip: Callable[[str], None]
+) -> tuple[dict[int, RunRows], dict[int, Examples]]:
+    """The complete runs by number, and their windows as the detector cuts them."""
+    name = session.folder.name
+    for folder in sorted(session.folder.glob("run-*.unfinished-*")):
+        skip(f"{name}/{folder.name} is unfinished")
+    for folder in sorted(session.folder.glob("run-*.extra-*")):
+        skip(f"{name}/{folder.name} is an extra calibration, which only trains the detector")
+    runs = {}
+    windows = {}
+    played = places_played(session)
+    for number in session.recorded_runs():
+        try:
+            own_name = session.scenario.condition(number)
+            condition = names.get((session.group, number, own_name), own_name)
+            runs[number] = read_run(session, number, played[number], condition)
+            if not session.scenario.run(number).rest:
+                recording = open_recording(session.run_folder(number))
+                windows[number] = collect([recording], FIRST_MESSAGE, None, session.scenario.detector)
+        except (InputError, OSError) as error:
+            what = f"{name}/run-{number}, offline accuracy" if number in runs else f"{name}/run-{number}"
+            skip(f"{what}: {str(error).replace(str(session.folder), name)}")
+    return runs, windows
+
+
+def _clean(
+    session: Session, runs: Mapping[int, RunRows], plan: AnalysisSettings, windows: Sequence[Examples]
+) -> Cleaned:
+    epochs = {number: run.epochs for number, run in runs.items() if run.epochs}
+    if not epochs:
+        return without_erps(epochs, "no run had messages")
+    try:
+        own_plan = _filled_in(plan, session)
+        return clean(epochs, own_plan, windows, guide_of(session) if own_plan.remove_eyes else None)
+    except InputError as error:
+        return without_erps(epochs, str(error).replace(str(session.folder), session.folder.name))
+
+
+def _filled_in(plan: AnalysisSettings, session: Session) -> AnalysisSettings:
+    """The plan with what it leaves to the session. No detector in a session of format 1 removed the eyes."""
+    remove_eyes = plan.remove_eyes
+    if remove_eyes is None:
+        remove_eyes = session.format_version > 1 and session.scenario.detector.remove_eyes
+    reference = plan.recorded_reference or recorded_reference(session)
+    return plan.model_copy(update={"remove_eyes": remove_eyes, "recorded_reference": reference})
+
+
+def _kept_epochs(
+    runs: Mapping[int, RunRows], cleaned: Cleaned, plan: AnalysisSettings
+) -> list[tuple[Row, Floats]]:
+    """Each usable epoch with its trial. Notes in the rows of trials and runs what became of the epochs."""
+    kept = []
+    for number, run in runs.items():
+        epochs = cleaned.epochs.get(number, [])
+        for trial, epoch in zip(run.answered, epochs, strict=True):
+            trial["epoch"] = "rejected" if epoch is None else "kept"
+            if epoch is None:
+                continue
+            kept.append((trial, epoch))
+            if cleaned.sites:
+                trial["p300_uv"] = float(mean_uv(cleaned.at_sites(epoch), plan))
+        run.run["epochs_rejected"] = sum(epoch is None for epoch in epochs)
+        run.run["epochs_kept"] = len(epochs) - run.run["epochs_rejected"]
+    return kept

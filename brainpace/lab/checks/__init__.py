@@ -1,0 +1,1 @@
+"""The checks of the equipment, for `brainpace doctor` and before each run."""

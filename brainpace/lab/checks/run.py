@@ -1,0 +1,92 @@
+"""The checks of the screens, the models and the disk before a run. Every finding says how to mend it."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from brainpace_common.findings import Finding
+from brainpace_common.warnings import Doubt
+from ebr.core.channels import Channel
+from ebr.detection.model.metrics import is_above_chance
+from ebr.detection.model.model import Model
+from ebr.signals.model import LIVE, StateModel, load_state_model
+
+_CHANNELS_REMEDY = "give the amplifier the channels that it had in training"
+_SNAPSHOT_BYTES_PER_S = 10_000
+_SPARE_BYTES = 20e6
+
+
+def check_screens(display: dict[str, Any]) -> Finding:
+    """Check that the window with the message waits for its monitor."""
+    windows = ", ".join("{}x{}".format(*window["real_px"]) for window in display["windows"])
+    if display["vsync_hz"]:
+        return Finding("screens", "ok", f"{windows}, with vsync at {display['vsync_hz']:g} Hz")
+    remedy = "use full screens (--screens 1, or 1,2,3), and allow vsync in the graphics driver"
+    return Finding("screens", "warn", f"{windows}, without vsync, so onsets vary by up to a frame", remedy)
+
+
+def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
+    """Check that a detector has its channels, did better than chance, and follows the brain."""
+    if missing := _missing(model.channels, channels):
+        text = f"the stream lacks channels of the detector: {missing}"
+        yield Finding("detector", "fail", text, _CHANNELS_REMEDY)
+    found = model.calibration
+    figures = f"cross-validated balanced accuracy {found.balanced_accuracy:.2f}, AUC {found.auc:.2f}"
+    text = "; ".join([f"{figures}, on {found.n_targets} targets", *model.notes])
+    if not is_above_chance(found):
+        remedy = "the ISI would follow noise; check the cap and the markers' timing, or leave this run out"
+        yield Finding("detector", "warn", f"NEAR CHANCE: {text}", remedy)
+    elif topics := ", ".join(doubt.topic for doubt in model.doubts):
+        yield Finding("detector", "warn", f"IN DOUBT ({topics}): {text}")
+    else:
+        yield Finding("detector", "ok", text)
+
+
+def check_readers(paths: Sequence[Path], channels: Sequence[Channel]) -> Iterator[Finding]:
+    """Check that the state readers that are trained already have their channels."""
+    for path in filter(Path.exists, paths):
+        reader = _load_reader(path, path.stat().st_mtime_ns)
+        if missing := _missing(reader.channels, channels):
+            text = f"the stream lacks channels of {path.name}: {missing}"
+            yield Finding("readers", "fail", text, _CHANNELS_REMEDY)
+
+
+def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[Doubt]:
+    """The warnings of a run's detector and state readers, each once."""
+    doubts = list(model.doubts) if model else []
+    for path in reader_paths:
+        doubts += _load_reader(path, path.stat().st_mtime_ns).doubts
+    return list(dict.fromkeys(doubts))
+
+
+def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -> Finding:
+    """Check that there is room for runs of these lengths. It fails if not even the first one fits."""
+    folder = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    free = shutil.disk_usage(folder).free
+    # Twice the expected durations are allowed for, as people can be slow.
+    for_one = 2 * bytes_per_s * durations_s[0] + _SPARE_BYTES
+    for_all = 2 * bytes_per_s * sum(durations_s) + _SPARE_BYTES
+    text = f"{free / 1e9:.2f} GB free, and the runs may take {for_all / 1e9:.2f} GB"
+    if free >= for_all:
+        return Finding("disk", "ok", text)
+    return Finding("disk", "fail" if free < for_one else "warn", text, f"make room on the disk of {folder}")
+
+
+def bytes_per_s(n_channels: int, sfreq_hz: float) -> float:
+    """How fast a run's folder grows: float32 samples, float64 stamps, and snapshots."""
+    return (4 * n_channels + 8) * sfreq_hz + _SNAPSHOT_BYTES_PER_S
+
+
+def _missing(wanted: Sequence[str], channels: Sequence[Channel]) -> str:
+    if set(wanted) <= {channel.former_name or channel.name for channel in channels}:
+        return ""
+    present = {channel.name for channel in channels}
+    return ", ".join(name for name in wanted if name not in present)
+
+
+@cache
+def _load_reader(path: Path, _written_ns: int) -> StateModel:
+    """Load a file once. The time is part of the cache's key, as a reader may be trained again."""
+    return load_state_model(path, LIVE)

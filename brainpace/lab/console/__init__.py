@@ -1,0 +1,1 @@
+"""The experimenter's console: its process, its status and its controls."""

@@ -1,0 +1,1 @@
+"""The EEG recorder, the screens, the trigger port and the pointer tracker."""

@@ -1,0 +1,198 @@
+"""The participant's screens as real windows."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import astuple, replace
+from typing import Any
+
+from brainpace.lab.hardware.screens import HeadlessScreens
+from brainpace.lab.hardware.tracker import Tracker
+from brainpace_common.errors import InputError
+from ebr.acquisition.lsl.library import now_s
+from mmi.blocks.eog_calibration import GuideDot
+from mmi.core.commands import Command
+from mmi.core.settings import MessageSettings
+from mmi.core.view import View
+from mmi.screens.backend import overlays, sound
+from mmi.screens.backend.display import Display
+from mmi.screens.backend.monitors import ScreenError, parse_screen_map
+from mmi.screens.backend.placement import Placement, place_windows
+from mmi.screens.demo.panel import LoopPanel, strip_px
+from mmi.screens.drawing.sprites import Sprite
+from mmi.screens.operator import fixation
+from mmi.screens.operator.arrangement import Screens
+from mmi.screens.operator.interface import Interface
+from mmi.screens.operator.page import PageView
+from mmi.views.demo import LoopView
+from mmi.views.inputs import Input, Key, Pointer
+from mmi.views.page import Page
+from robots.layout import Layout
+
+
+def place_with_console(screens: str | None, console_screen: str | None) -> Placement:
+    """Where the participant's screens and the console go. Raises InputError if they cannot be kept apart."""
+    try:
+        return place_windows(screens, console_screen)
+    except (ScreenError, RuntimeError) as error:
+        raise InputError(str(error)) from error
+
+
+class RealScreens(HeadlessScreens):
+    """Draws runs and pages. With a tracker, the mouse's and the gamepad's buttons click where it points."""
+
+    def __init__(
+        self, screens: str | None, texts: Mapping[str, str], has_patch: bool, tracker: Tracker | None
+    ) -> None:
+        super().__init__()
+        try:
+            self._display = Display(parse_screen_map(screens))
+        except (ScreenError, RuntimeError) as error:
+            raise InputError(str(error)) from error
+        self.period_s = self._display.refresh_s or self.period_s
+        self._texts = texts
+        self._has_patch = has_patch
+        self._tracker = tracker
+        self._interface: Interface | None = None
+        self._page: PageView | None = None
+        self._loop_at: Callable[[float], LoopView] | None = None
+        self._loop_panel: LoopPanel | None = None
+
+    def describe(self) -> dict[str, Any]:
+        """The windows and their vsync, as a run stores them."""
+        return self._display.describe()
+
+    def wait_for_frame(self) -> None:
+        """With vsync the flip does the waiting, except in a hidden window, where it returns at once."""
+        if self._display.refresh_s:
+            time.sleep(max(0.0, self._due_s - now_s()))
+            self._due_s = now_s() + self.period_s / 2
+        else:
+            super().wait_for_frame()
+
+    def poll(self) -> list[Input]:
+        """Read the input devices, and follow a window that was resized."""
+        inputs = self._display.poll()
+        if self._tracker and not self._tracker.problem:
+            inputs = self._aimed_by(self._tracker, inputs)
+        if self._interface and self._interface.places.screens != self._run_screens:
+            self._interface.arrange(self._run_screens)
+        return inputs
+
+    def set_scene(self, layout: Layout, messages: MessageSettings, view: View) -> None:
+        """Draw the map once, so that the run's first frame is not late."""
+        self._interface = Interface(layout, messages, self._texts, self._run_screens)
+        self._interface.frame(view)
+
+    def add_loop_panel(self, loop_at: Callable[[float], LoopView]) -> None:
+        """Make room for the panel in the runs to come. It takes in their banner."""
+        self._loop_at = loop_at
+
+    def commands(self, inputs: list[Input], view: View) -> list[Command]:
+        """The commands that the pointer and the number keys give. The pointer also pans and zooms."""
+        assert self._interface
+        found = []
+        for given in inputs:
+            if isinstance(given, Key):
+                found.append(self._interface.press_key(given, now_s()))
+            elif isinstance(given, Pointer) and not self._hits_panel(given):
+                found.append(self._interface.point(given, view, now_s()))
+        return [command for command in found if command]
+
+    def show_run(self, view: View, banner: str | None = None) -> float:
+        """Draw and flip, with the photodiode patch lit while a message or a decoy shows."""
+        assert self._interface
+        self._page = None
+        if self._loop_at:
+            sprites = self._interface.frame(view) + self._loop_sprites(self._loop_at(now_s()), banner or "")
+        else:
+            sprites = self._interface.frame(view, banner)
+        flip_s = self._show(sprites, is_lit=view.message is not None, has_pointer=not view.rest)
+        self._interface.note_shown(view, flip_s)
+        return flip_s
+
+    def show_page(self, page: Page) -> None:
+        """Draw and flip, with the photodiode patch dark."""
+        self.flash(page, is_lit=False)
+
+    def show_dot(self, dot: GuideDot) -> float:
+        """Draw and flip, without a tracker's pointer, which would draw the eyes away."""
+        self._page = None
+        return self._display.show(fixation.dot_sprites(dot, self._display.screens), now_s)
+
+    def flash(self, page: Page, is_lit: bool) -> float:
+        """Show a page with the photodiode patch on or off. Returns the LSL time just after the flip."""
+        screens = self._display.screens
+        if self._page is None or self._page.page != page or self._page.screens != screens:
+            self._page = PageView(page, screens)
+        return self._show(self._page.sprites, is_lit)
+
+    def clicked(self, inputs: list[Input]) -> str | int | None:
+        """What the first press of the main button hit on the last page."""
+        for given in inputs:
+            if self._page and isinstance(given, Pointer) and given.kind == "down" and given.button == "main":
+                return self._page.hit(given.at)
+        return None
+
+    def open_sound(self) -> None:
+        """Open the sound card, or raise InputError."""
+        try:
+            sound.open_sound()
+        except ScreenError as error:
+            raise InputError(str(error)) from error
+
+    def play_tone(self, is_high: bool, duration_s: float = 0.1) -> None:
+        """Start a tone on the sound card."""
+        sound.play(is_high, duration_s)
+
+    def viewpoint(self) -> dict[str, Any]:
+        """The camera, the pointer and the screens, as a snapshot stores them."""
+        assert self._interface
+        return {
+            "camera": [round(value, 3) for value in astuple(self._interface.camera)],
+            "pointer": [round(value) for value in self._display.pointer],
+            "screens": dict(vars(self._run_screens)),
+        }
+
+    def close(self) -> None:
+        """Close the windows."""
+        self._display.close()
+
+    @property
+    def _run_screens(self) -> Screens:
+        """The screens, with the strip that the demo's panel takes from the map."""
+        screens = self._display.screens
+        return replace(screens, foot_px=strip_px(screens)) if self._loop_at else screens
+
+    def _loop_sprites(self, loop: LoopView, note: str) -> list[Sprite]:
+        if self._loop_panel is None or self._loop_panel.screens != self._display.screens:
+            self._loop_panel = LoopPanel(self._display.screens)
+        return self._loop_panel.sprites(loop, note)
+
+    def _hits_panel(self, pointer: Pointer) -> bool:
+        """A press on the demo's panel must not reach the ground behind it."""
+        if self._loop_panel is None or pointer.kind != "down":
+            return False
+        return self._loop_panel.rect.collidepoint(pointer.at)
+
+    def _aimed_by(self, tracker: Tracker, inputs: list[Input]) -> list[Input]:
+        """The tracker's own input, and the other devices' clicks moved to where it points."""
+        size = self._display.screens.canvas.size
+        aimed: list[Input] = [*tracker.poll(size)]
+        self._display.pointer = tracker.at(size)
+        self._display.pointer_is_mouse = False
+        for given in inputs:
+            if not isinstance(given, Pointer):
+                aimed.append(given)
+            elif given.kind != "move":
+                aimed.append(replace(given, at=self._display.pointer))
+        return aimed
+
+    def _show(self, sprites: list[Sprite], is_lit: bool, has_pointer: bool = True) -> float:
+        display = self._display
+        display.show_cursor(has_pointer)
+        sprites = list(sprites)
+        if has_pointer and not display.pointer_is_mouse:
+            sprites += overlays.pointer(display.pointer, display.screens)
+        if self._has_patch:
+            sprites.append(overlays.patch(is_lit, display.screens))
+        return display.show(sprites, now_s)

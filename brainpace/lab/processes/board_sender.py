@@ -1,0 +1,69 @@
+"""`--eeg brainflow:BOARD`: a child process that runs the board, and sends its EEG to LSL."""
+
+import time
+import uuid
+
+from brainpace.lab.processes.children import KeptChild, Parent
+from brainpace.lab.processes.messages import BoardJob, BoardReleased, Failure, ReleaseBoard
+from brainpace_common.errors import InputError
+from ebr.acquisition.brainflow.board import Board, parse_board
+from ebr.acquisition.brainflow.sender import serve_board
+from ebr.acquisition.lsl.discovery import POLL_S, Search, Stream
+
+# A Bluetooth board is first searched for.
+_OPEN_WITHIN_S = 90.0
+_RELEASE_WITHIN_S = 3.0
+
+
+def stream_name(board: Board) -> str:
+    """The same in every visit, so that a measured display delay is found again."""
+    return f"BrainFlow-{board.name}"
+
+
+def new_source_id() -> str:
+    """What tells this board's stream from that of another of its kind."""
+    return f"brainpace-brainflow-{uuid.uuid4().hex[:12]}"
+
+
+class BoardSender:
+    """Starts the board that `source` names, and starts it again if it is lost."""
+
+    def __init__(self, source: str) -> None:
+        self._board = parse_board(source)
+        self._source_id = new_source_id()
+        self._sender = KeptChild(BoardJob(source, self._source_id))
+        self._first_child = self._sender.child
+
+    def wait_for_stream(self) -> Stream:
+        """The board's stream. Raises InputError with the cause if the board does not open."""
+        search = Search()
+        deadline_s = time.monotonic() + _OPEN_WITHIN_S
+        while time.monotonic() < deadline_s:
+            was_alive = self._first_child.is_alive
+            for message in self._first_child.receive():
+                if isinstance(message, Failure):
+                    raise InputError(message.error)
+            if not was_alive:
+                raise InputError(f"BrainFlow crashed while it opened {self._board}")
+            for stream in search.streams():
+                if stream.source_id == self._source_id:
+                    return stream
+            time.sleep(POLL_S)
+        raise InputError(f"{self._board} did not open in {_OPEN_WITHIN_S:g} s; check its power and its link")
+
+    def close(self) -> None:
+        """End the stream. A board that is not released first goes on sending, or stays connected."""
+        child = self._sender.child
+        child.send(ReleaseBoard())
+        deadline_s = time.monotonic() + _RELEASE_WITHIN_S
+        while child.is_alive and time.monotonic() < deadline_s and BoardReleased() not in child.receive():
+            time.sleep(POLL_S)
+        self._sender.stop()
+
+
+def serve_parent(job: BoardJob, parent: Parent) -> None:
+    """Run the board until the parent wants it released."""
+    board = parse_board(job.source)
+    serve_board(board, stream_name(board), job.source_id, lambda: ReleaseBoard() in parent.receive())
+    parent.send(BoardReleased())
+    time.sleep(_RELEASE_WITHIN_S)  # a child that ends by itself is started again

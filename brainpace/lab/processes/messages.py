@@ -1,0 +1,178 @@
+"""All that passes between `brainpace run` and its child processes, one message a JSON line.
+
+A child's first message is its job. Markers and verdicts go over LSL instead: see ebr/process/protocol.py.
+"""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cache
+from typing import Any, ClassVar, get_args
+
+from pydantic import BaseModel, TypeAdapter
+
+from brainpace.simulation.perception import Activity, Perception
+from brainpace.study.scenario.virtual import VirtualSettings
+from ebr.acquisition.lsl.amplifier import Amplifier
+from ebr.core.settings import DetectorSettings
+from mmi.blocks.eog_calibration import GuideStep
+from mmi.pacing.settings import PluginIsi
+from mmi.views.console import ChannelMark, ConsoleStatus, Note, Request
+
+
+@dataclass(frozen=True)
+class EbrJob:
+    """Be the eBR process for the run whose cue stream has this source ID."""
+
+    role: ClassVar[str] = "ebr"
+    run_id: str
+
+
+@dataclass(frozen=True)
+class SyntheticEegJob:
+    """Send the virtual participant's EEG as the LSL stream `name`."""
+
+    role: ClassVar[str] = "amplifier"
+    name: str
+    settings: VirtualSettings
+    head_seed: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class BoardJob:
+    """Run the BrainFlow board that `--eeg` names, and send its EEG with this source ID."""
+
+    role: ClassVar[str] = "amplifier"
+    source: str
+    source_id: str
+
+
+@dataclass(frozen=True)
+class ConsoleJob:
+    """Show the console on this `screen`, with this amplifier's EEG."""
+
+    role: ClassVar[str] = "console"
+    amplifier: Amplifier
+    screen: str | None
+
+
+@dataclass(frozen=True)
+class TrainingJob:
+    """Train and store what a run needs. `channels` are those that it will have."""
+
+    role: ClassVar[str] = "training"
+    session_folder: str
+    run: int
+    channels: tuple[str, ...]
+    bad_channels: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PacingJob:
+    """Run a pacing plug-in. `import_path` is the parent's, so that both find the same plug-ins."""
+
+    role: ClassVar[str] = "pacing"
+    isi: PluginIsi
+    seed: int
+    import_path: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class DetectorTrialJob:
+    """Try a detector plug-in on sample epochs."""
+
+    role: ClassVar[str] = "detector"
+    settings: DetectorSettings
+    n_channels: int
+    import_path: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PluginReady:
+    """From a plug-in's process: the rule has been made, or the detector has passed its trial."""
+
+
+@dataclass(frozen=True)
+class RuleQuestion:
+    """To a pacing plug-in: an event, and the ISI in force."""
+
+    event: dict[str, Any]
+    isi_s: float
+
+
+@dataclass(frozen=True)
+class RuleAnswer:
+    """From a pacing plug-in: the new ISI."""
+
+    isi_s: float
+
+
+@dataclass(frozen=True)
+class MessageSeen:
+    """To the synthetic amplifier: how the operator met the message at this LSL time."""
+
+    stamp: float
+    perception: Perception
+
+
+@dataclass(frozen=True)
+class ActivityChanged:
+    """To the synthetic amplifier: what the operator is doing from this LSL time on."""
+
+    stamp: float
+    activity: Activity
+
+
+@dataclass(frozen=True)
+class EyesGuided:
+    """To the synthetic amplifier: the guided minute took this step at this LSL time."""
+
+    stamp: float
+    step: GuideStep
+
+
+@dataclass(frozen=True)
+class ReleaseBoard:
+    """To a board's sender: stop the board, and let go of it."""
+
+
+@dataclass(frozen=True)
+class BoardReleased:
+    """From a board's sender: it may now be ended."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """From any child: why it cannot do its job. With `lacks_examples`, more calibration would help."""
+
+    error: str
+    lacks_examples: bool = False
+
+
+Job = EbrJob | SyntheticEegJob | BoardJob | ConsoleJob | TrainingJob | PacingJob | DetectorTrialJob
+AmplifierMessage = MessageSeen | ActivityChanged | EyesGuided | ReleaseBoard | BoardReleased
+ConsoleMessage = ConsoleStatus | Request | Note | ChannelMark
+Message = Job | AmplifierMessage | ConsoleMessage | PluginReady | RuleQuestion | RuleAnswer | Failure
+
+_KINDS = {kind.__name__: kind for kind in get_args(Message)}
+
+
+def encode(message: Message) -> bytes:
+    """A message as one line."""
+    content = {"kind": type(message).__name__, "fields": asdict(message)}
+    return json.dumps(content, default=BaseModel.model_dump).encode() + b"\n"
+
+
+def decode(line: bytes) -> Message | None:
+    """The message on a line. None for any other line, such as a library's chatter or one that was torn."""
+    try:
+        content = json.loads(line)
+        message: Message = _adapter(content["kind"]).validate_python(content["fields"])
+    except (ValueError, LookupError, TypeError):
+        return None
+    return message
+
+
+@cache
+def _adapter(kind: str) -> TypeAdapter[Any]:
+    return TypeAdapter(_KINDS[kind])

@@ -1,0 +1,177 @@
+"""A lab's own code in a child process, where it can neither hang nor crash the recording."""
+
+import sys
+import time
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from brainpace.lab.processes.children import Child, Parent
+from brainpace.lab.processes.messages import (
+    DetectorTrialJob,
+    Failure,
+    Message,
+    PacingJob,
+    PluginReady,
+    RuleAnswer,
+    RuleQuestion,
+)
+from brainpace.pacing.start import plugin_rule
+from brainpace.study.scenario.model import Scenario
+from brainpace.study.scenario.runs import RunSettings
+from brainpace_common.errors import InputError
+from ebr.core.settings import BUILT_IN
+from mmi.core.clock import ticks
+from mmi.events.kinds import Event, MessageShown, Response, StateRead, VerdictGiven
+from mmi.events.log import Record, as_record
+from mmi.pacing.settings import PluginIsi
+
+# The screens stand still while a rule is thinking, so a sound one takes a millisecond or less.
+RULE_TIMEOUT_S = 5.0
+# For importing a plug-in, and for fitting a detector to sample data.
+_START_TIMEOUT_S = 60.0
+_N_SAMPLE_EPOCHS = 100
+
+
+class RuleProcess:
+    """A pacing plug-in for one run. It is called like the rule itself, but never raises or hangs.
+
+    Once the rule has failed, `failure` says how, and the ISI is held.
+    """
+
+    def __init__(self, isi: PluginIsi, seed: int) -> None:
+        self.failure: str | None = None
+        self._name = f'the pacing rule "{isi.name}"'
+        self._child = Child(PacingJob(isi, seed, tuple(sys.path)))
+        self._is_ready = False
+
+    def wait_until_ready(self, timeout_s: float) -> bool:
+        """Whether the rule can be called by the end of this time. Raises InputError if it cannot be made."""
+        if not self._is_ready:
+            self._child.wait(timeout_s)
+            if self._child.has_news or time.monotonic() > self._child.started_s + _START_TIMEOUT_S:
+                _receive(self._child, self._name, "its start", _START_TIMEOUT_S, self._child.started_s)
+                self._is_ready = True
+        return self._is_ready
+
+    def __call__(self, event: Record, isi_s: float) -> float:
+        """The ISI after this event."""
+        if self.failure:
+            return isi_s
+        self._child.send(RuleQuestion(event, isi_s))
+        try:
+            answer = _receive(self._child, self._name, f"a {event['type']} event", RULE_TIMEOUT_S)
+        except InputError as error:
+            self.failure = str(error)
+            self.close()
+            return isi_s
+        assert isinstance(answer, RuleAnswer)
+        return answer.isi_s
+
+    def close(self) -> None:
+        """End the process."""
+        self._child.stop()
+
+
+def _receive(child: Child, name: str, task: str, timeout_s: float, since_s: float | None = None) -> Message:
+    """The child's reply. Raises InputError if the plug-in fails, crashes or takes too long over its task."""
+    child.wait(timeout_s - (time.monotonic() - since_s if since_s else 0))
+    for message in child.receive():
+        if isinstance(message, Failure):
+            raise InputError(message.error)
+        return message
+    if child.has_news:
+        raise InputError(f"{name} crashed its process during {task}")
+    raise InputError(f"{name} hangs: it did not finish {task} within {timeout_s:g} s")
+
+
+def serve_rule(job: PacingJob, parent: Parent) -> None:
+    """In the child: make the rule, and answer the parent's questions."""
+    sys.path[:] = job.import_path
+    rule = plugin_rule(job.isi, job.seed)
+    parent.send(PluginReady())
+    while True:
+        parent.wait()
+        for question in parent.receive():
+            assert isinstance(question, RuleQuestion)
+            parent.send(RuleAnswer(rule(question.event, question.isi_s)))
+
+
+def try_detector(job: DetectorTrialJob, parent: Parent) -> None:
+    """In the child: fit a detector to noise, and score one epoch as a run would."""
+    from ebr.detection.methods import plugin
+
+    sys.path[:] = job.import_path
+    shape = _N_SAMPLE_EPOCHS, job.n_channels, job.settings.n_samples(job.settings.window_s)
+    epochs_uv = np.random.default_rng(0).normal(0, 10, shape)
+    is_target = np.arange(_N_SAMPLE_EPOCHS) % 4 == 0
+    (scorer,) = plugin.fit(epochs_uv, is_target, np.ones(_N_SAMPLE_EPOCHS), job.settings)
+    scorer.score(epochs_uv)
+    scorer.score(epochs_uv[:1])
+    parent.send(PluginReady())
+
+
+def try_plugins(study: Scenario) -> None:
+    """Run each of a study's plug-ins on sample input. Raises InputError for the first that fails."""
+    scenarios = study.by_group().values()
+    detectors = {
+        each.detector.model_dump_json(): each for each in scenarios if each.detector.name not in BUILT_IN
+    }
+    runs = {
+        run.model_dump_json(include={"isi", "train_on", "start_from", "readers"}): run
+        for scenario in scenarios
+        for run in scenario.runs
+    }
+    for scenario in detectors.values():
+        _try_detector_of(scenario)
+    for run in runs.values():
+        if isinstance(run.isi, PluginIsi):
+            _try_rule(run.isi, _sample_events(run, run.isi.start_s))
+
+
+def _try_detector_of(scenario: Scenario) -> None:
+    n_channels = scenario.virtual.channels
+    child = Child(DetectorTrialJob(scenario.detector, n_channels, tuple(sys.path)))
+    try:
+        _receive(child, f'the detector "{scenario.detector.name}"', "its trial", _START_TIMEOUT_S)
+    except InputError as error:
+        raise InputError(f"On sample epochs of {n_channels} channels (virtual.channels), {error}") from error
+    finally:
+        child.stop()
+
+
+def _try_rule(isi: PluginIsi, events: list[Event]) -> None:
+    with closing(RuleProcess(isi, seed=0)) as rule:
+        while not rule.wait_until_ready(_START_TIMEOUT_S):
+            pass
+        isi_s = isi.start_s
+        for event in events:
+            record = as_record(event)
+            isi_s = isi.limited(rule(record, isi_s))
+            if rule.failure:
+                raise InputError(f"On sample input, {rule.failure}. The event was {record}")
+
+
+def _sample_events(run: RunSettings, isi_s: float) -> list[Event]:
+    """Some tasks with each kind of event that this run can give its rule, unknown values among them."""
+    events: list[Event] = []
+    for task_id, score in enumerate([1.5, 0.8, -0.7, -1.2, None] * 2, 1):
+        of_task: list[Event] = [
+            StateRead(reader=reader.name, index=task_id, value=score and 0.5 + score / 4, alarm=False)
+            for reader in run.readers
+        ]
+        message = MessageShown(task_id=task_id, robot="blue", task="send", kind="first", isi_s=isi_s)
+        of_task.append(message)
+        if run.is_judged:
+            detected, reason = (None, "no EEG for this time") if score is None else (score > 0, None)
+            of_task.append(VerdictGiven(task_id=task_id, detected=detected, score=score, reason=reason))
+        if score is None:
+            of_task.append(replace(message, kind="repeat"))
+        of_task.append(Response(task_id=task_id, rt_s=1.2))
+        if score is None:
+            of_task.append(replace(message, kind="warning", task="landmark", landmark=1))
+        for place, event in enumerate(of_task):
+            time_s = task_id * isi_s + 0.5 * place
+            events.append(replace(event, t=time_s, tick=ticks(time_s)))
+    return events

@@ -1,0 +1,1 @@
+"""The demo, which shows the closed loop without any hardware."""

@@ -1,0 +1,1 @@
+"""One run in real time: the frame loop, its timing, its outputs and its faults."""

@@ -1,0 +1,135 @@
+"""Where a live run's events go: its log, its EEG's markers, LSL and the eBR process."""
+
+import time
+from contextlib import ExitStack, closing, suppress
+
+from brainpace.lab.checks.epochs import WindowProbe
+from brainpace.lab.equipment import Equipment
+from brainpace.lab.processes.ebr_client import EbrClient
+from brainpace.live.run.log_writer import LogWriter
+from brainpace.live.run.timing import Stamper
+from brainpace.live.run.waiting import wait_to_start
+from brainpace.session.checksums import write_checksums
+from brainpace.session.events import cued_task_id, marker_for
+from brainpace.session.log import RunLog
+from brainpace.session.store import Session
+from ebr.acquisition.lsl.library import now_s
+from ebr.core.settings import MIN_SFREQ_HZ
+from mmi.core.view import View
+from mmi.events.kinds import FIRST_MESSAGE, Event
+from mmi.run.state_machine import Run
+
+_LONGEST_WAIT_FOR_EEG_S = 1.0
+
+
+class RunOutputs:
+    """Makes the run's folder, starts recording its EEG, and starts the eBR process if the run needs it."""
+
+    def __init__(
+        self, equipment: Equipment, session: Session, number: int, run: Run, display_delay_s: float
+    ) -> None:
+        self._equipment = equipment
+        self._run = run
+        self._folder = session.run_folder(number)
+        self.ebr: EbrClient | None = None
+        self.probe: WindowProbe | None = None
+        facts = {
+            "driver": "live",
+            "seed": session.seed_for("run", number),
+            "display": equipment.screens.describe(),
+            "display_delay_s": display_delay_s,
+            "eeg": equipment.describe_eeg(),
+            "bad_channels": sorted(equipment.bad_channels),
+            "external_ebr": equipment.setup.external_ebr,
+            "texts": equipment.texts,
+        }
+        comment = f"Recorded by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
+        with ExitStack() as opened:
+            inlet = equipment.recorder.inlet
+            if _is_calibration(session, number) and inlet.sfreq_hz >= MIN_SFREQ_HZ:
+                self.probe = WindowProbe(inlet.sfreq_hz, inlet.channels, session.scenario.detector)
+                opened.enter_context(equipment.recorder.listening(self.probe.push))
+            self._log = RunLog(self._folder, run, **facts)
+            opened.callback(self._write_checksums)
+            opened.callback(self._log.close)
+            self.recording = equipment.recorder.start_recording(self._folder, comment)
+            opened.callback(equipment.recorder.stop_recording)
+            wait_to_start(equipment, session, f"run {number}", lambda: self.recording.problem_at_start)
+            assert self.recording.zero_s is not None
+            self._stamper = Stamper(self.recording.zero_s, display_delay_s)
+            if session.scenario.run(number).is_judged or session.reader_paths(number):
+                self.ebr = opened.enter_context(closing(_connect_ebr(equipment, session, number)))
+            writer = LogWriter(self._log, self._send_marker, self.recording.writer.files)
+            self._writer = opened.enter_context(closing(writer))
+            self._opened = opened.pop_all()
+
+    @property
+    def zero_s(self) -> float:
+        """The LSL time of the run's time 0."""
+        return self._stamper.zero_s
+
+    @property
+    def disk_error(self) -> str | None:
+        """Why the EEG or the log cannot be written, if so."""
+        return self.recording.disk_error or self._writer.disk_error
+
+    @property
+    def is_working(self) -> bool:
+        """Whether events still get written."""
+        return self._writer.is_working
+
+    def add_events(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
+        """Give a frame's events their times, and send them off. Returns them as they are logged."""
+        stamped = self._stamper.stamp(events, input_s, flip_s)
+        if stamped:
+            self._writer.add_events(stamped)
+        return stamped
+
+    def add_snapshot(self, view: View, flip_s: float) -> None:
+        """Log what the screens have shown since this flip."""
+        self._writer.add_snapshot(self._stamper.t(flip_s), view, **self._equipment.screens.viewpoint())
+
+    def let_eeg_catch_up(self) -> None:
+        """Wait a moment for the EEG of the run's last events."""
+        end_s = now_s()
+        until_s = end_s + _LONGEST_WAIT_FOR_EEG_S
+        while self.recording.writer.latest_s < self._stamper.t(end_s) and now_s() < until_s:
+            time.sleep(0.02)
+
+    def close(self) -> None:
+        """Stop the eBR process and the recording, and close the files."""
+        self._opened.close()
+
+    def _send_marker(self, event: Event) -> None:
+        marker = marker_for(event)
+        if marker is None:
+            return
+        stamp = self.zero_s + marker.onset_s
+        self.recording.mark(marker)
+        self._equipment.markers.send(marker.name, stamp)
+        if self.probe and marker.name == FIRST_MESSAGE:
+            self.probe.ask(stamp)
+        task_id = cued_task_id(event)
+        if self.ebr and task_id is not None:
+            self.ebr.cue(marker.name, stamp, task_id)
+
+    def _write_checksums(self) -> None:
+        if self._run.ended:
+            with suppress(OSError):
+                write_checksums(self._folder, [*self._log.files, *self.recording.writer.files])
+
+
+def _is_calibration(session: Session, number: int) -> bool:
+    """Whether a run trains a detector, and has no verdicts of its own to show what it loses."""
+    scenario = session.scenario
+    return not scenario.run(number).is_judged and any(number in run.train_on for run in scenario.runs)
+
+
+def _connect_ebr(equipment: Equipment, session: Session, number: int) -> EbrClient:
+    is_judged = session.scenario.run(number).is_judged
+    return EbrClient(
+        equipment.recorder.inlet.amplifier,
+        model_file=session.model_path(number).read_bytes() if is_judged else b"",
+        reader_files=[path.read_bytes() for path in session.reader_paths(number)],
+        start_process=not equipment.setup.external_ebr,
+    )

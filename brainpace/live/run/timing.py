@@ -1,0 +1,149 @@
+"""From ticks to the wall clock: when the next tick is due, and when things really happened."""
+
+import math
+from array import array
+from dataclasses import replace
+
+import numpy as np
+
+from mmi.core.clock import seconds
+from mmi.events.kinds import (
+    Event,
+    FrameSummary,
+    Frozen,
+    LateFrame,
+    MessageShown,
+    Paused,
+    ProbeAnswered,
+    ProbeShown,
+    Response,
+    Resumed,
+    Unfrozen,
+)
+
+_TICK_S = seconds(1)
+# After a longer stall the world stands still for the rest, rather than leaping ahead.
+_LONGEST_CATCH_UP_S = 0.25
+# A frame counts as late once it has nearly missed a whole period.
+_LATE_SHARE = 0.75
+
+
+class Metronome:
+    """Says when a run's next tick is due."""
+
+    def __init__(self, now_s: float) -> None:
+        self._next_s = now_s
+
+    def take_tick(self, now_s: float) -> bool:
+        """Whether a tick is due. Ask again until none is."""
+        self._next_s = max(self._next_s, now_s - _LONGEST_CATCH_UP_S)
+        if self._next_s > now_s:
+            return False
+        self._next_s += _TICK_S
+        return True
+
+    def hold(self, now_s: float) -> None:
+        """Let the time up to now pass without ticks, as in a pause."""
+        self._next_s = now_s
+
+
+class _Stopwatch:
+    """A clock that stands still while anything holds it. Holds can overlap, as a pause within a freeze."""
+
+    def __init__(self) -> None:
+        self._n_holds = 0
+        self._held_since = 0.0
+        self._held_s = 0.0  # in all
+
+    def hold(self, t: float) -> None:
+        if not self._n_holds:
+            self._held_since = t
+        self._n_holds += 1
+
+    def release(self, t: float) -> None:
+        self._n_holds -= 1
+        if not self._n_holds:
+            self._held_s += t - self._held_since
+
+    def read(self, t: float) -> float:
+        """Its time at the run's time `t`."""
+        return (self._held_since if self._n_holds else t) - self._held_s
+
+
+class Stamper:
+    """Gives events the time at which they were seen or done, in seconds from `zero_s`, never going back."""
+
+    def __init__(self, zero_s: float, display_delay_s: float) -> None:
+        self.zero_s = zero_s
+        self._display_delay_s = display_delay_s
+        self._latest = 0.0
+        self._task_clock = _Stopwatch()  # stands still in pauses and freezes
+        self._question_clock = _Stopwatch()  # only in pauses
+        self._first_shown: dict[int, float] = {}  # by task
+        self._question_shown = 0.0
+
+    def t(self, lsl_s: float) -> float:
+        """The run's time at an LSL time, but not before its last event."""
+        return round(max(self._latest, lsl_s - self.zero_s), 6)
+
+    def stamp(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
+        """Time what the screens show from the flip, and all else from when the input was read."""
+        stamped = []
+        for event in events:
+            self._latest = self.t(flip_s + self._display_delay_s if event.is_visual else input_s)
+            stamped.append(self._with_reaction_time(replace(event, t=self._latest)))
+        return stamped
+
+    def _with_reaction_time(self, event: Event) -> Event:
+        """The `rt_s` of a response or an answer is worked out again on the wall clock."""
+        if isinstance(event, Paused):
+            self._task_clock.hold(event.t)
+            self._question_clock.hold(event.t)
+        elif isinstance(event, Resumed):
+            self._task_clock.release(event.t)
+            self._question_clock.release(event.t)
+        elif isinstance(event, Frozen):
+            self._task_clock.hold(event.t)
+        elif isinstance(event, Unfrozen):
+            self._task_clock.release(event.t)
+        elif isinstance(event, ProbeShown):
+            self._question_shown = self._question_clock.read(event.t)
+        elif isinstance(event, ProbeAnswered) and event.rt_s is not None:
+            rt_s = self._question_clock.read(event.t) - self._question_shown
+            return replace(event, rt_s=round(rt_s, 6))
+        elif isinstance(event, MessageShown):
+            self._first_shown.setdefault(event.task_id, self._task_clock.read(event.t))
+        elif isinstance(event, Response):
+            rt_s = self._task_clock.read(event.t) - self._first_shown[event.task_id]
+            return replace(event, rt_s=round(rt_s, 6))
+        return event
+
+
+class FrameTimes:
+    """How long frames took to make, and which came late."""
+
+    def __init__(self, period_s: float) -> None:
+        self._period_s = period_s
+        self._work_s = array("f")
+        self._last_flip_s = math.inf
+
+    def add(self, start_s: float, flip_s: float, end_s: float) -> list[Event]:
+        """Count a frame. Returns an event if it came late."""
+        self._work_s.append(end_s - start_s)
+        late_s = flip_s - self._last_flip_s - self._period_s
+        self._last_flip_s = flip_s
+        if late_s > _LATE_SHARE * self._period_s:
+            return [LateFrame(late_ms=round(late_s * 1000, 1))]
+        return []
+
+    def hold(self) -> None:
+        """Keep the frame after a pause from counting as late."""
+        self._last_flip_s = math.inf
+
+    def summary(self) -> list[Event]:
+        """An event on all frames, if there were any."""
+        if not self._work_s:
+            return []
+        median_s, p99_s = np.percentile(self._work_s, [50, 99]).tolist()
+        median_ms = round(1000 * median_s, 2)
+        return [FrameSummary(n=len(self._work_s), median_ms=median_ms, p99_ms=round(1000 * p99_s, 2))]

@@ -1,0 +1,1 @@
+"""A participant's visit, with everything that comes before, between and after the runs."""

@@ -1,0 +1,111 @@
+"""Timed events that would never come, or would come to no effect."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from brainpace.planning.timeline.plan import occurrences
+from brainpace.study.scenario.model import Scenario
+from brainpace.study.scenario.timed_events import TimedEvent
+from brainpace_common.warnings import Doubt
+from mmi.probes import Probe
+
+# A probe waits up to 5 s for a trial to end, and no message shows for 2 s after it.
+_ROUND_A_PROBE_S = 7.0
+_AFTER_A_PROBE_S = 2.0
+_QUICKEST_ANSWER_S = 2.0
+
+
+def event_doubts(scenario: Scenario, number: int) -> Iterator[Doubt]:
+    """The warnings on one run's timed events."""
+    for event in scenario.run(number).events:
+        yield from _late(event, scenario, number)
+        if probe := event.as_probe():
+            yield from _unanswerable(probe)
+    yield from _idle_failures(scenario, number)
+    yield from _crowded_probes(scenario, number)
+
+
+def _late(event: TimedEvent, scenario: Scenario, number: int) -> Iterator[Doubt]:
+    duration_s = scenario.run(number).duration_s
+    expected_s = scenario.expected_s(number)
+    if duration_s is not None and event.at_s > duration_s:
+        remedy = "make it earlier, or raise duration_s"
+        yield Doubt("events", f"{event} never fires, as the run ends at {duration_s:g} s; {remedy}")
+    elif event.at_s > expected_s:
+        yield Doubt(
+            "events",
+            f"{event} may never fire, as the run's tasks are done after about {expected_s:.0f} s; "
+            "make it earlier, raise tasks.per_run, or end the run by duration_s",
+        )
+    elif event.every_s and event.at_s + event.every_s > min(expected_s, event.until_s or expected_s):
+        yield Doubt("events", f"{event} has no time to come again; lower every_s ({event.every_s:g})")
+
+
+def _idle_failures(scenario: Scenario, number: int) -> Iterator[Doubt]:
+    """Follow which robots work, by the events alone."""
+    n_robots = len(scenario.world_of(number).robots)
+    failed: set[str | None] = set()
+    drained: set[str | None] = set()
+    has_effect: dict[TimedEvent, bool] = defaultdict(bool)
+    last_to_fail = None
+    for _, event in occurrences(scenario, number):
+        if event.event == "robot_fails":
+            has_effect[event] |= event.robot not in failed
+            failed.add(event.robot)
+            if len(failed) == n_robots:
+                last_to_fail = last_to_fail or event
+        elif event.event == "battery_drains":
+            has_effect[event] |= event.to_pct != 100
+            drained.add(event.robot)
+        elif event.event == "robot_recovers":
+            has_effect[event] |= event.robot in failed | drained
+            failed.discard(event.robot)
+            drained.discard(event.robot)
+            last_to_fail = None
+    reasons = {
+        "robot_fails": "that robot has failed already; let it recover in between",
+        "battery_drains": "to_pct is 100; give the energy that is to be left",
+        "robot_recovers": "that robot has not failed by then; put robot_fails before it",
+    }
+    for event, is_of_use in has_effect.items():
+        if not is_of_use:
+            yield Doubt("events", f"{event} does nothing, as {reasons[event.event]}")
+    if last_to_fail and not any(
+        e.event == "robot_recovers" and e.at_s >= last_to_fail.at_s for e in scenario.run(number).events
+    ):
+        yield Doubt("events", f"{last_to_fail} leaves no robot working, which ends the run; let one recover")
+
+
+def _unanswerable(probe: Probe) -> Iterator[Doubt]:
+    name = probe.questionnaire
+    if not probe.freezes and any(question.about for question in probe.questions):
+        yield Doubt(
+            "probes",
+            f"{name} asks about the world while the screens show the answers, and the robots drive on; "
+            "add freeze: true",
+        )
+    if probe.answer_within_s < _QUICKEST_ANSWER_S:
+        text = f"{name} shows each question for {probe.answer_within_s:g} s, too short to read it"
+        yield Doubt("probes", f"{text}; raise answer_within_s")
+
+
+def _crowded_probes(scenario: Scenario, number: int) -> Iterator[Doubt]:
+    times_s = defaultdict(list)
+    for at_s, event in occurrences(scenario, number):
+        times_s[event].append(at_s)
+    times_by_probe: dict[Probe, list[float]] = defaultdict(list)
+    for event, own_s in times_s.items():
+        if probe := event.as_probe():
+            times_by_probe[probe] += own_s
+    for probe, all_s in times_by_probe.items():
+        needed_s = _ROUND_A_PROBE_S  # the run's clock stands still in a freeze
+        if not probe.freezes:
+            needed_s = max(needed_s, len(probe.questions) * probe.answer_within_s + _AFTER_A_PROBE_S)
+        gap_s = min((later - earlier for earlier, later in pairwise(sorted(all_s))), default=needed_s)
+        if gap_s < needed_s:
+            yield Doubt(
+                "probes",
+                f"{probe.questionnaire} comes again after {gap_s:g} s, and can take {needed_s:g} s. Messages "
+                "wait meanwhile, and a probe that is still open is skipped; ask less often",
+            )

@@ -1,0 +1,172 @@
+"""Whether the runs that train a detector or a state reader can give it enough."""
+
+import math
+from collections.abc import Iterator
+from statistics import fmean
+
+from brainpace.study.scenario.model import Scenario
+from brainpace.study.scenario.runs import ReaderSettings
+from brainpace_common.warnings import Doubt
+from mmi.pacing.settings import FixedIsi, RandomIsi, YokedIsi
+
+_TOPIC = "training"
+# Late answers and artefacts take their share, so it is thin with less than this many times the least.
+_SPARE_EXAMPLES = 1.5
+_SPARE_SECONDS = 1.25
+_USUAL_RESPONSE_S = 2.0
+_N_GAPS = 9  # stand for all that a run's jitter gives
+
+
+def training_failures(scenario: Scenario, number: int) -> Iterator[Doubt]:
+    """Why a run's detector or readers cannot be trained, even if nothing is lost."""
+    run = scenario.run(number)
+    if run.train_on:
+        least = _least_examples(scenario)
+        most = sum(_most_targets(scenario, source) for source in run.train_on)
+        if most < least:
+            expected = sum(scenario.expected_tasks(source) for source in run.train_on)
+            yield Doubt(
+                _TOPIC,
+                f"Run {number} cannot be trained: too few targets. {_sources(run.train_on)} {expected} "
+                f"tasks, and the detector needs {least}; {_more_tasks(scenario, run.train_on)}",
+            )
+        elif sum(_most_standards(scenario, source) for source in run.train_on) < least:
+            yield Doubt(
+                _TOPIC,
+                f"Run {number} cannot be trained: too few standards. {_sources(run.train_on)} no room for "
+                f"the {least} that the detector needs; raise duration_s",
+            )
+    for reader in run.readers:
+        for source in dict.fromkeys((*reader.low, *reader.high)):
+            trained_on = scenario.run(source)
+            least_s = _least_s(reader)
+            if trained_on.rest and scenario.expected_s(source) < least_s:
+                yield Doubt(
+                    _TOPIC,
+                    f"Run {number} cannot be trained: run {source} lasts {trained_on.duration_s:g} s, and "
+                    f"the {reader.name} reader needs {least_s:g} s of each; raise its duration_s to 60",
+                )
+
+
+def training_doubts(scenario: Scenario, number: int) -> Iterator[Doubt]:
+    """Where a run's training is thin, or unlike the run itself."""
+    run = scenario.run(number)
+    if run.train_on:
+        yield from _thin_examples(scenario, run.train_on)
+        yield from _unlike_messages(scenario, number)
+    for reader in run.readers:
+        for source in dict.fromkeys((*reader.low, *reader.high)):
+            expected_s = scenario.expected_s(source)
+            if expected_s < _SPARE_SECONDS * _least_s(reader):
+                yield Doubt(
+                    _TOPIC,
+                    f"run {source} lasts about {expected_s:.0f} s, and the {reader.name} reader needs "
+                    f"{_least_s(reader):g} s of clean EEG from each run; make it longer",
+                )
+
+
+def _thin_examples(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[Doubt]:
+    least = _least_examples(scenario)
+    n_targets = sum(scenario.expected_tasks(source) for source in sources)
+    n_standards = sum(_expected_standards(scenario, source) for source in sources)
+    more_standards = "lengthen the ISI, or lower detector.margin_s"
+    if any(scenario.messages_of(source).decoys for source in sources):
+        more_standards = "the decoys are the standards, so lengthen the ISI, or lower messages.decoy_every_s"
+    classes = (
+        ("targets", n_targets, _more_tasks(scenario, sources)),
+        ("standards", n_standards, more_standards),
+    )
+    for what, count, remedy in classes:
+        if count >= _SPARE_EXAMPLES * least:
+            continue
+        outlook = "will probably fail" if count < least else "fails if a few are lost"
+        yield Doubt(
+            _TOPIC,
+            f"training {outlook}, for too few {what}. {_sources(sources)} about {count:.0f}, "
+            f"and the detector needs {least} usable ones; {remedy}",
+        )
+
+
+def _unlike_messages(scenario: Scenario, number: int) -> Iterator[Doubt]:
+    for key in ("place", "equal_luminance", "decoys"):
+        own = getattr(scenario.messages_of(number), key)
+        if all(getattr(scenario.messages_of(source), key) != own for source in scenario.run(number).train_on):
+            text = f"messages.{key} differs from that of the runs that train its detector, so it may misjudge"
+            yield Doubt(_TOPIC, text)
+
+
+def _sources(numbers: tuple[int, ...]) -> str:
+    if len(numbers) == 1:
+        return f"Run {numbers[0]} has"
+    return f"Runs {', '.join(map(str, numbers))} have"
+
+
+def _more_tasks(scenario: Scenario, sources: tuple[int, ...]) -> str:
+    is_timed = all(scenario.expected_tasks(n) < scenario.tasks_of(n).per_run for n in sources)
+    return f"raise {'duration_s' if is_timed else 'tasks.per_run'} there, or train on more runs"
+
+
+def _least_examples(scenario: Scenario) -> int:
+    from ebr.detection.epochs.usable import LEAST_PER_FOLD  # late, because SciPy is slow to load
+
+    return LEAST_PER_FOLD * scenario.detector.folds
+
+
+def _least_s(reader: ReaderSettings) -> float:
+    from ebr.signals import task_load
+    from ebr.signals.workload import epochs
+
+    return task_load.LEAST_S if reader.name == "task-load" else epochs.LEAST_S
+
+
+def _most_targets(scenario: Scenario, number: int) -> float:
+    """No run shows more first messages than this.
+
+    When the last task is done, each other robot may have an open one. One that recovers may have lost one.
+    """
+    run = scenario.run(number)
+    messages = scenario.messages_of(number)
+    n_recoveries = sum(len(event.ticks_due()) for event in run.events if event.event == "robot_recovers")
+    by_tasks = scenario.tasks_of(number).per_run + len(scenario.world_of(number).robots) - 1 + n_recoveries
+    if run.duration_s is None:
+        return by_tasks
+    shortest_s = messages.show_s if isinstance(run.isi, YokedIsi) else run.isi.shortest_s
+    return min(by_tasks, max((run.duration_s - messages.first_after_s) // shortest_s + 1, 0))
+
+
+def _most_standards(scenario: Scenario, number: int) -> float:
+    """A slow operator makes any run long, unless the clock ends it."""
+    run = scenario.run(number)
+    if run.duration_s is None or any(event.event == "ask" for event in run.events):
+        return math.inf
+    return run.duration_s / scenario.detector.window_s
+
+
+def _expected_standards(scenario: Scenario, number: int) -> float:
+    """Roughly what `ebr.detection.epochs.standards` finds in a run."""
+    messages = scenario.messages_of(number)
+    window_s = scenario.detector.window_s
+    n_tasks = scenario.expected_tasks(number)
+    gaps_s = _usual_gaps_s(scenario, number)
+    if messages.decoys:
+        rooms_s = [max(gap_s - 2 * messages.decoy_guard_s, 0) for gap_s in gaps_s]
+        wait_s = messages.decoy_every_s - messages.decoy_guard_s
+        per_gap = [max(room_s / messages.decoy_every_s, 1 - math.exp(-room_s / wait_s)) for room_s in rooms_s]
+        return n_tasks * fmean(per_gap)
+    margin_s = scenario.detector.margin_s
+    busy_s = _USUAL_RESPONSE_S + 2 * margin_s
+    n_clear = n_tasks * fmean(max(gap_s - busy_s, 0) // window_s for gap_s in gaps_s)
+    n_clear += max(messages.first_after_s - margin_s, 0) // window_s
+    if n_clear >= n_tasks / 2:
+        return n_clear
+    n_between = n_tasks * fmean(max(gap_s - window_s, 0) // window_s for gap_s in gaps_s)
+    return n_between + messages.first_after_s // window_s
+
+
+def _usual_gaps_s(scenario: Scenario, number: int) -> list[float]:
+    isi = scenario.run(number).isi
+    middle_s = scenario.usual_isi_s(number)
+    spread_s = middle_s - isi.shortest_s if isinstance(isi, FixedIsi | RandomIsi) else 0.0
+    if scenario.messages_of(number).isi_from == "response":
+        middle_s += _USUAL_RESPONSE_S
+    return [middle_s + spread_s * ((2 * k + 1) / _N_GAPS - 1) for k in range(_N_GAPS)]

@@ -1,0 +1,91 @@
+"""Keys of a run that are set, and can have no effect in it."""
+
+from collections.abc import Iterator
+
+from brainpace.study.scenario.model import Scenario
+from brainpace_common.settings import Settings
+from brainpace_common.warnings import Doubt
+from mmi.pacing.settings import BoundedIsi, FixedIsi, RandomIsi, SteppedIsi
+
+
+def unused_key_doubts(scenario: Scenario, number: int) -> Iterator[Doubt]:
+    """The warnings on one run's keys."""
+    if scenario.run(number).rest:
+        return
+    for text in _of_autopilot(scenario, number):
+        yield Doubt("autopilot", text)
+    for check in (_of_pacing, _of_tasks, _of_messages):
+        for text in check(scenario, number):
+            yield Doubt("no-effect", text)
+
+
+def _changed(section: Settings, *keys: str) -> list[str]:
+    """Those of the keys that differ from their defaults."""
+    return [key for key in keys if getattr(section, key) != type(section).model_fields[key].default]
+
+
+def _of_autopilot(scenario: Scenario, number: int) -> Iterator[str]:
+    autopilot = scenario.run(number).autopilot
+    if autopilot.when != "overloaded":
+        for key in _changed(autopilot, "by", "in_a_row", "quick_s"):
+            yield f"autopilot.{key} has no effect, as when is {autopilot.when}; set when: overloaded"
+    elif autopilot.by != "behaviour" and _changed(autopilot, "quick_s"):
+        yield "autopilot.quick_s has no effect without by: behaviour"
+    elif autopilot.in_a_row >= scenario.expected_tasks(number):
+        yield f"it is over before {autopilot.in_a_row} signs of overload can come; lower autopilot.in_a_row"
+    if autopilot.when == "never":
+        if _changed(autopilot, "reliability"):
+            yield "autopilot.reliability has no effect, as when is never; set when: always or overloaded"
+    elif not _has_driving(scenario, number):
+        yield "the autopilot has no task to drive, as all are send tasks; add landmark or recharge tasks"
+
+
+def _has_driving(scenario: Scenario, number: int) -> bool:
+    tasks = scenario.tasks_of(number)
+    world = scenario.world_of(number)
+    energies_pct = [robot.start_energy_pct or world.start_energy_pct for robot in world.robots]
+    energies_pct += [event.to_pct for event in scenario.run(number).events if event.to_pct]
+    if min(energies_pct) < tasks.low_energy_pct:
+        return True
+    if tasks.script:
+        return any(entry.task != "send" for entry in tasks.script)
+    return tasks.mix.landmark + tasks.mix.recharge > 0
+
+
+def _of_pacing(scenario: Scenario, number: int) -> Iterator[str]:
+    isi = scenario.run(number).isi
+    if isinstance(isi, BoundedIsi | RandomIsi) and isi.min_s == isi.max_s:
+        yield f"the ISI cannot vary, as min_s and max_s are both {isi.min_s:g}; widen them"
+    elif isinstance(isi, SteppedIsi) and isi.in_a_row > scenario.expected_tasks(number) > 0:
+        yield f"the ISI cannot move, as the run is over before {isi.in_a_row} outcomes; lower in_a_row"
+
+
+def _of_tasks(scenario: Scenario, number: int) -> Iterator[str]:
+    run = scenario.run(number)
+    tasks = scenario.tasks_of(number)
+    if scenario.expected_tasks(number) == 0:
+        yield "it ends before its first message; raise duration_s, or lower messages.first_after_s"
+    elif len(tasks.script) > tasks.per_run:
+        yield f"it ends after {tasks.per_run} of the script's {len(tasks.script)} tasks; raise tasks.per_run"
+    has_own_mix = run.tasks is not None and run.tasks.mix != scenario.tasks.mix
+    is_all_scripted = all(
+        scenario.tasks_of(n).script for n, other in enumerate(scenario.runs, 1) if not other.rest
+    )
+    if tasks.script and _changed(tasks, "mix") and (has_own_mix or is_all_scripted):
+        yield "tasks.mix has no effect beside a script; keep one"
+
+
+def _of_messages(scenario: Scenario, number: int) -> Iterator[str]:
+    messages = scenario.messages_of(number)
+    isi = scenario.run(number).isi
+    has_decoys = any(scenario.messages_of(n).decoys for n in range(1, len(scenario.runs) + 1))
+    if not has_decoys and _changed(messages, "decoy_every_s"):
+        yield "messages.decoy_every_s has no effect without decoys: true"
+    room_s = 2 * messages.decoy_guard_s
+    if (
+        messages.decoys
+        and messages.isi_from == "onset"
+        and isinstance(isi, FixedIsi)
+        and isi.isi_s + isi.jitter_s <= room_s
+    ):
+        yield f"no decoy fits between its messages; make the ISI longer than {room_s:g} s"

@@ -1,0 +1,133 @@
+"""What a scenario will be like, before anyone plays it: its runs, its duration and its maps."""
+
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from brainpace.planning.checks.study import foreseen_doubts, refuse_sure_failures
+from brainpace.planning.timeline.plan import Timeline, timelines
+from brainpace.study.languages import language_doubts, load_texts
+from brainpace.study.reading.loader import read_scenario
+from brainpace.study.scenario.model import Scenario
+from brainpace_common.errors import InputError
+from brainpace_common.files import write_new
+from brainpace_common.warnings import Doubt, as_json
+from robots.settings import WorldSettings
+
+MOST_TIMELINES = 48  # are drawn
+_FIGURE_FORMATS = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class PlannedRun:
+    """A run of one group, and what it comes to if its ISI stays where it starts."""
+
+    group: str | None
+    run: int
+    condition: str
+    pacing: str
+    factors: dict[str, str]
+    train_on: tuple[int, ...]
+    expected_tasks: int
+    expected_min: float
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A scenario that can be played, and all that is foreseen of it."""
+
+    study: Scenario
+    runs: list[PlannedRun]
+    timelines: list[Timeline]
+    doubts: list[Doubt]
+
+    @property
+    def expected_min(self) -> float:
+        """The longest visit's runs and guided minute, without breaks, if each ISI stays where it starts."""
+        return max(timeline.duration_s for timeline in self.timelines) / 60
+
+    def as_json(self) -> dict[str, object]:
+        """The value of `check --json`."""
+        orders = [
+            {
+                "group": timeline.group,
+                "order": timeline.order,
+                "runs": [stretch.number for stretch in timeline.stretches if stretch.number],
+                "expected_min": timeline.duration_s / 60,
+            }
+            for timeline in self.timelines
+        ]
+        return {
+            "name": self.study.name,
+            "expected_min": self.expected_min,
+            "runs": [asdict(run) for run in self.runs],
+            "orders": orders,
+            "warnings": as_json(self.doubts),
+        }
+
+
+def preview(name: str, settings: list[str], language: str) -> Preview:
+    """Read and check a scenario. An `InputError` lists its errors, or else what is sure to fail."""
+    study, document = read_scenario(name, settings)
+    refuse_sure_failures(study)
+    doubts = [*document.doubts, *language_doubts(language), *foreseen_doubts(study, load_texts(language))]
+    runs = [
+        PlannedRun(
+            group=group,
+            run=number,
+            condition=scenario.condition(number),
+            pacing=run.isi.mode,
+            factors=dict(run.factors),
+            train_on=run.train_on,
+            expected_tasks=scenario.expected_tasks(number),
+            expected_min=scenario.expected_s(number) / 60,
+        )
+        for group, scenario in study.by_group().items()
+        for number, run in enumerate(scenario.runs, 1)
+    ]
+    return Preview(study, runs, list(timelines(study)), doubts)
+
+
+def write_figures(planned: Preview, map_file: Path | None, timeline_file: Path | None) -> list[Path]:
+    """Draw the maps and the timeline into new files, and give their paths. A bad name stops them all."""
+    maps = _map_files(planned.study, map_file) if map_file else {}
+    for path in maps:
+        _require_new("--map", path, (".png",))
+    if timeline_file:
+        _require_new("--timeline", timeline_file, _FIGURE_FORMATS)
+        if timeline_file.resolve() in map(Path.resolve, maps):
+            raise InputError(f"--timeline {timeline_file} is also the file of a map; name another")
+    for path, world in maps.items():
+        from mmi.screens.operator.interface import map_png  # late, because pygame is slow to load
+        from robots.layout import generate_layout
+
+        write_new(path, map_png(generate_layout(world)))
+    if not timeline_file:
+        return list(maps)
+    from brainpace.planning.timeline.figure import timeline_figure  # late, because matplotlib is slow to load
+
+    drawn = planned.timelines[:MOST_TIMELINES]
+    write_new(timeline_file, timeline_figure(planned.study.name, drawn, timeline_file.suffix[1:].lower()))
+    return [*maps, timeline_file]
+
+
+def _require_new(option: str, path: Path, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes or path.exists():
+        raise InputError(f"{option} {path}: name a {' or '.join(suffixes)} file that does not exist yet")
+    if not path.parent.is_dir():
+        raise InputError(f"{option} {path}: there is no folder {path.parent}")
+
+
+def _map_files(study: Scenario, path: Path) -> dict[Path, WorldSettings]:
+    """The first run's world goes to `path`. Each other one is named after the first run that plays in it."""
+    _require_new("--map", path, (".png",))
+    files: dict[Path, WorldSettings] = {}
+    for turn, (group, scenario) in enumerate(study.by_group().items(), 1):
+        for number, run in enumerate(scenario.runs, 1):
+            world = scenario.world_of(number)
+            if run.rest or world in files.values():
+                continue
+            safe_name = re.sub(r"\W+", "-", group or "")
+            owner = f"-group-{turn}-{safe_name}" if turn > 1 else ""
+            files[path.with_stem(f"{path.stem}{owner}-run-{number}") if files else path] = world
+    return files or {path: study.world}

@@ -1,0 +1,126 @@
+"""One participant's simulation in one cell, done on this machine or on a Dask cluster."""
+
+import os
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from brainpace.analysis.measures.run import Measures
+from brainpace.planning.sweep.grid import Cell
+from brainpace.session.store import Session, derive_seed
+from brainpace.simulation.cohort import measure_session, simulate_session
+from brainpace.simulation.participant import describe_operator
+from brainpace_common.errors import InputError
+from brainpace_common.extras import require
+
+
+@dataclass(frozen=True)
+class Job:
+    """One participant to simulate in one cell.
+
+    Participant `07` has the same skill, head and way of rating in every cell, so cells can be compared in
+    pairs. All else is drawn anew, as it would be if a person played both.
+    """
+
+    cell: Cell
+    participant: str
+    seed: int
+    keep_in: Path | None  # where the whole session goes; None keeps only its measures
+
+    def players(self) -> list[str]:
+        """Who must be simulated, in order: those whose ISIs this participant needs, and then they.
+
+        The former are played again here, so that no job waits for another.
+        """
+        players = [self.participant]
+        group = self.cell.group_of(self.participant)
+        while group.scenario.partners_runs().keys() & group.runs:
+            players.insert(0, f"{int(players[0]) - 1:02}")
+            group = self.cell.group_of(players[0])
+        return players
+
+
+@dataclass(frozen=True)
+class Result:
+    """A finished job, with the measures of each of its runs."""
+
+    job: Job
+    runs: list[Measures]
+
+
+def simulate_job(job: Job) -> Result:
+    """Play one participant's session in a temporary folder, after any that it is yoked to."""
+    cell = job.cell
+    with tempfile.TemporaryDirectory(prefix="brainpace-sweep-") as scratch:
+        for participant in job.players():
+            group = cell.group_of(participant)
+            folder = Path(scratch, f"sub-{participant}")
+            operator = describe_operator(group.scenario, job.seed, participant)
+            seed = job.seed
+            if cell.number > 1:  # the first is the cohort that `simulate` gives
+                operator["traits_seed"] = job.seed
+                seed = derive_seed(job.seed, "cell", cell.number)
+            session = Session(folder, participant, seed, group.scenario, {"kind": "synthetic"}, operator)
+            play = simulate_session if job.keep_in and participant == job.participant else measure_session
+            try:
+                runs = play(session, group.runs)
+            except InputError as error:
+                raise InputError(
+                    f"cell {cell.number} {cell.values}, participant {participant}: {error}"
+                ) from error
+        if job.keep_in:
+            _keep_session(folder, job.keep_in / f"cell-{cell.number}")
+    return Result(job, runs)
+
+
+def _keep_session(folder: Path, cell_folder: Path) -> None:
+    """Move a session into its cell's folder, unless an earlier attempt at the job has put one there."""
+    kept = cell_folder / folder.name
+    if not kept.exists():
+        cell_folder.mkdir(parents=True, exist_ok=True)
+        shutil.move(folder, kept)
+
+
+def count_processes(n_processes: int | None, scheduler: str | None) -> int:
+    """How many jobs are done at once: one for each core, or for each worker that a cluster has by now."""
+    if scheduler is None:
+        n_cores = os.cpu_count() or 1
+        return min(n_processes or n_cores, n_cores)
+    with _connect(scheduler) as client:
+        return len(client.nthreads()) or 1
+
+
+def simulate_locally(jobs: Sequence[Job], n_processes: int | None) -> Iterator[Result]:
+    """Give the jobs' results in the order in which they finish. The default is one process a core."""
+    from joblib import Parallel, delayed
+
+    wanted = n_processes or os.cpu_count() or 1
+    parallel = Parallel(n_jobs=max(1, min(wanted, len(jobs))), return_as="generator_unordered")
+    yield from parallel(delayed(simulate_job)(job) for job in jobs)
+
+
+def simulate_on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Result]:
+    """Send the jobs to the Dask scheduler at this address, and give their results as they finish."""
+    distributed: Any = require("distributed", "cluster")
+    with _connect(scheduler) as client:
+        # Wrapped, because Dask would take a dataclass apart and build it again.
+        futures = [
+            client.submit(partial(simulate_job, job), key=f"brainpace-{uuid.uuid4().hex}") for job in jobs
+        ]
+        for future in distributed.as_completed(futures, loop=client.loop):
+            yield future.result()
+
+
+def _connect(scheduler: str) -> Any:
+    distributed: Any = require("distributed", "cluster")
+    try:
+        return distributed.Client(scheduler, timeout="10s", set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
+        ) from error

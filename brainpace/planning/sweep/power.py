@@ -1,0 +1,162 @@
+"""The power of the tests that the report runs, and the participants that they need.
+
+It is counted in cohorts that are drawn from the sweep's, since formulas are off for skewed measures. One
+serves for large cohorts, and for effects of several contrasts.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+from scipy import stats
+
+from brainpace.analysis.stats.comparisons import FEWEST_IN_A_GROUP, TIE_DECIMALS, holm, welch_t
+from brainpace.analysis.stats.tables import ALPHA
+from brainpace.planning.sweep.signed_ranks import Scores, as_score, with_ties, without_ties
+from ebr.core.arrays import Floats, Indices
+
+WANTED_POWER = 0.8
+LARGEST_DRAWN = 60
+_MOST_PARTICIPANTS = 10_000
+# From this noncentrality on, the power is taken as 1.
+_CERTAIN_NONCENTRALITY = 10_000
+_N_COHORTS = 1000
+# With so many participants in the sweep, their own distribution and the normal one weigh alike.
+_N_FOR_OWN_SHAPE = 16
+# Differences keep their ties if they have at most so many sizes, and at most so many for each person.
+_MOST_TIED_SIZES = 30
+_MOST_TIED_SHARE = 0.7
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The chance that a test finds its effect, by the number of participants, who form equal groups."""
+
+    power: Callable[[int], float]
+    n_groups: int = 1
+
+    def sizes(self, most: int) -> range:
+        """The numbers of participants that fill the groups evenly."""
+        return range(2 * self.n_groups, most + 1, self.n_groups)
+
+    def participants_needed(self) -> int | None:
+        """The fewest participants that give 80% power. None if that is more than 10,000."""
+        sizes = self.sizes(_MOST_PARTICIPANTS)
+        first = bisect_left(sizes, True, key=lambda n: self.power(n) >= WANTED_POWER)
+        return sizes[first] if first < len(sizes) else None
+
+
+def of_f_test(
+    per_participant: float, df1: int = 1, n_contrasts: int = 1, n_groups: int = 1, epsilon: float = 1.0
+) -> Curve:
+    """Each participant adds so much to the noncentrality, and has `n_contrasts` in the error."""
+
+    def power(n: int) -> float:
+        if n - n_groups < 2:
+            return 0.0
+        noncentrality = epsilon * per_participant * n
+        if noncentrality >= _CERTAIN_NONCENTRALITY:
+            return 1.0
+        dfs = epsilon * df1, epsilon * n_contrasts * (n - n_groups)
+        missed = float(stats.ncf.cdf(stats.f.isf(ALPHA, *dfs), *dfs, max(noncentrality, 1e-12)))
+        return 1.0 if math.isnan(missed) else 1 - missed  # SciPy gives NaN where a miss is all but impossible
+
+    return Curve(power, n_groups)
+
+
+def of_contrast(groups: Sequence[Floats], weights: Floats, formula: Curve) -> Curve:
+    """The F test of one contrast: the groups' mean scores, weighted. Large cohorts get the `formula`."""
+    n_groups = len(groups)
+    drawn = [_draw(scores[:, None], LARGEST_DRAWN // n_groups, seed) for seed, scores in enumerate(groups)]
+    cohorts = np.concatenate(drawn, axis=2)  # (n_cohorts, n_members, n_groups)
+
+    def power(n: int) -> float:
+        if n > LARGEST_DRAWN or n - n_groups < 2:
+            return formula.power(n)
+        members = cohorts[:, : n // n_groups]
+        squared_errors = members.var(axis=1, ddof=1).mean(axis=1) * (weights @ weights) / members.shape[1]
+        critical = stats.f.isf(ALPHA, 1, n - n_groups)
+        return float(np.mean((members.mean(axis=1) @ weights) ** 2 > critical * squared_errors))
+
+    return Curve(power, n_groups)
+
+
+def of_wilcoxon(differences: Floats, n_others: int = 0, keeps_ties: bool = True) -> list[Curve]:
+    """A curve for each column of (n_participants, n_pairs). `n_others` share the correction, and fail."""
+    rounded = differences.round(TIE_DECIMALS)
+    smooth = _draw(differences, LARGEST_DRAWN, seed=0)
+    resampled = rounded[_members(len(rounded), LARGEST_DRAWN, seed=0)]
+    by_pair = []
+    for pair, own in enumerate(rounded.T):
+        n_sizes = len(np.unique(np.abs(own)))
+        if keeps_ties and n_sizes <= min(_MOST_TIED_SIZES, _MOST_TIED_SHARE * len(own)):
+            by_pair.append(with_ties(resampled[:, :, pair]))
+        else:
+            by_pair.append(without_ties(smooth[:, :, pair]))
+
+    def scores(n: int) -> Floats:
+        return np.column_stack([own(n) for own in by_pair])
+
+    return _curves(scores, len(by_pair), n_others, n_groups=1)
+
+
+def of_welch(groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_others: int = 0) -> list[Curve]:
+    """Each group is (n_members, n_conditions). A pair has two places among all the groups' columns."""
+    drawn = [_draw(group, LARGEST_DRAWN // 2, seed) for seed, group in enumerate(groups)]
+    cohorts = np.concatenate(drawn, axis=2).transpose(0, 2, 1)
+    firsts, seconds = map(list, zip(*pairs, strict=True))
+
+    def scores(n: int) -> Floats:
+        if n // 2 < FEWEST_IN_A_GROUP:
+            return np.zeros((_N_COHORTS, len(pairs)))
+        t, p = welch_t(cohorts[:, firsts, : n // 2], cohorts[:, seconds, : n // 2])
+        return as_score(t, p)
+
+    return _curves(scores, len(pairs), n_others, n_groups=2)
+
+
+def _curves(scores: Scores, n_tests: int, n_others: int, n_groups: int) -> list[Curve]:
+    """`scores` has a column for each test. Beyond the cohorts drawn, its mean grows as the root of n."""
+    largest = scores(LARGEST_DRAWN)
+
+    @cache
+    def powers(n: int) -> Floats:
+        z = scores(n) if n < LARGEST_DRAWN else largest + largest.mean(axis=0) * _growth(n)
+        p = np.hstack([2 * stats.norm.sf(np.abs(z)), np.ones((_N_COHORTS, n_others))])
+        found: Floats = (holm(p) < ALPHA).mean(axis=0)
+        return found
+
+    def power(place: int, n: int) -> float:
+        return float(powers(n)[place])
+
+    return [Curve(partial(power, place), n_groups) for place in range(n_tests)]
+
+
+def _growth(n: int) -> float:
+    return math.sqrt(n / LARGEST_DRAWN) - 1
+
+
+def _draw(sample: Floats, n: int, seed: int) -> Floats:
+    """(n_cohorts, n, n_columns), with the means and covariance of (n_participants, n_columns).
+
+    A rank test's power depends on the shape too. That is the sample's, made more normal the smaller it is.
+    """
+    rng = np.random.default_rng(seed)
+    n_sampled = len(sample)
+    mean = sample.mean(axis=0)
+    residuals = (sample - mean) * math.sqrt(n_sampled / (n_sampled - 1))
+    _, sizes, axes = np.linalg.svd(residuals / math.sqrt(n_sampled), full_matrices=False)
+    normal = rng.standard_normal((_N_COHORTS, n, len(sizes))) * sizes @ axes
+    resampled = residuals[_members(n_sampled, n, seed)]
+    own_share = n_sampled / (n_sampled + _N_FOR_OWN_SHAPE)
+    noise = math.sqrt(own_share) * resampled + math.sqrt(1 - own_share) * normal
+    cohorts: Floats = mean + noise - noise.mean(axis=(0, 1))
+    return cohorts
+
+
+def _members(n_sampled: int, n: int, seed: int) -> Indices:
+    """(n_cohorts, n): who of the sample is in each cohort."""
+    return np.random.default_rng([seed, 1]).integers(n_sampled, size=(_N_COHORTS, n))

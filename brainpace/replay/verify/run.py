@@ -1,0 +1,43 @@
+"""All the checks of one run, in order."""
+
+from collections.abc import Iterator, Sequence
+
+from brainpace.replay.verify.behaviour import event_differences, reaction_time_differences
+from brainpace.replay.verify.eeg import reading_differences, verdict_differences
+from brainpace.session.checksums import changed_files
+from brainpace.session.log import read_facts
+from brainpace.session.store import Session
+from brainpace_common.errors import InputError
+from mmi.events.kinds import Event
+from mmi.events.log import read_events
+
+
+def verify_runs(session: Session, numbers: Sequence[int]) -> Iterator[tuple[str, str | None]]:
+    """Each run's name, such as `2` or `1.extra-1`, with its first difference. Extras follow their run."""
+    for number in numbers:
+        for variant in (session, *session.extras_of(number)):
+            name = variant.run_folder(number).name.removeprefix("run-")
+            yield name, first_difference(variant, number)
+
+
+def first_difference(session: Session, number: int) -> str | None:
+    """Say where a run first differs from its log, if it does. One cut short is checked as far as it goes."""
+    folder = session.run_folder(number)
+    try:
+        events = read_events(folder)
+        is_live = read_facts(folder).get("driver") == "live"
+        return next(_differences(session, number, events, is_live), None)
+    except InputError as error:
+        return str(error)
+    except (LookupError, TypeError, ValueError) as error:
+        return f"its log or its EEG is damaged ({error!r})"
+
+
+def _differences(session: Session, number: int, events: Sequence[Event], is_live: bool) -> Iterator[str]:
+    yield from event_differences(session, number, events, is_live)
+    yield from reaction_time_differences(events)
+    if session.scenario.run(number).is_judged:
+        yield from verdict_differences(session, number, events, is_live)
+    yield from reading_differences(session, number, events)
+    for name in changed_files(session.run_folder(number)):
+        yield f"{name} has been changed since the run ended"

@@ -1,0 +1,1 @@
+"""The virtual participant, and the simulation of runs, sessions and cohorts."""

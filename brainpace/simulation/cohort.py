@@ -1,0 +1,139 @@
+"""Studies in virtual time: whole sessions, and cohorts of them."""
+
+import os
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from brainpace.analysis.measures.run import Measures, summarise
+from brainpace.pacing.yoking import yoke
+from brainpace.session.recordings import open_eeg
+from brainpace.session.store import Session, refuse_existing, session_folder
+from brainpace.simulation.eeg.spliced import Source, prepare_source
+from brainpace.simulation.eog_calibration import simulate_guide
+from brainpace.simulation.participant import describe_operator
+from brainpace.simulation.questionnaires import answer_before
+from brainpace.simulation.run import runs_with_eeg, simulate_run, simulate_without_eeg
+from brainpace.study.scenario.model import Scenario
+from brainpace.study.scenario.order import choose_runs_by_group
+from ebr.detection.epochs.classes import marker_names
+
+Value = TypeVar("Value")
+ByGroup = Mapping[str | None, Value]
+
+
+def plan_cohort(
+    scenario: Scenario, out: Path, n: int, seed: int, eeg: dict[str, object], days: int | None = None
+) -> list[Session]:
+    """Sessions for participants 01, 02, …, day by day, none of which exists yet. Nothing is written."""
+    groups = scenario.by_group()
+    sessions = []
+    for day in range(1, days + 1) if days else [None]:
+        for i in range(1, n + 1):
+            participant = f"{i:02}"
+            folder = session_folder(out, participant, day)
+            refuse_existing(folder)
+            if day in (None, 1):  # a session without a day counts as the first
+                refuse_existing(session_folder(out, participant, None if day else 1))
+            own = groups[scenario.group_of(participant)]
+            operator = describe_operator(own, seed, participant)
+            sessions.append(Session(folder, participant, seed, own, eeg, operator, day=day))
+    return sessions
+
+
+def simulate_study(
+    scenario: Scenario,
+    out: Path,
+    n_participants: int,
+    seed: int,
+    runs: str | None,
+    jobs: int | None,
+    eeg_file: Path | None = None,
+    target: str | Sequence[str] | None = None,
+    days: int | None = None,
+) -> Iterator[list[Measures]]:
+    """Play a cohort, and give each session's measures in order. The number of jobs does not change them.
+
+    With `eeg_file` and its `target` markers, the EEG is spliced from that recording. Bad input is refused
+    at once, before anything is written.
+    """
+    chosen = choose_runs_by_group(scenario, runs)
+    origin: dict[str, object] = {"kind": "synthetic"}
+    targets = [] if target is None else marker_names(target)
+    if eeg_file:
+        stored = targets[0] if len(targets) == 1 else targets
+        origin = {"kind": "borrowed", "file": eeg_file.name, "target": stored, "shared_by": n_participants}
+    sessions = plan_cohort(scenario, out, n_participants, seed, origin, days)
+    sources = {}
+    if eeg_file and targets:
+        recording = open_eeg(eeg_file)
+        sources = {name: prepare_source(recording, targets, own) for name, own in scenario.by_group().items()}
+    return _simulate_in_parallel(sessions, chosen, sources, jobs or os.cpu_count() or 1)
+
+
+def simulate_session(
+    session: Session,
+    runs: Collection[int],
+    source: Source | None = None,
+    on_run: Callable[[int], None] = lambda number: None,
+) -> list[Measures]:
+    """Create a session, play its runs, and give their measures. With a `source`, the EEG is spliced.
+
+    If it is yoked to the previous participant, their session must be beside it.
+    """
+    session = yoke(session, runs)
+    session.create()
+    answer_before(session)
+    # One thread, because the order of a sum, and so its last digit, depends on how many share it.
+    with threadpool_limits(1):
+        if session.scenario.visit.eye_guide and source is None:  # borrowed EEG has its own person's eyes
+            simulate_guide(session)
+        for number in session.in_order(runs):
+            on_run(number)
+            simulate_run(session, number, source)
+        return [summarise(session, number) for number in session.in_order(runs)]
+
+
+def measure_session(session: Session, runs: Collection[int]) -> list[Measures]:
+    """The measures that `simulate_session` gives, with no more made or written than they need.
+
+    What is left in the session's folder is no whole session, and is meant to be thrown away.
+    """
+    session = yoke(session, runs)
+    scenario = session.scenario
+    with_eeg = runs_with_eeg(scenario, runs)
+    session.create()
+    with threadpool_limits(1):
+        if scenario.visit.eye_guide and any(scenario.run(number).is_judged for number in runs):
+            simulate_guide(session)
+        for number in session.in_order(runs):
+            if number in with_eeg:
+                simulate_run(session, number, is_kept=False)
+            else:
+                simulate_without_eeg(session, number)
+        return [summarise(session, number) for number in session.in_order(runs)]
+
+
+def _simulate_in_parallel(
+    sessions: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[Source], jobs: int
+) -> Iterator[list[Measures]]:
+    from joblib import Parallel, delayed
+
+    chains: list[list[Session]] = []
+    for session in sessions:
+        if runs[session.group] & session.scenario.partners_runs().keys():
+            chains[-1].append(session)
+        else:
+            chains.append([session])
+    parallel = Parallel(n_jobs=min(jobs, len(chains)), return_as="generator")
+    for results in parallel(delayed(_simulate_chain)(chain, runs, sources) for chain in chains):
+        yield from results
+
+
+def _simulate_chain(
+    chain: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[Source]
+) -> list[list[Measures]]:
+    """Play sessions one after another, as each but the first is yoked to the one before."""
+    return [simulate_session(session, runs[session.group], sources.get(session.group)) for session in chain]

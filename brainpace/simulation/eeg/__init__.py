@@ -1,0 +1,1 @@
+"""The EEG of the virtual participant, either synthetic or spliced from a real recording."""

@@ -1,0 +1,54 @@
+"""Who a session's virtual participant is, and their operator and EEG for each run."""
+
+import random
+
+from brainpace.session.store import Session, derive_seed
+from brainpace.simulation.eeg.spliced import Source, SplicedEeg
+from brainpace.simulation.eeg.synthetic import SyntheticEeg
+from brainpace.simulation.operator.behaviour import VirtualOperator
+from brainpace.simulation.operator.load import Rater
+from brainpace.simulation.perception import MESSAGE_PLACES
+from brainpace.study.scenario.model import Scenario
+from mmi.run.state_machine import Run
+
+_DRAWN_SKILL_RANGE = (0.05, 0.95)
+_COUNTING_TONES_ENGAGEMENT = 0.3
+
+
+def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[str, object]:
+    """What a session stores about its virtual operator. Their skill is drawn, unless the scenario sets it."""
+    skill = scenario.virtual.skill
+    if skill is None:
+        rng = random.Random(derive_seed(seed, participant, "skill"))
+        skill = round(rng.uniform(*_DRAWN_SKILL_RANGE), 3)
+    return {"kind": "virtual", "skill": skill}
+
+
+def rater_for(session: Session) -> Rater:
+    """How this participant uses scales, in every run and questionnaire."""
+    return Rater.drawn(derive_seed(session.traits_seed, session.participant, "rater"))
+
+
+def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
+    """The virtual operator who plays this run."""
+    operator = VirtualOperator(
+        layout=run.world.layout,
+        skill=session.operator["skill"],
+        traits=session.scenario.virtual,
+        seed=session.seed_for("operator", number),
+        look=run.view,
+    )
+    operator.rater = rater_for(session)
+    operator.message_place = MESSAGE_PLACES[session.scenario.messages_of(number).place]
+    if session.scenario.run(number).tones:
+        operator.side_load = _COUNTING_TONES_ENGAGEMENT
+    return operator
+
+
+def eeg_for(session: Session, number: int, source: Source | None) -> SyntheticEeg | SplicedEeg:
+    """The participant's EEG in one run: spliced from `source`, or synthetic if there is none."""
+    scenario = session.scenario
+    run_seed = session.seed_for("eeg", number)
+    if source is None:
+        return SyntheticEeg(scenario.virtual, session.seed_for("head"), run_seed)
+    return SplicedEeg(source.part_for(scenario, number), scenario.expected_tasks(number), run_seed)

@@ -1,0 +1,219 @@
+"""One run in virtual time: the virtual participant plays, and the eBR code runs in this process."""
+
+import math
+from collections.abc import Collection, Sequence
+from contextlib import closing
+
+import numpy as np
+
+from brainpace.pacing.start import start_run
+from brainpace.session.checksums import write_checksums
+from brainpace.session.events import cued_task_id, marker_for
+from brainpace.session.log import SNAPSHOT_TICKS, RunLog, write_only_events
+from brainpace.session.recordings import write_splice
+from brainpace.session.store import Session
+from brainpace.simulation.eeg.spliced import Source, SplicedEeg
+from brainpace.simulation.eeg.synthetic import SyntheticEeg
+from brainpace.simulation.operator.behaviour import VirtualOperator
+from brainpace.simulation.participant import eeg_for, operator_for
+from brainpace.simulation.perception import ACTIVITY_TICKS
+from brainpace.simulation.questionnaires import answer_after
+from brainpace.study.scenario.model import Scenario
+from brainpace.training.calibration import model_for, readers_for
+from ebr.detection.model.model import Model
+from ebr.detection.online.cues import Cue
+from ebr.detection.online.detector import OnlineDetector
+from ebr.io.native.files import EegWriter
+from ebr.signals.model import OnlineReader, StateModel
+from mmi.core.clock import first_tick_at, next_multiple, seconds
+from mmi.core.commands import Reading, Verdict
+from mmi.events.kinds import DecoyShown, Event, MessageShown, TaskDone
+from mmi.run.state_machine import Run
+
+_EEG_NAME = "the virtual EEG"
+# EEG is made in long chunks, which is quicker. A state reader's values must come more often.
+_CHUNK_S = 30.0
+_READER_CHUNK_S = 0.5
+_STALLED_AFTER_S = 3600.0
+
+
+def simulate_run(session: Session, number: int, source: Source | None = None, is_kept: bool = True) -> None:
+    """Train what the run needs, play it, write its folder, and answer its questionnaires.
+
+    A run that is only measured, and not kept, gets neither snapshots nor answers.
+    """
+    folder = session.run_folder(number)
+    eeg = eeg_for(session, number, source)
+    model = None
+    if session.scenario.run(number).is_judged:
+        model = model_for(session, number, [channel.name for channel in eeg.channels])
+    ebr = _InProcessEbr(eeg, model, readers_for(session, number), session.scenario.detector.window_s)
+    run = start_run(session, number)
+    operator = operator_for(session, number, run)
+    comment = f"Simulated by Brainpace: virtual operator, {session.eeg['kind']} EEG."
+    with (
+        closing(RunLog(folder, run, driver="simulate", seed=session.seed_for("run", number))) as log,
+        closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer,
+    ):
+        _play(run, operator, ebr, log, writer, _Stall(session.scenario, number), has_snapshots=is_kept)
+    if isinstance(eeg, SplicedEeg):
+        write_splice(folder, eeg.splice)
+    write_checksums(folder, [*log.files, *writer.files])
+    if is_kept:
+        answer_after(session, number, operator.load.mean)
+
+
+def runs_with_eeg(scenario: Scenario, numbers: Collection[int]) -> set[int]:
+    """Those of these runs whose EEG is read: a detector or a reader runs in them, or trains on them."""
+    read = set()
+    for number in numbers:
+        run = scenario.run(number)
+        if run.is_judged or run.readers:
+            read.add(number)
+        read.update(run.train_on)
+        for reader in run.readers:
+            read.update(reader.low, reader.high)
+    return read.intersection(numbers)
+
+
+def simulate_without_eeg(session: Session, number: int) -> None:
+    """Play a run that has no detector and no reader, and write only its events. They are `simulate_run`'s."""
+    run = start_run(session, number)
+    operator = operator_for(session, number, run)
+    stall = _Stall(session.scenario, number)
+    all_events = []
+    while not run.ended:
+        now_s = seconds(run.tick)
+        if now_s >= stall.at_s:
+            events = run.abort("stalled")
+        elif now_s >= operator.next_action_s:
+            events = run.step(operator.act(now_s))
+        else:
+            events = run.wait(first_tick_at(min(operator.next_action_s, stall.at_s)))
+        for event in events:
+            stall.follow(event, run)
+            if isinstance(event, MessageShown | DecoyShown):
+                operator.see_message(event.t)
+        all_events += events
+    write_only_events(session.run_folder(number), all_events)
+
+
+class _Stall:
+    """A run in which no task gets done for an hour is ended `at_s`, unless it ends by the clock anyway."""
+
+    def __init__(self, scenario: Scenario, number: int) -> None:
+        run = scenario.run(number)
+        recoveries_s = [event.at_s for event in run.events if event.event == "robot_recovers"]
+        can_work_s = max([scenario.messages_of(number).first_after_s, *recoveries_s])
+        self._soonest_s = can_work_s + _STALLED_AFTER_S if run.duration_s is None else math.inf
+        self.at_s = self._soonest_s
+
+    def follow(self, event: Event, run: Run) -> None:
+        """Begin the hour anew when a task is done."""
+        if isinstance(event, TaskDone):
+            self.at_s = max(self._soonest_s, event.t + _STALLED_AFTER_S + 2 * run.pacing.isi_s)
+
+
+class _InProcessEbr:
+    """Stands in for the amplifier and the eBR process: makes the EEG, records it and judges it."""
+
+    def __init__(
+        self,
+        eeg: SyntheticEeg | SplicedEeg,
+        model: Model | None,
+        readers: Sequence[StateModel],
+        window_s: float,
+    ) -> None:
+        self.eeg = eeg
+        self._readers = [OnlineReader(reader, eeg.sfreq_hz, eeg.channels, _EEG_NAME) for reader in readers]
+        self._detector = OnlineDetector(model, eeg.sfreq_hz, eeg.channels, _EEG_NAME) if model else None
+        self._window_s = window_s
+        self._chunk_s = _READER_CHUNK_S if readers else _CHUNK_S
+        self._next_chunk_s = 0.0
+        self._awaited: dict[float, int] = {}  # onset -> task
+
+    @property
+    def next_due_s(self) -> float:
+        """When it is time for the next chunk, or a verdict is about to fall due."""
+        if not self._awaited:
+            return self._next_chunk_s
+        return min(self._next_chunk_s, min(self._awaited) + self._window_s)
+
+    def catch_up(self, now_s: float, writer: EegWriter) -> tuple[list[Verdict], list[Reading]]:
+        """Make and record the EEG up to now, and return what it completes."""
+        self._next_chunk_s = now_s + self._chunk_s
+        first = writer.n_samples
+        stop = math.floor(now_s * self.eeg.sfreq_hz)
+        samples = self.eeg.read(stop - first)
+        times_s = np.arange(first, stop) / self.eeg.sfreq_hz
+        writer.add(samples, times_s)
+        writer.flush()
+        readings = [
+            Reading(found.reader, found.index, found.value, found.alarm)
+            for reader in self._readers
+            for found in reader.push(samples, times_s)
+        ]
+        detections = self._detector.push(samples, times_s) if self._detector else []
+        verdicts = [
+            Verdict(self._awaited.pop(found.onset_s), found.detected, found.score, found.reason)
+            for found in detections
+        ]
+        return verdicts, readings
+
+    def follow(self, event: Event, writer: EegWriter) -> None:
+        """Record an event's marker, pass it on to the detector, and ask for a first message's verdict."""
+        marker = marker_for(event)
+        if marker is None:
+            return
+        writer.mark(marker)
+        task_id = cued_task_id(event)
+        if self._detector is None or task_id is None:
+            return
+        self._detector.cue(Cue(marker, task_id))
+        if isinstance(event, MessageShown) and event.kind == "first":
+            self._awaited[event.t] = event.task_id
+            self._detector.ask(event.t)
+
+
+def _play(
+    run: Run,
+    operator: VirtualOperator,
+    ebr: _InProcessEbr,
+    log: RunLog,
+    writer: EegWriter,
+    stall: _Stall,
+    has_snapshots: bool,
+) -> None:
+    """Play the run to its end, with its EEG. Ticks that nothing goes into or is taken from are waited out."""
+    if run.view().rest:
+        ebr.eeg.set_activity(0.0, operator.activity(0.0))
+    while not run.ended:
+        tick = run.tick
+        now_s = seconds(tick)
+        next_input_s = min(ebr.next_due_s, operator.next_action_s, stall.at_s)
+        if now_s < next_input_s:
+            until_tick = min(first_tick_at(next_input_s), next_multiple(tick + 1, ACTIVITY_TICKS))
+            if has_snapshots:
+                until_tick = min(until_tick, next_multiple(tick, SNAPSHOT_TICKS) + 1)
+            events = run.wait(until_tick)
+            now_s = seconds(run.tick - 1)
+        else:
+            verdicts, readings = ebr.catch_up(now_s, writer) if now_s >= ebr.next_due_s else ([], [])
+            if now_s < stall.at_s:
+                events = run.step(operator.act(now_s), verdicts, readings)
+            else:
+                events = run.abort("stalled")
+        tick = run.tick
+        if tick % ACTIVITY_TICKS == 0:
+            ebr.eeg.set_activity(now_s, operator.activity(now_s))
+        if events:
+            log.write_events(events)
+            log.flush_snapshots()
+        if has_snapshots and (events or tick % SNAPSHOT_TICKS == 1):
+            log.hold_snapshot(now_s, run.view())
+        for event in events:
+            ebr.follow(event, writer)
+            stall.follow(event, run)
+            if isinstance(event, MessageShown | DecoyShown):
+                ebr.eeg.evoke(now_s, operator.see_message(now_s))
+    ebr.catch_up(seconds(run.tick), writer)

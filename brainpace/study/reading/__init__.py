@@ -1,0 +1,1 @@
+"""Read a scenario file, with the files and plug-ins that it names."""

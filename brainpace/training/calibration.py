@@ -1,0 +1,119 @@
+"""Training between runs."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from brainpace.session.progress import has_eye_guide, is_complete, set_aside, unused_path
+from brainpace.session.recordings import open_recording
+from brainpace.session.store import Session
+from brainpace.study.scenario.runs import ReaderSettings
+from brainpace_common.errors import InputError
+from ebr.core.channels import with_bad
+from ebr.detection.epochs.collection import collect, cut_guide
+from ebr.detection.epochs.labelled import Examples
+from ebr.detection.model.file import load_model, save_model
+from ebr.detection.model.model import Model
+from ebr.detection.training.training import start_from_prior, train
+from ebr.io.native.files import read_own
+from ebr.io.recording import Recording
+from ebr.signals import task_load, workload
+from ebr.signals.model import LIVE, StateModel, load_state_model, save_state_model
+from mmi.events.kinds import FIRST_MESSAGE
+
+
+def model_for(
+    session: Session, number: int, channels: Sequence[str] = (), bad: Collection[str] = ()
+) -> Model:
+    """The detector of a judged run: trained from the recordings on disk, once, and stored."""
+    path = session.model_path(number)
+    if not path.exists():
+        save_model(train_for(session, number, channels, bad), path)
+    return load_model(path)
+
+
+def train_for(session: Session, number: int, channels: Sequence[str], bad: Collection[str] = ()) -> Model:
+    """Train a run's detector, without the `bad` channels, on its `train_on` runs and their extras.
+
+    `channels` are those that the run will have. They matter if it has no `train_on`.
+    """
+    run = session.scenario.run(number)
+    settings = session.scenario.detector
+    try:
+        prior = load_model(Path(run.start_from)) if run.start_from else None
+        guide = guide_of(session, bad)
+        if prior and not run.train_on:
+            return start_from_prior(prior, [name for name in channels if name not in bad], settings, guide)
+        folders = [session.run_folder(source) for source in run.train_on]
+        extras = _extra_folders(session, run.train_on)
+        recordings = [_open_without(folder, bad) for folder in (*folders, *extras)]
+        model = train(collect(recordings, FIRST_MESSAGE, None, settings), settings, prior, guide)
+    except InputError as error:
+        raise type(error)(f"the detector for run {number} cannot be trained: {error}") from error
+    notes = [f"also trained on the extra calibration {folder.name}" for folder in extras]
+    return replace(model, notes=(*model.notes, *notes))
+
+
+def guide_of(session: Session, bad: Collection[str] = ()) -> Examples | None:
+    """The windows of the session's guided minute, if that was recorded."""
+    if not has_eye_guide(session):
+        return None
+    recording = read_own(session.eye_guide_folder, [])
+    return cut_guide(replace(recording, channels=with_bad(recording.channels, bad)))
+
+
+def trained_channels(session: Session, number: int) -> set[str]:
+    """The channels of those of a run's stored models that training again could do without."""
+    run = session.scenario.run(number)
+    channels: set[str] = set()
+    if run.is_judged and session.model_path(number).exists():
+        channels.update(load_model(session.model_path(number)).channels)
+    for reader, path in zip(run.readers, session.reader_paths(number), strict=True):
+        if path.exists() and not reader.model:
+            channels.update(load_state_model(path, LIVE).channels)
+    return channels
+
+
+def set_aside_models(session: Session, number: int) -> None:
+    """Rename a run's stored models, so that they are trained again, and with them its unfinished folder."""
+    set_aside(session.run_folder(number))
+    for path in filter(Path.exists, session.model_paths(number)):
+        path.rename(unused_path(path.parent, f"{path.stem}.replaced-{{}}.npz"))
+
+
+def readers_for(session: Session, number: int, bad: Collection[str] = ()) -> list[StateModel]:
+    """A run's state readers: copied into the session, or trained without the `bad` channels, once."""
+    paths = session.reader_paths(number)
+    for reader, path in zip(session.scenario.run(number).readers, paths, strict=True):
+        if path.exists():
+            continue
+        try:
+            model = _make_reader(session, reader, bad)
+        except InputError as error:
+            raise InputError(f"the {reader.name} reader for run {number} cannot be made: {error}") from error
+        save_state_model(model, path)
+    return [load_state_model(path, LIVE) for path in paths]
+
+
+def _extra_folders(session: Session, numbers: Sequence[int]) -> list[Path]:
+    folders = [extra.run_folder(number) for number in numbers for extra in session.extras_of(number)]
+    return [folder for folder in folders if is_complete(folder)]
+
+
+def _open_without(folder: Path, bad: Collection[str]) -> Recording:
+    recording = open_recording(folder)
+    return replace(recording, channels=with_bad(recording.channels, bad))
+
+
+def _make_reader(session: Session, reader: ReaderSettings, bad: Collection[str]) -> StateModel:
+    if reader.model:
+        return load_state_model(Path(reader.model), [reader.name])
+    # A run that is named twice is still one recording.
+    low = [_open_without(session.run_folder(number), bad) for number in dict.fromkeys(reader.low)]
+    high = [_open_without(session.run_folder(number), bad) for number in dict.fromkeys(reader.high)]
+    if reader.name == "task-load":
+        # A session's EEG is raw, so no cleaning has taken directions out of it.
+        return task_load.train(task_load.gather(low, high), task_load.Method(drop_weakest=0))
+    labelled = [workload.Labelled(recording, "", 0) for recording in low]
+    labelled += [workload.Labelled(recording, "", 1) for recording in high]
+    return workload.train(workload.gather(labelled, reader.mains_hz), use_ica=False)

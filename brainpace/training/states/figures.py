@@ -1,0 +1,117 @@
+"""The state readers' figures."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+
+from brainpace.figure_style import STYLE, panels, svg
+from brainpace_common.files import write_new
+from ebr.core.montage import draw_map
+from ebr.signals import task_load, workload
+from ebr.signals.model import StateModel
+from ebr.signals.spectra import welch
+
+_MOST_PATTERNS = 3  # of each class
+_DB_PER_NATURAL_LOG = 10 / np.log(10)
+_TOP_HZ = 50  # where the workload reader's highest band ends
+_LEAST_DENSITY = 1e-12  # keeps the logarithm of a flat channel finite
+_EPOCHS_PER_S = 2  # the workload reader's epochs start half a second apart
+
+
+def write(folder: Path, drawings: Mapping[str, Callable[[], Figure]]) -> None:
+    """Draw each figure in the report's style, and save it as NAME.svg."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with mpl.rc_context(STYLE):
+        for name, draw in drawings.items():
+            write_new(folder / f"{name}.svg", svg(draw(), is_simulated=False))
+
+
+def patterns(model: StateModel) -> Figure:
+    """A task-load model's strongest three patterns of each class, above their spectral weights."""
+    # The model's rows are the patterns of low load, and then as many of high load.
+    n_per_class = len(model.arrays["filters"]) // 2
+    rows_by_title = {}
+    for load, first_row in (("Low", 0), ("High", n_per_class)):
+        for k in range(min(_MOST_PATTERNS, n_per_class)):
+            rows_by_title[f"{load} load, {k + 1}"] = first_row + k
+
+    figure = Figure(figsize=(1.7 * len(rows_by_title), 3.4), layout="constrained")
+    maps, spectra = figure.subplots(2, len(rows_by_title), squeeze=False)
+    for top, bottom, (title, row) in zip(maps, spectra, rows_by_title.items(), strict=True):
+        pattern = model.arrays["patterns"][row]
+        draw_map(top, model.channels, pattern / np.abs(pattern).max(), (-1, 1))
+        top.set_title(title)
+        bottom.bar(task_load.BAND_HZ, model.arrays["alphas"][row])
+        bottom.set(xlabel="Hz", yticks=[])
+    return figure
+
+
+def bars(groups: Mapping[str, Mapping[str, float]], label: str) -> Figure:
+    """A panel of horizontal bars for each group, with its first value at the top."""
+    figure, all_axes = panels(len(groups), 3.4)
+    for axes, (title, values) in zip(all_axes, groups.items(), strict=True):
+        axes.barh(list(values)[::-1], list(values.values())[::-1])
+        axes.set(title=title, xlabel=label)
+    return figure
+
+
+def band_maps(epochs: workload.Epochs) -> Figure:
+    """A topography for each band: log power of the higher labels minus the lower.
+
+    With one label only, it is the log power less its mean over the channels.
+    """
+    n_bands = len(workload.BANDS_HZ)
+    cleaning = workload.cleaning(epochs.data, epochs.channels, use_ica=False)
+    log_powers = workload.features(epochs.data, cleaning)[:, :, -n_bands:]
+    power_db = _DB_PER_NATURAL_LOG * log_powers  # (n_epochs, n_channels, n_bands)
+    is_high = epochs.labels > epochs.labels.mean()
+    if is_high.any():
+        shown_db = power_db[is_high].mean(axis=0) - power_db[~is_high].mean(axis=0)
+        scale_label = "dB, higher minus lower label"
+    else:
+        shown_db = power_db.mean(axis=0) - power_db.mean(axis=(0, 1))
+        scale_label = "dB"
+
+    limit_db = float(np.abs(shown_db).max())
+    figure, all_axes = panels(n_bands, 2.2)
+    for axes, band, values in zip(all_axes, workload.BANDS_HZ, shown_db.T, strict=True):
+        image = draw_map(axes, epochs.channels, values, (-limit_db, limit_db))
+        axes.set_title(band)
+    if image:
+        figure.colorbar(image, ax=all_axes, label=scale_label, shrink=0.8)
+    return figure
+
+
+def spectrograms(epochs: workload.Epochs) -> Figure:
+    """A spectrogram for each region, of the first participant's recordings end to end."""
+    data = epochs.data[epochs.people == epochs.people[0]]
+    rereferenced = data - data.mean(axis=1, keepdims=True)
+    frequencies_hz, density = welch(rereferenced, epochs.windowing.rate_hz, 1.0)
+    density_db = 10 * np.log10(density[:, :, frequencies_hz <= _TOP_HZ] + _LEAST_DENSITY)
+    low_db, high_db = np.percentile(density_db, [5, 99])
+    extent = (0, len(data) / _EPOCHS_PER_S, -0.5, _TOP_HZ + 0.5)
+
+    regions = workload.regions(epochs.channels)
+    figure, all_axes = panels(len(regions), 2.6)
+    for axes, (region, members) in zip(all_axes, regions.items(), strict=True):
+        region_db = density_db[:, members].mean(axis=1)  # (n_epochs, n_frequencies)
+        image = axes.imshow(
+            region_db.T, aspect="auto", origin="lower", extent=extent, vmin=low_db, vmax=high_db
+        )
+        axes.set(title=region, xlabel="s", ylabel="Hz")
+    figure.colorbar(image, ax=all_axes, label="dB")
+    return figure
+
+
+def detection_time(result: Mapping[str, Any]) -> Figure:
+    """The chance that the movement reader has raised its alarm, against the time since movement began."""
+    times_s = [point["time_s"] for point in result["detection_curve"]]
+    probabilities = [point["probability"] for point in result["detection_curve"]]
+    figure, (axes,) = panels(1)
+    axes.plot(times_s, probabilities, "o-", markersize=3)
+    axes.set(xlabel="Time since movement began (s)", ylabel="Chance of an alarm by then", ylim=(0, 1.02))
+    return figure

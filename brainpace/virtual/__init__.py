@@ -1,1 +1,0 @@
-"""The virtual participant, and the studies that it plays: simulate and sweep."""

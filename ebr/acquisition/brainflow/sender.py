@@ -1,0 +1,147 @@
+"""Run a BrainFlow board, and send its EEG as an LSL stream."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from brainpace_common.errors import InputError
+from ebr.acquisition.brainflow.board import (
+    SYNTHETIC,
+    Board,
+    description_of,
+    input_params_of,
+)
+from ebr.acquisition.brainflow.clock import UnixToLsl
+from ebr.acquisition.devices.brainflow_boards import (
+    COUNTER,
+    PLAYBACK,
+    VALIDATION,
+    board_ids,
+    board_shim,
+    eeg_names,
+)
+from ebr.acquisition.lsl.library import now_s
+from ebr.acquisition.lsl.outlets import EegOutlet
+from ebr.core.channels import Channel
+
+_POLL_S = 0.01
+# BrainFlow neither reports a lost board nor connects to it again, so a silence this long is an error.
+_LOST_AFTER_S = 10.0
+_LOG_LINES_IN_ERROR = 3
+_ORIGINS = {SYNTHETIC: "synthetic", PLAYBACK: "borrowed"}
+# The counter's period and step, where BrainFlow's source settles them. A Daisy joins two packets a sample.
+_COUNTERS = {SYNTHETIC: (256, 1), "cyton": (256, 1), "cyton-daisy": (256, 2)}
+# The row that is 0 in a sample which the board repeated in place of a lost one.
+_VALIDATION_ROWS = {"unicorn": 16}
+# By how a board's name starts. BrainFlow itself names only the model.
+_MANUFACTURERS = {
+    "ant-neuro": "ANT Neuro",
+    "brainbit": "BrainBit",
+    "cyton": "OpenBCI",
+    "explore": "Mentalab",
+    "ganglion": "OpenBCI",
+    "muse": "Interaxon",
+    "neuropawn": "NeuroPawn",
+    "unicorn": "g.tec",
+    SYNTHETIC: "BrainFlow",
+}
+
+
+def serve_board(board: Board, name: str, source_id: str, should_stop: Callable[[], bool]) -> None:
+    """Open the board, feed the stream `name` until `should_stop` is true, and release the board.
+
+    The stream appears only once the board is open. Raises InputError if it does not open, or falls silent.
+    """
+    description = description_of(board)
+    rows = [*description["eeg_channels"], description["package_num_channel"]]
+    channels = [*map(Channel, eeg_names(description)), COUNTER]
+    if board.source in _VALIDATION_ROWS:
+        rows.append(_VALIDATION_ROWS[board.source])
+        channels.append(VALIDATION)
+    clock = UnixToLsl()
+    with _streaming(board) as shim:
+        outlet = EegOutlet(
+            name,
+            source_id,
+            description["sampling_rate"],
+            channels,
+            origin=_ORIGINS.get(board.name, ""),
+            facts=_facts(board, description),
+        )
+        heard_s = now_s()
+        try:
+            while not should_stop():
+                packages = shim.get_board_data()  # (n_rows, n_samples)
+                if packages.size:
+                    heard_s = now_s()
+                    outlet.send(packages[rows].T, clock.convert(packages[description["timestamp_channel"]]))
+                elif board.name != PLAYBACK and now_s() - heard_s > _LOST_AFTER_S:
+                    raise InputError(
+                        f"{board} sent nothing for {_LOST_AFTER_S:g} s; check its power and its link"
+                    )
+                time.sleep(_POLL_S)
+        finally:
+            del outlet  # an error's traceback would keep the stream up
+
+
+@contextmanager
+def _streaming(board: Board) -> Iterator[Any]:
+    """The board's `BoardShim`, started. BrainFlow's errors leave as InputError."""
+    brainflow = board_shim()
+    with _error_log() as log:
+        shim = brainflow.BoardShim(board_ids()[board.name], input_params_of(board))
+        try:
+            shim.prepare_session()
+            shim.start_stream()
+            yield shim
+        except brainflow.BrainFlowError as error:
+            raise InputError(
+                f"{board} failed: {_cause(error, log)}. Check its options, that it is switched on, "
+                "and that no other program has it open"
+            ) from error
+        finally:
+            with suppress(brainflow.BrainFlowError):  # it never opened, or is gone
+                shim.release_session()
+
+
+@contextmanager
+def _error_log() -> Iterator[Path]:
+    """A file that takes BrainFlow's log. Its exceptions carry only a code, and the cause is in the log."""
+    brainflow = board_shim()
+    with tempfile.TemporaryDirectory(prefix="brainpace-", ignore_cleanup_errors=True) as folder:
+        log = Path(folder, "brainflow.log")
+        with suppress(brainflow.BrainFlowError):  # on Windows, it cannot open every path
+            brainflow.BoardShim.set_log_file(str(log))
+            brainflow.BoardShim.set_log_level(brainflow.LogLevels.LEVEL_ERROR.value)
+        try:
+            yield log
+        finally:
+            brainflow.BoardShim.disable_board_logger()
+            with suppress(brainflow.BrainFlowError):
+                brainflow.BoardShim.set_log_file(os.devnull)
+
+
+def _cause(error: Exception, log: Path) -> str:
+    """The error's code, and the last things that BrainFlow logged."""
+    lines = []
+    with suppress(OSError):
+        lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
+    messages = [line.partition("[error] ")[2].rstrip(". ") for line in lines[-_LOG_LINES_IN_ERROR:]]
+    return "; ".join([str(error), *filter(None, messages)])
+
+
+def _facts(board: Board, description: dict[str, Any]) -> dict[str, str]:
+    """What the stream's description says of the board."""
+    facts = {"brainflow_board": board.source, "acquisition/model": description["name"]}
+    for start, manufacturer in _MANUFACTURERS.items():
+        if board.source.startswith(start):
+            facts["acquisition/manufacturer"] = manufacturer
+    if board.source in _COUNTERS:
+        period, step = _COUNTERS[board.source]
+        facts["counter_period"] = str(period)
+        facts["counter_step"] = str(step)
+    return facts

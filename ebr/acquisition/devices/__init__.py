@@ -1,0 +1,1 @@
+"""Determine the name, type and unit of each channel of a stream or a file."""

@@ -1,0 +1,89 @@
+"""Read a device file, or a shipped device by its name."""
+
+from pathlib import Path
+
+from brainpace_common.documents.document import Document, KeyPath
+from brainpace_common.documents.locate import locate
+from brainpace_common.documents.quantities import strip_units
+from brainpace_common.documents.validation import validate
+from brainpace_common.documents.yaml_text import read_yaml
+from brainpace_common.errors import InputError
+from ebr.acquisition.devices.brainflow_boards import PREFIX, board_device
+from ebr.acquisition.devices.model import Device
+
+SHIPPED = Path(__file__).resolve().parent / "shipped"
+
+_LONGEST_CHAIN = 20
+_NOT_INHERITED = ("name", "caution")
+# Either of these takes the place of both in the file that is extended.
+_SCALE_KEYS = ("unit", "scale_uv")
+
+
+def shipped_names() -> list[str]:
+    """The names of the devices that come with Brainpace."""
+    return sorted(path.stem for path in SHIPPED.glob("*.yaml"))
+
+
+def load_device(name_or_file: str | Path) -> Device:
+    """Read a device. All that is wrong with its file is reported at once, each with its line."""
+    if str(name_or_file).startswith(PREFIX):
+        return board_device(str(name_or_file))
+    path = locate(str(name_or_file), "device", SHIPPED)
+    document = _read_extended(path, heirs=())
+    document.data.setdefault("name", path.stem)
+    strip_units(document)
+    device = validate(Device, document, _stand_in)
+    document.raise_problems()
+    assert device is not None
+    return device
+
+
+def shipped_device(name: str) -> Device:
+    """A shipped device, even where the working folder has a file of that name."""
+    return load_device(SHIPPED / f"{name}.yaml")
+
+
+def _read_extended(path: Path, heirs: tuple[Path, ...]) -> Document:
+    """Read a file and those that it extends. Each of its keys replaces theirs as a whole."""
+    document = read_yaml(path)
+    if not isinstance(document.data, dict):
+        raise InputError(f"{path}:1: a device file is a set of `key: value` lines, and this file has none")
+    if "extends" not in document.data:
+        return document
+
+    chain = (*heirs, path)
+    try:
+        parent = _parent(document.data.pop("extends"), chain)
+    except InputError as error:
+        raise InputError(f"{document.origin_of(('extends',))}: {error}") from error
+    base = _read_extended(parent, chain)
+
+    dropped = set(_NOT_INHERITED) | set(document.data)
+    if dropped.intersection(_SCALE_KEYS):
+        dropped.update(_SCALE_KEYS)
+    data = {name: value for name, value in base.data.items() if name not in dropped}
+    origins = {at: origin for at, origin in base.origins.items() if at and at[0] not in dropped}
+    return Document(data | document.data, origins | document.origins, base.problems + document.problems)
+
+
+def _parent(name: object, chain: tuple[Path, ...]) -> Path:
+    """The file that the last of the `chain` extends."""
+    if not isinstance(name, str):
+        raise InputError("extends takes one name or file")
+    parent = locate(name, "device", SHIPPED, beside=chain[-1].parent)
+    if any(parent.samefile(heir) for heir in chain):
+        raise InputError(f"extends goes in a circle, back to {parent}; extend a shipped name instead")
+    if len(chain) > _LONGEST_CHAIN:
+        raise InputError(f"extends goes through more than {_LONGEST_CHAIN} files")
+    return parent
+
+
+def _stand_in(path: KeyPath) -> object:
+    """What takes a faulty part's place while the rest is checked. None removes it."""
+    if path == ("name",):
+        return "faulty"
+    if path == ("channels",):
+        return ["faulty"]
+    if len(path) == 2 and path[0] == "channels":
+        return f"faulty {path[1]}"
+    return None

@@ -1,0 +1,120 @@
+"""What a sender's labels do and do not say about its channels."""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Sequence
+
+from ebr.core.channels import Channel, describe_channels, is_on_scalp, normal_name
+
+_ONLY_A_NUMBER = re.compile(r"((eeg|exg)?[ _.-]*(ch|chan|channel)?[ _.#-]*\d+)?", re.IGNORECASE)
+_HOUSEKEEPING = re.compile(
+    "|".join(
+        [
+            r"interpolat|hardware.?marker|counter|sample.?index|quality|impedance|battery|raw.?cq|time",
+            r"^(sync|not used|valid|hsi_)",
+            r"^(bat|dt|id|cnt|headbandon|rssi|attention|meditation|mellow|concentration|heart.?rate)$",
+            r"^(trial|block|run|session|subject|participant|frame|serial)([ _]?(id|no|number|index))?$",
+            r"^(labels?|class|target|condition)$",
+            r"[(\[](m?g|m/s\S*|(°|deg|rad)\S*|%|bpm|hz|[km]?(ohms?|Ω)|[uµm]s|[uµ]t|lux)[)\]]$",  # other units
+        ]
+    ),
+    re.IGNORECASE,
+)
+_PIN = re.compile(r"(?P<bank>[A-H])\d{1,2}")
+# The 10-20 system has A1 and A2 but no A3. It has F1 to F10, so the other banks must run further.
+_PINS_THAT_SHOW_BANK_A = 4
+_PINS_THAT_SHOW_ANOTHER_BANK = 16
+_EAR_LOBES = ("A1", "A2")
+_MOST_LISTED = 12
+# Electrodes outside the 10-5 system: on the ears, the mastoids and the nose, and over the cerebellum.
+_OTHER_SITES = re.compile(r"[AM][12]|[LR](M|PA)|CB[12]|NOSE", re.IGNORECASE)
+
+
+def is_unlabelled(label: str) -> bool:
+    """Whether a label is empty or only numbers its channel, as `Ch0`, `EEG 1` and `7` do."""
+    return _ONLY_A_NUMBER.fullmatch(label.strip()) is not None
+
+
+def is_site(name: str) -> bool:
+    """Whether a channel's name is that of an electrode site, or of two in a bipolar montage."""
+    parts = normal_name(name).removeprefix("EEG ").split("#")[0].split("-")
+    return all(is_on_scalp(part) or _OTHER_SITES.fullmatch(part.strip()) for part in parts)
+
+
+def are_out_of_order(labels: Sequence[str]) -> bool:
+    """Whether the labels that only number their channels do not rise, as in `Ch2, Ch1`."""
+    digits = [re.sub(r"\D", "", label) for label in labels if is_unlabelled(label)]
+    numbers = [int(text[:9]) for text in digits if text]
+    return numbers != sorted(numbers)
+
+
+def bank_labels(labels: Sequence[str]) -> set[str]:
+    """The labels that name a pin in a bank of connectors, as BioSemi's A1 to A32 and B1 to B32 do."""
+    given = set(labels)
+
+    def has_pins(bank: str, n_pins: int) -> bool:
+        return all(f"{bank}{pin}" in given for pin in range(1, n_pins + 1))
+
+    if not has_pins("A", _PINS_THAT_SHOW_BANK_A):
+        return set()
+    banks = {"A"} | {bank for bank in "BCDEFGH" if has_pins(bank, _PINS_THAT_SHOW_ANOTHER_BANK)}
+    return {label for label in given if _PIN.fullmatch(label) and label[0] in banks}
+
+
+def channels_by_labels(labels: Sequence[str], declared_types: Sequence[str]) -> tuple[Channel, ...]:
+    """Each channel's name and type, as far as its label and declared type show them.
+
+    Housekeeping is never EEG. A pin whose label spells a site gets a name that does not: `bank-C3`.
+    """
+    pins = bank_labels(labels)
+    safe_labels = []
+    for label in labels:
+        spells_a_site = is_on_scalp(label) or label in _EAR_LOBES
+        safe_labels.append(f"bank-{label}" if label in pins and spells_a_site else label)
+
+    channels = []
+    for label, channel in zip(labels, describe_channels(safe_labels, declared_types), strict=True):
+        if channel.type == "eeg" and _HOUSEKEEPING.search(label):
+            channels.append(Channel(channel.name, "misc"))
+        else:
+            channels.append(channel)
+    return tuple(channels)
+
+
+def type_by_name(name: str) -> str:
+    """The type that a channel's name shows, and otherwise eeg."""
+    return channels_by_labels([name], [""])[0].type
+
+
+def find_labels(wanted: Sequence[str], labels: Sequence[str]) -> list[int | None]:
+    """The position of each wanted label, in any spelling, or None for one that is missing.
+
+    Labels that repeat, as empty ones do, are matched in their order.
+    """
+    positions: dict[str, deque[int]] = defaultdict(deque)
+    for position, label in enumerate(labels):
+        positions[_spelling(label)].append(position)
+    found = []
+    for label in wanted:
+        unused = positions[_spelling(label)]
+        found.append(unused.popleft() if unused else None)
+    return found
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names for a message. A long list is cut short."""
+    text = ", ".join(names[:_MOST_LISTED])
+    if len(names) > _MOST_LISTED:
+        return f"{text} and {len(names) - _MOST_LISTED} more"
+    return text
+
+
+def listed_labels(labels: Sequence[str]) -> str:
+    """What a stream has, for a message."""
+    if not any(labels):
+        return f"{len(labels)} channels without labels"
+    return listed([label or "(no label)" for label in labels])
+
+
+def _spelling(label: str) -> str:
+    return normal_name(label).casefold()

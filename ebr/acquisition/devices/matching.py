@@ -1,0 +1,172 @@
+"""Lay a device's list of channels over a stream's channels, or say how they differ."""
+
+from dataclasses import dataclass, replace
+
+from brainpace_common.errors import InputError
+from ebr.acquisition.devices.labels import (
+    are_out_of_order,
+    channels_by_labels,
+    find_labels,
+    listed,
+    listed_labels,
+)
+from ebr.acquisition.devices.model import Device, DeviceChannel
+from ebr.acquisition.devices.stream_info import Announcement
+from ebr.core.channels import is_on_scalp
+
+# A file's rate may be measured from its stamps, and so be a little off the nominal one.
+_RATE_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class Column:
+    """One channel of a stream, with the device's `entry` for it if there is one.
+
+    `is_left_out` marks what the stream calls EEG, and the device does not list.
+    """
+
+    name: str
+    type: str
+    entry: DeviceChannel | None = None
+    is_left_out: bool = False
+
+
+def fit(device: Device, announcement: Announcement) -> list[Column]:
+    """Name and type each channel of a stream. Refuses a stream that cannot be this device's."""
+    try:
+        _require_rate(device, announcement)
+        columns = _columns(device, announcement, _entries_by_position(device, announcement))
+        return _with_roles(device, columns)
+    except InputError as error:
+        raise InputError(f'"{announcement.name}" does not fit the device {device.name}: {error}') from error
+
+
+def _require_rate(device: Device, announcement: Announcement) -> None:
+    if device.sfreq_hz is None or not announcement.sfreq_hz:
+        return
+    if abs(announcement.sfreq_hz / device.sfreq_hz - 1) > _RATE_TOLERANCE:
+        raise InputError(
+            f"it has {announcement.sfreq_hz:g} Hz, and the device {device.sfreq_hz:g} Hz. "
+            "Name another device, or set sfreq_hz in a file that extends this one"
+        )
+
+
+def _entries_by_position(device: Device, announcement: Announcement) -> dict[int, DeviceChannel]:
+    device = _with_pin_labels(device, announcement)
+    if device.goes_by_position and not _labels_are_our_names(device, announcement):
+        return _match_in_order(device, announcement)
+
+    wanted = [entry.name if entry.label is None else entry.label for entry in device.channels]
+    positions = find_labels(wanted, announcement.labels)
+    entries = {}
+    missing = []
+    for entry, label, position in zip(device.channels, wanted, positions, strict=True):
+        if position is not None:
+            entries[position] = entry
+        elif not entry.optional:
+            missing.append(label or entry.name)
+    if missing:
+        raise InputError(
+            f"it lacks {listed(missing)}, and has {listed_labels(announcement.labels)}. "
+            "Have the sender include them, or name another device"
+        )
+    return entries
+
+
+def _with_pin_labels(device: Device, announcement: Announcement) -> Device:
+    """Lay a list by position over the pins of a stream whose labels are only defaults.
+
+    The list may end with the stream's housekeeping, which is found by its labels.
+    """
+    if not (device.goes_by_position and announcement.has_default_labels):
+        return device
+    types = [declared.casefold() for declared in announcement.types]
+    pins = [label for label, declared in zip(announcement.labels, types, strict=True) if declared == "eeg"]
+    on_pins, others = device.channels[: len(pins)], device.channels[len(pins) :]
+    if len(on_pins) < len(pins) or any(entry.type == "eeg" for entry in others):
+        return device
+    labelled = [entry.model_copy(update={"label": pin}) for entry, pin in zip(on_pins, pins, strict=True)]
+    return device.model_copy(update={"channels": (*labelled, *others)})
+
+
+def _labels_are_our_names(device: Device, announcement: Announcement) -> bool:
+    """Whether another sender of the same device labels the channels, perhaps in another order."""
+    stream_names = [channel.name for channel in channels_by_labels(announcement.labels, announcement.types)]
+    needed = [entry.name for entry in device.channels if not entry.optional]
+    are_all_labelled = None not in find_labels(needed, announcement.labels)
+    return are_all_labelled and set(needed) <= set(stream_names)
+
+
+def _match_in_order(device: Device, announcement: Announcement) -> dict[int, DeviceChannel]:
+    """The stream has all of the device's channels, or all but the optional ones."""
+    needed = tuple(entry for entry in device.channels if not entry.optional)
+    layouts = {len(needed): needed, len(device.channels): device.channels}
+    entries = layouts.get(len(announcement.labels))
+    if entries is None:
+        counts = " or ".join(str(count) for count in layouts)
+        raise InputError(
+            f"it has {len(announcement.labels)} channels, and the device {counts}. "
+            "Name another device, or list every channel in a device file"
+        )
+    if are_out_of_order(announcement.labels):
+        raise InputError(
+            f"its channels are numbered out of order: {listed_labels(announcement.labels)}. "
+            "Give each its label in a device file, as in {label: Ch1, name: Fz}"
+        )
+
+    stream_channels = channels_by_labels(announcement.labels, announcement.types)
+    for number, (entry, channel) in enumerate(zip(entries, stream_channels, strict=True), 1):
+        if is_on_scalp(channel.name) and channel.name != entry.name:
+            raise InputError(
+                f"its channel {number} is labelled {channel.name}, and the device has {entry.name} there. "
+                f"If the label is wrong, write {{label: {channel.name}, name: {entry.name}}} in a device file"
+            )
+    return dict(enumerate(entries))
+
+
+def _columns(device: Device, announcement: Announcement, entries: dict[int, DeviceChannel]) -> list[Column]:
+    """A column for each channel of the stream. Those without an entry go by their labels."""
+    names_taken = {entry.name for entry in entries.values()}
+    columns = []
+    for position, channel in enumerate(channels_by_labels(announcement.labels, announcement.types)):
+        entry = entries.get(position)
+        if entry is not None:
+            columns.append(Column(entry.name, entry.type, entry))
+            continue
+        name = channel.name
+        while name in names_taken:
+            name = f"{name}#{position + 1}"
+        names_taken.add(name)
+        if channel.type == "eeg" and device.others == "misc":
+            columns.append(Column(name, "misc", is_left_out=True))
+        else:
+            columns.append(Column(name, channel.type))
+    return columns
+
+
+def _with_roles(device: Device, columns: list[Column]) -> list[Column]:
+    """Apply `types`. Housekeeping is misc, and so is EEG that is subtracted, as it keeps its raw values."""
+    names = [column.name for column in columns]
+    counter_names = [device.counter.channel] if device.counter else []
+    filled_names = [device.filled.channel] if device.filled else []
+    optional_names = [entry.name for entry in device.channels if entry.optional]
+    named_by_key = {
+        "types": list(device.types),
+        "subtract": list(device.subtract),
+        "counter": [name for name in counter_names if name not in optional_names],
+        "filled": [name for name in filled_names if name not in optional_names],
+    }
+    for key, wanted in named_by_key.items():
+        missing = [name for name in wanted if name not in names]
+        if missing:
+            raise InputError(f"{key} names {listed(missing)}, but the channels are {listed(names)}")
+
+    with_roles = []
+    for column in columns:
+        channel_type = device.types.get(column.name, column.type)
+        is_subtracted_eeg = channel_type == "eeg" and column.name in device.subtract
+        if is_subtracted_eeg or column.name in (*counter_names, *filled_names):
+            channel_type = "misc"
+        has_role = column.name in (*device.types, *device.subtract, *counter_names)
+        with_roles.append(replace(column, type=channel_type, is_left_out=column.is_left_out and not has_role))
+    return with_roles

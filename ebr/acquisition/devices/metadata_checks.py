@@ -1,0 +1,120 @@
+"""Check what a stream announces against its device and against itself, without looking at its samples."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from brainpace_common.findings import Finding
+from ebr.acquisition.devices.labels import bank_labels, is_site, is_unlabelled, listed
+from ebr.acquisition.devices.matching import Column
+from ebr.acquisition.devices.model import UNKNOWN_DEVICE_NAME, Device
+from ebr.acquisition.devices.recognition import likely_names
+from ebr.acquisition.devices.scales import Scale, unapplied_factor
+from ebr.acquisition.devices.stream_info import Announcement
+from ebr.core.units import microvolts_per
+
+
+def unnamed_eeg(device: Device, columns: Sequence[Column]) -> list[int]:
+    """The positions of the EEG channels of which the device says nothing."""
+    return [
+        position
+        for position, column in enumerate(columns)
+        if column.type == "eeg" and column.entry is None and column.name not in device.types
+    ]
+
+
+def screen_metadata(
+    device: Device, columns: Sequence[Column], scales: Sequence[Scale]
+) -> tuple[list[Column], list[Finding]]:
+    """Type as misc what the stream calls EEG, but is unlike the rest of its EEG in name or in unit."""
+    eeg = [position for position, column in enumerate(columns) if column.type == "eeg"]
+    has_sites = 2 * sum(is_site(columns[position].name) for position in eeg) > len(eeg)
+    has_voltages = any(scales[position].basis == "stream" for position in eeg)
+    reasons = {}
+    for position in unnamed_eeg(device, columns):
+        if is_site(columns[position].name):
+            continue
+        if has_voltages and scales[position].basis == "unknown":
+            reasons[position] = "their unit is not a voltage"
+        elif has_sites:
+            reasons[position] = "their names are not electrode sites, unlike those of the other channels"
+    findings = []
+    for reason in dict.fromkeys(reasons.values()):
+        names = [columns[position].name for position in reasons if reasons[position] == reason]
+        text = f"recorded, but not used as EEG, as {reason}: {listed(names)}"
+        remedy = "if one is an electrode, give it the type eeg in a device file, which doctor starts for you"
+        findings.append(Finding("channels", "warn", text, remedy))
+    typed = [replace(column, type="misc") if at in reasons else column for at, column in enumerate(columns)]
+    return typed, findings
+
+
+def check_device(device: Device, is_named: bool) -> list[Finding]:
+    """Name the device, and warn of what its file only assumes."""
+    if device.caution:
+        remedy = f"confirm it, or correct it, in a device file that starts with `extends: {device.name}`"
+        return [Finding("device", "warn", f"{device.name}: {device.caution}", remedy)]
+    if device.name == UNKNOWN_DEVICE_NAME:
+        return []
+    if is_named:
+        return [Finding("device", "ok", device.name)]
+    return [Finding("device", "ok", f"{device.name}, recognised by its stream")]
+
+
+def check_sites(device: Device, announcement: Announcement, columns: Sequence[Column]) -> list[Finding]:
+    """Warn of EEG channels whose labels only number them, or are BrainFlow's defaults."""
+    pins = bank_labels(announcement.labels)
+    names = []
+    for position in unnamed_eeg(device, columns):
+        label = announcement.labels[position]
+        if label in pins or is_unlabelled(label) or announcement.has_default_labels:
+            names.append(columns[position].name)
+    if not names:
+        return []
+    remedy = "name them in a device file, which doctor starts for you, and give it as --device FILE"
+    likely = likely_names(announcement)
+    if likely:
+        remedy = f"give --device {' or '.join(likely)} if that is what you have; otherwise {remedy}"
+    text = f"the stream does not say where on the head these are: {listed(names)}"
+    return [Finding("device", "warn", text, remedy)]
+
+
+def check_order(device: Device, columns: Sequence[Column]) -> list[Finding]:
+    """Warn where a list by position was matched by the stream's labels, and so in another order."""
+    in_stream = [column.name for column in columns if column.entry and column.type == "eeg"]
+    in_list = [entry.name for entry in device.channels if entry.name in in_stream]
+    if not device.goes_by_position or in_stream == in_list:
+        return []
+    text = (
+        f"the stream labels its channels {listed(in_stream)}, and the device lists them in another order; "
+        "the labels are used"
+    )
+    remedy = (
+        f"if the labels are only the sender's defaults, write {{label: {in_stream[0]}, name: …}} for each"
+    )
+    return [Finding("device", "warn", text, remedy)]
+
+
+def check_stated_units(
+    device: Device, announcement: Announcement, columns: Sequence[Column], is_overridden: bool
+) -> list[Finding]:
+    """Warn where the device's unit takes the place of another voltage that the stream states."""
+    if device.unit is None or is_overridden:
+        return []
+    agreeing = (None, microvolts_per(device.unit))
+    for column, stated in zip(columns, announcement.units, strict=True):
+        if column.type == "eeg" and microvolts_per(stated) not in agreeing:
+            text = f'the stream states "{stated}", and the device {device.unit}, which is used'
+            return [Finding("units", "warn", text, "say which is right with --eeg-unit")]
+    return []
+
+
+def check_scaling_factor(
+    device: Device, announcement: Announcement, scales: Sequence[Scale]
+) -> list[Finding]:
+    """Say that a stated scaling factor is not applied. For Brain Products that is known to be right."""
+    factor = unapplied_factor(announcement)
+    if factor is None or not any(scale.follows_stream for scale in scales):
+        return []
+    text = f"the stream's scaling factor of {factor:g} is not applied, as it sends floats in a stated unit"
+    if device.manufacturer == "Brain Products":
+        return [Finding("units", "ok", text)]
+    return [Finding("units", "warn", text, "if they are counts after all, give scale_uv in a device file")]

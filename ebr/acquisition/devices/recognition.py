@@ -1,0 +1,66 @@
+"""Know a device by what its sender announces."""
+
+import re
+
+from brainpace_common.errors import InputError
+from ebr.acquisition.devices.files import shipped_device
+from ebr.acquisition.devices.labels import bank_labels
+from ebr.acquisition.devices.matching import fit
+from ebr.acquisition.devices.model import Device
+from ebr.acquisition.devices.stream_info import Announcement
+
+MUSE_SITES = ("TP9", "AF7", "AF8", "TP10")
+
+# UnicornLSL gives the serial number as the source ID.
+_UNICORN_SERIAL = re.compile(r"UN-\d{4}\.\d+\.\d+")
+_UNICORN_STREAM_TYPES = ("Data", "EEG")
+_NAMES_BY_MANUFACTURER = {"muse": "muse", "interaxon": "muse", "brain products": "brain-products"}
+_CYTONS_BY_CHANNEL_COUNT = {8: "cyton", 16: "cyton-daisy"}
+_UNICORN_CHANNEL_COUNT = 17
+
+
+def recognise(announcement: Announcement) -> Device | None:
+    """The shipped device that a stream is certain to be, if any.
+
+    No stream shows the size of a BioSemi cap, or where the electrodes of a Cyton are.
+    """
+    name = _certain_name(announcement)
+    if name is None:
+        return None
+    device = shipped_device(name)
+    try:
+        fit(device, announcement)
+    except InputError:
+        return None
+    return device
+
+
+def carries_eeg(stream_type: str, source_id: str) -> bool:
+    """Whether a stream has the type EEG, or is a Unicorn's combined one."""
+    is_unicorn = stream_type in _UNICORN_STREAM_TYPES and _UNICORN_SERIAL.fullmatch(source_id) is not None
+    return is_unicorn or stream_type.casefold() == "eeg"
+
+
+def likely_names(announcement: Announcement) -> list[str]:
+    """The shipped devices that an unrecognised stream may well be, to suggest to the user."""
+    n_channels = len(announcement.labels)
+    pins = bank_labels(announcement.labels)
+    if "B32" in pins:
+        return ["biosemi-32", "biosemi-64"]
+    if "A32" in pins:
+        return ["biosemi-32"]
+    if announcement.source_id == "openbcigui" and n_channels in _CYTONS_BY_CHANNEL_COUNT:
+        return [_CYTONS_BY_CHANNEL_COUNT[n_channels]]
+    if announcement.type == "Data" and n_channels == _UNICORN_CHANNEL_COUNT:
+        return ["unicorn"]
+    return []
+
+
+def _certain_name(announcement: Announcement) -> str | None:
+    if _UNICORN_SERIAL.fullmatch(announcement.source_id) and announcement.type in _UNICORN_STREAM_TYPES:
+        return "unicorn"
+    if announcement.name == "EmotivDataStream-EEG":
+        return "emotiv"
+    if announcement.labels == (*MUSE_SITES, "Right AUX"):
+        return "muse"
+    return _NAMES_BY_MANUFACTURER.get(announcement.manufacturer.strip().casefold())

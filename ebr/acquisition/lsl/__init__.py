@@ -1,0 +1,1 @@
+"""Send and receive EEG, markers and verdicts over Lab Streaming Layer."""

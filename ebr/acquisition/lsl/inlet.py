@@ -1,0 +1,157 @@
+"""Any amplifier's EEG stream, in µV and with true times. Its channels keep their order across restarts."""
+
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import NDArray
+
+from brainpace_common.errors import InputError
+from ebr.acquisition.devices.conversion import Conversion
+from ebr.acquisition.devices.model import UNKNOWN_DEVICE_NAME, Device
+from ebr.acquisition.devices.resolution import Resolution
+from ebr.acquisition.devices.scales import rescaled
+from ebr.acquisition.lsl.amplifier import Amplifier, find_stream, wait_for
+from ebr.acquisition.lsl.discovery import Stream
+from ebr.acquisition.lsl.identification import announcement_of, look_at
+from ebr.acquisition.lsl.library import now_s
+from ebr.acquisition.lsl.subscription import Connection, Subscription
+from ebr.acquisition.lsl.timing import Chunk, SampleTimer, joined
+from ebr.core.arrays import Floats
+from ebr.core.channels import Channel, describe_channels, with_former_names
+from ebr.core.units import require_unit
+
+# A stream that sends nothing for longer than this is reported as a problem.
+SILENT_AFTER_S = 1.0
+# After this long, samples no longer wait for later ones to settle their time.
+_FLUSH_AFTER_S = 1.5
+
+
+def open_amplifier(
+    name: str | None, unit: str | None = None, timeout_s: float = 5.0, device: Device | None = None
+) -> "EegInlet":
+    """Connect to the stream of that name or source ID; without a name, to the only one of type EEG."""
+    if unit:
+        require_unit(unit)
+    return EegInlet(find_stream(name, timeout_s, device), unit, device)
+
+
+def follow(amplifier: Amplifier) -> "EegInlet":
+    """Connect to the amplifier that another process chose, and read it just as that one does."""
+    is_explicit = amplifier.device is not None
+    return EegInlet(wait_for(amplifier), amplifier.unit, amplifier.device, is_explicit)
+
+
+class EegInlet:
+    """Receives one amplifier's EEG. `unit` overrides the device's and the stream's.
+
+    Unless the `device` is explicit already, `resolution` says how it was settled and what is in doubt.
+    """
+
+    def __init__(
+        self, stream: Stream, unit: str | None = None, device: Device | None = None, is_explicit: bool = False
+    ) -> None:
+        # Through a lambda, because `self.amplifier` needs the clock offset that subscribing measures.
+        self._subscription = Subscription(lambda other: self.amplifier.sends(other), stream)
+        self.connection = self._subscription.connection
+        if self.connection is None:
+            raise InputError(f"the EEG stream {stream} does not answer; check its sender and the firewall")
+        since_s = now_s() - self._subscription.offset_s
+        self.amplifier = Amplifier(stream.name, stream.host, stream.source_id, since_s, unit)
+        self.name = f'the EEG stream "{stream.name}"'
+        self.resolution: Resolution | None = None
+        self.channels: tuple[Channel, ...] = ()
+        self._mismatch: str | None = None  # why a restarted stream cannot be used
+        self._unread: Chunk | None = None
+        if device and is_explicit:
+            self._set_up(device, self.connection)
+            return
+        look = look_at(self._subscription, device, unit)
+        self.resolution = look.resolution
+        self._set_up(look.resolution.device, self.connection)
+        if device is None:
+            self._keep_former_names()
+        if not self.timer.by_arrival:  # when these samples arrived is no longer known
+            self._unread = self._convert_and_time(look.samples, look.stamps)
+
+    @property
+    def problem(self) -> str | None:
+        """Why no EEG is coming, if none is."""
+        if self._mismatch:
+            return self._mismatch
+        if self._subscription.silent_s <= SILENT_AFTER_S:
+            return None
+        if self._subscription.connection:
+            return f"{self.name} sends nothing"
+        return f"{self.name} is gone"
+
+    def pull(self, timeout_s: float) -> Chunk | None:
+        """All EEG whose time is settled, after waiting at most `timeout_s` for more. None without any."""
+        samples, stamps = self._subscription.pull(timeout_s)
+        connection = self._subscription.connection
+        if connection is not None and connection != self.connection:
+            self._switch_to(connection)
+        chunks = [self._unread, self._convert_and_time(samples, stamps)]
+        self._unread = None
+        if connection is None or self._subscription.silent_s > _FLUSH_AFTER_S:
+            chunks.append(self.timer.flush())
+        return self._without_filled(joined(chunks))
+
+    def flush(self) -> Chunk | None:
+        """The EEG that still waits for later samples to settle its time."""
+        return self._without_filled(self.timer.flush())
+
+    def close(self) -> None:
+        """Disconnect from the stream."""
+        self._subscription.close()
+        self.connection = None
+
+    def _set_up(self, device: Device, connection: Connection) -> None:
+        assert device.sfreq_hz
+        self.device = device
+        self.amplifier = replace(self.amplifier, device=device)
+        self.sfreq_hz = device.sfreq_hz
+        self._conversion = self._conversion_for(connection)
+        self.channels = self._conversion.channels
+        if device.name == UNKNOWN_DEVICE_NAME:
+            self._keep_former_names()
+        # A recording that is played back has sound timestamps, and may arrive faster than it was taken.
+        by_arrival = device.timestamps == "arrival" and connection.described("brainpace_origin") != "borrowed"
+        self.timer = SampleTimer(self.sfreq_hz, device.sample_counter(), device.delay_s, by_arrival)
+
+    def _keep_former_names(self) -> None:
+        """Nobody asked for the channels' new names, so a model may still know them by their labels."""
+        labels = [channel.label or "" for channel in self.device.channels]
+        self.channels = with_former_names(self.channels, describe_channels(labels, [""] * len(labels)))
+
+    def _switch_to(self, connection: Connection) -> None:
+        """Work out how to convert a restarted stream, or note why it does not fit."""
+        self.connection = connection
+        self._mismatch = None
+        try:
+            self._conversion = self._conversion_for(connection)
+        except InputError as error:
+            self._mismatch = f"{self.name} came back changed: {error}"
+
+    def _conversion_for(self, connection: Connection) -> Conversion:
+        """Refuses a stream that lacks any of our channels, or announces another rate."""
+        announcement = announcement_of(connection)
+        if announcement.sfreq_hz not in (0, self.sfreq_hz):
+            raise InputError(f"it has {announcement.sfreq_hz:g} Hz, and had {self.sfreq_hz:g} Hz")
+        return Conversion(rescaled(self.device, announcement), announcement.labels)
+
+    def _convert_and_time(self, raw: NDArray[Any], stamps: Floats) -> Chunk | None:
+        if not len(stamps) or self._mismatch:
+            return None
+        samples = self._conversion(raw)
+        column = self._conversion.counter_column
+        counts = None if column is None else samples[:, column]
+        return self.timer.push(samples, stamps, counts, self._subscription.offset_s)
+
+    def _without_filled(self, chunk: Chunk | None) -> Chunk | None:
+        """Leave out the samples that the sender made up, so that its loss is a gap like any other."""
+        if chunk is None or self.device.filled is None:
+            return chunk
+        is_measured = self._conversion.is_measured(chunk.samples)
+        if not is_measured.any():
+            return None
+        return Chunk(chunk.samples[is_measured], chunk.stamps[is_measured], chunk.offsets_s[is_measured])

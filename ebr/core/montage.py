@@ -1,0 +1,52 @@
+"""Standard electrode positions, for maps and spatial filters."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ebr.core.arrays import Floats
+
+_LEAST_MAPPED_CHANNELS = 4
+
+
+@cache
+def standard_montage() -> Any:
+    """MNE's montage of the 10-5 system, whose name depends on MNE's version."""
+    import mne
+
+    has_new_name = "colin27_1005" in mne.channels.get_builtin_montages()
+    return mne.channels.make_standard_montage("colin27_1005" if has_new_name else "standard_1005")
+
+
+def positions(names: Sequence[str]) -> dict[str, Floats]:
+    """Each electrode's (x, y, z) in metres, for the names that are in the 10-5 system."""
+    known = standard_montage().get_positions()["ch_pos"]
+    return {name: known[name] for name in names if name in known}
+
+
+def mne_info(names: Sequence[str]) -> Any:
+    """An MNE `Info` that places these channels. Its sampling rate means nothing."""
+    import mne
+
+    return mne.create_info(list(names), sfreq=100.0, ch_types="eeg").set_montage(standard_montage())
+
+
+def draw_map(
+    axes: Any, names: Sequence[str], values: Floats, limits: tuple[float, float], colours: str = "RdBu_r"
+) -> Any:
+    """Draw a topography of one value for each channel.
+
+    Returns its image, or None if fewer than four channels have a place.
+    """
+    import mne
+
+    placed = list(positions(names))
+    axes.set_axis_off()
+    if len(placed) < _LEAST_MAPPED_CHANNELS:
+        return None
+    shown = np.array([values[list(names).index(name)] for name in placed])
+    info = mne_info(placed)
+    image, _ = mne.viz.plot_topomap(shown, info, axes=axes, show=False, vlim=limits, cmap=colours, contours=0)
+    return image

@@ -1,0 +1,1 @@
+"""Cut labelled epochs from recordings, and reject those that cannot be used."""

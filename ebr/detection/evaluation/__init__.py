@@ -1,0 +1,1 @@
+"""Measure a detector's accuracy on held-out EEG, with confidence intervals."""

@@ -1,0 +1,1 @@
+"""A trained detector, its evidence and its file."""

@@ -1,0 +1,150 @@
+"""What a trained detector rests on, and the warnings where that is not the brain's answer to a message.
+
+docs/brain.md explains the figures, and gives the warnings' error rates.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from brainpace_common.warnings import Doubt
+from ebr.core.arrays import Floats
+from ebr.detection.model.metrics import Accuracy, chance_auc, is_above_chance
+from ebr.preprocessing.eog.sites import near_the_eyes
+
+# The eyes explain a detector if this share of its scores' difference between the classes goes with them.
+# Some always does, since the P300 reaches the forehead too.
+_MOST_EYE_SHARE = 0.45
+# Removal leaves a few percent of a glance. That may be all that a detector has, if it gets less than this
+# share as far above chance as the eyes alone do.
+_LEFTOVER_SHARE = 0.5
+# On a cap that cannot separate the eyes, a pattern looks like theirs if it is this large near them,
+# and this many times as large as anywhere else.
+_EYE_LIKE_UV = 10.0
+_EYE_LIKE_RATIO = 1.5
+# The P300 begins after this. Before it lies the response that any flash gets, attended or not.
+EARLY_S = 0.25
+_MOST_EARLY_SHARE = 0.6
+_N_MAPS = 8
+
+
+@dataclass(frozen=True)
+class ScalpMap:
+    """The mean of a pattern from `start_s` to `stop_s`: a value in µV for each channel."""
+
+    start_s: float
+    stop_s: float
+    values_uv: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class EyeEvidence:
+    """Cross-validated AUCs from the eyes' movements alone, and of the detector trained without them.
+
+    `share` is the part of the detector's own difference between the classes that goes with the eyes.
+    """
+
+    alone_auc: float
+    without_auc: float
+    share: float
+    n_directions: int
+    are_removed: bool
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`pattern_uv` is (n_channels, n_times): the EEG that makes a score a target's (Haufe et al. 2014).
+
+    Without `eyes`, `why_no_eyes` says why. `early_share` is the part of the difference between the classes
+    that is left by `EARLY_S`. It is None where the standards are stimuli too.
+    """
+
+    channels: tuple[str, ...]
+    rate_hz: float
+    pattern_uv: Floats
+    eyes: EyeEvidence | None
+    why_no_eyes: str | None
+    early_share: float | None
+
+    def maps(self) -> list[ScalpMap]:
+        """The pattern in consecutive stretches of the window."""
+        n_times = self.pattern_uv.shape[1]
+        maps = []
+        for samples in np.array_split(np.arange(n_times), min(_N_MAPS, n_times)):
+            values_uv = self.pattern_uv[:, samples].mean(axis=1)
+            start_s = float(samples[0] / self.rate_hz)
+            stop_s = float((samples[-1] + 1) / self.rate_hz)
+            maps.append(ScalpMap(start_s, stop_s, tuple(values_uv.tolist())))
+        return maps
+
+    @property
+    def peak(self) -> tuple[str, float, float]:
+        """The channel, the time in s and the value in µV at which the pattern is largest."""
+        channel, sample = np.unravel_index(np.abs(self.pattern_uv).argmax(), self.pattern_uv.shape)
+        return self.channels[channel], float(sample / self.rate_hz), float(self.pattern_uv[channel, sample])
+
+    def summary(self) -> str:
+        """The figures in a line."""
+        channel, time_s, value_uv = self.peak
+        pattern = f"the pattern peaks at {channel}, {value_uv:+.1f} µV at {1000 * time_s:.0f} ms"
+        if not self.eyes:
+            return f"the eyes' part cannot be measured, as {self.why_no_eyes}; {pattern}"
+        without = "without them, as the detector works" if self.eyes.are_removed else "without them"
+        aucs = f"AUC {self.eyes.alone_auc:.2f} from the eyes alone, and {self.eyes.without_auc:.2f} {without}"
+        return f"{aucs}; {pattern}"
+
+    def as_json(self) -> dict[str, Any]:
+        """The figures, as `--json` and the report's tables give them."""
+        eyes = self.eyes
+        channel, time_s, value_uv = self.peak
+        return {
+            "eyes_alone_auc": eyes.alone_auc if eyes else None,
+            "without_eyes_auc": eyes.without_auc if eyes else None,
+            "eyes_share": eyes.share if eyes else None,
+            "eyes_removed": bool(eyes and eyes.are_removed),
+            "eyes_unknown_because": self.why_no_eyes,
+            "peak_channel": channel,
+            "peak_s": time_s,
+            "peak_uv": value_uv,
+        }
+
+    def doubts(self, calibration: Accuracy) -> list[Doubt]:
+        """The warning `eyes`, or else `flash`, if either explains the detector."""
+        eyes = self.eyes
+        if eyes and eyes.share > _MOST_EYE_SHARE and eyes.alone_auc > chance_auc(calibration):
+            text = (
+                f"the eyes explain this detector's accuracy: AUC {eyes.alone_auc:.2f} from them alone, and "
+                f"{eyes.without_auc:.2f} without them. It detects a glance, which load does not shrink. "
+                "Use the detector blend, or detector.remove_eyes, and messages.decoys"
+            )
+            return [Doubt("eyes", text)]
+        if not is_above_chance(calibration):
+            return []
+        if eyes and eyes.are_removed and eyes.without_auc - 0.5 < _LEFTOVER_SHARE * (eyes.alone_auc - 0.5):
+            text = (
+                f"the eyes alone give an AUC of {eyes.alone_auc:.2f}, and the detector only "
+                f"{eyes.without_auc:.2f}. What is left of a glance after its removal could give that much. "
+                "Use messages.decoys"
+            )
+            return [Doubt("eyes", text)]
+        if not eyes and self._looks_like_eyes():
+            text = (
+                f"this detector's pattern is largest near the eyes, which cannot be removed, as "
+                f"{self.why_no_eyes}. It may detect a glance. Use messages.decoys, or add frontal channels"
+            )
+            return [Doubt("eyes", text)]
+        if self.early_share is not None and self.early_share > _MOST_EARLY_SHARE:
+            text = (
+                f"most of this detector's accuracy comes from the first {1000 * EARLY_S:.0f} ms, before a "
+                "P300. It may detect that something flashed. Use messages.decoys"
+            )
+            return [Doubt("flash", text)]
+        return []
+
+    def _looks_like_eyes(self) -> bool:
+        is_near = near_the_eyes(self.channels, eog=())
+        if is_near.all() or not is_near.any():
+            return False
+        peaks_uv = np.abs(self.pattern_uv).max(axis=1)
+        return bool(peaks_uv[is_near].max() > max(_EYE_LIKE_UV, _EYE_LIKE_RATIO * peaks_uv[~is_near].max()))

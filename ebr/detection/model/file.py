@@ -1,0 +1,154 @@
+"""A detector's file: NumPy arrays plus JSON in one .npz archive, without pickle.
+
+Format 2 added the eyes, the background and the evidence, and the second revision of `blend`.
+"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from brainpace_common import warnings as doubts
+from brainpace_common.files import write_new
+from ebr.core.archive import Format, pack, read_archive, unpack
+from ebr.core.settings import BUILT_IN, FIRST_BLEND, DetectorSettings
+from ebr.detection.epochs.labelled import Examples
+from ebr.detection.methods import method
+from ebr.detection.methods.fitting import Fitted
+from ebr.detection.methods.scorer import Scorer
+from ebr.detection.model.evidence import Evidence, EyeEvidence
+from ebr.detection.model.metrics import Accuracy
+from ebr.detection.model.model import Model
+from ebr.preprocessing.eog.removal import Eyes
+
+FORMAT = Format("brainpace-model", version=2)
+
+
+def save_model(model: Model, path: Path) -> None:
+    """Write a model file, and its folder if need be. Never overwrites."""
+    header: dict[str, Any] = {
+        "settings": model.settings.model_dump(),
+        "scale": [model.fitted.mean, model.fitted.sd],
+        "calibration": asdict(model.calibration),
+        "channels": model.channels,
+        "threshold": model.threshold,
+        "log_odds": model.log_odds,
+        "spread": model.spread,
+        "notes": model.notes,
+        "standard_sd": model.standard_sd,
+        "warnings": doubts.as_json(model.doubts),  # for other programs; on loading they follow from the rest
+    }
+    arrays: dict[str, Any] = dict(model.fitted.scorer.arrays)
+    if model.eyes:
+        arrays["eyes_fields"] = model.eyes.fields
+        arrays["eyes_covariance"] = model.eyes.covariance
+        arrays["eyes_is_eog"] = model.eyes.is_eog
+    if model.background_uv is not None:
+        arrays["background_uv"] = model.background_uv
+    if model.evidence:
+        evidence = asdict(model.evidence)
+        arrays["pattern_uv"] = evidence.pop("pattern_uv")
+        header["evidence"] = evidence
+    if model.memory:
+        arrays["memory_is_target"] = model.memory.is_target
+        arrays["memory_time_s"] = model.memory.time_s
+        arrays["memory_weight"] = model.memory.weight
+        arrays["memory_epochs"] = model.memory.epochs.astype(np.float16)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_new(path, pack(FORMAT, header, arrays))
+
+
+def load_model(path: Path) -> Model:
+    """Read a model file. Refuses one that is missing, damaged, of another kind or of a newer format."""
+    return parse_model(read_archive(path), str(path))
+
+
+def parse_model(content: bytes, name: str) -> Model:
+    """The model in a file's bytes. `name` is what an error calls the file."""
+    with unpack(FORMAT, content, name) as (header, arrays):
+        settings = _stored_settings(header)
+        channels = tuple(header["channels"])
+        eyes = _take_eyes(arrays)
+        evidence = _take_evidence(header, arrays)
+        background_uv = arrays.pop("background_uv", None)
+        eeg_channels = tuple(np.array(channels)[~eyes.is_eog].tolist()) if eyes else channels
+        scorer, memory = _restore(arrays, eeg_channels, settings)
+        slope, intercept = map(float, header["log_odds"])
+        standard_mean, target_mean, target_sd = map(float, header["spread"])
+        model = Model(
+            settings=settings,
+            channels=channels,
+            fitted=Fitted(scorer, *map(float, header["scale"])),
+            threshold=float(header["threshold"]),
+            log_odds=(slope, intercept),
+            spread=(standard_mean, target_mean, target_sd),
+            calibration=Accuracy(**header["calibration"]),
+            memory=memory,
+            notes=tuple(header["notes"]),
+            eyes=eyes,
+            background_uv=background_uv,
+            standard_sd=float(header.get("standard_sd", 1.0)),
+            evidence=evidence,
+        )
+        _require_sound(model)
+    return model
+
+
+def _stored_settings(header: dict[str, Any]) -> DetectorSettings:
+    settings = header["settings"]
+    if header["format_version"] == 1 and settings["name"] == "blend":
+        settings = FIRST_BLEND | settings
+    return DetectorSettings.model_validate(settings)
+
+
+def _take_eyes(arrays: dict[str, Any]) -> Eyes | None:
+    if "eyes_fields" not in arrays:
+        return None
+    return Eyes(arrays.pop("eyes_fields"), arrays.pop("eyes_covariance"), arrays.pop("eyes_is_eog"))
+
+
+def _take_evidence(header: dict[str, Any], arrays: dict[str, Any]) -> Evidence | None:
+    if "evidence" not in header:
+        return None
+    stored = header["evidence"]
+    return Evidence(
+        channels=tuple(stored["channels"]),
+        rate_hz=float(stored["rate_hz"]),
+        pattern_uv=arrays.pop("pattern_uv").reshape(len(stored["channels"]), -1),
+        eyes=EyeEvidence(**stored["eyes"]) if stored["eyes"] else None,
+        why_no_eyes=stored["why_no_eyes"],
+        early_share=stored["early_share"],
+    )
+
+
+def _restore(
+    arrays: dict[str, Any], channels: tuple[str, ...], settings: DetectorSettings
+) -> tuple[Scorer, Examples | None]:
+    """The scorer in a file's arrays, and the training epochs if they are there."""
+    memory = None
+    if "memory_epochs" in arrays:
+        epochs = arrays.pop("memory_epochs")
+        is_target = arrays.pop("memory_is_target")
+        time_s = arrays.pop("memory_time_s")
+        weight = arrays.pop("memory_weight")
+        bad = np.zeros(epochs.shape[:2], bool)
+        memory = Examples(channels, epochs.astype(float), is_target, time_s, bad, weight)
+    if settings.name in BUILT_IN:
+        scorer = method(settings).restore(arrays, settings)
+    else:
+        # A plug-in is fitted again. If its epochs are missing, `unpack` reports the file as damaged.
+        (scorer,) = method(settings).fit(epochs.astype(float), is_target, weight, settings)
+    return scorer, memory
+
+
+def _require_sound(model: Model) -> None:
+    """Try a model out, so that a damaged one fails as it is loaded rather than in a run."""
+    doubts.as_json(model.doubts)
+    background_uv = model.background_uv
+    if background_uv is not None and (background_uv > 0).sum() != len(model.eeg_channels):
+        raise ValueError("its background does not fit its channels")
+    shape = (1, len(model.channels), model.settings.n_samples(model.settings.window_s))
+    noise = np.random.default_rng(0).normal(size=shape)
+    if not np.isfinite(model.scores(noise)).all():
+        raise ValueError("its weights are not all numbers")

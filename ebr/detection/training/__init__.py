@@ -1,0 +1,1 @@
+"""Train a detector, and cross-validate it in time."""

@@ -1,0 +1,55 @@
+"""Look for the eyes in training windows, and in the guided minute if there was one."""
+
+import numpy as np
+
+from ebr.core.arrays import Floats
+from ebr.detection.epochs.labelled import Examples
+from ebr.preprocessing.eog.directions import find_eyes
+from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.eog.sites import near_the_eyes, why_inseparable
+
+# More windows make the directions little more exact, and training slower.
+_MOST_WINDOWS_PER_CLASS = 1000
+# Directions that are only measured against, and not removed, need not be as exact.
+ROUGH_WINDOWS_PER_CLASS = 200
+
+
+def why_no_search(examples: Examples) -> str | None:
+    """Why the eyes cannot be looked for in these windows. None if they can."""
+    if reason := why_inseparable(examples.channels, examples.eog):
+        return reason
+    if examples.eye_epochs is None:
+        return "the windows do not come from a recording"
+    return None
+
+
+def search_eyes(
+    examples: Examples, guide: Examples | None, most_per_class: int = _MOST_WINDOWS_PER_CLASS
+) -> Eyes | None:
+    """The eyes on the examples' channels. None if the cap cannot see them, or they hardly moved."""
+    if why_no_search(examples):
+        return None
+    assert examples.eye_epochs is not None
+    is_usable = examples.is_distinct & ~examples.bad.any(axis=1)
+    is_used = is_usable & examples.thinned(most_per_class, most_per_class)
+    parts = [examples.eye_epochs[is_used]]
+    if guide and set(examples.channels) <= set(guide.channels):
+        parts.append(_usable_epochs(guide.with_channels(examples.channels)))
+    return _find(np.concatenate(parts), examples)
+
+
+def search_guide(guide: Examples) -> Eyes | None:
+    """The eyes in the guided minute alone."""
+    if why_inseparable(guide.channels, guide.eog):
+        return None
+    return _find(_usable_epochs(guide), guide)
+
+
+def _usable_epochs(guide: Examples) -> Floats:
+    return guide.epochs[~guide.bad.any(axis=1)]
+
+
+def _find(epochs: Floats, like: Examples) -> Eyes | None:
+    if not len(epochs):
+        return None
+    return find_eyes(epochs, near_the_eyes(like.channels, like.eog), like.is_eog)

@@ -1,1 +1,0 @@
-"""Amplifiers as their streams and files show them: which channel is what, and in which unit."""

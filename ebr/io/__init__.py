@@ -1,0 +1,1 @@
+"""EEG recordings on disk, with their channels, markers and gaps."""

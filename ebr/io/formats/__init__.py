@@ -1,0 +1,1 @@
+"""The readers of other programs' file formats. `reader.py` chooses among them."""

@@ -1,0 +1,1 @@
+"""GDF, as OpenViBE and BioSig write it."""

@@ -1,0 +1,217 @@
+"""Our own recordings: BrainVision files that only grow, with the raw timestamps beside them.
+
+eeg.vhdr, eeg.vmrk, eeg.eeg   BrainVision: multiplexed little-endian float32, in µV
+eeg.times                     each sample's timestamp as the amplifier sent it, little-endian float64
+eeg.clock                     (first sample, offset) as float64 pairs: run time = timestamp + offset
+eeg.json                      the rate, and each channel's name and type
+"""
+
+import json
+import math
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from brainpace_common.errors import InputError
+from brainpace_common.files import GrowingFile, write_new
+from ebr.core.arrays import Floats
+from ebr.core.channels import Channel
+from ebr.core.markers import Marker
+from ebr.core.timeline import Timeline
+from ebr.io.native import header
+from ebr.io.recording import Recording
+
+_FLOAT32 = np.dtype("<f4")
+_FLOAT64 = np.dtype("<f8")
+_HIGHEST_SFREQ_HZ = 1e5  # a higher rate is taken for damage
+_SAME_STAMP_S = 2e-6  # far less than the time between two samples
+
+
+class EegWriter:
+    """Writes a recording into a folder as its samples come. Call `flush` to get them to the disk.
+
+    A marker is held until its sample is there, and placed by timestamp.
+    """
+
+    def __init__(self, folder: Path, sfreq_hz: float, channels: Sequence[Channel], comment: str) -> None:
+        self._timeline = Timeline(sfreq_hz)
+        self._offset_s = math.nan
+        self._waiting_markers: list[Marker] = []
+        self._n_markers = 0
+        self._unwritten_header: bytes | None = header.header_text(sfreq_hz, channels, comment).encode()
+        self._header_path = folder / "eeg.vhdr"
+
+        self._clock_file = GrowingFile(folder / "eeg.clock")
+        self._times_file = GrowingFile(folder / "eeg.times")
+        self._samples_file = GrowingFile(folder / "eeg.eeg")
+        self._markers_file = GrowingFile(folder / "eeg.vmrk")
+        # They are flushed in this order, so that no sample is on the disk before its time.
+        self.files = [self._clock_file, self._times_file, self._samples_file, self._markers_file]
+
+        description = {"sfreq_hz": sfreq_hz, "channels": [_entry(channel) for channel in channels]}
+        write_new(folder / "eeg.json", json.dumps(description).encode())
+        self._markers_file.append(header.MARKER_FILE_HEAD.encode())
+        self._write_marker("New Segment", "", 0)
+
+    @property
+    def n_samples(self) -> int:
+        """How many samples have been added, flushed or not."""
+        return self._timeline.n_samples
+
+    @property
+    def latest_s(self) -> float:
+        """The last sample's time on the run's clock. Minus infinity before the first."""
+        return self._timeline.latest_s
+
+    def add(
+        self, samples: Floats, stamps: Floats, offsets_s: Floats | float = 0.0
+    ) -> list[tuple[int, float]]:
+        """Add (n_samples, n_channels) in µV, whose times on the run's clock are `stamps + offsets_s`.
+
+        Returns the timestamp jumps, as `Timeline.extend` does. A new segment begins at each.
+        """
+        jumps = []
+        if len(samples):
+            self._write_offsets(np.broadcast_to(offsets_s, len(stamps)))
+            self._times_file.append(np.asarray(stamps, _FLOAT64).tobytes())
+            self._samples_file.append(np.asarray(samples, _FLOAT32).tobytes())
+            jumps = self._timeline.extend(stamps + offsets_s)
+        for sample, _ in jumps:
+            self._write_marker("New Segment", "", sample)
+        while self._waiting_markers and self._waiting_markers[0].onset_s <= self._timeline.latest_s:
+            self._place(self._waiting_markers.pop(0))
+        return jumps
+
+    def mark(self, marker: Marker) -> None:
+        """Add a marker, with its onset on the run's clock. Markers are written in the order given."""
+        self._waiting_markers.append(marker)
+
+    def flush(self) -> None:
+        """Write what was added. After an OSError nothing is lost, and the next flush goes on."""
+        for file in self.files:
+            file.flush()
+        # Last, so that whatever has a header also has samples and opens in other software.
+        if self._unwritten_header and self.n_samples:
+            write_new(self._header_path, self._unwritten_header)
+            self._unwritten_header = None
+
+    def close(self) -> None:
+        """Write the rest, with the markers that still wait. Every file is closed even if that fails."""
+        with ExitStack() as on_exit:
+            for file in self.files:
+                on_exit.callback(file.close)
+            while self._waiting_markers:
+                self._place(self._waiting_markers.pop(0))
+            self.flush()
+
+    def _write_offsets(self, offsets_s: Floats) -> None:
+        """A pair is written wherever the offset changes."""
+        changes = np.flatnonzero(np.diff(offsets_s, prepend=self._offset_s) != 0)
+        pairs = np.column_stack([self.n_samples + changes, offsets_s[changes]])
+        self._clock_file.append(pairs.astype(_FLOAT64).tobytes())
+        self._offset_s = float(offsets_s[-1])
+
+    def _place(self, marker: Marker) -> None:
+        """Write a marker at its nearest sample, or as a comment if there is no EEG for its time."""
+        sample = self._timeline.sample_at(marker.onset_s)
+        if sample is None:
+            # As a stimulus it would make other software cut an epoch from the wrong EEG.
+            note = f"no EEG for {marker.name} at {marker.onset_s:.3f} s"
+            last_sample = max(self.n_samples - 1, 0)
+            self._write_marker("Comment", note, last_sample)
+        elif not marker.is_code:
+            self._write_marker("Comment", marker.name, sample)
+        else:
+            kind = "Response" if marker.is_response else "Stimulus"
+            self._write_marker(kind, marker.name, sample)
+
+    def _write_marker(self, kind: str, name: str, sample: int) -> None:
+        self._n_markers += 1
+        line = header.marker_line(self._n_markers, kind, name, sample)
+        self._markers_file.append(line.encode())
+
+
+def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
+    """Open a recording up to its last whole sample, so also one that was cut short.
+
+    Its times are on the run's clock, and so must the `markers` be. eeg.vmrk is not read.
+    """
+    try:
+        description = json.loads((folder / "eeg.json").read_text(encoding="utf-8"))
+        sfreq_hz = float(description["sfreq_hz"])
+        channels = tuple(map(_channel, description["channels"]))
+        n_samples = _count_whole_samples(folder, len(channels))
+        clock = _read_clock(folder, n_samples)
+        _check_description(sfreq_hz, channels)
+    except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError) as error:
+        raise InputError(f"the EEG in {folder} cannot be read: {error}") from error
+    n_channels = len(channels)
+    first_samples = np.ascontiguousarray(clock[:, 0])
+    offsets_s = clock[:, 1]
+
+    def read(start: int, stop: int) -> Floats:
+        n_values = (stop - start) * n_channels
+        first_byte = _FLOAT32.itemsize * n_channels * start
+        values = np.fromfile(folder / "eeg.eeg", _FLOAT32, n_values, offset=first_byte)
+        return values.reshape(-1, n_channels)
+
+    def stamps(start: int, stop: int) -> Floats:
+        # An offset holds from its first sample until the next offset's.
+        pair_of_sample = np.searchsorted(first_samples, np.arange(start, stop, dtype=float), side="right") - 1
+        first_byte = _FLOAT64.itemsize * start
+        raw_stamps = np.fromfile(folder / "eeg.times", _FLOAT64, stop - start, offset=first_byte)
+        times_s: Floats = raw_stamps + offsets_s[pair_of_sample]
+        return times_s
+
+    name = "/".join(folder.resolve().parts[-2:])  # ends up in models' notes, where no user's home belongs
+    return Recording(name, sfreq_hz, channels, n_samples, tuple(markers), read, stamps)
+
+
+def find_stamp(folder: Path, stamp: float) -> list[int]:
+    """The samples that were sent with this timestamp. In a burst, several can share one."""
+    stamps = np.memmap(folder / "eeg.times", _FLOAT64, "r", shape=_count_whole_stamps(folder))
+    is_same = (stamps > stamp - _SAME_STAMP_S) & (stamps < stamp + _SAME_STAMP_S)
+    return [int(sample) for sample in np.flatnonzero(is_same)]
+
+
+def _entry(channel: Channel) -> dict[str, str]:
+    entry = {"name": channel.name, "type": channel.type}
+    if channel.former_name not in ("", channel.name):
+        entry["former_name"] = channel.former_name
+    return entry
+
+
+def _channel(entry: dict[str, str]) -> Channel:
+    return Channel(entry["name"], entry["type"], str(entry.get("former_name", "")))
+
+
+def _count_whole_samples(folder: Path, n_channels: int) -> int:
+    """How many samples have all their values and their timestamp on the disk."""
+    bytes_per_sample = _FLOAT32.itemsize * n_channels
+    n_with_values = (folder / "eeg.eeg").stat().st_size // bytes_per_sample
+    return min(n_with_values, _count_whole_stamps(folder))
+
+
+def _count_whole_stamps(folder: Path) -> int:
+    return (folder / "eeg.times").stat().st_size // _FLOAT64.itemsize
+
+
+def _read_clock(folder: Path, n_samples: int) -> Floats:
+    """The whole pairs in eeg.clock, (n_pairs, 2). Raises ValueError if they cannot time the samples."""
+    content = (folder / "eeg.clock").read_bytes()
+    bytes_per_pair = 2 * _FLOAT64.itemsize
+    n_pairs = len(content) // bytes_per_pair
+    clock = np.frombuffer(content[: n_pairs * bytes_per_pair], _FLOAT64).reshape(-1, 2)
+    is_usable = n_pairs > 0 and np.isfinite(clock).all()
+    if n_samples and not is_usable:
+        raise ValueError("eeg.clock is empty or damaged")
+    return clock
+
+
+def _check_description(sfreq_hz: float, channels: Sequence[Channel]) -> None:
+    """Raise ValueError if eeg.json holds what no writer puts there."""
+    is_all_text = all(isinstance(channel.name, str) and isinstance(channel.type, str) for channel in channels)
+    if not 0 < sfreq_hz <= _HIGHEST_SFREQ_HZ or not is_all_text:
+        raise ValueError("eeg.json is damaged")

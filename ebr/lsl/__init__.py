@@ -1,1 +1,0 @@
-"""EEG, markers and verdicts over Lab Streaming Layer."""

@@ -1,0 +1,1 @@
+"""Filters, epoching, signal quality and the removal of ocular artefacts."""

@@ -1,0 +1,1 @@
+"""Estimate the scalp topographies of ocular artefacts, and remove them from the EEG."""

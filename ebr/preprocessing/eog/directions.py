@@ -1,0 +1,143 @@
+"""Find the eyes' directions from their movements. No label is used.
+
+A detector learns even a few percent of a glance, so the directions must be exact. Saccades and blinks are
+steps, and the brain's responses are slow, so only the steepest moment of each movement is used. Steps are
+whitened by those of the quiet EEG, in which the directions of the eyes then stand out.
+"""
+
+import numpy as np
+
+from ebr.core.arrays import Flags, Floats
+from ebr.preprocessing.chain import Windowing
+from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.linear import inverse_root, with_ridge
+
+# The windows in which movements are looked for. A lower low-pass would blur them into the P300.
+WINDOWS = Windowing(dc_cutoff_hz=0.5, lowpass_hz=20.0, rate_hz=64.0, window_s=1.0)
+
+# A step is the mean of this many samples less that of as many before: 62 ms, about a saccade.
+_STEP_SAMPLES = 4
+# At first, this share of the steps is taken to be quiet, and that share of the largest to hold movements.
+_QUIET_SHARE = 0.7
+_FIRST_MOVING_SHARE = 0.1
+# Later, all are quiet but those near a movement and this share of the largest, which are other artefacts.
+_ARTEFACT_SHARE = 0.05
+_NEAR_SAMPLES = 2
+_N_ROUNDS = 3
+# A movement is this many SDs large in the leading directions, and has this share of its power in them.
+_LEAST_SDS = 3.5
+_LEAST_POWER_SHARE = 0.3
+_N_LEADING = 4
+_LEAST_MOVEMENTS = 10
+# Movements above this quantile all count the same. Else a few blinks would outweigh many saccades.
+_EQUAL_FROM_QUANTILE = 0.4
+# A direction counts if movements have this many times the power in it that noise gives them.
+_LEAST_POWER_RATIO = 1.8
+# Up, sideways and a blink, and what the lids and each eye's own path add to those.
+_MOST_DIRECTIONS = 6
+_CHANNELS_PER_DIRECTION = 3
+# Every so many steps give the covariance of the quiet EEG well enough, as neighbours overlap.
+_QUIET_STRIDE = 3
+_SD_PER_MAD = 1.4826
+
+
+def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> Eyes | None:
+    """The eyes in (n_epochs, n_channels, n_times) that were cut as `WINDOWS`. None if they hardly move.
+
+    `is_near` marks the channels near the eyes, among them those that `is_eog` marks.
+    """
+    steps = _steps(epochs)
+    whitening = _trimmed_whitening(steps)
+    white = steps @ whitening
+    power = _power(white)
+    is_moving = power > np.quantile(power, 1 - _FIRST_MOVING_SHARE)
+    is_moving[is_moving] = _is_frontal(steps[is_moving], is_near)
+    for _ in range(_N_ROUNDS):
+        directions = _directions(white[is_moving])
+        fields = np.linalg.solve(whitening, directions[:, :_N_LEADING])
+        leading = directions[:, :_N_LEADING][:, _is_frontal(fields.T, is_near)]
+        if not leading.size:
+            return None
+        along = white @ leading
+        eye_power = _power(along / (_SD_PER_MAD * np.median(np.abs(along[::_QUIET_STRIDE]), axis=0) + 1e-12))
+        is_large = eye_power > _LEAST_SDS**2
+        is_moving = is_large & _is_peak(eye_power) & (eye_power > _LEAST_POWER_SHARE * power)
+        is_moving[is_moving] = _is_frontal(steps[is_moving], is_near)
+
+        is_quiet = ~_widened(is_large) & (power < np.quantile(power, 1 - _ARTEFACT_SHARE))
+        if is_quiet.sum() < _QUIET_STRIDE * len(is_near):
+            break
+        whitening = _whitening(steps[is_quiet][::_QUIET_STRIDE])
+        white = steps @ whitening
+        power = _power(white)
+    most = min(_MOST_DIRECTIONS, int(is_near.sum()), len(is_near) // _CHANNELS_PER_DIRECTION)
+    directions = _directions(white[is_moving])[:, :most]
+    if not directions.size:
+        return None
+    colouring = np.linalg.inv(whitening)
+    return Eyes(colouring @ directions, colouring @ colouring, is_eog)
+
+
+def _steps(epochs: Floats) -> Floats:
+    """(n_epochs, n_channels, n_times) -> (n_steps, n_channels), in the order of time
+
+    The high-pass is undone first. It lets each saccade decay, which would put the eyes into the quiet steps.
+    """
+    n_times = epochs.shape[2]
+    kernel = np.repeat([-1.0, 1.0], _STEP_SAMPLES) / _STEP_SAMPLES
+    n_steps = n_times - len(kernel) + 1
+    stepping = sum(weight * np.eye(n_steps, n_times, lag) for lag, weight in enumerate(kernel))
+    integral = (np.tri(n_times) - np.eye(n_times) / 2) / WINDOWS.rate_hz
+    undoing = np.eye(n_times) + 2 * np.pi * WINDOWS.dc_cutoff_hz * integral
+    steps: Floats = stepping @ undoing @ epochs.transpose(0, 2, 1)
+    return steps.reshape(-1, epochs.shape[1])
+
+
+def _whitening(steps: Floats) -> Floats:
+    return inverse_root(with_ridge(steps.T @ steps / len(steps)))
+
+
+def _trimmed_whitening(steps: Floats) -> Floats:
+    """Whitens the smaller steps, before it is known where the eyes move."""
+    some = steps[::_QUIET_STRIDE]
+    whitening = _whitening(some)
+    for _ in range(_N_ROUNDS - 1):
+        power = _power(some @ whitening)
+        whitening = _whitening(some[power <= np.quantile(power, _QUIET_SHARE)])
+    return whitening
+
+
+def _directions(movements: Floats) -> Floats:
+    """(n_channels, n_directions): the axes of whitened movements that exceed noise, largest first."""
+    n_movements, n_channels = movements.shape
+    if n_movements < _LEAST_MOVEMENTS:
+        return np.empty((n_channels, 0))
+    power = _power(movements)
+    weights = np.minimum(1, np.quantile(power, _EQUAL_FROM_QUANTILE) / power)
+    powers, axes = np.linalg.eigh((movements.T * weights) @ movements / n_movements)
+    # The strongest axis of so many vectors of pure noise has this power (Marchenko and Pastur 1967).
+    by_chance = weights.mean() * (1 + np.sqrt(n_channels / n_movements)) ** 2
+    counts = powers > max(by_chance, _LEAST_POWER_RATIO * np.median(powers))
+    return axes[:, counts][:, ::-1]
+
+
+def _is_frontal(fields: Floats, is_near: Flags) -> Flags:
+    """Which rows of (n, n_channels) are largest near the eyes, wherever the reference may be."""
+    sizes = np.abs(fields - np.median(fields, axis=1, keepdims=True))
+    is_frontal: Flags = sizes[:, is_near].max(axis=1) >= sizes[:, ~is_near].max(axis=1)
+    return is_frontal
+
+
+def _power(rows: Floats) -> Floats:
+    power: Floats = np.einsum("ij,ij->i", rows, rows)
+    return power
+
+
+def _is_peak(values: Floats) -> Flags:
+    is_peak: Flags = (values > np.roll(values, 1)) & (values > np.roll(values, -1))
+    return is_peak
+
+
+def _widened(flags: Flags) -> Flags:
+    widened: Flags = np.convolve(flags, np.ones(2 * _NEAR_SAMPLES + 1), "same") > 0
+    return widened

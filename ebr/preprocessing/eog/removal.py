@@ -1,0 +1,61 @@
+"""Take the eyes out of EEG. It mixes the channels of one sample only, so it is causal and adds no delay."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ebr.core.arrays import Flags, Floats
+
+# In `covariance_in_motion`, the eyes have this many times the variance of the brain.
+_DOMINANCE = 1e4
+
+
+@dataclass(frozen=True)
+class Eyes:
+    """The directions in which one person's eyes move the channels.
+
+    `fields` is (n_channels, n_directions). `covariance` is the channels' while the eyes are still, in any
+    scale. `is_eog` marks the channels that only serve to see the eyes.
+    """
+
+    fields: Floats
+    covariance: Floats
+    is_eog: Flags
+
+    @property
+    def n_directions(self) -> int:
+        """How many directions are removed."""
+        return int(self.fields.shape[1])
+
+    def movements(self, epochs: Floats) -> Floats:
+        """What the eyes did. (..., n_channels, n_times) -> (..., n_directions, n_times)"""
+        return self._filters @ epochs
+
+    def removed_from(self, epochs: Floats) -> Floats:
+        """The EEG without the eyes. (..., n_channels, n_times) -> (..., n_eeg_channels, n_times)"""
+        return self._removal @ epochs
+
+    def on_channels(self, kept: Sequence[int]) -> "Eyes":
+        """The same eyes, as some of the channels see them."""
+        rows = list(kept)
+        return Eyes(self.fields[rows], self.covariance[rows][:, rows], self.is_eog[rows])
+
+    def covariance_in_motion(self) -> Floats:
+        """The covariance if the eyes outweighed all else. A regression on it keeps their fields exact."""
+        of_movements = self._filters @ self.covariance @ self._filters.T
+        in_motion: Floats = self.covariance + _DOMINANCE * self.fields @ of_movements @ self.fields.T
+        return in_motion
+
+    @cached_property
+    def _filters(self) -> Floats:
+        """(n_directions, n_channels): each passes its own field whole, and as little else as it can."""
+        weighted = np.linalg.solve(self.covariance, self.fields)
+        filters: Floats = np.linalg.solve(self.fields.T @ weighted, weighted.T)
+        return filters
+
+    @cached_property
+    def _removal(self) -> Floats:
+        removal: Floats = np.eye(len(self.fields)) - self.fields @ self._filters
+        return removal[~self.is_eog]

@@ -1,1 +1,0 @@
-"""Causal filters, and windows cut from their output."""

@@ -1,0 +1,33 @@
+"""Train the workload reader, and apply it."""
+
+import numpy as np
+
+from ebr.core.arrays import Floats
+from ebr.signals import forest
+from ebr.signals.model import StateModel
+from ebr.signals.workload.epochs import STEP_S, Epochs, doubts_of, require_two_labels
+from ebr.signals.workload.extraction import cleaning, features, region_mean, regions
+from ebr.signals.workload.regressors import fit_regressor
+
+
+def train(epochs: Epochs, use_ica: bool) -> StateModel:
+    """Fit a random forest to the labels for each region. With `use_ica`, blinks are removed first."""
+    require_two_labels(epochs)
+    arrays = {"cleaning": cleaning(epochs.data, epochs.channels, use_ica)}
+    table = features(epochs.data, arrays["cleaning"])
+    for region, members in regions(epochs.channels).items():
+        fitted = fit_regressor("forest", region_mean(table, members), epochs.labels)
+        arrays[region] = forest.as_array(fitted)
+    return StateModel(
+        "workload", epochs.channels, epochs.windowing, STEP_S, arrays, facts={}, doubts=doubts_of(epochs)
+    )
+
+
+def read(model: StateModel, epochs: Floats) -> Floats:
+    """The regions' mean estimate of each epoch's label."""
+    table = features(epochs, model.arrays["cleaning"])
+    estimates = [
+        forest.predict(model.arrays[region], region_mean(table, members))
+        for region, members in regions(model.channels).items()
+    ]
+    return np.asarray(np.mean(estimates, axis=0))

@@ -1,0 +1,1 @@
+"""The autopilot, which takes over tasks from the operator."""

@@ -1,0 +1,1 @@
+"""The parts of a visit that are not runs with tasks."""

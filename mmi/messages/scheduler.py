@@ -1,0 +1,109 @@
+"""The message queue: what shows next, and when. The rules for repeats and warnings are here."""
+
+from dataclasses import dataclass
+
+from mmi.core.clock import ticks
+from mmi.core.settings import MessageSettings
+from mmi.events.kinds import MessageKind
+
+
+@dataclass(frozen=True)
+class Message:
+    """A message in the queue, which it joined at the tick `queued`."""
+
+    task_id: int
+    kind: MessageKind
+    queued: int
+
+
+class Scheduler:
+    """A FIFO queue of messages, with repeats, warnings and ageing. Times are ticks."""
+
+    def __init__(self, settings: MessageSettings) -> None:
+        self._settings = settings
+        self.queue: list[Message] = []
+        self._timers: dict[tuple[int, MessageKind], int] = {}  # when each repeat and warning is queued
+        self._latest: Message | None = None
+        self._gap_start = 0
+        self._jitter_s = 0.0
+
+    def add(self, task_id: int, now: int) -> None:
+        """Queue a new task's first message."""
+        self.queue.append(Message(task_id, "first", now))
+
+    def start_repeat_timer(self, shown: Message, now: int) -> None:
+        """The repeat rule: a message with no response `repeat_after_s` after it showed is queued again.
+
+        Only its repeat rescues a task that was missed. Without one, that robot stays taken for good.
+        """
+        due = now + ticks(self._settings.repeat_after_s)
+        self._timers[shown.task_id, "repeat"] = due
+        if self._settings.isi_from == "response":
+            self._gap_start = due  # until a response brings it forward
+
+    def start_warning_timer(self, task_id: int, now: int) -> None:
+        """The warning rule: a robot that has not arrived after `warn_after_s` gets a warning."""
+        self._timers[task_id, "warning"] = now + ticks(self._settings.warn_after_s)
+
+    def answered(self, task_id: int, now: int) -> None:
+        """Take note of a response. It stops the repeat, even one that is already queued."""
+        self.drop(task_id, "repeat")
+        is_latest = self._latest is not None and self._latest.task_id == task_id
+        if self._settings.isi_from == "response" and is_latest:
+            self._gap_start = now
+
+    def drop(self, task_id: int, *kinds: MessageKind) -> None:
+        """Forget a task's coming messages of these kinds."""
+        self.queue = [
+            message for message in self.queue if message.task_id != task_id or message.kind not in kinds
+        ]
+        for kind in kinds:
+            self._timers.pop((task_id, kind), None)
+
+    def queue_overdue(self, now: int) -> None:
+        """Queue the repeats and warnings whose time has come."""
+        if not self._timers:
+            return
+        for (task_id, kind), due in list(self._timers.items()):
+            if now >= due:
+                del self._timers[task_id, kind]
+                self.queue.append(Message(task_id, kind, now))
+
+    def is_due(self, now: int, isi_s: float) -> bool:
+        """Whether the gap is over. The ISI is read anew each time, so a change applies at once."""
+        return now >= self.gap_end(isi_s)
+
+    def gap_end(self, isi_s: float) -> int:
+        """The tick at which the gap is over with this ISI, as things stand."""
+        if self._latest is None:
+            return ticks(self._settings.first_after_s)
+        return self._gap_start + ticks(isi_s + self._jitter_s)
+
+    def timers(self) -> list[int]:
+        """The ticks at which repeats and warnings will be queued."""
+        return list(self._timers.values())
+
+    def soonest(self, now: int, isi_s: float) -> int:
+        """The first tick at which a message can be due with this ISI, even if a response came now."""
+        if self._latest is None:
+            return ticks(self._settings.first_after_s)
+        return min(self._gap_start, now) + ticks(isi_s + self._jitter_s)
+
+    def show_next(self, now: int, jitter_s: float) -> Message:
+        """Take the message that has waited longest, and start the gap after it."""
+        message = min(self.queue, key=self._waiting_since)
+        self.queue.remove(message)
+        self._latest = message
+        self._gap_start = now
+        self._jitter_s = jitter_s
+        if message.kind == "warning":
+            self.start_warning_timer(message.task_id, now)
+        else:
+            self.start_repeat_timer(message, now)
+        return message
+
+    def _waiting_since(self, message: Message) -> int:
+        """A warning counts as older than it is, so it goes first but lets no message starve."""
+        if message.kind == "warning":
+            return message.queued - ticks(self._settings.warning_head_start_s)
+        return message.queued

@@ -1,0 +1,1 @@
+"""The state machine of one run, and the parts that only it uses."""

@@ -1,0 +1,27 @@
+"""What a scenario lays down for one run."""
+
+from dataclasses import dataclass
+
+from mmi.autopilot.settings import AutopilotSettings
+from mmi.core.settings import MessageSettings, RestEyes, TaskSettings
+from mmi.run.timed_events import Incident
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run's settings. With `is_judged`, each first message awaits a verdict.
+
+    `one_at_a_time` is for the practice: no task is drawn while another is open.
+    With a `duration_s`, the run ends by the clock. A `rest` has one, and no tasks.
+    """
+
+    tasks: TaskSettings
+    messages: MessageSettings
+    jitter_s: float = 0.0
+    is_judged: bool = False
+    incidents: tuple[Incident, ...] = ()
+    has_tones: bool = False
+    one_at_a_time: bool = False
+    duration_s: float | None = None
+    rest: RestEyes | None = None
+    autopilot: AutopilotSettings | None = None

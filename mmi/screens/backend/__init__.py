@@ -1,0 +1,1 @@
+"""Windows, monitors, input devices and sound."""

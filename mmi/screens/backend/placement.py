@@ -1,0 +1,179 @@
+"""Where the console goes, so that it does not cover the participant's screens."""
+
+from dataclasses import dataclass
+
+from pygame import Rect
+
+from mmi.screens.backend.monitors import (
+    Monitor,
+    Place,
+    ScreenError,
+    bounds_of,
+    can_position_windows,
+    monitors,
+    parse_screen_map,
+)
+
+# The console is drawn at this size at least. In a smaller window its picture is scaled down.
+CONSOLE_PAGE_PX = (900, 600)
+# Below this, neither the console's small print nor the participant's message can be read.
+_SMALLEST_WINDOW_PX = (600, 400)
+# Room around a framed window for its border, its title bar, and the desktop's menu bar and task bar.
+_SIDE_MARGIN_PX = 4
+_TOP_MARGIN_PX = 64
+_BOTTOM_MARGIN_PX = 56
+
+_REMEDY = "connect another monitor, add --no-console, or add `--console-screen window` and move it yourself"
+_SHARING_NOTE = (
+    "No monitor is free for the console, so it shares monitor {number} with a smaller window for the "
+    "participant, who can see it. For a real visit, connect another monitor or add --no-console."
+)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The texts that `parse_screen_map` takes for both, and a note if the participant's screens gave way."""
+
+    screens: str | None
+    console_screen: str | None
+    note: str | None = None
+
+
+def place_windows(screens: str | None, console_screen: str | None) -> Placement:
+    """Place the participant's screens and the console, from `--screens` and `--console-screen`.
+
+    The console takes a free monitor, or else free room, or else half of one of the participant's monitors.
+    Raises ScreenError if none of these can be had.
+    """
+    places = list(parse_screen_map(screens))
+    console_places = set(parse_screen_map(console_screen, "--console-screen"))
+    if len(console_places) > 1:
+        raise ScreenError(f'--console-screen "{console_screen}": give one place, such as 2')
+    (console,) = console_places
+    if console_screen and console == Place():  # the experimenter will move it
+        return Placement(screens, console_screen)
+    if not can_position_windows():
+        return _on_whole_monitors(places, console)
+
+    desktop = {monitor: bounds_of(monitor) for monitor in monitors()}
+    if set(places) == {Place()}:
+        return _place_ordinary_window(console, desktop)
+    taken = [_area_of(place, desktop) for place in places]
+    if console == Place():
+        if room := _free_room(taken, desktop):
+            return Placement(screens, str(room))
+    elif _area_of(console, desktop).collidelist(taken) < 0:
+        return Placement(screens, console_screen)
+    return _share_a_monitor(places, console, desktop)
+
+
+def _on_whole_monitors(places: list[Place], console: Place) -> Placement:
+    """On Wayland a program can choose a monitor for a full screen, and nothing else."""
+    asked_for = [place.monitor for place in (*places, console)]
+    free = [Place(monitor) for monitor in monitors() if monitor not in asked_for]
+    if set(places) == {Place()} and free:
+        places = [free.pop(0)] * len(places)
+    if console == Place() and free:
+        console = free.pop(0)
+    if console in places or Place() in (*places, console):
+        raise ScreenError(
+            "the console would cover the participant's screens, as Wayland lets no program place its "
+            f"windows; set SDL_VIDEODRIVER=x11 to use XWayland, {_REMEDY}"
+        )
+    return Placement(_as_text(places), str(console))
+
+
+def _place_ordinary_window(console: Place, desktop: dict[Monitor, Rect]) -> Placement:
+    """Without `--screens`, the participant has one window, on the first monitor that the console leaves."""
+    first, *others = desktop
+    if console == Place() and others:
+        console = Place(others[0], is_framed=True)
+    if console != Place():
+        room = _free_room([_area_of(console, desktop)], desktop)
+        if room:
+            return Placement(str(room), str(console))
+    return _share_a_monitor([Place(first)], console, desktop)
+
+
+def _free_room(taken: list[Rect], desktop: dict[Monitor, Rect]) -> Place | None:
+    """A framed window on the first free monitor, or else in the largest strip beside what is taken."""
+    strips = []
+    for monitor, bounds in desktop.items():
+        used = [area.clip(bounds) for area in taken if area.colliderect(bounds)]
+        if not used:
+            return Place(monitor, is_framed=True)
+        strips += _strips_around(used[0].unionall(used), bounds)
+    usable = [strip for strip in strips if _is_large_enough(strip)]
+    if not usable:
+        return None
+    return _framed_in(max(usable, key=lambda strip: strip.width * strip.height))
+
+
+def _strips_around(used: Rect, bounds: Rect) -> list[Rect]:
+    """The parts of a monitor to the left of, to the right of, above and below what is used."""
+    return [
+        Rect(bounds.left, bounds.top, used.left - bounds.left, bounds.height),
+        Rect(used.right, bounds.top, bounds.right - used.right, bounds.height),
+        Rect(bounds.left, bounds.top, bounds.width, used.top - bounds.top),
+        Rect(bounds.left, used.bottom, bounds.width, bounds.bottom - used.bottom),
+    ]
+
+
+def _share_a_monitor(places: list[Place], console: Place, desktop: dict[Monitor, Rect]) -> Placement:
+    """Halve one of the participant's monitors: the one asked for, or else one without the message."""
+    candidates = [place.monitor for place in reversed(places) if place.monitor]
+    if console != Place():
+        candidates = [monitor for monitor in candidates if monitor == console.monitor]
+    with_message = places[len(places) // 2].monitor
+    for monitor in sorted(candidates, key=lambda monitor: monitor == with_message):
+        participants_part, consoles_part = _halves(desktop[monitor])
+        others = [_area_of(place, desktop) for place in places if place.monitor != monitor]
+        if _is_large_enough(consoles_part) and consoles_part.collidelist(others) < 0:
+            smaller = _framed_in(participants_part)
+            moved = [smaller if place.monitor == monitor else place for place in places]
+            note = _SHARING_NOTE.format(number=monitor.number)
+            return Placement(_as_text(moved), str(_framed_in(consoles_part)), note)
+    raise ScreenError(f"the console would cover the participant's screens; {_REMEDY}")
+
+
+def _halves(bounds: Rect) -> tuple[Rect, Rect]:
+    """The participant's part and the console's. The console takes no more width than its page needs."""
+    first = bounds.copy()
+    second = bounds.copy()
+    if bounds.height > bounds.width:
+        second.height = bounds.height // 2
+        first.height -= second.height
+    else:
+        second.width = min(bounds.width // 2, CONSOLE_PAGE_PX[0] + 2 * _SIDE_MARGIN_PX)
+        first.width -= second.width
+    second.bottomright = bounds.bottomright
+    return first, second
+
+
+def _area_of(place: Place, desktop: dict[Monitor, Rect]) -> Rect:
+    """The part of the desktop that a window there can cover. One without a place opens on monitor 1."""
+    if place.region:
+        return Rect(place.region)
+    return desktop[place.monitor or next(iter(desktop))]
+
+
+def _inside_margins(area: Rect) -> Rect:
+    width = area.width - 2 * _SIDE_MARGIN_PX
+    height = area.height - _TOP_MARGIN_PX - _BOTTOM_MARGIN_PX
+    return Rect(area.x + _SIDE_MARGIN_PX, area.y + _TOP_MARGIN_PX, width, height)
+
+
+def _is_large_enough(area: Rect) -> bool:
+    inside = _inside_margins(area)
+    return inside.width >= _SMALLEST_WINDOW_PX[0] and inside.height >= _SMALLEST_WINDOW_PX[1]
+
+
+def _framed_in(area: Rect) -> Place:
+    x, y, width, height = _inside_margins(area)
+    return Place(region=(x, y, width, height), is_framed=True)
+
+
+def _as_text(places: list[Place]) -> str:
+    if len(set(places)) == 1:
+        return str(places[0])
+    return ",".join(map(str, places))

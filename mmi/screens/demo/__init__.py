@@ -1,0 +1,1 @@
+"""The demo's panel, which shows each step of the closed loop."""

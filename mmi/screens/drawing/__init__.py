@@ -1,0 +1,1 @@
+"""The colours, font, icons and sprites that all screens share."""

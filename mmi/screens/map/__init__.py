@@ -1,0 +1,1 @@
+"""The planetary surface, and everything on it."""

@@ -1,0 +1,85 @@
+"""The stimulus: the card of a message or a decoy. It is always the same size, and filled with one colour."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pygame
+from pygame import Surface
+
+from mmi.core.view import TaskCard
+from mmi.screens.drawing import theme
+from mmi.screens.drawing.luminance import luminance, with_luminance
+from mmi.screens.drawing.robot_styles import Looks
+from mmi.screens.drawing.theme import Colour, put, text
+from mmi.screens.operator.arrangement import Arrangement
+
+# Any brighter, and the two blues of the palette would look alike. Any darker, and the text would suffer.
+_EQUAL_LUMINANCE = 0.26
+# The ink's share of a card hardly depends on the fill, so the second correction is already below a step.
+_N_CORRECTIONS = 2
+_WHITE = (255, 255, 255)
+_BLACK = (0, 0, 0)
+
+
+def robot_name(robot: str, texts: Mapping[str, str]) -> str:
+    """A robot's name in the participant's language, if the texts have one."""
+    return texts.get(f"robot_{robot}", robot)
+
+
+def task_words(card: TaskCard, texts: Mapping[str, str]) -> str:
+    """What a card asks for, in the participant's language."""
+    return texts[f"task_{card.task}"].replace("{n}", str(card.landmark))
+
+
+class Cards:
+    """Draws cards in their robots' colours. With `equal_luminance`, those are brightened or dimmed."""
+
+    def __init__(
+        self, places: Arrangement, looks: Looks, texts: Mapping[str, str], equal_luminance: bool
+    ) -> None:
+        self._places = places
+        self._looks = looks
+        self._texts = texts
+        self._equal_luminance = equal_luminance
+
+    def draw(self, card: TaskCard) -> Surface:
+        """The card's image."""
+        if self._equal_luminance:
+            return self._draw_in(card, self._equalised_fill(card), theme.NIGHT)
+        tint = self._looks[card.robot].tint
+        return self._draw_in(card, tint, theme.ink_on(tint))
+
+    def _equalised_fill(self, card: TaskCard) -> Colour:
+        """The fill that gives the whole card, with its dark text and icon, the common mean luminance."""
+        # In black on white, a pixel's value says how much of the fill shows in it.
+        stencil = pygame.surfarray.array_green(self._draw_in(card, _WHITE, _BLACK))
+        n_pixels = np.bincount(stencil.ravel(order="K"), minlength=256)
+        fill_shares = np.linspace(0, 1, 256)[:, None]
+        tint = self._looks[card.robot].tint
+        wanted = _EQUAL_LUMINANCE
+        for _ in range(_N_CORRECTIONS):
+            shades = fill_shares * with_luminance(tint, wanted) + (1 - fill_shares) * theme.NIGHT
+            wanted *= _EQUAL_LUMINANCE / np.average(luminance(shades), weights=n_pixels)
+        return with_luminance(tint, wanted)
+
+    def _draw_in(self, card: TaskCard, fill: Colour, ink: Colour) -> Surface:
+        px = self._places.px
+        middle_y = self._places.message.height / 2
+        image = theme.box(self._places.message.size, px(8), fill)
+
+        put(image, theme.disc(px(72), ink), center=(px(52), middle_y))
+        put(image, text(self._looks[card.robot].letter, px(44), fill, bold=True), center=(px(52), middle_y))
+
+        name = text(robot_name(card.robot, self._texts), px(30), ink, bold=True, fit=px(250))
+        put(image, name, bottomleft=(px(104), middle_y + px(3)))
+        words = self._texts["warning"] if card.warning else task_words(card, self._texts)
+        put(image, text(words, px(21), ink, fit=px(250)), topleft=(px(104), middle_y + px(5)))
+
+        icon = theme.icon("warning" if card.warning else card.task, px(68), ink)
+        if card.landmark:
+            put(image, icon, center=(px(400), middle_y))
+            number = text(str(card.landmark), px(66), ink, bold=True, fit=px(72))
+            put(image, number, center=(px(470), middle_y))
+        else:
+            put(image, icon, center=(px(440), middle_y))
+        return image

@@ -1,0 +1,172 @@
+"""A run's open tasks: when one is created, answered, done or cancelled."""
+
+import random
+from collections.abc import Iterable
+
+from mmi.core.clock import seconds
+from mmi.core.commands import Command
+from mmi.core.settings import TaskSettings
+from mmi.emitter import Emitter
+from mmi.events.kinds import OutOfEnergy, Response, RobotFailed, TaskCancelled, TaskDone
+from mmi.messages.scheduler import Scheduler
+from mmi.tasks.drawing import Task, TaskSource
+from robots.world import Robot, World
+
+
+class TaskBoard:
+    """Holds each robot's one open task. `end_reason` is set once there is no more to do."""
+
+    def __init__(
+        self, settings: TaskSettings, world: World, scheduler: Scheduler, emitter: Emitter, rng: random.Random
+    ) -> None:
+        self.open: dict[str, Task] = {}  # by robot
+        self.n_done = 0
+        self.end_reason: str | None = None
+        self._settings = settings
+        self._world = world
+        self._scheduler = scheduler
+        self._emitter = emitter
+        self._source = TaskSource(settings, world, rng)
+        self._n_created = 0
+        self._stranded: set[str] = set()
+
+    @property
+    def has_free_robot(self) -> bool:
+        """Whether a robot works, and has no task."""
+        return any(name not in self.open and robot.working for name, robot in self._world.robots.items())
+
+    def with_id(self, task_id: int) -> Task:
+        """The open task that has this number."""
+        return next(task for task in self.open.values() if task.task_id == task_id)
+
+    def listed(self) -> list[Task]:
+        """The tasks on the left screen, the newest first."""
+        tasks = [task for task in self.open.values() if task.listed is not None]
+        return sorted(tasks, key=lambda task: (task.listed, task.task_id), reverse=True)
+
+    def draw_task(self) -> bool:
+        """Give a free robot a new task, and queue its message. Returns False if no robot can take one."""
+        free = self._free_robots()
+        if not free or self._source.is_spent:
+            return False
+        task = self._source.take(self._n_created + 1, free)
+        if task is None:
+            return False
+        self._add(task)
+        return True
+
+    def robots_for_decoy(self) -> list[str]:
+        """The robots that a new task could name, so that colour gives no decoy away. If none is free, all."""
+        robots = self._free_robots() or self._working_robots() or self._world.robots.values()
+        return [robot.name for robot in robots]
+
+    def is_unanswered(self, task_id: int) -> bool:
+        """Whether this task is open, and has had no response."""
+        return any(task.task_id == task_id and task.answered is None for task in self.open.values())
+
+    def answer(self, robot_name: str) -> None:
+        """Log the response to this robot's task, if its message has been shown and not yet answered."""
+        task = self.open.get(robot_name)
+        if task is None or task.first_shown is None or task.answered is not None:
+            return
+        now = self._emitter.now
+        task.answered = now
+        task.listed = now
+        self._scheduler.answered(task.task_id, now)
+        self._emitter.emit(Response(task_id=task.task_id, rt_s=seconds(now - task.first_shown)))
+
+    def list_missed(self) -> None:
+        """Put every task that was shown on the left screen, answered or not."""
+        for task in self.open.values():
+            if task.first_shown is not None and task.listed is None:
+                task.listed = self._emitter.now
+
+    def execute(self, robot_name: str, command: Command) -> None:
+        """Carry out a command that has reached its robot, and finish the task if that does it."""
+        robot = self._world.robots[robot_name]
+        task = self.open.get(robot_name)
+        if task and task.answered is None:
+            task = None  # the command was sent before this task was known
+        if command.action == "waypoint" and command.point:
+            self._world.add_waypoint(robot_name, command.point)
+            if task and task.type != "send" and not task.sent_off:
+                task.sent_off = True
+                self._scheduler.start_warning_timer(task.task_id, self._emitter.now)
+        elif command.action == "undo":
+            robot.undo_waypoint()
+        elif command.action == "send" and robot.working:
+            if task and task.type == "send":
+                self._finish(task)
+        elif command.action == "recharge" and robot.working and self.is_at_lander(robot):
+            robot.energy_pct = 100.0
+            if task and task.type == "recharge":
+                self._finish(task)
+
+    def is_at_lander(self, robot: Robot) -> bool:
+        """Whether a robot is near enough to recharge."""
+        return self._world.layout.lander.contains(robot.position)
+
+    def follow_robots(self, robots: Iterable[Robot], has_recovery: bool) -> None:
+        """Notice these robots' arrivals and low batteries, and whether they have stopped working or started.
+
+        Once no robot can get a task, the run ends, unless one `has_recovery` ahead of it.
+        """
+        for robot in robots:
+            name = robot.name
+            if name in self._stranded and robot.working:
+                self._stranded.remove(name)
+            if self.end_reason or name in self._stranded:
+                continue
+            task = self.open.get(name)
+            if not robot.working:
+                self._strand(robot, task)
+            elif task is None:
+                if robot.energy_pct < self._settings.low_energy_pct:
+                    self._add(Task(self._n_created + 1, name, "recharge"))
+            elif task.answered is not None and task.type != "send":
+                self._notice_arrival(robot, task)
+            if name in self._stranded and self._source.is_spent and not has_recovery:
+                self.end_reason = "no_working_robot"
+
+    def _working_robots(self) -> list[Robot]:
+        return [robot for robot in self._world.robots.values() if robot.working]
+
+    def _free_robots(self) -> list[Robot]:
+        return [robot for robot in self._working_robots() if robot.name not in self.open]
+
+    def _notice_arrival(self, robot: Robot, task: Task) -> None:
+        """Arriving finishes a landmark task. A recharge task only loses its warning, and awaits the click."""
+        if not self._world.layout.goal(task.landmark).contains(robot.position):
+            return
+        if task.type == "landmark":
+            self._finish(task)
+        elif task.sent_off:
+            task.sent_off = False
+            self._scheduler.drop(task.task_id, "warning")
+
+    def _add(self, task: Task) -> None:
+        self._n_created += 1
+        self.open[task.robot] = task
+        self._scheduler.add(task.task_id, self._emitter.now)
+
+    def _remove(self, task: Task) -> None:
+        del self.open[task.robot]
+        self._scheduler.drop(task.task_id, "first", "repeat", "warning")
+
+    def _finish(self, task: Task) -> None:
+        self._remove(task)
+        if task.type != "send":
+            self._world.robots[task.robot].halt()
+        self.n_done += 1
+        self._emitter.emit(TaskDone(task_id=task.task_id))
+        if self.n_done == self._settings.per_run:
+            self.end_reason = "completed"
+
+    def _strand(self, robot: Robot, task: Task | None) -> None:
+        """Take a robot that no longer works out of the run, with its task."""
+        self._stranded.add(robot.name)
+        cause = RobotFailed(robot=robot.name) if robot.has_failed else OutOfEnergy(robot=robot.name)
+        self._emitter.emit(cause)
+        if task:
+            self._remove(task)
+            self._emitter.emit(TaskCancelled(task_id=task.task_id, reason=cause.type))
