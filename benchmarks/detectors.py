@@ -9,7 +9,7 @@ from benchmarks.common import report
 from benchmarks.real_eeg import Study, guessers, studies
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.collection import collect
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.evaluation.held_out import evaluate_held_out
 from ebr.detection.model.metrics import accuracy
 from ebr.detection.training.training import train
@@ -45,12 +45,12 @@ def leave_one_out(people: list[Recording], settings: DetectorSettings) -> list[f
     by_person = [collect([person], "target", "other", settings) for person in people]
     aucs = []
     for test in by_person:
-        others: Examples | None = None
+        others: LabelledEpochs | None = None
         for examples in by_person:
             if examples is not test:
                 others = examples.after(others)
         assert others
-        found = accuracy(train(others, settings, with_evidence=False).score_examples(test), test.is_target)
+        found = accuracy(train(others, settings, with_evidence=False).score_epochs(test), test.is_target)
         assert found
         aucs.append(found.auc)
     return aucs
@@ -80,7 +80,7 @@ def measure_detector(name: str, opened: list[Study], people: list[Recording]) ->
     return result
 
 
-def measure_head_start(spellers: list[Examples], settings: DetectorSettings) -> None:
+def measure_head_start(spellers: list[LabelledEpochs], settings: DetectorSettings) -> None:
     """Print how much a model of the other two people adds to ten targets of one's own."""
     alone = []
     helped = []

@@ -47,16 +47,16 @@ def hit_rates(study: Study, settings: DetectorSettings) -> tuple[list[float], li
     are_warned = []
     for gain in (1, *_GAINS):
         hits = []
-        doubts = []
+        warnings = []
         for recording in recordings:
             targets_s = [onset_s for onset_s in recording.onsets_s(study.target) if onset_s >= split_s]
             standards_s = [onset_s for onset_s in recording.onsets_s(study.standard) if onset_s >= split_s]
             found = detect(with_gain(recording, gain, split_s), model, [*targets_s, *standards_s])
             targets = found[: len(targets_s)]
             hits += [bool(each.detected) for each in targets if each.onset_s >= split_s + _SETTLING_S]
-            doubts += drift_in(model, targets, found[len(targets_s) :])
+            warnings += drift_in(model, targets, found[len(targets_s) :])
         rates.append(fmean(hits))
-        are_warned.append(bool(doubts))
+        are_warned.append(bool(warnings))
     return rates, are_warned
 
 

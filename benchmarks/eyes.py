@@ -39,7 +39,7 @@ def held_out_auc(
         examples = examples.with_channels(examples.eeg_channels)
     model = train(examples[examples.time_s < split_s], settings, with_evidence=False)
     later = examples[examples.time_s >= split_s]
-    found = accuracy(model.score_examples(later), later.is_target)
+    found = accuracy(model.score_epochs(later), later.is_target)
     assert found
     return found.auc
 

@@ -17,7 +17,7 @@ from ebr.acquisition.lsl.subscription import Subscription, as_text
 from ebr.core.channels import Channel
 from ebr.core.settings import DetectorSettings
 from ebr.preprocessing.chain import Chain
-from ebr.process.protocol import REPORT, VERDICT_TYPE, Judgement
+from ebr.process.protocol import REPORT, VERDICT_TYPE, VerdictReport
 from mmi.events.log import read_records
 
 SCREENS = "1920x1080+0+0,1920x1080+1920+0,1920x1080+3840+0"
@@ -71,10 +71,10 @@ class PulsingAmplifier(threading.Thread):
 
 def _follow(subscription: Subscription, into: list[tuple[str, float, float]], pulses_s: list[float]) -> None:
     while True:
-        for sample, stamp in zip(*subscription.pull(0.1), strict=True):
-            into.append((as_text(sample), stamp, now_s()))
+        for sample, timestamp in zip(*subscription.pull(0.1), strict=True):
+            into.append((as_text(sample), timestamp, now_s()))
             if as_text(sample) == "S  1":
-                pulses_s.append(stamp)
+                pulses_s.append(timestamp)
 
 
 def bare_frame_p99_ms(duration_s: float) -> float:
@@ -107,7 +107,7 @@ def _needed_s() -> float:
     return n / SFREQ_HZ - 1.0
 
 
-def _judge(
+def _assess_clock(
     folder: Path, amplifier: PulsingAmplifier, heard: list[tuple[str, float, float]], bare_ms: float
 ) -> None:
     events = read_records(folder)
@@ -125,7 +125,7 @@ def _judge(
     needed_s = _needed_s()
     delays_ms = []
     for text, _, arrival_s in heard:
-        if isinstance(verdict := REPORT.validate_json(text), Judgement):
+        if isinstance(verdict := REPORT.validate_json(text), VerdictReport):
             delays_ms.append(
                 1000 * (arrival_s - sent_s[np.searchsorted(last_times_s, verdict.marker_stamp + needed_s)])
             )
@@ -171,7 +171,7 @@ def main() -> None:
             capture_output=True,
             check=True,
         )
-        _judge(out / "sub-01" / "run-2", amplifier, heard, bare_frame_p99_ms(15))
+        _assess_clock(out / "sub-01" / "run-2", amplifier, heard, bare_frame_p99_ms(15))
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ from tests.support.null_eeg import marked_anywhere, noise
 # Whether each claim about one data set was wrong, by the claim's name.
 Outcome = dict[str, bool]
 
-MOST_WRONG = 0.07
+MAX_WRONG = 0.07
 # A true 5% exceeds 7% in one count of 400 in thirty, so what is quick gets more.
 FEW = 400
 SOME = 1000
@@ -52,9 +52,9 @@ def measure(what: str, n_sets: int, outcome_of: Callable[[int], Outcome]) -> Non
     print(f"{what}, {n_sets} data sets")
     for claim, share in null_studies.shares_wrong(outcomes).items():
         if claim.startswith("test"):
-            report(f"  {claim}", f"rejects in {share:.1%}", "7%", share <= MOST_WRONG)
+            report(f"  {claim}", f"rejects in {share:.1%}", "7%", share <= MAX_WRONG)
         else:
-            report(f"  {claim}", f"covers in {1 - share:.1%}", "93%", share <= MOST_WRONG)
+            report(f"  {claim}", f"covers in {1 - share:.1%}", "93%", share <= MAX_WRONG)
 
 
 def on_noise(seed: int) -> Outcome:

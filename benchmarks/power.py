@@ -22,7 +22,7 @@ from brainpace.analysis.stats.tables import ALPHA, Row
 N_PARTICIPANTS = 4000
 N_COHORTS = 1000
 MEASURES = ("median_rt_s", "missed", "runtime_s")
-MOST_APART = 0.1
+MAX_APART = 0.1
 
 # The factor `copy` does nothing.
 STUDIES = {
@@ -107,12 +107,12 @@ def measure_study(name: str, folder: Path) -> None:
             pairs = predicted_and_found(points, people, measure)
             errors = [abs(predicted - found) for predicted, found, _ in pairs]
             predicted, found, effect = pairs[errors.index(max(errors))]
-            n_near = sum(error <= MOST_APART for error in errors)
+            n_near = sum(error <= MAX_APART for error in errors)
             figure = (
                 f"{n_near} of {len(pairs)} are near, and {fmean(errors):.3f} off on average; at worst "
                 f"{predicted:.2f} predicted and {found:.2f} found, for {effect}"
             )
-            report(f"{name}, {measure}, {pool} people", figure, f"within {MOST_APART}", n_near == len(pairs))
+            report(f"{name}, {measure}, {pool} people", figure, f"within {MAX_APART}", n_near == len(pairs))
 
 
 if __name__ == "__main__":

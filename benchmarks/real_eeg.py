@@ -7,7 +7,7 @@ from benchmarks.common import DATA
 from ebr.core.markers import Marker, marker_key
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.collection import collect
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.io.formats.reader import read_file
 from ebr.io.recording import Recording
 
@@ -24,7 +24,7 @@ class Study:
     target: str
     standard: str
 
-    def examples(self, settings: DetectorSettings) -> Examples:
+    def examples(self, settings: DetectorSettings) -> LabelledEpochs:
         """The study's targets and standards, cut for a detector."""
         return collect(self.recordings, self.target, self.standard, settings)
 

@@ -21,7 +21,7 @@ THIS_TREE = Path(__file__).resolve().parents[1]
 SEED = 0
 # Other work on the machine only adds time, so each tree's best turn counts.
 TURNS = 3
-MOST_CPU_RATIO = 1.10
+MAX_CPU_RATIO = 1.10
 COMPARED = ("events.jsonl", "snapshots.jsonl", "eeg.*")
 
 
@@ -105,7 +105,7 @@ def compare(release: Path, version: str, scenario: str, folder: Path) -> None:
     ratio = min(current_s) / min(released_s)
     figure = f"{min(current_s):.2f} s against {min(released_s):.2f} s, {ratio:.2f} times"
     report(
-        f"{scenario} of {version}, CPU time", figure, f"at most {MOST_CPU_RATIO:.2f}", ratio <= MOST_CPU_RATIO
+        f"{scenario} of {version}, CPU time", figure, f"at most {MAX_CPU_RATIO:.2f}", ratio <= MAX_CPU_RATIO
     )
 
 

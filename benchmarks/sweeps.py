@@ -1,4 +1,4 @@
-"""A sweep in which nothing reads the EEG: its simulated seconds for each CPU second, against the release.
+"""A sweep in which nothing reads the EEG: its simulated seconds for each CPU second, against 0.1.0.
 
 Both trees do the same sweep, and then the same command again, which only starts and writes the tables.
 The difference is the simulation. It needs git and the project's history, and keeps no time on Windows.
@@ -11,16 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.common import command, report, scratch
-from benchmarks.released import THIS_TREE, children_cpu_s, extract_release, prepare, run_in
+from benchmarks.released import RELEASES, THIS_TREE, children_cpu_s, extract_release, prepare, run_in
 from brainpace.planning.sweep.cost import expected_s
 from brainpace.planning.sweep.folder import open_sweep
 from brainpace.planning.sweep.grid import make_cells
 
 RUNS = "1,3"  # of `paper`: one at each fixed pace
 N_PARTICIPANTS = 6
-LEAST_SPEED = 1000
+MIN_SPEED = 1000
 # The release made about 640 on an idle machine, so this ratio stands for that speed on a busy one.
-LEAST_RATIO = LEAST_SPEED / 640
+MIN_RATIO = MIN_SPEED / 640
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def sweep(tree: Path, out: Path) -> Timed:
 def main() -> None:
     """Print the speeds, their ratio, whether the measures agree, and the time that was expected."""
     with scratch() as folder:
-        release = extract_release(folder)
+        release = extract_release(RELEASES["0.1.0"], folder)
         for tree in (release, THIS_TREE):
             prepare(tree)
         released = sweep(release, folder / "released")
@@ -72,11 +72,11 @@ def main() -> None:
     # A runtime leaves out the lead-in and the last task, so the true speeds are a little higher.
     simulated_s = sum(run["runtime_s"] for run in current.runs)
     speed = simulated_s / current.simulation_s
-    report("Simulated seconds a CPU second", f"{speed:.0f}", str(LEAST_SPEED), speed >= LEAST_SPEED)
+    report("Simulated seconds a CPU second", f"{speed:.0f}", str(MIN_SPEED), speed >= MIN_SPEED)
     report("With the command's start and its tables", f"{simulated_s / current.command_s:.0f}")
     report("The release", f"{simulated_s / released.simulation_s:.0f}")
     ratio = released.simulation_s / current.simulation_s
-    report("Faster than the release", f"{ratio:.1f} times", f"{LEAST_RATIO:.2f}", ratio >= LEAST_RATIO)
+    report("Faster than the release", f"{ratio:.1f} times", f"{MIN_RATIO:.2f}", ratio >= MIN_RATIO)
     report("Expected and used CPU time", f"{expected_s(jobs, 1):.1f} and {current.simulation_s:.1f} s")
 
 

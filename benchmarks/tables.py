@@ -27,9 +27,9 @@ def write_table(path: Path, minutes: float, n_channels: int, n_a_burst: int) -> 
         file.write(",".join(["time", *SITES[:n_channels], "marker"]) + "\n")
         for start in range(0, n_rows, 10_000):
             rows = np.arange(start, min(start + 10_000, n_rows))
-            stamps_s = 1.7e9 + rows // n_a_burst * n_a_burst / SFREQ_HZ
+            timestamps_s = 1.7e9 + rows // n_a_burst * n_a_burst / SFREQ_HZ
             eeg_uv = random.normal(0, 10, (len(rows), n_channels))
-            table = np.column_stack([stamps_s, eeg_uv, rows % SFREQ_HZ == 100])
+            table = np.column_stack([timestamps_s, eeg_uv, rows % SFREQ_HZ == 100])
             np.savetxt(file, table, ["%.3f"] * (1 + n_channels) + ["%d"], ",")
     return n_rows * n_channels * 4
 
@@ -39,7 +39,7 @@ def peak_bytes() -> int:
     status = Path("/proc/self/status")
     if status.exists():  # Linux's getrusage counts the parent's peak too
         return 1024 * int(status.read_text(encoding="ascii").split("VmHWM:")[1].split()[0])
-    if psutil.WINDOWS:
+    if psutil.EPOCHING_FOR_EOG:
         return psutil.Process().memory_info().peak_wset
     import resource
 

@@ -19,11 +19,11 @@ _STALLS = {
     "Stalls, 250 Hz": Habit(250, 5, jitter_s=0.003, stall_s=0.3, rate_error=1e-4),
     "Stalls, 500 Hz": Habit(500, 10, jitter_s=0.003, stall_s=0.3, rate_error=-1e-4),
     "Stalls, 5 kHz": Habit(5000, 100, jitter_s=0.003, stall_s=0.3, rate_error=1e-4),
-    "Stamps as read, 300 Hz": Habit(300, 8, jitter_s=0.001, stamps_each_sample=True),
+    "Stamps as read, 300 Hz": Habit(300, 8, jitter_s=0.001, timestamps_each_sample=True),
 }
 # The bursts are not quite a whole number of packets long, which is the worst case.
 _BURSTS = {
-    "Bursts of single samples": Habit(250, 1, jitter_s=0.001, burst_s=0.481, stamps_each_sample=True),
+    "Bursts of single samples": Habit(250, 1, jitter_s=0.001, burst_s=0.481, timestamps_each_sample=True),
     "Bursts of 10-sample packets": Habit(250, 10, jitter_s=0.001, burst_s=0.481),
 }
 
@@ -45,8 +45,8 @@ def _n_gaps(times_s: Floats, sfreq_hz: float) -> int:
 def _n_losses_found(habit: Habit, length_s: float) -> int:
     n_found = 0
     for seed in range(_N_SEEDS):
-        _, _, stamps = send(habit, 40, seed, lost=[(10 + seed / 2.1, length_s)])
-        n_found += _n_gaps(sample_times(stamps, habit.sfreq_hz), habit.sfreq_hz) > 0
+        _, _, timestamps = send(habit, 40, seed, lost=[(10 + seed / 2.1, length_s)])
+        n_found += _n_gaps(sample_times(timestamps, habit.sfreq_hz), habit.sfreq_hz) > 0
     return n_found
 
 
@@ -54,8 +54,8 @@ def _simulated(name: str, habit: Habit, has_target: bool) -> None:
     errors_ms = []
     n_gaps = 0
     for seed in range(_N_SEEDS):
-        true_s, _, stamps = send(habit, _DURATION_S, seed)
-        times_s = sample_times(stamps, habit.sfreq_hz)
+        true_s, _, timestamps = send(habit, _DURATION_S, seed)
+        times_s = sample_times(timestamps, habit.sfreq_hz)
         errors_ms.append(_marker_errors_ms(times_s, true_s, seed))
         n_gaps += _n_gaps(times_s, habit.sfreq_hz)
     worst_ms = float(np.max(errors_ms))
@@ -70,25 +70,25 @@ def _simulated(name: str, habit: Habit, has_target: bool) -> None:
     report(f"  losses found, of {_N_SEEDS}", ", ".join(found))
 
 
-def _real(name: str, stamps: Floats, sfreq_hz: float) -> None:
+def _real(name: str, timestamps: Floats, sfreq_hz: float) -> None:
     """The true clock is unknown. A straight line through all the times stands for it, with hindsight."""
-    stamps = stamps - stamps[0]
-    times_s = sample_times(stamps, sfreq_hz)
-    numbers = np.arange(len(stamps))
+    timestamps = timestamps - timestamps[0]
+    times_s = sample_times(timestamps, sfreq_hz)
+    numbers = np.arange(len(timestamps))
     line_s = np.polyval(np.polyfit(numbers, times_s, 1), numbers)
-    for what, placed_s in (("raw stamps", stamps), ("modelled", times_s)):
+    for what, placed_s in (("raw stamps", timestamps), ("modelled", times_s)):
         errors_ms = _marker_errors_ms(placed_s, line_s, seed=0)
         figure = f"{errors_ms.max():.1f} ms at worst, {np.percentile(errors_ms, 95):.1f} ms at p95"
-        report(f"{name}, {stamps[-1]:.0f} s, {what}", f"{figure}, {_n_gaps(placed_s, sfreq_hz)} gaps")
+        report(f"{name}, {timestamps[-1]:.0f} s, {what}", f"{figure}, {_n_gaps(placed_s, sfreq_hz)} gaps")
 
 
-def _cyton_stamps() -> Floats:
+def _cyton_timestamps() -> Floats:
     path = DATA / "formats" / "openbci" / "OpenBCI_GUI-v6-blinks-jawClench-alpha.txt"
     table = pd.read_csv(path, comment="%", skipinitialspace=True)
     return np.asarray(table["Timestamp"], float) / 1000
 
 
-def _muse_stamps() -> Floats:
+def _muse_timestamps() -> Floats:
     import pyxdf
 
     path = DATA / "formats" / "xdf" / "muse_blink_and_switch_rating.xdf"
@@ -103,8 +103,8 @@ def main() -> None:
     for name, habit in _BURSTS.items():
         _simulated(name, habit, has_target=False)
     if (DATA / "formats").is_dir():
-        _real("Cyton", _cyton_stamps(), 250)
-        _real("Muse", _muse_stamps(), 256)
+        _real("Cyton", _cyton_timestamps(), 250)
+        _real("Muse", _muse_timestamps(), 256)
 
 
 if __name__ == "__main__":

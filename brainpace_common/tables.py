@@ -138,11 +138,11 @@ class Numbers:
         point = self._first_point
         if comma is None or (self._is_decimal_comma and point is None):
             return
-        doubt = f'the comma in "{comma.text}" may mark decimals or thousands'
+        warning = f'the comma in "{comma.text}" may mark decimals or thousands'
         if point:
-            doubt += f', and line {point.line} has "{point.text}"'
+            warning += f', and line {point.line} has "{point.text}"'
         raise InputError(
-            f"{self._path}:{comma.line}: {doubt}; "
+            f"{self._path}:{comma.line}: {warning}; "
             "save the numbers with decimal points, and without separators for thousands"
         )
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 
 @dataclass(frozen=True)
-class Doubt:
+class ResultWarning:
     """Something that casts doubt on a result. Users know it as a warning, by a `topic` such as `eyes`."""
 
     topic: str
@@ -15,11 +15,11 @@ class Doubt:
         return f"Warning ({self.topic}): {self.text}"
 
 
-def as_json(doubts: Iterable[Doubt]) -> list[dict[str, str]]:
+def as_json(warnings: Iterable[ResultWarning]) -> list[dict[str, str]]:
     """The value of `warnings` in `--json` and in model files. Each is listed once."""
-    return [asdict(doubt) for doubt in dict.fromkeys(doubts)]
+    return [asdict(warning) for warning in dict.fromkeys(warnings)]
 
 
-def from_json(entries: Iterable[Mapping[str, str]]) -> tuple[Doubt, ...]:
+def from_json(entries: Iterable[Mapping[str, str]]) -> tuple[ResultWarning, ...]:
     """The reverse of `as_json`."""
-    return tuple(Doubt(str(entry["topic"]), str(entry["text"])) for entry in entries)
+    return tuple(ResultWarning(str(entry["topic"]), str(entry["text"])) for entry in entries)

@@ -28,7 +28,7 @@ def check(
 ) -> None:
     """List every error in a scenario, or else its runs, timeline and warnings."""
     from brainpace.lab.processes.plugins import try_plugins
-    from brainpace.planning.preview import MOST_TIMELINES, preview, write_figures
+    from brainpace.planning.preview import MAX_TIMELINES, preview, write_figures
     from brainpace.planning.timeline.text import timeline_lines
 
     planned = preview(scenario_name, settings or [], language)
@@ -44,15 +44,15 @@ def check(
         show_table(
             columns, [vars(run) | {"on": ",".join(map(str, run.train_on)) or None} for run in planned.runs]
         )
-        show("\n".join(["", *timeline_lines(planned.timelines[:MOST_TIMELINES]), ""]))
+        show("\n".join(["", *timeline_lines(planned.timelines[:MAX_TIMELINES]), ""]))
         show(
             f'"{planned.study.name}" is valid. Expected duration: {planned.expected_min:.0f} min '
             "without breaks, if each ISI stays where it starts."
         )
-    if len(planned.timelines) > MOST_TIMELINES:
-        say(f"Note: {MOST_TIMELINES} of the {len(planned.timelines)} timelines are drawn. --json lists all.")
-    for doubt in planned.doubts:
-        say(str(doubt))
+    if len(planned.timelines) > MAX_TIMELINES:
+        say(f"Note: {MAX_TIMELINES} of the {len(planned.timelines)} timelines are drawn. --json lists all.")
+    for warning in planned.warnings:
+        say(str(warning))
 
 
 def schema() -> None:

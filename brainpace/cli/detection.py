@@ -9,7 +9,7 @@ from typer import Option
 
 from brainpace.cli.options import Figures, Json, OneRecording, Recordings, Standard, Target, refuse_existing
 from brainpace.cli.output import say, say_notes, show, show_json, show_table
-from brainpace_common import warnings as doubts
+from brainpace_common import warnings
 from brainpace_common.errors import InputError
 
 if TYPE_CHECKING:
@@ -56,15 +56,15 @@ def train(
     refuse_existing(figures)
     if figures and out.resolve() in (figures.resolve(), *figures.resolve().parents):
         raise InputError(f"--out {out} names the model, and cannot hold --figures; choose another name")
-    from brainpace.training.detectors.data import open_material
+    from brainpace.training.detectors.data import open_training_data
     from brainpace.training.detectors.settings import detector_settings
     from brainpace.training.detectors.training import describe_model, train_and_save
 
     chosen = detector_settings(detector, settings or ())
-    material = open_material(recordings, target, standard or (), start_from, eyes)
-    say_notes(material.notes)
-    model = train_and_save(material, chosen, out)
-    say_notes(note for note in model.notes if note not in material.notes)
+    training_data = open_training_data(recordings, target, standard or (), start_from, eyes)
+    say_notes(training_data.notes)
+    model = train_and_save(training_data, chosen, out)
+    say_notes(note for note in model.notes if note not in training_data.notes)
     if as_json:
         show_json(describe_model(model, out))
     else:
@@ -75,10 +75,10 @@ def train(
             f"Cross-validated balanced accuracy {found.balanced_accuracy:.3f}, AUC {found.auc:.3f}."
         )
         show(f"Evidence: {_evidence_text(model)}.")
-    for doubt in model.doubts:
-        say(str(doubt))
+    for warning in model.warnings:
+        say(str(warning))
     if figures:
-        _write_figures(figures, [model], material.is_simulated)
+        _write_figures(figures, [model], training_data.is_simulated)
 
 
 def _evidence_text(model: "Model") -> str:
@@ -103,20 +103,20 @@ def detect(
     as_json: Json = False,
 ) -> None:
     """Apply a detector to a recording."""
-    from brainpace.training.detectors.verdicts import judge_markers
+    from brainpace.training.detectors.verdicts import classify_markers
 
-    judgement = judge_markers(recording, model, markers)
-    say_notes(judgement.notes)
-    rows = [asdict(verdict) for verdict in judgement.verdicts]
+    verdict_report = classify_markers(recording, model, markers)
+    say_notes(verdict_report.notes)
+    rows = [asdict(verdict) for verdict in verdict_report.verdicts]
     if as_json:
-        shared = {"notes": judgement.notes, "warnings": doubts.as_json(judgement.doubts)}
+        shared = {"notes": verdict_report.notes, "warnings": warnings.as_json(verdict_report.warnings)}
         show_json([row | shared for row in rows])  # released as a list, so each row has them
     elif len(markers) > 1:
         show_table({"marker": "Marker", **_VERDICT_COLUMNS}, rows)
     else:
         show_table(_VERDICT_COLUMNS, rows)
-    for doubt in judgement.doubts:
-        say(str(doubt))
+    for warning in verdict_report.warnings:
+        say(str(warning))
 
 
 def evaluate(
@@ -136,24 +136,24 @@ def evaluate(
     """Measure detectors on EEG that they were not trained on, and show what they rest on."""
     refuse_existing(figures)
     from brainpace.training.detectors.comparison import compare_detectors
-    from brainpace.training.detectors.data import open_material
+    from brainpace.training.detectors.data import open_training_data
     from brainpace.training.detectors.settings import detector_settings
 
     names = _parse_detector_names(detector or ["blend"])
     all_settings = [detector_settings(name, settings or ()) for name in names]
-    material = open_material(recordings, target, standard or (), start_from, eyes)
-    say_notes(material.notes)
-    comparison = compare_detectors(material, all_settings, with_curves=curve)
-    say_notes(note for note in comparison.notes if note not in material.notes)
+    training_data = open_training_data(recordings, target, standard or (), start_from, eyes)
+    say_notes(training_data.notes)
+    comparison = compare_detectors(training_data, all_settings, with_curves=curve)
+    say_notes(note for note in comparison.notes if note not in training_data.notes)
     if as_json:
         show_json(comparison.as_json())
     else:
         _show_comparison(comparison.rows, comparison.models)
     for model in comparison.models:
-        for doubt in model.doubts:
-            say(f"Warning ({doubt.topic}) for {model.settings.name}: {doubt.text}")
+        for warning in model.warnings:
+            say(f"Warning ({warning.topic}) for {model.settings.name}: {warning.text}")
     if figures:
-        _write_figures(figures, comparison.models, material.is_simulated)
+        _write_figures(figures, comparison.models, training_data.is_simulated)
 
 
 def _show_comparison(rows: Sequence[Mapping[str, Any]], models: Sequence["Model"]) -> None:

@@ -11,8 +11,8 @@ from brainpace.cli.output import say, show, show_json, show_table
 from brainpace_common.errors import InputError
 
 _FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
-_MOST_MARKER_CHARACTERS = 60
-_MOST_GAPS = 20
+_MAX_MARKER_CHARACTERS = 60
+_MAX_GAPS = 20
 
 
 def inspect(
@@ -53,10 +53,10 @@ def _show_summary(found: Mapping[str, Any]) -> None:
     _show_markers(found)
     if gaps := found["gaps"]:
         show("")
-        rows = [gap | {"length_s": gap["stop_s"] - gap["start_s"]} for gap in gaps[:_MOST_GAPS]]
+        rows = [gap | {"length_s": gap["stop_s"] - gap["start_s"]} for gap in gaps[:_MAX_GAPS]]
         show_table({"start_s": "Gap from s", "stop_s": "to s", "length_s": "Length s"}, rows)
-        if len(gaps) > _MOST_GAPS:
-            show(f"and {len(gaps) - _MOST_GAPS} more, which --json lists")
+        if len(gaps) > _MAX_GAPS:
+            show(f"and {len(gaps) - _MAX_GAPS} more, which --json lists")
     show("".join(f"\nNote: {note}" for note in found["notes"]))
 
 
@@ -69,10 +69,10 @@ def _show_markers(found: Mapping[str, Any]) -> None:
         columns["aliases"] = "Also named"
     rows = [
         {
-            "name": name[:_MOST_MARKER_CHARACTERS],
+            "name": name[:_MAX_MARKER_CHARACTERS],
             "n": count,
-            "source": source[:_MOST_MARKER_CHARACTERS],
-            "aliases": ", ".join(found["marker_aliases"].get(name, ()))[:_MOST_MARKER_CHARACTERS] or None,
+            "source": source[:_MAX_MARKER_CHARACTERS],
+            "aliases": ", ".join(found["marker_aliases"].get(name, ()))[:_MAX_MARKER_CHARACTERS] or None,
         }
         for source, counts in (found["marker_sources"] or {"": found["markers"]}).items()
         for name, count in counts.items()

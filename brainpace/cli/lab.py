@@ -100,7 +100,7 @@ def run(
     if resume:
         session, chosen = plan_resumed_visit(options)
     else:
-        session, chosen = plan_new_visit(options, warn=lambda doubt: say(str(doubt)))
+        session, chosen = plan_new_visit(options, warn=lambda warning: say(str(warning)))
     set_reach(peers, share)
     setup = Setup(
         eeg=eeg,

@@ -78,7 +78,7 @@ def ebr(
     from ebr.acquisition.devices.files import load_device
     from ebr.acquisition.lsl.amplifier import parse_source
     from ebr.acquisition.lsl.library import lsl
-    from ebr.process.service import Listener, judge_streams, serve_runs
+    from ebr.process.service import Listener, classify_streams, serve_runs
 
     if not (model or states) and (eeg != "lsl" or markers or marker != "1" or eeg_unit or device):
         raise InputError(
@@ -87,9 +87,11 @@ def ebr(
     named = None if device is None else load_device(device)
     set_reach(peers, share)
     lsl()
-    listener = Listener(verdict=lambda judgement: show(judgement.model_dump_json()), status=say)
+    listener = Listener(verdict=lambda verdict_report: show(verdict_report.model_dump_json()), status=say)
     with contextlib.suppress(KeyboardInterrupt):
         if model or states:
-            judge_streams(model, states or (), parse_source(eeg), eeg_unit, markers, marker, listener, named)
+            classify_streams(
+                model, states or (), parse_source(eeg), eeg_unit, markers, marker, listener, named
+            )
         else:
             serve_runs(None, listener)

@@ -61,8 +61,8 @@ def simulate(
     if bool(eeg) != bool(target):
         raise InputError("--eeg FILE and --target MARKER go together; give both")
     scenario, document = read_scenario(scenario_name, settings or ())
-    for doubt in document.doubts:
-        say(str(doubt))
+    for warning in document.warnings:
+        say(str(warning))
     refuse_sure_failures(scenario, choose_runs_by_group(scenario, runs))
     cohort = simulate_study(scenario, out, participants, seed, runs, jobs, eeg, target, days)
     results = [

@@ -70,14 +70,14 @@ def _work(parent: Parent) -> None:
 def _train(job: TrainingJob, parent: Parent) -> None:
     from brainpace.session.store import open_session
     from brainpace.training.calibration import model_for, readers_for
-    from ebr.detection.epochs.labelled import TooFewExamplesError
+    from ebr.detection.epochs.labelled import TooFewEpochsError
 
     session = open_session(Path(job.session_folder))
-    if session.scenario.run(job.run).is_judged:
+    if session.scenario.run(job.run).has_detector:
         try:
             model_for(session, job.run, job.channels, job.bad_channels)
-        except TooFewExamplesError as error:
-            parent.send(Failure(str(error), lacks_examples=True))
+        except TooFewEpochsError as error:
+            parent.send(Failure(str(error), lacks_epochs=True))
             return
     readers_for(session, job.run, job.bad_channels)
 

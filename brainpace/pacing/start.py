@@ -11,10 +11,18 @@ from brainpace.session.events import first_messages
 from brainpace.session.store import Session
 from brainpace_common import plugins
 from brainpace_common.errors import InputError, PluginError
-from mmi.core.settings import MOST_TASKS
+from mmi.core.settings import MAX_TASKS
 from mmi.events.kinds import Event
 from mmi.events.log import Record, as_record, read_events
-from mmi.pacing.rules import Behaviour, Evidence, Listed, Load, Pacing, Scores, Staircase
+from mmi.pacing.rules import (
+    BehaviourPacing,
+    EvidencePacing,
+    ListedPacing,
+    LoadPacing,
+    Pacing,
+    Scores,
+    Staircase,
+)
 from mmi.pacing.settings import (
     AdaptiveIsi,
     BehaviourIsi,
@@ -74,25 +82,25 @@ def start_pacing(session: Session, number: int, model: "Model | None", rule: Rul
     isi = session.scenario.run(number).isi
     match isi:
         case FixedIsi():
-            return Listed((isi.isi_s,))
+            return ListedPacing((isi.isi_s,))
         case AdaptiveIsi():
             return Staircase(isi, isi.start_s)
         case BehaviourIsi():
-            return Behaviour(isi, Staircase(isi, isi.start_s))
+            return BehaviourPacing(isi, Staircase(isi, isi.start_s))
         case LoadIsi():
-            return Load(isi, Staircase(isi, isi.start_s))
+            return LoadPacing(isi, Staircase(isi, isi.start_s))
         case EvidenceIsi():
             assert model
-            return Evidence(isi, Scores(*model.spread), isi.start_s, isi.spread**2)
+            return EvidencePacing(isi, Scores(*model.spread), isi.start_s, isi.spread**2)
         case YokedIsi():
-            return Listed(isi.isis_s or _isis_shown(session, number, isi))
+            return ListedPacing(isi.isis_s or _isis_shown(session, number, isi))
         case RandomIsi():
             rng = random.Random(session.seed_for("pacing", number))
-            return Listed(
-                tuple(isi.limited(rng.uniform(isi.min_s, isi.max_s)) for _ in range(2 * MOST_TASKS))
+            return ListedPacing(
+                tuple(isi.limited(rng.uniform(isi.min_s, isi.max_s)) for _ in range(2 * MAX_TASKS))
             )
         case NoIsi():
-            return Listed((0.0,))
+            return ListedPacing((0.0,))
         case PluginIsi():
             rule = rule or plugin_rule(isi, session.seed_for("pacing", number))
             return _PluginPacing(isi, rule, isi.start_s)

@@ -4,17 +4,17 @@ import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from brainpace.planning.checks.study import foreseen_doubts, refuse_sure_failures
-from brainpace.planning.timeline.plan import Timeline, timelines
-from brainpace.study.languages import language_doubts, load_texts
+from brainpace.planning.checks.study import design_check_warnings, refuse_sure_failures
+from brainpace.planning.timeline.plan import VisitTimeline, timelines
+from brainpace.study.languages import language_warnings, load_texts
 from brainpace.study.reading.loader import read_scenario
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
-from brainpace_common.warnings import Doubt, as_json
+from brainpace_common.warnings import ResultWarning, as_json
 from robots.settings import WorldSettings
 
-MOST_TIMELINES = 48  # are drawn
+MAX_TIMELINES = 48  # are drawn
 _FIGURE_FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -38,8 +38,8 @@ class Preview:
 
     study: Scenario
     runs: list[PlannedRun]
-    timelines: list[Timeline]
-    doubts: list[Doubt]
+    timelines: list[VisitTimeline]
+    warnings: list[ResultWarning]
 
     @property
     def expected_min(self) -> float:
@@ -62,7 +62,7 @@ class Preview:
             "expected_min": self.expected_min,
             "runs": [asdict(run) for run in self.runs],
             "orders": orders,
-            "warnings": as_json(self.doubts),
+            "warnings": as_json(self.warnings),
         }
 
 
@@ -70,7 +70,11 @@ def preview(name: str, settings: list[str], language: str) -> Preview:
     """Read and check a scenario. An `InputError` lists its errors, or else what is sure to fail."""
     study, document = read_scenario(name, settings)
     refuse_sure_failures(study)
-    doubts = [*document.doubts, *language_doubts(language), *foreseen_doubts(study, load_texts(language))]
+    warnings = [
+        *document.warnings,
+        *language_warnings(language),
+        *design_check_warnings(study, load_texts(language)),
+    ]
     runs = [
         PlannedRun(
             group=group,
@@ -85,7 +89,7 @@ def preview(name: str, settings: list[str], language: str) -> Preview:
         for group, scenario in study.by_group().items()
         for number, run in enumerate(scenario.runs, 1)
     ]
-    return Preview(study, runs, list(timelines(study)), doubts)
+    return Preview(study, runs, list(timelines(study)), warnings)
 
 
 def write_figures(planned: Preview, map_file: Path | None, timeline_file: Path | None) -> list[Path]:
@@ -106,7 +110,7 @@ def write_figures(planned: Preview, map_file: Path | None, timeline_file: Path |
         return list(maps)
     from brainpace.planning.timeline.figure import timeline_figure  # late, because matplotlib is slow to load
 
-    drawn = planned.timelines[:MOST_TIMELINES]
+    drawn = planned.timelines[:MAX_TIMELINES]
     write_new(timeline_file, timeline_figure(planned.study.name, drawn, timeline_file.suffix[1:].lower()))
     return [*maps, timeline_file]
 

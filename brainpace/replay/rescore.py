@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, get_args
 
-from brainpace.analysis.measures.run import run_doubts
+from brainpace.analysis.measures.run import run_warnings
 from brainpace.pacing.start import start_pacing
 from brainpace.session.events import by_task, first_messages
 from brainpace.session.recordings import open_recording
@@ -101,7 +101,7 @@ def rescore(session: Session, number: int, scenario: Scenario, model: Model | No
     recorded = by_task(events, VerdictGiven)
     verdicts: Verdicts = {}
     scores = None
-    if scenario.run(number).is_judged:
+    if scenario.run(number).has_detector:
         recording = open_recording(session.run_folder(number))
         if model is None and _has_same_detector(session, scenario, number):
             model = load_model(session.model_path(number))
@@ -130,7 +130,7 @@ def rescore(session: Session, number: int, scenario: Scenario, model: Model | No
         "changed_verdicts": sum(trial["detected"] != trial["recorded_detected"] for trial in trials),
         "recorded_mean_isi_s": fmean(trial["recorded_isi_s"] for trial in counted) if counted else None,
         "mean_isi_s": fmean(trial["isi_s"] for trial in counted) if counted else None,
-        "warnings": as_json(run_doubts(session, number, scores)),
+        "warnings": as_json(run_warnings(session, number, scores)),
         "trials": trials,
     }
 

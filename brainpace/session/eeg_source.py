@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from brainpace.session.store import Session
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.acquisition.devices.labels import find_labels
 from ebr.acquisition.devices.model import UNKNOWN_DEVICE_NAME, Device
 from ebr.acquisition.devices.resolution import Resolution
@@ -52,7 +52,7 @@ def refuse_another_device(session: Session, resolution: Resolution, is_named: bo
         raise InputError(f"{session.folder} began with {change}; {_REMEDY}")
 
 
-def scale_doubts(session: Session, number: int) -> list[Doubt]:
+def scale_warnings(session: Session, number: int) -> list[ResultWarning]:
     """Warn of a run in which release 0.2.0 applied a BrainAmp's scaling factor to samples in µV.
 
     The factor was right for the converter's counts, which give whole multiples of it.
@@ -72,7 +72,7 @@ def scale_doubts(session: Session, number: int) -> list[Doubt]:
         f"release 0.2.0 multiplied this EEG by the stream's scaling factor of {factor:g}, although it was "
         f"already in µV. Divide all amplitudes by {factor:g}; docs/upgrading.md says what else is affected"
     )
-    return [Doubt("units", text)]
+    return [ResultWarning("units", text)]
 
 
 def _brainamp_factor(device: Device) -> float | None:
@@ -83,7 +83,7 @@ def _brainamp_factor(device: Device) -> float | None:
 
 def _refuse_factor_applied_before(session: Session, kept: Device, resolution: Resolution) -> None:
     """Release 0.2.0 applied a factor that is now left out, so its models do not fit correctly scaled EEG."""
-    factor = unapplied_factor(resolution.announcement)
+    factor = unapplied_factor(resolution.metadata)
     is_left_out = any(c.follows_stream for c in resolution.device.channels if c.type == "eeg")
     was_applied = session.software.get("brainpace") == "0.2.0" and factor == _brainamp_factor(kept)
     if factor and was_applied and is_left_out:
@@ -98,7 +98,7 @@ def _refuse_new_conversions(session: Session, resolution: Resolution, is_named: 
     """A session that stores no device had no reference subtracted, and no scaling factor applied."""
     if resolution.device.subtract:
         raise InputError(f"{session.folder} began with no reference subtracted; {_REMEDY}")
-    if not is_named and has_scaling_factor(resolution.announcement):
+    if not is_named and has_scaling_factor(resolution.metadata):
         raise InputError(
             f"{session.folder} was recorded without this stream's scaling factor, so its EEG is not in µV. "
             "To go on alike, give a --device file with `others: keep` and `scale_uv: 1`; "

@@ -27,9 +27,9 @@ def is_complete(run_folder: Path) -> bool:
     return any(end.reason in COMPLETE for end in of_kind(events, RunEnded))
 
 
-def has_eye_guide(session: Session) -> bool:
+def has_eog_calibration(session: Session) -> bool:
     """Whether the guided minute was recorded to its end. Only then are its checksums written."""
-    return has_checksums(session.eye_guide_folder)
+    return has_checksums(session.eog_calibration_folder)
 
 
 def set_aside(run_folder: Path) -> Path | None:

@@ -54,12 +54,12 @@ def read_splice(run_folder: Path) -> Splice | None:
     return splice
 
 
-def is_eye_guide(folder: Path) -> bool:
+def is_eog_calibration(folder: Path) -> bool:
     """Whether a folder holds a guided minute, complete or not."""
     return bool(_FOLDER_NAME.fullmatch(folder.resolve().name)) and not (folder / "events.jsonl").exists()
 
 
-def read_eye_guide(folder: Path) -> Recording:
+def read_eog_calibration(folder: Path) -> Recording:
     """Open a guided minute, with a marker at each step for which there is EEG."""
     recording = read_own(folder, [])
     try:
@@ -96,8 +96,8 @@ def open_recording(path: Path) -> Recording:
     """Open one as it is. A run's markers come from its events."""
     if not path.is_dir() or is_recording_folder(path):
         return read_file(path)
-    if is_eye_guide(path):
-        return read_eye_guide(path)
+    if is_eog_calibration(path):
+        return read_eog_calibration(path)
     events = read_events(path)
     unanswered = _unanswered_onsets(events, _message_settings(path).late_after_s)
     markers = [marker for marker in map(marker_for, events) if marker]

@@ -72,7 +72,7 @@ class Session:
         return (self.folder / "session.json").is_file()
 
     @property
-    def eye_guide_folder(self) -> Path:
+    def eog_calibration_folder(self) -> Path:
         """The folder of the guided minute's EEG."""
         return self.folder / "eyes"
 
@@ -107,7 +107,7 @@ class Session:
 
     def model_paths(self, number: int) -> list[Path]:
         """The files of all models that a run needs."""
-        detector = [self.model_path(number)] if self.scenario.run(number).is_judged else []
+        detector = [self.model_path(number)] if self.scenario.run(number).has_detector else []
         return [*detector, *self.reader_paths(number)]
 
     def seed_for(self, *purpose: str | int) -> int:

@@ -11,8 +11,8 @@ from brainpace.analysis.measures.run import Measures, summarise
 from brainpace.pacing.yoking import yoke
 from brainpace.session.recordings import open_eeg
 from brainpace.session.store import Session, refuse_existing, session_folder
-from brainpace.simulation.eeg.spliced import Source, prepare_source
-from brainpace.simulation.eog_calibration import simulate_guide
+from brainpace.simulation.eeg.spliced import SpliceSource, prepare_source
+from brainpace.simulation.eog_calibration import simulate_eog_calibration
 from brainpace.simulation.participant import describe_operator
 from brainpace.simulation.questionnaires import answer_before
 from brainpace.simulation.run import runs_with_eeg, simulate_run, simulate_without_eeg
@@ -76,7 +76,7 @@ def simulate_study(
 def simulate_session(
     session: Session,
     runs: Collection[int],
-    source: Source | None = None,
+    source: SpliceSource | None = None,
     on_run: Callable[[int], None] = lambda number: None,
 ) -> list[Measures]:
     """Create a session, play its runs, and give their measures. With a `source`, the EEG is spliced.
@@ -89,7 +89,7 @@ def simulate_session(
     # One thread, because the order of a sum, and so its last digit, depends on how many share it.
     with threadpool_limits(1):
         if session.scenario.visit.eye_guide and source is None:  # borrowed EEG has its own person's eyes
-            simulate_guide(session)
+            simulate_eog_calibration(session)
         for number in session.in_order(runs):
             on_run(number)
             simulate_run(session, number, source)
@@ -106,8 +106,8 @@ def measure_session(session: Session, runs: Collection[int]) -> list[Measures]:
     with_eeg = runs_with_eeg(scenario, runs)
     session.create()
     with threadpool_limits(1):
-        if scenario.visit.eye_guide and any(scenario.run(number).is_judged for number in runs):
-            simulate_guide(session)
+        if scenario.visit.eye_guide and any(scenario.run(number).has_detector for number in runs):
+            simulate_eog_calibration(session)
         for number in session.in_order(runs):
             if number in with_eeg:
                 simulate_run(session, number, is_kept=False)
@@ -117,7 +117,7 @@ def measure_session(session: Session, runs: Collection[int]) -> list[Measures]:
 
 
 def _simulate_in_parallel(
-    sessions: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[Source], jobs: int
+    sessions: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[SpliceSource], jobs: int
 ) -> Iterator[list[Measures]]:
     from joblib import Parallel, delayed
 
@@ -133,7 +133,7 @@ def _simulate_in_parallel(
 
 
 def _simulate_chain(
-    chain: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[Source]
+    chain: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[SpliceSource]
 ) -> list[list[Measures]]:
     """Play sessions one after another, as each but the first is yoked to the one before."""
     return [simulate_session(session, runs[session.group], sources.get(session.group)) for session in chain]

@@ -12,15 +12,15 @@ from ebr.io.native.files import EegWriter
 from mmi.blocks.eog_calibration import DURATION_S, STEPS
 
 
-def simulate_guide(session: Session) -> None:
+def simulate_eog_calibration(session: Session) -> None:
     """Let the virtual participant follow the dot, and write the session's folder for that."""
     eeg = SyntheticEeg(session.scenario.virtual, session.seed_for("head"), session.seed_for("eye guide"))
-    folder = session.eye_guide_folder
+    folder = session.eog_calibration_folder
     folder.mkdir()
     comment = "Simulated by Brainpace: virtual operator, synthetic EEG."
     with closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer:
         for step in STEPS:
-            eeg.follow_guide(step.at_s, step)
+            eeg.follow_calibration(step.at_s, step)
             writer.mark(Marker(step.marker, step.at_s))
         per_second = round(eeg.sfreq_hz)
         for first in range(0, round(DURATION_S * eeg.sfreq_hz), per_second):

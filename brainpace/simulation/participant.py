@@ -3,7 +3,7 @@
 import random
 
 from brainpace.session.store import Session, derive_seed
-from brainpace.simulation.eeg.spliced import Source, SplicedEeg
+from brainpace.simulation.eeg.spliced import SplicedEeg, SpliceSource
 from brainpace.simulation.eeg.synthetic import SyntheticEeg
 from brainpace.simulation.operator.behaviour import VirtualOperator
 from brainpace.simulation.operator.load import Rater
@@ -45,7 +45,7 @@ def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
     return operator
 
 
-def eeg_for(session: Session, number: int, source: Source | None) -> SyntheticEeg | SplicedEeg:
+def eeg_for(session: Session, number: int, source: SpliceSource | None) -> SyntheticEeg | SplicedEeg:
     """The participant's EEG in one run: spliced from `source`, or synthetic if there is none."""
     scenario = session.scenario
     run_seed = session.seed_for("eeg", number)

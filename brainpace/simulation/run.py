@@ -12,7 +12,7 @@ from brainpace.session.events import cued_task_id, marker_for
 from brainpace.session.log import SNAPSHOT_TICKS, RunLog, write_only_events
 from brainpace.session.recordings import write_splice
 from brainpace.session.store import Session
-from brainpace.simulation.eeg.spliced import Source, SplicedEeg
+from brainpace.simulation.eeg.spliced import SplicedEeg, SpliceSource
 from brainpace.simulation.eeg.synthetic import SyntheticEeg
 from brainpace.simulation.operator.behaviour import VirtualOperator
 from brainpace.simulation.participant import eeg_for, operator_for
@@ -37,7 +37,9 @@ _READER_CHUNK_S = 0.5
 _STALLED_AFTER_S = 3600.0
 
 
-def simulate_run(session: Session, number: int, source: Source | None = None, is_kept: bool = True) -> None:
+def simulate_run(
+    session: Session, number: int, source: SpliceSource | None = None, is_kept: bool = True
+) -> None:
     """Train what the run needs, play it, write its folder, and answer its questionnaires.
 
     A run that is only measured, and not kept, gets neither snapshots nor answers.
@@ -45,7 +47,7 @@ def simulate_run(session: Session, number: int, source: Source | None = None, is
     folder = session.run_folder(number)
     eeg = eeg_for(session, number, source)
     model = None
-    if session.scenario.run(number).is_judged:
+    if session.scenario.run(number).has_detector:
         model = model_for(session, number, [channel.name for channel in eeg.channels])
     ebr = _InProcessEbr(eeg, model, readers_for(session, number), session.scenario.detector.window_s)
     run = start_run(session, number)
@@ -68,7 +70,7 @@ def runs_with_eeg(scenario: Scenario, numbers: Collection[int]) -> set[int]:
     read = set()
     for number in numbers:
         run = scenario.run(number)
-        if run.is_judged or run.readers:
+        if run.has_detector or run.readers:
             read.add(number)
         read.update(run.train_on)
         for reader in run.readers:
@@ -153,10 +155,10 @@ class _InProcessEbr:
             for reader in self._readers
             for found in reader.push(samples, times_s)
         ]
-        detections = self._detector.push(samples, times_s) if self._detector else []
+        predictions = self._detector.push(samples, times_s) if self._detector else []
         verdicts = [
             Verdict(self._awaited.pop(found.onset_s), found.detected, found.score, found.reason)
-            for found in detections
+            for found in predictions
         ]
         return verdicts, readings
 

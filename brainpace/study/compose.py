@@ -13,7 +13,7 @@ from brainpace_common.errors import InputError
 from ebr.core.settings import METHOD_KEYS
 
 _LONGEST_CHAIN = 20
-_MOST_INDEX_DIGITS = 6
+_MAX_INDEX_DIGITS = 6
 # A word, and then any number of `.word`, `[3]`, `[label]` and `[*]`.
 _KEY = re.compile(r"\w+(\.\w[\w-]*|\[[^\[\]]+\])*")
 _STEP = re.compile(r"\[([^\]]+)\]|([\w-]+)")
@@ -137,7 +137,7 @@ def _indices(step: str, entries: list[Any], origin: Origin) -> list[int]:
     """The entries of a list that a step names: one by its number, those with a label, or all by `*`."""
     if step == "*":
         return list(range(len(entries)))
-    if step.isdecimal() and len(step) <= _MOST_INDEX_DIGITS and int(step) < len(entries):
+    if step.isdecimal() and len(step) <= _MAX_INDEX_DIGITS and int(step) < len(entries):
         return [int(step)]
     labels = [entry.get("label") if isinstance(entry, dict) else None for entry in entries]
     step = match_word(step, [label for label in labels if isinstance(label, str)])

@@ -7,7 +7,7 @@ from pathlib import Path
 from brainpace_common.documents.locate import locate
 from brainpace_common.documents.yaml_text import read_yaml
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from mmi.assets import ASSETS
 from mmi.core.settings import MessagePlace
 
@@ -58,9 +58,9 @@ def load_texts(language: str = "en") -> Texts:
     return texts
 
 
-def language_doubts(language: str) -> list[Doubt]:
+def language_warnings(language: str) -> list[ResultWarning]:
     """Where reading a language's file takes a guess."""
-    return read_yaml(locate(language, "language", _SHIPPED)).doubts
+    return read_yaml(locate(language, "language", _SHIPPED)).warnings
 
 
 def key_for_place(key: str, place: MessagePlace, texts: Mapping[str, str]) -> str:

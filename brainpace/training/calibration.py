@@ -4,14 +4,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from brainpace.session.progress import has_eye_guide, is_complete, set_aside, unused_path
+from brainpace.session.progress import has_eog_calibration, is_complete, set_aside, unused_path
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.scenario.runs import ReaderSettings
 from brainpace_common.errors import InputError
 from ebr.core.channels import with_bad
-from ebr.detection.epochs.collection import collect, cut_guide
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.collection import collect, cut_eog_epochs
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.model.file import load_model, save_model
 from ebr.detection.model.model import Model
 from ebr.detection.training.training import start_from_prior, train
@@ -41,32 +41,34 @@ def train_for(session: Session, number: int, channels: Sequence[str], bad: Colle
     settings = session.scenario.detector
     try:
         prior = load_model(Path(run.start_from)) if run.start_from else None
-        guide = guide_of(session, bad)
+        eog_epochs = eog_epochs_of(session, bad)
         if prior and not run.train_on:
-            return start_from_prior(prior, [name for name in channels if name not in bad], settings, guide)
+            return start_from_prior(
+                prior, [name for name in channels if name not in bad], settings, eog_epochs
+            )
         folders = [session.run_folder(source) for source in run.train_on]
         extras = _extra_folders(session, run.train_on)
         recordings = [_open_without(folder, bad) for folder in (*folders, *extras)]
-        model = train(collect(recordings, FIRST_MESSAGE, None, settings), settings, prior, guide)
+        model = train(collect(recordings, FIRST_MESSAGE, None, settings), settings, prior, eog_epochs)
     except InputError as error:
         raise type(error)(f"the detector for run {number} cannot be trained: {error}") from error
     notes = [f"also trained on the extra calibration {folder.name}" for folder in extras]
     return replace(model, notes=(*model.notes, *notes))
 
 
-def guide_of(session: Session, bad: Collection[str] = ()) -> Examples | None:
+def eog_epochs_of(session: Session, bad: Collection[str] = ()) -> LabelledEpochs | None:
     """The windows of the session's guided minute, if that was recorded."""
-    if not has_eye_guide(session):
+    if not has_eog_calibration(session):
         return None
-    recording = read_own(session.eye_guide_folder, [])
-    return cut_guide(replace(recording, channels=with_bad(recording.channels, bad)))
+    recording = read_own(session.eog_calibration_folder, [])
+    return cut_eog_epochs(replace(recording, channels=with_bad(recording.channels, bad)))
 
 
 def trained_channels(session: Session, number: int) -> set[str]:
     """The channels of those of a run's stored models that training again could do without."""
     run = session.scenario.run(number)
     channels: set[str] = set()
-    if run.is_judged and session.model_path(number).exists():
+    if run.has_detector and session.model_path(number).exists():
         channels.update(load_model(session.model_path(number)).channels)
     for reader, path in zip(run.readers, session.reader_paths(number), strict=True):
         if path.exists() and not reader.model:

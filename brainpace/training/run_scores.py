@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from brainpace.session.events import cued_task_id, first_messages, marker_for
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.detection.epochs.standards import standard_onsets
 from ebr.detection.methods.scorer import PLUGIN_FAULT
-from ebr.detection.model.model import Detection, Model
+from ebr.detection.model.model import Model, Prediction
 from ebr.detection.online.cues import Cue
 from ebr.detection.online.detector import detect
 from ebr.detection.online.drift import drift_in
@@ -20,23 +20,25 @@ class RunScores:
     """A model's verdicts on a run's first messages and on its standards. `note` is on how those were cut."""
 
     model: Model
-    messages: list[Detection]
-    standards: list[Detection]
+    messages: list[Prediction]
+    standards: list[Prediction]
     note: str | None
 
     @property
-    def doubts(self) -> list[Doubt]:
+    def warnings(self) -> list[ResultWarning]:
         """The model's own warnings, `drift` if the run strays from its calibration, and `plug-in`."""
         drift = drift_in(self.model, self.messages, self.standards)
-        return [*self.model.doubts, *drift, *plugin_doubts([*self.messages, *self.standards])]
+        return [*self.model.warnings, *drift, *plugin_warnings([*self.messages, *self.standards])]
 
 
-def plugin_doubts(detections: Sequence[Detection | VerdictGiven]) -> list[Doubt]:
+def plugin_warnings(predictions: Sequence[Prediction | VerdictGiven]) -> list[ResultWarning]:
     """Warn if a plug-in detector failed on any of these epochs."""
-    reasons = [each.reason for each in detections if each.reason and PLUGIN_FAULT in each.reason]
+    reasons = [each.reason for each in predictions if each.reason and PLUGIN_FAULT in each.reason]
     if not reasons:
         return []
-    return [Doubt("plug-in", f"{reasons[0]}. {len(reasons)} of {len(detections)} epochs have no score")]
+    return [
+        ResultWarning("plug-in", f"{reasons[0]}. {len(reasons)} of {len(predictions)} epochs have no score")
+    ]
 
 
 def score_run(recording: Recording, model: Model, events: Sequence[Event]) -> RunScores:
@@ -60,7 +62,7 @@ def cues(events: Sequence[Event]) -> list[Cue]:
 
 def redetect(
     recording: Recording, model: Model, events: Sequence[Event], onsets_s: Mapping[int, float]
-) -> dict[int, Detection]:
+) -> dict[int, Prediction]:
     """The verdict on each task's first message, which `onsets_s` places."""
-    detections = detect(recording, model, list(onsets_s.values()), cues(events))
-    return dict(zip(onsets_s, detections, strict=True))
+    predictions = detect(recording, model, list(onsets_s.values()), cues(events))
+    return dict(zip(onsets_s, predictions, strict=True))

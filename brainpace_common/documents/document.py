@@ -6,12 +6,12 @@ from typing import Any
 
 from brainpace_common.documents.syntax import CURLY_QUOTE, CURLY_QUOTE_ADVICE
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 
 # The way from a document's top to one value, such as ("runs", 4, "isi"). The empty path is the whole.
 KeyPath = tuple[str | int, ...]
 
-_MOST_PROBLEMS_SHOWN = 50
+_MAX_PROBLEMS_SHOWN = 50
 
 
 def spell(path: KeyPath) -> str:
@@ -51,9 +51,9 @@ class Document:
     guesses: list[tuple[Origin, str]] = field(default_factory=list)
 
     @property
-    def doubts(self) -> list[Doubt]:
+    def warnings(self) -> list[ResultWarning]:
         """The guesses as warnings, each once."""
-        return [Doubt("texts", f"{origin}: {text}") for origin, text in dict.fromkeys(self.guesses)]
+        return [ResultWarning("texts", f"{origin}: {text}") for origin, text in dict.fromkeys(self.guesses)]
 
     def value_at(self, path: KeyPath) -> Any:
         """What is written at a path. None if nothing is."""
@@ -87,8 +87,8 @@ class Document:
     def raise_problems(self) -> None:
         """Raise one `InputError` that lists the problems by file and line, if there are any."""
         lines = [f"{origin}: {text}" for origin, text in sorted(set(self.problems))]
-        n_left_out = len(lines) - _MOST_PROBLEMS_SHOWN
+        n_left_out = len(lines) - _MAX_PROBLEMS_SHOWN
         if n_left_out > 0:
-            lines = [*lines[:_MOST_PROBLEMS_SHOWN], f"and {n_left_out} more"]
+            lines = [*lines[:_MAX_PROBLEMS_SHOWN], f"and {n_left_out} more"]
         if lines:
             raise InputError("\n".join(lines))

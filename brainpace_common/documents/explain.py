@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from brainpace_common.documents.document import Document, KeyPath, spell
-from brainpace_common.documents.faults import Fault, models_in, modes_of
+from brainpace_common.documents.faults import ValidationIssue, models_in, modes_of
 from brainpace_common.documents.quantities import units_of
 from brainpace_common.documents.syntax import CURLY_QUOTE, CURLY_QUOTE_ADVICE
 
@@ -26,7 +26,7 @@ _EXPECTED = {
 }
 
 
-def explain(fault: Fault, document: Document, is_echo: Callable[[KeyPath, str], bool]) -> None:
+def explain(fault: ValidationIssue, document: Document, is_echo: Callable[[KeyPath, str], bool]) -> None:
     """Add a fault's sentences to the document's problems.
 
     `is_echo` takes the path that a validator's sentence blames, and the sentence. It says whether that only
@@ -48,7 +48,7 @@ def explain(fault: Fault, document: Document, is_echo: Callable[[KeyPath, str], 
     document.blame(fault.path, _sentence_for(fault))
 
 
-def meant_key(fault: Fault) -> str | None:
+def meant_key(fault: ValidationIssue) -> str | None:
     """The key that an unknown one is most likely a slip for."""
     key = str(fault.path[-1]).partition(":")[0].lstrip("-")
     known = list(fault.section.model_fields)
@@ -57,7 +57,7 @@ def meant_key(fault: Fault) -> str | None:
     return close[0] if close else None
 
 
-def owners_of(fault: Fault) -> list[str]:
+def owners_of(fault: ValidationIssue) -> list[str]:
     """The sections beside an unknown key that have such a key, and from which it may have slipped out."""
     return [
         name
@@ -99,7 +99,7 @@ def _blame_sentence(document: Document, section: KeyPath, sentence: str) -> None
     )
 
 
-def _sentence_for(fault: Fault) -> str:
+def _sentence_for(fault: ValidationIssue) -> str:
     where = spell(fault.path)
     if fault.kind == "extra_forbidden":
         key = str(fault.path[-1])
@@ -116,7 +116,7 @@ def _sentence_for(fault: Fault) -> str:
     return _wrong_value(fault)
 
 
-def _hint_for_unknown(key: str, fault: Fault) -> str:
+def _hint_for_unknown(key: str, fault: ValidationIssue) -> str:
     """The likeliest cause of an unknown key, or else the keys that its section has."""
     if key.isdecimal() and fault.value is None:  # YAML reads {show_s: 1,5} as two keys
         return "write decimals with a point, not a comma, and a list in brackets: [1, 2]"
@@ -147,7 +147,7 @@ def _shown(value: object) -> str:
     return "a list" if isinstance(value, list) else "a section"
 
 
-def _wrong_value(fault: Fault) -> str:
+def _wrong_value(fault: ValidationIssue) -> str:
     expected = _EXPECTED.get(fault.kind) or re.sub(r"^(Input|String) ", "", fault.message)
     if fault.kind == "string_pattern_mismatch" and "_" in fault.context["pattern"]:
         expected = "should start with a letter, and hold only letters, digits and _, 40 at most"
@@ -157,7 +157,7 @@ def _wrong_value(fault: Fault) -> str:
     return f"{sentence}; {hint}" if hint else sentence
 
 
-def _hint_for_value(fault: Fault) -> str | None:
+def _hint_for_value(fault: ValidationIssue) -> str | None:
     """The slip of YAML that most likely gave a value the wrong form."""
     value = fault.value
     wants_section = fault.kind in ("model_type", "model_attributes_type", "dict_type")

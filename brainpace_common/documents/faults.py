@@ -10,7 +10,7 @@ from brainpace_common.documents.document import KeyPath
 
 
 @dataclass(frozen=True)
-class Fault:
+class ValidationIssue:
     """One of pydantic's errors."""
 
     path: KeyPath
@@ -21,12 +21,14 @@ class Fault:
     context: Mapping[str, Any]  # the limit that was broken, or the validator's exception
 
 
-def faults_of(invalid: ValidationError, root: type[BaseModel]) -> list[Fault]:
+def faults_of(invalid: ValidationError, root: type[BaseModel]) -> list[ValidationIssue]:
     """The errors of a failed validation against the model `root`."""
     faults = []
     for error in invalid.errors():
         path, section = _follow(root, error["loc"])
-        faults.append(Fault(path, section, error["type"], error["input"], error["msg"], error.get("ctx", {})))
+        faults.append(
+            ValidationIssue(path, section, error["type"], error["input"], error["msg"], error.get("ctx", {}))
+        )
     return faults
 
 

@@ -19,7 +19,7 @@ CURLY_QUOTE = re.compile("[\u201c\u201d\u201e\u2018\u2019]")
 CURLY_QUOTE_ADVICE = 'curly quotes do not count as quotes; type straight ones (")'
 
 # Each trial parses the text again, so there are none in a text that no person has typed.
-_MOST_CHARACTERS = 50_000
+_MAX_CHARACTERS = 50_000
 _LONGEST_LINE = 500
 _N_LINES_BEFORE = 2
 _LINE_BREAK = re.compile("\r\n|[\n\r\x85\u2028\u2029]")  # as the parser counts lines
@@ -50,7 +50,7 @@ def diagnose(text: str, error: yaml.MarkedYAMLError) -> tuple[int, str]:
         return stop, "a tab; YAML takes only spaces here"
     if lines[stop].startswith("```"):
         return stop, "``` marks code in a manual or a chat; remove that line, and the one that closes it"
-    if len(text) <= _MOST_CHARACTERS and max(map(len, lines)) <= _LONGEST_LINE:
+    if len(text) <= _MAX_CHARACTERS and max(map(len, lines)) <= _LONGEST_LINE:
         suspects = _suspects(lines, stop, error)
         for mend in _MENDS:
             for at in suspects:

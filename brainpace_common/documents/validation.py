@@ -10,13 +10,13 @@ from pydantic import BaseModel, ValidationError
 
 from brainpace_common.documents.document import Document, KeyPath, is_within
 from brainpace_common.documents.explain import explain, meant_key, owners_of
-from brainpace_common.documents.faults import Fault, faults_of
+from brainpace_common.documents.faults import ValidationIssue, faults_of
 
 Model = TypeVar("Model", bound=BaseModel)
 # Gives the valid data that take the place of the faulty part at a path, or None to have it removed.
 StandIn = Callable[[KeyPath], object]
 
-_MOST_ROUNDS = 8
+_MAX_ROUNDS = 8
 
 
 def validate(model: type[Model], document: Document, stand_in: StandIn) -> Model | None:
@@ -27,7 +27,7 @@ def validate(model: type[Model], document: Document, stand_in: StandIn) -> Model
     """
     taken_out: set[KeyPath] = set()
     misspelt: set[KeyPath] = set()
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         try:
             valid = model.model_validate(document.data)
             return None if taken_out else valid
@@ -47,7 +47,7 @@ def validate(model: type[Model], document: Document, stand_in: StandIn) -> Model
     return None
 
 
-def _follows_from(fault: Fault, taken_out: KeyPath) -> bool:
+def _follows_from(fault: ValidationIssue, taken_out: KeyPath) -> bool:
     """Whether a fault only comes of this part having been taken out, and so is not the writer's."""
     if is_within(fault.path, taken_out):
         return True
@@ -55,7 +55,7 @@ def _follows_from(fault: Fault, taken_out: KeyPath) -> bool:
     return is_round_it and fault.kind != "value_error"
 
 
-def _meant_paths(faults: list[Fault]) -> set[KeyPath]:
+def _meant_paths(faults: list[ValidationIssue]) -> set[KeyPath]:
     """The keys that a slip of spelling or indentation leaves missing or empty, which is no second mistake."""
     unknown = [fault for fault in faults if fault.kind == "extra_forbidden"]
     meant = [(fault, key) for fault in unknown for key in (meant_key(fault), *owners_of(fault))]
@@ -79,7 +79,7 @@ def _is_echo(reported: set[KeyPath], section: KeyPath, blamed: KeyPath, sentence
     return False
 
 
-def _faulty_parts(faults: list[Fault]) -> set[KeyPath]:
+def _faulty_parts(faults: list[ValidationIssue]) -> set[KeyPath]:
     """What has to be taken out, so that the rest can be checked."""
     parts = set()
     for fault in faults:

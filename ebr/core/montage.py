@@ -8,7 +8,7 @@ import numpy as np
 
 from ebr.core.arrays import Floats
 
-_LEAST_MAPPED_CHANNELS = 4
+_MIN_MAPPED_CHANNELS = 4
 
 
 @cache
@@ -44,7 +44,7 @@ def draw_map(
 
     placed = list(positions(names))
     axes.set_axis_off()
-    if len(placed) < _LEAST_MAPPED_CHANNELS:
+    if len(placed) < _MIN_MAPPED_CHANNELS:
         return None
     shown = np.array([values[list(names).index(name)] for name in placed])
     info = mne_info(placed)

@@ -20,7 +20,7 @@ _MICROVOLTS_BY_PREFIX = {
 _VOLTS = re.compile(r"(?P<prefix>\w*?)[ -]?v(?:olts?)?")
 _POWERS_OF_TEN = ("0", "-3", "-6", "-9")
 # Scalp EEG, a poor cap included, lies within this range.
-LEAST_SD_UV = 0.5
+MIN_SD_UV = 0.5
 GREATEST_SD_UV = 5000.0
 
 
@@ -61,4 +61,4 @@ def typical_sd_uv(samples: Floats) -> float:
 
 def is_plausible(sd_uv: float) -> bool:
     """Whether scalp EEG can have this SD. If not, its unit is probably wrong."""
-    return LEAST_SD_UV <= sd_uv <= GREATEST_SD_UV
+    return MIN_SD_UV <= sd_uv <= GREATEST_SD_UV

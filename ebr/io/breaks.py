@@ -19,7 +19,7 @@ _UNKNOWN_GAP_S = 1.0
 _SEAM = re.compile(r"new segment(/.*)?|(\w+/)?((edge|bad)[ _])?boundary/?", re.IGNORECASE)
 # MNE's mark on zeros that stand for samples which were never recorded.
 _SKIP = re.compile(r"(\w+/)?bad_acq_skip", re.IGNORECASE)
-_MOST_LISTED = 5
+_MAX_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def with_samples(recording: Recording, kept: Indices, note: str) -> Recording:
         recording,
         n_samples=len(kept),
         read=partial(of_kept, recording.read),
-        stamps=partial(of_kept, recording.times_s),
+        timestamps=partial(of_kept, recording.times_s),
         notes=(*recording.notes, note),
     )
 
@@ -86,9 +86,9 @@ def gaps_of(recording: Recording) -> list[tuple[float, float]]:
 def describe_gaps(gaps: Sequence[tuple[float, float]]) -> str:
     """A note that lists the first few."""
     spans = [
-        f"from {round(start_s, 3):g} to {round(stop_s, 3):g} s" for start_s, stop_s in gaps[:_MOST_LISTED]
+        f"from {round(start_s, 3):g} to {round(stop_s, 3):g} s" for start_s, stop_s in gaps[:_MAX_LISTED]
     ]
-    more = f", and {len(gaps) - _MOST_LISTED} more" if len(gaps) > _MOST_LISTED else ""
+    more = f", and {len(gaps) - _MAX_LISTED} more" if len(gaps) > _MAX_LISTED else ""
     return (
         f"the timestamps jump at {len(gaps)} places, and no window spans such a gap: {', '.join(spans)}{more}"
     )
@@ -137,7 +137,7 @@ def _with_breaks(recording: Recording, breaks: Sequence[Break]) -> Recording:
     half_period_s = 0.5 / recording.sfreq_hz
     seams_s = np.array([recording.times_s(sample, sample + 1)[0] - half_period_s for sample in samples])
 
-    def stamps(start: int, stop: int) -> Floats:
+    def timestamps(start: int, stop: int) -> Floats:
         n_breaks_before = np.searchsorted(samples, np.arange(start, stop), "right")
         times_s: Floats = recording.times_s(start, stop) + shifts_s[n_breaks_before]
         return times_s
@@ -150,4 +150,4 @@ def _with_breaks(recording: Recording, breaks: Sequence[Break]) -> Recording:
     if n_unknown := sum(not duration_s for duration_s in durations_s.values()):
         note += f"; {n_unknown} are of unknown length, and count {_UNKNOWN_GAP_S:g} s each"
     markers = tuple(map(moved, recording.markers))
-    return replace(recording, stamps=stamps, markers=markers, notes=(*recording.notes, note))
+    return replace(recording, timestamps=timestamps, markers=markers, notes=(*recording.notes, note))

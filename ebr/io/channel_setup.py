@@ -8,9 +8,9 @@ from ebr.acquisition.devices.conversion import Conversion
 from ebr.acquisition.devices.labels import channels_by_labels, is_site
 from ebr.acquisition.devices.model import Device
 from ebr.acquisition.devices.resolution import Resolution, resolve
-from ebr.acquisition.devices.sample_checks import Probe, check_values
+from ebr.acquisition.devices.sample_checks import FirstSamples, check_values
 from ebr.acquisition.devices.screening import why_too_small
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.core.arrays import Floats
 from ebr.core.channels import describe_channels, with_bad, with_former_names
 from ebr.io.breaks import with_samples
@@ -22,10 +22,10 @@ _NAME_A_DEVICE = "name a device as in FILE#device=NAME"
 
 
 def resolve_file(
-    recording: Recording, announcement: Announcement, device: Device | None, unit: str | None = None
+    recording: Recording, metadata: StreamMetadata, device: Device | None, unit: str | None = None
 ) -> Resolution:
     """Judge pieces from all through a recording as sent, so that no odd stretch decides."""
-    resolutions = [resolve(announcement, device, unit, segment) for segment in _segments(recording)]
+    resolutions = [resolve(metadata, device, unit, segment) for segment in _segments(recording)]
     return sorted(resolutions, key=_n_eeg_channels)[len(resolutions) // 2]
 
 
@@ -36,7 +36,7 @@ def notes_on_values(recording: Recording) -> list[str]:
     unlike = []
     too_small = []
     for segment in _segments(recording):
-        findings = check_values(names, Probe(segment[:, is_eeg], recording.sfreq_hz))
+        findings = check_values(names, FirstSamples(segment[:, is_eeg], recording.sfreq_hz))
         unlike.append(findings[0].text if findings else "")
         too_small.append(why_too_small(segment[:, is_eeg], recording.sfreq_hz) or "")
     medians = [sorted(texts)[(len(texts) - 1) // 2] for texts in (unlike, too_small)]
@@ -52,13 +52,13 @@ def _segments(recording: Recording) -> list[Floats]:
 
 def converted(recording: Recording, resolution: Resolution, is_named: bool) -> Recording:
     """A recording as sent, with the device's names, types, scale and reference. Doubts become notes."""
-    announcement = resolution.announcement
-    conversion = Conversion(resolution.device, announcement.labels)
+    metadata = resolution.metadata
+    conversion = Conversion(resolution.device, metadata.labels)
     channels = conversion.channels
     texts = [finding.text for finding in resolution.findings if finding.level != "ok"]
     notes = [text.replace("the stream", "the file") for text in texts]
     if not is_named:
-        channels = with_former_names(channels, describe_channels(announcement.labels, announcement.types))
+        channels = with_former_names(channels, describe_channels(metadata.labels, metadata.types))
     if resolution.needs_file:
         notes.append(f"to settle the channels and their unit, {_NAME_A_DEVICE}")
 
@@ -79,10 +79,10 @@ def through_device(recording: Recording, device: Device | None) -> Recording:
     are_sites = all(is_site(channel.name) for channel in by_labels if channel.type == "eeg")
     if are_sites and by_labels == recording.channels and device is None:
         return recording
-    announcement = Announcement(
+    metadata = StreamMetadata(
         recording.name, names, recording.sfreq_hz, types=types, units=("uV",) * len(names)
     )
-    resolution = resolve_file(recording, announcement, device)
+    resolution = resolve_file(recording, metadata, device)
     recording = converted(recording, resolution, is_named=device is not None)
     renamed_bad = [channel.name for channel in resolution.device.channels if channel.label in bad]
     return without_filled(replace(recording, channels=with_bad(recording.channels, renamed_bad)), resolution)
@@ -92,7 +92,7 @@ def without_filled(recording: Recording, resolution: Resolution) -> Recording:
     """A converted recording without the samples that its sender made up, so that they are gaps."""
     if resolution.device.filled is None:
         return recording
-    conversion = Conversion(resolution.device, resolution.announcement.labels)
+    conversion = Conversion(resolution.device, resolution.metadata.labels)
     kept = np.flatnonzero(np.concatenate([conversion.is_measured(part) for part, _ in recording.chunks()]))
     if len(kept) == recording.n_samples:
         return recording

@@ -12,24 +12,24 @@ from ebr.core.arrays import Flags, Floats, Indices
 from ebr.core.markers import Marker
 
 # No experiment sends codes faster than this. A signal or a counter of samples changes with every sample.
-_MOST_CODES_PER_S = 50.0
-_MOST_CODES_PER_SAMPLE = 0.25
+_MAX_CODES_PER_S = 50.0
+_MAX_CODES_PER_SAMPLE = 0.25
 _FEW_CODES = 8
 # A format's scaling leaves whole numbers this far off. A line with other values may have so many levels.
 _ROUNDING = 0.1
-_MOST_ODD_LEVELS = 16
+_MAX_ODD_LEVELS = 16
 # Amplifiers keep their own state in the bits above these.
 _TRIGGER_BITS = 0xFFFF
 # A line rests at 0 if this share of its stretches are 0.
-_LEAST_ZERO_SHARE = 0.1
+_MIN_ZERO_SHARE = 0.1
 # It rests at another level if it goes back there after nearly every pulse, and the pulses are short.
-_LEAST_REST_SHARE = 0.4
+_MIN_REST_SHARE = 0.4
 _LONGEST_PULSE_S = 0.25
 # A port whose unused pins are high rests at this or above, however long its pulses are.
 _PULLED_UP = 248
 # Where pulses last this many samples, a level that lasts one may be a port's pins settling.
 _STEADY_SAMPLES = 3
-_LEAST_COUNTED = 10
+_MIN_COUNTED = 10
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def find_codes(values: Floats, sfreq_hz: float, source: str, time_s_of: Callable
     if line is None:
         return Codes(why_not="its values are no whole numbers, and keep to no few levels")
     rest = _resting_level(line, sfreq_hz)
-    most = min(_MOST_CODES_PER_S / sfreq_hz, _MOST_CODES_PER_SAMPLE) * len(values)
+    most = min(_MAX_CODES_PER_S / sfreq_hz, _MAX_CODES_PER_SAMPLE) * len(values)
     if (line.levels != rest).sum() > max(most, _FEW_CODES):
         return Codes(why_not="it changes faster than codes come")
 
@@ -109,7 +109,7 @@ def find_codes(values: Floats, sfreq_hz: float, source: str, time_s_of: Callable
 
 def only_counts(names: list[str]) -> bool:
     """Whether markers only number the events, as 1, 2, 3 and so on."""
-    if len(names) < _LEAST_COUNTED or not all(name.isdecimal() and len(name) < 10 for name in names):
+    if len(names) < _MIN_COUNTED or not all(name.isdecimal() and len(name) < 10 for name in names):
         return False
     return bool((np.diff([int(name) for name in names]) == 1).all())
 
@@ -120,7 +120,7 @@ def _as_levels(line: _Stretches) -> _Stretches | None:
     is_whole = np.abs(line.levels - whole).max() <= _ROUNDING
     n_levels = len(np.unique(line.levels))
     if not is_whole or (not whole.any() and n_levels > 1):
-        return line if n_levels <= _MOST_ODD_LEVELS else None
+        return line if n_levels <= _MAX_ODD_LEVELS else None
     line = line.at_levels(whole)
     if abs(line.longest_held()) > _TRIGGER_BITS and np.abs(whole).max() < 2**53 and whole.all():
         return line.at_levels(line.levels % (_TRIGGER_BITS + 1))
@@ -129,14 +129,14 @@ def _as_levels(line: _Stretches) -> _Stretches | None:
 
 def _resting_level(line: _Stretches, sfreq_hz: float) -> float:
     """0 for a line that has no other, such as one that holds each code until the next."""
-    if (line.levels == 0).mean() >= _LEAST_ZERO_SHARE:
+    if (line.levels == 0).mean() >= _MIN_ZERO_SHARE:
         return 0.0
     level = line.longest_held()
     is_there = line.levels == level
     if is_there.all():
         return level
     has_short_pulses = np.median(line.lengths[~is_there]) <= _LONGEST_PULSE_S * sfreq_hz
-    returns = is_there.mean() >= _LEAST_REST_SHARE and has_short_pulses
+    returns = is_there.mean() >= _MIN_REST_SHARE and has_short_pulses
     return level if returns or abs(level) >= _PULLED_UP else 0.0
 
 

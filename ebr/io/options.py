@@ -9,7 +9,7 @@ from ebr.core.units import require_unit
 
 _KEYS = ("sfreq", "unit", "stream", "device", "markers")
 _FOLDER_SUFFIXES = (".mff", ".ds", ".mefd")
-_LAST_HINT = re.compile(r"(?P<path>.*)#(?P<key>\w+)=(?P<value>.*)", re.DOTALL)
+_LAST_OPTION = re.compile(r"(?P<path>.*)#(?P<key>\w+)=(?P<value>.*)", re.DOTALL)
 _RATE = re.compile(r"[1-9]\d{0,4}(\.\d+)?")
 
 
@@ -31,8 +31,10 @@ class NamedFile:
 
     def advice(self, key: str, value: str) -> str:
         """The file's name as it should be typed with this hint. The other hints stay."""
-        hints = {other: getattr(self, other) for other in _KEYS if other != key} | {key: value}
-        return self.path.name + "".join(f"#{name}={text}" for name, text in hints.items() if text is not None)
+        options = {other: getattr(self, other) for other in _KEYS if other != key} | {key: value}
+        return self.path.name + "".join(
+            f"#{name}={text}" for name, text in options.items() if text is not None
+        )
 
 
 def is_recording_folder(path: Path) -> bool:
@@ -40,20 +42,20 @@ def is_recording_folder(path: Path) -> bool:
     return path.suffix.lower() in _FOLDER_SUFFIXES and path.is_dir()
 
 
-def split_hints(typed: Path) -> NamedFile:
+def split_options(typed: Path) -> NamedFile:
     """Take the hints off a file's name. What is part of an existing file's name is no hint."""
     path = typed
-    hints: dict[str, str] = {}
-    while not path.exists() and (match := _LAST_HINT.fullmatch(str(path))):
+    options: dict[str, str] = {}
+    while not path.exists() and (match := _LAST_OPTION.fullmatch(str(path))):
         path = Path(match["path"])
-        if hints.setdefault(match["key"], match["value"]) != match["value"]:
+        if options.setdefault(match["key"], match["value"]) != match["value"]:
             raise InputError(f"{typed}: #{match['key']} is given twice; keep one")
-    unknown = [key for key in hints if key not in _KEYS]
+    unknown = [key for key in options if key not in _KEYS]
     if not (path.is_file() or is_recording_folder(path)):
         raise InputError(f"{typed if unknown else path}: no such file")
     if unknown:
         raise InputError(f"{typed}: there is no hint #{unknown[0]}, only #{', #'.join(_KEYS)}")
-    named = replace(NamedFile(path), **hints)  # type: ignore[arg-type]
+    named = replace(NamedFile(path), **options)  # type: ignore[arg-type]
     if named.sfreq is not None and not _RATE.fullmatch(named.sfreq):
         raise InputError(f"{typed}: #sfreq must be a rate in Hz, such as 250")
     if named.unit is not None:

@@ -19,7 +19,7 @@ from ebr.io.options import NamedFile
 _EARLY_S = 0.02
 _VALUES_PER_CHUNK = 2_000_000  # 8 MB of float32
 _TIMES_PER_CHUNK = 20_000
-_MOST_MARKERS_LISTED = 30
+_MAX_MARKERS_LISTED = 30
 _LONGEST_NAME_LISTED = 60
 # Markers that are further from the EEG than this were not stamped by its clock.
 _LONGEST_VISIT_S = 3 * 3600.0
@@ -45,7 +45,7 @@ class Splice:
 class Recording:
     """Continuous EEG with its markers, from any file or from memory.
 
-    `read(start, stop)` gives (n_samples, n_channels) in µV. `stamps` gives their times, where known.
+    `read(start, stop)` gives (n_samples, n_channels) in µV. `timestamps` gives their times, where known.
     `unanswered` holds the onsets of markers that are no training targets, because no response came in time.
     `idle_s` holds the spans in which no task was being done, from which no standards are cut.
     `decoys_s` holds the onsets of stimuli that look like targets and are none. They serve as standards.
@@ -62,7 +62,7 @@ class Recording:
     n_samples: int
     markers: tuple[Marker, ...]
     read: Callable[[int, int], Floats]
-    stamps: Callable[[int, int], Floats] | None = None
+    timestamps: Callable[[int, int], Floats] | None = None
     unanswered: frozenset[float] = frozenset()
     idle_s: tuple[tuple[float, float], ...] = ()
     notes: tuple[str, ...] = ()
@@ -82,8 +82,8 @@ class Recording:
 
     def times_s(self, start: int, stop: int) -> Floats:
         """The times of the samples from `start` up to `stop`: their stamps, or else what the rate gives."""
-        if self.stamps:
-            return self.stamps(start, stop)
+        if self.timestamps:
+            return self.timestamps(start, stop)
         return np.arange(start, stop) / self.sfreq_hz
 
     def chunks(self, size: int | None = None) -> Iterator[tuple[Floats, Floats]]:
@@ -99,7 +99,7 @@ class Recording:
             self,
             n_samples=self.n_samples - first,
             read=lambda start, stop: self.read(first + start, first + stop),
-            stamps=lambda start, stop: self.times_s(first + start, first + stop),
+            timestamps=lambda start, stop: self.times_s(first + start, first + stop),
         )
 
     def samples_at(self, times_s: Sequence[float]) -> list[int | None]:
@@ -170,7 +170,7 @@ class Recording:
         counts = Counter(name for marker in self.markers for name in (marker.name, *marker.aliases))
         entries = [
             f'"{name[:_LONGEST_NAME_LISTED]}" ({count})'
-            for name, count in counts.most_common(_MOST_MARKERS_LISTED)
+            for name, count in counts.most_common(_MAX_MARKERS_LISTED)
         ]
         return ", ".join(entries) or "none"
 
@@ -207,6 +207,6 @@ def in_memory(
         n_samples=len(samples),
         markers=tuple(sorted(markers, key=lambda marker: marker.onset_s)),
         read=lambda start, stop: samples[start:stop],
-        stamps=lambda start, stop: times_s[start:stop],
+        timestamps=lambda start, stop: times_s[start:stop],
         notes=tuple(notes),
     )

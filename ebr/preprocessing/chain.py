@@ -43,7 +43,7 @@ FAULTS = (_NO_EEG, JUMP_FAULT, END_FAULT)
 
 
 @dataclass(frozen=True)
-class Window:
+class Epoch:
     """The filtered EEG after one onset, (n_channels, n_times), or the reason why there is none."""
 
     onset_s: float
@@ -55,7 +55,7 @@ class Window:
 
 
 @dataclass(frozen=True)
-class Windowing:
+class Epoching:
     """The filters and windows of a state reader. The detector's settings have the same keys."""
 
     dc_cutoff_hz: float
@@ -90,7 +90,7 @@ class Chain:
     """Turns raw samples and onsets into filtered windows. An onset is held until its window is full."""
 
     def __init__(
-        self, sfreq_hz: float, settings: DetectorSettings | Windowing, is_eog: Flags | bool = False
+        self, sfreq_hz: float, settings: DetectorSettings | Epoching, is_eog: Flags | bool = False
     ) -> None:
         if not sfreq_hz >= MIN_SFREQ_HZ:
             raise InputError(f"the EEG has {sfreq_hz:g} Hz; the detector needs {MIN_SFREQ_HZ:g} Hz or more")
@@ -103,7 +103,7 @@ class Chain:
         lowpass_hz = min(settings.lowpass_hz, _HIGHEST_LOWPASS * working_hz)
         lowpass = anti_alias(lowpass_hz, working_hz)
         self._filter = dc_removal(settings.dc_cutoff_hz, working_hz).then(lowpass)
-        if isinstance(settings, Windowing) and settings.notch_hz and 2 * settings.notch_hz < working_hz:
+        if isinstance(settings, Epoching) and settings.notch_hz and 2 * settings.notch_hz < working_hz:
             self._filter = self._filter.then(notch(settings.notch_hz, working_hz))
 
         # The last step of decimation reads the filtered signal this many rows after each onset.
@@ -130,20 +130,20 @@ class Chain:
         """Ask for the window at a time, which may lie ahead of the EEG or some seconds behind it."""
         self._requests.append(_Request(onset_s))
 
-    def push(self, samples: Floats, times_s: Floats) -> list[Window]:
+    def push(self, samples: Floats, times_s: Floats) -> list[Epoch]:
         """Add (n_samples, n_channels) in µV with their timestamps. Returns the windows now complete."""
         if len(samples):
             self._timeline.extend(times_s)
             self._filter_and_keep(np.asarray(samples, np.float32))
         return self._answer_requests()
 
-    def give_up(self, fault: str, before_s: float = math.inf) -> list[Window]:
+    def give_up(self, fault: str, before_s: float = math.inf) -> list[Epoch]:
         """Stop waiting for the EEG of onsets before a time. Returns their windows, each with this fault."""
         lost = []
         still_waiting = []
         for request in self._requests:
             if request.onset_s < before_s:
-                lost.append(Window(request.onset_s, fault=fault))
+                lost.append(Epoch(request.onset_s, fault=fault))
             else:
                 still_waiting.append(request)
         self._requests = still_waiting
@@ -182,7 +182,7 @@ class Chain:
         last_good_positions = np.maximum.accumulate(np.where(is_good, positions, 0), axis=0)
         return np.take_along_axis(padded, last_good_positions, axis=0)
 
-    def _answer_requests(self) -> list[Window]:
+    def _answer_requests(self) -> list[Epoch]:
         """The windows that are full, or that have no EEG. The other requests go on waiting."""
         windows = []
         still_waiting = []
@@ -190,7 +190,7 @@ class Chain:
             if request.sample is None and self._timeline.latest_s >= request.onset_s:
                 sample = self._timeline.sample_at(request.onset_s)
                 if sample is None:
-                    windows.append(Window(request.onset_s, fault=_NO_EEG))
+                    windows.append(Epoch(request.onset_s, fault=_NO_EEG))
                     continue
                 request = _Request(request.onset_s, sample)
             if request.sample is not None and self._is_full(request.sample):
@@ -209,17 +209,17 @@ class Chain:
         """Whether the filtered signal has passed the window's last point."""
         return bool(self._window_rows(onset_sample)[-1] + 1 < self._filtered.stop)
 
-    def _cut(self, onset_s: float, onset_sample: int) -> Window:
+    def _cut(self, onset_s: float, onset_sample: int) -> Epoch:
         """Read off a full window, and mark its channels that are flat, too large or incomplete."""
         factor = self._decimator.factor
         rows = self._window_rows(onset_sample)
         first_row = onset_sample // factor
         stop_row = int(rows[-1]) + 2  # the last point needs the rows on both sides of it
         if first_row < self._filtered.start:
-            return Window(onset_s, fault=_NO_EEG)
+            return Epoch(onset_s, fault=_NO_EEG)
         settling_row = first_row - round(SETTLE_S * self._decimator.sfreq_hz)
         if not self._timeline.is_even(settling_row * factor, stop_row * factor):
-            return Window(onset_s, fault=JUMP_FAULT)
+            return Epoch(onset_s, fault=JUMP_FAULT)
 
         # Linear interpolation between the row below each point and the next.
         filtered = self._filtered.between(first_row, stop_row)
@@ -234,7 +234,7 @@ class Chain:
             is_in_reach = (missing.rows >= settling_row) & (missing.rows < stop_row)
             is_bad[missing.channels[is_in_reach]] = True
         background_uv = self._background.before(stop_row) if self._background else None
-        return Window(onset_s, data, bad_channels=is_bad, sample=onset_sample, background_uv=background_uv)
+        return Epoch(onset_s, data, bad_channels=is_bad, sample=onset_sample, background_uv=background_uv)
 
     def _flat_channels(self, first_row: int, stop_row: int) -> Flags:
         """Which channels are flat, before filtering, all through any one segment of these rows."""

@@ -15,7 +15,7 @@ from ebr.preprocessing.filters import Decimator
 # From -0.1 to 1 s at 250 Hz. One grid for all amplifiers, so that participants can be averaged.
 TIMES_S = np.arange(-25, 251) / 250
 BAND_HZ = (0.1, 30.0)
-_LEAST_RATE_HZ = 500.0
+_MIN_RATE_HZ = 500.0
 # Filtering works on a copy in double precision, so a few channels at a time bound the memory.
 _CHANNELS_AT_ONCE = 8
 # So that rounding does not put a position that is on a sample just below it.
@@ -23,7 +23,7 @@ _TOLERANCE_SAMPLES = 1e-9
 
 
 @dataclass(frozen=True)
-class Epochs:
+class ErpEpochs:
     """One (n_channels, n_times) array in µV for each onset, or None where its EEG is incomplete.
 
     `eog` names those of the channels that only serve to see the eyes.
@@ -48,24 +48,24 @@ class _Continuous:
     decimator: Decimator
 
 
-def cut_epochs(recording: Recording, onsets_s: Sequence[float]) -> Epochs:
+def cut_epochs(recording: Recording, onsets_s: Sequence[float]) -> ErpEpochs:
     """Cut an epoch on `TIMES_S` at each onset.
 
     0.1-30 Hz, on the recorded reference, with the baseline before 0. Dead channels are left out.
     """
     eog = [channel.name for channel in recording.channels if channel.type == "eog"]
     names = [*eeg_names(recording.channels, recording.name), *eog]
-    decimator = Decimator(recording.sfreq_hz, _LEAST_RATE_HZ)
+    decimator = Decimator(recording.sfreq_hz, _MIN_RATE_HZ)
     samples = _read_decimated(recording, names, decimator)
     is_missing = ~np.isfinite(samples)
     alive = [index for index, row in enumerate(samples) if _is_alive(row, is_missing[index])]
     if not alive:
-        return Epochs((), frozenset(), [None] * len(onsets_s))
+        return ErpEpochs((), frozenset(), [None] * len(onsets_s))
     jumps = [jump // decimator.factor for jump in recording.jumps()]
     edges = sorted({0, *jumps, samples.shape[1]})
     eeg = _Continuous(samples, is_missing, alive, list(pairwise(edges)), decimator)
     _filter_in_place(eeg)
-    return Epochs(
+    return ErpEpochs(
         channels=tuple(names[index] for index in alive),
         eog=frozenset(eog),
         data=[_cut_epoch(eeg, sample) for sample in recording.samples_at(onsets_s)],

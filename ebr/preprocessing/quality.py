@@ -15,7 +15,7 @@ _MAINS_HZ = (50, 60)
 # A saturated channel has more than this share of its samples at its lowest value, or at its highest.
 _SHARE_AT_THE_RAIL = 0.1
 # A coarse converter repeats its extremes too, but over a few steps only.
-_LEAST_SATURATED_RANGE_UV = 20
+_MIN_SATURATED_RANGE_UV = 20
 # Every few samples are enough for power and for a sine's amplitude, even though they alias.
 _ENOUGH_RATE_HZ = 500
 
@@ -35,7 +35,7 @@ def assess(samples: Floats, sfreq_hz: float) -> list[Quality]:
     worst_first: dict[Quality, Flags] = {
         "missing": is_missing,
         "flat": range_uv < _FLAT_RANGE_UV,
-        "saturated": (share_at_rail > _SHARE_AT_THE_RAIL) & (range_uv > _LEAST_SATURATED_RANGE_UV),
+        "saturated": (share_at_rail > _SHARE_AT_THE_RAIL) & (range_uv > _MIN_SATURATED_RANGE_UV),
         "noisy": noise_sd_uv > _NOISY_SD_UV,
         "mains": mains_uv > _MAINS_AMPLITUDE_UV,
     }

@@ -13,12 +13,12 @@ from ebr.core.history import History
 from ebr.core.markers import Marker, marker_key
 from ebr.core.timeline import KEEP_S
 from ebr.detection.model.file import parse_model
-from ebr.detection.model.model import Detection
+from ebr.detection.model.model import Prediction
 from ebr.detection.online.cues import Cue
 from ebr.detection.online.detector import OnlineDetector
 from ebr.detection.online.drift import DriftWatch
 from ebr.process import protocol
-from ebr.process.protocol import Heartbeat, Judgement, State
+from ebr.process.protocol import Heartbeat, StateReport, VerdictReport
 from ebr.process.states import StateFeed
 
 # Between verdicts the EEG is filtered in batches this long, which costs far less than chunk by chunk.
@@ -26,18 +26,18 @@ _IDLE_S = 0.1
 # How long a marker waits for its window while EEG keeps coming.
 _LONGEST_WAIT_S = 30.0
 # Raw stamps are kept somewhat longer than the detector keeps its EEG.
-_KEEP_STAMPS_S = KEEP_S + 5
+_KEEP_TIMESTAMPS_S = KEEP_S + 5
 
 
 @dataclass(frozen=True)
 class _PendingMarker:
     """A marker without a verdict yet: its timestamp as sent, and when it came by `time.monotonic`."""
 
-    raw_stamp: float
+    raw_timestamp: float
     arrival_s: float
 
 
-class Judge:
+class OnlineClassifier:
     """Gives a verdict on the EEG after each `marker`, and runs the state readers.
 
     It publishes verdicts, states and heartbeats on LSL, and hands each verdict and state to `tell` as well.
@@ -52,7 +52,7 @@ class Judge:
         marker: str,
         model_file: bytes,
         reader_files: Sequence[bytes],
-        tell: Callable[[Judgement | State], None],
+        tell: Callable[[VerdictReport | StateReport], None],
         say: Callable[[str], None],
     ) -> None:
         assert markers.connection
@@ -94,9 +94,9 @@ class Judge:
             self._give_up("the EEG stream restarted")
             self._restart_detector()
 
-        marker_samples, marker_stamps = self._markers.pull(0.0)
-        for sample, raw_stamp in zip(marker_samples, marker_stamps, strict=True):
-            self._process_marker(as_text(sample), float(raw_stamp), now_s)
+        marker_samples, marker_timestamps = self._markers.pull(0.0)
+        for sample, raw_timestamp in zip(marker_samples, marker_timestamps, strict=True):
+            self._process_marker(as_text(sample), float(raw_timestamp), now_s)
         if chunk:
             self._process_eeg(chunk)
 
@@ -113,30 +113,30 @@ class Judge:
         if self._model:
             self._detector = OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name, self._watch)
         self._eeg_connection = eeg.connection
-        self._raw_stamps = History(round(_KEEP_STAMPS_S * eeg.sfreq_hz))
+        self._raw_timestamps = History(round(_KEEP_TIMESTAMPS_S * eeg.sfreq_hz))
         self._first_stamp: float | None = None
 
-    def _process_marker(self, text: str, raw_stamp: float, arrival_s: float) -> None:
+    def _process_marker(self, text: str, raw_timestamp: float, arrival_s: float) -> None:
         """Hand a run's cue to the detector, and ask for a verdict if the marker is the one to judge."""
         if not self._detector:
             return
-        onset_s = raw_stamp + self._markers.offset_s
+        onset_s = raw_timestamp + self._markers.offset_s
         name, task_id = protocol.parse_cue(text)
         if task_id is not None:
             self._detector.cue(Cue(Marker(name, onset_s), task_id))
         if marker_key(name) == self._target_key:
             while onset_s in self._pending:  # two markers at one time each get their verdict
                 onset_s = math.nextafter(onset_s, math.inf)
-            self._pending[onset_s] = _PendingMarker(raw_stamp, arrival_s)
+            self._pending[onset_s] = _PendingMarker(raw_timestamp, arrival_s)
             self._detector.ask(onset_s)
 
     def _process_eeg(self, chunk: Chunk) -> None:
         """Feed the detector and the state readers, and publish what they find."""
         if self._first_stamp is None:
-            self._first_stamp = float(chunk.stamps[0])
+            self._first_stamp = float(chunk.timestamps[0])
         if self._eeg_start_s is None:
             self._eeg_start_s = float(chunk.times_s[0])
-        self._raw_stamps.append(chunk.stamps)
+        self._raw_timestamps.append(chunk.timestamps)
         if self._detector:
             for detection in self._detector.push(chunk.samples, chunk.times_s):
                 self._answer_marker(detection)
@@ -161,7 +161,7 @@ class Judge:
             for detection in self._detector.give_up(reason, before_s):
                 self._answer_marker(detection)
 
-    def _answer_marker(self, detection: Detection) -> None:
+    def _answer_marker(self, detection: Prediction) -> None:
         """Publish a detection as the verdict on its pending marker."""
         marker = self._pending.pop(detection.onset_s)
         since_start_s = None
@@ -170,38 +170,38 @@ class Judge:
         reason = detection.reason
         if reason:
             reason = reason[: protocol.MAX_REASON_LENGTH]
-        judgement = Judgement(
+        verdict_report = VerdictReport(
             run=self._run_id,
             model=self._digest,
-            marker_stamp=marker.raw_stamp,
+            marker_stamp=marker.raw_timestamp,
             onset_s=since_start_s,
             score=detection.score,
             detected=detection.detected,
             reason=reason,
             first_stamp=self._first_stamp,
-            onset_stamp=self._raw_stamp_of(detection.sample),
+            onset_stamp=self._raw_timestamp_of(detection.sample),
             onset_sample=detection.sample,
         )
-        self._publish(judgement)
+        self._publish(verdict_report)
 
-    def _raw_stamp_of(self, sample: int | None) -> float | None:
+    def _raw_timestamp_of(self, sample: int | None) -> float | None:
         """The timestamp that a sample was sent with, if it is still held."""
         if sample is None:
             return None
-        stamps = self._raw_stamps.between(sample, sample + 1)
-        return float(stamps[0]) if len(stamps) else None
+        timestamps = self._raw_timestamps.between(sample, sample + 1)
+        return float(timestamps[0]) if len(timestamps) else None
 
-    def _publish(self, report: Judgement | State) -> None:
+    def _publish(self, report: VerdictReport | StateReport) -> None:
         self._outlet.send(report.model_dump_json())
         self._tell(report)
 
     def _send_heartbeat(self, problem: str | None) -> None:
         if not problem and self._first_stamp is None:
             problem = "no EEG has arrived yet"
-        doubt = self._watch.doubt if self._watch else None
-        if doubt and not self._has_said_drift:
+        warning = self._watch.warning if self._watch else None
+        if warning and not self._has_said_drift:
             self._has_said_drift = True
-            self._say(str(doubt))
-        drift = doubt.text if doubt else None
+            self._say(str(warning))
+        drift = warning.text if warning else None
         heartbeat = Heartbeat(run=self._run_id, model=self._digest, problem=problem, drift=drift)
         self._outlet.send(heartbeat.model_dump_json())

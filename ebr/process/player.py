@@ -31,13 +31,13 @@ def play(
     source_id = f"brainpace-player-{uuid.uuid4().hex[:12]}"
     eeg_outlet = EegOutlet(name, source_id, recording.sfreq_hz, recording.channels, origin="borrowed")
     marker_outlet = TextOutlet(f"{name}-Markers", "Markers", f"{source_id}-markers")
-    announcement = f'Streams "{name}" and "{name}-Markers" are up'
+    metadata = f'Streams "{name}" and "{name}-Markers" are up'
     if wait:
-        say(f"{announcement}, and wait for a reader.")
+        say(f"{metadata}, and wait for a reader.")
         while not (eeg_outlet.has_reader and marker_outlet.has_reader):
             time.sleep(_POLL_S)
     else:
-        say(f"{announcement}.")
+        say(f"{metadata}.")
 
     chunk_size = chunk or max(1, round(_DEFAULT_CHUNK_S * recording.sfreq_hz))
     unsent_markers = deque(sorted(recording.markers, key=lambda marker: marker.onset_s))

@@ -54,7 +54,7 @@ class _Message(BaseModel):
     version: Literal[1] = 1
 
 
-class Job(_Message):
+class ClassifierJob(_Message):
     """What a run asks for: judge this amplifier's EEG after each `marker`, with these model files."""
 
     amplifier: Amplifier
@@ -91,7 +91,7 @@ class Heartbeat(_Report):
     drift: str | None = Field(default=None, max_length=MAX_REASON_LENGTH)
 
 
-class Judgement(_Report):
+class VerdictReport(_Report):
     """The verdict on one marker: its `score` and whether a P300 was `detected`, or the `reason` for none.
 
     `marker_stamp` echoes the marker's raw stamp, so that no clock correction can confuse two markers.
@@ -117,7 +117,7 @@ class Judgement(_Report):
         return self
 
 
-class State(_Report):
+class StateReport(_Report):
     """A reader's value for its window number `index`, counted from the sample with `first_stamp`."""
 
     type: Literal["state"] = "state"
@@ -129,6 +129,6 @@ class State(_Report):
 
 
 # Parses whatever comes on the verdict stream.
-REPORT: TypeAdapter[Heartbeat | Judgement | State] = TypeAdapter(
-    Annotated[Heartbeat | Judgement | State, Field(discriminator="type")]
+REPORT: TypeAdapter[Heartbeat | VerdictReport | StateReport] = TypeAdapter(
+    Annotated[Heartbeat | VerdictReport | StateReport, Field(discriminator="type")]
 )

@@ -17,8 +17,8 @@ from ebr.acquisition.lsl.subscription import Subscription
 from ebr.core.units import require_unit
 from ebr.detection.model.file import load_model, parse_model
 from ebr.detection.online.detector import warm_up
-from ebr.process.online_classifier import Judge
-from ebr.process.protocol import CUE_TYPE, Job, Judgement, State
+from ebr.process.online_classifier import OnlineClassifier
+from ebr.process.protocol import CUE_TYPE, ClassifierJob, StateReport, VerdictReport
 from ebr.process.states import StateFeed
 from ebr.signals.model import LIVE, load_state_model
 
@@ -36,7 +36,7 @@ class Listener:
     They get each verdict or state, lines of progress, and the reason why a run cannot be served.
     """
 
-    verdict: Callable[[Judgement | State], None] = lambda judgement: None
+    verdict: Callable[[VerdictReport | StateReport], None] = lambda verdict_report: None
     status: Callable[[str], None] = lambda text: None
     refusal: Callable[[str], None] = lambda reason: None
 
@@ -49,7 +49,7 @@ def serve_runs(run_id: str | None, listener: Listener) -> None:
         _serve_run(cues, listener)
 
 
-def judge_streams(
+def classify_streams(
     model: Path | None,
     readers: Sequence[Path],
     eeg_name: str | None,
@@ -66,13 +66,13 @@ def judge_streams(
     state_models = [load_state_model(path, LIVE) for path in readers]
     if len({state_model.name for state_model in state_models}) < len(readers):
         raise InputError("--state names two models of one reader; keep one")
-    doubts = [doubt for state_model in state_models for doubt in state_model.doubts]
+    warnings = [warning for state_model in state_models for warning in state_model.warnings]
     if model:  # before connecting, so that no EEG piles up meanwhile
         detector = load_model(model)
         warm_up(detector)
-        doubts += detector.doubts
-    for doubt in doubts:
-        listener.status(str(doubt))
+        warnings += detector.warnings
+    for warning in warnings:
+        listener.status(str(warning))
     if unit:
         require_unit(unit)
     eeg_stream = find_stream(eeg_name, _FIND_TIMEOUT_S, device)
@@ -86,9 +86,11 @@ def judge_streams(
     if not markers.connection:
         raise InputError(f"the marker stream {stream} does not answer; check its sender and the firewall")
     eeg = _open_eeg(eeg_stream, unit, device, listener)
-    judge = Judge(eeg, markers, marker, model.read_bytes(), reader_files, listener.verdict, listener.status)
+    classify = OnlineClassifier(
+        eeg, markers, marker, model.read_bytes(), reader_files, listener.verdict, listener.status
+    )
     listener.status(f'Judging {eeg.name} after each "{marker}" of "{stream.name}".')
-    judge.work()
+    classify.work()
 
 
 def _open_eeg(stream: Stream, unit: str | None, device: Device | None, listener: Listener) -> EegInlet:
@@ -119,11 +121,11 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
     """Do the job in a cue stream's description until that stream ends, or say why it cannot be done."""
     assert cues.connection
     try:
-        job = Job.model_validate_json(cues.connection.described("job"))
+        job = ClassifierJob.model_validate_json(cues.connection.described("job"))
         if job.model_file:
             warm_up(parse_model(job.model_file, "the model"))
         eeg = follow(job.amplifier)
-        judge = Judge(
+        classify = OnlineClassifier(
             eeg, cues, job.marker, job.model_file, job.reader_files, listener.verdict, listener.status
         )
     except InputError as error:
@@ -135,7 +137,7 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
         _decline_run(reason if is_unreadable else describe(error), listener)
     else:
         listener.status(f"Serving a run, on {eeg.name}.")
-        judge.work()
+        classify.work()
 
 
 def _decline_run(reason: str, listener: Listener) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from ebr.acquisition.lsl.inlet import EegInlet
 from ebr.acquisition.lsl.library import lsl
 from ebr.acquisition.lsl.timing import Chunk
-from ebr.process.protocol import State
+from ebr.process.protocol import StateReport
 from ebr.signals.model import LIVE, OnlineReader, parse_state_model
 
 _CHANNELS = ["value", "alarm"]
@@ -16,7 +16,7 @@ _CHANNELS = ["value", "alarm"]
 class StateFeed:
     """Runs state readers on live EEG, and sends each reader's values on the stream `Brainpace-NAME`.
 
-    `run_id` and the detector's `digest` go into each `State`, so that a run knows its own.
+    `run_id` and the detector's `digest` go into each `StateReport`, so that a run knows its own.
     """
 
     def __init__(self, eeg: EegInlet, model_files: Sequence[bytes], run_id: str, digest: str) -> None:
@@ -28,7 +28,7 @@ class StateFeed:
         self._first_stamp: float | None = None
         self._restart_readers()
 
-    def push(self, chunk: Chunk) -> list[State]:
+    def push(self, chunk: Chunk) -> list[StateReport]:
         """Feed every reader a chunk. Sends and returns the states of the windows that it completes.
 
         On LSL a state is stamped with its window's start, and an unknown value is NaN.
@@ -36,13 +36,13 @@ class StateFeed:
         if self._eeg.connection is not self._eeg_connection:
             self._restart_readers()
         if self._first_stamp is None:
-            self._first_stamp = float(chunk.stamps[0])
+            self._first_stamp = float(chunk.timestamps[0])
         states = []
         for reader in self._readers:
             for reading in reader.push(chunk.samples, chunk.times_s):
                 value = math.nan if reading.value is None else reading.value
                 self._outlets[reading.reader].push_sample([value, float(reading.alarm)], reading.onset_s)
-                state = State(
+                state = StateReport(
                     run=self._run_id,
                     model=self._digest,
                     reader=reading.reader,

@@ -15,7 +15,7 @@ from ebr.signals.spectra import POWER_FLOOR
 
 Spectra = NDArray[np.complexfloating[Any, Any]]
 
-_MOST_FILTERS_PER_CLASS = 16
+_MAX_FILTERS_PER_CLASS = 16
 _N_ITERATIONS = 3
 # Keeps the covariances invertible. It is a share of their mean variance.
 _RIDGE = 1e-6
@@ -36,7 +36,7 @@ def fit(spectra: Spectra, labels: Flags, basis: Floats, is_spectral: bool) -> tu
     ridge = _RIDGE * np.trace(cross_spectra.mean(axis=(0, 1))) / n_directions
     cross_spectra += ridge * np.eye(n_directions)
 
-    n_filters = min(_MOST_FILTERS_PER_CLASS, n_directions // 2)
+    n_filters = min(_MAX_FILTERS_PER_CLASS, n_directions // 2)
     n_frequencies = spectra.shape[2]
     all_filters = []
     all_alphas = []

@@ -7,7 +7,7 @@ import numpy as np
 from ebr.core.arrays import Floats
 
 # A damaged file could hold a tree that runs in a circle.
-_MOST_DEPTH = 200
+_MAX_DEPTH = 200
 
 
 def as_array(forest: Any) -> Floats:
@@ -30,7 +30,7 @@ def predict(nodes: Floats, features: Floats) -> Floats:
     rows = np.arange(len(features))
     rounded = features.astype(np.float32)  # as scikit-learn does
     current = np.zeros((len(nodes), len(features)), int)  # the node that each row has reached in each tree
-    for _ in range(_MOST_DEPTH):
+    for _ in range(_MAX_DEPTH):
         left, right, feature, threshold, value = np.moveaxis(nodes[trees, current], 2, 0)
         is_leaf = left < 0
         if is_leaf.all():

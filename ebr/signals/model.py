@@ -10,12 +10,12 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
-from brainpace_common.warnings import Doubt, as_json, from_json
+from brainpace_common.warnings import ResultWarning, as_json, from_json
 from ebr.core.archive import Format, pack, read_archive, unpack
 from ebr.core.arrays import Floats
 from ebr.core.channels import Channel, pick
 from ebr.io.recording import Recording
-from ebr.preprocessing.chain import Window, Windowing
+from ebr.preprocessing.chain import Epoch, Epoching
 from ebr.signals.windows import Slider
 
 FORMAT = Format("brainpace-state-model", version=1)
@@ -25,9 +25,9 @@ LIVE = ("task-load", "workload", "movement")
 ALARM_AFTER = 4
 
 # No reader comes near these, so a file beyond them is damaged.
-_LEAST_STEP_S = 0.1
-_MOST_WINDOW_S = 10
-_MOST_RATE_HZ = 256
+_MIN_STEP_S = 0.1
+_MAX_WINDOW_S = 10
+_MAX_RATE_HZ = 256
 
 
 @dataclass(frozen=True)
@@ -35,16 +35,16 @@ class StateModel:
     """A trained reader, which reads a window every `step_s`.
 
     `arrays` and `facts` hold what it has learnt, as arrays and as JSON. Their keys are the reader's own.
-    `doubts` are the warnings of its training, which hold for every reading.
+    `warnings` are the warnings of its training, which hold for every reading.
     """
 
     name: str
     channels: tuple[str, ...]
-    windowing: Windowing
+    epoching: Epoching
     step_s: float
     arrays: dict[str, Any]
     facts: dict[str, Any]
-    doubts: tuple[Doubt, ...] = ()
+    warnings: tuple[ResultWarning, ...] = ()
 
     def read(self, epochs: Floats) -> Floats:
         """The reader's values, from the `read` function of the module that has its name.
@@ -57,7 +57,7 @@ class StateModel:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReaderValue:
     """A reader's value for the window that starts at `onset_s`. It is None where the EEG was unusable."""
 
     reader: str
@@ -73,14 +73,14 @@ class OnlineReader:
     def __init__(self, model: StateModel, sfreq_hz: float, channels: Sequence[Channel], source: str) -> None:
         self._model = model
         self._picks = pick(model.channels, channels, source, f"the {model.name} model")
-        self._slider = Slider(sfreq_hz, model.windowing, model.step_s)
+        self._slider = Slider(sfreq_hz, model.epoching, model.step_s)
         self._positives_in_a_row = 0
 
-    def push(self, samples: Floats, times_s: Floats) -> list[Reading]:
+    def push(self, samples: Floats, times_s: Floats) -> list[ReaderValue]:
         """Add (n_samples, n_channels) in µV with their timestamps. Returns the readings that are ready."""
-        return self.judge(self._slider.push(samples[:, self._picks], times_s))
+        return self.classify(self._slider.push(samples[:, self._picks], times_s))
 
-    def judge(self, windows: Sequence[tuple[int, Window]]) -> list[Reading]:
+    def classify(self, windows: Sequence[tuple[int, Epoch]]) -> list[ReaderValue]:
         """A reading for each numbered window. Give them in order, as the alarm counts positives in a row."""
         values = self._read_usable(windows)
         readings = []
@@ -91,10 +91,10 @@ class OnlineReader:
             else:
                 self._positives_in_a_row = 0
             alarm = self._model.name == "movement" and self._positives_in_a_row >= ALARM_AFTER
-            readings.append(Reading(self._model.name, index, window.onset_s, value, alarm))
+            readings.append(ReaderValue(self._model.name, index, window.onset_s, value, alarm))
         return readings
 
-    def _read_usable(self, windows: Sequence[tuple[int, Window]]) -> dict[int, float]:
+    def _read_usable(self, windows: Sequence[tuple[int, Epoch]]) -> dict[int, float]:
         """The values by index, of the windows that have EEG and no bad channel."""
         epochs = {}
         for index, window in windows:
@@ -106,7 +106,7 @@ class OnlineReader:
         return dict(zip(epochs, values.tolist(), strict=True))
 
 
-def apply(model: StateModel, recording: Recording) -> list[Reading]:
+def apply(model: StateModel, recording: Recording) -> list[ReaderValue]:
     """Read a recording from start to end, exactly as it would be read live."""
     reader = OnlineReader(model, recording.sfreq_hz, recording.channels, recording.name)
     readings = []
@@ -120,10 +120,10 @@ def save_state_model(model: StateModel, path: Path) -> None:
     header = {
         "name": model.name,
         "channels": model.channels,
-        "windowing": asdict(model.windowing),
+        "windowing": asdict(model.epoching),
         "step_s": model.step_s,
         "facts": model.facts,
-        "warnings": as_json(model.doubts),
+        "warnings": as_json(model.warnings),
     }
     path.parent.mkdir(parents=True, exist_ok=True)
     write_new(path, pack(FORMAT, header, model.arrays))
@@ -139,23 +139,23 @@ def parse_state_model(content: bytes, source: str, names: Sequence[str]) -> Stat
     with unpack(FORMAT, content, source) as (header, arrays):
         if header["name"] not in names:
             raise InputError(f"{source} is a model of {header['name']}, and this takes {' or '.join(names)}")
-        windowing = Windowing(**header["windowing"])
+        epoching = Epoching(**header["windowing"])
         step_s = float(header["step_s"])
         is_possible = (
-            step_s >= _LEAST_STEP_S
-            and 0 < windowing.window_s <= _MOST_WINDOW_S
-            and 0 < windowing.rate_hz <= _MOST_RATE_HZ
+            step_s >= _MIN_STEP_S
+            and 0 < epoching.window_s <= _MAX_WINDOW_S
+            and 0 < epoching.rate_hz <= _MAX_RATE_HZ
         )
         if not is_possible:
             raise ValueError("its windows are impossible")
         model = StateModel(
             name=header["name"],
             channels=tuple(header["channels"]),
-            windowing=windowing,
+            epoching=epoching,
             step_s=step_s,
             arrays=arrays,
             facts=header["facts"],
-            doubts=from_json(header.get("warnings", ())),
+            warnings=from_json(header.get("warnings", ())),
         )
         _require_finite_reading(model)
     return model
@@ -163,7 +163,7 @@ def parse_state_model(content: bytes, source: str, names: Sequence[str]) -> Stat
 
 def _require_finite_reading(model: StateModel) -> None:
     """Read one epoch of noise, so that a damaged model fails as it is loaded rather than in a run."""
-    shape = (1, len(model.channels), model.windowing.n_samples(model.windowing.window_s))
+    shape = (1, len(model.channels), model.epoching.n_samples(model.epoching.window_s))
     noise = np.random.default_rng(0).normal(size=shape)
     if not np.isfinite(model.read(noise)).all():
         raise ValueError("its weights are not all numbers")

@@ -15,10 +15,10 @@ from brainpace_common.warnings import as_json
 from ebr.core.arrays import Flags, Floats, Indices
 from ebr.core.markers import marker_key
 from ebr.core.montage import mne_info, positions
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.splits import Split
 from ebr.io.recording import Recording
-from ebr.preprocessing.chain import Windowing
+from ebr.preprocessing.chain import Epoching
 from ebr.signals.model import ALARM_AFTER, StateModel
 from ebr.signals.spectra import POWER_FLOOR, welch
 from ebr.signals.validation import (
@@ -27,7 +27,7 @@ from ebr.signals.validation import (
     by_recording,
     can_hold_out_recordings,
     lone_classes,
-    one_recording_doubts,
+    one_recording_warnings,
     time_blocks,
 )
 from ebr.signals.windows import cut_at_cues, drop_unusable, recording_numbers
@@ -45,7 +45,7 @@ _HEAD_SPHERE_M = (0, 0.015, 0.04, 0.095)
 # The logistic regression's values of C, among which the folds choose.
 _REGRESSION_CS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
 _N_FOLDS = 5
-_LEAST_TRIALS = 8
+_MIN_TRIALS = 8
 
 
 @dataclass(frozen=True)
@@ -87,15 +87,15 @@ def train(
     whole_segments_s = np.floor(trial_s / _SEGMENT_S) * _SEGMENT_S
     window_s = min(_ERD_S + _ERS_S, whole_segments_s)
     erd_s = window_s * _ERD_S / (_ERD_S + _ERS_S)
-    windowing = Windowing(dc_cutoff_hz=1, lowpass_hz=30, rate_hz=_RATE_HZ, window_s=float(window_s))
+    epoching = Epoching(dc_cutoff_hz=1, lowpass_hz=30, rate_hz=_RATE_HZ, window_s=float(window_s))
 
-    trials, numbers = _cut_trials(recordings, cues, channels, windowing)
+    trials, numbers = _cut_trials(recordings, cues, channels, epoching)
     labels = trials.is_target
     if shuffle:
         labels = np.random.default_rng(0).permutation(labels)
     fewest = min(labels.sum(), (~labels).sum())
-    if fewest < _LEAST_TRIALS:
-        raise InputError(f"too few trials: {fewest} usable of one class, {_LEAST_TRIALS} of each needed")
+    if fewest < _MIN_TRIALS:
+        raise InputError(f"too few trials: {fewest} usable of one class, {_MIN_TRIALS} of each needed")
 
     laplacian = _laplacian(channels)
     features = _features(trials.epochs, laplacian, erd_s)
@@ -108,11 +108,11 @@ def train(
     return StateModel(
         name="movement",
         channels=tuple(channels),
-        windowing=windowing,
+        epoching=epoching,
         step_s=trial_s,
         arrays={"laplacian": laplacian, "weights": weights},
         facts={"erd_s": float(erd_s), "bias": float(bias), "validated_across": validation.across},
-        doubts=one_recording_doubts("movement", lone),
+        warnings=one_recording_warnings("movement", lone),
     )
 
 
@@ -128,7 +128,7 @@ def evaluate(
 ) -> dict[str, Any]:
     """Train on some recordings and test on others. Gives what `state movement evaluate --json` prints."""
     model = train(learn, cues, channels)
-    trials, _ = _cut_trials(test, cues, channels, model.windowing)
+    trials, _ = _cut_trials(test, cues, channels, model.epoching)
     truth = trials.is_target
     guessed = read(model, trials.epochs) > 0.5
     if truth.all() or not truth.any():
@@ -147,13 +147,13 @@ def evaluate(
         "false_positive_rate": float(false_positives.mean()),
         "n_trials": len(truth),
         "erd_s": [0, model.facts["erd_s"]],
-        "ers_s": [model.facts["erd_s"], model.windowing.window_s],
+        "ers_s": [model.facts["erd_s"], model.epoching.window_s],
         "between_false_alarms_s": trials_to_alarm(cautious_false_rate) * model.step_s,
         "detection_curve": [
             {"time_s": round(n_trials * model.step_s, 3), "probability": probability}
             for n_trials, probability in enumerate(detection_curve(hit_rate), start=1)
         ],
-        "warnings": as_json(model.doubts),
+        "warnings": as_json(model.warnings),
     }
 
 
@@ -186,14 +186,14 @@ def _trial_length_s(recordings: Sequence[Recording], cues: Cues) -> float:
 
 
 def _cut_trials(
-    recordings: Sequence[Recording], cues: Cues, channels: Sequence[str], windowing: Windowing
-) -> tuple[Examples, Indices]:
+    recordings: Sequence[Recording], cues: Cues, channels: Sequence[str], epoching: Epoching
+) -> tuple[LabelledEpochs, Indices]:
     """The usable trials of all recordings, and which recording each is from. Cues to move are the targets."""
     cues.require_in(recordings)
     parts = []
     for recording in recordings:
         asks_to_move = cues.onsets_s(recording)
-        part = cut_at_cues(recording, channels, windowing, list(asks_to_move))
+        part = cut_at_cues(recording, channels, epoching, list(asks_to_move))
         labels = np.array([asks_to_move[onset_s] for onset_s in part.time_s.tolist()], bool)
         parts.append(replace(part, is_target=labels))
     parts = drop_unusable(parts, [recording.name for recording in recordings], least=1)

@@ -10,7 +10,7 @@ from brainpace_common.errors import InputError
 from ebr.core.arrays import Flags, Floats, Indices
 from ebr.detection.epochs.splits import Split
 from ebr.io.recording import Recording
-from ebr.preprocessing.chain import Windowing
+from ebr.preprocessing.chain import Epoching
 from ebr.signals import csp
 from ebr.signals.model import StateModel
 from ebr.signals.validation import (
@@ -21,12 +21,12 @@ from ebr.signals.validation import (
     by_recording,
     can_hold_out_recordings,
     lone_classes,
-    one_recording_doubts,
+    one_recording_warnings,
     time_blocks,
 )
 from ebr.signals.windows import cut_steadily, drop_unusable, recording_numbers, shared_channels
 
-WINDOWING = Windowing(dc_cutoff_hz=1, lowpass_hz=25, rate_hz=64, window_s=1)
+EPOCHING = Epoching(dc_cutoff_hz=1, lowpass_hz=25, rate_hz=64, window_s=1)
 # A window of 1 s has its bins 1 Hz apart, so these are also the bins' indices.
 BAND_HZ = range(5, 19)
 _STEP_S = 1.0
@@ -35,8 +35,8 @@ _MARGIN_WINDOWS = 5
 # The LDA's, among which the inner folds choose. The first wins a tie.
 _SHRINKAGES = (0.9, 0.6, 0.3, 0.1, 0.03)
 # Of each recording that is trained on.
-_LEAST_WINDOWS = 40
-LEAST_S = (_LEAST_WINDOWS - 1) * _STEP_S + WINDOWING.window_s
+_MIN_WINDOWS = 40
+MIN_S = (_MIN_WINDOWS - 1) * _STEP_S + EPOCHING.window_s
 
 
 @dataclass(frozen=True)
@@ -84,9 +84,9 @@ def gather(
         least_channels = len(channels)
     else:
         channels = shared_channels(recordings)
-        least_windows = _LEAST_WINDOWS
+        least_windows = _MIN_WINDOWS
         least_channels = 2
-    parts = [cut_steadily(recording, channels, WINDOWING, _STEP_S) for recording in recordings]
+    parts = [cut_steadily(recording, channels, EPOCHING, _STEP_S) for recording in recordings]
     parts = drop_unusable(parts, [recording.name for recording in recordings], least_windows)
     usable_channels = parts[0].channels
     if len(usable_channels) < least_channels:
@@ -109,11 +109,11 @@ def train(seconds: Seconds, method: Method) -> StateModel:
     return StateModel(
         name="task-load",
         channels=seconds.channels,
-        windowing=WINDOWING,
+        epoching=EPOCHING,
         step_s=_STEP_S,
         arrays={"filters": filters, "alphas": alphas, "weights": weights, "patterns": filters @ covariance},
         facts={"bias": bias, "validated_across": validation.across},
-        doubts=one_recording_doubts("task-load", lone),
+        warnings=one_recording_warnings("task-load", lone),
     )
 
 
@@ -161,7 +161,7 @@ def _early_against_late(seconds: Seconds, method: Method) -> float | None:
     """How well the halves of the first low-load recording are told apart. None if it is too short."""
     first = seconds[seconds.recording == 0]
     n_windows = len(first.is_high)
-    if n_windows < 2 * _LEAST_WINDOWS:
+    if n_windows < 2 * _MIN_WINDOWS:
         return None
     is_late = np.arange(n_windows) >= n_windows / 2
     halves = replace(first, is_high=is_late, recording=is_late.astype(int))

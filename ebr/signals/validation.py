@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Flags, Indices
 from ebr.detection.epochs.splits import Split
 
@@ -19,10 +19,10 @@ TOPIC = "one-recording"
 LOW_LOAD = "low load"
 HIGH_LOAD = "high load"
 # Of each class: one to hold out, and one to learn from meanwhile.
-_LEAST_RECORDINGS = 2
+_MIN_RECORDINGS = 2
 
 
-def one_recording_doubts(reader: str, lone_classes: Sequence[str]) -> tuple[Doubt, ...]:
+def one_recording_warnings(reader: str, lone_classes: Sequence[str]) -> tuple[ResultWarning, ...]:
     """The warning for a reader whose `lone_classes` each rest on one recording. Empty if there are none."""
     if not lone_classes:
         return ()
@@ -32,7 +32,7 @@ def one_recording_doubts(reader: str, lone_classes: Sequence[str]) -> tuple[Doub
         "task, so its readings and its accuracy may show which recording it is, and not the state. "
         "Record each class twice or more, in an order such as A, B, B, A."
     )
-    return (Doubt(TOPIC, text),)
+    return (ResultWarning(TOPIC, text),)
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def by_person(people: NDArray[Any], n_folds: int) -> list[Split]:
 def can_hold_out_recordings(recordings: Indices, labels: Flags) -> bool:
     """Whether each recording is of one class, and both classes have two recordings or more."""
     first, second = _recordings_by_class(recordings, labels)
-    return set(first).isdisjoint(second) and min(len(first), len(second)) >= _LEAST_RECORDINGS
+    return set(first).isdisjoint(second) and min(len(first), len(second)) >= _MIN_RECORDINGS
 
 
 def by_recording(recordings: Indices, labels: Flags, n_folds: int) -> list[Split]:

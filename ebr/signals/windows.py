@@ -7,13 +7,13 @@ import numpy as np
 from brainpace_common.errors import InputError
 from ebr.core.arrays import Floats, Indices
 from ebr.core.channels import eeg_names, pick
-from ebr.detection.epochs.collection import cut_windows
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.collection import cut_epochs
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.io.recording import Recording
-from ebr.preprocessing.chain import Chain, Window, Windowing
+from ebr.preprocessing.chain import Chain, Epoch, Epoching
 
 # A channel that spoils more than this share of a recording's windows is dropped, rather than those windows.
-_MOST_BAD_SHARE = 0.2
+_MAX_BAD_SHARE = 0.2
 
 
 class Slider:
@@ -22,14 +22,14 @@ class Slider:
     Window `k` starts `k` steps after the first sample, counted in samples, so that gaps do not move it.
     """
 
-    def __init__(self, sfreq_hz: float, windowing: Windowing, step_s: float) -> None:
-        self._chain = Chain(sfreq_hz, windowing)
+    def __init__(self, sfreq_hz: float, epoching: Epoching, step_s: float) -> None:
+        self._chain = Chain(sfreq_hz, epoching)
         self._step_samples = step_s * sfreq_hz
         self._n_samples = 0
         self._next_index = 0
         self._indices_by_onset: dict[float, int] = {}
 
-    def push(self, samples: Floats, times_s: Floats) -> list[tuple[int, Window]]:
+    def push(self, samples: Floats, times_s: Floats) -> list[tuple[int, Epoch]]:
         """Add (n_samples, n_channels) in µV with their timestamps. Returns complete windows, numbered."""
         while self._next_start() < len(times_s):
             onset_s = float(times_s[self._next_start()])
@@ -56,28 +56,28 @@ def shared_channels(recordings: Sequence[Recording]) -> list[str]:
 
 
 def cut_steadily(
-    recording: Recording, channels: Sequence[str], windowing: Windowing, step_s: float
-) -> Examples:
+    recording: Recording, channels: Sequence[str], epoching: Epoching, step_s: float
+) -> LabelledEpochs:
     """A window every `step_s` all through a recording, except where a run was paused."""
     picks = pick(channels, recording.channels, recording.name, "this reader")
-    slider = Slider(recording.sfreq_hz, windowing, step_s)
+    slider = Slider(recording.sfreq_hz, epoching, step_s)
     windows = []
     for samples, times_s in recording.chunks():
         for _, window in slider.push(samples[:, picks], times_s):
-            if not _overlaps_a_pause(window.onset_s, windowing.window_s, recording):
+            if not _overlaps_a_pause(window.onset_s, epoching.window_s, recording):
                 windows.append(window)
-    return _as_examples(windows, channels, windowing)
+    return _as_examples(windows, channels, epoching)
 
 
 def cut_at_cues(
-    recording: Recording, channels: Sequence[str], windowing: Windowing, onsets_s: Sequence[float]
-) -> Examples:
+    recording: Recording, channels: Sequence[str], epoching: Epoching, onsets_s: Sequence[float]
+) -> LabelledEpochs:
     """A window at each onset for which the recording has EEG."""
     picks = pick(channels, recording.channels, recording.name, "this reader")
-    return _as_examples(cut_windows(recording, picks, onsets_s, windowing), channels, windowing)
+    return _as_examples(cut_epochs(recording, picks, onsets_s, epoching), channels, epoching)
 
 
-def drop_unusable(parts: Sequence[Examples], names: Sequence[str], least: int) -> list[Examples]:
+def drop_unusable(parts: Sequence[LabelledEpochs], names: Sequence[str], least: int) -> list[LabelledEpochs]:
     """Drop the channels that are bad in much of any part, and then the windows that are still spoilt.
 
     There is a part for each recording, and `names` are the recordings'. Each must keep `least` windows.
@@ -86,15 +86,15 @@ def drop_unusable(parts: Sequence[Examples], names: Sequence[str], least: int) -
     is_bad = np.zeros(len(channels), bool)
     for part in parts:
         if len(part.bad):
-            is_bad |= part.bad.mean(axis=0) > _MOST_BAD_SHARE
+            is_bad |= part.bad.mean(axis=0) > _MAX_BAD_SHARE
     good = [channel for channel, bad in zip(channels, is_bad, strict=True) if not bad]
     if not good:
         raise InputError(f"no usable channel: {', '.join(channels)} flat, missing or far too large")
     kept = []
     for part, name in zip(parts, names, strict=True):
         on_good_channels = part.with_channels(good)
-        is_spoilt = np.asarray(on_good_channels.bad.any(axis=1))
-        usable = on_good_channels[~is_spoilt]
+        is_rejected = np.asarray(on_good_channels.bad.any(axis=1))
+        usable = on_good_channels[~is_rejected]
         n_usable = len(usable.epochs)
         if n_usable < least:
             raise InputError(f"too little data in {name}: {n_usable} usable windows, {least} needed")
@@ -102,7 +102,7 @@ def drop_unusable(parts: Sequence[Examples], names: Sequence[str], least: int) -
     return kept
 
 
-def recording_numbers(parts: Sequence[Examples]) -> Indices:
+def recording_numbers(parts: Sequence[LabelledEpochs]) -> Indices:
     """Which part each window is from, once the parts are laid end to end."""
     return np.repeat(np.arange(len(parts)), [len(part.epochs) for part in parts])
 
@@ -111,7 +111,7 @@ def _overlaps_a_pause(onset_s: float, window_s: float, recording: Recording) -> 
     return any(start_s - window_s < onset_s < stop_s for start_s, stop_s in recording.idle_s)
 
 
-def _as_examples(windows: Sequence[Window], channels: Sequence[str], windowing: Windowing) -> Examples:
+def _as_examples(windows: Sequence[Epoch], channels: Sequence[str], epoching: Epoching) -> LabelledEpochs:
     """The windows that have no fault. None is marked as a target."""
     whole = [window for window in windows if not window.fault]
-    return Examples.from_windows(whole, channels, windowing, is_target=[False] * len(whole))
+    return LabelledEpochs.from_epochs(whole, channels, epoching, is_target=[False] * len(whole))

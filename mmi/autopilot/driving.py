@@ -22,7 +22,7 @@ from robots.world import Robot, World
 _INSIDE_RIM_M = 2.0
 # A route that fails leads to a wrong place, at least this far outside the goal's area.
 _WRONG_BY_M = 5.0
-_MOST_DRAWS = 20
+_MAX_DRAWS = 20
 # A robot that has come less than this far in so long is stuck behind another, and gets a new route.
 _STUCK_M = 0.1
 _STUCK_S = 2.0
@@ -120,7 +120,7 @@ class Autopilot:
         """Beside the goal, on the robot's own side of it, so that the way there does not pass through it."""
         layout = self._world.layout
         towards_robot = math.atan2(robot.position[1] - area.y, robot.position[0] - area.x)
-        for _ in range(_MOST_DRAWS):
+        for _ in range(_MAX_DRAWS):
             bearing = towards_robot + self._rng.uniform(-0.6, 0.6)
             reach_m = area.radius_m + self._rng.uniform(1, 3) * _WRONG_BY_M
             place = layout.clamp((area.x + reach_m * math.cos(bearing), area.y + reach_m * math.sin(bearing)))

@@ -11,7 +11,7 @@ BLINK = "S 22"
 
 
 @dataclass(frozen=True)
-class GuideStep:
+class CalibrationStep:
     """At `at_s` from the start, the dot jumps to (x, y), or asks for one blink there.
 
     x runs from -1 to 1 across the three screens, and y from -1 at the foot to 1 at the top.
@@ -29,7 +29,7 @@ class GuideStep:
 
 
 @dataclass(frozen=True)
-class GuideDot:
+class CalibrationDot:
     """What the screens show at one moment: the dot, which closes to ask for a blink, and a line below it."""
 
     x: float = 0.0
@@ -66,19 +66,19 @@ _DIAGONAL = [
 ]
 
 
-def _script() -> tuple[GuideStep, ...]:
+def _script() -> tuple[CalibrationStep, ...]:
     steps = []
     at_s = _LEAD_IN_S
     for x, y in [*_SIDEWAYS, *_UP_AND_DOWN, *_DIAGONAL]:
-        steps.append(GuideStep(round(at_s, 2), x, y, is_blink=False))
+        steps.append(CalibrationStep(round(at_s, 2), x, y, is_blink=False))
         at_s += _LOOK_S
     at_s += _BEFORE_BLINKS_S
     for _ in range(_N_BLINKS):
-        steps.append(GuideStep(round(at_s, 2), 0.0, 0.0, is_blink=True))
+        steps.append(CalibrationStep(round(at_s, 2), 0.0, 0.0, is_blink=True))
         at_s += _BLINK_S
     return tuple(steps)
 
 
 # Before the first step, the dot is at (0, 0).
-STEPS: tuple[GuideStep, ...] = _script()
+STEPS: tuple[CalibrationStep, ...] = _script()
 DURATION_S = STEPS[-1].at_s + _BLINK_S

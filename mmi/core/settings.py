@@ -11,7 +11,7 @@ MessagePlace = Literal["top", "centre", "center"]
 
 RestEyes = Literal["open", "closed"]
 
-MOST_TASKS = 5000
+MAX_TASKS = 5000
 HOUR_S = 3600.0
 DAY_S = 24 * HOUR_S
 
@@ -54,10 +54,10 @@ class ScriptedTask(Settings):
 class TaskSettings(Settings):
     """The section `tasks`: how many there are, and how they are chosen."""
 
-    per_run: int = key(30, "A run ends when this many tasks are done.", ge=1, le=MOST_TASKS)
+    per_run: int = key(30, "A run ends when this many tasks are done.", ge=1, le=MAX_TASKS)
     mix: TaskMix = key(TaskMix(), "How tasks are drawn, if there is no script.")
     script: tuple[ScriptedTask, ...] = key(
-        (), "The exact tasks, in order. It starts over if the run outlasts it.", max_length=MOST_TASKS
+        (), "The exact tasks, in order. It starts over if the run outlasts it.", max_length=MAX_TASKS
     )
     low_energy_pct: float = key(40.0, "Below this, a free robot gets a recharge task.", ge=0, lt=100)
 

@@ -230,7 +230,7 @@ class IsiChanged(Event):
 
 
 @dataclass(frozen=True, kw_only=True)
-class IncidentOccurred(Event):
+class TimedEventOccurred(Event):
     """One of the scenario's timed events happens. The fields are its keys in the scenario."""
 
     type = "incident"

@@ -69,9 +69,9 @@ def _read(folder: Path) -> list[tuple[Record, Event]]:
 def _checker(name: str) -> type[BaseModel]:
     """A strict pydantic model with the fields of one kind of event."""
     kind = KINDS[name]
-    hints = get_type_hints(kind, include_extras=True)
+    options = get_type_hints(kind, include_extras=True)
     definitions: dict[str, Any] = {}
     for declared in fields(kind):
         is_required = declared.default is MISSING or declared.name == "t"
-        definitions[declared.name] = (hints[declared.name], ... if is_required else declared.default)
+        definitions[declared.name] = (options[declared.name], ... if is_required else declared.default)
     return create_model(kind.__name__, __config__=ConfigDict(strict=True), **definitions)

@@ -24,7 +24,7 @@ def _is_first_message(event: Event) -> bool:
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedPacing:
     """One ISI for each first message. The last one holds, so a list of one is a fixed ISI."""
 
     isis_s: tuple[float, ...]
@@ -35,7 +35,7 @@ class Listed:
         """The ISI in force."""
         return self.isis_s[min(self.n_shown, len(self.isis_s) - 1)]
 
-    def observe(self, event: Event) -> "Listed":
+    def observe(self, event: Event) -> "ListedPacing":
         """Move on in the list at each first message."""
         if _is_first_message(event):
             return replace(self, n_shown=self.n_shown + 1)
@@ -70,7 +70,7 @@ class Staircase:
 
 
 @dataclass(frozen=True)
-class Behaviour:
+class BehaviourPacing:
     """The staircase without EEG: a quick response counts as a P300, a slow one or a repeat as an absence."""
 
     rule: BehaviourIsi
@@ -82,7 +82,7 @@ class Behaviour:
         """The ISI in force."""
         return self.stairs.isi_s
 
-    def observe(self, event: Event) -> "Behaviour":
+    def observe(self, event: Event) -> "BehaviourPacing":
         """Count each task once, at its response or its repeat, whichever comes first."""
         if isinstance(event, Response):
             return self._count(event.task_id, is_quick=event.rt_s <= self.rule.quick_s)
@@ -90,14 +90,14 @@ class Behaviour:
             return self._count(event.task_id, is_quick=False)
         return self
 
-    def _count(self, task_id: int, is_quick: bool) -> "Behaviour":
+    def _count(self, task_id: int, is_quick: bool) -> "BehaviourPacing":
         if task_id in self.counted:
             return self
-        return Behaviour(self.rule, self.stairs.after(is_quick), self.counted | {task_id})
+        return BehaviourPacing(self.rule, self.stairs.after(is_quick), self.counted | {task_id})
 
 
 @dataclass(frozen=True)
-class Load:
+class LoadPacing:
     """The staircase on the task-load reader. `readings` are its probabilities of high load."""
 
     rule: LoadIsi
@@ -109,15 +109,15 @@ class Load:
         """The ISI in force."""
         return self.stairs.isi_s
 
-    def observe(self, event: Event) -> "Load":
+    def observe(self, event: Event) -> "LoadPacing":
         """Gather readings, and decide once a task: at its verdict with `with_p300`, else at its message."""
         if isinstance(event, StateRead) and event.reader == "task-load" and event.value is not None:
             return replace(self, readings=(*self.readings, event.value))
         if self.rule.with_p300 and isinstance(event, VerdictGiven):
             agrees = event.detected == self._is_low
-            return Load(self.rule, self.stairs.after(self._is_low if agrees else None))
+            return LoadPacing(self.rule, self.stairs.after(self._is_low if agrees else None))
         if not self.rule.with_p300 and _is_first_message(event):
-            return Load(self.rule, self.stairs.after(self._is_low))
+            return LoadPacing(self.rule, self.stairs.after(self._is_low))
         return self
 
     @property
@@ -151,13 +151,13 @@ _SLOPE = 0.3
 # By how much the logarithm of the right ISI may wander from one task to the next.
 _WANDER = 0.03
 # No score is trusted more than this share of the full size, however clean the calibration was.
-_LEAST_NOISE = 0.1
+_MIN_NOISE = 0.1
 # A score further off than this many SDs, as from an artefact, counts as if it were this far.
 _OUTLIER_SDS = 2.5
 
 
 @dataclass(frozen=True)
-class Evidence:
+class EvidencePacing:
     """A Kalman filter on the logarithm of the ISI that leaves `keep` of this person's P300.
 
     A score is read as a share of the full size. Noise makes that share less certain but not smaller,
@@ -169,7 +169,7 @@ class Evidence:
     isi_s: float
     variance: float
 
-    def observe(self, event: Event) -> "Evidence":
+    def observe(self, event: Event) -> "EvidencePacing":
         """Update the filter with each known verdict's score."""
         if not isinstance(event, VerdictGiven) or event.score is None:
             return self
@@ -177,7 +177,7 @@ class Evidence:
         if not is_calibrated:
             return self
         size = self.scores.full_size
-        noise = max(self.scores.target_sd / size, _LEAST_NOISE)
+        noise = max(self.scores.target_sd / size, _MIN_NOISE)
         surplus = (event.score - self.scores.standard_mean) / size - self.rule.keep
         surplus = min(max(surplus, -_OUTLIER_SDS * noise), _OUTLIER_SDS * noise)
         variance = self.variance + _WANDER**2

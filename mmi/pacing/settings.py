@@ -1,11 +1,11 @@
-"""Each run's `isi` section: one class for each `mode`. The rules themselves are in pacing.py."""
+"""Each run's `isi` section: one class for each `mode`. The rules themselves are in rules.py."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from brainpace_common.settings import Settings, key
-from mmi.core.settings import HOUR_S, MOST_TASKS
+from mmi.core.settings import HOUR_S, MAX_TASKS
 
 
 def _require_ordered(min_s: float, max_s: float) -> None:
@@ -69,7 +69,7 @@ class YokedIsi(Settings):
     )
     recording: str | None = key(None, "Or a recorded run's folder, which fills `isis_s`.")
     isis_s: tuple[Annotated[float, Field(gt=0, le=HOUR_S)], ...] = key(
-        (), "Or the ISIs.", max_length=2 * MOST_TASKS
+        (), "Or the ISIs.", max_length=2 * MAX_TASKS
     )
 
     @property

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from mmi.autopilot.settings import AutopilotSettings
 from mmi.core.settings import MessageSettings, RestEyes, TaskSettings
-from mmi.run.timed_events import Incident
+from mmi.run.timed_events import TimedEvent
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A run's settings. With `is_judged`, each first message awaits a verdict.
+    """A run's settings. With `has_detector`, each first message awaits a verdict.
 
     `one_at_a_time` is for the practice: no task is drawn while another is open.
     With a `duration_s`, the run ends by the clock. A `rest` has one, and no tasks.
@@ -18,8 +18,8 @@ class Plan:
     tasks: TaskSettings
     messages: MessageSettings
     jitter_s: float = 0.0
-    is_judged: bool = False
-    incidents: tuple[Incident, ...] = ()
+    has_detector: bool = False
+    timed_events: tuple[TimedEvent, ...] = ()
     has_tones: bool = False
     one_at_a_time: bool = False
     duration_s: float | None = None

@@ -108,7 +108,7 @@ class Presenter:
         task = self._tasks.with_id(message.task_id)
         if message.kind == "first":
             task.first_shown = now
-            if self._plan.is_judged:
+            if self._plan.has_detector:
                 self._verdicts.expect(task.task_id)
         self.card = task.card(warning=message.kind == "warning")
         self.last_onset = now

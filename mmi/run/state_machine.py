@@ -16,11 +16,11 @@ from mmi.emitter import Emitter
 from mmi.events.kinds import (
     CommandGiven,
     Event,
-    IncidentOccurred,
     RestBegan,
     RestEnded,
     RunEnded,
     StateRead,
+    TimedEventOccurred,
     TonePlayed,
 )
 from mmi.messages.decoys import Decoys
@@ -30,7 +30,7 @@ from mmi.pacing.rules import Pacing
 from mmi.probes import Probes
 from mmi.run.plan import Plan
 from mmi.run.presenter import Presenter
-from mmi.run.timed_events import Timetable, apply_incident
+from mmi.run.timed_events import Schedule, apply_timed_event
 from mmi.run.uplink import Uplink
 from mmi.tasks.board import TaskBoard
 from robots.world import Robot, World
@@ -53,7 +53,7 @@ class Run:
         self._selected: str | None = None
         self._robot_views: dict[str, tuple[object, RobotView]] = {}  # each with what it was made from
         self._due: int | None = None  # what `_next_due` gave, while only quiet ticks have followed
-        self._timetable = Timetable(plan.incidents)
+        self._schedule = Schedule(plan.timed_events)
         self._last_tick = None if plan.duration_s is None else ticks(plan.duration_s)
         self._emitter = Emitter(pacing)
         self._uplink = Uplink()
@@ -147,7 +147,7 @@ class Run:
             return self.step()
         while emitter.now < stop:
             driven = self.world.step(_TICK_S)
-            self._tasks.follow_robots(changed or driven, self._timetable.has_recovery)
+            self._tasks.follow_robots(changed or driven, self._schedule.has_recovery)
             changed = None
             if self._autopilot or emitter.has_events:
                 self._after_driving()
@@ -197,7 +197,7 @@ class Run:
         now = self._emitter.now
         if now == 0 or self._tasks.end_reason or self._probes.is_waiting or self._verdicts.is_waiting:
             return now
-        due = [self._last_tick, self._timetable.next_due, self._uplink.next_due]
+        due = [self._last_tick, self._schedule.next_due, self._uplink.next_due]
         if not self._plan.rest:
             due += self._presenter.ticks_due()
         if self._plan.has_tones:
@@ -211,8 +211,8 @@ class Run:
         tasks = self._tasks
         if self._last_tick is not None:
             self._follow_the_clock(self._last_tick)
-        if self._timetable.next_due is not None:
-            self._apply_due_incidents()
+        if self._schedule.next_due is not None:
+            self._apply_due_events()
         self._execute_arrived_commands()
         for command in commands:
             if command.action == "answer":
@@ -223,7 +223,7 @@ class Run:
         self._presenter.hide_if_due()
         if not tasks.end_reason:
             self.world.step(_TICK_S)
-            tasks.follow_robots(self.world.robots.values(), self._timetable.has_recovery)
+            tasks.follow_robots(self.world.robots.values(), self._schedule.has_recovery)
         self._after_driving()
 
     def _after_driving(self) -> None:
@@ -243,7 +243,7 @@ class Run:
         if self._plan.rest and now == 0:
             self._emitter.emit(RestBegan(eyes=self._plan.rest))
         if now >= last_tick and not self._tasks.end_reason:
-            self._apply_due_incidents()
+            self._apply_due_events()
             self._tasks.end_reason = "completed"
             if self._plan.rest:
                 self._emitter.emit(RestEnded())
@@ -287,14 +287,16 @@ class Run:
         if self._emitter.now % TICKS_PER_S == 0 and not self._tasks.end_reason:
             self._emitter.emit(TonePlayed(high=self._tone_rng.random() < _SHARE_OF_HIGH_TONES))
 
-    def _apply_due_incidents(self) -> None:
+    def _apply_due_events(self) -> None:
         if self._tasks.end_reason:
             return
-        for incident in self._timetable.take_due(self._emitter.now):
-            probe = incident.as_probe()
+        for timed_event in self._schedule.take_due(self._emitter.now):
+            probe = timed_event.as_probe()
             is_skipped = probe is not None and not self._probes.add(probe)
-            self._emitter.emit(IncidentOccurred(event="ask_skipped") if is_skipped else incident.as_event())
-            apply_incident(incident, self.world, self._uplink)
+            self._emitter.emit(
+                TimedEventOccurred(event="ask_skipped") if is_skipped else timed_event.as_event()
+            )
+            apply_timed_event(timed_event, self.world, self._uplink)
 
     def _take_command(self, command: Command) -> None:
         """Selecting and answering count at once. What the robot must do goes over the uplink."""

@@ -10,15 +10,15 @@ from pydantic import field_validator, model_validator
 from brainpace_common.settings import Settings, key
 from mmi.core.clock import ticks
 from mmi.core.settings import DAY_S
-from mmi.events.kinds import IncidentOccurred
+from mmi.events.kinds import TimedEventOccurred
 from mmi.probes import Probe
 from mmi.run.uplink import Uplink
 from robots.world import Robot, World
 
-IncidentKind = Literal["robot_fails", "robot_recovers", "battery_drains", "command_delay", "marker", "ask"]
+TimedEventKind = Literal["robot_fails", "robot_recovers", "battery_drains", "command_delay", "marker", "ask"]
 
 # The keys that each kind needs, and those that it may have, beside those that say when.
-_KEYS: dict[IncidentKind, list[str]] = {
+_KEYS: dict[TimedEventKind, list[str]] = {
     "robot_fails": ["robot"],
     "robot_recovers": ["robot"],
     "battery_drains": ["robot", "to_pct"],
@@ -26,20 +26,20 @@ _KEYS: dict[IncidentKind, list[str]] = {
     "marker": ["name"],
     "ask": ["questionnaire"],
 }
-_OPTIONAL_KEYS: dict[IncidentKind, list[str]] = {"ask": ["freeze", "answer_within_s"]}
+_OPTIONAL_KEYS: dict[TimedEventKind, list[str]] = {"ask": ["freeze", "answer_within_s"]}
 _TIMING_KEYS = {"at_s", "every_s", "until_s"}
 _LOGGED_KEYS = {"event", "robot", "to_pct", "delay_s", "name"}
 # Such a name would pass for the marker of a message or a response.
 _LIKE_A_CODE = re.compile(r"(\w+/)?[sr]?\s*[\d.]+", re.IGNORECASE)
 
 
-class Incident(Settings):
+class TimedEvent(Settings):
     """An entry in a run's `events`."""
 
     at_s: float = key(..., "Seconds into the run.", ge=0, le=DAY_S)
     every_s: float | None = key(None, "It comes again this often.", ge=1, le=DAY_S)
     until_s: float | None = key(None, "With `every_s`: and not after this.", ge=0, le=DAY_S)
-    event: IncidentKind = key(..., "What happens.")
+    event: TimedEventKind = key(..., "What happens.")
     robot: str | None = key(None, "For `robot_fails`, `robot_recovers` and `battery_drains`.")
     to_pct: float | None = key(None, "For `battery_drains`: the energy that is left at most.", ge=0, le=100)
     delay_s: float | None = key(
@@ -47,9 +47,9 @@ class Incident(Settings):
     )
     name: str | None = key(None, "For `marker`: its text.", min_length=1, max_length=60)
 
-    def as_event(self) -> IncidentOccurred:
+    def as_event(self) -> TimedEventOccurred:
         """The event that logs it."""
-        return IncidentOccurred(**self.model_dump(exclude_none=True, include=_LOGGED_KEYS))
+        return TimedEventOccurred(**self.model_dump(exclude_none=True, include=_LOGGED_KEYS))
 
     def as_probe(self) -> Probe | None:
         """What it asks. A scenario's events know their questionnaires, and override this."""
@@ -84,58 +84,58 @@ class Incident(Settings):
         return self
 
 
-class Timetable:
+class Schedule:
     """A run's timed events in the order of time, repeats included. Those of one tick keep their order.
 
     `next_due` is the tick of the next, and `has_recovery` says whether a robot is yet to recover.
     """
 
-    def __init__(self, incidents: Sequence[Incident]) -> None:
-        self._incidents = incidents
-        self._coming = [(incident.ticks_due()[0], at) for at, incident in enumerate(incidents)]
+    def __init__(self, timed_events: Sequence[TimedEvent]) -> None:
+        self._timed_events = timed_events
+        self._coming = [(timed_event.ticks_due()[0], at) for at, timed_event in enumerate(timed_events)]
         heapq.heapify(self._coming)
         self._note_what_comes()
 
-    def take_due(self, now: int) -> Iterator[Incident]:
+    def take_due(self, now: int) -> Iterator[TimedEvent]:
         """Each event whose time has come."""
         while self._coming and self._coming[0][0] <= now:
             due, position = heapq.heappop(self._coming)
-            incident = self._incidents[position]
-            all_due = incident.ticks_due()
+            timed_event = self._timed_events[position]
+            all_due = timed_event.ticks_due()
             if due + all_due.step in all_due:
                 heapq.heappush(self._coming, (due + all_due.step, position))
             self._note_what_comes()
-            yield incident
+            yield timed_event
 
     def _note_what_comes(self) -> None:
         self.next_due = self._coming[0][0] if self._coming else None
-        self.has_recovery = any(self._incidents[at].event == "robot_recovers" for _, at in self._coming)
+        self.has_recovery = any(self._timed_events[at].event == "robot_recovers" for _, at in self._coming)
 
 
-def apply_incident(incident: Incident, world: World, uplink: Uplink) -> None:
+def apply_timed_event(timed_event: TimedEvent, world: World, uplink: Uplink) -> None:
     """Make a timed event take effect. The task board notices by itself whether a robot works."""
-    match incident.event:
+    match timed_event.event:
         case "robot_fails":
-            robot = _robot_of(incident, world)
+            robot = _robot_of(timed_event, world)
             robot.has_failed = True
             robot.halt()
         case "robot_recovers":
-            robot = _robot_of(incident, world)
+            robot = _robot_of(timed_event, world)
             robot.has_failed = False
             robot.energy_pct = robot.energy_pct or 100.0
         case "battery_drains":
-            robot = _robot_of(incident, world)
-            robot.energy_pct = min(robot.energy_pct, incident.to_pct or 0.0)
+            robot = _robot_of(timed_event, world)
+            robot.energy_pct = min(robot.energy_pct, timed_event.to_pct or 0.0)
             if not robot.working:
                 robot.halt()
         case "command_delay":
-            uplink.delay = ticks(incident.delay_s or 0.0)
+            uplink.delay = ticks(timed_event.delay_s or 0.0)
         case "marker" | "ask":
             pass
         case other:
             assert_never(other)
 
 
-def _robot_of(incident: Incident, world: World) -> Robot:
-    assert incident.robot is not None, "its kind takes the key `robot`"
-    return world.robots[incident.robot]
+def _robot_of(timed_event: TimedEvent, world: World) -> Robot:
+    assert timed_event.robot is not None, "its kind takes the key `robot`"
+    return world.robots[timed_event.robot]

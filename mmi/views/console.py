@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from brainpace_common.findings import Finding
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from mmi.core.settings import RestEyes
 
 # The quality word of a channel that the experimenter has marked.
@@ -125,7 +125,7 @@ class ConsoleStatus:
     is_paused: bool = False
     problems: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
-    warnings: tuple[Doubt, ...] = ()
+    warnings: tuple[ResultWarning, ...] = ()
     evidence: DetectorEvidence | None = None
     run: RunProgress | None = None
     signal: SignalStatus = field(default_factory=SignalStatus)

@@ -12,9 +12,9 @@ from brainpace.analysis.bids import trial_types
 from brainpace.session.events import marker_for
 from brainpace_common.errors import InputError
 from ebr.core.markers import Marker
-from mmi.events.kinds import KINDS, Event, IncidentOccurred, UnknownEvent, optional
+from mmi.events.kinds import KINDS, Event, TimedEventOccurred, UnknownEvent, optional
 from mmi.events.log import as_record, from_record, read_events, read_records
-from mmi.run.timed_events import Incident
+from mmi.run.timed_events import TimedEvent
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -65,8 +65,8 @@ def test_an_unknown_kind_is_kept_and_a_damaged_event_is_refused_with_its_line(tm
 
 
 def test_every_key_of_a_timed_event_has_a_field_in_its_event():
-    assert set(Incident.model_fields) - {"at_s", "every_s", "until_s"} <= {
-        field.name for field in fields(IncidentOccurred)
+    assert set(TimedEvent.model_fields) - {"at_s", "every_s", "until_s"} <= {
+        field.name for field in fields(TimedEventOccurred)
     }
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mmi.events.kinds import Response
-from mmi.pacing.rules import Behaviour, Evidence, Scores, Staircase
+from mmi.pacing.rules import BehaviourPacing, EvidencePacing, Scores, Staircase
 from mmi.pacing.settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi
 from tests.support.events import message, scored
 
@@ -38,7 +38,7 @@ def test_unknown_verdict_holds_the_isi_and_restarts_the_count():
 
 def test_behaviour_rule_counts_each_task_once_and_ignores_verdicts():
     rule = BehaviourIsi(in_a_row=1)
-    pacing = Behaviour(rule, Staircase(rule, 25))
+    pacing = BehaviourPacing(rule, Staircase(rule, 25))
     isis = []
     for event in (
         Response(task_id=1, rt_s=1.0),
@@ -56,7 +56,7 @@ def settled_isi_s(share, separation):
     rng = random.Random(0)
     ends = []
     for _ in range(200):
-        pacing = Evidence(EvidenceIsi(), Scores(0, separation, 1), 15, EvidenceIsi().spread ** 2)
+        pacing = EvidencePacing(EvidenceIsi(), Scores(0, separation, 1), 15, EvidenceIsi().spread ** 2)
         for _ in range(20):
             pacing = pacing.observe(scored(rng.gauss(share * separation, 1)))
         ends.append(pacing.isi_s)
@@ -76,4 +76,4 @@ def test_a_p300_that_varied_in_calibration_has_a_larger_full_size():
 
 def test_evidence_rule_holds_without_a_score_or_a_calibration():
     for scores, score in ((Scores(0, 3, 1), None), (Scores(0, -0.1, 2), -5.0)):
-        assert Evidence(EvidenceIsi(), scores, 15, 0.25).observe(scored(score)).isi_s == 15
+        assert EvidencePacing(EvidenceIsi(), scores, 15, 0.25).observe(scored(score)).isi_s == 15

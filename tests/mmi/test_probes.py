@@ -19,7 +19,7 @@ def times(played, event_type):
 
 
 def test_an_event_repeats_until_its_end_and_is_a_marker_by_its_name():
-    played = Played(incidents=[{"at_s": 2, "every_s": 3, "until_s": 8, "event": "marker", "name": "tick"}])
+    played = Played(timed_events=[{"at_s": 2, "every_s": 3, "until_s": 8, "event": "marker", "name": "tick"}])
     assert times(played.wait(20), "incident") == [2, 5, 8]
     assert [event.marker for event in played.log if event.type == "incident"] == ["tick"] * 3
 
@@ -27,14 +27,16 @@ def test_an_event_repeats_until_its_end_and_is_a_marker_by_its_name():
 @pytest.mark.parametrize("name", ["1", "S  1", "r1", "Stimulus/S 2", "two\nlines"])
 def test_a_marker_cannot_pass_for_a_message(name):
     with pytest.raises(ValueError, match="use words"):
-        Played(incidents=[{"at_s": 2, "event": "marker", "name": name}])
+        Played(timed_events=[{"at_s": 2, "event": "marker", "name": name}])
 
 
 def test_a_run_waits_for_its_only_robot_to_recover_and_gives_it_tasks_again():
     script = [{"task": "send", "robot": "a"}]
     fails = {"at_s": 0, "event": "robot_fails", "robot": "a"}
-    assert Played(script, incidents=[fails]).wait(5).run.ended == "no_working_robot"
-    played = Played(script, incidents=[fails, {"at_s": 20, "event": "robot_recovers", "robot": "a"}]).wait(22)
+    assert Played(script, timed_events=[fails]).wait(5).run.ended == "no_working_robot"
+    played = Played(script, timed_events=[fails, {"at_s": 20, "event": "robot_recovers", "robot": "a"}]).wait(
+        22
+    )
     assert played.messages() == [(20, 1, "first")]
     assert played.click("select", "a").click("send").events("task_done")
 
@@ -53,7 +55,9 @@ def test_a_rest_shows_no_message_takes_no_command_and_ends_with_its_tone():
 
 
 def test_one_click_answers_a_rating_while_the_robots_drive_on():
-    played = Played(FAR, incidents=[ask(5)]).wait(2).click("select", "a").click("waypoint", point=(180, 20))
+    played = (
+        Played(FAR, timed_events=[ask(5)]).wait(2).click("select", "a").click("waypoint", point=(180, 20))
+    )
     before = played.wait(3).run.view()
     assert before.question.choices == (1, 2, 3, 4, 5)
     after = played.wait(1).answer(9).answer(3).run.view()
@@ -67,7 +71,7 @@ def test_one_click_answers_a_rating_while_the_robots_drive_on():
 @pytest.mark.parametrize("at_s", [0, 1, 1.5, 2.9, 3.4, 7])
 def test_no_card_shows_near_a_question_however_short_the_isi(at_s):
     isi = FixedIsi(isi_s=1.5, jitter_s=0)
-    played = Played(SEND, isi, incidents=[ask(at_s, answer_within_s=3)], repeat_after_s=1).wait(30)
+    played = Played(SEND, isi, timed_events=[ask(at_s, answer_within_s=3)], repeat_after_s=1).wait(30)
     (shown_s,) = times(played, "probe_shown")
     (probe,) = played.events("probe")
     assert at_s <= shown_s <= at_s + 5
@@ -77,13 +81,13 @@ def test_no_card_shows_near_a_question_however_short_the_isi(at_s):
 
 
 def test_a_question_waits_for_the_response_to_the_last_message():
-    played = Played(SEND * 2, incidents=[ask(1.5)]).wait(4)
+    played = Played(SEND * 2, timed_events=[ask(1.5)]).wait(4)
     assert not played.events("probe_shown")
     assert times(played.click("select", played.events("message")[0]["robot"]), "probe_shown") == [4]
 
 
 def test_a_freeze_stops_the_world_and_the_clock_and_is_scored_against_the_world():
-    played = Played(FAR, incidents=[ask(17, "awareness", freeze=True)], plan={"duration_s": 40})
+    played = Played(FAR, timed_events=[ask(17, "awareness", freeze=True)], plan={"duration_s": 40})
     played.wait(2).click("select", "a").click("waypoint", point=(180, 20)).wait(15)
     frozen = played.run.view()
     assert frozen.is_frozen
@@ -107,10 +111,10 @@ def test_a_freeze_stops_the_world_and_the_clock_and_is_scored_against_the_world(
 
 
 def test_a_probe_that_is_due_again_while_it_shows_is_logged_as_skipped():
-    played = Played(incidents=[ask(3, every_s=4, until_s=12)], first_after_s=60).wait(14)
+    played = Played(timed_events=[ask(3, every_s=4, until_s=12)], first_after_s=60).wait(14)
     assert [event["event"] for event in played.events("incident")] == ["ask", "ask_skipped", "ask_skipped"]
 
 
 def test_a_run_that_is_cut_short_leaves_no_question_open():
-    played = Played(incidents=[ask(3, "awareness", freeze=True)], first_after_s=60).wait(4)
+    played = Played(timed_events=[ask(3, "awareness", freeze=True)], first_after_s=60).wait(4)
     assert [event.type for event in played.run.abort("aborted")] == ["probe", "unfreeze", "run_end"]

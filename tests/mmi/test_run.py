@@ -153,7 +153,7 @@ def test_the_schedulers_rules_hold_whatever_is_clicked(seed, is_adaptive, clicks
 
 
 def test_a_delayed_command_answers_at_once_and_acts_later():
-    game = Played([SEND_A], incidents=[{"at_s": 0, "event": "command_delay", "delay_s": 3}])
+    game = Played([SEND_A], timed_events=[{"at_s": 0, "event": "command_delay", "delay_s": 3}])
     game.click("select", "a").wait(2).click("send").wait(4)
     assert [game.events(kind)[0]["t"] for kind in ("response", "task_done")] == [2.02, 5.02]
 
@@ -161,6 +161,6 @@ def test_a_delayed_command_answers_at_once_and_acts_later():
 def test_a_failed_robot_loses_its_task_and_a_drained_one_must_recharge():
     fails = {"event": "robot_fails", "robot": "a"}
     drains = {"event": "battery_drains", "robot": "b", "to_pct": 9}
-    game = Played([SEND_A, SEND_C], incidents=[{"at_s": 3, **fails}, {"at_s": 4, **drains}]).wait(23)
+    game = Played([SEND_A, SEND_C], timed_events=[{"at_s": 3, **fails}, {"at_s": 4, **drains}]).wait(23)
     assert [e["reason"] for e in game.events("task_cancelled")] == ["robot_failed"]
     assert [(e["robot"], e["task"]) for e in game.events("message")[1:]] == [("b", "recharge"), ("c", "send")]

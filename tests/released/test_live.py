@@ -61,8 +61,8 @@ def test_the_marker_stream_keeps_its_names(processes, tmp_path):
         zero_s = next((event["lsl_zero_s"] for event in events if event["type"] == "run_start"), 0)
         marked = [event for event in events if event["type"] in ("message", "response")]
         names = {}
-        for (name,), stamp in markers:
-            matches = [event for event in marked if abs(zero_s + event["t"] - stamp) < 1e-7]
+        for (name,), timestamp in markers:
+            matches = [event for event in marked if abs(zero_s + event["t"] - timestamp) < 1e-7]
             if len(matches) == 1:
                 names[matches[0].get("kind", "response")] = name
         return names if len(names) == 4 else None

@@ -7,7 +7,7 @@ import scipy.signal
 
 from ebr.acquisition.devices.files import load_device
 from ebr.acquisition.devices.resolution import resolve
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.stream_info import StreamMetadata
 
 EPOC_SITES = ["AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4"]
 INSIGHT_SITES = ["AF3", "T7", "Pz", "T8", "AF4"]
@@ -38,13 +38,13 @@ def unicorn_samples(seed=0):
 
 
 def unlabelled(n_channels, sfreq_hz=250, **facts):
-    return Announcement("stream", ("",) * n_channels, sfreq_hz, **facts)
+    return StreamMetadata("stream", ("",) * n_channels, sfreq_hz, **facts)
 
 
 def labelled(labels, sfreq_hz=250, unit="microvolts", factor="", name="stream", **facts):
     """A stream with a scaling factor sends counts, unless the facts say otherwise."""
     n_channels = len(labels)
-    return Announcement(
+    return StreamMetadata(
         name,
         tuple(labels),
         sfreq_hz,
@@ -60,20 +60,20 @@ def biosemi(banks):
     labels = ("Trig1", *pins, *[f"EX{number}" for number in range(1, 9)])
     types = ("Trigger", *["EEG"] * len(pins), *["EXG"] * 8)
     units = ("microvolts",) * len(labels)
-    return Announcement("BioSemi", labels, 512, "EEG", types=types, units=units, manufacturer="BioSemi")
+    return StreamMetadata("BioSemi", labels, 512, "EEG", types=types, units=units, manufacturer="BioSemi")
 
 
 def emotiv(sites, name="EmotivDataStream-EEG"):
     labels = ("Timestamp", "Counter", "Interpolate", *sites, "HardwareMarker", "Markers")
     units = ("seconds", "", "", *["microvolts"] * len(sites), "", "")
-    return Announcement(name, labels, 128, "EEG", types=("EEG",) * len(labels), units=units)
+    return StreamMetadata(name, labels, 128, "EEG", types=("EEG",) * len(labels), units=units)
 
 
-def resolved(announcement, device=None, unit=None, probe=None):
+def resolved(metadata, device=None, unit=None, probe=None):
     """Resolve with a device's name or file. The default probe has EEG on every channel."""
     if probe is None:
-        probe = noise(len(announcement.labels), announcement.sfreq_hz or 250)
-    return resolve(announcement, device and load_device(device), unit, probe)
+        probe = noise(len(metadata.labels), metadata.sfreq_hz or 250)
+    return resolve(metadata, device and load_device(device), unit, probe)
 
 
 def names(resolution, channel_type="eeg"):
@@ -84,7 +84,7 @@ def scales(resolution):
     return [channel.scale_uv for channel in resolution.device.channels]
 
 
-def doubts(resolution):
+def warnings(resolution):
     return [(finding.topic, finding.level) for finding in resolution.findings if finding.level != "ok"]
 
 

@@ -16,7 +16,7 @@ class Habit:
     stall_s: float = 0.0
     burst_s: float = 0.0
     # Otherwise a packet's last sample gets its arrival, and the others are dated back from it.
-    stamps_each_sample: bool = False
+    timestamps_each_sample: bool = False
 
 
 def send(habit, duration_s, seed=0, lost=()):
@@ -36,7 +36,7 @@ def send(habit, duration_s, seed=0, lost=()):
             due_s[(due_s > start_s) & (due_s < stop_s)] = stop_s
     due_s = np.maximum.accumulate(due_s + rng.exponential(habit.jitter_s, n_packets))
     arrivals_s = np.repeat(due_s, habit.packet)
-    if habit.stamps_each_sample:
+    if habit.timestamps_each_sample:
         return true_s, arrivals_s, arrivals_s
     dated_back_s = np.tile(np.arange(habit.packet)[::-1], n_packets) / habit.sfreq_hz
     return true_s, arrivals_s, arrivals_s - dated_back_s

@@ -1,11 +1,11 @@
 """A run on an open plain, played by hand."""
 
-from brainpace.study.scenario.timed_events import TimedEvent
+from brainpace.study.scenario.timed_events import TimedEventSettings
 from mmi.core.clock import ticks
 from mmi.core.commands import Command
 from mmi.core.settings import MessageSettings, TaskSettings
 from mmi.events.log import as_record
-from mmi.pacing.rules import Listed, Staircase
+from mmi.pacing.rules import ListedPacing, Staircase
 from mmi.pacing.settings import FixedIsi
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
@@ -30,7 +30,7 @@ PLAIN = Layout(
 
 class Played:
     def __init__(
-        self, script=(), isi=None, world=None, tasks=None, seed=0, incidents=(), plan=None, **messages
+        self, script=(), isi=None, world=None, tasks=None, seed=0, timed_events=(), plan=None, **messages
     ):
         isi = isi or FixedIsi(isi_s=10, jitter_s=0)
         is_fixed = isi.mode == "fixed"
@@ -40,11 +40,11 @@ class Played:
                 TaskSettings(script=script, **(tasks or {})),
                 MessageSettings(**{"first_after_s": 1, **messages}),
                 jitter_s=isi.jitter_s if is_fixed else 0,
-                is_judged=not is_fixed,
-                incidents=tuple(TimedEvent(**incident) for incident in incidents),
+                has_detector=not is_fixed,
+                timed_events=tuple(TimedEventSettings(**timed_event) for timed_event in timed_events),
                 **(plan or {}),
             ),
-            Listed((isi.isi_s,)) if is_fixed else Staircase(isi, isi.start_s),
+            ListedPacing((isi.isi_s,)) if is_fixed else Staircase(isi, isi.start_s),
             seed,
         )
         self.log = []

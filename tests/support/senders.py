@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.acquisition.lsl.library import lsl, now_s
 from tests.support import announcements
 from tests.support.amplifier import CAP
@@ -19,7 +19,7 @@ _LONGEST_S = 600
 class Profile:
     """`fill(samples, numbers)` turns noise in µV into what the sender sends."""
 
-    announcement: Announcement
+    metadata: StreamMetadata
     habit: Habit
     fill: object = lambda samples, numbers: None
     is_unix_time: bool = False
@@ -66,7 +66,7 @@ PROFILES = {
     ),
     "rate 0 and unix time": Profile(
         announcements.labelled(announcements.MUSE_SITES, 0, type="EEG"),
-        Habit(256, 12, rate_error=-1e-3, jitter_s=0.01, stamps_each_sample=True),
+        Habit(256, 12, rate_error=-1e-3, jitter_s=0.01, timestamps_each_sample=True),
         is_unix_time=True,
     ),
     "no labels": Profile(
@@ -76,7 +76,7 @@ PROFILES = {
     ),
     "housekeeping and stamps as read": Profile(
         announcements.emotiv(announcements.INSIGHT_SITES),
-        Habit(128, 4, jitter_s=0.001, stamps_each_sample=True),
+        Habit(128, 4, jitter_s=0.001, timestamps_each_sample=True),
         _fill_emotiv,
     ),
     "banks and no reference": Profile(
@@ -87,7 +87,7 @@ PROFILES = {
 }
 UNICORN = replace(
     PROFILES["no labels"],
-    announcement=announcements.unlabelled(17, type="Data", source_id="UN-2021.05.36"),
+    metadata=announcements.unlabelled(17, type="Data", source_id="UN-2021.05.36"),
 )
 
 
@@ -104,10 +104,10 @@ class Sender:
         self._n_sent = 0
         self._sending = threading.Lock()
         self._outlet = lsl().StreamOutlet(_info(profile), max_buffered=100)
-        true_s, arrivals_s, stamps = profile.send(profile.habit, _LONGEST_S)
+        true_s, arrivals_s, timestamps = profile.send(profile.habit, _LONGEST_S)
         start_s = now_s()
         self.true_s = start_s + true_s
-        self.stamps = stamps + (time.time() if profile.is_unix_time else start_s)
+        self.timestamps = timestamps + (time.time() if profile.is_unix_time else start_s)
         self._arrivals_s = start_s + arrivals_s
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._send, daemon=True)
@@ -133,16 +133,16 @@ class Sender:
     def true_times_of(self, folder):
         """When each sample of a run was taken. None may be missing."""
         recorded = np.fromfile(folder / "eeg.times")
-        for first in np.flatnonzero(self.stamps == recorded[0]):
-            if np.array_equal(self.stamps[first : first + len(recorded)], recorded):
+        for first in np.flatnonzero(self.timestamps == recorded[0]):
+            if np.array_equal(self.timestamps[first : first + len(recorded)], recorded):
                 return self.true_s[first : first + len(recorded)]
         raise AssertionError("the stored stamps are not those that were sent")
 
     def _send(self):
         rng = np.random.default_rng(0)
         size = self.profile.habit.packet
-        n_channels = len(self.profile.announcement.labels)
-        for first in range(0, len(self.stamps), size):
+        n_channels = len(self.profile.metadata.labels)
+        for first in range(0, len(self.timestamps), size):
             if self._stopping.wait(max(0.0, self._arrivals_s[first] - now_s())):
                 return
             with self._sending:
@@ -152,12 +152,12 @@ class Sender:
             samples = rng.normal(0, 10, (size, n_channels))
             self.profile.fill(samples, np.arange(first, first + size))
             self.spoil(samples)
-            stamps = self.stamps[first : first + size].tolist()
-            self._outlet.push_chunk(samples.astype(self.profile.channel_format), stamps)
+            timestamps = self.timestamps[first : first + size].tolist()
+            self._outlet.push_chunk(samples.astype(self.profile.channel_format), timestamps)
 
 
 def _info(profile):
-    said = profile.announcement
+    said = profile.metadata
     source_id = said.source_id or "a-sender"
     info = lsl().StreamInfo(
         said.name, said.type, len(said.labels), said.sfreq_hz, profile.channel_format, source_id

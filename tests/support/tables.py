@@ -36,7 +36,7 @@ class Export:
     sites: tuple[str, ...]
     top: str
     row: Callable[[Sample], list]
-    hints: str = ""
+    options: str = ""
     separator: str = ","
     has_markers: bool = True
 
@@ -54,7 +54,7 @@ class Export:
     def write(self, folder, text):
         """The file's name, as it is typed."""
         (folder / "a.csv").write_text(text, encoding="utf-8")
-        return folder / f"a.csv{self.hints}"
+        return folder / f"a.csv{self.options}"
 
 
 def _code(number):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from brainpace.analysis.bids.files import update_json
-from brainpace.analysis.bids.participants import Place, new_places, note_group
+from brainpace.analysis.bids.participants import BidsEntities, new_places, note_group
 from brainpace.analysis.bids.phenotype import export_answers
 from brainpace.analysis.bids.runs import export_run
 from brainpace.session.people import with_days
@@ -43,7 +43,7 @@ def export(sessions: Sequence[Session], root: Path, skip: Callable[[str], None])
     return n_runs
 
 
-def _export_session(session: Session, place: Place, root: Path, skip: Callable[[str], None]) -> int:
+def _export_session(session: Session, place: BidsEntities, root: Path, skip: Callable[[str], None]) -> int:
     """Export the complete runs, and the answers if there is such a run. Gives the number of runs."""
     n_runs = 0
     for number in session.recorded_runs():

@@ -13,7 +13,7 @@ from brainpace_common.spreadsheets import as_text
 
 
 @dataclass(frozen=True)
-class Place:
+class BidsEntities:
     """A session's labels in BIDS: `sub-`, and `ses-` if its participant has days."""
 
     subject: str
@@ -23,14 +23,14 @@ class Place:
         return f"sub-{self.subject}/ses-{self.day}" if self.day else f"sub-{self.subject}"
 
 
-def new_places(sessions: Sequence[Session], root: Path) -> dict[Place, Session]:
+def new_places(sessions: Sequence[Session], root: Path) -> dict[BidsEntities, Session]:
     """The sessions by their place. Refuses a place that is repeated, or that is taken in the data set."""
     groups = {row["participant_id"]: row.get("group", "n/a") for row in read_tsv(root / "participants.tsv")}
     owners: dict[str, str] = {}
-    places: dict[Place, Session] = {}
+    places: dict[BidsEntities, Session] = {}
     for session in sessions:
         subject = _subject_label(session.participant)
-        place = Place(subject, session.day)
+        place = BidsEntities(subject, session.day)
         owner = owners.setdefault(subject.casefold(), session.participant)
         if not subject or owner != session.participant:
             raise InputError(f'"{session.participant}" is no unique ID in BIDS, which keeps only A-Z and 0-9')
@@ -50,7 +50,7 @@ def _subject_label(participant: str) -> str:
     return re.sub(r"[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", participant))
 
 
-def _refuse_taken(place: Place, root: Path) -> None:
+def _refuse_taken(place: BidsEntities, root: Path) -> None:
     if (root / str(place)).exists():
         raise InputError(f"{root} already holds {place}, which is never overwritten; choose another --bids")
     if (root / f"sub-{place.subject}" / "eeg").exists():

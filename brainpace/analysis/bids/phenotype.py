@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from brainpace.analysis.bids.files import read_tsv, update_json, write_tsv
-from brainpace.analysis.bids.participants import Place
+from brainpace.analysis.bids.participants import BidsEntities
 from brainpace.session.answers import Answer, read_answers
 from brainpace.session.store import Session
 from brainpace_common.spreadsheets import as_text
 
 
-def export_answers(session: Session, place: Place, root: Path, skip: Callable[[str], None]) -> None:
+def export_answers(session: Session, place: BidsEntities, root: Path, skip: Callable[[str], None]) -> None:
     """Add this participant to each questionnaire's table. A damaged file is named through `skip`."""
     by_questionnaire = defaultdict(list)
     for answer in read_answers(session, skip):
@@ -20,7 +20,7 @@ def export_answers(session: Session, place: Place, root: Path, skip: Callable[[s
         _add_row(root / "phenotype" / f"{name}.tsv", place, answers)
 
 
-def _add_row(path: Path, place: Place, answers: Sequence[Answer]) -> None:
+def _add_row(path: Path, place: BidsEntities, answers: Sequence[Answer]) -> None:
     """Add one row for the participant, as BIDS asks, so each run and each day has its own columns."""
     row = {"participant_id": as_text(f"sub-{place.subject}")}
     descriptions = {}

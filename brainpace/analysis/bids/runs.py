@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.analysis.bids.files import update_json, write_tsv
-from brainpace.analysis.bids.participants import Place
+from brainpace.analysis.bids.participants import BidsEntities
 from brainpace.session.eeg_source import kept_device
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
@@ -40,7 +40,7 @@ def trial_types() -> dict[str, str]:
     return {level: text for kind in KINDS.values() for level, text in kind.bids_levels.items()}
 
 
-def export_run(session: Session, number: int, place: Place, root: Path) -> None:
+def export_run(session: Session, number: int, place: BidsEntities, root: Path) -> None:
     """Write a complete run into the data set at `root`. Needs mne-bids."""
     import mne_bids
 

@@ -61,7 +61,7 @@ def average(kept: Sequence[tuple[Row, Floats]], cleaned: Cleaned, plan: Analysis
             "is_tested": len(own) >= plan.min_epochs,
             "matched_epochs": matched,
             **scores(waves, plan, matched),
-            "warnings": as_json(cleaned.doubts),
+            "warnings": as_json(cleaned.warnings),
         }
         by_channel = epochs[:, :, in_window(plan)].mean(axis=(0, 2))
         topography = dict(zip(cleaned.channels, by_channel.tolist(), strict=True))

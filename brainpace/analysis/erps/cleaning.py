@@ -12,16 +12,16 @@ import numpy as np
 from brainpace.analysis.erps.sites import TOPIC, choose_sites
 from brainpace.study.scenario.analysis import AVERAGE, RECORDED, AnalysisSettings
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Floats
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.training.eog import search_eyes
-from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.eog.removal import OcularComponents
 from ebr.preprocessing.eog.sites import why_inseparable
-from ebr.preprocessing.erp import Epochs
+from ebr.preprocessing.erp import ErpEpochs
 
 # Of each run's targets and of its standards, for the search for the eyes.
-_MOST_WINDOWS = 300
+_MAX_WINDOWS = 300
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Cleaned:
     epochs: dict[int, list[Floats | None]]
     restored: str | None
     are_eyes_removed: bool
-    doubts: list[Doubt]
+    warnings: list[ResultWarning]
 
     def at_sites(self, epochs: Floats) -> Floats:
         """(..., n_channels, n_times) -> (..., n_times)"""
@@ -47,9 +47,12 @@ class Cleaned:
 
 
 def clean(
-    runs: Mapping[int, Epochs], plan: AnalysisSettings, windows: Sequence[Examples], guide: Examples | None
+    runs: Mapping[int, ErpEpochs],
+    plan: AnalysisSettings,
+    windows: Sequence[LabelledEpochs],
+    eog_epochs: LabelledEpochs | None,
 ) -> Cleaned:
-    """Follow a plan in which no key is left to the session. The eyes are found in `windows` and `guide`.
+    """Follow a plan in which no key is left to the session. The eyes are found in `windows` and `eog_epochs`.
 
     Raises InputError if the plan's reference cannot be made.
     """
@@ -58,13 +61,13 @@ def clean(
     eeg = [name for name in common if name not in usable[0].eog]
     if not eeg:
         raise InputError("no EEG channel is alive in all runs")
-    doubts: list[Doubt] = []
+    warnings: list[ResultWarning] = []
     used = eeg
     mixing: Floats = np.eye(len(eeg))
     eyes = None
     if plan.remove_eyes:
         with_eog = [name for name in common if all(name in each.channels for each in windows)]
-        eyes = _find_eyes(with_eog, eeg, windows, guide, doubts)
+        eyes = _find_eyes(with_eog, eeg, windows, eog_epochs, warnings)
         if eyes:
             used = with_eog
             mixing = eyes.removed_from(np.eye(len(used)))
@@ -80,15 +83,17 @@ def clean(
 
     # A lone reference channel is 0, and cannot stand in for another.
     measurable = [name for name in channels if (name,) != plan.reference]
-    sites, site_doubts = choose_sites(plan.channels, measurable)
+    sites, site_warnings = choose_sites(plan.channels, measurable)
     epochs = {
         number: _mixed(run, used, mixing, plan.reject_uv) if set(used) <= set(run.channels) else _none(run)
         for number, run in runs.items()
     }
-    return Cleaned(tuple(channels), tuple(sites), epochs, restored, eyes is not None, doubts + site_doubts)
+    return Cleaned(
+        tuple(channels), tuple(sites), epochs, restored, eyes is not None, warnings + site_warnings
+    )
 
 
-def _with_most_channels(runs: Mapping[int, Epochs]) -> list[Epochs]:
+def _with_most_channels(runs: Mapping[int, ErpEpochs]) -> list[ErpEpochs]:
     """A run that has lost over half of the cap gives up its epochs, so the others keep their channels."""
     most = max(len(run.channels) for run in runs.values())
     return [run for run in runs.values() if 2 * len(run.channels) >= most]
@@ -97,20 +102,20 @@ def _with_most_channels(runs: Mapping[int, Epochs]) -> list[Epochs]:
 def _find_eyes(
     channels: Sequence[str],
     eeg: Sequence[str],
-    windows: Sequence[Examples],
-    guide: Examples | None,
-    doubts: list[Doubt],
-) -> Eyes | None:
+    windows: Sequence[LabelledEpochs],
+    eog_epochs: LabelledEpochs | None,
+    warnings: list[ResultWarning],
+) -> OcularComponents | None:
     """None if they hardly moved, or else with a doubt."""
     why = why_inseparable(channels, set(channels) - set(eeg))
     parts = [each.with_channels(channels) for each in windows if each.eye_epochs is not None]
-    parts = [each[each.thinned(_MOST_WINDOWS, _MOST_WINDOWS)] for each in parts if len(each.epochs)]
+    parts = [each[each.thinned(_MAX_WINDOWS, _MAX_WINDOWS)] for each in parts if len(each.epochs)]
     if not why and (not parts or not set(eeg) <= set(channels)):
         why = "the runs have no windows in which to find them"
     if why:
-        doubts.append(Doubt("eyes", f"the eyes were not taken out of the ERPs, as {why}"))
+        warnings.append(ResultWarning("eyes", f"the eyes were not taken out of the ERPs, as {why}"))
         return None
-    return search_eyes(reduce(lambda earlier, later: later.after(earlier), parts), guide)
+    return search_eyes(reduce(lambda earlier, later: later.after(earlier), parts), eog_epochs)
 
 
 def _reference_weights(channels: Sequence[str], reference: Sequence[str]) -> Floats:
@@ -125,7 +130,7 @@ def _reference_weights(channels: Sequence[str], reference: Sequence[str]) -> Flo
     return np.array([1 / len(reference) if name in reference else 0.0 for name in channels])
 
 
-def _mixed(run: Epochs, used: Sequence[str], mixing: Floats, reject_uv: float) -> list[Floats | None]:
+def _mixed(run: ErpEpochs, used: Sequence[str], mixing: Floats, reject_uv: float) -> list[Floats | None]:
     rows = [run.channels.index(name) for name in used]
     epochs: list[Floats | None] = []
     for epoch in run.data:
@@ -134,11 +139,11 @@ def _mixed(run: Epochs, used: Sequence[str], mixing: Floats, reject_uv: float) -
     return epochs
 
 
-def _none(run: Epochs) -> list[Floats | None]:
+def _none(run: ErpEpochs) -> list[Floats | None]:
     return [None] * len(run.data)
 
 
-def without_erps(runs: Mapping[int, Epochs], why: str) -> Cleaned:
+def without_erps(runs: Mapping[int, ErpEpochs], why: str) -> Cleaned:
     """A session that has no ERP, and the warning that says why."""
     epochs = {number: _none(run) for number, run in runs.items()}
-    return Cleaned((), (), epochs, None, False, [Doubt(TOPIC, f"there is no ERP, as {why}")])
+    return Cleaned((), (), epochs, None, False, [ResultWarning(TOPIC, f"there is no ERP, as {why}")])

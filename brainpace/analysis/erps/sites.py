@@ -6,7 +6,7 @@ import numpy as np
 
 from brainpace.session.eeg_source import kept_device
 from brainpace.session.store import Session
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.core.channels import is_on_scalp, normal_name
 from ebr.core.montage import positions
 
@@ -22,12 +22,12 @@ def recorded_reference(session: Session) -> str | None:
     return name if is_on_scalp(name) or name in ("A1", "A2", "M1", "M2") else None
 
 
-def choose_sites(wanted: Sequence[str], cap: Sequence[str]) -> tuple[list[str], list[Doubt]]:
+def choose_sites(wanted: Sequence[str], cap: Sequence[str]) -> tuple[list[str], list[ResultWarning]]:
     """The wanted channels, with the cap's nearest site in the place of each that it lacks."""
     places = positions([*cap, *wanted])
     placed = [name for name in cap if name in places]
     sites = []
-    doubts = []
+    warnings = []
     for name in wanted:
         if name in cap:
             sites.append(name)
@@ -39,11 +39,11 @@ def choose_sites(wanted: Sequence[str], cap: Sequence[str]) -> tuple[list[str], 
                 f"the cap has no usable {name}, so the P300 is measured at the nearest site, {nearest}, "
                 f"{100 * min(distances_m):.0f} cm away"
             )
-            doubts.append(Doubt(TOPIC, text))
+            warnings.append(ResultWarning(TOPIC, text))
         else:
             text = (
                 f"the cap has no usable {name}, and no site is known to be near it; "
                 f"set analysis.channels to some of {', '.join(cap)}"
             )
-            doubts.append(Doubt(TOPIC, text))
-    return list(dict.fromkeys(sites)), doubts
+            warnings.append(ResultWarning(TOPIC, text))
+    return list(dict.fromkeys(sites)), warnings

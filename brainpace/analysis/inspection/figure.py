@@ -19,12 +19,12 @@ from ebr.io.recording import Recording
 _WIDTH_IN = 11
 _DPI = 130
 _LANE_IN = 0.17
-_LEAST_TRACES_IN = 1.5
-_LEAST_LOWER_IN = 4.6
+_MIN_TRACES_IN = 1.5
+_MIN_LOWER_IN = 4.6
 # Of each row's titles and ticks.
 _MARGINS_IN = 0.6
 # Markers outside the EEG widen the time axis by this share at most.
-_MOST_OVERHANG = 0.25
+_MAX_OVERHANG = 0.25
 
 
 def write_figure(
@@ -46,10 +46,10 @@ def draw(recording: Recording, sds_uv: Sequence[float | None], is_simulated: boo
     columns = views.traced_columns(recording, sds_uv)
     channels = [recording.channels[column] for column in columns]
     rows = views.marker_rows(recording.markers)
-    traces_in = max(_LANE_IN * len(columns), _LEAST_TRACES_IN)
+    traces_in = max(_LANE_IN * len(columns), _MIN_TRACES_IN)
     markers_in = _LANE_IN * max(len(rows), 2)
     upper_in = traces_in + markers_in + 2 * _MARGINS_IN
-    lower_in = max(traces_in + 2 * _MARGINS_IN, _LEAST_LOWER_IN)
+    lower_in = max(traces_in + 2 * _MARGINS_IN, _MIN_LOWER_IN)
     figure = Figure(figsize=(_WIDTH_IN, upper_in + lower_in), layout="constrained")
     grid = figure.add_gridspec(2, 1, height_ratios=[upper_in, lower_in])
     upper = figure.add_subfigure(grid[0])
@@ -92,6 +92,6 @@ def _title(recording: Recording, is_simulated: bool) -> str:
 
 def _with_markers(start_s: float, stop_s: float, recording: Recording) -> tuple[float, float]:
     """The limits of the time axis, with room for the markers that lie just outside the EEG."""
-    overhang_s = _MOST_OVERHANG * (stop_s - start_s)
+    overhang_s = _MAX_OVERHANG * (stop_s - start_s)
     times_s = [start_s, stop_s, *(marker.onset_s for marker in recording.markers)]
     return max(min(times_s), start_s - overhang_s), min(max(times_s), stop_s + overhang_s)

@@ -10,7 +10,7 @@ from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY
 from ebr.core.arrays import Floats
 from ebr.core.channels import Channel
 from ebr.core.markers import Marker
-from ebr.core.units import GREATEST_SD_UV, LEAST_SD_UV
+from ebr.core.units import GREATEST_SD_UV, MIN_SD_UV
 from ebr.io.recording import Recording
 
 _EEG_COLOUR, ALERT_COLOUR, _BAND_COLOUR = COLOURS[:3]
@@ -22,12 +22,12 @@ _LONGEST_LABEL = 24
 _FITTING_PERCENT = 98
 # In the close-up, a lane is about so many of the typical channel's SDs high.
 _SDS_PER_LANE = 7
-_MOST_NAMED_MARKERS = 40
+_MAX_NAMED_MARKERS = 40
 _N_MARKER_PLACES = 2000
 _MAINS_HZ = (50, 60)
 # Weaker than this share of the strongest is only rounding.
 _SPECTRUM_RANGE = 1e-20
-_MOST_NAMED_CHANNELS = 32
+_MAX_NAMED_CHANNELS = 32
 
 
 def label(text: str, longest: int = _LONGEST_LABEL) -> str:
@@ -111,7 +111,7 @@ def draw_close_up(
     named_s = -np.inf
     n_letters = 0
     for marker in within:
-        if marker.onset_s - named_s > (times_s[-1] - times_s[0]) / _MOST_NAMED_MARKERS:
+        if marker.onset_s - named_s > (times_s[-1] - times_s[0]) / _MAX_NAMED_MARKERS:
             named_s = marker.onset_s
             name = label(marker.name.rpartition("/")[2] or marker.name, 10)
             n_letters = max(n_letters, len(name))
@@ -146,7 +146,7 @@ def draw_spectrum(axes: Axes, frequencies_hz: Floats, power: Floats) -> None:
 
 def draw_sizes(axes: Axes, channels: Sequence[Channel], sds_uv: Sequence[float | None]) -> None:
     """Every channel's SD, against what scalp EEG can have."""
-    axes.axhspan(LEAST_SD_UV, GREATEST_SD_UV, color=_BAND_COLOUR, alpha=0.12, linewidth=0)
+    axes.axhspan(MIN_SD_UV, GREATEST_SD_UV, color=_BAND_COLOUR, alpha=0.12, linewidth=0)
     transform = axes.get_xaxis_transform()
     for number, (channel, sd_uv) in enumerate(zip(channels, sds_uv, strict=True), 1):
         if sd_uv:
@@ -156,7 +156,7 @@ def draw_sizes(axes: Axes, channels: Sequence[Channel], sds_uv: Sequence[float |
             axes.plot(number, 0, "x", color=colour, markersize=4, transform=transform, clip_on=False)
     axes.set(yscale="log", ylabel="SD (µV)", xlim=(0, len(channels) + 1))
     axes.set_title("Size: EEG belongs in the band; a cross is flat", loc="left")
-    step = -(-len(channels) // _MOST_NAMED_CHANNELS)
+    step = -(-len(channels) // _MAX_NAMED_CHANNELS)
     names = [label(channel.name, 10) for channel in channels[::step]]
     axes.set_xticks(range(1, len(channels) + 1, step), names, rotation=90, fontsize=6)
     _plain_logarithms(axes)

@@ -11,19 +11,19 @@ from ebr.core.arrays import Floats
 from ebr.core.markers import Marker
 from ebr.io.recording import Recording
 
-_MOST_TRACES = 24
+_MAX_TRACES = 24
 # Of many channels, so many of the largest and of the smallest are always drawn, and as many that are no EEG.
 _N_EXTREMES = 3
 _N_BINS = 900
 _CLOSE_UP_S = 6.0
-_MOST_CLOSE_UP_SAMPLES = 12_000
+_MAX_CLOSE_UP_SAMPLES = 12_000
 _SPECTRUM_PIECE_S = 4.0
-_MOST_PIECE_SAMPLES = 16_384
+_MAX_PIECE_SAMPLES = 16_384
 _N_SPECTRUM_PIECES = 40
 _HIGHEST_HZ = 130
 # Of noise's periodogram.
 _MEDIAN_OVER_MEAN = np.log(2)
-_MOST_MARKER_ROWS = 14
+_MAX_MARKER_ROWS = 14
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class MarkerRow:
 def traced_columns(recording: Recording, sds_uv: Sequence[float | None]) -> list[int]:
     """All channels. Of many, the oddest and an even spread of the others."""
     columns = range(len(recording.channels))
-    if len(columns) <= _MOST_TRACES:
+    if len(columns) <= _MAX_TRACES:
         return list(columns)
     by_size = sorted(
         (c for c in columns if recording.channels[c].type == "eeg"), key=lambda c: sds_uv[c] or 0
@@ -55,7 +55,7 @@ def traced_columns(recording: Recording, sds_uv: Sequence[float | None]) -> list
     others = sorted(set(columns) - set(by_size), key=lambda c: (recording.channels[c].type != "stim", c))
     chosen = {*by_size[:_N_EXTREMES], *by_size[-_N_EXTREMES:], *others[:_N_EXTREMES]}
     rest = [column for column in columns if column not in chosen]
-    spread = np.linspace(0, len(rest) - 1, _MOST_TRACES - len(chosen)).round().astype(int)
+    spread = np.linspace(0, len(rest) - 1, _MAX_TRACES - len(chosen)).round().astype(int)
     return sorted(chosen | {rest[place] for place in spread})
 
 
@@ -81,7 +81,7 @@ def close_up(recording: Recording, columns: Sequence[int]) -> tuple[Floats, Floa
     middle = recording.n_samples // 2 if marked is None else marked
     edges = [0, *recording.jumps(), recording.n_samples]
     after = int(np.searchsorted(edges, middle, "right"))
-    length = int(np.clip(_CLOSE_UP_S * recording.sfreq_hz, 2, _MOST_CLOSE_UP_SAMPLES))
+    length = int(np.clip(_CLOSE_UP_S * recording.sfreq_hz, 2, _MAX_CLOSE_UP_SAMPLES))
     start = max(min(middle - length // 4, edges[after] - length), edges[after - 1])
     stop = min(start + length, edges[after])
     return _finite(recording.read(start, stop)[:, columns]), recording.times_s(start, stop)
@@ -95,7 +95,7 @@ def spectrum(recording: Recording) -> tuple[Floats, Floats]:
     columns = [column for column, channel in enumerate(recording.channels) if channel.type == "eeg"]
     edges = np.array([0, *recording.jumps(), recording.n_samples])
     longest = int(np.diff(edges).argmax())
-    length = int(min(_SPECTRUM_PIECE_S * recording.sfreq_hz, _MOST_PIECE_SAMPLES, np.diff(edges)[longest]))
+    length = int(min(_SPECTRUM_PIECE_S * recording.sfreq_hz, _MAX_PIECE_SAMPLES, np.diff(edges)[longest]))
     if length < 2 or not columns:
         return np.zeros(0), np.zeros((0, len(columns)))
     starts = np.linspace(0, recording.n_samples - length, _N_SPECTRUM_PIECES).astype(int)
@@ -125,7 +125,7 @@ def marker_rows(markers: Sequence[Marker]) -> list[MarkerRow]:
         for rank, name in enumerate(sorted(names, key=lambda name: -len(names[name]))):
             ranked.append((rank, MarkerRow(name, source, np.array(names[name]))))
     rows = [row for _, row in sorted(ranked, key=lambda pair: pair[0])]
-    n_own = len(rows) if len(rows) <= _MOST_MARKER_ROWS else _MOST_MARKER_ROWS - 1
+    n_own = len(rows) if len(rows) <= _MAX_MARKER_ROWS else _MAX_MARKER_ROWS - 1
     shown = sorted(rows[:n_own], key=lambda row: (row.source, len(row.name), row.name))
     if rest := rows[n_own:]:
         shown.append(

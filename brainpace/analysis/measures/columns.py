@@ -6,7 +6,7 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
-class Column:
+class CodebookEntry:
     """A row of codebook.csv."""
 
     type: Literal["number", "text", "logical"]
@@ -14,16 +14,16 @@ class Column:
     unit: str = ""
 
 
-def _number(meaning: str, unit: str = "") -> Column:
-    return Column("number", meaning, unit)
+def _number(meaning: str, unit: str = "") -> CodebookEntry:
+    return CodebookEntry("number", meaning, unit)
 
 
-def _text(meaning: str) -> Column:
-    return Column("text", meaning)
+def _text(meaning: str) -> CodebookEntry:
+    return CodebookEntry("text", meaning)
 
 
-def _logical(meaning: str) -> Column:
-    return Column("logical", meaning)
+def _logical(meaning: str) -> CodebookEntry:
+    return CodebookEntry("logical", meaning)
 
 
 WHO = {

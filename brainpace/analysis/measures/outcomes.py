@@ -10,7 +10,7 @@ from brainpace.analysis.measures.design import design_measures
 from brainpace.study.questionnaires.model import Questionnaire
 from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace.study.scenario.model import Scenario
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 
 Topic = Literal["behaviour", "erp", "detector", "answers"]
 
@@ -89,16 +89,18 @@ def main_measures(measures: Sequence[Measure], plan: AnalysisSettings) -> list[M
     return named or [measure for measure in measures if measure.is_usual]
 
 
-def unknown_measure_doubts(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[Doubt]:
+def unknown_measure_warnings(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[ResultWarning]:
     """A warning for each measure that the plan names and the study lacks."""
     names = [measure.name for measure in measures_of(scenarios)]
-    doubts = []
+    warnings = []
     for name in plan.measures:
         if name not in names:
             close = get_close_matches(name, names, n=1)
             remedy = f'did you mean "{close[0]}"?' if close else f"use some of {', '.join(names)}"
-            doubts.append(Doubt("design", f'analysis.measures has "{name}", which is not measured; {remedy}'))
-    return doubts
+            warnings.append(
+                ResultWarning("design", f'analysis.measures has "{name}", which is not measured; {remedy}')
+            )
+    return warnings
 
 
 def title_of(questionnaire: str) -> str:

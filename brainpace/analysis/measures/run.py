@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from brainpace.analysis.measures.design import design_measures
-from brainpace.analysis.measures.warnings import unfired_doubts
-from brainpace.session.eeg_source import scale_doubts
+from brainpace.analysis.measures.warnings import unfired_warnings
+from brainpace.session.eeg_source import scale_warnings
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
-from brainpace.training.reader_warnings import reader_doubts
-from brainpace.training.run_scores import RunScores, plugin_doubts, score_run
+from brainpace.training.reader_warnings import reader_warnings
+from brainpace.training.run_scores import RunScores, plugin_warnings, score_run
 from brainpace_common.errors import PluginError
-from brainpace_common.warnings import Doubt, as_json
+from brainpace_common.warnings import ResultWarning, as_json
 from ebr.detection.model.file import load_model
 from ebr.detection.model.metrics import accuracy
 from mmi.core.settings import MessageSettings
@@ -51,29 +51,35 @@ def summarise(session: Session, number: int, scores: RunScores | None = None) ->
     try:
         scores = scores or stored_scores(session, number, events)
     except PluginError as error:
-        failures = [Doubt("plug-in", f"{error}. The detector's accuracy cannot be worked out")]
+        failures = [ResultWarning("plug-in", f"{error}. The detector's accuracy cannot be worked out")]
     if scores:
         measures |= _detection(scores, events)
-    doubts = [*run_doubts(session, number, scores), *failures, *unfired_doubts(run, events)]
-    if not any(doubt.topic == "plug-in" for doubt in doubts):  # it may have failed only while it was live
-        doubts += plugin_doubts(of_kind(events, VerdictGiven))
-    return measures | {"warnings": as_json(doubts)}
+    warnings = [*run_warnings(session, number, scores), *failures, *unfired_warnings(run, events)]
+    if not any(
+        warning.topic == "plug-in" for warning in warnings
+    ):  # it may have failed only while it was live
+        warnings += plugin_warnings(of_kind(events, VerdictGiven))
+    return measures | {"warnings": as_json(warnings)}
 
 
 def stored_scores(session: Session, number: int, events: Sequence[Event]) -> RunScores | None:
     """A run's EEG as the model that judged it scores it. None if no model did."""
-    if not session.scenario.run(number).is_judged:
+    if not session.scenario.run(number).has_detector:
         return None
     model = load_model(session.model_path(number))
     return score_run(open_recording(session.run_folder(number)), model, events)
 
 
-def run_doubts(session: Session, number: int, scores: RunScores | None) -> list[Doubt]:
+def run_warnings(session: Session, number: int, scores: RunScores | None) -> list[ResultWarning]:
     """All of a run's warnings: on its EEG's source, its state readers, and its detector if it has one."""
-    doubts = [*_source_doubts(session), *scale_doubts(session, number), *reader_doubts(session, number)]
+    warnings = [
+        *_source_warnings(session),
+        *scale_warnings(session, number),
+        *reader_warnings(session, number),
+    ]
     if scores:
-        doubts += scores.doubts
-    return doubts
+        warnings += scores.warnings
+    return warnings
 
 
 def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> Measures:
@@ -140,7 +146,7 @@ def _repeated_tasks(events: Sequence[Event]) -> set[int]:
     return {message.task_id for message in of_kind(events, MessageShown) if message.kind == "repeat"}
 
 
-def _source_doubts(session: Session) -> list[Doubt]:
+def _source_warnings(session: Session) -> list[ResultWarning]:
     n_sharing = session.eeg.get("shared_by", 1)
     if n_sharing == 1:
         return []
@@ -148,7 +154,7 @@ def _source_doubts(session: Session) -> list[Doubt]:
         f"{n_sharing} participants share the pieces of one recording, so their detectors and accuracies are "
         "those of one person, and are not independent"
     )
-    return [Doubt("shared-pieces", text)]
+    return [ResultWarning("shared-pieces", text)]
 
 
 def _detection(scored: RunScores, events: Sequence[Event]) -> Measures:

@@ -8,16 +8,16 @@ from typing import Any
 
 from brainpace.session.events import of_kind
 from brainpace.study.scenario.runs import RunSettings
-from brainpace_common.warnings import Doubt, from_json
-from mmi.events.kinds import Event, IncidentOccurred
+from brainpace_common.warnings import ResultWarning, from_json
+from mmi.events.kinds import Event, TimedEventOccurred
 
 # A run's measures, with `participant`, `run` and `warnings`. In a sweep it has a `cell` too.
 Run = Mapping[str, Any]
 
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 # A longer list ends in how many more there are.
-_MOST_NAMES = 30
-_MOST_CLAUSES = 8
+_MAX_NAMES = 30
+_MAX_CLAUSES = 8
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,10 @@ class Topic:
     who: str
     examples: list[Example]
 
-    def as_doubt(self) -> Doubt:
+    def as_warning(self) -> ResultWarning:
         """One warning that stands for them all."""
         first = self.examples[0]
-        return Doubt(self.name, f"{self.who}. As for {first.where}: {first.text}")
+        return ResultWarning(self.name, f"{self.who}. As for {first.where}: {first.text}")
 
 
 def by_topic(runs: Sequence[Run]) -> list[Topic]:
@@ -49,19 +49,19 @@ def by_topic(runs: Sequence[Run]) -> list[Topic]:
     warned: dict[str, list[Run]] = defaultdict(list)
     examples: dict[str, dict[str, Example]] = defaultdict(dict)  # by topic and wording
     for run in runs:
-        for doubt in from_json(run.get("warnings", ())):
-            wording = _NUMBER.sub("", doubt.text) if is_cohort else doubt.text
-            warned[doubt.topic].append(run)
-            examples[doubt.topic].setdefault(wording, Example(_where(run), doubt.text))
+        for warning in from_json(run.get("warnings", ())):
+            wording = _NUMBER.sub("", warning.text) if is_cohort else warning.text
+            warned[warning.topic].append(run)
+            examples[warning.topic].setdefault(wording, Example(_where(run), warning.text))
     return [
         Topic(name, _who(its_runs, n_participants), list(examples[name].values()))
         for name, its_runs in warned.items()
     ]
 
 
-def topic_doubts(runs: Sequence[Run]) -> list[Doubt]:
+def topic_warnings(runs: Sequence[Run]) -> list[ResultWarning]:
     """One warning for each topic, which stands for all the runs that have it."""
-    return [topic.as_doubt() for topic in by_topic(runs)]
+    return [topic.as_warning() for topic in by_topic(runs)]
 
 
 def with_warnings_as_text(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
@@ -69,8 +69,8 @@ def with_warnings_as_text(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, A
     copies = [dict(row) for row in rows]
     for row in copies:
         if "warnings" in row:
-            doubts = from_json(row["warnings"])
-            row["warnings"] = " | ".join(f"{doubt.topic}: {doubt.text}" for doubt in doubts)
+            warnings = from_json(row["warnings"])
+            row["warnings"] = " | ".join(f"{warning.topic}: {warning.text}" for warning in warnings)
     return copies
 
 
@@ -91,7 +91,7 @@ def _who(warned: Sequence[Run], n_participants: int) -> str:
         clause if cells == [None] else f"{clause} of {_numbered('cell', cells)}"
         for clause, cells in cells_by_clause.items()
     ]
-    named = _listed(clauses, "; ", _MOST_CLAUSES)
+    named = _listed(clauses, "; ", _MAX_CLAUSES)
     if n_participants == 1:
         return f"participant {named}"
     n_warned = len({run["participant"] for run in warned})
@@ -118,26 +118,28 @@ def _numbered(noun: str, numbers: Sequence[object]) -> str:
     return f"{noun}s {_listed(numbers)}"
 
 
-def _listed(items: Sequence[object], separator: str = ", ", most: int = _MOST_NAMES) -> str:
+def _listed(items: Sequence[object], separator: str = ", ", most: int = _MAX_NAMES) -> str:
     listed = separator.join(map(str, items[:most]))
     if len(items) > most:
         return f"{listed}{separator}and {len(items) - most} more"
     return listed
 
 
-def unfired_doubts(run: RunSettings, events: Sequence[Event]) -> list[Doubt]:
+def unfired_warnings(run: RunSettings, events: Sequence[Event]) -> list[ResultWarning]:
     """A warning for each of a run's timed events that never fired, and one if probes were skipped."""
-    logged = of_kind(events, IncidentOccurred)
+    logged = of_kind(events, TimedEventOccurred)
     # Events fire in the order of time, and each logs one line. So the log's count tells how far the run came.
-    all_due = [incident.ticks_due()[: len(logged)] for incident in run.events]
+    all_due = [timed_event.ticks_due()[: len(logged)] for timed_event in run.events]
     in_turn = sorted((tick, position) for position, due in enumerate(all_due) for tick in due)
     fired = {position for _, position in in_turn[: len(logged)]}
-    doubts = [
-        Doubt("events", f"{incident} never fired, as the run had ended")
-        for position, incident in enumerate(run.events)
+    warnings = [
+        ResultWarning("events", f"{timed_event} never fired, as the run had ended")
+        for position, timed_event in enumerate(run.events)
         if position not in fired
     ]
-    n_skipped = sum(incident.event == "ask_skipped" for incident in logged)
+    n_skipped = sum(timed_event.event == "ask_skipped" for timed_event in logged)
     if n_skipped:
-        doubts.append(Doubt("probes", f"{n_skipped} of the probes were skipped, as the one before was open"))
-    return doubts
+        warnings.append(
+            ResultWarning("probes", f"{n_skipped} of the probes were skipped, as the one before was open")
+        )
+    return warnings

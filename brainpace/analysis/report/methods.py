@@ -12,7 +12,7 @@ from brainpace.analysis.stats.comparisons import FRIEDMAN, SPEARMAN, WELCH, WILC
 from brainpace.analysis.stats.effects import ANOVA, MIXED_MODEL
 from brainpace.analysis.stats.tables import Row
 from brainpace.session.eeg_source import kept_device
-from brainpace.session.progress import has_eye_guide
+from brainpace.session.progress import has_eog_calibration
 from brainpace.study.scenario.analysis import AVERAGE, RECORDED
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
@@ -119,8 +119,8 @@ def _amplifier(results: Results, planned_reference: str | None) -> str:
 
 
 def _detector(study: Study) -> Iterator[str]:
-    judged = [scrutiny for each in study.results for scrutiny in each.scrutinies]
-    for settings in {repr(scrutiny.settings): scrutiny.settings for scrutiny in judged}.values():
+    judged = [diagnostics for each in study.results for diagnostics in each.all_diagnostics]
+    for settings in {repr(diagnostics.settings): diagnostics.settings for diagnostics in judged}.values():
         yield _describe_detector(settings)
     trained_on = [row["trained_on"] for row in study.rows("accuracy") if row["kind"] == "online"]
     if trained_on:
@@ -129,7 +129,7 @@ def _detector(study: Study) -> Iterator[str]:
         bool(each.evidence and each.evidence.eyes and each.evidence.eyes.are_removed) for each in judged
     )
     if n_removed:
-        is_guided = all(has_eye_guide(session) for session in study.sessions)
+        is_guided = all(has_eog_calibration(session) for session in study.sessions)
         source = "a guided minute of saccades and blinks, and the runs" if is_guided else "the runs"
         yield (
             f"In {n_removed} of {counted(len(judged), 'judged run')}, eye movements were projected out, "

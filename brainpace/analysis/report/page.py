@@ -51,7 +51,7 @@ def render_page(
         topics=by_topic(warned),
         warnings=[run | warning for run in warned for warning in run["warnings"]],
         runs=runs,
-        evidence=[scrutiny.as_row() for each in study.results for scrutiny in each.scrutinies],
+        evidence=[diagnostics.as_row() for each in study.results for diagnostics in each.all_diagnostics],
         epochs=[row for each in study.results for row in _epoch_counts(each)],
         images={name: base64.b64encode(content).decode() for name, content in svgs.items()},
         methods=methods,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from brainpace.analysis.measures.columns import TABLES, WHO, Column, factor_columns
+from brainpace.analysis.measures.columns import TABLES, WHO, CodebookEntry, factor_columns
 from brainpace.analysis.measures.warnings import with_warnings_as_text
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.tables import Row
@@ -18,7 +18,7 @@ _MINUS = re.compile(r"(?<!\w)-|-(?!\w)")
 
 @dataclass(frozen=True)
 class _Sheet:
-    columns: Mapping[str, Column]
+    columns: Mapping[str, CodebookEntry]
     rows: Sequence[Row]
 
 
@@ -50,7 +50,7 @@ def _long(study: Study, name: str, rows: Sequence[Row]) -> _Sheet:
     if name == "runs":
         for measure in study.measures:
             if measure.topic != "erp":
-                fixed.setdefault(measure.name, Column("number", measure.label, measure.unit))
+                fixed.setdefault(measure.name, CodebookEntry("number", measure.label, measure.unit))
     planned = [
         factor for session in study.sessions for run in session.scenario.runs for factor in run.factors
     ]
@@ -60,7 +60,8 @@ def _long(study: Study, name: str, rows: Sequence[Row]) -> _Sheet:
         columns[heading] = column
         if heading == "pacing":
             columns |= {
-                own: Column("text", f"The level of the factor {factor}") for factor, own in factors.items()
+                own: CodebookEntry("text", f"The level of the factor {factor}")
+                for factor, own in factors.items()
             }
     with_levels = [
         row | {own: row.get("factors", {}).get(factor) for factor, own in factors.items()} for row in rows
@@ -85,7 +86,7 @@ def _wide(study: Study) -> _Sheet:
     return _Sheet(columns, list(rows.values()))
 
 
-def _of_conditions(study: Study) -> Iterator[tuple[str, Column, Row]]:
+def _of_conditions(study: Study) -> Iterator[tuple[str, CodebookEntry, Row]]:
     days: Sequence[int | None] = study.design.days or (None,)
     for measure in study.measures:
         rows = study.values(measure)
@@ -96,14 +97,14 @@ def _of_conditions(study: Study) -> Iterator[tuple[str, Column, Row]]:
                     if (row["condition"], row.get("day")) == (condition, day):
                         values.setdefault(row["participant"], []).append(row[measure.name])
                 where = f"{condition}, day {day}" if day else condition
-                column = Column(
+                column = CodebookEntry(
                     "number", f"{measure.label} in {where}, as the mean of its runs", measure.unit
                 )
                 means = {who: fmean(own) for who, own in values.items()}
                 yield f"{measure.matched or measure.name} {where}", column, means
 
 
-def _of_opening_questions(study: Study) -> Iterator[tuple[str, Column, Row]]:
+def _of_opening_questions(study: Study) -> Iterator[tuple[str, CodebookEntry, Row]]:
     """The first answer that each participant gave."""
     answers = sorted((row for row in study.rows("questionnaires") if row["run"] is None), key=_latest_first)
     asked = {each.name: each for session in study.sessions for each in session.scenario.visit.before}
@@ -114,7 +115,9 @@ def _of_opening_questions(study: Study) -> Iterator[tuple[str, Column, Row]]:
         if questionnaire.score == "weighted":
             is_number["weighted_score"] = True
         for item in is_number:
-            column = Column("number" if is_number[item] else "text", f"{name}, {item}, before the first run")
+            column = CodebookEntry(
+                "number" if is_number[item] else "text", f"{name}, {item}, before the first run"
+            )
             own = [row for row in answers if (row["questionnaire"], row["item"]) == (name, item)]
             yield f"before {name} {item}", column, {row["participant"]: row[column.type] for row in own}
 

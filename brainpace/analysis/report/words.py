@@ -13,8 +13,8 @@ _FOLLOWS = {
     "behaviour": "a staircase on reaction times",
     "load": "a staircase on task load",
 }
-_LEAST_P = 0.001
-_LEAST_SHOWN = 1e-9  # less is an error of rounding
+_MIN_P = 0.001
+_MIN_SHOWN = 1e-9  # less is an error of rounding
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:
@@ -35,14 +35,14 @@ def number_text(value: float) -> str:
         return f"{value:.0f}"
     if abs(value) >= 10:
         return f"{value:.1f}"
-    return f"{value:.2g}" if _LEAST_SHOWN < abs(value) < 0.1 else f"{value:z.2f}"
+    return f"{value:.2g}" if _MIN_SHOWN < abs(value) < 0.1 else f"{value:z.2f}"
 
 
 def p_text(p: float | None) -> str | None:
     """A p-value as journals print it."""
     if p is None:
         return None
-    return f"< {_LEAST_P}" if p < _LEAST_P else f"{p:.3f}"
+    return f"< {_MIN_P}" if p < _MIN_P else f"{p:.3f}"
 
 
 def describe_conditions(study: Study) -> list[Row]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from brainpace.analysis.measures.warnings import topic_doubts
+from brainpace.analysis.measures.warnings import topic_warnings
 from brainpace.analysis.report import tables
 from brainpace.analysis.report.figures.selection import draw_svgs
 from brainpace.analysis.report.methods import methods
@@ -52,8 +52,8 @@ def write_report(
             raise InputError("there is no complete run to report on")
         study = gather(results, plan)
         tests = {"effects": statistics.effects(study), "stats": statistics.comparisons(study)}
-    for doubt in (*study.doubts, *topic_doubts(study.erp_warnings)):
-        say(str(doubt))
+    for warning in (*study.warnings, *topic_warnings(study.erp_warnings)):
+        say(str(warning))
     svgs = draw_svgs(study)
     paragraph = methods(study, tests, len(skipped))
     page = render_page(study, tests, svgs, paragraph, skipped)

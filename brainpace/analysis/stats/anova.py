@@ -3,13 +3,13 @@
 import numpy as np
 
 from brainpace.analysis.stats.effect import Effect, Untested, why_too_few
-from brainpace.analysis.stats.layout import Layout
-from brainpace.analysis.stats.tables import LEAST_SPREAD
+from brainpace.analysis.stats.layout import FactorialLayout
+from brainpace.analysis.stats.tables import MIN_SPREAD
 from brainpace.analysis.stats.terms import Term, terms_of
 from ebr.core.arrays import Floats
 
 
-def anova(layout: Layout) -> list[Effect | Untested]:
+def anova(layout: FactorialLayout) -> list[Effect | Untested]:
     """Test every term, with type III sums of squares and the Greenhouse-Geisser correction."""
     if because := why_too_few(layout):
         return [Untested(term, because) for term in terms_of(layout)]
@@ -25,7 +25,7 @@ def _test(term: Term, means: Floats, membership: Floats) -> Effect | Untested:
     scores = means @ term.within.T
     each_contrast = np.eye(len(term.within))
     fit = OLS(scores.ravel(), np.kron(membership, each_contrast)).fit()
-    if np.abs(fit.resid).max() < LEAST_SPREAD:
+    if np.abs(fit.resid).max() < MIN_SPREAD:
         return Untested(term, "the participants do not differ in it")
     hypothesis = np.kron(term.between, each_contrast)
     f = float(fit.f_test(hypothesis).fvalue)

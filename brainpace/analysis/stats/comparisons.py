@@ -7,7 +7,7 @@ from itertools import count, permutations
 import numpy as np
 from scipy import stats
 
-from brainpace.analysis.stats.tables import ALPHA, LEAST_SPREAD, Row, Table, complete_cases
+from brainpace.analysis.stats.tables import ALPHA, MIN_SPREAD, Row, Table, complete_cases
 from ebr.core.arrays import Floats
 
 FRIEDMAN = "Friedman"
@@ -16,16 +16,16 @@ SPEARMAN = "Spearman"
 WELCH = "Welch"
 
 # With fewer participants the test cannot reach p < 0.05, whatever the data.
-_FEWEST = {FRIEDMAN: 3, WILCOXON: 6, SPEARMAN: 5}
-FEWEST_IN_A_GROUP = 3
+_MIN_COUNT = {FRIEDMAN: 3, WILCOXON: 6, SPEARMAN: 5}
+MIN_GROUP_SIZE = 3
 # Differences that agree to so many decimals are ties.
 TIE_DECIMALS = 9
 # With ties, Wilcoxon's p is exact up to so many differences other than zero. Without, it is up to 50.
-MOST_EXACT_WITH_TIES = 13
+MAX_EXACT_WITH_TIES = 13
 # From so many blocks on, Friedman's chi-square keeps its word.
 _BLOCKS_FOR_CHI_SQUARE = 6
 # Up to so many participants, all their orders are tried. More get this many random ones.
-_MOST_FOR_ALL_ORDERS = 8
+_MAX_FOR_ALL_ORDERS = 8
 _N_ORDERS = 19_999
 
 
@@ -52,7 +52,7 @@ def friedman(measure: str, table: Table) -> Row:
     """Whether the levels differ, in the participants who have them all."""
     samples = complete_cases(table)
     row = _row(measure, FRIEDMAN, " vs ".join(table), samples.shape[1])
-    if row["n"] < _FEWEST[FRIEDMAN]:
+    if row["n"] < _MIN_COUNT[FRIEDMAN]:
         return _too_few(row)
     return _friedman(row, samples)
 
@@ -61,8 +61,8 @@ def between_participants(measure: str, table: Table) -> Row:
     """Whether the participants differ. The table's levels are runs, which serve as Friedman's blocks."""
     samples = complete_cases(table).T
     row = _row(measure, FRIEDMAN, "between participants", len(samples))
-    n_orders = math.factorial(min(len(samples), _MOST_FOR_ALL_ORDERS)) ** (len(table) - 1)
-    if len(samples) < _FEWEST[FRIEDMAN] or 1 / n_orders >= ALPHA:
+    n_orders = math.factorial(min(len(samples), _MAX_FOR_ALL_ORDERS)) ** (len(table) - 1)
+    if len(samples) < _MIN_COUNT[FRIEDMAN] or 1 / n_orders >= ALPHA:
         return row | {"left_out_because": "it takes more participants or runs to reach p < 0.05"}
     return _friedman(row, samples)
 
@@ -74,7 +74,7 @@ def wilcoxon_pairs(measure: str, table: Table, pairs: Iterable[tuple[str, str]])
         if first in table and second in table:
             rows.append(_wilcoxon(measure, {first: table[first], second: table[second]}))
     tested = [row for row in with_holm(rows) if row["p"] is not None]
-    needed = fewest_for_wilcoxon(len(tested))
+    needed = min_n_for_wilcoxon(len(tested))
     if tested and max(row["n"] for row in tested) < needed:
         for row in tested:
             row["note"] = (
@@ -98,7 +98,7 @@ def signed_rank_p(tied: Sequence[int]) -> Floats:
     return p
 
 
-def fewest_for_wilcoxon(n_comparisons: int) -> int:
+def min_n_for_wilcoxon(n_comparisons: int) -> int:
     """How many participants it takes to pass Holm's correction, if all of them differ the same way."""
     return next(n for n in count(1) if n_comparisons * 2 / 2**n < ALPHA)
 
@@ -107,9 +107,9 @@ def welch(measure: str, table: Table, where: str) -> Row:
     """Whether the table's two groups differ in the condition `where`."""
     first, second = (np.array(list(values.values())) for values in table.values())
     row = _row(measure, WELCH, f"{' vs '.join(table)} in {where}", len(first) + len(second))
-    if min(len(first), len(second)) < FEWEST_IN_A_GROUP:
-        return row | {"left_out_because": f"it takes {FEWEST_IN_A_GROUP} participants in each group"}
-    if max(np.ptp(first), np.ptp(second)) < LEAST_SPREAD:
+    if min(len(first), len(second)) < MIN_GROUP_SIZE:
+        return row | {"left_out_because": f"it takes {MIN_GROUP_SIZE} participants in each group"}
+    if max(np.ptp(first), np.ptp(second)) < MIN_SPREAD:
         return _alike(row)
     t, p = welch_t(first, second)
     return row | {"statistic": float(t), "p": float(p), "difference": float(second.mean() - first.mean())}
@@ -126,23 +126,23 @@ def spearman(measure: str, table: Table) -> Row:
     """The rank correlation of the table's two levels, with p from the other orders of the ranks."""
     samples = complete_cases(table)
     row = _row(measure, SPEARMAN, " vs ".join(table), samples.shape[1])
-    if row["n"] < _FEWEST[SPEARMAN]:
+    if row["n"] < _MIN_COUNT[SPEARMAN]:
         return _too_few(row)
-    if np.ptp(samples, axis=1).min() < LEAST_SPREAD:
+    if np.ptp(samples, axis=1).min() < MIN_SPREAD:
         return _alike(row)
     first, second = stats.zscore(stats.rankdata(samples, axis=1), axis=1)
     rho = float(np.mean(first * second))
-    if row["n"] <= _MOST_FOR_ALL_ORDERS:
+    if row["n"] <= _MAX_FOR_ALL_ORDERS:
         orders = np.array(list(permutations(second)))
     else:
         orders = np.vstack([second, _shuffled(second)])
     by_chance = orders @ first / row["n"]
-    return row | {"statistic": rho, "p": float(np.mean(np.abs(by_chance) >= abs(rho) - LEAST_SPREAD))}
+    return row | {"statistic": rho, "p": float(np.mean(np.abs(by_chance) >= abs(rho) - MIN_SPREAD))}
 
 
 def _friedman(row: Row, samples: Floats) -> Row:
     """`samples` is (n_levels, n_blocks). With few blocks, p comes from shuffling the ranks within each."""
-    if np.ptp(samples, axis=0).max() < LEAST_SPREAD:
+    if np.ptp(samples, axis=0).max() < MIN_SPREAD:
         return _alike(row)
     result = stats.friedmanchisquare(*samples)
     p = float(result.pvalue)
@@ -160,13 +160,13 @@ def _wilcoxon(measure: str, table: Table) -> Row:
     row = _row(measure, WILCOXON, " vs ".join(table), len(first))
     if row["n"]:
         row["difference"] = float(np.mean(second - first))
-    if row["n"] < _FEWEST[WILCOXON]:
+    if row["n"] < _MIN_COUNT[WILCOXON]:
         return _too_few(row)
     differences = np.round(second - first, TIE_DECIMALS)
     if not differences.any():
         return _alike(row)
     differences = differences[differences != 0]
-    if len(differences) > MOST_EXACT_WITH_TIES:
+    if len(differences) > MAX_EXACT_WITH_TIES:
         result = stats.wilcoxon(differences)
         return row | {"statistic": float(result.statistic), "p": float(result.pvalue)}
     # SciPy gives the same, but takes a second for it where there are ties.
@@ -187,7 +187,7 @@ def _row(measure: str, test: str, compared: str, n: int) -> Row:
 
 
 def _too_few(row: Row) -> Row:
-    because = f"it takes {_FEWEST[row['test']]} participants to reach p < 0.05"
+    because = f"it takes {_MIN_COUNT[row['test']]} participants to reach p < 0.05"
     if row["test"] == WILCOXON:
         because += ", and more after Holm's correction of several comparisons"
     return row | {"left_out_because": because}

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from scipy import stats
 
-from brainpace.analysis.stats.layout import Layout
+from brainpace.analysis.stats.layout import FactorialLayout
 from brainpace.analysis.stats.tables import ALPHA
 from brainpace.analysis.stats.terms import Term
 
-_LEAST_ERROR_DF = 2
+_MIN_ERROR_DF = 2
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,10 @@ class Untested:
     because: str
 
 
-def why_too_few(layout: Layout) -> str | None:
+def why_too_few(layout: FactorialLayout) -> str | None:
     """Why a layout has too few participants for any test. None if it has enough."""
     if layout.groups and min(layout.group_sizes) < 2:
         return "it takes 2 participants in each group"
-    if layout.n - layout.n_groups < _LEAST_ERROR_DF:
-        return f"it takes {_LEAST_ERROR_DF + 1} participants"
+    if layout.n - layout.n_groups < _MIN_ERROR_DF:
+        return f"it takes {_MIN_ERROR_DF + 1} participants"
     return None

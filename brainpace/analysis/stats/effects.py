@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from brainpace.analysis.stats.anova import anova
 from brainpace.analysis.stats.comparisons import with_holm
 from brainpace.analysis.stats.effect import Effect, Untested
-from brainpace.analysis.stats.layout import Layout, lay_out
+from brainpace.analysis.stats.layout import FactorialLayout, lay_out
 from brainpace.analysis.stats.mixed import mixed_model
 from brainpace.analysis.stats.sizes import partial_eta_squared
 from brainpace.analysis.stats.tables import Row
@@ -13,7 +13,10 @@ from brainpace.analysis.stats.tables import Row
 ANOVA = "ANOVA"
 MIXED_MODEL = "mixed model"
 
-_MODELS: dict[str, Callable[[Layout], list[Effect | Untested]]] = {ANOVA: anova, MIXED_MODEL: mixed_model}
+_MODELS: dict[str, Callable[[FactorialLayout], list[Effect | Untested]]] = {
+    ANOVA: anova,
+    MIXED_MODEL: mixed_model,
+}
 
 
 def effect_rows(

@@ -21,7 +21,7 @@ _Levels = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Layout:
+class FactorialLayout:
     """The participants who have a value in every cell. The cells are the product of the `factors`' levels.
 
     `values` has each participant's values in each cell. `members` has each one's place in `groups`, which is
@@ -64,7 +64,7 @@ class _Value:
     value: float
 
 
-def lay_out(rows: Sequence[Row], measure: str) -> Layout:
+def lay_out(rows: Sequence[Row], measure: str) -> FactorialLayout:
     """Lay out the rows of conditions, as `Design.compared` gives them.
 
     Factors that are not fully crossed give way to the one factor `condition`.
@@ -95,7 +95,7 @@ def lay_out(rows: Sequence[Row], measure: str) -> Layout:
 
     group_of = {each.participant: each.group for each in reversed(values)}
     groups = list(dict.fromkeys(each.group for each in values))
-    return Layout(
+    return FactorialLayout(
         factors=dict(factors),
         groups=groups if len(groups) > 1 else [],
         members=[groups.index(group_of[who]) for who in complete],

@@ -11,12 +11,12 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from brainpace.analysis.stats.effect import Effect, Untested, why_too_few
-from brainpace.analysis.stats.layout import GROUP, Layout
+from brainpace.analysis.stats.layout import GROUP, FactorialLayout
 from brainpace.analysis.stats.terms import Term, terms_of
 from ebr.core.arrays import Floats
 
 # Those of four factors. Each is a variance to estimate.
-_MOST_SLOPES = 15
+_MAX_SLOPES = 15
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,12 @@ class _Variances:
     of_trials: float
 
 
-def mixed_model(layout: Layout) -> list[Effect | Untested]:
+def mixed_model(layout: FactorialLayout) -> list[Effect | Untested]:
     """Test every term by Wald's F, with the variances that REML gives."""
     terms = list(terms_of(layout))
     slopes = [term.within for term in terms if GROUP not in term.factors]
     because = why_too_few(layout)
-    if len(slopes) > _MOST_SLOPES:
+    if len(slopes) > _MAX_SLOPES:
         because = "the model has too many factors"
     if because or not terms:
         return [Untested(term, because or "") for term in terms]
@@ -43,7 +43,7 @@ def mixed_model(layout: Layout) -> list[Effect | Untested]:
     return [_test(term, means, covariance, layout.n - layout.n_groups) for term in terms]
 
 
-def _fit(layout: Layout, slopes: list[Floats]) -> _Variances | None:
+def _fit(layout: FactorialLayout, slopes: list[Floats]) -> _Variances | None:
     from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec  # late: it is slow to load
 
     n_cells = len(layout.values[0])
@@ -71,7 +71,7 @@ def _fit(layout: Layout, slopes: list[Floats]) -> _Variances | None:
     return _Variances(np.asarray(of_people), float(fit.scale))
 
 
-def _fixed_effects(layout: Layout, variances: _Variances) -> tuple[Floats, Floats]:
+def _fixed_effects(layout: FactorialLayout, variances: _Variances) -> tuple[Floats, Floats]:
     """Each group's cell means in turn, and their covariance, by generalised least squares.
 
     statsmodels takes that covariance from a Hessian, which fails where a variance is estimated as 0.

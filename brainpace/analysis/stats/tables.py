@@ -16,7 +16,7 @@ Table = dict[str, dict[str, float]]
 
 ALPHA = 0.05
 # Values that spread less than this are equal but for rounding.
-LEAST_SPREAD = 1e-9
+MIN_SPREAD = 1e-9
 
 
 def tabulate(rows: Iterable[Row], by: str, value: str) -> Table:

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.linalg import helmert
 
-from brainpace.analysis.stats.layout import GROUP, Layout
+from brainpace.analysis.stats.layout import GROUP, FactorialLayout
 from ebr.core.arrays import Floats
 
 
@@ -35,7 +35,7 @@ class Term:
         return len(self.within) * len(self.between)
 
 
-def terms_of(layout: Layout) -> Iterator[Term]:
+def terms_of(layout: FactorialLayout) -> Iterator[Term]:
     """The main effects, then the interactions of two factors, and so on. `group` comes last in each."""
     levels = dict(layout.factors)
     if layout.groups:

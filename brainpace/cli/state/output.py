@@ -15,8 +15,8 @@ def show_result(result: Mapping[str, Any], as_json: bool) -> None:
     else:
         figures = {key: value for key, value in result.items() if key != "warnings"}
         _show_outline(figures, indent="")
-    for doubt in from_json(result["warnings"]):
-        say(str(doubt))
+    for warning in from_json(result["warnings"]):
+        say(str(warning))
 
 
 def _show_outline(result: Mapping[str, Any], indent: str) -> None:

@@ -9,7 +9,7 @@ from brainpace.cli.options import Json, OneRecording
 from brainpace.cli.output import say, show_json, show_table
 from brainpace.cli.state.options import ModelIn
 from brainpace.cli.state.output import show_result
-from brainpace_common import warnings as doubts
+from brainpace_common import warnings
 
 if TYPE_CHECKING:
     from ebr.signals.model import StateModel
@@ -23,7 +23,7 @@ def save_and_show(model: "StateModel", out: Path, as_json: bool) -> None:
     result: dict[str, Any] = {"model": str(out), "reader": model.name, "channels": ", ".join(model.channels)}
     if "validated_across" in model.facts:  # workload tunes nothing, so its training has no folds
         result["validated_across"] = model.facts["validated_across"]
-    result["warnings"] = doubts.as_json(model.doubts)
+    result["warnings"] = warnings.as_json(model.warnings)
     show_result(result, as_json)
 
 
@@ -44,7 +44,7 @@ def make_apply_command(reader: str) -> Callable[..., None]:
             show_json(rows)
         else:
             show_table(columns, rows)
-        for doubt in loaded.doubts:
-            say(str(doubt))
+        for warning in loaded.warnings:
+            say(str(warning))
 
     return apply

@@ -52,7 +52,7 @@ def train_workload(
     from brainpace.training.states.inputs import LowAndHigh
 
     refuse_existing(out)
-    source = workload.Source(table, sessions or (), label, LowAndHigh(low or (), high or ()))
+    source = workload.WorkloadSource(table, sessions or (), label, LowAndHigh(low or (), high or ()))
     save_and_show(workload.train(source, mains_hz, ica, say), out, as_json)
 
 
@@ -77,6 +77,6 @@ def evaluate_workload(
     from brainpace.training.states.inputs import LowAndHigh
 
     refuse_existing(figures)
-    source = workload.Source(table, sessions or (), label, LowAndHigh(low or (), high or ()))
+    source = workload.WorkloadSource(table, sessions or (), label, LowAndHigh(low or (), high or ()))
     result = workload.evaluate(source, mains_hz, ica, paper_target, figures, say)
     show_result(result, as_json)

@@ -12,7 +12,7 @@ _USABLE_LAG_S = (-0.1, 1.0)
 _GOOD_UNCERTAINTY_S = 0.01
 _NOTABLE_STALL_S = 0.05
 
-_STAMP_REMEDY = "make the sender stamp with LSL's local_clock(), not the device's own clock"
+_TIMESTAMP_REMEDY = "make the sender stamp with LSL's local_clock(), not the device's own clock"
 _BURST_REMEDY = (
     "for a USB dongle with an FTDI chip, such as OpenBCI's, set the driver's latency timer to 1 ms "
     "(docs/timing.md shows where); otherwise shorten the sender's chunks, or move the receiver closer"
@@ -26,11 +26,11 @@ def check_clock(timer: SampleTimer, sfreq_hz: float, is_on_this_machine: bool) -
     edge = timer.clock.edge
     lag_s = timer.lag_s
     if edge is None or math.isnan(lag_s):
-        return Finding("clock", "fail", "the timestamps keep jumping", _STAMP_REMEDY)
+        return Finding("clock", "fail", "the timestamps keep jumping", _TIMESTAMP_REMEDY)
     when = "after" if lag_s >= 0 else "before"
     lag = f"samples arrive {abs(lag_s) * 1000:,.0f} ms {when} their timestamps"
     if not _USABLE_LAG_S[0] <= lag_s <= _USABLE_LAG_S[1]:
-        remedy = _UNIX_REMEDY if timer.is_unix_time else _STAMP_REMEDY
+        remedy = _UNIX_REMEDY if timer.is_unix_time else _TIMESTAMP_REMEDY
         return Finding("clock", "fail", f"{lag}, so markers would miss their EEG", remedy)
 
     text = "; ".join([_expected_timing(edge, sfreq_hz), *_habits(timer, edge), lag])

@@ -25,8 +25,8 @@ _LIT_S = 0.3
 # An amplifier's stamps can be early, so the light may seem to come this long before the flip.
 _EARLIEST_S = -0.1
 _LEVEL_S = 0.05  # the stretches from which the dark and lit levels are taken
-_LEAST_STEP_SDS = 8
-_LEAST_SHARE_SEEN = 0.8
+_MIN_STEP_SDS = 8
+_MIN_SHARE_SEEN = 0.8
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def find_delay(times_s: Floats, light: Floats, flips_s: list[float], channel: st
     """The delay from the flips to the light. Raises InputError if too few flashes were seen."""
     found_s = [_rise_s(times_s - flip_s, light) for flip_s in flips_s]
     delays_s = [delay_s for delay_s in found_s if delay_s is not None]
-    if len(delays_s) < _LEAST_SHARE_SEEN * len(flips_s):
+    if len(delays_s) < _MIN_SHARE_SEEN * len(flips_s):
         raise InputError(
             f'channel "{channel}" followed only {len(delays_s)} of {len(flips_s)} flashes; '
             "tape the photodiode over the patch, at the top left of the middle screen"
@@ -126,7 +126,7 @@ def _rise_s(since_flip_s: Floats, light: Floats) -> float | None:
     if len(dark) < 2 or not len(lit):
         return None
     step = lit.mean() - dark.mean()
-    if not abs(step) > _LEAST_STEP_SDS * dark.std():
+    if not abs(step) > _MIN_STEP_SDS * dark.std():
         return None
     share = (trace - dark.mean()) / step
     k = int(np.argmax(share >= 0.5))

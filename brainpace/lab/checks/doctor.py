@@ -19,7 +19,7 @@ from brainpace_common.files import write_new
 from brainpace_common.findings import Finding, failures
 from ebr.acquisition.devices.resolution import Resolution
 from ebr.acquisition.devices.template import starting_file
-from ebr.acquisition.lsl.discovery import roll_call
+from ebr.acquisition.lsl.discovery import resolve_streams
 from ebr.acquisition.lsl.library import describe_network, now_s
 
 _LISTEN_S = 4.2
@@ -45,7 +45,7 @@ def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str]
         setup = replace(setup, headless=True)
         photodiode = None
     findings.append(Finding("network", "ok", describe_network()))
-    findings.append(Finding("streams", "ok", ", ".join(map(str, roll_call())) or "none"))
+    findings.append(Finding("streams", "ok", ", ".join(map(str, resolve_streams())) or "none"))
     bytes_per_s = checks.bytes_per_s(64, 5000)  # the paper's amplifier, unless one is found
     try:
         equipment = Equipment(setup, load_texts(), say)
@@ -65,7 +65,7 @@ def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str]
 
 def _write_starting_file(resolution: Resolution, out: Path) -> Finding:
     """One that is there already may have been corrected, and is left alone."""
-    stem = re.sub(r"[^A-Za-z0-9]+", "-", resolution.announcement.name)[:_LONGEST_STEM].strip("-")
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", resolution.metadata.name)[:_LONGEST_STEM].strip("-")
     path = out / f"device-{stem or 'stream'}.yaml"
     remedy = f"correct it, and add --device {path}"
     if path.exists():

@@ -8,7 +8,7 @@ from brainpace.lab.checks.clock import check_clock
 from brainpace.lab.equipment import Equipment
 from brainpace.lab.hardware.recorder import Recorder
 from brainpace_common.findings import Finding, Level
-from ebr.acquisition.devices.sample_checks import Probe, check_values
+from ebr.acquisition.devices.sample_checks import FirstSamples, check_values
 from ebr.acquisition.devices.screening import why_too_small
 from ebr.core.arrays import Floats
 from ebr.core.channels import Channel
@@ -42,7 +42,7 @@ def check_eeg(equipment: Equipment) -> Iterator[Finding]:
     yield check_clock(inlet.timer, inlet.sfreq_hz, inlet.amplifier.host == platform.node())
     yield from _check_unit(recent, inlet.sfreq_hz)
     names = [channel.name for channel in inlet.channels if channel.type == "eeg"]
-    yield from check_values(names, Probe(recent, inlet.sfreq_hz))
+    yield from check_values(names, FirstSamples(recent, inlet.sfreq_hz))
     if inlet.resolution:
         yield from inlet.resolution.findings
     yield from _check_quality(equipment.quality)

@@ -7,10 +7,10 @@ from brainpace.lab.processes.children import drain
 from ebr.acquisition.lsl.timing import Chunk
 from ebr.core.channels import Channel
 from ebr.core.settings import DetectorSettings
-from ebr.preprocessing.chain import Chain, Window
+from ebr.preprocessing.chain import Chain, Epoch
 
 
-class WindowProbe:
+class EpochCheck:
     """Cuts the windows that training will cut, with the same chain. The recorder's thread feeds it."""
 
     def __init__(self, sfreq_hz: float, channels: Sequence[Channel], settings: DetectorSettings) -> None:
@@ -18,7 +18,7 @@ class WindowProbe:
         self._columns = [i for i, channel in enumerate(channels) if channel.type == "eeg"]
         self._names = [channels[i].name for i in self._columns]
         self._onsets_s: deque[float] = deque()
-        self._windows: deque[Window] = deque()
+        self._windows: deque[Epoch] = deque()
 
     def ask(self, onset_s: float) -> None:
         """Ask for the window at an LSL time."""
@@ -34,9 +34,9 @@ class WindowProbe:
         """For each window since the last call: why it is unusable, or None if it is sound."""
         return [self._fault(window, marked_bad) for window in drain(self._windows)]
 
-    def _fault(self, window: Window, marked_bad: Collection[str]) -> str | None:
+    def _fault(self, window: Epoch, marked_bad: Collection[str]) -> str | None:
         if window.bad_channels is None:
             return window.fault
-        spoilt = [name for name, is_bad in zip(self._names, window.bad_channels, strict=True) if is_bad]
-        unmarked = [name for name in spoilt if name not in marked_bad]
+        rejected = [name for name, is_bad in zip(self._names, window.bad_channels, strict=True) if is_bad]
+        unmarked = [name for name in rejected if name not in marked_bad]
         return f"flat, missing or far too large: {', '.join(unmarked)}" if unmarked else None

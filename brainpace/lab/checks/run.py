@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace_common.findings import Finding
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.core.channels import Channel
 from ebr.detection.model.metrics import is_above_chance
 from ebr.detection.model.model import Model
@@ -38,7 +38,7 @@ def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
     if not is_above_chance(found):
         remedy = "the ISI would follow noise; check the cap and the markers' timing, or leave this run out"
         yield Finding("detector", "warn", f"NEAR CHANCE: {text}", remedy)
-    elif topics := ", ".join(doubt.topic for doubt in model.doubts):
+    elif topics := ", ".join(warning.topic for warning in model.warnings):
         yield Finding("detector", "warn", f"IN DOUBT ({topics}): {text}")
     else:
         yield Finding("detector", "ok", text)
@@ -53,12 +53,12 @@ def check_readers(paths: Sequence[Path], channels: Sequence[Channel]) -> Iterato
             yield Finding("readers", "fail", text, _CHANNELS_REMEDY)
 
 
-def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[Doubt]:
+def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[ResultWarning]:
     """The warnings of a run's detector and state readers, each once."""
-    doubts = list(model.doubts) if model else []
+    warnings = list(model.warnings) if model else []
     for path in reader_paths:
-        doubts += _load_reader(path, path.stat().st_mtime_ns).doubts
-    return list(dict.fromkeys(doubts))
+        warnings += _load_reader(path, path.stat().st_mtime_ns).warnings
+    return list(dict.fromkeys(warnings))
 
 
 def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -> Finding:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 
-from brainpace.lab.processes.children import Child, KeptChild
+from brainpace.lab.processes.children import ChildProcess, SupervisedProcess
 from brainpace.lab.processes.messages import ConsoleJob, Failure
 from mmi.views.console import SHORTCUTS, ChannelMark, ConsoleStatus, Note, Request, RequestName
 from mmi.views.inputs import Closed, Input, Key
@@ -35,7 +35,7 @@ class Controls:
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
-        self._console: KeptChild | None = None
+        self._console: SupervisedProcess | None = None
         self._status_sent_s = 0.0
         self._is_interrupted = False
         self._polled_s = time.monotonic()
@@ -51,9 +51,9 @@ class Controls:
         """Whether the experimenter has a window of their own."""
         return self._console is not None
 
-    def open_console(self, job: ConsoleJob) -> KeptChild:
+    def open_console(self, job: ConsoleJob) -> SupervisedProcess:
         """Start the console's process. The caller stops it."""
-        self._console = KeptChild(job)
+        self._console = SupervisedProcess(job)
         return self._console
 
     def poll(self, inputs: list[Input], status: Callable[[], ConsoleStatus]) -> Frame:
@@ -78,7 +78,7 @@ class Controls:
         """Give Ctrl-C its usual meaning back."""
         self._undo.close()
 
-    def _read_console(self, console: Child, frame: Frame) -> None:
+    def _read_console(self, console: ChildProcess, frame: Frame) -> None:
         for message in console.receive():
             if isinstance(message, Request):
                 frame.requests.add(message.name)

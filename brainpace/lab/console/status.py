@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from brainpace_common.findings import Finding
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from mmi.core.view import View
 from mmi.events.kinds import Event, MessageShown, StateRead, VerdictGiven
 from mmi.run.state_machine import Run
@@ -47,14 +47,14 @@ class StatusBoard:
         """List the results of the checks before a run."""
         self._status = replace(self._status, findings=tuple(findings))
 
-    def set_models(self, evidence: DetectorEvidence | None, warnings: Iterable[Doubt]) -> None:
+    def set_models(self, evidence: DetectorEvidence | None, warnings: Iterable[ResultWarning]) -> None:
         """Give the evidence of the next run's detector, and the warnings of all its models."""
         self._status = replace(self._status, evidence=evidence, warnings=tuple(warnings))
 
-    def warn(self, doubt: Doubt) -> None:
+    def warn(self, warning: ResultWarning) -> None:
         """Add a warning that the run itself gives, in place of an earlier one on its topic."""
-        others = [other for other in self._status.warnings if other.topic != doubt.topic]
-        self._status = replace(self._status, warnings=(*others, doubt))
+        others = [other for other in self._status.warnings if other.topic != warning.topic]
+        self._status = replace(self._status, warnings=(*others, warning))
 
     def begin_run(self, number: int, progress: RunProgress) -> None:
         """Put empty plots in the evidence's place. Only the warnings and the detector's finding stay."""

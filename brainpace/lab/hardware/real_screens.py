@@ -9,7 +9,7 @@ from brainpace.lab.hardware.screens import HeadlessScreens
 from brainpace.lab.hardware.tracker import Tracker
 from brainpace_common.errors import InputError
 from ebr.acquisition.lsl.library import now_s
-from mmi.blocks.eog_calibration import GuideDot
+from mmi.blocks.eog_calibration import CalibrationDot
 from mmi.core.commands import Command
 from mmi.core.settings import MessageSettings
 from mmi.core.view import View
@@ -114,7 +114,7 @@ class RealScreens(HeadlessScreens):
         """Draw and flip, with the photodiode patch dark."""
         self.flash(page, is_lit=False)
 
-    def show_dot(self, dot: GuideDot) -> float:
+    def show_dot(self, dot: CalibrationDot) -> float:
         """Draw and flip, without a tracker's pointer, which would draw the eyes away."""
         self._page = None
         return self._display.show(fixation.dot_sprites(dot, self._display.screens), now_s)

@@ -118,7 +118,7 @@ class Recorder:
     def _assess(self) -> None:
         """Measure the rate and each channel's quality, if half a second of EEG has come lately."""
         sfreq_hz = self.inlet.sfreq_hz
-        n_samples = sum(len(chunk.stamps) for _, chunk in self._chunks)
+        n_samples = sum(len(chunk.timestamps) for _, chunk in self._chunks)
         if n_samples < sfreq_hz / 2:
             self.recent = None
             self.quality = {}

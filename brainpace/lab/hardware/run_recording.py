@@ -9,7 +9,7 @@ from ebr.io.native.files import EegWriter
 from mmi.events.kinds import EegGap
 
 # Beyond this many unwritten bytes, holding on to them would put the rest at risk.
-_MOST_UNWRITTEN = 400_000_000
+_MAX_UNWRITTEN = 400_000_000
 
 
 class RunRecording:
@@ -28,7 +28,7 @@ class RunRecording:
     @property
     def is_overflowing(self) -> bool:
         """Whether a full disk has left more EEG in memory than is safe."""
-        return sum(file.n_unwritten for file in self.writer.files) > _MOST_UNWRITTEN
+        return sum(file.n_unwritten for file in self.writer.files) > _MAX_UNWRITTEN
 
     @property
     def problem_at_start(self) -> str | None:
@@ -64,6 +64,6 @@ class RunRecording:
         zero_s = self.zero_s
         if zero_s is None:
             zero_s = float(chunk.times_s[0])
-        for sample, jump_s in self.writer.add(chunk.samples, chunk.stamps, chunk.offsets_s - zero_s):
+        for sample, jump_s in self.writer.add(chunk.samples, chunk.timestamps, chunk.offsets_s - zero_s):
             self._gaps.append(EegGap(sample=sample, jump_s=round(jump_s, 6)))
         self.zero_s = zero_s  # last, as the run starts when it sees this

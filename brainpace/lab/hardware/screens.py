@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ebr.acquisition.lsl.library import now_s
-from mmi.blocks.eog_calibration import GuideDot
+from mmi.blocks.eog_calibration import CalibrationDot
 from mmi.core.commands import Command
 from mmi.core.settings import MessageSettings
 from mmi.core.view import View
@@ -52,7 +52,7 @@ class HeadlessScreens:
     def show_page(self, page: Page) -> None:
         """Show a frame with an instruction, a break or a question."""
 
-    def show_dot(self, dot: GuideDot) -> float:
+    def show_dot(self, dot: CalibrationDot) -> float:
         """Show a frame of the guided minute. Returns the LSL time just after the flip."""
         return now_s()
 

@@ -3,7 +3,7 @@
 import time
 import uuid
 
-from brainpace.lab.processes.children import KeptChild, Parent
+from brainpace.lab.processes.children import Parent, SupervisedProcess
 from brainpace.lab.processes.messages import BoardJob, BoardReleased, Failure, ReleaseBoard
 from brainpace_common.errors import InputError
 from ebr.acquisition.brainflow.board import Board, parse_board
@@ -31,7 +31,7 @@ class BoardSender:
     def __init__(self, source: str) -> None:
         self._board = parse_board(source)
         self._source_id = new_source_id()
-        self._sender = KeptChild(BoardJob(source, self._source_id))
+        self._sender = SupervisedProcess(BoardJob(source, self._source_id))
         self._first_child = self._sender.child
 
     def wait_for_stream(self) -> Stream:

@@ -33,7 +33,7 @@ def drain(waiting: deque[Item]) -> list[Item]:
     return [waiting.popleft() for _ in range(len(waiting))]
 
 
-class Child:
+class ChildProcess:
     """Does one job in a process of its own. Sending and receiving never wait, and its errors are logged."""
 
     def __init__(self, job: Job) -> None:
@@ -126,11 +126,11 @@ class Child:
             LOGGER.error("The %s process has ended with the exit status %d", self._role, status)
 
 
-class KeptChild:
+class SupervisedProcess:
     """A child that is started again whenever it dies. A thread does that, as starting one takes a while."""
 
     def __init__(self, job: Job) -> None:
-        self.child = Child(job)
+        self.child = ChildProcess(job)
         self._job = job
         self._stopping = threading.Event()
         self._keeper = threading.Thread(target=self._keep_alive, daemon=True)
@@ -146,7 +146,7 @@ class KeptChild:
         while not self._stopping.wait(0.1):
             if not self.child.is_alive and time.monotonic() - self.child.started_s > _RESTART_EVERY_S:
                 self.child.stop()
-                self.child = Child(self._job)
+                self.child = ChildProcess(self._job)
 
 
 class Parent:

@@ -10,14 +10,14 @@ from collections.abc import Sequence
 
 from pydantic import ValidationError
 
-from brainpace.lab.processes.children import Child, KeptChild, drain
+from brainpace.lab.processes.children import ChildProcess, SupervisedProcess, drain
 from brainpace.lab.processes.messages import EbrJob, Failure
 from brainpace_common.errors import LOGGER
 from ebr.acquisition.lsl.amplifier import Amplifier
 from ebr.acquisition.lsl.outlets import TextOutlet
 from ebr.acquisition.lsl.subscription import Subscription, as_text
 from ebr.process import protocol
-from ebr.process.protocol import Heartbeat, Job, Judgement, State
+from ebr.process.protocol import ClassifierJob, Heartbeat, StateReport, VerdictReport
 from ebr.signals.model import LIVE
 from mmi.core.commands import Reading, Verdict
 from mmi.events.kinds import FIRST_MESSAGE, VerdictIgnored
@@ -43,12 +43,12 @@ class EbrClient:
         self._readings: deque[Reading] = deque(maxlen=100)
         self._ignored: deque[VerdictIgnored] = deque(maxlen=50)
         self._tasks: dict[float, int] = {}  # by their first message's stamp
-        self._judged: set[int] = set()
-        self._latest_states: dict[str, State] = {}  # by reader
+        self._classified: set[int] = set()
+        self._latest_states: dict[str, StateReport] = {}  # by reader
         self._heartbeat: Heartbeat | None = None
         self._heartbeat_s = -math.inf
         self._refusal: str | None = None  # why the process last failed, until it sends a heartbeat
-        job = Job(
+        job = ClassifierJob(
             amplifier=amplifier,
             marker=FIRST_MESSAGE,
             detector_base64=base64.b64encode(model_file).decode(),
@@ -57,7 +57,7 @@ class EbrClient:
         self._cues: TextOutlet | None = TextOutlet(
             protocol.CUE_NAME, protocol.CUE_TYPE, self._run_id, {"job": job.model_dump_json()}
         )
-        self._process = KeptChild(EbrJob(self._run_id)) if start_process else None
+        self._process = SupervisedProcess(EbrJob(self._run_id)) if start_process else None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
@@ -80,12 +80,12 @@ class EbrClient:
         heartbeat = self._heartbeat
         return heartbeat.drift if heartbeat else None
 
-    def cue(self, marker: str, stamp: float, task_id: int) -> None:
+    def cue(self, marker: str, timestamp: float, task_id: int) -> None:
         """Send a task's marker, at its LSL time."""
         if marker == FIRST_MESSAGE:
-            self._tasks[stamp] = task_id
+            self._tasks[timestamp] = task_id
         if self._cues:
-            self._cues.send(protocol.cue_text(marker, task_id), stamp)
+            self._cues.send(protocol.cue_text(marker, task_id), timestamp)
 
     def take_verdicts(self) -> list[Verdict]:
         """Take the verdicts that have come since the last call."""
@@ -123,7 +123,7 @@ class EbrClient:
                 self._supervise(self._process.child)
         reports.close()
 
-    def _supervise(self, child: Child) -> None:
+    def _supervise(self, child: ChildProcess) -> None:
         """Take note of why the process fails, and stop it if it hangs. Its keeper then starts another."""
         for message in child.receive():
             if isinstance(message, Failure) and message.error != self._refusal:
@@ -149,12 +149,12 @@ class EbrClient:
             self._heartbeat_s = time.monotonic()
             self._heartbeat = report
             self._refusal = None
-        elif isinstance(report, State):
+        elif isinstance(report, StateReport):
             self._accept_state(report, text)
         else:
-            self._accept_judgement(report, text)
+            self._accept_verdict(report, text)
 
-    def _accept_state(self, state: State, text: str) -> None:
+    def _accept_state(self, state: StateReport, text: str) -> None:
         last = self._latest_states.get(state.reader)
         is_duplicate = (
             last is not None and last.first_stamp == state.first_stamp and state.index <= last.index
@@ -165,22 +165,22 @@ class EbrClient:
         self._latest_states[state.reader] = state
         self._readings.append(Reading(state.reader, state.index, state.value, state.alarm, state.first_stamp))
 
-    def _accept_judgement(self, judgement: Judgement, text: str) -> None:
-        task_id = self._tasks.get(judgement.marker_stamp)
+    def _accept_verdict(self, verdict_report: VerdictReport, text: str) -> None:
+        task_id = self._tasks.get(verdict_report.marker_stamp)
         if task_id is None:
             self._ignore("foreign: for no message of this run", text)
-        elif task_id in self._judged:
+        elif task_id in self._classified:
             self._ignored.append(VerdictIgnored(reason="duplicate", task_id=task_id))
         else:
-            self._judged.add(task_id)
+            self._classified.add(task_id)
             verdict = Verdict(
                 task_id=task_id,
-                detected=judgement.detected,
-                score=judgement.score,
-                reason=judgement.reason,
-                first_stamp=judgement.first_stamp,
-                onset_stamp=judgement.onset_stamp,
-                onset_sample=judgement.onset_sample,
+                detected=verdict_report.detected,
+                score=verdict_report.score,
+                reason=verdict_report.reason,
+                first_stamp=verdict_report.first_stamp,
+                onset_stamp=verdict_report.onset_stamp,
+                onset_sample=verdict_report.onset_sample,
             )
             self._verdicts.append(verdict)
 

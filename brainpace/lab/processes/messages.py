@@ -14,7 +14,7 @@ from brainpace.simulation.perception import Activity, Perception
 from brainpace.study.scenario.virtual import VirtualSettings
 from ebr.acquisition.lsl.amplifier import Amplifier
 from ebr.core.settings import DetectorSettings
-from mmi.blocks.eog_calibration import GuideStep
+from mmi.blocks.eog_calibration import CalibrationStep
 from mmi.pacing.settings import PluginIsi
 from mmi.views.console import ChannelMark, ConsoleStatus, Note, Request
 
@@ -111,7 +111,7 @@ class RuleAnswer:
 class MessageSeen:
     """To the synthetic amplifier: how the operator met the message at this LSL time."""
 
-    stamp: float
+    timestamp: float
     perception: Perception
 
 
@@ -119,16 +119,16 @@ class MessageSeen:
 class ActivityChanged:
     """To the synthetic amplifier: what the operator is doing from this LSL time on."""
 
-    stamp: float
+    timestamp: float
     activity: Activity
 
 
 @dataclass(frozen=True)
-class EyesGuided:
+class EogCalibrationAdvanced:
     """To the synthetic amplifier: the guided minute took this step at this LSL time."""
 
-    stamp: float
-    step: GuideStep
+    timestamp: float
+    step: CalibrationStep
 
 
 @dataclass(frozen=True)
@@ -143,14 +143,14 @@ class BoardReleased:
 
 @dataclass(frozen=True)
 class Failure:
-    """From any child: why it cannot do its job. With `lacks_examples`, more calibration would help."""
+    """From any child: why it cannot do its job. With `lacks_epochs`, more calibration would help."""
 
     error: str
-    lacks_examples: bool = False
+    lacks_epochs: bool = False
 
 
 Job = EbrJob | SyntheticEegJob | BoardJob | ConsoleJob | TrainingJob | PacingJob | DetectorTrialJob
-AmplifierMessage = MessageSeen | ActivityChanged | EyesGuided | ReleaseBoard | BoardReleased
+AmplifierMessage = MessageSeen | ActivityChanged | EogCalibrationAdvanced | ReleaseBoard | BoardReleased
 ConsoleMessage = ConsoleStatus | Request | Note | ChannelMark
 Message = Job | AmplifierMessage | ConsoleMessage | PluginReady | RuleQuestion | RuleAnswer | Failure
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from brainpace.lab.processes.children import Child, Parent
+from brainpace.lab.processes.children import ChildProcess, Parent
 from brainpace.lab.processes.messages import (
     DetectorTrialJob,
     Failure,
@@ -43,7 +43,7 @@ class RuleProcess:
     def __init__(self, isi: PluginIsi, seed: int) -> None:
         self.failure: str | None = None
         self._name = f'the pacing rule "{isi.name}"'
-        self._child = Child(PacingJob(isi, seed, tuple(sys.path)))
+        self._child = ChildProcess(PacingJob(isi, seed, tuple(sys.path)))
         self._is_ready = False
 
     def wait_until_ready(self, timeout_s: float) -> bool:
@@ -74,7 +74,9 @@ class RuleProcess:
         self._child.stop()
 
 
-def _receive(child: Child, name: str, task: str, timeout_s: float, since_s: float | None = None) -> Message:
+def _receive(
+    child: ChildProcess, name: str, task: str, timeout_s: float, since_s: float | None = None
+) -> Message:
     """The child's reply. Raises InputError if the plug-in fails, crashes or takes too long over its task."""
     child.wait(timeout_s - (time.monotonic() - since_s if since_s else 0))
     for message in child.receive():
@@ -132,7 +134,7 @@ def try_plugins(study: Scenario) -> None:
 
 def _try_detector_of(scenario: Scenario) -> None:
     n_channels = scenario.virtual.channels
-    child = Child(DetectorTrialJob(scenario.detector, n_channels, tuple(sys.path)))
+    child = ChildProcess(DetectorTrialJob(scenario.detector, n_channels, tuple(sys.path)))
     try:
         _receive(child, f'the detector "{scenario.detector.name}"', "its trial", _START_TIMEOUT_S)
     except InputError as error:
@@ -163,7 +165,7 @@ def _sample_events(run: RunSettings, isi_s: float) -> list[Event]:
         ]
         message = MessageShown(task_id=task_id, robot="blue", task="send", kind="first", isi_s=isi_s)
         of_task.append(message)
-        if run.is_judged:
+        if run.has_detector:
             detected, reason = (None, "no EEG for this time") if score is None else (score > 0, None)
             of_task.append(VerdictGiven(task_id=task_id, detected=detected, score=score, reason=reason))
         if score is None:

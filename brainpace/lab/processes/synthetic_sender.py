@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from brainpace.lab.processes.children import KeptChild, Parent
+from brainpace.lab.processes.children import Parent, SupervisedProcess
 from brainpace.lab.processes.messages import (
     ActivityChanged,
-    EyesGuided,
+    EogCalibrationAdvanced,
     Message,
     MessageSeen,
     SyntheticEegJob,
@@ -23,7 +23,7 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from ebr.acquisition.lsl.library import now_s
 from ebr.acquisition.lsl.outlets import EegOutlet
 from ebr.acquisition.lsl.subscription import Subscription, as_text
-from mmi.blocks.eog_calibration import GuideStep
+from mmi.blocks.eog_calibration import CalibrationStep
 from mmi.events.kinds import DECOY, FIRST_MESSAGE
 
 _CHUNK_S = 0.01
@@ -48,10 +48,10 @@ def serve_anyone(name: str, settings: VirtualSettings, seed: int, say: Callable[
     markers = Subscription(lambda stream: stream.name == MARKER_STREAM)
 
     def messages_seen() -> list[MessageSeen]:
-        samples, stamps = markers.pull(0.0)
+        samples, timestamps = markers.pull(0.0)
         return [
-            MessageSeen(stamp + markers.offset_s, _PERCEPTIONS[as_text(sample)])
-            for sample, stamp in zip(samples, stamps, strict=True)
+            MessageSeen(timestamp + markers.offset_s, _PERCEPTIONS[as_text(sample)])
+            for sample, timestamp in zip(samples, timestamps, strict=True)
             if as_text(sample) in _PERCEPTIONS
         ]
 
@@ -72,11 +72,11 @@ def _send(eeg: SyntheticEeg, outlet: EegOutlet, receive: Callable[[], Iterable[M
         time.sleep(_CHUNK_S)
         for message in receive():
             if isinstance(message, MessageSeen):
-                eeg.evoke(message.stamp - start_s, message.perception)
+                eeg.evoke(message.timestamp - start_s, message.perception)
             elif isinstance(message, ActivityChanged):
-                eeg.set_activity(message.stamp - start_s, message.activity)
-            elif isinstance(message, EyesGuided):
-                eeg.follow_guide(message.stamp - start_s, message.step)
+                eeg.set_activity(message.timestamp - start_s, message.activity)
+            elif isinstance(message, EogCalibrationAdvanced):
+                eeg.follow_calibration(message.timestamp - start_s, message.step)
         n_due = int((now_s() - start_s) * eeg.sfreq_hz) + 1
         outlet.send(eeg.read(n_due - n_sent), start_s + np.arange(n_sent, n_due) / eeg.sfreq_hz)
         n_sent = n_due
@@ -94,17 +94,17 @@ class SyntheticAmplifier:
             head_seed=session.seed_for("head"),
             seed=session.seed_for("live eeg", n_runs),
         )
-        self._sender = KeptChild(job)
+        self._sender = SupervisedProcess(job)
         self._told_s = 0.0
         self._was_moving = False
 
-    def evoke(self, stamp: float, perception: Perception) -> None:
+    def evoke(self, timestamp: float, perception: Perception) -> None:
         """Add the response to a message that appeared at this LSL time."""
-        self._sender.child.send(MessageSeen(stamp, perception))
+        self._sender.child.send(MessageSeen(timestamp, perception))
 
-    def guide_eyes(self, stamp: float, step: GuideStep) -> None:
+    def calibrate_eog(self, timestamp: float, step: CalibrationStep) -> None:
         """Let the eyes follow a step of the guided minute that appeared at this LSL time."""
-        self._sender.child.send(EyesGuided(stamp, step))
+        self._sender.child.send(EogCalibrationAdvanced(timestamp, step))
 
     def set_activity(self, activity: Activity) -> None:
         """Let the rhythms follow what the operator does. It may be called every frame."""

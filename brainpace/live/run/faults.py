@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from brainpace.lab.equipment import Equipment
 from brainpace.live.run.outputs import RunOutputs
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.preprocessing.chain import JUMP_FAULT
 from mmi.events.kinds import DriftNoticed, Event, Fault, FaultOver, VerdictGiven
 
@@ -15,7 +15,7 @@ _MANY = 3
 _SOUND_IN_A_ROW = 3
 
 
-class LostWindows:
+class RejectedEpochs:
     """Keeps the causes of the recent first messages' unusable windows."""
 
     def __init__(self) -> None:
@@ -46,8 +46,8 @@ class FaultMonitor:
         self._outputs = outputs
         self._model_channels = model_channels
         self._problems: dict[str, str] = {}
-        self._lost_windows = LostWindows()
-        self._drift: Doubt | None = None
+        self._rejected_epochs = RejectedEpochs()
+        self._drift: ResultWarning | None = None
 
     @property
     def is_disk_full(self) -> bool:
@@ -56,13 +56,13 @@ class FaultMonitor:
 
     def count_verdict(self, verdict: VerdictGiven) -> None:
         """Take note of whether a message's EEG could be judged."""
-        self._lost_windows.add(verdict.reason if verdict.detected is None else None)
+        self._rejected_epochs.add(verdict.reason if verdict.detected is None else None)
 
     def poll(self) -> list[Event]:
         """The faults, recoveries, gaps in the EEG and ignored verdicts since the last call."""
         if self._outputs.probe:
             for cause in self._outputs.probe.take_faults(self._equipment.bad_channels):
-                self._lost_windows.add(cause)
+                self._rejected_epochs.add(cause)
         before = self._problems
         self._problems = self._present_problems()
         events = self._follow_drift()
@@ -86,7 +86,7 @@ class FaultMonitor:
         if not text or (self._drift and self._drift.text == text):
             return []
         is_new = self._drift is None
-        self._drift = Doubt("drift", text)
+        self._drift = ResultWarning("drift", text)
         self._equipment.board.warn(self._drift)
         if not is_new:
             return []
@@ -99,7 +99,7 @@ class FaultMonitor:
             problems["ebr"] = ebr_problem
         if disk_error := self._outputs.disk_error:
             problems["disk"] = f"cannot write: {disk_error}"
-        if lost := self._lost_windows.problem:
+        if lost := self._rejected_epochs.problem:
             problems["windows"] = lost
         if in_use := self._equipment.bad_channels.intersection(self._model_channels):
             names = ", ".join(sorted(in_use))

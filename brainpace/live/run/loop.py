@@ -11,7 +11,7 @@ from brainpace.live.run.faults import FaultMonitor
 from brainpace.live.run.outputs import RunOutputs
 from brainpace.live.run.pausing import Pausing
 from brainpace.live.run.players import HumanPlayer
-from brainpace.live.run.timing import FrameTimes, Metronome
+from brainpace.live.run.timing import FrameTimes, TickTimer
 from brainpace.live.run.waiting import wait_to_start
 from brainpace.pacing.start import RULE_FAULT
 from brainpace.session.store import Session
@@ -19,7 +19,7 @@ from brainpace.training.calibration import trained_channels
 from brainpace_common.errors import LOGGER
 from ebr.acquisition.lsl.library import now_s
 from mmi.core.commands import Command
-from mmi.core.settings import MOST_TASKS
+from mmi.core.settings import MAX_TASKS
 from mmi.events.kinds import (
     ChannelMarked,
     DecoyShown,
@@ -81,7 +81,7 @@ class LiveRun:
         self._faults = FaultMonitor(equipment, outputs, trained_channels(session, number))
         self._pausing = Pausing(run, session.is_attended)
         self._frame_times = FrameTimes(equipment.screens.period_s)
-        self._metronome = Metronome(now_s())
+        self._tick_timer = TickTimer(now_s())
         self._clicks: list[Command] = []  # those that wait for the next tick
         self._input_s = 0.0  # when the first of them was read
         self._snapshot_s = 0.0
@@ -106,7 +106,7 @@ class LiveRun:
         with _quick_garbage_collection():
             self._equipment.board.begin_run(self._number, self._first_progress())
             self._log_now([RunStarted(lsl_zero_s=self._outputs.zero_s)])
-            self._metronome.hold(now_s())
+            self._tick_timer.hold(now_s())
             while not self._run.ended:
                 frame = self._equipment.next_frame()
                 self._handle_frame(frame, now_s())
@@ -115,7 +115,7 @@ class LiveRun:
         scenario = self._session.scenario
         settings = scenario.run(self._number)
         per_run = scenario.tasks_of(self._number).per_run
-        has_as_many_as_fit = settings.duration_s is not None and per_run == MOST_TASKS
+        has_as_many_as_fit = settings.duration_s is not None and per_run == MAX_TASKS
         return RunProgress(
             isi_s=self._run.pacing.isi_s,
             n_tasks=None if has_as_many_as_fit else per_run,
@@ -150,7 +150,7 @@ class LiveRun:
                 self._log_now([fault, *self._run.abort("plugin_failed")])
 
     def _show_pause(self, start_s: float) -> None:
-        self._metronome.hold(start_s)
+        self._tick_timer.hold(start_s)
         self._frame_times.hold()
         texts = self._equipment.texts
         why = "paused_disk" if self._faults.is_disk_full else "paused"
@@ -167,7 +167,7 @@ class LiveRun:
         """Never past a message, a decoy or a question, because each must reach the screen at once."""
         ebr = self._outputs.ebr
         events = []
-        while not self._run.ended and self._metronome.take_tick(start_s):
+        while not self._run.ended and self._tick_timer.take_tick(start_s):
             verdicts = ebr.take_verdicts() if ebr else []
             readings = ebr.take_readings() if ebr else []
             commands = self._player.act(self._clicks)

@@ -3,11 +3,11 @@
 import time
 from contextlib import ExitStack, closing, suppress
 
-from brainpace.lab.checks.epochs import WindowProbe
+from brainpace.lab.checks.epochs import EpochCheck
 from brainpace.lab.equipment import Equipment
 from brainpace.lab.processes.ebr_client import EbrClient
 from brainpace.live.run.log_writer import LogWriter
-from brainpace.live.run.timing import Stamper
+from brainpace.live.run.timing import EventTimer
 from brainpace.live.run.waiting import wait_to_start
 from brainpace.session.checksums import write_checksums
 from brainpace.session.events import cued_task_id, marker_for
@@ -32,7 +32,7 @@ class RunOutputs:
         self._run = run
         self._folder = session.run_folder(number)
         self.ebr: EbrClient | None = None
-        self.probe: WindowProbe | None = None
+        self.probe: EpochCheck | None = None
         facts = {
             "driver": "live",
             "seed": session.seed_for("run", number),
@@ -47,7 +47,7 @@ class RunOutputs:
         with ExitStack() as opened:
             inlet = equipment.recorder.inlet
             if _is_calibration(session, number) and inlet.sfreq_hz >= MIN_SFREQ_HZ:
-                self.probe = WindowProbe(inlet.sfreq_hz, inlet.channels, session.scenario.detector)
+                self.probe = EpochCheck(inlet.sfreq_hz, inlet.channels, session.scenario.detector)
                 opened.enter_context(equipment.recorder.listening(self.probe.push))
             self._log = RunLog(self._folder, run, **facts)
             opened.callback(self._write_checksums)
@@ -56,8 +56,8 @@ class RunOutputs:
             opened.callback(equipment.recorder.stop_recording)
             wait_to_start(equipment, session, f"run {number}", lambda: self.recording.problem_at_start)
             assert self.recording.zero_s is not None
-            self._stamper = Stamper(self.recording.zero_s, display_delay_s)
-            if session.scenario.run(number).is_judged or session.reader_paths(number):
+            self._event_timer = EventTimer(self.recording.zero_s, display_delay_s)
+            if session.scenario.run(number).has_detector or session.reader_paths(number):
                 self.ebr = opened.enter_context(closing(_connect_ebr(equipment, session, number)))
             writer = LogWriter(self._log, self._send_marker, self.recording.writer.files)
             self._writer = opened.enter_context(closing(writer))
@@ -66,7 +66,7 @@ class RunOutputs:
     @property
     def zero_s(self) -> float:
         """The LSL time of the run's time 0."""
-        return self._stamper.zero_s
+        return self._event_timer.zero_s
 
     @property
     def disk_error(self) -> str | None:
@@ -80,20 +80,20 @@ class RunOutputs:
 
     def add_events(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
         """Give a frame's events their times, and send them off. Returns them as they are logged."""
-        stamped = self._stamper.stamp(events, input_s, flip_s)
+        stamped = self._event_timer.timestamp(events, input_s, flip_s)
         if stamped:
             self._writer.add_events(stamped)
         return stamped
 
     def add_snapshot(self, view: View, flip_s: float) -> None:
         """Log what the screens have shown since this flip."""
-        self._writer.add_snapshot(self._stamper.t(flip_s), view, **self._equipment.screens.viewpoint())
+        self._writer.add_snapshot(self._event_timer.t(flip_s), view, **self._equipment.screens.viewpoint())
 
     def let_eeg_catch_up(self) -> None:
         """Wait a moment for the EEG of the run's last events."""
         end_s = now_s()
         until_s = end_s + _LONGEST_WAIT_FOR_EEG_S
-        while self.recording.writer.latest_s < self._stamper.t(end_s) and now_s() < until_s:
+        while self.recording.writer.latest_s < self._event_timer.t(end_s) and now_s() < until_s:
             time.sleep(0.02)
 
     def close(self) -> None:
@@ -104,14 +104,14 @@ class RunOutputs:
         marker = marker_for(event)
         if marker is None:
             return
-        stamp = self.zero_s + marker.onset_s
+        timestamp = self.zero_s + marker.onset_s
         self.recording.mark(marker)
-        self._equipment.markers.send(marker.name, stamp)
+        self._equipment.markers.send(marker.name, timestamp)
         if self.probe and marker.name == FIRST_MESSAGE:
-            self.probe.ask(stamp)
+            self.probe.ask(timestamp)
         task_id = cued_task_id(event)
         if self.ebr and task_id is not None:
-            self.ebr.cue(marker.name, stamp, task_id)
+            self.ebr.cue(marker.name, timestamp, task_id)
 
     def _write_checksums(self) -> None:
         if self._run.ended:
@@ -122,14 +122,14 @@ class RunOutputs:
 def _is_calibration(session: Session, number: int) -> bool:
     """Whether a run trains a detector, and has no verdicts of its own to show what it loses."""
     scenario = session.scenario
-    return not scenario.run(number).is_judged and any(number in run.train_on for run in scenario.runs)
+    return not scenario.run(number).has_detector and any(number in run.train_on for run in scenario.runs)
 
 
 def _connect_ebr(equipment: Equipment, session: Session, number: int) -> EbrClient:
-    is_judged = session.scenario.run(number).is_judged
+    has_detector = session.scenario.run(number).has_detector
     return EbrClient(
         equipment.recorder.inlet.amplifier,
-        model_file=session.model_path(number).read_bytes() if is_judged else b"",
+        model_file=session.model_path(number).read_bytes() if has_detector else b"",
         reader_files=[path.read_bytes() for path in session.reader_paths(number)],
         start_process=not equipment.setup.external_ebr,
     )

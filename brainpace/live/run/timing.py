@@ -28,7 +28,7 @@ _LONGEST_CATCH_UP_S = 0.25
 _LATE_SHARE = 0.75
 
 
-class Metronome:
+class TickTimer:
     """Says when a run's next tick is due."""
 
     def __init__(self, now_s: float) -> None:
@@ -70,7 +70,7 @@ class _Stopwatch:
         return (self._held_since if self._n_holds else t) - self._held_s
 
 
-class Stamper:
+class EventTimer:
     """Gives events the time at which they were seen or done, in seconds from `zero_s`, never going back."""
 
     def __init__(self, zero_s: float, display_delay_s: float) -> None:
@@ -86,7 +86,7 @@ class Stamper:
         """The run's time at an LSL time, but not before its last event."""
         return round(max(self._latest, lsl_s - self.zero_s), 6)
 
-    def stamp(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
+    def timestamp(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
         """Time what the screens show from the flip, and all else from when the input was read."""
         stamped = []
         for event in events:

@@ -17,7 +17,7 @@ from brainpace.lab.setup import Setup
 from brainpace.live.run.loop import play_live
 from brainpace.live.run.players import DemoPlayer, HumanPlayer, VirtualPlayer
 from brainpace.live.visit.breaks import take_break
-from brainpace.live.visit.eog_calibration import guide_eyes
+from brainpace.live.visit.eog_calibration import calibrate_eog
 from brainpace.live.visit.evidence import present_models
 from brainpace.live.visit.instructions import instruction_pages, runs_with_tasks
 from brainpace.live.visit.pages import announce, ask, show_until_read
@@ -35,13 +35,13 @@ from brainpace.training.calibration import set_aside_models
 from brainpace_common.errors import LOGGER, InputError, describe
 from brainpace_common.findings import Finding, failures
 from brainpace_common.warnings import as_json
-from ebr.detection.epochs.labelled import TooFewExamplesError
+from ebr.detection.epochs.labelled import TooFewEpochsError
 from ebr.detection.model.model import Model
 from mmi.pacing.settings import PluginIsi
 from mmi.run.state_machine import Run
 
 _WAIT_FOR_SIGNAL_S = 6.0
-_MOST_UNATTENDED_EXTRAS = 2
+_MAX_UNATTENDED_EXTRAS = 2
 
 
 def conduct_visit(
@@ -143,7 +143,7 @@ class Visit:
             answer_before(session)
         if session.scenario.visit.eye_guide:
             check = partial(self._check, self._runs[0], None)
-            guide_eyes(self._equipment, session, log, check, self._display_delay_s)
+            calibrate_eog(self._equipment, session, log, check, self._display_delay_s)
         for number in self._runs:
             while not is_complete(session.run_folder(number)):
                 self._attempt_run(number, log)
@@ -173,7 +173,7 @@ class Visit:
         equipment.board.set_models(evidence=None, warnings=())
         try:
             model = train_before(equipment, session, number)
-        except TooFewExamplesError as error:
+        except TooFewEpochsError as error:
             self._calibrate_again(number, error, log)
             return
         findings = None
@@ -185,13 +185,13 @@ class Visit:
         if marked_before - equipment.bad_channels and not is_complete(session.run_folder(number)):
             set_aside_models(session, number)  # they lack a channel that is good again
 
-    def _calibrate_again(self, number: int, error: TooFewExamplesError, log: VisitLog) -> None:
+    def _calibrate_again(self, number: int, error: TooFewEpochsError, log: VisitLog) -> None:
         """Offer another run like the last one that trains this run's detector."""
         train_on = self.session.in_order(self.session.scenario.run(number).train_on)
         if not train_on:
             raise error
         source = train_on[-1]
-        if not self.session.is_attended and len(self.session.extras_of(source)) >= _MOST_UNATTENDED_EXTRAS:
+        if not self.session.is_attended and len(self.session.extras_of(source)) >= _MAX_UNATTENDED_EXTRAS:
             raise error
         extra = self.session.next_extra(source)
         remedy = f"mend the cause, and start an extra calibration like run {source}"

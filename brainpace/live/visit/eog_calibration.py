@@ -11,13 +11,13 @@ from brainpace.live.run.waiting import wait_to_start
 from brainpace.live.visit.breaks import hold_until_started
 from brainpace.live.visit.pages import announce
 from brainpace.session.checksums import write_checksums
-from brainpace.session.progress import has_eye_guide, set_aside
+from brainpace.session.progress import has_eog_calibration, set_aside
 from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog
 from brainpace_common.findings import Finding
 from ebr.acquisition.lsl.library import now_s
 from ebr.core.markers import Marker
-from mmi.blocks.eog_calibration import DURATION_S, STEPS, GuideDot, GuideStep
+from mmi.blocks.eog_calibration import DURATION_S, STEPS, CalibrationDot, CalibrationStep
 from mmi.views.page import Page
 
 _NAME = "the guided minute"
@@ -27,10 +27,10 @@ _CLOSED_S = 0.6
 # Blinks are announced this long ahead, which is when the eyes have settled after the last jump.
 _ANNOUNCE_BLINKS_S = 2.0
 # With less of its EEG, a whole kind of movement may be missing.
-_LEAST_SHARE_RECORDED = 0.9
+_MIN_SHARE_RECORDED = 0.9
 
 
-def guide_eyes(
+def calibrate_eog(
     equipment: Equipment,
     session: Session,
     log: VisitLog,
@@ -39,10 +39,10 @@ def guide_eyes(
 ) -> None:
     """Record the guided minute, unless the session has it. A person is offered an unfinished one again."""
     page = Page(equipment.texts["eyes_title"], equipment.texts["eyes_help"])
-    while not has_eye_guide(session):
+    while not has_eog_calibration(session):
         if hold_until_started(equipment, session, f"Before {_NAME}", page, check) is None:
             continue
-        if kept := set_aside(session.eye_guide_folder):
+        if kept := set_aside(session.eog_calibration_folder):
             equipment.say(f"The unfinished guided minute is kept as {kept}.")
         equipment.say("The guided minute starts.")
         reason = _record(equipment, session, display_delay_s)
@@ -54,7 +54,7 @@ def guide_eyes(
 
 def _record(equipment: Equipment, session: Session, display_delay_s: float) -> str:
     """Make one attempt, and return why it ended. Only a complete one gets its checksums."""
-    folder = session.eye_guide_folder
+    folder = session.eog_calibration_folder
     comment = f"Guided minute by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
     try:
         folder.mkdir()
@@ -74,7 +74,7 @@ def _record(equipment: Equipment, session: Session, display_delay_s: float) -> s
 def _present(equipment: Equipment, recording: RunRecording, display_delay_s: float) -> str:
     """Show the steps, at most one a frame, and mark each at its flip. Returns why that ended."""
     coming = deque(STEPS)
-    dot = GuideDot()
+    dot = CalibrationDot()
     start_s = now_s()
     shown_s = start_s
     n_samples_before = recording.writer.n_samples
@@ -95,17 +95,17 @@ def _present(equipment: Equipment, recording: RunRecording, display_delay_s: flo
                 dot = replace(dot, is_closed=False)
             equipment.screens.show_dot(dot)
     recorded_s = (recording.writer.n_samples - n_samples_before) / equipment.recorder.inlet.sfreq_hz
-    if recorded_s < _LEAST_SHARE_RECORDED * DURATION_S:
+    if recorded_s < _MIN_SHARE_RECORDED * DURATION_S:
         return f"only {recorded_s:.0f} s of its EEG arrived"
     return _COMPLETED
 
 
-def _mark(equipment: Equipment, recording: RunRecording, step: GuideStep, stamp: float) -> None:
-    """Send a step's marker everywhere that a run's markers go. `stamp` is its LSL time."""
+def _mark(equipment: Equipment, recording: RunRecording, step: CalibrationStep, timestamp: float) -> None:
+    """Send a step's marker everywhere that a run's markers go. `timestamp` is its LSL time."""
     assert recording.zero_s is not None
     if equipment.triggers:
         equipment.triggers.send(step.marker)
-    recording.mark(Marker(step.marker, stamp - recording.zero_s))
-    equipment.markers.send(step.marker, stamp)
+    recording.mark(Marker(step.marker, timestamp - recording.zero_s))
+    equipment.markers.send(step.marker, timestamp)
     if equipment.synthetic:
-        equipment.synthetic.guide_eyes(stamp, step)
+        equipment.synthetic.calibrate_eog(timestamp, step)

@@ -22,8 +22,8 @@ def present_models(equipment: Equipment, session: Session, number: int, model: M
         whose = "evidence, not from this participant" if evidence.is_borrowed else "evidence"
         equipment.say(f"{whose}: {model.evidence.summary() if model.evidence else _NOT_MEASURED}")
     warnings = warnings_of(model, session.reader_paths(number))
-    for doubt in warnings:
-        equipment.say(str(doubt))
+    for warning in warnings:
+        equipment.say(str(warning))
     equipment.board.set_models(evidence, warnings)
 
 

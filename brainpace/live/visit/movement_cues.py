@@ -48,9 +48,9 @@ def record_cued_trials(
             for _ in range(n_trials):
                 _hold(equipment, page, rng.uniform(*_SILENCE_S))
                 equipment.screens.play_tone(is_high=False, duration_s=_CUE_S)
-                stamp = now_s()
-                recording.mark(Marker(kind, stamp - recording.zero_s))
-                equipment.markers.send(kind, stamp)
+                timestamp = now_s()
+                recording.mark(Marker(kind, timestamp - recording.zero_s))
+                equipment.markers.send(kind, timestamp)
                 _hold(equipment, page, _CUE_S, is_moving=kind == MOVE)
             _hold(equipment, page, _SILENCE_S[0])
 

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from brainpace.pacing.start import start_pacing
 from brainpace.pacing.yoking import find_partner, yoke
-from brainpace.planning.checks.study import foreseen_doubts, refuse_sure_failures
+from brainpace.planning.checks.study import design_check_warnings, refuse_sure_failures
 from brainpace.session.progress import is_complete
 from brainpace.session.store import Session, open_session, refuse_existing, session_folder, sessions_in
 from brainpace.simulation.participant import describe_operator
-from brainpace.study.languages import language_doubts, load_texts
+from brainpace.study.languages import language_warnings, load_texts
 from brainpace.study.reading.loader import load_scenario, read_scenario
 from brainpace.study.scenario.counterbalancing import number_in
 from brainpace.study.scenario.order import choose_runs
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class VisitOptions:
 
 
 def plan_new_visit(
-    options: VisitOptions, warn: Callable[[Doubt], None] = lambda doubt: None
+    options: VisitOptions, warn: Callable[[ResultWarning], None] = lambda warning: None
 ) -> tuple[Session, list[int]]:
     """A session that does not exist yet, and its runs in the order of play. `warn` gets those of `check`."""
     participant = options.participant
@@ -48,9 +48,9 @@ def plan_new_visit(
     chosen = {name: choose_runs(scenario, options.runs) for name, scenario in groups.items()}
     refuse_sure_failures(study, chosen)
     # The design's warnings can say what the groups are.
-    foreseen = [] if study.blind else foreseen_doubts(study, load_texts(options.language))
-    for doubt in [*document.doubts, *language_doubts(options.language), *foreseen]:
-        warn(doubt)
+    of_design = [] if study.blind else design_check_warnings(study, load_texts(options.language))
+    for warning in [*document.warnings, *language_warnings(options.language), *of_design]:
+        warn(warning)
     other_days = _other_days(options, group)
     seed = options.seed
     if seed is None:

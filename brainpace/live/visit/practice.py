@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import get_args
 
 from brainpace.lab.equipment import Equipment
-from brainpace.live.run.timing import Metronome
+from brainpace.live.run.timing import TickTimer
 from brainpace.live.visit.instructions import runs_with_tasks
 from brainpace.study.languages import fill, key_for_place
 from brainpace.study.scenario.model import Scenario
@@ -14,7 +14,7 @@ from ebr.acquisition.lsl.library import now_s
 from mmi.core.commands import Command
 from mmi.core.settings import MessagePlace, MessageSettings, ScriptedTask, TaskSettings, TaskType
 from mmi.core.view import TaskCard, View
-from mmi.pacing.rules import Listed
+from mmi.pacing.rules import ListedPacing
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
 from robots.world import World
@@ -32,7 +32,7 @@ def practise(equipment: Equipment, scenario: Scenario) -> bool:
     # A decoy at a random time would cut across the hints, so it gets a step of its own.
     changes = {"first_after_s": 3.0, "repeat_after_s": 6.0, "decoys": False}
     messages = scenario.messages_of(number).model_copy(update=changes)
-    pacing = Listed((messages.show_s + 5,))
+    pacing = ListedPacing((messages.show_s + 5,))
     for i, task in enumerate(get_args(TaskType)):
         tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=task),), low_energy_pct=0)
         run = Run(world, Plan(tasks, messages, one_at_a_time=True), pacing, seed=i)
@@ -64,7 +64,7 @@ def _show_decoy(equipment: Equipment, view: View, messages: MessageSettings) -> 
 
 
 def _guide(equipment: Equipment, run: Run, place: MessagePlace) -> bool:
-    metronome = Metronome(now_s())
+    tick_timer = TickTimer(now_s())
     card: TaskCard | None = None
     clicks: list[Command] = []
     until_s = math.inf
@@ -73,7 +73,7 @@ def _guide(equipment: Equipment, run: Run, place: MessagePlace) -> bool:
         if "abort" in frame.requests:
             return False
         clicks += equipment.screens.commands(frame.inputs, run.view())
-        while not run.ended and metronome.take_tick(now_s()):
+        while not run.ended and tick_timer.take_tick(now_s()):
             run.step(clicks)
             clicks = []
         card = run.view().message or card

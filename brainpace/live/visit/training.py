@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from brainpace.lab.equipment import Equipment
-from brainpace.lab.processes.children import Child
+from brainpace.lab.processes.children import ChildProcess
 from brainpace.lab.processes.messages import Failure, TrainingJob
 from brainpace.live.visit.pages import announce
 from brainpace.session.store import Session
 from brainpace.training.calibration import set_aside_models, trained_channels
 from brainpace_common.errors import InputError
-from ebr.detection.epochs.labelled import TooFewExamplesError
+from ebr.detection.epochs.labelled import TooFewEpochsError
 from ebr.detection.model.file import load_model
 from ebr.detection.model.model import Model
 
@@ -23,11 +23,11 @@ def train_before(equipment: Equipment, session: Session, number: int) -> Model |
         set_aside_models(session, number)
     if not all(map(Path.exists, session.model_paths(number))):
         failure = _train_in_child(equipment, session, number)
-        if failure and failure.lacks_examples:
-            raise TooFewExamplesError(failure.error)
+        if failure and failure.lacks_epochs:
+            raise TooFewEpochsError(failure.error)
         if not all(map(Path.exists, session.model_paths(number))):
             raise InputError(failure.error if failure else "the training process died")
-    if session.scenario.run(number).is_judged:
+    if session.scenario.run(number).has_detector:
         return load_model(session.model_path(number))
     return None
 
@@ -35,7 +35,9 @@ def train_before(equipment: Equipment, session: Session, number: int) -> Model |
 def _train_in_child(equipment: Equipment, session: Session, number: int) -> Failure | None:
     equipment.say(f"Training the detector for run {number}.")
     channels = tuple(channel.name for channel in equipment.recorder.inlet.channels)
-    child = Child(TrainingJob(str(session.folder), number, channels, tuple(sorted(equipment.bad_channels))))
+    child = ChildProcess(
+        TrainingJob(str(session.folder), number, channels, tuple(sorted(equipment.bad_channels)))
+    )
     try:
         while child.is_alive:
             announce(equipment, f"Training the detector for run {number}")

@@ -1,16 +1,16 @@
 """Differences between groups that `blind` cannot keep from the experimenter."""
 
 from brainpace.study.scenario.model import Scenario
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 
 
-def blinding_doubts(study: Scenario) -> list[Doubt]:
+def blinding_warnings(study: Scenario) -> list[ResultWarning]:
     """A warning for each thing that shows in a visit, and is not the same in all groups."""
     if not study.blind:
         return []
     first, *others = [_what_shows(scenario) for scenario in study.by_group().values()]
     return [
-        Doubt(
+        ResultWarning(
             "blind", f"the groups differ in {what}, which the experimenter can see; make it the same in all"
         )
         for what in first

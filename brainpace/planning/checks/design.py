@@ -8,28 +8,30 @@ from statistics import fmean
 
 from brainpace.analysis.measures.columns import RUNS
 from brainpace.study.scenario.model import Scenario
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 
 # The report's runs.csv has these already. `pacing` is left out, as that column tells a run's pacing too.
 _COLUMNS = RUNS.keys() - {"pacing"}
-_MOST_CELLS = 1000
-_MOST_NAMED = 4
+_MAX_CELLS = 1000
+_MAX_NAMED = 4
 _UNSEEN = {"label", "factors", "after_run"}
 
 
-def design_doubts(scenario: Scenario) -> Iterator[Doubt]:
+def design_warnings(scenario: Scenario) -> Iterator[ResultWarning]:
     """The warnings on a scenario's factors, orders and detector."""
     factors = {number: run.factors for number, run in enumerate(scenario.runs, 1) if run.factors}
     for text in _of_factors(factors):
-        yield Doubt("design", text)
+        yield ResultWarning("design", text)
     for text in _alike_runs(scenario, factors):
-        yield Doubt("design", text)
+        yield ResultWarning("design", text)
     for text in _confounded(scenario, factors):
-        yield Doubt("order", text)
+        yield ResultWarning("order", text)
     if len(scenario.counterbalance) == 1:
-        yield Doubt("order", "counterbalance names one run, which has none to swap with; name two or more")
-    if scenario.detector.learn and not any(run.is_judged for run in scenario.runs):
-        yield Doubt("no-effect", "detector.learn has no effect, as no run has train_on or start_from")
+        yield ResultWarning(
+            "order", "counterbalance names one run, which has none to swap with; name two or more"
+        )
+    if scenario.detector.learn and not any(run.has_detector for run in scenario.runs):
+        yield ResultWarning("no-effect", "detector.learn has no effect, as no run has train_on or start_from")
 
 
 def _of_factors(factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
@@ -43,13 +45,13 @@ def _of_factors(factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
         for first, second in combinations(levels[name], 2):
             if first.casefold() == second.casefold():
                 yield f'The factor "{name}" has "{first}" and "{second}" as two levels; spell them alike'
-    if len(levels) < 2 or math.prod(map(len, levels.values())) > _MOST_CELLS:
+    if len(levels) < 2 or math.prod(map(len, levels.values())) > _MAX_CELLS:
         return
     cells = [dict(zip(levels, cell, strict=True)) for cell in product(*levels.values())]
     empty = [cell for cell in cells if cell not in factors.values()]
     if empty:
-        named = "; ".join(", ".join(map(" ".join, cell.items())) for cell in empty[:_MOST_NAMED])
-        more = f" and {len(empty) - _MOST_NAMED} more" if len(empty) > _MOST_NAMED else ""
+        named = "; ".join(", ".join(map(" ".join, cell.items())) for cell in empty[:_MAX_NAMED])
+        more = f" and {len(empty) - _MAX_NAMED} more" if len(empty) > _MAX_NAMED else ""
         yield f"No run has {named}{more}, so the factors' effects cannot be told apart; add each combination"
 
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from brainpace.planning.timeline.plan import occurrences
 from brainpace.study.scenario.model import Scenario
-from brainpace.study.scenario.timed_events import TimedEvent
-from brainpace_common.warnings import Doubt
+from brainpace.study.scenario.timed_events import TimedEventSettings
+from brainpace_common.warnings import ResultWarning
 from mmi.probes import Probe
 
 # A probe waits up to 5 s for a trial to end, and no message shows for 2 s after it.
@@ -16,7 +16,7 @@ _AFTER_A_PROBE_S = 2.0
 _QUICKEST_ANSWER_S = 2.0
 
 
-def event_doubts(scenario: Scenario, number: int) -> Iterator[Doubt]:
+def event_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     """The warnings on one run's timed events."""
     for event in scenario.run(number).events:
         yield from _late(event, scenario, number)
@@ -26,28 +26,28 @@ def event_doubts(scenario: Scenario, number: int) -> Iterator[Doubt]:
     yield from _crowded_probes(scenario, number)
 
 
-def _late(event: TimedEvent, scenario: Scenario, number: int) -> Iterator[Doubt]:
+def _late(event: TimedEventSettings, scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     duration_s = scenario.run(number).duration_s
     expected_s = scenario.expected_s(number)
     if duration_s is not None and event.at_s > duration_s:
         remedy = "make it earlier, or raise duration_s"
-        yield Doubt("events", f"{event} never fires, as the run ends at {duration_s:g} s; {remedy}")
+        yield ResultWarning("events", f"{event} never fires, as the run ends at {duration_s:g} s; {remedy}")
     elif event.at_s > expected_s:
-        yield Doubt(
+        yield ResultWarning(
             "events",
             f"{event} may never fire, as the run's tasks are done after about {expected_s:.0f} s; "
             "make it earlier, raise tasks.per_run, or end the run by duration_s",
         )
     elif event.every_s and event.at_s + event.every_s > min(expected_s, event.until_s or expected_s):
-        yield Doubt("events", f"{event} has no time to come again; lower every_s ({event.every_s:g})")
+        yield ResultWarning("events", f"{event} has no time to come again; lower every_s ({event.every_s:g})")
 
 
-def _idle_failures(scenario: Scenario, number: int) -> Iterator[Doubt]:
+def _idle_failures(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     """Follow which robots work, by the events alone."""
     n_robots = len(scenario.world_of(number).robots)
     failed: set[str | None] = set()
     drained: set[str | None] = set()
-    has_effect: dict[TimedEvent, bool] = defaultdict(bool)
+    has_effect: dict[TimedEventSettings, bool] = defaultdict(bool)
     last_to_fail = None
     for _, event in occurrences(scenario, number):
         if event.event == "robot_fails":
@@ -70,27 +70,29 @@ def _idle_failures(scenario: Scenario, number: int) -> Iterator[Doubt]:
     }
     for event, is_of_use in has_effect.items():
         if not is_of_use:
-            yield Doubt("events", f"{event} does nothing, as {reasons[event.event]}")
+            yield ResultWarning("events", f"{event} does nothing, as {reasons[event.event]}")
     if last_to_fail and not any(
         e.event == "robot_recovers" and e.at_s >= last_to_fail.at_s for e in scenario.run(number).events
     ):
-        yield Doubt("events", f"{last_to_fail} leaves no robot working, which ends the run; let one recover")
+        yield ResultWarning(
+            "events", f"{last_to_fail} leaves no robot working, which ends the run; let one recover"
+        )
 
 
-def _unanswerable(probe: Probe) -> Iterator[Doubt]:
+def _unanswerable(probe: Probe) -> Iterator[ResultWarning]:
     name = probe.questionnaire
     if not probe.freezes and any(question.about for question in probe.questions):
-        yield Doubt(
+        yield ResultWarning(
             "probes",
             f"{name} asks about the world while the screens show the answers, and the robots drive on; "
             "add freeze: true",
         )
     if probe.answer_within_s < _QUICKEST_ANSWER_S:
         text = f"{name} shows each question for {probe.answer_within_s:g} s, too short to read it"
-        yield Doubt("probes", f"{text}; raise answer_within_s")
+        yield ResultWarning("probes", f"{text}; raise answer_within_s")
 
 
-def _crowded_probes(scenario: Scenario, number: int) -> Iterator[Doubt]:
+def _crowded_probes(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     times_s = defaultdict(list)
     for at_s, event in occurrences(scenario, number):
         times_s[event].append(at_s)
@@ -104,7 +106,7 @@ def _crowded_probes(scenario: Scenario, number: int) -> Iterator[Doubt]:
             needed_s = max(needed_s, len(probe.questions) * probe.answer_within_s + _AFTER_A_PROBE_S)
         gap_s = min((later - earlier for earlier, later in pairwise(sorted(all_s))), default=needed_s)
         if gap_s < needed_s:
-            yield Doubt(
+            yield ResultWarning(
                 "probes",
                 f"{probe.questionnaire} comes again after {gap_s:g} s, and can take {needed_s:g} s. Messages "
                 "wait meanwhile, and a probe that is still open is skipped; ask less often",

@@ -5,17 +5,17 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
-from brainpace.analysis.measures.outcomes import unknown_measure_doubts
-from brainpace.planning.checks.blinding import blinding_doubts
-from brainpace.planning.checks.design import design_doubts
-from brainpace.planning.checks.events import event_doubts
-from brainpace.planning.checks.texts import text_doubts
-from brainpace.planning.checks.training import training_doubts, training_failures
-from brainpace.planning.checks.unused_keys import unused_key_doubts
+from brainpace.analysis.measures.outcomes import unknown_measure_warnings
+from brainpace.planning.checks.blinding import blinding_warnings
+from brainpace.planning.checks.design import design_warnings
+from brainpace.planning.checks.events import event_warnings
+from brainpace.planning.checks.texts import text_warnings
+from brainpace.planning.checks.training import training_failures, training_warnings
+from brainpace.planning.checks.unused_keys import unused_key_warnings
 from brainpace.study.scenario.model import Scenario
-from brainpace.training.reader_warnings import planned_doubts
+from brainpace.training.reader_warnings import planned_warnings
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 
 
 def refuse_sure_failures(study: Scenario, runs: Mapping[str | None, Collection[int]] | None = None) -> None:
@@ -26,61 +26,67 @@ def refuse_sure_failures(study: Scenario, runs: Mapping[str | None, Collection[i
     failures = []
     for group, scenario in study.by_group().items():
         numbers = range(1, len(scenario.runs) + 1) if runs is None else sorted(runs[group])
-        failures.append([doubt for number in numbers for doubt in training_failures(scenario, number)])
+        failures.append([warning for number in numbers for warning in training_failures(scenario, number)])
     if any(failures):
-        raise InputError("\n".join(doubt.text for doubt in _with_groups(study, failures)))
+        raise InputError("\n".join(warning.text for warning in _with_groups(study, failures)))
 
 
-def foreseen_doubts(study: Scenario, texts: Mapping[str, str]) -> list[Doubt]:
+def design_check_warnings(study: Scenario, texts: Mapping[str, str]) -> list[ResultWarning]:
     """The warnings of every group. `texts` are those of the participants' language."""
     groups = study.by_group()
-    doubts = _with_groups(study, [list(_doubts_of(scenario, texts)) for scenario in groups.values()])
-    unknown = unknown_measure_doubts(list(groups.values()), study.analysis)
-    return [*doubts, *_alike_groups(groups), *_yoked_to_no_loop(groups), *blinding_doubts(study), *unknown]
+    warnings = _with_groups(study, [list(_warnings_of(scenario, texts)) for scenario in groups.values()])
+    unknown = unknown_measure_warnings(list(groups.values()), study.analysis)
+    return [
+        *warnings,
+        *_alike_groups(groups),
+        *_yoked_to_no_loop(groups),
+        *blinding_warnings(study),
+        *unknown,
+    ]
 
 
-def _doubts_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[Doubt]:
-    checks: list[Callable[[Scenario, int], Iterable[Doubt]]]
-    checks = [training_doubts, _reader_doubts, event_doubts, unused_key_doubts]
-    runs_by_doubt = defaultdict(list)
+def _warnings_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[ResultWarning]:
+    checks: list[Callable[[Scenario, int], Iterable[ResultWarning]]]
+    checks = [training_warnings, _reader_warnings, event_warnings, unused_key_warnings]
+    runs_by_warning = defaultdict(list)
     for number in range(1, len(scenario.runs) + 1):
-        for doubt in dict.fromkeys(doubt for check in checks for doubt in check(scenario, number)):
-            runs_by_doubt[doubt].append(str(number))
-    for doubt, numbers in runs_by_doubt.items():
+        for warning in dict.fromkeys(warning for check in checks for warning in check(scenario, number)):
+            runs_by_warning[warning].append(str(number))
+    for warning, numbers in runs_by_warning.items():
         noun = "Run" if len(numbers) == 1 else "Runs"
-        yield replace(doubt, text=f"{noun} {', '.join(numbers)}: {doubt.text}")
-    yield from design_doubts(scenario)
-    yield from text_doubts(scenario, texts)
+        yield replace(warning, text=f"{noun} {', '.join(numbers)}: {warning.text}")
+    yield from design_warnings(scenario)
+    yield from text_warnings(scenario, texts)
 
 
-def _reader_doubts(scenario: Scenario, number: int) -> list[Doubt]:
-    return [doubt for reader in scenario.run(number).readers for doubt in planned_doubts(reader)]
+def _reader_warnings(scenario: Scenario, number: int) -> list[ResultWarning]:
+    return [warning for reader in scenario.run(number).readers for warning in planned_warnings(reader)]
 
 
-def _with_groups(study: Scenario, by_group: list[list[Doubt]]) -> list[Doubt]:
+def _with_groups(study: Scenario, by_group: list[list[ResultWarning]]) -> list[ResultWarning]:
     """Each once. One that only some groups have names them."""
-    doubts = []
-    for doubt in dict.fromkeys(doubt for own in by_group for doubt in own):
-        names = [name for name, own in zip(study.groups, by_group, strict=False) if doubt in own]
+    warnings = []
+    for warning in dict.fromkeys(warning for own in by_group for warning in own):
+        names = [name for name, own in zip(study.groups, by_group, strict=False) if warning in own]
         if len(names) == len(study.groups):
-            doubts.append(doubt)
+            warnings.append(warning)
         else:
             noun = "Group" if len(names) == 1 else "Groups"
-            doubts.append(replace(doubt, text=f"{noun} {', '.join(names)}. {doubt.text}"))
-    return doubts
+            warnings.append(replace(warning, text=f"{noun} {', '.join(names)}. {warning.text}"))
+    return warnings
 
 
-def _alike_groups(groups: Mapping[str | None, Scenario]) -> Iterator[Doubt]:
+def _alike_groups(groups: Mapping[str | None, Scenario]) -> Iterator[ResultWarning]:
     names = list(groups)
     keys = [scenario.model_dump() for scenario in groups.values()]
     for at, name in enumerate(names):
         first = keys.index(keys[at])
         if first < at:
             text = f"Groups {names[first]} and {name} have the same settings; give one the keys that differ"
-            yield Doubt("design", text)
+            yield ResultWarning("design", text)
 
 
-def _yoked_to_no_loop(groups: Mapping[str | None, Scenario]) -> Iterator[Doubt]:
+def _yoked_to_no_loop(groups: Mapping[str | None, Scenario]) -> Iterator[ResultWarning]:
     """A group replays the one just before it in the list, which may not be the one that was meant."""
     for (before_name, before), (name, scenario) in pairwise(groups.items()):
         for number, source in scenario.partners_runs().items():
@@ -91,4 +97,4 @@ def _yoked_to_no_loop(groups: Mapping[str | None, Scenario]) -> Iterator[Doubt]:
                     f"{before_name}, which the previous participant is in; list {name} right after the group "
                     "that it is to replay"
                 )
-                yield Doubt("yoking", text)
+                yield ResultWarning("yoking", text)

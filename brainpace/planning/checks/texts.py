@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 
 from brainpace.study.questionnaires.model import Questionnaire
 from brainpace.study.scenario.model import Scenario
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 
 _LIKE_A_KEY = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)+")
 
 
-def text_doubts(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[Doubt]:
+def text_warnings(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[ResultWarning]:
     """The warnings on all that a scenario asks. `texts` are those of the participants' language."""
     asked = list(scenario.visit.before)
     for number, run in enumerate(scenario.runs, 1):
@@ -20,13 +20,13 @@ def text_doubts(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[Doubt]
     for questionnaire in dict.fromkeys(asked):
         for text in dict.fromkeys(_texts_of(questionnaire)):
             if _LIKE_A_KEY.fullmatch(text) and text not in texts:
-                yield Doubt("texts", f"In {questionnaire.name}, {_no_key(text, texts)}")
+                yield ResultWarning("texts", f"In {questionnaire.name}, {_no_key(text, texts)}")
         for item in questionnaire.items:
             if "{robot}" in texts.get(item.text, item.text) and item.about != "robot_place":
                 text = (
                     f"In {questionnaire.name}, {item.id} has {{robot}}, which only about: robot_place fills"
                 )
-                yield Doubt("texts", text)
+                yield ResultWarning("texts", text)
 
 
 def _texts_of(questionnaire: Questionnaire) -> Iterator[str]:

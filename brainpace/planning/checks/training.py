@@ -6,7 +6,7 @@ from statistics import fmean
 
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.runs import ReaderSettings
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from mmi.pacing.settings import FixedIsi, RandomIsi, YokedIsi
 
 _TOPIC = "training"
@@ -17,7 +17,7 @@ _USUAL_RESPONSE_S = 2.0
 _N_GAPS = 9  # stand for all that a run's jitter gives
 
 
-def training_failures(scenario: Scenario, number: int) -> Iterator[Doubt]:
+def training_failures(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     """Why a run's detector or readers cannot be trained, even if nothing is lost."""
     run = scenario.run(number)
     if run.train_on:
@@ -25,13 +25,13 @@ def training_failures(scenario: Scenario, number: int) -> Iterator[Doubt]:
         most = sum(_most_targets(scenario, source) for source in run.train_on)
         if most < least:
             expected = sum(scenario.expected_tasks(source) for source in run.train_on)
-            yield Doubt(
+            yield ResultWarning(
                 _TOPIC,
                 f"Run {number} cannot be trained: too few targets. {_sources(run.train_on)} {expected} "
                 f"tasks, and the detector needs {least}; {_more_tasks(scenario, run.train_on)}",
             )
         elif sum(_most_standards(scenario, source) for source in run.train_on) < least:
-            yield Doubt(
+            yield ResultWarning(
                 _TOPIC,
                 f"Run {number} cannot be trained: too few standards. {_sources(run.train_on)} no room for "
                 f"the {least} that the detector needs; raise duration_s",
@@ -41,14 +41,14 @@ def training_failures(scenario: Scenario, number: int) -> Iterator[Doubt]:
             trained_on = scenario.run(source)
             least_s = _least_s(reader)
             if trained_on.rest and scenario.expected_s(source) < least_s:
-                yield Doubt(
+                yield ResultWarning(
                     _TOPIC,
                     f"Run {number} cannot be trained: run {source} lasts {trained_on.duration_s:g} s, and "
                     f"the {reader.name} reader needs {least_s:g} s of each; raise its duration_s to 60",
                 )
 
 
-def training_doubts(scenario: Scenario, number: int) -> Iterator[Doubt]:
+def training_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     """Where a run's training is thin, or unlike the run itself."""
     run = scenario.run(number)
     if run.train_on:
@@ -58,14 +58,14 @@ def training_doubts(scenario: Scenario, number: int) -> Iterator[Doubt]:
         for source in dict.fromkeys((*reader.low, *reader.high)):
             expected_s = scenario.expected_s(source)
             if expected_s < _SPARE_SECONDS * _least_s(reader):
-                yield Doubt(
+                yield ResultWarning(
                     _TOPIC,
                     f"run {source} lasts about {expected_s:.0f} s, and the {reader.name} reader needs "
                     f"{_least_s(reader):g} s of clean EEG from each run; make it longer",
                 )
 
 
-def _thin_examples(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[Doubt]:
+def _thin_examples(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[ResultWarning]:
     least = _least_examples(scenario)
     n_targets = sum(scenario.expected_tasks(source) for source in sources)
     n_standards = sum(_expected_standards(scenario, source) for source in sources)
@@ -80,19 +80,19 @@ def _thin_examples(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[Dou
         if count >= _SPARE_EXAMPLES * least:
             continue
         outlook = "will probably fail" if count < least else "fails if a few are lost"
-        yield Doubt(
+        yield ResultWarning(
             _TOPIC,
             f"training {outlook}, for too few {what}. {_sources(sources)} about {count:.0f}, "
             f"and the detector needs {least} usable ones; {remedy}",
         )
 
 
-def _unlike_messages(scenario: Scenario, number: int) -> Iterator[Doubt]:
+def _unlike_messages(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     for key in ("place", "equal_luminance", "decoys"):
         own = getattr(scenario.messages_of(number), key)
         if all(getattr(scenario.messages_of(source), key) != own for source in scenario.run(number).train_on):
             text = f"messages.{key} differs from that of the runs that train its detector, so it may misjudge"
-            yield Doubt(_TOPIC, text)
+            yield ResultWarning(_TOPIC, text)
 
 
 def _sources(numbers: tuple[int, ...]) -> str:
@@ -107,16 +107,16 @@ def _more_tasks(scenario: Scenario, sources: tuple[int, ...]) -> str:
 
 
 def _least_examples(scenario: Scenario) -> int:
-    from ebr.detection.epochs.usable import LEAST_PER_FOLD  # late, because SciPy is slow to load
+    from ebr.detection.epochs.usable import MIN_PER_FOLD  # late, because SciPy is slow to load
 
-    return LEAST_PER_FOLD * scenario.detector.folds
+    return MIN_PER_FOLD * scenario.detector.folds
 
 
 def _least_s(reader: ReaderSettings) -> float:
     from ebr.signals import task_load
     from ebr.signals.workload import epochs
 
-    return task_load.LEAST_S if reader.name == "task-load" else epochs.LEAST_S
+    return task_load.MIN_S if reader.name == "task-load" else epochs.MIN_S
 
 
 def _most_targets(scenario: Scenario, number: int) -> float:

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.settings import Settings
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from mmi.pacing.settings import BoundedIsi, FixedIsi, RandomIsi, SteppedIsi
 
 
-def unused_key_doubts(scenario: Scenario, number: int) -> Iterator[Doubt]:
+def unused_key_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     """The warnings on one run's keys."""
     if scenario.run(number).rest:
         return
     for text in _of_autopilot(scenario, number):
-        yield Doubt("autopilot", text)
+        yield ResultWarning("autopilot", text)
     for check in (_of_pacing, _of_tasks, _of_messages):
         for text in check(scenario, number):
-            yield Doubt("no-effect", text)
+            yield ResultWarning("no-effect", text)
 
 
 def _changed(section: Settings, *keys: str) -> list[str]:

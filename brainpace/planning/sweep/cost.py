@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from brainpace.planning.sweep.jobs import Job
+from brainpace.planning.sweep.jobs import SweepJob
 from brainpace.simulation.run import runs_with_eeg
 from brainpace.study.scenario.model import Scenario
 
@@ -20,7 +20,7 @@ _SESSION_S = 0.03
 _UNITS_S = {"days": 86_400, "h": 3600, "min": 60}
 
 
-def expected_s(jobs: Sequence[Job], n_processes: int) -> float:
+def expected_s(jobs: Sequence[SweepJob], n_processes: int) -> float:
     """The time on the wall clock, if each process has a core and each ISI stays where it starts."""
     by_group: dict[tuple[int, str | None], float] = {}
     total_s = 0.0
@@ -41,7 +41,7 @@ def in_words(duration_s: float) -> str:
     return f"{max(duration_s, 1):.0f} s"
 
 
-def _job_s(job: Job) -> float:
+def _job_s(job: SweepJob) -> float:
     total_s = 0.0
     for participant in job.players():
         group = job.cell.group_of(participant)
@@ -61,7 +61,7 @@ def _session_s(scenario: Scenario, numbers: Collection[int], is_kept: bool) -> f
             share += _SNAPSHOTS
         if number in with_eeg:
             share += _EEG + _MAKE_SAMPLE_S * samples_per_s
-        if run.is_judged:  # as it is played, and again for its measures
+        if run.has_detector:  # as it is played, and again for its measures
             share += 2 * _READ_SAMPLE_S * samples_per_s
         total_s += share * scenario.expected_s(number)
         trainings = [run.train_on, *(reader.low + reader.high for reader in run.readers)]

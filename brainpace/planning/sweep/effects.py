@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 from brainpace.analysis.measures.design import design_measures
-from brainpace.analysis.measures.warnings import topic_doubts
+from brainpace.analysis.measures.warnings import topic_warnings
 from brainpace.analysis.stats.design import design_of
 from brainpace.analysis.stats.families import group_pairs
 from brainpace.analysis.stats.layout import lay_out
@@ -12,10 +12,10 @@ from brainpace.analysis.stats.tables import Row, tabulate
 from brainpace.planning.sweep.grid import Cell
 from brainpace.planning.sweep.sizing import Sized, in_pairs, of_factors, of_groups
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt, as_json
+from brainpace_common.warnings import ResultWarning, as_json
 
 MEASURES = ("runtime_s", "mean_isi_s", "median_rt_s", "missed", "balanced_accuracy", "tasks_done")
-_MAY_BE_ZERO = Doubt(
+_MAY_BE_ZERO = ResultWarning(
     "may-be-zero", "the effect's 95% interval includes zero, so no number of participants may be enough"
 )
 
@@ -58,11 +58,11 @@ def effects(
                 change = _name_change(values[cell], values[first])
                 found += _against_cell(own, compared[first], measure, change)
             for name, sized, sources in found:
-                doubts = topic_doubts(sources)
+                warnings = topic_warnings(sources)
                 if sized.row["includes_zero"]:
-                    doubts.append(_MAY_BE_ZERO)
+                    warnings.append(_MAY_BE_ZERO)
                 row = {"cell": cell, **values[cell], "measure": measure, "comparison": name, **sized.row}
-                sizes.append(Sized(row | {"warnings": as_json(doubts)}, sized.curve))
+                sizes.append(Sized(row | {"warnings": as_json(warnings)}, sized.curve))
     return sizes
 
 

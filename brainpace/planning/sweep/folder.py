@@ -7,7 +7,7 @@ from pathlib import Path
 
 from brainpace.analysis.stats.tables import Row
 from brainpace.planning.sweep.grid import Cell
-from brainpace.planning.sweep.jobs import Job, simulate_locally, simulate_on_cluster
+from brainpace.planning.sweep.jobs import SweepJob, simulate_locally, simulate_on_cluster
 from brainpace.session.store import write_json
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
@@ -21,7 +21,7 @@ class Sweep:
 
     folder: Path
     cells: Sequence[Cell]
-    jobs: Sequence[Job]
+    jobs: Sequence[SweepJob]
     seed: int
 
     def claim_folder(self) -> None:
@@ -31,11 +31,13 @@ class Sweep:
             self.folder.mkdir(parents=True, exist_ok=True)
             write_json(path, _describe(self.cells, self.seed))
 
-    def jobs_left(self) -> list[Job]:
+    def jobs_left(self) -> list[SweepJob]:
         """The jobs that have no result yet."""
         return [job for job in self.jobs if not self._result_path(job).exists()]
 
-    def simulate(self, jobs: Sequence[Job], n_processes: int | None, scheduler: str | None) -> Iterator[Job]:
+    def simulate(
+        self, jobs: Sequence[SweepJob], n_processes: int | None, scheduler: str | None
+    ) -> Iterator[SweepJob]:
         """Do these jobs, and give each once its result is saved. With a `scheduler`, Dask does them."""
         if scheduler is None:
             results = simulate_locally(jobs, n_processes)
@@ -57,7 +59,7 @@ class Sweep:
                 raise InputError(f"{path} is damaged; delete it, and run the sweep again") from error
         return rows
 
-    def _result_path(self, job: Job) -> Path:
+    def _result_path(self, job: SweepJob) -> Path:
         return self.folder / "results" / f"cell-{job.cell.number}-sub-{job.participant}.json"
 
 
@@ -68,7 +70,7 @@ def open_sweep(
     _check_folder(out, _describe(cells, seed))
     keep_in = out.resolve() / "sessions" if keep_sessions else None
     participants = [f"{number:02}" for number in range(1, n_participants + 1)]
-    jobs = [Job(cell, participant, seed, keep_in) for participant in participants for cell in cells]
+    jobs = [SweepJob(cell, participant, seed, keep_in) for participant in participants for cell in cells]
     return Sweep(out, cells, jobs, seed)
 
 

@@ -12,7 +12,7 @@ from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import choose_runs_by_group
 from brainpace_common.errors import InputError
 
-_MOST_CELLS = 1000
+_MAX_CELLS = 1000
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ def make_cells(scenario: str, settings: Sequence[str], varied: Sequence[str], ru
         raise InputError("--vary names a key twice; give all its values at once")
     cells = []
     for number, combination in enumerate(product(*axes.values()), 1):
-        if number > _MOST_CELLS:
-            raise InputError(f"the grid has more than the limit of {_MOST_CELLS} cells")
+        if number > _MAX_CELLS:
+            raise InputError(f"the grid has more than the limit of {_MAX_CELLS} cells")
         values = dict(zip(axes, combination, strict=True))
         overrides = [f"{key}={value}" for key, value in values.items()]
         loaded = load_scenario(scenario, [*settings, *overrides])

@@ -20,7 +20,7 @@ from brainpace_common.extras import require
 
 
 @dataclass(frozen=True)
-class Job:
+class SweepJob:
     """One participant to simulate in one cell.
 
     Participant `07` has the same skill, head and way of rating in every cell, so cells can be compared in
@@ -49,11 +49,11 @@ class Job:
 class Result:
     """A finished job, with the measures of each of its runs."""
 
-    job: Job
+    job: SweepJob
     runs: list[Measures]
 
 
-def simulate_job(job: Job) -> Result:
+def simulate_job(job: SweepJob) -> Result:
     """Play one participant's session in a temporary folder, after any that it is yoked to."""
     cell = job.cell
     with tempfile.TemporaryDirectory(prefix="brainpace-sweep-") as scratch:
@@ -95,7 +95,7 @@ def count_processes(n_processes: int | None, scheduler: str | None) -> int:
         return len(client.nthreads()) or 1
 
 
-def simulate_locally(jobs: Sequence[Job], n_processes: int | None) -> Iterator[Result]:
+def simulate_locally(jobs: Sequence[SweepJob], n_processes: int | None) -> Iterator[Result]:
     """Give the jobs' results in the order in which they finish. The default is one process a core."""
     from joblib import Parallel, delayed
 
@@ -104,7 +104,7 @@ def simulate_locally(jobs: Sequence[Job], n_processes: int | None) -> Iterator[R
     yield from parallel(delayed(simulate_job)(job) for job in jobs)
 
 
-def simulate_on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Result]:
+def simulate_on_cluster(jobs: Sequence[SweepJob], scheduler: str) -> Iterator[Result]:
     """Send the jobs to the Dask scheduler at this address, and give their results as they finish."""
     distributed: Any = require("distributed", "cluster")
     with _connect(scheduler) as client:

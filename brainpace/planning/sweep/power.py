@@ -13,26 +13,26 @@ from functools import cache, partial
 import numpy as np
 from scipy import stats
 
-from brainpace.analysis.stats.comparisons import FEWEST_IN_A_GROUP, TIE_DECIMALS, holm, welch_t
+from brainpace.analysis.stats.comparisons import MIN_GROUP_SIZE, TIE_DECIMALS, holm, welch_t
 from brainpace.analysis.stats.tables import ALPHA
 from brainpace.planning.sweep.signed_ranks import Scores, as_score, with_ties, without_ties
 from ebr.core.arrays import Floats, Indices
 
 WANTED_POWER = 0.8
 LARGEST_DRAWN = 60
-_MOST_PARTICIPANTS = 10_000
+_MAX_PARTICIPANTS = 10_000
 # From this noncentrality on, the power is taken as 1.
 _CERTAIN_NONCENTRALITY = 10_000
 _N_COHORTS = 1000
 # With so many participants in the sweep, their own distribution and the normal one weigh alike.
 _N_FOR_OWN_SHAPE = 16
 # Differences keep their ties if they have at most so many sizes, and at most so many for each person.
-_MOST_TIED_SIZES = 30
-_MOST_TIED_SHARE = 0.7
+_MAX_TIED_SIZES = 30
+_MAX_TIED_SHARE = 0.7
 
 
 @dataclass(frozen=True)
-class Curve:
+class PowerCurve:
     """The chance that a test finds its effect, by the number of participants, who form equal groups."""
 
     power: Callable[[int], float]
@@ -44,14 +44,14 @@ class Curve:
 
     def participants_needed(self) -> int | None:
         """The fewest participants that give 80% power. None if that is more than 10,000."""
-        sizes = self.sizes(_MOST_PARTICIPANTS)
+        sizes = self.sizes(_MAX_PARTICIPANTS)
         first = bisect_left(sizes, True, key=lambda n: self.power(n) >= WANTED_POWER)
         return sizes[first] if first < len(sizes) else None
 
 
-def of_f_test(
+def f_test_power(
     per_participant: float, df1: int = 1, n_contrasts: int = 1, n_groups: int = 1, epsilon: float = 1.0
-) -> Curve:
+) -> PowerCurve:
     """Each participant adds so much to the noncentrality, and has `n_contrasts` in the error."""
 
     def power(n: int) -> float:
@@ -64,10 +64,10 @@ def of_f_test(
         missed = float(stats.ncf.cdf(stats.f.isf(ALPHA, *dfs), *dfs, max(noncentrality, 1e-12)))
         return 1.0 if math.isnan(missed) else 1 - missed  # SciPy gives NaN where a miss is all but impossible
 
-    return Curve(power, n_groups)
+    return PowerCurve(power, n_groups)
 
 
-def of_contrast(groups: Sequence[Floats], weights: Floats, formula: Curve) -> Curve:
+def of_contrast(groups: Sequence[Floats], weights: Floats, formula: PowerCurve) -> PowerCurve:
     """The F test of one contrast: the groups' mean scores, weighted. Large cohorts get the `formula`."""
     n_groups = len(groups)
     drawn = [_draw(scores[:, None], LARGEST_DRAWN // n_groups, seed) for seed, scores in enumerate(groups)]
@@ -81,10 +81,10 @@ def of_contrast(groups: Sequence[Floats], weights: Floats, formula: Curve) -> Cu
         critical = stats.f.isf(ALPHA, 1, n - n_groups)
         return float(np.mean((members.mean(axis=1) @ weights) ** 2 > critical * squared_errors))
 
-    return Curve(power, n_groups)
+    return PowerCurve(power, n_groups)
 
 
-def of_wilcoxon(differences: Floats, n_others: int = 0, keeps_ties: bool = True) -> list[Curve]:
+def wilcoxon_power(differences: Floats, n_others: int = 0, keeps_ties: bool = True) -> list[PowerCurve]:
     """A curve for each column of (n_participants, n_pairs). `n_others` share the correction, and fail."""
     rounded = differences.round(TIE_DECIMALS)
     smooth = _draw(differences, LARGEST_DRAWN, seed=0)
@@ -92,7 +92,7 @@ def of_wilcoxon(differences: Floats, n_others: int = 0, keeps_ties: bool = True)
     by_pair = []
     for pair, own in enumerate(rounded.T):
         n_sizes = len(np.unique(np.abs(own)))
-        if keeps_ties and n_sizes <= min(_MOST_TIED_SIZES, _MOST_TIED_SHARE * len(own)):
+        if keeps_ties and n_sizes <= min(_MAX_TIED_SIZES, _MAX_TIED_SHARE * len(own)):
             by_pair.append(with_ties(resampled[:, :, pair]))
         else:
             by_pair.append(without_ties(smooth[:, :, pair]))
@@ -103,14 +103,16 @@ def of_wilcoxon(differences: Floats, n_others: int = 0, keeps_ties: bool = True)
     return _curves(scores, len(by_pair), n_others, n_groups=1)
 
 
-def of_welch(groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_others: int = 0) -> list[Curve]:
+def welch_power(
+    groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_others: int = 0
+) -> list[PowerCurve]:
     """Each group is (n_members, n_conditions). A pair has two places among all the groups' columns."""
     drawn = [_draw(group, LARGEST_DRAWN // 2, seed) for seed, group in enumerate(groups)]
     cohorts = np.concatenate(drawn, axis=2).transpose(0, 2, 1)
     firsts, seconds = map(list, zip(*pairs, strict=True))
 
     def scores(n: int) -> Floats:
-        if n // 2 < FEWEST_IN_A_GROUP:
+        if n // 2 < MIN_GROUP_SIZE:
             return np.zeros((_N_COHORTS, len(pairs)))
         t, p = welch_t(cohorts[:, firsts, : n // 2], cohorts[:, seconds, : n // 2])
         return as_score(t, p)
@@ -118,7 +120,7 @@ def of_welch(groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_other
     return _curves(scores, len(pairs), n_others, n_groups=2)
 
 
-def _curves(scores: Scores, n_tests: int, n_others: int, n_groups: int) -> list[Curve]:
+def _curves(scores: Scores, n_tests: int, n_others: int, n_groups: int) -> list[PowerCurve]:
     """`scores` has a column for each test. Beyond the cohorts drawn, its mean grows as the root of n."""
     largest = scores(LARGEST_DRAWN)
 
@@ -132,7 +134,7 @@ def _curves(scores: Scores, n_tests: int, n_others: int, n_groups: int) -> list[
     def power(place: int, n: int) -> float:
         return float(powers(n)[place])
 
-    return [Curve(partial(power, place), n_groups) for place in range(n_tests)]
+    return [PowerCurve(partial(power, place), n_groups) for place in range(n_tests)]
 
 
 def _growth(n: int) -> float:

@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from brainpace.analysis.stats.comparisons import MOST_EXACT_WITH_TIES, signed_rank_p
+from brainpace.analysis.stats.comparisons import MAX_EXACT_WITH_TIES, signed_rank_p
 from ebr.core.arrays import Floats
 
 # From a number of participants to each cohort's z: its p as a signed normal deviate.
 Scores = Callable[[int], Floats]
 
-_LEAST_P = 1e-300
+_MIN_P = 1e-300
 
 
 def without_ties(cohorts: Floats) -> Scores:
@@ -43,7 +43,7 @@ def with_ties(cohorts: Floats) -> Scores:
         doubled_sums = (positive * doubled_ranks).sum(axis=1)
         excess = 2 * doubled_sums - (tied * doubled_ranks).sum(axis=1)
         z: Floats = excess / np.sqrt(np.maximum((tied * doubled_ranks**2).sum(axis=1), 1))
-        few = np.flatnonzero(tied.sum(axis=1) <= MOST_EXACT_WITH_TIES)
+        few = np.flatnonzero(tied.sum(axis=1) <= MAX_EXACT_WITH_TIES)
         for cohort, counts in zip(few, tied[few].tolist(), strict=True):
             z[cohort] = _exact_scores(tuple(filter(None, counts)))[doubled_sums[cohort]]
         return z
@@ -53,7 +53,7 @@ def with_ties(cohorts: Floats) -> Scores:
 
 def as_score(direction: Floats, p: Floats) -> Floats:
     """The normal deviate that has this sign and this two-sided p."""
-    z: Floats = np.sign(direction) * -special.ndtri(np.maximum(p, _LEAST_P) / 2)
+    z: Floats = np.sign(direction) * -special.ndtri(np.maximum(p, _MIN_P) / 2)
     return z
 
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainpace.analysis.stats.anova import anova
-from brainpace.analysis.stats.comparisons import FEWEST_IN_A_GROUP, WELCH, WILCOXON
+from brainpace.analysis.stats.comparisons import MIN_GROUP_SIZE, WELCH, WILCOXON
 from brainpace.analysis.stats.effect import Effect
 from brainpace.analysis.stats.effects import ANOVA
-from brainpace.analysis.stats.layout import GROUP, Layout
+from brainpace.analysis.stats.layout import GROUP, FactorialLayout
 from brainpace.analysis.stats.sizes import noncentrality_of_t, partial_eta_squared
-from brainpace.analysis.stats.tables import LEAST_SPREAD, Row, Table, complete_cases
-from brainpace.planning.sweep.power import Curve, of_contrast, of_f_test, of_welch, of_wilcoxon
+from brainpace.analysis.stats.tables import MIN_SPREAD, Row, Table, complete_cases
+from brainpace.planning.sweep.power import PowerCurve, f_test_power, of_contrast, welch_power, wilcoxon_power
 from ebr.core.arrays import Floats
 
-_FEWEST_PAIRS = 3
+_MIN_PAIRS = 3
 _SIZE_COLUMNS = ("difference", "dz", "dz_low", "dz_high")
 
 # A group, and one of its conditions.
@@ -28,7 +28,7 @@ class Sized:
     """`row` has the effect's own columns of effects.csv."""
 
     row: Row
-    curve: Curve
+    curve: PowerCurve
 
 
 @dataclass(frozen=True)
@@ -53,11 +53,11 @@ def in_pairs(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[tuple[str, 
     differences = {
         pair: own
         for pair, own in all_differences.items()
-        if len(own) >= _FEWEST_PAIRS and np.ptp(own) >= LEAST_SPREAD
+        if len(own) >= _MIN_PAIRS and np.ptp(own) >= MIN_SPREAD
     }
     if not differences:
         return {}
-    curves = of_wilcoxon(np.column_stack(list(differences.values())))
+    curves = wilcoxon_power(np.column_stack(list(differences.values())))
     found = {}
     for (pair, own), curve in zip(differences.items(), curves, strict=True):
         sd = float(own.std(ddof=1))
@@ -65,7 +65,7 @@ def in_pairs(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[tuple[str, 
         low = None
         if size.weakest:
             weakened = own - own.mean() + size.weakest * sd
-            (low,) = of_wilcoxon(weakened[:, None], n_others=len(curves) - 1, keeps_ties=False)
+            (low,) = wilcoxon_power(weakened[:, None], n_others=len(curves) - 1, keeps_ties=False)
         found[pair] = _sized(WILCOXON, len(own), vars(size), curve, low, is_paired=True)
     return found
 
@@ -75,26 +75,26 @@ def of_groups(
 ) -> dict[tuple[Place, Place], Sized]:
     """Welch's test of these pairs, with Holm's correction. `tables` are by group. The size is Cohen's d."""
     samples = {group: complete_cases(table) for group, table in tables.items() if table}
-    samples = {group: own for group, own in samples.items() if own.shape[1] >= FEWEST_IN_A_GROUP}
+    samples = {group: own for group, own in samples.items() if own.shape[1] >= MIN_GROUP_SIZE}
     values = {
         (group, condition): column
         for group, own in samples.items()
         for condition, column in zip(tables[group], own, strict=True)
     }
     known = [pair for pair in pairs if values.keys() >= set(pair)]
-    tested = [pair for pair in known if max(np.ptp(values[place]) for place in pair) >= LEAST_SPREAD]
+    tested = [pair for pair in known if max(np.ptp(values[place]) for place in pair) >= MIN_SPREAD]
     if not tested:
         return {}
     places = list(values)
     columns = [(places.index(first), places.index(second)) for first, second in tested]
-    curves = of_welch([own.T for own in samples.values()], columns)
+    curves = welch_power([own.T for own in samples.values()], columns)
     return {
         pair: _of_two_groups(values[pair[0]], values[pair[1]], curve, len(curves) - 1)
         for pair, curve in zip(tested, curves, strict=True)
     }
 
 
-def of_factors(layout: Layout) -> Iterator[tuple[str, Sized]]:
+def of_factors(layout: FactorialLayout) -> Iterator[tuple[str, Sized]]:
     """The F test of each main effect and interaction, after its name."""
     for effect in anova(layout):
         if isinstance(effect, Effect):
@@ -103,7 +103,7 @@ def of_factors(layout: Layout) -> Iterator[tuple[str, Sized]]:
             yield effect.term.name, Sized(sized.row | {"note": "; ".join(layout.notes) or None}, sized.curve)
 
 
-def _of_two_groups(first: Floats, second: Floats, curve: Curve, n_others: int) -> Sized:
+def _of_two_groups(first: Floats, second: Floats, curve: PowerCurve, n_others: int) -> Sized:
     n = len(first) + len(second)
     pooled_sd = math.sqrt((len(first) * first.var() + len(second) * second.var()) / (n - 2))
     size = _standardise(
@@ -112,11 +112,11 @@ def _of_two_groups(first: Floats, second: Floats, curve: Curve, n_others: int) -
     low = None
     if size.weakest:
         weakened = second - size.difference + size.weakest * pooled_sd
-        (low,) = of_welch([first[:, None], weakened[:, None]], [(0, 1)], n_others)
+        (low,) = welch_power([first[:, None], weakened[:, None]], [(0, 1)], n_others)
     return _sized(WELCH, n, vars(size), curve, low, is_paired=False)
 
 
-def _of_contrast(effect: Effect, layout: Layout) -> Sized:
+def _of_contrast(effect: Effect, layout: FactorialLayout) -> Sized:
     """dz is the difference over the SD of the participants' own, within their groups."""
     assert effect.difference is not None
     assert effect.error is not None
@@ -124,8 +124,8 @@ def _of_contrast(effect: Effect, layout: Layout) -> Sized:
     share = float(weights @ (1 / np.array(layout.group_sizes)))
     size = _standardise(effect.difference, effect.error / math.sqrt(share), share, effect.df2)
 
-    def curve(dz: float) -> Curve:
-        return of_f_test(dz**2 / float(weights.sum() * layout.n_groups), n_groups=layout.n_groups)
+    def curve(dz: float) -> PowerCurve:
+        return f_test_power(dz**2 / float(weights.sum() * layout.n_groups), n_groups=layout.n_groups)
 
     low = curve(size.weakest) if size.weakest else None
     scores = layout.means @ effect.term.within[0]
@@ -134,12 +134,14 @@ def _of_contrast(effect: Effect, layout: Layout) -> Sized:
     return _sized(ANOVA, layout.n, vars(size), likely, low, GROUP not in effect.term.factors)
 
 
-def _of_several_contrasts(effect: Effect, layout: Layout) -> Sized:
+def _of_several_contrasts(effect: Effect, layout: FactorialLayout) -> Sized:
     """It has no one difference, and so no dz."""
     term = effect.term
 
-    def curve(noncentrality: float) -> Curve:
-        return of_f_test(noncentrality / layout.n, term.df, len(term.within), layout.n_groups, effect.epsilon)
+    def curve(noncentrality: float) -> PowerCurve:
+        return f_test_power(
+            noncentrality / layout.n, term.df, len(term.within), layout.n_groups, effect.epsilon
+        )
 
     _, least, _ = partial_eta_squared(effect.f, *effect.corrected_dfs)
     low = curve(effect.df2 * least / (1 - least)) if 0 < least < 1 else None
@@ -155,7 +157,7 @@ def _standardise(difference: float, sd: float, share: float, df: int) -> _Standa
     return _Standardised(difference, dz, low * math.sqrt(share), high * math.sqrt(share))
 
 
-def _sized(test: str, n: int, size: Row, curve: Curve, low: Curve | None, is_paired: bool) -> Sized:
+def _sized(test: str, n: int, size: Row, curve: PowerCurve, low: PowerCurve | None, is_paired: bool) -> Sized:
     """`low` is the curve at the interval's end, or None if the interval includes zero."""
     needed = curve.participants_needed()
     needed_if_low = low.participants_needed() if low else None

@@ -17,7 +17,7 @@ from brainpace.planning.sweep.sizing import Sized
 from brainpace_common.spreadsheets import csv_bytes
 
 # As many as have a look of their own. Further lines stay out of the legend.
-_MOST_NAMED = 24
+_MAX_NAMED = 24
 _EFFECT_COLUMNS = (
     *("measure", "comparison", "n", "difference", "dz", "dz_low", "dz_high", "n_for_80pct"),
     *("n_if_effect_is_low", "is_paired", "test", "includes_zero", "note", "warnings"),
@@ -63,11 +63,11 @@ def _points(sizes: Sequence[Sized], keys: Sequence[str]) -> list[Row]:
 
 def _draw_power_curves(sizes: Sequence[Sized], keys: Sequence[str], measure: str) -> Figure:
     """Power against participants, with a line for each comparison."""
-    figure, (axes,) = panels(1, max(4.0, 0.3 * min(len(sizes), _MOST_NAMED)))
+    figure, (axes,) = panels(1, max(4.0, 0.3 * min(len(sizes), _MAX_NAMED)))
     figure.set_figwidth(9)
     for place, sized in enumerate(sizes):
         cohorts = list(sized.curve.sizes(LARGEST_DRAWN))
-        label = legend_label(textwrap.fill(_name(sized.row, keys), 70)) if place < _MOST_NAMED else None
+        label = legend_label(textwrap.fill(_name(sized.row, keys), 70)) if place < _MAX_NAMED else None
         axes.plot(cohorts, list(map(sized.curve.power, cohorts)), label=label, **look(place))
     axes.axhline(WANTED_POWER, color=GREY, linewidth=0.7)
     axes.set(

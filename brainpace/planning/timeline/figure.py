@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from brainpace.figure_style import COLOURS, GREY, STYLE
-from brainpace.planning.timeline.plan import Stretch, Timeline
+from brainpace.planning.timeline.plan import VisitSegment, VisitTimeline
 
 _WIDTH_IN = 11.0
 _BARS_WIDTH_IN = 9.3
@@ -22,7 +22,7 @@ _MARGINS_IN = 1.3
 _DPI = 150
 _FONT_SIZE = 8
 _CHARACTERS_PER_IN = 15
-_LEAST_CHARACTERS = 6  # a narrower bar has only its number
+_MIN_CHARACTERS = 6  # a narrower bar has only its number
 # In rows, which count downwards from the middle of a bar.
 _HALF_BAR = 0.17
 _EVENTS_AT = -0.25
@@ -39,7 +39,7 @@ _EVENT_MARKERS = {
 _PROBE_MARKERS = "os^p*h"
 
 
-def timeline_figure(title: str, timelines: Sequence[Timeline], file_format: str) -> bytes:
+def timeline_figure(title: str, timelines: Sequence[VisitTimeline], file_format: str) -> bytes:
     """The content of a `png`, `svg` or `pdf` file."""
     with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in a script that the font lacks
@@ -56,7 +56,7 @@ def timeline_figure(title: str, timelines: Sequence[Timeline], file_format: str)
     return content.getvalue()
 
 
-def _draw(axes: Axes, timelines: Sequence[Timeline]) -> None:
+def _draw(axes: Axes, timelines: Sequence[VisitTimeline]) -> None:
     longest_min = max(timeline.duration_s for timeline in timelines) / 60
     stretches = [stretch for timeline in timelines for stretch in timeline.stretches]
     names = dict.fromkeys(stretch.name for stretch in stretches if stretch.kind == "run")
@@ -78,7 +78,7 @@ def _draw(axes: Axes, timelines: Sequence[Timeline]) -> None:
     axes.set_xlabel("Minutes, without breaks and questionnaires, if each ISI stays where it starts")
 
 
-def _draw_bar(axes: Axes, row: int, stretch: Stretch, colour: str, longest_min: float) -> None:
+def _draw_bar(axes: Axes, row: int, stretch: VisitSegment, colour: str, longest_min: float) -> None:
     start_min = stretch.start_s / 60
     length_min = stretch.duration_s / 60
     bar = Rectangle((start_min, row - _HALF_BAR), length_min, 2 * _HALF_BAR, edgecolor="white")
@@ -89,14 +89,14 @@ def _draw_bar(axes: Axes, row: int, stretch: Stretch, colour: str, longest_min: 
     axes.add_patch(bar)
     n_characters = int(_CHARACTERS_PER_IN * _BARS_WIDTH_IN * length_min / longest_min) - 1
     lines = [str(stretch.number or "")]
-    if n_characters >= _LEAST_CHARACTERS:
+    if n_characters >= _MIN_CHARACTERS:
         lines = [f"{lines[0]} {_printable(stretch.name)}".strip(), stretch.pacing]
         lines = [line if len(line) <= n_characters else f"{line[: n_characters - 1]}…" for line in lines]
     text = "\n".join(lines).strip()
     axes.text(start_min + length_min / 2, row, text, ha="center", va="center", fontsize=_FONT_SIZE)
 
 
-def _draw_events(axes: Axes, row: int, stretch: Stretch, probe_markers: dict[str, str]) -> None:
+def _draw_events(axes: Axes, row: int, stretch: VisitSegment, probe_markers: dict[str, str]) -> None:
     for event in dict.fromkeys(event for _, event in stretch.events):
         times_min = [(stretch.start_s + at_s) / 60 for at_s, other in stretch.events if other == event]
         if event.questionnaire:
@@ -118,7 +118,7 @@ def _draw_questionnaires(axes: Axes, row: int, at_s: float, names: Sequence[str]
     axes.text(at_s / 60, row - 0.34, text, ha=side, fontsize=_FONT_SIZE - 1, color=GREY)
 
 
-def _draw_needs(axes: Axes, row: int, timeline: Timeline) -> None:
+def _draw_needs(axes: Axes, row: int, timeline: VisitTimeline) -> None:
     """A line under the bars from each run to those that build on it."""
     middles_min = {each.number: (each.start_s + each.duration_s / 2) / 60 for each in timeline.stretches}
     takers = [stretch for stretch in timeline.stretches if stretch.needs]

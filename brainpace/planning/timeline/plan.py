@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from brainpace.study.scenario.model import Scenario
-from brainpace.study.scenario.timed_events import TimedEvent
+from brainpace.study.scenario.timed_events import TimedEventSettings
 from mmi.blocks import eog_calibration
 from mmi.core.clock import seconds, ticks
 
 # Of one repeating event. No figure can show more, and more tell nothing new.
-_MOST_REPEATS = 200
+_MAX_REPEATS = 200
 
 
 @dataclass(frozen=True)
-class Stretch:
+class VisitSegment:
     """A run, a rest or the guided minute. Times count from the first one's start, without breaks.
 
     `needs` are the runs that it builds on, and `asked_after` names the questionnaires that follow it.
@@ -26,19 +26,19 @@ class Stretch:
     start_s: float = 0.0
     number: int | None = None
     pacing: str = ""
-    events: tuple[tuple[float, TimedEvent], ...] = ()
+    events: tuple[tuple[float, TimedEventSettings], ...] = ()
     needs: tuple[int, ...] = ()
     asked_after: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
-class Timeline:
+class VisitTimeline:
     """The visit of those who are in one group, and play one order. Orders count from 1."""
 
     group: str | None
     order: int
     asked_before: tuple[str, ...]
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[VisitSegment, ...]
 
     @property
     def title(self) -> str:
@@ -51,36 +51,36 @@ class Timeline:
         return sum(stretch.duration_s for stretch in self.stretches)
 
 
-def timelines(study: Scenario) -> Iterator[Timeline]:
+def timelines(study: Scenario) -> Iterator[VisitTimeline]:
     """One for each group and order."""
     for group, scenario in study.by_group().items():
         asked_before = tuple(questionnaire.name for questionnaire in scenario.visit.before)
         opening = (
-            [Stretch("guide", "guided minute", eog_calibration.DURATION_S)]
+            [VisitSegment("guide", "guided minute", eog_calibration.DURATION_S)]
             if scenario.visit.eye_guide
             else []
         )
         runs = [_stretch_of(scenario, number) for number in range(1, len(scenario.runs) + 1)]
         for turn, order in enumerate(scenario.all_orders(), 1):
             stretches = _end_to_end([*opening, *(runs[number - 1] for number in order)])
-            yield Timeline(group, turn, asked_before, tuple(stretches))
+            yield VisitTimeline(group, turn, asked_before, tuple(stretches))
 
 
-def occurrences(scenario: Scenario, number: int) -> list[tuple[float, TimedEvent]]:
+def occurrences(scenario: Scenario, number: int) -> list[tuple[float, TimedEventSettings]]:
     """A run's timed events up to its expected end, repeats included, each with its time in the run."""
     last_tick = ticks(scenario.expected_s(number))
     found = [
         (seconds(tick), event)
         for event in scenario.run(number).events
-        for tick in event.ticks_due()[:_MOST_REPEATS]
+        for tick in event.ticks_due()[:_MAX_REPEATS]
         if tick <= last_tick
     ]
     return sorted(found, key=lambda occurrence: occurrence[0])
 
 
-def _stretch_of(scenario: Scenario, number: int) -> Stretch:
+def _stretch_of(scenario: Scenario, number: int) -> VisitSegment:
     run = scenario.run(number)
-    return Stretch(
+    return VisitSegment(
         kind="rest" if run.rest else "run",
         name=scenario.condition(number),
         duration_s=scenario.expected_s(number),
@@ -92,7 +92,7 @@ def _stretch_of(scenario: Scenario, number: int) -> Stretch:
     )
 
 
-def _end_to_end(stretches: list[Stretch]) -> Iterator[Stretch]:
+def _end_to_end(stretches: list[VisitSegment]) -> Iterator[VisitSegment]:
     start_s = 0.0
     for stretch in stretches:
         yield replace(stretch, start_s=start_s)

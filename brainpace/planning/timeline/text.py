@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from brainpace.planning.timeline.plan import Stretch, Timeline
+from brainpace.planning.timeline.plan import VisitSegment, VisitTimeline
 
 _WIDTH = 79
-_LEAST_BAR = 30
+_MIN_BAR = 30
 _FILLS = {"run": "=", "rest": ".", "guide": "~"}
 _LEGEND = {
     "=": "run",
@@ -17,10 +17,10 @@ _LEGEND = {
 }
 
 
-def timeline_lines(timelines: Sequence[Timeline]) -> list[str]:
+def timeline_lines(timelines: Sequence[VisitTimeline]) -> list[str]:
     """A bar for each timeline, all to one scale, and then a legend."""
     title_width = max(len(timeline.title) for timeline in timelines)
-    room = max(_WIDTH - title_width - 1, _LEAST_BAR)
+    room = max(_WIDTH - title_width - 1, _MIN_BAR)
     longest_s = max(timeline.duration_s for timeline in timelines)
     n_columns = room
     while True:  # numbers and brackets take room of their own
@@ -33,12 +33,12 @@ def timeline_lines(timelines: Sequence[Timeline]) -> list[str]:
     return [*lines, "  ".join(legend)]
 
 
-def _bar(timeline: Timeline, columns_per_s: float) -> str:
+def _bar(timeline: VisitTimeline, columns_per_s: float) -> str:
     opening = "Q" if timeline.asked_before else ""
     return opening + "".join(_part(stretch, columns_per_s) for stretch in timeline.stretches)
 
 
-def _part(stretch: Stretch, columns_per_s: float) -> str:
+def _part(stretch: VisitSegment, columns_per_s: float) -> str:
     width = max(round(stretch.duration_s * columns_per_s), 1)
     cells = [_FILLS[stretch.kind]] * width
     for at_s, event in stretch.events:

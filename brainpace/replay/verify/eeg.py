@@ -13,7 +13,7 @@ from brainpace.session.store import Session
 from brainpace.training.run_scores import redetect
 from ebr.core.timeline import KEEP_S, MAX_WOBBLE_S
 from ebr.detection.model.file import load_model
-from ebr.io.native.files import find_stamp
+from ebr.io.native.files import find_timestamp
 from ebr.io.recording import Recording
 from ebr.signals.model import LIVE, StateModel, apply, load_state_model
 from mmi.events.kinds import EegGap, Event, Fault, FaultOver, RunEnded, StateRead, VerdictGiven
@@ -76,7 +76,7 @@ def reading_differences(session: Session, number: int, events: Sequence[Event]) 
         for first_stamp, group in groupby(logged, lambda event: event.first_stamp):
             # Several samples of a burst can share a stamp, and one of them must be the start.
             since_start = list(group)
-            firsts = find_stamp(folder, first_stamp) if first_stamp else [0]
+            firsts = find_timestamp(folder, first_stamp) if first_stamp else [0]
             attempts = [_compare_readings(model, recording.after(first), since_start) for first in firsts]
             yield from min(attempts, key=len, default=[])
 
@@ -99,13 +99,15 @@ def _first_sample(folder: Path, first_stamp: float | None, verdicts: Sequence[Ve
     """
     if not first_stamp:
         return 0
-    samples = find_stamp(folder, first_stamp)
+    samples = find_timestamp(folder, first_stamp)
     if len(samples) < 2:
         return samples[0] if samples else None
     votes: Counter[int] = Counter()
     for verdict in verdicts:
         if verdict.onset_stamp and verdict.onset_sample is not None:
-            votes.update(onset - verdict.onset_sample for onset in find_stamp(folder, verdict.onset_stamp))
+            votes.update(
+                onset - verdict.onset_sample for onset in find_timestamp(folder, verdict.onset_stamp)
+            )
     return max(samples, key=lambda sample: votes[sample])
 
 
@@ -113,7 +115,7 @@ def _onset_s(
     folder: Path, recording: Recording, verdict: VerdictGiven, shown_s: float, first: int | None
 ) -> float:
     """The time of the sample that a verdict began at. The eBR process's clock can choose a neighbour."""
-    samples = find_stamp(folder, verdict.onset_stamp) if verdict.onset_stamp else []
+    samples = find_timestamp(folder, verdict.onset_stamp) if verdict.onset_stamp else []
     if first is not None and verdict.onset_sample is not None and first + verdict.onset_sample in samples:
         samples = [first + verdict.onset_sample]
     for sample in samples:

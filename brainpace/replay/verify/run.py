@@ -36,7 +36,7 @@ def first_difference(session: Session, number: int) -> str | None:
 def _differences(session: Session, number: int, events: Sequence[Event], is_live: bool) -> Iterator[str]:
     yield from event_differences(session, number, events, is_live)
     yield from reaction_time_differences(events)
-    if session.scenario.run(number).is_judged:
+    if session.scenario.run(number).has_detector:
         yield from verdict_differences(session, number, events, is_live)
     yield from reading_differences(session, number, events)
     for name in changed_files(session.run_folder(number)):

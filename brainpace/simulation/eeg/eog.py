@@ -55,7 +55,7 @@ class _Saccade:
     change: Floats  # (3,)
 
 
-class Eyes:
+class SimulatedEog:
     """Is told where the operator works and what flashes, and gives the field of the eyes."""
 
     def __init__(self, cap: Cap, person_seed: int, sfreq_hz: float, rng: np.random.Generator) -> None:

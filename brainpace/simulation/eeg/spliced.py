@@ -24,13 +24,13 @@ from ebr.preprocessing.chain import SETTLE_S, Chain
 from ebr.preprocessing.filters import dc_removal
 
 _FADE_S = 0.08  # of the cross-fade at each seam
-_LEAST_TARGETS_PER_HALF = 10
+_MIN_TARGETS_PER_HALF = 10
 # A non-target piece is drawn from this many, those nearest to the current target.
 _N_NEAREST = 4
 
 
 @dataclass(frozen=True)
-class Source:
+class SpliceSource:
     """A recording without its DC offset, and the first sample of each target and non-target piece."""
 
     name: str
@@ -46,7 +46,7 @@ class Source:
         """The number of samples in a piece."""
         return round(self.window_s * self.sfreq_hz)
 
-    def part(self, index: int, of: int) -> "Source":
+    def part(self, index: int, of: int) -> "SpliceSource":
         """One of several stretches with equal numbers of targets. They share no sample."""
         cuts = [self.targets[len(self.targets) * k // of] for k in range(1, of)]
         edges = [0, *cuts, len(self.samples)]
@@ -56,12 +56,12 @@ class Source:
             self, targets=_between(self.targets, first, last), others=_between(self.others, first, last)
         )
 
-    def part_for(self, scenario: Scenario, number: int) -> "Source":
+    def part_for(self, scenario: Scenario, number: int) -> "SpliceSource":
         """The stretch that a run borrows from.
 
         Adaptive runs get the second half. The runs that train one detector share out the first.
         """
-        if scenario.run(number).is_judged:
+        if scenario.run(number).has_detector:
             return self.part(1, of=2)
         for run in scenario.runs:
             if number in run.train_on:
@@ -73,7 +73,7 @@ def _between(starts: Indices, first: int, last: int) -> Indices:
     return starts[(starts >= first) & (starts <= last)]
 
 
-def prepare_source(recording: Recording, target: str | Sequence[str], scenario: Scenario) -> Source:
+def prepare_source(recording: Recording, target: str | Sequence[str], scenario: Scenario) -> SpliceSource:
     """Cut a recording into pieces: one at each `target` marker, and others from the time between them.
 
     Raises an `InputError` unless every run of the scenario can be spliced from them.
@@ -81,14 +81,14 @@ def prepare_source(recording: Recording, target: str | Sequence[str], scenario: 
     settings = scenario.detector
     Chain(recording.sfreq_hz, settings)  # refuses a rate that is too low, before anything is written
     for number, run in enumerate(scenario.runs, start=1):
-        if any(scenario.run(earlier).is_judged for earlier in run.train_on):
+        if any(scenario.run(earlier).has_detector for earlier in run.train_on):
             raise InputError(f"run {number} trains on an adaptive run, which a spliced study cannot do")
     names = marker_names(target)
     require_each([recording], names)
     targets_s = class_onsets_s(recording, names)
     samples = _without_dc(recording, settings.dc_cutoff_hz)
     others_s = list(tile(targets_s, recording.duration_s, settings.window_s))
-    source = Source(
+    source = SpliceSource(
         name=Path(recording.name).name,
         sfreq_hz=recording.sfreq_hz,
         channels=recording.channels,
@@ -124,9 +124,9 @@ def _without_dc(recording: Recording, cutoff_hz: float) -> Floats:
 
 
 def _refuse_too_few_pieces(
-    source: Source, scenario: Scenario, name: str, markers: Sequence[str], n_marked: int
+    source: SpliceSource, scenario: Scenario, name: str, markers: Sequence[str], n_marked: int
 ) -> None:
-    n_needed = 2 * _LEAST_TARGETS_PER_HALF
+    n_needed = 2 * _MIN_TARGETS_PER_HALF
     if len(source.targets) < n_needed:
         n_lost = n_marked - len(source.targets)
         lost = f"; {n_lost} more lie outside the EEG, or at a break in it" if n_lost else ""
@@ -159,7 +159,7 @@ class SplicedEeg:
     cross-validation can keep its copies in one fold.
     """
 
-    def __init__(self, source: Source, n_messages: int, seed: int) -> None:
+    def __init__(self, source: SpliceSource, n_messages: int, seed: int) -> None:
         self.sfreq_hz = source.sfreq_hz
         self.channels = source.channels
         self._source = source

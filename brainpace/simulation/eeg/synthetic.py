@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainpace.simulation.eeg.cap import Cap, Patch
-from brainpace.simulation.eeg.eog import Eyes
+from brainpace.simulation.eeg.eog import SimulatedEog
 from brainpace.simulation.eeg.muscle import Muscle
 from brainpace.simulation.eeg.noise import ShapedNoise, draw_together, pink_filter
 from brainpace.simulation.eeg.rhythms import Rhythms
@@ -18,7 +18,7 @@ from brainpace.simulation.perception import Activity, Gaze, Perception
 from brainpace.study.scenario.virtual import VirtualSettings
 from ebr.core.arrays import Floats
 from ebr.core.channels import Channel
-from mmi.blocks.eog_calibration import GuideStep
+from mmi.blocks.eog_calibration import CalibrationStep
 
 # Samples are always made in blocks of this size, so the random draws do not depend on how they are read.
 _BLOCK_SAMPLES = 1000
@@ -117,7 +117,9 @@ class SyntheticEeg:
         rng = np.random.default_rng(run_seed)
         noise_rng, self._blink_rng, self._trial_rng = rng.spawn(3)
         self._eye_rng, muscle_rng = rng.spawn(2)
-        self._eyes = Eyes(self._cap, person_seed, self.sfreq_hz, self._eye_rng) if settings.eyes else None
+        self._eyes = (
+            SimulatedEog(self._cap, person_seed, self.sfreq_hz, self._eye_rng) if settings.eyes else None
+        )
         self._muscle = Muscle(self._cap, self.sfreq_hz, muscle_rng) if settings.eyes else None
         correlations = np.exp(-self._cap.distances() / _CORRELATION_LENGTH)
         self._background_mixing_uv = settings.background_uv * np.linalg.cholesky(correlations).T
@@ -162,7 +164,7 @@ class SyntheticEeg:
             self._eyes.work_at(time_s, activity.gaze, may_scan=activity.rest is None)
             self._muscle.set_engagement(time_s, activity.engagement)
 
-    def follow_guide(self, onset_s: float, step: GuideStep) -> None:
+    def follow_calibration(self, onset_s: float, step: CalibrationStep) -> None:
         """Do what a step of the guided minute asks for. Without `virtual.eyes`, only its blinks show."""
         if step.is_blink:
             size_uv = self._eye_rng.uniform(*_BLINK_RANGE_UV)

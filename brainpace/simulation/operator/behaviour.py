@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from brainpace.simulation.operator.awareness import Awareness
 from brainpace.simulation.operator.load import LoadHistory, Rater
-from brainpace.simulation.operator.skill import habits_for
+from brainpace.simulation.operator.skill import skill_parameters
 from brainpace.simulation.perception import MESSAGE_PLACES, Activity, Gaze, Perception
 from brainpace.study.scenario.virtual import VirtualSettings
 from mmi.core.commands import Command
@@ -86,7 +86,7 @@ class VirtualOperator:
         self._look = look
         self._planner = Planner(layout)
         self._traits = traits
-        self._habits = habits_for(skill)
+        self._habits = skill_parameters(skill)
         self._fading_s = self._habits.fading_s * traits.engaged_for
         self._rng = random.Random(seed)
         self._answer_rng = random.Random(f"answers {seed}")
@@ -225,7 +225,7 @@ class VirtualOperator:
             robot = card.robot
             self._last_seen.pop(robot, None)
             self._forgotten_until_s.pop(robot, None)
-            return self._attend(robot, _SELECT_AFTER_MESSAGE_S, has_doubts=card.warning)
+            return self._attend(robot, _SELECT_AFTER_MESSAGE_S, has_warnings=card.warning)
         for card in reversed(view.tasks):  # the oldest first
             shown = view.robot(card.robot)
             position = shown.position
@@ -235,7 +235,7 @@ class VirtualOperator:
                 self._last_seen[card.robot] = _Sighting(position, now_s)
             elif now_s - seen.since_s > patience_s and not self._forgets(card, view, now_s):
                 del self._last_seen[card.robot]
-                return self._attend(card.robot, _SELECT_FROM_LIST_S, has_doubts=True)
+                return self._attend(card.robot, _SELECT_FROM_LIST_S, has_warnings=True)
         return None
 
     def _forgets(self, card: TaskCard, view: View, now_s: float) -> bool:
@@ -249,14 +249,14 @@ class VirtualOperator:
             self._forgotten_until_s[card.robot] = now_s + forgotten_s if is_forgotten else now_s
         return now_s < self._forgotten_until_s[card.robot]
 
-    def _attend(self, robot: str, reaction_s: float, has_doubts: bool) -> _Work:
+    def _attend(self, robot: str, reaction_s: float, has_warnings: bool) -> _Work:
         """Select a robot, and do what its panel asks for. The autopilot is left to it, but for doubts."""
         yield _Step(reaction_s, Command("select", robot))
         panel = self._look().selected
         if panel is None or panel.task is None:
             return
         if self._has_autopilot(robot):
-            if has_doubts:
+            if has_warnings:
                 yield from self._check_autopilot(robot, panel.task)
         elif panel.task.task == "send":
             yield _Step(_PRESS_BUTTON_S, Command("send"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Habits:
+class SkillParameters:
     """The numbers of one operator that follow from their skill."""
 
     pace: float  # multiplies the time of each step
@@ -16,13 +16,13 @@ class Habits:
     fading_s: float  # the time constant with which engagement fades after the work
 
 
-def habits_for(skill: float) -> Habits:
+def skill_parameters(skill: float) -> SkillParameters:
     """The habits at a skill from 0 to 1: each is its value at full skill, plus what clumsiness adds.
 
     The model was tuned until a cohort matched the paper's figures. No value was measured on people.
     """
     clumsiness = 1.0 - skill
-    return Habits(
+    return SkillParameters(
         pace=0.8 + 1.0 * clumsiness,
         aim_sd_m=0.3 + 0.7 * clumsiness,
         patience_s=1 + 5 * clumsiness,

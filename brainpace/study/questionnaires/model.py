@@ -12,8 +12,8 @@ from mmi.core.questions import Answer as Answer
 from mmi.core.questions import Fact, Question
 
 _NAME = r"^[A-Za-z][A-Za-z0-9_]{0,39}$"
-_MOST_STEPS = 21  # as many as NASA-TLX has: 0 to 100 in fives
-_MOST_WEIGHTED_ITEMS = 8  # these make 28 pairs, a page each
+_MAX_STEPS = 21  # as many as NASA-TLX has: 0 to 100 in fives
+_MAX_WEIGHTED_ITEMS = 8  # these make 28 pairs, a page each
 
 
 class Scale(Settings):
@@ -34,8 +34,8 @@ class Scale(Settings):
     def _fits_the_page(self) -> Self:
         span = self.max - self.min
         is_even = span % self.step == 0
-        if not is_even or not 0 < span < _MOST_STEPS * self.step:
-            raise ValueError(f"must go from min up to max in 2 to {_MOST_STEPS} even steps")
+        if not is_even or not 0 < span < _MAX_STEPS * self.step:
+            raise ValueError(f"must go from min up to max in 2 to {_MAX_STEPS} even steps")
         return self
 
 
@@ -93,8 +93,8 @@ class Questionnaire(Settings):
             self.rated and all(item.scale or item.is_typed for item in self.items)
         ):
             raise ValueError("has a score, so every item needs a scale, apart from boxes for comments")
-        if self.score == "weighted" and not 2 <= len(self.rated) <= _MOST_WEIGHTED_ITEMS:
-            raise ValueError(f"is weighted by pairs, which takes 2 to {_MOST_WEIGHTED_ITEMS} items")
+        if self.score == "weighted" and not 2 <= len(self.rated) <= _MAX_WEIGHTED_ITEMS:
+            raise ValueError(f"is weighted by pairs, which takes 2 to {_MAX_WEIGHTED_ITEMS} items")
         return self
 
     def scores(self, answers: Mapping[str, Answer], winners: Sequence[str]) -> dict[str, float]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from brainpace.study.compose import set_key
 from brainpace.study.reading.named_files import run_sections
-from brainpace.study.scenario.model import MOST_GROUPS, Scenario
+from brainpace.study.scenario.model import MAX_GROUPS, Scenario
 from brainpace_common.documents.document import Document, KeyPath, Origin, is_within, spell
 from brainpace_common.documents.words import respell
 from brainpace_common.errors import InputError
@@ -54,7 +54,7 @@ def _split_off_groups(document: Document) -> dict[str, Document]:
     What has the wrong form stays, for validation to report.
     """
     groups = document.data.get("groups")
-    if not isinstance(groups, dict) or len(groups) > MOST_GROUPS:
+    if not isinstance(groups, dict) or len(groups) > MAX_GROUPS:
         return {}
     well_formed = {name: keys or {} for name, keys in groups.items() if isinstance(keys or {}, dict)}
     document.data["groups"] = groups | {name: {} for name in well_formed}

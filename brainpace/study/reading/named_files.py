@@ -9,9 +9,9 @@ from typing import Any
 
 from brainpace.study.compose import graft
 from brainpace.study.questionnaires.files import read_questionnaire
-from brainpace.study.scenario.runs import MOST_READERS, MOST_RUNS
-from brainpace.study.scenario.timed_events import MOST_EVENTS
-from brainpace.study.scenario.visit import MOST_QUESTIONNAIRES
+from brainpace.study.scenario.runs import MAX_READERS, MAX_RUNS
+from brainpace.study.scenario.timed_events import MAX_EVENTS
+from brainpace.study.scenario.visit import MAX_QUESTIONNAIRES
 from brainpace_common.documents.document import Document, KeyPath, spell
 from brainpace_common.errors import InputError
 from mmi.events.kinds import MessageShown
@@ -35,21 +35,21 @@ def include_named_files(document: Document) -> None:
     _include_questionnaires(document, ("visit", "after_run"), visit)
     for path, run in run_sections(document):
         _include_questionnaires(document, (*path, "after_run"), run)
-        for i, event in enumerate(entries_of(run, "events", MOST_EVENTS)):
+        for i, event in enumerate(entries_of(run, "events", MAX_EVENTS)):
             if isinstance(event, dict):
                 _include_questionnaire(
                     document, (*path, "events", i, "questionnaire"), event.get("questionnaire")
                 )
         _include_recorded_isis(document, (*path, "isi"), run.get("isi"))
         _anchor_model(document, (*path, "start_from"), run, reader_name=None)
-        for i, reader in enumerate(entries_of(run, "readers", MOST_READERS)):
+        for i, reader in enumerate(entries_of(run, "readers", MAX_READERS)):
             if isinstance(reader, dict):
                 _anchor_model(document, (*path, "readers", i, "model"), reader, str(reader.get("name")))
 
 
 def run_sections(document: Document) -> list[tuple[KeyPath, dict[str, Any]]]:
     """The path and the keys of each entry of `runs` that is a section."""
-    runs = entries_of(document.data, "runs", MOST_RUNS)
+    runs = entries_of(document.data, "runs", MAX_RUNS)
     return [(("runs", i), run) for i, run in enumerate(runs) if isinstance(run, dict)]
 
 
@@ -61,7 +61,7 @@ def entries_of(section: object, key: str, most: int) -> list[Any]:
 
 def _include_questionnaires(document: Document, path: KeyPath, section: object) -> None:
     """Replace each name in a list by the questionnaire itself. The path's last key is in `section`."""
-    for i, entry in enumerate(entries_of(section, str(path[-1]), MOST_QUESTIONNAIRES)):
+    for i, entry in enumerate(entries_of(section, str(path[-1]), MAX_QUESTIONNAIRES)):
         _include_questionnaire(document, (*path, i), entry)
 
 

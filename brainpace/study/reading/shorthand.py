@@ -13,13 +13,13 @@ from pydantic import ValidationError
 from brainpace.study.compose import merged
 from brainpace.study.reading.named_files import entries_of, run_sections
 from brainpace.study.scenario.model import Scenario
-from brainpace.study.scenario.runs import MOST_READERS, MOST_RUNS, RunSettings
-from brainpace.study.scenario.timed_events import MOST_EVENTS
+from brainpace.study.scenario.runs import MAX_READERS, MAX_RUNS, RunSettings
+from brainpace.study.scenario.timed_events import MAX_EVENTS
 from brainpace_common.documents.document import Document, KeyPath, spell
 from brainpace_common.documents.words import match_word, respell
 from brainpace_common.settings import Settings
 from ebr.core.settings import detector_names
-from mmi.core.settings import MOST_TASKS, MessageSettings, TaskSettings
+from mmi.core.settings import MAX_TASKS, MessageSettings, TaskSettings
 from robots.settings import ROBOT_COLOURS, WorldSettings
 
 _OWN_SECTIONS: dict[str, type[Settings]] = {
@@ -29,7 +29,7 @@ _OWN_SECTIONS: dict[str, type[Settings]] = {
 }
 _NUMBER = re.compile(r"[-+]?[\d.]+")
 _SPAN = re.compile(r"(\d{1,3}) ?- ?(\d{1,3})")
-_MOST_ORDERS = 1000
+_MAX_ORDERS = 1000
 
 
 def spell_out(document: Document) -> None:
@@ -40,7 +40,7 @@ def spell_out(document: Document) -> None:
         detector["name"] = match_word(detector["name"], detector_names())
     runs = [run for _, run in run_sections(document)]
     for section in (document.data, *runs):
-        for robot in entries_of(section.get("world"), "robots", MOST_TASKS):
+        for robot in entries_of(section.get("world"), "robots", MAX_TASKS):
             if isinstance(robot, dict) and isinstance(robot.get("colour"), str):
                 robot["colour"] = match_word(robot["colour"], ROBOT_COLOURS)
     for section in (document.data.get("visit"), *runs):
@@ -53,29 +53,29 @@ def write_out(document: Document) -> None:
     """Change the document in place. Units must have been stripped, and named files included."""
     respell(document.data, Scenario)  # in those files
     # An anchor of YAML can make two runs share a section, which each must now have to itself.
-    runs = entries_of(document.data, "runs", MOST_RUNS)
+    runs = entries_of(document.data, "runs", MAX_RUNS)
     for path, run in run_sections(document):
         runs[int(path[1])] = deepcopy(run)
     if runs:
-        document.data["runs"][:MOST_RUNS] = runs
+        document.data["runs"][:MAX_RUNS] = runs
     _number_the_labels(document)
     for _, run in run_sections(document):
         _fill_own_sections(run, document.data)
         world = run.get("world") or document.data.get("world")
-        _name_robots(entries_of(run, "events", MOST_EVENTS), world)
-        _name_robots(entries_of(run, "script", MOST_TASKS), world)
-        _name_robots(entries_of(run.get("tasks"), "script", MOST_TASKS), world)
-    _name_robots(entries_of(document.data.get("tasks"), "script", MOST_TASKS), document.data.get("world"))
+        _name_robots(entries_of(run, "events", MAX_EVENTS), world)
+        _name_robots(entries_of(run, "script", MAX_TASKS), world)
+        _name_robots(entries_of(run.get("tasks"), "script", MAX_TASKS), world)
+    _name_robots(entries_of(document.data.get("tasks"), "script", MAX_TASKS), document.data.get("world"))
 
 
 def _number_the_labels(document: Document) -> None:
     data = document.data
     _number_list(document, ("counterbalance",), data)
-    for i in range(len(entries_of(data, "orders", _MOST_ORDERS))):
+    for i in range(len(entries_of(data, "orders", _MAX_ORDERS))):
         _number_list(document, ("orders", i), data["orders"])
     for path, run in run_sections(document):
         _number_list(document, (*path, "train_on"), run)
-        for i, reader in enumerate(entries_of(run, "readers", MOST_READERS)):
+        for i, reader in enumerate(entries_of(run, "readers", MAX_READERS)):
             _number_list(document, (*path, "readers", i, "low"), reader)
             _number_list(document, (*path, "readers", i, "high"), reader)
         isi = run.get("isi")
@@ -98,7 +98,7 @@ def _number_list(document: Document, path: KeyPath, parent: Any) -> None:
         is_label = any(run.get("label") == names for _, run in run_sections(document))
         names = [names] if is_label else [name.strip() for name in names.split(",")]
     if isinstance(names, list):
-        numbers = [number for name in names[: 2 * MOST_RUNS] for number in _numbers(document, path, name)]
+        numbers = [number for name in names[: 2 * MAX_RUNS] for number in _numbers(document, path, name)]
         parent[path[-1]] = numbers  # type: ignore[index]
 
 
@@ -134,7 +134,7 @@ def _fill_own_sections(run: dict[str, Any], scenario: dict[str, Any]) -> None:
         if not isinstance(own, dict):
             continue
         if name == "tasks" and run.get("duration_s") is not None:
-            own = {"per_run": str(MOST_TASKS)} | own
+            own = {"per_run": str(MAX_TASKS)} | own
         common = scenario.get(name) or {}
         run[name] = merged(deepcopy(common), own) if _validated(model, common) else own
 

@@ -11,7 +11,7 @@ AVERAGE = "average"
 RECORDED = "recorded"
 
 _Name = Annotated[str, Field(min_length=1, max_length=100)]
-_LEAST_WINDOW_S = 0.02
+_MIN_WINDOW_S = 0.02
 
 
 class AnalysisSettings(Settings):
@@ -53,7 +53,7 @@ class AnalysisSettings(Settings):
 
     @model_validator(mode="after")
     def _can_be_followed(self) -> Self:
-        if self.to_s - self.from_s < _LEAST_WINDOW_S:
+        if self.to_s - self.from_s < _MIN_WINDOW_S:
             raise ValueError(f"to_s is {self.to_s:g}; it must be 0.02 or more after from_s ({self.from_s:g})")
         if len(self.reference) > 1 and {AVERAGE, RECORDED}.intersection(self.reference):
             raise ValueError("reference mixes average or recorded with other entries; keep one")

@@ -8,7 +8,7 @@ from brainpace_common.settings import Settings
 from ebr.core.settings import DetectorSettings
 from mmi.core.settings import MessageSettings, ScriptedTask, TaskSettings
 from mmi.pacing.settings import FixedIsi, NoIsi, YokedIsi
-from mmi.run.timed_events import Incident
+from mmi.run.timed_events import TimedEvent
 from robots.map_validation import map_problems
 from robots.settings import WorldSettings
 
@@ -108,7 +108,7 @@ def _longest_gap_s(run: RunSettings, runs: Sequence[RunSettings]) -> float:
 
 def name_problems(runs: Sequence[RunSettings], tasks: TaskSettings, world: WorldSettings) -> Iterator[str]:
     """Find scripted tasks and events that name a robot or a landmark which the world does not have."""
-    lists: list[tuple[str, Sequence[ScriptedTask | Incident], WorldSettings]] = []
+    lists: list[tuple[str, Sequence[ScriptedTask | TimedEvent], WorldSettings]] = []
     lists.append(("tasks.script", tasks.script, world))
     for i, run in enumerate(runs):
         own_world = run.world or world

@@ -18,12 +18,12 @@ from brainpace.study.scenario.checks import (
     world_problems,
 )
 from brainpace.study.scenario.counterbalancing import turn_of, williams_orders
-from brainpace.study.scenario.runs import MOST_RUNS, RunNumbers, RunSettings
+from brainpace.study.scenario.runs import MAX_RUNS, RunNumbers, RunSettings
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.study.scenario.visit import Topic, VisitSettings
 from brainpace_common.settings import Settings, key
 from ebr.core.settings import DetectorSettings
-from mmi.core.settings import MOST_TASKS, MessageSettings, TaskSettings
+from mmi.core.settings import MAX_TASKS, MessageSettings, TaskSettings
 from mmi.pacing.rules import Pacing
 from mmi.pacing.settings import BoundedIsi, FixedIsi, RandomIsi, YokedIsi
 from mmi.run.plan import Plan
@@ -32,7 +32,7 @@ from robots.settings import WorldSettings
 from robots.world import World
 
 FORMAT_VERSION = 1
-MOST_GROUPS = 16
+MAX_GROUPS = 16
 
 GroupName = Annotated[str, Field(min_length=1, max_length=40)]
 
@@ -59,13 +59,13 @@ class Scenario(Settings):
     world: WorldSettings = key(WorldSettings(), "The map and the robots.")
     tasks: TaskSettings = key(TaskSettings(), "What the operator is asked to do.")
     messages: MessageSettings = key(MessageSettings(), "When messages show, and how they look.")
-    runs: tuple[RunSettings, ...] = key(..., "Run 1, run 2 and so on.", min_length=1, max_length=MOST_RUNS)
+    runs: tuple[RunSettings, ...] = key(..., "Run 1, run 2 and so on.", min_length=1, max_length=MAX_RUNS)
     counterbalance: RunNumbers = key((), "These runs swap places by a balanced Latin square.")
     orders: tuple[RunNumbers, ...] = key(
         (), "Or every order, written out. Participants take them in turn.", max_length=1000
     )
     groups: dict[GroupName, dict[str, Any]] = key(
-        {}, "Each group's overrides, as with `--set`. Participants join them in turn.", max_length=MOST_GROUPS
+        {}, "Each group's overrides, as with `--set`. Participants join them in turn.", max_length=MAX_GROUPS
     )
     blind: bool = key(False, "Keep the group, the pacing and the verdicts from the experimenter.")
     detector: DetectorSettings = key(DetectorSettings(), "The P300 detector.")
@@ -157,7 +157,7 @@ class Scenario(Settings):
         """A run's tasks. One that ends by the clock has as many as fit, unless it sets `per_run` itself."""
         run = self.run(number)
         tasks = run.tasks or self.tasks
-        per_run = MOST_TASKS if run.duration_s and run.tasks is None else tasks.per_run
+        per_run = MAX_TASKS if run.duration_s and run.tasks is None else tasks.per_run
         return tasks.model_copy(update={"script": run.script or tasks.script, "per_run": per_run})
 
     def condition(self, number: int) -> str:
@@ -248,8 +248,8 @@ class Scenario(Settings):
             tasks=self.tasks_of(number),
             messages=self.messages_of(number),
             jitter_s=run.isi.jitter_s if isinstance(run.isi, FixedIsi) else 0.0,
-            is_judged=run.is_judged,
-            incidents=run.events,
+            has_detector=run.has_detector,
+            timed_events=run.events,
             has_tones=run.tones,
             duration_s=run.duration_s,
             rest=run.rest.eyes if run.rest else None,

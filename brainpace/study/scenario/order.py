@@ -6,7 +6,7 @@ from brainpace.study.scenario.counterbalancing import turn_of
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
 
-_MOST_DIGITS = 8  # `int` refuses a text of thousands of digits
+_MAX_DIGITS = 8  # `int` refuses a text of thousands of digits
 
 
 def order_for(scenario: Scenario, participant: str) -> tuple[int, ...]:
@@ -55,7 +55,7 @@ def _parse_runs(text: str, scenario: Scenario) -> set[int]:
     for part in text.split(","):
         labelled = [number for number, run in enumerate(scenario.runs, 1) if run.label == part.strip()]
         ends = [end.strip() for end in part.split("-")]
-        are_numbers = all(end.isdecimal() and len(end) <= _MOST_DIGITS for end in ends)
+        are_numbers = all(end.isdecimal() and len(end) <= _MAX_DIGITS for end in ends)
         if labelled and (len(ends) > 2 or not are_numbers):
             numbers.update(labelled)
             continue

@@ -5,21 +5,21 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from brainpace.study.questionnaires.model import Questionnaire
-from brainpace.study.scenario.timed_events import MOST_EVENTS, TimedEvent
-from brainpace.study.scenario.visit import MOST_QUESTIONNAIRES, between_runs
+from brainpace.study.scenario.timed_events import MAX_EVENTS, TimedEventSettings
+from brainpace.study.scenario.visit import MAX_QUESTIONNAIRES, between_runs
 from brainpace_common.settings import Settings, key
 from mmi.autopilot.settings import AutopilotSettings
-from mmi.core.settings import DAY_S, MOST_TASKS, MessageSettings, RestEyes, ScriptedTask, TaskSettings
+from mmi.core.settings import DAY_S, MAX_TASKS, MessageSettings, RestEyes, ScriptedTask, TaskSettings
 from mmi.pacing.settings import FixedIsi, Isi, LoadIsi, NoIsi, YokedIsi
 from robots.settings import WorldSettings
 
-MOST_RUNS = 100
-MOST_READERS = 3  # one of each kind
+MAX_RUNS = 100
+MAX_READERS = 3  # one of each kind
 
 # A factor becomes a column of tables.
 FactorName = Annotated[str, Field(pattern=r"^[^\W\d_]\w{0,39}$")]
 Level = Annotated[str, Field(min_length=1, max_length=40)]
-RunNumbers = Annotated[tuple[int, ...], Field(max_length=MOST_RUNS)]
+RunNumbers = Annotated[tuple[int, ...], Field(max_length=MAX_RUNS)]
 
 
 class ReaderSettings(Settings):
@@ -61,10 +61,10 @@ class RunSettings(Settings):
         None, "Names the run wherever its number can. Reports pool runs by it.", min_length=1, max_length=40
     )
     script: tuple[ScriptedTask, ...] = key(
-        (), "Instead of `tasks.script`, for this run.", max_length=MOST_TASKS
+        (), "Instead of `tasks.script`, for this run.", max_length=MAX_TASKS
     )
-    events: tuple[TimedEvent, ...] = key((), "What happens at set times.", max_length=MOST_EVENTS)
-    readers: tuple[ReaderSettings, ...] = key((), "The state readers that run live.", max_length=MOST_READERS)
+    events: tuple[TimedEventSettings, ...] = key((), "What happens at set times.", max_length=MAX_EVENTS)
+    readers: tuple[ReaderSettings, ...] = key((), "The state readers that run live.", max_length=MAX_READERS)
     tones: bool = key(False, "A second task: count the high tones, a fifth of one a second.")
     factors: dict[FactorName, Level] = key(
         {}, "Its level of each factor, such as `{pacing: fixed}`.", max_length=8
@@ -76,7 +76,7 @@ class RunSettings(Settings):
     tasks: TaskSettings | None = key(None, "Keys of `tasks` that differ in this run.")
     messages: MessageSettings | None = key(None, "Keys of `messages` that differ in this run.")
     after_run: tuple[Questionnaire, ...] | None = key(
-        None, "Instead of `visit.after_run`. Left out, a rest has none.", max_length=MOST_QUESTIONNAIRES
+        None, "Instead of `visit.after_run`. Left out, a rest has none.", max_length=MAX_QUESTIONNAIRES
     )
 
     @model_validator(mode="before")
@@ -105,7 +105,7 @@ class RunSettings(Settings):
         return self.isi.mode
 
     @property
-    def is_judged(self) -> bool:
+    def has_detector(self) -> bool:
         """Whether a detector gives verdicts in it."""
         return bool(self.train_on or self.start_from)
 
@@ -133,9 +133,9 @@ class RunSettings(Settings):
             raise ValueError("readers names one twice; keep one")
         if self.isi.mode == "load" and "task-load" not in names:
             raise ValueError("is paced by load, so it needs a task-load entry under readers")
-        if self._is_paced_by_verdicts and not self.is_judged:
+        if self._is_paced_by_verdicts and not self.has_detector:
             raise ValueError(f"is {self.isi.mode}, so it needs train_on: the runs that train its detector")
-        if self.autopilot.when == "overloaded" and self.autopilot.by == "p300" and not self.is_judged:
+        if self.autopilot.when == "overloaded" and self.autopilot.by == "p300" and not self.has_detector:
             raise ValueError("has an autopilot that goes by the P300, so it needs train_on")
         if (
             self.autopilot.when == "overloaded"
@@ -159,7 +159,7 @@ class RunSettings(Settings):
             raise ValueError("is a rest, so it needs duration_s")
         unused = {
             "isi": not isinstance(self.isi, NoIsi),
-            "train_on": self.is_judged,
+            "train_on": self.has_detector,
             "script": self.script,
             "tones": self.tones,
             "autopilot": self.autopilot.when != "never",

@@ -5,16 +5,16 @@ from pydantic import field_validator
 from brainpace.study.questionnaires.model import Questionnaire
 from brainpace_common.settings import key
 from mmi.probes import Probe
-from mmi.run.timed_events import Incident
+from mmi.run.timed_events import TimedEvent
 
-MOST_EVENTS = 1000
+MAX_EVENTS = 1000
 
 # Messages wait while a question shows, so one beside a running run must not stay long.
 _ANSWER_WITHIN_S = 10.0
 _ANSWER_FROZEN_WITHIN_S = 30.0
 
 
-class TimedEvent(Incident):
+class TimedEventSettings(TimedEvent):
     """An entry in a run's `events`."""
 
     questionnaire: Questionnaire | None = key(None, "For `ask`: a shipped name, a file, or written out.")

@@ -8,7 +8,7 @@ from brainpace.study.questionnaires.files import shipped
 from brainpace.study.questionnaires.model import Questionnaire
 from brainpace_common.settings import Settings, key
 
-MOST_QUESTIONNAIRES = 20
+MAX_QUESTIONNAIRES = 20
 
 Topic = Literal["decoys", "autopilot", "probes", "freezes"]
 
@@ -39,12 +39,12 @@ class VisitSettings(Settings):
     before: tuple[Questionnaire, ...] = Field(
         default_factory=lambda: (shipped("computer_use"),),
         description="Opening questionnaires: shipped names, files or written out. Default: `computer_use`.",
-        max_length=MOST_QUESTIONNAIRES,
+        max_length=MAX_QUESTIONNAIRES,
     )
     after_run: tuple[Questionnaire, ...] = Field(
         default_factory=lambda: (shipped("tlx"),),
         description="Those after each run. Default: `tlx`.",
-        max_length=MOST_QUESTIONNAIRES,
+        max_length=MAX_QUESTIONNAIRES,
     )
 
     @field_validator("before", "after_run")

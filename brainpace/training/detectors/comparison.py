@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from brainpace.training.detectors.data import Material
+from brainpace.training.detectors.data import TrainingData
 from brainpace.training.detectors.training import evidence_fields
 from brainpace_common.errors import InputError
 from ebr.core.settings import DetectorSettings
@@ -37,27 +37,31 @@ class Comparison:
 
 
 def compare_detectors(
-    material: Material, all_settings: Sequence[DetectorSettings], with_curves: bool
+    training_data: TrainingData, all_settings: Sequence[DetectorSettings], with_curves: bool
 ) -> Comparison:
     """Train and test each detector on the same recordings."""
     trials = []
     models = []
     for settings in all_settings:
-        examples = material.examples(settings)
-        trials.append(evaluate_held_out(examples, settings, prior=material.prior, guide=material.guide))
-        models.append(train(examples, settings, material.prior, material.guide))
+        examples = training_data.examples(settings)
+        trials.append(
+            evaluate_held_out(
+                examples, settings, prior=training_data.prior, eog_epochs=training_data.eog_epochs
+            )
+        )
+        models.append(train(examples, settings, training_data.prior, training_data.eog_epochs))
     rows: list[dict[str, Any]] = describe(trials, [settings.name for settings in all_settings])
     for row, trial, model in zip(rows, trials, models, strict=True):
-        row["notes"] = (*material.notes, *trial.notes)
+        row["notes"] = (*training_data.notes, *trial.notes)
         if with_curves:
-            row["learning_curve"] = _learning_curve(trial, model.settings, material)
+            row["learning_curve"] = _learning_curve(trial, model.settings, training_data)
         row.update(evidence_fields(model))
     notes = [note for row in rows for note in row["notes"]]
     return Comparison(rows, models, list(dict.fromkeys(notes)))
 
 
 def _learning_curve(
-    trial: HeldOutScores, settings: DetectorSettings, material: Material
+    trial: HeldOutScores, settings: DetectorSettings, training_data: TrainingData
 ) -> list[dict[str, float]]:
     """The AUC after training on fewer targets than the trial did, and last the trial's own."""
     points = []
@@ -65,7 +69,9 @@ def _learning_curve(
         if n_targets >= trial.n_training_targets:
             break
         try:
-            shorter = evaluate_held_out(trial.examples, settings, n_targets, material.prior, material.guide)
+            shorter = evaluate_held_out(
+                trial.examples, settings, n_targets, training_data.prior, training_data.eog_epochs
+            )
         except InputError:
             continue  # too few of them are usable
         points.append({"n_targets": n_targets, "auc": shorter.auc})

@@ -4,27 +4,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from brainpace.session.progress import has_eye_guide
+from brainpace.session.progress import has_eog_calibration
 from brainpace.session.recordings import open_eeg, open_recordings, session_folder_of
 from brainpace.session.store import Session, open_session
-from brainpace.training.calibration import guide_of
+from brainpace.training.calibration import eog_epochs_of
 from brainpace.training.detectors.reader_notes import reader_notes
 from brainpace_common.errors import InputError
 from ebr.core.channels import with_bad
 from ebr.core.settings import DetectorSettings
-from ebr.detection.epochs.collection import collect, cut_guide
-from ebr.detection.epochs.labelled import Examples
-from ebr.detection.epochs.rejections import loss_notes
+from ebr.detection.epochs.collection import collect, cut_eog_epochs
+from ebr.detection.epochs.labelled import LabelledEpochs
+from ebr.detection.epochs.rejections import rejection_notes
 from ebr.detection.model.file import load_model
 from ebr.detection.model.model import Model
 from ebr.io.recording import Recording
 
 
 @dataclass(frozen=True)
-class Material:
+class TrainingData:
     """Without markers for the `standards`, the standards are the decoys, or are cut from the background.
 
-    `guide` holds the windows of the guided minute. `named_guide` is its path, if the user gave one.
+    `eog_epochs` are those of the EOG calibration, and `eog_path` is its path if the user gave one.
     `is_simulated` is known only of a session's runs.
     """
 
@@ -32,70 +32,72 @@ class Material:
     targets: Sequence[str]
     standards: Sequence[str]
     prior: Model | None
-    guide: Examples | None
-    named_guide: Path | None
+    eog_epochs: LabelledEpochs | None
+    eog_path: Path | None
     is_simulated: bool
     notes: tuple[str, ...]
 
-    def examples(self, settings: DetectorSettings) -> Examples:
+    def examples(self, settings: DetectorSettings) -> LabelledEpochs:
         """The targets and standards, as this detector cuts them. Refuses a named guide that cannot serve."""
         examples = collect(self.recordings, self.targets, self.standards, settings)
-        if self.named_guide and self.guide:
-            lacking = [name for name in examples.channels if name not in self.guide.channels]
+        if self.eog_path and self.eog_epochs:
+            lacking = [name for name in examples.channels if name not in self.eog_epochs.channels]
             if lacking:
                 raise InputError(
-                    f"--eyes {self.named_guide} lacks {', '.join(lacking)}; it must be of the same cap"
+                    f"--eyes {self.eog_path} lacks {', '.join(lacking)}; it must be of the same cap"
                 )
-        notes = loss_notes("targets", examples.losses.targets, int(examples.is_target.sum()))
+        notes = rejection_notes("targets", examples.rejections.targets, int(examples.is_target.sum()))
         if not examples.has_background_standards:
-            notes += loss_notes("standards", examples.losses.standards, int((~examples.is_target).sum()))
+            notes += rejection_notes(
+                "standards", examples.rejections.standards, int((~examples.is_target).sum())
+            )
         return replace(examples, notes=(*examples.notes, *notes))
 
 
-def open_material(
+def open_training_data(
     paths: Sequence[Path],
     targets: Sequence[str],
     standards: Sequence[str],
     start_from: Path | None,
     eyes: Path | None,
-) -> Material:
+) -> TrainingData:
     """Open it all. Without `eyes`, runs that are all of one session take that session's guided minute."""
     recordings = open_recordings(paths)
     bad = {channel.name for each in recordings for channel in each.channels if channel.type == "bad"}
     homes = [session_folder_of(path) for path in paths]
     sessions = [open_session(home) for home in dict.fromkeys(homes) if home]
-    guided = [session for session in sessions if has_eye_guide(session)]
-    guide = None
+    guided = [session for session in sessions if has_eog_calibration(session)]
+    eog_epochs = None
     notes = reader_notes(recordings)
     if eyes:
-        guide = _open_guide(eyes, paths, bad)
+        eog_epochs = _open_eog_calibration(eyes, paths, bad)
     elif guided and len(set(homes)) == 1:
-        guide = guide_of(guided[0], bad)
-        notes.append(f"the guided minute is {_guide_name(guided[0])}")
+        eog_epochs = eog_epochs_of(guided[0], bad)
+        notes.append(f"the guided minute is {_eog_calibration_name(guided[0])}")
     elif guided:
         notes.append("no guided minute was used, as the recordings are not all of one session; see --eyes")
-    return Material(
+    return TrainingData(
         recordings=recordings,
         targets=targets,
         standards=standards,
         prior=load_model(start_from) if start_from else None,
-        guide=guide,
-        named_guide=eyes,
+        eog_epochs=eog_epochs,
+        eog_path=eyes,
         is_simulated=any(session.is_simulated for session in sessions),
         notes=tuple(notes),
     )
 
 
-def _guide_name(session: Session) -> str:
-    return f"{session.folder.name}/{session.eye_guide_folder.name}"
+def _eog_calibration_name(session: Session) -> str:
+    return f"{session.folder.name}/{session.eog_calibration_folder.name}"
 
 
-def _open_guide(path: Path, training_paths: Sequence[Path], bad: set[str]) -> Examples:
+def _open_eog_calibration(path: Path, training_paths: Sequence[Path], bad: set[str]) -> LabelledEpochs:
     if any(path.resolve() == other.resolve() for other in training_paths):
         raise InputError(f"{path} is named twice; without --eyes, the eyes are sought in the recordings")
     recording = open_eeg(path)
     if recording.n_samples:
-        guide = cut_guide(replace(recording, channels=with_bad(recording.channels, bad)))
-        if len(guide.epochs):
-            return guide
+        eog_epochs = cut_eog_epochs(replace(recording, channels=with_bad(recording.channels, bad)))
+        if len(eog_epochs.epochs):
+            return eog_epochs
     raise InputError(f"--eyes {path} holds no usable EEG; name a guided minute")

@@ -19,9 +19,9 @@ from ebr.preprocessing.eog.sites import near_the_eyes
 _WIDTH_IN = 9.6
 _COLOUR_MAP = "RdBu_r"
 # A map of fewer channels, or of a smaller share of them, would be mostly interpolation.
-_LEAST_MAPPED = 8
-_LEAST_MAPPED_SHARE = 0.75
-_MOST_NAMED = 8
+_MIN_MAPPED = 8
+_MIN_MAPPED_SHARE = 0.75
+_MAX_NAMED = 8
 _INCHES_PER_ROW = 0.16
 _TITLE_CHARACTERS = 125
 
@@ -64,9 +64,9 @@ def _placed_channels(channels: Sequence[str]) -> list[str]:
 def _why_no_maps(evidence: Evidence, placed: Sequence[str]) -> str | None:
     n_channels = len(evidence.channels)
     peak_channel, _, _ = evidence.peak
-    if n_channels < _LEAST_MAPPED:
-        return f"they take {_LEAST_MAPPED} channels, and there are {n_channels}"
-    if len(placed) < max(_LEAST_MAPPED, _LEAST_MAPPED_SHARE * n_channels):
+    if n_channels < _MIN_MAPPED:
+        return f"they take {_MIN_MAPPED} channels, and there are {n_channels}"
+    if len(placed) < max(_MIN_MAPPED, _MIN_MAPPED_SHARE * n_channels):
         return f"{n_channels - len(placed)} of the {n_channels} channels have no known position"
     if peak_channel not in placed:
         return f"the pattern peaks at {peak_channel}, which has no known position"
@@ -148,5 +148,5 @@ def _limit_uv(values_uv: Floats) -> float:
 
 
 def _some_of(names: Sequence[str]) -> str:
-    named = ", ".join(names[:_MOST_NAMED])
-    return f"{named} and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else named
+    named = ", ".join(names[:_MAX_NAMED])
+    return f"{named} and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else named

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ebr.io.recording import Recording
 
-_MOST_OF_A_KIND = 3
+_MAX_OF_A_KIND = 3
 _NUMBER = re.compile(r"\d+(\.\d+)?")
 
 
@@ -23,7 +23,7 @@ def reader_notes(recordings: Sequence[Recording]) -> list[str]:
         first_name, first_note = found[0]
         if len(names) > 1 and all(note == first_note for _, note in found):
             notes.append(f"{_files(names, len(recordings))}: {first_note}")
-        elif len(names) <= _MOST_OF_A_KIND:
+        elif len(names) <= _MAX_OF_A_KIND:
             notes += [f"{name}: {note}" for name, note in found]
         else:
             others = _files(names[1:], len(recordings))
@@ -34,5 +34,5 @@ def reader_notes(recordings: Sequence[Recording]) -> list[str]:
 def _files(names: Sequence[str], n_recordings: int) -> str:
     if len(names) == n_recordings:
         return f"all {n_recordings} recordings"
-    n_more = len(names) - _MOST_OF_A_KIND
-    return ", ".join(names[:_MOST_OF_A_KIND]) + (f" and {n_more} more" if n_more > 0 else "")
+    n_more = len(names) - _MAX_OF_A_KIND
+    return ", ".join(names[:_MAX_OF_A_KIND]) + (f" and {n_more} more" if n_more > 0 else "")

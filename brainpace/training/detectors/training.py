@@ -5,18 +5,18 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from brainpace.training.detectors.data import Material
-from brainpace_common import warnings as doubts
+from brainpace.training.detectors.data import TrainingData
+from brainpace_common import warnings
 from ebr.core.settings import DetectorSettings
 from ebr.detection.model.file import save_model
 from ebr.detection.model.model import Model
 from ebr.detection.training.training import train
 
 
-def train_and_save(material: Material, settings: DetectorSettings, out: Path) -> Model:
+def train_and_save(training_data: TrainingData, settings: DetectorSettings, out: Path) -> Model:
     """Train on all the material, and write the model to `out`."""
-    model = train(material.examples(settings), settings, material.prior, material.guide)
-    model = replace(model, notes=(*material.notes, *model.notes))
+    model = train(training_data.examples(settings), settings, training_data.prior, training_data.eog_epochs)
+    model = replace(model, notes=(*training_data.notes, *model.notes))
     save_model(model, out)
     return model
 
@@ -38,5 +38,5 @@ def evidence_fields(model: Model) -> Mapping[str, Any]:
     assert model.evidence
     return {
         "evidence": {"calibration_auc": model.calibration.auc, **model.evidence.as_json()},
-        "warnings": doubts.as_json(model.doubts),
+        "warnings": warnings.as_json(model.warnings),
     }

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from brainpace.session.recordings import open_eeg
 from brainpace.training.detectors.reader_notes import reader_notes
-from brainpace.training.run_scores import plugin_doubts
-from brainpace_common.warnings import Doubt
+from brainpace.training.run_scores import plugin_warnings
+from brainpace_common.warnings import ResultWarning
 from ebr.detection.epochs.classes import marker_names, named_onsets, require_each
-from ebr.detection.epochs.rejections import find_causes, loss_notes
+from ebr.detection.epochs.rejections import find_causes, rejection_notes
 from ebr.detection.epochs.standards import standard_onsets
 from ebr.detection.model.file import load_model
-from ebr.detection.model.model import Detection, Model
+from ebr.detection.model.model import Model, Prediction
 from ebr.detection.online.detector import detect
 from ebr.detection.online.drift import drift_in
 from ebr.io.recording import Recording
@@ -32,15 +32,15 @@ class MarkerVerdict:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class RecordingVerdicts:
     """The verdicts on a recording, with the model's warnings and `drift`."""
 
     verdicts: list[MarkerVerdict]
-    doubts: list[Doubt]
+    warnings: list[ResultWarning]
     notes: list[str]
 
 
-def judge_markers(recording_path: Path, model_path: Path, markers: Sequence[str]) -> Judgement:
+def classify_markers(recording_path: Path, model_path: Path, markers: Sequence[str]) -> RecordingVerdicts:
     """A verdict for each time that one of these markers occurs in the recording."""
     model = load_model(model_path)
     recording = open_eeg(recording_path)
@@ -49,23 +49,23 @@ def judge_markers(recording_path: Path, model_path: Path, markers: Sequence[str]
     onsets = named_onsets(recording, names)
     onsets_s = [onset_s for onset_s, _ in onsets]
     standards_s = _standards_s(recording, onsets_s, model, is_run=recording.named is None)
-    detections = detect(recording, model, onsets_s, probes_s=standards_s)
-    at_markers = detections[: len(onsets_s)]
+    predictions = detect(recording, model, onsets_s, probes_s=standards_s)
+    at_markers = predictions[: len(onsets_s)]
     verdicts = []
     for found, (_, name) in zip(at_markers, onsets, strict=True):
         probability = None if found.score is None else model.probability(found.score)
         verdicts.append(
             MarkerVerdict(found.onset_s, found.score, found.detected, probability, found.reason, name)
         )
-    drift = drift_in(model, at_markers, detections[len(onsets_s) :])
+    drift = drift_in(model, at_markers, predictions[len(onsets_s) :])
     notes = [*reader_notes([recording]), *_notes_on_lost(recording, at_markers, model)]
-    return Judgement(verdicts, [*model.doubts, *drift, *plugin_doubts(at_markers)], notes)
+    return RecordingVerdicts(verdicts, [*model.warnings, *drift, *plugin_warnings(at_markers)], notes)
 
 
-def _notes_on_lost(recording: Recording, detections: Sequence[Detection], model: Model) -> list[str]:
-    faults = [(found.onset_s, found.reason) for found in detections if found.reason in FAULTS]
+def _notes_on_lost(recording: Recording, predictions: Sequence[Prediction], model: Model) -> list[str]:
+    faults = [(found.onset_s, found.reason) for found in predictions if found.reason in FAULTS]
     causes = find_causes(recording, faults, model.settings.window_s)
-    return loss_notes("markers", causes, len(detections) - len(causes))
+    return rejection_notes("markers", causes, len(predictions) - len(causes))
 
 
 def _standards_s(recording: Recording, onsets_s: list[float], model: Model, is_run: bool) -> list[float]:

@@ -39,7 +39,7 @@ def classify(recording: Path, model_path: Path) -> dict[str, Any]:
         "label": model.facts["groups"][group],
         "score": score,
         "metrics": dict(zip(expertise.METRICS, values, strict=True)),
-        "warnings": as_json(model.doubts),
+        "warnings": as_json(model.warnings),
     }
 
 

@@ -15,10 +15,10 @@ from ebr.signals import task_load, workload
 from ebr.signals.model import StateModel
 from ebr.signals.spectra import welch
 
-_MOST_PATTERNS = 3  # of each class
+_MAX_PATTERNS = 3  # of each class
 _DB_PER_NATURAL_LOG = 10 / np.log(10)
 _TOP_HZ = 50  # where the workload reader's highest band ends
-_LEAST_DENSITY = 1e-12  # keeps the logarithm of a flat channel finite
+_MIN_DENSITY = 1e-12  # keeps the logarithm of a flat channel finite
 _EPOCHS_PER_S = 2  # the workload reader's epochs start half a second apart
 
 
@@ -36,7 +36,7 @@ def patterns(model: StateModel) -> Figure:
     n_per_class = len(model.arrays["filters"]) // 2
     rows_by_title = {}
     for load, first_row in (("Low", 0), ("High", n_per_class)):
-        for k in range(min(_MOST_PATTERNS, n_per_class)):
+        for k in range(min(_MAX_PATTERNS, n_per_class)):
             rows_by_title[f"{load} load, {k + 1}"] = first_row + k
 
     figure = Figure(figsize=(1.7 * len(rows_by_title), 3.4), layout="constrained")
@@ -59,7 +59,7 @@ def bars(groups: Mapping[str, Mapping[str, float]], label: str) -> Figure:
     return figure
 
 
-def band_maps(epochs: workload.Epochs) -> Figure:
+def band_maps(epochs: workload.WorkloadEpochs) -> Figure:
     """A topography for each band: log power of the higher labels minus the lower.
 
     With one label only, it is the log power less its mean over the channels.
@@ -86,12 +86,12 @@ def band_maps(epochs: workload.Epochs) -> Figure:
     return figure
 
 
-def spectrograms(epochs: workload.Epochs) -> Figure:
+def spectrograms(epochs: workload.WorkloadEpochs) -> Figure:
     """A spectrogram for each region, of the first participant's recordings end to end."""
     data = epochs.data[epochs.people == epochs.people[0]]
     rereferenced = data - data.mean(axis=1, keepdims=True)
-    frequencies_hz, density = welch(rereferenced, epochs.windowing.rate_hz, 1.0)
-    density_db = 10 * np.log10(density[:, :, frequencies_hz <= _TOP_HZ] + _LEAST_DENSITY)
+    frequencies_hz, density = welch(rereferenced, epochs.epoching.rate_hz, 1.0)
+    density_db = 10 * np.log10(density[:, :, frequencies_hz <= _TOP_HZ] + _MIN_DENSITY)
     low_db, high_db = np.percentile(density_db, [5, 99])
     extent = (0, len(data) / _EPOCHS_PER_S, -0.5, _TOP_HZ + 0.5)
 

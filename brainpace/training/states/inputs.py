@@ -15,7 +15,7 @@ from brainpace_common.errors import InputError
 from brainpace_common.tables import Numbers, Table, is_number, read_records, to_float
 from ebr.io.recording import Recording
 
-_MOST_LISTED_CHARACTERS = 200
+_MAX_LISTED_CHARACTERS = 200
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def label_values(entries: Sequence[Entry], say: Callable[[str], None]) -> dict[s
         values = {label: float(i) for i, label in enumerate(labels)}
         say("Labels: " + ", ".join(f'"{label}" is {value:g}' for label, value in values.items()))
     else:
-        listed = ", ".join(labels)[:_MOST_LISTED_CHARACTERS]
+        listed = ", ".join(labels)[:_MAX_LISTED_CHARACTERS]
         raise InputError(f"labels must be numbers or two names, and there are {listed}")
     if not all(map(math.isfinite, values.values())):
         raise InputError("a label is too large a number")

@@ -30,7 +30,7 @@ def evaluate(
         result["pseudo_online_accuracy"] = _pseudo_online_accuracy(model, test, trained_on=classes)
     result["n_low"] = int((~seconds.is_high).sum())
     result["n_high"] = int(seconds.is_high.sum())
-    result["warnings"] = as_json(model.doubts)
+    result["warnings"] = as_json(model.warnings)
     if figures_folder:
         from brainpace.training.states import figures
 

@@ -12,7 +12,7 @@ from ebr.signals.model import StateModel
 
 
 @dataclass(frozen=True)
-class Source:
+class WorkloadSource:
     """Where the labelled recordings come from: exactly one of a table, sessions, or low and high load."""
 
     table: Path | None
@@ -32,13 +32,13 @@ class Source:
         return inputs.from_low_and_high(self.classes)
 
 
-def train(source: Source, mains_hz: float, use_ica: bool, say: Callable[[str], None]) -> StateModel:
+def train(source: WorkloadSource, mains_hz: float, use_ica: bool, say: Callable[[str], None]) -> StateModel:
     """Train a random forest for each region of the scalp. With `use_ica`, blinks are removed first."""
     return workload.train(_read_epochs(source, mains_hz, say), use_ica)
 
 
 def evaluate(
-    source: Source,
+    source: WorkloadSource,
     mains_hz: float,
     use_ica: bool,
     papers_target: bool,
@@ -63,7 +63,9 @@ def evaluate(
     return result
 
 
-def _read_epochs(source: Source, mains_hz: float, say: Callable[[str], None]) -> workload.Epochs:
+def _read_epochs(
+    source: WorkloadSource, mains_hz: float, say: Callable[[str], None]
+) -> workload.WorkloadEpochs:
     entries = source.open(say)
     values = inputs.label_values(entries, say)
     labelled = [

@@ -24,18 +24,18 @@ class UnixToLsl:
     def __init__(self) -> None:
         self._offset_s = _measure_offset_s()
 
-    def convert(self, unix_stamps: Floats) -> Floats:
+    def convert(self, unix_timestamps: Floats) -> Floats:
         """The stamps of samples that have just arrived, on LSL's clock. Their spacing is kept."""
         earlier_offset_s = self._offset_s
         self._offset_s = _measure_offset_s()
-        stamps = unix_stamps + self._offset_s
+        timestamps = unix_timestamps + self._offset_s
         if abs(self._offset_s - earlier_offset_s) < _STEP_S:
-            return stamps
+            return timestamps
         # Some of these were stamped before the step. The right offset puts a sample close to now.
-        earlier_stamps = unix_stamps + earlier_offset_s
+        earlier_timestamps = unix_timestamps + earlier_offset_s
         arrival_s = now_s()
-        is_before_step = np.abs(earlier_stamps - arrival_s) < np.abs(stamps - arrival_s)
-        return np.where(is_before_step, earlier_stamps, stamps)
+        is_before_step = np.abs(earlier_timestamps - arrival_s) < np.abs(timestamps - arrival_s)
+        return np.where(is_before_step, earlier_timestamps, timestamps)
 
 
 def unix_time_s() -> float:

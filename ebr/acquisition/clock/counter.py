@@ -7,7 +7,7 @@ import numpy as np
 from ebr.core.arrays import Flags, Floats
 
 # A longer skip is a counter that has started again from somewhere else.
-_MOST_LOST = 10_000_000
+_MAX_LOST = 10_000_000
 
 
 class SampleCounter:
@@ -32,7 +32,7 @@ class SampleCounter:
             n_lost = rises / self._step - 1
             is_regular = n_lost == 0
             follows_regular = np.concatenate([[self._was_regular], is_regular[:-1]])
-            is_believed = follows_regular & (n_lost > 0) & (n_lost < _MOST_LOST) & (n_lost % 1 == 0)
+            is_believed = follows_regular & (n_lost > 0) & (n_lost < _MAX_LOST) & (n_lost % 1 == 0)
         self._last = float(counts[-1])
         self._was_regular = bool(is_regular[-1])
         return np.where(is_believed, n_lost, 0.0), is_regular

@@ -19,15 +19,15 @@ _MEMORY_S = 30.0
 _USUAL_RATE_ERROR = 0.005
 # A sample is on the edge within a tolerance that follows the sender's jitter. The upper limit lies below
 # the 50 ms from which a loss must be noticed at once.
-_LEAST_TOLERANCE_S = 0.001
-MOST_TOLERANCE_S = 0.04
+_MIN_TOLERANCE_S = 0.001
+MAX_TOLERANCE_S = 0.04
 # A loss smaller than the tolerance shows as this many blocks in a row that stay above the edge.
 _BLOCKS_OFF_THE_EDGE = 6
-_LEAST_RISE_S = 0.002
+_MIN_RISE_S = 0.002
 _FIRST_BLOCKS = 6
 # A burst ends with a whole packet, so the edge of bursts is a saw, with teeth as high as a packet is long.
 # A tooth is neither a rate nor a loss, so the rate is believed only over this span.
-_LEAST_BURST_S = 0.08
+_MIN_BURST_S = 0.08
 _SPAN_OF_TEETH_S = 20.0
 _HIGHEST_TOOTH_S = 0.045
 # A tooth still tilts the line a little. It rests on these last blocks, so that the tilt has no long lever.
@@ -84,12 +84,12 @@ class LowerEdge:
     @property
     def is_in_bursts(self) -> bool:
         """Whether samples nearly always wait for others, and for longer than a packet."""
-        return self.usual_lateness_s > _LEAST_BURST_S
+        return self.usual_lateness_s > _MIN_BURST_S
 
     @property
     def uncertainty_s(self) -> float:
         """About how far the line can stray from a constant distance to the true clock."""
-        return _HIGHEST_TOOTH_S if self.is_in_bursts else _LEAST_TOLERANCE_S + 2 * self.jitter_s
+        return _HIGHEST_TOOTH_S if self.is_in_bursts else _MIN_TOLERANCE_S + 2 * self.jitter_s
 
     @property
     def most_late_s(self) -> float:
@@ -137,14 +137,14 @@ class LowerEdge:
     def _find_tolerance_s(self) -> float:
         ranked = sorted(self._worst_lateness_s)
         usual_worst_s = ranked[len(ranked) * 9 // 10]
-        return min(_LEAST_TOLERANCE_S + 2 * usual_worst_s, MOST_TOLERANCE_S)
+        return min(_MIN_TOLERANCE_S + 2 * usual_worst_s, MAX_TOLERANCE_S)
 
     def _has_risen(self) -> bool:
         if self.is_in_bursts or len(self._points) < 2 * _BLOCKS_OFF_THE_EDGE:
             return False
         heights_s = self.line.heights(list(self._points))
         usual_s = _upper_quartile(heights_s[:-_BLOCKS_OFF_THE_EDGE])
-        return min(heights_s[-_BLOCKS_OFF_THE_EDGE:]) > _LEAST_RISE_S + 2 * usual_s
+        return min(heights_s[-_BLOCKS_OFF_THE_EDGE:]) > _MIN_RISE_S + 2 * usual_s
 
     def _start_over(self, points: list[Point]) -> None:
         self._earlier_slope = self.line.slope

@@ -18,12 +18,12 @@ def usual_rate_hz(measured_hz: float) -> float:
     return round(float(measured_hz), 3)
 
 
-def measure_rate_hz(stamps: Floats) -> float:
+def measure_rate_hz(timestamps: Floats) -> float:
     """The nominal rate that some seconds of rising stamps give, along their lower edge.
 
     The first and last stamp alone would be wrong by a burst or a stall.
     """
-    rough_hz = (len(stamps) - 1) / float(stamps[-1] - stamps[0])
-    positions_s = np.arange(len(stamps)) / rough_hz
-    slope = hull_slope(block_minima(positions_s, stamps - stamps[0] - positions_s, _N_BLOCKS))
+    rough_hz = (len(timestamps) - 1) / float(timestamps[-1] - timestamps[0])
+    positions_s = np.arange(len(timestamps)) / rough_hz
+    slope = hull_slope(block_minima(positions_s, timestamps - timestamps[0] - positions_s, _N_BLOCKS))
     return usual_rate_hz(rough_hz / (1 + slope) if slope > -1 else rough_hz)

@@ -8,7 +8,7 @@ device's counter, and its times do not depend on how they are chunked.
 import numpy as np
 
 from ebr.acquisition.clock.counter import SampleCounter
-from ebr.acquisition.clock.lower_edge import MOST_TOLERANCE_S, LowerEdge
+from ebr.acquisition.clock.lower_edge import MAX_TOLERANCE_S, LowerEdge
 from ebr.core.arrays import Flags, Floats
 
 _BLOCK_S = 0.5
@@ -18,7 +18,7 @@ _LEVEL_S = 1.2
 _CATCHING_UP_S = 0.025
 # which may take this long.
 _LONGEST_CATCH_UP_S = 3.0
-_LONGEST_DOUBT_S = 1.0
+_MAX_UNCERTAIN_S = 1.0
 # Just below the 50 ms from which a loss is a gap.
 _SAME_LEVEL_S = 0.048
 # If the counter shows no loss, stamps may stay this late. Beyond it, the device must have stood still.
@@ -26,7 +26,7 @@ _LONGEST_LATENCY_S = 0.5
 # Corrections are rounded to 0.1 ms, so that exact stamps come out as they went in.
 _DIGITS = 4
 # Larger stamps are junk, and would overflow.
-_LARGEST_STAMP = 1e18
+_LARGEST_TIMESTAMP = 1e18
 _SAMPLES_AT_ONCE = 100_000
 
 
@@ -57,10 +57,10 @@ class SenderClock:
         """The true sampling rate, as far as it is known."""
         return self._sfreq_hz / (1 + self.edge.line.slope) if self.edge else self._sfreq_hz
 
-    def push(self, stamps: Floats, counts: Floats | None = None) -> Floats:
+    def push(self, timestamps: Floats, counts: Floats | None = None) -> Floats:
         """Take the next stamps. Returns corrections for the oldest samples that have none, if any is sure."""
-        if len(stamps):
-            self._hold(stamps, counts)
+        if len(timestamps):
+            self._hold(timestamps, counts)
         corrections_s: list[Floats] = [np.empty(0)]
         while len(self._positions_s):
             released = self._release_next()
@@ -79,19 +79,19 @@ class SenderClock:
             self._take_level(0, n_held)
         return self._release(n_held)
 
-    def _hold(self, stamps: Floats, counts: Floats | None) -> None:
-        stamps = np.clip(np.nan_to_num(stamps), -_LARGEST_STAMP, _LARGEST_STAMP)
+    def _hold(self, timestamps: Floats, counts: Floats | None) -> None:
+        timestamps = np.clip(np.nan_to_num(timestamps), -_LARGEST_TIMESTAMP, _LARGEST_TIMESTAMP)
         if self._first_stamp is None:
-            self._first_stamp = float(stamps[0])
-        numbers = self._n_taken + np.arange(len(stamps), dtype=float)
-        is_counted = np.zeros(len(stamps), bool)
+            self._first_stamp = float(timestamps[0])
+        numbers = self._n_taken + np.arange(len(timestamps), dtype=float)
+        is_counted = np.zeros(len(timestamps), bool)
         if self._counter and counts is not None:
             n_lost, is_counted = self._counter.read(counts)
             numbers += np.cumsum(n_lost)
         self._n_taken = int(numbers[-1]) + 1
         positions_s = numbers / self._sfreq_hz
         self._positions_s = np.concatenate([self._positions_s, positions_s])
-        self._excess_s = np.concatenate([self._excess_s, stamps - self._first_stamp - positions_s])
+        self._excess_s = np.concatenate([self._excess_s, timestamps - self._first_stamp - positions_s])
         self._is_counted = np.concatenate([self._is_counted, is_counted])
 
     def _release_next(self) -> Floats | None:
@@ -156,10 +156,10 @@ class SenderClock:
             self.edge = LowerEdge(self._positions_s[start:stop], self._excess_s[start:stop])
             return
         step_s = float(self._lateness_s(start, stop).min())
-        if abs(step_s) > MOST_TOLERANCE_S:
+        if abs(step_s) > MAX_TOLERANCE_S:
             latency_s = self._latency_s + step_s
             is_latency = (
-                self._is_counted[:stop].all() and MOST_TOLERANCE_S < latency_s < self._longest_latency_s
+                self._is_counted[:stop].all() and MAX_TOLERANCE_S < latency_s < self._longest_latency_s
             )
             self._latency_s = latency_s if is_latency else 0.0
         self.edge.move_to(self._positions_s[start:stop], self._excess_s[start:stop])
@@ -170,7 +170,7 @@ class SenderClock:
     def _longest_latency_s(self) -> float:
         """A counter cannot show the loss of a whole turn."""
         turn_s = self._counter.samples_a_turn / self._sfreq_hz if self._counter else 0.0
-        return min(_LONGEST_LATENCY_S, turn_s - MOST_TOLERANCE_S)
+        return min(_LONGEST_LATENCY_S, turn_s - MAX_TOLERANCE_S)
 
     def _release_before_level(self, start: int) -> Floats:
         """Take the level that begins at `start`, and put the jump before the first held sample.
@@ -183,8 +183,8 @@ class SenderClock:
         corrections_s = self._release(start)
         if is_first_level:  # no sample is early, so those below the first edge came before a loss
             return np.where(corrections_s > _SAME_LEVEL_S, 0.0, corrections_s)
-        is_in_doubt = start > _LONGEST_DOUBT_S * self._sfreq_hz and not self._latency_s
-        return np.zeros(start) if is_in_doubt else corrections_s
+        is_uncertain = start > _MAX_UNCERTAIN_S * self._sfreq_hz and not self._latency_s
+        return np.zeros(start) if is_uncertain else corrections_s
 
     def _release_on_edge(self, n: int) -> Floats:
         assert self.edge
@@ -207,13 +207,13 @@ class SenderClock:
 
 
 def sample_times(
-    stamps: Floats, sfreq_hz: float, counter: SampleCounter | None = None, counts: Floats | None = None
+    timestamps: Floats, sfreq_hz: float, counter: SampleCounter | None = None, counts: Floats | None = None
 ) -> Floats:
     """The times of a whole recording's samples, as they would have been found live."""
     clock = SenderClock(sfreq_hz, counter)
     pieces = []
-    for start in range(0, len(stamps), _SAMPLES_AT_ONCE):
+    for start in range(0, len(timestamps), _SAMPLES_AT_ONCE):
         piece = slice(start, start + _SAMPLES_AT_ONCE)
-        pieces.append(clock.push(stamps[piece], None if counts is None else counts[piece]))
+        pieces.append(clock.push(timestamps[piece], None if counts is None else counts[piece]))
     corrections_s: Floats = np.concatenate([*pieces, clock.flush()])
-    return stamps + corrections_s
+    return timestamps + corrections_s

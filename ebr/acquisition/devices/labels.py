@@ -25,7 +25,7 @@ _PIN = re.compile(r"(?P<bank>[A-H])\d{1,2}")
 _PINS_THAT_SHOW_BANK_A = 4
 _PINS_THAT_SHOW_ANOTHER_BANK = 16
 _EAR_LOBES = ("A1", "A2")
-_MOST_LISTED = 12
+_MAX_LISTED = 12
 # Electrodes outside the 10-5 system: on the ears, the mastoids and the nose, and over the cerebellum.
 _OTHER_SITES = re.compile(r"[AM][12]|[LR](M|PA)|CB[12]|NOSE", re.IGNORECASE)
 
@@ -103,9 +103,9 @@ def find_labels(wanted: Sequence[str], labels: Sequence[str]) -> list[int | None
 
 def listed(names: Sequence[str]) -> str:
     """Names for a message. A long list is cut short."""
-    text = ", ".join(names[:_MOST_LISTED])
-    if len(names) > _MOST_LISTED:
-        return f"{text} and {len(names) - _MOST_LISTED} more"
+    text = ", ".join(names[:_MAX_LISTED])
+    if len(names) > _MAX_LISTED:
+        return f"{text} and {len(names) - _MAX_LISTED} more"
     return text
 
 

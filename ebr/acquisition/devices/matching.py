@@ -11,7 +11,7 @@ from ebr.acquisition.devices.labels import (
     listed_labels,
 )
 from ebr.acquisition.devices.model import Device, DeviceChannel
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.core.channels import is_on_scalp
 
 # A file's rate may be measured from its stamps, and so be a little off the nominal one.
@@ -19,7 +19,7 @@ _RATE_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
-class Column:
+class StreamChannel:
     """One channel of a stream, with the device's `entry` for it if there is one.
 
     `is_left_out` marks what the stream calls EEG, and the device does not list.
@@ -31,33 +31,33 @@ class Column:
     is_left_out: bool = False
 
 
-def fit(device: Device, announcement: Announcement) -> list[Column]:
+def fit(device: Device, metadata: StreamMetadata) -> list[StreamChannel]:
     """Name and type each channel of a stream. Refuses a stream that cannot be this device's."""
     try:
-        _require_rate(device, announcement)
-        columns = _columns(device, announcement, _entries_by_position(device, announcement))
+        _require_rate(device, metadata)
+        columns = _columns(device, metadata, _entries_by_position(device, metadata))
         return _with_roles(device, columns)
     except InputError as error:
-        raise InputError(f'"{announcement.name}" does not fit the device {device.name}: {error}') from error
+        raise InputError(f'"{metadata.name}" does not fit the device {device.name}: {error}') from error
 
 
-def _require_rate(device: Device, announcement: Announcement) -> None:
-    if device.sfreq_hz is None or not announcement.sfreq_hz:
+def _require_rate(device: Device, metadata: StreamMetadata) -> None:
+    if device.sfreq_hz is None or not metadata.sfreq_hz:
         return
-    if abs(announcement.sfreq_hz / device.sfreq_hz - 1) > _RATE_TOLERANCE:
+    if abs(metadata.sfreq_hz / device.sfreq_hz - 1) > _RATE_TOLERANCE:
         raise InputError(
-            f"it has {announcement.sfreq_hz:g} Hz, and the device {device.sfreq_hz:g} Hz. "
+            f"it has {metadata.sfreq_hz:g} Hz, and the device {device.sfreq_hz:g} Hz. "
             "Name another device, or set sfreq_hz in a file that extends this one"
         )
 
 
-def _entries_by_position(device: Device, announcement: Announcement) -> dict[int, DeviceChannel]:
-    device = _with_pin_labels(device, announcement)
-    if device.goes_by_position and not _labels_are_our_names(device, announcement):
-        return _match_in_order(device, announcement)
+def _entries_by_position(device: Device, metadata: StreamMetadata) -> dict[int, DeviceChannel]:
+    device = _with_pin_labels(device, metadata)
+    if device.goes_by_position and not _labels_are_our_names(device, metadata):
+        return _match_in_order(device, metadata)
 
     wanted = [entry.name if entry.label is None else entry.label for entry in device.channels]
-    positions = find_labels(wanted, announcement.labels)
+    positions = find_labels(wanted, metadata.labels)
     entries = {}
     missing = []
     for entry, label, position in zip(device.channels, wanted, positions, strict=True):
@@ -67,21 +67,21 @@ def _entries_by_position(device: Device, announcement: Announcement) -> dict[int
             missing.append(label or entry.name)
     if missing:
         raise InputError(
-            f"it lacks {listed(missing)}, and has {listed_labels(announcement.labels)}. "
+            f"it lacks {listed(missing)}, and has {listed_labels(metadata.labels)}. "
             "Have the sender include them, or name another device"
         )
     return entries
 
 
-def _with_pin_labels(device: Device, announcement: Announcement) -> Device:
+def _with_pin_labels(device: Device, metadata: StreamMetadata) -> Device:
     """Lay a list by position over the pins of a stream whose labels are only defaults.
 
     The list may end with the stream's housekeeping, which is found by its labels.
     """
-    if not (device.goes_by_position and announcement.has_default_labels):
+    if not (device.goes_by_position and metadata.has_default_labels):
         return device
-    types = [declared.casefold() for declared in announcement.types]
-    pins = [label for label, declared in zip(announcement.labels, types, strict=True) if declared == "eeg"]
+    types = [declared.casefold() for declared in metadata.types]
+    pins = [label for label, declared in zip(metadata.labels, types, strict=True) if declared == "eeg"]
     on_pins, others = device.channels[: len(pins)], device.channels[len(pins) :]
     if len(on_pins) < len(pins) or any(entry.type == "eeg" for entry in others):
         return device
@@ -89,32 +89,32 @@ def _with_pin_labels(device: Device, announcement: Announcement) -> Device:
     return device.model_copy(update={"channels": (*labelled, *others)})
 
 
-def _labels_are_our_names(device: Device, announcement: Announcement) -> bool:
+def _labels_are_our_names(device: Device, metadata: StreamMetadata) -> bool:
     """Whether another sender of the same device labels the channels, perhaps in another order."""
-    stream_names = [channel.name for channel in channels_by_labels(announcement.labels, announcement.types)]
+    stream_names = [channel.name for channel in channels_by_labels(metadata.labels, metadata.types)]
     needed = [entry.name for entry in device.channels if not entry.optional]
-    are_all_labelled = None not in find_labels(needed, announcement.labels)
+    are_all_labelled = None not in find_labels(needed, metadata.labels)
     return are_all_labelled and set(needed) <= set(stream_names)
 
 
-def _match_in_order(device: Device, announcement: Announcement) -> dict[int, DeviceChannel]:
+def _match_in_order(device: Device, metadata: StreamMetadata) -> dict[int, DeviceChannel]:
     """The stream has all of the device's channels, or all but the optional ones."""
     needed = tuple(entry for entry in device.channels if not entry.optional)
     layouts = {len(needed): needed, len(device.channels): device.channels}
-    entries = layouts.get(len(announcement.labels))
+    entries = layouts.get(len(metadata.labels))
     if entries is None:
         counts = " or ".join(str(count) for count in layouts)
         raise InputError(
-            f"it has {len(announcement.labels)} channels, and the device {counts}. "
+            f"it has {len(metadata.labels)} channels, and the device {counts}. "
             "Name another device, or list every channel in a device file"
         )
-    if are_out_of_order(announcement.labels):
+    if are_out_of_order(metadata.labels):
         raise InputError(
-            f"its channels are numbered out of order: {listed_labels(announcement.labels)}. "
+            f"its channels are numbered out of order: {listed_labels(metadata.labels)}. "
             "Give each its label in a device file, as in {label: Ch1, name: Fz}"
         )
 
-    stream_channels = channels_by_labels(announcement.labels, announcement.types)
+    stream_channels = channels_by_labels(metadata.labels, metadata.types)
     for number, (entry, channel) in enumerate(zip(entries, stream_channels, strict=True), 1):
         if is_on_scalp(channel.name) and channel.name != entry.name:
             raise InputError(
@@ -124,27 +124,29 @@ def _match_in_order(device: Device, announcement: Announcement) -> dict[int, Dev
     return dict(enumerate(entries))
 
 
-def _columns(device: Device, announcement: Announcement, entries: dict[int, DeviceChannel]) -> list[Column]:
+def _columns(
+    device: Device, metadata: StreamMetadata, entries: dict[int, DeviceChannel]
+) -> list[StreamChannel]:
     """A column for each channel of the stream. Those without an entry go by their labels."""
     names_taken = {entry.name for entry in entries.values()}
     columns = []
-    for position, channel in enumerate(channels_by_labels(announcement.labels, announcement.types)):
+    for position, channel in enumerate(channels_by_labels(metadata.labels, metadata.types)):
         entry = entries.get(position)
         if entry is not None:
-            columns.append(Column(entry.name, entry.type, entry))
+            columns.append(StreamChannel(entry.name, entry.type, entry))
             continue
         name = channel.name
         while name in names_taken:
             name = f"{name}#{position + 1}"
         names_taken.add(name)
         if channel.type == "eeg" and device.others == "misc":
-            columns.append(Column(name, "misc", is_left_out=True))
+            columns.append(StreamChannel(name, "misc", is_left_out=True))
         else:
-            columns.append(Column(name, channel.type))
+            columns.append(StreamChannel(name, channel.type))
     return columns
 
 
-def _with_roles(device: Device, columns: list[Column]) -> list[Column]:
+def _with_roles(device: Device, columns: list[StreamChannel]) -> list[StreamChannel]:
     """Apply `types`. Housekeeping is misc, and so is EEG that is subtracted, as it keeps its raw values."""
     names = [column.name for column in columns]
     counter_names = [device.counter.channel] if device.counter else []

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from brainpace_common.findings import Finding
 from ebr.acquisition.devices.labels import bank_labels, is_site, is_unlabelled, listed
-from ebr.acquisition.devices.matching import Column
+from ebr.acquisition.devices.matching import StreamChannel
 from ebr.acquisition.devices.model import UNKNOWN_DEVICE_NAME, Device
 from ebr.acquisition.devices.recognition import likely_names
-from ebr.acquisition.devices.scales import Scale, unapplied_factor
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.scales import ChannelScale, unapplied_factor
+from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.core.units import microvolts_per
 
 
-def unnamed_eeg(device: Device, columns: Sequence[Column]) -> list[int]:
+def unnamed_eeg(device: Device, columns: Sequence[StreamChannel]) -> list[int]:
     """The positions of the EEG channels of which the device says nothing."""
     return [
         position
@@ -23,8 +23,8 @@ def unnamed_eeg(device: Device, columns: Sequence[Column]) -> list[int]:
 
 
 def screen_metadata(
-    device: Device, columns: Sequence[Column], scales: Sequence[Scale]
-) -> tuple[list[Column], list[Finding]]:
+    device: Device, columns: Sequence[StreamChannel], scales: Sequence[ChannelScale]
+) -> tuple[list[StreamChannel], list[Finding]]:
     """Type as misc what the stream calls EEG, but is unlike the rest of its EEG in name or in unit."""
     eeg = [position for position, column in enumerate(columns) if column.type == "eeg"]
     has_sites = 2 * sum(is_site(columns[position].name) for position in eeg) > len(eeg)
@@ -59,25 +59,25 @@ def check_device(device: Device, is_named: bool) -> list[Finding]:
     return [Finding("device", "ok", f"{device.name}, recognised by its stream")]
 
 
-def check_sites(device: Device, announcement: Announcement, columns: Sequence[Column]) -> list[Finding]:
+def check_sites(device: Device, metadata: StreamMetadata, columns: Sequence[StreamChannel]) -> list[Finding]:
     """Warn of EEG channels whose labels only number them, or are BrainFlow's defaults."""
-    pins = bank_labels(announcement.labels)
+    pins = bank_labels(metadata.labels)
     names = []
     for position in unnamed_eeg(device, columns):
-        label = announcement.labels[position]
-        if label in pins or is_unlabelled(label) or announcement.has_default_labels:
+        label = metadata.labels[position]
+        if label in pins or is_unlabelled(label) or metadata.has_default_labels:
             names.append(columns[position].name)
     if not names:
         return []
     remedy = "name them in a device file, which doctor starts for you, and give it as --device FILE"
-    likely = likely_names(announcement)
+    likely = likely_names(metadata)
     if likely:
         remedy = f"give --device {' or '.join(likely)} if that is what you have; otherwise {remedy}"
     text = f"the stream does not say where on the head these are: {listed(names)}"
     return [Finding("device", "warn", text, remedy)]
 
 
-def check_order(device: Device, columns: Sequence[Column]) -> list[Finding]:
+def check_order(device: Device, columns: Sequence[StreamChannel]) -> list[Finding]:
     """Warn where a list by position was matched by the stream's labels, and so in another order."""
     in_stream = [column.name for column in columns if column.entry and column.type == "eeg"]
     in_list = [entry.name for entry in device.channels if entry.name in in_stream]
@@ -94,13 +94,13 @@ def check_order(device: Device, columns: Sequence[Column]) -> list[Finding]:
 
 
 def check_stated_units(
-    device: Device, announcement: Announcement, columns: Sequence[Column], is_overridden: bool
+    device: Device, metadata: StreamMetadata, columns: Sequence[StreamChannel], is_overridden: bool
 ) -> list[Finding]:
     """Warn where the device's unit takes the place of another voltage that the stream states."""
     if device.unit is None or is_overridden:
         return []
     agreeing = (None, microvolts_per(device.unit))
-    for column, stated in zip(columns, announcement.units, strict=True):
+    for column, stated in zip(columns, metadata.units, strict=True):
         if column.type == "eeg" and microvolts_per(stated) not in agreeing:
             text = f'the stream states "{stated}", and the device {device.unit}, which is used'
             return [Finding("units", "warn", text, "say which is right with --eeg-unit")]
@@ -108,10 +108,10 @@ def check_stated_units(
 
 
 def check_scaling_factor(
-    device: Device, announcement: Announcement, scales: Sequence[Scale]
+    device: Device, metadata: StreamMetadata, scales: Sequence[ChannelScale]
 ) -> list[Finding]:
     """Say that a stated scaling factor is not applied. For Brain Products that is known to be right."""
-    factor = unapplied_factor(announcement)
+    factor = unapplied_factor(metadata)
     if factor is None or not any(scale.follows_stream for scale in scales):
         return []
     text = f"the stream's scaling factor of {factor:g} is not applied, as it sends floats in a stated unit"

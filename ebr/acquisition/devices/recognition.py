@@ -7,7 +7,7 @@ from ebr.acquisition.devices.files import shipped_device
 from ebr.acquisition.devices.labels import bank_labels
 from ebr.acquisition.devices.matching import fit
 from ebr.acquisition.devices.model import Device
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.stream_info import StreamMetadata
 
 MUSE_SITES = ("TP9", "AF7", "AF8", "TP10")
 
@@ -19,17 +19,17 @@ _CYTONS_BY_CHANNEL_COUNT = {8: "cyton", 16: "cyton-daisy"}
 _UNICORN_CHANNEL_COUNT = 17
 
 
-def recognise(announcement: Announcement) -> Device | None:
+def recognise(metadata: StreamMetadata) -> Device | None:
     """The shipped device that a stream is certain to be, if any.
 
     No stream shows the size of a BioSemi cap, or where the electrodes of a Cyton are.
     """
-    name = _certain_name(announcement)
+    name = _certain_name(metadata)
     if name is None:
         return None
     device = shipped_device(name)
     try:
-        fit(device, announcement)
+        fit(device, metadata)
     except InputError:
         return None
     return device
@@ -41,26 +41,26 @@ def carries_eeg(stream_type: str, source_id: str) -> bool:
     return is_unicorn or stream_type.casefold() == "eeg"
 
 
-def likely_names(announcement: Announcement) -> list[str]:
+def likely_names(metadata: StreamMetadata) -> list[str]:
     """The shipped devices that an unrecognised stream may well be, to suggest to the user."""
-    n_channels = len(announcement.labels)
-    pins = bank_labels(announcement.labels)
+    n_channels = len(metadata.labels)
+    pins = bank_labels(metadata.labels)
     if "B32" in pins:
         return ["biosemi-32", "biosemi-64"]
     if "A32" in pins:
         return ["biosemi-32"]
-    if announcement.source_id == "openbcigui" and n_channels in _CYTONS_BY_CHANNEL_COUNT:
+    if metadata.source_id == "openbcigui" and n_channels in _CYTONS_BY_CHANNEL_COUNT:
         return [_CYTONS_BY_CHANNEL_COUNT[n_channels]]
-    if announcement.type == "Data" and n_channels == _UNICORN_CHANNEL_COUNT:
+    if metadata.type == "Data" and n_channels == _UNICORN_CHANNEL_COUNT:
         return ["unicorn"]
     return []
 
 
-def _certain_name(announcement: Announcement) -> str | None:
-    if _UNICORN_SERIAL.fullmatch(announcement.source_id) and announcement.type in _UNICORN_STREAM_TYPES:
+def _certain_name(metadata: StreamMetadata) -> str | None:
+    if _UNICORN_SERIAL.fullmatch(metadata.source_id) and metadata.type in _UNICORN_STREAM_TYPES:
         return "unicorn"
-    if announcement.name == "EmotivDataStream-EEG":
+    if metadata.name == "EmotivDataStream-EEG":
         return "emotiv"
-    if announcement.labels == (*MUSE_SITES, "Right AUX"):
+    if metadata.labels == (*MUSE_SITES, "Right AUX"):
         return "muse"
-    return _NAMES_BY_MANUFACTURER.get(announcement.manufacturer.strip().casefold())
+    return _NAMES_BY_MANUFACTURER.get(metadata.manufacturer.strip().casefold())

@@ -7,7 +7,7 @@ import numpy as np
 
 from brainpace_common.findings import Finding
 from ebr.acquisition.devices.labels import is_unlabelled, listed
-from ebr.acquisition.devices.matching import Column
+from ebr.acquisition.devices.matching import StreamChannel
 from ebr.acquisition.devices.model import Counter, Filled
 from ebr.acquisition.devices.screening import EEG_BEHAVIOURS, Behaviour, behaviour_alone, behaviours
 from ebr.core.arrays import Flags, Floats
@@ -23,8 +23,8 @@ BEHAVIOUR_WORDS: dict[Behaviour, str] = {
 _FLAT_BEHAVIOURS = ("constant", "missing")
 _NAME_THE_CHANNELS = "put the cap on and start again, or name the channels with --device"
 # A few leads may be plugged in beside the cap. This many are a part of it.
-_LEAST_CHANNELS_OF_A_LARGER_CAP = 16
-_LEAST_COUNTER_STEPS = 10
+_MIN_CHANNELS_OF_A_LARGER_CAP = 16
+_MIN_COUNTER_STEPS = 10
 _SHARE_OF_RIGHT_STEPS = 0.5
 _ENOUGH_FLAGGED_SAMPLES = 1000
 _SHARE_MADE_UP = 0.8
@@ -32,7 +32,7 @@ _ROUNDING_UV = 0.05
 
 
 @dataclass(frozen=True)
-class Probe:
+class FirstSamples:
     """A stream's first samples, (n_samples, n_channels), in µV where the scale is known."""
 
     samples: Floats
@@ -45,8 +45,8 @@ class Probe:
 
 
 def screen(
-    columns: Sequence[Column], siteless: Sequence[int], labels: Sequence[str], probe: Probe
-) -> tuple[list[Column], list[Finding]]:
+    columns: Sequence[StreamChannel], siteless: Sequence[int], labels: Sequence[str], probe: FirstSamples
+) -> tuple[list[StreamChannel], list[Finding]]:
     """Type as misc the channels at the `siteless` positions that do not behave like EEG.
 
     One that has a label may be an electrode with a poor contact, so it is only named, unless it counts.
@@ -77,7 +77,7 @@ def screen(
     return screened, findings
 
 
-def check_values(names: Sequence[str], probe: Probe) -> list[Finding]:
+def check_values(names: Sequence[str], probe: FirstSamples) -> list[Finding]:
     """Warn of EEG channels, one for each of the probe's columns, that count or that hold their values.
 
     They are not left out, as a saturated electrode or an amplifier's test signal looks the same for a while.
@@ -107,19 +107,21 @@ def _by_behaviour(found: Mapping[str, Behaviour]) -> str:
     )
 
 
-def check_cap_size(columns: Sequence[Column], probe: Probe) -> list[Finding]:
+def check_cap_size(columns: Sequence[StreamChannel], probe: FirstSamples) -> list[Finding]:
     """Warn if many channels that the device leaves out carry EEG. A larger cap has other sites."""
     left_out = [position for position, column in enumerate(columns) if column.is_left_out]
     found = probe.behaviours_at(left_out)
     live_names = [columns[position].name for position in left_out if found[position] == "eeg"]
-    if len(live_names) < _LEAST_CHANNELS_OF_A_LARGER_CAP:
+    if len(live_names) < _MIN_CHANNELS_OF_A_LARGER_CAP:
         return []
     text = f"{len(live_names)} channels that the device leaves out look like EEG: {listed(live_names)}"
     remedy = "if the cap has more electrodes than the device, all sites are wrong: name the right --device"
     return [Finding("channels", "warn", text, remedy)]
 
 
-def check_reference(columns: Sequence[Column], subtract: Sequence[str], probe: Probe) -> list[Finding]:
+def check_reference(
+    columns: Sequence[StreamChannel], subtract: Sequence[str], probe: FirstSamples
+) -> list[Finding]:
     """Warn of a channel that is to be subtracted from all EEG, and has no signal."""
     positions = [position for position, column in enumerate(columns) if column.name in subtract]
     found = probe.behaviours_at(positions)
@@ -136,7 +138,7 @@ def check_counter(counter: Counter, counts: Floats) -> list[Finding]:
     steps = np.diff(counts[np.isfinite(counts)])
     if counter.period is not None:
         steps = steps % counter.period
-    if len(steps) < _LEAST_COUNTER_STEPS or np.mean(steps == counter.step) > _SHARE_OF_RIGHT_STEPS:
+    if len(steps) < _MIN_COUNTER_STEPS or np.mean(steps == counter.step) > _SHARE_OF_RIGHT_STEPS:
         return []
     text = f"{counter.channel} does not count in steps of {counter.step}, so it is not used as a counter"
     return [Finding("device", "warn", text, "check the order of the channels, and that --device is right")]

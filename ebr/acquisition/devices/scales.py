@@ -9,7 +9,7 @@ from brainpace_common.errors import InputError
 from brainpace_common.findings import Finding
 from ebr.acquisition.devices.labels import find_labels, listed
 from ebr.acquisition.devices.model import Device, DeviceChannel
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.core.units import microvolts_per
 
 # The unit of BrainAmpSeries' raw stream, whose scaling factor gives µV.
@@ -17,7 +17,7 @@ _RAW_BRAINAMP_UNIT = "int_16"
 
 
 @dataclass(frozen=True)
-class Scale:
+class ChannelScale:
     """µV for each unit of a channel, and what that rests on. An `unknown` one says why in its `problem`."""
 
     uv: float
@@ -30,25 +30,25 @@ class Scale:
         return self.basis in ("stream", "assumed")
 
 
-def scale_of(announcement: Announcement, position: int, unit: str | None) -> Scale:
+def scale_of(metadata: StreamMetadata, position: int, unit: str | None) -> ChannelScale:
     """A channel's scale by its unit and scaling factor. `unit` takes the place of the stated unit."""
-    factor_text = _applied_factor_text(announcement, position)
+    factor_text = _applied_factor_text(metadata, position)
     factor = _factor(factor_text)
     if factor is None:
-        return Scale(1.0, "unknown", f'the scaling factor "{factor_text[:40]}" is no positive number')
+        return ChannelScale(1.0, "unknown", f'the scaling factor "{factor_text[:40]}" is no positive number')
 
-    unit = unit or announcement.units[position]
+    unit = unit or metadata.units[position]
     if not unit:
-        return Scale(factor, "assumed")
+        return ChannelScale(factor, "assumed")
     if factor_text and unit.casefold() == _RAW_BRAINAMP_UNIT:
-        return Scale(factor, "stream")
+        return ChannelScale(factor, "stream")
     unit_uv = microvolts_per(unit)
     if unit_uv is None:
-        return Scale(factor, "unknown", f'the unit "{unit[:40]}" is no voltage')
-    return Scale(factor * unit_uv, "stream")
+        return ChannelScale(factor, "unknown", f'the unit "{unit[:40]}" is no voltage')
+    return ChannelScale(factor * unit_uv, "stream")
 
 
-def scale_findings(names: Sequence[str], scales: Sequence[Scale]) -> list[Finding]:
+def scale_findings(names: Sequence[str], scales: Sequence[ChannelScale]) -> list[Finding]:
     """A `fail` for each reason why a scale is unknown, and a `warn` where µV is only assumed."""
     names_by_problem: dict[str, list[str]] = {}
     assumed = []
@@ -69,42 +69,42 @@ def scale_findings(names: Sequence[str], scales: Sequence[Scale]) -> list[Findin
     return findings
 
 
-def has_scaling_factor(announcement: Announcement) -> bool:
+def has_scaling_factor(metadata: StreamMetadata) -> bool:
     """Whether any channel is multiplied by a factor other than 1."""
-    texts = (_applied_factor_text(announcement, position) for position in range(len(announcement.labels)))
+    texts = (_applied_factor_text(metadata, position) for position in range(len(metadata.labels)))
     return any(_factor(text) not in (None, 1.0) for text in texts)
 
 
-def unapplied_factor(announcement: Announcement) -> float | None:
+def unapplied_factor(metadata: StreamMetadata) -> float | None:
     """A factor other than 1 that the stream states for samples that are already in their unit."""
-    for position, text in enumerate(announcement.scaling_factors):
-        if not _applied_factor_text(announcement, position) and _factor(text) not in (None, 1.0):
+    for position, text in enumerate(metadata.scaling_factors):
+        if not _applied_factor_text(metadata, position) and _factor(text) not in (None, 1.0):
             return _factor(text)
     return None
 
 
-def rescaled(device: Device, announcement: Announcement) -> Device:
+def rescaled(device: Device, metadata: StreamMetadata) -> Device:
     """An explicit device for a restart of its stream, whose units or scaling factors may have changed."""
-    positions = find_labels([channel.label or "" for channel in device.channels], announcement.labels)
+    positions = find_labels([channel.label or "" for channel in device.channels], metadata.labels)
     channels: list[DeviceChannel] = []
     for channel, position in zip(device.channels, positions, strict=True):
         if position is None or not channel.follows_stream:
             channels.append(channel)
             continue
-        scale = scale_of(announcement, position, device.unit)
+        scale = scale_of(metadata, position, device.unit)
         if scale.basis == "unknown":
             raise InputError(f"for {channel.name}, {scale.problem}")
         channels.append(channel.model_copy(update={"scale_uv": scale.uv}))
     return device.model_copy(update={"channels": tuple(channels)})
 
 
-def _applied_factor_text(announcement: Announcement, position: int) -> str:
+def _applied_factor_text(metadata: StreamMetadata, position: int) -> str:
     """The channel's scaling factor, or "" if its samples are floating-point numbers in a stated voltage.
 
     BrainAmpSeries states the converter's resolution even when it has applied that itself.
     """
-    is_scaled_already = not announcement.sends_integers and microvolts_per(announcement.units[position])
-    return "" if is_scaled_already else announcement.scaling_factors[position]
+    is_scaled_already = not metadata.sends_integers and microvolts_per(metadata.units[position])
+    return "" if is_scaled_already else metadata.scaling_factors[position]
 
 
 def _factor(text: str) -> float | None:

@@ -10,9 +10,9 @@ Behaviour = Literal["eeg", "railed", "missing", "constant", "counter", "steps", 
 
 # An electrode without contact is an electrode still. The check of signal quality reports it as flat.
 EEG_BEHAVIOURS = ("eeg", "railed")
-LEAST_PROBE_S = 0.5
+MIN_PROBE_S = 0.5
 
-_LEAST_SAMPLES = 16
+_MIN_SAMPLES = 16
 # DC amplifiers rail between these: from 187.5 mV for an ADS1299 at its highest gain, to 4.5 V at its lowest.
 _LOWEST_RAIL_UV = 1e5
 _HIGHEST_RAIL_UV = 5e6
@@ -22,11 +22,11 @@ _SHARE_OF_EQUAL_STEPS = 0.6
 # Markers, flags and slower sensors hold their values. EEG changes with most samples, up to this rate.
 _SHARE_OF_CHANGES = 0.3
 _RATE_OF_CHANGES_HZ = 250.0
-_LEAST_DISTINCT_VALUES = 8
+_MIN_DISTINCT_VALUES = 8
 # Above most of a blink or a drift, and below the mains.
 _BAND_HZ = (5.0, 35.0)
 # The background of scalp EEG in that band lies within this range.
-_LEAST_BACKGROUND_UV = 1.0
+_MIN_BACKGROUND_UV = 1.0
 _GREATEST_BACKGROUND_UV = 100.0
 _UV_PER_VOLT = 1e6
 # Beside the typical channel, one next to the reference is quiet, and one with muscle or poor contact is loud.
@@ -45,10 +45,10 @@ def why_too_small(samples_uv: Floats, sfreq_hz: float) -> str | None:
     Offsets, drift and mains can hide a wrong gain from the standard deviation, but not from this band.
     """
     live = [values for values in samples_uv.T.astype(float) if np.isfinite(values).all() and np.ptp(values)]
-    if not live or len(samples_uv) < max(_LEAST_SAMPLES, LEAST_PROBE_S * sfreq_hz):
+    if not live or len(samples_uv) < max(_MIN_SAMPLES, MIN_PROBE_S * sfreq_hz):
         return None
     background_uv = float(np.median([_background(values, sfreq_hz) for values in live]))
-    if background_uv >= _LEAST_BACKGROUND_UV:
+    if background_uv >= _MIN_BACKGROUND_UV:
         return None
     return (
         f"the signal is too small for scalp EEG: the typical channel has {background_uv:.2g} µV at "
@@ -80,7 +80,7 @@ def behaviours(samples: Floats, sfreq_hz: float) -> list[Behaviour]:
 
 def behaviour_alone(values: Floats, sfreq_hz: float) -> Behaviour:
     """What one channel's finite values show without the others, and so whatever their size."""
-    if len(values) < max(_LEAST_SAMPLES, LEAST_PROBE_S * sfreq_hz):
+    if len(values) < max(_MIN_SAMPLES, MIN_PROBE_S * sfreq_hz):
         return "missing"
     if _is_railed(values):
         return "railed"
@@ -94,7 +94,7 @@ def behaviour_alone(values: Floats, sfreq_hz: float) -> Behaviour:
         return "steps"
     if (changes > 0).all() or np.mean(changes == np.median(changes)) > _SHARE_OF_EQUAL_STEPS:
         return "counter"
-    if len(np.unique(values)) < _LEAST_DISTINCT_VALUES:
+    if len(np.unique(values)) < _MIN_DISTINCT_VALUES:
         return "steps"
     return "eeg"
 
@@ -130,7 +130,7 @@ def _range_of_eeg(backgrounds: Floats) -> tuple[float, float]:
     Channels with the size of EEG in µV, or else in V, are within it, and set it even if they are few.
     """
     for uv_per_unit in (1.0, _UV_PER_VOLT):
-        least = _LEAST_BACKGROUND_UV / uv_per_unit
+        least = _MIN_BACKGROUND_UV / uv_per_unit
         greatest = _GREATEST_BACKGROUND_UV / uv_per_unit
         plausible = backgrounds[(backgrounds >= least) & (backgrounds <= greatest)]
         if len(plausible):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Announcement:
+class StreamMetadata:
     """A sender's own words, with "" where it gives none. `sfreq_hz` is 0 if it announces no rate.
 
     `labels` has an entry for each channel. `types`, `units` and `scaling_factors` have as many, or none.

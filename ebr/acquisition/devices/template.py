@@ -36,7 +36,7 @@ def starting_file(resolution: Resolution) -> str:
     device = resolution.device
     name = device.name
     if name == UNKNOWN_DEVICE_NAME:
-        name = resolution.announcement.name or name
+        name = resolution.metadata.name or name
     lines = [
         _HEAD,
         f"format_version: {FORMAT_VERSION}",

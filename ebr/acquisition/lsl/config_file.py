@@ -27,7 +27,7 @@ _BROADCAST = "255.255.255.255"
 _UNREADABLE_CHARACTER = "\N{REPLACEMENT CHARACTER}"
 
 
-class Settings(configparser.ConfigParser):
+class LslConfig(configparser.ConfigParser):
     """Settings in liblsl's format, whose keys are case-sensitive."""
 
     def __init__(self) -> None:
@@ -65,9 +65,9 @@ def find_labs_file() -> Path | None:
     return None
 
 
-def read_settings(path: Path, called: str) -> Settings:
+def read_settings(path: Path, called: str) -> LslConfig:
     """All settings in a file. `called` names the file in errors."""
-    settings = Settings()
+    settings = LslConfig()
     try:
         text = path.read_text(encoding="utf-8-sig", errors="replace")  # a comment may be in any encoding
         # To liblsl, an indented line is a setting of its own.
@@ -83,7 +83,7 @@ def read_settings(path: Path, called: str) -> Settings:
     return settings
 
 
-def read_labs_settings(path: Path) -> Settings:
+def read_labs_settings(path: Path) -> LslConfig:
     """Only what must match the lab's other programs: the session, the peers and the ports."""
     in_file = read_settings(path, called=str(path))
     peers = in_file.get("lab", "KnownPeers", fallback="{}")
@@ -94,14 +94,14 @@ def read_labs_settings(path: Path) -> Settings:
             raise InputError(f"{path}: the peer {peer} is no single machine; list each one in KnownPeers")
 
     honoured = {"lab": ("SessionID", "KnownPeers"), "ports": ("MulticastPort", "BasePort", "PortRange")}
-    settings = Settings()
+    settings = LslConfig()
     for section, keys in honoured.items():
         values = {key: in_file[section][key] for key in keys if in_file.has_option(section, key)}
         settings.read_dict({section: values})
     return settings
 
 
-def _unmet_demand(settings: Settings, section: str, key: str) -> str | None:
+def _unmet_demand(settings: LslConfig, section: str, key: str) -> str | None:
     """What a value would have to be for liblsl to work with it, if it is not."""
     value = settings[section][key]
     if not value or _UNREADABLE_CHARACTER in value:

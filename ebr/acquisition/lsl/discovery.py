@@ -9,7 +9,7 @@ from brainpace_common.errors import InputError
 from ebr.acquisition.lsl.library import lsl
 
 # Long enough for every stream to answer a round of queries.
-ROLL_CALL_S = 1.0
+RESOLVE_S = 1.0
 # The pause between two looks at a search's results.
 POLL_S = 0.05
 # A search drops a stream that has not answered for this long.
@@ -56,10 +56,10 @@ class Search:
         return sorted(found, key=lambda stream: -stream.created_s)
 
 
-def roll_call() -> list[Stream]:
-    """All streams within reach, the newest first. It waits `ROLL_CALL_S` for their answers."""
+def resolve_streams() -> list[Stream]:
+    """All streams within reach, the newest first. It waits `RESOLVE_S` for their answers."""
     search = Search()
-    time.sleep(ROLL_CALL_S)
+    time.sleep(RESOLVE_S)
     return search.streams()
 
 
@@ -70,7 +70,7 @@ def find_one(what: str, accepts: Callable[[Stream], bool], timeout_s: float, how
     """
     search = Search()
     start_s = time.monotonic()
-    time.sleep(ROLL_CALL_S)
+    time.sleep(RESOLVE_S)
     while True:
         fitting = [stream for stream in search.streams() if accepts(stream)]
         if len(fitting) == 1:

@@ -15,7 +15,7 @@ from ebr.acquisition.devices.labels import channels_by_labels, is_site
 from ebr.acquisition.devices.model import Counter, Device, Filled
 from ebr.acquisition.devices.recognition import recognise
 from ebr.acquisition.devices.resolution import Resolution, resolve
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.acquisition.lsl.library import lsl
 from ebr.acquisition.lsl.subscription import Connection, Subscription
 from ebr.core.arrays import Floats
@@ -28,22 +28,22 @@ _PULL_S = 0.1
 
 
 @dataclass(frozen=True)
-class FirstLook:
+class Identification:
     """A stream's device, and the samples and stamps that were taken from the stream to settle it."""
 
     resolution: Resolution
     samples: NDArray[Any]
-    stamps: Floats
+    timestamps: Floats
 
 
-def announcement_of(connection: Connection) -> Announcement:
+def metadata_of(connection: Connection) -> StreamMetadata:
     """What a stream says of itself."""
     stream = connection.stream
     acquisition = connection.info.desc().child("acquisition")
     factors = zip(
         connection.channel_facts("scaling_factor"), connection.channel_facts("scalingfactor"), strict=True
     )
-    return Announcement(
+    return StreamMetadata(
         name=stream.name,
         labels=tuple(connection.channel_facts("label")),
         sfreq_hz=stream.sfreq_hz,
@@ -59,24 +59,26 @@ def announcement_of(connection: Connection) -> Announcement:
     )
 
 
-def look_at(subscription: Subscription, device: Device | None, unit: str | None) -> FirstLook:
+def identify_stream(subscription: Subscription, device: Device | None, unit: str | None) -> Identification:
     """Settle a stream's channels and rate. It listens for some seconds if the description leaves doubt."""
     assert subscription.connection
-    announcement = announcement_of(subscription.connection)
+    metadata = metadata_of(subscription.connection)
     device = device or _shipped_board(subscription.connection)
-    known = device or recognise(announcement)
-    channels = channels_by_labels(announcement.labels, announcement.types)
-    has_rate = bool(announcement.sfreq_hz or (known and known.sfreq_hz))
+    known = device or recognise(metadata)
+    channels = channels_by_labels(metadata.labels, metadata.types)
+    has_rate = bool(metadata.sfreq_hz or (known and known.sfreq_hz))
     duration_s = 0.0
     if not has_rate:
         duration_s = _MEASURE_RATE_S
     elif known or any(channel.type == "eeg" and not is_site(channel.name) for channel in channels):
         duration_s = _PROBE_S
-    samples, stamps = _listen(subscription, duration_s)
+    samples, timestamps = _listen(subscription, duration_s)
     if not has_rate:
-        announcement = replace(announcement, sfreq_hz=_rate_hz(announcement.name, stamps))
-    resolution = resolve(announcement, device, unit, samples)
-    return FirstLook(_with_validation(_with_counter(subscription.connection, resolution)), samples, stamps)
+        metadata = replace(metadata, sfreq_hz=_rate_hz(metadata.name, timestamps))
+    resolution = resolve(metadata, device, unit, samples)
+    return Identification(
+        _with_validation(_with_counter(subscription.connection, resolution)), samples, timestamps
+    )
 
 
 def _shipped_board(connection: Connection) -> Device | None:
@@ -103,7 +105,7 @@ def _with_validation(resolution: Resolution) -> Resolution:
     """Leave out the samples that a board of BrainFlow flags as lost, whatever device describes its cap."""
     device = resolution.device
     names = [channel.name for channel in device.channels if channel.label == VALIDATION.name]
-    if device.filled or not (names and resolution.announcement.has_default_labels):
+    if device.filled or not (names and resolution.metadata.has_default_labels):
         return resolution
     return replace(resolution, device=device.model_copy(update={"filled": Filled(channel=names[0], value=0)}))
 
@@ -113,25 +115,25 @@ def _listen(subscription: Subscription, duration_s: float) -> tuple[NDArray[Any]
     connection = subscription.connection
     assert connection
     all_samples: list[NDArray[Any]] = [np.empty((0, connection.stream.n_channels), np.float32)]
-    all_stamps: list[Floats] = [np.empty(0)]
+    all_timestamps: list[Floats] = [np.empty(0)]
     until_s = time.monotonic() + _FIRST_SAMPLE_WITHIN_S
     while duration_s and time.monotonic() < until_s:
-        samples, stamps = subscription.pull(_PULL_S)
+        samples, timestamps = subscription.pull(_PULL_S)
         if subscription.connection is not connection:
             raise InputError(f"the EEG stream {connection.stream} ended just after it was found")
-        if not len(stamps):
+        if not len(timestamps):
             continue
-        if len(all_stamps) == 1:
+        if len(all_timestamps) == 1:
             until_s = time.monotonic() + duration_s
         all_samples.append(samples)
-        all_stamps.append(stamps)
-    return np.concatenate(all_samples), np.concatenate(all_stamps)
+        all_timestamps.append(timestamps)
+    return np.concatenate(all_samples), np.concatenate(all_timestamps)
 
 
-def _rate_hz(name: str, stamps: Floats) -> float:
-    if not len(stamps) or stamps[-1] - stamps[0] < _MEASURE_RATE_S / 2:
+def _rate_hz(name: str, timestamps: Floats) -> float:
+    if not len(timestamps) or timestamps[-1] - timestamps[0] < _MEASURE_RATE_S / 2:
         raise InputError(
             f'the EEG stream "{name}" announces no rate, and sends too little to measure one; '
             "start acquisition, or give sfreq_hz in a --device file"
         )
-    return measure_rate_hz(stamps)
+    return measure_rate_hz(timestamps)

@@ -12,7 +12,7 @@ from ebr.acquisition.devices.resolution import Resolution
 from ebr.acquisition.devices.scales import rescaled
 from ebr.acquisition.lsl.amplifier import Amplifier, find_stream, wait_for
 from ebr.acquisition.lsl.discovery import Stream
-from ebr.acquisition.lsl.identification import announcement_of, look_at
+from ebr.acquisition.lsl.identification import identify_stream, metadata_of
 from ebr.acquisition.lsl.library import now_s
 from ebr.acquisition.lsl.subscription import Connection, Subscription
 from ebr.acquisition.lsl.timing import Chunk, SampleTimer, joined
@@ -65,13 +65,13 @@ class EegInlet:
         if device and is_explicit:
             self._set_up(device, self.connection)
             return
-        look = look_at(self._subscription, device, unit)
+        look = identify_stream(self._subscription, device, unit)
         self.resolution = look.resolution
         self._set_up(look.resolution.device, self.connection)
         if device is None:
             self._keep_former_names()
         if not self.timer.by_arrival:  # when these samples arrived is no longer known
-            self._unread = self._convert_and_time(look.samples, look.stamps)
+            self._unread = self._convert_and_time(look.samples, look.timestamps)
 
     @property
     def problem(self) -> str | None:
@@ -86,11 +86,11 @@ class EegInlet:
 
     def pull(self, timeout_s: float) -> Chunk | None:
         """All EEG whose time is settled, after waiting at most `timeout_s` for more. None without any."""
-        samples, stamps = self._subscription.pull(timeout_s)
+        samples, timestamps = self._subscription.pull(timeout_s)
         connection = self._subscription.connection
         if connection is not None and connection != self.connection:
             self._switch_to(connection)
-        chunks = [self._unread, self._convert_and_time(samples, stamps)]
+        chunks = [self._unread, self._convert_and_time(samples, timestamps)]
         self._unread = None
         if connection is None or self._subscription.silent_s > _FLUSH_AFTER_S:
             chunks.append(self.timer.flush())
@@ -134,18 +134,18 @@ class EegInlet:
 
     def _conversion_for(self, connection: Connection) -> Conversion:
         """Refuses a stream that lacks any of our channels, or announces another rate."""
-        announcement = announcement_of(connection)
-        if announcement.sfreq_hz not in (0, self.sfreq_hz):
-            raise InputError(f"it has {announcement.sfreq_hz:g} Hz, and had {self.sfreq_hz:g} Hz")
-        return Conversion(rescaled(self.device, announcement), announcement.labels)
+        metadata = metadata_of(connection)
+        if metadata.sfreq_hz not in (0, self.sfreq_hz):
+            raise InputError(f"it has {metadata.sfreq_hz:g} Hz, and had {self.sfreq_hz:g} Hz")
+        return Conversion(rescaled(self.device, metadata), metadata.labels)
 
-    def _convert_and_time(self, raw: NDArray[Any], stamps: Floats) -> Chunk | None:
-        if not len(stamps) or self._mismatch:
+    def _convert_and_time(self, raw: NDArray[Any], timestamps: Floats) -> Chunk | None:
+        if not len(timestamps) or self._mismatch:
             return None
         samples = self._conversion(raw)
         column = self._conversion.counter_column
         counts = None if column is None else samples[:, column]
-        return self.timer.push(samples, stamps, counts, self._subscription.offset_s)
+        return self.timer.push(samples, timestamps, counts, self._subscription.offset_s)
 
     def _without_filled(self, chunk: Chunk | None) -> Chunk | None:
         """Leave out the samples that the sender made up, so that its loss is a gap like any other."""
@@ -154,4 +154,4 @@ class EegInlet:
         is_measured = self._conversion.is_measured(chunk.samples)
         if not is_measured.any():
             return None
-        return Chunk(chunk.samples[is_measured], chunk.stamps[is_measured], chunk.offsets_s[is_measured])
+        return Chunk(chunk.samples[is_measured], chunk.timestamps[is_measured], chunk.offsets_s[is_measured])

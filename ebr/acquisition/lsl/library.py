@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace_common.errors import InputError
-from ebr.acquisition.lsl.config_file import Settings, find_labs_file, read_labs_settings, read_settings
+from ebr.acquisition.lsl.config_file import LslConfig, find_labs_file, read_labs_settings, read_settings
 
 # In the environment, so that child processes inherit them.
 _PEERS_VARIABLE = "BRAINPACE_LSL_PEERS"
@@ -82,10 +82,10 @@ def _describe_file() -> str:
     return "no lsl_api.cfg"
 
 
-def _settings() -> Settings:
+def _settings() -> LslConfig:
     users_settings = _read_users_settings()
     is_shared = bool(os.environ.get(_SHARE_VARIABLE))
-    settings = Settings()
+    settings = LslConfig()
     settings.read_dict(_QUIET_AND_QUICK)
     if _scope_of(users_settings) == "machine":
         settings.read_dict(_THIS_MACHINE)
@@ -105,30 +105,30 @@ def _settings() -> Settings:
     return settings
 
 
-def _read_users_settings() -> Settings:
+def _read_users_settings() -> LslConfig:
     """One file counts, as for liblsl: the one that LSLAPICFG names, or else the lab's."""
     named_file = os.environ.get("LSLAPICFG")
     if named_file:
         return read_settings(Path(named_file), called=f"{named_file} (LSLAPICFG)")
     labs_file = find_labs_file()
     if not labs_file:
-        return Settings()
+        return LslConfig()
     settings = read_labs_settings(labs_file)
     _add_peers(settings, [_LOOPBACK])  # our own processes find each other there
     return settings
 
 
-def _add_peers(settings: Settings, hosts: Sequence[str]) -> None:
+def _add_peers(settings: LslConfig, hosts: Sequence[str]) -> None:
     known_peers = settings.members("lab", "KnownPeers") or [_LOOPBACK]
     each_once = dict.fromkeys([*known_peers, *hosts])
     settings.read_dict({"lab": {"KnownPeers": f"{{{','.join(each_once)}}}"}})
 
 
-def _scope_of(settings: Settings) -> str:
+def _scope_of(settings: LslConfig) -> str:
     return settings.get("multicast", "ResolveScope", fallback="machine")
 
 
-def _answers_this_machine_only(settings: Settings) -> bool:
+def _answers_this_machine_only(settings: LslConfig) -> bool:
     return settings.get("multicast", "ListenAddress", fallback="").startswith(("127.", "::1"))
 
 

@@ -28,9 +28,9 @@ class TextOutlet:
         """Whether any inlet is connected."""
         return bool(self._outlet.have_consumers())
 
-    def send(self, text: str, stamp: float = 0.0) -> None:
+    def send(self, text: str, timestamp: float = 0.0) -> None:
         """Send one string with its LSL timestamp. A stamp of 0 means now."""
-        self._outlet.push_sample([text], stamp)
+        self._outlet.push_sample([text], timestamp)
 
 
 class EegOutlet:
@@ -62,12 +62,12 @@ class EegOutlet:
         """Whether any inlet is connected."""
         return bool(self._outlet.have_consumers())
 
-    def send(self, samples: Floats, stamps: Floats) -> None:
+    def send(self, samples: Floats, timestamps: Floats) -> None:
         """Send (n_samples, n_channels) in µV, each sample with its own LSL timestamp."""
-        if len(stamps) == 1:
-            self._outlet.push_sample(samples[0].tolist(), float(stamps[0]))
-        elif len(stamps):
-            self._outlet.push_chunk(np.array(samples, np.float32, order="C"), stamps.tolist())
+        if len(timestamps) == 1:
+            self._outlet.push_sample(samples[0].tolist(), float(timestamps[0]))
+        elif len(timestamps):
+            self._outlet.push_chunk(np.array(samples, np.float32, order="C"), timestamps.tolist())
 
 
 def _describe(info: Any, facts: Mapping[str, str]) -> None:

@@ -25,8 +25,8 @@ _SYNCHRONISE_EVERY_S = 1.0
 _DRIFT_S = 0.0002
 # pylsl needs room for a whole chunk before it pulls, so a backlog is fetched in chunks of moderate size.
 _VALUES_PER_CHUNK = 65_536
-_LEAST_SAMPLES_PER_CHUNK = 64
-_MOST_CHUNKS_PER_PULL = 1000  # so that a pull ends however fast the sender is
+_MIN_SAMPLES_PER_CHUNK = 64
+_MAX_CHUNKS_PER_PULL = 1000  # so that a pull ends however fast the sender is
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class _RawChunk:
     """(n_samples, n_channels) of numbers or bytes, and their stamps, as pylsl gives them."""
 
     samples: NDArray[Any]
-    stamps: Floats
+    timestamps: Floats
 
 
 class Subscription:
@@ -92,15 +92,15 @@ class Subscription:
         if self._may_be_gone():
             self.look()
         chunks = self._receive(timeout_s)
-        if not chunks or not len(chunks[0].stamps):
+        if not chunks or not len(chunks[0].timestamps):
             return np.empty((0, 1)), np.empty(0)
         self._heard_at_s = time.monotonic()
         self._search = None
         whole = _join(chunks)
-        is_usable = np.isfinite(whole.stamps)
+        is_usable = np.isfinite(whole.timestamps)
         if is_usable.all():
-            return whole.samples, whole.stamps
-        return whole.samples[is_usable], whole.stamps[is_usable]
+            return whole.samples, whole.timestamps
+        return whole.samples[is_usable], whole.timestamps[is_usable]
 
     def close(self) -> None:
         """Disconnect, and stop looking for streams."""
@@ -136,11 +136,11 @@ class Subscription:
         size = _samples_per_chunk(self.connection.stream)
         chunks = []
         try:
-            samples, stamps = inlet.pull_chunk(timeout_s, size, min_samples=1)
-            chunks.append(_RawChunk(samples, stamps))
-            while len(stamps) == size and len(chunks) < _MOST_CHUNKS_PER_PULL:
-                samples, stamps = inlet.pull_chunk(0.0, size)
-                chunks.append(_RawChunk(samples, stamps))
+            samples, timestamps = inlet.pull_chunk(timeout_s, size, min_samples=1)
+            chunks.append(_RawChunk(samples, timestamps))
+            while len(timestamps) == size and len(chunks) < _MAX_CHUNKS_PER_PULL:
+                samples, timestamps = inlet.pull_chunk(0.0, size)
+                chunks.append(_RawChunk(samples, timestamps))
             if time.monotonic() - self._synchronised_at_s > _SYNCHRONISE_EVERY_S:
                 self._synchronise(self.connection)
         except RuntimeError:  # all of pylsl's errors, a lost stream among them
@@ -194,8 +194,8 @@ def as_text(sample: NDArray[Any]) -> str:
 
 def _samples_per_chunk(stream: Stream) -> int:
     if stream.is_text:
-        return _LEAST_SAMPLES_PER_CHUNK
-    return max(_LEAST_SAMPLES_PER_CHUNK, _VALUES_PER_CHUNK // stream.n_channels)
+        return _MIN_SAMPLES_PER_CHUNK
+    return max(_MIN_SAMPLES_PER_CHUNK, _VALUES_PER_CHUNK // stream.n_channels)
 
 
 def _join(chunks: list[_RawChunk]) -> _RawChunk:
@@ -203,5 +203,5 @@ def _join(chunks: list[_RawChunk]) -> _RawChunk:
     if len(chunks) == 1:
         return chunks[0]
     samples = np.concatenate([chunk.samples for chunk in chunks])
-    stamps = np.concatenate([chunk.stamps for chunk in chunks])
-    return _RawChunk(samples, stamps)
+    timestamps = np.concatenate([chunk.timestamps for chunk in chunks])
+    return _RawChunk(samples, timestamps)

@@ -24,13 +24,13 @@ class Chunk:
     """EEG, (n_samples, n_channels) in µV, with each sample's stamp as sent and what to add to it."""
 
     samples: Floats
-    stamps: Floats
+    timestamps: Floats
     offsets_s: Floats
 
     @property
     def times_s(self) -> Floats:
         """When the samples were taken, on this machine's LSL clock."""
-        return self.stamps + self.offsets_s
+        return self.timestamps + self.offsets_s
 
 
 def joined(chunks: Sequence[Chunk | None]) -> Chunk | None:
@@ -40,7 +40,7 @@ def joined(chunks: Sequence[Chunk | None]) -> Chunk | None:
         return present[0] if present else None
     return Chunk(
         np.concatenate([chunk.samples for chunk in present]),
-        np.concatenate([chunk.stamps for chunk in present]),
+        np.concatenate([chunk.timestamps for chunk in present]),
         np.concatenate([chunk.offsets_s for chunk in present]),
     )
 
@@ -68,7 +68,7 @@ class SampleTimer:
         self._wall_clock = _WallClock()
         self._offset_s = 0.0  # from the sender's clock to ours
         self._held_samples: Floats = np.empty((0, 0))
-        self._held_stamps: Floats = np.empty(0)
+        self._held_timestamps: Floats = np.empty(0)
         self._held_arrivals_s: Floats = np.empty(0)  # only with `by_arrival`
 
     @property
@@ -77,22 +77,22 @@ class SampleTimer:
         return self._steps.lag_s
 
     def push(
-        self, samples: Floats, stamps: Floats, counts: Floats | None, lsl_offset_s: float
+        self, samples: Floats, timestamps: Floats, counts: Floats | None, lsl_offset_s: float
     ) -> Chunk | None:
         """Take what has arrived, and return what is sure. `lsl_offset_s` is LSL's own clock correction."""
-        clock_readings_s = stamps
+        clock_readings_s = timestamps
         if self.by_arrival:
-            clock_readings_s = now_s() - np.arange(len(stamps))[::-1] / self._sfreq_hz
+            clock_readings_s = now_s() - np.arange(len(timestamps))[::-1] / self._sfreq_hz
             self._held_arrivals_s = np.concatenate([self._held_arrivals_s, clock_readings_s])
         else:
-            self.is_unix_time = abs(float(stamps[-1]) - time.time()) < _NEAR_TIME_OF_DAY_S
+            self.is_unix_time = abs(float(timestamps[-1]) - time.time()) < _NEAR_TIME_OF_DAY_S
             self._offset_s = self._wall_clock.offset_s() if self.is_unix_time else lsl_offset_s
-        if len(self._held_stamps):
+        if len(self._held_timestamps):
             self._held_samples = np.concatenate([self._held_samples, samples])
-            self._held_stamps = np.concatenate([self._held_stamps, stamps])
+            self._held_timestamps = np.concatenate([self._held_timestamps, timestamps])
         else:
             self._held_samples = samples
-            self._held_stamps = stamps
+            self._held_timestamps = timestamps
         chunk = self._release(self.clock.push(clock_readings_s, counts))
         if chunk:
             # A step is undone from the next chunk on. So it shows as a jump, and its windows are unknown.
@@ -110,11 +110,11 @@ class SampleTimer:
         offsets_s = corrections_s + (self._offset_s + self._steps.correction_s - self._delay_s)
         if self.by_arrival:
             # Rounded as the corrections are, so that neighbouring samples share an offset on disk.
-            offsets_s = np.round(offsets_s + self._held_arrivals_s[:n] - self._held_stamps[:n], 4)
+            offsets_s = np.round(offsets_s + self._held_arrivals_s[:n] - self._held_timestamps[:n], 4)
             self._held_arrivals_s = self._held_arrivals_s[n:]
-        chunk = Chunk(self._held_samples[:n], self._held_stamps[:n], offsets_s)
+        chunk = Chunk(self._held_samples[:n], self._held_timestamps[:n], offsets_s)
         self._held_samples = self._held_samples[n:]
-        self._held_stamps = self._held_stamps[n:]
+        self._held_timestamps = self._held_timestamps[n:]
         return chunk
 
 

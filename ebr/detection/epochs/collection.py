@@ -10,24 +10,24 @@ from ebr.core.arrays import Flags
 from ebr.core.channels import eeg_names, pick
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.classes import class_onsets_s, marker_names, require_apart, require_each
-from ebr.detection.epochs.labelled import BETWEEN_RECORDINGS_S, Examples
-from ebr.detection.epochs.rejections import Losses, find_causes
+from ebr.detection.epochs.labelled import BETWEEN_RECORDINGS_S, LabelledEpochs
+from ebr.detection.epochs.rejections import Rejections, find_causes
 from ebr.detection.epochs.standards import standard_onsets
 from ebr.io.recording import Recording
-from ebr.preprocessing.chain import END_FAULT, Chain, Window, Windowing
-from ebr.preprocessing.eog.directions import WINDOWS
+from ebr.preprocessing.chain import END_FAULT, Chain, Epoch, Epoching
+from ebr.preprocessing.eog.directions import EPOCHING_FOR_EOG
 from ebr.preprocessing.eog.sites import why_inseparable
 
 # The guide's windows overlap, so that no movement is lost on the edge between two.
-_GUIDE_EVERY_S = 0.85
+_EOG_EPOCH_STEP_S = 0.85
 
 
-def cut_windows(
+def cut_epochs(
     recording: Recording,
     picks: Sequence[int],
     onsets_s: Sequence[float],
-    settings: DetectorSettings | Windowing,
-) -> list[Window]:
+    settings: DetectorSettings | Epoching,
+) -> list[Epoch]:
     """Play a recording through the chain. One window for each onset, in the order asked for."""
     is_eog: Flags = np.array([recording.channels[column].type == "eog" for column in picks])
     chain = Chain(recording.sfreq_hz, settings, is_eog)
@@ -52,7 +52,7 @@ def collect(
     target: str | Sequence[str],
     standard: str | Sequence[str] | None,
     settings: DetectorSettings,
-) -> Examples:
+) -> LabelledEpochs:
     """Targets and standards of several recordings, on the EEG and EOG channels that they all have.
 
     Each class has one marker or several. Without a `standard`, the standards are the decoys, or else are cut
@@ -73,27 +73,27 @@ def collect(
         notes.append("the standards are the decoys" + ("" if all(has_decoys) else ", in runs that have any"))
 
     cuts: list[_Cut] = []
-    losses = Losses()
+    rejections = Rejections()
     for recording, start_s in zip(recordings, _starts_s(recordings), strict=True):
         picks = pick(channels, recording.channels, recording.name, recordings[0].name)
         onsets = _find_onsets(recording, targets, standards, settings)
         notes += onsets.notes
         own_cuts, lost = _cut(recording, picks, onsets, start_s, settings, sees_eyes)
         cuts += own_cuts
-        losses = Losses(losses.targets + lost.targets, losses.standards + lost.standards)
+        rejections = Rejections(rejections.targets + lost.targets, rejections.standards + lost.standards)
     cuts.sort(key=lambda cut: cut.window.onset_s)
     is_target = [cut.is_target for cut in cuts]
-    examples = Examples.from_windows([cut.window for cut in cuts], channels, settings, is_target)
+    examples = LabelledEpochs.from_epochs([cut.window for cut in cuts], channels, settings, is_target)
     eye_epochs = None
     if sees_eyes:
         eye_epochs = examples.epochs
         if not _suits_eyes(settings):
             eye_windows = [cut.eye_window for cut in cuts]
-            eye_epochs = Examples.from_windows(eye_windows, channels, WINDOWS, is_target).epochs
+            eye_epochs = LabelledEpochs.from_epochs(eye_windows, channels, EPOCHING_FOR_EOG, is_target).epochs
     examples = replace(
         examples,
         notes=tuple(notes),
-        losses=losses,
+        rejections=rejections,
         eog=frozenset(eog),
         eye_epochs=eye_epochs,
         has_background_standards=not standards and not all(has_decoys),
@@ -103,14 +103,16 @@ def collect(
     return examples
 
 
-def cut_guide(recording: Recording) -> Examples:
+def cut_eog_epochs(recording: Recording) -> LabelledEpochs:
     """Windows that cover a recording of guided eye movements, on its EEG and EOG channels."""
     eog = _common_eog([recording])
     channels = [*eeg_names(recording.channels, recording.name), *eog]
     picks = pick(channels, recording.channels, recording.name, "itself")
-    onsets_s = np.arange(recording.times_s(0, 1)[0], recording.duration_s, _GUIDE_EVERY_S).tolist()
-    windows = [window for window in cut_windows(recording, picks, onsets_s, WINDOWS) if not window.fault]
-    examples = Examples.from_windows(windows, channels, WINDOWS, [False] * len(windows))
+    onsets_s = np.arange(recording.times_s(0, 1)[0], recording.duration_s, _EOG_EPOCH_STEP_S).tolist()
+    windows = [
+        window for window in cut_epochs(recording, picks, onsets_s, EPOCHING_FOR_EOG) if not window.fault
+    ]
+    examples = LabelledEpochs.from_epochs(windows, channels, EPOCHING_FOR_EOG, [False] * len(windows))
     return replace(examples, eog=frozenset(eog))
 
 
@@ -118,8 +120,8 @@ def cut_guide(recording: Recording) -> Examples:
 class _Cut:
     """A usable window on the common time axis, and the same stretch as the search for the eyes takes it."""
 
-    window: Window
-    eye_window: Window
+    window: Epoch
+    eye_window: Epoch
     is_target: bool
 
 
@@ -130,18 +132,18 @@ def _cut(
     start_s: float,
     settings: DetectorSettings,
     sees_eyes: bool,
-) -> tuple[list[_Cut], Losses]:
+) -> tuple[list[_Cut], Rejections]:
     onsets_s = onsets.targets_s + onsets.standards_s
-    windows = cut_windows(recording, picks, onsets_s, settings)
+    windows = cut_epochs(recording, picks, onsets_s, settings)
     eye_windows = windows
     if sees_eyes and not _suits_eyes(settings):
-        eye_windows = cut_windows(recording, picks, onsets_s, WINDOWS)
+        eye_windows = cut_epochs(recording, picks, onsets_s, EPOCHING_FOR_EOG)
     cuts = []
     for index, (window, eye_window) in enumerate(zip(windows, eye_windows, strict=True)):
         if window.fault:
             continue
         if eye_window.fault:  # it can be the longer of the two. As zeros, it shows no movement
-            shape = len(picks), WINDOWS.n_samples(WINDOWS.window_s)
+            shape = len(picks), EPOCHING_FOR_EOG.n_samples(EPOCHING_FOR_EOG.window_s)
             eye_window = replace(window, data=np.zeros(shape))
         time_s = recording.splice.source_time_s(window.onset_s) if recording.splice else window.onset_s
         cuts.append(
@@ -150,13 +152,13 @@ def _cut(
     faults = [(window.onset_s, window.fault) for window in windows if window.fault]
     causes = find_causes(recording, faults, settings.window_s)
     n_lost_targets = sum(bool(window.fault) for window in windows[: len(onsets.targets_s)])
-    return cuts, Losses(tuple(causes[:n_lost_targets]), tuple(causes[n_lost_targets:]))
+    return cuts, Rejections(tuple(causes[:n_lost_targets]), tuple(causes[n_lost_targets:]))
 
 
 def _suits_eyes(settings: DetectorSettings) -> bool:
     """Whether the detector's own windows will do for the search for the eyes."""
     keys = ("dc_cutoff_hz", "lowpass_hz", "rate_hz", "window_s")
-    return all(getattr(settings, key) == getattr(WINDOWS, key) for key in keys)
+    return all(getattr(settings, key) == getattr(EPOCHING_FOR_EOG, key) for key in keys)
 
 
 def _starts_s(recordings: Sequence[Recording]) -> list[float]:
@@ -176,7 +178,7 @@ def _starts_s(recordings: Sequence[Recording]) -> list[float]:
     return starts_s
 
 
-def _as_spliced(examples: Examples) -> Examples:
+def _as_spliced(examples: LabelledEpochs) -> LabelledEpochs:
     """All copies of a piece together count as much as one window."""
     pieces = np.column_stack([examples.time_s, examples.is_target])
     _, piece_of, n_copies = np.unique(pieces, axis=0, return_inverse=True, return_counts=True)

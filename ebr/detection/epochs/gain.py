@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ebr.core.arrays import Flags, Floats
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 
 # A larger change is no drift of the gain, but a fault, or another person. It is corrected this far only.
-_MOST_CORRECTED = 2.5
+_MAX_CORRECTED = 2.5
 
 
 def usual_background(backgrounds_uv: Floats | None) -> Floats | None:
@@ -34,10 +34,10 @@ def divisor(gain: float | None) -> float:
     """What a window with this gain is divided by."""
     if gain is None:
         return 1.0
-    return min(max(gain, 1 / _MOST_CORRECTED), _MOST_CORRECTED)
+    return min(max(gain, 1 / _MAX_CORRECTED), _MAX_CORRECTED)
 
 
-def corrected(examples: Examples, usual_uv: Floats | None) -> Examples:
+def corrected(examples: LabelledEpochs, usual_uv: Floats | None) -> LabelledEpochs:
     """The examples, each divided by its gain. `usual_uv` is for their EEG channels."""
     if examples.backgrounds_uv is None:
         return examples

@@ -9,9 +9,9 @@ import numpy as np
 from brainpace_common.errors import InputError
 from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
-from ebr.detection.epochs.rejections import Losses
-from ebr.preprocessing.chain import Window, Windowing
-from ebr.preprocessing.eog.removal import Eyes
+from ebr.detection.epochs.rejections import Rejections
+from ebr.preprocessing.chain import Epoch, Epoching
+from ebr.preprocessing.eog.removal import OcularComponents
 
 # Recordings are laid end to end on one time axis, this far apart.
 BETWEEN_RECORDINGS_S = 60.0
@@ -20,12 +20,12 @@ _BY_CHANNEL = ("epochs", "bad", "backgrounds_uv", "eye_epochs")
 _BY_WINDOW = (*_BY_CHANNEL, "is_target", "time_s", "weight")
 
 
-class TooFewExamplesError(InputError):
+class TooFewEpochsError(InputError):
     """There is too little usable EEG to train on. Recording more would help."""
 
 
 @dataclass(frozen=True)
-class Examples:
+class LabelledEpochs:
     """Labelled windows in time order.
 
     `epochs` is (n, n_channels, n_times). `bad` is (n, n_channels), and marks the channels that are unusable
@@ -35,7 +35,7 @@ class Examples:
     the search for the eyes needs them, where the cap allows one. `backgrounds_uv` is (n, n_channels).
 
     Spliced EEG has the `time_s` at which each window lay in its source, so copies of one piece share it.
-    `losses` are of the recordings that the examples were cut from, and a part of the examples has none.
+    `rejections` are of the recordings that the examples were cut from, and a part of the examples has none.
     """
 
     channels: tuple[str, ...]
@@ -50,22 +50,24 @@ class Examples:
     backgrounds_uv: Floats | None = None
     has_background_standards: bool = False
     is_spliced: bool = False
-    losses: Losses = field(default_factory=Losses)
+    rejections: Rejections = field(default_factory=Rejections)
 
     @classmethod
-    def clean(cls, channels: tuple[str, ...], epochs: Floats, is_target: Flags, time_s: Floats) -> "Examples":
+    def clean(
+        cls, channels: tuple[str, ...], epochs: Floats, is_target: Flags, time_s: Floats
+    ) -> "LabelledEpochs":
         """Examples that have no bad channel and all count the same."""
         bad = np.zeros(epochs.shape[:2], bool)
         return cls(channels, epochs, is_target, time_s, bad, weight=np.ones(len(epochs)))
 
     @classmethod
-    def from_windows(
+    def from_epochs(
         cls,
-        windows: Sequence[Window],
+        windows: Sequence[Epoch],
         channels: Sequence[str],
-        settings: DetectorSettings | Windowing,
+        settings: DetectorSettings | Epoching,
         is_target: Sequence[bool],
-    ) -> "Examples":
+    ) -> "LabelledEpochs":
         """Examples of equal weight from windows that have no fault. There may be none at all."""
         shape = (len(windows), len(channels), settings.n_samples(settings.window_s))
         unknown = np.full(len(channels), np.nan)
@@ -99,11 +101,11 @@ class Examples:
             is_distinct = np.isin(np.arange(len(self.time_s)), firsts)
         return is_distinct
 
-    def __getitem__(self, keep: Flags) -> "Examples":
+    def __getitem__(self, keep: Flags) -> "LabelledEpochs":
         rows = {name: values[keep] for name, values in self._arrays(_BY_WINDOW).items()}
-        return replace(self, losses=Losses(), **rows)
+        return replace(self, rejections=Rejections(), **rows)
 
-    def after(self, earlier: "Examples | None") -> "Examples":
+    def after(self, earlier: "LabelledEpochs | None") -> "LabelledEpochs":
         """Both together, with `earlier` shifted to end before these. They must have the same channels."""
         if earlier is None:
             return self
@@ -115,7 +117,7 @@ class Examples:
         }
         return replace(self, **joined)
 
-    def with_channels(self, names: Sequence[str]) -> "Examples":
+    def with_channels(self, names: Sequence[str]) -> "LabelledEpochs":
         """The same windows on these channels alone, in this order."""
         if tuple(names) == self.channels:
             return self
@@ -132,11 +134,11 @@ class Examples:
             keep[rows[evenly_spaced]] = True
         return keep
 
-    def for_classifier(self, eyes: Eyes | None) -> "Examples":
+    def for_classifier(self, eyes: OcularComponents | None) -> "LabelledEpochs":
         """The windows as a classifier takes them: on the EEG channels, and without these eyes."""
         epochs = eyes.removed_from(self.epochs) if eyes else self.with_channels(self.eeg_channels).epochs
         bad = np.zeros(epochs.shape[:2], bool)
-        return Examples(self.eeg_channels, epochs, self.is_target, self.time_s, bad, self.weight)
+        return LabelledEpochs(self.eeg_channels, epochs, self.is_target, self.time_s, bad, self.weight)
 
     def _arrays(self, names: Sequence[str]) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}

@@ -15,7 +15,7 @@ _DELAY_S = 0.5
 
 
 @dataclass(frozen=True)
-class Losses:
+class Rejections:
     """The cause for each target and each standard that has no window."""
 
     targets: tuple[str, ...] = ()
@@ -54,7 +54,7 @@ def counted(causes: Iterable[str]) -> str:
     return ", ".join(f"{count} {cause}" for cause, count in Counter(causes).most_common())
 
 
-def loss_notes(what: str, causes: Sequence[str], n_cut: int) -> list[str]:
+def rejection_notes(what: str, causes: Sequence[str], n_cut: int) -> list[str]:
     """A note on those of a class that have no window, if there are any. `n_cut` have one."""
     if not causes:
         return []

@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from ebr.core.arrays import Flags
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 
 # Which rows to train on, and which to test on.
 Split = tuple[Flags, Flags]
 
 
-def time_folds(examples: Examples, n_folds: int, apart_s: float) -> list[Split]:
+def time_folds(examples: LabelledEpochs, n_folds: int, apart_s: float) -> list[Split]:
     """Consecutive test blocks with equal numbers of targets. Training keeps `apart_s` away from each."""
     time_s = examples.time_s
     targets_s = time_s[examples.is_target & examples.is_distinct]
@@ -25,7 +25,7 @@ def time_folds(examples: Examples, n_folds: int, apart_s: float) -> list[Split]:
     return folds
 
 
-def first_then_last(examples: Examples, n_targets: int, apart_s: float) -> list[Split]:
+def first_then_last(examples: LabelledEpochs, n_targets: int, apart_s: float) -> list[Split]:
     """Train on the first `n_targets` with their standards and test on the rest; then on the last."""
     targets_s = examples.time_s[examples.is_target & examples.is_distinct]
     first = examples.time_s < targets_s[n_targets]
@@ -33,7 +33,7 @@ def first_then_last(examples: Examples, n_targets: int, apart_s: float) -> list[
     return [(learn, _away_from(examples, learn, apart_s)) for learn in (first, last)]
 
 
-def _away_from(examples: Examples, block: Flags, apart_s: float) -> Flags:
+def _away_from(examples: LabelledEpochs, block: Flags, apart_s: float) -> Flags:
     """The windows that start at least `apart_s` before the block's first, or after its last."""
     block_s = examples.time_s[block]
     if not len(block_s):

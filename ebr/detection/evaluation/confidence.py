@@ -17,7 +17,7 @@ from ebr.detection.model.metrics import accuracy
 
 # The smallest p is then 0.001.
 _N_SHUFFLES = 999
-_MOST_STRETCHES = 20
+_MAX_STRETCHES = 20
 _UPPER_QUANTILE = 0.975
 
 
@@ -90,7 +90,7 @@ def permutation_p(trial: HeldOutScores) -> float:
 def _stretches(trial: HeldOutScores, like: HeldOutScores, split: int) -> list[Indices]:
     """A split's scored rows, in stretches of time with equally many of `like`'s targets, two at least."""
     targets_s = like.examples.time_s[like.examples.is_target & ~np.isnan(like.scores[split])]
-    n_stretches = min(_MOST_STRETCHES, max(len(targets_s) // 2, 1))
+    n_stretches = min(_MAX_STRETCHES, max(len(targets_s) // 2, 1))
     starts_s = [block[0] for block in np.array_split(targets_s, n_stretches)]
     rows = np.flatnonzero(~np.isnan(trial.scores[split]))
     return np.split(rows, np.searchsorted(trial.examples.time_s[rows], starts_s[1:]))

@@ -8,10 +8,10 @@ import numpy as np
 from brainpace_common.errors import InputError
 from ebr.core.arrays import Floats
 from ebr.core.settings import DetectorSettings
-from ebr.detection.epochs.labelled import Examples, TooFewExamplesError
+from ebr.detection.epochs.labelled import LabelledEpochs, TooFewEpochsError
 from ebr.detection.epochs.rejections import why_too_few
 from ebr.detection.epochs.splits import first_then_last
-from ebr.detection.epochs.usable import LEAST_PER_FOLD
+from ebr.detection.epochs.usable import MIN_PER_FOLD
 from ebr.detection.model.metrics import accuracy
 from ebr.detection.model.model import Model
 from ebr.detection.training.training import train
@@ -27,7 +27,7 @@ class HeldOutScores:
     `scores` has a row for each of the two splits, with NaN for windows not tested or not usable.
     """
 
-    examples: Examples
+    examples: LabelledEpochs
     scores: Floats
     n_training_targets: int
     notes: tuple[str, ...]
@@ -48,21 +48,21 @@ class HeldOutScores:
 
 
 def evaluate_held_out(
-    examples: Examples,
+    examples: LabelledEpochs,
     settings: DetectorSettings,
     n_training: int = TRAINING_TARGETS,
     prior: Model | None = None,
-    guide: Examples | None = None,
+    eog_epochs: LabelledEpochs | None = None,
 ) -> HeldOutScores:
     """Train on the first, then the last, 60 targets (at most half of them), and test on the rest."""
     n_targets = int((examples.is_target & examples.is_distinct).sum())
-    least = 2 * LEAST_PER_FOLD * settings.folds  # half of them must be enough to train on
+    least = 2 * MIN_PER_FOLD * settings.folds  # half of them must be enough to train on
     n_standards = int((~examples.is_target & examples.is_distinct).sum())
     if n_targets < least:
-        why = why_too_few(examples.losses.targets, n_targets, least, "add recordings")
+        why = why_too_few(examples.rejections.targets, n_targets, least, "add recordings")
         raise InputError(f"too few targets to evaluate: {n_targets} usable, {least} needed; {why}")
-    if n_standards < least and not examples.is_spliced and examples.losses.standards:
-        why = why_too_few(examples.losses.standards, n_standards, least, "add recordings")
+    if n_standards < least and not examples.is_spliced and examples.rejections.standards:
+        why = why_too_few(examples.rejections.standards, n_standards, least, "add recordings")
         raise InputError(f"too few standards to evaluate: {n_standards} usable, {least} needed; {why}")
     n_training = min(n_training, n_targets // 2)
     splits = first_then_last(examples, n_training, settings.window_s + settings.margin_s)
@@ -71,10 +71,10 @@ def evaluate_held_out(
     for split_scores, (learn, rest), end in zip(scores, splits, ("first", "last"), strict=True):
         test = rest & examples.is_distinct
         try:
-            model = train(examples[learn], settings, prior, guide, with_evidence=False)
-        except TooFewExamplesError as error:
-            raise TooFewExamplesError(f"in the stretch of the {end} {n_training} targets: {error}") from error
-        split_scores[test] = model.score_examples(examples[test])
+            model = train(examples[learn], settings, prior, eog_epochs, with_evidence=False)
+        except TooFewEpochsError as error:
+            raise TooFewEpochsError(f"in the stretch of the {end} {n_training} targets: {error}") from error
+        split_scores[test] = model.score_epochs(examples[test])
         if accuracy(split_scores, examples.is_target) is None:
             raise InputError("the test part has no usable targets or no usable standards")
         notes.extend(model.notes)

@@ -14,13 +14,13 @@ _COVARIANCE_SHRINKAGE = 0.1
 # A Gaussian's SD over its median absolute deviation.
 _SD_PER_MAD = 1.4826
 # Keeps a flat channel from dividing by 0.
-_LEAST_MAD = 1e-6
+_MIN_MAD = 1e-6
 
 
 def clip_limits(epochs: Floats, n_sds: float) -> Floats:
     """(n_channels, 1): so many robust SDs of each channel, judged from every fourth sample."""
     mad = np.median(np.abs(epochs[:, :, ::4]), axis=(0, 2))
-    limits: Floats = n_sds * _SD_PER_MAD * np.maximum(mad, _LEAST_MAD)[:, None]
+    limits: Floats = n_sds * _SD_PER_MAD * np.maximum(mad, _MIN_MAD)[:, None]
     return limits
 
 

@@ -11,7 +11,7 @@ from ebr.core.arrays import Floats
 
 # These keep a division and a logarithm finite.
 _TINY = 1e-300
-_LEAST_EIGENVALUE = 1e-12
+_MIN_EIGENVALUE = 1e-12
 
 
 def xdawn(mean: Floats, noise: Floats, n_filters: int) -> Floats:
@@ -59,7 +59,7 @@ def tangent(matrices: Floats, whitening: Floats) -> Floats:
     (n_epochs, n, n) -> (n_epochs, n * (n + 1) / 2)
     """
     eigenvalues, eigenvectors = np.linalg.eigh(whitening @ matrices @ whitening)
-    log_eigenvalues = np.log(np.maximum(eigenvalues, _LEAST_EIGENVALUE))
+    log_eigenvalues = np.log(np.maximum(eigenvalues, _MIN_EIGENVALUE))
     logarithms = (eigenvectors * log_eigenvalues[:, None]) @ eigenvectors.transpose(0, 2, 1)
     # The upper triangle. An entry off the diagonal stands for two, so the vector keeps the matrix's norm.
     rows, columns = np.triu_indices(len(whitening))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ebr.core.arrays import Floats
 from ebr.core.settings import DetectorSettings
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods import method
 from ebr.detection.methods.scorer import Scorer
 
@@ -24,7 +24,7 @@ class Fitted:
         return (self.scorer.score(epochs) - self.mean) / self.sd
 
 
-def fit(examples: Examples, settings: DetectorSettings) -> list[Fitted]:
+def fit(examples: LabelledEpochs, settings: DetectorSettings) -> list[Fitted]:
     """Fit each of the method's candidates.
 
     A method's own scale and offset differ from fit to fit. The standards give all fits one scale.

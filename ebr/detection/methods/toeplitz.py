@@ -16,9 +16,9 @@ _ENVELOPE_SMOOTH_S = 0.08
 # How much of the power that noise alone would give the class difference is taken off its envelope,
 _NOISE_POWER_SHARE = 0.7
 # and the share of the peak power that the envelope keeps everywhere.
-_LEAST_POWER_SHARE = 0.05
+_MIN_POWER_SHARE = 0.05
 # These keep flat data from dividing by 0.
-_LEAST_SD_UV = 1e-9
+_MIN_SD_UV = 1e-9
 _TINY = 1e-300
 
 
@@ -39,7 +39,7 @@ def toeplitz_lda(epochs: Floats, is_target: Flags, weights: Floats, rate_hz: flo
     root_weights = np.sqrt(weights / weights.sum())
     residuals = (epochs - own_class_mean) * root_weights[:, None, None]
     channel_variance = (residuals**2).sum(axis=0).mean(axis=1, keepdims=True)
-    channel_sd = np.maximum(np.sqrt(channel_variance), _LEAST_SD_UV)
+    channel_sd = np.maximum(np.sqrt(channel_variance), _MIN_SD_UV)
     noise = (1 - _SHRINKAGE) * _block_toeplitz(residuals / channel_sd)
     noise[np.diag_indices_from(noise)] += _SHRINKAGE
 
@@ -66,7 +66,7 @@ def _erp_prior(difference: Floats, error_variance: float, rate_hz: float) -> Flo
     raw_power = (difference**2).mean(axis=0)
     power = scipy.ndimage.gaussian_filter1d(raw_power, _ENVELOPE_SMOOTH_S * rate_hz, mode="nearest")
     above_noise = power - _NOISE_POWER_SHARE * error_variance
-    envelope = np.sqrt(np.maximum(above_noise, _LEAST_POWER_SHARE * power.max()))
+    envelope = np.sqrt(np.maximum(above_noise, _MIN_POWER_SHARE * power.max()))
     lags_s = _lags(n_times) / rate_hz
     smoothness = np.exp(-0.5 * (lags_s / _ERP_SMOOTH_S) ** 2)
     in_time = np.outer(envelope, envelope) * smoothness

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Floats
 from ebr.detection.model.metrics import Accuracy, chance_auc, is_above_chance
 from ebr.preprocessing.eog.sites import near_the_eyes
 
 # The eyes explain a detector if this share of its scores' difference between the classes goes with them.
 # Some always does, since the P300 reaches the forehead too.
-_MOST_EYE_SHARE = 0.45
+_MAX_EYE_SHARE = 0.45
 # Removal leaves a few percent of a glance. That may be all that a detector has, if it gets less than this
 # share as far above chance as the eyes alone do.
 _LEFTOVER_SHARE = 0.5
@@ -25,7 +25,7 @@ _EYE_LIKE_UV = 10.0
 _EYE_LIKE_RATIO = 1.5
 # The P300 begins after this. Before it lies the response that any flash gets, attended or not.
 EARLY_S = 0.25
-_MOST_EARLY_SHARE = 0.6
+_MAX_EARLY_SHARE = 0.6
 _N_MAPS = 8
 
 
@@ -109,16 +109,16 @@ class Evidence:
             "peak_uv": value_uv,
         }
 
-    def doubts(self, calibration: Accuracy) -> list[Doubt]:
+    def warnings(self, calibration: Accuracy) -> list[ResultWarning]:
         """The warning `eyes`, or else `flash`, if either explains the detector."""
         eyes = self.eyes
-        if eyes and eyes.share > _MOST_EYE_SHARE and eyes.alone_auc > chance_auc(calibration):
+        if eyes and eyes.share > _MAX_EYE_SHARE and eyes.alone_auc > chance_auc(calibration):
             text = (
                 f"the eyes explain this detector's accuracy: AUC {eyes.alone_auc:.2f} from them alone, and "
                 f"{eyes.without_auc:.2f} without them. It detects a glance, which load does not shrink. "
                 "Use the detector blend, or detector.remove_eyes, and messages.decoys"
             )
-            return [Doubt("eyes", text)]
+            return [ResultWarning("eyes", text)]
         if not is_above_chance(calibration):
             return []
         if eyes and eyes.are_removed and eyes.without_auc - 0.5 < _LEFTOVER_SHARE * (eyes.alone_auc - 0.5):
@@ -127,19 +127,19 @@ class Evidence:
                 f"{eyes.without_auc:.2f}. What is left of a glance after its removal could give that much. "
                 "Use messages.decoys"
             )
-            return [Doubt("eyes", text)]
+            return [ResultWarning("eyes", text)]
         if not eyes and self._looks_like_eyes():
             text = (
                 f"this detector's pattern is largest near the eyes, which cannot be removed, as "
                 f"{self.why_no_eyes}. It may detect a glance. Use messages.decoys, or add frontal channels"
             )
-            return [Doubt("eyes", text)]
-        if self.early_share is not None and self.early_share > _MOST_EARLY_SHARE:
+            return [ResultWarning("eyes", text)]
+        if self.early_share is not None and self.early_share > _MAX_EARLY_SHARE:
             text = (
                 f"most of this detector's accuracy comes from the first {1000 * EARLY_S:.0f} ms, before a "
                 "P300. It may detect that something flashed. Use messages.decoys"
             )
-            return [Doubt("flash", text)]
+            return [ResultWarning("flash", text)]
         return []
 
     def _looks_like_eyes(self) -> bool:

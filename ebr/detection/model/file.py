@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from brainpace_common import warnings as doubts
+from brainpace_common import warnings
 from brainpace_common.files import write_new
 from ebr.core.archive import Format, pack, read_archive, unpack
 from ebr.core.settings import BUILT_IN, FIRST_BLEND, DetectorSettings
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods import method
 from ebr.detection.methods.fitting import Fitted
 from ebr.detection.methods.scorer import Scorer
 from ebr.detection.model.evidence import Evidence, EyeEvidence
 from ebr.detection.model.metrics import Accuracy
 from ebr.detection.model.model import Model
-from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.eog.removal import OcularComponents
 
 FORMAT = Format("brainpace-model", version=2)
 
@@ -37,7 +37,9 @@ def save_model(model: Model, path: Path) -> None:
         "spread": model.spread,
         "notes": model.notes,
         "standard_sd": model.standard_sd,
-        "warnings": doubts.as_json(model.doubts),  # for other programs; on loading they follow from the rest
+        "warnings": warnings.as_json(
+            model.warnings
+        ),  # for other programs; on loading they follow from the rest
     }
     arrays: dict[str, Any] = dict(model.fitted.scorer.arrays)
     if model.eyes:
@@ -102,10 +104,12 @@ def _stored_settings(header: dict[str, Any]) -> DetectorSettings:
     return DetectorSettings.model_validate(settings)
 
 
-def _take_eyes(arrays: dict[str, Any]) -> Eyes | None:
+def _take_eyes(arrays: dict[str, Any]) -> OcularComponents | None:
     if "eyes_fields" not in arrays:
         return None
-    return Eyes(arrays.pop("eyes_fields"), arrays.pop("eyes_covariance"), arrays.pop("eyes_is_eog"))
+    return OcularComponents(
+        arrays.pop("eyes_fields"), arrays.pop("eyes_covariance"), arrays.pop("eyes_is_eog")
+    )
 
 
 def _take_evidence(header: dict[str, Any], arrays: dict[str, Any]) -> Evidence | None:
@@ -124,7 +128,7 @@ def _take_evidence(header: dict[str, Any], arrays: dict[str, Any]) -> Evidence |
 
 def _restore(
     arrays: dict[str, Any], channels: tuple[str, ...], settings: DetectorSettings
-) -> tuple[Scorer, Examples | None]:
+) -> tuple[Scorer, LabelledEpochs | None]:
     """The scorer in a file's arrays, and the training epochs if they are there."""
     memory = None
     if "memory_epochs" in arrays:
@@ -133,7 +137,7 @@ def _restore(
         time_s = arrays.pop("memory_time_s")
         weight = arrays.pop("memory_weight")
         bad = np.zeros(epochs.shape[:2], bool)
-        memory = Examples(channels, epochs.astype(float), is_target, time_s, bad, weight)
+        memory = LabelledEpochs(channels, epochs.astype(float), is_target, time_s, bad, weight)
     if settings.name in BUILT_IN:
         scorer = method(settings).restore(arrays, settings)
     else:
@@ -144,7 +148,7 @@ def _restore(
 
 def _require_sound(model: Model) -> None:
     """Try a model out, so that a damaged one fails as it is loaded rather than in a run."""
-    doubts.as_json(model.doubts)
+    warnings.as_json(model.warnings)
     background_uv = model.background_uv
     if background_uv is not None and (background_uv > 0).sum() != len(model.eeg_channels):
         raise ValueError("its background does not fit its channels")

@@ -11,7 +11,7 @@ from ebr.core.arrays import Flags, Floats
 # but each fold's test windows train the other folds, so noise strays further.
 _CHANCE_ERRORS = 2.9
 # Below this balanced accuracy a staircase mostly follows noise, however sure it is to be above a half.
-_LEAST_USEFUL = 0.6
+_MIN_USEFUL = 0.6
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def chance_auc(found: Accuracy) -> float:
 
 def is_above_chance(found: Accuracy) -> bool:
     """Whether a cross-validated accuracy shows a detector to be of use."""
-    return found.auc > chance_auc(found) and found.balanced_accuracy >= _LEAST_USEFUL
+    return found.auc > chance_auc(found) and found.balanced_accuracy >= _MIN_USEFUL
 
 
 def best_threshold(scores: Floats, is_target: Flags) -> float:

@@ -6,22 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from brainpace_common.errors import PluginError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Flags, Floats
 from ebr.core.channels import Channel, pick
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs import gain
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods.fitting import Fitted
 from ebr.detection.model.evidence import Evidence
 from ebr.detection.model.metrics import Accuracy, chance_auc, is_above_chance
 from ebr.detection.model.repair import repair
-from ebr.preprocessing.chain import Window
-from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.chain import Epoch
+from ebr.preprocessing.eog.removal import OcularComponents
 
 
 @dataclass(frozen=True)
-class Detection:
+class Prediction:
     """The verdict on one window. Without a score it is unknown, and `reason` says why.
 
     `gain` is the recent background's size against calibration, where that is known.
@@ -59,9 +59,9 @@ class Model:
     log_odds: tuple[float, float]
     spread: tuple[float, float, float]
     calibration: Accuracy
-    memory: Examples | None = None
+    memory: LabelledEpochs | None = None
     notes: tuple[str, ...] = ()
-    eyes: Eyes | None = None
+    eyes: OcularComponents | None = None
     background_uv: Floats | None = None
     standard_sd: float = 1.0
     evidence: Evidence | None = None
@@ -77,18 +77,18 @@ class Model:
         return tuple(name for name, is_eog in zip(self.channels, self.is_eog, strict=True) if not is_eog)
 
     @property
-    def doubts(self) -> tuple[Doubt, ...]:
+    def warnings(self) -> tuple[ResultWarning, ...]:
         """The warnings that its calibration gives."""
         found = self.calibration
-        doubts = self.evidence.doubts(found) if self.evidence else []
+        warnings = self.evidence.warnings(found) if self.evidence else []
         if not is_above_chance(found):
             text = (
                 f"the detector is near chance, with a cross-validated AUC of {found.auc:.2f} and a balanced "
                 f"accuracy of {found.balanced_accuracy:.2f}. With {found.n_targets} targets, noise reaches "
                 f"an AUC of {min(chance_auc(found), 1):.2f}"
             )
-            doubts.append(Doubt("chance", text))
-        return tuple(doubts)
+            warnings.append(ResultWarning("chance", text))
+        return tuple(warnings)
 
     def scores(self, epochs: Floats) -> Floats:
         """Score epochs that are on the model's channels, at the calibration's gain, with no bad channel.
@@ -105,7 +105,7 @@ class Model:
         log_odds = slope * score + intercept
         return 0.5 + 0.5 * math.tanh(log_odds / 2)  # the logistic function, in a form that cannot overflow
 
-    def score_examples(self, examples: Examples) -> Floats:
+    def score_epochs(self, examples: LabelledEpochs) -> Floats:
         """A score for each example; NaN where the verdict would be unknown."""
         available = [Channel(name) for name in examples.channels]
         pick(self.channels, available, "this EEG", "the model")  # refuses EEG that lacks a channel
@@ -118,26 +118,26 @@ class Model:
             scores[index] = np.nan if epoch is None else self._score_one(epoch)
         return scores
 
-    def judge(self, window: Window) -> Detection:
+    def classify(self, window: Epoch) -> Prediction:
         """The verdict on a window. It is unknown without EEG, with bad channels, or if a plug-in fails."""
         if window.data is None or window.bad_channels is None:
-            return Detection(window.onset_s, None, window.fault)
+            return Prediction(window.onset_s, None, window.fault)
         found_gain = self._gain(window)
         epoch = self._repaired(self._corrected(window.data, found_gain), window.bad_channels)
         if epoch is None:
             names = ", ".join(np.array(self.channels)[window.bad_channels])
-            return Detection(window.onset_s, None, f"flat, missing or far too large: {names}")
+            return Prediction(window.onset_s, None, f"flat, missing or far too large: {names}")
         try:
-            return Detection(window.onset_s, self._score_one(epoch), sample=window.sample, gain=found_gain)
+            return Prediction(window.onset_s, self._score_one(epoch), sample=window.sample, gain=found_gain)
         except PluginError as error:
-            return Detection(window.onset_s, None, str(error), sample=window.sample)
+            return Prediction(window.onset_s, None, str(error), sample=window.sample)
 
-    def for_classifier(self, window: Window) -> Floats:
+    def for_classifier(self, window: Epoch) -> Floats:
         """A window without fault or bad channel, as `fitted` takes it."""
         assert window.data is not None
         return self._without_eyes(self._corrected(window.data, self._gain(window)))
 
-    def _gain(self, window: Window) -> float | None:
+    def _gain(self, window: Epoch) -> float | None:
         if window.background_uv is None or window.bad_channels is None:
             return None
         is_eeg = ~self.is_eog

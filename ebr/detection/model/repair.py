@@ -5,19 +5,19 @@ import numpy as np
 from ebr.core.arrays import Flags, Floats
 from ebr.detection.methods.blend_parts import lda_scores
 from ebr.detection.methods.scorer import Arrays
-from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.eog.removal import OcularComponents
 
 # A repair may replace this share of the channels at most, and must keep this share of the P300's score.
-_MOST_REPAIRED_SHARE = 0.25
-_LEAST_KEPT_SHARE = 0.85
+_MAX_REPAIRED_SHARE = 0.25
+_MIN_KEPT_SHARE = 0.85
 
 
-def repair(epoch: Floats, bad: Flags, arrays: Arrays, eyes: Eyes | None) -> Floats | None:
+def repair(epoch: Floats, bad: Flags, arrays: Arrays, eyes: OcularComponents | None) -> Floats | None:
     """The epoch, unless so much P300 is lost that it could read as absent.
 
     `epoch` is (n_channels, n_times), `bad` is (n_channels,), and `arrays` are those of `blend`.
     """
-    if bad.mean() > _MOST_REPAIRED_SHARE:
+    if bad.mean() > _MAX_REPAIRED_SHARE:
         return None
     covariance = eyes.covariance_in_motion() if eyes else arrays["noise"]
     good = ~bad
@@ -32,6 +32,6 @@ def repair(epoch: Floats, bad: Flags, arrays: Arrays, eyes: Eyes | None) -> Floa
         kept = eyes.removed_from(rebuild @ with_eog[good])
     else:
         kept = rebuild @ p300[good]
-    if lda_scores(arrays, kept) >= _LEAST_KEPT_SHARE * lda_scores(arrays, p300):
+    if lda_scores(arrays, kept) >= _MIN_KEPT_SHARE * lda_scores(arrays, p300):
         return rebuild @ epoch[good]
     return None

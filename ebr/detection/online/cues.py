@@ -7,7 +7,7 @@ from ebr.core.markers import Marker, marker_key
 from ebr.core.settings import DetectorSettings
 
 # Of the background before each message.
-_MOST_WINDOWS = 4
+_MAX_WINDOWS = 4
 
 
 @dataclass(frozen=True)
@@ -53,5 +53,5 @@ class LiveStandards:
             return []
         window_s = self._settings.window_s
         margin_s = self._settings.margin_s
-        before_s = [onset_s - margin_s - k * window_s for k in range(_MOST_WINDOWS, 0, -1)]
+        before_s = [onset_s - margin_s - k * window_s for k in range(_MAX_WINDOWS, 0, -1)]
         return [start_s for start_s in before_s if start_s >= since_s + max(margin_s, window_s)]

@@ -8,7 +8,7 @@ from ebr.core.arrays import Floats
 from ebr.core.channels import Channel, pick
 from ebr.core.settings import MIN_SFREQ_HZ
 from ebr.detection.methods.fitting import fit
-from ebr.detection.model.model import Detection, Model
+from ebr.detection.model.model import Model, Prediction
 from ebr.detection.online.cues import Cue, LiveStandards
 from ebr.detection.online.drift import DriftWatch
 from ebr.detection.online.learning import Learner
@@ -60,7 +60,7 @@ class OnlineDetector:
                 self._standard_onsets_s.add(onset_s)
                 self._chain.mark(onset_s)
 
-    def push(self, samples: Floats, times_s: Floats) -> list[Detection]:
+    def push(self, samples: Floats, times_s: Floats) -> list[Prediction]:
         """Add (n_samples, n_channels) in µV with their timestamps. Returns the verdicts that are ready."""
         if not self._uses_all_channels:  # picking copies the samples
             samples = samples[:, self._picks]
@@ -73,15 +73,15 @@ class OnlineDetector:
             if self._learner and is_message and not window.fault:
                 self._model = self._learner.model_for(window.onset_s)
             self._message_onsets_s.discard(window.onset_s)
-            verdicts.append(self._model.judge(window))
+            verdicts.append(self._model.classify(window))
         return self._those_asked_for(verdicts)
 
-    def give_up(self, reason: str, before_s: float = math.inf) -> list[Detection]:
+    def give_up(self, reason: str, before_s: float = math.inf) -> list[Prediction]:
         """Stop waiting for the EEG of onsets before a time. Their verdicts are unknown, for this reason."""
         windows = self._chain.give_up(reason, before_s)
-        return self._those_asked_for([self._model.judge(window) for window in windows])
+        return self._those_asked_for([self._model.classify(window) for window in windows])
 
-    def _those_asked_for(self, verdicts: list[Detection]) -> list[Detection]:
+    def _those_asked_for(self, verdicts: list[Prediction]) -> list[Prediction]:
         """Show the verdicts to the watch, and leave out those on its standards."""
         asked_for = []
         for verdict in verdicts:
@@ -107,7 +107,7 @@ def detect(
     onsets_s: Sequence[float],
     cues: Sequence[Cue] = (),
     probes_s: Sequence[float] = (),
-) -> list[Detection]:
+) -> list[Prediction]:
     """A verdict for each onset, then for each probe, which is no message. Only `cues` make it learn."""
     detector = OnlineDetector(model, recording.sfreq_hz, recording.channels, recording.name)
     messages_s = set(onsets_s)
@@ -123,5 +123,5 @@ def detect(
         for verdict in detector.push(samples, times_s):
             verdicts[verdict.onset_s] = verdict
     return [
-        verdicts.get(onset_s) or Detection(onset_s, None, END_FAULT) for onset_s in (*onsets_s, *probes_s)
+        verdicts.get(onset_s) or Prediction(onset_s, None, END_FAULT) for onset_s in (*onsets_s, *probes_s)
     ]

@@ -11,11 +11,11 @@ import numpy as np
 
 from ebr.core.arrays import Floats
 from ebr.core.markers import Marker
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods.fitting import fit
 from ebr.detection.model.model import Model
 from ebr.detection.online.cues import Cue
-from ebr.preprocessing.chain import Chain, Window
+from ebr.preprocessing.chain import Chain, Epoch
 
 _NEW_TARGETS_PER_REFIT = 4
 _STANDARDS_PER_MESSAGE = 12
@@ -57,7 +57,7 @@ class Learner:
         self._first_message_s_by_task: dict[int, float] = {}
         self._targets: list[_Target] = []
         self._standards: list[_Standard] = []
-        self._windows_by_onset: dict[float, Window] = {}
+        self._windows_by_onset: dict[float, Epoch] = {}
         self._n_unfitted_targets = 0
         self._first_decoy_s = math.inf
 
@@ -158,7 +158,7 @@ class Learner:
                 return False
         return True
 
-    def _usable_windows(self, onsets_s: list[float]) -> list[Window]:
+    def _usable_windows(self, onsets_s: list[float]) -> list[Epoch]:
         """The windows at these onsets that were cut and have no bad channel."""
         usable = []
         for onset_s in onsets_s:
@@ -172,9 +172,9 @@ class Learner:
             onset_s: window for onset_s, window in self._windows_by_onset.items() if onset_s >= before_s
         }
 
-    def _add_examples(self, targets: list[Window], standards: list[Window]) -> None:
+    def _add_examples(self, targets: list[Epoch], standards: list[Epoch]) -> None:
         windows = targets + standards
-        new = Examples.clean(
+        new = LabelledEpochs.clean(
             channels=self._model.eeg_channels,
             epochs=np.array([self._model.for_classifier(window) for window in windows]),
             is_target=np.arange(len(windows)) < len(targets),

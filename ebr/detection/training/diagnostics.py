@@ -6,38 +6,38 @@ import numpy as np
 
 from ebr.core.arrays import Floats
 from ebr.core.settings import DetectorSettings
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods.blend_parts import fit_lda, lda_scores
 from ebr.detection.methods.fitting import fit
 from ebr.detection.model.evidence import EARLY_S, Evidence, EyeEvidence
 from ebr.detection.model.metrics import Accuracy
-from ebr.detection.training.eog import ROUGH_WINDOWS_PER_CLASS, search_eyes, why_no_search
+from ebr.detection.training.eog import ROUGH_EPOCHS_PER_CLASS, search_eyes, why_no_search
 from ebr.detection.training.folds import Fold, distinct_accuracy
-from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.eog.removal import OcularComponents
 
 # In the pattern, a window that is larger than this many times the median one counts less.
 _USUAL_SIZE_RATIO = 2.0
 # The early part of a window fades out over this long, as a sharp cut would be a feature of its own.
 _FADE_S = 0.06
 # The two further classifiers are trained on this many windows of each class at most.
-_MOST_PER_CLASS = 300
+_MAX_PER_CLASS = 300
 
 
-def scrutinise(
-    examples: Examples,
-    guide: Examples | None,
+def run_diagnostics(
+    examples: LabelledEpochs,
+    eog_epochs: LabelledEpochs | None,
     settings: DetectorSettings,
     folds: Sequence[Fold],
     choice: int,
     scores: Floats,
     calibration: Accuracy,
-    removed: Eyes | None,
+    removed: OcularComponents | None,
 ) -> Evidence:
     """`scores` are those of the candidate `choice`, out of fold. `removed` are the finished model's eyes."""
     why_no_eyes = why_no_search(examples)
     eyes = None
     if not why_no_eyes:
-        eyes = _eye_evidence(examples, guide, settings, folds, choice, scores, calibration)
+        eyes = _eye_evidence(examples, eog_epochs, settings, folds, choice, scores, calibration)
         if not eyes:
             why_no_eyes = "too few eye movements were found"
     early_share = None
@@ -53,7 +53,7 @@ def scrutinise(
     )
 
 
-def _pattern(seen: Examples, scores: Floats) -> Floats:
+def _pattern(seen: LabelledEpochs, scores: Floats) -> Floats:
     """Each sample's regression on the score, times the scores' difference between the classes."""
     sizes = np.sqrt((seen.epochs**2).mean(axis=(1, 2)))
     weights = np.minimum(1, _USUAL_SIZE_RATIO * np.median(sizes) / np.maximum(sizes, 1e-9)) ** 2
@@ -64,8 +64,8 @@ def _pattern(seen: Examples, scores: Floats) -> Floats:
 
 
 def _eye_evidence(
-    examples: Examples,
-    guide: Examples | None,
+    examples: LabelledEpochs,
+    eog_epochs: LabelledEpochs | None,
     settings: DetectorSettings,
     folds: Sequence[Fold],
     choice: int,
@@ -80,11 +80,13 @@ def _eye_evidence(
     for fold in folds:
         training = examples[fold.learn]
         test = examples[fold.test]
-        eyes = fold.eyes if settings.remove_eyes else search_eyes(training, guide, ROUGH_WINDOWS_PER_CLASS)
+        eyes = (
+            fold.eyes if settings.remove_eyes else search_eyes(training, eog_epochs, ROUGH_EPOCHS_PER_CLASS)
+        )
         if eyes is None:
             continue
         n_directions.append(eyes.n_directions)
-        training = training[training.thinned(_MOST_PER_CLASS, _MOST_PER_CLASS)]
+        training = training[training.thinned(_MAX_PER_CLASS, _MAX_PER_CLASS)]
         lda = fit_lda(eyes.movements(training.epochs), training.is_target, training.weight, settings)
         usual = lda_scores(lda, eyes.movements(training.epochs[~training.is_target])).mean()
         alone[fold.test] = lda_scores(lda, eyes.movements(test.epochs)) - usual
@@ -105,7 +107,7 @@ def _eye_evidence(
 
 
 def _early_share(
-    examples: Examples, settings: DetectorSettings, folds: Sequence[Fold], choice: int, scores: Floats
+    examples: LabelledEpochs, settings: DetectorSettings, folds: Sequence[Fold], choice: int, scores: Floats
 ) -> float:
     """The share of the scores' difference that is left if the rest of every window is blank."""
     times_s = np.arange(examples.epochs.shape[2]) / settings.rate_hz
@@ -124,12 +126,12 @@ def _only(settings: DetectorSettings, choice: int) -> DetectorSettings:
     return settings.model_copy(update={"svm_c": (settings.svm_c[choice],)})
 
 
-def _kept_share(changed: Floats, scores: Floats, examples: Examples) -> float:
+def _kept_share(changed: Floats, scores: Floats, examples: LabelledEpochs) -> float:
     whole = _difference(scores, examples)
     if whole <= 0:
         return 1.0
     return min(max(_difference(changed, examples) / whole, 0.0), 1.0)
 
 
-def _difference(scores: Floats, examples: Examples) -> float:
+def _difference(scores: Floats, examples: LabelledEpochs) -> float:
     return float(scores[examples.is_target].mean() - scores[~examples.is_target].mean())

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ebr.core.arrays import Floats
 from ebr.core.settings import MIN_SFREQ_HZ, DetectorSettings
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.training.training import train
 
 # Epochs in any unit are scaled to this SD. It is about that of EEG in µV, which the detector expects.
@@ -51,7 +51,7 @@ class BlendClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         epochs = self._decimated(epochs)
         n_epochs, n_channels, _ = epochs.shape
         self.scale_ = _USUAL_SD_UV / epochs.std()
-        examples = Examples.clean(
+        examples = LabelledEpochs.clean(
             channels=tuple(str(number) for number in range(n_channels)),
             epochs=epochs * self.scale_,
             is_target=is_target,

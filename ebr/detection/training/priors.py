@@ -7,7 +7,7 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 from ebr.core.settings import DetectorSettings
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.model.model import Model
 
 # Together, other people's or earlier targets count as this many of a person's own at most.
@@ -19,14 +19,14 @@ _REMEMBERED_STANDARDS = 1000
 _LARGEST_STORED_UV = 6e4
 
 
-def as_remembered(examples: Examples) -> Examples:
+def as_remembered(examples: LabelledEpochs) -> LabelledEpochs:
     """The examples evenly thinned, and rounded as the model file will round them."""
     kept = examples[examples.thinned(_REMEMBERED_TARGETS, _REMEMBERED_STANDARDS)]
     stored = np.clip(kept.epochs, -_LARGEST_STORED_UV, _LARGEST_STORED_UV).astype(np.float16)
     return replace(kept, epochs=stored.astype(float))
 
 
-def as_prior(model: Model) -> Examples:
+def as_prior(model: Model) -> LabelledEpochs:
     """A model's training epochs, weighted down so that a person's own soon outweigh them."""
     assert model.memory
     memory = model.memory

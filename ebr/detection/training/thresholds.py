@@ -8,7 +8,7 @@ from ebr.core.settings import DetectorSettings
 from ebr.detection.model.metrics import Accuracy, accuracy, best_threshold
 
 # A higher score must always mean a likelier target.
-_LEAST_SLOPE = 1e-3
+_MIN_SLOPE = 1e-3
 
 
 def choose(held_out: Floats, is_target: Flags, settings: DetectorSettings) -> tuple[int, float]:
@@ -40,7 +40,7 @@ def fit_log_odds(scores: Floats, is_target: Flags) -> tuple[float, float]:
         return float((cross_entropy / class_size).sum())
 
     between_classes = (scores[is_target].mean() + scores[~is_target].mean()) / 2
-    bounds = [(_LEAST_SLOPE, None), (scores.min(), scores.max())]
+    bounds = [(_MIN_SLOPE, None), (scores.min(), scores.max())]
     slope, midpoint = scipy.optimize.minimize(loss, [1.0, between_classes], bounds=bounds).x
     return float(slope), float(-slope * midpoint)
 

@@ -8,31 +8,31 @@ import numpy as np
 from ebr.core.arrays import Floats
 from ebr.core.settings import BUILT_IN, DetectorSettings
 from ebr.detection.epochs import gain
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.usable import drop_unusable
 from ebr.detection.methods.fitting import fit
 from ebr.detection.model.metrics import Accuracy
 from ebr.detection.model.model import Model
-from ebr.detection.training.diagnostics import scrutinise
-from ebr.detection.training.eog import search_eyes, search_guide, why_no_search
+from ebr.detection.training.diagnostics import run_diagnostics
+from ebr.detection.training.eog import search_eog_calibration, search_eyes, why_no_search
 from ebr.detection.training.folds import Fold, distinct_accuracy, fit_folds, held_out_scores
 from ebr.detection.training.priors import as_prior, as_remembered, channels_shared_with
 from ebr.detection.training.thresholds import choose, fit_log_odds
-from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.eog.removal import OcularComponents
 from ebr.preprocessing.eog.sites import why_inseparable
 
 
 def train(
-    examples: Examples,
+    examples: LabelledEpochs,
     settings: DetectorSettings,
     prior: Model | None = None,
-    guide: Examples | None = None,
+    eog_epochs: LabelledEpochs | None = None,
     with_evidence: bool = True,
 ) -> Model:
     """Fit a detector, and set its threshold and measure its accuracy on out-of-fold scores.
 
     A `prior` joins every fit, but the accuracy and the threshold come from `examples` alone.
-    `guide` holds the windows of the guided minute of eye movements.
+    `eog_epochs` holds the windows of the guided minute of eye movements.
     """
     if prior:
         shared = channels_shared_with(prior, examples.eeg_channels, settings)
@@ -46,21 +46,23 @@ def train(
     if is_plugin:
         examples = as_remembered(examples)
 
-    folds = fit_folds(examples, earlier, guide, settings)
+    folds = fit_folds(examples, earlier, eog_epochs, settings)
     held_out = held_out_scores(examples, folds)
-    calibration = _unflattered_accuracy(held_out, examples, folds, settings)
+    calibration = _nested_cv_accuracy(held_out, examples, folds, settings)
     choice, threshold = choose(held_out, examples.is_target, settings)
     scores = held_out[choice] - threshold
     target_scores = scores[examples.is_target]
     standard_scores = scores[~examples.is_target]
 
-    eyes = search_eyes(examples, guide) if settings.remove_eyes else None
+    eyes = search_eyes(examples, eog_epochs) if settings.remove_eyes else None
     all_examples = examples.for_classifier(eyes).after(earlier)
     if is_plugin:
         all_examples = as_remembered(all_examples)  # what it is fitted on again when it is loaded
     evidence = None
     if with_evidence:
-        evidence = scrutinise(examples, guide, settings, folds, choice, held_out[choice], calibration, eyes)
+        evidence = run_diagnostics(
+            examples, eog_epochs, settings, folds, choice, held_out[choice], calibration, eyes
+        )
     needs_memory = settings.name not in ("paper", "riemann")
     return Model(
         settings=settings,
@@ -71,7 +73,7 @@ def train(
         spread=(float(standard_scores.mean()), float(target_scores.mean()), float(target_scores.std())),
         calibration=calibration,
         memory=as_remembered(all_examples) if needs_memory else None,
-        notes=(*examples.notes, *_eye_notes(examples, guide, eyes, settings)),
+        notes=(*examples.notes, *_eye_notes(examples, eog_epochs, eyes, settings)),
         eyes=eyes,
         background_uv=background_uv,
         standard_sd=float(standard_scores.std()),
@@ -80,7 +82,10 @@ def train(
 
 
 def start_from_prior(
-    prior: Model, channels: Sequence[str], settings: DetectorSettings, guide: Examples | None = None
+    prior: Model,
+    channels: Sequence[str],
+    settings: DetectorSettings,
+    eog_epochs: LabelledEpochs | None = None,
 ) -> Model:
     """A detector for a person of whom there is a guided minute at most. Fewer channels train it again."""
     shared = channels_shared_with(prior, channels, settings)
@@ -94,10 +99,10 @@ def start_from_prior(
 
     names = tuple(shared)
     eyes = None
-    if guide and settings.remove_eyes and set(shared) <= set(guide.channels):
-        guide = guide.with_channels([*shared, *sorted(guide.eog)])
-        if eyes := search_guide(guide):
-            names = guide.channels
+    if eog_epochs and settings.remove_eyes and set(shared) <= set(eog_epochs.channels):
+        eog_epochs = eog_epochs.with_channels([*shared, *sorted(eog_epochs.eog)])
+        if eyes := search_eog_calibration(eog_epochs):
+            names = eog_epochs.channels
     if not eyes and (borrowed := _eyes_of(prior, channels)):
         names, eyes = borrowed
         notes.append("the eyes' directions are not this participant's, so some is left; set visit.eye_guide")
@@ -123,7 +128,7 @@ def _on_fewer_channels(prior: Model, channels: list[str], settings: DetectorSett
     return model
 
 
-def _eyes_of(prior: Model, channels: Sequence[str]) -> tuple[tuple[str, ...], Eyes] | None:
+def _eyes_of(prior: Model, channels: Sequence[str]) -> tuple[tuple[str, ...], OcularComponents] | None:
     """Those of a model's channels that are among these, and its eyes on them, if they suffice."""
     if not prior.eyes:
         return None
@@ -136,7 +141,10 @@ def _eyes_of(prior: Model, channels: Sequence[str]) -> tuple[tuple[str, ...], Ey
 
 
 def _eye_notes(
-    examples: Examples, guide: Examples | None, eyes: Eyes | None, settings: DetectorSettings
+    examples: LabelledEpochs,
+    eog_epochs: LabelledEpochs | None,
+    eyes: OcularComponents | None,
+    settings: DetectorSettings,
 ) -> list[str]:
     """Say so where the eyes are to be removed and are not, or where the guided minute was of no use."""
     if not settings.remove_eyes:
@@ -145,13 +153,13 @@ def _eye_notes(
         return [f"the eyes cannot be removed, as {reason}"]
     if not eyes:
         return ["the eyes cannot be removed, as too few eye movements were found"]
-    if guide and (lacking := [name for name in examples.channels if name not in guide.channels]):
+    if eog_epochs and (lacking := [name for name in examples.channels if name not in eog_epochs.channels]):
         return [f"the guided minute was not used, as it lacks {', '.join(lacking)}"]
     return []
 
 
-def _unflattered_accuracy(
-    held_out: Floats, examples: Examples, folds: Sequence[Fold], settings: DetectorSettings
+def _nested_cv_accuracy(
+    held_out: Floats, examples: LabelledEpochs, folds: Sequence[Fold], settings: DetectorSettings
 ) -> Accuracy:
     """The accuracy when the other folds choose each fold's candidate and threshold.
 

@@ -28,7 +28,7 @@ _TYPES = {
 }
 _NO_VALUE = ("", "n/a")
 # From a data type's folder up through a session's and a subject's to the data set's.
-_MOST_LEVELS = 4
+_MAX_LEVELS = 4
 
 
 def with_side_files(recording: Recording, named: NamedFile) -> Recording:
@@ -45,7 +45,7 @@ def with_side_files(recording: Recording, named: NamedFile) -> Recording:
 def _side_file(path: Path, kind: str) -> Path | None:
     """The nearest table of this kind that applies. It does if all its entities are the file's."""
     entities = set(path.stem.split("_")[:-1])
-    folders = list(path.absolute().parents[:_MOST_LEVELS])
+    folders = list(path.absolute().parents[:_MAX_LEVELS])
     roots = [level for level, folder in enumerate(folders) if (folder / "dataset_description.json").exists()]
     for folder in folders[: 1 + (roots[0] if roots else 0)]:
         tables = [table for table in sorted(folder.glob(f"*{kind}.tsv")) if table.stem.split("_")[-1] == kind]

@@ -7,7 +7,7 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 
-_LEAST_RATE_HZ = 1.0
+_MIN_RATE_HZ = 1.0
 _GREATEST_RATE_HZ = 200_000.0
 
 
@@ -32,6 +32,6 @@ class BinaryRecords:
 
 def require_rate(path: Path, sfreq_hz: float) -> float:
     """Refuse a rate that only damage can have put into a header."""
-    if not _LEAST_RATE_HZ <= sfreq_hz <= _GREATEST_RATE_HZ:
+    if not _MIN_RATE_HZ <= sfreq_hz <= _GREATEST_RATE_HZ:
         raise InputError(f"{path} states a rate of {sfreq_hz:g} Hz, which is no EEG's")
     return sfreq_hz

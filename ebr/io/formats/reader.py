@@ -22,7 +22,7 @@ from ebr.io.formats.mne_readers import read_any, read_eeglab, read_fif
 from ebr.io.formats.tables.reader import read_table
 from ebr.io.formats.xdf.reader import read_xdf
 from ebr.io.marker_sources import settle_markers
-from ebr.io.options import NamedFile, split_hints
+from ebr.io.options import NamedFile, split_options
 from ebr.io.recording import Recording
 
 # The formats that state their own rate and scale.
@@ -45,7 +45,7 @@ _SIDE_FILES_FOR_MNE = {".eeg": (".PNT", ".pnt", ".21E", ".21e"), ".dat": (".dap"
 
 def read_file(typed: Path) -> Recording:
     """Open an EEG file in the format that its suffix shows. The name may end in hints."""
-    named = split_hints(typed)
+    named = split_options(typed)
     recording = _read_in_its_unit(named)
     return replace(recording, notes=(*recording.notes, *notes_on_values(recording), *_muse_notes(recording)))
 

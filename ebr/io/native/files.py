@@ -26,7 +26,7 @@ from ebr.io.recording import Recording
 _FLOAT32 = np.dtype("<f4")
 _FLOAT64 = np.dtype("<f8")
 _HIGHEST_SFREQ_HZ = 1e5  # a higher rate is taken for damage
-_SAME_STAMP_S = 2e-6  # far less than the time between two samples
+_SAME_TIMESTAMP_S = 2e-6  # far less than the time between two samples
 
 
 class EegWriter:
@@ -66,7 +66,7 @@ class EegWriter:
         return self._timeline.latest_s
 
     def add(
-        self, samples: Floats, stamps: Floats, offsets_s: Floats | float = 0.0
+        self, samples: Floats, timestamps: Floats, offsets_s: Floats | float = 0.0
     ) -> list[tuple[int, float]]:
         """Add (n_samples, n_channels) in µV, whose times on the run's clock are `stamps + offsets_s`.
 
@@ -74,10 +74,10 @@ class EegWriter:
         """
         jumps = []
         if len(samples):
-            self._write_offsets(np.broadcast_to(offsets_s, len(stamps)))
-            self._times_file.append(np.asarray(stamps, _FLOAT64).tobytes())
+            self._write_offsets(np.broadcast_to(offsets_s, len(timestamps)))
+            self._times_file.append(np.asarray(timestamps, _FLOAT64).tobytes())
             self._samples_file.append(np.asarray(samples, _FLOAT32).tobytes())
-            jumps = self._timeline.extend(stamps + offsets_s)
+            jumps = self._timeline.extend(timestamps + offsets_s)
         for sample, _ in jumps:
             self._write_marker("New Segment", "", sample)
         while self._waiting_markers and self._waiting_markers[0].onset_s <= self._timeline.latest_s:
@@ -157,22 +157,22 @@ def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
         values = np.fromfile(folder / "eeg.eeg", _FLOAT32, n_values, offset=first_byte)
         return values.reshape(-1, n_channels)
 
-    def stamps(start: int, stop: int) -> Floats:
+    def timestamps(start: int, stop: int) -> Floats:
         # An offset holds from its first sample until the next offset's.
         pair_of_sample = np.searchsorted(first_samples, np.arange(start, stop, dtype=float), side="right") - 1
         first_byte = _FLOAT64.itemsize * start
-        raw_stamps = np.fromfile(folder / "eeg.times", _FLOAT64, stop - start, offset=first_byte)
-        times_s: Floats = raw_stamps + offsets_s[pair_of_sample]
+        raw_timestamps = np.fromfile(folder / "eeg.times", _FLOAT64, stop - start, offset=first_byte)
+        times_s: Floats = raw_timestamps + offsets_s[pair_of_sample]
         return times_s
 
     name = "/".join(folder.resolve().parts[-2:])  # ends up in models' notes, where no user's home belongs
-    return Recording(name, sfreq_hz, channels, n_samples, tuple(markers), read, stamps)
+    return Recording(name, sfreq_hz, channels, n_samples, tuple(markers), read, timestamps)
 
 
-def find_stamp(folder: Path, stamp: float) -> list[int]:
+def find_timestamp(folder: Path, timestamp: float) -> list[int]:
     """The samples that were sent with this timestamp. In a burst, several can share one."""
-    stamps = np.memmap(folder / "eeg.times", _FLOAT64, "r", shape=_count_whole_stamps(folder))
-    is_same = (stamps > stamp - _SAME_STAMP_S) & (stamps < stamp + _SAME_STAMP_S)
+    timestamps = np.memmap(folder / "eeg.times", _FLOAT64, "r", shape=_count_whole_timestamps(folder))
+    is_same = (timestamps > timestamp - _SAME_TIMESTAMP_S) & (timestamps < timestamp + _SAME_TIMESTAMP_S)
     return [int(sample) for sample in np.flatnonzero(is_same)]
 
 
@@ -191,10 +191,10 @@ def _count_whole_samples(folder: Path, n_channels: int) -> int:
     """How many samples have all their values and their timestamp on the disk."""
     bytes_per_sample = _FLOAT32.itemsize * n_channels
     n_with_values = (folder / "eeg.eeg").stat().st_size // bytes_per_sample
-    return min(n_with_values, _count_whole_stamps(folder))
+    return min(n_with_values, _count_whole_timestamps(folder))
 
 
-def _count_whole_stamps(folder: Path) -> int:
+def _count_whole_timestamps(folder: Path) -> int:
     return (folder / "eeg.times").stat().st_size // _FLOAT64.itemsize
 
 

@@ -8,12 +8,12 @@ whitened by those of the quiet EEG, in which the directions of the eyes then sta
 import numpy as np
 
 from ebr.core.arrays import Flags, Floats
-from ebr.preprocessing.chain import Windowing
-from ebr.preprocessing.eog.removal import Eyes
+from ebr.preprocessing.chain import Epoching
+from ebr.preprocessing.eog.removal import OcularComponents
 from ebr.preprocessing.linear import inverse_root, with_ridge
 
 # The windows in which movements are looked for. A lower low-pass would blur them into the P300.
-WINDOWS = Windowing(dc_cutoff_hz=0.5, lowpass_hz=20.0, rate_hz=64.0, window_s=1.0)
+EPOCHING_FOR_EOG = Epoching(dc_cutoff_hz=0.5, lowpass_hz=20.0, rate_hz=64.0, window_s=1.0)
 
 # A step is the mean of this many samples less that of as many before: 62 ms, about a saccade.
 _STEP_SAMPLES = 4
@@ -25,25 +25,26 @@ _ARTEFACT_SHARE = 0.05
 _NEAR_SAMPLES = 2
 _N_ROUNDS = 3
 # A movement is this many SDs large in the leading directions, and has this share of its power in them.
-_LEAST_SDS = 3.5
-_LEAST_POWER_SHARE = 0.3
+_MIN_SDS = 3.5
+_MIN_POWER_SHARE = 0.3
 _N_LEADING = 4
-_LEAST_MOVEMENTS = 10
+_MIN_MOVEMENTS = 10
 # Movements above this quantile all count the same. Else a few blinks would outweigh many saccades.
 _EQUAL_FROM_QUANTILE = 0.4
 # A direction counts if movements have this many times the power in it that noise gives them.
-_LEAST_POWER_RATIO = 1.8
+_MIN_POWER_RATIO = 1.8
 # Up, sideways and a blink, and what the lids and each eye's own path add to those.
-_MOST_DIRECTIONS = 6
+_MAX_DIRECTIONS = 6
 _CHANNELS_PER_DIRECTION = 3
 # Every so many steps give the covariance of the quiet EEG well enough, as neighbours overlap.
 _QUIET_STRIDE = 3
 _SD_PER_MAD = 1.4826
 
 
-def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> Eyes | None:
-    """The eyes in (n_epochs, n_channels, n_times) that were cut as `WINDOWS`. None if they hardly move.
+def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> OcularComponents | None:
+    """The ocular components of (n_epochs, n_channels, n_times), or None if the eyes hardly move.
 
+    The epochs must have been cut with `EPOCHING_FOR_EOG`.
     `is_near` marks the channels near the eyes, among them those that `is_eog` marks.
     """
     steps = _steps(epochs)
@@ -60,8 +61,8 @@ def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> Eyes | None:
             return None
         along = white @ leading
         eye_power = _power(along / (_SD_PER_MAD * np.median(np.abs(along[::_QUIET_STRIDE]), axis=0) + 1e-12))
-        is_large = eye_power > _LEAST_SDS**2
-        is_moving = is_large & _is_peak(eye_power) & (eye_power > _LEAST_POWER_SHARE * power)
+        is_large = eye_power > _MIN_SDS**2
+        is_moving = is_large & _is_peak(eye_power) & (eye_power > _MIN_POWER_SHARE * power)
         is_moving[is_moving] = _is_frontal(steps[is_moving], is_near)
 
         is_quiet = ~_widened(is_large) & (power < np.quantile(power, 1 - _ARTEFACT_SHARE))
@@ -70,12 +71,12 @@ def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> Eyes | None:
         whitening = _whitening(steps[is_quiet][::_QUIET_STRIDE])
         white = steps @ whitening
         power = _power(white)
-    most = min(_MOST_DIRECTIONS, int(is_near.sum()), len(is_near) // _CHANNELS_PER_DIRECTION)
+    most = min(_MAX_DIRECTIONS, int(is_near.sum()), len(is_near) // _CHANNELS_PER_DIRECTION)
     directions = _directions(white[is_moving])[:, :most]
     if not directions.size:
         return None
     colouring = np.linalg.inv(whitening)
-    return Eyes(colouring @ directions, colouring @ colouring, is_eog)
+    return OcularComponents(colouring @ directions, colouring @ colouring, is_eog)
 
 
 def _steps(epochs: Floats) -> Floats:
@@ -87,8 +88,8 @@ def _steps(epochs: Floats) -> Floats:
     kernel = np.repeat([-1.0, 1.0], _STEP_SAMPLES) / _STEP_SAMPLES
     n_steps = n_times - len(kernel) + 1
     stepping = sum(weight * np.eye(n_steps, n_times, lag) for lag, weight in enumerate(kernel))
-    integral = (np.tri(n_times) - np.eye(n_times) / 2) / WINDOWS.rate_hz
-    undoing = np.eye(n_times) + 2 * np.pi * WINDOWS.dc_cutoff_hz * integral
+    integral = (np.tri(n_times) - np.eye(n_times) / 2) / EPOCHING_FOR_EOG.rate_hz
+    undoing = np.eye(n_times) + 2 * np.pi * EPOCHING_FOR_EOG.dc_cutoff_hz * integral
     steps: Floats = stepping @ undoing @ epochs.transpose(0, 2, 1)
     return steps.reshape(-1, epochs.shape[1])
 
@@ -110,14 +111,14 @@ def _trimmed_whitening(steps: Floats) -> Floats:
 def _directions(movements: Floats) -> Floats:
     """(n_channels, n_directions): the axes of whitened movements that exceed noise, largest first."""
     n_movements, n_channels = movements.shape
-    if n_movements < _LEAST_MOVEMENTS:
+    if n_movements < _MIN_MOVEMENTS:
         return np.empty((n_channels, 0))
     power = _power(movements)
     weights = np.minimum(1, np.quantile(power, _EQUAL_FROM_QUANTILE) / power)
     powers, axes = np.linalg.eigh((movements.T * weights) @ movements / n_movements)
     # The strongest axis of so many vectors of pure noise has this power (Marchenko and Pastur 1967).
     by_chance = weights.mean() * (1 + np.sqrt(n_channels / n_movements)) ** 2
-    counts = powers > max(by_chance, _LEAST_POWER_RATIO * np.median(powers))
+    counts = powers > max(by_chance, _MIN_POWER_RATIO * np.median(powers))
     return axes[:, counts][:, ::-1]
 
 

@@ -13,7 +13,7 @@ _DOMINANCE = 1e4
 
 
 @dataclass(frozen=True)
-class Eyes:
+class OcularComponents:
     """The directions in which one person's eyes move the channels.
 
     `fields` is (n_channels, n_directions). `covariance` is the channels' while the eyes are still, in any
@@ -37,10 +37,10 @@ class Eyes:
         """The EEG without the eyes. (..., n_channels, n_times) -> (..., n_eeg_channels, n_times)"""
         return self._removal @ epochs
 
-    def on_channels(self, kept: Sequence[int]) -> "Eyes":
+    def on_channels(self, kept: Sequence[int]) -> "OcularComponents":
         """The same eyes, as some of the channels see them."""
         rows = list(kept)
-        return Eyes(self.fields[rows], self.covariance[rows][:, rows], self.is_eog[rows])
+        return OcularComponents(self.fields[rows], self.covariance[rows][:, rows], self.is_eog[rows])
 
     def covariance_in_motion(self) -> Floats:
         """The covariance if the eyes outweighed all else. A regression on it keeps their fields exact."""

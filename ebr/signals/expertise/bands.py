@@ -4,11 +4,11 @@ import numpy as np
 
 from ebr.core.arrays import Floats
 from ebr.io.recording import Recording
-from ebr.preprocessing.chain import Windowing
+from ebr.preprocessing.chain import Epoching
 from ebr.signals.spectra import band_power, welch
 from ebr.signals.windows import cut_steadily, drop_unusable
 
-WINDOWING = Windowing(dc_cutoff_hz=0.5, lowpass_hz=45, rate_hz=128, window_s=2)
+EPOCHING = Epoching(dc_cutoff_hz=0.5, lowpass_hz=45, rate_hz=128, window_s=2)
 # The epochs lie back to back.
 STEP_S = 2.0
 BANDS_HZ = {
@@ -28,13 +28,13 @@ BANDS_HZ = {
 METRICS = (*BANDS_HZ, "theta/beta")
 # The ratio has a narrower beta band of its own.
 _RATIO_BETA_HZ = (13, 21)
-_LEAST_EPOCHS = 5
+_MIN_EPOCHS = 5
 
 
 def cut(recording: Recording, channel: str) -> Floats:
     """One channel's usable epochs all through a recording, (n_epochs, 1, n_times)."""
-    windows = cut_steadily(recording, [channel], WINDOWING, STEP_S)
-    (usable,) = drop_unusable([windows], [recording.name], _LEAST_EPOCHS)
+    windows = cut_steadily(recording, [channel], EPOCHING, STEP_S)
+    (usable,) = drop_unusable([windows], [recording.name], _MIN_EPOCHS)
     return usable.epochs
 
 
@@ -43,7 +43,7 @@ def metrics(epochs: Floats) -> Floats:
 
     (n_epochs, 1, n_times) -> (13,), in the order of `METRICS`
     """
-    frequencies_hz, density = welch(epochs[:, 0], WINDOWING.rate_hz, WINDOWING.window_s)
+    frequencies_hz, density = welch(epochs[:, 0], EPOCHING.rate_hz, EPOCHING.window_s)
     amplitudes_uv = [
         np.sqrt(band_power(frequencies_hz, density, band_hz)).mean() for band_hz in BANDS_HZ.values()
     ]

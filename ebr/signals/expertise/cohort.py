@@ -10,7 +10,7 @@ from brainpace_common.errors import InputError
 from ebr.core.arrays import Flags, Floats
 
 # So that the quarter of each group that is held out is a whole person.
-_LEAST_PER_GROUP = 4
+_MIN_PER_GROUP = 4
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ def gather(rows: Sequence[tuple[str, str, Floats]]) -> Cohort:
     if in_both:
         raise InputError(f"participant {min(in_both)} has both labels; give each participant one")
     for group, own_people in members.items():
-        if len(own_people) < _LEAST_PER_GROUP:
+        if len(own_people) < _MIN_PER_GROUP:
             raise InputError(
-                f'too few participants labelled "{group}": {len(own_people)}, and {_LEAST_PER_GROUP} needed'
+                f'too few participants labelled "{group}": {len(own_people)}, and {_MIN_PER_GROUP} needed'
             )
     people, labels, metrics = zip(*rows, strict=True)
     return Cohort(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ebr.core.arrays import Floats
-from ebr.signals.expertise.bands import STEP_S, WINDOWING, metrics
+from ebr.signals.expertise.bands import EPOCHING, STEP_S, metrics
 from ebr.signals.expertise.classifiers import GRIDS, fit, leave_one_out_accuracy, margin, tune
 from ebr.signals.expertise.cohort import Cohort
 from ebr.signals.model import StateModel
@@ -18,7 +18,7 @@ def train(cohort: Cohort, channel: str) -> StateModel:
     return StateModel(
         name="expertise",
         channels=(channel,),
-        windowing=WINDOWING,
+        epoching=EPOCHING,
         step_s=STEP_S,
         arrays={"metrics": cohort.metrics, "labels": cohort.labels},
         facts={

@@ -1,14 +1,14 @@
 """Regional workload (Atheef and Powar): eleven features and a random forest for each region of the scalp."""
 
-from ebr.signals.workload.epochs import Epochs, Labelled, gather
+from ebr.signals.workload.epochs import Labelled, WorkloadEpochs, gather
 from ebr.signals.workload.evaluation import evaluate
 from ebr.signals.workload.extraction import BANDS_HZ, cleaning, features, regions
 from ebr.signals.workload.reader import read, train
 
 __all__ = [
     "BANDS_HZ",
-    "Epochs",
     "Labelled",
+    "WorkloadEpochs",
     "cleaning",
     "evaluate",
     "features",

@@ -7,19 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Floats, Indices
 from ebr.io.recording import Recording
-from ebr.preprocessing.chain import Windowing
-from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, lone_classes, one_recording_doubts
+from ebr.preprocessing.chain import Epoching
+from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, lone_classes, one_recording_warnings
 from ebr.signals.windows import cut_steadily, drop_unusable, recording_numbers, shared_channels
 from ebr.signals.workload.extraction import RATE_HZ, regions
 
 # Epochs of 1 s overlap by half.
 STEP_S = 0.5
 # Of each recording.
-_LEAST_EPOCHS = 40
-LEAST_S = (_LEAST_EPOCHS + 1) * STEP_S
+_MIN_EPOCHS = 40
+MIN_S = (_MIN_EPOCHS + 1) * STEP_S
 
 
 @dataclass(frozen=True)
@@ -32,27 +32,27 @@ class Labelled:
 
 
 @dataclass(frozen=True)
-class Epochs:
+class WorkloadEpochs:
     """The epochs of several recordings, end to end. `data` is (n_epochs, n_channels, n_times).
 
     `labels`, `recording` and `people` give each epoch's label, its recording's number and its person.
     """
 
     channels: tuple[str, ...]
-    windowing: Windowing
+    epoching: Epoching
     data: Floats
     labels: Floats
     recording: Indices
     people: NDArray[np.str_]
 
 
-def gather(entries: Sequence[Labelled], mains_hz: float) -> Epochs:
+def gather(entries: Sequence[Labelled], mains_hz: float) -> WorkloadEpochs:
     """Cut the recordings into epochs, on the usable channels that they share, with a notch at `mains_hz`."""
-    windowing = Windowing(dc_cutoff_hz=0.2, lowpass_hz=55, rate_hz=RATE_HZ, window_s=1, notch_hz=mains_hz)
+    epoching = Epoching(dc_cutoff_hz=0.2, lowpass_hz=55, rate_hz=RATE_HZ, window_s=1, notch_hz=mains_hz)
     recordings = [entry.recording for entry in entries]
     shared = shared_channels(recordings)
-    parts = [cut_steadily(recording, shared, windowing, STEP_S) for recording in recordings]
-    parts = drop_unusable(parts, [recording.name for recording in recordings], _LEAST_EPOCHS)
+    parts = [cut_steadily(recording, shared, epoching, STEP_S) for recording in recordings]
+    parts = drop_unusable(parts, [recording.name for recording in recordings], _MIN_EPOCHS)
     channels = parts[0].channels
     if len(channels) < 2 or not regions(channels):
         raise InputError(
@@ -61,9 +61,9 @@ def gather(entries: Sequence[Labelled], mains_hz: float) -> Epochs:
     numbers = recording_numbers(parts)
     labels = np.array([entry.label for entry in entries])
     people = np.array([entry.person for entry in entries])
-    return Epochs(
+    return WorkloadEpochs(
         channels=channels,
-        windowing=windowing,
+        epoching=epoching,
         data=np.concatenate([part.epochs.astype(np.float32) for part in parts]),
         labels=labels[numbers],
         recording=numbers,
@@ -71,7 +71,7 @@ def gather(entries: Sequence[Labelled], mains_hz: float) -> Epochs:
     )
 
 
-def doubts_of(epochs: Epochs) -> tuple[Doubt, ...]:
+def warnings_of(epochs: WorkloadEpochs) -> tuple[ResultWarning, ...]:
     """The warning `one-recording`, if a single recording lies below the recordings' mean label, or above it.
 
     With two labels, those sides are the two classes. Ratings have no classes, but need both sides as much.
@@ -79,10 +79,10 @@ def doubts_of(epochs: Epochs) -> tuple[Doubt, ...]:
     _, first_epochs = np.unique(epochs.recording, return_index=True)
     middle = epochs.labels[first_epochs].mean()
     sides = {LOW_LOAD: epochs.labels < middle, HIGH_LOAD: epochs.labels > middle}
-    return one_recording_doubts("workload", lone_classes(epochs.recording, sides))
+    return one_recording_warnings("workload", lone_classes(epochs.recording, sides))
 
 
-def require_two_labels(epochs: Epochs) -> None:
+def require_two_labels(epochs: WorkloadEpochs) -> None:
     """Refuse epochs that all have the same label, from which nothing can be learnt."""
     if len(np.unique(epochs.labels)) < 2:
         raise InputError("every recording has the same label; workload needs two different ones at least")

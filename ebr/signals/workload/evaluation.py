@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from brainpace_common.warnings import Doubt, as_json
+from brainpace_common.warnings import ResultWarning, as_json
 from ebr.core.arrays import Flags, Floats, Indices
 from ebr.detection.epochs.splits import Split
 from ebr.signals.validation import (
@@ -17,7 +17,7 @@ from ebr.signals.validation import (
     can_hold_out_recordings,
     time_blocks,
 )
-from ebr.signals.workload.epochs import Epochs, doubts_of, require_two_labels
+from ebr.signals.workload.epochs import WorkloadEpochs, require_two_labels, warnings_of
 from ebr.signals.workload.extraction import FEATURES, cleaning, features, region_mean, regions
 from ebr.signals.workload.regressors import fit_regressor, regressor_names
 
@@ -25,11 +25,11 @@ from ebr.signals.workload.regressors import fit_regressor, regressor_names
 HOLD_THE_TARGET = ("mean", "rms", "zero_crossings")
 _N_FOLDS = 5
 # With fewer people than this, the folds are recordings or blocks of time.
-_LEAST_PEOPLE = 3
+_MIN_PEOPLE = 3
 _MARGIN_EPOCHS = 10
 # Keeps R² finite if the truth never varies.
-_LEAST_VARIANCE = 1e-30
-_PAPER_TARGET_DOUBT = Doubt(
+_MIN_VARIANCE = 1e-30
+_PAPER_TARGET_WARNING = ResultWarning(
     "paper-target", "The target is one of the features, so this R² says nothing about workload."
 )
 
@@ -56,7 +56,7 @@ class _Predictions:
     importances: Floats
 
 
-def evaluate(epochs: Epochs, use_ica: bool, papers_target: bool) -> dict[str, Any]:
+def evaluate(epochs: WorkloadEpochs, use_ica: bool, papers_target: bool) -> dict[str, Any]:
     """Compare the regressors in each region. Gives what `state workload evaluate --json` prints.
 
     With `papers_target` they predict each epoch's mean rather than its label, as the paper did.
@@ -90,21 +90,21 @@ def evaluate(epochs: Epochs, use_ica: bool, papers_target: bool) -> dict[str, An
         result["importances"][region] = dict(zip(FEATURES, forest.importances.tolist(), strict=True))
         forests.append(forest)
     if papers_target:
-        result["warning"] = _PAPER_TARGET_DOUBT.text
-        result["warnings"] = as_json([_PAPER_TARGET_DOUBT])
+        result["warning"] = _PAPER_TARGET_WARNING.text
+        result["warnings"] = as_json([_PAPER_TARGET_WARNING])
         return result
 
     result.update(_pooled_scores(forests, levels))
     shuffled = np.random.default_rng(0).permutation(epochs.labels)
     by_chance = [_predict("forest", folds, members, shuffled) for members in members_by_region.values()]
     result["shuffled"] = _pooled_scores(by_chance, levels)
-    result["warnings"] = as_json(doubts_of(epochs))
+    result["warnings"] = as_json(warnings_of(epochs))
     return result
 
 
-def _choose_validation(epochs: Epochs) -> Validation:
+def _choose_validation(epochs: WorkloadEpochs) -> Validation:
     """Hold out people if there are enough, or else whole recordings, or else blocks of time."""
-    if len(np.unique(epochs.people)) >= _LEAST_PEOPLE:
+    if len(np.unique(epochs.people)) >= _MIN_PEOPLE:
         return Validation("people", by_person(epochs.people, _N_FOLDS))
     levels = np.unique(epochs.labels)
     if len(levels) > 2:
@@ -115,7 +115,7 @@ def _choose_validation(epochs: Epochs) -> Validation:
     return Validation("time blocks", time_blocks(epochs.recording, _N_FOLDS, _MARGIN_EPOCHS))
 
 
-def _ranked_by_label(epochs: Epochs) -> Indices:
+def _ranked_by_label(epochs: WorkloadEpochs) -> Indices:
     """Each epoch's recording as its rank by label. Dealt out in that order, ratings spread over the folds."""
     _, first_epochs = np.unique(epochs.recording, return_index=True)
     lowest_first = np.argsort(epochs.labels[first_epochs], kind="stable")
@@ -123,7 +123,7 @@ def _ranked_by_label(epochs: Epochs) -> Indices:
     return ranks[epochs.recording]
 
 
-def _folds(epochs: Epochs, splits: Sequence[Split], use_ica: bool) -> list[_Fold]:
+def _folds(epochs: WorkloadEpochs, splits: Sequence[Split], use_ica: bool) -> list[_Fold]:
     """Each split with its features. Only the ICA learns from the data, so without it they share one table."""
     folds = []
     table = None
@@ -167,7 +167,7 @@ def _scores(predictions: _Predictions, levels: Floats | None) -> dict[str, float
     error = predictions.guessed - predictions.truth
     mean_square = (error**2).mean()
     scores = {
-        "r2": float(1 - mean_square / max(predictions.truth.var(), _LEAST_VARIANCE)),
+        "r2": float(1 - mean_square / max(predictions.truth.var(), _MIN_VARIANCE)),
         "rmse": float(np.sqrt(mean_square)),
         "mae": float(np.abs(error).mean()),
     }

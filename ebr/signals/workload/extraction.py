@@ -18,7 +18,7 @@ _REGION_PREFIXES = {"frontal": "Fp|AF|F", "temporal": "FT|TP|T", "parietal": "CP
 _EPOCHS_AT_ONCE = 500
 # These bound the time that the ICA takes. Longer data are thinned to between this many epochs and twice that.
 _ICA_EPOCHS = 400
-_MOST_COMPONENTS = 20
+_MAX_COMPONENTS = 20
 # A frontal component with more excess kurtosis than this is taken for blinks. A Gaussian has 0.
 _BLINK_KURTOSIS = 5
 
@@ -89,7 +89,7 @@ def _blink_removal(samples: Floats, channels: Sequence[str]) -> Floats:
 
     with warnings.catch_warnings(action="ignore"):  # the Gaussian components never settle, and do not matter
         rank = int(np.linalg.matrix_rank(np.cov(samples.T), rtol=1e-6))
-        ica = FastICA(min(rank, _MOST_COMPONENTS), random_state=0).fit(samples)
+        ica = FastICA(min(rank, _MAX_COMPONENTS), random_state=0).fit(samples)
     strongest_channel = np.abs(ica.mixing_).argmax(axis=0)
     is_frontal = np.isin(strongest_channel, regions(channels).get("frontal", []))
     is_spiky = kurtosis(ica.transform(samples)) > _BLINK_KURTOSIS

@@ -5,12 +5,12 @@ import numpy as np
 from ebr.core.arrays import Floats
 from ebr.signals import forest
 from ebr.signals.model import StateModel
-from ebr.signals.workload.epochs import STEP_S, Epochs, doubts_of, require_two_labels
+from ebr.signals.workload.epochs import STEP_S, WorkloadEpochs, require_two_labels, warnings_of
 from ebr.signals.workload.extraction import cleaning, features, region_mean, regions
 from ebr.signals.workload.regressors import fit_regressor
 
 
-def train(epochs: Epochs, use_ica: bool) -> StateModel:
+def train(epochs: WorkloadEpochs, use_ica: bool) -> StateModel:
     """Fit a random forest to the labels for each region. With `use_ica`, blinks are removed first."""
     require_two_labels(epochs)
     arrays = {"cleaning": cleaning(epochs.data, epochs.channels, use_ica)}
@@ -19,7 +19,7 @@ def train(epochs: Epochs, use_ica: bool) -> StateModel:
         fitted = fit_regressor("forest", region_mean(table, members), epochs.labels)
         arrays[region] = forest.as_array(fitted)
     return StateModel(
-        "workload", epochs.channels, epochs.windowing, STEP_S, arrays, facts={}, doubts=doubts_of(epochs)
+        "workload", epochs.channels, epochs.epoching, STEP_S, arrays, facts={}, warnings=warnings_of(epochs)
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from ebr.core.arrays import Floats
 
 # One tree, or the SVR, is fitted on no more rows than this, which bounds the time.
-_MOST_ROWS = 2000
+_MAX_ROWS = 2000
 
 
 def regressor_names() -> list[str]:
@@ -22,7 +22,7 @@ def fit_regressor(name: str, features: Floats, labels: Floats) -> Any:
     """The named regressor, fitted to (n_rows, n_features) and (n_rows,)."""
     step = 1
     if name == "svr":  # its time grows with the square of the rows
-        step = math.ceil(len(labels) / _MOST_ROWS)
+        step = math.ceil(len(labels) / _MAX_ROWS)
     return _make_regressor(name, len(labels)).fit(features[::step], labels[::step])
 
 
@@ -36,7 +36,7 @@ def _make_regressor(name: str, n_rows: int) -> Any:
 
     if name == "forest":
         return RandomForestRegressor(
-            n_estimators=60, min_samples_leaf=5, max_samples=min(n_rows, _MOST_ROWS), random_state=0
+            n_estimators=60, min_samples_leaf=5, max_samples=min(n_rows, _MAX_ROWS), random_state=0
         )
     if name == "xgboost":
         import xgboost

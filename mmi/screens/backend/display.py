@@ -12,9 +12,9 @@ from pygame import Rect
 from pygame.event import Event
 
 from mmi.screens.backend.gamepad import Gamepad
-from mmi.screens.backend.monitors import Place
+from mmi.screens.backend.monitors import WindowPosition
 from mmi.screens.backend.placement import CONSOLE_PAGE_PX
-from mmi.screens.backend.window import Pane
+from mmi.screens.backend.window import ScreenWindow
 from mmi.screens.drawing.sprites import Sprite
 from mmi.screens.operator.arrangement import MIDDLE_SHARE, SIDE_SHARE, Box, Screens
 from mmi.views.inputs import Button, Closed, Input, Key, Pointer, Typed
@@ -24,7 +24,7 @@ _SCREEN_SHARES = (SIDE_SHARE, MIDDLE_SHARE, SIDE_SHARE)
 _RESIZE_EVENTS = (pygame.WINDOWSIZECHANGED, pygame.WINDOWDISPLAYCHANGED)
 _MOUSE_EVENTS = (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
 # One event counts for no more steps than this, however fast the wheel spins.
-_MOST_WHEEL_STEPS = 3
+_MAX_WHEEL_STEPS = 3
 
 
 class Display:
@@ -38,7 +38,7 @@ class Display:
 
     def __init__(
         self,
-        places: Sequence[Place],
+        places: Sequence[WindowPosition],
         title: str = "Brainpace",
         size: tuple[int, int] = (1366, 768),
         for_participant: bool = True,
@@ -161,7 +161,7 @@ class Display:
 
     def _translate_mouse(self, event: Event) -> Pointer | None:
         if event.type == pygame.MOUSEWHEEL:
-            steps = max(-_MOST_WHEEL_STEPS, min(_MOST_WHEEL_STEPS, event.y))
+            steps = max(-_MAX_WHEEL_STEPS, min(_MAX_WHEEL_STEPS, event.y))
             return Pointer("wheel", self.pointer, steps=steps)
         if event.type not in _MOUSE_EVENTS:
             return None
@@ -178,7 +178,7 @@ class Display:
             return Pointer("down", at, button)
         return Pointer("up", at, button)
 
-    def _pane_of(self, window: pygame.Window | None) -> Pane | None:
+    def _pane_of(self, window: pygame.Window | None) -> ScreenWindow | None:
         for pane in self._panes.values():
             if pane.window is window:
                 return pane
@@ -204,19 +204,19 @@ def _is_shortcut(event: Event) -> bool:
 
 
 def _open_panes(
-    places: Sequence[Place], title: str, size: tuple[int, int], for_participant: bool
-) -> dict[Place, Pane]:
+    places: Sequence[WindowPosition], title: str, size: tuple[int, int], for_participant: bool
+) -> dict[WindowPosition, ScreenWindow]:
     """One window for each different place, from left to right."""
     is_one_window = len(set(places)) == 1
-    panes: dict[Place, Pane] = {}
+    panes: dict[WindowPosition, ScreenWindow] = {}
     for name, place in zip(_SCREEN_NAMES, places, strict=True):
         if place in panes:
             continue
         window_title = title if is_one_window else f"{title} {name}"
         has_message = for_participant and place == places[1]
-        is_placed = place != Place() and not place.is_framed
+        is_placed = place != WindowPosition() and not place.is_framed
         least_size = None if for_participant else CONSOLE_PAGE_PX
-        panes[place] = Pane(window_title, place, size, has_message and is_placed, least_size)
+        panes[place] = ScreenWindow(window_title, place, size, has_message and is_placed, least_size)
     return panes
 
 

@@ -29,7 +29,7 @@ class Monitor:
 
 
 @dataclass(frozen=True)
-class Place:
+class WindowPosition:
     """Where a window goes: on a whole monitor, on a region (x, y, width, height), or else anywhere.
 
     On a monitor or a region it has no frame, unless it `is_framed`. As a text, it is what `--screens` takes.
@@ -91,7 +91,9 @@ def bounds_of(monitor: Monitor) -> pygame.Rect:
     return bounds
 
 
-def parse_screen_map(text: str | None, option: str = "--screens") -> tuple[Place, Place, Place]:
+def parse_screen_map(
+    text: str | None, option: str = "--screens"
+) -> tuple[WindowPosition, WindowPosition, WindowPosition]:
     """The places of the left, middle and right screens, from a text such as "2,1,3".
 
     Screens with equal places share a window. One place is for all three screens. Of two, the first is for
@@ -102,7 +104,7 @@ def parse_screen_map(text: str | None, option: str = "--screens") -> tuple[Place
     if not present:
         raise ScreenError("there is no display; run this on a desktop, or with --headless --operator virtual")
     if text is None:
-        return Place(), Place(), Place()
+        return WindowPosition(), WindowPosition(), WindowPosition()
     places = [_parse_place(part.strip(), present, option) for part in text.split(",")]
     while len(places) < 3:
         places.insert(0, places[0])
@@ -114,10 +116,10 @@ def parse_screen_map(text: str | None, option: str = "--screens") -> tuple[Place
     return left, middle, right
 
 
-def _parse_place(text: str, present: list[Monitor], option: str) -> Place:
+def _parse_place(text: str, present: list[Monitor], option: str) -> WindowPosition:
     """Read a region, the number of one of the monitors that are present, or a framed window."""
     if text == _FRAMED:
-        return Place()
+        return WindowPosition()
     where = text.removeprefix(f"{_FRAMED}:")
     is_framed = where != text
     match = _REGION.fullmatch(where)
@@ -128,10 +130,10 @@ def _parse_place(text: str, present: list[Monitor], option: str) -> Place:
         )
     if match:
         width, height, x, y = match.groups()
-        return Place(region=(int(x), int(y), int(width), int(height)), is_framed=is_framed)
+        return WindowPosition(region=(int(x), int(y), int(width), int(height)), is_framed=is_framed)
     for monitor in present:
         if where == str(monitor.number):
-            return Place(monitor, is_framed=is_framed)
+            return WindowPosition(monitor, is_framed=is_framed)
     raise ScreenError(
         f'{option}: "{text}" is no monitor here (1 to {len(present)}), nor a region such as 1920x1080+0+0; '
         "`brainpace doctor --identify` shows the monitors' numbers"

@@ -6,8 +6,8 @@ from functools import lru_cache
 import pygame
 from pygame import Surface
 
-from mmi.screens.backend.monitors import Place, monitors
-from mmi.screens.backend.window import Pane
+from mmi.screens.backend.monitors import WindowPosition, monitors
+from mmi.screens.backend.window import ScreenWindow
 from mmi.screens.drawing import theme
 from mmi.screens.drawing.sprites import Sprite, centred
 from mmi.screens.operator.arrangement import Screens
@@ -45,7 +45,9 @@ def identify(duration_s: float) -> None:
     """Show each monitor's number on it, for `duration_s` or until a key is pressed."""
     panes = {}
     for monitor in monitors():
-        panes[monitor.number] = Pane(f"Brainpace monitor {monitor.number}", Place(monitor), monitor.size)
+        panes[monitor.number] = ScreenWindow(
+            f"Brainpace monitor {monitor.number}", WindowPosition(monitor), monitor.size
+        )
     until_s = time.monotonic() + duration_s
     while time.monotonic() < until_s and not pygame.event.get((pygame.QUIT, pygame.KEYDOWN)):
         for number, pane in panes.items():
@@ -55,7 +57,7 @@ def identify(duration_s: float) -> None:
         pane.close()
 
 
-def _show_number(pane: Pane, number: int) -> None:
+def _show_number(pane: ScreenWindow, number: int) -> None:
     pane.fit(0)
     area = pane.painter.area
     digits = theme.text(str(number), area.height / 2, bold=True)

@@ -6,8 +6,8 @@ from pygame import Rect
 
 from mmi.screens.backend.monitors import (
     Monitor,
-    Place,
     ScreenError,
+    WindowPosition,
     bounds_of,
     can_position_windows,
     monitors,
@@ -50,16 +50,16 @@ def place_windows(screens: str | None, console_screen: str | None) -> Placement:
     if len(console_places) > 1:
         raise ScreenError(f'--console-screen "{console_screen}": give one place, such as 2')
     (console,) = console_places
-    if console_screen and console == Place():  # the experimenter will move it
+    if console_screen and console == WindowPosition():  # the experimenter will move it
         return Placement(screens, console_screen)
     if not can_position_windows():
         return _on_whole_monitors(places, console)
 
     desktop = {monitor: bounds_of(monitor) for monitor in monitors()}
-    if set(places) == {Place()}:
+    if set(places) == {WindowPosition()}:
         return _place_ordinary_window(console, desktop)
     taken = [_area_of(place, desktop) for place in places]
-    if console == Place():
+    if console == WindowPosition():
         if room := _free_room(taken, desktop):
             return Placement(screens, str(room))
     elif _area_of(console, desktop).collidelist(taken) < 0:
@@ -67,15 +67,15 @@ def place_windows(screens: str | None, console_screen: str | None) -> Placement:
     return _share_a_monitor(places, console, desktop)
 
 
-def _on_whole_monitors(places: list[Place], console: Place) -> Placement:
+def _on_whole_monitors(places: list[WindowPosition], console: WindowPosition) -> Placement:
     """On Wayland a program can choose a monitor for a full screen, and nothing else."""
     asked_for = [place.monitor for place in (*places, console)]
-    free = [Place(monitor) for monitor in monitors() if monitor not in asked_for]
-    if set(places) == {Place()} and free:
+    free = [WindowPosition(monitor) for monitor in monitors() if monitor not in asked_for]
+    if set(places) == {WindowPosition()} and free:
         places = [free.pop(0)] * len(places)
-    if console == Place() and free:
+    if console == WindowPosition() and free:
         console = free.pop(0)
-    if console in places or Place() in (*places, console):
+    if console in places or WindowPosition() in (*places, console):
         raise ScreenError(
             "the console would cover the participant's screens, as Wayland lets no program place its "
             f"windows; set SDL_VIDEODRIVER=x11 to use XWayland, {_REMEDY}"
@@ -83,25 +83,25 @@ def _on_whole_monitors(places: list[Place], console: Place) -> Placement:
     return Placement(_as_text(places), str(console))
 
 
-def _place_ordinary_window(console: Place, desktop: dict[Monitor, Rect]) -> Placement:
+def _place_ordinary_window(console: WindowPosition, desktop: dict[Monitor, Rect]) -> Placement:
     """Without `--screens`, the participant has one window, on the first monitor that the console leaves."""
     first, *others = desktop
-    if console == Place() and others:
-        console = Place(others[0], is_framed=True)
-    if console != Place():
+    if console == WindowPosition() and others:
+        console = WindowPosition(others[0], is_framed=True)
+    if console != WindowPosition():
         room = _free_room([_area_of(console, desktop)], desktop)
         if room:
             return Placement(str(room), str(console))
-    return _share_a_monitor([Place(first)], console, desktop)
+    return _share_a_monitor([WindowPosition(first)], console, desktop)
 
 
-def _free_room(taken: list[Rect], desktop: dict[Monitor, Rect]) -> Place | None:
+def _free_room(taken: list[Rect], desktop: dict[Monitor, Rect]) -> WindowPosition | None:
     """A framed window on the first free monitor, or else in the largest strip beside what is taken."""
     strips = []
     for monitor, bounds in desktop.items():
         used = [area.clip(bounds) for area in taken if area.colliderect(bounds)]
         if not used:
-            return Place(monitor, is_framed=True)
+            return WindowPosition(monitor, is_framed=True)
         strips += _strips_around(used[0].unionall(used), bounds)
     usable = [strip for strip in strips if _is_large_enough(strip)]
     if not usable:
@@ -119,10 +119,12 @@ def _strips_around(used: Rect, bounds: Rect) -> list[Rect]:
     ]
 
 
-def _share_a_monitor(places: list[Place], console: Place, desktop: dict[Monitor, Rect]) -> Placement:
+def _share_a_monitor(
+    places: list[WindowPosition], console: WindowPosition, desktop: dict[Monitor, Rect]
+) -> Placement:
     """Halve one of the participant's monitors: the one asked for, or else one without the message."""
     candidates = [place.monitor for place in reversed(places) if place.monitor]
-    if console != Place():
+    if console != WindowPosition():
         candidates = [monitor for monitor in candidates if monitor == console.monitor]
     with_message = places[len(places) // 2].monitor
     for monitor in sorted(candidates, key=lambda monitor: monitor == with_message):
@@ -150,7 +152,7 @@ def _halves(bounds: Rect) -> tuple[Rect, Rect]:
     return first, second
 
 
-def _area_of(place: Place, desktop: dict[Monitor, Rect]) -> Rect:
+def _area_of(place: WindowPosition, desktop: dict[Monitor, Rect]) -> Rect:
     """The part of the desktop that a window there can cover. One without a place opens on monitor 1."""
     if place.region:
         return Rect(place.region)
@@ -168,12 +170,12 @@ def _is_large_enough(area: Rect) -> bool:
     return inside.width >= _SMALLEST_WINDOW_PX[0] and inside.height >= _SMALLEST_WINDOW_PX[1]
 
 
-def _framed_in(area: Rect) -> Place:
+def _framed_in(area: Rect) -> WindowPosition:
     x, y, width, height = _inside_margins(area)
-    return Place(region=(x, y, width, height), is_framed=True)
+    return WindowPosition(region=(x, y, width, height), is_framed=True)
 
 
-def _as_text(places: list[Place]) -> str:
+def _as_text(places: list[WindowPosition]) -> str:
     if len(set(places)) == 1:
         return str(places[0])
     return ",".join(map(str, places))

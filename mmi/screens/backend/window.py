@@ -9,7 +9,7 @@ import pygame
 from pygame import Rect, Surface
 from pygame._sdl2.video import Renderer, Texture
 
-from mmi.screens.backend.monitors import Place, centre_of
+from mmi.screens.backend.monitors import WindowPosition, centre_of
 from mmi.screens.drawing.sprites import Painter, Sprite
 
 # Vsync is tried with this many flips. The first few are left out, as a driver may queue them without waiting.
@@ -22,7 +22,7 @@ _SMALLEST_WIDTH_PX = 640
 _SMALLEST_HEIGHT_PX = 360
 
 
-class Pane:
+class ScreenWindow:
     """A window, with the painter that draws its part of the canvas.
 
     `refresh_s` is the measured period if flips wait for the monitor, and None if they do not.
@@ -32,7 +32,7 @@ class Pane:
     def __init__(
         self,
         title: str,
-        place: Place,
+        place: WindowPosition,
         size: tuple[int, int],
         try_vsync: bool = False,
         least_size: tuple[int, int] | None = None,
@@ -134,7 +134,9 @@ def _enlarged(size: tuple[int, int], least_size: tuple[int, int]) -> tuple[int, 
     return round(width * factor), round(height * factor)
 
 
-def _open_window(title: str, place: Place, size: tuple[int, int], in_real_pixels: bool) -> pygame.Window:
+def _open_window(
+    title: str, place: WindowPosition, size: tuple[int, int], in_real_pixels: bool
+) -> pygame.Window:
     """A window that fills a region or a monitor, or else an ordinary one of at most `size`."""
     if place.region:
         x, y, width, height = place.region
@@ -145,7 +147,7 @@ def _open_window(title: str, place: Place, size: tuple[int, int], in_real_pixels
     else:
         width, height = pygame.display.get_desktop_sizes()[0]
         position = pygame.WINDOWPOS_CENTERED, pygame.WINDOWPOS_CENTERED
-    is_framed = place.is_framed or place == Place()
+    is_framed = place.is_framed or place == WindowPosition()
     if is_framed and not place.region:
         width = min(size[0], width)
         height = min(size[1], height)

@@ -6,23 +6,23 @@ from functools import lru_cache
 from pygame import Surface
 
 from brainpace_common.findings import Finding, Level
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from mmi.screens.console import plots
 from mmi.screens.drawing import theme
 from mmi.screens.drawing.theme import put, text
 from mmi.views.console import ConsoleStatus
 
-_LEAST_LETTER_PX = 6.4
-_LEAST_ROW_PX = 15
+_MIN_LETTER_PX = 6.4
+_MIN_ROW_PX = 15
 _LEVEL_COLOURS = {"fail": plots.FAIL, "warn": plots.WARN, "ok": plots.GOOD}  # the worst first
 WARNING_GROUND = theme.mix(theme.PANEL, plots.WARN, 0.2)
 
 
 @lru_cache(maxsize=1)
-def draw_warnings(warnings: tuple[Doubt, ...], width: int, most_height: int) -> Surface:
+def draw_warnings(warnings: tuple[ResultWarning, ...], width: int, most_height: int) -> Surface:
     """A band that is as high as the warnings need to stand in full. Only beyond `most_height` they shrink."""
     for size in range(12, 5, -1):
-        paragraphs = [theme.paragraph(str(doubt), size, width - 28) for doubt in warnings]
+        paragraphs = [theme.paragraph(str(warning), size, width - 28) for warning in warnings]
         height = sum(paragraph.height + 3 for paragraph in paragraphs) + 9
         if height <= most_height:
             break
@@ -38,7 +38,7 @@ def draw_warnings(warnings: tuple[Doubt, ...], width: int, most_height: int) -> 
 def draw_findings(target: Surface, status: ConsoleStatus) -> None:
     """Draw the faults and the checks, each with a dot for its level."""
     lines = _finding_lines(status) or [("ok", "No faults")]
-    rows = _wrapped(lines, round(target.width / _LEAST_LETTER_PX), target.height // _LEAST_ROW_PX)
+    rows = _wrapped(lines, round(target.width / _MIN_LETTER_PX), target.height // _MIN_ROW_PX)
     step = min(20, target.height / len(rows))
     for i, (level, words) in enumerate(rows):
         y = (i + 0.5) * step

@@ -15,8 +15,8 @@ from mmi.views.console import ConsoleStatus, DetectorEvidence, RequestName, RunP
 
 _HEADER_PX = 72
 _READER_COLUMNS = 0.55  # of the three
-_MOST_WARNINGS = 0.4  # of the height between the header and the note line
-_LEAST_FINDINGS_PX = 104  # four rows
+_MAX_WARNINGS = 0.4  # of the height between the header and the note line
+_MIN_FINDINGS_PX = 104  # four rows
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,10 @@ def draw_page(
     foot = page.height - 56
     top = _HEADER_PX
     if status.warnings:
-        band = draw_warnings(status.warnings, page.width - 24, round(_MOST_WARNINGS * (foot - top)))
+        band = draw_warnings(status.warnings, page.width - 24, round(_MAX_WARNINGS * (foot - top)))
         top = put(page, band, topleft=(12, top)).bottom + 8
     # Faults and checks come and go, so they have no say in this. An electrode stays under the pointer.
-    middle = foot - max(round(0.21 * (foot - top)), _LEAST_FINDINGS_PX)
+    middle = foot - max(round(0.21 * (foot - top)), _MIN_FINDINGS_PX)
     split = top + round((middle - top) * (0.57 if status.evidence else 0.62))
     run = status.run or RunProgress(isi_s=0.0)
     channel_places = _draw_signal(_Row(page, top, split), status, signals, editing.first_trace)

@@ -24,8 +24,8 @@ _LABEL_PX = 14
 _NAMES_WIDTH_PX = 48
 
 # With fewer channels of a known place, maps would hide too much of the pattern.
-_LEAST_PLACED = 4
-_LEAST_SHARE_PLACED = 0.75
+_MIN_PLACED = 4
+_MIN_SHARE_PLACED = 0.75
 # In the units of a `HeadPoint`: the head's outline, and how far from an electrode a map has colour.
 _HEAD_RADIUS = 1.25
 _REACH = 0.55
@@ -41,7 +41,7 @@ def draw_pattern(size: tuple[int, int], pattern: Pattern) -> Surface:
     maps_uv = np.array(pattern.maps_uv)
     top_uv = max(1, math.ceil(np.abs(maps_uv).max()))
     places = known_places(pattern.channels)
-    has_maps = len(places) >= max(_LEAST_PLACED, _LEAST_SHARE_PLACED * len(pattern.channels))
+    has_maps = len(places) >= max(_MIN_PLACED, _MIN_SHARE_PLACED * len(pattern.channels))
     area = Rect(0, 0, size[0] - _SCALE_WIDTH_PX, size[1] - _LABEL_PX)
 
     unplaced = [name for name in pattern.channels if name not in places]

@@ -30,9 +30,9 @@ _QUALITY_COLOURS = {
     MARKED_BAD: (204, 121, 167),
 }
 
-_MOST_TRACES = 16
-_FEWEST_ROWS = 4
-_LEAST_ROW_PX = 12
+_MAX_TRACES = 16
+_MIN_ROWS = 4
+_MIN_ROW_PX = 12
 _UV_PER_ROW = 100
 # Traces are clipped, so that a loose electrode does not draw over all the others.
 _CLIP_UV = 300
@@ -40,10 +40,10 @@ _LEGEND_WIDTH_PX = 96
 
 # Axes grow in whole steps, and from a least size, so that they seldom jump as values come in.
 _ERP_STEP_UV = 5
-_LEAST_TOP_SCORE = 2
+_MIN_TOP_SCORE = 2
 _ISI_STEP_S = 10
-_LEAST_TOP_ISI_S = 35
-_FEWEST_READINGS = 30
+_MIN_TOP_ISI_S = 35
+_MIN_READINGS = 30
 
 
 def traces(
@@ -54,10 +54,10 @@ def traces(
     `samples` is (n_samples, n_channels) in µV. Neighbouring baselines are 100 µV apart. If the channels do
     not all fit, those from index `first` on are shown. Returns where each one's name is.
     """
-    n_rows = min(max(target.height // _LEAST_ROW_PX, _FEWEST_ROWS), _MOST_TRACES)
+    n_rows = min(max(target.height // _MIN_ROW_PX, _MIN_ROWS), _MAX_TRACES)
     start = max(0, min(first, len(names) - n_rows))
     shown = range(start, min(start + n_rows, len(names)))
-    row_px = target.height / (max(len(shown), _FEWEST_ROWS) + 0.5)
+    row_px = target.height / (max(len(shown), _MIN_ROWS) + 0.5)
     x = np.linspace(52, target.width - 1, len(samples))
     labels = {}
     for row, channel in enumerate(shown):
@@ -164,7 +164,7 @@ def scores(target: Surface, values: Sequence[float | None], n: int) -> None:
     A mark is filled above the threshold of 0, hollow below it, and a question mark for unknown.
     """
     sizes = [math.ceil(abs(value)) for value in values if value is not None]
-    top = max([_LEAST_TOP_SCORE, *sizes])
+    top = max([_MIN_TOP_SCORE, *sizes])
     axes = _Axes(target, max(n, len(values)), -top, top)
     axes.draw_grid(-top, 0, top)
     for index, value in enumerate(values):
@@ -179,7 +179,7 @@ def scores(target: Surface, values: Sequence[float | None], n: int) -> None:
 
 def isis(target: Surface, values: Sequence[float], n: int) -> None:
     """Draw the ISIs, in seconds, as a staircase with room for at least `n` steps."""
-    longest_s = max([_LEAST_TOP_ISI_S, *values])
+    longest_s = max([_MIN_TOP_ISI_S, *values])
     top_s = _ISI_STEP_S * math.ceil(longest_s / _ISI_STEP_S)
     axes = _Axes(target, max(n, len(values)) + 1, 0, top_s)
     axes.draw_grid(0, top_s / 2, top_s)
@@ -223,7 +223,7 @@ def readings(target: Surface, values: Sequence[float | None]) -> None:
     known = {index: value for index, value in enumerate(values) if value is not None}
     low = math.floor(min([0, *known.values()]))
     high = math.ceil(max([1, *known.values()]))
-    axes = _Axes(target, max(len(values), _FEWEST_READINGS), low, high)
+    axes = _Axes(target, max(len(values), _MIN_READINGS), low, high)
     axes.draw_grid(low, high)
     for index, value in known.items():
         put(target, theme.disc(4, BLUE), center=axes.to_px(index, value))

@@ -13,7 +13,7 @@ _GREYED_SHARE = 0.75
 
 
 @dataclass(frozen=True)
-class Look:
+class RobotStyle:
     """A robot's letter and colour, which are the same on the map and on every panel."""
 
     letter: str
@@ -27,12 +27,12 @@ class Look:
 
 
 # By the robots' names.
-Looks = Mapping[str, Look]
+Looks = Mapping[str, RobotStyle]
 
 
 def robot_looks(layout: Layout) -> Looks:
     """Each robot's look. The letters run from A, in the layout's order."""
     looks = {}
     for robot, letter in zip(layout.robots, ascii_uppercase, strict=False):
-        looks[robot.name] = Look(letter, theme.colour(robot.colour))
+        looks[robot.name] = RobotStyle(letter, theme.colour(robot.colour))
     return looks

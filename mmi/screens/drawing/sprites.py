@@ -8,7 +8,7 @@ from pygame import Rect, Surface
 Sprite = tuple[Surface, int, int]
 
 # With more changed patches than this, as when the camera moves, the whole surface is painted at once.
-_MOST_PATCHES = 60
+_MAX_PATCHES = 60
 
 
 def centred(image: Surface, at: Sequence[float]) -> Sprite:
@@ -49,7 +49,7 @@ class Painter:
             return [whole]
         changed = [self._rect_on_surface(sprite) for sprite in frame ^ self._last_frame]
         patches = [changed[i] for i in whole.collidelistall(changed)]
-        if len(patches) > _MOST_PATCHES:
+        if len(patches) > _MAX_PATCHES:
             return [whole]
         return patches
 

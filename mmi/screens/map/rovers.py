@@ -38,7 +38,7 @@ class _Tread:
     heading: int
 
 
-class Traffic:
+class RoverSprites:
     """Draws the robots and their paths, and remembers where they have driven."""
 
     def __init__(self, looks: Looks) -> None:

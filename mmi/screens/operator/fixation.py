@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from pygame import Rect
 
-from mmi.blocks.eog_calibration import GuideDot
+from mmi.blocks.eog_calibration import CalibrationDot
 from mmi.screens.drawing import theme
 from mmi.screens.drawing.sprites import Sprite, centred
 from mmi.screens.operator.arrangement import Screens
@@ -30,7 +30,7 @@ def cross_sprites(screens: Screens) -> tuple[Sprite, ...]:
     return *theme.backdrop(screens.canvas.size), centred(across, centre), centred(upright, centre)
 
 
-def dot_px(dot: GuideDot, screens: Screens) -> tuple[float, float]:
+def dot_px(dot: CalibrationDot, screens: Screens) -> tuple[float, float]:
     """The dot's pixel on the canvas. (0, 0) is the centre of the middle screen, however wide the others."""
     margin_px = _MARGIN * screens.unit
     centre_x = Rect(screens.middle).centerx
@@ -43,7 +43,7 @@ def dot_px(dot: GuideDot, screens: Screens) -> tuple[float, float]:
     return x, screen.centery - dot.y * (screen.height / 2 - margin_px)
 
 
-def dot_sprites(dot: GuideDot, screens: Screens) -> list[Sprite]:
+def dot_sprites(dot: CalibrationDot, screens: Screens) -> list[Sprite]:
     """The whole frame. An open dot has a dark centre to look at, and a closed one is a line."""
     unit = screens.unit
     diameter = round(_DIAMETER * unit)

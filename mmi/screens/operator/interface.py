@@ -17,7 +17,7 @@ from mmi.screens.drawing.robot_styles import robot_looks
 from mmi.screens.drawing.sprites import Sprite, render
 from mmi.screens.map.camera import ZOOM_STEP, Camera, Projection
 from mmi.screens.map.ground import Ground
-from mmi.screens.map.rovers import Traffic
+from mmi.screens.map.rovers import RoverSprites
 from mmi.screens.operator import fixation
 from mmi.screens.operator.arrangement import Arrangement, Screens
 from mmi.screens.operator.panels import Panels, can_take_back, is_offered
@@ -46,7 +46,7 @@ class Interface:
         self._texts = texts
         self._looks = robot_looks(layout)
         self._ground = Ground(layout)
-        self.traffic = Traffic(self._looks)
+        self.traffic = RoverSprites(self._looks)
         self.camera = Camera.overview(layout)
         # The pixel at which the pointer holds the ground, from a press on it until the release.
         self._held_at: Point | None = None
@@ -214,7 +214,7 @@ def map_png(layout: Layout, width: int = 1600) -> bytes:
         for robot in layout.robots
     )
     view = View(robots, message=None, tasks=(), selected=None, unknown_button=False)
-    rovers = Traffic(robot_looks(layout)).sprites(view, projection)
+    rovers = RoverSprites(robot_looks(layout)).sprites(view, projection)
     ground = Ground(layout).sprites(projection, field)
 
     content = io.BytesIO()

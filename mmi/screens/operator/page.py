@@ -18,8 +18,8 @@ _WINDOW_PER_CARD = 1.6
 # The body takes the largest of these sizes at which it fits.
 _BODY_SIZES = range(20, 7, -1)
 # A scale with more steps has no room for their labels.
-_MOST_LABELLED_STEPS = 12
-_MOST_OPTIONS_IN_ONE_COLUMN = 6
+_MAX_LABELLED_STEPS = 12
+_MAX_OPTIONS_IN_ONE_COLUMN = 6
 
 
 class PageView:
@@ -81,7 +81,7 @@ class PageView:
         n_steps = len(self.page.choices)
         for index, choice in enumerate(self.page.choices):
             rect = Rect(px(48 + 728 * index / n_steps), y, px(728 / n_steps - 4), px(64))
-            label = choice if n_steps <= _MOST_LABELLED_STEPS else ""
+            label = choice if n_steps <= _MAX_LABELLED_STEPS else ""
             self._draw_button(index, label, rect, lit=index == self.page.chosen)
         low, high = ends
         put(self._card, text(low, px(17), theme.DIM, fit=px(350)), topleft=(px(48), y + px(76)))
@@ -90,7 +90,7 @@ class PageView:
     def _draw_options(self, y: int) -> None:
         px = self._px
         n_options = len(self.page.choices)
-        n_columns = 1 if n_options <= _MOST_OPTIONS_IN_ONE_COLUMN else 2
+        n_columns = 1 if n_options <= _MAX_OPTIONS_IN_ONE_COLUMN else 2
         n_rows = math.ceil(n_options / n_columns)
         step = min(px(58), (px(504) - y) // n_rows)
         for index, label in enumerate(self.page.choices):

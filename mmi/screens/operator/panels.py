@@ -7,7 +7,7 @@ from pygame import Rect, Surface
 
 from mmi.core.view import TaskCard, View
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.robot_styles import Look, Looks
+from mmi.screens.drawing.robot_styles import Looks, RobotStyle
 from mmi.screens.drawing.sprites import Sprite
 from mmi.screens.drawing.theme import put, text
 from mmi.screens.operator.arrangement import Arrangement, CommandButton
@@ -18,7 +18,7 @@ _SMALL_PIECES_KEPT = 24
 _LARGE_PIECES_KEPT = 2
 
 # The grey button that lists missed tasks stands among the robots' buttons.
-_UNKNOWN_LOOK = Look("?", theme.DIM)
+_UNKNOWN_LOOK = RobotStyle("?", theme.DIM)
 # Added before the energy is cut to a whole number, so that a robot that still drives does not read 0%.
 _ROUND_UP_PCT = 0.999
 
@@ -178,7 +178,7 @@ class Panels:
         else:
             put(image, text(self._texts["no_task"], px(15), theme.DIM, fit=px(232)), midleft=(px(78), px(55)))
 
-    def _add_energy_bar(self, image: Surface, energy_pct: int, look: Look) -> None:
+    def _add_energy_bar(self, image: Surface, energy_pct: int, look: RobotStyle) -> None:
         px = self._px
         put(image, text(self._texts["energy"], px(13), theme.DIM, fit=px(58)), midleft=(px(14), px(95)))
         bar = put(image, theme.box((px(206), px(10)), px(5), theme.WELL), midleft=(px(78), px(95)))

@@ -23,10 +23,10 @@ _BADGE = 30
 _ENDS_HEIGHT = 22
 # The text takes the largest of these sizes at which it has room.
 _TEXT_SIZES = range(17, 7, -1)
-_MOST_TEXT_HEIGHT = 84
+_MAX_TEXT_HEIGHT = 84
 # Alone on the screens, the panel is up to this much larger.
 _FROZEN_SCALE = 1.35
-_MOST_WORDS_IN_A_ROW = 3
+_MAX_WORDS_IN_A_ROW = 3
 _DIGITS = range(10)
 # No one reads a question in less. An earlier press was aimed at what was there before, or is the second half
 # of a double click.
@@ -95,7 +95,7 @@ class QuestionView:
             indent = px(_BADGE + 10)
         for size in _TEXT_SIZES:
             lines = theme.paragraph(words, px(size), width - indent)
-            if lines.height <= px(_MOST_TEXT_HEIGHT):
+            if lines.height <= px(_MAX_TEXT_HEIGHT):
                 break
         height = max(lines.height, px(_BADGE)) if robot else lines.height
         heading = theme.box((width, height), 0, theme.PANEL)
@@ -112,7 +112,7 @@ class QuestionView:
         is_robots = self._question.about == "last_robot"
         n_rows = 1
         if not is_robots and isinstance(choices[0], str):
-            n_rows = math.ceil(len(choices) / _MOST_WORDS_IN_A_ROW)
+            n_rows = math.ceil(len(choices) / _MAX_WORDS_IN_A_ROW)
         n_columns = math.ceil(len(choices) / n_rows)
         step = (_WIDTH - 2 * _PADDING + _GAP) / n_columns
         height = 56 if is_robots else 40

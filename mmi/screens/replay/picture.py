@@ -14,7 +14,7 @@ from mmi.screens.drawing.sprites import Painter, Sprite
 from mmi.screens.map.camera import Camera
 from mmi.screens.operator.arrangement import Screens
 from mmi.screens.operator.interface import Interface
-from mmi.screens.replay.timeline import TIMELINE_HEIGHT, RunHistory, Timeline
+from mmi.screens.replay.timeline import TIMELINE_HEIGHT, RunHistory, TimelineBar
 from mmi.views.inputs import Pointer
 from robots.layout import Layout, Point
 
@@ -26,7 +26,7 @@ class ReplayScreen:
         self, history: RunHistory, layout: Layout, texts: Mapping[str, str], messages: MessageSettings
     ) -> None:
         self.interface = Interface(layout, messages, texts, Screens.thirds(1366, 700))
-        self.timeline = Timeline(history, layout)
+        self.timeline = TimelineBar(history, layout)
         self._layout = layout
         self._painter: Painter | None = None
         self._size = (0, 0)

@@ -11,11 +11,11 @@ from mmi.events.kinds import (
     DecoyShown,
     Event,
     Handover,
-    IncidentOccurred,
     IsiChanged,
     MessageShown,
     ProbeAnswered,
     Response,
+    TimedEventOccurred,
     VerdictGiven,
 )
 from mmi.screens.console.plots import BLUE, FAIL, GOOD, WARN, Values
@@ -63,7 +63,7 @@ class _Mark:
     row: str
 
 
-class Timeline:
+class TimelineBar:
     """Draws the bar into `image`, and says what a pointer on it means. Call `resize` before `draw`."""
 
     def __init__(self, history: RunHistory, layout: Layout) -> None:
@@ -181,7 +181,7 @@ class Timeline:
             return _Mark(_verdict_symbol(event.detected), "Verdicts")
         if isinstance(event, ProbeAnswered):
             return _Mark(theme.badge("Q", theme.RAISED if event.answer is None else theme.TEXT, 13), "Events")
-        if isinstance(event, IncidentOccurred):
+        if isinstance(event, TimedEventOccurred):
             return _Mark(theme.box((2, 12), 0, theme.DIM), "Events")
         if isinstance(event, Handover):
             tint = self._tints.get(event.robot, theme.DIM)

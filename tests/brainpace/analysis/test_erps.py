@@ -15,7 +15,7 @@ from brainpace.study.reading.loader import load_scenario
 from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace_common.errors import InputError
 from ebr.acquisition.devices.model import Device
-from ebr.preprocessing.erp import TIMES_S, Epochs
+from ebr.preprocessing.erp import TIMES_S, ErpEpochs
 from tests.support.sessions import simulate
 
 BUMP = np.exp(-(((TIMES_S - 0.5) / 0.05) ** 2) / 2)
@@ -23,7 +23,7 @@ CAP = {"Fz": 1.0, "Cz": 4.0, "Pz": 10.0, "M2": -3.0}
 
 
 def run_of(sizes_uv):
-    return Epochs(tuple(sizes_uv), frozenset(), [np.outer(list(sizes_uv.values()), BUMP)])
+    return ErpEpochs(tuple(sizes_uv), frozenset(), [np.outer(list(sizes_uv.values()), BUMP)])
 
 
 def cleaned(*runs, **keys):
@@ -82,9 +82,11 @@ def test_the_plan_chooses_the_window_and_the_rejection():
 def test_a_cap_without_pz_uses_its_nearest_site_and_says_so():
     found = cleaned({"Fp1": 1, "C3": 2, "P4": 3, "O1": 4})
     assert found.sites == ("P4",)
-    assert "no usable Pz, so the P300 is measured at the nearest site, P4, 6 cm away" in found.doubts[0].text
+    assert (
+        "no usable Pz, so the P300 is measured at the nearest site, P4, 6 cm away" in found.warnings[0].text
+    )
     unplaced = cleaned({"Ch1": 1, "Ch2": 2})
-    assert (unplaced.sites, "set analysis.channels" in unplaced.doubts[0].text) == ((), True)
+    assert (unplaced.sites, "set analysis.channels" in unplaced.warnings[0].text) == ((), True)
     assert cleaned({"Ch1": 1, "Ch2": 2}, channels="Ch2").sites == ("Ch2",)
     with pytest.raises(InputError, match=r"no usable M1 for analysis\.reference"):
         cleaned(CAP, reference=["M1", "M2"])

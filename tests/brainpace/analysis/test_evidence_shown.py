@@ -14,7 +14,7 @@ import pytest
 
 from brainpace.analysis.measures.run import stored_scores
 from brainpace.analysis.report.figures.drift import drift
-from brainpace.analysis.report.results.diagnostics import scrutinise
+from brainpace.analysis.report.results.diagnostics import run_diagnostics
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
 from brainpace.training.detectors.pattern_figure import pattern
@@ -79,7 +79,7 @@ def test_train_finds_the_guided_minute_and_shows_the_sessions_own_evidence(foole
     eyes = stored.evidence.eyes
     assert stored.evidence.summary() in result.out
     assert "the guided minute is sub-01/eyes" in result.err
-    assert str(stored.doubts[0]) in result.err
+    assert str(stored.warnings[0]) in result.err
     drawn = words_of(tmp_path / "figures" / "pattern-paper.svg")
     aucs = f"{stored.calibration.auc:.2f} in calibration, {eyes.alone_auc:.2f} from the eyes alone"
     assert f"{aucs}, {eyes.without_auc:.2f} without them" in drawn
@@ -246,7 +246,7 @@ def test_the_drift_figure_follows_the_gain(fooled):
     louder = replace(recording, read=lambda start, stop: 1.5 * recording.read(start, stop))
 
     def last_gain(scores):
-        gain_axes, _ = drift(scrutinise({}, scores, is_borrowed=False)).axes
+        gain_axes, _ = drift(run_diagnostics({}, scores, is_borrowed=False)).axes
         return gain_axes.lines[1].get_ydata()[-1]
 
     usual = stored_scores(session, 2, events)

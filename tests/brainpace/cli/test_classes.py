@@ -40,7 +40,7 @@ def with_gap(recording, start_s, stop_s):
         recording,
         n_samples=len(samples),
         read=lambda start, stop: samples[start:stop],
-        stamps=lambda start, stop: times_s[start:stop],
+        timestamps=lambda start, stop: times_s[start:stop],
     )
 
 
@@ -99,7 +99,9 @@ def test_an_event_with_two_names_counts_once_and_in_one_class():
 def test_each_marker_without_a_window_gets_its_cause():
     recording = with_gap(coded(), 18.5, 30)
     late = Marker("S 11", recording.duration_s - 0.2), Marker("S 11", 500), Marker("S 12", -4)
-    losses = collect([replace(recording, markers=recording.markers + late)], ["11", "22"], "12", PAPER).losses
+    losses = collect(
+        [replace(recording, markers=recording.markers + late)], ["11", "22"], "12", PAPER
+    ).rejections
     assert losses.targets == (
         "across a break or just after one",
         "in a gap",

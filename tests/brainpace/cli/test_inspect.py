@@ -105,7 +105,7 @@ def test_the_views_show_a_wrong_rate_a_single_spike_and_a_gap():
 
     samples[12_345] = 999
     times_s = np.arange(30_000) / SFREQ_HZ + 60 * (np.arange(30_000) >= 15_000)
-    recording = replace(recording_of(samples, SFREQ_HZ), stamps=lambda start, stop: times_s[start:stop])
+    recording = replace(recording_of(samples, SFREQ_HZ), timestamps=lambda start, stop: times_s[start:stop])
     view = views.envelope(recording, [0], 0, 180)
     assert view.edges_s[np.nanargmax(view.highs)] == pytest.approx(12_345 / SFREQ_HZ, abs=0.2)
     assert view.edges_s[:-1][np.isnan(view.highs[:, 0])][[0, -1]] == pytest.approx([60, 120], abs=0.41)

@@ -74,7 +74,7 @@ def test_doctor_gives_the_timing_of_a_sender_without_a_rate_and_on_unix_time(tmp
 
 def test_an_unknown_unit_or_a_device_that_does_not_fit_stops_a_run_before_it_writes(tmp_path):
     counts = announcements.labelled(["Cz", "Pz"], 500, "counts", type="EEG")
-    with Sender(replace(PROFILES["stalls and counts"], announcement=counts)):
+    with Sender(replace(PROFILES["stalls and counts"], metadata=counts)):
         assert 'the unit "counts" is no voltage' in refusal("run", *unattended(tmp_path))
         assert "does not fit the device muse" in refusal("run", *unattended(tmp_path), "--device", "muse")
     assert 'no device "cytn"' in refusal("run", *unattended(tmp_path), "--device", "cytn")
@@ -163,7 +163,7 @@ def test_doctor_checks_a_played_back_cyton_and_says_why_a_board_does_not_open(tm
 
 def test_a_session_without_a_device_resumes_with_the_names_that_its_models_know(session):
     pins = announcements.biosemi("ABC")
-    with Sender(replace(PROFILES["banks and no reference"], announcement=pins)):
+    with Sender(replace(PROFILES["banks and no reference"], metadata=pins)):
         inlet = open_amplifier(None, device=device_to_resume_with(session))
         other = follow(inlet.amplifier)
         inlet.close()
@@ -207,7 +207,7 @@ def played_back(folder, board, table, n_samples):
         inlet = EegInlet(sender.wait_for_stream(), None, load_device(folder / "mine.yaml"))
         chunks = []
         wait_for(
-            lambda: chunks.append(inlet.pull(0.1)) or sum(len(c.stamps) for c in chunks if c) > n_samples
+            lambda: chunks.append(inlet.pull(0.1)) or sum(len(c.timestamps) for c in chunks if c) > n_samples
         )
         inlet.close()
     return inlet, joined(chunks)
@@ -250,7 +250,7 @@ def test_a_muse_keeps_its_timing_after_muse_lsl_has_miscounted_a_loss():
         inlet.close()
     chunk = joined(chunks)
     sent = chunk.samples[:, -1].astype(int)
-    assert np.array_equal(chunk.stamps, sender.stamps[sent])
+    assert np.array_equal(chunk.timestamps, sender.timestamps[sent])
     is_after = sender.true_s[sent] > sender.true_s[0] + 14
     assert np.median(np.abs(chunk.times_s - sender.true_s[sent])[is_after]) < 0.015
-    assert np.ptp(sender.stamps[sent] - sender.true_s[sent]) > 0.08
+    assert np.ptp(sender.timestamps[sent] - sender.true_s[sent]) > 0.08

@@ -59,7 +59,7 @@ def test_a_slow_reader_is_drained_fully_and_a_namesake_never_stands_in():
         inlet = open_amplifier(ours.source_id)
         until = iter(range(70))
         wait_for(lambda: next(until) == 69)
-        assert len(inlet.pull(0.0).stamps) > 8000
+        assert len(inlet.pull(0.0).timestamps) > 8000
         ours.switch_off()
         wait_for(lambda: inlet.pull(0.1) is None and inlet.problem)
         for _ in range(20):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from brainpace.live.run.faults import LostWindows
+from brainpace.live.run.faults import RejectedEpochs
 from brainpace.session.store import open_session
 from ebr.detection.model.file import load_model
 from tests.support.amplifier import Amplifier
@@ -15,7 +15,7 @@ SETTINGS = sets("tasks.per_run=12", "runs[0].isi.isi_s=3", "detector.folds=5")
 
 
 def test_the_fault_needs_several_lost_windows_names_their_commonest_cause_and_ends():
-    lost = LostWindows()
+    lost = RejectedEpochs()
     problems = []
     for cause in ("a gap", None, "flat: Pz", None, "a gap", None, None, None):
         lost.add(cause)

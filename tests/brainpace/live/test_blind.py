@@ -7,7 +7,7 @@ import pytest
 from brainpace.lab.console.status import StatusBoard
 from brainpace.study.reading.loader import load_scenario
 from mmi.events.kinds import StateRead, VerdictGiven
-from mmi.pacing.rules import Listed
+from mmi.pacing.rules import ListedPacing
 from mmi.views.console import RunProgress
 from tests.support.cli import sets, succeed
 from tests.support.events import message
@@ -17,7 +17,7 @@ from tests.support.sessions import events
 def console_during(isi_s, score, is_blind):
     board = StatusBoard()
     board.begin_visit("01", is_blind)
-    run = load_scenario("two-minutes").start_run(1, Listed((isi_s,)), seed=0)
+    run = load_scenario("two-minutes").start_run(1, ListedPacing((isi_s,)), seed=0)
     board.begin_run(1, RunProgress(isi_s, n_expected=round(60 / isi_s)))
     board.follow(message(0), isi_s, run)
     board.follow(VerdictGiven(task_id=0, detected=score > 0, score=score), isi_s, run)

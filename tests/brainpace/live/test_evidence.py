@@ -54,7 +54,7 @@ def test_a_detector_that_follows_the_eyes_is_not_ok_and_its_evidence_reaches_the
     assert finding.level == "warn"
     assert "IN DOUBT (eyes)" in finding.text
 
-    status = ConsoleStatus(warnings=model.doubts, evidence=console_evidence(model, is_borrowed=False))
+    status = ConsoleStatus(warnings=model.warnings, evidence=console_evidence(model, is_borrowed=False))
     received = decode(encode(status))
     assert (received.warnings, received.evidence) == (status.warnings, status.evidence)
     shown = received.evidence
@@ -79,10 +79,10 @@ def test_the_console_is_told_why_the_eyes_have_no_figures(calibrated):
 @pytest.mark.live
 def test_the_evidence_shows_until_the_run_begins_and_the_warning_stays(glancing, xvfb, processes):
     desktop = xvfb("900x1080")
-    (doubt,) = load_model(glancing.model_path(2)).doubts
+    (warning,) = load_model(glancing.model_path(2)).warnings
     run = with_console(processes, desktop, glancing, "--eeg", "synthetic", "--external-ebr")
     wait_for(lambda: shows_a_pattern(desktop) and shows_a_warning(desktop), run)
-    assert f"Warning (eyes): {doubt.text}" in run.err
+    assert f"Warning (eyes): {warning.text}" in run.err
     assert "from the eyes alone" in run.err
 
     processes.brainpace("ebr")
@@ -90,7 +90,7 @@ def test_the_evidence_shows_until_the_run_begins_and_the_warning_stays(glancing,
     assert shows_a_warning(desktop)
     lines = (glancing.folder / "visit-1.jsonl").read_text("utf-8").splitlines()
     (checks,) = [entry for entry in map(json.loads, lines) if entry["type"] == "checks"]
-    assert checks["warnings"] == [{"topic": "eyes", "text": doubt.text}]
+    assert checks["warnings"] == [{"topic": "eyes", "text": warning.text}]
 
 
 @pytest.mark.live

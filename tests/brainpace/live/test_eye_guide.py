@@ -11,13 +11,13 @@ from brainpace.lab.hardware.screens import HeadlessScreens
 from brainpace.live.visit import conduct as visit
 from brainpace.live.visit import eog_calibration as eye_guide
 from brainpace.session.checksums import changed_files
-from brainpace.session.progress import has_eye_guide
+from brainpace.session.progress import has_eog_calibration
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
 from brainpace.training.calibration import train_for
 from ebr.acquisition.lsl.library import now_s
 from ebr.detection.model.file import load_model
-from mmi.blocks.eog_calibration import BLINK, LOOK, STEPS, GuideStep
+from mmi.blocks.eog_calibration import BLINK, LOOK, STEPS, CalibrationStep
 from mmi.views.inputs import Key
 from tests.support.amplifier import Amplifier
 from tests.support.cli import as_json, brainpace, sets
@@ -25,7 +25,11 @@ from tests.support.sessions import contents, simulate
 
 pytestmark = pytest.mark.live
 
-SCRIPT = (GuideStep(0.5, -1, 0, False), GuideStep(1, 1, 1, False), GuideStep(1.5, 0, 0, True))
+SCRIPT = (
+    CalibrationStep(0.5, -1, 0, False),
+    CalibrationStep(1, 1, 1, False),
+    CalibrationStep(1.5, 0, 0, True),
+)
 
 
 def stop_at_the_run(*_):
@@ -54,15 +58,15 @@ def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkey
 
         assert "ended: aborted" in attempt(*sets("visit.eye_guide=true"), keys=[Key("ctrl+x")])
         session = open_session(tmp_path / "sub-p")
-        folder = session.eye_guide_folder
+        folder = session.eog_calibration_folder
         aborted = contents(folder)
         assert "s of its EEG arrived" in attempt("--resume", loses_eeg=True)
-        assert not has_eye_guide(session)
+        assert not has_eog_calibration(session)
         assert "the run is next" in attempt("--resume")
         flips_s = [shown[step.x, step.y, step.is_blink] - amplifier.start_s for step in SCRIPT]
         assert "guided minute" not in attempt("--resume")
 
-    assert has_eye_guide(session)
+    assert has_eog_calibration(session)
     assert changed_files(folder) == []
     assert contents(session.folder / "eyes.unfinished-1") == aborted
     assert as_json("inspect", folder)["markers"] == {"S 21": 2, "S 22": 1}
@@ -75,7 +79,7 @@ def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkey
 def test_synthetic_eyes_follow_the_dot_and_the_detector_learns_from_that(monkeypatch, tmp_path):
     virtual = "virtual={skill: 1, channels: 20, sfreq_hz: 125, eyes: true}"
     session = simulate(tmp_path, [virtual, "detector={name: blend}", "visit.eye_guide=true"], runs="1")
-    shutil.rmtree(session.eye_guide_folder)  # the simulated one
+    shutil.rmtree(session.eog_calibration_folder)  # the simulated one
     unguided = train_for(session, 2, channels=())
     # The diagonal jumps and two blinks, at the guide's own pace.
     script = [replace(step, at_s=2 + 1.2 * k) for k, step in enumerate(STEPS[24:37])]
@@ -85,7 +89,7 @@ def test_synthetic_eyes_follow_the_dot_and_the_detector_learns_from_that(monkeyp
     where = "--participant", "01", "--out", tmp_path, "--resume", "--operator", "virtual", "--headless"
     assert "the run is next" in brainpace("run", *where, "--eeg", "synthetic").err
 
-    recording = open_recording(session.eye_guide_folder)
+    recording = open_recording(session.eog_calibration_folder)
     names = [channel.name for channel in recording.channels]
     samples_uv = recording.read(0, recording.n_samples)
 

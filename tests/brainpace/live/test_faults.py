@@ -55,10 +55,13 @@ class Lab:
         recording = open_recording(self.folder)
         true_s = recording.read(0, recording.n_samples)[:, -1] + np.float64(self.amplifier.start_s)
         true_s -= events(self.folder, "run_start")[0]["lsl_zero_s"]
-        stamps = np.fromfile(self.folder / "eeg.times")
+        timestamps = np.fromfile(self.folder / "eeg.times")
         onsets = {e["task_id"]: e["t"] for e in log if e["type"] == "message" and e["kind"] == "first"}
         for verdict in (e for e in log if e["type"] == "verdict" and e.get("onset_stamp")):
-            assert np.abs(true_s[stamps == verdict["onset_stamp"]] - onsets[verdict["task_id"]]).min() < 0.005
+            assert (
+                np.abs(true_s[timestamps == verdict["onset_stamp"]] - onsets[verdict["task_id"]]).min()
+                < 0.005
+            )
         if verify:
             succeed("replay", self.folder.parent, "--verify", "--run", 2)
         return true_s
@@ -150,25 +153,27 @@ def test_bad_verdicts_are_ignored_and_logged(endless, processes):
         run_id = cues.connection.stream.source_id
         outlet = TextOutlet("Verdicts", "Test", protocol.verdict_source_id(run_id))
         ours = {"run": run_id, "model": protocol.digest(endless.model_path(2).read_bytes())}
-        state = SimpleNamespace(stamps=[])
+        state = SimpleNamespace(timestamps=[])
 
         def until(condition):
             def step():
                 outlet.send(json.dumps(ours | {"type": "heartbeat"}))
-                samples, stamps = cues.pull(0.1)
-                state.stamps += [
-                    t for sample, t in zip(samples, stamps, strict=True) if as_text(sample).startswith("S  1")
+                samples, timestamps = cues.pull(0.1)
+                state.timestamps += [
+                    t
+                    for sample, t in zip(samples, timestamps, strict=True)
+                    if as_text(sample).startswith("S  1")
                 ]
                 return condition()
 
             wait_for(step, lab.run)
 
-        def send(stamp, **changes):
-            verdict = {"type": "verdict", "marker_stamp": float(stamp), "score": 2.5, "detected": True}
+        def send(timestamp, **changes):
+            verdict = {"type": "verdict", "marker_stamp": float(timestamp), "score": 2.5, "detected": True}
             outlet.send(json.dumps(ours | verdict | changes))
 
-        until(lambda: state.stamps)
-        first = state.stamps[0]
+        until(lambda: state.timestamps)
+        first = state.timestamps[0]
         for junk in ("", "[1]", "[" * 100_000, b"\xff\x00"):
             outlet.send(junk)
         for changes in ({"score": float("nan")}, {"detected": False}, {"run": "other"}, {"model": "other"}):
@@ -177,7 +182,7 @@ def test_bad_verdicts_are_ignored_and_logged(endless, processes):
         send(first, score=1.5)
         send(first)
         until(lambda: len(events(lab.folder, "verdict")) > 1)
-        send(state.stamps[1])
+        send(state.timestamps[1])
         until(lambda: len(events(lab.folder, "verdict_ignored")) == 11)
         reasons = [event["reason"].split(":")[0] for event in events(lab.folder, "verdict_ignored")]
         assert reasons == ["malformed"] * 6 + ["foreign"] * 3 + ["duplicate", "stale"]

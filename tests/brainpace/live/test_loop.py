@@ -29,7 +29,9 @@ def test_live_adaptive_run_across_processes_learns_and_verifies(session, process
     run = processes.resume(session, "--eeg", "synthetic")
 
     def listen():
-        heard.extend((as_text(sample), stamp) for sample, stamp in zip(*markers.pull(0.0), strict=True))
+        heard.extend(
+            (as_text(sample), timestamp) for sample, timestamp in zip(*markers.pull(0.0), strict=True)
+        )
 
     wait_for(lambda: listen() or events(folder, "verdict"), run)
     assert (markers.connection.stream.type, markers.connection.stream.sfreq_hz) == ("Markers", 0)
@@ -51,7 +53,7 @@ def test_live_adaptive_run_across_processes_learns_and_verifies(session, process
     raw = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error")
     assert raw.annotations.onset == pytest.approx([event["t"] for event in logged], abs=1 / 250)
     assert len(heard) > 20
-    assert [stamp - zero_s for _, stamp in heard] == pytest.approx(
+    assert [timestamp - zero_s for _, timestamp in heard] == pytest.approx(
         [e["t"] for e in logged[: len(heard)]], abs=1e-6
     )
 

@@ -10,7 +10,7 @@ from brainpace.study.scenario.virtual import VirtualSettings
 
 def practised(monkeypatch, *settings):
     """The hints of a whole practice, and the tasks of its cards."""
-    state = SimpleNamespace(now_s=0.0, hints=[], tasks=[], view=None, operator=None)
+    state = SimpleNamespace(now_s=0.0, options=[], tasks=[], view=None, operator=None)
 
     def next_frame():
         state.now_s += 0.02
@@ -26,8 +26,8 @@ def practised(monkeypatch, *settings):
         if is_new:
             state.tasks.append(view.message.task)
             state.operator.see_message(state.now_s)
-        if [hint] != state.hints[-1:]:
-            state.hints.append(hint)
+        if [hint] != state.options[-1:]:
+            state.options.append(hint)
 
     monkeypatch.setattr(practice, "now_s", lambda: state.now_s)
     screens = SimpleNamespace(
@@ -37,17 +37,17 @@ def practised(monkeypatch, *settings):
         screens=screens, next_frame=next_frame, texts={key: key for key in load_texts()}
     )
     assert practice.practise(equipment, load_scenario("paper", settings))
-    return [hint.removeprefix("hint_") for hint in state.hints], state.tasks
+    return [hint.removeprefix("hint_") for hint in state.options], state.tasks
 
 
 def test_practice_guides_through_the_three_tasks(monkeypatch):
-    hints, _ = practised(monkeypatch)
-    steps = [hint for hint in hints if hint not in ("watch", "select")]
+    options, _ = practised(monkeypatch)
+    steps = [hint for hint in options if hint not in ("watch", "select")]
     assert steps == ["send", "done", "landmark", "done", "lander", "recharge", "done"]
 
 
 def test_practice_ends_with_one_decoy_and_names_the_messages_place(monkeypatch):
-    hints, tasks = practised(monkeypatch, "messages.decoys=true", "messages.place=center")
-    assert hints[:2] == ["watch_centre", "select_centre"]
-    assert hints[-2:] == ["watch_centre", "decoy"]
+    options, tasks = practised(monkeypatch, "messages.decoys=true", "messages.place=center")
+    assert options[:2] == ["watch_centre", "select_centre"]
+    assert options[-2:] == ["watch_centre", "decoy"]
     assert tasks.index("decoy") == len(tasks) - 1

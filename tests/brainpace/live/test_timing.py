@@ -1,17 +1,17 @@
 from dataclasses import replace
 
-from brainpace.live.run.timing import FrameTimes, Stamper
+from brainpace.live.run.timing import EventTimer, FrameTimes
 from brainpace.replay.verify.behaviour import reaction_time_differences
 from mmi.events.kinds import Frozen, LateFrame, Paused, ProbeAnswered, ProbeShown, Response, Resumed, Unfrozen
 from tests.support.events import message
 
 
 def test_message_counts_from_the_light_and_a_pause_is_no_reaction_time():
-    stamper = Stamper(zero_s=100, display_delay_s=0.03)
-    (shown,) = stamper.stamp([message(1)], input_s=101, flip_s=101.01)
-    stamper.stamp([Paused()], 104, 104)
-    stamper.stamp([Resumed()], 164, 164)
-    (response,) = stamper.stamp([Response(task_id=1, rt_s=0)], input_s=165, flip_s=165.01)
+    stamper = EventTimer(zero_s=100, display_delay_s=0.03)
+    (shown,) = stamper.timestamp([message(1)], input_s=101, flip_s=101.01)
+    stamper.timestamp([Paused()], 104, 104)
+    stamper.timestamp([Resumed()], 164, 164)
+    (response,) = stamper.timestamp([Response(task_id=1, rt_s=0)], input_s=165, flip_s=165.01)
     assert (shown.t, response.t, response.rt_s) == (1.04, 65, 3.96)
 
 
@@ -21,14 +21,14 @@ def test_a_skipped_frame_is_logged():
 
 
 def test_a_pause_within_a_freeze_is_left_out_once_and_an_answer_counts_from_the_light():
-    stamper = Stamper(zero_s=0, display_delay_s=0.03)
+    stamper = EventTimer(zero_s=0, display_delay_s=0.03)
     question = {"probe_id": 1, "questionnaire": "isa", "item": "workload"}
-    log = stamper.stamp([message(1)], input_s=1, flip_s=1.01)
-    log += stamper.stamp([Frozen(), ProbeShown(**question)], 7, 7.01)
-    log += stamper.stamp([Paused()], 8, 8)
-    log += stamper.stamp([Resumed()], 68, 68)
-    log += stamper.stamp([ProbeAnswered(**question, answer=3, rt_s=0), Unfrozen()], 70, 70.01)
-    log += stamper.stamp([Response(task_id=1, rt_s=0)], 71, 71.01)
+    log = stamper.timestamp([message(1)], input_s=1, flip_s=1.01)
+    log += stamper.timestamp([Frozen(), ProbeShown(**question)], 7, 7.01)
+    log += stamper.timestamp([Paused()], 8, 8)
+    log += stamper.timestamp([Resumed()], 68, 68)
+    log += stamper.timestamp([ProbeAnswered(**question, answer=3, rt_s=0), Unfrozen()], 70, 70.01)
+    log += stamper.timestamp([Response(task_id=1, rt_s=0)], 71, 71.01)
     assert (log[-3].rt_s, log[-1].rt_s) == (2.96, 6.96)
     assert list(reaction_time_differences(log)) == []
     log[-3] = replace(log[-3], rt_s=62.96)

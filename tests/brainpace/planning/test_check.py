@@ -106,7 +106,7 @@ def test_a_failure_of_one_group_names_it(write):
 
 FAILS = "event: robot_fails, robot: blue"
 ASKED = "visit: {before: [{name: q, items: [{id: a, text: %s}]}]}\n" + one_run("label: a")
-DOUBTFUL = [
+WARNINGFUL = [
     (TRAINED + "tasks: {per_run: 12}", "training", "fails if a few are lost, for too few targets"),
     (TRAINED + "tasks: {per_run: 8}", "training", "will probably fail, for too few targets"),
     (TRAINED + "messages: {decoys: true, decoy_every_s: 90}", "training", "too few standards"),
@@ -155,7 +155,7 @@ SOUND = [
 ]
 
 
-@pytest.mark.parametrize(("text", "topic", "words"), DOUBTFUL, ids=range(len(DOUBTFUL)))
+@pytest.mark.parametrize(("text", "topic", "words"), WARNINGFUL, ids=range(len(WARNINGFUL)))
 @pytest.mark.slow
 def test_what_would_silently_go_wrong_gets_one_warning(write, text, topic, words):
     (warning,) = as_json("check", write(text))["warnings"]

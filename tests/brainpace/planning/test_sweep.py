@@ -13,7 +13,7 @@ from brainpace.analysis.stats.anova import anova
 from brainpace.analysis.stats.comparisons import holm, wilcoxon_pairs
 from brainpace.analysis.stats.layout import lay_out
 from brainpace.planning.sweep.effects import effects
-from brainpace.planning.sweep.power import of_contrast, of_f_test, of_welch, of_wilcoxon
+from brainpace.planning.sweep.power import f_test_power, of_contrast, welch_power, wilcoxon_power
 from brainpace.planning.sweep.sizing import of_factors
 from brainpace.session.store import open_session
 from tests.support.cli import as_json, refusal, sets, succeed
@@ -24,9 +24,9 @@ from tests.support.sessions import contents
 def test_the_power_of_an_f_test_agrees_with_simulated_t_tests_and_the_textbook():
     differences = np.random.default_rng(0).normal(0.6, 1, (20_000, 15))
     found = (stats.ttest_1samp(differences, 0, axis=1).pvalue < 0.05).mean()
-    assert of_f_test(0.6**2).power(15) == pytest.approx(found, abs=0.01)
-    assert [of_f_test(dz**2).participants_needed() for dz in (0.2, 0.5, -0.8, 0)] == [199, 34, 15, None]
-    assert [of_f_test(d**2 / 4, n_groups=2).participants_needed() for d in (0.5, 0.8)] == [2 * 64, 2 * 26]
+    assert f_test_power(0.6**2).power(15) == pytest.approx(found, abs=0.01)
+    assert [f_test_power(dz**2).participants_needed() for dz in (0.2, 0.5, -0.8, 0)] == [199, 34, 15, None]
+    assert [f_test_power(d**2 / 4, n_groups=2).participants_needed() for d in (0.5, 0.8)] == [2 * 64, 2 * 26]
 
 
 def test_the_power_of_pairs_is_that_of_wilcoxons_test_after_holm():
@@ -34,7 +34,7 @@ def test_the_power_of_pairs_is_that_of_wilcoxons_test_after_holm():
         values = np.random.default_rng(len(shape)).exponential(size=(*shape, 3)) + np.array([0, 0.6, 1.2])
         return np.stack([values[..., b] - values[..., a] for a, b in combinations(range(3), 2)], axis=-1)
 
-    curves = of_wilcoxon(differences(5000))
+    curves = wilcoxon_power(differences(5000))
     for n in (6, 12, 20):
         found = (holm(stats.wilcoxon(differences(600, n), axis=1).pvalue) < 0.05).mean(axis=0)
         assert [curve.power(n) for curve in curves] == pytest.approx(found, abs=0.07)
@@ -44,20 +44,20 @@ def test_the_power_of_pairs_is_that_of_wilcoxons_test_after_holm():
 def test_the_power_of_one_contrast_follows_a_skewed_measure():
     rng = np.random.default_rng(0)
     sample = rng.lognormal(size=20_000) - 0.5
-    formula = of_f_test((sample.mean() / sample.std()) ** 2)
+    formula = f_test_power((sample.mean() / sample.std()) ** 2)
     found = (stats.ttest_1samp(rng.choice(sample, (5000, 14)), 0, axis=1).pvalue < 0.05).mean()
     assert of_contrast([sample], np.ones(1), formula).power(14) == pytest.approx(found, abs=0.04)
     assert found - formula.power(14) > 0.1
 
 
 def test_a_larger_effect_never_takes_more_participants():
-    needed = [of_f_test(dz**2).participants_needed() for dz in np.arange(0.2, 4, 0.02)]
+    needed = [f_test_power(dz**2).participants_needed() for dz in np.arange(0.2, 4, 0.02)]
     assert needed == sorted(needed, reverse=True)
 
 
 @pytest.mark.parametrize("values", [[1] * 15 + [0] * 5, [1] * 6 + [0] * 14, [2, 1, 1, 1, 0, 0, -1, 3] * 3])
 def test_the_power_of_counts_is_that_of_the_reports_test_with_its_ties_and_zeros(values):
-    (curve,) = of_wilcoxon(np.array(values, float)[:, None])
+    (curve,) = wilcoxon_power(np.array(values, float)[:, None])
     rng = np.random.default_rng(1)
 
     @cache
@@ -73,9 +73,9 @@ def test_the_power_of_counts_is_that_of_the_reports_test_with_its_ties_and_zeros
 
 def test_small_effects_get_the_cohorts_that_the_textbook_gives():
     normal = stats.norm.ppf(np.linspace(0.001, 0.999, 500))[:, None]
-    (paired,) = of_wilcoxon(normal + 0.1)
+    (paired,) = wilcoxon_power(normal + 0.1)
     assert paired.participants_needed() == pytest.approx(787 / 0.955, rel=0.1)
-    (unpaired,) = of_welch([normal, normal + 0.5], [(0, 1)])
+    (unpaired,) = welch_power([normal, normal + 0.5], [(0, 1)])
     assert unpaired.participants_needed() == pytest.approx(128, rel=0.1)
 
 

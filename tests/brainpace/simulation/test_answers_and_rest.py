@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from brainpace.analysis.bids.participants import Place
+from brainpace.analysis.bids.participants import BidsEntities
 from brainpace.analysis.bids.phenotype import export_answers
 from brainpace.analysis.measures.run import behaviour
 from brainpace.session.answers import read_answers
@@ -134,7 +134,7 @@ def test_questionnaires_follow_the_load_and_are_marked_as_simulated(study, tmp_p
     answers = list(read_answers(session, pytest.fail))
     assert {answer.run for answer in answers} == {None, BUSY, CALM, HELPED, MISLED}
     assert all(answer.simulated for answer in answers)
-    export_answers(session, Place("01", None), tmp_path, pytest.fail)
+    export_answers(session, BidsEntities("01", None), tmp_path, pytest.fail)
     (row,) = csv.DictReader(
         (tmp_path / "phenotype" / "tlx.tsv").read_text("utf-8").splitlines(), delimiter="\t"
     )

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from brainpace.lab.checks.run import warnings_of
-from brainpace.training.reader_warnings import reader_doubts
+from brainpace.training.reader_warnings import reader_warnings
 from ebr.signals.model import LIVE, load_state_model, save_state_model
 from tests.support.cli import as_json, brainpace, succeed
 from tests.support.sessions import copy_of, events, simulate
@@ -58,7 +58,7 @@ def test_dual_task_has_two_runs_a_class_that_time_does_not_tell_apart(session):
     (reader,) = session.scenario.run(5).readers
     assert fmean(reader.low) == fmean(reader.high)
     assert load_state_model(session.reader_paths(5)[0], LIVE).facts["validated_across"] == "recordings"
-    assert reader_doubts(session, 5) == []
+    assert reader_warnings(session, 5) == []
     assert brainpace("check", "dual-task").err == ""
 
     found = as_json("state", "workload", "evaluate", "--session", session.folder)
@@ -70,7 +70,7 @@ def test_a_scenarios_readers_are_trained_on_its_runs_or_copied_in(session, one_r
     other = one_run_a_class
     copied, trained = (load_state_model(path, LIVE) for path in other.reader_paths(5))
     assert copied.facts == load_state_model(session.reader_paths(5)[0], LIVE).facts
-    assert trained.windowing.notch_hz == 60
+    assert trained.epoching.notch_hz == 60
     easy, hard = (
         as_json("state", "workload", "apply", other.run_folder(n), "--model", other.reader_paths(5)[1])
         for n in (1, 2)
@@ -80,16 +80,16 @@ def test_a_scenarios_readers_are_trained_on_its_runs_or_copied_in(session, one_r
 
 def test_one_run_a_class_is_warned_of_by_check_on_the_console_and_for_the_run(one_run_a_class):
     paths = one_run_a_class.reader_paths(5)
-    (doubt,) = load_state_model(paths[1], LIVE).doubts
-    assert "only one recording of low load and one of high load" in doubt.text
-    assert reader_doubts(one_run_a_class, 5) == [doubt]
+    (warning,) = load_state_model(paths[1], LIVE).warnings
+    assert "only one recording of low load and one of high load" in warning.text
+    assert reader_warnings(one_run_a_class, 5) == [warning]
 
-    assert warnings_of(None, paths) == [doubt]
+    assert warnings_of(None, paths) == [warning]
 
     for source in ({"low": [1, 1], "high": [2]}, {"model": str(paths[1])}):
         readers = [{"name": "task-load", "low": [1, 4], "high": [2, 3]}, {"name": "workload", **source}]
         checked = brainpace("check", "dual-task", "--set", f"runs[4].readers={json.dumps(readers)}")
-        assert (checked.status, checked.err) == (0, f"Warning (one-recording): Run 5: {doubt.text}\n")
+        assert (checked.status, checked.err) == (0, f"Warning (one-recording): Run 5: {warning.text}\n")
 
 
 def test_a_run_is_warned_of_although_its_older_model_file_holds_no_warning(one_run_a_class, tmp_path):
@@ -97,5 +97,5 @@ def test_a_run_is_warned_of_although_its_older_model_file_holds_no_warning(one_r
     path = older.reader_paths(5)[1]
     model = load_state_model(path, LIVE)
     path.unlink()
-    save_state_model(replace(model, doubts=()), path)
-    assert [doubt.topic for doubt in reader_doubts(older, 5)] == ["one-recording"]
+    save_state_model(replace(model, warnings=()), path)
+    assert [warning.topic for warning in reader_warnings(older, 5)] == ["one-recording"]

@@ -9,7 +9,7 @@ import pytest
 from joblib import parallel_config
 
 from brainpace.live.visit.plan import VisitOptions, plan_new_visit, plan_resumed_visit
-from brainpace.planning.checks.blinding import blinding_doubts
+from brainpace.planning.checks.blinding import blinding_warnings
 from brainpace.session.store import open_session
 from brainpace.study.reading.loader import load_scenario, vary
 from brainpace.study.scenario.order import order_for
@@ -200,7 +200,7 @@ def test_days_are_added_to_a_bids_data_set_as_sessions(cohort, tmp_path):
 
 
 def test_check_warns_of_a_difference_that_blind_cannot_hide(tmp_path):
-    assert blinding_doubts(load_scenario(written(tmp_path))) == []
+    assert blinding_warnings(load_scenario(written(tmp_path))) == []
     study = written(tmp_path, STUDY.replace("real: {}", "real: {tasks.per_run: 9}"))
-    (doubt,) = blinding_doubts(load_scenario(study))
-    assert "differ in the length of a run" in doubt.text
+    (warning,) = blinding_warnings(load_scenario(study))
+    assert "differ in the length of a run" in warning.text

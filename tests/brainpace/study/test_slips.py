@@ -61,7 +61,7 @@ def test_a_likely_slip_is_named_by_check_and_by_run(text, said, write, tmp_path)
     assert said in warning
     told = []
     plan_new_visit(VisitOptions(tmp_path, "01", str(path), ["blind=true"], None, "human", 0), told.append)
-    assert [doubt.text for doubt in told] == [warning]
+    assert [each.text for each in told] == [warning]
 
 
 @pytest.mark.parametrize(

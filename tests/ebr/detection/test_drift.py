@@ -42,7 +42,7 @@ def watched(model, later):
         verdicts += detector.push(*chunk)
     unwatched = detect(later, model, later.onsets_s("1"))
     assert [found.score for found in verdicts] == pytest.approx([found.score for found in unwatched])
-    return watch.doubt
+    return watch.warning
 
 
 def test_a_change_of_gain_moves_no_verdict_and_a_smaller_p300_does():
@@ -66,7 +66,7 @@ def test_every_detector_warns_of_a_change_of_gain_and_not_of_a_smaller_p300(name
     for gain in (0.7, 1.4):
         later = recording(from_a_minute_on(gain), seed=1)
         assert "background's amplitude" in watched(model, later).text
-        assert [doubt.topic for doubt in drift_in(model, detect(later, model, later.onsets_s("1")))] == [
+        assert [warning.topic for warning in drift_in(model, detect(later, model, later.onsets_s("1")))] == [
             "drift"
         ]
     assert [watched(model, recording(seed=seed, p300_uv=0)) for seed in (1, 2, 3)] == [None] * 3

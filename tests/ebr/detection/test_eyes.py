@@ -12,7 +12,7 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from ebr.core.channels import Channel
 from ebr.core.markers import Marker
 from ebr.core.settings import DetectorSettings
-from ebr.detection.epochs.collection import collect, cut_guide
+from ebr.detection.epochs.collection import collect, cut_eog_epochs
 from ebr.detection.model.file import load_model, save_model
 from ebr.detection.model.metrics import accuracy
 from ebr.detection.online.detector import OnlineDetector, detect
@@ -56,7 +56,7 @@ def trained(recording, settings, **how):
 
 
 def topics(model):
-    return [doubt.topic for doubt in model.doubts]
+    return [warning.topic for warning in model.warnings]
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +84,7 @@ def test_planted_glances_are_not_learnt_where_the_eyes_are_removed(squares, keep
         model = train(examples[examples.time_s < split_s], settings, with_evidence=False)
         assert model.is_eog.sum() == (2 if keeps_eog and settings.remove_eyes else 0)
         later = examples[examples.time_s >= split_s]
-        return accuracy(model.score_examples(later), later.is_target).auc
+        return accuracy(model.score_epochs(later), later.is_target).auc
 
     least = auc(BLEND) - 0.04
     assert auc(BLEND, "chance") > least > 0.9
@@ -173,15 +173,17 @@ def test_the_guided_minute_gives_the_directions_of_someone_who_has_no_calibratio
     def guided(seed):
         eeg = person(seed)
         for step in STEPS:
-            eeg.follow_guide(step.at_s, step)
-        model = start_from_prior(cleaning, cleaning.channels, BLEND, cut_guide(as_recording(eeg, DURATION_S)))
+            eeg.follow_calibration(step.at_s, step)
+        model = start_from_prior(
+            cleaning, cleaning.channels, BLEND, cut_eog_epochs(as_recording(eeg, DURATION_S))
+        )
         assert len(model.notes) == 1
         return model
 
     def left_uv(model, seed):
         """What the model leaves of this person's look from the middle to a corner."""
         looking, still = person(seed), person(seed)
-        looking.follow_guide(0, replace(STEPS[0], x=1, y=1))
+        looking.follow_calibration(0, replace(STEPS[0], x=1, y=1))
         look = (looking.read(125) - still.read(125))[-1]
         assert np.abs(look).max() > 60
         return np.abs(model.eyes.removed_from(look[:, None])).max()

@@ -148,11 +148,11 @@ def test_a_stimulus_that_follows_itself_counts_again(tmp_path):
 
 
 def test_a_jump_of_the_sources_clock_is_a_gap_and_a_stall_is_none(tmp_path):
-    stamps_ms = source_time(N, SFREQ_HZ, [3200])  # it wraps too
-    stamps_ms[:BLOCK] = 0
-    stamps_ms[800:1600] = stamps_ms[1592] + np.arange(800) // BLOCK // 20 - 4
-    stamps_ms[BLOCK:] += np.random.default_rng(0).integers(0, 30, N // BLOCK - 1).repeat(BLOCK)
-    path = written(tmp_path, ".dat", states={"SourceTime": (16, stamps_ms)})
+    timestamps_ms = source_time(N, SFREQ_HZ, [3200])  # it wraps too
+    timestamps_ms[:BLOCK] = 0
+    timestamps_ms[800:1600] = timestamps_ms[1592] + np.arange(800) // BLOCK // 20 - 4
+    timestamps_ms[BLOCK:] += np.random.default_rng(0).integers(0, 30, N // BLOCK - 1).repeat(BLOCK)
+    path = written(tmp_path, ".dat", states={"SourceTime": (16, timestamps_ms)})
     assert gaps_of(read_file(path)) == [pytest.approx((16, 16 + BREAK_S), abs=0.05)]
 
 

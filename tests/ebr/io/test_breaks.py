@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ebr.core.settings import DetectorSettings
-from ebr.detection.epochs.collection import cut_windows
+from ebr.detection.epochs.collection import cut_epochs
 from ebr.io.formats.reader import read_file
 from tests.support.cli import as_json, refusal
 from tests.support.formats import (
@@ -95,7 +95,7 @@ def test_no_window_spans_a_break_and_later_markers_stay_on_their_samples(write, 
     onsets_s = recording.onsets_s("7" if write is bdf else "go")
     assert recording.samples_at(onsets_s) == list(MARKED)
     assert recording.read(0, 3000)[:, :2] == pytest.approx(SAMPLES, abs=0.01)
-    windows = cut_windows(recording, [0, 1], onsets_s, DetectorSettings())
+    windows = cut_epochs(recording, [0, 1], onsets_s, DetectorSettings())
     assert [bool(window.fault) for window in windows] == [False, True, True, False]
     assert as_json("inspect", path)["gaps"] == [{"start_s": 10, "stop_s": pytest.approx(10 + gap_s)}]
 

@@ -98,10 +98,10 @@ def fif(it, folder):
 
 
 def xdf(it, folder):
-    stamps = 5000 + it.times_s
-    eeg = stream("amp", "EEG", SFREQ_HZ, stamps, it.numbers, NAMES, it.unit)
+    timestamps = 5000 + it.times_s
+    eeg = stream("amp", "EEG", SFREQ_HZ, timestamps, it.numbers, NAMES, it.unit)
     samples, names = zip(*it.spelt, strict=True)
-    markers = stream("stim", "Markers", 0, stamps[list(samples)], [[name] for name in names])
+    markers = stream("stim", "Markers", 0, timestamps[list(samples)], [[name] for name in names])
     return write_streams(folder / "a.xdf", eeg, markers)
 
 

@@ -15,8 +15,8 @@ from tests.support.xdf import stream, write_streams
 
 NAMES = ("Cz", "Pz")
 SAMPLES = np.random.default_rng(0).normal(0, 10, (3000, 2))
-STAMPS = 50 + np.arange(3000) / 100
-EEG = stream("amp", "EEG", 100, STAMPS, SAMPLES, NAMES, "uV")
+TIMESTAMPS = 50 + np.arange(3000) / 100
+EEG = stream("amp", "EEG", 100, TIMESTAMPS, SAMPLES, NAMES, "uV")
 EVENTS = [(100 + 200 * k, 1 if k % 3 == 0 else 2) for k in range(12)]
 TARGETS_S = [1, 7, 13, 19]
 
@@ -25,8 +25,8 @@ def targets_s(path, hint="", name="1"):
     return pytest.approx(read_file(Path(f"{path}{hint}")).onsets_s(name))
 
 
-def markers(name, rows, stamps=STAMPS[100::200][:12], **how):
-    return stream(name, "Markers", 0, stamps, rows, **how)
+def markers(name, rows, timestamps=TIMESTAMPS[100::200][:12], **how):
+    return stream(name, "Markers", 0, timestamps, rows, **how)
 
 
 def edf(path, *more, annotations=None):
@@ -49,14 +49,14 @@ def test_two_streams_that_send_one_name_need_a_choice_and_the_advised_one_works(
 
 
 def test_a_marker_stream_that_was_started_again_is_one_source(tmp_path):
-    parts = [markers("stim", [["1"]] * 2, stamps) for stamps in ([51, 57], [63, 69])]
+    parts = [markers("stim", [["1"]] * 2, timestamps) for timestamps in ([51, 57], [63, 69])]
     assert targets_s(write_streams(tmp_path / "a.xdf", EEG, *parts)) == TARGETS_S
-    at_once = [markers("stim", [["1"]] * 2, stamps) for stamps in ([51, 63], [57, 69])]
+    at_once = [markers("stim", [["1"]] * 2, timestamps) for timestamps in ([51, 63], [57, 69])]
     assert targets_s(write_streams(tmp_path / "b.xdf", EEG, *at_once), "#markers=stim:2") == [7, 19]
 
 
 def test_either_of_two_eeg_streams_of_one_name_can_be_chosen(tmp_path):
-    path = write_streams(tmp_path / "a.xdf", EEG, stream("amp", "EEG", 100, STAMPS[:900], SAMPLES[:900]))
+    path = write_streams(tmp_path / "a.xdf", EEG, stream("amp", "EEG", 100, TIMESTAMPS[:900], SAMPLES[:900]))
     assert '"amp:2"' in refusal("inspect", path)
     assert as_json("inspect", f"{path}#stream=amp:2")["n_samples"] == 900
 
@@ -71,9 +71,9 @@ def test_a_trials_number_beside_its_class_is_no_code(tmp_path):
 
 def test_a_trigger_line_gives_the_same_codes_as_a_channel_and_as_a_stream_of_its_own(tmp_path):
     line = pulses(3000, EVENTS, rest=-8192000)[:, None]
-    joined = stream("amp", "EEG", 100, STAMPS, np.hstack([line, SAMPLES]), ("Trig1", *NAMES), "uV")
+    joined = stream("amp", "EEG", 100, TIMESTAMPS, np.hstack([line, SAMPLES]), ("Trig1", *NAMES), "uV")
     assert targets_s(write_streams(tmp_path / "a.xdf", joined)) == TARGETS_S
-    apart = stream("port", "Markers", 100, STAMPS, line)
+    apart = stream("port", "Markers", 100, TIMESTAMPS, line)
     assert targets_s(write_streams(tmp_path / "b.xdf", EEG, apart)) == TARGETS_S
 
 

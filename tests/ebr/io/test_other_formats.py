@@ -104,8 +104,10 @@ def as_fif(folder, samples_uv, names):
 
 
 def as_xdf(folder, samples_uv, names):
-    stamps = np.arange(len(samples_uv)) / 250
-    return write_streams(folder / "a.xdf", stream("EEG", "EEG", 250, stamps, samples_uv, names, "microvolts"))
+    timestamps = np.arange(len(samples_uv)) / 250
+    return write_streams(
+        folder / "a.xdf", stream("EEG", "EEG", 250, timestamps, samples_uv, names, "microvolts")
+    )
 
 
 def as_csv(folder, samples_uv, names):
@@ -140,11 +142,11 @@ def test_no_format_passes_off_housekeeping_or_a_wrong_gain_as_eeg(save, tmp_path
 @pytest.mark.parametrize("counts", [False, True])
 def test_a_brainamps_xdf_is_in_microvolts_as_floats_and_as_counts(counts, tmp_path):
     samples_uv = eeg_uv(2).round(1)
-    stamps = np.arange(2500) / 250
-    facts, _, rows = stream("BrainAmp", "EEG", 250, stamps, samples_uv, ["Cz", "Pz"], "microvolts")
+    timestamps = np.arange(2500) / 250
+    facts, _, rows = stream("BrainAmp", "EEG", 250, timestamps, samples_uv, ["Cz", "Pz"], "microvolts")
     facts["desc"] = facts["desc"].replace("</unit>", "</unit><scalingfactor>0.100000</scalingfactor>")
     if counts:
         facts["channel_format"] = "int16"
         rows = [row.tobytes() for row in np.round(samples_uv * 10).astype("<i2")]
-    recording = read_file(write_streams(tmp_path / "a.xdf", (facts, stamps, rows)))
+    recording = read_file(write_streams(tmp_path / "a.xdf", (facts, timestamps, rows)))
     assert recording.read(0, 2500) == pytest.approx(samples_uv, abs=1e-4)

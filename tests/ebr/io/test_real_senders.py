@@ -26,10 +26,10 @@ def write_table(path, headings, samples):
 
 
 def test_markers_in_an_xdf_with_stalls_find_their_samples_and_only_the_loss_is_a_gap(tmp_path):
-    true_s, _, stamps = send(STALLS, 40, lost=[(20, 0.06)])
+    true_s, _, timestamps = send(STALLS, 40, lost=[(20, 0.06)])
     marked = list(range(1000, 4500, 97))
-    samples = np.random.default_rng(0).normal(0, 10, (len(stamps), 2))
-    recording = read_file(write_xdf(tmp_path / "a.xdf", samples, 100 + stamps, 250, 100 + true_s[marked]))
+    samples = np.random.default_rng(0).normal(0, 10, (len(timestamps), 2))
+    recording = read_file(write_xdf(tmp_path / "a.xdf", samples, 100 + timestamps, 250, 100 + true_s[marked]))
     assert recording.samples_at(recording.onsets_s("x")) == marked
     assert recording.jumps() == [pytest.approx(5000, abs=100)]
 
@@ -38,8 +38,8 @@ def test_markers_in_an_xdf_with_stalls_find_their_samples_and_only_the_loss_is_a
     ("sfreq_hz", "stall_s", "burst_s"), [(250, 0.3, 0), (250, 0, 0.48), (500, 0, 0.2), (1000, 0, 0.1)]
 )
 def test_a_table_with_stalls_or_bursts_has_its_rate_and_no_gap(tmp_path, sfreq_hz, stall_s, burst_s):
-    _, _, stamps = send(Habit(sfreq_hz, 1, jitter_s=0.001, stall_s=stall_s, burst_s=burst_s), 40)
-    table = np.column_stack([stamps, np.sin(np.arange(len(stamps)))])
+    _, _, timestamps = send(Habit(sfreq_hz, 1, jitter_s=0.001, stall_s=stall_s, burst_s=burst_s), 40)
+    table = np.column_stack([timestamps, np.sin(np.arange(len(timestamps)))])
     recording = read_file(write_table(tmp_path / "a.csv", ["time", "Pz"], table))
     assert (recording.sfreq_hz, recording.jumps()) == (sfreq_hz, [])
 
@@ -63,7 +63,7 @@ def test_made_up_samples_are_a_gap_in_a_table_too(tmp_path):
 def test_a_unicorns_xdf_is_recognised_and_its_made_up_samples_are_a_gap(tmp_path):
     samples = unicorn_samples(5000)
     samples[3000:3020, 16] = 0
-    facts = {"type": "Data", "source_id": UNICORN.announcement.source_id}
+    facts = {"type": "Data", "source_id": UNICORN.metadata.source_id}
     recording = read_file(
         write_xdf(tmp_path / "a.xdf", samples, 100 + np.arange(5000) / 250, 250, [101], **facts)
     )
@@ -75,8 +75,10 @@ def test_a_unicorns_xdf_is_recognised_and_its_made_up_samples_are_a_gap(tmp_path
 def test_an_xdf_of_counts_is_scaled(tmp_path):
     channel = "<channel><label>Pz</label><unit>INT_16</unit><scalingfactor>0.1</scalingfactor></channel>"
     counts = np.arange(500.0)[:, np.newaxis]
-    stamps = 100 + np.arange(500) / 250
-    path = write_xdf(tmp_path / "a.xdf", counts, stamps, 250, [101], desc=f"<channels>{channel}</channels>")
+    timestamps = 100 + np.arange(500) / 250
+    path = write_xdf(
+        tmp_path / "a.xdf", counts, timestamps, 250, [101], desc=f"<channels>{channel}</channels>"
+    )
     assert read_file(path).read(0, 500) == pytest.approx(counts / 10)
 
 

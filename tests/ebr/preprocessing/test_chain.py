@@ -76,7 +76,7 @@ def test_a_jump_either_way_spoils_its_window_and_no_later_one(jump_s):
 def test_bad_samples_spoil_their_channel_and_the_filters_recover(value):
     samples = noise(10, 250)
     samples[550:700, 1] = value
-    spoilt, later = windows(samples, 250, [2.0, 6.0])
-    assert spoilt.bad_channels.tolist() == [False, True]
+    rejected, later = windows(samples, 250, [2.0, 6.0])
+    assert rejected.bad_channels.tolist() == [False, True]
     assert not later.bad_channels.any()
     assert np.isfinite(later.data).all()

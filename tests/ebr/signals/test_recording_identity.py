@@ -133,21 +133,21 @@ def test_movement_warns_only_where_the_recording_gives_the_class_away(cues_by_re
         markers = [Marker(names[k % len(names)], 2 + 2 * k) for k in range(20)]
         recordings.append(in_memory("", RATE_HZ, plain.channels, *next(plain.chunks()), markers))
     model = movement.train(recordings, movement.Cues(["1"], ["2"]), NAMES)
-    assert (model.facts["validated_across"], bool(model.doubts)) == (across, is_warned)
+    assert (model.facts["validated_across"], bool(model.warnings)) == (across, is_warned)
 
 
 @pytest.mark.parametrize("reader", ["task-load", "workload"])
 def test_the_warning_travels_from_training_through_the_file_to_apply(reader, files, tmp_path):
     model = tmp_path / "model"
     trained = as_json("state", reader, "train", "--low", files[0], "--high", files[1], "--out", model)
-    (doubt,) = load_state_model(model, LIVE).doubts
-    assert trained["warnings"] == [{"topic": "one-recording", "text": doubt.text}]
-    assert str(doubt) in brainpace("state", reader, "apply", files[2], "--model", model, "--json").err
+    (warning,) = load_state_model(model, LIVE).warnings
+    assert trained["warnings"] == [{"topic": "one-recording", "text": warning.text}]
+    assert str(warning) in brainpace("state", reader, "apply", files[2], "--model", model, "--json").err
 
     plain = brainpace(
         "state", reader, "train", "--low", files[0], "--high", files[1], "--out", tmp_path / "2"
     )
-    assert str(doubt) in plain.err
+    assert str(warning) in plain.err
     assert "one-recording" not in plain.out
 
 

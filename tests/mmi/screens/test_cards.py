@@ -9,14 +9,18 @@ import pytest
 
 from brainpace.study.languages import load_texts
 from mmi.core.view import TaskCard
-from mmi.screens.drawing.robot_styles import Look, robot_looks
+from mmi.screens.drawing.robot_styles import RobotStyle, robot_looks
 from mmi.screens.operator.arrangement import Arrangement, Screens
 from mmi.screens.operator.cards import Cards
 from robots.layout import generate_layout
 from robots.settings import WorldSettings
 
 PALETTE = robot_looks(generate_layout(WorldSettings(robots=8)))
-EXTREMES = {"black": Look("I", (0, 0, 0)), "navy": Look("J", (0, 0, 90)), "scarlet": Look("K", (255, 0, 0))}
+EXTREMES = {
+    "black": RobotStyle("I", (0, 0, 0)),
+    "navy": RobotStyle("J", (0, 0, 90)),
+    "scarlet": RobotStyle("K", (255, 0, 0)),
+}
 LAPTOP = Screens.thirds(1366, 768)
 LAB = Screens((0, 0, 1920, 1080), (1920, 0, 1920, 1080), (3840, 0, 1920, 1080))
 

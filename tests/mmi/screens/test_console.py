@@ -5,7 +5,7 @@ import pygame
 import pytest
 
 from brainpace_common.findings import Finding
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from mmi.screens.backend.placement import CONSOLE_PAGE_PX
 from mmi.screens.console.electrodes import known_places
 from mmi.screens.console.findings import WARNING_GROUND
@@ -72,13 +72,15 @@ def test_old_names_have_their_places_and_a_bank_of_numbered_electrodes_has_none(
 
 
 def test_every_warning_stands_in_full_on_the_smallest_console():
-    warnings = tuple(Doubt(topic, "a long warning " * 22) for topic in ("eyes", "one-recording", "drift"))
+    warnings = tuple(
+        ResultWarning(topic, "a long warning " * 22) for topic in ("eyes", "one-recording", "drift")
+    )
     evidence = DetectorEvidence(0.9, 0.6, "Removed", 0.8, 0.7, pattern_of(CAP, {}, {}))
     faults = tuple(f"fault {number}" for number in range(9))
     page = pygame.surfarray.array3d(page_of(warnings=warnings, evidence=evidence, problems=faults).image)
 
-    for doubt in warnings:
-        words = theme.paragraph(str(doubt), 12, CONSOLE_PAGE_PX[0] - 52)
+    for warning in warnings:
+        words = theme.paragraph(str(warning), 12, CONSOLE_PAGE_PX[0] - 52)
         expected = pygame.Surface(words.size, depth=32)
         expected.fill(WARNING_GROUND)
         expected.blit(words)
@@ -95,7 +97,7 @@ def test_checks_that_come_and_go_move_no_electrode():
 @pytest.mark.parametrize("names", [CAP, ("Ch1", "Ch2"), (*CAP, "X1")])
 def test_the_longest_warnings_leave_room_for_the_rest(names):
     evidence = DetectorEvidence(0.4, 1.0, "why " * 50, pattern=pattern_of(names, {}, {}))
-    warnings = (Doubt("drift", "word " * 400),) * 5
+    warnings = (ResultWarning("drift", "word " * 400),) * 5
     for shown in (evidence, None):
         page = page_of(names, warnings=warnings, evidence=shown)
         assert {name for name, _ in page.channel_places} == set(names)

@@ -20,7 +20,7 @@ from mmi.screens.drawing.sprites import render
 from mmi.screens.operator.arrangement import Screens
 from mmi.screens.operator.interface import Interface
 from mmi.screens.operator.question import QuestionView
-from mmi.screens.replay.timeline import RunHistory, Timeline
+from mmi.screens.replay.timeline import RunHistory, TimelineBar
 from mmi.views.console import RunProgress
 from mmi.views.inputs import Key, Pointer
 from tests.support.runs import PLAIN, Played
@@ -146,7 +146,7 @@ def test_a_replays_timeline_marks_probes_and_handovers_at_their_times():
     def drawn(t):
         answer = ProbeAnswered(t=t, probe_id=1, questionnaire="isa", item="workload", answer=3, rt_s=1.0)
         handover = Handover(t=t, task_id=1, robot="a", to="autopilot", reason="always")
-        timeline = Timeline(RunHistory("", 100.0, [answer, handover], (), "Pz", 6.0), PLAIN)
+        timeline = TimelineBar(RunHistory("", 100.0, [answer, handover], (), "Pz", 6.0), PLAIN)
         timeline.resize(1000)
         timeline.draw(0.0, 1.0, False, np.empty(0), np.empty(0))
         return timeline

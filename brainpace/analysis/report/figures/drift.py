@@ -4,24 +4,24 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from brainpace.analysis.report.results.diagnostics import Scrutiny
+from brainpace.analysis.report.results.diagnostics import Diagnostics
 from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY, panels
 
 _MEDIAN_OVER_S = 60.0
 # The axes span this much at least, so that a steady run looks steady.
-_LEAST_GAINS = (0.6, 1.5)
-_LEAST_SDS = (-3.0, 3.0)
+_MIN_GAINS = (0.6, 1.5)
+_MIN_SDS = (-3.0, 3.0)
 
 
-def drift(scrutiny: Scrutiny) -> Figure | None:
+def drift(diagnostics: Diagnostics) -> Figure | None:
     """Each window's value and their running median, against calibration. None if no window was scored."""
-    if not scrutiny.gains and not scrutiny.standards_sds:
+    if not diagnostics.gains and not diagnostics.standards_sds:
         return None
     figure, (gain_axes, score_axes) = panels(2, height=1.8)
     figure.set_figwidth(9.6)
-    _plot_series(gain_axes, scrutiny.gains, usual=1, least_span=_LEAST_GAINS)
-    _plot_series(score_axes, scrutiny.standards_sds, usual=0, least_span=_LEAST_SDS)
-    corrected = " (corrected for)" if scrutiny.settings.correct_gain else ""
+    _plot_series(gain_axes, diagnostics.gains, usual=1, least_span=_MIN_GAINS)
+    _plot_series(score_axes, diagnostics.standards_sds, usual=0, least_span=_MIN_SDS)
+    corrected = " (corrected for)" if diagnostics.settings.correct_gain else ""
     gain_axes.set_title(f"Background's amplitude against calibration{corrected}", size=9)
     gain_axes.set_ylabel("Ratio")
     score_axes.set_title("Standards' scores against calibration", size=9)

@@ -23,7 +23,7 @@ _CHANCE = 0.5
 _AXIS_LETTERS = 40
 _LETTER_IN = 0.06
 # With more levels, their names stay on one line, and stand steeper.
-_MOST_SLANTED = 4
+_MAX_SLANTED = 4
 # How much of the room between two conditions their groups and days spread over.
 _SPREAD = 0.6
 _BAR_SHARE = 0.75
@@ -164,7 +164,7 @@ def _name_levels(axes: Axes, levels: Sequence[str]) -> None:
     if all(len(line) <= width for lines in wrapped for line in lines):
         axes.set_xticks(range(len(levels)), ["\n".join(lines) for lines in wrapped], fontsize=8)
     else:
-        is_crowded = len(levels) > _MOST_SLANTED
+        is_crowded = len(levels) > _MAX_SLANTED
         names = [level if is_crowded else textwrap.fill(level, 24) for level in levels]
         angle = 60 if is_crowded else 35
         axes.set_xticks(

@@ -47,9 +47,11 @@ def _figures(study: Study) -> Iterator[tuple[str, Figure | None]]:
     yield "states", measure_figures.states(study)
     for place, results in enumerate(study.results, 1):
         yield f"participant-{place}", pacing_figure.participant(results, study.plan)
-        for scrutiny in results.scrutinies:
-            which = f"{place}-run-{scrutiny.run['run']}"
-            if scrutiny.evidence:
-                pattern = pattern_figure.pattern(scrutiny.evidence, scrutiny.calibration, scrutiny.title)
+        for diagnostics in results.all_diagnostics:
+            which = f"{place}-run-{diagnostics.run['run']}"
+            if diagnostics.evidence:
+                pattern = pattern_figure.pattern(
+                    diagnostics.evidence, diagnostics.calibration, diagnostics.title
+                )
                 yield f"pattern-{which}", pattern
-            yield f"drift-{which}", drift_figure.drift(scrutiny)
+            yield f"drift-{which}", drift_figure.drift(diagnostics)

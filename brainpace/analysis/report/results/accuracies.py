@@ -10,9 +10,9 @@ import numpy as np
 from brainpace.analysis.measures.run import Measures
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
-from brainpace.training.calibration import guide_of
+from brainpace.training.calibration import eog_epochs_of
 from brainpace_common.errors import InputError
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.model.metrics import accuracy
 from ebr.detection.model.model import Model
 from ebr.detection.training.training import train
@@ -49,12 +49,12 @@ def online_accuracies(scenario: Scenario, runs: Sequence[Measures]) -> Iterator[
 
 
 def offline_accuracies(
-    session: Session, examples: Mapping[int, Examples], skip: Callable[[str], None]
+    session: Session, examples: Mapping[int, LabelledEpochs], skip: Callable[[str], None]
 ) -> Iterator[RunAccuracy]:
     """Train on single runs, and test each model as a baseline or a transfer. `examples` are by run."""
     scenario = session.scenario
     models: dict[tuple[int, tuple[str, ...]], Model | None] = {}  # by run and channels
-    guide = guide_of(session) if scenario.detector.remove_eyes else None
+    eog_epochs = eog_epochs_of(session) if scenario.detector.remove_eyes else None
     for train_run, test_run in permutations(examples, 2):
         kind = _offline_kind(scenario, train_run, test_run)
         if kind is None:
@@ -64,14 +64,14 @@ def offline_accuracies(
         try:
             if key not in models:
                 models[key] = None  # so that a training that fails is tried, and named, only once
-                models[key] = train(training, scenario.detector, guide=guide, with_evidence=False)
+                models[key] = train(training, scenario.detector, eog_epochs=eog_epochs, with_evidence=False)
             model = models[key]
             if model is None:
                 continue
             test = _unseen(examples[test_run], training)
-            found = accuracy(model.score_examples(test), test.is_target)
+            found = accuracy(model.score_epochs(test), test.is_target)
         except InputError as error:
-            if any(run.is_judged for run in scenario.runs):  # or else nobody asked for a detector
+            if any(run.has_detector for run in scenario.runs):  # or else nobody asked for a detector
                 skip(f"{session.folder.name}/run-{train_run}, offline accuracy: {error}")
             continue
         if found:
@@ -85,14 +85,14 @@ def offline_accuracies(
             )
 
 
-def _unseen(test: Examples, training: Examples) -> Examples:
+def _unseen(test: LabelledEpochs, training: LabelledEpochs) -> LabelledEpochs:
     """Spliced runs can share pieces. Each piece is tested once, and only if it was not trained on."""
     if not test.is_spliced:
         return test
     return test[test.is_distinct & ~np.isin(test.time_s, training.time_s)]
 
 
-def _on_common_channels(training: Examples, test: Examples) -> Examples:
+def _on_common_channels(training: LabelledEpochs, test: LabelledEpochs) -> LabelledEpochs:
     """The training examples without the channels that were marked bad, or gone, in the tested run."""
     common = tuple(name for name in training.channels if name in test.channels)
     if not common or common == training.channels:

@@ -10,7 +10,7 @@ from ebr.detection.model.metrics import Accuracy
 
 
 @dataclass(frozen=True)
-class Scrutiny:
+class Diagnostics:
     """A run's detector and drift. A model file of format 1 has no `evidence`, and gives no `gains`.
 
     `run` is its row of runs.csv. `is_borrowed` says that the detector was trained on other people only.
@@ -45,7 +45,7 @@ class Scrutiny:
         return row
 
 
-def scrutinise(run: dict[str, Any], scores: RunScores, is_borrowed: bool) -> Scrutiny:
+def run_diagnostics(run: dict[str, Any], scores: RunScores, is_borrowed: bool) -> Diagnostics:
     """Keep the little that the report needs. A model holds its training epochs, and a cohort has many."""
     model = scores.model
     standard_mean, _, _ = model.spread
@@ -60,7 +60,7 @@ def scrutinise(run: dict[str, Any], scores: RunScores, is_borrowed: bool) -> Scr
         for found in scores.standards
         if found.score is not None
     ]
-    return Scrutiny(
+    return Diagnostics(
         run=run,
         settings=model.settings,
         calibration=model.calibration,

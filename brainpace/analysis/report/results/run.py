@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from brainpace.analysis.measures import run as measures
-from brainpace.analysis.report.results.diagnostics import Scrutiny, scrutinise
+from brainpace.analysis.report.results.diagnostics import Diagnostics, run_diagnostics
 from brainpace.analysis.stats.tables import Row
 from brainpace.session.checksums import changed_files
 from brainpace.session.events import of_kind
@@ -16,7 +16,7 @@ from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace_common.errors import InputError
 from ebr.io.recording import Recording
-from ebr.preprocessing.erp import Epochs, cut_epochs
+from ebr.preprocessing.erp import ErpEpochs, cut_epochs
 from mmi.events.kinds import EegGap, Event, Fault, LateFrame, ProbeAnswered, RunEnded, StateRead, TonePlayed
 from mmi.events.log import read_events
 
@@ -42,10 +42,10 @@ class RunRows:
     run: Row
     trials: list[Row]
     answered: list[Row]
-    epochs: Epochs | None
+    epochs: ErpEpochs | None
     probes: list[Row]
     states: list[Row]
-    scrutiny: Scrutiny | None
+    diagnostics: Diagnostics | None
     sfreq_hz: float
     n_channels: int
 
@@ -101,7 +101,9 @@ def read_run(session: Session, number: int, played: int, condition: str) -> RunR
         epochs=epochs,
         probes=[first_columns | vars(probe) | as_number_or_text(probe.answer) for probe in probes],
         states=[first_columns | _reader_summary(events, each.name) for each in scenario.run(number).readers],
-        scrutiny=scrutinise(run, scores, is_borrowed=not scenario.run(number).train_on) if scores else None,
+        diagnostics=run_diagnostics(run, scores, is_borrowed=not scenario.run(number).train_on)
+        if scores
+        else None,
         sfreq_hz=recording.sfreq_hz,
         n_channels=sum(channel.type == "eeg" for channel in recording.channels),
     )

@@ -9,7 +9,7 @@ from brainpace.analysis.erps.isi_groups import assign_isi_groups
 from brainpace.analysis.erps.scores import mean_uv
 from brainpace.analysis.erps.sites import recorded_reference
 from brainpace.analysis.report.results.accuracies import offline_accuracies, online_accuracies
-from brainpace.analysis.report.results.diagnostics import Scrutiny
+from brainpace.analysis.report.results.diagnostics import Diagnostics
 from brainpace.analysis.report.results.run import RunRows, as_number_or_text, read_run, which_run
 from brainpace.analysis.stats.design import CommonNames, Stratum, common_names
 from brainpace.analysis.stats.tables import Row
@@ -19,12 +19,12 @@ from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.session.visit_log import read_notes
 from brainpace.study.scenario.analysis import AnalysisSettings
-from brainpace.training.calibration import guide_of
+from brainpace.training.calibration import eog_epochs_of
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt
+from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Floats
 from ebr.detection.epochs.collection import collect
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from mmi.events.kinds import FIRST_MESSAGE
 
 
@@ -37,7 +37,7 @@ class EegFacts:
     sites: tuple[str, ...]
     restored: str | None
     are_eyes_removed: bool
-    doubts: list[Doubt]
+    warnings: list[ResultWarning]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Results:
     session: Session
     rows: dict[str, list[Row]]
     erps: list[Erp]
-    scrutinies: list[Scrutiny]
+    all_diagnostics: list[Diagnostics]
     eeg: EegFacts
 
     @property
@@ -94,9 +94,9 @@ def analyse(
         sites=cleaned.sites,
         restored=cleaned.restored,
         are_eyes_removed=cleaned.are_eyes_removed,
-        doubts=cleaned.doubts,
+        warnings=cleaned.warnings,
     )
-    return Results(session, rows, erps, [run.scrutiny for run in runs.values() if run.scrutiny], eeg)
+    return Results(session, rows, erps, [run.diagnostics for run in runs.values() if run.diagnostics], eeg)
 
 
 def condition_names(sessions: Sequence[Session]) -> CommonNames:
@@ -116,7 +116,7 @@ def rows_of(results: Iterable[Results], table: str) -> list[Row]:
 
 def _read_runs(
     session: Session, names: CommonNames, skip: Callable[[str], None]
-) -> tuple[dict[int, RunRows], dict[int, Examples]]:
+) -> tuple[dict[int, RunRows], dict[int, LabelledEpochs]]:
     """The complete runs by number, and their windows as the detector cuts them."""
     name = session.folder.name
     for folder in sorted(session.folder.glob("run-*.unfinished-*")):
@@ -141,14 +141,14 @@ def _read_runs(
 
 
 def _clean(
-    session: Session, runs: Mapping[int, RunRows], plan: AnalysisSettings, windows: Sequence[Examples]
+    session: Session, runs: Mapping[int, RunRows], plan: AnalysisSettings, windows: Sequence[LabelledEpochs]
 ) -> Cleaned:
     epochs = {number: run.epochs for number, run in runs.items() if run.epochs}
     if not epochs:
         return without_erps(epochs, "no run had messages")
     try:
         own_plan = _filled_in(plan, session)
-        return clean(epochs, own_plan, windows, guide_of(session) if own_plan.remove_eyes else None)
+        return clean(epochs, own_plan, windows, eog_epochs_of(session) if own_plan.remove_eyes else None)
     except InputError as error:
         return without_erps(epochs, str(error).replace(str(session.folder), session.folder.name))
 

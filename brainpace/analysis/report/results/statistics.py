@@ -5,7 +5,7 @@ from itertools import combinations
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
 from brainpace.analysis.measures.outcomes import Measure
-from brainpace.analysis.measures.warnings import topic_doubts
+from brainpace.analysis.measures.warnings import topic_warnings
 from brainpace.analysis.report.results.run import TASK_TYPES, is_paced
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.comparisons import (
@@ -33,8 +33,8 @@ _BETWEEN_PARTICIPANTS = ("mean_isi_s", "median_rt_s", "balanced_accuracy")
 
 def effects(study: Study) -> list[Row]:
     """The main effects and interactions of every measure, with the warnings of the rows that they rest on."""
-    of_runs = as_json(topic_doubts(study.compared("runs")))
-    of_erps = of_runs + as_json(topic_doubts(study.design.compared(study.erp_warnings)))
+    of_runs = as_json(topic_warnings(study.compared("runs")))
+    of_erps = of_runs + as_json(topic_warnings(study.design.compared(study.erp_warnings)))
     rows = []
     for measure in (*study.measures, *OF_TRIALS):
         if measure in OF_TRIALS:
@@ -79,11 +79,11 @@ def erp_table(study: Study, stratum: Stratum, measure: Measure) -> Table:
 
 def accuracy_names(rows: Sequence[Row]) -> list[Row]:
     """The rows of accuracy.csv with a `name` such as "online (ISI-25)", and any condition it needs."""
-    n_judged = len({row["condition"] for row in rows if row["kind"] != "baseline"})
+    n_classified = len({row["condition"] for row in rows if row["kind"] != "baseline"})
     named = []
     for row in rows:
         name = f"{row['kind']} ({row['trained_on']})"
-        if n_judged > 1 and row["kind"] != "baseline":
+        if n_classified > 1 and row["kind"] != "baseline":
             name = f"{name} in {row['condition']}"
         named.append(row | {"name": name})
     return named

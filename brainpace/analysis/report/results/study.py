@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
-from brainpace.analysis.measures.outcomes import Measure, main_measures, measures_of, unknown_measure_doubts
+from brainpace.analysis.measures.outcomes import Measure, main_measures, measures_of, unknown_measure_warnings
 from brainpace.analysis.report.results.session import Results, rows_of
 from brainpace.analysis.stats.design import Design, design_of
 from brainpace.analysis.stats.tables import Row
@@ -14,21 +14,21 @@ from brainpace.study.reading.loader import vary
 from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Doubt, as_json
+from brainpace_common.warnings import ResultWarning, as_json
 
 _PAPERS_CONDITIONS = {("ISI-25", "fixed"), ("ISI-15", "fixed"), ("adaptive", "adaptive")}
 
 
 @dataclass(frozen=True)
 class Study:
-    """`doubts` are on the study as a whole. `is_as_planned` says that every session stores this `plan`."""
+    """`warnings` are on the study as a whole. `is_as_planned` says that every session stores this `plan`."""
 
     results: Sequence[Results]
     plan: AnalysisSettings
     is_as_planned: bool
     design: Design
     measures: list[Measure]
-    doubts: list[Doubt]
+    warnings: list[ResultWarning]
 
     @property
     def sessions(self) -> list[Session]:
@@ -82,7 +82,7 @@ class Study:
     def erp_warnings(self) -> list[Row]:
         """A row for each run with messages, with the warnings on its session's ERPs."""
         return [
-            run | {"warnings": as_json(each.eeg.doubts)}
+            run | {"warnings": as_json(each.eeg.warnings)}
             for each in self.results
             for run in each.rows["runs"]
             if run["pacing"] != "rest"
@@ -140,13 +140,13 @@ def gather(results: Sequence[Results], plan: AnalysisSettings) -> Study:
     for each in results:
         _add_answers(each, measures)
     is_as_planned = all(scenario.analysis == plan for scenario in scenarios)
-    doubts = [*unknown_measure_doubts(scenarios, plan), *_session_doubts(sessions)]
+    warnings = [*unknown_measure_warnings(scenarios, plan), *_session_warnings(sessions)]
     if not is_as_planned:
         text = (
             "this analysis is not the one that every session's scenario planned; say so where you publish it"
         )
-        doubts.append(Doubt("plan", text))
-    return Study(results, plan, is_as_planned, design_of(rows_of(results, "runs")), measures, doubts)
+        warnings.append(ResultWarning("plan", text))
+    return Study(results, plan, is_as_planned, design_of(rows_of(results, "runs")), measures, warnings)
 
 
 def _says_something(rows: Sequence[Row], name: str) -> bool:
@@ -162,12 +162,12 @@ def _add_answers(results: Results, measures: Sequence[Measure]) -> None:
         run |= {measure.name: numbers.get((run["run"], measure.item)) for measure in measures if measure.item}
 
 
-def _session_doubts(sessions: Sequence[Session]) -> list[Doubt]:
-    doubts = []
+def _session_warnings(sessions: Sequence[Session]) -> list[ResultWarning]:
+    warnings = []
     designs = {session.group: session.scenario.as_designed() for session in sessions}
     if any(session.scenario.as_designed() != designs[session.group] for session in sessions):
         text = "these sessions have different scenarios; runs are pooled by their condition's name"
-        doubts.append(Doubt("design", text))
+        warnings.append(ResultWarning("design", text))
     played = Counter(
         (session.participant, session.day, number)
         for session in sessions
@@ -176,8 +176,8 @@ def _session_doubts(sessions: Sequence[Session]) -> list[Doubt]:
     twice = dict.fromkeys(participant for (participant, _, _), count in played.items() if count > 1)
     if twice:
         text = f"{', '.join(twice)}: a run is in two sessions of one day, and their mean counts as one"
-        doubts.append(Doubt("design", text))
-    return doubts
+        warnings.append(ResultWarning("design", text))
+    return warnings
 
 
 def _has_the_papers_design(scenario: Scenario) -> bool:

@@ -20,11 +20,11 @@ _STATE = re.compile(r"\s*(\S+)\s+(\d{1,9})\s+-?\d+\s+(\d{1,9})\s+(\d{1,9})(\s.*)
 _PARAMETER = re.compile(r"\s*\S+\s+\S+\s+(\S+?)=(.*)")
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)([^\d.]*)")
 _CLOSING = {"{": "}", "[": "]", "(": ")", "<": ">"}
-_MOST_STATE_BITS = 64
+_MAX_STATE_BITS = 64
 
 
 @dataclass(frozen=True)
-class State:
+class Bci2000State:
     """A whole number that comes with each sample. It lies in the state vector, lowest bit first."""
 
     name: str
@@ -33,7 +33,7 @@ class State:
 
 
 @dataclass(frozen=True)
-class Header:
+class Bci2000Header:
     """`parameters` holds the words after each name, still escaped."""
 
     path: Path
@@ -41,7 +41,7 @@ class Header:
     n_channels: int
     n_state_bytes: int
     sample_type: str
-    states: list[State]
+    states: list[Bci2000State]
     parameters: dict[str, list[str]]
 
     def value(self, name: str) -> str:
@@ -69,7 +69,7 @@ class Header:
         return float(match[1]), match[2].strip()
 
 
-def read_header(path: Path) -> Header | None:
+def read_header(path: Path) -> Bci2000Header | None:
     """None if the file does not begin as BCI2000's do."""
     with path.open("rb") as file:
         first_line = file.readline(_LONGEST_FIRST_LINE)
@@ -95,10 +95,12 @@ def read_header(path: Path) -> Header | None:
     state_text, _, parameter_text = content.decode("latin-1").partition("[ Parameter Definition ]")
     states = _states(path, state_text, n_state_bytes)
     sample_type = _SAMPLE_TYPES[data_format]
-    return Header(path, n_bytes, n_channels, n_state_bytes, sample_type, states, _parameters(parameter_text))
+    return Bci2000Header(
+        path, n_bytes, n_channels, n_state_bytes, sample_type, states, _parameters(parameter_text)
+    )
 
 
-def _states(path: Path, text: str, n_state_bytes: int) -> list[State]:
+def _states(path: Path, text: str, n_state_bytes: int) -> list[Bci2000State]:
     states = []
     for line in map(str.strip, text.split("\n")):
         if not line or line.startswith("["):
@@ -106,8 +108,8 @@ def _states(path: Path, text: str, n_state_bytes: int) -> list[State]:
         match = _STATE.fullmatch(line)
         if not match:
             raise _damaged(path, f'"{line[:40]}" defines no state')
-        state = State(match[1], first_bit=8 * int(match[3]) + int(match[4]), n_bits=int(match[2]))
-        if state.first_bit + state.n_bits > 8 * n_state_bytes or state.n_bits > _MOST_STATE_BITS:
+        state = Bci2000State(match[1], first_bit=8 * int(match[3]) + int(match[4]), n_bits=int(match[2]))
+        if state.first_bit + state.n_bits > 8 * n_state_bytes or state.n_bits > _MAX_STATE_BITS:
             raise _damaged(path, f"the state {state.name} does not fit the state vector")
         states.append(state)
     return states

@@ -13,7 +13,7 @@ from ebr.core.arrays import Floats
 from ebr.core.channels import describe_channels
 from ebr.core.units import microvolts_per
 from ebr.io.breaks import Opened
-from ebr.io.formats.bci2000.header import Header, read_header
+from ebr.io.formats.bci2000.header import Bci2000Header, read_header
 from ebr.io.formats.bci2000.states import States, state_breaks, state_markers
 from ebr.io.formats.binary_records import BinaryRecords, require_rate
 from ebr.io.formats.stated_units import settle_units
@@ -72,7 +72,7 @@ def read_bci2000(named: NamedFile) -> Opened:
     return Opened(recording, breaks)
 
 
-def _rate_hz(header: Header) -> float:
+def _rate_hz(header: Bci2000Header) -> float:
     text = header.value("SamplingRate")
     rate, unit = header.quantity("SamplingRate", text)
     if unit.lower() not in _HERTZ_PER_UNIT:
@@ -80,7 +80,9 @@ def _rate_hz(header: Header) -> float:
     return require_rate(header.path, rate * _HERTZ_PER_UNIT[unit.lower()])
 
 
-def _per_channel(header: Header, name: str, default: float, notes: list[str]) -> tuple[Floats, list[str]]:
+def _per_channel(
+    header: Bci2000Header, name: str, default: float, notes: list[str]
+) -> tuple[Floats, list[str]]:
     """A list's number and unit for each channel. The list may go on beyond the channels."""
     texts = header.values(name)
     if not texts:

@@ -12,7 +12,7 @@ from ebr.core.arrays import Floats, Indices
 from ebr.core.markers import Marker
 from ebr.io.breaks import SHORTEST_GAP_S, Break
 from ebr.io.codes import Codes, find_codes
-from ebr.io.formats.bci2000.header import State
+from ebr.io.formats.bci2000.header import Bci2000State
 from ebr.io.formats.binary_records import BinaryRecords
 from ebr.io.marker_sources import is_chosen
 from ebr.io.options import NamedFile
@@ -25,20 +25,20 @@ _HOUSEKEEPING = re.compile(
     r"|Selected(Target|Row|Column|Stimulus)"
 )
 # A state with more levels is a measurement. It changes once a block, which is too slow to show that.
-_MOST_LEVELS = 256
+_MAX_LEVELS = 256
 # SourceTime counts milliseconds in 16 bits. A step back of up to so many is the clock's jitter, and no wrap.
 _CLOCK_WRAP_MS = 2**16
-_MOST_STEP_BACK_MS = 1000
+_MAX_STEP_BACK_MS = 1000
 # Blocks that were only held up have caught up within twice their delay and this long.
 _CATCH_UP_S = 2.0
 _RATE_TOLERANCE = 0.05
-_LEAST_TIMED_S = 10.0
+_MIN_TIMED_S = 10.0
 
 
 class States:
     """A file's state vectors. Most stay the same for a block, so only their changes are kept."""
 
-    def __init__(self, states: Sequence[State], records: BinaryRecords, n_state_bytes: int) -> None:
+    def __init__(self, states: Sequence[Bci2000State], records: BinaryRecords, n_state_bytes: int) -> None:
         self._states = {state.name: state for state in states}
         starts = []
         vectors = []
@@ -60,7 +60,7 @@ class States:
 
     def changes(self, name: str) -> tuple[Indices, Floats]:
         """The first sample of each stretch in which a state holds, and its level. An absent state is 0."""
-        state = self._states.get(name, State(name, 0, 0))
+        state = self._states.get(name, Bci2000State(name, 0, 0))
         levels = np.zeros(len(self._starts))
         for place in range(state.n_bits):
             byte, bit = divmod(state.first_bit + place, 8)
@@ -89,7 +89,7 @@ def state_markers(states: States, sfreq_hz: float, named: NamedFile) -> Codes:
         is_wanted = is_chosen(name, named)
         if len(levels) == 1:
             continue
-        is_measurement = name != "StimulusCode" and len(np.unique(levels)) > _MOST_LEVELS
+        is_measurement = name != "StimulusCode" and len(np.unique(levels)) > _MAX_LEVELS
         if not is_wanted and (_HOUSEKEEPING.fullmatch(name) or is_measurement):
             unread.append(name)
             continue
@@ -147,13 +147,13 @@ def state_breaks(states: States, sfreq_hz: float) -> tuple[list[Break], list[str
 
 def _clock_jumps(states: States, sfreq_hz: float) -> tuple[list[Break], list[str]]:
     """SourceTime stamps each block as it arrives. Samples are missing only where a delay is never made up."""
-    starts, stamps_ms = states.changes("SourceTime")
-    if stamps_ms[0] == 0:  # not yet set
+    starts, timestamps_ms = states.changes("SourceTime")
+    if timestamps_ms[0] == 0:  # not yet set
         starts = starts[1:]
-        stamps_ms = stamps_ms[1:]
+        timestamps_ms = timestamps_ms[1:]
     if len(starts) < 2:
         return [], []
-    steps_s = ((np.diff(stamps_ms) + _MOST_STEP_BACK_MS) % _CLOCK_WRAP_MS - _MOST_STEP_BACK_MS) / 1000
+    steps_s = ((np.diff(timestamps_ms) + _MAX_STEP_BACK_MS) % _CLOCK_WRAP_MS - _MAX_STEP_BACK_MS) / 1000
     delays_s = steps_s - np.diff(starts) / sfreq_hz
     if np.median(delays_s) >= SHORTEST_GAP_S:
         return [], ["SourceTime runs far ahead of the stated rate all through, so it shows no breaks"]
@@ -168,7 +168,7 @@ def _clock_jumps(states: States, sfreq_hz: float) -> tuple[list[Break], list[str
             breaks.append(Break(int(starts[block]), missing_s))
     nominal_s = (starts[-1] - starts[0]) / sfreq_hz
     clocked_s = steps_s.sum() - sum(each.duration_s or 0 for each in breaks)
-    if nominal_s >= _LEAST_TIMED_S and abs(clocked_s - nominal_s) > _RATE_TOLERANCE * nominal_s:
+    if nominal_s >= _MIN_TIMED_S and abs(clocked_s - nominal_s) > _RATE_TOLERANCE * nominal_s:
         return breaks, [
             f"by SourceTime, {nominal_s:.1f} s of samples at the stated rate took {clocked_s:.1f} s"
         ]

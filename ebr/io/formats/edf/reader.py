@@ -10,7 +10,7 @@ from ebr.core.arrays import Floats
 from ebr.core.markers import Marker
 from ebr.core.units import microvolts_per
 from ebr.io.breaks import SHORTEST_GAP_S, Break, Opened
-from ebr.io.formats.edf.records import Records, Signal
+from ebr.io.formats.edf.records import EdfSignal, Records
 from ebr.io.formats.mne_readers import ANNOTATIONS, MICROVOLTS_PER_VOLT, through_mne
 from ebr.io.formats.stated_units import settle_units
 from ebr.io.marker_sources import is_chosen
@@ -43,7 +43,7 @@ def read_edf(named: NamedFile) -> Opened:
     return Opened(recording, [*paused, *short_gaps])
 
 
-def _layout_notes(records: Records, signals: list[Signal], recording: Recording) -> tuple[str, ...]:
+def _layout_notes(records: Records, signals: list[EdfSignal], recording: Recording) -> tuple[str, ...]:
     notes = []
     if records.n_stated > records.n_records:
         notes.append(f"the file is cut short: it has {records.n_records} of its {records.n_stated} records")
@@ -60,7 +60,7 @@ def _stated_uv(unit: str) -> float | None:
     return _MNE_UNITS_UV.get(unit) or microvolts_per(unit.replace("\xc2\xb5", "u").replace("\xce\xbc", "u"))
 
 
-def _in_microvolts(recording: Recording, signals: list[Signal], named: NamedFile) -> Recording:
+def _in_microvolts(recording: Recording, signals: list[EdfSignal], named: NamedFile) -> Recording:
     """Scale each channel by its stated unit, in place of the one that MNE took."""
     units = [signal.unit for signal in signals]
     stated = settle_units(
@@ -78,7 +78,7 @@ def _in_microvolts(recording: Recording, signals: list[Signal], named: NamedFile
 
 
 def _with_exact_codes(
-    recording: Recording, records: Records, signals: list[Signal], named: NamedFile
+    recording: Recording, records: Records, signals: list[EdfSignal], named: NamedFile
 ) -> tuple[Recording, list[Break]]:
     """Trigger channels as they are stored, as resampling would blur them; and BioSemi's pauses."""
     lines: dict[int, Floats] = {}
@@ -105,7 +105,7 @@ def _with_exact_codes(
     return replace(recording, read=read), pauses
 
 
-def _codes(digital: Floats, signal: Signal) -> Floats:
+def _codes(digital: Floats, signal: EdfSignal) -> Floats:
     """A trigger channel's values. They are whole numbers if only the file's resolution keeps them from it."""
     values = digital.astype(float) * signal.gain + signal.offset
     is_whole = abs(signal.gain) < 1 and np.abs(values - values.round()).max() <= abs(signal.gain)
@@ -134,10 +134,12 @@ def _in_the_records_time(recording: Recording, records: Records) -> tuple[Record
     n_per_record = recording.n_samples // records.n_records
     record_starts_s = starts_s - first_s
 
-    def stamps(start: int, stop: int) -> Floats:
+    def timestamps(start: int, stop: int) -> Floats:
         record, sample = np.divmod(np.arange(start, stop), n_per_record)
         times_s: Floats = record_starts_s[record] + sample / recording.sfreq_hz
         return times_s
 
     short = [record for record in after_gaps if abs(missing_s[record - 1]) < SHORTEST_GAP_S]
-    return replace(recording, stamps=stamps), [Break(int(r) * n_per_record, SHORTEST_GAP_S) for r in short]
+    return replace(recording, timestamps=timestamps), [
+        Break(int(r) * n_per_record, SHORTEST_GAP_S) for r in short
+    ]

@@ -29,7 +29,7 @@ _TAL = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d*\.?\d*))?\x14([^\x00]*)")
 
 
 @dataclass(frozen=True)
-class Signal:
+class EdfSignal:
     """One signal, with where its bytes lie in each record. Its values are `gain` * digital + `offset`."""
 
     label: str
@@ -76,7 +76,7 @@ class Records:
         if self._record_bytes <= 0 or self.n_records <= 0:
             raise InputError(f"{path} has a header, and no whole record of samples")
 
-    def digital(self, signal: Signal) -> Floats:
+    def digital(self, signal: EdfSignal) -> Floats:
         """All of a signal's numbers, unscaled."""
         parts = self._bytes_of(signal).reshape(-1, self._sample_bytes)
         values = parts[:, -1].view(np.int8).astype(np.int32)
@@ -96,14 +96,14 @@ class Records:
                     annotations += [Annotation(text, onset_s, duration_s) for text in texts if text]
         return None if np.isnan(starts_s).any() else starts_s, annotations
 
-    def _bytes_of(self, signal: Signal) -> np.ndarray:
+    def _bytes_of(self, signal: EdfSignal) -> np.ndarray:
         """(n_records, n_bytes)"""
         shape = self.n_records, self._record_bytes
         records = np.memmap(self._path, np.uint8, "r", self._header_bytes, shape)
         stop = signal.first_byte + signal.n_per_record * self._sample_bytes
         return np.array(records[:, signal.first_byte : stop])
 
-    def _parse_signals(self, header: bytes, n_signals: int) -> list[Signal]:
+    def _parse_signals(self, header: bytes, n_signals: int) -> list[EdfSignal]:
         signals = []
         first_byte = 0
         for index in range(n_signals):
@@ -119,7 +119,7 @@ class Records:
             n_per_record = int(_number(fields["n_samples"]))
             label = fields["label"].strip().decode("latin-1")
             unit = fields["unit"].strip().decode("latin-1")
-            signals.append(Signal(label, unit, gain, offset, n_per_record, first_byte))
+            signals.append(EdfSignal(label, unit, gain, offset, n_per_record, first_byte))
             first_byte += n_per_record * self._sample_bytes
         return signals
 

@@ -36,7 +36,7 @@ _OPENVIBE_ROUNDING = 3
 
 
 @dataclass(frozen=True)
-class Signal:
+class GdfSignal:
     """One signal. Its values are `gain` * number + `offset`, in `unit`."""
 
     label: str
@@ -58,18 +58,18 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Header:
+class GdfHeader:
     """`n_records` is negative if the writer did not know it. `has_tags` tells of an optional last part."""
 
     version: float
     n_bytes: int
     n_records: int
     record_s: float
-    signals: list[Signal]
+    signals: list[GdfSignal]
     has_tags: bool
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> GdfHeader:
     """Refuses what is no GDF, or does not add up."""
     with path.open("rb") as file:
         fixed = file.read(_BLOCK_BYTES)
@@ -95,10 +95,10 @@ def read_header(path: Path) -> Header:
         (record_s,) = struct.unpack_from("<d", fixed, 244)
     if not record_s > 0:
         raise InputError(f"{path} has a damaged GDF header: its records have no duration")
-    return Header(version, n_bytes, n_records, record_s, signals, has_tags=n_bytes > least_bytes)
+    return GdfHeader(version, n_bytes, n_records, record_s, signals, has_tags=n_bytes > least_bytes)
 
 
-def _signals(path: Path, content: bytes, n_signals: int, is_first: bool) -> list[Signal]:
+def _signals(path: Path, content: bytes, n_signals: int, is_first: bool) -> list[GdfSignal]:
     """A field comes for all signals before the next field does."""
 
     def field(place: int, field_type: str) -> list[Any]:
@@ -127,7 +127,7 @@ def _signals(path: Path, content: bytes, n_signals: int, is_first: bool) -> list
         gain, offset = _calibration(*ends, may_be_openvibe=is_first and sample_type == np.float64)
         if n_per_record and not (math.isfinite(gain) and math.isfinite(offset)):
             raise InputError(f'{path} has a damaged GDF header: the ranges of "{label}" give no scale')
-        signals.append(Signal(label, unit, gain, offset, sample_type, n_per_record))
+        signals.append(GdfSignal(label, unit, gain, offset, sample_type, n_per_record))
     return signals
 
 

@@ -18,7 +18,7 @@ from ebr.core.channels import describe_channels
 from ebr.core.markers import Marker
 from ebr.io.breaks import Break, Opened
 from ebr.io.formats.binary_records import BinaryRecords, require_rate
-from ebr.io.formats.gdf.header import Header, read_header
+from ebr.io.formats.gdf.header import GdfHeader, read_header
 from ebr.io.formats.mne_readers import ANNOTATIONS
 from ebr.io.formats.stated_units import settle_units
 from ebr.io.options import NamedFile
@@ -35,7 +35,7 @@ _EVENT_MODES = (1, 3, 5, 7)
 _HAS_DURATIONS = 2
 _PADDING_CHUNK = 1000
 # Fewer zeros may have been measured.
-_LEAST_PADDING = 4
+_MIN_PADDING = 4
 
 
 def read_gdf(named: NamedFile) -> Opened:
@@ -67,7 +67,7 @@ def read_gdf(named: NamedFile) -> Opened:
     return Opened(_without_padding(replace(recording, markers=tuple(markers), notes=tuple(notes))), breaks)
 
 
-def _signals(header: Header, records: BinaryRecords) -> Recording:
+def _signals(header: GdfHeader, records: BinaryRecords) -> Recording:
     """All signals at the rate of the fastest. A slower one holds each of its values."""
     first_bytes = accumulate((signal.n_bytes for signal in header.signals), initial=0)
     placed = [
@@ -111,7 +111,9 @@ def _signals(header: Header, records: BinaryRecords) -> Recording:
     )
 
 
-def _events(path: Path, header: Header, first_byte: int, sfreq_hz: float, notes: list[str]) -> list[Marker]:
+def _events(
+    path: Path, header: GdfHeader, first_byte: int, sfreq_hz: float, notes: list[str]
+) -> list[Marker]:
     """The table after the samples: all positions, counted from 1, then all codes, and perhaps durations."""
     with path.open("rb") as file:
         file.seek(first_byte)
@@ -156,7 +158,7 @@ def _without_padding(recording: Recording) -> Recording:
             stop = start + int(measured[-1]) + 1
             break
         stop = start
-    if not stop or recording.n_samples - stop < _LEAST_PADDING:
+    if not stop or recording.n_samples - stop < _MIN_PADDING:
         return recording
     note = f"the last {recording.n_samples - stop} samples are padding of zeros, and are left out"
     return replace(recording, n_samples=stop, notes=(*recording.notes, note))

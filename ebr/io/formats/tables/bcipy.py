@@ -6,7 +6,7 @@ from brainpace_common.text import decode
 from ebr.core.markers import Marker
 from ebr.io.formats.tables.cells import number_in
 from ebr.io.formats.tables.clocks import Clock
-from ebr.io.formats.tables.header import Header
+from ebr.io.formats.tables.header import TableHeader
 from ebr.io.formats.tables.markers import Dates, Placed
 from ebr.io.options import NamedFile
 
@@ -15,10 +15,12 @@ _FIRST_TITLE = "daq_type"
 _OFFSET = "offset"
 # Each of several devices has an offset. This one is the EEG's.
 _EEG_OFFSET = "starting_offset"
-_MOST_BYTES = 50_000_000
+_MAX_BYTES = 50_000_000
 
 
-def bcipy_triggers(header: Header, clock: Clock | None, named: NamedFile, notes: list[str]) -> list[Placed]:
+def bcipy_triggers(
+    header: TableHeader, clock: Clock | None, named: NamedFile, notes: list[str]
+) -> list[Placed]:
     """The markers in triggers.txt, each named by its type, such as `target`.
 
     A line there is a label, a type and a time. That time plus the offset counts from the first sample.
@@ -27,7 +29,7 @@ def bcipy_triggers(header: Header, clock: Clock | None, named: NamedFile, notes:
     if not any(cells[0] == _FIRST_TITLE for _, cells in header.titles) or not path.is_file():
         return []
     try:
-        if path.stat().st_size > _MOST_BYTES:
+        if path.stat().st_size > _MAX_BYTES:
             raise ValueError("it is too large")
         triggers = _triggers_in(decode(path.read_bytes()))
         offsets_s = [time_s for label, kind, time_s in triggers if (label, kind) == (_EEG_OFFSET, _OFFSET)]
@@ -45,7 +47,7 @@ def bcipy_triggers(header: Header, clock: Clock | None, named: NamedFile, notes:
     dates = Dates(clock)
     placed = []
     for _, kind, time_s in triggers:
-        date = float(clock.stamps[0]) + (time_s + offsets_s[0]) * clock.units_per_second
+        date = float(clock.timestamps[0]) + (time_s + offsets_s[0]) * clock.units_per_second
         if not kind.startswith(_OFFSET):
             placed.append(dates.place(Marker(kind, 0.0, _TRIGGERS), date, own_row=0))
     return placed

@@ -14,7 +14,7 @@ from brainpace_common.tables import Numbers, Table, is_number, trimmed
 from ebr.core.arrays import Flags, Floats
 from ebr.io.formats.tables.cells import Row, clock_time_s, is_missing
 from ebr.io.formats.tables.columns import Columns
-from ebr.io.formats.tables.header import Header
+from ebr.io.formats.tables.header import TableHeader
 from ebr.io.formats.tables.rows import SampleRows
 
 _VALUES_AT_ONCE = 100_000
@@ -74,7 +74,7 @@ class Body:
             changes.rows = (changes.rows - np.searchsorted(dropped, changes.rows)).tolist()
 
 
-def read_body(table: Table, header: Header, columns: Columns) -> Body:
+def read_body(table: Table, header: TableHeader, columns: Columns) -> Body:
     """Read all rows. An unsure signal that proves to hold text is moved to the text among the `columns`."""
     while True:
         try:

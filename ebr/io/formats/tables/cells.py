@@ -78,11 +78,11 @@ def number_in(cell: str) -> float | None:
         return None
 
 
-def unix_units_per_second(stamp: float | None) -> float | None:
+def unix_units_per_second(timestamp: float | None) -> float | None:
     """1 for a Unix time in seconds, 1000 for one in ms, and so on. None for what is no Unix time."""
     earliest_s, latest_s = _UNIX_TIMES_S
     for units_per_second in UNITS_PER_SECOND:
-        if stamp is not None and earliest_s < stamp / units_per_second < latest_s:
+        if timestamp is not None and earliest_s < timestamp / units_per_second < latest_s:
             return units_per_second
     return None
 

@@ -9,7 +9,7 @@ from ebr.acquisition.devices.labels import listed, type_by_name
 from ebr.core.channels import is_on_scalp
 from ebr.io.formats.tables import headings as says
 from ebr.io.formats.tables.cells import cell_at, is_clock_time, is_missing
-from ebr.io.formats.tables.header import Header
+from ebr.io.formats.tables.header import TableHeader
 from ebr.io.marker_sources import is_chosen
 from ebr.io.options import NamedFile
 
@@ -39,7 +39,7 @@ class Columns:
         return listed(says.quoted([self.headings[column] for column in columns]))
 
 
-def sort_columns(header: Header, named: NamedFile) -> Columns:
+def sort_columns(header: TableHeader, named: NamedFile) -> Columns:
     """Give each column its kind. One without a heading is called by its number, as in `column 3`."""
     columns = Columns([heading or f"column {number}" for number, heading in enumerate(header.headings, 1)])
     if columns.named(says.FEATURES):

@@ -8,10 +8,10 @@ import numpy as np
 from ebr.core.arrays import Floats
 
 ROWS_AT_ONCE = 20_000
-_LEAST_STEPS = 10
+_MIN_STEPS = 10
 _SHARE_OF_EQUAL_STEPS = 0.9
 # A count that starts again so often at the same place wraps there. One byte's may do so less often.
-_LEAST_WRAPS = 3
+_MIN_WRAPS = 3
 _USUAL_PERIODS = (128, 256, 65536)
 
 
@@ -52,7 +52,7 @@ class Count:
 def counting_step(values: Floats) -> float | None:
     """The whole number that a column adds with nearly every row, if there is one."""
     steps = some_steps(values)
-    if len(steps) < _LEAST_STEPS:
+    if len(steps) < _MIN_STEPS:
         return None
     step = float(np.median(steps))
     counts = step >= 1 and step.is_integer() and np.mean(steps == step) >= _SHARE_OF_EQUAL_STEPS
@@ -93,4 +93,4 @@ def _period(values: Floats, step: float, rises: list[float]) -> float | None:
     period = ((highest - lowest) // step + 1) * step
     n_wraps = falls.count(step - period)
     is_usual = period in _USUAL_PERIODS and 0 <= lowest < step
-    return period if is_usual or n_wraps >= max(_LEAST_WRAPS, len(falls) / 2) else None
+    return period if is_usual or n_wraps >= max(_MIN_WRAPS, len(falls) / 2) else None

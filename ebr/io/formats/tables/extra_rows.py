@@ -44,13 +44,15 @@ def drop_overlaps(body: Body, columns: Columns) -> None:
     """Drop the rows with which an epoch repeats the end of the one before, in both times and values."""
     if not columns.clocks or not (columns.named(says.EPOCH) or columns.named(says.RATE)):
         return
-    stamps = body.exact[columns.clocks[0]]
-    starts = [int(row) for first, steps in all_steps(stamps) for row in first + np.flatnonzero(steps <= 0)]
-    is_dropped = np.zeros(len(stamps), bool)
+    timestamps = body.exact[columns.clocks[0]]
+    starts = [
+        int(row) for first, steps in all_steps(timestamps) for row in first + np.flatnonzero(steps <= 0)
+    ]
+    is_dropped = np.zeros(len(timestamps), bool)
     for before, start in zip([0, *starts], starts, strict=False):
         # Rounding may put the same time a little earlier or later.
-        period = stamps[start - 1] - stamps[max(start - 2, before)]
-        first = before + int(np.searchsorted(stamps[before:start], stamps[start] - period / 2))
+        period = timestamps[start - 1] - timestamps[max(start - 2, before)]
+        first = before + int(np.searchsorted(timestamps[before:start], timestamps[start] - period / 2))
         again = slice(start, 2 * start - first)
         if period > 0 and np.array_equal(body.samples[first:start], body.samples[again], equal_nan=True):
             is_dropped[again] = True

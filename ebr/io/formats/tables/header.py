@@ -18,7 +18,7 @@ from ebr.io.formats.tables.cells import (
     unix_units_per_second,
 )
 
-_MOST_ROWS_ABOVE_NUMBERS = 200
+_MAX_ROWS_ABOVE_NUMBERS = 200
 _N_FIRST_ROWS = 100
 _LONGEST_HEADING = 60
 # As BciPy, EmotivPRO, OpenBCI and people write it: `sample_rate,300`, `sampling rate:eeg_128;mot_32`.
@@ -44,7 +44,7 @@ class StatedRate:
 
 
 @dataclass(frozen=True)
-class Header:
+class TableHeader:
     """What stands above a table's samples, and the first rows of those.
 
     `headings` is empty if the table has none. `above` has every row above the samples, and `titles` those
@@ -69,9 +69,9 @@ class Header:
         return rate_in_titles(self.titles)
 
 
-def read_header(table: Table) -> Header:
+def read_header(table: Table) -> TableHeader:
     """Find where the samples begin, and which of the rows above them holds the headings."""
-    rows = list(islice(table.rows(), _MOST_ROWS_ABOVE_NUMBERS + _N_FIRST_ROWS))
+    rows = list(islice(table.rows(), _MAX_ROWS_ABOVE_NUMBERS + _N_FIRST_ROWS))
     first = _first_row_of_numbers(rows)
     if first is None:
         raise InputError(f"{table.path} has no rows of numbers near its top, so it is no EEG table")
@@ -81,7 +81,7 @@ def read_header(table: Table) -> Header:
         titles = rows[:first]
         is_openbci = _is_openbci(titles)
         headings = _openbci_headings(titles, rows[-1][1]) if is_openbci else _headings_in_title(titles)
-        return Header(headings, titles, titles, rows[first:], is_openbci)
+        return TableHeader(headings, titles, titles, rows[first:], is_openbci)
 
     # Rows that hold only a time and an event can come before the first sample.
     while first - 1 > position and _has_a_time(rows[first - 1][1]):
@@ -94,7 +94,7 @@ def read_header(table: Table) -> Header:
             headings = _with_units(headings, row[1])
         else:
             titles.append(row)
-    return Header(headings[: _extent(headings)], rows[:first], titles, rows[first:], _is_openbci(titles))
+    return TableHeader(headings[: _extent(headings)], rows[:first], titles, rows[first:], _is_openbci(titles))
 
 
 def rate_in_titles(titles: list[Row]) -> StatedRate | None:
@@ -112,7 +112,7 @@ def _first_row_of_numbers(rows: list[Row]) -> int | None:
     headers = {at: _n_filled(cells) for at, cells in words.items() if _n_known_headings(cells) > 1}
     first_header = min(headers, default=None)
     widest_above = 0
-    for position, (line, cells) in enumerate(rows[:_MOST_ROWS_ABOVE_NUMBERS]):
+    for position, (line, cells) in enumerate(rows[:_MAX_ROWS_ABOVE_NUMBERS]):
         if is_comment(cells) or rate_in_titles([(line, cells)]):
             continue
         if position in words:

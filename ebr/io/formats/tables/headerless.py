@@ -9,7 +9,7 @@ from ebr.acquisition.devices import brainflow_boards
 from ebr.acquisition.devices.files import shipped_device
 from ebr.acquisition.devices.model import Device
 from ebr.io.formats.tables.cells import cell_at, end_in_marker_codes, number_in, unix_units_per_second
-from ebr.io.formats.tables.header import Header
+from ebr.io.formats.tables.header import TableHeader
 
 _INDEX = "Sample Index"
 _TIME = "Timestamp"
@@ -30,14 +30,14 @@ class _Layout:
     def n_channels(self) -> int:
         return sum(heading.startswith("Ch") for heading in self.headings)
 
-    def fits(self, header: Header) -> bool:
+    def fits(self, header: TableHeader) -> bool:
         """Whether the rows are as wide, and have their Unix time or else their counter in its place."""
         rows = [cells for _, cells in header.first_rows]
         if _width(header) != len(self.headings):
             return False
         if _TIME in self.headings:
-            stamp = number_in(cell_at(rows[len(rows) // 2], self.headings.index(_TIME)))
-            return unix_units_per_second(stamp) is not None
+            timestamp = number_in(cell_at(rows[len(rows) // 2], self.headings.index(_TIME)))
+            return unix_units_per_second(timestamp) is not None
         counts = [number_in(cell_at(cells, self.headings.index(_INDEX))) or 0 for cells in rows]
         return sum(after - before == 1 for before, after in pairwise(counts)) > _SHARE_OF_COUNTS * len(rows)
 
@@ -71,7 +71,7 @@ _SHIPPED_LAYOUTS = (
 )
 
 
-def with_headings(header: Header, device: Device) -> tuple[Header, str] | None:
+def with_headings(header: TableHeader, device: Device) -> tuple[TableHeader, str] | None:
     """The header with the headings of this device's tables, and a note. None if it has no such table."""
     for layout in _layouts_of(device):
         if layout.fits(header):
@@ -92,7 +92,7 @@ def with_headings(header: Header, device: Device) -> tuple[Header, str] | None:
     return None
 
 
-def misfit(header: Header, device: Device) -> str:
+def misfit(header: TableHeader, device: Device) -> str:
     """Why these rows are in none of the device's layouts."""
     for layout in _layouts_of(device):
         if len(layout.headings) == _width(header):
@@ -101,12 +101,12 @@ def misfit(header: Header, device: Device) -> str:
     return f"they have {_width(header)} columns"
 
 
-def likely_devices(header: Header) -> list[str]:
+def likely_devices(header: TableHeader) -> list[str]:
     """The shipped devices in whose layout these rows may be."""
     return list(dict.fromkeys(layout.device for layout in _SHIPPED_LAYOUTS if layout.fits(header)))
 
 
-def likely_boards(header: Header) -> list[str]:
+def likely_boards(header: TableHeader) -> list[str]:
     """BrainFlow's boards in whose layout these rows may be, as `#device=` names them."""
     if not ends_as_brainflows(header):
         return []
@@ -117,13 +117,13 @@ def likely_boards(header: Header) -> list[str]:
     return [layout.device for layout in layouts if layout.fits(header)]
 
 
-def ends_as_brainflows(header: Header) -> bool:
+def ends_as_brainflows(header: TableHeader) -> bool:
     """Whether the last column but one is a Unix time."""
     cells = header.first_rows[0][1]
     return unix_units_per_second(number_in(cell_at(cells, max(_width(header) - 2, 0)))) is not None
 
 
-def _width(header: Header) -> int:
+def _width(header: TableHeader) -> int:
     """Some programs end each row with a separator."""
     cells = header.first_rows[0][1]
     return len(cells) - (not cells[-1])

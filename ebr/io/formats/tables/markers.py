@@ -51,13 +51,15 @@ class Dates:
 
     def place(self, marker: Marker, date: float, own_row: int) -> Placed:
         """Put a marker by the row nearest to its date, in the stretch of the row on which it is written."""
-        stamps = self.clock.stamps
+        timestamps = self.clock.timestamps
         stretch = bisect_right(self._starts, own_row)
         start = self._starts[stretch - 1]
-        stop = self._starts[stretch] if stretch < len(self._starts) else len(stamps)
-        after = start + int(np.searchsorted(stamps[start:stop], date))
-        row = min(max(after - 1, start), min(after, stop - 1), key=lambda row: abs(stamps[row] - date))
-        return Placed(row, replace(marker, onset_s=float(date - stamps[row]) / self.clock.units_per_second))
+        stop = self._starts[stretch] if stretch < len(self._starts) else len(timestamps)
+        after = start + int(np.searchsorted(timestamps[start:stop], date))
+        row = min(max(after - 1, start), min(after, stop - 1), key=lambda row: abs(timestamps[row] - date))
+        return Placed(
+            row, replace(marker, onset_s=float(date - timestamps[row]) / self.clock.units_per_second)
+        )
 
 
 def dated_events(body: Body, columns: Columns, clock: Clock | None, named: NamedFile) -> list[Placed]:

@@ -25,7 +25,7 @@ from ebr.io.formats.tables.channels import (
 )
 from ebr.io.formats.tables.columns import Columns, sort_columns
 from ebr.io.formats.tables.extra_rows import drop_event_rows, drop_overlaps, made_up_rows
-from ebr.io.formats.tables.header import Header, read_header
+from ebr.io.formats.tables.header import TableHeader, read_header
 from ebr.io.formats.tables.markers import column_markers, dated_events
 from ebr.io.formats.tables.rows import UnnamedMarkersError
 from ebr.io.formats.tables.timing import find_timing
@@ -51,7 +51,7 @@ def read_table(named: NamedFile, device: Device | None) -> Recording:
 
 
 def _read(
-    table: Table, header: Header, named: NamedFile, device: Device | None, notes: list[str]
+    table: Table, header: TableHeader, named: NamedFile, device: Device | None, notes: list[str]
 ) -> Recording:
     columns = sort_columns(header, named)
     in_file_hz = header.stated_rate.sfreq_hz if header.stated_rate else None
@@ -72,7 +72,7 @@ def _read(
 
 
 def _as_written(
-    table: Table, header: Header, columns: Columns, named: NamedFile, device: Device | None
+    table: Table, header: TableHeader, columns: Columns, named: NamedFile, device: Device | None
 ) -> Recording:
     """The recording with its gaps and markers, and the channels as the headings name them."""
     body = read_body(table, header, columns)
@@ -130,7 +130,7 @@ def _unit_notes(columns: Columns, is_overruled: bool) -> list[str]:
     return [f"turned into µV, as their headings name a unit: {columns.listed(scaled)}"] if scaled else []
 
 
-def _unread_notes(header: Header, columns: Columns, named: NamedFile) -> list[str]:
+def _unread_notes(header: TableHeader, columns: Columns, named: NamedFile) -> list[str]:
     notes = []
     if header.titles:
         notes.append(f"{len(header.titles)} rows above the samples are titles or comments")
@@ -146,7 +146,7 @@ def _unread_notes(header: Header, columns: Columns, named: NamedFile) -> list[st
     return notes
 
 
-def _no_headings(table: Table, header: Header, named: NamedFile, device: Device | None) -> str:
+def _no_headings(table: Table, header: TableHeader, named: NamedFile, device: Device | None) -> str:
     """Why a table without headings is refused, with the devices that do open it."""
     line, _ = header.first_rows[0]
     problem = f"{named.path}:{line}: there is no row of channel names above the numbers"
@@ -168,7 +168,7 @@ def _no_headings(table: Table, header: Header, named: NamedFile, device: Device 
     return f"{problem}; add one, or name the device that recorded them, as in #device=unicorn"
 
 
-def _opens(table: Table, header: Header, named: NamedFile) -> bool:
+def _opens(table: Table, header: TableHeader, named: NamedFile) -> bool:
     assert named.device is not None
     try:
         device = load_device(named.device)

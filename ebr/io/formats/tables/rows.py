@@ -7,7 +7,7 @@ from brainpace_common.errors import InputError
 from brainpace_common.tables import Table, trimmed
 from ebr.io.formats.tables.cells import Row, cell_at, end_in_marker_codes, is_comment, is_missing
 from ebr.io.formats.tables.columns import Columns
-from ebr.io.formats.tables.header import Header, rate_in_titles
+from ebr.io.formats.tables.header import TableHeader, rate_in_titles
 
 # So many cells are held as text at a time.
 _CELLS_PER_BLOCK = 10_000
@@ -24,7 +24,7 @@ class SampleRows:
     Afterwards `joins` has the first row, and the line, after each repeat of the header.
     """
 
-    def __init__(self, table: Table, header: Header, columns: Columns) -> None:
+    def __init__(self, table: Table, header: TableHeader, columns: Columns) -> None:
         self.joins: dict[int, int] = {}
         self.notes: list[str] = []
         self._table = table

@@ -56,7 +56,7 @@ def find_timing(
         StatedRate(device.sfreq_hz, f"the device {device.name}") if device and device.sfreq_hz else None
     )
     stated = hinted or in_file or of_device
-    judged = {column: _judge(body, columns, column, stated) for column in columns.clocks}
+    judged = {column: _assess_clock(body, columns, column, stated) for column in columns.clocks}
     clock = _best_clock([each for each in judged.values() if isinstance(each, Clock)], stated)
     refused = {column: each for column, each in judged.items() if isinstance(each, NoClock)}
     if clock is None:
@@ -82,7 +82,7 @@ def find_timing(
     return Timing(stated.sfreq_hz, breaks, clock, notes)
 
 
-def _judge(body: Body, columns: Columns, column: int, stated: StatedRate | None) -> Clock | NoClock:
+def _assess_clock(body: Body, columns: Columns, column: int, stated: StatedRate | None) -> Clock | NoClock:
     heading = columns.headings[column]
     if column in body.lacking:
         return NoClock(heading, f"has no time in line {body.lacking[column]}")

@@ -13,7 +13,7 @@ from ebr.io.options import NamedFile
 
 _MARKER_TYPES = ("marker", "trigger", "stim", "event")
 # A stream of numbers is a line that is sampled all the time if it has this share of its announced rate.
-_LEAST_RATE_SHARE = 0.5
+_MIN_RATE_SHARE = 0.5
 _SLOWEST_LINE_HZ = 20
 
 
@@ -54,19 +54,19 @@ def _continued(name: str, streams: dict[str, Stream], named: NamedFile) -> str:
     """The name of the stream that this one takes over from, as after a restart; or else its own."""
     first = fact(streams[name], "name")
     namesakes = [stream["time_stamps"] for stream in streams.values() if fact(stream, "name") == first]
-    spans_s = np.array(sorted((stamps[0], stamps[-1]) for stamps in namesakes))
+    spans_s = np.array(sorted((timestamps[0], timestamps[-1]) for timestamps in namesakes))
     take_turns = bool((spans_s[1:, 0] > spans_s[:-1, 1]).all())
     return first if first and take_turns and not is_chosen(name, named) else name
 
 
 def _is_sampled(stream: Stream) -> bool:
-    stamps = stream["time_stamps"]
+    timestamps = stream["time_stamps"]
     sfreq_hz = float(fact(stream, "nominal_srate") or 0)
-    n_expected = sfreq_hz * (stamps[-1] - stamps[0])
+    n_expected = sfreq_hz * (timestamps[-1] - timestamps[0])
     return (
         not is_text(stream)
         and sfreq_hz >= _SLOWEST_LINE_HZ
-        and len(stamps) > _LEAST_RATE_SHARE * n_expected > 0
+        and len(timestamps) > _MIN_RATE_SHARE * n_expected > 0
     )
 
 

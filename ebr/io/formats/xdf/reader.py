@@ -13,7 +13,7 @@ from ebr.acquisition.devices.model import Device
 from ebr.acquisition.devices.recognition import carries_eeg
 from ebr.acquisition.devices.resolution import Resolution
 from ebr.acquisition.devices.scales import scale_of
-from ebr.acquisition.devices.stream_info import Announcement
+from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.core.arrays import Floats
 from ebr.core.channels import describe_channels
 from ebr.io.channel_setup import converted, resolve_file, without_filled
@@ -33,7 +33,7 @@ from ebr.io.recording import Recording, in_memory
 _SLOWEST_EEG_HZ = 50
 _NOTABLE_MOVE_S = 0.002
 # The rest may be those just after a gap, which look late until they prove not to be.
-_MOST_STAMPS = 0.99
+_MAX_TIMESTAMPS = 0.99
 
 
 def read_xdf(named: NamedFile, device: Device | None) -> Recording:
@@ -44,28 +44,28 @@ def read_xdf(named: NamedFile, device: Device | None) -> Recording:
     path = named.path
     streams = load_streams(path)
     eeg = streams.pop(_choose_eeg(streams, named))
-    stamps = np.asarray(eeg["time_stamps"], float)
-    if not np.isfinite(stamps).all():
+    timestamps = np.asarray(eeg["time_stamps"], float)
+    if not np.isfinite(timestamps).all():
         raise InputError(f"{path}: some of the EEG's timestamps are no numbers")
     notes = []
     sfreq_hz = float(fact(eeg, "nominal_srate"))
     if not sfreq_hz > 0:
-        sfreq_hz = _measured_rate_hz(stamps, fact(eeg, "name"), path)
+        sfreq_hz = _measured_rate_hz(timestamps, fact(eeg, "name"), path)
         notes.append("the stream announces a rate of 0, so the rate comes from its timestamps")
 
     raw = np.asarray(eeg["time_series"], np.float32)
-    announcement = _announcement(eeg, raw.shape[1], sfreq_hz)
-    channels = describe_channels(announcement.labels, announcement.types)
-    as_sent = in_memory(str(path), sfreq_hz, channels, raw, stamps, notes=notes)
-    resolution = resolve_file(as_sent, announcement, device, named.unit)
+    metadata = _metadata(eeg, raw.shape[1], sfreq_hz)
+    channels = describe_channels(metadata.labels, metadata.types)
+    as_sent = in_memory(str(path), sfreq_hz, channels, raw, timestamps, notes=notes)
+    resolution = resolve_file(as_sent, metadata, device, named.unit)
     # A unit is that of the numbers times their scaling factor.
-    factors = [scale_of(announcement, position, "uV").uv for position in range(len(channels))]
+    factors = [scale_of(metadata, position, "uV").uv for position in range(len(channels))]
     as_sent = replace(as_sent, unit_uv=1 / float(np.median(factors)))
     recording = converted(as_sent, resolution, is_named=device is not None)
-    return without_filled(_timed(recording, stamps, resolution, streams, named), resolution)
+    return without_filled(_timed(recording, timestamps, resolution, streams, named), resolution)
 
 
-def _announcement(stream: Stream, n_channels: int, sfreq_hz: float) -> Announcement:
+def _metadata(stream: Stream, n_channels: int, sfreq_hz: float) -> StreamMetadata:
     description = element_under(stream["info"], "desc")
     acquisition = element_under(description, "acquisition")
     factors = zip(
@@ -73,7 +73,7 @@ def _announcement(stream: Stream, n_channels: int, sfreq_hz: float) -> Announcem
         channel_facts(stream, "scalingfactor", n_channels),
         strict=True,
     )
-    return Announcement(
+    return StreamMetadata(
         name=fact(stream, "name"),
         labels=tuple(channel_facts(stream, "label", n_channels)),
         sfreq_hz=sfreq_hz,
@@ -89,16 +89,20 @@ def _announcement(stream: Stream, n_channels: int, sfreq_hz: float) -> Announcem
 
 
 def _timed(
-    recording: Recording, stamps: Floats, resolution: Resolution, streams: dict[str, Stream], named: NamedFile
+    recording: Recording,
+    timestamps: Floats,
+    resolution: Resolution,
+    streams: dict[str, Stream],
+    named: NamedFile,
 ) -> Recording:
     """The recording with its true times and its markers."""
     device = resolution.device
-    conversion = Conversion(device, resolution.announcement.labels)
+    conversion = Conversion(device, resolution.metadata.labels)
     samples = recording.read(0, recording.n_samples)
     counts = None if conversion.counter_column is None else samples[:, conversion.counter_column]
-    times_s = sample_times(stamps, recording.sfreq_hz, device.sample_counter(), counts)
+    times_s = sample_times(timestamps, recording.sfreq_hz, device.sample_counter(), counts)
     notes = list(recording.notes)
-    moved_s = float(np.quantile(np.abs(times_s - stamps), _MOST_STAMPS))
+    moved_s = float(np.quantile(np.abs(times_s - timestamps), _MAX_TIMESTAMPS))
     if moved_s > _NOTABLE_MOVE_S:
         notes.append(
             f"the EEG's timestamps are often up to {moved_s * 1000:.0f} ms late, so its samples are timed by "
@@ -138,9 +142,9 @@ def _choose_eeg(streams: dict[str, Stream], named: NamedFile) -> str:
     raise InputError(message)
 
 
-def _measured_rate_hz(stamps: Floats, stream_name: str, path: Path) -> float:
+def _measured_rate_hz(timestamps: Floats, stream_name: str, path: Path) -> float:
     """The rate that the timestamps give. Refuses a stream that is too slow to be EEG."""
-    span_s = stamps[-1] - stamps[0]
-    if len(stamps) < 2 or not 0 < span_s < len(stamps) / _SLOWEST_EEG_HZ:
+    span_s = timestamps[-1] - timestamps[0]
+    if len(timestamps) < 2 or not 0 < span_s < len(timestamps) / _SLOWEST_EEG_HZ:
         raise InputError(f'{path}: the stream "{stream_name}" has no rate, and too few samples to be EEG')
-    return measure_rate_hz(stamps)
+    return measure_rate_hz(timestamps)

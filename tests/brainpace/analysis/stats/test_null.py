@@ -7,7 +7,7 @@ import pytest
 from scipy import signal, stats
 
 from brainpace.analysis.erps.scores import scores
-from ebr.detection.epochs.labelled import Examples
+from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.evaluation.held_out import HeldOutScores
 from ebr.preprocessing.erp import TIMES_S
 from tests.support import null_studies
@@ -22,7 +22,7 @@ def halves_that_train_each_other(seed):
     rng = np.random.default_rng(seed)
     is_target = np.arange(160) % 4 == 0
     features = rng.normal(size=(160, 30))
-    examples = Examples.clean(("Cz",), features[:, None], is_target, np.arange(160.0))
+    examples = LabelledEpochs.clean(("Cz",), features[:, None], is_target, np.arange(160.0))
     trials = []
     for used in (features[:, :15], features[:, 15:]):
         held_out = np.full((2, 160), np.nan)

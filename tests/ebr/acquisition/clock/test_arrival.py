@@ -23,15 +23,15 @@ def errors_s(times_s, true_s):
 @pytest.mark.parametrize("poll_s", [0.041, 0.103], ids=["recorder", "eBR process"])
 def test_a_muses_samples_keep_their_times_after_lost_packets(poll_s, monkeypatch):
     for seed in range(3):
-        true_s, arrivals_s, stamps = send_as_muse_lsl(MUSE, 90, seed, LOSSES_S)
-        assert errors_s(sample_times(stamps, 256), true_s).max() > 0.08
+        true_s, arrivals_s, timestamps = send_as_muse_lsl(MUSE, 90, seed, LOSSES_S)
+        assert errors_s(sample_times(timestamps, 256), true_s).max() > 0.08
 
         timer = timing.SampleTimer(256, by_arrival=True)
         polls_s = np.ceil(arrivals_s / poll_s) * poll_s
         chunks = []
-        for rows in np.split(np.arange(len(stamps)), np.flatnonzero(np.diff(polls_s)) + 1):
+        for rows in np.split(np.arange(len(timestamps)), np.flatnonzero(np.diff(polls_s)) + 1):
             monkeypatch.setattr(timing, "now_s", lambda rows=rows, polls_s=polls_s: polls_s[rows[0]])
-            chunks.append(timer.push(np.zeros((len(rows), 1)), stamps[rows], None, 0.0))
+            chunks.append(timer.push(np.zeros((len(rows), 1)), timestamps[rows], None, 0.0))
         whole = timing.joined([*chunks, timer.flush()])
-        assert np.array_equal(whole.stamps, stamps)
+        assert np.array_equal(whole.timestamps, timestamps)
         assert errors_s(whole.times_s, true_s).max() < 0.015

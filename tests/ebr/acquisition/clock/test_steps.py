@@ -10,6 +10,6 @@ def test_a_clock_step_is_undone_and_lost_samples_are_not(step_s, lost_s):
     for start_s in np.arange(0, 12, 0.1):
         if not 4 <= round(start_s, 3) < 4 + lost_s:
             times_s = start_s + np.arange(10) / 100
-            stamps = times_s + step_s if start_s > 3.99 else times_s
-            clock.watch(stamps, arrival_s=times_s[-1] + 0.02)
+            timestamps = times_s + step_s if start_s > 3.99 else times_s
+            clock.watch(timestamps, arrival_s=times_s[-1] + 0.02)
     assert clock.correction_s == pytest.approx(-step_s, abs=1e-3)

@@ -14,12 +14,12 @@ from ebr.acquisition.devices.template import starting_file
 from tests.support.announcements import (
     biosemi,
     device_file,
-    doubts,
     labelled,
     names,
     resolved,
     unicorn_samples,
     unlabelled,
+    warnings,
 )
 
 ROOT = Path(__file__).parents[4]
@@ -106,8 +106,8 @@ def test_a_starting_file_gives_the_same_channels_without_screening(tmp_path, str
 def test_a_starting_file_does_not_turn_an_unknown_unit_into_microvolts(tmp_path):
     stream = labelled(["Cz"], unit="counts")
     text = starting_file(resolved(stream))
-    assert doubts(resolved(stream, device_file(tmp_path, text))) == [("units", "fail")]
-    assert doubts(resolved(stream, device_file(tmp_path, text.replace("# scale_uv", "scale_uv")))) == []
+    assert warnings(resolved(stream, device_file(tmp_path, text))) == [("units", "fail")]
+    assert warnings(resolved(stream, device_file(tmp_path, text.replace("# scale_uv", "scale_uv")))) == []
 
 
 def test_each_commented_key_of_a_starting_file_is_valid(tmp_path):
@@ -142,7 +142,7 @@ def test_the_manuals_examples_do_what_it_says(tmp_path):
     resolution = resolved(unlabelled(8), device_file(tmp_path, own))
     assert names(resolution) == ["Fz", "Cz", "Pz", "P3", "P4", "Oz"]
     assert names(resolution, "eog") == ["VEOG"]
-    assert doubts(resolution) == []
+    assert warnings(resolution) == []
 
     resolution = resolved(biosemi("AB"), device_file(tmp_path, extended))
     assert len(names(resolution)) == 64

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ebr.acquisition.devices.sample_checks import Probe, check_values
+from ebr.acquisition.devices.sample_checks import FirstSamples, check_values
 from ebr.acquisition.devices.screening import why_too_small
 from ebr.io.formats.reader import read_file
 from tests.support.announcements import (
     CYTON_PINS,
     DSI_LABELS,
     device_file,
-    doubts,
     from_brainflow,
     labelled,
     names,
@@ -22,6 +21,7 @@ from tests.support.announcements import (
     scales,
     unicorn_samples,
     unlabelled,
+    warnings,
 )
 
 REORDERED = ["O1", "O2", "P7", "P8", "C3", "C4", "Fp1", "Fp2"]
@@ -32,16 +32,16 @@ REORDERED = ["O1", "O2", "P7", "P8", "C3", "C4", "Fp1", "Fp2"]
 def test_a_brainamps_floats_are_in_microvolts_whatever_its_scaling_factor(factor, option):
     stream = labelled(["Fz", "Cz"], 500, factor=factor, sends_integers=False, manufacturer="Brain Products")
     resolution = resolved(stream, unit=option)
-    assert (scales(resolution), doubts(resolution)) == ([1, 1], [])
+    assert (scales(resolution), warnings(resolution)) == ([1, 1], [])
 
 
 def test_another_senders_factor_for_floats_is_left_out_with_a_warning_and_a_device_can_apply_it(tmp_path):
     stream = labelled(["Fz", "Cz"], factor="0.1", sends_integers=False)
     resolution = resolved(stream)
-    assert (scales(resolution), doubts(resolution)) == ([1, 1], [("units", "warn")])
+    assert (scales(resolution), warnings(resolution)) == ([1, 1], [("units", "warn")])
     assert "scaling factor of 0.1 is not applied" in said(resolution)
     resolution = resolved(stream, device_file(tmp_path, "others: keep\nscale_uv: 0.1\n"))
-    assert (scales(resolution), doubts(resolution)) == ([0.1, 0.1], [])
+    assert (scales(resolution), warnings(resolution)) == ([0.1, 0.1], [])
 
 
 def test_eeg_at_a_tenth_of_its_size_is_questioned_even_under_an_offset_drift_and_mains():
@@ -80,7 +80,7 @@ def test_a_cytons_montage_is_the_same_through_brainflow_as_through_the_gui(liste
     through_brainflow = resolved(from_brainflow(CYTON_PINS), device)
     assert names(through_brainflow) == names(resolved(unlabelled(8), device)) == eeg
     assert [channel.label for channel in through_brainflow.device.channels] == [*CYTON_PINS, "Counter"]
-    assert doubts(through_brainflow) == []
+    assert warnings(through_brainflow) == []
 
 
 def test_brainflows_names_are_not_passed_off_as_sites():
@@ -125,7 +125,7 @@ def test_the_auxiliary_inputs_of_a_dsi_are_named_and_not_trained_on(tmp_path):
 )
 def test_electrodes_with_other_names_stay_eeg(labels):
     resolution = resolved(labelled(labels))
-    assert (len(names(resolution)), doubts(resolution)) == (len(labels), [])
+    assert (len(names(resolution)), warnings(resolution)) == (len(labels), [])
 
 
 def test_a_channel_is_left_out_or_named_if_its_name_its_unit_or_its_values_are_unlike_eeg():
@@ -137,8 +137,8 @@ def test_a_channel_is_left_out_or_named_if_its_name_its_unit_or_its_values_are_u
     probe[:, 7] *= 1000
     resolution = resolved(stream, probe=probe)
     assert names(resolution) == ["left", "right", "switch", "loud"]
-    assert {level for _, level in doubts(resolution)} == {"warn"}
+    assert {level for _, level in warnings(resolution)} == {"warn"}
     for words in ("not a voltage: tilt", "ramp (counting)", "loud (far larger"):
         assert words in said(resolution)
-    (finding,) = check_values(["left", "switch"], Probe(probe[:, [0, 4]], 250))
+    (finding,) = check_values(["left", "switch"], FirstSamples(probe[:, [0, 4]], 250))
     assert finding.text == "these are used as EEG, but their values are unlike it: switch (in steps)"

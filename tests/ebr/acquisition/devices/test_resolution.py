@@ -9,7 +9,6 @@ from tests.support.announcements import (
     EPOC_SITES,
     biosemi,
     device_file,
-    doubts,
     emotiv,
     labelled,
     names,
@@ -19,6 +18,7 @@ from tests.support.announcements import (
     scales,
     unicorn_samples,
     unlabelled,
+    warnings,
 )
 
 EIGHT = [f"Ch{number}" for number in range(1, 9)]
@@ -55,7 +55,7 @@ def test_sites_beside_a_bank_of_inputs_stay_sites():
 def test_unlabelled_channels_that_are_unlike_eeg_are_misc(label):
     resolution = resolved(labelled([label.format(n) for n in range(17)]), probe=unicorn_samples())
     assert [channel.type for channel in resolution.device.channels] == ["eeg"] * 8 + ["misc"] * 9
-    assert doubts(resolution) == [("device", "warn"), ("channels", "warn")]
+    assert warnings(resolution) == [("device", "warn"), ("channels", "warn")]
     assert resolution.needs_file
 
 
@@ -80,14 +80,14 @@ def test_an_electrode_at_the_rail_stays_eeg_and_one_at_zero_is_reported():
 @pytest.mark.parametrize("probe", [np.zeros((500, 8)), np.zeros((0, 8)), np.full((500, 8), np.nan)])
 def test_unlabelled_channels_that_cannot_be_judged_hold_the_run_back(probe):
     resolution = resolved(unlabelled(8), probe=probe)
-    assert ("channels", "fail") in doubts(resolution)
+    assert ("channels", "fail") in warnings(resolution)
     assert names(resolution) == EIGHT
 
 
 def test_the_electrodes_of_a_named_device_are_eeg_before_the_cap_is_on():
     resolution = resolved(unlabelled(8), "unicorn", probe=np.zeros((500, 8)))
     assert len(names(resolution)) == 8
-    assert doubts(resolution) == []
+    assert warnings(resolution) == []
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_the_electrodes_of_a_named_device_are_eeg_before_the_cap_is_on():
 def test_the_scale_is_the_unit_times_the_factor(stated, factor, option, scale):
     resolution = resolved(labelled(["Cz", "Status"], unit=stated, factor=factor), unit=option)
     assert scales(resolution) == [pytest.approx(scale), 1]
-    assert doubts(resolution) == []
+    assert warnings(resolution) == []
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_the_scale_is_the_unit_times_the_factor(stated, factor, option, scale):
 )
 def test_an_unknown_unit_fails(stated, factor):
     resolution = resolved(labelled(["Cz"], unit=stated, factor=factor))
-    assert doubts(resolution) == [("units", "fail")]
+    assert warnings(resolution) == [("units", "fail")]
     assert "--eeg-unit" in said(resolution)
     assert "--device" in said(resolution)
     assert resolution.needs_file
@@ -124,7 +124,7 @@ def test_an_unknown_unit_fails(stated, factor):
 def test_no_unit_is_microvolts_with_a_warning():
     resolution = resolved(labelled(["Cz"], unit=""))
     assert scales(resolution) == [1]
-    assert doubts(resolution) == [("units", "warn")]
+    assert warnings(resolution) == [("units", "warn")]
 
 
 def test_a_bad_unit_option_is_refused():
@@ -136,14 +136,14 @@ def test_the_option_outranks_the_channels_scale_which_outranks_the_devices(tmp_p
     path = device_file(tmp_path, "scale_uv: 0.02\nchannels: [Fz, {name: Cz, scale_uv: 3}]")
     stream = labelled(["", ""], unit="counts")
     assert scales(resolved(stream, path)) == [0.02, 3]
-    assert doubts(resolved(stream, path)) == []
+    assert warnings(resolved(stream, path)) == []
     assert scales(resolved(stream, path, unit="mV")) == [1000, 1000]
 
 
 def test_a_unit_that_contradicts_the_streams_is_warned_of():
     resolution = resolved(labelled([""] * 8, unit="volts"), "unicorn")
     assert scales(resolution) == [1] * 8
-    assert doubts(resolution) == [("units", "warn")]
+    assert warnings(resolution) == [("units", "warn")]
 
 
 @pytest.mark.parametrize(
@@ -188,7 +188,7 @@ def test_a_counter_is_used_only_if_it_counts(tmp_path):
     path = device_file(tmp_path, "channels: [N, Cz]\nunit: uV\ncounter: {channel: N, period: 4, step: 2}")
     probe = noise(2)
     assert resolved(unlabelled(2), path, probe=probe).device.counter is None
-    assert doubts(resolved(unlabelled(2), path, probe=probe)) == [("device", "warn")]
+    assert warnings(resolved(unlabelled(2), path, probe=probe)) == [("device", "warn")]
 
     probe[:, 0] = 2 * np.arange(len(probe)) % 4
     resolution = resolved(unlabelled(2), path, probe=probe)

@@ -12,7 +12,6 @@ from tests.support.announcements import (
     INSIGHT_SITES,
     MUSE_SITES,
     biosemi,
-    doubts,
     emotiv,
     labelled,
     names,
@@ -22,6 +21,7 @@ from tests.support.announcements import (
     scales,
     unicorn_samples,
     unlabelled,
+    warnings,
 )
 
 UNICORN_SITES = ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
@@ -50,7 +50,7 @@ def test_a_cyton_is_only_suggested_and_its_montage_is_to_be_confirmed():
 
     resolution = resolved(stream, "cyton")
     assert names(resolution) == CYTON_SITES
-    assert doubts(resolution) == [("device", "warn")]
+    assert warnings(resolution) == [("device", "warn")]
     assert "default montage" in said(resolution)
 
 
@@ -65,7 +65,7 @@ def test_a_unicorn_is_recognised_by_its_serial_number():
     assert resolution.device.name == "unicorn"
     assert names(resolution) == UNICORN_SITES
     assert resolution.device.counter.channel == resolution.device.channels[15].name
-    assert doubts(resolution) == []
+    assert warnings(resolution) == []
     assert not resolution.needs_file
 
 
@@ -117,7 +117,7 @@ def test_an_emotiv_has_only_its_electrodes_as_eeg(sites):
     resolution = resolved(emotiv(sites))
     assert resolution.device.name == "emotiv"
     assert names(resolution) == sites
-    assert doubts(resolution) == []
+    assert warnings(resolution) == []
 
 
 @pytest.mark.parametrize(("n_sites", "banks"), [(32, "A"), (32, "ABCD"), (64, "AB"), (64, "ABCDEFGH")])
@@ -132,12 +132,12 @@ def test_biosemis_pins_get_the_sites_of_the_standard_cap(n_sites, banks):
     assert names(resolution) == [site for site in sites if site != "Cz"]
     assert names(resolution, "stim") == ["Trig1"]
     assert resolution.device.reference_in_use == "Cz, subtracted in software"
-    assert doubts(resolution) == []
+    assert warnings(resolution) == []
 
 
 def test_a_cap_that_may_be_larger_than_the_device_is_warned_of():
     resolution = resolved(biosemi("AB"), "biosemi-32")
-    assert doubts(resolution) == [("channels", "warn")]
+    assert warnings(resolution) == [("channels", "warn")]
     assert "32 channels that the device leaves out" in said(resolution)
 
 
@@ -152,7 +152,7 @@ def test_a_raw_brainamp_stream_is_scaled(unit):
     resolution = resolved(stream, probe=np.round(noise(3, 500) * 10).astype(np.int16))
     assert resolution.device.name == "brain-products"
     assert scales(resolution) == [0.1, 0.1, 1]
-    assert doubts(resolution) == []
+    assert warnings(resolution) == []
 
 
 def test_brain_products_extra_channels_are_no_eeg():

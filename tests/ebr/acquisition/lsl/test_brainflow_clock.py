@@ -20,6 +20,6 @@ def test_stamps_keep_their_jitter_when_the_computers_time_is_set(step_s, monkeyp
     monkeypatch.setattr(brainflow_clock, "unix_time_s", lambda: 100.0 + ahead_s)
     clock = UnixToLsl()
     arrivals_s = np.array([99.980, 99.9801, 99.991, 99.999])
-    unix_stamps = arrivals_s + ahead_s + np.array([0, 0, step_s, step_s])
+    unix_timestamps = arrivals_s + ahead_s + np.array([0, 0, step_s, step_s])
     ahead_s += step_s
-    assert clock.convert(unix_stamps) == pytest.approx(arrivals_s, abs=1e-6)
+    assert clock.convert(unix_timestamps) == pytest.approx(arrivals_s, abs=1e-6)

@@ -37,9 +37,9 @@ def served(text):
 
 
 def pull(inlet, n_samples):
-    samples, stamps = inlet.pull_chunk(timeout=PATIENCE_S, max_samples=n_samples)
-    assert len(stamps) == n_samples
-    return np.array(samples), np.array(stamps)
+    samples, timestamps = inlet.pull_chunk(timeout=PATIENCE_S, max_samples=n_samples)
+    assert len(timestamps) == n_samples
+    return np.array(samples), np.array(timestamps)
 
 
 def facts(info):
@@ -66,7 +66,7 @@ def test_synthetic_board_is_labelled_counted_and_on_our_clock(capfd):
     started_s = now_s()
     with served("brainflow:synthetic") as (inlet, sender):
         info = inlet.info(PATIENCE_S)
-        samples, stamps = pull(inlet, 300)
+        samples, timestamps = pull(inlet, 300)
     assert sender.exception() is None
     assert (info.type(), info.nominal_srate()) == ("EEG", 250)
     assert facts(info) == ["synthetic", "synthetic", "256", "1", "BrainFlow", "Synthetic"]
@@ -76,7 +76,7 @@ def test_synthetic_board_is_labelled_counted_and_on_our_clock(capfd):
     assert info.get_channel_units() == [*["microvolts"] * 16, "none"]
     assert set(np.diff(samples[:, -1])) == {1, -255}
     assert samples[:, 0].std() == pytest.approx(10, rel=0.1)  # BrainFlow's first sine
-    assert started_s < stamps.min() < stamps.max() < now_s()
+    assert started_s < timestamps.min() < timestamps.max() < now_s()
     assert capfd.readouterr() == ("", "")
 
 

@@ -18,9 +18,9 @@ from tests.support.tables import CYTON_SITES, EXPORTS, UNICORN_SITES, UNIX_S
 WITHOUT_HEADINGS = [name for name, export in EXPORTS.items() if not export.top]
 
 
-def read(export, folder, text, hints=""):
+def read(export, folder, text, options=""):
     path = export.write(folder, text)
-    return read_file(path.with_name(path.name + hints))
+    return read_file(path.with_name(path.name + options))
 
 
 def rows_of(recording, marker):
@@ -130,7 +130,7 @@ def test_a_device_file_gives_its_own_sites_to_a_boards_table(tmp_path):
     sites = ("Fz", "Cz", "Pz", "P3", "P4", "Oz", "O1")
     (tmp_path / "mine.yaml").write_text(f"extends: cyton\nchannels: [{', '.join(sites)}, VEOG]\n", "utf-8")
     for name in ("brainflow-cyton", "openbci-gui"):
-        export = replace(EXPORTS[name], hints="")
+        export = replace(EXPORTS[name], options="")
         export.write(tmp_path, export.text(export.samples()))
         recording = read_file(tmp_path / f"a.csv#device={tmp_path / 'mine.yaml'}")
         assert eeg_names(recording.channels, name) == sites
@@ -218,9 +218,9 @@ def test_openvibes_spectra_are_refused_as_such(tmp_path):
     assert "features or spectra" in refusal("inspect", EXPORTS["openvibe"].write(tmp_path, text))
 
 
-@pytest.mark.parametrize("hints", ["", "#sfreq=256"])
-def test_mind_monitors_one_row_a_second_is_refused_with_the_cause(hints, tmp_path):
-    export = replace(EXPORTS["mind-monitor"], hints=hints)
+@pytest.mark.parametrize("options", ["", "#sfreq=256"])
+def test_mind_monitors_one_row_a_second_is_refused_with_the_cause(options, tmp_path):
+    export = replace(EXPORTS["mind-monitor"], options=options)
     message = " ".join(
         refusal("inspect", export.write(tmp_path, export.text(export.samples(60)[::256]))).split()
     )

@@ -28,10 +28,10 @@ def text_of(columns):
 
 @pytest.fixture
 def table(tmp_path):
-    def write(columns, hints="", top=""):
+    def write(columns, options="", top=""):
         text = columns if isinstance(columns, str) else text_of(columns)
         (tmp_path / "a.csv").write_text(top + text, encoding="utf-8")
-        return tmp_path / f"a.csv{hints}"
+        return tmp_path / f"a.csv{options}"
 
     return write
 
