@@ -35,7 +35,10 @@ def load_device(name_or_file: str | Path) -> Device:
     device = validate(Device, document, _stand_in)
     document.raise_problems()
     assert device is not None
-    return device
+    if not document.guesses:
+        return device
+    cautions = [device.caution, *(warning.text for warning in document.warnings)]
+    return device.model_copy(update={"caution": "; ".join(filter(None, cautions))})
 
 
 def shipped_device(name: str) -> Device:
@@ -63,7 +66,9 @@ def _read_extended(path: Path, heirs: tuple[Path, ...]) -> Document:
         dropped.update(_SCALE_KEYS)
     data = {name: value for name, value in base.data.items() if name not in dropped}
     origins = {at: origin for at, origin in base.origins.items() if at and at[0] not in dropped}
-    return Document(data | document.data, origins | document.origins, base.problems + document.problems)
+    problems = base.problems + document.problems
+    guesses = base.guesses + document.guesses
+    return Document(data | document.data, origins | document.origins, problems, guesses=guesses)
 
 
 def _parent(name: object, chain: tuple[Path, ...]) -> Path:

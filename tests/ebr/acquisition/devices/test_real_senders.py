@@ -142,3 +142,10 @@ def test_a_channel_is_left_out_or_named_if_its_name_its_unit_or_its_values_are_u
         assert words in said(resolution)
     (finding,) = check_values(["left", "switch"], FirstSamples(probe[:, [0, 4]], 250))
     assert finding.text == "these are used as EEG, but their values are unlike it: switch (in steps)"
+
+
+def test_a_slip_in_a_device_file_is_a_warning(tmp_path):
+    device_file(tmp_path, "channels: [\u201cPz\u201d, Cz]\nunit: uV\n", "base.yaml")
+    assert "base.yaml:1: the curly quotes" in said(
+        resolved(unlabelled(2), device_file(tmp_path, "extends: base.yaml"))
+    )
