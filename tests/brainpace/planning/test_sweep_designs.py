@@ -96,6 +96,6 @@ def test_the_expected_time_follows_the_eeg_that_is_made_and_the_processes(tmp_pa
         return expected_s(open_sweep(tmp_path, cells, 4, 0, keep_sessions).jobs, n_processes)
 
     assert expected("1,2", 2) == expected("1,2", 64) < expected("1,2", 64, keep_sessions=True)
-    assert expected("1,2,5", 2) < expected("1,2,5", 64)
+    assert expected("1,2,5", 2) == expected("1,2,5", 2, keep_sessions=True)
     assert expected("1", 2, n_processes=100) == pytest.approx(expected("1", 2) / 4)
     assert [in_words(s) for s in (0.2, 90, 720, 9000, 3e5)] == ["1 s", "90 s", "12 min", "2.5 h", "3.5 days"]
