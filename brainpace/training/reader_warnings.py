@@ -6,7 +6,7 @@ from brainpace.session.store import Session
 from brainpace.study.scenario.runs import ReaderSettings
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning
-from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, one_recording_warnings
+from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, experimental_warnings, one_recording_warnings
 
 
 def reader_warnings(session: Session, number: int) -> list[ResultWarning]:
@@ -17,7 +17,9 @@ def reader_warnings(session: Session, number: int) -> list[ResultWarning]:
     warnings: list[ResultWarning] = []
     readers = session.scenario.run(number).readers
     for reader, path in zip(readers, session.reader_paths(number), strict=True):
-        warnings += _stored_warnings(path, reader) or _warnings_of_runs(reader)
+        by_topic = {warning.topic: warning for warning in _warnings_of_runs(reader)}
+        by_topic |= {warning.topic: warning for warning in _stored_warnings(path, reader)}
+        warnings += by_topic.values()
     return warnings
 
 
@@ -31,7 +33,7 @@ def planned_warnings(reader: ReaderSettings) -> tuple[ResultWarning, ...]:
 def _warnings_of_runs(reader: ReaderSettings) -> tuple[ResultWarning, ...]:
     runs_by_class = {LOW_LOAD: reader.low, HIGH_LOAD: reader.high}
     lone_classes = [name for name, runs in runs_by_class.items() if len(set(runs)) == 1]
-    return one_recording_warnings(reader.name, lone_classes)
+    return (*one_recording_warnings(reader.name, lone_classes), *experimental_warnings(reader.name))
 
 
 def _stored_warnings(path: Path, reader: ReaderSettings) -> tuple[ResultWarning, ...]:

@@ -16,6 +16,7 @@ from ebr.core.arrays import Floats
 from ebr.core.channels import Channel, pick
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoch, Epoching
+from ebr.signals.validation import experimental_warnings
 from ebr.signals.windows import Slider
 
 FORMAT = Format("brainpace-state-model", version=1)
@@ -45,6 +46,11 @@ class StateModel:
     arrays: dict[str, Any]
     facts: dict[str, Any]
     warnings: tuple[ResultWarning, ...] = ()
+
+    def __post_init__(self) -> None:
+        # The files of earlier releases lack this warning.
+        warnings = dict.fromkeys([*self.warnings, *experimental_warnings(self.name)])
+        object.__setattr__(self, "warnings", tuple(warnings))
 
     def read(self, epochs: Floats) -> Floats:
         """The reader's values, from the `read` function of the module that has its name.

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support.cli import as_json, succeed
+from tests.support.cli import as_json, brainpace, succeed
 from tests.support.eeg import recording_of, save_as_brainvision
 
 KEPT = Path(__file__).parents[1] / "format-1"
@@ -61,3 +61,13 @@ def test_an_expertise_model_still_gives_its_score(tmp_path):
     found = as_json("state", "expertise", "apply", noise(tmp_path), "--model", KEPT / "expertise.npz")
     kept = expected("expertise")
     assert (found["label"], found["score"]) == (kept["label"], pytest.approx(kept["score"], abs=0.02))
+
+
+@pytest.mark.parametrize(
+    ("name", "is_marked"), [("workload", True), ("expertise", True), ("movement", False)]
+)
+def test_a_stored_reader_that_is_experimental_says_so(name, is_marked, tmp_path):
+    eeg = SESSION / "run-2" if name == "workload" else noise(tmp_path)
+    result = brainpace("state", name, "apply", eeg, "--model", KEPT / f"{name}.npz")
+    assert (result.status, "Warning (experimental)" in result.err) == (0, is_marked)
+    assert ("Experimental" in succeed("state", name, "--help")) == is_marked

@@ -13,7 +13,8 @@ from brainpace.cli.state.shared import save_and_show
 app = Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="Two groups of people, by band metrics at Cz (Natheir 2021).",
+    help="Experimental: tell two groups of people apart by band metrics at Cz (Natheir 2021). "
+    "It was at chance on the only real labels that it has been tested with.",
 )
 
 OneChannel = Annotated[str, Option(metavar="NAME", help="Where the metrics are taken.")]

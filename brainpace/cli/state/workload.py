@@ -23,7 +23,8 @@ class Label(StrEnum):
 app = Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="A label such as NASA-TLX, by region of the scalp (Atheef and Powar).",
+    help="Experimental: predict a label such as NASA-TLX from each region of the scalp (Atheef and Powar). "
+    "It was at chance on the only real labels that it has been tested with.",
 )
 app.command("apply", cls=StrictCommand)(make_apply_command("workload"))
 

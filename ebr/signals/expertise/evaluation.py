@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from brainpace_common.extras import require
+from brainpace_common.warnings import as_json
 from ebr.core.arrays import Flags, Floats, Indices
 from ebr.signals.expertise.bands import METRICS
 from ebr.signals.expertise.classifiers import GRIDS, leave_one_out_accuracy, margin, tune_and_fit
 from ebr.signals.expertise.cohort import Cohort
-from ebr.signals.validation import balanced_accuracy
+from ebr.signals.validation import balanced_accuracy, experimental_warnings
 
 _HELD_OUT_SHARE = 0.25
 # The smallest p is then 0.005.
@@ -54,7 +55,7 @@ def evaluate(cohort: Cohort) -> dict[str, Any]:
         "permutation": permutation_test(cohort),
         "shapley": shapley,
         "comparisons": compare_groups(cohort),
-        "warnings": [],  # a cohort has several people in each group, so none rests on one recording
+        "warnings": as_json(experimental_warnings("expertise")),
     }
 
 

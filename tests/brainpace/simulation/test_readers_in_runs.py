@@ -62,7 +62,8 @@ def test_dual_task_has_two_runs_a_class_that_time_does_not_tell_apart(session):
     assert brainpace("check", "dual-task").err == ""
 
     found = as_json("state", "workload", "evaluate", "--session", session.folder)
-    assert (found["validated_across"], found["warnings"]) == ("recordings", [])
+    assert found["validated_across"] == "recordings"
+    assert [warning["topic"] for warning in found["warnings"]] == ["experimental"]
     assert found["accuracy"] > 0.6
 
 
@@ -80,16 +81,20 @@ def test_a_scenarios_readers_are_trained_on_its_runs_or_copied_in(session, one_r
 
 def test_one_run_a_class_is_warned_of_by_check_on_the_console_and_for_the_run(one_run_a_class):
     paths = one_run_a_class.reader_paths(5)
-    (warning,) = load_state_model(paths[1], LIVE).warnings
+    warning, experimental = load_state_model(paths[1], LIVE).warnings
     assert "only one recording of low load and one of high load" in warning.text
-    assert reader_warnings(one_run_a_class, 5) == [warning]
+    assert reader_warnings(one_run_a_class, 5) == [warning, experimental]
 
-    assert warnings_of(None, paths) == [warning]
+    assert warnings_of(None, paths) == [warning, experimental]
 
     for source in ({"low": [1, 1], "high": [2]}, {"model": str(paths[1])}):
         readers = [{"name": "task-load", "low": [1, 4], "high": [2, 3]}, {"name": "workload", **source}]
         checked = brainpace("check", "dual-task", "--set", f"runs[4].readers={json.dumps(readers)}")
-        assert (checked.status, checked.err) == (0, f"Warning (one-recording): Run 5: {warning.text}\n")
+        assert checked.status == 0
+        assert checked.err.splitlines() == [
+            f"Warning (one-recording): Run 5: {warning.text}",
+            f"Warning (experimental): Run 5: {experimental.text}",
+        ]
 
 
 def test_a_run_is_warned_of_although_its_older_model_file_holds_no_warning(one_run_a_class, tmp_path):
@@ -98,4 +103,4 @@ def test_a_run_is_warned_of_although_its_older_model_file_holds_no_warning(one_r
     model = load_state_model(path, LIVE)
     path.unlink()
     save_state_model(replace(model, warnings=()), path)
-    assert [warning.topic for warning in reader_warnings(older, 5)] == ["one-recording"]
+    assert [warning.topic for warning in reader_warnings(older, 5)] == ["one-recording", "experimental"]

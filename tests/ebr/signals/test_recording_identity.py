@@ -111,7 +111,7 @@ def test_workload_holds_out_what_it_can_and_warns_of_a_lone_side(
         for person, label in zip(people, labels, strict=True)
     ]
     result = workload.evaluate(workload.gather(entries, 50), use_ica=False, papers_target=False)
-    assert (result["validated_across"], topics(result)) == (across, expected)
+    assert (result["validated_across"], topics(result)) == (across, [*expected, "experimental"])
     # Only folds that cut through the recordings can learn these labels.
     assert (result["r2"] > 0.5) == (across == "time blocks")
 
@@ -140,8 +140,10 @@ def test_movement_warns_only_where_the_recording_gives_the_class_away(cues_by_re
 def test_the_warning_travels_from_training_through_the_file_to_apply(reader, files, tmp_path):
     model = tmp_path / "model"
     trained = as_json("state", reader, "train", "--low", files[0], "--high", files[1], "--out", model)
-    (warning,) = load_state_model(model, LIVE).warnings
-    assert trained["warnings"] == [{"topic": "one-recording", "text": warning.text}]
+    warning, *others = load_state_model(model, LIVE).warnings
+    assert trained["warnings"][0] == {"topic": "one-recording", "text": warning.text}
+    expected_others = ["experimental"] if reader == "workload" else []
+    assert topics(trained)[1:] == [other.topic for other in others] == expected_others
     assert str(warning) in brainpace("state", reader, "apply", files[2], "--model", model, "--json").err
 
     plain = brainpace(
