@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from mmi.core.clock import seconds
 from mmi.events.kinds import Event, IsiChanged
-from mmi.pacing.rules import Pacing
+from mmi.pacing.interface import Pacing
 
 
 class Emitter:

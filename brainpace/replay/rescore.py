@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
-from typing import Any, get_args
+from typing import Any
 
 from brainpace.analysis.measures.run import run_warnings
 from brainpace.pacing.start import start_pacing
@@ -23,15 +23,15 @@ from ebr.detection.model.file import load_model
 from ebr.detection.model.model import Model
 from mmi.events.kinds import Event, MessageShown, VerdictGiven
 from mmi.events.log import read_events
-from mmi.pacing.rules import Pacing
-from mmi.pacing.settings import Isi, NoIsi, PluginIsi
+from mmi.pacing.interface import Pacing
+from mmi.pacing.plugin import PluginIsi
+from mmi.pacing.registry import RULES, Isi, isi_varies
+from mmi.pacing.scheduled import NoIsi
 
 CAVEAT = (
     "The operator's behaviour and EEG stay as recorded. Under another ISI they would have been different, "
     "so this shows what the rule would have asked for, not what would have happened."
 )
-
-_UNPACED = ("fixed", "rest")
 
 Verdicts = Mapping[int, VerdictGiven]  # by task
 
@@ -50,7 +50,7 @@ def rescore_session(
     scenario = variant(session.scenario, detector, pacing, settings)
     numbers = list(session.recorded_runs(run))
     if not run:
-        numbers = [number for number in numbers if scenario.run(number).isi.mode not in _UNPACED]
+        numbers = [number for number in numbers if isi_varies(scenario.run(number).isi.mode)]
     if not numbers:
         raise InputError(f"{folder} has no adaptive run to rescore")
     model = load_model(model_path) if model_path else None
@@ -65,7 +65,7 @@ def variant(
     if detector:
         changes.append(f"detector.name={json.dumps(detector)}")
     for i, run in enumerate(scenario.runs):
-        if pacing and run.isi.mode not in _UNPACED:
+        if pacing and isi_varies(run.isi.mode):
             changes.append(f"runs[{i}].isi={json.dumps(_with_rule(run.isi, pacing))}")
     other = vary(scenario, [*changes, *settings])
     if len(other.runs) != len(scenario.runs):
@@ -75,7 +75,7 @@ def variant(
 
 def _with_rule(isi: Isi, pacing: str) -> dict[str, Any]:
     """A run's `isi` section with a mode or a plug-in, and those of its limits that the new rule has."""
-    modes = {model.model_fields["mode"].default: model for model in get_args(Isi) if model is not NoIsi}
+    modes = {mode: rule for mode, rule in RULES.items() if rule is not NoIsi}
     limits = isi.model_dump(include={"start_s", "min_s", "max_s"})
     if "min_s" in limits:  # a random run has no start, and the default may lie outside its limits
         limits.setdefault("start_s", (limits["min_s"] + limits["max_s"]) / 2)

@@ -7,7 +7,7 @@ from mmi.events.kinds import Event, MessageShown, Response, StateRead, VerdictGi
 
 
 class Overload:
-    """Each task gives one outcome, as for a staircase. `in_a_row` like outcomes set `is_overloaded`."""
+    """Each task gives one outcome, as for a staircase. `in_a_row` identical outcomes set `is_overloaded`."""
 
     def __init__(self, settings: AutopilotSettings) -> None:
         self.is_overloaded = False

@@ -13,7 +13,9 @@ class AutopilotSettings(Settings):
 
     when: Literal["never", "always", "overloaded"] = key("never", "When it drives.")
     by: Literal["p300", "behaviour", "task-load"] | None = key(None, "For `overloaded`: what shows that.")
-    in_a_row: int = key(2, "How many like outcomes begin an overload, or end it.", ge=1, le=100)
+    in_a_row: int = key(
+        2, "How many consecutive identical outcomes begin an overload, or end it.", ge=1, le=100
+    )
     quick_s: float = key(3.0, "For `behaviour`: a slower response is a sign of overload.", gt=0, le=HOUR_S)
     reliability: float = key(1.0, "The share of its routes that reach their goal.", ge=0, le=1)
 

@@ -26,7 +26,7 @@ from mmi.events.kinds import (
 from mmi.messages.decoys import Decoys
 from mmi.messages.scheduler import Scheduler
 from mmi.messages.verdicts import AwaitedVerdicts
-from mmi.pacing.rules import Pacing
+from mmi.pacing.interface import Pacing
 from mmi.probes import Probes
 from mmi.run.plan import Plan
 from mmi.run.presenter import Presenter

@@ -2,7 +2,8 @@ import pytest
 
 from mmi.autopilot.settings import AutopilotSettings
 from mmi.core.commands import Reading, Verdict
-from mmi.pacing.settings import AdaptiveIsi, FixedIsi
+from mmi.pacing.scheduled import FixedIsi
+from mmi.pacing.staircases import AdaptiveIsi
 from tests.support.runs import Played
 
 FAR = [{"task": "landmark", "robot": "a", "landmark": 2}]

@@ -5,7 +5,8 @@ import pytest
 
 from mmi.core.commands import Command, Verdict
 from mmi.events.kinds import DecoyHidden, DecoyShown, MessageShown
-from mmi.pacing.settings import AdaptiveIsi, FixedIsi
+from mmi.pacing.scheduled import FixedIsi
+from mmi.pacing.staircases import AdaptiveIsi
 from tests.support.runs import Played
 
 SEND = ({"task": "send"},)

@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mmi.events.kinds import Response
-from mmi.pacing.rules import BehaviourPacing, EvidencePacing, Scores, Staircase
-from mmi.pacing.settings import AdaptiveIsi, BehaviourIsi, EvidenceIsi
+from mmi.events.kinds import Response, StateRead
+from mmi.pacing.evidence import EvidenceIsi, EvidencePacing, Scores
+from mmi.pacing.interface import PacingContext
+from mmi.pacing.registry import RULES, isi_varies
+from mmi.pacing.staircases import AdaptiveIsi, BehaviourIsi, BehaviourPacing, Staircase
 from tests.support.events import message, scored
 
 
@@ -77,3 +79,20 @@ def test_a_p300_that_varied_in_calibration_has_a_larger_full_size():
 def test_evidence_rule_holds_without_a_score_or_a_calibration():
     for scores, score in ((Scores(0, 3, 1), None), (Scores(0, -0.1, 2), -5.0)):
         assert EvidencePacing(EvidenceIsi(), scores, 15, 0.25).observe(scored(score)).isi_s == 15
+
+
+@pytest.mark.parametrize("mode", RULES)
+def test_every_registered_rule_keeps_to_what_it_declares(mode):
+    required = {"yoked": {"isis_s": [9, 12]}, "plugin": {"name": "mine"}}
+    rule = RULES[mode](**required.get(mode, {}))
+    pacing = rule.start(PacingContext(0, lambda: (0, 2, 1.2), tuple, lambda event, isi_s: isi_s - 1))
+    isis_s = {pacing.isi_s}
+    for task_id in range(1, 30):
+        reading = StateRead(reader="task-load", index=task_id, value=0.1, alarm=False)
+        for event in (reading, message(task_id), scored(3, task_id), Response(task_id=task_id, rt_s=1)):
+            pacing = pacing.observe(event)
+            isis_s.add(pacing.isi_s)
+    assert (len(isis_s) > 1) == isi_varies(mode)
+    if mode != "rest":
+        assert rule.shortest_s <= min(isis_s) <= rule.usual_s <= max(isis_s) <= rule.longest_s
+        assert "ISI" in rule.describe()

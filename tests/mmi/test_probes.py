@@ -3,7 +3,7 @@
 import pytest
 
 from brainpace.study.questionnaires.files import shipped
-from mmi.pacing.settings import FixedIsi
+from mmi.pacing.scheduled import FixedIsi
 from tests.support.runs import Played
 
 SEND = [{"task": "send"}]

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from mmi.core.commands import Command, Verdict
 from mmi.events.log import as_record
-from mmi.pacing.settings import AdaptiveIsi, FixedIsi
+from mmi.pacing.scheduled import FixedIsi
+from mmi.pacing.staircases import AdaptiveIsi
 from tests.support.runs import Played
 
 SEND_A, SEND_B, SEND_C = ({"task": "send", "robot": name} for name in "abc")

@@ -5,8 +5,8 @@ from mmi.core.clock import ticks
 from mmi.core.commands import Command
 from mmi.core.settings import MessageSettings, TaskSettings
 from mmi.events.log import as_record
-from mmi.pacing.rules import ListedPacing, Staircase
-from mmi.pacing.settings import FixedIsi
+from mmi.pacing.scheduled import FixedIsi, ListedPacing
+from mmi.pacing.staircases import Staircase
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
 from robots.layout import Circle, Layout, Rover

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from brainpace.analysis.stats.tables import Row
+from mmi.pacing.registry import isi_varies
 
 SHORT = "ISI-short"
 LONG = "ISI-long"
@@ -15,7 +16,7 @@ def assign_isi_groups(trials: Sequence[Row]) -> None:
     """Set the `isi_group` of a session's trials: the condition in a fixed run, or else short or long."""
     paced = defaultdict(list)
     for trial in trials:
-        if trial["pacing"] == "fixed":
+        if not isi_varies(trial["pacing"]):
             trial["isi_group"] = trial["condition"]
         else:
             paced[trial["condition"]].append(trial)

@@ -13,6 +13,7 @@ from brainpace.analysis.measures.warnings import by_topic
 from brainpace.analysis.report import summary
 from brainpace.analysis.report.comparison import beside_the_paper
 from brainpace.analysis.report.figures.selection import figure_name
+from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.session import Results
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import counted, describe_conditions, listed, number_text
@@ -51,6 +52,7 @@ def render_page(
         topics=by_topic(warned),
         warnings=[run | warning for run in warned for warning in run["warnings"]],
         runs=runs,
+        paced=[run for run in runs if is_paced(run)],
         evidence=[diagnostics.as_row() for each in study.results for diagnostics in each.all_diagnostics],
         epochs=[row for each in study.results for row in _epoch_counts(each)],
         images={name: base64.b64encode(content).decode() for name, content in svgs.items()},

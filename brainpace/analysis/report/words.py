@@ -5,14 +5,7 @@ from collections.abc import Iterator, Sequence
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.tables import Row
 from brainpace.study.scenario.model import Scenario
-from mmi.pacing.settings import BoundedIsi, FixedIsi, Isi, PluginIsi, RandomIsi, SteppedIsi, YokedIsi
 
-_FOLLOWS = {
-    "adaptive": "a staircase on the P300",
-    "evidence": "the P300's graded scores",
-    "behaviour": "a staircase on reaction times",
-    "load": "a staircase on task load",
-}
 _MIN_P = 0.001
 _MIN_SHOWN = 1e-9  # less is an error of rounding
 
@@ -78,29 +71,9 @@ def _describe_run(scenario: Scenario, number: int) -> Row:
         "levels": ", ".join(f"{factor}: {level}" for factor, level in run.factors.items()),
         "length": f"{run.duration_s:g} s" if run.duration_s else counted(per_run, "task"),
         "robots": counted(len(scenario.world_of(number).looks), "robot"),
-        "pacing": "rest" if run.rest else _describe_pacing(run.isi),
+        "pacing": run.isi.describe(),
         "more": ", ".join(_extras(scenario, number)),
     }
-
-
-def _describe_pacing(isi: Isi) -> str:
-    match isi:
-        case FixedIsi():
-            return f"ISI {isi.isi_s:g} ± {isi.jitter_s:g} s"
-        case RandomIsi():
-            return f"ISI drawn from {isi.min_s:g} to {isi.max_s:g} s"
-        case YokedIsi(participant="previous"):
-            return "ISIs yoked to the previous participant"
-        case YokedIsi():
-            return f"ISIs yoked to run {isi.run}" if isi.run else "ISIs from a list"
-        case BoundedIsi():
-            rule = f"the plug-in {isi.name}" if isinstance(isi, PluginIsi) else _FOLLOWS[isi.mode]
-            text = f"ISI of {isi.min_s:g} to {isi.max_s:g} s set by {rule}, starting at {isi.start_s:g} s"
-            if isinstance(isi, SteppedIsi):
-                text += f", with a step of {isi.step_s:g} s after {isi.in_a_row} like outcomes"
-            return text
-        case _:
-            return isi.mode
 
 
 def _extras(scenario: Scenario, number: int) -> Iterator[str]:

@@ -15,7 +15,7 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from ebr.acquisition.lsl.amplifier import Amplifier
 from ebr.core.settings import DetectorSettings
 from mmi.blocks.eog_calibration import CalibrationStep
-from mmi.pacing.settings import PluginIsi
+from mmi.pacing.plugin import PluginIsi
 from mmi.views.console import ChannelMark, ConsoleStatus, Note, Request
 
 

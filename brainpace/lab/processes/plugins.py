@@ -17,7 +17,6 @@ from brainpace.lab.processes.messages import (
     RuleAnswer,
     RuleQuestion,
 )
-from brainpace.pacing.start import plugin_rule
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.runs import RunSettings
 from brainpace_common.errors import InputError
@@ -25,7 +24,7 @@ from ebr.core.settings import BUILT_IN
 from mmi.core.clock import ticks
 from mmi.events.kinds import Event, MessageShown, Response, StateRead, VerdictGiven
 from mmi.events.log import Record, as_record
-from mmi.pacing.settings import PluginIsi
+from mmi.pacing.plugin import PluginIsi, plugin_rule
 
 # The screens stand still while a rule is thinking, so a sound one takes a millisecond or less.
 RULE_TIMEOUT_S = 5.0

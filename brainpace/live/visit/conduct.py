@@ -37,7 +37,7 @@ from brainpace_common.findings import Finding, failures
 from brainpace_common.warnings import as_json
 from ebr.detection.epochs.labelled import TooFewEpochsError
 from ebr.detection.model.model import Model
-from mmi.pacing.settings import PluginIsi
+from mmi.pacing.plugin import PluginIsi
 from mmi.run.state_machine import Run
 
 _WAIT_FOR_SIGNAL_S = 6.0

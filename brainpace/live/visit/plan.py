@@ -95,7 +95,7 @@ def plan_resumed_visit(options: VisitOptions) -> tuple[Session, list[int]]:
     recorded = frozenset(n for n in session.recorded_runs() if is_complete(session.run_folder(n)))
     chosen = choose_runs(session.scenario, options.runs, recorded)
     for number in chosen & session.scenario.partners_runs().keys():
-        start_pacing(session, number, None)  # `simulate --runs` may have left it without ISIs
+        start_pacing(session, number)  # `simulate --runs` may have left it without ISIs
     return session, session.in_order(chosen)
 
 

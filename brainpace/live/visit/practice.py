@@ -14,7 +14,7 @@ from ebr.acquisition.lsl.library import now_s
 from mmi.core.commands import Command
 from mmi.core.settings import MessagePlace, MessageSettings, ScriptedTask, TaskSettings, TaskType
 from mmi.core.view import TaskCard, View
-from mmi.pacing.rules import ListedPacing
+from mmi.pacing.scheduled import ListedPacing
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
 from robots.world import World

@@ -90,10 +90,10 @@ def _yoked_to_no_loop(groups: Mapping[str | None, Scenario]) -> Iterator[ResultW
     """A group replays the one just before it in the list, which may not be the one that was meant."""
     for (before_name, before), (name, scenario) in pairwise(groups.items()):
         for number, source in scenario.partners_runs().items():
-            mode = before.run(source).isi.mode
-            if mode in ("fixed", "random"):
+            isi = before.run(source).isi
+            if isi.timing in ("constant", "random"):
                 text = (
-                    f"Run {number} of the group {name} would replay the {mode} ISIs of the group "
+                    f"Run {number} of the group {name} would replay the {isi.mode} ISIs of the group "
                     f"{before_name}, which the previous participant is in; list {name} right after the group "
                     "that it is to replay"
                 )

@@ -7,7 +7,6 @@ from statistics import fmean
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.runs import ReaderSettings
 from brainpace_common.warnings import ResultWarning
-from mmi.pacing.settings import FixedIsi, RandomIsi, YokedIsi
 
 _TOPIC = "training"
 # Late answers and artefacts take their share, so it is thin with less than this many times the least.
@@ -130,7 +129,7 @@ def _most_targets(scenario: Scenario, number: int) -> float:
     by_tasks = scenario.tasks_of(number).per_run + len(scenario.world_of(number).robots) - 1 + n_recoveries
     if run.duration_s is None:
         return by_tasks
-    shortest_s = messages.show_s if isinstance(run.isi, YokedIsi) else run.isi.shortest_s
+    shortest_s = messages.show_s if run.isi.timing == "copied" else run.isi.shortest_s
     return min(by_tasks, max((run.duration_s - messages.first_after_s) // shortest_s + 1, 0))
 
 
@@ -166,7 +165,7 @@ def _expected_standards(scenario: Scenario, number: int) -> float:
 def _usual_gaps_s(scenario: Scenario, number: int) -> list[float]:
     isi = scenario.run(number).isi
     middle_s = scenario.usual_isi_s(number)
-    spread_s = middle_s - isi.shortest_s if isinstance(isi, FixedIsi | RandomIsi) else 0.0
+    spread_s = middle_s - isi.shortest_s if isi.timing == "random" else isi.gap_jitter_s
     if scenario.messages_of(number).isi_from == "response":
         middle_s += _USUAL_RESPONSE_S
     return [middle_s + spread_s * ((2 * k + 1) / _N_GAPS - 1) for k in range(_N_GAPS)]

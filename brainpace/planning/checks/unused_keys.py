@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.settings import Settings
 from brainpace_common.warnings import ResultWarning
-from mmi.pacing.settings import BoundedIsi, FixedIsi, RandomIsi, SteppedIsi
 
 
 def unused_key_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
@@ -53,11 +52,8 @@ def _has_driving(scenario: Scenario, number: int) -> bool:
 
 
 def _of_pacing(scenario: Scenario, number: int) -> Iterator[str]:
-    isi = scenario.run(number).isi
-    if isinstance(isi, BoundedIsi | RandomIsi) and isi.min_s == isi.max_s:
-        yield f"the ISI cannot vary, as min_s and max_s are both {isi.min_s:g}; widen them"
-    elif isinstance(isi, SteppedIsi) and isi.in_a_row > scenario.expected_tasks(number) > 0:
-        yield f"the ISI cannot move, as the run is over before {isi.in_a_row} outcomes; lower in_a_row"
+    if reason := scenario.run(number).isi.why_constant(scenario.expected_tasks(number)):
+        yield reason
 
 
 def _of_tasks(scenario: Scenario, number: int) -> Iterator[str]:
@@ -82,10 +78,5 @@ def _of_messages(scenario: Scenario, number: int) -> Iterator[str]:
     if not has_decoys and _changed(messages, "decoy_every_s"):
         yield "messages.decoy_every_s has no effect without decoys: true"
     room_s = 2 * messages.decoy_guard_s
-    if (
-        messages.decoys
-        and messages.isi_from == "onset"
-        and isinstance(isi, FixedIsi)
-        and isi.isi_s + isi.jitter_s <= room_s
-    ):
+    if messages.decoys and messages.isi_from == "onset" and isi.longest_s <= room_s:
         yield f"no decoy fits between its messages; make the ISI longer than {room_s:g} s"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, zip_longest
 
 from brainpace.analysis.measures.run import at_work_s
-from brainpace.pacing.start import RULE_FAULT, Rule, start_run
+from brainpace.pacing.start import RULE_FAULT, start_run
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind, question_spans
 from brainpace.session.store import Session
 from mmi.core.clock import ticks
@@ -27,6 +27,7 @@ from mmi.events.kinds import (
 )
 from mmi.events.log import Record, as_record
 from mmi.messages.verdicts import RAN_OUT, TIMED_OUT
+from mmi.pacing.interface import RuleFunction
 
 # In a live run, these fields come from the wall clock and the eBR process, and not from the core.
 _LIVE_FIELDS = ("t", "rt_s", "first_stamp", "onset_stamp", "onset_sample")
@@ -71,7 +72,7 @@ def reaction_time_differences(events: Sequence[Event]) -> Iterator[str]:
             yield f"probe {answer.probe_id} has rt_s {answer.rt_s}, and its times give {rt_s:.6f}"
 
 
-def _rule_as_logged(logged: Sequence[Event]) -> Rule:
+def _rule_as_logged(logged: Sequence[Event]) -> RuleFunction:
     """A rule that gives the logged ISIs, in place of a plug-in that failed and might hang again."""
     following = (after for event, after in pairwise(logged) if event.is_for_pacing)
 
@@ -83,7 +84,7 @@ def _rule_as_logged(logged: Sequence[Event]) -> Rule:
 
 
 def _replay(
-    session: Session, number: int, logged: Sequence[Event], last_tick: int, rule: Rule | None
+    session: Session, number: int, logged: Sequence[Event], last_tick: int, rule: RuleFunction | None
 ) -> list[Event]:
     """Give a new run what went into the logged one, each at its tick."""
     commands = defaultdict(list)

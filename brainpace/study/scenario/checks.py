@@ -1,13 +1,11 @@
 """Checks across a scenario's sections. Each gives sentences that start with the key that they blame."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from brainpace.study.scenario.runs import RunSettings
 from brainpace_common.settings import Settings
 from ebr.core.settings import DetectorSettings
 from mmi.core.settings import MessageSettings, ScriptedTask, TaskSettings
-from mmi.pacing.settings import FixedIsi, NoIsi, YokedIsi
 from mmi.run.timed_events import TimedEvent
 from robots.map_validation import map_problems
 from robots.settings import WorldSettings
@@ -52,7 +50,7 @@ def pacing_problems(
         for number in run.train_on:
             if 1 <= number <= len(runs) and runs[number - 1].rest:
                 yield f"runs[{i}].train_on names run {number}, a rest, which has no messages to train on"
-        source = run.isi.own_run if isinstance(run.isi, YokedIsi) else None
+        source = run.isi.own_run
         if source and source <= len(runs) and runs[source - 1].rest:
             yield f"runs[{i}].isi.run names run {source}, a rest, which has no ISIs"
     sections = {"messages": messages} | {f"runs[{i}].messages": run.messages for i, run in enumerate(runs)}
@@ -63,12 +61,8 @@ def pacing_problems(
 
 
 def _why_so_short(run: RunSettings) -> str:
-    isi = run.isi
-    if isinstance(isi, FixedIsi) and isi.jitter_s:
-        return f", as isi_s is {_value_of(isi, 'isi_s')} and jitter_s is {_value_of(isi, 'jitter_s')}"
-    if hasattr(isi, "min_s"):
-        return f", as min_s is {_value_of(isi, 'min_s')}"
-    return ""
+    values = [f"{name} is {_value_of(run.isi, name)}" for name in run.isi.keys_of_shortest]
+    return f", as {' and '.join(values)}" if values else ""
 
 
 def _value_of(section: Settings, key: str) -> str:
@@ -94,16 +88,10 @@ def decoy_problems(runs: Sequence[RunSettings], messages: MessageSettings) -> It
 
 def _longest_gap_s(run: RunSettings, runs: Sequence[RunSettings]) -> float:
     """The longest gap that a run's pacing can give. Endless if it is yoked to no run that sets a pace."""
-    isi = run.isi
-    if isinstance(isi, YokedIsi) and isi.own_run and isi.own_run <= len(runs):
-        isi = runs[isi.own_run - 1].isi
-        if isinstance(isi, FixedIsi):
-            return isi.isi_s  # a yoked run copies no jitter
-    if isinstance(isi, YokedIsi):
-        return max(isi.isis_s, default=math.inf)
-    if isinstance(isi, FixedIsi):
-        return isi.isi_s + isi.jitter_s
-    return math.inf if isinstance(isi, NoIsi) else isi.max_s
+    source = run.isi.own_run
+    if source and source <= len(runs):
+        return runs[source - 1].isi.isi_range_s[1]  # a yoked run copies no jitter
+    return run.isi.longest_s
 
 
 def name_problems(runs: Sequence[RunSettings], tasks: TaskSettings, world: WorldSettings) -> Iterator[str]:
@@ -168,6 +156,6 @@ def _too_early_problems(run: RunSettings, number: int, orders: Sequence[Order]) 
 def _key_that_names(needed: int, run: RunSettings) -> str:
     if needed in run.train_on:
         return "train_on"
-    if isinstance(run.isi, YokedIsi) and run.isi.own_run == needed:
+    if run.isi.own_run == needed:
         return "isi.run"
     return "readers"

@@ -2,7 +2,6 @@
 
 import math
 from itertools import pairwise
-from statistics import fmean
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
@@ -24,8 +23,8 @@ from brainpace.study.scenario.visit import Topic, VisitSettings
 from brainpace_common.settings import Settings, key
 from ebr.core.settings import DetectorSettings
 from mmi.core.settings import MAX_TASKS, MessageSettings, TaskSettings
-from mmi.pacing.rules import Pacing
-from mmi.pacing.settings import BoundedIsi, FixedIsi, RandomIsi, YokedIsi
+from mmi.pacing.interface import Pacing
+from mmi.pacing.scheduled import FixedIsi
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
 from robots.settings import WorldSettings
@@ -130,11 +129,8 @@ class Scenario(Settings):
 
     def partners_runs(self) -> dict[int, int]:
         """For each run that is yoked to the previous participant, the run of theirs that it copies."""
-        return {
-            number: run.isi.run or number
-            for number, run in enumerate(self.runs, 1)
-            if isinstance(run.isi, YokedIsi) and run.isi.participant
-        }
+        sources = {number: run.isi.partners_run(number) for number, run in enumerate(self.runs, 1)}
+        return {number: source for number, source in sources.items() if source}
 
     def as_designed(self) -> dict[str, Any]:
         """Its keys, without the plan of the report and any ISIs that came from the previous participant."""
@@ -227,19 +223,12 @@ class Scenario(Settings):
 
     def usual_isi_s(self, number: int) -> float:
         """A run's mean ISI, if one that adapts stays where it starts. A rest's is 0."""
-        match self.run(number).isi:
-            case YokedIsi(participant="previous", isis_s=()):
-                return self._partners_isis_s.get(number) or FixedIsi().isi_s
-            case YokedIsi(own_run=int(other)):
-                return self.usual_isi_s(other)
-            case YokedIsi(isis_s=isis_s):
-                return fmean(isis_s)
-            case FixedIsi(isi_s=isi_s) | BoundedIsi(start_s=isi_s):
-                return isi_s
-            case RandomIsi(min_s=min_s, max_s=max_s):
-                return (min_s + max_s) / 2
-            case _:
-                return 0.0
+        isi = self.run(number).isi
+        if isi.own_run:
+            return self.usual_isi_s(isi.own_run)
+        if isi.partners_run(number) and not isi.usual_s:
+            return self._partners_isis_s.get(number) or FixedIsi().isi_s
+        return isi.usual_s
 
     def start_run(self, number: int, pacing: Pacing, seed: int) -> Run:
         """A run at its first tick, in a fresh world."""
@@ -247,7 +236,7 @@ class Scenario(Settings):
         plan = Plan(
             tasks=self.tasks_of(number),
             messages=self.messages_of(number),
-            jitter_s=run.isi.jitter_s if isinstance(run.isi, FixedIsi) else 0.0,
+            jitter_s=run.isi.gap_jitter_s,
             has_detector=run.has_detector,
             timed_events=run.events,
             has_tones=run.tones,

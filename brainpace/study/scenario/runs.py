@@ -10,7 +10,8 @@ from brainpace.study.scenario.visit import MAX_QUESTIONNAIRES, between_runs
 from brainpace_common.settings import Settings, key
 from mmi.autopilot.settings import AutopilotSettings
 from mmi.core.settings import DAY_S, MAX_TASKS, MessageSettings, RestEyes, ScriptedTask, TaskSettings
-from mmi.pacing.settings import FixedIsi, Isi, LoadIsi, NoIsi, YokedIsi
+from mmi.pacing.registry import Isi
+from mmi.pacing.scheduled import NoIsi
 from robots.settings import WorldSettings
 
 MAX_RUNS = 100
@@ -100,9 +101,7 @@ class RunSettings(Settings):
             return ", ".join(f"{factor} {level}" for factor, level in self.factors.items())
         if self.rest:
             return f"eyes-{self.rest.eyes}"
-        if isinstance(self.isi, FixedIsi):
-            return f"ISI-{self.isi.isi_s:g}"
-        return self.isi.mode
+        return self.isi.condition
 
     @property
     def has_detector(self) -> bool:
@@ -113,27 +112,21 @@ class RunSettings(Settings):
     def needs(self) -> tuple[int, ...]:
         """The runs that must come first: those that it trains on, and the one that it is yoked to."""
         numbers = list(self.train_on)
-        if isinstance(self.isi, YokedIsi) and self.isi.own_run:
+        if self.isi.own_run:
             numbers.append(self.isi.own_run)
         for reader in self.readers:
             numbers.extend(reader.low)
             numbers.extend(reader.high)
         return tuple(numbers)
 
-    @property
-    def _is_paced_by_verdicts(self) -> bool:
-        if isinstance(self.isi, LoadIsi):
-            return self.isi.with_p300
-        return self.isi.mode in ("adaptive", "evidence")
-
     @model_validator(mode="after")
     def _has_what_its_pacing_needs(self) -> Self:
         names = [reader.name for reader in self.readers]
         if len(set(names)) < len(names):
             raise ValueError("readers names one twice; keep one")
-        if self.isi.mode == "load" and "task-load" not in names:
-            raise ValueError("is paced by load, so it needs a task-load entry under readers")
-        if self._is_paced_by_verdicts and not self.has_detector:
+        if (reader := self.isi.needs_reader) and reader not in names:
+            raise ValueError(f"is paced by {self.isi.mode}, so it needs a {reader} entry under readers")
+        if self.isi.needs_detector and not self.has_detector:
             raise ValueError(f"is {self.isi.mode}, so it needs train_on: the runs that train its detector")
         if self.autopilot.when == "overloaded" and self.autopilot.by == "p300" and not self.has_detector:
             raise ValueError("has an autopilot that goes by the P300, so it needs train_on")

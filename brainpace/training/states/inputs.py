@@ -115,7 +115,7 @@ def from_sessions(paths: Sequence[Path], label: str, skip: Callable[[str], None]
             value = scores.get(number) if label == "tlx" else session.scenario.condition(number)
             if value is None or not is_complete(folder):
                 skip(f"{folder} is unfinished, or has no NASA-TLX")
-            elif label == "tlx" or session.scenario.run(number).isi.mode in ("fixed", "rest"):
+            elif label == "tlx" or session.scenario.run(number).isi.timing == "constant":
                 recording = open_eeg(folder)
                 seen.add(recording)
                 yield Entry(str(session.folder.resolve()), str(value), recording)

@@ -7,7 +7,7 @@ import pytest
 from brainpace.lab.console.status import StatusBoard
 from brainpace.study.reading.loader import load_scenario
 from mmi.events.kinds import StateRead, VerdictGiven
-from mmi.pacing.rules import ListedPacing
+from mmi.pacing.scheduled import ListedPacing
 from mmi.views.console import RunProgress
 from tests.support.cli import sets, succeed
 from tests.support.events import message

@@ -24,7 +24,7 @@ from ebr.detection.model.file import save_model
 from ebr.detection.online.detector import detect
 from ebr.detection.training.training import train
 from mmi.events.kinds import Response, StateRead, VerdictGiven
-from mmi.pacing.rules import Scores
+from mmi.pacing.evidence import Scores
 from tests.support.eeg import oddball, recording_of
 from tests.support.events import message
 from tests.support.sessions import QUICK, events, simulate

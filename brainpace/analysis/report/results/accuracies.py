@@ -104,7 +104,7 @@ def _offline_kind(scenario: Scenario, train_run: int, test_run: int) -> Kind | N
     """Baseline is from a fixed run to another of its condition, and transfer to a run that trained on it."""
     source = scenario.run(train_run)
     tested = scenario.run(test_run)
-    if source.isi.mode == "fixed" and scenario.condition(train_run) == scenario.condition(test_run):
+    if source.isi.timing == "constant" and scenario.condition(train_run) == scenario.condition(test_run):
         return "baseline"
     if train_run in tested.train_on:
         return "transfer"

@@ -19,6 +19,7 @@ from ebr.io.recording import Recording
 from ebr.preprocessing.erp import ErpEpochs, cut_epochs
 from mmi.events.kinds import EegGap, Event, Fault, LateFrame, ProbeAnswered, RunEnded, StateRead, TonePlayed
 from mmi.events.log import read_events
+from mmi.pacing.registry import isi_varies
 
 TASK_TYPES = ("send", "landmark", "recharge")
 
@@ -57,7 +58,7 @@ def which_run(run: Row) -> Row:
 
 def is_paced(run: Row) -> bool:
     """Whether a run has an ISI that varies."""
-    return run["pacing"] not in ("fixed", "rest")
+    return isi_varies(run["pacing"])
 
 
 def as_number_or_text(answer: object) -> Row:

@@ -1,0 +1,18 @@
+"""The pacing rules that a scenario can name as `isi.mode`. To add one, add its class to `Isi`."""
+
+from typing import get_args
+
+from mmi.pacing.evidence import EvidenceIsi
+from mmi.pacing.interface import PacingRule
+from mmi.pacing.plugin import PluginIsi
+from mmi.pacing.scheduled import FixedIsi, NoIsi, RandomIsi, YokedIsi
+from mmi.pacing.staircases import AdaptiveIsi, BehaviourIsi, LoadIsi
+
+Isi = FixedIsi | AdaptiveIsi | EvidenceIsi | BehaviourIsi | LoadIsi | YokedIsi | RandomIsi | PluginIsi | NoIsi
+
+RULES: dict[str, type[PacingRule]] = {rule.model_fields["mode"].default: rule for rule in get_args(Isi)}
+
+
+def isi_varies(mode: str) -> bool:
+    """Whether the rule with this name changes the ISI during a run."""
+    return RULES[mode].timing != "constant"
