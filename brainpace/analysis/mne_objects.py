@@ -4,7 +4,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from brainpace.analysis.measures.design import with_factor_columns
+from brainpace.analysis.measures.columns import with_factor_columns
 from brainpace.analysis.measures.run import trials
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session

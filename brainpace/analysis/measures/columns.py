@@ -1,8 +1,11 @@
 """The columns of the report's tables, and what each means. A study adds its own factors and measures."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+from brainpace.analysis.measures.from_events import BEHAVIOUR
+from brainpace.analysis.measures.interface import Measure
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,15 @@ def _text(meaning: str) -> CodebookEntry:
 def _logical(meaning: str) -> CodebookEntry:
     return CodebookEntry("logical", meaning)
 
+
+def entry_of(measure: Measure) -> CodebookEntry:
+    """A measure's row in the codebook."""
+    return _number(measure.description or measure.label, measure.unit)
+
+
+# These released columns keep their order in every table. Later measures come after them.
+BEHAVIOUR_COLUMNS = ("tasks_done", "runtime_s", "mean_isi_s", "median_rt_s", "late", "missed")
+_BEHAVIOUR = {measure.name: entry_of(measure) for measure in BEHAVIOUR}
 
 WHO = {
     "participant": _text("The participant's ID. Import it as text, or 007 becomes 7"),
@@ -64,12 +76,7 @@ RUNS = {
     "operator": _text("human or virtual"),
     "skill": _number("The virtual operator's skill, from 0 to 1"),
     "end": _text("Why the run ended"),
-    "tasks_done": _number("Tasks done"),
-    "runtime_s": _number("From the first task's first message to the last one's, without pauses", "s"),
-    "mean_isi_s": _number("The mean ISI in force at the first messages, without jitter", "s"),
-    "median_rt_s": _number("The median reaction time, without answers to repeats", "s"),
-    "late": _number("Responses after messages.late_after_s"),
-    "missed": _number("Tasks whose repeat was shown"),
+    **{name: _BEHAVIOUR[name] for name in BEHAVIOUR_COLUMNS},
     "n_send": _number("Send tasks, among those that the runtime spans"),
     "n_landmark": _number("Landmark tasks among them"),
     "n_recharge": _number("Recharge tasks among them"),
@@ -217,3 +224,19 @@ def factor_columns(factors: Iterable[str], taken: Collection[str]) -> dict[str, 
             column = f"factor_{column}"
         columns[factor] = column
     return columns
+
+
+def with_factor_columns(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """The rows of a table, with a column for each factor. One whose name is taken becomes `factor_NAME`."""
+    taken = {column for run in runs for column in run} - {"factors"}
+    columns = factor_columns((factor for run in runs for factor in run.get("factors", ())), taken)
+    rows = []
+    for run in runs:
+        row: dict[str, Any] = {}
+        for key, value in run.items():
+            if key == "factors":
+                row |= {column: value.get(factor) for factor, column in columns.items()}
+            else:
+                row[key] = value
+        rows.append(row)
+    return rows

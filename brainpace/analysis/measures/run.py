@@ -1,15 +1,17 @@
 """A run's measures, worked out from what is on disk. docs/method.md defines each."""
 
 from collections.abc import Iterator, Sequence
-from statistics import fmean, median
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
-from brainpace.analysis.measures.design import design_measures
+from brainpace.analysis.measures.columns import BEHAVIOUR_COLUMNS
+from brainpace.analysis.measures.from_events import measures_from_events, repeated_tasks
+from brainpace.analysis.measures.interface import RunLog
 from brainpace.analysis.measures.warnings import unfired_warnings
 from brainpace.session.eeg_source import scale_warnings
-from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
+from brainpace.session.events import by_task, first_messages, of_kind
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
@@ -20,7 +22,7 @@ from brainpace_common.warnings import ResultWarning, as_json
 from ebr.detection.model.file import load_model
 from ebr.detection.model.metrics import accuracy
 from mmi.core.settings import MessageSettings
-from mmi.events.kinds import Event, MessageShown, Response, RunEnded, TaskDone, VerdictGiven
+from mmi.events.kinds import Event, Response, TaskDone, VerdictGiven
 from mmi.events.log import read_events
 
 # A row of a table, or of `--json`. Its keys are released.
@@ -84,31 +86,12 @@ def run_warnings(session: Session, number: int, scores: RunScores | None) -> lis
 
 def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> Measures:
     """The measures of a run that need no EEG. A rest has no tasks, so its counts are None and not 0."""
-    run = scenario.run(number)
-    per_run = scenario.tasks_of(number).per_run
-    firsts = first_messages(events)[:per_run]
-    responses = of_kind(events, Response)
-    repeated = _repeated_tasks(events)
-    first_rts_s = [response.rt_s for response in responses if response.task_id not in repeated]
-    late_after_s = scenario.messages_of(number).late_after_s
-    ends = of_kind(events, RunEnded)
-    end = ends[0].reason if ends else None
-    runtime_s = None
-    if len(firsts) == per_run:
-        runtime_s = round(at_work_s(idle_spans(events), firsts[0].t, firsts[-1].t), 6)
-    elif end == "completed":
-        runtime_s = run.duration_s
-    of_tasks = {
-        "tasks_done": len(of_kind(events, TaskDone)),
-        "runtime_s": runtime_s,
-        "mean_isi_s": fmean(first.isi_s for first in firsts) if firsts else None,
-        "median_rt_s": round(median(first_rts_s), 6) if first_rts_s else None,
-        "late": sum(response.rt_s > late_after_s for response in responses),
-        "missed": len(repeated),
-    }
-    if run.rest:
-        return {"end": end, **dict.fromkeys(of_tasks)}
-    return {"end": end, **of_tasks, **design_measures(events, scenario, number)}
+    log = RunLog(events, scenario, number)
+    is_rest = scenario.run(number).rest is not None
+    row: Measures = {"end": log.end, **dict.fromkeys(BEHAVIOUR_COLUMNS)}
+    for measure in measures_from_events(scenario, number):
+        row[measure.name] = measure.compute(log) if measure.compute and not is_rest else None
+    return row
 
 
 def trials(events: Sequence[Event], messages: MessageSettings) -> Iterator[Measures]:
@@ -116,7 +99,7 @@ def trials(events: Sequence[Event], messages: MessageSettings) -> Iterator[Measu
     responses = by_task(events, Response)
     verdicts = by_task(events, VerdictGiven)
     done = by_task(events, TaskDone)
-    repeated = _repeated_tasks(events)
+    repeated = repeated_tasks(events)
     for number, first in enumerate(first_messages(events), 1):
         response = responses.get(first.task_id)
         verdict = verdicts.get(first.task_id)
@@ -134,16 +117,6 @@ def trials(events: Sequence[Event], messages: MessageSettings) -> Iterator[Measu
             "detected": verdict.detected if verdict else None,
             "score": verdict.score if verdict else None,
         }
-
-
-def at_work_s(pauses: Sequence[tuple[float, float]], start_s: float, stop_s: float) -> float:
-    """The time between two events, without the pauses in between."""
-    paused_s = sum(end - begin for begin, end in pauses if start_s <= begin and end <= stop_s)
-    return stop_s - start_s - paused_s
-
-
-def _repeated_tasks(events: Sequence[Event]) -> set[int]:
-    return {message.task_id for message in of_kind(events, MessageShown) if message.kind == "repeat"}
 
 
 def _source_warnings(session: Session) -> list[ResultWarning]:

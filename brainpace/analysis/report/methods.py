@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
 
-from brainpace.analysis.measures.outcomes import title_of
+from brainpace.analysis.measures.from_events import title_of
 from brainpace.analysis.report.results.session import Results, rows_of
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import counted, describe_conditions, listed

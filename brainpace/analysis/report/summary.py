@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
-from brainpace.analysis.measures.outcomes import Measure
+from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.report.results.statistics import OF_TRIALS
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import number_text, p_text

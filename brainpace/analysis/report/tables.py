@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from brainpace.analysis.measures.columns import TABLES, WHO, CodebookEntry, factor_columns
+from brainpace.analysis.measures.columns import TABLES, WHO, CodebookEntry, entry_of, factor_columns
 from brainpace.analysis.measures.warnings import with_warnings_as_text
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.tables import Row
@@ -50,7 +50,7 @@ def _long(study: Study, name: str, rows: Sequence[Row]) -> _Sheet:
     if name == "runs":
         for measure in study.measures:
             if measure.topic != "erp":
-                fixed.setdefault(measure.name, CodebookEntry("number", measure.label, measure.unit))
+                fixed.setdefault(measure.name, entry_of(measure))
     planned = [
         factor for session in study.sessions for run in session.scenario.runs for factor in run.factors
     ]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
-from brainpace.analysis.measures.outcomes import unknown_measure_warnings
+from brainpace.analysis.measures.registry import unknown_measure_warnings
 from brainpace.planning.checks.blinding import blinding_warnings
 from brainpace.planning.checks.design import design_warnings
 from brainpace.planning.checks.events import event_warnings

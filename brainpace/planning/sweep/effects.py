@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-from brainpace.analysis.measures.design import design_measures
+from brainpace.analysis.measures.from_events import BEHAVIOUR, measures_from_events
+from brainpace.analysis.measures.registry import ONLINE_ACCURACY
 from brainpace.analysis.measures.warnings import topic_warnings
 from brainpace.analysis.stats.design import design_of
 from brainpace.analysis.stats.families import group_pairs
@@ -14,7 +15,7 @@ from brainpace.planning.sweep.sizing import Sized, in_pairs, of_factors, of_grou
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning, as_json
 
-MEASURES = ("runtime_s", "mean_isi_s", "median_rt_s", "missed", "balanced_accuracy", "tasks_done")
+MEASURES = tuple(measure.name for measure in (*BEHAVIOUR, ONLINE_ACCURACY))
 _MAY_BE_ZERO = ResultWarning(
     "may-be-zero", "the effect's 95% interval includes zero, so no number of participants may be enough"
 )
@@ -26,7 +27,9 @@ _Found = tuple[str, Sized, Sequence[Row]]
 def measures_of(cells: Sequence[Cell]) -> list[str]:
     """The measures for which a grid gets effect sizes: the usual ones, and those of probes and autopilots."""
     groups = [group for cell in cells for group in cell.groups.values()]
-    own = [name for group in groups for n in group.runs for name in design_measures((), group.scenario, n)]
+    own = [
+        each.name for group in groups for n in group.runs for each in measures_from_events(group.scenario, n)
+    ]
     return list(dict.fromkeys([*MEASURES, *own]))
 
 

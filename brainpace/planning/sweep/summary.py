@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from brainpace.analysis.measures.design import with_factor_columns
+from brainpace.analysis.measures.columns import with_factor_columns
 from brainpace.analysis.measures.warnings import with_warnings_as_text
 from brainpace.analysis.stats.tables import Row
 from brainpace.figure_style import GREY, STYLE, legend_label, look, panels, svg

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, zip_longest
 
-from brainpace.analysis.measures.run import at_work_s
+from brainpace.analysis.measures.from_events import at_work_s
 from brainpace.pacing.start import RULE_FAULT, start_run
 from brainpace.session.events import by_task, first_messages, idle_spans, of_kind, question_spans
 from brainpace.session.store import Session

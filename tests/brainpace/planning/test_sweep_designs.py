@@ -61,6 +61,14 @@ def test_a_sweep_gives_yoked_groups_what_simulate_does_and_compares_them(tmp_pat
     assert [test[column] for column in columns] == ["real", "True", "random", "own", "dim"]
 
 
+@pytest.mark.slow
+def test_a_sweep_sizes_every_behavioural_measure_that_the_report_tests(tmp_path):
+    changes = sets("tasks.per_run=6", "messages.late_after_s=1.5")
+    words = "--runs", "1,3", "--participants", 4, "--jobs", 1, "--measure", "late", *changes
+    found = as_json("sweep", "paper", "--out", tmp_path, *words)
+    assert "late" in {row["measure"] for row in found}
+
+
 def test_the_effect_between_groups_agrees_with_the_t_test():
     values = {"a": [1, 4, 2, 8], "b": [5, 9, 6]}
     runs = [

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
-from brainpace.analysis.measures.outcomes import Measure
+from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.statistics import accuracy_names
 from brainpace.analysis.report.results.study import Study

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from brainpace.analysis.measures.outcomes import Measure
+from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.report.figures import drift as drift_figure
 from brainpace.analysis.report.figures import erps as erp_figures
 from brainpace.analysis.report.figures import measures as measure_figures

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
-from brainpace.analysis.measures.outcomes import Measure
+from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.measures.warnings import topic_warnings
 from brainpace.analysis.report.results.run import TASK_TYPES, is_paced
 from brainpace.analysis.report.results.study import Study

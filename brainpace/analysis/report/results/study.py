@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
-from brainpace.analysis.measures.outcomes import Measure, main_measures, measures_of, unknown_measure_warnings
+from brainpace.analysis.measures.interface import Measure
+from brainpace.analysis.measures.registry import main_measures, measures_of, unknown_measure_warnings
 from brainpace.analysis.report.results.session import Results, rows_of
 from brainpace.analysis.stats.design import Design, design_of
 from brainpace.analysis.stats.tables import Row

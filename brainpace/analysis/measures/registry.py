@@ -1,73 +1,35 @@
 """The measures that a study's report draws and tests. Its scenario alone decides which they are."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from difflib import get_close_matches
-from typing import Literal
 
 from brainpace.analysis.measures.columns import RUNS
-from brainpace.analysis.measures.design import design_measures
+from brainpace.analysis.measures.from_events import BEHAVIOUR, measures_from_events, title_of
+from brainpace.analysis.measures.interface import Measure
 from brainpace.study.questionnaires.model import Questionnaire
 from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.warnings import ResultWarning
 
-Topic = Literal["behaviour", "erp", "detector", "answers"]
-
-
-@dataclass(frozen=True)
-class Measure:
-    """A number for each participant and condition: a column of erp.csv if that is its topic, or of runs.csv.
-
-    One that `is_usual` is among the main results, unless the plan names others. `matched` is the column that
-    stands in for it, where the number of trials biases it. `item` is the questionnaire and item that give it.
-    """
-
-    name: str
-    label: str
-    topic: Topic
-    unit: str = ""
-    is_usual: bool = False
-    matched: str | None = None
-    item: tuple[str, str] | None = None
-
-    @property
-    def heading(self) -> str:
-        """Its label with its unit."""
-        return f"{self.label} ({self.unit})" if self.unit else self.label
-
-
-_COMMON = (
-    Measure("median_rt_s", "Reaction time", "behaviour", "s", is_usual=True),
-    Measure("missed", "Missed messages", "behaviour", is_usual=True),
-    Measure("late", "Late responses", "behaviour"),
-    Measure("mean_isi_s", "Mean ISI", "behaviour", "s"),
+ONLINE_ACCURACY = Measure("balanced_accuracy", "Online balanced accuracy", "detector")
+_FROM_EEG = (
     Measure("mean_uv", "P300 mean amplitude", "erp", "µV", is_usual=True),
     Measure("peak_uv", "P300 peak", "erp", "µV", matched="matched_peak_uv"),
     Measure("latency_s", "P300 latency", "erp", "s", matched="matched_latency_s"),
-    Measure("balanced_accuracy", "Online balanced accuracy", "detector"),
+    ONLINE_ACCURACY,
 )
-_OF_AUTOPILOT = {
-    "autopilot_share": "Share of tasks on autopilot",
-    "autopilot_failed": "Failed autopilot routes",
-    "autopilot_taken_back": "Robots taken back",
-}
-_OF_PROBES = {"mean": "mean rating", "correct": "share correct", "unanswered": "unanswered"}
-_TITLES = {"tlx": "NASA-TLX", "isa": "ISA"}
 
 
 def measures_of(scenarios: Sequence[Scenario]) -> list[Measure]:
     """The measures of a study, whose groups or sessions have these scenarios."""
     runs = [(scenario, number) for scenario in scenarios for number in range(1, len(scenario.runs) + 1)]
     compared = [scenario.run(number) for scenario, number in runs if scenario.is_condition(number)]
-    by_the_clock = any(run.duration_s for run in compared)
-    measures = [
-        Measure("runtime_s", "Runtime", "behaviour", "s", is_usual=not by_the_clock),
-        Measure("tasks_done", "Tasks done", "behaviour", is_usual=by_the_clock),
-        *_COMMON,
-    ]
-    of_designs = (name for scenario, number in runs for name in design_measures((), scenario, number))
-    measures += map(_of_design, dict.fromkeys(of_designs))
+    speed = "tasks_done" if any(run.duration_s for run in compared) else "runtime_s"
+    from_events = [measure for scenario, number in runs for measure in measures_from_events(scenario, number)]
+    by_name = {measure.name: measure for measure in (*BEHAVIOUR, *_FROM_EEG, *from_events)}
+    by_name[speed] = replace(by_name[speed], is_usual=True)
+    measures = list(by_name.values())
 
     asked = [questionnaire for scenario, number in runs for questionnaire in scenario.asked_after(number)]
     by_item = {measure.item: measure for questionnaire in asked for measure in _of_answers(questionnaire)}
@@ -101,19 +63,6 @@ def unknown_measure_warnings(scenarios: Sequence[Scenario], plan: AnalysisSettin
                 ResultWarning("design", f'analysis.measures has "{name}", which is not measured; {remedy}')
             )
     return warnings
-
-
-def title_of(questionnaire: str) -> str:
-    """A questionnaire's name as readers know it."""
-    return _TITLES.get(questionnaire, questionnaire)
-
-
-def _of_design(name: str) -> Measure:
-    if name in _OF_AUTOPILOT:
-        return Measure(name, _OF_AUTOPILOT[name], "behaviour")
-    questionnaire, _, kind = name.removeprefix("probe_").rpartition("_")
-    label = f"Probe {title_of(questionnaire)}, {_OF_PROBES[kind]}"
-    return Measure(name, label, "answers", is_usual=kind != "unanswered")
 
 
 def _of_answers(questionnaire: Questionnaire) -> Iterator[Measure]:
