@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from brainpace.session.events import cued_task_id, first_messages, marker_for
 from brainpace_common.warnings import ResultWarning
 from ebr.detection.epochs.standards import standard_onsets
-from ebr.detection.methods.scorer import PLUGIN_FAULT
+from ebr.detection.methods.interface import PLUGIN_FAULT
 from ebr.detection.model.model import Model, Prediction
 from ebr.detection.online.cues import Cue
 from ebr.detection.online.detector import detect

@@ -17,13 +17,9 @@ from brainpace.study.scenario.analysis import AVERAGE, RECORDED
 from brainpace.version import __version__
 from brainpace_common.errors import InputError
 from ebr.core.settings import DetectorSettings
+from ebr.detection.methods import method as detector_method
 from ebr.preprocessing.erp import BAND_HZ
 
-_DETECTORS = {
-    "paper": "xDAWN, the slopes of short segments and a linear support vector machine",
-    "blend": "Brainpace's blend of linear classifiers",
-    "riemann": "xDAWN covariances in their tangent space",
-}
 _TESTS = {
     ANOVA: (
         "Participants' means were analysed by ANOVA, with type III sums of squares and the "
@@ -138,7 +134,7 @@ def _detector(study: Study) -> Iterator[str]:
 
 
 def _describe_detector(settings: DetectorSettings) -> str:
-    method = _DETECTORS.get(settings.name, f"the plug-in {settings.name}")
+    method = detector_method(settings).description.format(name=settings.name)
     sentence = (
         f"Online, the EEG was filtered causally from {settings.dc_cutoff_hz:g} to {settings.lowpass_hz:g} Hz "
         f"and resampled to {settings.rate_hz:g} Hz, and {settings.window_s:g} s after each first message "

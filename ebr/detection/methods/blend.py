@@ -14,7 +14,7 @@ from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
 from ebr.detection.methods import blend_parts as parts
 from ebr.detection.methods import blend_revision_1
-from ebr.detection.methods.scorer import Arrays, Scorer
+from ebr.detection.methods.interface import Arrays, Method, Scorer
 from ebr.preprocessing.linear import inverse_root, noise_covariance, trend, with_ridge
 
 # Chosen by trial.
@@ -66,3 +66,8 @@ def _clipped(arrays: Arrays, epochs: Floats) -> tuple[Floats, Floats]:
     n_early = round(_EARLY_SHARE * epochs.shape[2])
     for_tangent = np.concatenate([white[:, :, 1 : n_early + 1], white[:, :, :n_early]], axis=1)
     return for_lda, for_tangent
+
+
+METHOD = Method(
+    "Brainpace's blend of linear classifiers", fit, restore, is_retrainable=True, repairs_channels=True
+)

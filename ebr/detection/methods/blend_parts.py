@@ -5,7 +5,7 @@ import numpy as np
 from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
 from ebr.detection.methods.covariances import covariances, tangent, xdawn
-from ebr.detection.methods.scorer import Arrays
+from ebr.detection.methods.interface import Arrays
 from ebr.detection.methods.toeplitz import class_means, toeplitz_lda
 from ebr.preprocessing.linear import inverse_root, noise_covariance
 

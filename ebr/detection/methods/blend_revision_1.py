@@ -3,7 +3,7 @@
 from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
 from ebr.detection.methods import blend_parts as parts
-from ebr.detection.methods.scorer import Arrays, Scorer
+from ebr.detection.methods.interface import Arrays, Scorer
 
 _CLIP_SDS = 4.0
 _REGRESSION_C = 0.2

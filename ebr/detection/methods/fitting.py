@@ -8,7 +8,7 @@ from ebr.core.arrays import Floats
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods import method
-from ebr.detection.methods.scorer import Scorer
+from ebr.detection.methods.interface import Scorer
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,7 @@ def fit(examples: LabelledEpochs, settings: DetectorSettings) -> list[Fitted]:
 
     A method's own scale and offset differ from fit to fit. The standards give all fits one scale.
     """
-    scorers: list[Scorer] = method(settings).fit(
-        examples.epochs, examples.is_target, examples.weight, settings
-    )
+    scorers = method(settings).fit(examples.epochs, examples.is_target, examples.weight, settings)
     standards = examples[~examples.is_target]
     candidates = []
     for scorer in scorers:

@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
 from ebr.detection.methods.covariances import xdawn
-from ebr.detection.methods.scorer import Arrays, Scorer
+from ebr.detection.methods.interface import Arrays, Method, Scorer
 from ebr.preprocessing.linear import noise_covariance
 
 # From this many epochs on, the kernel is too large to hold: 128 MB.
@@ -60,3 +60,11 @@ def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
         return slopes(arrays["filters"] @ epochs, settings) @ arrays["weights"]
 
     return Scorer(score, arrays)
+
+
+METHOD = Method(
+    "xDAWN, the slopes of short segments and a linear support vector machine",
+    fit,
+    restore,
+    maximises_accuracy=True,
+)

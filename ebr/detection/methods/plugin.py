@@ -6,7 +6,7 @@ from brainpace_common import plugins
 from brainpace_common.errors import PluginError
 from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
-from ebr.detection.methods.scorer import PLUGIN_FAULT, Scorer
+from ebr.detection.methods.interface import PLUGIN_FAULT, Method, Scorer
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
@@ -29,3 +29,6 @@ def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSet
         return scores
 
     return [Scorer(score)]
+
+
+METHOD = Method("the plug-in {name}", fit)

@@ -6,7 +6,7 @@ from brainpace_common.errors import InputError
 from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
 from ebr.detection.methods.covariances import covariances, tangent
-from ebr.detection.methods.scorer import Arrays, Scorer
+from ebr.detection.methods.interface import Arrays, Method, Scorer
 from ebr.preprocessing.linear import inverse_root, noise_covariance
 
 
@@ -46,3 +46,6 @@ def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
         return scores
 
     return Scorer(score, arrays)
+
+
+METHOD = Method("xDAWN covariances in their tangent space", fit, restore)

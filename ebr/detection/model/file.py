@@ -12,11 +12,11 @@ import numpy as np
 from brainpace_common import warnings
 from brainpace_common.files import write_new
 from ebr.core.archive import Format, pack, read_archive, unpack
-from ebr.core.settings import BUILT_IN, FIRST_BLEND, DetectorSettings
+from ebr.core.settings import FIRST_BLEND, DetectorSettings
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods import method
 from ebr.detection.methods.fitting import Fitted
-from ebr.detection.methods.scorer import Scorer
+from ebr.detection.methods.interface import Scorer
 from ebr.detection.model.evidence import Evidence, EyeEvidence
 from ebr.detection.model.metrics import Accuracy
 from ebr.detection.model.model import Model
@@ -138,8 +138,8 @@ def _restore(
         weight = arrays.pop("memory_weight")
         bad = np.zeros(epochs.shape[:2], bool)
         memory = LabelledEpochs(channels, epochs.astype(float), is_target, time_s, bad, weight)
-    if settings.name in BUILT_IN:
-        scorer = method(settings).restore(arrays, settings)
+    if restore := method(settings).restore:
+        scorer = restore(arrays, settings)
     else:
         # A plug-in is fitted again. If its epochs are missing, `unpack` reports the file as damaged.
         (scorer,) = method(settings).fit(epochs.astype(float), is_target, weight, settings)

@@ -12,6 +12,7 @@ from ebr.core.channels import Channel, pick
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs import gain
 from ebr.detection.epochs.labelled import LabelledEpochs
+from ebr.detection.methods import method
 from ebr.detection.methods.fitting import Fitted
 from ebr.detection.model.evidence import Evidence
 from ebr.detection.model.metrics import Accuracy, chance_auc, is_above_chance
@@ -156,6 +157,6 @@ class Model:
         """The epoch with its bad channels estimated, or None if the method cannot do that."""
         if not bad.any():
             return epoch
-        if self.settings.name != "blend":
+        if not method(self.settings).repairs_channels:
             return None
         return repair(epoch, bad, self.fitted.scorer.arrays, self.eyes)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ebr.core.arrays import Flags, Floats
 from ebr.detection.methods.blend_parts import lda_scores
-from ebr.detection.methods.scorer import Arrays
+from ebr.detection.methods.interface import Arrays
 from ebr.preprocessing.eog.removal import OcularComponents
 
 # A repair may replace this share of the channels at most, and must keep this share of the P300's score.

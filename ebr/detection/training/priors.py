@@ -8,6 +8,7 @@ import numpy as np
 from brainpace_common.errors import InputError
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.labelled import LabelledEpochs
+from ebr.detection.methods import method
 from ebr.detection.model.model import Model
 
 # Together, other people's or earlier targets count as this many of a person's own at most.
@@ -43,7 +44,7 @@ def channels_shared_with(prior: Model, channels: Sequence[str], settings: Detect
             raise InputError(
                 f"the model to start from has {key} {theirs}, and this detector {ours}; they must agree"
             )
-    if settings.name != "blend":
+    if not method(settings).is_retrainable:
         raise InputError("only the blend detector can start from another model")
     shared = [name for name in prior.eeg_channels if name in channels]
     if not shared:

@@ -5,6 +5,7 @@ import scipy  # loads its parts at first use, and only training needs them
 
 from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
+from ebr.detection.methods import method
 from ebr.detection.model.metrics import Accuracy, accuracy, best_threshold
 
 # A higher score must always mean a likelier target.
@@ -19,7 +20,7 @@ def choose(held_out: Floats, is_target: Flags, settings: DetectorSettings) -> tu
     aucs = [training_accuracy(scores, is_target).auc for scores in held_out]
     choice = int(np.argmax(aucs))
     scores = held_out[choice]
-    if settings.name == "paper":
+    if method(settings).maximises_accuracy:
         return choice, best_threshold(scores, is_target)
     slope, intercept = fit_log_odds(scores, is_target)
     return choice, -intercept / slope

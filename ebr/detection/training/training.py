@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ebr.core.arrays import Floats
-from ebr.core.settings import BUILT_IN, DetectorSettings
+from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs import gain
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.usable import drop_unusable
+from ebr.detection.methods import method
 from ebr.detection.methods.fitting import fit
 from ebr.detection.model.metrics import Accuracy
 from ebr.detection.model.model import Model
@@ -42,7 +43,7 @@ def train(
     background_uv = gain.usual_background(examples.with_channels(examples.eeg_channels).backgrounds_uv)
     if settings.correct_gain:
         examples = gain.corrected(examples, background_uv)
-    is_plugin = settings.name not in BUILT_IN
+    is_plugin = method(settings).restore is None
     if is_plugin:
         examples = as_remembered(examples)
 
@@ -63,7 +64,7 @@ def train(
         evidence = run_diagnostics(
             examples, eog_epochs, settings, folds, choice, held_out[choice], calibration, eyes
         )
-    needs_memory = settings.name not in ("paper", "riemann")
+    needs_memory = is_plugin or method(settings).is_retrainable
     return Model(
         settings=settings,
         channels=examples.channels if eyes else examples.eeg_channels,
