@@ -66,8 +66,8 @@ class Autopilot:
             task = self._tasks.open.get(name)
             if task is None or task.task_id != task_id:
                 self._hand_back(name, "task_over")
-            elif task.type == "recharge" and self._tasks.is_at_lander(self._world.robots[name]):
-                self._tasks.execute(name, Command("recharge"))
+            elif command := self._tasks.final_command(task):
+                self._tasks.execute(name, command)
         if self._is_on:
             for task in list(self._tasks.open.values()):
                 if self._can_take(task):
@@ -97,7 +97,9 @@ class Autopilot:
 
     def _can_take(self, task: Task) -> bool:
         """It leaves alone a robot that the operator has under way."""
-        is_to_drive = task.answered is not None and task.type != "send" and task.robot not in self._held
+        is_to_drive = (
+            task.answered is not None and bool(task.kind.destination) and task.robot not in self._held
+        )
         robot = self._world.robots[task.robot]
         return is_to_drive and task.task_id not in self._taken_back and robot.working and not robot.waypoints
 

@@ -30,7 +30,7 @@ class TaskMix(Settings):
 
     @model_validator(mode="after")
     def _some_weight(self) -> Self:
-        if self.send + self.landmark + self.recharge == 0:
+        if not any(weight for _, weight in self):
             raise ValueError("has only weights of 0; give at least one task a weight")
         return self
 

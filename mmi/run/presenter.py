@@ -119,7 +119,7 @@ class Presenter:
         shown = MessageShown(
             task_id=task.task_id,
             robot=task.robot,
-            task=task.type,
+            task=task.kind.name,
             landmark=task.landmark,
             kind=message.kind,
             isi_s=self._emitter.pacing.isi_s,

@@ -10,6 +10,7 @@ from mmi.emitter import Emitter
 from mmi.events.kinds import OutOfEnergy, Response, RobotFailed, TaskCancelled, TaskDone
 from mmi.messages.scheduler import Scheduler
 from mmi.tasks.drawing import Task, TaskSource
+from mmi.tasks.kinds import TASK_KINDS
 from robots.world import Robot, World
 
 
@@ -89,18 +90,20 @@ class TaskBoard:
             task = None  # the command was sent before this task was known
         if command.action == "waypoint" and command.point:
             self._world.add_waypoint(robot_name, command.point)
-            if task and task.type != "send" and not task.sent_off:
+            if task and task.kind.destination and not task.sent_off:
                 task.sent_off = True
                 self._scheduler.start_warning_timer(task.task_id, self._emitter.now)
         elif command.action == "undo":
             robot.undo_waypoint()
-        elif command.action == "send" and robot.working:
-            if task and task.type == "send":
-                self._finish(task)
         elif command.action == "recharge" and robot.working and self.is_at_lander(robot):
             robot.energy_pct = 100.0
-            if task and task.type == "recharge":
-                self._finish(task)
+        if task and robot.working and command.action == task.kind.button and self.final_command(task):
+            self._finish(task)
+
+    def final_command(self, task: Task) -> Command | None:
+        """The command that would complete this task now, if there is one."""
+        position = self._world.robots[task.robot].position
+        return task.kind.final_command(self._world.layout, task.landmark, position)
 
     def is_at_lander(self, robot: Robot) -> bool:
         """Whether a robot is near enough to recharge."""
@@ -122,8 +125,8 @@ class TaskBoard:
                 self._strand(robot, task)
             elif task is None:
                 if robot.energy_pct < self._settings.low_energy_pct:
-                    self._add(Task(self._n_created + 1, name, "recharge"))
-            elif task.answered is not None and task.type != "send":
+                    self._add(Task(self._n_created + 1, name, TASK_KINDS["recharge"]))
+            elif task.answered is not None and task.kind.destination:
                 self._notice_arrival(robot, task)
             if name in self._stranded and self._source.is_spent and not has_recovery:
                 self.end_reason = "no_working_robot"
@@ -135,10 +138,10 @@ class TaskBoard:
         return [robot for robot in self._working_robots() if robot.name not in self.open]
 
     def _notice_arrival(self, robot: Robot, task: Task) -> None:
-        """Arriving finishes a landmark task. A recharge task only loses its warning, and awaits the click."""
-        if not self._world.layout.goal(task.landmark).contains(robot.position):
+        """Arriving finishes a task, unless it needs a button. Then it only loses its warning."""
+        if not task.kind.has_arrived(self._world.layout, task.landmark, robot.position):
             return
-        if task.type == "landmark":
+        if task.kind.button is None:
             self._finish(task)
         elif task.sent_off:
             task.sent_off = False
@@ -155,7 +158,7 @@ class TaskBoard:
 
     def _finish(self, task: Task) -> None:
         self._remove(task)
-        if task.type != "send":
+        if task.kind.destination:
             self._world.robots[task.robot].halt()
         self.n_done += 1
         self._emitter.emit(TaskDone(task_id=task.task_id))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import get_args
 
 from brainpace.lab.equipment import Equipment
 from brainpace.live.run.timing import TickTimer
@@ -12,11 +11,12 @@ from brainpace.study.languages import fill, key_for_place
 from brainpace.study.scenario.model import Scenario
 from ebr.acquisition.lsl.library import now_s
 from mmi.core.commands import Command
-from mmi.core.settings import MessagePlace, MessageSettings, ScriptedTask, TaskSettings, TaskType
+from mmi.core.settings import MessagePlace, MessageSettings, ScriptedTask, TaskSettings
 from mmi.core.view import TaskCard, View
 from mmi.pacing.scheduled import ListedPacing
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
+from mmi.tasks.kinds import TASK_KINDS
 from robots.world import World
 
 _PRAISE_S = 1.5
@@ -33,8 +33,8 @@ def practise(equipment: Equipment, scenario: Scenario) -> bool:
     changes = {"first_after_s": 3.0, "repeat_after_s": 6.0, "decoys": False}
     messages = scenario.messages_of(number).model_copy(update=changes)
     pacing = ListedPacing((messages.show_s + 5,))
-    for i, task in enumerate(get_args(TaskType)):
-        tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=task),), low_energy_pct=0)
+    for i, kind in enumerate(TASK_KINDS.values()):
+        tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=kind.name),), low_energy_pct=0)
         run = Run(world, Plan(tasks, messages, one_at_a_time=True), pacing, seed=i)
         if i == 0:
             equipment.screens.set_scene(world.layout, messages, run.view())
@@ -93,7 +93,7 @@ def _hint(run: Run, card: TaskCard | None, place: MessagePlace, texts: Mapping[s
     step: str = card.task
     if panel is None or panel.task is None:
         step = "select"
-    elif card.task == "recharge" and not panel.at_lander:
+    elif TASK_KINDS[card.task].destination == "lander" and not panel.at_lander:
         step = "lander"
     robot = texts.get(f"robot_{card.robot}", card.robot)
     return fill(texts[key_for_place(f"hint_{step}", place, texts)], robot=robot, n=card.landmark)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.settings import Settings
 from brainpace_common.warnings import ResultWarning
+from mmi.tasks.kinds import TASK_KINDS
 
 
 def unused_key_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
@@ -47,8 +48,8 @@ def _has_driving(scenario: Scenario, number: int) -> bool:
     if min(energies_pct) < tasks.low_energy_pct:
         return True
     if tasks.script:
-        return any(entry.task != "send" for entry in tasks.script)
-    return tasks.mix.landmark + tasks.mix.recharge > 0
+        return any(TASK_KINDS[entry.task].destination for entry in tasks.script)
+    return any(weight and TASK_KINDS[name].destination for name, weight in tasks.mix)
 
 
 def _of_pacing(scenario: Scenario, number: int) -> Iterator[str]:

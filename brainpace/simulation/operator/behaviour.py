@@ -14,6 +14,7 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from mmi.core.commands import Command
 from mmi.core.questions import Question
 from mmi.core.view import TaskCard, View
+from mmi.tasks.kinds import TASK_KINDS
 from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point
 from robots.planner import Planner
 
@@ -239,8 +240,8 @@ class VirtualOperator:
         return None
 
     def _forgets(self, card: TaskCard, view: View, now_s: float) -> bool:
-        """Whether they overlook this task. That befalls only a robot that waits for its recharge click."""
-        if card.task != "recharge" or not self._layout.lander.contains(view.robot(card.robot).position):
+        """Whether they overlook this task. That happens only when a robot has arrived and awaits a click."""
+        if not (TASK_KINDS[card.task].destination and self._final_command(card, view)):
             return False
         if card.robot not in self._forgotten_until_s:
             is_forgotten = self._rng.random() < self._habits.forget_rate
@@ -248,6 +249,11 @@ class VirtualOperator:
             forgotten_s = self._rng.uniform(*_FORGOTTEN_RANGE_S)
             self._forgotten_until_s[card.robot] = now_s + forgotten_s if is_forgotten else now_s
         return now_s < self._forgotten_until_s[card.robot]
+
+    def _final_command(self, card: TaskCard, view: View) -> Command | None:
+        return TASK_KINDS[card.task].final_command(
+            self._layout, card.landmark, view.robot(card.robot).position
+        )
 
     def _attend(self, robot: str, reaction_s: float, has_warnings: bool) -> _Work:
         """Select a robot, and do what its panel asks for. The autopilot is left to it, but for doubts."""
@@ -258,10 +264,8 @@ class VirtualOperator:
         if self._has_autopilot(robot):
             if has_warnings:
                 yield from self._check_autopilot(robot, panel.task)
-        elif panel.task.task == "send":
-            yield _Step(_PRESS_BUTTON_S, Command("send"))
-        elif panel.task.task == "recharge" and panel.at_lander:
-            yield _Step(_PRESS_BUTTON_S, Command("recharge"))
+        elif command := self._final_command(panel.task, self._look()):
+            yield _Step(_PRESS_BUTTON_S, command)
         else:
             yield from self._drive(robot, panel.task)
 

@@ -1,6 +1,7 @@
 """How one participant was paced, as in the paper's figures 5 and 9."""
 
 import textwrap
+from itertools import cycle
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,11 +9,12 @@ from matplotlib.ticker import MaxNLocator
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
 from brainpace.analysis.report.figures.erps import plot_lines
-from brainpace.analysis.report.results.run import TASK_TYPES, is_paced
+from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.session import Results
 from brainpace.analysis.stats.tables import Row
 from brainpace.figure_style import LIGHT_GREY, column, legend_above
 from brainpace.study.scenario.analysis import AnalysisSettings
+from mmi.tasks.kinds import TASK_KINDS
 
 
 def participant(results: Results, plan: AnalysisSettings) -> Figure | None:
@@ -41,11 +43,11 @@ def _plot_isis(axes: Axes, results: Results, run: Row) -> None:
     trials = [trial for trial in results.rows["trials"] if trial["run"] == run["run"]]
     isis_s = [trial["isi_s"] for trial in trials]
     axes.plot([trial["trial"] for trial in trials], isis_s, color=LIGHT_GREY, drawstyle="steps-mid")
-    for task, marker in zip(TASK_TYPES, "o^s", strict=True):
+    for index, (task, marker) in enumerate(zip(TASK_KINDS, cycle("o^sDv"))):
         of_type = [trial for trial in trials if trial["task"] == task]
         x = [trial["trial"] for trial in of_type]
         y = [trial["isi_s"] for trial in of_type]
-        face = "white" if task == "landmark" else "#333"
+        face = "white" if index % 2 else "#333"
         axes.plot(x, y, marker, color="#333", markerfacecolor=face, markersize=3.2, label=task)
     title = f"{results.title}: run {run['run']}, {run['condition']}"
     calibration = run.get("calibration_balanced_accuracy")

@@ -20,8 +20,7 @@ from ebr.preprocessing.erp import ErpEpochs, cut_epochs
 from mmi.events.kinds import EegGap, Event, Fault, LateFrame, ProbeAnswered, RunEnded, StateRead, TonePlayed
 from mmi.events.log import read_events
 from mmi.pacing.registry import isi_varies
-
-TASK_TYPES = ("send", "landmark", "recharge")
+from mmi.tasks.kinds import TASK_KINDS
 
 _WHICH_RUN = (
     "participant",
@@ -93,7 +92,7 @@ def read_run(session: Session, number: int, played: int, condition: str) -> RunR
     if not scenario.run(number).rest:
         epochs = cut_epochs(recording, [trial["t"] for trial in answered])
         n_by_type = Counter(trial["task"] for trial in trials[: scenario.tasks_of(number).per_run])
-        run |= {f"n_{task}": n_by_type[task] for task in TASK_TYPES}
+        run |= {f"n_{task}": n_by_type[task] for task in TASK_KINDS}
     probes = of_kind(events, ProbeAnswered)
     return RunRows(
         run=run,

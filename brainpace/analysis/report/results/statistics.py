@@ -6,7 +6,7 @@ from itertools import combinations
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
 from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.measures.warnings import topic_warnings
-from brainpace.analysis.report.results.run import TASK_TYPES, is_paced
+from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.comparisons import (
     between_participants,
@@ -21,6 +21,7 @@ from brainpace.analysis.stats.families import between_conditions, between_groups
 from brainpace.analysis.stats.layout import DAY, GROUP
 from brainpace.analysis.stats.tables import Row, Table, tabulate
 from brainpace_common.warnings import as_json
+from mmi.tasks.kinds import TASK_KINDS
 
 # The columns of trials.csv that get a mixed model.
 OF_TRIALS = (
@@ -157,7 +158,7 @@ def _correlations(runs: Sequence[Row]) -> list[Row]:
         own = [run for run in runs if run["condition"] == condition]
         rows.append(_correlation(own, "mean_isi_s", "runtime_s"))
         for column in ("mean_isi_s", "runtime_s"):
-            rows += with_holm([_correlation(own, column, f"n_{task}") for task in TASK_TYPES])
+            rows += with_holm([_correlation(own, column, f"n_{task}") for task in TASK_KINDS])
     return rows
 
 
