@@ -216,7 +216,8 @@ def test_shortcuts_go_by_their_place_in_a_layout_without_latin_letters(desktop, 
 
 def test_x11_shows_plain_surfaces_without_opengl(desktop):
     script = (
-        "import psutil; from mmi.screens.backend.display import Display; from mmi.screens import monitors\n"
+        "import psutil; from mmi.screens.backend import monitors\n"
+        "from mmi.screens.backend.display import Display\n"
         "Display(monitors.parse_screen_map(None)).show([])\n"
         "print(*[entry.path for entry in psutil.Process().memory_maps()])"
     )
