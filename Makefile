@@ -7,6 +7,9 @@ LIVE_TESTS = -n 10 --dist load --maxschedchunk 1 -m live
 # Modules are compiled when first used. Without that cache, each child process would compile SciPy anew.
 unexport PYTHONDONTWRITEBYTECODE
 
+# By default glibc returns each large array's memory to the system at once, and the tests make millions.
+check test test-lowest: export GLIBC_TUNABLES = glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456
+
 .PHONY: demo check test test-lowest lint bench
 
 demo: $(VENV)/.app

@@ -1,4 +1,4 @@
-"""A lab's own code, found by name among the installed packages' entry points. A file never names code."""
+"""Plug-ins: a lab's own code, found by name among the entry points of the installed packages."""
 
 import random
 import sys
@@ -8,21 +8,29 @@ from contextlib import contextmanager, redirect_stdout
 from importlib.metadata import entry_points
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
 
 from brainpace_common.errors import LOGGER, InputError, PluginError, describe
 
-# The groups of entry points.
+Entry = TypeVar("Entry")
+
+# The entry points in these groups name a factory, which gets its options as text.
 DETECTORS = "brainpace.detectors"
 PACING = "brainpace.pacing"
 
 _RNG = "rng"
-_LIBRARIES = {"importlib", "joblib", "numpy", "scipy", "sklearn"}
+_LIBRARIES = {"importlib", "joblib", "numpy", "scipy", "sklearn", "pydantic"}
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
 
+class NotInstalledError(InputError):
+    """No installed package offers a plug-in."""
+
+
 class OptionError(InputError):
-    """Options are unknown or missing. `faults` has a sentence for each, by its name."""
+    """Options are unknown, missing or invalid. `faults` maps the name of each to a sentence."""
 
     def __init__(self, faults: Mapping[str, str]) -> None:
         super().__init__(faults)
@@ -38,11 +46,60 @@ def installed(group: str) -> list[str]:
 
 
 def require_installed(group: str, name: str) -> None:
-    """Raise InputError unless a package offers this plug-in."""
+    """Raise NotInstalledError unless a package offers this plug-in."""
     if name not in installed(group):
-        raise InputError(
+        raise NotInstalledError(
             f'no installed package offers "{name}" in the group {group}; install it on this machine'
         )
+
+
+def _load(group: str, name: str) -> Any:
+    require_installed(group, name)
+    with guarded(f'the plug-in "{name}" cannot be imported'):
+        return entry_points(group=group)[name].load()
+
+
+class Registry(Generic[Entry]):
+    """All implementations of an interface by name: first the built-in ones, and then those of plug-ins.
+
+    An entry point in `group` names an instance of `interface`, or a subclass whose fields are its options.
+    A plug-in is imported only when it is asked for by name.
+    """
+
+    def __init__(self, group: str, interface: Any, built_in: Mapping[str, Any]) -> None:
+        self.group = group
+        self.built_in = built_in
+        self._interface = interface
+        self._loaded: dict[str, Entry] = {}
+
+    def names(self) -> list[str]:
+        """Return the names of all implementations, without importing any plug-in."""
+        return list(dict.fromkeys([*self.built_in, *installed(self.group)]))
+
+    def __getitem__(self, name: str) -> Entry:
+        if name not in self._loaded:
+            self._loaded[name] = self.create(name, {})
+        return self._loaded[name]
+
+    def create(self, name: str, options: Mapping[str, Any]) -> Entry:
+        """Return an implementation with these options, converted to the types of its fields."""
+        found = self.built_in.get(name) or _load(self.group, name)
+        if isinstance(found, type) and issubclass(found, self._interface):
+            if faults := _faults(name, _parameters(found), options):
+                raise OptionError(faults)
+            with guarded(f'the plug-in "{name}" fails with these options'):
+                try:
+                    found = TypeAdapter(found).validate_python(options)
+                except ValidationError as invalid:
+                    faults = {".".join(map(str, each["loc"][:1])): each["msg"] for each in invalid.errors()}
+            if faults:
+                refuses = f'the plug-in "{name}" refuses'
+                raise OptionError({key: f"{refuses} {key or 'them'}: {why}" for key, why in faults.items()})
+        if not isinstance(found, self._interface):
+            expected = self._interface.__name__
+            raise PluginError(f'the plug-in "{name}" must be a {expected}, but is {found!r:.60}')
+        entry: Entry = found
+        return entry
 
 
 def make(group: str, name: str, options: Mapping[str, Any], seed: int) -> Any:
@@ -50,9 +107,7 @@ def make(group: str, name: str, options: Mapping[str, Any], seed: int) -> Any:
 
     A factory that has a parameter `rng` without a default gets a `random.Random` with this seed.
     """
-    require_installed(group, name)
-    with guarded(f'the plug-in "{name}" cannot be imported'):
-        factory = entry_points(group=group)[name].load()
+    factory = _load(group, name)
     parameters = _parameters(factory)
     arguments = dict(options)
     if _RNG in _required(parameters):
@@ -78,8 +133,12 @@ def guarded(failure: str) -> Iterator[None]:
 
 
 def _is_own(frame: traceback.FrameSummary) -> bool:
-    """Whether a frame is in the plug-in's code, as far as that can be told from a library's."""
-    return not frame.filename.startswith("<") and _LIBRARIES.isdisjoint(Path(frame.filename).parts)
+    """Whether a frame is in the plug-in's code, and not in Brainpace's or a common library's."""
+    path = Path(frame.filename)
+    is_ours = any(
+        path.is_relative_to(Path(__file__).parents[1] / name) for name in ("brainpace", "ebr", "mmi")
+    )
+    return not frame.filename.startswith("<") and not is_ours and _LIBRARIES.isdisjoint(path.parts)
 
 
 def _parameters(factory: Any) -> list[Parameter]:

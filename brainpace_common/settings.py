@@ -14,3 +14,8 @@ class Settings(BaseModel):
 def key(default: Any, description: str, **limits: Any) -> Any:
     """Declare a key. The description goes into the reference and the JSON Schema; `...` means required."""
     return Field(default, description=description, **limits)
+
+
+def is_empty(value: object) -> bool:
+    """For `exclude_if`: a key that is newer than a stored format is left out while it is unused."""
+    return not value

@@ -96,6 +96,21 @@ def calibrated(tmp_path_factory):
     return open_session(out / "sub-01")
 
 
+@pytest.fixture(scope="session")
+def example_site(tmp_path_factory):
+    """A folder into which pip has installed the example package."""
+    from tests.support.plugins import EXAMPLE
+    from tests.support.shared import made_once
+
+    def install(target):
+        offline = "--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"
+        subprocess.run(
+            [sys.executable, "-m", "pip", "install", "-q", *offline, "-t", target, EXAMPLE], check=True
+        )
+
+    return made_once(tmp_path_factory, "example", install)[0]
+
+
 @pytest.fixture
 def session(calibrated, tmp_path):
     """Its next run is adaptive."""

@@ -51,6 +51,7 @@ tasks_help: >-
 
 
   Aufladen: Führen Sie den Roboter in den Kreis um den Lander. Wählen Sie ihn dort aus und klicken Sie auf Aufladen.
+further_task_title: Eine weitere Aufgabe
 decoys_title: Meldungen ohne Aufgabe
 decoys_help: >-
   Viele Meldungen zeigen ein Häkchen und sagen, dass der Roboter gerade nichts braucht.

@@ -52,6 +52,7 @@ tasks_help: >-
 
 
   Recharge: lead the robot into the circle round the lander. When it is there, select it and click Recharge.
+further_task_title: Another task
 decoys_title: Messages without a task
 decoys_help: >-
   Many messages show a tick, and say that the robot needs nothing now.

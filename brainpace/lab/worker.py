@@ -10,12 +10,12 @@ from brainpace.lab.processes.children import Parent
 from brainpace.lab.processes.messages import (
     BoardJob,
     ConsoleJob,
-    DetectorTrialJob,
     EbrJob,
     Failure,
     PacingJob,
     SyntheticEegJob,
     TrainingJob,
+    TrialJob,
 )
 from brainpace_common.errors import LOGGER, InputError, describe
 
@@ -61,15 +61,15 @@ def _work(parent: Parent) -> None:
             from brainpace.lab.processes.plugins import serve_rule
 
             serve_rule(job, parent)
-        case DetectorTrialJob():
-            from brainpace.lab.processes.plugins import try_detector
+        case TrialJob():
+            from brainpace.lab.processes.plugins import try_on_noise
 
-            try_detector(job, parent)
+            try_on_noise(job, parent)
 
 
 def _train(job: TrainingJob, parent: Parent) -> None:
     from brainpace.session.store import open_session
-    from brainpace.training.calibration import model_for, readers_for
+    from brainpace.training.calibration import model_for, signals_for
     from ebr.detection.epochs.labelled import TooFewEpochsError
 
     session = open_session(Path(job.session_folder))
@@ -79,7 +79,7 @@ def _train(job: TrainingJob, parent: Parent) -> None:
         except TooFewEpochsError as error:
             parent.send(Failure(str(error), lacks_epochs=True))
             return
-    readers_for(session, job.run, job.bad_channels)
+    signals_for(session, job.run, job.bad_channels)
 
 
 if __name__ == "__main__":

@@ -129,7 +129,7 @@ def _map_files(study: Scenario, path: Path) -> dict[Path, WorldSettings]:
     for turn, (group, scenario) in enumerate(study.by_group().items(), 1):
         for number, run in enumerate(scenario.runs, 1):
             world = scenario.world_of(number)
-            if run.rest or world in files.values():
+            if not run.has_tasks or world in files.values():
                 continue
             safe_name = re.sub(r"\W+", "-", group or "")
             owner = f"-group-{turn}-{safe_name}" if turn > 1 else ""

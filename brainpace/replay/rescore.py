@@ -25,8 +25,7 @@ from mmi.events.kinds import Event, MessageShown, VerdictGiven
 from mmi.events.log import read_events
 from mmi.pacing.interface import Pacing
 from mmi.pacing.plugin import PluginIsi
-from mmi.pacing.registry import RULES, Isi, isi_varies
-from mmi.pacing.scheduled import NoIsi
+from mmi.pacing.registry import RULES, Isi, has_messages, isi_varies
 
 CAVEAT = (
     "The operator's behaviour and EEG stay as recorded. Under another ISI they would have been different, "
@@ -75,7 +74,7 @@ def variant(
 
 def _with_rule(isi: Isi, pacing: str) -> dict[str, Any]:
     """A run's `isi` section with a mode or a plug-in, and those of its limits that the new rule has."""
-    modes = {mode: rule for mode, rule in RULES.items() if rule is not NoIsi}
+    modes = {mode: rule for mode, rule in RULES.items() if has_messages(mode)}
     limits = isi.model_dump(include={"start_s", "min_s", "max_s"})
     if "min_s" in limits:  # a random run has no start, and the default may lie outside its limits
         limits.setdefault("start_s", (limits["min_s"] + limits["max_s"]) / 2)

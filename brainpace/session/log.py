@@ -12,15 +12,30 @@ from brainpace.session.store import now_utc, write_json
 from brainpace_common.errors import InputError
 from brainpace_common.files import GrowingFile, write_new
 from mmi.core.clock import TICKS_PER_S
-from mmi.core.view import RobotView, View
+from mmi.core.view import REST_CROSSES, RobotView, TaskCard, View
 from mmi.events.kinds import Event
 from mmi.events.log import as_record
 from mmi.run.state_machine import Run
 
 SNAPSHOT_TICKS = TICKS_PER_S // 5
 
-_LEFT_OUT_IF_UNSET = ("question", "is_frozen", "rest")
-_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=vars)
+_LEFT_OUT_IF_UNSET = ("question", "is_frozen", "stimulus")
+_EYES_IN_REST = {cross: eyes for eyes, cross in REST_CROSSES.items()}
+
+
+def _fields(value: object) -> dict[str, Any]:
+    """The fields of a dataclass. Only the cards of a plug-in's tasks have a `stage` and a `wait_s`."""
+    if isinstance(value, TaskCard) and value.stage is None:
+        return {
+            "robot": value.robot,
+            "task": value.task,
+            "landmark": value.landmark,
+            "warning": value.warning,
+        }
+    return vars(value)
+
+
+_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_fields)
 
 
 class RunLog:
@@ -59,6 +74,8 @@ class RunLog:
         fields = {
             name: value for name, value in vars(view).items() if value or name not in _LEFT_OUT_IF_UNSET
         }
+        if view.stimulus in _EYES_IN_REST:  # format 2 has a field of its own for these
+            fields["rest"] = _EYES_IN_REST[fields.pop("stimulus")]
         robots = ",".join(map(_robot_as_json, fields.pop("robots")))
         others = _ENCODER.encode(fields | screen).removeprefix("{")
         self._held.append(f'{{"t":{t},"robots":[{robots}],{others}\n')

@@ -12,10 +12,14 @@ from brainpace.pacing.yoking import yoke
 from brainpace.session.recordings import open_eeg
 from brainpace.session.store import Session, refuse_existing, session_folder
 from brainpace.simulation.eeg.spliced import SpliceSource, prepare_source
-from brainpace.simulation.eog_calibration import simulate_eog_calibration
 from brainpace.simulation.participant import describe_operator
 from brainpace.simulation.questionnaires import answer_before
-from brainpace.simulation.run import runs_with_eeg, simulate_run, simulate_without_eeg
+from brainpace.simulation.run import (
+    runs_with_eeg,
+    simulate_eog_calibration,
+    simulate_run,
+    simulate_without_eeg,
+)
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.order import choose_runs_by_group
 from ebr.detection.epochs.classes import marker_names

@@ -1,7 +1,7 @@
 """One run in virtual time: the virtual participant plays, and the eBR code runs in this process."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from contextlib import closing
 
 import numpy as np
@@ -16,18 +16,21 @@ from brainpace.simulation.eeg.spliced import SplicedEeg, SpliceSource
 from brainpace.simulation.eeg.synthetic import SyntheticEeg
 from brainpace.simulation.operator.behaviour import VirtualOperator
 from brainpace.simulation.participant import eeg_for, operator_for
-from brainpace.simulation.perception import ACTIVITY_TICKS
+from brainpace.simulation.perception import ACTIVITY_TICKS, Perception
 from brainpace.simulation.questionnaires import answer_after
 from brainpace.study.scenario.model import Scenario
-from brainpace.training.calibration import model_for, readers_for
+from brainpace.training.calibration import model_for, signals_for
+from ebr.core.markers import Marker
 from ebr.detection.model.model import Model
 from ebr.detection.online.cues import Cue
 from ebr.detection.online.detector import OnlineDetector
 from ebr.io.native.files import EegWriter
-from ebr.signals.model import OnlineReader, StateModel
+from ebr.signals.interface import Signal
+from ebr.signals.online import OnlineReader
+from mmi.blocks.built_in import EogCalibration
 from mmi.core.clock import first_tick_at, next_multiple, seconds
 from mmi.core.commands import Reading, Verdict
-from mmi.events.kinds import DecoyShown, Event, MessageShown, TaskDone
+from mmi.events.kinds import Event, MessageShown, TaskDone
 from mmi.run.state_machine import Run
 
 _EEG_NAME = "the virtual EEG"
@@ -49,7 +52,7 @@ def simulate_run(
     model = None
     if session.scenario.run(number).has_detector:
         model = model_for(session, number, [channel.name for channel in eeg.channels])
-    ebr = _InProcessEbr(eeg, model, readers_for(session, number), session.scenario.detector.window_s)
+    ebr = _InProcessEbr(eeg, model, signals_for(session, number), session.scenario.detector.window_s)
     run = start_run(session, number)
     operator = operator_for(session, number, run)
     comment = f"Simulated by Brainpace: virtual operator, {session.eeg['kind']} EEG."
@@ -65,12 +68,30 @@ def simulate_run(
         answer_after(session, number, operator.load.mean)
 
 
+def simulate_eog_calibration(session: Session) -> None:
+    """Let the virtual participant follow the dot, and write the session's folder for the EOG calibration."""
+    eeg = SyntheticEeg(session.scenario.virtual, session.seed_for("head"), session.seed_for("eye guide"))
+    script = EogCalibration().script()
+    folder = session.eog_calibration_folder
+    folder.mkdir()
+    comment = "Simulated by Brainpace: virtual operator, synthetic EEG."
+    with closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer:
+        for step, onset in zip(script.steps, script.onsets, strict=False):
+            eeg.evoke(seconds(onset), Perception.of_step(step.stimulus))
+            if marker := script.block.event_for(step).marker:
+                writer.mark(Marker(marker, seconds(onset)))
+        per_second = round(eeg.sfreq_hz)
+        for first in range(0, round(script.duration_s * eeg.sfreq_hz), per_second):
+            writer.add(eeg.read(per_second), np.arange(first, first + per_second) / eeg.sfreq_hz)
+    write_checksums(folder, writer.files)
+
+
 def runs_with_eeg(scenario: Scenario, numbers: Collection[int]) -> set[int]:
     """Those of these runs whose EEG is read: a detector or a reader runs in them, or trains on them."""
     read = set()
     for number in numbers:
         run = scenario.run(number)
-        if run.has_detector or run.readers:
+        if run.has_detector or run.readers or scenario.signals:
             read.add(number)
         read.update(run.train_on)
         for reader in run.readers:
@@ -94,7 +115,7 @@ def simulate_without_eeg(session: Session, number: int) -> None:
             events = run.wait(first_tick_at(min(operator.next_action_s, stall.at_s)))
         for event in events:
             stall.follow(event, run)
-            if isinstance(event, MessageShown | DecoyShown):
+            if event.is_stimulus:
                 operator.see_message(event.t)
         all_events += events
     write_only_events(session.run_folder(number), all_events)
@@ -107,7 +128,7 @@ class _Stall:
         run = scenario.run(number)
         recoveries_s = [event.at_s for event in run.events if event.event == "robot_recovers"]
         can_work_s = max([scenario.messages_of(number).first_after_s, *recoveries_s])
-        self._soonest_s = can_work_s + _STALLED_AFTER_S if run.duration_s is None else math.inf
+        self._soonest_s = can_work_s + _STALLED_AFTER_S if run.has_tasks and not run.duration_s else math.inf
         self.at_s = self._soonest_s
 
     def follow(self, event: Event, run: Run) -> None:
@@ -123,14 +144,16 @@ class _InProcessEbr:
         self,
         eeg: SyntheticEeg | SplicedEeg,
         model: Model | None,
-        readers: Sequence[StateModel],
+        signals: Mapping[str, Signal],
         window_s: float,
     ) -> None:
         self.eeg = eeg
-        self._readers = [OnlineReader(reader, eeg.sfreq_hz, eeg.channels, _EEG_NAME) for reader in readers]
+        self._readers = [
+            OnlineReader(*each, eeg.sfreq_hz, eeg.channels, _EEG_NAME) for each in signals.items()
+        ]
         self._detector = OnlineDetector(model, eeg.sfreq_hz, eeg.channels, _EEG_NAME) if model else None
         self._window_s = window_s
-        self._chunk_s = _READER_CHUNK_S if readers else _CHUNK_S
+        self._chunk_s = _READER_CHUNK_S if signals else _CHUNK_S
         self._next_chunk_s = 0.0
         self._awaited: dict[float, int] = {}  # onset -> task
 
@@ -187,7 +210,7 @@ def _play(
     has_snapshots: bool,
 ) -> None:
     """Play the run to its end, with its EEG. Ticks that nothing goes into or is taken from are waited out."""
-    if run.view().rest:
+    if run.view().stimulus:
         ebr.eeg.set_activity(0.0, operator.activity(0.0))
     while not run.ended:
         tick = run.tick
@@ -216,6 +239,6 @@ def _play(
         for event in events:
             ebr.follow(event, writer)
             stall.follow(event, run)
-            if isinstance(event, MessageShown | DecoyShown):
+            if event.is_stimulus:
                 ebr.eeg.evoke(now_s, operator.see_message(now_s))
     ebr.catch_up(seconds(run.tick), writer)

@@ -20,6 +20,7 @@ _BLANK = re.compile(r"\{(?P<name>\w+)\}")
 _OPTIONAL_KEYS = frozenset(
     {
         "task_decoy",
+        "further_task_title",
         "decoys_title",
         "decoys_help",
         "hint_decoy",

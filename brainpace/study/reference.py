@@ -45,6 +45,7 @@ _TYPE_NAMES = {
 _TWINS = ("visit.after_run[]", "world.rocks[]", "world.craters[]", "runs[].script[]")
 # These hold the same keys as a section elsewhere, and their keys are not listed again at all.
 _COPIES = (
+    "runs[].block.info",
     "runs[].world",
     "runs[].tasks",
     "runs[].messages",
@@ -72,7 +73,7 @@ def schema() -> Node:
     required = root.pop("required")
     root["anyOf"] = [{"required": required}, {"required": ["extends"]}]
     run = root["$defs"]["RunSettings"]
-    run["anyOf"] = [{"required": run.pop("required")}, {"required": ["rest"]}]
+    run["anyOf"] = [{"required": run.pop("required")}, {"required": ["rest"]}, {"required": ["block"]}]
     root["properties"]["groups"]["additionalProperties"] = {"type": ["object", "null"]}
     for section in (root, *root["$defs"].values()):
         for name, entry in section.get("properties", {}).items():

@@ -17,8 +17,9 @@ from ebr.detection.model.model import Model
 from ebr.detection.training.training import start_from_prior, train
 from ebr.io.native.files import read_own
 from ebr.io.recording import Recording
-from ebr.signals import task_load, workload
-from ebr.signals.model import LIVE, StateModel, load_state_model, save_state_model
+from ebr.signals.interface import Signal
+from ebr.signals.model import StateModel, load_state_model, save_state_model
+from ebr.signals.registry import LIVE, READERS, PluginSignal
 from mmi.events.kinds import FIRST_MESSAGE
 
 
@@ -83,8 +84,11 @@ def set_aside_models(session: Session, number: int) -> None:
         path.rename(unused_path(path.parent, f"{path.stem}.replaced-{{}}.npz"))
 
 
-def readers_for(session: Session, number: int, bad: Collection[str] = ()) -> list[StateModel]:
-    """A run's state readers: copied into the session, or trained without the `bad` channels, once."""
+def signals_for(session: Session, number: int, bad: Collection[str] = ()) -> dict[str, Signal]:
+    """Return a run's signals by name.
+
+    A state reader that the session lacks is first copied into it, or trained without the `bad` channels.
+    """
     paths = session.reader_paths(number)
     for reader, path in zip(session.scenario.run(number).readers, paths, strict=True):
         if path.exists():
@@ -94,7 +98,14 @@ def readers_for(session: Session, number: int, bad: Collection[str] = ()) -> lis
         except InputError as error:
             raise InputError(f"the {reader.name} reader for run {number} cannot be made: {error}") from error
         save_state_model(model, path)
-    return [load_state_model(path, LIVE) for path in paths]
+    return stored_signals(session, number)
+
+
+def stored_signals(session: Session, number: int) -> dict[str, Signal]:
+    """Return a run's signals by name, without training any."""
+    models = [load_state_model(path, LIVE) for path in session.reader_paths(number)]
+    plugins = {name: PluginSignal(settings) for name, settings in session.scenario.signals.items()}
+    return {**{model.name: model for model in models}, **plugins}
 
 
 def _extra_folders(session: Session, numbers: Sequence[int]) -> list[Path]:
@@ -113,9 +124,5 @@ def _make_reader(session: Session, reader: ReaderSettings, bad: Collection[str])
     # A run that is named twice is still one recording.
     low = [_open_without(session.run_folder(number), bad) for number in dict.fromkeys(reader.low)]
     high = [_open_without(session.run_folder(number), bad) for number in dict.fromkeys(reader.high)]
-    if reader.name == "task-load":
-        # A session's EEG is raw, so no cleaning has taken directions out of it.
-        return task_load.train(task_load.gather(low, high), task_load.Method(drop_weakest=0))
-    labelled = [workload.Labelled(recording, "", 0) for recording in low]
-    labelled += [workload.Labelled(recording, "", 1) for recording in high]
-    return workload.train(workload.gather(labelled, reader.mains_hz), use_ica=False)
+    model: StateModel = READERS[reader.name].module.train_on_runs(low, high, reader.mains_hz)
+    return model

@@ -6,7 +6,8 @@ from brainpace.session.store import Session
 from brainpace.study.scenario.runs import ReaderSettings
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning
-from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, experimental_warnings, one_recording_warnings
+from ebr.signals.registry import READERS
+from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, one_recording_warnings
 
 
 def reader_warnings(session: Session, number: int) -> list[ResultWarning]:
@@ -33,7 +34,7 @@ def planned_warnings(reader: ReaderSettings) -> tuple[ResultWarning, ...]:
 def _warnings_of_runs(reader: ReaderSettings) -> tuple[ResultWarning, ...]:
     runs_by_class = {LOW_LOAD: reader.low, HIGH_LOAD: reader.high}
     lone_classes = [name for name, runs in runs_by_class.items() if len(set(runs)) == 1]
-    return (*one_recording_warnings(reader.name, lone_classes), *experimental_warnings(reader.name))
+    return (*one_recording_warnings(reader.name, lone_classes), *READERS[reader.name].warnings)
 
 
 def _stored_warnings(path: Path, reader: ReaderSettings) -> tuple[ResultWarning, ...]:

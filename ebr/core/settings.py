@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from brainpace_common import plugins
 from brainpace_common.settings import Settings, key
@@ -126,3 +126,10 @@ class DetectorSettings(Settings):
 def detector_names() -> list[str]:
     """The names of the built-in detectors, and then of the installed plug-ins."""
     return [*BUILT_IN, *plugins.installed(plugins.DETECTORS)]
+
+
+class SignalSettings(Settings):
+    """An entry of the scenario's `signals`. Its other keys are the signal's options."""
+
+    model_config = ConfigDict(extra="allow")
+    kind: str = key(..., "An entry point in the group `brainpace.signals`.")

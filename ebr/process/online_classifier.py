@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ebr.acquisition.lsl.inlet import EegInlet
@@ -20,6 +20,7 @@ from ebr.detection.online.drift import DriftWatch
 from ebr.process import protocol
 from ebr.process.protocol import Heartbeat, StateReport, VerdictReport
 from ebr.process.states import StateFeed
+from ebr.signals.interface import Signal
 
 # Between verdicts the EEG is filtered in batches this long, which costs far less than chunk by chunk.
 _IDLE_S = 0.1
@@ -51,7 +52,7 @@ class OnlineClassifier:
         markers: Subscription,
         marker: str,
         model_file: bytes,
-        reader_files: Sequence[bytes],
+        signals: Mapping[str, Signal],
         tell: Callable[[VerdictReport | StateReport], None],
         say: Callable[[str], None],
     ) -> None:
@@ -66,7 +67,7 @@ class OnlineClassifier:
         self._has_said_drift = False
         self._run_id = markers.connection.stream.source_id
         self._digest = protocol.digest(model_file)
-        self._states = StateFeed(eeg, reader_files, self._run_id, self._digest)
+        self._states = StateFeed(eeg, signals, self._run_id, self._digest)
         self._restart_detector()
         source_id = protocol.verdict_source_id(self._run_id)
         self._outlet = TextOutlet(protocol.VERDICT_NAME, protocol.VERDICT_TYPE, source_id)

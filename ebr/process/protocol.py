@@ -11,7 +11,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_validator
 
+from brainpace_common.settings import is_empty
 from ebr.acquisition.lsl.amplifier import Amplifier
+from ebr.core.settings import SignalSettings
 
 CUE_NAME = "Brainpace-Cues"
 CUE_TYPE = "BrainpaceCues"
@@ -61,6 +63,7 @@ class ClassifierJob(_Message):
     marker: str
     detector_base64: str = Field(max_length=100_000_000)  # empty for a run without a detector
     readers_base64: tuple[str, ...] = ()
+    signals: dict[str, SignalSettings] = Field({}, exclude_if=is_empty)
 
     @property
     def model_file(self) -> bytes:

@@ -1,7 +1,7 @@
 """The two ways to run the eBR process: for Brainpace's runs, or with a model file on any two streams."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
@@ -20,7 +20,9 @@ from ebr.detection.online.detector import warm_up
 from ebr.process.online_classifier import OnlineClassifier
 from ebr.process.protocol import CUE_TYPE, ClassifierJob, StateReport, VerdictReport
 from ebr.process.states import StateFeed
-from ebr.signals.model import LIVE, load_state_model
+from ebr.signals.interface import Signal
+from ebr.signals.model import load_state_model, parse_state_model
+from ebr.signals.registry import LIVE, PluginSignal
 
 _FIND_TIMEOUT_S = 10.0
 _RETRY_AFTER_S = 1.0  # a run that cannot be served is still there at the next look
@@ -76,9 +78,9 @@ def classify_streams(
     if unit:
         require_unit(unit)
     eeg_stream = find_stream(eeg_name, _FIND_TIMEOUT_S, device)
-    reader_files = [path.read_bytes() for path in readers]
+    signals = {state_model.name: state_model for state_model in state_models}
     if model is None:
-        _read_states_forever(_open_eeg(eeg_stream, unit, device, listener), reader_files, listener)
+        _read_states_forever(_open_eeg(eeg_stream, unit, device, listener), signals, listener)
 
     # The markers come first, as a sender may wait for both readers before it sends any EEG to look at.
     stream = _find_marker_stream(markers_name)
@@ -87,7 +89,7 @@ def classify_streams(
         raise InputError(f"the marker stream {stream} does not answer; check its sender and the firewall")
     eeg = _open_eeg(eeg_stream, unit, device, listener)
     classify = OnlineClassifier(
-        eeg, markers, marker, model.read_bytes(), reader_files, listener.verdict, listener.status
+        eeg, markers, marker, model.read_bytes(), signals, listener.verdict, listener.status
     )
     listener.status(f'Judging {eeg.name} after each "{marker}" of "{stream.name}".')
     classify.work()
@@ -124,9 +126,12 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
         job = ClassifierJob.model_validate_json(cues.connection.described("job"))
         if job.model_file:
             warm_up(parse_model(job.model_file, "the model"))
+        models = [parse_state_model(content, "a reader's model", LIVE) for content in job.reader_files]
+        signals: dict[str, Signal] = {model.name: model for model in models}
+        signals |= {name: PluginSignal(settings) for name, settings in job.signals.items()}
         eeg = follow(job.amplifier)
         classify = OnlineClassifier(
-            eeg, cues, job.marker, job.model_file, job.reader_files, listener.verdict, listener.status
+            eeg, cues, job.marker, job.model_file, signals, listener.verdict, listener.status
         )
     except InputError as error:
         _decline_run(str(error), listener)
@@ -156,10 +161,10 @@ def _find_marker_stream(name: str | None) -> Stream:
     return find_one(what, accepts, _FIND_TIMEOUT_S, "--markers NAME")
 
 
-def _read_states_forever(eeg: EegInlet, reader_files: Sequence[bytes], listener: Listener) -> NoReturn:
+def _read_states_forever(eeg: EegInlet, signals: Mapping[str, Signal], listener: Listener) -> NoReturn:
     """Run the state readers without a detector. The amplifier's ID stands in for a run's."""
     run_id = eeg.amplifier.source_id or eeg.amplifier.name
-    feed = StateFeed(eeg, reader_files, run_id, digest="")
+    feed = StateFeed(eeg, signals, run_id, digest="")
     listener.status(f"Reading {eeg.name}.")
     while True:
         time.sleep(_BATCH_S)

@@ -1,14 +1,15 @@
 """The state readers in the eBR process. Each has a numeric LSL stream of its own."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from ebr.acquisition.lsl.inlet import EegInlet
 from ebr.acquisition.lsl.library import lsl
 from ebr.acquisition.lsl.timing import Chunk
 from ebr.process.protocol import StateReport
-from ebr.signals.model import LIVE, OnlineReader, parse_state_model
+from ebr.signals.interface import Signal
+from ebr.signals.online import OnlineReader
 
 _CHANNELS = ["value", "alarm"]
 
@@ -19,12 +20,12 @@ class StateFeed:
     `run_id` and the detector's `digest` go into each `StateReport`, so that a run knows its own.
     """
 
-    def __init__(self, eeg: EegInlet, model_files: Sequence[bytes], run_id: str, digest: str) -> None:
+    def __init__(self, eeg: EegInlet, signals: Mapping[str, Signal], run_id: str, digest: str) -> None:
         self._eeg = eeg
         self._run_id = run_id
         self._digest = digest
-        self._models = [parse_state_model(content, "a reader's model", LIVE) for content in model_files]
-        self._outlets = {model.name: _open_outlet(model.name, run_id) for model in self._models}
+        self._signals = signals
+        self._outlets = {name: _open_outlet(name, run_id) for name in signals}
         self._first_stamp: float | None = None
         self._restart_readers()
 
@@ -57,7 +58,9 @@ class StateFeed:
     def _restart_readers(self) -> None:
         """Start with fresh readers on the EEG's present connection."""
         eeg = self._eeg
-        self._readers = [OnlineReader(model, eeg.sfreq_hz, eeg.channels, eeg.name) for model in self._models]
+        self._readers = [
+            OnlineReader(*each, eeg.sfreq_hz, eeg.channels, eeg.name) for each in self._signals.items()
+        ]
         self._eeg_connection = eeg.connection
         self._first_stamp = None
 

@@ -19,7 +19,9 @@ from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.splits import Split
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
-from ebr.signals.model import ALARM_AFTER, StateModel
+from ebr.signals.epochs import cut_at_cues, drop_unusable, recording_numbers
+from ebr.signals.model import StateModel
+from ebr.signals.registry import READERS
 from ebr.signals.spectra import POWER_FLOOR, welch
 from ebr.signals.validation import (
     Validation,
@@ -30,7 +32,6 @@ from ebr.signals.validation import (
     one_recording_warnings,
     time_blocks,
 )
-from ebr.signals.windows import cut_at_cues, drop_unusable, recording_numbers
 
 CHANNELS = ("C3", "C4", "Cz", "F3", "F4", "P3", "P4", "T7", "T8")
 _RATE_HZ = 64
@@ -46,6 +47,7 @@ _HEAD_SPHERE_M = (0, 0.015, 0.04, 0.095)
 _REGRESSION_CS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
 _N_FOLDS = 5
 _MIN_TRIALS = 8
+_ALARM_AFTER = READERS["movement"].alarm_after or 0
 
 
 @dataclass(frozen=True)
@@ -160,7 +162,7 @@ def evaluate(
 def detection_curve(hit_rate: float, n_trials: int = 18) -> list[float]:
     """The chance of an alarm by each trial, if trials are independent."""
     # Entry k is the chance that there has been no alarm, and that just the last k trials were positive.
-    in_a_row = np.zeros(ALARM_AFTER)
+    in_a_row = np.zeros(_ALARM_AFTER)
     in_a_row[0] = 1
     curve = []
     for _ in range(n_trials):
@@ -173,7 +175,7 @@ def detection_curve(hit_rate: float, n_trials: int = 18) -> list[float]:
 
 def trials_to_alarm(rate: float) -> float:
     """The mean number of trials until an alarm, if each is positive at this rate, independently."""
-    return float(sum(rate**-k for k in range(1, ALARM_AFTER + 1)))
+    return float(sum(rate**-k for k in range(1, _ALARM_AFTER + 1)))
 
 
 def _trial_length_s(recordings: Sequence[Recording], cues: Cues) -> float:

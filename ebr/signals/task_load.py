@@ -12,6 +12,7 @@ from ebr.detection.epochs.splits import Split
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
 from ebr.signals import csp
+from ebr.signals.epochs import cut_steadily, drop_unusable, recording_numbers, shared_channels
 from ebr.signals.model import StateModel
 from ebr.signals.validation import (
     HIGH_LOAD,
@@ -24,7 +25,6 @@ from ebr.signals.validation import (
     one_recording_warnings,
     time_blocks,
 )
-from ebr.signals.windows import cut_steadily, drop_unusable, recording_numbers, shared_channels
 
 EPOCHING = Epoching(dc_cutoff_hz=1, lowpass_hz=25, rate_hz=64, window_s=1)
 # A window of 1 s has its bins 1 Hz apart, so these are also the bins' indices.
@@ -115,6 +115,11 @@ def train(seconds: Seconds, method: Method) -> StateModel:
         facts={"bias": bias, "validated_across": validation.across},
         warnings=one_recording_warnings("task-load", lone),
     )
+
+
+def train_on_runs(low: Sequence[Recording], high: Sequence[Recording], mains_hz: float) -> StateModel:
+    """Train on a session's runs. Their EEG is raw, so no cleaning has removed directions from it."""
+    return train(gather(low, high), Method(drop_weakest=0))
 
 
 def read(model: StateModel, epochs: Floats) -> Floats:

@@ -116,14 +116,3 @@ def balanced_accuracy(guessed: Flags, truth: Flags) -> float:
     """The mean over the classes of the share guessed right. Chance is 0.5, however uneven the classes."""
     recalls = [(guessed[truth == label] == label).mean() for label in np.unique(truth)]
     return float(np.mean(recalls))
-
-
-def experimental_warnings(reader: str) -> tuple[ResultWarning, ...]:
-    """The warning `experimental`, if this reader has not been shown to work on real EEG."""
-    if reader not in ("workload", "expertise"):
-        return ()
-    text = (
-        f"The {reader} reader is experimental. It was at chance on the only real labels that it has been "
-        "tested with, so validate it on your own data before you rely on its output."
-    )
-    return (ResultWarning("experimental", text),)

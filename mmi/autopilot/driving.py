@@ -47,6 +47,7 @@ class Autopilot:
         self._overload = Overload(settings) if settings.when == "overloaded" else None
         self._is_on = settings.when == "always"
         self._held: dict[str, int] = {}  # each robot's task
+        self._stages: dict[str, int] = {}  # the stage for which each held robot has its route
         self._taken_back: set[int] = set()  # these tasks stay the operator's
         self._seen_at: dict[str, Point] = {}
 
@@ -68,6 +69,8 @@ class Autopilot:
                 self._hand_back(name, "task_over")
             elif command := self._tasks.final_command(task):
                 self._tasks.execute(name, command)
+            elif task.stage_index != self._stages[name]:
+                self._drive_to_destination(task)
         if self._is_on:
             for task in list(self._tasks.open.values()):
                 if self._can_take(task):
@@ -98,7 +101,7 @@ class Autopilot:
     def _can_take(self, task: Task) -> bool:
         """It leaves alone a robot that the operator has under way."""
         is_to_drive = (
-            task.answered is not None and bool(task.kind.destination) and task.robot not in self._held
+            task.answered is not None and bool(task.stage.destination) and task.robot not in self._held
         )
         robot = self._world.robots[task.robot]
         return is_to_drive and task.task_id not in self._taken_back and robot.working and not robot.waypoints
@@ -114,8 +117,16 @@ class Autopilot:
             Handover(task_id=task.task_id, robot=robot.name, to="autopilot", reason=reason, fails=fails)
         )
         if fails:
+            self._stages[robot.name] = task.stage_index
             self._drive(robot, self._wrong_place(robot, area))
-        elif not is_there:
+        else:
+            self._drive_to_destination(task)
+
+    def _drive_to_destination(self, task: Task) -> None:
+        robot = self._world.robots[task.robot]
+        self._stages[robot.name] = task.stage_index
+        if not task.stage.has_arrived(self._world.layout, task.landmark, robot.position):
+            area = self._world.layout.goal(task.landmark)
             self._drive(robot, area.centre if task.landmark else _near_side(area, robot.position))
 
     def _wrong_place(self, robot: Robot, area: Circle) -> Point:

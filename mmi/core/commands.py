@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Action = Literal[
-    "select", "focus", "waypoint", "undo", "send", "recharge", "show_missed", "take_back", "answer"
+    "select", "focus", "waypoint", "undo", "send", "recharge", "show_missed", "take_back", "answer", "press"
 ]
 
 
@@ -12,13 +12,14 @@ Action = Literal[
 class Command:
     """One click. `select` and `focus` (a double click) name a robot; the rest go to the selected one.
 
-    `answer` goes to the question that shows. Its `choice` counts from 0.
+    `answer` goes to the question that shows. Its `choice` counts from 0. `press` is a `key` in a block.
     """
 
     action: Action
     robot: str | None = None
     point: tuple[float, float] | None = None
     choice: int | None = None
+    key: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
 """The scenario's `tasks` and `messages` sections."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from brainpace_common.settings import Settings, key
 
-TaskType = Literal["send", "landmark", "recharge"]
 MessagePlace = Literal["top", "centre", "center"]
 
 RestEyes = Literal["open", "closed"]
@@ -22,11 +21,20 @@ _SHORTEST_BLANK_S = 0.9
 
 
 class TaskMix(Settings):
-    """How often each task is drawn."""
+    """How often each kind of task is drawn. Any further key is the name of a plug-in's kind."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[float, Field(ge=0, le=1e6)]] = Field(init=False)
 
     send: float = key(2.0, "The weight of `send` tasks.", ge=0, le=1e6)
     landmark: float = key(2.0, "The weight of `landmark` tasks.", ge=0, le=1e6)
     recharge: float = key(1.0, "The weight of `recharge` tasks.", ge=0, le=1e6)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The weights by name. Further kinds are sorted, so that their order in the file changes no draw."""
+        further = dict(sorted(self.__pydantic_extra__.items()))
+        return {name: weight for name, weight in self if name not in further} | further
 
     @model_validator(mode="after")
     def _some_weight(self) -> Self:
@@ -38,17 +46,11 @@ class TaskMix(Settings):
 class ScriptedTask(Settings):
     """An entry in a script of tasks."""
 
-    task: TaskType = key(..., "What is asked.")
+    task: str = key(..., "The kind of task: `send`, `landmark`, `recharge` or a plug-in's.")
     robot: str | None = key(None, "The message waits until it is free. Left out, one is drawn.")
     landmark: int | None = key(
         None, "Its number. Another is drawn if it is left out, or the robot is there.", ge=1
     )
-
-    @model_validator(mode="after")
-    def _landmark_fits(self) -> Self:
-        if self.landmark and self.task != "landmark":
-            raise ValueError(f"landmark has no effect on a {self.task} task; remove it")
-        return self
 
 
 class TaskSettings(Settings):
@@ -60,6 +62,12 @@ class TaskSettings(Settings):
         (), "The exact tasks, in order. It starts over if the run outlasts it.", max_length=MAX_TASKS
     )
     low_energy_pct: float = key(40.0, "Below this, a free robot gets a recharge task.", ge=0, lt=100)
+
+    @property
+    def kinds(self) -> list[str]:
+        """The kinds of task that the script names, or that can be drawn from the mix."""
+        scripted = list(dict.fromkeys(entry.task for entry in self.script))
+        return scripted or [name for name, weight in self.mix.weights.items() if weight]
 
 
 class MessageSettings(Settings):

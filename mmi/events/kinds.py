@@ -12,7 +12,7 @@ from pydantic import Field, FiniteFloat, Strict
 
 from mmi.core.commands import Action
 from mmi.core.questions import Answer
-from mmi.core.settings import RestEyes, TaskType
+from mmi.core.settings import RestEyes
 
 MessageKind = Literal["first", "repeat", "warning"]
 HandoverReason = Literal["always", "overloaded", "overload_over", "taken_back", "task_over"]
@@ -42,6 +42,8 @@ class Event:
     is_for_pacing: ClassVar[bool] = False
     # Whether it changes the screens. Live, it is then timed by the flip, and not by the input.
     is_visual: ClassVar[bool] = False
+    # Whether it is the onset of a stimulus, which the virtual participant sees.
+    is_stimulus: ClassVar[bool] = False
 
     t: Seconds = 0.0
     tick: int | None = None
@@ -56,6 +58,11 @@ class Event:
 
         A marker in words is a remark: it stands for no stimulus, and standards are cut without regard to it.
         """
+        return None
+
+    @property
+    def tone(self) -> tuple[bool, float] | None:
+        """The tone that sounds with it, if any: whether it is the high one, and its length in seconds."""
         return None
 
     @property
@@ -93,9 +100,10 @@ class MessageShown(TaskEvent):
     }
     is_for_pacing = True
     is_visual = True
+    is_stimulus = True
 
     robot: str
-    task: TaskType
+    task: str
     landmark: int | None = None
     kind: MessageKind
     isi_s: Seconds
@@ -126,6 +134,7 @@ class DecoyShown(Event):
     type = "decoy"
     bids_levels: ClassVar = {"decoy": "A card appears that looks like a message, and needs no answer"}
     is_visual = True
+    is_stimulus = True
 
     robot: str
 
@@ -160,6 +169,29 @@ class Response(TaskEvent):
 
 
 @dataclass(frozen=True, kw_only=True)
+class TaskProgressed(TaskEvent):
+    """A robot starts to wait, leaves too early, or completes a stage that is not its task's last.
+
+    Stages count from 1.
+    """
+
+    type = "task_stage"
+    bids_levels: ClassVar = {
+        "stage_waiting": "A robot arrives where its task asks it to wait",
+        "stage_left": "A robot leaves that place before its stage is complete",
+        "stage_done": "A stage of a task is complete, and another follows",
+    }
+
+    stage: int
+    state: Literal["waiting", "left", "done"]
+
+    @property
+    def trial_type(self) -> str:
+        """One level for each state."""
+        return f"stage_{self.state}"
+
+
+@dataclass(frozen=True, kw_only=True)
 class TaskDone(TaskEvent):
     """A task is done."""
 
@@ -186,6 +218,7 @@ class CommandGiven(Event):
     robot: str | None = None
     point: Annotated[tuple[float, float], Strict(False)] | None = optional()
     choice: int | None = optional()
+    key: str | None = optional()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -358,6 +391,54 @@ class RestEnded(Event):
         """As its type."""
         return self.type
 
+    @property
+    def tone(self) -> tuple[bool, float]:
+        """It is long enough to be noticed with closed eyes."""
+        return False, 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class StepBegan(Event):
+    """A step of a block begins. The fields are those of its `Step`, and `code` is that of its marker."""
+
+    type = "step"
+    bids_levels: ClassVar = {"step": "A step of a block begins; the column name says which"}
+    is_visual = True
+    is_stimulus = True
+
+    name: str
+    code: int | None = optional()
+    tone_s: float | None = optional()
+    correct_key: str | None = optional()
+
+    @property
+    def marker(self) -> str | None:
+        """Its code as a stimulus marker."""
+        return f"S{self.code:3}" if self.code else None
+
+    @property
+    def tone(self) -> tuple[bool, float] | None:
+        """The low tone, if the step has one."""
+        return (False, self.tone_s) if self.tone_s else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StepAnswered(Event):
+    """The first response key of a step is pressed. It is not correct if the step asks for no key."""
+
+    type = "step_response"
+    bids_levels: ClassVar = {"step_response": "The participant responds in a step of a block"}
+
+    name: str
+    key: str
+    rt_s: Seconds
+    is_correct: bool
+
+    @property
+    def marker(self) -> str:
+        """It differs from that of a response to a message."""
+        return "R  2"
+
 
 @dataclass(frozen=True, kw_only=True)
 class OverloadChanged(Event):
@@ -448,6 +529,11 @@ class TonePlayed(Event):
     type = "tone"
 
     high: bool
+
+    @property
+    def tone(self) -> tuple[bool, float]:
+        """It is brief, because one sounds every second."""
+        return self.high, 0.1
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -52,7 +52,7 @@ class PacingRule(Settings):
     `timing` says where the ISIs come from. Reports compare short with long ISIs unless it is constant.
     """
 
-    timing: ClassVar[Literal["constant", "random", "copied", "adaptive"]]
+    timing: ClassVar[Literal["none", "constant", "random", "copied", "adaptive"]]
     if TYPE_CHECKING:  # as a field here, it would change the order of the keys in stored scenarios
         mode: str
 

@@ -101,10 +101,10 @@ class RandomIsi(LimitedRule):
 
 
 class NoIsi(PacingRule):
-    """That of a rest, which has no messages."""
+    """Stands in for the rule of a run with a block, which has no messages."""
 
-    timing = "constant"
-    mode: Literal["rest"] = "rest"
+    timing = "none"
+    mode: Literal["block"] = "block"
 
     @override
     def start(self, context: PacingContext) -> Pacing:
@@ -112,7 +112,7 @@ class NoIsi(PacingRule):
 
     @override
     def describe(self) -> str:
-        return "rest"
+        return self.mode
 
     @property
     @override
@@ -123,6 +123,12 @@ class NoIsi(PacingRule):
     @override
     def usual_s(self) -> float:
         return 0.0
+
+
+class RestIsi(NoIsi):
+    """The same for a run with `rest`, whose mode has been stored as `rest` since release 0.2.0."""
+
+    mode: Literal["rest"] = "rest"  # type: ignore[assignment]
 
 
 class YokedIsi(PacingRule):

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from mmi.autopilot.settings import AutopilotSettings
-from mmi.core.settings import MessageSettings, RestEyes, TaskSettings
+from mmi.blocks.interface import Script
+from mmi.core.settings import MessageSettings, TaskSettings
 from mmi.run.timed_events import TimedEvent
 
 
@@ -12,7 +13,7 @@ class Plan:
     """A run's settings. With `has_detector`, each first message awaits a verdict.
 
     `one_at_a_time` is for the practice: no task is drawn while another is open.
-    With a `duration_s`, the run ends by the clock. A `rest` has one, and no tasks.
+    With a `duration_s`, the run ends by the clock. A `block` takes the place of the tasks.
     """
 
     tasks: TaskSettings
@@ -23,5 +24,5 @@ class Plan:
     has_tones: bool = False
     one_at_a_time: bool = False
     duration_s: float | None = None
-    rest: RestEyes | None = None
+    block: Script | None = None
     autopilot: AutopilotSettings | None = None

@@ -110,7 +110,7 @@ class Presenter:
             task.first_shown = now
             if self._plan.has_detector:
                 self._verdicts.expect(task.task_id)
-        self.card = task.card(warning=message.kind == "warning")
+        self.card = self._tasks.card(task, warning=message.kind == "warning")
         self.last_onset = now
         self._task_id = task.task_id
         self.last_robot = task.robot
@@ -119,7 +119,7 @@ class Presenter:
         shown = MessageShown(
             task_id=task.task_id,
             robot=task.robot,
-            task=task.kind.name,
+            task=task.kind,
             landmark=task.landmark,
             kind=message.kind,
             isi_s=self._emitter.pacing.isi_s,

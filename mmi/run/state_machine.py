@@ -7,6 +7,7 @@ import random
 from collections.abc import Iterable
 
 from mmi.autopilot.driving import Autopilot
+from mmi.blocks.player import BlockPlayer
 from mmi.core.clock import TICKS_PER_S, next_multiple, ticks
 from mmi.core.commands import Command, Reading, Verdict
 from mmi.core.questions import Situation
@@ -16,8 +17,6 @@ from mmi.emitter import Emitter
 from mmi.events.kinds import (
     CommandGiven,
     Event,
-    RestBegan,
-    RestEnded,
     RunEnded,
     StateRead,
     TimedEventOccurred,
@@ -56,6 +55,10 @@ class Run:
         self._schedule = Schedule(plan.timed_events)
         self._last_tick = None if plan.duration_s is None else ticks(plan.duration_s)
         self._emitter = Emitter(pacing)
+        self._block = None
+        if plan.block:
+            self._block = BlockPlayer(plan.block, self._emitter)
+            self._last_tick = self._last_tick or plan.block.onsets[-1]
         self._uplink = Uplink()
         self._verdicts = AwaitedVerdicts(self._emitter, plan.messages.verdict_timeout_s)
         # Each has a random source of its own, so that drawing more of one leaves the others as they are.
@@ -100,6 +103,8 @@ class Run:
     def is_between_trials(self) -> bool:
         """Whether no card or question shows, no verdict is open, and the last card's window is over."""
         if self._presenter.card or self._verdicts.is_waiting or self._probes.question:
+            return False
+        if self._block and self._block.awaits_response:
             return False
         return self._emitter.now >= self._presenter.last_onset + ticks(_TAIL_S)
 
@@ -174,12 +179,12 @@ class Run:
         return View(
             robots=tuple(map(self._robot_view, self.world.robots.values())),
             message=self._presenter.card,
-            tasks=tuple(task.card() for task in self._tasks.listed()),
+            tasks=tuple(map(self._tasks.card, self._tasks.listed())),
             selected=self._panel(self._selected) if self._selected else None,
             unknown_button=self._plan.messages.unknown_button,
             question=self._probes.question,
             is_frozen=self._probes.is_frozen,
-            rest=self._plan.rest,
+            stimulus=self._block.stimulus if self._block else None,
         )
 
     def _end_tick(self) -> list[Event]:
@@ -197,9 +202,8 @@ class Run:
         now = self._emitter.now
         if now == 0 or self._tasks.end_reason or self._probes.is_waiting or self._verdicts.is_waiting:
             return now
-        due = [self._last_tick, self._schedule.next_due, self._uplink.next_due]
-        if not self._plan.rest:
-            due += self._presenter.ticks_due()
+        due = [self._last_tick, self._schedule.next_due, self._uplink.next_due, *self._tasks.ticks_due()]
+        due += [self._block.next_due] if self._block else self._presenter.ticks_due()
         if self._plan.has_tones:
             due.append(next_multiple(now, TICKS_PER_S))
         if self._autopilot:
@@ -209,6 +213,10 @@ class Run:
     def _play(self, commands: Iterable[Command]) -> None:
         """A tick in which the run is not frozen."""
         tasks = self._tasks
+        if self._block:  # a key belongs to the step that was showing, so this comes first
+            for command in commands:
+                self._block.press(command.key)
+            commands = ()
         if self._last_tick is not None:
             self._follow_the_clock(self._last_tick)
         if self._schedule.next_due is not None:
@@ -217,7 +225,7 @@ class Run:
         for command in commands:
             if command.action == "answer":
                 self._take_answer(command)
-            elif not tasks.end_reason and not self._plan.rest:
+            elif not tasks.end_reason and command.action != "press":
                 self._take_command(command)
                 self._execute_arrived_commands()
         self._presenter.hide_if_due()
@@ -231,7 +239,7 @@ class Run:
         tasks = self._tasks
         if self._probes.is_waiting:
             self._ask()
-        if not tasks.end_reason and not self._plan.rest:
+        if not tasks.end_reason and not self._block:
             self._presenter.show_if_due(is_held=self._probes.holds_back_cards or self._is_nearly_over())
         if self._autopilot and not tasks.end_reason:
             self._autopilot.step(self._emitter.so_far)
@@ -239,14 +247,12 @@ class Run:
             self._end(RunEnded(reason=tasks.end_reason))
 
     def _follow_the_clock(self, last_tick: int) -> None:
-        now = self._emitter.now
-        if self._plan.rest and now == 0:
-            self._emitter.emit(RestBegan(eyes=self._plan.rest))
-        if now >= last_tick and not self._tasks.end_reason:
+        is_last_tick = self._emitter.now >= last_tick and not self._tasks.end_reason
+        if is_last_tick:
             self._apply_due_events()
             self._tasks.end_reason = "completed"
-            if self._plan.rest:
-                self._emitter.emit(RestEnded())
+        if self._block:
+            self._block.begin_due_steps(is_last_tick)
 
     def _is_nearly_over(self) -> bool:
         """Whether a card's window would outlast a run that ends by the clock."""
@@ -280,7 +286,7 @@ class Run:
         """The right screen. It never gives away a task that the operator has not confirmed."""
         robot = self.world.robots[name]
         task = self._tasks.open.get(name)
-        card = task.card() if task and task.listed is not None else None
+        card = self._tasks.card(task) if task and task.listed is not None else None
         return RobotPanel(name, robot.energy_pct, card, self._tasks.is_at_lander(robot))
 
     def _play_tone(self) -> None:

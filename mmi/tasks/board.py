@@ -1,16 +1,19 @@
 """A run's open tasks: when one is created, answered, done or cancelled."""
 
+import math
 import random
 from collections.abc import Iterable
+from dataclasses import replace
 
-from mmi.core.clock import seconds
+from mmi.core.clock import seconds, ticks
 from mmi.core.commands import Command
 from mmi.core.settings import TaskSettings
+from mmi.core.view import TaskCard
 from mmi.emitter import Emitter
-from mmi.events.kinds import OutOfEnergy, Response, RobotFailed, TaskCancelled, TaskDone
+from mmi.events.kinds import OutOfEnergy, Response, RobotFailed, TaskCancelled, TaskDone, TaskProgressed
 from mmi.messages.scheduler import Scheduler
 from mmi.tasks.drawing import Task, TaskSource
-from mmi.tasks.kinds import TASK_KINDS
+from mmi.tasks.kinds import BASIC_KINDS
 from robots.world import Robot, World
 
 
@@ -44,6 +47,20 @@ class TaskBoard:
         """The tasks on the left screen, the newest first."""
         tasks = [task for task in self.open.values() if task.listed is not None]
         return sorted(tasks, key=lambda task: (task.listed, task.task_id), reverse=True)
+
+    def card(self, task: Task, warning: bool = False) -> TaskCard:
+        """Return a task as the screens show it."""
+        stage = None if task.kind in BASIC_KINDS else task.stage
+        wait_s = None
+        if task.waits_until is not None:
+            wait_s = math.ceil(seconds(max(task.waits_until - self._emitter.now, 0)))
+        return TaskCard(task.robot, task.kind, task.landmark, warning, stage, wait_s)
+
+    def ticks_due(self) -> list[int]:
+        """Return the ticks at which the robots' waits will end."""
+        now = self._emitter.now
+        due = [task.waits_until for task in self.open.values()]
+        return [tick for tick in due if tick is not None and tick >= now]
 
     def draw_task(self) -> bool:
         """Give a free robot a new task, and queue its message. Returns False if no robot can take one."""
@@ -90,20 +107,20 @@ class TaskBoard:
             task = None  # the command was sent before this task was known
         if command.action == "waypoint" and command.point:
             self._world.add_waypoint(robot_name, command.point)
-            if task and task.kind.destination and not task.sent_off:
-                task.sent_off = True
+            if task and task.stage.destination and not task.is_under_way:
+                task.is_under_way = True
                 self._scheduler.start_warning_timer(task.task_id, self._emitter.now)
         elif command.action == "undo":
             robot.undo_waypoint()
         elif command.action == "recharge" and robot.working and self.is_at_lander(robot):
             robot.energy_pct = 100.0
-        if task and robot.working and command.action == task.kind.button and self.final_command(task):
-            self._finish(task)
+        final = self.final_command(task) if task and robot.working else None
+        if task and final and final.action == command.action:
+            self._complete_stage(task)
 
     def final_command(self, task: Task) -> Command | None:
-        """The command that would complete this task now, if there is one."""
-        position = self._world.robots[task.robot].position
-        return task.kind.final_command(self._world.layout, task.landmark, position)
+        """Return the command that would complete this task's current stage now, if there is one."""
+        return task.stage.command if self._has_arrived(task) and self._has_waited(task) else None
 
     def is_at_lander(self, robot: Robot) -> bool:
         """Whether a robot is near enough to recharge."""
@@ -125,9 +142,9 @@ class TaskBoard:
                 self._strand(robot, task)
             elif task is None:
                 if robot.energy_pct < self._settings.low_energy_pct:
-                    self._add(Task(self._n_created + 1, name, TASK_KINDS["recharge"]))
-            elif task.answered is not None and task.kind.destination:
-                self._notice_arrival(robot, task)
+                    self._add(Task(self._n_created + 1, name, "recharge"))
+            elif task.answered is not None:
+                self._follow_stage(task)
             if name in self._stranded and self._source.is_spent and not has_recovery:
                 self.end_reason = "no_working_robot"
 
@@ -137,14 +154,30 @@ class TaskBoard:
     def _free_robots(self) -> list[Robot]:
         return [robot for robot in self._working_robots() if robot.name not in self.open]
 
-    def _notice_arrival(self, robot: Robot, task: Task) -> None:
-        """Arriving finishes a task, unless it needs a button. Then it only loses its warning."""
-        if not task.kind.has_arrived(self._world.layout, task.landmark, robot.position):
-            return
-        if task.kind.button is None:
-            self._finish(task)
-        elif task.sent_off:
-            task.sent_off = False
+    def _has_arrived(self, task: Task) -> bool:
+        position = self._world.robots[task.robot].position
+        return task.stage.has_arrived(self._world.layout, task.landmark, position)
+
+    def _has_waited(self, task: Task) -> bool:
+        return not task.stage.wait_s or (
+            task.waits_until is not None and self._emitter.now >= task.waits_until
+        )
+
+    def _follow_stage(self, task: Task) -> None:
+        """Start or interrupt the stage's wait, and complete the stage if it needs no button."""
+        has_arrived = self._has_arrived(task)
+        if task.stage.wait_s and has_arrived == (task.waits_until is None):
+            task.waits_until = self._emitter.now + ticks(task.stage.wait_s) if has_arrived else None
+            event = TaskProgressed(task_id=task.task_id, stage=task.stage_index + 1, state="waiting")
+            self._emitter.emit(event if has_arrived else replace(event, state="left"))
+        if has_arrived:
+            self._stop_warnings(task)
+            if task.stage.button is None and self._has_waited(task):
+                self._complete_stage(task)
+
+    def _stop_warnings(self, task: Task) -> None:
+        if task.is_under_way:
+            task.is_under_way = False
             self._scheduler.drop(task.task_id, "warning")
 
     def _add(self, task: Task) -> None:
@@ -156,10 +189,17 @@ class TaskBoard:
         del self.open[task.robot]
         self._scheduler.drop(task.task_id, "first", "repeat", "warning")
 
-    def _finish(self, task: Task) -> None:
-        self._remove(task)
-        if task.kind.destination:
+    def _complete_stage(self, task: Task) -> None:
+        if task.stage.destination:
             self._world.robots[task.robot].halt()
+        if task.stage_index + 1 < len(task.landmarks):
+            self._emitter.emit(TaskProgressed(task_id=task.task_id, stage=task.stage_index + 1, state="done"))
+            self._stop_warnings(task)
+            task.stage_index += 1
+            task.waits_until = None
+            self._follow_stage(task)
+            return
+        self._remove(task)
         self.n_done += 1
         self._emitter.emit(TaskDone(task_id=task.task_id))
         if self.n_done == self._settings.per_run:

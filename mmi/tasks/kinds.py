@@ -1,42 +1,58 @@
-"""The kinds of task. The run, the autopilot and the virtual operator all take their rules from here."""
+"""The kinds of task. The run, the screens, the autopilot and the virtual operator all take them from here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-from mmi.core.commands import Action, Command
-from mmi.core.settings import TaskType
-from robots.layout import Layout, Point
+from brainpace_common import plugins
+from mmi.core.settings import TaskMix
+from mmi.core.stages import Stage
+from mmi.core.view import TaskCard
 
 
 @dataclass(frozen=True)
 class TaskKind:
-    """What a task asks of the operator.
+    """A kind of task, which consists of one or more stages that the operator completes in order.
+
+    It only describes the task, so none of a plug-in's code runs between two frames.
 
     Attributes:
-        name: Its key in `tasks.mix`. Its icon has this name too, and its text is `task_NAME`.
-        destination: Where the robot must be driven. None means that the task needs no driving.
-        button: The command that completes the task at the destination. With None, arriving completes it.
+        stages: What the operator must do. The task's message shows the first stage.
+        instructions: A page of text that explains the task before the first run.
     """
 
-    name: TaskType
-    destination: Literal["landmark", "lander"] | None
-    button: Action | None
+    stages: Sequence[Stage]
+    instructions: str = ""
 
-    def has_arrived(self, layout: Layout, landmark: int | None, position: Point) -> bool:
-        """Whether a robot at this position needs no more driving. `landmark` is the task's, if it has one."""
-        return self.destination is None or layout.goal(landmark).contains(position)
+    def __post_init__(self) -> None:
+        is_list = isinstance(self.stages, Sequence) and all(isinstance(each, Stage) for each in self.stages)
+        if not (is_list and self.stages):
+            raise ValueError("stages must be a list of at least one Stage")
 
-    def final_command(self, layout: Layout, landmark: int | None, position: Point) -> Command | None:
-        """The command that would complete the task now, if there is one."""
-        return Command(self.button) if self.button and self.has_arrived(layout, landmark, position) else None
+    @property
+    def needs_driving(self) -> bool:
+        """Whether any stage has a destination."""
+        return any(stage.destination for stage in self.stages)
+
+    @property
+    def has_landmark(self) -> bool:
+        """Whether any stage leads to a landmark."""
+        return any(stage.destination == "landmark" for stage in self.stages)
 
 
-# Tasks are drawn from the seed in this order, so a new kind must come last.
-TASK_KINDS: dict[str, TaskKind] = {
-    kind.name: kind
-    for kind in (
-        TaskKind("send", destination=None, button="send"),
-        TaskKind("landmark", destination="landmark", button=None),
-        TaskKind("recharge", destination="lander", button="recharge"),
-    )
-}
+# Every study has the three tasks of Kirchner et al. (2016), even if it gives them no weight.
+BASIC_KINDS = tuple(TaskMix.model_fields)
+
+TASK_KINDS = plugins.Registry[TaskKind](
+    "brainpace.tasks",
+    TaskKind,
+    {
+        "send": TaskKind((Stage("task_send", button="send", icon="send"),)),
+        "landmark": TaskKind((Stage("task_landmark", "landmark", icon="landmark"),)),
+        "recharge": TaskKind((Stage("task_recharge", "lander", button="recharge", icon="recharge"),)),
+    },
+)
+
+
+def stage_on(card: TaskCard) -> Stage:
+    """Return the stage that a task's card shows."""
+    return card.stage or TASK_KINDS[card.task].stages[0]

@@ -7,7 +7,6 @@ from typing import Literal
 
 from brainpace_common.findings import Finding
 from brainpace_common.warnings import ResultWarning
-from mmi.core.settings import RestEyes
 
 # The quality word of a channel that the experimenter has marked.
 MARKED_BAD = "marked bad"
@@ -59,6 +58,7 @@ class RunProgress:
 
     `n_tasks` is None if it has as many as fit, and `left_s` is None unless it ends by the clock.
     `question` is the item of the probe that shows, and `on_autopilot` are robots' names.
+    `block` describes the run's block, if it has one in place of tasks.
     """
 
     isi_s: float
@@ -66,7 +66,7 @@ class RunProgress:
     n_tasks: int | None = None
     n_expected: int = 30
     left_s: float | None = None
-    rest: RestEyes | None = None
+    block: str | None = None
     question: str | None = None
     is_frozen: bool = False
     on_autopilot: tuple[str, ...] = ()

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from mmi.events.kinds import Response, StateRead
 from mmi.pacing.evidence import EvidenceIsi, EvidencePacing, Scores
 from mmi.pacing.interface import PacingContext
-from mmi.pacing.registry import RULES, isi_varies
+from mmi.pacing.registry import RULES, has_messages, isi_varies
 from mmi.pacing.staircases import AdaptiveIsi, BehaviourIsi, BehaviourPacing, Staircase
 from tests.support.events import message, scored
 
@@ -93,6 +93,6 @@ def test_every_registered_rule_keeps_to_what_it_declares(mode):
             pacing = pacing.observe(event)
             isis_s.add(pacing.isi_s)
     assert (len(isis_s) > 1) == isi_varies(mode)
-    if mode != "rest":
+    if has_messages(mode):
         assert rule.shortest_s <= min(isis_s) <= rule.usual_s <= max(isis_s) <= rule.longest_s
         assert "ISI" in rule.describe()

@@ -3,6 +3,7 @@
 import pytest
 
 from brainpace.study.questionnaires.files import shipped
+from mmi.blocks.built_in import Rest
 from mmi.pacing.scheduled import FixedIsi
 from tests.support.runs import Played
 
@@ -48,8 +49,12 @@ def test_a_run_ends_by_the_clock_and_shows_no_message_whose_window_would_outlast
 
 
 def test_a_rest_shows_no_message_takes_no_command_and_ends_with_its_tone():
-    played = Played(plan={"duration_s": 30, "rest": "closed"}).wait(1).click("select", "a")
-    assert played.run.view().rest == "closed"
+    played = (
+        Played(plan={"duration_s": 30, "block": Rest(eyes="closed").script(0, 30)})
+        .wait(1)
+        .click("select", "a")
+    )
+    assert played.run.view().stimulus.asks == "close_eyes"
     log = [(event.t, event.marker) for event in played.wait(40).log]
     assert log == [(0, "rest_closed"), (30, "rest_end"), (30, None)]
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 
@@ -58,12 +59,18 @@ def reach(form, inclusive, exclusive, sign):
     return sign * form.get(inclusive, sign * math.inf), True
 
 
+def spellings(pattern):
+    """The alternatives of a pattern like ^(a|b)$, and otherwise the pattern itself."""
+    listed = re.fullmatch(r"\^\(([^()]*)\)\$", pattern)
+    return set(listed[1].split("|")) if listed else {pattern}
+
+
 def covers(now, released):
     """Whether a form takes every value that a released one took."""
     kinds = (None, released.get("type"), "number" if released.get("type") == "integer" else None)
     return (
         now.get("type") in kinds
-        and now.get("pattern") in (None, released.get("pattern"))
+        and ("pattern" not in now or spellings(released.get("pattern", ".*")) <= spellings(now["pattern"]))
         and ("enum" not in now or ("enum" in released and set(released["enum"]) <= set(now["enum"])))
         and all(reach(now, *words, -1) >= reach(released, *words, -1) for words in LOWER)
         and all(reach(now, *words, 1) >= reach(released, *words, 1) for words in UPPER)

@@ -1,7 +1,9 @@
 """Plug-ins that misbehave, as an installed package."""
 
 import os
+from pathlib import Path
 
+EXAMPLE = Path(__file__).parents[2] / "examples" / "brainpace-example"
 SOURCE = """
 import os, re, sys, time
 import numpy as np
@@ -49,13 +51,77 @@ class Detector:
             raise ZeroDivisionError("a batch of one")
         return self.regression.decision_function(epochs[:, :, 20:32].mean(axis=2))
 """
-ENTRY_POINTS = "[brainpace.pacing]\nodd = odd:rule\n[brainpace.detectors]\nodd = odd:Detector\n"
+EXTENSIONS = """
+import itertools, random
+from dataclasses import dataclass
+from brainpace.plugins import *
+
+patrol = TaskKind(
+    [
+        Stage("First to {n}", "landmark"),
+        Stage("Photograph {n}", "landmark", wait_s=2, button="Photograph", icon="camera"),
+        Stage("Back home", "lander", wait_s=1),
+    ],
+    instructions="Patrol twice.",
+)
+no_task = 3
+
+
+class OddBlock(Block):
+    does: str = "nothing"
+    n: int = 2
+    response_keys = ("f", "j")
+
+    def steps(self, rng, duration_s):
+        for _ in itertools.count() if self.does == "endless" else range(self.n):
+            yield Step("wait", random.random() if self.does == "unseeded" else 1)
+            stimulus = Stimulus(text="LEFT", correct_key="x" if self.does == "key" else "f")
+            yield Step("go", 2, stimulus, marker=1 if self.does == "marker" else 40, show_s=0.2)
+
+
+@dataclass
+class OddSignal(Signal):
+    does: str = "nothing"
+    channels = ("Pz",)
+    step_s = 1
+    epoching = Epoching(1, 20, 50, window_s=1)
+
+    def read(self, epochs):
+        if self.does == "raise":
+            raise KeyError("no such band")
+        return epochs if self.does == "shape" else epochs.std(axis=(1, 2))
+
+
+broken = Measure("broken", "Broken", compute=lambda log: log.of_type("respons"))
+worded = Measure("worded", "Worded", compute=lambda log: "3")
+auc = Measure("auc", "Mine", compute=lambda log: 1)
+n_responses = Measure("n_responses", "Responses", compute=lambda log: len(log.of_type("response")))
+"""
+ENTRY_POINTS = """
+[brainpace.pacing]
+odd = odd:rule
+[brainpace.detectors]
+odd = odd:Detector
+[brainpace.tasks]
+patrol = odd_extensions:patrol
+no-task = odd_extensions:no_task
+[brainpace.blocks]
+odd = odd_extensions:OddBlock
+[brainpace.signals]
+odd = odd_extensions:OddSignal
+[brainpace.measures]
+broken = odd_extensions:broken
+worded = odd_extensions:worded
+auc = odd_extensions:auc
+n_responses = odd_extensions:n_responses
+"""
 
 
 def install(folder, monkeypatch):
     """Make them known to this process, and to those that it starts."""
     (folder / "odd-1.dist-info").mkdir(parents=True)
     (folder / "odd.py").write_text(SOURCE, "utf-8")
+    (folder / "odd_extensions.py").write_text(EXTENSIONS, "utf-8")
     (folder / "odd-1.dist-info" / "METADATA").write_text(
         "Metadata-Version: 2.1\nName: odd\nVersion: 1\n", "utf-8"
     )

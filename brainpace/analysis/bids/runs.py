@@ -6,11 +6,12 @@ from typing import Any
 from brainpace.analysis.bids.files import update_json, write_tsv
 from brainpace.analysis.bids.participants import BidsEntities
 from brainpace.session.eeg_source import kept_device
+from brainpace.session.events import of_kind
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace_common.spreadsheets import as_text
 from ebr.io.recording import Recording
-from mmi.events.kinds import KINDS, DecoyShown, Event, MessageShown, Response
+from mmi.events.kinds import KINDS, DecoyShown, Event, MessageShown, Response, StepAnswered, StepBegan
 from mmi.events.log import as_record, read_events
 
 _TASK = "teleoperation"
@@ -22,7 +23,7 @@ _COLUMNS: dict[str, dict[str, Any]] = {
     "sample": {"Description": "The EEG sample, counted from 0"},
     "response_time": {"Description": "From the task's first showing to the response", "Units": "s"},
     "task_id": {"Description": "The task's number within the run"},
-    "task": {"Description": "What the message asks for: send, landmark or recharge"},
+    "task": {"Description": "What the message asks for: send, landmark, recharge or a plug-in's task"},
     "robot": {"Description": "The robot that the event concerns"},
     "isi_s": {"Description": "The inter-stimulus interval in force, without jitter", "Units": "s"},
     "detected": {"Description": "Whether a P300 was found; n/a if the EEG was unusable"},
@@ -32,6 +33,12 @@ _COLUMNS: dict[str, dict[str, Any]] = {
     "answer": {"Description": "The answer to it; n/a if none came in time"},
     "truth": {"Description": "The right answer to a question about the world"},
     "reason": {"Description": "Why a robot changes hands, a verdict is unknown, or the run pauses"},
+}
+_BLOCK_COLUMNS = {
+    "name": {"Description": "The name of the block's step"},
+    "correct_key": {"Description": "The key that the step asks for"},
+    "key": {"Description": "The key that was pressed"},
+    "is_correct": {"Description": "Whether that was the key asked for"},
 }
 
 
@@ -96,9 +103,10 @@ def _write_events(path: Path, folder: Path, recording: Recording, show_s: float)
     for event, sample in zip(events, samples, strict=True):
         if sample is not None:
             rows.append(_event_row(event, sample, recording.sfreq_hz, show_s))
-    write_tsv(path, rows, ["onset", "duration", *_COLUMNS])
+    columns = _COLUMNS | (_BLOCK_COLUMNS if of_kind(events, StepBegan) else {})
+    write_tsv(path, rows, ["onset", "duration", *columns])
     trial_type = _COLUMNS["trial_type"] | {"Levels": trial_types()}
-    update_json(path.with_suffix(".json"), _COLUMNS | {"trial_type": trial_type})
+    update_json(path.with_suffix(".json"), columns | {"trial_type": trial_type})
 
 
 def _event_row(event: Event, sample: int, sfreq_hz: float, show_s: float) -> dict[str, Any]:
@@ -110,7 +118,7 @@ def _event_row(event: Event, sample: int, sfreq_hz: float, show_s: float) -> dic
         "trial_type": event.trial_type,
         "value": as_text(event.marker),
         "sample": sample,
-        "response_time": event.rt_s if isinstance(event, Response) else None,
+        "response_time": event.rt_s if isinstance(event, Response | StepAnswered) else None,
     }
 
 

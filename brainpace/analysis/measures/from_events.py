@@ -57,62 +57,56 @@ def _autopilot_share(log: RunLog) -> float | None:
     return len(taken) / n_shown if n_shown else None
 
 
+_of_tasks = partial(Measure, needs_tasks=True)
 # Every run has these. Reports show them in this order.
 BEHAVIOUR = (
-    Measure(
+    _of_tasks(
         "runtime_s",
         "Runtime",
-        "behaviour",
-        "s",
+        unit="s",
         description="From the first task's first message to the last one's, without pauses",
         compute=_runtime_s,
     ),
-    Measure("tasks_done", "Tasks done", "behaviour", compute=lambda log: len(of_kind(log.events, TaskDone))),
-    Measure(
+    _of_tasks("tasks_done", "Tasks done", compute=lambda log: len(of_kind(log.events, TaskDone))),
+    _of_tasks(
         "median_rt_s",
         "Reaction time",
-        "behaviour",
-        "s",
+        unit="s",
         is_usual=True,
         description="The median reaction time, without answers to repeats",
         compute=_median_rt_s,
     ),
-    Measure(
+    _of_tasks(
         "missed",
         "Missed messages",
-        "behaviour",
         is_usual=True,
         description="Tasks whose repeat was shown",
         compute=lambda log: len(repeated_tasks(log.events)),
     ),
-    Measure(
+    _of_tasks(
         "late",
         "Late responses",
-        "behaviour",
         description="Responses after messages.late_after_s",
         compute=_n_late,
     ),
-    Measure(
+    _of_tasks(
         "mean_isi_s",
         "Mean ISI",
-        "behaviour",
-        "s",
+        unit="s",
         description="The mean ISI in force at the first messages, without jitter",
         compute=lambda log: _mean([first.isi_s for first in log.first_messages]),
     ),
 )
 _AUTOPILOT = (
-    Measure("autopilot_share", "Share of tasks on autopilot", "behaviour", compute=_autopilot_share),
-    Measure(
+    _of_tasks("autopilot_share", "Share of tasks on autopilot", compute=_autopilot_share),
+    _of_tasks(
         "autopilot_failed",
         "Failed autopilot routes",
-        "behaviour",
         compute=lambda log: sum(bool(handover.fails) for handover in of_kind(log.events, Handover)),
     ),
-    Measure(
+    _of_tasks(
         "autopilot_taken_back",
         "Robots taken back",
-        "behaviour",
         compute=lambda log: sum(each.reason == "taken_back" for each in of_kind(log.events, Handover)),
     ),
 )
@@ -121,15 +115,23 @@ _AUTOPILOT = (
 def measures_from_events(scenario: Scenario, number: int) -> list[Measure]:
     """The measures that a run's events give. The scenario alone decides which they are.
 
-    If any run has an autopilot, all runs but rests have its measures, so that they can be compared.
+    If any run has an autopilot, all runs with tasks have its measures, so that they can be compared.
     """
     run = scenario.run(number)
     measures = list(BEHAVIOUR)
     for probe in filter(None, (event.as_probe() for event in run.events)):
         measures += _probe_measures(probe)
-    if run.rest is None and any(other.autopilot.when != "never" for other in scenario.runs):
+    measures += map(_task_count, scenario.further_tasks())
+    if run.has_tasks and any(other.autopilot.when != "never" for other in scenario.runs):
         measures += _AUTOPILOT
     return measures
+
+
+def _task_count(kind: str) -> Measure:
+    def count(log: RunLog) -> int:
+        return sum(message.task == kind for message in log.first_messages)
+
+    return _of_tasks(f"n_{kind}", f"Tasks of the kind {kind}", compute=count)
 
 
 def _probe_measures(probe: Probe) -> Iterator[Measure]:

@@ -2,22 +2,32 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 from brainpace.session.events import first_messages, of_kind
 from brainpace.study.scenario.model import Scenario
-from mmi.events.kinds import Event, MessageShown, RunEnded
+from mmi.events.kinds import KINDS, Event, MessageShown, RunEnded
 
 
 @dataclass(frozen=True)
 class RunLog:
-    """The events of one run, with the scenario and the run's number in it."""
+    """The events of one run. A plug-in should use only `of_type`."""
 
     events: Sequence[Event]
     scenario: Scenario
     number: int
 
-    @property
+    def of_type(self, event_type: str) -> list[Any]:
+        """Return the events of one type, such as "response", in order.
+
+        Their attributes are the fields in events.jsonl, such as `t` and `rt_s`. See docs/sessions.md.
+        """
+        if event_type not in KINDS:
+            raise ValueError(f"there is no type of event {event_type!r}; the types are {', '.join(KINDS)}")
+        return of_kind(self.events, KINDS[event_type])
+
+    @cached_property
     def first_messages(self) -> list[MessageShown]:
         """The first message of each task, up to the number of tasks that the run asks for."""
         return first_messages(self.events)[: self.scenario.tasks_of(self.number).per_run]
@@ -41,17 +51,19 @@ class Measure:
         description: Its definition for the codebook, where the label is not enough.
         compute: Computes it from a run's events, or returns None if the run has no value. A measure that
             comes from the EEG or a questionnaire has no such function.
+        needs_tasks: Whether it has no value in a run with a block, such as a rest.
         matched: The column that is tested in its place, where the number of epochs biases it.
         item: The questionnaire and the item that give it.
     """
 
     name: str
     label: str
-    topic: Literal["behaviour", "erp", "detector", "answers"]
+    topic: Literal["behaviour", "erp", "detector", "answers"] = "behaviour"
     unit: str = ""
     is_usual: bool = False
     description: str = ""
     compute: Callable[[RunLog], float | None] | None = None
+    needs_tasks: bool = False
     matched: str | None = None
     item: tuple[str, str] | None = None
 
@@ -59,3 +71,8 @@ class Measure:
     def heading(self) -> str:
         """Its label with its unit."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def value(self, log: RunLog) -> float | None:
+        """Return its value in a run, or None if it has none or does not come from the events."""
+        applies = log.scenario.run(log.number).has_tasks or not self.needs_tasks
+        return self.compute(log) if self.compute and applies else None

@@ -10,6 +10,8 @@ from brainpace.analysis.measures.interface import Measure
 from brainpace.study.questionnaires.model import Questionnaire
 from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace.study.scenario.model import Scenario
+from brainpace_common import plugins
+from brainpace_common.errors import PluginError
 from brainpace_common.warnings import ResultWarning
 
 ONLINE_ACCURACY = Measure("balanced_accuracy", "Online balanced accuracy", "detector")
@@ -21,13 +23,35 @@ _FROM_EEG = (
 )
 
 
-def measures_of(scenarios: Sequence[Scenario]) -> list[Measure]:
+MEASURES = plugins.Registry[Measure](
+    "brainpace.measures", Measure, {measure.name: measure for measure in (*BEHAVIOUR, *_FROM_EEG)}
+)
+
+
+def plugin_measures(plan: AnalysisSettings) -> list[Measure]:
+    """Return the installed plug-ins that a plan names. Raises PluginError if one cannot be a measure."""
+    further = [name for name in dict.fromkeys(plan.measures) if name not in MEASURES.built_in]
+    measures = []
+    for name in filter(MEASURES.names().__contains__, further) if further else ():
+        measure = MEASURES[name]
+        if name in RUNS or name == "factors":
+            raise PluginError(f'the measure "{name}" has the name of a column of runs.csv; rename it')
+        if measure.name != name or measure.compute is None or measure.topic == "erp":
+            raise PluginError(f'the plug-in "{name}" must be a Measure of that name, with a compute function')
+        measures.append(measure)
+    return measures
+
+
+def measures_of(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[Measure]:
     """The measures of a study, whose groups or sessions have these scenarios."""
     runs = [(scenario, number) for scenario in scenarios for number in range(1, len(scenario.runs) + 1)]
     compared = [scenario.run(number) for scenario, number in runs if scenario.is_condition(number)]
     speed = "tasks_done" if any(run.duration_s for run in compared) else "runtime_s"
     from_events = [measure for scenario, number in runs for measure in measures_from_events(scenario, number)]
-    by_name = {measure.name: measure for measure in (*BEHAVIOUR, *_FROM_EEG, *from_events)}
+    by_name = {
+        measure.name: measure
+        for measure in (*MEASURES.built_in.values(), *from_events, *plugin_measures(plan))
+    }
     by_name[speed] = replace(by_name[speed], is_usual=True)
     measures = list(by_name.values())
 
@@ -53,15 +77,14 @@ def main_measures(measures: Sequence[Measure], plan: AnalysisSettings) -> list[M
 
 def unknown_measure_warnings(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[ResultWarning]:
     """A warning for each measure that the plan names and the study lacks."""
-    names = [measure.name for measure in measures_of(scenarios)]
+    names = [measure.name for measure in measures_of(scenarios, plan)]
     warnings = []
     for name in plan.measures:
         if name not in names:
-            close = get_close_matches(name, names, n=1)
-            remedy = f'did you mean "{close[0]}"?' if close else f"use some of {', '.join(names)}"
-            warnings.append(
-                ResultWarning("design", f'analysis.measures has "{name}", which is not measured; {remedy}')
-            )
+            close = get_close_matches(name, [*names, *MEASURES.names()], n=1)
+            remedy = f'did you mean "{close[0]}"?' if close else f"use some of {', '.join(names)}."
+            text = f'analysis.measures has "{name}", which is not measured; {remedy}'
+            warnings.append(ResultWarning("design", f"{text} If it is a plug-in, install its package"))
     return warnings
 
 

@@ -1,5 +1,6 @@
 """A run's measures, worked out from what is on disk. docs/method.md defines each."""
 
+import math
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import Any
@@ -8,15 +9,18 @@ import numpy as np
 
 from brainpace.analysis.measures.columns import BEHAVIOUR_COLUMNS
 from brainpace.analysis.measures.from_events import measures_from_events, repeated_tasks
-from brainpace.analysis.measures.interface import RunLog
-from brainpace.analysis.measures.warnings import unfired_warnings
+from brainpace.analysis.measures.interface import Measure, RunLog
+from brainpace.analysis.measures.registry import plugin_measures
+from brainpace.analysis.measures.warnings import unfired_warnings, unknown_signal_warnings
 from brainpace.session.eeg_source import scale_warnings
 from brainpace.session.events import by_task, first_messages, of_kind
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
+from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace.study.scenario.model import Scenario
 from brainpace.training.reader_warnings import reader_warnings
 from brainpace.training.run_scores import RunScores, plugin_warnings, score_run
+from brainpace_common import plugins
 from brainpace_common.errors import PluginError
 from brainpace_common.warnings import ResultWarning, as_json
 from ebr.detection.model.file import load_model
@@ -29,10 +33,13 @@ from mmi.events.log import read_events
 Measures = dict[str, Any]
 
 
-def summarise(session: Session, number: int, scores: RunScores | None = None) -> Measures:
+def summarise(
+    session: Session, number: int, scores: RunScores | None = None, plan: AnalysisSettings | None = None
+) -> Measures:
     """Who played a run, how they did, and how the detector did if there was one.
 
     A caller who has the run's `stored_scores` gives them, which spares a pass through the EEG.
+    `plan` names the plug-ins' measures, and is by default the session's own.
     """
     events = read_events(session.run_folder(number))
     run = session.scenario.run(number)
@@ -50,18 +57,31 @@ def summarise(session: Session, number: int, scores: RunScores | None = None) ->
         **behaviour(events, session.scenario, number),
     }
     failures = []
+    log = RunLog(events, session.scenario, number)
+    for measure in plugin_measures(plan or session.scenario.analysis):
+        try:
+            measures[measure.name] = _plugin_value(measure, log)
+        except PluginError as error:
+            measures[measure.name] = None
+            failures.append(ResultWarning("plug-in", str(error)))
     try:
         scores = scores or stored_scores(session, number, events)
     except PluginError as error:
-        failures = [ResultWarning("plug-in", f"{error}. The detector's accuracy cannot be worked out")]
+        failures.append(ResultWarning("plug-in", f"{error}. The detector's accuracy cannot be computed"))
     if scores:
         measures |= _detection(scores, events)
     warnings = [*run_warnings(session, number, scores), *failures, *unfired_warnings(run, events)]
-    if not any(
-        warning.topic == "plug-in" for warning in warnings
-    ):  # it may have failed only while it was live
+    if all(warning.topic != "plug-in" for warning in warnings):  # a detector may have failed only live
         warnings += plugin_warnings(of_kind(events, VerdictGiven))
+    warnings += unknown_signal_warnings(session.scenario.signals, events)
     return measures | {"warnings": as_json(warnings)}
+
+
+def _plugin_value(measure: Measure, log: RunLog) -> float | None:
+    """Compute a plug-in's measure. NaN counts as no value. Raises PluginError if it gives no number."""
+    with plugins.guarded(f'the measure "{measure.name}" failed'):
+        value = measure.value(log)
+        return None if value is None or not math.isfinite(value) else float(value)
 
 
 def stored_scores(session: Session, number: int, events: Sequence[Event]) -> RunScores | None:
@@ -85,12 +105,11 @@ def run_warnings(session: Session, number: int, scores: RunScores | None) -> lis
 
 
 def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> Measures:
-    """The measures of a run that need no EEG. A rest has no tasks, so its counts are None and not 0."""
+    """The measures of a run that need no EEG. A block has no tasks, so its counts are None and not 0."""
     log = RunLog(events, scenario, number)
-    is_rest = scenario.run(number).rest is not None
     row: Measures = {"end": log.end, **dict.fromkeys(BEHAVIOUR_COLUMNS)}
     for measure in measures_from_events(scenario, number):
-        row[measure.name] = measure.compute(log) if measure.compute and not is_rest else None
+        row[measure.name] = measure.value(log)
     return row
 
 

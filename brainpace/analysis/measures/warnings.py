@@ -2,14 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from brainpace.session.events import of_kind
 from brainpace.study.scenario.runs import RunSettings
 from brainpace_common.warnings import ResultWarning, from_json
-from mmi.events.kinds import Event, TimedEventOccurred
+from mmi.events.kinds import Event, StateRead, TimedEventOccurred
 
 # A run's measures, with `participant`, `run` and `warnings`. In a sweep it has a `cell` too.
 Run = Mapping[str, Any]
@@ -143,3 +143,12 @@ def unfired_warnings(run: RunSettings, events: Sequence[Event]) -> list[ResultWa
             ResultWarning("probes", f"{n_skipped} of the probes were skipped, as the one before was open")
         )
     return warnings
+
+
+def unknown_signal_warnings(names: Iterable[str], events: Sequence[Event]) -> Iterator[ResultWarning]:
+    """Warn of each signal that was unknown for most of a run, because its code failed or its EEG was bad."""
+    for name in names:
+        values = [reading.value for reading in of_kind(events, StateRead) if reading.reader == name]
+        if 2 * values.count(None) > len(values):
+            text = f"{values.count(None)} of the {len(values)} readings of the signal {name} are unknown"
+            yield ResultWarning("plug-in", f"{text}; check its channels, and try it with `brainpace check`")

@@ -19,6 +19,7 @@ from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import counted, describe_conditions, listed, number_text
 from brainpace.analysis.stats.tables import Row
 from brainpace.version import __version__
+from mmi.pacing.registry import has_messages
 
 
 def render_page(
@@ -68,7 +69,7 @@ def _not_compared(study: Study) -> list[str]:
 def _epoch_counts(results: Results) -> Iterator[Row]:
     """For each run, how many epochs entered the ERPs and at which ISIs: the paper's table 1."""
     for run in results.rows["runs"]:
-        if run["pacing"] == "rest":
+        if not has_messages(run["pacing"]):
             continue
         kept = [
             each for each in results.rows["trials"] if each["run"] == run["run"] and each["epoch"] == "kept"

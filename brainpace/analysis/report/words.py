@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.tables import Row
 from brainpace.study.scenario.model import Scenario
+from mmi.tasks.kinds import BASIC_KINDS
 
 _MIN_P = 0.001
 _MIN_SHOWN = 1e-9  # less is an error of rounding
@@ -67,8 +68,12 @@ def describe_conditions(study: Study) -> list[Row]:
 def _describe_run(scenario: Scenario, number: int) -> Row:
     run = scenario.run(number)
     per_run = scenario.tasks_of(number).per_run
+    levels = ", ".join(f"{factor}: {level}" for factor, level in run.factors.items())
+    if block := run.block_info:
+        length = f"{block.duration_s:.0f} s"
+        return {"levels": levels, "length": length, "robots": "", "pacing": block.description, "more": ""}
     return {
-        "levels": ", ".join(f"{factor}: {level}" for factor, level in run.factors.items()),
+        "levels": levels,
         "length": f"{run.duration_s:g} s" if run.duration_s else counted(per_run, "task"),
         "robots": counted(len(scenario.world_of(number).looks), "robot"),
         "pacing": run.isi.describe(),
@@ -84,6 +89,7 @@ def _extras(scenario: Scenario, number: int) -> Iterator[str]:
         yield f"autopilot {when}, {autopilot.reliability:.0%} reliable"
     if scenario.messages_of(number).decoys:
         yield "decoys"
+    yield from (f"{name} tasks" for name in scenario.tasks_of(number).kinds if name not in BASIC_KINDS)
     if run.tones:
         yield "counting tones"
     probes = [event.as_probe() for event in run.events]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from brainpace.analysis.stats.tables import Row
+from mmi.pacing.registry import has_messages
 
 # From a group, a run's number and the group's own name for its condition, to the name that all groups share.
 CommonNames = dict[tuple[str | None, int, str], str]
@@ -78,9 +79,9 @@ class Design:
 
 
 def design_of(runs: Sequence[Row]) -> Design:
-    """The design of these runs. If none of them is a condition, all but the rests count as one."""
+    """The design of these runs. If none of them is a condition, all that have tasks count as one."""
     compared = [run for run in runs if run.get("is_condition", True)]
-    compared = compared or [run for run in runs if run["pacing"] != "rest"]
+    compared = compared or [run for run in runs if has_messages(run["pacing"])]
     in_order = sorted(compared, key=lambda run: run["run"])
     factors = dict.fromkeys(factor for run in in_order for factor in run.get("factors", ()))
     groups = list(dict.fromkeys(run.get("group") for run in runs))

@@ -30,7 +30,7 @@ app = Typer(
     rich_markup_mode=None,
     help="Attempted movement (Blokland 2012). No medical device.",
 )
-app.command("apply", cls=StrictCommand)(make_apply_command("movement"))
+app.command("apply", cls=StrictCommand)(make_apply_command("movement", has_alarm=True))
 
 Move = Annotated[list[str], Option(metavar="MARKER", help="A cue to move. May be repeated.")]
 Rest = Annotated[list[str], Option(metavar="MARKER", help="A cue to keep still. May be repeated.")]
@@ -100,7 +100,7 @@ def cue_movement(
     """Present and record calibration trials. Marker 11 is a cue to move, and 12 to keep still."""
     from brainpace.lab.console.controls import Stopped
     from brainpace.lab.setup import Setup
-    from brainpace.live.visit.movement_cues import record_cued_trials
+    from brainpace.live.visit.calibrations import record_cued_trials
 
     refuse_existing(out)
     set_reach(peers, share)

@@ -27,19 +27,20 @@ def save_and_show(model: "StateModel", out: Path, as_json: bool) -> None:
     show_result(result, as_json)
 
 
-def make_apply_command(reader: str) -> Callable[..., None]:
+def make_apply_command(reader: str, has_alarm: bool = False) -> Callable[..., None]:
     """The `apply` command of a reader that can run live. It takes that reader's models only."""
     columns = {"onset_s": "Onset s", "value": "Value"}
-    if reader == "movement":
+    if has_alarm:
         columns["alarm"] = "Alarm"
 
     def apply(recording: OneRecording, model: ModelIn, as_json: Json = False) -> None:
         """Read a recording from start to end, exactly as it would be read live."""
         from brainpace.session.recordings import open_eeg
-        from ebr.signals import model as models
+        from ebr.signals import online
+        from ebr.signals.model import load_state_model
 
-        loaded = models.load_state_model(model, [reader])
-        rows = [asdict(reading) for reading in models.apply(loaded, open_eeg(recording))]
+        loaded = load_state_model(model, [reader])
+        rows = [asdict(reading) for reading in online.apply(reader, loaded, open_eeg(recording))]
         if as_json:
             show_json(rows)
         else:

@@ -6,12 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from brainpace.session.store import Session
 from brainpace_common.findings import Finding
 from brainpace_common.warnings import ResultWarning
 from ebr.core.channels import Channel
 from ebr.detection.model.metrics import is_above_chance
 from ebr.detection.model.model import Model
-from ebr.signals.model import LIVE, StateModel, load_state_model
+from ebr.signals.model import StateModel, load_state_model
+from ebr.signals.registry import LIVE, PluginSignal
 
 _CHANNELS_REMEDY = "give the amplifier the channels that it had in training"
 _SNAPSHOT_BYTES_PER_S = 10_000
@@ -44,13 +46,16 @@ def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
         yield Finding("detector", "ok", text)
 
 
-def check_readers(paths: Sequence[Path], channels: Sequence[Channel]) -> Iterator[Finding]:
-    """Check that the state readers that are trained already have their channels."""
-    for path in filter(Path.exists, paths):
-        reader = _load_reader(path, path.stat().st_mtime_ns)
-        if missing := _missing(reader.channels, channels):
+def check_signals(session: Session, number: int, channels: Sequence[Channel]) -> Iterator[Finding]:
+    """Check that the stream has the channels of a run's signals, and of its state readers if they exist."""
+    for path in filter(Path.exists, session.reader_paths(number)):
+        if missing := _missing(_load_reader(path, path.stat().st_mtime_ns).channels, channels):
             text = f"the stream lacks channels of {path.name}: {missing}"
             yield Finding("readers", "fail", text, _CHANNELS_REMEDY)
+    for name, settings in session.scenario.signals.items():
+        if missing := _missing(PluginSignal(settings).channels, channels):
+            text = f"the stream lacks channels of the signal {name}: {missing}"
+            yield Finding("readers", "fail", text, f"choose other channels under signals.{name}")
 
 
 def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[ResultWarning]:

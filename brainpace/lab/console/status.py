@@ -27,7 +27,9 @@ class StatusBoard:
         """What the console should show now. In a blind visit, that is only how far the run is."""
         run = self._status.run
         if run and self._status.is_blind:
-            shown = RunProgress(0.0, n_done=run.n_done, n_tasks=run.n_tasks, left_s=run.left_s, rest=run.rest)
+            shown = RunProgress(
+                0.0, n_done=run.n_done, n_tasks=run.n_tasks, left_s=run.left_s, block=run.block
+            )
             return replace(self._status, run=shown)
         return self._status
 
@@ -99,8 +101,8 @@ class StatusBoard:
         self._status = replace(self._status, run=progress)
 
     def end_run(self) -> None:
-        """Switch the run's buttons off. Its plots stay, and a rest has none."""
-        if self._status.run and self._status.run.rest:
+        """Switch the run's buttons off. Its plots stay, and a block has none."""
+        if self._status.run and self._status.run.block:
             self._status = replace(self._status, run=None)
         elif self._status.run:
             over = replace(self._status.run, left_s=None, question=None, is_frozen=False, on_autopilot=())

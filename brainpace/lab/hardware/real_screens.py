@@ -9,20 +9,19 @@ from brainpace.lab.hardware.screens import HeadlessScreens
 from brainpace.lab.hardware.tracker import Tracker
 from brainpace_common.errors import InputError
 from ebr.acquisition.lsl.library import now_s
-from mmi.blocks.eog_calibration import CalibrationDot
 from mmi.core.commands import Command
 from mmi.core.settings import MessageSettings
-from mmi.core.view import View
+from mmi.core.view import Stimulus, View
 from mmi.screens.backend import overlays, sound
 from mmi.screens.backend.display import Display
 from mmi.screens.backend.monitors import ScreenError, parse_screen_map
 from mmi.screens.backend.placement import Placement, place_windows
 from mmi.screens.demo.panel import LoopPanel, strip_px
 from mmi.screens.drawing.sprites import Sprite
-from mmi.screens.operator import fixation
 from mmi.screens.operator.arrangement import Screens
 from mmi.screens.operator.interface import Interface
 from mmi.screens.operator.page import PageView
+from mmi.screens.operator.stimuli import stimulus_sprites
 from mmi.views.demo import LoopView
 from mmi.views.inputs import Input, Key, Pointer
 from mmi.views.page import Page
@@ -93,7 +92,7 @@ class RealScreens(HeadlessScreens):
         found = []
         for given in inputs:
             if isinstance(given, Key):
-                found.append(self._interface.press_key(given, now_s()))
+                found.append(self._interface.press_key(given, view, now_s()))
             elif isinstance(given, Pointer) and not self._hits_panel(given):
                 found.append(self._interface.point(given, view, now_s()))
         return [command for command in found if command]
@@ -106,7 +105,7 @@ class RealScreens(HeadlessScreens):
             sprites = self._interface.frame(view) + self._loop_sprites(self._loop_at(now_s()), banner or "")
         else:
             sprites = self._interface.frame(view, banner)
-        flip_s = self._show(sprites, is_lit=view.message is not None, has_pointer=not view.rest)
+        flip_s = self._show(sprites, is_lit=view.message is not None, has_pointer=not view.stimulus)
         self._interface.note_shown(view, flip_s)
         return flip_s
 
@@ -114,10 +113,10 @@ class RealScreens(HeadlessScreens):
         """Draw and flip, with the photodiode patch dark."""
         self.flash(page, is_lit=False)
 
-    def show_dot(self, dot: CalibrationDot) -> float:
+    def show_stimulus(self, stimulus: Stimulus) -> float:
         """Draw and flip, without a tracker's pointer, which would draw the eyes away."""
         self._page = None
-        return self._display.show(fixation.dot_sprites(dot, self._display.screens), now_s)
+        return self._display.show(stimulus_sprites(stimulus, self._display.screens, self._texts), now_s)
 
     def flash(self, page: Page, is_lit: bool) -> float:
         """Show a page with the photodiode patch on or off. Returns the LSL time just after the flip."""

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ebr.acquisition.lsl.library import now_s
-from mmi.blocks.eog_calibration import CalibrationDot
 from mmi.core.commands import Command
 from mmi.core.settings import MessageSettings
-from mmi.core.view import View
+from mmi.core.view import Stimulus, View
 from mmi.views.demo import LoopView
 from mmi.views.inputs import Input
 from mmi.views.page import Page
@@ -52,8 +51,8 @@ class HeadlessScreens:
     def show_page(self, page: Page) -> None:
         """Show a frame with an instruction, a break or a question."""
 
-    def show_dot(self, dot: CalibrationDot) -> float:
-        """Show a frame of the guided minute. Returns the LSL time just after the flip."""
+    def show_stimulus(self, stimulus: Stimulus) -> float:
+        """Show a frame of a block outside a run. Returns the LSL time just after the flip."""
         return now_s()
 
     def clicked(self, inputs: list[Input]) -> str | int | None:

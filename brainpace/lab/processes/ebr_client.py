@@ -6,7 +6,7 @@ import threading
 import time
 import uuid
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pydantic import ValidationError
 
@@ -16,9 +16,10 @@ from brainpace_common.errors import LOGGER
 from ebr.acquisition.lsl.amplifier import Amplifier
 from ebr.acquisition.lsl.outlets import TextOutlet
 from ebr.acquisition.lsl.subscription import Subscription, as_text
+from ebr.core.settings import SignalSettings
 from ebr.process import protocol
 from ebr.process.protocol import ClassifierJob, Heartbeat, StateReport, VerdictReport
-from ebr.signals.model import LIVE
+from ebr.signals.registry import LIVE
 from mmi.core.commands import Reading, Verdict
 from mmi.events.kinds import FIRST_MESSAGE, VerdictIgnored
 
@@ -35,7 +36,12 @@ class EbrClient:
     """
 
     def __init__(
-        self, amplifier: Amplifier, model_file: bytes, reader_files: Sequence[bytes], start_process: bool
+        self,
+        amplifier: Amplifier,
+        model_file: bytes,
+        reader_files: Sequence[bytes],
+        signals: Mapping[str, SignalSettings],
+        start_process: bool,
     ) -> None:
         self._run_id = f"brainpace-run-{uuid.uuid4().hex[:12]}"
         self._digest = protocol.digest(model_file)
@@ -45,6 +51,7 @@ class EbrClient:
         self._tasks: dict[float, int] = {}  # by their first message's stamp
         self._classified: set[int] = set()
         self._latest_states: dict[str, StateReport] = {}  # by reader
+        self._signal_names = {*LIVE, *signals}
         self._heartbeat: Heartbeat | None = None
         self._heartbeat_s = -math.inf
         self._refusal: str | None = None  # why the process last failed, until it sends a heartbeat
@@ -53,6 +60,7 @@ class EbrClient:
             marker=FIRST_MESSAGE,
             detector_base64=base64.b64encode(model_file).decode(),
             readers_base64=tuple(base64.b64encode(content).decode() for content in reader_files),
+            signals=dict(signals),
         )
         self._cues: TextOutlet | None = TextOutlet(
             protocol.CUE_NAME, protocol.CUE_TYPE, self._run_id, {"job": job.model_dump_json()}
@@ -159,7 +167,7 @@ class EbrClient:
         is_duplicate = (
             last is not None and last.first_stamp == state.first_stamp and state.index <= last.index
         )
-        if is_duplicate or state.reader not in LIVE:
+        if is_duplicate or state.reader not in self._signal_names:
             self._ignore("duplicate or foreign reading", text)
             return
         self._latest_states[state.reader] = state

@@ -13,8 +13,7 @@ from pydantic import BaseModel, TypeAdapter
 from brainpace.simulation.perception import Activity, Perception
 from brainpace.study.scenario.virtual import VirtualSettings
 from ebr.acquisition.lsl.amplifier import Amplifier
-from ebr.core.settings import DetectorSettings
-from mmi.blocks.eog_calibration import CalibrationStep
+from ebr.core.settings import DetectorSettings, SignalSettings
 from mmi.pacing.plugin import PluginIsi
 from mmi.views.console import ChannelMark, ConsoleStatus, Note, Request
 
@@ -78,13 +77,14 @@ class PacingJob:
 
 
 @dataclass(frozen=True)
-class DetectorTrialJob:
-    """Try a detector plug-in on sample epochs."""
+class TrialJob:
+    """Try the plug-in of a detector or of a signal on sample epochs."""
 
-    role: ClassVar[str] = "detector"
-    settings: DetectorSettings
-    n_channels: int
+    role: ClassVar[str] = "plug-in"
     import_path: tuple[str, ...]
+    detector: DetectorSettings | None = None
+    n_channels: int = 0
+    signal: SignalSettings | None = None
 
 
 @dataclass(frozen=True)
@@ -124,14 +124,6 @@ class ActivityChanged:
 
 
 @dataclass(frozen=True)
-class EogCalibrationAdvanced:
-    """To the synthetic amplifier: the guided minute took this step at this LSL time."""
-
-    timestamp: float
-    step: CalibrationStep
-
-
-@dataclass(frozen=True)
 class ReleaseBoard:
     """To a board's sender: stop the board, and let go of it."""
 
@@ -149,8 +141,8 @@ class Failure:
     lacks_epochs: bool = False
 
 
-Job = EbrJob | SyntheticEegJob | BoardJob | ConsoleJob | TrainingJob | PacingJob | DetectorTrialJob
-AmplifierMessage = MessageSeen | ActivityChanged | EogCalibrationAdvanced | ReleaseBoard | BoardReleased
+Job = EbrJob | SyntheticEegJob | BoardJob | ConsoleJob | TrainingJob | PacingJob | TrialJob
+AmplifierMessage = MessageSeen | ActivityChanged | ReleaseBoard | BoardReleased
 ConsoleMessage = ConsoleStatus | Request | Note | ChannelMark
 Message = Job | AmplifierMessage | ConsoleMessage | PluginReady | RuleQuestion | RuleAnswer | Failure
 

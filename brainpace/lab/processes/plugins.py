@@ -9,18 +9,18 @@ import numpy as np
 
 from brainpace.lab.processes.children import ChildProcess, Parent
 from brainpace.lab.processes.messages import (
-    DetectorTrialJob,
     Failure,
     Message,
     PacingJob,
     PluginReady,
     RuleAnswer,
     RuleQuestion,
+    TrialJob,
 )
 from brainpace.study.scenario.model import Scenario
-from brainpace.study.scenario.runs import RunSettings
 from brainpace_common.errors import InputError
 from ebr.core.settings import BUILT_IN
+from ebr.signals.registry import PluginSignal
 from mmi.core.clock import ticks
 from mmi.events.kinds import Event, MessageShown, Response, StateRead, VerdictGiven
 from mmi.events.log import Record, as_record
@@ -99,45 +99,55 @@ def serve_rule(job: PacingJob, parent: Parent) -> None:
             parent.send(RuleAnswer(rule(question.event, question.isi_s)))
 
 
-def try_detector(job: DetectorTrialJob, parent: Parent) -> None:
-    """In the child: fit a detector to noise, and score one epoch as a run would."""
-    from ebr.detection.methods import plugin
-
+def try_on_noise(job: TrialJob, parent: Parent) -> None:
+    """In the child: fit a detector to noise and score it as a run would, or compute a signal on noise."""
     sys.path[:] = job.import_path
-    shape = _N_SAMPLE_EPOCHS, job.n_channels, job.settings.n_samples(job.settings.window_s)
-    epochs_uv = np.random.default_rng(0).normal(0, 10, shape)
-    is_target = np.arange(_N_SAMPLE_EPOCHS) % 4 == 0
-    (scorer,) = plugin.fit(epochs_uv, is_target, np.ones(_N_SAMPLE_EPOCHS), job.settings)
-    scorer.score(epochs_uv)
-    scorer.score(epochs_uv[:1])
+    rng = np.random.default_rng(0)
+    if settings := job.detector:
+        from ebr.detection.methods import plugin
+
+        epochs_uv = rng.normal(
+            0, 10, (_N_SAMPLE_EPOCHS, job.n_channels, settings.n_samples(settings.window_s))
+        )
+        is_target = np.arange(_N_SAMPLE_EPOCHS) % 4 == 0
+        (scorer,) = plugin.fit(epochs_uv, is_target, np.ones(_N_SAMPLE_EPOCHS), settings)
+        scorer.score(epochs_uv)
+        scorer.score(epochs_uv[:1])
+    if job.signal:
+        signal = PluginSignal(job.signal)
+        n_times = signal.epoching.n_samples(signal.epoching.window_s)
+        signal.read_one(rng.normal(0, 10, (len(signal.channels), n_times)))
     parent.send(PluginReady())
 
 
 def try_plugins(study: Scenario) -> None:
-    """Run each of a study's plug-ins on sample input. Raises InputError for the first that fails."""
-    scenarios = study.by_group().values()
-    detectors = {
-        each.detector.model_dump_json(): each for each in scenarios if each.detector.name not in BUILT_IN
-    }
-    runs = {
-        run.model_dump_json(include={"isi", "train_on", "start_from", "readers"}): run
-        for scenario in scenarios
-        for run in scenario.runs
-    }
-    for scenario in detectors.values():
-        _try_detector_of(scenario)
-    for run in runs.values():
-        if isinstance(run.isi, PluginIsi):
-            _try_rule(run.isi, _sample_events(run, run.isi.start_s))
+    """Run a study's detectors, signals and pacing rules on sample input. Raises InputError if one fails."""
+    path = tuple(sys.path)
+    trials: dict[str, tuple[str, TrialJob]] = {}  # by their settings, so that groups share a trial
+    rules: dict[str, tuple[PluginIsi, list[Event]]] = {}
+    for scenario in study.by_group().values():
+        if scenario.detector.name not in BUILT_IN:
+            job = TrialJob(path, scenario.detector, scenario.virtual.channels)
+            trials[repr(job)] = f'the detector "{scenario.detector.name}"', job
+        for signal in scenario.signals.values():
+            trials[repr(signal)] = f'the signal "{signal.kind}"', TrialJob(path, signal=signal)
+        for number, run in enumerate(scenario.runs, 1):
+            if isinstance(run.isi, PluginIsi):
+                events = _sample_events(scenario.signal_names(number), run.has_detector, run.isi.start_s)
+                rules[repr((run.isi, events))] = run.isi, events
+    for name, job in trials.values():
+        _run_trial(name, job)
+    for isi, events in rules.values():
+        _try_rule(isi, events)
 
 
-def _try_detector_of(scenario: Scenario) -> None:
-    n_channels = scenario.virtual.channels
-    child = ChildProcess(DetectorTrialJob(scenario.detector, n_channels, tuple(sys.path)))
+def _run_trial(name: str, job: TrialJob) -> None:
+    child = ChildProcess(job)
     try:
-        _receive(child, f'the detector "{scenario.detector.name}"', "its trial", _START_TIMEOUT_S)
+        _receive(child, name, "its trial", _START_TIMEOUT_S)
     except InputError as error:
-        raise InputError(f"On sample epochs of {n_channels} channels (virtual.channels), {error}") from error
+        size = f" of {job.n_channels} channels (virtual.channels)" if job.detector else ""
+        raise InputError(f"On sample epochs{size}, {error}") from error
     finally:
         child.stop()
 
@@ -154,17 +164,17 @@ def _try_rule(isi: PluginIsi, events: list[Event]) -> None:
                 raise InputError(f"On sample input, {rule.failure}. The event was {record}")
 
 
-def _sample_events(run: RunSettings, isi_s: float) -> list[Event]:
+def _sample_events(signals: list[str], has_detector: bool, isi_s: float) -> list[Event]:
     """Some tasks with each kind of event that this run can give its rule, unknown values among them."""
     events: list[Event] = []
     for task_id, score in enumerate([1.5, 0.8, -0.7, -1.2, None] * 2, 1):
         of_task: list[Event] = [
-            StateRead(reader=reader.name, index=task_id, value=score and 0.5 + score / 4, alarm=False)
-            for reader in run.readers
+            StateRead(reader=name, index=task_id, value=score and 0.5 + score / 4, alarm=False)
+            for name in signals
         ]
         message = MessageShown(task_id=task_id, robot="blue", task="send", kind="first", isi_s=isi_s)
         of_task.append(message)
-        if run.has_detector:
+        if has_detector:
             detected, reason = (None, "no EEG for this time") if score is None else (score > 0, None)
             of_task.append(VerdictGiven(task_id=task_id, detected=detected, score=score, reason=reason))
         if score is None:

@@ -10,7 +10,6 @@ import numpy as np
 from brainpace.lab.processes.children import Parent, SupervisedProcess
 from brainpace.lab.processes.messages import (
     ActivityChanged,
-    EogCalibrationAdvanced,
     Message,
     MessageSeen,
     SyntheticEegJob,
@@ -23,7 +22,6 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from ebr.acquisition.lsl.library import now_s
 from ebr.acquisition.lsl.outlets import EegOutlet
 from ebr.acquisition.lsl.subscription import Subscription, as_text
-from mmi.blocks.eog_calibration import CalibrationStep
 from mmi.events.kinds import DECOY, FIRST_MESSAGE
 
 _CHUNK_S = 0.01
@@ -75,8 +73,6 @@ def _send(eeg: SyntheticEeg, outlet: EegOutlet, receive: Callable[[], Iterable[M
                 eeg.evoke(message.timestamp - start_s, message.perception)
             elif isinstance(message, ActivityChanged):
                 eeg.set_activity(message.timestamp - start_s, message.activity)
-            elif isinstance(message, EogCalibrationAdvanced):
-                eeg.follow_calibration(message.timestamp - start_s, message.step)
         n_due = int((now_s() - start_s) * eeg.sfreq_hz) + 1
         outlet.send(eeg.read(n_due - n_sent), start_s + np.arange(n_sent, n_due) / eeg.sfreq_hz)
         n_sent = n_due
@@ -102,9 +98,10 @@ class SyntheticAmplifier:
         """Add the response to a message that appeared at this LSL time."""
         self._sender.child.send(MessageSeen(timestamp, perception))
 
-    def calibrate_eog(self, timestamp: float, step: CalibrationStep) -> None:
-        """Let the eyes follow a step of the guided minute that appeared at this LSL time."""
-        self._sender.child.send(EogCalibrationAdvanced(timestamp, step))
+    def set_moving(self, is_moving: bool) -> None:
+        """Start or end a cued movement."""
+        if is_moving != self._was_moving:
+            self.set_activity(Activity(0.0, is_moving))
 
     def set_activity(self, activity: Activity) -> None:
         """Let the rhythms follow what the operator does. It may be called every frame."""

@@ -22,15 +22,11 @@ from mmi.core.commands import Command
 from mmi.core.settings import MAX_TASKS
 from mmi.events.kinds import (
     ChannelMarked,
-    DecoyShown,
     Event,
     Fault,
-    MessageShown,
     NoteTaken,
     ProbeShown,
-    RestEnded,
     RunStarted,
-    TonePlayed,
     VerdictGiven,
 )
 from mmi.run.state_machine import Run
@@ -38,7 +34,6 @@ from mmi.views.console import RunProgress
 from mmi.views.page import Page
 
 _SNAPSHOT_EVERY_S = 0.1
-_REST_TONE_S = 0.5
 
 
 def play_live(
@@ -121,7 +116,7 @@ class LiveRun:
             n_tasks=None if has_as_many_as_fit else per_run,
             n_expected=max(scenario.expected_tasks(self._number), 1),
             left_s=self._run.left_s,
-            rest=self._run.view().rest,
+            block=settings.block_info.description if settings.block_info else None,
         )
 
     def _handle_frame(self, frame: Frame, start_s: float) -> None:
@@ -174,9 +169,7 @@ class LiveRun:
             self._clicks = []
             events += self._run.step(commands, verdicts, readings)
             has_rule_failed = self._rule and self._rule.failure
-            if has_rule_failed or any(
-                isinstance(each, MessageShown | DecoyShown | ProbeShown) for each in events
-            ):
+            if has_rule_failed or any(each.is_stimulus or isinstance(each, ProbeShown) for each in events):
                 break
         return events
 
@@ -184,10 +177,8 @@ class LiveRun:
         """Flip, and only then send the markers and log the events."""
         equipment = self._equipment
         for event in events:
-            if isinstance(event, TonePlayed):
-                equipment.screens.play_tone(event.high)
-            elif isinstance(event, RestEnded):
-                equipment.screens.play_tone(is_high=False, duration_s=_REST_TONE_S)
+            if event.tone:
+                equipment.screens.play_tone(*event.tone)
         if equipment.synthetic:
             equipment.synthetic.set_activity(self._player.activity())
         view = self._run.view()
@@ -208,7 +199,7 @@ class LiveRun:
 
     def _follow(self, event: Event) -> None:
         """Tell the player, the synthetic amplifier and the console."""
-        if isinstance(event, MessageShown | DecoyShown):
+        if event.is_stimulus:
             perception = self._player.see_message()
             if self._equipment.synthetic:
                 self._equipment.synthetic.evoke(self._outputs.zero_s + event.t, perception)

@@ -57,7 +57,7 @@ class RunOutputs:
             wait_to_start(equipment, session, f"run {number}", lambda: self.recording.problem_at_start)
             assert self.recording.zero_s is not None
             self._event_timer = EventTimer(self.recording.zero_s, display_delay_s)
-            if session.scenario.run(number).has_detector or session.reader_paths(number):
+            if session.scenario.run(number).has_detector or session.scenario.signal_names(number):
                 self.ebr = opened.enter_context(closing(_connect_ebr(equipment, session, number)))
             writer = LogWriter(self._log, self._send_marker, self.recording.writer.files)
             self._writer = opened.enter_context(closing(writer))
@@ -131,5 +131,6 @@ def _connect_ebr(equipment: Equipment, session: Session, number: int) -> EbrClie
         equipment.recorder.inlet.amplifier,
         model_file=session.model_path(number).read_bytes() if has_detector else b"",
         reader_files=[path.read_bytes() for path in session.reader_paths(number)],
+        signals=session.scenario.signals,
         start_process=not equipment.setup.external_ebr,
     )

@@ -20,7 +20,6 @@ class HumanPlayer:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._rest = run.view().rest
         self._last_click_s = -math.inf
 
     def watch(self, inputs: list[Input], clicks: list[Command]) -> list[Event]:
@@ -35,13 +34,17 @@ class HumanPlayer:
 
     def see_message(self) -> Perception:
         """How the message or decoy that has just appeared is met."""
-        card = self._run.view().message
+        view = self._run.view()
+        if view.stimulus:
+            return Perception.of_step(view.stimulus)
+        card = view.message
         return Perception(noticed=True, engagement=self._engagement, is_decoy=bool(card and card.is_decoy))
 
     def activity(self) -> Activity:
         """What the operator is doing now."""
-        is_moving = self._now_s - self._last_click_s < _MOVING_FOR_S
-        return Activity(self._engagement, is_moving, rest=self._rest)
+        if stimulus := self._run.view().stimulus:
+            return Activity.of_step(stimulus)
+        return Activity(self._engagement, is_moving=self._now_s - self._last_click_s < _MOVING_FOR_S)
 
     def banner(self) -> str | None:
         """A line at the foot of the screens. A participant gets none."""

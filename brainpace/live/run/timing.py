@@ -18,6 +18,8 @@ from mmi.events.kinds import (
     ProbeShown,
     Response,
     Resumed,
+    StepAnswered,
+    StepBegan,
     Unfrozen,
 )
 
@@ -80,7 +82,7 @@ class EventTimer:
         self._task_clock = _Stopwatch()  # stands still in pauses and freezes
         self._question_clock = _Stopwatch()  # only in pauses
         self._first_shown: dict[int, float] = {}  # by task
-        self._question_shown = 0.0
+        self._question_shown = 0.0  # or the step of a block
 
     def t(self, lsl_s: float) -> float:
         """The run's time at an LSL time, but not before its last event."""
@@ -106,9 +108,9 @@ class EventTimer:
             self._task_clock.hold(event.t)
         elif isinstance(event, Unfrozen):
             self._task_clock.release(event.t)
-        elif isinstance(event, ProbeShown):
+        elif isinstance(event, ProbeShown | StepBegan):
             self._question_shown = self._question_clock.read(event.t)
-        elif isinstance(event, ProbeAnswered) and event.rt_s is not None:
+        elif isinstance(event, ProbeAnswered | StepAnswered) and event.rt_s is not None:
             rt_s = self._question_clock.read(event.t) - self._question_shown
             return replace(event, rt_s=round(rt_s, 6))
         elif isinstance(event, MessageShown):

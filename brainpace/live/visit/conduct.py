@@ -17,7 +17,7 @@ from brainpace.lab.setup import Setup
 from brainpace.live.run.loop import play_live
 from brainpace.live.run.players import DemoPlayer, HumanPlayer, VirtualPlayer
 from brainpace.live.visit.breaks import take_break
-from brainpace.live.visit.eog_calibration import calibrate_eog
+from brainpace.live.visit.calibrations import calibrate_eog
 from brainpace.live.visit.evidence import present_models
 from brainpace.live.visit.instructions import instruction_pages, runs_with_tasks
 from brainpace.live.visit.pages import announce, ask, show_until_read
@@ -89,7 +89,7 @@ class Visit:
         equipment = self._equipment
         session = self.session
         equipment.board.begin_visit(session.participant, session.scenario.blind)
-        if any(run.tones or run.rest for run in map(session.scenario.run, self._runs)):
+        if any(run.has_tones for run in map(session.scenario.run, self._runs)):
             equipment.screens.open_sound()
         self._check_the_start()
         if self._is_new:
@@ -233,7 +233,7 @@ class Visit:
         findings: list[Finding] = []
         if model:
             findings += checks.check_model(model, channels)
-        findings += checks.check_readers(self.session.reader_paths(number), channels)
+        findings += checks.check_signals(self.session, number, channels)
         findings += check_eeg(self._equipment)
         bytes_per_s = checks.bytes_per_s(len(channels), recorder.inlet.sfreq_hz)
         durations_s = [self.session.scenario.expected_s(n) for n in self._runs[self._runs.index(number) :]]

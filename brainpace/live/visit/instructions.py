@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 from brainpace.study.languages import fill, key_for_place
 from brainpace.study.scenario.model import Scenario
+from mmi.tasks.kinds import TASK_KINDS
 
 
 def runs_with_tasks(scenario: Scenario) -> list[int]:
-    """The numbers of the runs that are no rests. Instructions and practice follow the first of them."""
-    return [number for number, run in enumerate(scenario.runs, 1) if run.rest is None]
+    """The numbers of the runs that have tasks. Instructions and practice follow the first of them."""
+    return [number for number, run in enumerate(scenario.runs, 1) if run.has_tasks]
 
 
 def instruction_pages(scenario: Scenario, texts: Mapping[str, str]) -> list[tuple[str, str]]:
@@ -16,6 +17,8 @@ def instruction_pages(scenario: Scenario, texts: Mapping[str, str]) -> list[tupl
     topics = scenario.topics()
     place = scenario.messages_of(runs_with_tasks(scenario)[0]).place
     pages = [("welcome_title", key_for_place("welcome", place, texts)), ("tasks_title", "tasks_help")]
+    further = [TASK_KINDS[name].instructions for name in scenario.further_tasks()]
+    pages += [("further_task_title", instructions) for instructions in further if instructions]
     if "decoys" in topics:
         pages.append(("decoys_title", "decoys_help"))
     pages.append(("controls_title", "controls_help"))
@@ -32,8 +35,9 @@ def notes_on_run(scenario: Scenario, number: int, texts: Mapping[str, str]) -> l
     """What the participant must know of this run, a paragraph each. Most runs need none."""
     run = scenario.run(number)
     notes = []
-    if run.rest and run.duration_s:
-        notes.append(fill(texts[f"rest_{run.rest.eyes}"], duration=_duration(run.duration_s)))
+    if block := run.block_info:
+        instructions = texts.get(block.instructions, block.instructions)
+        notes.append(fill(instructions, duration=_duration(block.duration_s)))
     elif len({scenario.messages_of(other).place for other in runs_with_tasks(scenario)}) > 1:
         notes.append(texts[key_for_place("hint_watch", scenario.messages_of(number).place, texts)])
     if run.tones:

@@ -17,10 +17,11 @@ def announce(equipment: Equipment, phase: str, allowed: Iterable[RequestName] = 
     equipment.board.set_problems(equipment.problems().values())
 
 
-def show_until_read(equipment: Equipment, title: str, body: str, button: str) -> None:
-    """Show a page until its button is clicked. The arguments are keys of the language file."""
+def show_until_read(equipment: Equipment, title: str, body: str, button: str, progress: str = "") -> None:
+    """Show a page until its button is clicked. Each text may be a key of the language file."""
     texts = equipment.texts
-    page = Page(texts[title], texts[body], buttons=(("next", texts[button], True),))
+    buttons = (("next", texts[button], True),)
+    page = Page(texts.get(title, title), texts.get(body, body), buttons=buttons, progress=progress)
     while True:
         announce(equipment, f"Reading: {page.title}", ["start"])
         equipment.screens.show_page(page)

@@ -1,4 +1,4 @@
-"""A guided try at each of the three tasks, and a look at a decoy. Nothing of it is recorded."""
+"""A guided try at each kind of task, and a look at a decoy. Nothing of it is recorded."""
 
 import math
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from mmi.core.view import TaskCard, View
 from mmi.pacing.scheduled import ListedPacing
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
-from mmi.tasks.kinds import TASK_KINDS
+from mmi.tasks.kinds import BASIC_KINDS, stage_on
 from robots.world import World
 
 _PRAISE_S = 1.5
@@ -33,8 +33,8 @@ def practise(equipment: Equipment, scenario: Scenario) -> bool:
     changes = {"first_after_s": 3.0, "repeat_after_s": 6.0, "decoys": False}
     messages = scenario.messages_of(number).model_copy(update=changes)
     pacing = ListedPacing((messages.show_s + 5,))
-    for i, kind in enumerate(TASK_KINDS.values()):
-        tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=kind.name),), low_energy_pct=0)
+    for i, kind in enumerate([*BASIC_KINDS, *scenario.further_tasks()]):
+        tasks = TaskSettings(per_run=1, script=(ScriptedTask(task=kind),), low_energy_pct=0)
         run = Run(world, Plan(tasks, messages, one_at_a_time=True), pacing, seed=i)
         if i == 0:
             equipment.screens.set_scene(world.layout, messages, run.view())
@@ -93,7 +93,9 @@ def _hint(run: Run, card: TaskCard | None, place: MessagePlace, texts: Mapping[s
     step: str = card.task
     if panel is None or panel.task is None:
         step = "select"
-    elif TASK_KINDS[card.task].destination == "lander" and not panel.at_lander:
+    elif stage_on(panel.task).destination == "lander" and not panel.at_lander:
         step = "lander"
+    elif stage := panel.task.stage:
+        return fill(texts.get(stage.text, stage.text), n=panel.task.landmark)
     robot = texts.get(f"robot_{card.robot}", card.robot)
     return fill(texts[key_for_place(f"hint_{step}", place, texts)], robot=robot, n=card.landmark)

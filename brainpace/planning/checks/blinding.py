@@ -22,11 +22,12 @@ def _what_shows(scenario: Scenario) -> dict[str, object]:
     numbers = range(1, len(scenario.runs) + 1)
     runs = scenario.runs
     return {
-        "their runs or orders": (scenario.all_orders(), [run.rest for run in runs]),
+        "their runs or orders": (scenario.all_orders(), [run.played_block for run in runs]),
         "the length of a run": [(scenario.tasks_of(n).per_run, scenario.run(n).duration_s) for n in numbers],
         "what is trained in the breaks (train_on, start_from, readers, detector)": (
             [(run.train_on, run.start_from, run.readers) for run in runs],
             scenario.detector,
+            scenario.signals,
         ),
         "their questionnaires": (scenario.visit.before, [scenario.asked_after(n) for n in numbers]),
         "the practice or the guided minute": (scenario.visit.practice, scenario.visit.eye_guide),

@@ -7,6 +7,7 @@ from statistics import fmean
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.runs import ReaderSettings
 from brainpace_common.warnings import ResultWarning
+from ebr.signals.registry import READERS
 
 _TOPIC = "training"
 # Late answers and artefacts take their share, so it is thin with less than this many times the least.
@@ -37,12 +38,12 @@ def training_failures(scenario: Scenario, number: int) -> Iterator[ResultWarning
             )
     for reader in run.readers:
         for source in dict.fromkeys((*reader.low, *reader.high)):
-            trained_on = scenario.run(source)
+            length_s = scenario.expected_s(source)
             least_s = _least_s(reader)
-            if trained_on.rest and scenario.expected_s(source) < least_s:
+            if not scenario.run(source).has_tasks and length_s < least_s:
                 yield ResultWarning(
                     _TOPIC,
-                    f"Run {number} cannot be trained: run {source} lasts {trained_on.duration_s:g} s, and "
+                    f"Run {number} cannot be trained: run {source} lasts {length_s:g} s, and "
                     f"the {reader.name} reader needs {least_s:g} s of each; raise its duration_s to 60",
                 )
 
@@ -112,10 +113,7 @@ def _least_examples(scenario: Scenario) -> int:
 
 
 def _least_s(reader: ReaderSettings) -> float:
-    from ebr.signals import task_load
-    from ebr.signals.workload import epochs
-
-    return task_load.MIN_S if reader.name == "task-load" else epochs.MIN_S
+    return float(READERS[reader.name].module.MIN_S)
 
 
 def _most_targets(scenario: Scenario, number: int) -> float:

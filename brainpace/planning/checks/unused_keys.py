@@ -10,7 +10,7 @@ from mmi.tasks.kinds import TASK_KINDS
 
 def unused_key_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     """The warnings on one run's keys."""
-    if scenario.run(number).rest:
+    if not scenario.run(number).has_tasks:
         return
     for text in _of_autopilot(scenario, number):
         yield ResultWarning("autopilot", text)
@@ -47,9 +47,7 @@ def _has_driving(scenario: Scenario, number: int) -> bool:
     energies_pct += [event.to_pct for event in scenario.run(number).events if event.to_pct]
     if min(energies_pct) < tasks.low_energy_pct:
         return True
-    if tasks.script:
-        return any(TASK_KINDS[entry.task].destination for entry in tasks.script)
-    return any(weight and TASK_KINDS[name].destination for name, weight in tasks.mix)
+    return any(TASK_KINDS[name].needs_driving for name in tasks.kinds)
 
 
 def _of_pacing(scenario: Scenario, number: int) -> Iterator[str]:
@@ -66,7 +64,7 @@ def _of_tasks(scenario: Scenario, number: int) -> Iterator[str]:
         yield f"it ends after {tasks.per_run} of the script's {len(tasks.script)} tasks; raise tasks.per_run"
     has_own_mix = run.tasks is not None and run.tasks.mix != scenario.tasks.mix
     is_all_scripted = all(
-        scenario.tasks_of(n).script for n, other in enumerate(scenario.runs, 1) if not other.rest
+        scenario.tasks_of(n).script for n, other in enumerate(scenario.runs, 1) if other.has_tasks
     )
     if tasks.script and _changed(tasks, "mix") and (has_own_mix or is_all_scripted):
         yield "tasks.mix has no effect beside a script; keep one"

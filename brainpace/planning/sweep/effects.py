@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 from brainpace.analysis.measures.from_events import BEHAVIOUR, measures_from_events
-from brainpace.analysis.measures.registry import ONLINE_ACCURACY
+from brainpace.analysis.measures.registry import ONLINE_ACCURACY, plugin_measures
 from brainpace.analysis.measures.warnings import topic_warnings
 from brainpace.analysis.stats.design import design_of
 from brainpace.analysis.stats.families import group_pairs
@@ -30,6 +30,7 @@ def measures_of(cells: Sequence[Cell]) -> list[str]:
     own = [
         each.name for group in groups for n in group.runs for each in measures_from_events(group.scenario, n)
     ]
+    own += [each.name for cell in cells for each in plugin_measures(cell.scenario.analysis)]
     return list(dict.fromkeys([*MEASURES, *own]))
 
 
@@ -37,7 +38,9 @@ def check_measure(name: str, cells: Sequence[Cell]) -> None:
     """Refuse a measure for which no effect sizes are worked out."""
     measures = measures_of(cells)
     if name not in measures:
-        raise InputError(f'--measure "{name}": use one of {", ".join(measures)}')
+        raise InputError(
+            f'--measure "{name}": use one of {", ".join(measures)}, or name a plug-in in analysis.measures'
+        )
 
 
 def effects(

@@ -6,7 +6,7 @@ from typing import Literal
 
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.timed_events import TimedEventSettings
-from mmi.blocks import eog_calibration
+from mmi.blocks.built_in import EogCalibration
 from mmi.core.clock import seconds, ticks
 
 # Of one repeating event. No figure can show more, and more tell nothing new.
@@ -56,7 +56,7 @@ def timelines(study: Scenario) -> Iterator[VisitTimeline]:
     for group, scenario in study.by_group().items():
         asked_before = tuple(questionnaire.name for questionnaire in scenario.visit.before)
         opening = (
-            [VisitSegment("guide", "guided minute", eog_calibration.DURATION_S)]
+            [VisitSegment("guide", "EOG calibration", EogCalibration().script().duration_s)]
             if scenario.visit.eye_guide
             else []
         )
@@ -81,11 +81,11 @@ def occurrences(scenario: Scenario, number: int) -> list[tuple[float, TimedEvent
 def _stretch_of(scenario: Scenario, number: int) -> VisitSegment:
     run = scenario.run(number)
     return VisitSegment(
-        kind="rest" if run.rest else "run",
+        kind="run" if run.has_tasks else "rest",
         name=scenario.condition(number),
         duration_s=scenario.expected_s(number),
         number=number,
-        pacing="" if run.rest else run.isi.mode,
+        pacing=run.isi.mode if run.has_tasks else "",
         events=tuple(occurrences(scenario, number)),
         needs=tuple(dict.fromkeys(run.needs)),
         asked_after=tuple(questionnaire.name for questionnaire in scenario.asked_after(number)),

@@ -9,7 +9,7 @@ _MIN_BAR = 30
 _FILLS = {"run": "=", "rest": ".", "guide": "~"}
 _LEGEND = {
     "=": "run",
-    ".": "rest",
+    ".": "rest or block",
     "~": "guided minute",
     "!": "timed event",
     "?": "probe",

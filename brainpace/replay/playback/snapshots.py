@@ -10,7 +10,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from brainpace_common.errors import InputError
-from mmi.core.view import RobotView, View
+from mmi.core.view import REST_CROSSES, RobotView, View
 from mmi.screens.operator.arrangement import Screens
 from robots.layout import Point
 
@@ -65,9 +65,11 @@ class Snapshots:
     def _decode(self, i: int) -> Moment:
         try:
             fields = json.loads(self._lines[i])
+            if fields.get("rest"):
+                fields["stimulus"] = REST_CROSSES[fields["rest"]]
             # A line holds the view's fields beside the moment's own.
             return _MOMENT.validate_python({**fields, "view": fields})
-        except (ValueError, TypeError) as error:
+        except (ValueError, TypeError, KeyError) as error:
             raise InputError(f"{self._path}:{i + 1}: this snapshot is damaged") from error
 
 

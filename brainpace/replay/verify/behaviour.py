@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 
 from brainpace.analysis.measures.from_events import at_work_s
 from brainpace.pacing.start import RULE_FAULT, start_run
-from brainpace.session.events import by_task, first_messages, idle_spans, of_kind, question_spans
+from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
 from brainpace.session.store import Session
 from mmi.core.clock import ticks
 from mmi.core.commands import Command, Reading, Verdict
@@ -18,9 +18,12 @@ from mmi.events.kinds import (
     Frozen,
     IsiChanged,
     ProbeAnswered,
+    ProbeShown,
     Response,
     RunEnded,
     StateRead,
+    StepAnswered,
+    StepBegan,
     Unfrozen,
     VerdictGiven,
     VerdictIgnored,
@@ -66,10 +69,15 @@ def reaction_time_differences(events: Sequence[Event]) -> Iterator[str]:
             yield f"task {task_id} has rt_s {response.rt_s}, and its times give {rt_s:.6f}"
     # A freeze is the time for answering, so only pauses are left out.
     pauses = idle_spans(event for event in events if not isinstance(event, Frozen | Unfrozen))
-    for (start_s, _), answer in zip(question_spans(events), of_kind(events, ProbeAnswered), strict=False):
-        rt_s = at_work_s(pauses, start_s, answer.t)
-        if answer.rt_s is not None and abs(rt_s - answer.rt_s) > _SAME_RT_S:
-            yield f"probe {answer.probe_id} has rt_s {answer.rt_s}, and its times give {rt_s:.6f}"
+    onset_s = 0.0
+    for event in events:
+        if isinstance(event, ProbeShown | StepBegan):
+            onset_s = event.t
+        elif isinstance(event, ProbeAnswered | StepAnswered) and event.rt_s is not None:
+            rt_s = at_work_s(pauses, onset_s, event.t)
+            if abs(rt_s - event.rt_s) > _SAME_RT_S:
+                what = f"probe {event.probe_id}" if isinstance(event, ProbeAnswered) else f"step {event.name}"
+                yield f"{what} has rt_s {event.rt_s}, and its times give {rt_s:.6f}"
 
 
 def _rule_as_logged(logged: Sequence[Event]) -> RuleFunction:
@@ -93,7 +101,7 @@ def _replay(
     for event in logged:
         if isinstance(event, CommandGiven):
             robot = event.robot if event.action in ("select", "focus") else None
-            commands[event.tick].append(Command(event.action, robot, event.point, event.choice))
+            commands[event.tick].append(Command(event.action, robot, event.point, event.choice, event.key))
         elif isinstance(event, StateRead):
             reading = Reading(event.reader, event.index, event.value, event.alarm, event.first_stamp)
             readings[event.tick].append(reading)

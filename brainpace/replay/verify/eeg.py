@@ -10,12 +10,14 @@ from brainpace.session.events import by_task, first_messages, of_kind
 from brainpace.session.log import read_facts
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
+from brainpace.training.calibration import stored_signals
 from brainpace.training.run_scores import redetect
 from ebr.core.timeline import KEEP_S, MAX_WOBBLE_S
 from ebr.detection.model.file import load_model
 from ebr.io.native.files import find_timestamp
 from ebr.io.recording import Recording
-from ebr.signals.model import LIVE, StateModel, apply, load_state_model
+from ebr.signals.interface import Signal
+from ebr.signals.online import apply
 from mmi.events.kinds import EegGap, Event, Fault, FaultOver, RunEnded, StateRead, VerdictGiven
 from mmi.messages.verdicts import RAN_OUT, TIMED_OUT
 
@@ -69,26 +71,29 @@ def reading_differences(session: Session, number: int, events: Sequence[Event]) 
     They are compared as far as the recording goes, and up to the first gap, after which counts may differ.
     """
     folder = session.run_folder(number)
-    for path in session.reader_paths(number):
-        model = load_state_model(path, LIVE)
+    for name, signal in stored_signals(session, number).items():
         recording = open_recording(folder)
-        logged = [event for event in of_kind(events, StateRead) if event.reader == model.name]
+        logged = [event for event in of_kind(events, StateRead) if event.reader == name]
         for first_stamp, group in groupby(logged, lambda event: event.first_stamp):
             # Several samples of a burst can share a stamp, and one of them must be the start.
             since_start = list(group)
             firsts = find_timestamp(folder, first_stamp) if first_stamp else [0]
-            attempts = [_compare_readings(model, recording.after(first), since_start) for first in firsts]
+            attempts = [
+                _compare_readings(name, signal, recording.after(first), since_start) for first in firsts
+            ]
             yield from min(attempts, key=len, default=[])
 
 
-def _compare_readings(model: StateModel, recording: Recording, logged: Sequence[StateRead]) -> list[str]:
+def _compare_readings(
+    name: str, signal: Signal, recording: Recording, logged: Sequence[StateRead]
+) -> list[str]:
     unbroken = replace(recording, n_samples=min([recording.n_samples, *recording.jumps()]))
-    values = {reading.index: reading.value for reading in apply(model, unbroken)}
+    values = {reading.index: reading.value for reading in apply(name, signal, unbroken)}
     differences = []
     for event in logged:
         value = values.get(event.index, event.value)
         if not _is_same_reading(event.value, value):
-            differences.append(f"{model.name} at {event.t:.2f} s is {event.value}, and its EEG gives {value}")
+            differences.append(f"{name} at {event.t:.2f} s is {event.value}, and its EEG gives {value}")
     return differences
 
 

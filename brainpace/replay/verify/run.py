@@ -8,6 +8,7 @@ from brainpace.session.checksums import changed_files
 from brainpace.session.log import read_facts
 from brainpace.session.store import Session
 from brainpace_common.errors import InputError
+from brainpace_common.plugins import NotInstalledError
 from mmi.events.kinds import Event
 from mmi.events.log import read_events
 
@@ -27,6 +28,8 @@ def first_difference(session: Session, number: int) -> str | None:
         events = read_events(folder)
         is_live = read_facts(folder).get("driver") == "live"
         return next(_differences(session, number, events, is_live), None)
+    except NotInstalledError:  # that says nothing about the run
+        raise
     except InputError as error:
         return str(error)
     except (LookupError, TypeError, ValueError) as error:

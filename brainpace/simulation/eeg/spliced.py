@@ -192,6 +192,8 @@ class SplicedEeg:
 
     def evoke(self, onset_s: float, perception: Perception) -> None:
         """Start a new chain at a message or a decoy. Its first piece is a target if a message was noticed."""
+        if perception.stimulus:  # the recording has no responses to a block's stimuli
+            return
         start = max(round(onset_s * self.sfreq_hz), self._n_read)
         self._waiting.append(_Message(start, perception.noticed, perception.is_decoy))
 

@@ -18,7 +18,7 @@ from brainpace.simulation.perception import Activity, Gaze, Perception
 from brainpace.study.scenario.virtual import VirtualSettings
 from ebr.core.arrays import Floats
 from ebr.core.channels import Channel
-from mmi.blocks.eog_calibration import CalibrationStep
+from mmi.core.view import Stimulus
 
 # Samples are always made in blocks of this size, so the random draws do not depend on how they are read.
 _BLOCK_SAMPLES = 1000
@@ -138,7 +138,11 @@ class SyntheticEeg:
         """Add the response to a message: a visual N1, and a P300 that engagement shrinks and delays.
 
         A decoy gets the same N1 and little P300. What was not noticed gets neither.
+        In a block, only a stimulus that asks for a key evokes them.
         """
+        if perception.stimulus and not perception.stimulus.correct_key:
+            self._follow_step(onset_s, perception.stimulus)
+            return
         if self._eyes:
             glances = perception.noticed and self._eye_rng.random() < self._settings.glance_rate
             self._eyes.see_flash(onset_s, perception.place, glances)
@@ -164,14 +168,14 @@ class SyntheticEeg:
             self._eyes.work_at(time_s, activity.gaze, may_scan=activity.rest is None)
             self._muscle.set_engagement(time_s, activity.engagement)
 
-    def follow_calibration(self, onset_s: float, step: CalibrationStep) -> None:
-        """Do what a step of the guided minute asks for. Without `virtual.eyes`, only its blinks show."""
-        if step.is_blink:
+    def _follow_step(self, onset_s: float, stimulus: Stimulus) -> None:
+        """Blink or follow a dot, if a block asks for that. Without `virtual.eyes`, only its blinks show."""
+        if stimulus.asks == "blink":
             size_uv = self._eye_rng.uniform(*_BLINK_RANGE_UV)
             peak_s = _BLINK_WHEN_ASKED_S + _BLINK_PEAK_S
             self._add_transient(onset_s, peak_s, _BLINK_WIDTH_S, size_uv, _BLINK_PATCH)
-        elif self._eyes:
-            self._eyes.follow(onset_s, Gaze(step.x, step.y))
+        elif stimulus.asks == "follow" and self._eyes:
+            self._eyes.follow(onset_s, Gaze(stimulus.x, stimulus.y))
 
     def read(self, n_samples: int) -> Floats:
         """The next (n_samples, n_channels) in µV."""

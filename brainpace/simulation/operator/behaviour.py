@@ -14,7 +14,7 @@ from brainpace.study.scenario.virtual import VirtualSettings
 from mmi.core.commands import Command
 from mmi.core.questions import Question
 from mmi.core.view import TaskCard, View
-from mmi.tasks.kinds import TASK_KINDS
+from mmi.tasks.kinds import stage_on
 from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point
 from robots.planner import Planner
 
@@ -27,6 +27,7 @@ _WATCH_ROBOT_S = 0.8
 _UNDO_S = 0.4
 _SET_WAYPOINT_S = 1.4
 _ANSWER_S = 1.5
+_PRESS_KEY_S = 0.3
 _STEP_LOG_SD = 0.25  # each step's time is multiplied by a log-normal draw
 
 _GLANCE_S = 0.5  # how often an idle operator looks for work
@@ -112,12 +113,20 @@ class VirtualOperator:
     def activity(self, now_s: float) -> Activity:
         """What their EEG's rhythms follow. The hand counts as moving during a step that ends in a click."""
         view = self._look()
+        if view.stimulus:
+            return Activity.of_step(view.stimulus)
         is_moving = self._click is not None or self._question is not None
-        return Activity(self._engagement(now_s, view), is_moving, self._gaze, view.rest)
+        return Activity(self._engagement(now_s, view), is_moving, self._gaze)
 
     def see_message(self, now_s: float) -> Perception:
-        """Notice or miss the message or decoy on the screen. Call this as it appears."""
-        card = self._look().message
+        """Notice or miss the message, decoy or stimulus on the screen. Call this as it appears."""
+        view = self._look()
+        if view.stimulus:
+            if view.stimulus.correct_key:
+                self._click = Command("press", key=view.stimulus.correct_key)
+                self.next_action_s = now_s + self._time_for(_PRESS_KEY_S, self._rng)
+            return Perception.of_step(view.stimulus)
+        card = view.message
         engagement = self.engagement(now_s)
         miss_rate = _IDLE_MISS_RATE + self._traits.miss_rate * engagement**2
         noticed = self._rng.random() >= miss_rate
@@ -241,7 +250,7 @@ class VirtualOperator:
 
     def _forgets(self, card: TaskCard, view: View, now_s: float) -> bool:
         """Whether they overlook this task. That happens only when a robot has arrived and awaits a click."""
-        if not (TASK_KINDS[card.task].destination and self._final_command(card, view)):
+        if not (stage_on(card).destination and self._final_command(card, view)):
             return False
         if card.robot not in self._forgotten_until_s:
             is_forgotten = self._rng.random() < self._habits.forget_rate
@@ -251,9 +260,12 @@ class VirtualOperator:
         return now_s < self._forgotten_until_s[card.robot]
 
     def _final_command(self, card: TaskCard, view: View) -> Command | None:
-        return TASK_KINDS[card.task].final_command(
-            self._layout, card.landmark, view.robot(card.robot).position
-        )
+        stage = stage_on(card)
+        has_waited = not stage.wait_s or card.wait_s == 0
+        return stage.command if has_waited and self._has_arrived(card, view) else None
+
+    def _has_arrived(self, card: TaskCard, view: View) -> bool:
+        return stage_on(card).has_arrived(self._layout, card.landmark, view.robot(card.robot).position)
 
     def _attend(self, robot: str, reaction_s: float, has_warnings: bool) -> _Work:
         """Select a robot, and do what its panel asks for. The autopilot is left to it, but for doubts."""
@@ -266,11 +278,13 @@ class VirtualOperator:
                 yield from self._check_autopilot(robot, panel.task)
         elif command := self._final_command(panel.task, self._look()):
             yield _Step(_PRESS_BUTTON_S, command)
-        else:
+        elif not self._has_arrived(panel.task, self._look()):
             yield from self._drive(robot, panel.task)
 
     def _check_autopilot(self, robot: str, task: TaskCard) -> _Work:
-        """Take a robot back and drive it, unless it is on its way."""
+        """Take a robot back and drive it, unless it is on its way or waits where it should."""
+        if task.wait_s is not None:
+            return
         before = self._position(robot)
         yield _Step(_WATCH_ROBOT_S)
         if math.dist(before, self._position(robot)) > _STILL_M or not self._is_selected(robot):

@@ -124,7 +124,7 @@ def _partner_problems(
         path = ("runs", number - 1, "isi")
         yoked = f"{spell(path)} is yoked to run {source} of the group before"
         show_s = scenario.messages_of(number).show_s
-        if source > len(before.runs) or before.run(source).rest:
+        if source > len(before.runs) or not before.run(source).has_tasks:
             yield written.origin_of(path), f"{yoked}, which has no such run with messages; name one with run"
         elif (shortest_s := before.run(source).isi.shortest_s) <= show_s:
             remedy = f"keep that longer than messages.show_s ({show_s:g})"

@@ -77,6 +77,8 @@ def _stand_in(path: KeyPath) -> object:
             return harmless_isi
         case ("runs", _, "rest"):
             return {}
+        case ("runs", _, "block"):
+            return {"name": "", "info": {"condition": "block", "description": ""}}
         case ("world", _, int()):  # a robot, landmark, rock or crater
             return {}
         case _:

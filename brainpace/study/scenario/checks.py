@@ -48,11 +48,11 @@ def pacing_problems(
         if run.start_from and detector.name != "blend":
             yield f"runs[{i}].start_from needs a detector that can learn more; set detector.name to blend"
         for number in run.train_on:
-            if 1 <= number <= len(runs) and runs[number - 1].rest:
-                yield f"runs[{i}].train_on names run {number}, a rest, which has no messages to train on"
+            if 1 <= number <= len(runs) and not runs[number - 1].has_tasks:
+                yield f"runs[{i}].train_on names run {number}, which has no messages to train on"
         source = run.isi.own_run
-        if source and source <= len(runs) and runs[source - 1].rest:
-            yield f"runs[{i}].isi.run names run {source}, a rest, which has no ISIs"
+        if source and source <= len(runs) and not runs[source - 1].has_tasks:
+            yield f"runs[{i}].isi.run names run {source}, which has no messages and so no ISIs"
     sections = {"messages": messages} | {f"runs[{i}].messages": run.messages for i, run in enumerate(runs)}
     for where, section in sections.items():
         if section and section.verdict_timeout_s < detector.window_s + _VERDICT_MARGIN_S:
@@ -102,7 +102,7 @@ def name_problems(runs: Sequence[RunSettings], tasks: TaskSettings, world: World
         own_world = run.world or world
         lists.append((f"runs[{i}].script", run.script, own_world))
         lists.append((f"runs[{i}].events", run.events, own_world))
-        if (run.tasks or run.world) and not run.script and not run.rest:
+        if (run.tasks or run.world) and not run.script and run.has_tasks:
             lists.append((f"runs[{i}].tasks.script", (run.tasks or tasks).script, own_world))
     for where, entries, their_world in lists:
         robot_names = [name for name, _ in their_world.looks]

@@ -20,13 +20,15 @@ from brainpace.study.scenario.counterbalancing import turn_of, williams_orders
 from brainpace.study.scenario.runs import MAX_RUNS, RunNumbers, RunSettings
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.study.scenario.visit import Topic, VisitSettings
-from brainpace_common.settings import Settings, key
-from ebr.core.settings import DetectorSettings
+from brainpace_common.settings import Settings, is_empty, key
+from ebr.core.settings import DetectorSettings, SignalSettings
+from ebr.signals.registry import READERS
 from mmi.core.settings import MAX_TASKS, MessageSettings, TaskSettings
 from mmi.pacing.interface import Pacing
 from mmi.pacing.scheduled import FixedIsi
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
+from mmi.tasks.kinds import BASIC_KINDS
 from robots.settings import WorldSettings
 from robots.world import World
 
@@ -34,6 +36,7 @@ FORMAT_VERSION = 1
 MAX_GROUPS = 16
 
 GroupName = Annotated[str, Field(min_length=1, max_length=40)]
+SignalName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9-]{0,19}$")]
 
 _TONE_COUNT = Questionnaire(
     name="tones", title="tlx_title", items=(Item(id="high_tones", text="tones_count"),)
@@ -44,10 +47,6 @@ def _is_like(run: RunSettings, other: RunSettings) -> bool:
     """Whether the operator meets the same in both. What trains their models and what follows may differ."""
     unseen = {"train_on", "start_from", "readers", "after_run"}
     return run.model_dump(exclude=unseen) == other.model_dump(exclude=unseen)
-
-
-def _explaining(scenario: "Scenario", topics: tuple[Topic, ...]) -> "Scenario":
-    return scenario.model_copy(update={"visit": scenario.visit.model_copy(update={"explain": topics})})
 
 
 class Scenario(Settings):
@@ -68,6 +67,9 @@ class Scenario(Settings):
     )
     blind: bool = key(False, "Keep the group, the pacing and the verdicts from the experimenter.")
     detector: DetectorSettings = key(DetectorSettings(), "The P300 detector.")
+    signals: dict[SignalName, SignalSettings] = key(
+        {}, "Signals that are computed from the EEG in every run, by name.", max_length=8, exclude_if=is_empty
+    )
     visit: VisitSettings = Field(
         default_factory=VisitSettings, description="What a human operator reads and answers."
     )
@@ -95,6 +97,11 @@ class Scenario(Settings):
             *decoy_problems(self.runs, self.messages),
             *name_problems(self.runs, self.tasks, self.world),
             *order_problems(self.runs, self.counterbalance, self.orders, played=self.all_orders()),
+            *(
+                f"signals.{name} has a state reader's name; rename it"
+                for name in READERS
+                if name in self.signals
+            ),
         ]
         if problems:
             raise ValueError("\n".join(problems))
@@ -113,8 +120,13 @@ class Scenario(Settings):
         common: dict[str, Any] = self.model_dump(mode="json") | {"groups": {name: {} for name in self.groups}}
         scenarios = [Scenario.model_validate(common | overrides) for overrides in self.groups.values()]
         # All read the same instructions, or these would give the group away.
-        topics = tuple(sorted({topic for scenario in scenarios for topic in scenario.topics()}))
-        scenarios = [_explaining(scenario, topics) for scenario in scenarios]
+        explained = {
+            "explain": tuple(sorted({topic for each in scenarios for topic in each.topics()})),
+            "explain_tasks": tuple(sorted({name for each in scenarios for name in each.further_tasks()})),
+        }
+        scenarios = [
+            each.model_copy(update={"visit": each.visit.model_copy(update=explained)}) for each in scenarios
+        ]
         for before, scenario in pairwise(scenarios):
             scenario._partners_isis_s = {
                 number: before.usual_isi_s(source)
@@ -168,20 +180,23 @@ class Scenario(Settings):
     def is_condition(self, number: int) -> bool:
         """Whether a run is compared: those with factors if any has some.
 
-        Or else all but rests, and runs that train another and whose label begins with "calibration".
+        Otherwise a block decides for itself, and a run with tasks is compared unless it trains another run
+        and its label begins with "calibration".
         """
         run = self.run(number)
         if any(other.factors for other in self.runs):
             return bool(run.factors)
+        if run.block_info:
+            return run.block_info.is_condition
         is_needed = any(number in other.needs for other in self.runs)
         is_calibration = is_needed and (run.label or "").casefold().startswith("calibration")
-        return run.rest is None and not is_calibration
+        return not is_calibration
 
     def topics(self) -> set[Topic]:
         """What the instructions must cover beyond the three tasks."""
         topics = set(self.visit.explain)
         for number, run in enumerate(self.runs, 1):
-            if self.messages_of(number).decoys and not run.rest:
+            if self.messages_of(number).decoys and run.has_tasks:
                 topics.add("decoys")
             if run.autopilot and run.autopilot.when != "never":
                 topics.add("autopilot")
@@ -190,12 +205,22 @@ class Scenario(Settings):
                     topics.add("freezes" if event.freeze else "probes")
         return topics
 
+    def further_tasks(self) -> list[str]:
+        """The kinds of task beyond the basic three that the participant must be told about."""
+        numbers = [number for number, run in enumerate(self.runs, 1) if run.has_tasks]
+        used = {name for number in numbers for name in self.tasks_of(number).kinds}
+        return sorted(used.union(self.visit.explain_tasks).difference(BASIC_KINDS))
+
+    def signal_names(self, number: int) -> list[str]:
+        """The names of a run's state readers, and then of the study's signals."""
+        return [*(reader.name for reader in self.run(number).readers), *self.signals]
+
     def asked_after(self, number: int) -> tuple[Questionnaire, ...]:
         """The questionnaires that follow a run. After one with tones, their count is asked first."""
         run = self.run(number)
         asked = run.after_run
         if asked is None:
-            asked = () if run.rest else self.visit.after_run
+            asked = self.visit.after_run if run.has_tasks else ()
         return (_TONE_COUNT, *asked) if run.tones else asked
 
     def all_orders(self) -> tuple[tuple[int, ...], ...]:
@@ -204,20 +229,18 @@ class Scenario(Settings):
 
     def expected_s(self, number: int) -> float:
         """A run's rough length, if its ISI stays where it starts and no message is repeated."""
-        by_tasks_s = self.messages_of(number).first_after_s + self.tasks_of(
-            number
-        ).per_run * self.usual_isi_s(number)
         run = self.run(number)
-        if run.duration_s is None:
-            return by_tasks_s
-        return run.duration_s if run.rest else min(run.duration_s, by_tasks_s)
+        if run.block_info:
+            return run.block_info.duration_s
+        working_s = self.tasks_of(number).per_run * self.usual_isi_s(number)
+        return min(run.duration_s or math.inf, self.messages_of(number).first_after_s + working_s)
 
     def expected_tasks(self, number: int) -> int:
         """How many tasks a run has, if its ISI stays where it starts and no message is repeated."""
         run = self.run(number)
         per_run = self.tasks_of(number).per_run
-        if run.rest or run.duration_s is None:
-            return 0 if run.rest else per_run
+        if not run.has_tasks or run.duration_s is None:
+            return per_run if run.has_tasks else 0
         working_s = max(run.duration_s - self.messages_of(number).first_after_s, 0)
         return min(per_run, math.ceil(working_s / self.usual_isi_s(number)))
 
@@ -241,7 +264,7 @@ class Scenario(Settings):
             timed_events=run.events,
             has_tones=run.tones,
             duration_s=run.duration_s,
-            rest=run.rest.eyes if run.rest else None,
+            block=run.played_block.script(seed, run.duration_s) if run.played_block else None,
             autopilot=run.autopilot,
         )
         return Run(World(self.world_of(number)), plan, pacing, seed)

@@ -7,11 +7,15 @@ from pydantic import Field, field_validator, model_validator
 from brainpace.study.questionnaires.model import Questionnaire
 from brainpace.study.scenario.timed_events import MAX_EVENTS, TimedEventSettings
 from brainpace.study.scenario.visit import MAX_QUESTIONNAIRES, between_runs
-from brainpace_common.settings import Settings, key
+from brainpace_common.settings import Settings, is_empty, key
+from ebr.signals.registry import READERS
 from mmi.autopilot.settings import AutopilotSettings
-from mmi.core.settings import DAY_S, MAX_TASKS, MessageSettings, RestEyes, ScriptedTask, TaskSettings
+from mmi.blocks.built_in import Rest
+from mmi.blocks.interface import BlockInfo
+from mmi.blocks.registry import NamedBlock
+from mmi.core.settings import DAY_S, MAX_TASKS, MessageSettings, ScriptedTask, TaskSettings
 from mmi.pacing.registry import Isi
-from mmi.pacing.scheduled import NoIsi
+from mmi.pacing.scheduled import NoIsi, RestIsi
 from robots.settings import WorldSettings
 
 MAX_RUNS = 100
@@ -38,18 +42,12 @@ class ReaderSettings(Settings):
             is_valid = not self.low and not self.high
         else:
             has_both = bool(self.low and self.high)
-            is_valid = has_both and set(self.low).isdisjoint(self.high) and self.name != "movement"
+            is_valid = has_both and set(self.low).isdisjoint(self.high) and READERS[self.name].trains_on_runs
         if not is_valid:
             raise ValueError(
                 "needs either a model, or different runs for low and high; movement needs a model"
             )
         return self
-
-
-class RestSettings(Settings):
-    """A run in which a fixation cross shows, and nothing is done."""
-
-    eyes: RestEyes = key("open", "Whether they are open or closed.")
 
 
 class RunSettings(Settings):
@@ -71,20 +69,26 @@ class RunSettings(Settings):
         {}, "Its level of each factor, such as `{pacing: fixed}`.", max_length=8
     )
     duration_s: float | None = key(None, "End by the clock, and not by `tasks.per_run`.", ge=2, le=DAY_S)
-    rest: RestSettings | None = key(None, "Makes it a rest, which needs `duration_s` and no `isi`.")
+    rest: Rest | None = key(None, "Makes it a rest, which needs `duration_s` and no `isi`.")
+    block: NamedBlock | None = key(
+        None, "Plays a block in place of tasks, with no `isi`.", exclude_if=is_empty
+    )
     autopilot: AutopilotSettings = key(AutopilotSettings(), "Drives the tasks that have been acknowledged.")
     world: WorldSettings | None = key(None, "Keys of `world` that differ in this run.")
     tasks: TaskSettings | None = key(None, "Keys of `tasks` that differ in this run.")
     messages: MessageSettings | None = key(None, "Keys of `messages` that differ in this run.")
     after_run: tuple[Questionnaire, ...] | None = key(
-        None, "Instead of `visit.after_run`. Left out, a rest has none.", max_length=MAX_QUESTIONNAIRES
+        None,
+        "Instead of `visit.after_run`. Left out, a rest or a block has none.",
+        max_length=MAX_QUESTIONNAIRES,
     )
 
     @model_validator(mode="before")
     @classmethod
-    def _rest_has_no_isi(cls, given: Any) -> Any:
-        if isinstance(given, dict) and given.get("rest") is not None:
-            return {"isi": NoIsi()} | given
+    def _blocks_have_no_isi(cls, given: Any) -> Any:
+        for name, isi in (("rest", RestIsi()), ("block", NoIsi())):
+            if isinstance(given, dict) and given.get(name) is not None:
+                return {"isi": isi} | given
         return given
 
     @field_validator("after_run")
@@ -99,9 +103,27 @@ class RunSettings(Settings):
             return self.label
         if self.factors:
             return ", ".join(f"{factor} {level}" for factor, level in self.factors.items())
-        if self.rest:
-            return f"eyes-{self.rest.eyes}"
-        return self.isi.condition
+        return self.block_info.condition if self.block_info else self.isi.condition
+
+    @property
+    def played_block(self) -> Rest | NamedBlock | None:
+        """The block that takes the place of its tasks, if any."""
+        return self.rest or self.block
+
+    @property
+    def block_info(self) -> BlockInfo | None:
+        """The description of that block."""
+        return self.played_block.describe(self.duration_s) if self.played_block else None
+
+    @property
+    def has_tasks(self) -> bool:
+        """Whether it has tasks and messages, rather than a block."""
+        return self.played_block is None
+
+    @property
+    def has_tones(self) -> bool:
+        """Whether it needs a loudspeaker."""
+        return self.block_info.has_tones if self.block_info else self.tones
 
     @property
     def has_detector(self) -> bool:
@@ -143,14 +165,17 @@ class RunSettings(Settings):
         return self
 
     @model_validator(mode="after")
-    def _rests_or_works(self) -> Self:
-        if self.rest is None:
+    def _has_tasks_or_a_block(self) -> Self:
+        if self.has_tasks:
             if isinstance(self.isi, NoIsi):
-                raise ValueError("isi.mode is rest; write rest: {eyes: open} in the place of isi")
+                raise ValueError(
+                    f"isi.mode is {self.isi.mode}; write rest: {{eyes: open}} in the place of isi"
+                )
             return self
-        if self.duration_s is None:
+        if self.rest and self.duration_s is None:
             raise ValueError("is a rest, so it needs duration_s")
         unused = {
+            "block": self.rest and self.block,
             "isi": not isinstance(self.isi, NoIsi),
             "train_on": self.has_detector,
             "script": self.script,
@@ -159,7 +184,8 @@ class RunSettings(Settings):
             "tasks": self.tasks,
             "events other than markers": any(event.event != "marker" for event in self.events),
         }
+        what = "rest" if self.rest else "block"
         for name, is_given in unused.items():
             if is_given:
-                raise ValueError(f"is a rest, so it cannot have {name}; remove one or the other")
+                raise ValueError(f"is a {what}, so it cannot have {name}; remove one or the other")
         return self

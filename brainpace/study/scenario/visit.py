@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from brainpace.study.questionnaires.files import shipped
 from brainpace.study.questionnaires.model import Questionnaire
-from brainpace_common.settings import Settings, key
+from brainpace_common.settings import Settings, is_empty, key
 
 MAX_QUESTIONNAIRES = 20
 
@@ -33,6 +33,9 @@ class VisitSettings(Settings):
     instructions: bool = key(True, "Show the instructions.")
     explain: tuple[Topic, ...] = key(
         (), "The instructions cover these even if no run has them. All groups are told of what any one has."
+    )
+    explain_tasks: tuple[str, ...] = key(
+        (), "The same for the plug-ins' tasks, which are practised too.", exclude_if=is_empty
     )
     practice: bool = key(True, "Guide through one of each task.")
     eye_guide: bool = key(False, "Record a guided minute of eye movements and blinks before the first run.")

@@ -5,8 +5,8 @@ import numpy as np
 from ebr.core.arrays import Floats
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
+from ebr.signals.epochs import cut_steadily, drop_unusable
 from ebr.signals.spectra import band_power, welch
-from ebr.signals.windows import cut_steadily, drop_unusable
 
 EPOCHING = Epoching(dc_cutoff_hz=0.5, lowpass_hz=45, rate_hz=128, window_s=2)
 # The epochs lie back to back.

@@ -12,7 +12,8 @@ from ebr.core.arrays import Flags, Floats, Indices
 from ebr.signals.expertise.bands import METRICS
 from ebr.signals.expertise.classifiers import GRIDS, leave_one_out_accuracy, margin, tune_and_fit
 from ebr.signals.expertise.cohort import Cohort
-from ebr.signals.validation import balanced_accuracy, experimental_warnings
+from ebr.signals.registry import READERS
+from ebr.signals.validation import balanced_accuracy
 
 _HELD_OUT_SHARE = 0.25
 # The smallest p is then 0.005.
@@ -55,7 +56,7 @@ def evaluate(cohort: Cohort) -> dict[str, Any]:
         "permutation": permutation_test(cohort),
         "shapley": shapley,
         "comparisons": compare_groups(cohort),
-        "warnings": as_json(experimental_warnings("expertise")),
+        "warnings": as_json(READERS["expertise"].warnings),
     }
 
 

@@ -1,12 +1,13 @@
 """Regional workload (Atheef and Powar): eleven features and a random forest for each region of the scalp."""
 
-from ebr.signals.workload.epochs import Labelled, WorkloadEpochs, gather
+from ebr.signals.workload.epochs import MIN_S, Labelled, WorkloadEpochs, gather
 from ebr.signals.workload.evaluation import evaluate
 from ebr.signals.workload.extraction import BANDS_HZ, cleaning, features, regions
-from ebr.signals.workload.reader import read, train
+from ebr.signals.workload.reader import read, train, train_on_runs
 
 __all__ = [
     "BANDS_HZ",
+    "MIN_S",
     "Labelled",
     "WorkloadEpochs",
     "cleaning",
@@ -16,4 +17,5 @@ __all__ = [
     "read",
     "regions",
     "train",
+    "train_on_runs",
 ]

@@ -11,8 +11,8 @@ from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Floats, Indices
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
+from ebr.signals.epochs import cut_steadily, drop_unusable, recording_numbers, shared_channels
 from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, lone_classes, one_recording_warnings
-from ebr.signals.windows import cut_steadily, drop_unusable, recording_numbers, shared_channels
 from ebr.signals.workload.extraction import RATE_HZ, regions
 
 # Epochs of 1 s overlap by half.

@@ -9,13 +9,13 @@ import numpy as np
 from brainpace_common.warnings import ResultWarning, as_json
 from ebr.core.arrays import Flags, Floats, Indices
 from ebr.detection.epochs.splits import Split
+from ebr.signals.registry import READERS
 from ebr.signals.validation import (
     Validation,
     balanced_accuracy,
     by_person,
     by_recording,
     can_hold_out_recordings,
-    experimental_warnings,
     time_blocks,
 )
 from ebr.signals.workload.epochs import WorkloadEpochs, require_two_labels, warnings_of
@@ -92,14 +92,14 @@ def evaluate(epochs: WorkloadEpochs, use_ica: bool, papers_target: bool) -> dict
         forests.append(forest)
     if papers_target:
         result["warning"] = _PAPER_TARGET_WARNING.text
-        result["warnings"] = as_json([_PAPER_TARGET_WARNING, *experimental_warnings("workload")])
+        result["warnings"] = as_json([_PAPER_TARGET_WARNING, *READERS["workload"].warnings])
         return result
 
     result.update(_pooled_scores(forests, levels))
     shuffled = np.random.default_rng(0).permutation(epochs.labels)
     by_chance = [_predict("forest", folds, members, shuffled) for members in members_by_region.values()]
     result["shuffled"] = _pooled_scores(by_chance, levels)
-    result["warnings"] = as_json([*warnings_of(epochs), *experimental_warnings("workload")])
+    result["warnings"] = as_json([*warnings_of(epochs), *READERS["workload"].warnings])
     return result
 
 

@@ -1,11 +1,21 @@
 """Train the workload reader, and apply it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ebr.core.arrays import Floats
+from ebr.io.recording import Recording
 from ebr.signals import forest
 from ebr.signals.model import StateModel
-from ebr.signals.workload.epochs import STEP_S, WorkloadEpochs, require_two_labels, warnings_of
+from ebr.signals.workload.epochs import (
+    STEP_S,
+    Labelled,
+    WorkloadEpochs,
+    gather,
+    require_two_labels,
+    warnings_of,
+)
 from ebr.signals.workload.extraction import cleaning, features, region_mean, regions
 from ebr.signals.workload.regressors import fit_regressor
 
@@ -21,6 +31,14 @@ def train(epochs: WorkloadEpochs, use_ica: bool) -> StateModel:
     return StateModel(
         "workload", epochs.channels, epochs.epoching, STEP_S, arrays, facts={}, warnings=warnings_of(epochs)
     )
+
+
+def train_on_runs(low: Sequence[Recording], high: Sequence[Recording], mains_hz: float) -> StateModel:
+    """Train on a session's runs, with the label 0 for low load and 1 for high load."""
+    labelled = [
+        Labelled(recording, "", label) for label, runs in enumerate((low, high)) for recording in runs
+    ]
+    return train(gather(labelled, mains_hz), use_ica=False)
 
 
 def read(model: StateModel, epochs: Floats) -> Floats:

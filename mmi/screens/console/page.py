@@ -55,8 +55,8 @@ def buttons(width: int) -> dict[RequestName, Rect]:
 
 def progress_line(run: RunProgress, is_blind: bool = False) -> str:
     """How far a run is, and what the participant has before them."""
-    if run.rest:
-        parts = [f"rest with eyes {run.rest}"]
+    if run.block:
+        parts = [run.block]
     else:
         done = f"{run.n_done} tasks done" if run.n_tasks is None else f"{run.n_done} of {run.n_tasks} tasks"
         parts = [done] if is_blind else [done, f"ISI {run.isi_s:g} s"]
@@ -90,7 +90,7 @@ def draw_page(
     if status.evidence:
         _draw_evidence(_Row(page, split, middle), status.evidence)
         run = replace(run, readers={})  # they are the last run's
-    elif status.is_blind and not run.rest:
+    elif status.is_blind and not run.block:
         _draw_blind(_Row(page, split, middle))
     else:
         _draw_loop(_Row(page, split, middle), run, signals)
@@ -157,9 +157,9 @@ def _draw_signal(
 
 
 def _draw_loop(row: _Row, run: RunProgress, signals: Signals) -> None:
-    if run.rest:
-        panel = row.panel("Rest", 0, 3)
-        words = f"Eyes {run.rest}. There are no messages, and a tone ends it."
+    if run.block:
+        panel = row.panel("Block", 0, 3)
+        words = f"This run has no messages. It is {run.block}."
         put(panel, text(words, 16, theme.DIM), center=panel.get_rect().center)
         return
     erp_title = f"ERP in µV · {signals.erp_channel} · {len(signals.epochs)} messages"

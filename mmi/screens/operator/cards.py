@@ -28,7 +28,14 @@ def robot_name(robot: str, texts: Mapping[str, str]) -> str:
 
 def task_words(card: TaskCard, texts: Mapping[str, str]) -> str:
     """What a card asks for, in the participant's language."""
-    return texts[f"task_{card.task}"].replace("{n}", str(card.landmark))
+    key = card.stage.text if card.stage else f"task_{card.task}"
+    words = texts.get(key, key).replace("{n}", str(card.landmark))
+    return f"{words} · {card.wait_s} s" if card.wait_s else words
+
+
+def task_icon(card: TaskCard) -> str:
+    """The name of a card's icon."""
+    return card.stage.icon if card.stage else card.task
 
 
 class Cards:
@@ -75,7 +82,7 @@ class Cards:
         words = self._texts["warning"] if card.warning else task_words(card, self._texts)
         put(image, text(words, px(21), ink, fit=px(250)), topleft=(px(104), middle_y + px(5)))
 
-        icon = theme.icon("warning" if card.warning else card.task, px(68), ink)
+        icon = theme.icon("warning" if card.warning else task_icon(card), px(68), ink)
         if card.landmark:
             put(image, icon, center=(px(400), middle_y))
             number = text(str(card.landmark), px(66), ink, bold=True, fit=px(72))

@@ -18,10 +18,10 @@ from mmi.screens.drawing.sprites import Sprite, render
 from mmi.screens.map.camera import ZOOM_STEP, Camera, Projection
 from mmi.screens.map.ground import Ground
 from mmi.screens.map.rovers import RoverSprites
-from mmi.screens.operator import fixation
 from mmi.screens.operator.arrangement import Arrangement, Screens
 from mmi.screens.operator.panels import Panels, can_take_back, is_offered
 from mmi.screens.operator.question import Answering, QuestionView
+from mmi.screens.operator.stimuli import stimulus_sprites
 from mmi.views.inputs import Key, Pointer
 from robots.layout import ROBOT_RADIUS_M, Layout, Point
 
@@ -74,8 +74,8 @@ class Interface:
         It also extends the robots' tracks, so give it the views in their order.
         """
         screens = self.places.screens
-        if view.rest:
-            return list(fixation.cross_sprites(screens))
+        if view.stimulus:
+            return stimulus_sprites(view.stimulus, screens, self._texts)
         if view.is_frozen:
             sprites = list(theme.backdrop(screens.canvas.size))
         else:
@@ -98,8 +98,10 @@ class Interface:
         """Call it after each flip. A question takes answers only once it has shown for a moment."""
         self._answering.follow(self.question_panel(view), now_s)
 
-    def press_key(self, key: Key, now_s: float) -> Command | None:
-        """The answer that a number key gives to the question that shows, if any."""
+    def press_key(self, key: Key, view: View, now_s: float) -> Command | None:
+        """Return the command that a key gives: a response in a block, or the answer to a question."""
+        if view.stimulus:
+            return Command("press", key=key.name)
         return self._answering.press_key(key.name, now_s)
 
     def point(self, pointer: Pointer, view: View, now_s: float) -> Command | None:
@@ -111,9 +113,10 @@ class Interface:
         if pointer.kind == "down" and self._answering.covers(pointer.at, now_s):
             self._held_at = None
             return self._answering.click(pointer.at, now_s) if pointer.button == "main" else None
-        if view.rest or view.is_frozen:
+        if view.stimulus or view.is_frozen:
             self._held_at = None
-            return None
+            is_click = pointer.kind == "down" and pointer.button == "main"
+            return Command("press", key="click") if view.stimulus and is_click else None
         if pointer.kind == "wheel":
             self.camera = self.projection.zoomed(pointer.steps, pointer.at)
             return None

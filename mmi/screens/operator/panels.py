@@ -11,7 +11,7 @@ from mmi.screens.drawing.robot_styles import Looks, RobotStyle
 from mmi.screens.drawing.sprites import Sprite
 from mmi.screens.drawing.theme import put, text
 from mmi.screens.operator.arrangement import Arrangement, CommandButton
-from mmi.screens.operator.cards import Cards, robot_name, task_words
+from mmi.screens.operator.cards import Cards, robot_name, task_icon, task_words
 
 # How many images of each piece are kept. The large pieces take half a megabyte each, and seldom come back.
 _SMALL_PIECES_KEPT = 24
@@ -35,6 +35,14 @@ def is_offered(action: CommandButton, view: View) -> bool:
     if action == "undo":
         return bool(robot.waypoints)
     return True
+
+
+def _button_face(action: CommandButton, view: View) -> tuple[str, str]:
+    """The text and the icon of a command button. A stage's own button takes the place of Send."""
+    stage = view.selected.task.stage if view.selected and view.selected.task else None
+    if action == "send" and stage and stage.button and stage.button not in ("send", "recharge"):
+        return stage.button, stage.icon
+    return f"button_{action}", action
 
 
 def can_take_back(view: View) -> bool:
@@ -86,7 +94,8 @@ class Panels:
                 sprites.append((sign, rect.right - sign.width - self._px(2), rect.y + self._px(2)))
         sprites.append(_placed(self._status_of_selected(view), places.right))
         for action, rect in places.commands.items():
-            sprites.append(_placed(self._command_button(action, is_offered(action, view)), rect))
+            button = self._command_button(action, *_button_face(action, view), is_offered(action, view))
+            sprites.append(_placed(button, rect))
         if can_take_back(view):
             sprites.append(_placed(self._take_back_button, places.take_back))
         if banner:
@@ -125,7 +134,7 @@ class Panels:
         put(image, theme.badge(look.letter, look.tint, round(height * 0.78)), center=(px(16), height / 2))
         name = text(robot_name(card.robot, self._texts), text_size, bold=True, fit=px(84))
         put(image, name, midleft=(px(34), height / 2))
-        put(image, theme.icon(card.task, round(height * 0.66)), center=(px(136), height / 2))
+        put(image, theme.icon(task_icon(card), round(height * 0.66)), center=(px(136), height / 2))
         words = text(task_words(card, self._texts), text_size, fit=width - px(160))
         put(image, words, midleft=(px(154), height / 2))
         return image
@@ -173,7 +182,7 @@ class Panels:
     def _add_task_line(self, image: Surface, card: TaskCard | None) -> None:
         px = self._px
         if card:
-            put(image, theme.icon(card.task, px(19)), midleft=(px(78), px(55)))
+            put(image, theme.icon(task_icon(card), px(19)), midleft=(px(78), px(55)))
             put(image, text(task_words(card, self._texts), px(15), fit=px(232)), midleft=(px(103), px(55)))
         else:
             put(image, text(self._texts["no_task"], px(15), theme.DIM, fit=px(232)), midleft=(px(78), px(55)))
@@ -187,14 +196,14 @@ class Panels:
             put(image, filled, topleft=bar.topleft)
         put(image, text(f"{energy_pct}%", px(15), bold=True), midright=(px(340), px(95)))
 
-    def _draw_command_button(self, action: CommandButton, offered: bool) -> Surface:
+    def _draw_command_button(self, action: CommandButton, key: str, icon: str, offered: bool) -> Surface:
         px = self._px
         width, height = self._places.commands[action].size
         ink = theme.TEXT if offered else theme.LINE
         fill = theme.RAISED if offered else theme.WELL
         image = theme.box((width, height), px(8), fill)
-        put(image, theme.icon(action, px(24), ink), center=(width / 2, px(21)))
-        label = text(self._texts[f"button_{action}"], px(12), ink, fit=width - px(8))
+        put(image, theme.icon(icon, px(24), ink), center=(width / 2, px(21)))
+        label = text(self._texts.get(key, key), px(12), ink, fit=width - px(8))
         put(image, label, center=(width / 2, px(45)))
         return image
 

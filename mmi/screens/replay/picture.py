@@ -75,7 +75,7 @@ class ReplayScreen:
             self._painter = Painter(Surface(screens.canvas.size, depth=32), screens.canvas)
         self.interface.camera = Camera(*camera) if camera else Camera.overview(self._layout)
         sprites = list(self.interface.frame(view))
-        if pointer and not view.rest:
+        if pointer and not view.stimulus:
             sprites += overlays.pointer(pointer, screens)
         has_changed = self._painter.paint(sprites)
         fitted_size = screens.canvas.fit(room).size

@@ -1,7 +1,6 @@
 """The guided minute, with a short script, through the real command and a real stream."""
 
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +8,6 @@ import pytest
 from brainpace.lab.console.controls import Stopped
 from brainpace.lab.hardware.screens import HeadlessScreens
 from brainpace.live.visit import conduct as visit
-from brainpace.live.visit import eog_calibration as eye_guide
 from brainpace.session.checksums import changed_files
 from brainpace.session.progress import has_eog_calibration
 from brainpace.session.recordings import open_recording
@@ -17,7 +15,9 @@ from brainpace.session.store import open_session
 from brainpace.training.calibration import train_for
 from ebr.acquisition.lsl.library import now_s
 from ebr.detection.model.file import load_model
-from mmi.blocks.eog_calibration import BLINK, LOOK, STEPS, CalibrationStep
+from mmi.blocks.built_in import EogCalibration
+from mmi.blocks.interface import Step
+from mmi.core.view import Stimulus
 from mmi.views.inputs import Key
 from tests.support.amplifier import Amplifier
 from tests.support.cli import as_json, brainpace, sets
@@ -25,10 +25,12 @@ from tests.support.sessions import contents, simulate
 
 pytestmark = pytest.mark.live
 
+LOOK, BLINK = "S 21", "S 22"
 SCRIPT = (
-    CalibrationStep(0.5, -1, 0, False),
-    CalibrationStep(1, 1, 1, False),
-    CalibrationStep(1.5, 0, 0, True),
+    Step("lead_in", 0.5, Stimulus("dot")),
+    Step("saccade", 0.5, Stimulus("dot", x=-1), marker=21),
+    Step("saccade", 0.5, Stimulus("dot", x=1, y=1), marker=21),
+    Step("blink", 1.5, Stimulus("line"), marker=22),
 )
 
 
@@ -38,18 +40,17 @@ def stop_at_the_run(*_):
 
 def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkeypatch, tmp_path):
     shown = {}  # when each picture first showed
-    monkeypatch.setattr(eye_guide, "STEPS", SCRIPT)
-    monkeypatch.setattr(eye_guide, "DURATION_S", 3.0)
+    monkeypatch.setattr(EogCalibration, "steps", lambda *_: SCRIPT)
     monkeypatch.setattr(visit, "play_live", stop_at_the_run)
     with Amplifier() as amplifier:
 
         def attempt(*options, keys=(), loses_eeg=False):
             def show_dot(_, dot):
                 amplifier.is_stalled = loses_eeg
-                return shown.setdefault((dot.x, dot.y, dot.is_closed), now_s())
+                return shown.setdefault(dot, now_s())
 
             shown.clear()
-            monkeypatch.setattr(HeadlessScreens, "show_dot", show_dot)
+            monkeypatch.setattr(HeadlessScreens, "show_stimulus", show_dot)
             monkeypatch.setattr(HeadlessScreens, "poll", lambda _: list(keys) if len(shown) > 1 else [])
             where = "--participant", "p", "--out", tmp_path, "--eeg", f"lsl:{amplifier.name}"
             result = brainpace("run", *where, "--operator", "virtual", "--headless", *options)
@@ -63,8 +64,8 @@ def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkey
         assert "s of its EEG arrived" in attempt("--resume", loses_eeg=True)
         assert not has_eog_calibration(session)
         assert "the run is next" in attempt("--resume")
-        flips_s = [shown[step.x, step.y, step.is_blink] - amplifier.start_s for step in SCRIPT]
-        assert "guided minute" not in attempt("--resume")
+        flips_s = [shown[step.stimulus] - amplifier.start_s for step in SCRIPT[1:]]
+        assert "EOG calibration" not in attempt("--resume")
 
     assert has_eog_calibration(session)
     assert changed_files(folder) == []
@@ -82,9 +83,9 @@ def test_synthetic_eyes_follow_the_dot_and_the_detector_learns_from_that(monkeyp
     shutil.rmtree(session.eog_calibration_folder)  # the simulated one
     unguided = train_for(session, 2, channels=())
     # The diagonal jumps and two blinks, at the guide's own pace.
-    script = [replace(step, at_s=2 + 1.2 * k) for k, step in enumerate(STEPS[24:37])]
-    monkeypatch.setattr(eye_guide, "STEPS", script)
-    monkeypatch.setattr(eye_guide, "DURATION_S", script[-1].at_s + 1.5)
+    lead_in, *steps = EogCalibration().script().steps
+    script = [lead_in, *steps[24:35], *steps[36:40]]
+    monkeypatch.setattr(EogCalibration, "steps", lambda *_: script)
     monkeypatch.setattr(visit, "play_live", stop_at_the_run)
     where = "--participant", "01", "--out", tmp_path, "--resume", "--operator", "virtual", "--headless"
     assert "the run is next" in brainpace("run", *where, "--eeg", "synthetic").err
@@ -98,7 +99,7 @@ def test_synthetic_eyes_follow_the_dot_and_the_detector_learns_from_that(monkeyp
         values_uv = samples_uv[:, names.index(name)]
         return values_uv[recording.samples_at(onsets_s + after_s)] - values_uv[recording.samples_at(onsets_s)]
 
-    jumps = np.diff([(0, 0), *[(step.x, step.y) for step in script if not step.is_blink]], axis=0)
+    jumps = np.diff([(0, 0), *[(step.stimulus.x, step.stimulus.y) for step in steps[24:35]]], axis=0)
     sideways_uv = changes_uv("F8", LOOK, 0.7) - changes_uv("F7", LOOK, 0.7)
     upwards_uv = changes_uv("Fp1", LOOK, 0.7) + changes_uv("Fp2", LOOK, 0.7)
     assert np.corrcoef(jumps[:, 0], sideways_uv)[0, 1] > 0.9

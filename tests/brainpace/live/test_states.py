@@ -5,7 +5,7 @@ import pytest
 
 from ebr.acquisition.lsl.subscription import Subscription
 from ebr.io.formats.reader import read_file
-from ebr.signals.model import LIVE
+from ebr.signals.registry import LIVE
 from tests.support import rhythms
 from tests.support.cli import as_json, sets, succeed
 from tests.support.processes import wait_for

@@ -7,7 +7,8 @@ import pytest
 
 from brainpace.lab.checks.run import warnings_of
 from brainpace.training.reader_warnings import reader_warnings
-from ebr.signals.model import LIVE, load_state_model, save_state_model
+from ebr.signals.model import load_state_model, save_state_model
+from ebr.signals.registry import LIVE
 from tests.support.cli import as_json, brainpace, succeed
 from tests.support.sessions import copy_of, events, simulate
 

@@ -1,9 +1,5 @@
 """The package in examples/, installed by pip."""
 
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
 
 import brainpace
@@ -13,8 +9,8 @@ from brainpace.study.reading.loader import load_scenario
 from brainpace_common.errors import InputError
 from mmi.events.kinds import VerdictGiven
 from tests.support.cli import as_json, refusal, sets, succeed
+from tests.support.plugins import EXAMPLE
 
-EXAMPLE = Path(__file__).parents[3] / "examples" / "brainpace-example"
 SHORT = sets(
     "tasks.per_run=12",
     "runs[test].tasks.per_run=6",
@@ -28,15 +24,9 @@ SHORT = sets(
 )
 
 
-@pytest.fixture(scope="module", autouse=True)
-def installed(tmp_path_factory):
-    target = tmp_path_factory.mktemp("site")
-    offline = "--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"
-    command = [sys.executable, "-m", "pip", "install", "--quiet", *offline, "--target", target, EXAMPLE]
-    subprocess.run(command, check=True)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(target)
-        yield
+@pytest.fixture(autouse=True)
+def installed(example_site, monkeypatch):
+    monkeypatch.syspath_prepend(example_site)
 
 
 def test_its_study_is_simulated_verified_and_rescored_by_label(tmp_path):

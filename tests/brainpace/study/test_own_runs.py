@@ -95,7 +95,7 @@ def test_a_label_works_wherever_a_number_does(study):
             "\"fwe\", which is no run's label; use a run's number, or one of eyes-shut",
         ),
         ("runs[mny].tones=true", "with the labels eyes-shut, few, many"),
-        ("runs[many].train_on=eyes-shut", "a rest, which has no messages"),
+        ("runs[many].train_on=eyes-shut", "run 1, which has no messages"),
         ("runs[0].tones=true", "is a rest, so it cannot have tones"),
         ("runs[0].duration_s=null", "needs duration_s"),
         ("runs[few].factors.pace=slow", "runs[2].factors lacks pace"),

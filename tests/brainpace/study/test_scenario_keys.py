@@ -138,6 +138,11 @@ ELSEWHERE = {
     "runs[].factors": "test_where_runs_have_factors_those_without_are_no_conditions",
     "runs[].duration_s": "test_a_run_ends_by_the_clock_and_shows_no_message_whose_window_would_outlast_it",
     "runs[].rest.eyes": "test_a_rest_shows_no_message_takes_no_command_and_ends_with_its_tone",
+    **dict.fromkeys(
+        ("runs[].block.name", "runs[].block.options", "runs[].block.info", "signals"),
+        "test_the_extensions_simulate_verify_and_report_and_need_no_package_afterwards",
+    ),
+    "visit.explain_tasks": "test_every_group_is_taught_a_task_that_one_group_has",
     "format_version": "test_what_is_ambiguous_or_beyond_a_limit_is_refused_with_the_cause",
     "detector.options": "test_a_labs_detector_and_pacing_rule_plug_in_through_entry_points",
     "runs[].tones": "test_a_run_is_paced_by_task_load_with_tones_and_its_readings_verify",

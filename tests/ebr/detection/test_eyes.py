@@ -18,7 +18,9 @@ from ebr.detection.model.metrics import accuracy
 from ebr.detection.online.detector import OnlineDetector, detect
 from ebr.detection.training.training import start_from_prior, train
 from ebr.io.recording import in_memory
-from mmi.blocks.eog_calibration import DURATION_S, STEPS
+from mmi.blocks.built_in import EogCalibration
+from mmi.core.clock import seconds
+from mmi.core.view import Stimulus
 from tests.support.glances import glanced_onsets, with_glances
 
 BLEND = DetectorSettings(name="blend")
@@ -172,10 +174,11 @@ def test_a_dead_channel_is_repaired_without_letting_the_eyes_back_in(cleaning, d
 def test_the_guided_minute_gives_the_directions_of_someone_who_has_no_calibration(cleaning):
     def guided(seed):
         eeg = person(seed)
-        for step in STEPS:
-            eeg.follow_calibration(step.at_s, step)
+        script = EogCalibration().script()
+        for step, onset in zip(script.steps, script.onsets, strict=False):
+            eeg.evoke(seconds(onset), Perception.of_step(step.stimulus))
         model = start_from_prior(
-            cleaning, cleaning.channels, BLEND, cut_eog_epochs(as_recording(eeg, DURATION_S))
+            cleaning, cleaning.channels, BLEND, cut_eog_epochs(as_recording(eeg, script.duration_s))
         )
         assert len(model.notes) == 1
         return model
@@ -183,7 +186,7 @@ def test_the_guided_minute_gives_the_directions_of_someone_who_has_no_calibratio
     def left_uv(model, seed):
         """What the model leaves of this person's look from the middle to a corner."""
         looking, still = person(seed), person(seed)
-        looking.follow_calibration(0, replace(STEPS[0], x=1, y=1))
+        looking.evoke(0, Perception.of_step(Stimulus("dot", x=1, y=1, asks="follow")))
         look = (looking.read(125) - still.read(125))[-1]
         assert np.abs(look).max() > 60
         return np.abs(model.eyes.removed_from(look[:, None])).max()

@@ -9,7 +9,8 @@ import pytest
 from ebr.core.markers import Marker
 from ebr.io.recording import in_memory
 from ebr.signals import movement, task_load, workload
-from ebr.signals.model import LIVE, load_state_model
+from ebr.signals.model import load_state_model
+from ebr.signals.registry import LIVE
 from ebr.signals.validation import by_recording, can_hold_out_recordings
 from tests.support.cli import as_json, brainpace, refusal
 from tests.support.eeg import recording_of, save_as_brainvision

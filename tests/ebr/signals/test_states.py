@@ -7,7 +7,9 @@ from sklearn.ensemble import RandomForestRegressor
 from benchmarks.states import counters, movers
 from ebr.io.formats.reader import read_file
 from ebr.signals import expertise, forest, movement, task_load
-from ebr.signals.model import LIVE, OnlineReader, load_state_model
+from ebr.signals.model import load_state_model
+from ebr.signals.online import OnlineReader
+from ebr.signals.registry import LIVE
 from ebr.signals.spectra import band_power, welch
 from ebr.signals.validation import by_person, time_blocks
 from tests.support import rhythms
@@ -141,7 +143,7 @@ def test_a_reader_gives_the_same_in_chunks_as_from_the_file(name, files, tmp_pat
     moving = rhythms.save(tmp_path / "moving", 1, 45, seed=5, cues=[("S  1", 7 * k) for k in range(6)])
     offline = as_json("state", name, "apply", moving, "--model", tmp_path / "model")
     recording = read_file(moving)
-    reader = OnlineReader(load_state_model(tmp_path / "model", LIVE), 160, recording.channels, "")
+    reader = OnlineReader(name, load_state_model(tmp_path / "model", LIVE), 160, recording.channels, "")
     online = [found.value for chunk in recording.chunks(113) for found in reader.push(*chunk)]
     assert online == pytest.approx([row["value"] for row in offline])
     assert fmean(online) > 0.6

@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pygame
 import pytest
 from pygame import Rect
 
-from mmi.blocks.eog_calibration import STEPS, CalibrationDot
+from mmi.blocks.built_in import EogCalibration
+from mmi.core.view import Stimulus
 from mmi.screens.drawing.sprites import render
-from mmi.screens.operator import fixation
 from mmi.screens.operator.arrangement import Screens
+from mmi.screens.operator.stimuli import stimulus_sprites
 
 MIXED = Screens((0, 0, 540, 960), (540, 0, 1280, 720), (1820, 0, 512, 384))
 
@@ -15,8 +18,8 @@ MIXED = Screens((0, 0, 540, 960), (540, 0, 1280, 720), (1820, 0, 512, 384))
 def test_the_dot_is_always_whole_on_a_screen_and_visits_all_three(screens):
     boxes = [Rect(box) for box in (screens.left, screens.middle, screens.right)]
     visited = set()
-    for step in STEPS:
-        image, x, y = fixation.dot_sprites(CalibrationDot(step.x, step.y), screens)[-1]
+    for step in EogCalibration().script().steps:
+        image, x, y = stimulus_sprites(replace(step.stimulus, text=""), screens, {})[-1]
         (holder,) = [i for i, box in enumerate(boxes) if box.contains(Rect(x, y, *image.size))]
         visited.add(holder)
     assert visited == {0, 1, 2}
@@ -24,11 +27,11 @@ def test_the_dot_is_always_whole_on_a_screen_and_visits_all_three(screens):
 
 def test_up_is_up_and_a_closed_dot_is_a_line():
     def lit(dot):
-        picture = render(fixation.dot_sprites(dot, Screens.thirds(800, 600)), (800, 600))
+        picture = render(stimulus_sprites(dot, Screens.thirds(800, 600), {}), (800, 600))
         return np.nonzero(pygame.surfarray.array_green(picture) > 128)
 
-    x, y = lit(CalibrationDot(-1, 1))
+    x, y = lit(Stimulus("dot", x=-1, y=1))
     assert max(x.max(), y.max()) < 80
-    x, y = lit(CalibrationDot(is_closed=True))
+    x, y = lit(Stimulus("line"))
     assert (x.mean(), y.mean()) == pytest.approx((400, 300), abs=1.5)
     assert np.ptp(x) > 5 * np.ptp(y)

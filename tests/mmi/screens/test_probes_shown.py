@@ -12,6 +12,7 @@ from brainpace.study.languages import load_texts
 from mmi.core.commands import Command
 from mmi.core.questions import Question
 from mmi.core.settings import MessageSettings
+from mmi.core.view import REST_CROSSES
 from mmi.events.kinds import Handover, ProbeAnswered
 from mmi.screens.console.page import progress_line
 from mmi.screens.drawing import theme
@@ -83,10 +84,12 @@ def test_the_map_is_usable_beside_a_question_but_not_in_a_freeze_or_a_rest(inter
     view = show(interface, 0.0, question=RATING)
     assert [command.action for command in click(interface, view, ground, 0.1)] == ["waypoint"]
     camera = interface.camera
-    for changes in ({"question": RATING, "is_frozen": True}, {"rest": "open"}):
+    for changes in ({"question": RATING, "is_frozen": True}, {"stimulus": REST_CROSSES["open"]}):
         view = show(interface, 1.0, **changes)
         for at in (ground, interface.places.robot_buttons["b"].center):
-            assert click(interface, view, at, 2.0) == []
+            assert click(interface, view, at, 2.0) == (
+                [Command("press", key="click")] if view.stimulus else []
+            )
         interface.point(Pointer("wheel", ground, steps=1), view, 2.0)
     assert interface.camera == camera
 
@@ -106,7 +109,7 @@ def test_the_map_is_usable_beside_a_question_but_not_in_a_freeze_or_a_rest(inter
 def test_a_number_key_means_its_own_number_or_else_the_place(interface, question, key, choice):
     show(interface, 0.0, question=question)
     expected = None if choice is None else Command("answer", choice=choice)
-    assert interface.press_key(Key(key), 1.0) == expected
+    assert interface.press_key(Key(key), SELECTED, 1.0) == expected
 
 
 def test_a_freeze_shows_only_its_question_and_a_rest_only_its_cross(interface):
@@ -115,7 +118,7 @@ def test_a_freeze_shows_only_its_question_and_a_rest_only_its_cross(interface):
     cross.center = Rect(SMALL.middle).center
     for view, place in (
         (frozen, interface.question_panel(frozen).rect),
-        (replace(SELECTED, rest="closed"), cross),
+        (replace(SELECTED, stimulus=REST_CROSSES["closed"]), cross),
     ):
         xs, ys = np.nonzero((pixels(interface, view) != theme.NIGHT).any(axis=2))
         assert place.contains(Rect(xs.min(), ys.min(), np.ptp(xs), np.ptp(ys)))
@@ -167,14 +170,17 @@ def test_the_console_follows_the_screens_until_the_run_ends():
     assert progress_line(board.status.run).endswith("1:01 left · asking workload · autopilot: a")
     board.end_run()
     assert progress_line(board.status.run) == "0 tasks done · ISI 8 s"
-    board.begin_run(2, RunProgress(0.0, rest="open"))
+    board.begin_run(2, RunProgress(0.0, block="rest with eyes open"))
     board.end_run()
     assert board.status.run is None
 
 
 def test_the_console_counts_tasks_or_time_and_a_rest_has_no_isi():
     assert progress_line(RunProgress(15.0, n_done=2, n_tasks=30)) == "2 of 30 tasks · ISI 15 s"
-    assert progress_line(RunProgress(0.0, left_s=59.5, rest="closed")) == "rest with eyes closed · 1:00 left"
+    assert (
+        progress_line(RunProgress(0.0, left_s=59.5, block="rest with eyes closed"))
+        == "rest with eyes closed · 1:00 left"
+    )
     by_clock = RunProgress(8.0, n_done=3, left_s=5, question="last", is_frozen=True, on_autopilot=("a", "b"))
     assert progress_line(by_clock) == (
         "3 tasks done · ISI 8 s · 0:05 left · frozen, asking last · autopilot: a, b"

@@ -14,7 +14,7 @@ from brainpace.analysis.report.results.session import Results
 from brainpace.analysis.stats.tables import Row
 from brainpace.figure_style import LIGHT_GREY, column, legend_above
 from brainpace.study.scenario.analysis import AnalysisSettings
-from mmi.tasks.kinds import TASK_KINDS
+from mmi.tasks.kinds import BASIC_KINDS
 
 
 def participant(results: Results, plan: AnalysisSettings) -> Figure | None:
@@ -43,7 +43,8 @@ def _plot_isis(axes: Axes, results: Results, run: Row) -> None:
     trials = [trial for trial in results.rows["trials"] if trial["run"] == run["run"]]
     isis_s = [trial["isi_s"] for trial in trials]
     axes.plot([trial["trial"] for trial in trials], isis_s, color=LIGHT_GREY, drawstyle="steps-mid")
-    for index, (task, marker) in enumerate(zip(TASK_KINDS, cycle("o^sDv"))):
+    kinds = dict.fromkeys([*BASIC_KINDS, *results.session.scenario.further_tasks()])
+    for index, (task, marker) in enumerate(zip(kinds, cycle("o^sDv"))):
         of_type = [trial for trial in trials if trial["task"] == task]
         x = [trial["trial"] for trial in of_type]
         y = [trial["isi_s"] for trial in of_type]

@@ -14,13 +14,14 @@ from brainpace.session.events import of_kind
 from brainpace.session.progress import COMPLETE
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
+from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace_common.errors import InputError
 from ebr.io.recording import Recording
 from ebr.preprocessing.erp import ErpEpochs, cut_epochs
 from mmi.events.kinds import EegGap, Event, Fault, LateFrame, ProbeAnswered, RunEnded, StateRead, TonePlayed
 from mmi.events.log import read_events
 from mmi.pacing.registry import isi_varies
-from mmi.tasks.kinds import TASK_KINDS
+from mmi.tasks.kinds import BASIC_KINDS
 
 _WHICH_RUN = (
     "participant",
@@ -66,7 +67,7 @@ def as_number_or_text(answer: object) -> Row:
     return {"number": answer if is_number else None, "text": None if is_number else answer}
 
 
-def read_run(session: Session, number: int, played: int, condition: str) -> RunRows:
+def read_run(session: Session, number: int, played: int, condition: str, plan: AnalysisSettings) -> RunRows:
     """Raises InputError if the run is unfinished or damaged."""
     scenario = session.scenario
     folder = session.run_folder(number)
@@ -77,7 +78,7 @@ def read_run(session: Session, number: int, played: int, condition: str) -> RunR
     _check_eeg_intact(recording, changed)
 
     scores = measures.stored_scores(session, number, events)
-    run = measures.summarise(session, number, scores)
+    run = measures.summarise(session, number, scores, plan)
     run |= {
         "condition": condition,
         "played": played,
@@ -89,10 +90,10 @@ def read_run(session: Session, number: int, played: int, condition: str) -> RunR
     trials = [first_columns | _trial(each) for each in measures.trials(events, scenario.messages_of(number))]
     answered = [trial for trial in trials if trial["rt_s"] is not None and not trial["late"]]
     epochs = None
-    if not scenario.run(number).rest:
+    if scenario.run(number).has_tasks:
         epochs = cut_epochs(recording, [trial["t"] for trial in answered])
         n_by_type = Counter(trial["task"] for trial in trials[: scenario.tasks_of(number).per_run])
-        run |= {f"n_{task}": n_by_type[task] for task in TASK_KINDS}
+        run |= {f"n_{task}": n_by_type[task] for task in BASIC_KINDS}
     probes = of_kind(events, ProbeAnswered)
     return RunRows(
         run=run,
@@ -100,7 +101,7 @@ def read_run(session: Session, number: int, played: int, condition: str) -> RunR
         answered=answered,
         epochs=epochs,
         probes=[first_columns | vars(probe) | as_number_or_text(probe.answer) for probe in probes],
-        states=[first_columns | _reader_summary(events, each.name) for each in scenario.run(number).readers],
+        states=[first_columns | _reader_summary(events, each) for each in scenario.signal_names(number)],
         diagnostics=run_diagnostics(run, scores, is_borrowed=not scenario.run(number).train_on)
         if scores
         else None,

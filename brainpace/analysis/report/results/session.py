@@ -61,7 +61,7 @@ def analyse(
     session: Session, plan: AnalysisSettings, names: CommonNames, skip: Callable[[str], None]
 ) -> Results | None:
     """All that the report says of a session. None without a complete run. `skip` hears what is left out."""
-    runs, windows = _read_runs(session, names, skip)
+    runs, windows = _read_runs(session, plan, names, skip)
     if not runs:
         return None
     trials = [trial for run in runs.values() for trial in run.trials]
@@ -115,7 +115,7 @@ def rows_of(results: Iterable[Results], table: str) -> list[Row]:
 
 
 def _read_runs(
-    session: Session, names: CommonNames, skip: Callable[[str], None]
+    session: Session, plan: AnalysisSettings, names: CommonNames, skip: Callable[[str], None]
 ) -> tuple[dict[int, RunRows], dict[int, LabelledEpochs]]:
     """The complete runs by number, and their windows as the detector cuts them."""
     name = session.folder.name
@@ -130,8 +130,8 @@ def _read_runs(
         try:
             own_name = session.scenario.condition(number)
             condition = names.get((session.group, number, own_name), own_name)
-            runs[number] = read_run(session, number, played[number], condition)
-            if not session.scenario.run(number).rest:
+            runs[number] = read_run(session, number, played[number], condition, plan)
+            if session.scenario.run(number).has_tasks:
                 recording = open_recording(session.run_folder(number))
                 windows[number] = collect([recording], FIRST_MESSAGE, None, session.scenario.detector)
         except (InputError, OSError) as error:

@@ -21,7 +21,7 @@ from brainpace.analysis.stats.families import between_conditions, between_groups
 from brainpace.analysis.stats.layout import DAY, GROUP
 from brainpace.analysis.stats.tables import Row, Table, tabulate
 from brainpace_common.warnings import as_json
-from mmi.tasks.kinds import TASK_KINDS
+from mmi.tasks.kinds import BASIC_KINDS
 
 # The columns of trials.csv that get a mixed model.
 OF_TRIALS = (
@@ -158,7 +158,7 @@ def _correlations(runs: Sequence[Row]) -> list[Row]:
         own = [run for run in runs if run["condition"] == condition]
         rows.append(_correlation(own, "mean_isi_s", "runtime_s"))
         for column in ("mean_isi_s", "runtime_s"):
-            rows += with_holm([_correlation(own, column, f"n_{task}") for task in TASK_KINDS])
+            rows += with_holm([_correlation(own, column, f"n_{task}") for task in BASIC_KINDS])
     return rows
 
 

@@ -16,6 +16,7 @@ from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning, as_json
+from mmi.pacing.registry import has_messages
 
 _PAPERS_CONDITIONS = {("ISI-25", "fixed"), ("ISI-15", "fixed"), ("adaptive", "adaptive")}
 
@@ -86,7 +87,7 @@ class Study:
             run | {"warnings": as_json(each.eeg.warnings)}
             for each in self.results
             for run in each.rows["runs"]
-            if run["pacing"] != "rest"
+            if has_messages(run["pacing"])
         ]
 
     def rows(self, table: str) -> list[Row]:
@@ -137,7 +138,7 @@ def gather(results: Sequence[Results], plan: AnalysisSettings) -> Study:
     """Put the sessions together. Each run's row gets the ratings and scores that followed it."""
     sessions = [each.session for each in results]
     scenarios = [session.scenario for session in sessions]
-    measures = measures_of(scenarios)
+    measures = measures_of(scenarios, plan)
     for each in results:
         _add_answers(each, measures)
     is_as_planned = all(scenario.analysis == plan for scenario in scenarios)

@@ -1,0 +1,128 @@
+"""The blocks that are recorded outside a run, with markers but no log: EOG calibration and movement cues."""
+
+import random
+import secrets
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from brainpace.lab.console.controls import Stopped
+from brainpace.lab.equipment import Equipment
+from brainpace.lab.hardware.run_recording import RunRecording
+from brainpace.lab.setup import Setup
+from brainpace.live.run.waiting import wait_to_start
+from brainpace.live.visit.breaks import hold_until_started
+from brainpace.live.visit.pages import announce, show_until_read
+from brainpace.session.checksums import write_checksums
+from brainpace.session.progress import has_eog_calibration, set_aside
+from brainpace.session.store import Session
+from brainpace.session.visit_log import VisitLog
+from brainpace.simulation.perception import Perception
+from brainpace.study.languages import load_texts
+from brainpace.study.reading.loader import load_scenario
+from brainpace_common.findings import Finding
+from ebr.acquisition.lsl.library import now_s
+from ebr.core.markers import Marker
+from mmi.blocks.built_in import EogCalibration, MovementCues
+from mmi.blocks.interface import Script
+from mmi.core.clock import seconds
+from mmi.views.page import Page
+
+_COMPLETED = "completed"
+# With less of its EEG, a whole type of eye movement may be missing from the EOG calibration.
+_MIN_SHARE_RECORDED = 0.9
+
+
+def calibrate_eog(
+    equipment: Equipment, session: Session, log: VisitLog, check: Callable[[], list[Finding]], delay_s: float
+) -> None:
+    """Record the EOG calibration, unless the session has it. A person is offered an unfinished one again.
+
+    `check` runs the checks before the start, and `delay_s` is the display's delay.
+    """
+    page = Page(equipment.texts["eyes_title"], equipment.texts[EogCalibration.instructions])
+    while not has_eog_calibration(session):
+        if hold_until_started(equipment, session, "Before the EOG calibration", page, check) is None:
+            continue
+        if kept := set_aside(session.eog_calibration_folder):
+            equipment.say(f"The unfinished EOG calibration is kept as {kept}.")
+        equipment.say("The EOG calibration starts.")
+        try:
+            reason = _record_eog(equipment, session, delay_s)
+        except OSError as error:
+            reason = f"cannot write: {error.strerror or error}"
+        log.add("eye_guide", reason=reason)
+        equipment.say(f"The EOG calibration has ended: {reason}.")
+        if reason != _COMPLETED and not session.is_attended:
+            raise Stopped(reason)
+
+
+def _record_eog(equipment: Equipment, session: Session, delay_s: float) -> str:
+    """Make one attempt, and return why it ended. Only a complete attempt gets checksums."""
+    folder = session.eog_calibration_folder
+    script = EogCalibration().script()
+    comment = f"EOG calibration by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
+    folder.mkdir()
+    recording = equipment.recorder.start_recording(folder, comment)
+    try:
+        wait_to_start(equipment, session, "the EOG calibration", lambda: recording.problem_at_start)
+        n_before = recording.writer.n_samples
+        if not _present(equipment, script, recording, delay_s):
+            return "aborted"
+        recorded_s = (recording.writer.n_samples - n_before) / equipment.recorder.inlet.sfreq_hz
+    finally:
+        equipment.recorder.stop_recording()
+    if recorded_s < _MIN_SHARE_RECORDED * script.duration_s:
+        return f"only {recorded_s:.0f} s of its EEG arrived"
+    write_checksums(folder, recording.writer.files)
+    return _COMPLETED
+
+
+def record_cued_trials(
+    folder: Path, n_sequences: int, n_trials: int, setup: Setup, language: str, say: Callable[[str], None]
+) -> None:
+    """Record `n_sequences` of moving and as many of keeping still, in random order. May raise Stopped."""
+    blocks = [MovementCues(trials=n_trials, move=move) for move in (True, False)] * n_sequences
+    random.SystemRandom().shuffle(blocks)
+    # This session is never stored. It only gives synthetic EEG its settings.
+    stand_in = Session(folder, "cues", 0, load_scenario("paper"), {}, {})
+    with closing(Equipment(setup, load_texts(language), say, stand_in)) as equipment:
+        equipment.screens.open_sound()
+        folder.mkdir(parents=True, exist_ok=True)
+        comment = f"Movement cues by Brainpace: {equipment.describe_eeg()['kind']} EEG."
+        recording = equipment.recorder.start_recording(folder, comment)
+        while recording.zero_s is None:
+            equipment.show_waiting()
+        for number, block in enumerate(blocks, 1):
+            if not setup.headless:
+                progress = f"{number} / {len(blocks)}"
+                show_until_read(equipment, f"{block.text_key}_title", block.text_key, "start", progress)
+            if not _present(equipment, block.script(secrets.randbelow(2**32)), recording, delay_s=0.0):
+                raise Stopped("aborted")
+
+
+def _present(equipment: Equipment, script: Script, recording: RunRecording, delay_s: float) -> bool:
+    """Show a block's steps, and send each marker at its flip. Returns False if the experimenter aborts."""
+    title = script.block.fill(script.block.description)
+    start_s = now_s()
+    for number, (step, end) in enumerate(zip(script.steps, script.onsets[1:], strict=True), 1):
+        timestamp = equipment.screens.show_stimulus(step.stimulus) + delay_s
+        if step.tone_s:
+            equipment.screens.play_tone(is_high=False, duration_s=step.tone_s)
+        if marker := script.block.event_for(step).marker:
+            assert recording.zero_s is not None
+            if equipment.triggers:
+                equipment.triggers.send(marker)
+            recording.mark(Marker(marker, timestamp - recording.zero_s))
+            equipment.markers.send(marker, timestamp)
+        if equipment.synthetic:
+            equipment.synthetic.evoke(timestamp, Perception.of_step(step.stimulus))
+            equipment.synthetic.set_moving(step.stimulus.asks == "move")
+        while True:
+            announce(equipment, f"{title}, step {number} of {len(script.steps)}", ["abort"])
+            if "abort" in equipment.next_frame().requests:
+                return False
+            if now_s() >= start_s + seconds(end):
+                break
+            equipment.screens.show_stimulus(step.stimulus)
+    return True
