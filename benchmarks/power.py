@@ -12,10 +12,9 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks.common import brainpace_json, report, scratch
-from brainpace.analysis.stats.comparisons import WILCOXON
+from brainpace.analysis.stats.comparisons import WILCOXON, between_conditions, between_groups
 from brainpace.analysis.stats.design import design_of
 from brainpace.analysis.stats.effects import effect_rows
-from brainpace.analysis.stats.families import between_conditions, between_groups
 from brainpace.analysis.stats.tables import ALPHA, Row
 
 # With so many on each side, chance alone still moves a power by up to 0.05 or so.

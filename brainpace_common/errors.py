@@ -1,6 +1,9 @@
-"""The errors that users can mend, and the logger that keeps the tracebacks of all errors."""
+"""The errors that users can fix, and the logger that keeps the tracebacks of all errors."""
 
 import logging
+import warnings
+from importlib import import_module
+from typing import Any
 
 LOGGER = logging.getLogger("brainpace")
 # Users get a sentence. Tracebacks go only where a visit's log, or the calling program, asks for them.
@@ -20,3 +23,14 @@ class PluginError(InputError):
 def describe(error: BaseException) -> str:
     """An exception's type and message, on one short line."""
     return " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_DESCRIPTION]
+
+
+def require(module: str, extra: str) -> Any:
+    """Import an optional module. If it is missing, the error says to install Brainpace's `extra`."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # some warn of their own deprecations on import
+            return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'this needs {module}; install Brainpace\'s extra, as in: pip install ".[{extra}]"'
+        ) from error

@@ -1,7 +1,30 @@
-"""Warnings that travel with a result."""
+"""The warnings that travel with a result, and the results of the lab's checks."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
+from typing import Literal
+
+Level = Literal["ok", "warn", "fail"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a check found. A `fail` holds the run back, and a `warn` is for the experimenter to weigh."""
+
+    topic: str
+    level: Level
+    text: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        if self.remedy:
+            return f"{self.topic}: {self.text}. To mend: {self.remedy}"
+        return f"{self.topic}: {self.text}"
+
+
+def failures(findings: Iterable[Finding]) -> list[Finding]:
+    """The findings that hold a run back."""
+    return [finding for finding in findings if finding.level == "fail"]
 
 
 @dataclass(frozen=True)

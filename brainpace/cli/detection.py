@@ -57,8 +57,7 @@ def train(
     if figures and out.resolve() in (figures.resolve(), *figures.resolve().parents):
         raise InputError(f"--out {out} names the model, and cannot hold --figures; choose another name")
     from brainpace.training.detectors.data import open_training_data
-    from brainpace.training.detectors.settings import detector_settings
-    from brainpace.training.detectors.training import describe_model, train_and_save
+    from brainpace.training.detectors.training import describe_model, detector_settings, train_and_save
 
     chosen = detector_settings(detector, settings or ())
     training_data = open_training_data(recordings, target, standard or (), start_from, eyes)
@@ -137,7 +136,7 @@ def evaluate(
     refuse_existing(figures)
     from brainpace.training.detectors.comparison import compare_detectors
     from brainpace.training.detectors.data import open_training_data
-    from brainpace.training.detectors.settings import detector_settings
+    from brainpace.training.detectors.training import detector_settings
 
     names = _parse_detector_names(detector or ["blend"])
     all_settings = [detector_settings(name, settings or ()) for name in names]

@@ -21,7 +21,7 @@ from brainpace.cli.options import (
 )
 from brainpace.cli.output import say, show, show_json, show_runs
 from brainpace_common.errors import InputError
-from brainpace_common.findings import failures
+from brainpace_common.warnings import failures
 
 
 class Operator(StrEnum):

@@ -31,7 +31,7 @@ from ebr.acquisition.lsl.outlets import TextOutlet
 from ebr.core.channels import eeg_names
 from ebr.core.units import require_unit
 from mmi.views.console import MARKED_BAD, ChannelMark, ConsoleStatus, SignalStatus
-from mmi.views.page import Page
+from mmi.views.inputs import Page
 
 # A thread that holds the interpreter for its default 5 ms would delay the stamp after a flip.
 _SWITCH_INTERVAL_S = 0.0005

@@ -7,9 +7,9 @@ from contextlib import closing
 import numpy as np
 
 from brainpace.pacing.start import start_run
-from brainpace.session.checksums import write_checksums
 from brainpace.session.events import cued_task_id, marker_for
 from brainpace.session.log import SNAPSHOT_TICKS, RunLog, write_only_events
+from brainpace.session.progress import write_checksums
 from brainpace.session.recordings import write_splice
 from brainpace.session.store import Session
 from brainpace.simulation.eeg.spliced import SplicedEeg, SpliceSource

@@ -11,7 +11,7 @@ import scipy
 from numpy.typing import NDArray
 
 from ebr.core.arrays import Flags, Floats
-from ebr.signals.spectra import POWER_FLOOR
+from ebr.signals.epochs import POWER_FLOOR
 
 Spectra = NDArray[np.complexfloating[Any, Any]]
 

@@ -19,10 +19,9 @@ from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.splits import Split
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
-from ebr.signals.epochs import cut_at_cues, drop_unusable, recording_numbers
+from ebr.signals.epochs import POWER_FLOOR, cut_at_cues, drop_unusable, recording_numbers, welch
 from ebr.signals.model import StateModel
 from ebr.signals.registry import READERS
-from ebr.signals.spectra import POWER_FLOOR, welch
 from ebr.signals.validation import (
     Validation,
     balanced_accuracy,

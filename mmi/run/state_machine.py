@@ -29,8 +29,7 @@ from mmi.pacing.interface import Pacing
 from mmi.probes import Probes
 from mmi.run.plan import Plan
 from mmi.run.presenter import Presenter
-from mmi.run.timed_events import Schedule, apply_timed_event
-from mmi.run.uplink import Uplink
+from mmi.run.timed_events import Schedule, Uplink, apply_timed_event
 from mmi.tasks.board import TaskBoard
 from robots.world import Robot, World
 

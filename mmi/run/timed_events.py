@@ -2,17 +2,19 @@
 
 import heapq
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Literal, Self, assert_never
 
 from pydantic import field_validator, model_validator
 
 from brainpace_common.settings import Settings, key
 from mmi.core.clock import ticks
+from mmi.core.commands import Command
 from mmi.core.settings import DAY_S
 from mmi.events.kinds import TimedEventOccurred
 from mmi.probes import Probe
-from mmi.run.uplink import Uplink
 from robots.world import Robot, World
 
 TimedEventKind = Literal["robot_fails", "robot_recovers", "battery_drains", "command_delay", "marker", "ask"]
@@ -31,6 +33,38 @@ _TIMING_KEYS = {"at_s", "every_s", "until_s"}
 _LOGGED_KEYS = {"event", "robot", "to_pct", "delay_s", "name"}
 # Such a name would pass for the marker of a message or a response.
 _LIKE_A_CODE = re.compile(r"(\w+/)?[sr]?\s*[\d.]+", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class SentCommand:
+    """A command on its way, which reaches `robot` at the tick `due`."""
+
+    due: int
+    robot: str
+    command: Command
+
+
+class Uplink:
+    """Delays each command by `delay` ticks. Commands arrive in the order sent, also when that shrinks."""
+
+    def __init__(self) -> None:
+        self.delay = 0
+        self._under_way: deque[SentCommand] = deque()
+
+    @property
+    def next_due(self) -> int | None:
+        """The tick at which the next command arrives, if one is on its way."""
+        return self._under_way[0].due if self._under_way else None
+
+    def send(self, robot: str, command: Command, now: int) -> None:
+        """Put a command on its way."""
+        self._under_way.append(SentCommand(now + self.delay, robot, command))
+
+    def take_arrived(self, now: int) -> SentCommand | None:
+        """Take the next command that has arrived, if there is one."""
+        if self._under_way and self._under_way[0].due <= now:
+            return self._under_way.popleft()
+        return None
 
 
 class TimedEvent(Settings):

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from brainpace_common.findings import Finding
-from brainpace_common.warnings import ResultWarning
+from brainpace_common.warnings import Finding, ResultWarning
 
 # The quality word of a channel that the experimenter has marked.
 MARKED_BAD = "marked bad"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from brainpace.study.questionnaires.files import shipped
+from brainpace.study.questionnaires.model import shipped
 from mmi.blocks.built_in import Rest
 from mmi.pacing.scheduled import FixedIsi
 from tests.support.runs import Played

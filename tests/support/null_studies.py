@@ -7,12 +7,21 @@ from itertools import product
 
 import numpy as np
 
-from brainpace.analysis.erps.averages import confidence_margin, standard_error
-from brainpace.analysis.erps.scores import mean_uv, scores
-from brainpace.analysis.stats.comparisons import between_participants, spearman, wilcoxon_pairs
-from brainpace.analysis.stats.effects import ANOVA, MIXED_MODEL, effect_rows
-from brainpace.analysis.stats.families import between_conditions, between_groups
-from brainpace.analysis.stats.sizes import noncentrality_of_t, partial_eta_squared
+from brainpace.analysis.erps.averages import confidence_margin, mean_uv, scores, standard_error
+from brainpace.analysis.stats.comparisons import (
+    between_conditions,
+    between_groups,
+    between_participants,
+    spearman,
+    wilcoxon_pairs,
+)
+from brainpace.analysis.stats.effects import (
+    ANOVA,
+    MIXED_MODEL,
+    effect_rows,
+    noncentrality_of_t,
+    partial_eta_squared,
+)
 from brainpace.analysis.stats.tables import ALPHA, tabulate
 from brainpace.study.scenario.analysis import AnalysisSettings
 from ebr.core.settings import DetectorSettings

@@ -4,15 +4,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from brainpace.analysis.bids.files import update_json
-from brainpace.analysis.bids.participants import BidsEntities, new_places, note_group
-from brainpace.analysis.bids.phenotype import export_answers
+from brainpace.analysis.bids.participants import BidsEntities, export_answers, new_places, note_group
 from brainpace.analysis.bids.runs import export_run
 from brainpace.session.people import with_days
 from brainpace.session.progress import is_complete
 from brainpace.session.store import Session
 from brainpace.version import __version__
-from brainpace_common.errors import InputError
-from brainpace_common.extras import require
+from brainpace_common.errors import InputError, require
 from brainpace_common.files import has_content
 
 _README = f"""Multi-robot teleoperation, recorded with Brainpace {__version__}.

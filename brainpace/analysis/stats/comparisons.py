@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import count, permutations
+from itertools import combinations, count, permutations
 
 import numpy as np
 from scipy import stats
 
-from brainpace.analysis.stats.tables import ALPHA, MIN_SPREAD, Row, Table, complete_cases
+from brainpace.analysis.stats.tables import ALPHA, MIN_SPREAD, Row, Table, complete_cases, tabulate
 from ebr.core.arrays import Floats
 
 FRIEDMAN = "Friedman"
@@ -195,3 +195,26 @@ def _too_few(row: Row) -> Row:
 
 def _alike(row: Row) -> Row:
     return row | {"left_out_because": "the values do not differ"}
+
+
+def between_conditions(rows: Sequence[Row], measure: str) -> list[Row]:
+    """Compare all conditions, and each two. The `rows` are of one group on one day."""
+    table = tabulate(rows, "condition", measure)
+    overall = [friedman(measure, table)] if len(table) > 2 else []
+    return overall + wilcoxon_pairs(measure, table, combinations(table, 2))
+
+
+def between_groups(rows: Sequence[Row], measure: str) -> list[Row]:
+    """Compare each two groups in each condition. The `rows` are of one day."""
+    return with_holm([welch(measure, table, condition) for condition, table in group_pairs(rows, measure)])
+
+
+def group_pairs(rows: Sequence[Row], measure: str) -> list[tuple[str, Table]]:
+    """For each condition and each two groups that have it, the condition and their members' values."""
+    pairs = []
+    for condition in dict.fromkeys(row["condition"] for row in rows):
+        own = [row for row in rows if row["condition"] == condition and row.get("group")]
+        table = tabulate(own, "group", measure)
+        for first, second in combinations(table, 2):
+            pairs.append((condition, {first: table[first], second: table[second]}))
+    return pairs

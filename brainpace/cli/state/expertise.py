@@ -6,9 +6,7 @@ from typing import Annotated
 from typer import Option, Typer
 
 from brainpace.cli.options import Figures, Json, OneRecording, StrictCommand, refuse_existing
-from brainpace.cli.state.options import TABLE, ModelIn, ModelOut
-from brainpace.cli.state.output import show_result
-from brainpace.cli.state.shared import save_and_show
+from brainpace.cli.state.shared import TABLE, ModelIn, ModelOut, save_and_show, show_result
 
 app = Typer(
     no_args_is_help=True,

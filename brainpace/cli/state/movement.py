@@ -21,9 +21,13 @@ from brainpace.cli.options import (
     set_reach,
 )
 from brainpace.cli.output import say, show
-from brainpace.cli.state.options import ModelOut, recordings_option
-from brainpace.cli.state.output import show_result
-from brainpace.cli.state.shared import make_apply_command, save_and_show
+from brainpace.cli.state.shared import (
+    ModelOut,
+    make_apply_command,
+    recordings_option,
+    save_and_show,
+    show_result,
+)
 
 app = Typer(
     no_args_is_help=True,

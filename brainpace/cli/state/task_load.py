@@ -6,9 +6,15 @@ from typing import Annotated
 from typer import Option, Typer
 
 from brainpace.cli.options import Figures, Json, StrictCommand, refuse_existing
-from brainpace.cli.state.options import High, Low, ModelOut, recordings_option
-from brainpace.cli.state.output import show_result
-from brainpace.cli.state.shared import make_apply_command, save_and_show
+from brainpace.cli.state.shared import (
+    High,
+    Low,
+    ModelOut,
+    make_apply_command,
+    recordings_option,
+    save_and_show,
+    show_result,
+)
 
 app = Typer(
     no_args_is_help=True,

@@ -8,9 +8,15 @@ from typer import Option, Typer
 
 from brainpace.cli.options import Figures, Json, StrictCommand, refuse_existing
 from brainpace.cli.output import say
-from brainpace.cli.state.options import TABLE, High, Low, ModelOut
-from brainpace.cli.state.output import show_result
-from brainpace.cli.state.shared import make_apply_command, save_and_show
+from brainpace.cli.state.shared import (
+    TABLE,
+    High,
+    Low,
+    ModelOut,
+    make_apply_command,
+    save_and_show,
+    show_result,
+)
 
 
 class Label(StrEnum):

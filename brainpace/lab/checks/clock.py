@@ -2,7 +2,7 @@
 
 import math
 
-from brainpace_common.findings import Finding
+from brainpace_common.warnings import Finding
 from ebr.acquisition.clock.lower_edge import LowerEdge
 from ebr.acquisition.lsl.timing import SampleTimer
 

@@ -18,7 +18,7 @@ from ebr.acquisition.lsl.library import now_s
 from ebr.acquisition.lsl.timing import Chunk
 from ebr.core.arrays import Floats
 from ebr.core.channels import normal_name
-from mmi.views.page import Page
+from mmi.views.inputs import Page
 
 _FLASHES = 20
 _LIT_S = 0.3

@@ -16,7 +16,7 @@ from brainpace.study.languages import load_texts
 from brainpace.study.reading.loader import load_scenario
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
-from brainpace_common.findings import Finding, failures
+from brainpace_common.warnings import Finding, failures
 from ebr.acquisition.devices.resolution import Resolution
 from ebr.acquisition.devices.template import starting_file
 from ebr.acquisition.lsl.discovery import resolve_streams

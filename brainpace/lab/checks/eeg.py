@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from brainpace.lab.checks.clock import check_clock
 from brainpace.lab.equipment import Equipment
 from brainpace.lab.hardware.recorder import Recorder
-from brainpace_common.findings import Finding, Level
+from brainpace_common.warnings import Finding, Level
 from ebr.acquisition.devices.sample_checks import FirstSamples, check_values
 from ebr.acquisition.devices.screening import why_too_small
 from ebr.core.arrays import Floats

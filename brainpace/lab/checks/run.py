@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.session.store import Session
-from brainpace_common.findings import Finding
-from brainpace_common.warnings import ResultWarning
+from brainpace_common.warnings import Finding, ResultWarning
 from ebr.core.channels import Channel
 from ebr.detection.model.metrics import is_above_chance
 from ebr.detection.model.model import Model

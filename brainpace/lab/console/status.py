@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from brainpace_common.findings import Finding
-from brainpace_common.warnings import ResultWarning
+from brainpace_common.warnings import Finding, ResultWarning
 from mmi.core.view import View
 from mmi.events.kinds import Event, MessageShown, StateRead, VerdictGiven
 from mmi.run.state_machine import Run

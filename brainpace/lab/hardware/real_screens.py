@@ -23,8 +23,7 @@ from mmi.screens.operator.interface import Interface
 from mmi.screens.operator.page import PageView
 from mmi.screens.operator.stimuli import stimulus_sprites
 from mmi.views.demo import LoopView
-from mmi.views.inputs import Input, Key, Pointer
-from mmi.views.page import Page
+from mmi.views.inputs import Input, Key, Page, Pointer
 from robots.layout import Layout
 
 

@@ -9,8 +9,7 @@ from mmi.core.commands import Command
 from mmi.core.settings import MessageSettings
 from mmi.core.view import Stimulus, View
 from mmi.views.demo import LoopView
-from mmi.views.inputs import Input
-from mmi.views.page import Page
+from mmi.views.inputs import Input, Page
 from robots.layout import Layout
 
 

@@ -9,9 +9,8 @@ from brainpace.lab.equipment import Equipment
 from brainpace.lab.processes.plugins import RuleProcess
 from brainpace.live.run.faults import FaultMonitor
 from brainpace.live.run.outputs import RunOutputs
-from brainpace.live.run.pausing import Pausing
 from brainpace.live.run.players import HumanPlayer
-from brainpace.live.run.timing import FrameTimes, TickTimer
+from brainpace.live.run.timing import FrameTimes, Pausing, TickTimer
 from brainpace.live.run.waiting import wait_to_start
 from brainpace.pacing.start import RULE_FAULT
 from brainpace.session.store import Session
@@ -31,7 +30,7 @@ from mmi.events.kinds import (
 )
 from mmi.run.state_machine import Run
 from mmi.views.console import RunProgress
-from mmi.views.page import Page
+from mmi.views.inputs import Page
 
 _SNAPSHOT_EVERY_S = 0.1
 

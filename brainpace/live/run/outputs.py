@@ -9,9 +9,9 @@ from brainpace.lab.processes.ebr_client import EbrClient
 from brainpace.live.run.log_writer import LogWriter
 from brainpace.live.run.timing import EventTimer
 from brainpace.live.run.waiting import wait_to_start
-from brainpace.session.checksums import write_checksums
 from brainpace.session.events import cued_task_id, marker_for
 from brainpace.session.log import RunLog
+from brainpace.session.progress import write_checksums
 from brainpace.session.store import Session
 from ebr.acquisition.lsl.library import now_s
 from ebr.core.settings import MIN_SFREQ_HZ

@@ -12,8 +12,8 @@ from brainpace.live.visit.pages import announce
 from brainpace.session.store import Session
 from brainpace.study.languages import fill
 from brainpace.study.scenario.order import order_for
-from brainpace_common.findings import Finding, failures
-from mmi.views.page import Page
+from brainpace_common.warnings import Finding, failures
+from mmi.views.inputs import Page
 
 _CHECK_EVERY_S = 1.0
 _UNATTENDED_PATIENCE_S = 30.0

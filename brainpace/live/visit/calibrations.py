@@ -13,20 +13,19 @@ from brainpace.lab.setup import Setup
 from brainpace.live.run.waiting import wait_to_start
 from brainpace.live.visit.breaks import hold_until_started
 from brainpace.live.visit.pages import announce, show_until_read
-from brainpace.session.checksums import write_checksums
-from brainpace.session.progress import has_eog_calibration, set_aside
+from brainpace.session.progress import has_eog_calibration, set_aside, write_checksums
 from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog
 from brainpace.simulation.perception import Perception
 from brainpace.study.languages import load_texts
 from brainpace.study.reading.loader import load_scenario
-from brainpace_common.findings import Finding
+from brainpace_common.warnings import Finding
 from ebr.acquisition.lsl.library import now_s
 from ebr.core.markers import Marker
 from mmi.blocks.built_in import EogCalibration, MovementCues
 from mmi.blocks.interface import Script
 from mmi.core.clock import seconds
-from mmi.views.page import Page
+from mmi.views.inputs import Page
 
 _COMPLETED = "completed"
 # With less of its EEG, a whole type of eye movement may be missing from the EOG calibration.

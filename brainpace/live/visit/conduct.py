@@ -18,11 +18,10 @@ from brainpace.live.run.loop import play_live
 from brainpace.live.run.players import DemoPlayer, HumanPlayer, VirtualPlayer
 from brainpace.live.visit.breaks import take_break
 from brainpace.live.visit.calibrations import calibrate_eog
-from brainpace.live.visit.evidence import present_models
 from brainpace.live.visit.instructions import instruction_pages, runs_with_tasks
 from brainpace.live.visit.pages import announce, ask, show_until_read
 from brainpace.live.visit.practice import practise
-from brainpace.live.visit.training import train_before
+from brainpace.live.visit.training import present_models, train_before
 from brainpace.pacing.start import start_run
 from brainpace.session.eeg_source import refuse_another_device
 from brainpace.session.progress import COMPLETE, is_complete, locked, set_aside
@@ -33,8 +32,7 @@ from brainpace.simulation.questionnaires import answer_after, answer_before
 from brainpace.study.languages import load_texts
 from brainpace.training.calibration import set_aside_models
 from brainpace_common.errors import LOGGER, InputError, describe
-from brainpace_common.findings import Finding, failures
-from brainpace_common.warnings import as_json
+from brainpace_common.warnings import Finding, as_json, failures
 from ebr.detection.epochs.labelled import TooFewEpochsError
 from ebr.detection.model.model import Model
 from mmi.pacing.plugin import PluginIsi

@@ -8,7 +8,7 @@ from brainpace.session.store import Session, now_utc, write_json
 from brainpace.study.questionnaires.form import Form
 from brainpace.study.questionnaires.model import Questionnaire
 from mmi.views.console import RequestName
-from mmi.views.page import Page
+from mmi.views.inputs import Page
 
 
 def announce(equipment: Equipment, phase: str, allowed: Iterable[RequestName] = ()) -> None:

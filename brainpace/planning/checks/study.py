@@ -6,8 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from brainpace.analysis.measures.registry import unknown_measure_warnings
-from brainpace.planning.checks.blinding import blinding_warnings
-from brainpace.planning.checks.design import design_warnings
+from brainpace.planning.checks.design import blinding_warnings, design_warnings
 from brainpace.planning.checks.events import event_warnings
 from brainpace.planning.checks.texts import text_warnings
 from brainpace.planning.checks.training import training_failures, training_warnings

@@ -6,8 +6,8 @@ from itertools import combinations
 from brainpace.analysis.measures.from_events import BEHAVIOUR, measures_from_events
 from brainpace.analysis.measures.registry import ONLINE_ACCURACY, plugin_measures
 from brainpace.analysis.measures.warnings import topic_warnings
+from brainpace.analysis.stats.comparisons import group_pairs
 from brainpace.analysis.stats.design import design_of
-from brainpace.analysis.stats.families import group_pairs
 from brainpace.analysis.stats.layout import lay_out
 from brainpace.analysis.stats.tables import Row, tabulate
 from brainpace.planning.sweep.grid import Cell

@@ -15,8 +15,7 @@ from brainpace.planning.sweep.grid import Cell
 from brainpace.session.store import Session, derive_seed
 from brainpace.simulation.cohort import measure_session, simulate_session
 from brainpace.simulation.participant import describe_operator
-from brainpace_common.errors import InputError
-from brainpace_common.extras import require
+from brainpace_common.errors import InputError, require
 
 
 @dataclass(frozen=True)

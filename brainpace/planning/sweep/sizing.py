@@ -9,9 +9,8 @@ import numpy as np
 from brainpace.analysis.stats.anova import anova
 from brainpace.analysis.stats.comparisons import MIN_GROUP_SIZE, WELCH, WILCOXON
 from brainpace.analysis.stats.effect import Effect
-from brainpace.analysis.stats.effects import ANOVA
+from brainpace.analysis.stats.effects import ANOVA, noncentrality_of_t, partial_eta_squared
 from brainpace.analysis.stats.layout import GROUP, FactorialLayout
-from brainpace.analysis.stats.sizes import noncentrality_of_t, partial_eta_squared
 from brainpace.analysis.stats.tables import MIN_SPREAD, Row, Table, complete_cases
 from brainpace.planning.sweep.power import PowerCurve, f_test_power, of_contrast, welch_power, wilcoxon_power
 from ebr.core.arrays import Floats

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.replay.playback.player import SPEEDS, Playback
-from brainpace_common.errors import InputError
-from brainpace_common.extras import require
+from brainpace_common.errors import InputError, require
 
 _SIZE = (1280, 880)
 _FPS = 15

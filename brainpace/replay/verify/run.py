@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from brainpace.replay.verify.behaviour import event_differences, reaction_time_differences
 from brainpace.replay.verify.eeg import reading_differences, verdict_differences
-from brainpace.session.checksums import changed_files
 from brainpace.session.log import read_facts
+from brainpace.session.progress import changed_files
 from brainpace.session.store import Session
 from brainpace_common.errors import InputError
 from brainpace_common.plugins import NotInstalledError

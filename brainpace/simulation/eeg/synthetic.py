@@ -11,8 +11,7 @@ import numpy as np
 
 from brainpace.simulation.eeg.cap import Cap, Patch
 from brainpace.simulation.eeg.eog import SimulatedEog
-from brainpace.simulation.eeg.muscle import Muscle
-from brainpace.simulation.eeg.noise import ShapedNoise, draw_together, pink_filter
+from brainpace.simulation.eeg.noise import Muscle, ShapedNoise, draw_together, pink_filter
 from brainpace.simulation.eeg.rhythms import Rhythms
 from brainpace.simulation.perception import Activity, Gaze, Perception
 from brainpace.study.scenario.virtual import VirtualSettings

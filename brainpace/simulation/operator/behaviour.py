@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from brainpace.simulation.operator.awareness import Awareness
-from brainpace.simulation.operator.load import LoadHistory, Rater
-from brainpace.simulation.operator.skill import skill_parameters
+from brainpace.simulation.operator.load import LoadHistory, Rater, skill_parameters
 from brainpace.simulation.perception import MESSAGE_PLACES, Activity, Gaze, Perception
 from brainpace.study.scenario.virtual import VirtualSettings
 from mmi.core.commands import Command

@@ -6,8 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from brainpace.study.questionnaires.model import Answer, Item, Questionnaire
-from mmi.views.inputs import Input, Key, Typed
-from mmi.views.page import Page
+from mmi.views.inputs import Input, Key, Page, Typed
 
 _LONGEST_ANSWER = 2000
 

@@ -2,18 +2,27 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
 from statistics import fmean
 from typing import Literal, Self
 
 from pydantic import model_validator
 
+from brainpace.study.compose import read_extended
+from brainpace_common.documents.document import Document
+from brainpace_common.documents.locate import locate
 from brainpace_common.settings import Settings, key
+from mmi.assets import ASSETS
 from mmi.core.questions import Answer as Answer
 from mmi.core.questions import Fact, Question
 
 _NAME = r"^[A-Za-z][A-Za-z0-9_]{0,39}$"
 _MAX_STEPS = 21  # as many as NASA-TLX has: 0 to 100 in fives
 _MAX_WEIGHTED_ITEMS = 8  # these make 28 pairs, a page each
+
+
+_SHIPPED = ASSETS / "questionnaires"
 
 
 class Scale(Settings):
@@ -108,3 +117,15 @@ class Questionnaire(Settings):
         if winners:
             scores["weighted"] = fmean(float(answers[winner]) for winner in winners)
         return scores
+
+
+def read_questionnaire(name: str, beside: Path) -> Document:
+    """Read a file relative to the folder `beside`, or else a shipped name. It is not yet validated."""
+    path = locate(name, "questionnaire", _SHIPPED, beside)
+    return read_extended(path, "questionnaire", _SHIPPED)
+
+
+@cache
+def shipped(name: str) -> Questionnaire:
+    """A questionnaire that comes with Brainpace, such as `tlx`."""
+    return Questionnaire.model_validate(read_questionnaire(name, _SHIPPED).data)

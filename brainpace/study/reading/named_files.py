@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.study.compose import graft
-from brainpace.study.questionnaires.files import read_questionnaire
+from brainpace.study.questionnaires.model import read_questionnaire
 from brainpace.study.scenario.runs import MAX_READERS, MAX_RUNS
 from brainpace.study.scenario.timed_events import MAX_EVENTS
 from brainpace.study.scenario.visit import MAX_QUESTIONNAIRES

@@ -4,8 +4,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from brainpace.study.questionnaires.files import shipped
-from brainpace.study.questionnaires.model import Questionnaire
+from brainpace.study.questionnaires.model import Questionnaire, shipped
 from brainpace_common.settings import Settings, is_empty, key
 
 MAX_QUESTIONNAIRES = 20

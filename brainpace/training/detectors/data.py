@@ -1,5 +1,7 @@
 """What `train` and `evaluate` learn from: recordings, a guided minute, and a model to start from."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,7 +10,6 @@ from brainpace.session.progress import has_eog_calibration
 from brainpace.session.recordings import open_eeg, open_recordings, session_folder_of
 from brainpace.session.store import Session, open_session
 from brainpace.training.calibration import eog_epochs_of
-from brainpace.training.detectors.reader_notes import reader_notes
 from brainpace_common.errors import InputError
 from ebr.core.channels import with_bad
 from ebr.core.settings import DetectorSettings
@@ -18,6 +19,37 @@ from ebr.detection.epochs.rejections import rejection_notes
 from ebr.detection.model.file import load_model
 from ebr.detection.model.model import Model
 from ebr.io.recording import Recording
+
+_MAX_OF_A_KIND = 3
+_NUMBER = re.compile(r"\d+(\.\d+)?")
+
+
+def reader_notes(recordings: Sequence[Recording]) -> list[str]:
+    """Each note with its file. Of notes that differ only in their numbers and files, the first few."""
+    kinds = defaultdict(list)
+    for recording in recordings:
+        file_name = recording.named.path.name if recording.named else recording.name
+        for note in dict.fromkeys(recording.notes):
+            kinds[_NUMBER.sub("", note.replace(file_name, ""))].append((recording.name, note))
+    notes = []
+    for found in kinds.values():
+        names = list(dict.fromkeys(name for name, _ in found))
+        first_name, first_note = found[0]
+        if len(names) > 1 and all(note == first_note for _, note in found):
+            notes.append(f"{_files(names, len(recordings))}: {first_note}")
+        elif len(names) <= _MAX_OF_A_KIND:
+            notes += [f"{name}: {note}" for name, note in found]
+        else:
+            others = _files(names[1:], len(recordings))
+            notes.append(f"{first_name}: {first_note} (and the like for {others}; see `brainpace inspect`)")
+    return notes
+
+
+def _files(names: Sequence[str], n_recordings: int) -> str:
+    if len(names) == n_recordings:
+        return f"all {n_recordings} recordings"
+    n_more = len(names) - _MAX_OF_A_KIND
+    return ", ".join(names[:_MAX_OF_A_KIND]) + (f" and {n_more} more" if n_more > 0 else "")
 
 
 @dataclass(frozen=True)

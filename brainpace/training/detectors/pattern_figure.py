@@ -14,7 +14,7 @@ from ebr.core.arrays import Floats
 from ebr.core.montage import mne_info, positions
 from ebr.detection.model.evidence import Evidence
 from ebr.detection.model.metrics import Accuracy
-from ebr.preprocessing.eog.sites import near_the_eyes
+from ebr.preprocessing.eog.removal import near_the_eyes
 
 _WIDTH_IN = 9.6
 _COLOUR_MAP = "RdBu_r"

@@ -1,16 +1,50 @@
-"""Train a detector on recordings, and say what it rests on."""
+"""Train a detector on recordings, with the settings that `--detector` and `--set` give."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from brainpace.study.compose import override
 from brainpace.training.detectors.data import TrainingData
 from brainpace_common import warnings
-from ebr.core.settings import DetectorSettings
+from brainpace_common.documents.document import Document, Origin
+from brainpace_common.documents.quantities import strip_units
+from brainpace_common.documents.validation import validate
+from brainpace_common.errors import InputError
+from brainpace_common.settings import Settings
+from ebr.core.settings import DetectorSettings, detector_names
 from ebr.detection.model.file import save_model
 from ebr.detection.model.model import Model
 from ebr.detection.training.training import train
+
+
+class _DetectorOnly(Settings):
+    """The part of a scenario that matters where there are only recordings."""
+
+    detector: DetectorSettings
+
+
+def detector_settings(name: str, overrides: Sequence[str]) -> DetectorSettings:
+    """A built-in detector's or a plug-in's defaults, with keys set as in `detector.remove_eyes=true`."""
+    if name not in detector_names():
+        raise InputError(f'no detector "{name}"; use one of {", ".join(detector_names())}')
+    document = Document({"detector": {}}, origins={(): Origin(f"--detector {name}")})
+    for setting in overrides:
+        override(document, setting)
+        section = document.data["detector"]
+        if len(document.data) > 1 or not isinstance(section, dict):
+            raise InputError(
+                f"--set {setting}: only the detector's keys apply here, such as detector.remove_eyes=false"
+            )
+        if "name" in section:
+            raise InputError(f"--set {setting}: name the detector with --detector")
+    document.data["detector"]["name"] = name
+    strip_units(document)
+    valid = validate(_DetectorOnly, document, stand_in=lambda path: None)
+    document.raise_problems()
+    assert valid
+    return valid.detector
 
 
 def train_and_save(training_data: TrainingData, settings: DetectorSettings, out: Path) -> Model:

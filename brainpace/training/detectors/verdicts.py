@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from brainpace.session.recordings import open_eeg
-from brainpace.training.detectors.reader_notes import reader_notes
+from brainpace.training.detectors.data import reader_notes
 from brainpace.training.run_scores import plugin_warnings
 from brainpace_common.warnings import ResultWarning
 from ebr.detection.epochs.classes import marker_names, named_onsets, require_each

@@ -12,8 +12,8 @@ from brainpace.figure_style import STYLE, panels, svg
 from brainpace_common.files import write_new
 from ebr.core.montage import draw_map
 from ebr.signals import task_load, workload
+from ebr.signals.epochs import welch
 from ebr.signals.model import StateModel
-from ebr.signals.spectra import welch
 
 _MAX_PATTERNS = 3  # of each class
 _DB_PER_NATURAL_LOG = 10 / np.log(10)

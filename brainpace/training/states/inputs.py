@@ -1,21 +1,52 @@
 """Labelled recordings: from a table, from sessions, or named as low and high load."""
 
+import hashlib
 import math
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from brainpace.session.answers import read_answers
 from brainpace.session.progress import is_complete
 from brainpace.session.recordings import open_eeg, open_recordings
 from brainpace.session.store import Session, open_sessions
-from brainpace.training.states.copies import SeenRecordings, refuse_copies
 from brainpace_common.errors import InputError
 from brainpace_common.tables import Numbers, Table, is_number, read_records, to_float
 from ebr.io.recording import Recording
 
 _MAX_LISTED_CHARACTERS = 200
+
+
+class SeenRecordings:
+    """Knows recordings by their samples. A copy would count as a second one, and be tested on itself."""
+
+    def __init__(self) -> None:
+        self._names_by_digest: dict[bytes, str] = {}
+
+    def add(self, recording: Recording) -> None:
+        """Remember a recording. Refuses one that has the same samples as an earlier one."""
+        digest = _digest(recording)
+        if digest in self._names_by_digest:
+            earlier = self._names_by_digest[digest]
+            raise InputError(f"{recording.name} holds the same EEG as {earlier}; name each recording once")
+        self._names_by_digest[digest] = recording.name
+
+
+def refuse_copies(recordings: Iterable[Recording]) -> None:
+    """Refuse recordings of which two have the same samples."""
+    seen = SeenRecordings()
+    for recording in recordings:
+        seen.add(recording)
+
+
+def _digest(recording: Recording) -> bytes:
+    digest = hashlib.sha256()
+    for samples, _ in recording.chunks():
+        digest.update(np.asarray(samples, np.float32).tobytes())
+    return digest.digest()
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.session.recordings import open_recordings
-from brainpace.training.states.copies import refuse_copies
+from brainpace.training.states.inputs import refuse_copies
 from ebr.signals import movement
 from ebr.signals.model import StateModel
 

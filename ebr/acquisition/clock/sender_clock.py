@@ -7,8 +7,8 @@ device's counter, and its times do not depend on how they are chunked.
 
 import numpy as np
 
-from ebr.acquisition.clock.counter import SampleCounter
 from ebr.acquisition.clock.lower_edge import MAX_TOLERANCE_S, LowerEdge
+from ebr.acquisition.clock.rate import SampleCounter
 from ebr.core.arrays import Flags, Floats
 
 _BLOCK_S = 0.5

@@ -6,8 +6,7 @@ from collections.abc import Collection
 from functools import cache
 from typing import Any
 
-from brainpace_common.errors import InputError
-from brainpace_common.extras import require
+from brainpace_common.errors import InputError, require
 from ebr.acquisition.devices.model import Device
 from ebr.core.channels import Channel
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from brainpace_common.findings import Finding
+from brainpace_common.warnings import Finding
 from ebr.acquisition.devices.labels import bank_labels, is_site, is_unlabelled, listed
 from ebr.acquisition.devices.matching import StreamChannel
 from ebr.acquisition.devices.model import UNKNOWN_DEVICE_NAME, Device

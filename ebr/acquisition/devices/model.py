@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import field_validator, model_validator
 
 from brainpace_common.settings import Settings, key
-from ebr.acquisition.clock.counter import SampleCounter
+from ebr.acquisition.clock.rate import SampleCounter
 from ebr.acquisition.devices.labels import type_by_name
 from ebr.core.channels import normal_name
 from ebr.core.units import microvolts_per

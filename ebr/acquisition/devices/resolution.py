@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainpace_common.findings import Finding
+from brainpace_common.warnings import Finding
 from ebr.acquisition.devices.labels import is_site, is_unlabelled
 from ebr.acquisition.devices.matching import StreamChannel, fit
 from ebr.acquisition.devices.metadata_checks import (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from brainpace_common.findings import Finding
+from brainpace_common.warnings import Finding
 from ebr.acquisition.devices.labels import is_unlabelled, listed
 from ebr.acquisition.devices.matching import StreamChannel
 from ebr.acquisition.devices.model import Counter, Filled

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from brainpace_common.errors import InputError
-from brainpace_common.findings import Finding
+from brainpace_common.warnings import Finding
 from ebr.acquisition.devices.labels import find_labels, listed
 from ebr.acquisition.devices.model import Device, DeviceChannel
 from ebr.acquisition.devices.stream_info import StreamMetadata

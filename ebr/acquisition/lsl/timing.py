@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ebr.acquisition.clock.counter import SampleCounter
+from ebr.acquisition.clock.rate import SampleCounter
 from ebr.acquisition.clock.sender_clock import SenderClock
 from ebr.acquisition.clock.steps import ClockSteps
 from ebr.acquisition.lsl.library import now_s

@@ -16,7 +16,7 @@ from ebr.detection.epochs.standards import standard_onsets
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import END_FAULT, Chain, Epoch, Epoching
 from ebr.preprocessing.eog.directions import EPOCHING_FOR_EOG
-from ebr.preprocessing.eog.sites import why_inseparable
+from ebr.preprocessing.eog.removal import why_inseparable
 
 # The guide's windows overlap, so that no movement is lost on the edge between two.
 _EOG_EPOCH_STEP_S = 0.85

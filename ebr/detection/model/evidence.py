@@ -11,7 +11,7 @@ import numpy as np
 from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Floats
 from ebr.detection.model.metrics import Accuracy, chance_auc, is_above_chance
-from ebr.preprocessing.eog.sites import near_the_eyes
+from ebr.preprocessing.eog.removal import near_the_eyes
 
 # The eyes explain a detector if this share of its scores' difference between the classes goes with them.
 # Some always does, since the P300 reaches the forehead too.

@@ -5,8 +5,7 @@ import numpy as np
 from ebr.core.arrays import Floats
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.preprocessing.eog.directions import find_eyes
-from ebr.preprocessing.eog.removal import OcularComponents
-from ebr.preprocessing.eog.sites import near_the_eyes, why_inseparable
+from ebr.preprocessing.eog.removal import OcularComponents, near_the_eyes, why_inseparable
 
 # More windows make the directions little more exact, and training slower.
 _MAX_EPOCHS_PER_CLASS = 1000

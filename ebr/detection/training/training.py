@@ -16,11 +16,16 @@ from ebr.detection.model.metrics import Accuracy
 from ebr.detection.model.model import Model
 from ebr.detection.training.diagnostics import run_diagnostics
 from ebr.detection.training.eog import search_eog_calibration, search_eyes, why_no_search
-from ebr.detection.training.folds import Fold, distinct_accuracy, fit_folds, held_out_scores
+from ebr.detection.training.folds import (
+    Fold,
+    choose,
+    distinct_accuracy,
+    fit_folds,
+    fit_log_odds,
+    held_out_scores,
+)
 from ebr.detection.training.priors import as_prior, as_remembered, channels_shared_with
-from ebr.detection.training.thresholds import choose, fit_log_odds
-from ebr.preprocessing.eog.removal import OcularComponents
-from ebr.preprocessing.eog.sites import why_inseparable
+from ebr.preprocessing.eog.removal import OcularComponents, why_inseparable
 
 
 def train(

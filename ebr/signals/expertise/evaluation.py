@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from brainpace_common.extras import require
+from brainpace_common.errors import require
 from brainpace_common.warnings import as_json
 from ebr.core.arrays import Flags, Floats, Indices
-from ebr.signals.expertise.bands import METRICS
 from ebr.signals.expertise.classifiers import GRIDS, leave_one_out_accuracy, margin, tune_and_fit
-from ebr.signals.expertise.cohort import Cohort
+from ebr.signals.expertise.cohort import METRICS, Cohort
 from ebr.signals.registry import READERS
 from ebr.signals.validation import balanced_accuracy
 

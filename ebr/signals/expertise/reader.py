@@ -3,9 +3,8 @@
 import numpy as np
 
 from ebr.core.arrays import Floats
-from ebr.signals.expertise.bands import EPOCHING, STEP_S, metrics
 from ebr.signals.expertise.classifiers import GRIDS, fit, leave_one_out_accuracy, margin, tune
-from ebr.signals.expertise.cohort import Cohort
+from ebr.signals.expertise.cohort import EPOCHING, STEP_S, Cohort, metrics
 from ebr.signals.model import StateModel
 
 

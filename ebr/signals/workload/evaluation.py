@@ -20,7 +20,7 @@ from ebr.signals.validation import (
 )
 from ebr.signals.workload.epochs import WorkloadEpochs, require_two_labels, warnings_of
 from ebr.signals.workload.extraction import FEATURES, cleaning, features, region_mean, regions
-from ebr.signals.workload.regressors import fit_regressor, regressor_names
+from ebr.signals.workload.reader import fit_regressor, regressor_names
 
 # The mean is the paper's target, and RMS² - variance and the crossings of zero give it away as well.
 HOLD_THE_TARGET = ("mean", "rms", "zero_crossings")

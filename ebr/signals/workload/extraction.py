@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ebr.core.arrays import Floats
-from ebr.signals.spectra import POWER_FLOOR, band_power, welch
+from ebr.signals.epochs import POWER_FLOOR, band_power, welch
 
 RATE_HZ = 128
 BANDS_HZ = {"delta": (0.5, 4), "theta": (4, 8), "alpha": (8, 12), "beta": (13, 30), "gamma": (30, 50)}

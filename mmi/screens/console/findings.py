@@ -5,8 +5,7 @@ from functools import lru_cache
 
 from pygame import Surface
 
-from brainpace_common.findings import Finding, Level
-from brainpace_common.warnings import ResultWarning
+from brainpace_common.warnings import Finding, Level, ResultWarning
 from mmi.screens.console import plots
 from mmi.screens.drawing import theme
 from mmi.screens.drawing.theme import put, text

@@ -8,8 +8,7 @@ from pygame import Surface
 
 from mmi.core.view import TaskCard
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.luminance import luminance, with_luminance
-from mmi.screens.drawing.robot_styles import Looks
+from mmi.screens.drawing.robot_styles import Looks, luminance, with_luminance
 from mmi.screens.drawing.theme import Colour, put, text
 from mmi.screens.operator.arrangement import Arrangement
 
@@ -30,7 +29,7 @@ def task_words(card: TaskCard, texts: Mapping[str, str]) -> str:
     """What a card asks for, in the participant's language."""
     key = card.stage.text if card.stage else f"task_{card.task}"
     words = texts.get(key, key).replace("{n}", str(card.landmark))
-    return f"{words} · {card.wait_s} s" if card.wait_s else words
+    return f"{words} ({card.wait_s} s)" if card.wait_s else words
 
 
 def task_icon(card: TaskCard) -> str:

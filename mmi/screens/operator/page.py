@@ -8,7 +8,7 @@ from mmi.screens.drawing import theme
 from mmi.screens.drawing.sprites import Sprite
 from mmi.screens.drawing.theme import put, text
 from mmi.screens.operator.arrangement import Screens
-from mmi.views.page import Page
+from mmi.views.inputs import Page
 
 # The room that the card needs with its margins, in units.
 _ROOM_WIDTH = 840

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from brainpace.replay.playback.player import Playback
-from mmi.screens.drawing.luminance import luminance
+from mmi.screens.drawing.robot_styles import luminance
 from tests.support.cli import refusal, sets, succeed
 from tests.support.sessions import events, simulate
 

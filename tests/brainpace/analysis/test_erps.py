@@ -6,9 +6,8 @@ import mne
 import numpy as np
 import pytest
 
-from brainpace.analysis.erps.cleaning import clean
-from brainpace.analysis.erps.scores import scores
-from brainpace.analysis.erps.sites import recorded_reference
+from brainpace.analysis.erps.averages import scores
+from brainpace.analysis.erps.cleaning import clean, recorded_reference
 from brainpace.analysis.report.results.session import analyse
 from brainpace.session.store import open_session
 from brainpace.study.reading.loader import load_scenario

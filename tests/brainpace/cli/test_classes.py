@@ -8,7 +8,7 @@ import pytest
 
 from brainpace.simulation.eeg.spliced import prepare_source
 from brainpace.study.reading.loader import load_scenario
-from brainpace.training.detectors.reader_notes import reader_notes
+from brainpace.training.detectors.data import reader_notes
 from brainpace_common.errors import InputError
 from ebr.core.markers import Marker
 from ebr.core.settings import DetectorSettings

@@ -11,7 +11,7 @@ from brainpace.lab.console import controls
 from brainpace.lab.hardware.recorder import Recorder
 from brainpace.lab.processes.ebr_client import EbrClient
 from brainpace.lab.processes.error_log import ErrorLog
-from brainpace.session.checksums import changed_files, has_checksums
+from brainpace.session.progress import changed_files, has_checksums
 from brainpace.session.recordings import open_recording
 from ebr.acquisition.lsl.inlet import open_amplifier
 from tests.support import plugins

@@ -9,7 +9,7 @@ import pytest
 
 from brainpace.lab.checks.run import check_model
 from brainpace.lab.processes.messages import decode, encode
-from brainpace.live.visit.evidence import console_evidence
+from brainpace.live.visit.training import console_evidence
 from brainpace.simulation.eeg.synthetic import SyntheticEeg
 from brainpace.training.calibration import model_for
 from ebr.core.channels import Channel

@@ -8,8 +8,7 @@ import pytest
 from brainpace.lab.console.controls import Stopped
 from brainpace.lab.hardware.screens import HeadlessScreens
 from brainpace.live.visit import conduct as visit
-from brainpace.session.checksums import changed_files
-from brainpace.session.progress import has_eog_calibration
+from brainpace.session.progress import changed_files, has_eog_calibration
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session
 from brainpace.training.calibration import train_for

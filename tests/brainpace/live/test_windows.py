@@ -9,8 +9,8 @@ import pytest
 from pygame import Rect
 
 from brainpace.study.languages import load_texts
-from brainpace.study.questionnaires.files import shipped
 from brainpace.study.questionnaires.form import Form
+from brainpace.study.questionnaires.model import shipped
 from brainpace.study.reading.loader import load_scenario
 from ebr.acquisition.lsl.library import lsl, now_s
 from mmi.core.settings import MessageSettings
@@ -19,7 +19,7 @@ from mmi.screens.drawing import theme
 from mmi.screens.operator.arrangement import Screens
 from mmi.screens.operator.interface import Interface
 from mmi.screens.operator.page import PageView
-from mmi.views.page import Page
+from mmi.views.inputs import Page
 from robots.layout import generate_layout
 from tests.support.amplifier import CAP, Amplifier
 from tests.support.cli import succeed

@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from brainpace.analysis.bids.participants import BidsEntities
-from brainpace.analysis.bids.phenotype import export_answers
+from brainpace.analysis.bids.participants import BidsEntities, export_answers
 from brainpace.analysis.measures.run import behaviour
 from brainpace.session.answers import read_answers
 from brainpace.session.events import of_kind

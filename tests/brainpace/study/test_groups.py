@@ -9,7 +9,7 @@ import pytest
 from joblib import parallel_config
 
 from brainpace.live.visit.plan import VisitOptions, plan_new_visit, plan_resumed_visit
-from brainpace.planning.checks.blinding import blinding_warnings
+from brainpace.planning.checks.design import blinding_warnings
 from brainpace.session.store import open_session
 from brainpace.study.reading.loader import load_scenario, vary
 from brainpace.study.scenario.order import order_for

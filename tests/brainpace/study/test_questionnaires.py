@@ -4,9 +4,8 @@ from pathlib import Path
 import pytest
 
 from brainpace.study.languages import load_texts
-from brainpace.study.questionnaires.files import shipped
 from brainpace.study.questionnaires.form import Form
-from brainpace.study.questionnaires.model import Item, Questionnaire
+from brainpace.study.questionnaires.model import Item, Questionnaire, shipped
 from brainpace.study.reading.loader import load_scenario
 from brainpace_common.errors import InputError
 from mmi.assets import ASSETS

@@ -7,10 +7,10 @@ from sklearn.ensemble import RandomForestRegressor
 from benchmarks.states import counters, movers
 from ebr.io.formats.reader import read_file
 from ebr.signals import expertise, forest, movement, task_load
+from ebr.signals.epochs import band_power, welch
 from ebr.signals.model import load_state_model
 from ebr.signals.online import OnlineReader
 from ebr.signals.registry import LIVE
-from ebr.signals.spectra import band_power, welch
 from ebr.signals.validation import by_person, time_blocks
 from tests.support import rhythms
 from tests.support.cli import as_json, refusal, succeed

@@ -4,8 +4,7 @@ import numpy as np
 import pygame
 import pytest
 
-from brainpace_common.findings import Finding
-from brainpace_common.warnings import ResultWarning
+from brainpace_common.warnings import Finding, ResultWarning
 from mmi.screens.backend.placement import CONSOLE_PAGE_PX
 from mmi.screens.console.electrodes import known_places
 from mmi.screens.console.findings import WARNING_GROUND

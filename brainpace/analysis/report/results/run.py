@@ -9,9 +9,8 @@ from statistics import fmean
 from brainpace.analysis.measures import run as measures
 from brainpace.analysis.report.results.diagnostics import Diagnostics, run_diagnostics
 from brainpace.analysis.stats.tables import Row
-from brainpace.session.checksums import changed_files
 from brainpace.session.events import of_kind
-from brainpace.session.progress import COMPLETE
+from brainpace.session.progress import COMPLETE, changed_files
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.scenario.analysis import AnalysisSettings

@@ -3,11 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from brainpace.analysis.erps.averages import Erp, average
-from brainpace.analysis.erps.cleaning import Cleaned, clean, without_erps
+from brainpace.analysis.erps.averages import Erp, average, mean_uv
+from brainpace.analysis.erps.cleaning import Cleaned, clean, recorded_reference, without_erps
 from brainpace.analysis.erps.isi_groups import assign_isi_groups
-from brainpace.analysis.erps.scores import mean_uv
-from brainpace.analysis.erps.sites import recorded_reference
 from brainpace.analysis.report.results.accuracies import offline_accuracies, online_accuracies
 from brainpace.analysis.report.results.diagnostics import Diagnostics
 from brainpace.analysis.report.results.run import RunRows, as_number_or_text, read_run, which_run

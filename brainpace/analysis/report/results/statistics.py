@@ -9,6 +9,8 @@ from brainpace.analysis.measures.warnings import topic_warnings
 from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.comparisons import (
+    between_conditions,
+    between_groups,
     between_participants,
     friedman,
     spearman,
@@ -17,7 +19,6 @@ from brainpace.analysis.stats.comparisons import (
 )
 from brainpace.analysis.stats.design import Stratum
 from brainpace.analysis.stats.effects import ANOVA, MIXED_MODEL, effect_rows
-from brainpace.analysis.stats.families import between_conditions, between_groups
 from brainpace.analysis.stats.layout import DAY, GROUP
 from brainpace.analysis.stats.tables import Row, Table, tabulate
 from brainpace_common.warnings import as_json

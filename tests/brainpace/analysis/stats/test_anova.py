@@ -7,8 +7,7 @@ from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 
 from brainpace.analysis.stats.design import design_of
-from brainpace.analysis.stats.effects import MIXED_MODEL, effect_rows
-from brainpace.analysis.stats.sizes import noncentrality_of_t, partial_eta_squared
+from brainpace.analysis.stats.effects import MIXED_MODEL, effect_rows, noncentrality_of_t, partial_eta_squared
 from tests.support.null_studies import cohort
 
 

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from brainpace.analysis.stats.comparisons import (
+    between_conditions,
     between_participants,
     friedman,
     holm,
@@ -10,7 +11,6 @@ from brainpace.analysis.stats.comparisons import (
     welch,
     wilcoxon_pairs,
 )
-from brainpace.analysis.stats.families import between_conditions
 
 
 def table(**levels):

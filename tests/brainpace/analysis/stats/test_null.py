@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from brainpace.analysis.erps.scores import scores
+from brainpace.analysis.erps.averages import scores
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.evaluation.held_out import HeldOutScores
 from ebr.preprocessing.erp import TIMES_S

@@ -5,8 +5,7 @@ import scipy.signal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ebr.acquisition.clock.counter import SampleCounter
-from ebr.acquisition.clock.rate import measure_rate_hz
+from ebr.acquisition.clock.rate import SampleCounter, measure_rate_hz
 from ebr.acquisition.clock.sender_clock import SenderClock, sample_times
 from ebr.core.timeline import Timeline
 from tests.support.arrivals import Habit, send

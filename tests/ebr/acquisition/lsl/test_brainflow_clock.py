@@ -3,8 +3,8 @@ import time
 import numpy as np
 import pytest
 
-from ebr.acquisition.brainflow import clock as brainflow_clock
-from ebr.acquisition.brainflow.clock import UnixToLsl, unix_time_s
+from ebr.acquisition.brainflow import sender as brainflow_clock
+from ebr.acquisition.brainflow.sender import UnixToLsl, unix_time_s
 
 
 def test_unix_time_is_the_computers():
