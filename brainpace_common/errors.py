@@ -21,7 +21,7 @@ class PluginError(InputError):
 
 
 def describe(error: BaseException) -> str:
-    """An exception's type and message, on one short line."""
+    """Return an exception's type and message on one short line."""
     return " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_DESCRIPTION]
 
 

@@ -1,4 +1,4 @@
-"""Writing that a crash or a full disk cannot spoil, and that never overwrites."""
+"""Write files so that a crash or a full disk loses nothing, and nothing is overwritten."""
 
 import contextlib
 import errno
@@ -15,7 +15,7 @@ _LEFTOVER = re.compile(
 
 
 class GrowingFile:
-    """A new file that is only appended to. What the disk refuses is kept, and the next flush goes on.
+    """A new file that is only appended to. Data that cannot be written are kept for the next flush.
 
     `sha256` covers all that was appended, and `n_unwritten` counts the bytes that still wait in memory.
     """
@@ -37,13 +37,11 @@ class GrowingFile:
     def flush(self) -> None:
         """Hand everything to the operating system, or raise OSError."""
         while self._unwritten:
-            # A piece leaves the queue only after its write, which may fail or take just a part of it.
+            # A buffer leaves the queue only after it is written, because a write may fail or be partial.
             n_written = self._file.write(self._unwritten[0])
             self.n_unwritten -= n_written
-            piece = self._unwritten.popleft()
-            rest = piece[n_written:]
-            if rest:
-                self._unwritten.appendleft(rest)
+            if remainder := self._unwritten.popleft()[n_written:]:
+                self._unwritten.appendleft(remainder)
 
     def sync(self) -> None:
         """Make what was flushed survive a power cut. It can take a while."""
@@ -74,7 +72,7 @@ def write_new(path: Path, content: bytes) -> None:
 
 
 def has_content(folder: Path) -> bool:
-    """Whether a folder holds anything but what a file manager, or a crash in `write_new`, leaves behind."""
+    """Whether a folder holds anything except leftovers of a file manager or of a crash in `write_new`."""
     return any(not _LEFTOVER.fullmatch(path.name) for path in folder.glob("*"))
 
 
@@ -94,7 +92,7 @@ def _sync(descriptor: int) -> None:
 
 
 def _sync_folder(folder: Path) -> None:
-    """Make a folder's list of names survive a power cut. Windows cannot open a folder for this."""
+    """Make a folder's entries survive a power cut. Windows cannot open a folder, so there it does nothing."""
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:

@@ -41,7 +41,7 @@ class OptionError(InputError):
 
 
 def installed(group: str) -> list[str]:
-    """The names of the plug-ins in a group, sorted. None of them is imported."""
+    """Return the sorted names of the plug-ins in a group, without importing them."""
     return sorted(entry_points(group=group).names)
 
 
@@ -153,7 +153,7 @@ def _required(parameters: Sequence[Parameter]) -> list[str]:
 
 
 def _faults(name: str, parameters: Sequence[Parameter], arguments: Mapping[str, Any]) -> dict[str, str]:
-    """A sentence for each option that is unknown or missing."""
+    """Return a sentence for each option that is unknown or missing."""
     known = [each.name for each in parameters if each.kind in _BY_NAME]
     missing = [option for option in _required(parameters) if option not in arguments]
     faults = {option: f'the plug-in "{name}" needs the option "{option}"; add it' for option in missing}

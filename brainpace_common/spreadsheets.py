@@ -1,4 +1,4 @@
-"""Tables for people's spreadsheets and scripts."""
+"""Write CSV files that open correctly in spreadsheets and scripts."""
 
 import csv
 import io
@@ -20,7 +20,7 @@ def as_text(value: object) -> object:
 
 
 def csv_bytes(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> bytes:
-    """The rows as a CSV file: first `columns`, then every other key in the order of its first use.
+    """Return the rows as a CSV file, with `columns` first and then the other keys in order of first use.
 
     It is UTF-8, with the byte-order mark that Excel needs only if there is more than ASCII.
     """

@@ -1,12 +1,12 @@
-"""Tables as people and spreadsheets save them: any usual encoding and separator, titles and empty rows."""
+"""Read text tables in any common encoding and with any common separator, including titles and empty rows."""
 
 import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from brainpace_common.errors import InputError
 from brainpace_common.text import encoding_of
@@ -28,7 +28,7 @@ _MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")  # such as 1,234
 
 
 class Table:
-    """A text file of rows and cells, with its encoding and `separator` found from its first lines, `head`."""
+    """A text table. Its encoding and `separator` are detected from its first lines, `head`."""
 
     def __init__(self, path: Path) -> None:
         if not path.is_file():
@@ -45,14 +45,14 @@ class Table:
         self.separator = max(_SEPARATORS, key=self._count_lines_cut_alike)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The line number and the trimmed cells of each row that is not empty."""
+        """Yield the line number and the trimmed cells of each row that is not empty."""
         for line, row in self.untrimmed_rows():
             cells = trimmed(row)
             if any(cells):
                 yield line, cells
 
     def untrimmed_rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The line number and the cells of every row. This is several times as fast as `rows`."""
+        """Yield the line number and the cells of every row. This is several times as fast as `rows`."""
         reader = csv.reader(self._lines(), delimiter=self.separator, skipinitialspace=True, strict=False)
         try:
             for row in reader:
@@ -63,7 +63,7 @@ class Table:
             raise InputError(f"{self.path}:{reader.line_num}: not a table: {error}") from error
 
     def _lines(self) -> Iterator[str]:
-        """The file's lines. A zero byte or an endless line shows that it is binary."""
+        """Yield the file's lines. A zero byte or an extremely long line shows that the file is binary."""
         try:
             with self.path.open(encoding=self._encoding) as file:
                 while line := file.readline(_LONGEST_LINE):
@@ -74,7 +74,7 @@ class Table:
             raise InputError(f"{self.path} is not a table of text; save it as CSV in UTF-8") from error
 
     def _count_lines_cut_alike(self, separator: str) -> int:
-        """How many lines it cuts into the same number of cells. Decimal commas do not cut the header."""
+        """Count the lines that a separator splits into the most common number of cells."""
         lines_by_cuts: Counter[int] = Counter()
         for line in self.head:
             if line.startswith(_COMMENT_SIGNS):
@@ -85,14 +85,13 @@ class Table:
         return max(lines_by_cuts.values(), default=0)
 
 
-@dataclass(frozen=True)
-class _Cell:
+class _Cell(NamedTuple):
     line: int
     text: str
 
 
 class Numbers:
-    """Reads one table's numbers, and refuses a table whose commas could mean two things.
+    """Parses the numbers of one table, and refuses the table if its commas are ambiguous.
 
     Call it on each cell, and call `check` before using any of the values.
     """
@@ -104,7 +103,7 @@ class Numbers:
         self._is_decimal_comma = table.separator == ";"
 
     def __call__(self, cell: str, line: int) -> float:
-        """The number in a cell. Raises ValueError for what is no number."""
+        """Return the number in a cell. Raises ValueError if the cell does not hold a number."""
         value = to_float(cell)
         if "," in cell:
             if self._first_comma is None:
@@ -116,7 +115,7 @@ class Numbers:
         return value
 
     def all_at_once(self, cells: Sequence[str], lines: Sequence[int]) -> list[float] | None:
-        """The numbers in many cells, with NaN for the empty ones. None if any needs a call of its own."""
+        """Parse many cells quickly, with NaN for empty ones. Returns None if any needs its own call."""
         text = "\n".join(cells)
         has_comma = "," in text
         if "_" in text or (has_comma and (self._first_comma is None or not self._is_decimal_comma)):
@@ -148,12 +147,12 @@ class Numbers:
 
 
 def trimmed(cells: Iterable[str]) -> list[str]:
-    """The cells without the spaces and invisible characters around them."""
+    """Remove the spaces and invisible characters around each cell."""
     return [cell.strip().strip(_INVISIBLE) for cell in cells]
 
 
 def to_float(cell: str) -> float:
-    """The number in a cell, with a comma taken as a decimal one. `Numbers` checks that a table allows it."""
+    """Parse a cell, reading a comma as a decimal separator. `Numbers` checks that the table allows this."""
     plain = cell.replace(",", ".").replace("\N{MINUS SIGN}", "-")
     return float(plain.replace("_", "?"))  # Python would read 1_000 as a number
 
@@ -164,7 +163,7 @@ def is_number(cell: str) -> bool:
 
 
 def read_records(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[str, str]]]:
-    """The line number of each row of a small table, and its cells by their lower-case headings.
+    """Return the line number of each row of a small table, and its cells by their lower-case headings.
 
     The `required` columns must be there and filled in. Every cell stays text.
     """
@@ -183,7 +182,7 @@ def read_records(path: Path, required: tuple[str, ...]) -> list[tuple[int, dict[
 
 
 def _read_headings(rows: Iterator[tuple[int, list[str]]], required: tuple[str, ...], path: Path) -> list[str]:
-    """Use up the rows as far as the first that has all required headings, and give that one in lower case."""
+    """Consume the rows up to the first that has all required headings, and return it in lower case."""
     for _, cells in islice(rows, _HEAD_ROWS):
         headings = [cell.casefold() for cell in cells]
         if not set(required) <= set(headings):

@@ -1,4 +1,4 @@
-"""Text files as people's editors and spreadsheets save them."""
+"""Detect the encoding of text files, as editors and spreadsheets save them."""
 
 import codecs
 import re
@@ -13,7 +13,7 @@ _NOT_WESTERN = re.compile(
 
 
 def encoding_of(content: bytes) -> str:
-    """The encoding of a file, or of its first bytes: UTF-8 or UTF-16, and otherwise Windows-1252.
+    """Detect the encoding of a file or of its first bytes: UTF-8, UTF-16, or otherwise Windows-1252.
 
     No byte-order mark is needed. Raises UnicodeError for what looks like another code page.
     """
@@ -32,7 +32,7 @@ def encoding_of(content: bytes) -> str:
 
 
 def decode(content: bytes) -> str:
-    """The text of a whole file. Raises UnicodeError for what is no text, or could only be guessed at."""
+    """Decode a whole file. Raises UnicodeError if it is not text, or its encoding is uncertain."""
     encoding = encoding_of(content + b"\n")  # the line end says that no character was cut in two
     return content.decode(encoding)
 
@@ -44,7 +44,7 @@ def _is_utf16(head: bytes, high_bytes: bytes) -> bool:
 
 
 def _is_utf8(content: bytes) -> bool:
-    """Whether it decodes. Unless it ends with a line, it may stop in the middle of a character."""
+    """Whether the bytes are valid UTF-8. Without a final line break, the last character may be cut off."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         decoder.decode(content, final=content.endswith(b"\n"))

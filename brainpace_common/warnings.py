@@ -9,7 +9,7 @@ Level = Literal["ok", "warn", "fail"]
 
 @dataclass(frozen=True)
 class Finding:
-    """What a check found. A `fail` holds the run back, and a `warn` is for the experimenter to weigh."""
+    """The result of one check of the lab. A `fail` prevents the run from starting, and a `warn` does not."""
 
     topic: str
     level: Level
@@ -23,13 +23,13 @@ class Finding:
 
 
 def failures(findings: Iterable[Finding]) -> list[Finding]:
-    """The findings that hold a run back."""
+    """Return the findings that prevent a run from starting."""
     return [finding for finding in findings if finding.level == "fail"]
 
 
 @dataclass(frozen=True)
 class ResultWarning:
-    """Something that casts doubt on a result. Users know it as a warning, by a `topic` such as `eyes`."""
+    """A reason to distrust a result. Its `topic` is a fixed word, such as `eyes`."""
 
     topic: str
     text: str
@@ -39,7 +39,7 @@ class ResultWarning:
 
 
 def as_json(warnings: Iterable[ResultWarning]) -> list[dict[str, str]]:
-    """The value of `warnings` in `--json` and in model files. Each is listed once."""
+    """Return the value of `warnings` in `--json` and in model files, without duplicates."""
     return [asdict(warning) for warning in dict.fromkeys(warnings)]
 
 

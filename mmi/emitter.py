@@ -1,4 +1,4 @@
-"""Where the parts of a run put their events."""
+"""Collect the events that the parts of a run produce."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from mmi.pacing.interface import Pacing
 
 
 class Emitter:
-    """Gives each event the present tick, shows it to the pacing rule, and holds it until it is collected.
+    """Gives each event the current tick, passes it to the pacing rule, and holds it until it is collected.
 
     `tick` counts all ticks. The rules go by `now`, which stands still while the run is frozen.
     """
@@ -20,7 +20,7 @@ class Emitter:
         self._events: list[Event] = []
 
     def emit(self, event: Event) -> None:
-        """Add an event. If it moves the ISI, an event for that follows it."""
+        """Add an event. If the pacing rule changes the ISI because of it, an `isi` event follows."""
         event = replace(event, t=seconds(self.tick), tick=self.tick)
         self._events.append(event)
         if not event.is_for_pacing:

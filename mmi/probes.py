@@ -1,4 +1,4 @@
-"""Probes: questions during a run. No card shows from a little before a probe until a little after it."""
+"""Probes are questions during a run. No card is shown from shortly before a probe until shortly after it."""
 
 import random
 from collections import deque
@@ -16,7 +16,7 @@ _AFTER_PROBE_S = 2.0
 
 @dataclass(frozen=True)
 class Probe:
-    """Questions that come one after another. With `freezes`, the run is blank and stands still."""
+    """A series of questions. With `freezes`, the screens are blank and the run stands still meanwhile."""
 
     questionnaire: str
     questions: tuple[Question, ...]
@@ -50,7 +50,7 @@ class Probes:
         return bool(self._due) or self._emitter.now < self._quiet_until
 
     def add(self, probe: Probe) -> bool:
-        """Queue a probe. Returns False, and does not, if the same one is still due or under way."""
+        """Queue a probe. Returns False instead if the same probe is still due or being asked."""
         if probe in self._due:
             return False
         self._due.append(probe)
@@ -70,7 +70,7 @@ class Probes:
         self._show()
 
     def answer(self, choice: int | None) -> None:
-        """Take a click on one of the choices, if there is such a one."""
+        """Accept a click on one of the choices. An invalid choice is ignored."""
         if self.question and choice is not None and 0 <= choice < len(self.question.choices):
             self._close(self.question.choices[choice])
 
@@ -80,7 +80,7 @@ class Probes:
             self._close(None)
 
     def give_up(self) -> None:
-        """Leave the question that shows unanswered, and ask no more."""
+        """Leave the current question unanswered, and ask no more."""
         if self.question:
             self._posed = deque([self._posed[0]])
             self._close(None)

@@ -1,4 +1,4 @@
-"""One document from several: `extends`, files named inside a file, and `--set`."""
+"""Combine several documents into one: `extends`, files that a file names, and `--set`."""
 
 import re
 from copy import deepcopy
@@ -20,10 +20,10 @@ _STEP = re.compile(r"\[([^\]]+)\]|([\w-]+)")
 
 
 def read_extended(path: Path, what: str, shipped_in: Path, heirs: tuple[Path, ...] = ()) -> Document:
-    """Read a file, and lay it over the file or shipped name that it `extends`.
+    """Read a file, and merge it into the file or shipped name that it `extends`.
 
-    Sections merge key by key with those of the file that is extended. Lists replace its lists.
-    `what` and `shipped_in` are as for `locate`. `heirs` are the files that led to this one.
+    Sections are merged key by key, and lists are replaced. `what` and `shipped_in` are passed to `locate`.
+    `heirs` are the files that extend this one.
     """
     document = read_yaml(path)
     if not isinstance(document.data, dict):
@@ -49,7 +49,7 @@ def read_extended(path: Path, what: str, shipped_in: Path, heirs: tuple[Path, ..
 
 
 def _extended_file(name: object, what: str, shipped_in: Path, chain: tuple[Path, ...]) -> Path:
-    """The file that the last of the chain extends."""
+    """Locate the file that the last file of the chain extends."""
     if not isinstance(name, str):
         raise InputError("extends takes one name or file")
     parent = locate(name, what, shipped_in, beside=chain[-1].parent)
@@ -62,9 +62,9 @@ def _extended_file(name: object, what: str, shipped_in: Path, chain: tuple[Path,
 
 
 def _drop_other_detectors_keys(document: Document, name: object) -> None:
-    """Remove the keys of the document's detector, unless it is the one of this name.
+    """Remove the method's keys from the document's detector, unless it is the detector with this name.
 
-    One detector's filters would quietly cripple another, so they are not inherited.
+    The filters of one detector would silently impair another, so they are not inherited.
     """
     section = document.data.get("detector")
     if isinstance(section, dict) and str(section.get("name", "paper")).lower() != str(name).lower():
@@ -79,7 +79,7 @@ def merged(base: Any, over: Any) -> Any:
 
 
 def graft(document: Document, path: KeyPath, other: Document) -> None:
-    """Put another document in at a path that exists up to its last key."""
+    """Insert another document at a path, all of whose keys but the last must exist."""
     parent = document.data
     for key in path[:-1]:
         parent = parent[key]
@@ -117,7 +117,7 @@ def set_key(document: Document, key: str, value: Document, origin: Origin) -> No
 
 
 def _open_paths(data: Any, steps: list[str], origin: Origin) -> list[KeyPath]:
-    """Every path that a key's steps lead to; `*` gives several. Missing sections on the way are created."""
+    """Return every path that a key names; `*` gives several. Missing sections on the way are created."""
     if not steps:
         return [()]
     step, *rest = steps
@@ -134,7 +134,7 @@ def _open_paths(data: Any, steps: list[str], origin: Origin) -> list[KeyPath]:
 
 
 def _indices(step: str, entries: list[Any], origin: Origin) -> list[int]:
-    """The entries of a list that a step names: one by its number, those with a label, or all by `*`."""
+    """Return the indices of a list that a step of a key names: a number, a label, or `*` for all."""
     if step == "*":
         return list(range(len(entries)))
     if step.isdecimal() and len(step) <= _MAX_INDEX_DIGITS and int(step) < len(entries):

@@ -16,37 +16,33 @@ Texts = dict[str, str]
 _SHIPPED = ASSETS / "languages"
 _ENGLISH = _SHIPPED / "en.yaml"
 _BLANK = re.compile(r"\{(?P<name>\w+)\}")
-# Language files of the first release lack these keys, and must keep working.
-_OPTIONAL_KEYS = frozenset(
-    {
-        "task_decoy",
-        "further_task_title",
-        "decoys_title",
-        "decoys_help",
-        "hint_decoy",
-        "eyes_title",
-        "eyes_help",
-        "eyes_blink",
-        "welcome_centre",
-        "hint_watch_centre",
+# Language files of earlier releases lack the keys that begin like this, and must keep working.
+_OPTIONAL_KEYS = (
+    *("task_decoy", "decoys_", "hint_decoy", "eyes_", "welcome_centre", "hint_watch_centre"),
+    *(
         "hint_select_centre",
-    }
+        "rest_",
+        "autopilot_",
+        "probes_",
+        "isa_",
+        "awareness_",
+        "place_",
+        "further_task_",
+    ),
 )
-# They also lack every key that begins like this.
-_OPTIONAL_TOPICS = ("rest_", "autopilot_", "probes_", "isa_", "awareness_", "place_")
 
 
 def load_texts(language: str = "en") -> Texts:
-    """The sentences of a language, by key. `language` is a shipped code or a file.
+    """Load the sentences of a language by key. `language` is a shipped code or a file.
 
-    It must have every key and every blank that English has, except that English stands in for the texts
-    of optional parts, such as decoys. A file may add keys, for its lab's own questionnaires.
+    It must have every key and every placeholder that English has, except that English is used for the texts
+    of optional parts, such as decoys. A file may add keys for a lab's own questionnaires.
     """
     path = locate(language, "language", _SHIPPED)
     texts = _read(path)
     english = _read(_ENGLISH)
     for key in english:
-        if key in _OPTIONAL_KEYS or key.startswith(_OPTIONAL_TOPICS):
+        if key.startswith(_OPTIONAL_KEYS):
             texts.setdefault(key, english[key])
     missing = [key for key in english if key not in texts]
     if missing:
@@ -60,18 +56,18 @@ def load_texts(language: str = "en") -> Texts:
 
 
 def language_warnings(language: str) -> list[ResultWarning]:
-    """Where reading a language's file takes a guess."""
+    """Return a warning wherever a language file is ambiguous."""
     return read_yaml(locate(language, "language", _SHIPPED)).warnings
 
 
 def key_for_place(key: str, place: MessagePlace, texts: Mapping[str, str]) -> str:
-    """The key to use for a text. One that says where messages appear has a twin, such as `welcome_centre`."""
+    """Return the key's variant for this place of the messages, such as `welcome_centre`, if it has one."""
     twin = f"{key}_{place}"
     return twin if twin in texts else key
 
 
 def fill(sentence: str, **values: object) -> str:
-    """Put values in a sentence's blanks, such as `{total}`. Any other brace is text."""
+    """Replace a sentence's placeholders, such as `{total}`, by values. Any other brace is left as it is."""
 
     def filled(blank: re.Match[str]) -> str:
         return str(values.get(blank["name"], blank.group()))

@@ -1,4 +1,4 @@
-"""The JSON Schema and the reference page, both made from the scenario's models.
+"""Generate the JSON Schema and the reference page from the scenario's models.
 
 `python -m brainpace.study.reference` writes them again in a checkout.
 """
@@ -22,17 +22,7 @@ _ANNOTATIONS = ("description", "default")
 # In these, a label can stand for a run's number.
 _NAMING_RUNS = ("train_on", "counterbalance", "orders", "low", "high", "run")
 # These lists can be given as a single entry.
-_ONE_OR_MORE = (
-    "train_on",
-    "counterbalance",
-    "low",
-    "high",
-    "before",
-    "after_run",
-    "measures",
-    "channels",
-    "reference",
-)
+_ONE_OR_MORE = {*_NAMING_RUNS, "before", "after_run", "measures", "channels", "reference"} - {"orders", "run"}
 _LIMIT_SIGNS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _TYPE_NAMES = {
     "integer": "whole number",
@@ -95,7 +85,7 @@ def _adapt_for_editors(name: str, entry: Node) -> None:
 
 
 def _as_written(name: str, form: Node) -> Node:
-    """The forms in which a value may be written, for the one that the model has."""
+    """Return the forms in which a file may write a value, given the form that the model has."""
     if "anyOf" in form:
         return form | {"anyOf": [_as_written(name, each) for each in form["anyOf"]]}
     if form == {"$ref": "#/$defs/Questionnaire"}:
@@ -168,7 +158,7 @@ def page() -> str:
 
 
 def _values_cell(entry: Node) -> str:
-    """What a key takes, in words."""
+    """Describe in words which values a key accepts."""
     forms = [form for form in entry.get("anyOf", ()) if form.get("type") != "null"]
     if forms:
         return " or ".join(_values_cell(form) for form in forms)

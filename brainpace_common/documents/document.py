@@ -1,4 +1,4 @@
-"""Plain data that remembers the file and line of each value, and collects what is wrong with it."""
+"""Parsed YAML that remembers the file and line of each value, and collects the problems found in it."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +15,7 @@ _MAX_PROBLEMS_SHOWN = 50
 
 
 def spell(path: KeyPath) -> str:
-    """A path as people write it, such as `runs[4].isi`."""
+    """Format a path as users write it, such as `runs[4].isi`."""
     parts = [f"[{key}]" if isinstance(key, int) else f".{key}" for key in path]
     return "".join(parts).lstrip(".")
 
@@ -56,7 +56,7 @@ class Document:
         return [ResultWarning("texts", f"{origin}: {text}") for origin, text in dict.fromkeys(self.guesses)]
 
     def value_at(self, path: KeyPath) -> Any:
-        """What is written at a path. None if nothing is."""
+        """Return the value at a path, or None if there is none."""
         value = self.data
         try:
             for key in path:
@@ -66,7 +66,7 @@ class Document:
         return value
 
     def origin_of(self, path: KeyPath) -> Origin:
-        """Where a key was written. For a key that was left out, where the nearest section round it was."""
+        """Return where a key was written, or for a missing key where the nearest enclosing section was."""
         while path and path not in self.origins:
             path = path[:-1]
         return self.origins[path]
@@ -77,7 +77,7 @@ class Document:
         return Path(origin.source).parent if origin.line else Path()
 
     def blame(self, path: KeyPath, text: str) -> None:
-        """Note a problem with the value at this path. `raise_problems` reports it later."""
+        """Record a problem with the value at this path. `raise_problems` reports it later."""
         value = self.value_at(path)
         if isinstance(value, str) and CURLY_QUOTE.match(value):
             text += f"; {CURLY_QUOTE_ADVICE}"

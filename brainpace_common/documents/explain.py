@@ -1,4 +1,4 @@
-"""Put a fault into sentences with a file, a line and a remedy."""
+"""Turn pydantic's validation errors into sentences with a file, a line and a remedy."""
 
 import difflib
 import re
@@ -27,10 +27,10 @@ _EXPECTED = {
 
 
 def explain(fault: ValidationIssue, document: Document, is_echo: Callable[[KeyPath, str], bool]) -> None:
-    """Add a fault's sentences to the document's problems.
+    """Add the sentences for a validation error to the document's problems.
 
-    `is_echo` takes the path that a validator's sentence blames, and the sentence. It says whether that only
-    follows from a problem that has been reported.
+    `is_echo` takes the path that a validator's sentence refers to, and the sentence. It says whether the
+    sentence is only a consequence of a problem that has already been reported.
     """
     if fault.kind == "value_error":  # one of our own validators, which gives a sentence a line
         for sentence in str(fault.context["error"]).splitlines():
@@ -49,7 +49,7 @@ def explain(fault: ValidationIssue, document: Document, is_echo: Callable[[KeyPa
 
 
 def meant_key(fault: ValidationIssue) -> str | None:
-    """The key that an unknown one is most likely a slip for."""
+    """Return the key of which an unknown key is most likely a misspelling."""
     key = str(fault.path[-1]).partition(":")[0].lstrip("-")
     known = list(fault.section.model_fields)
     longer = [name for name in known if name.startswith(f"{key}_")]  # such as the same with its unit
@@ -58,7 +58,7 @@ def meant_key(fault: ValidationIssue) -> str | None:
 
 
 def owners_of(fault: ValidationIssue) -> list[str]:
-    """The sections beside an unknown key that have such a key, and from which it may have slipped out."""
+    """Return the neighbouring sections that have this unknown key, and under which it may belong."""
     return [
         name
         for name, field in fault.section.model_fields.items()
@@ -72,7 +72,7 @@ def _blamed_by(sentence: str, section: KeyPath) -> KeyPath:
 
 
 def _defaults_behind(sentence: str, section: object) -> str:
-    """Where a sentence quotes numbers, a remark on those that nobody wrote."""
+    """If a sentence quotes values, return a remark on those that are defaults."""
     if not isinstance(section, dict) or not re.match(r"\w+ is \d", sentence):
         return ""
     named = dict.fromkeys(re.findall(r"\w+", sentence))
@@ -117,7 +117,7 @@ def _sentence_for(fault: ValidationIssue) -> str:
 
 
 def _hint_for_unknown(key: str, fault: ValidationIssue) -> str:
-    """The likeliest cause of an unknown key, or else the keys that its section has."""
+    """Name the most likely cause of an unknown key, or else list the keys of its section."""
     if key.isdecimal() and fault.value is None:  # YAML reads {show_s: 1,5} as two keys
         return "write decimals with a point, not a comma, and a list in brackets: [1, 2]"
     if ":" in key:
@@ -158,7 +158,7 @@ def _wrong_value(fault: ValidationIssue) -> str:
 
 
 def _hint_for_value(fault: ValidationIssue) -> str | None:
-    """The slip of YAML that most likely gave a value the wrong form."""
+    """Name the YAML mistake that most likely gave a value the wrong type."""
     value = fault.value
     wants_section = fault.kind in ("model_type", "model_attributes_type", "dict_type")
     first = str(next(iter(value))) if isinstance(value, dict) and value else value

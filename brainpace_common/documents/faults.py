@@ -1,4 +1,4 @@
-"""What pydantic finds wrong with a document, located by the keys that people write."""
+"""Locate pydantic's validation errors by the keys that users write."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class ValidationIssue:
 
 
 def faults_of(invalid: ValidationError, root: type[BaseModel]) -> list[ValidationIssue]:
-    """The errors of a failed validation against the model `root`."""
+    """Return the errors of a failed validation against the model `root`."""
     faults = []
     for error in invalid.errors():
         path, section = _follow(root, error["loc"])
@@ -33,12 +33,12 @@ def faults_of(invalid: ValidationError, root: type[BaseModel]) -> list[Validatio
 
 
 def modes_of(section: type[BaseModel], key: str) -> list[str]:
-    """The modes to choose from, for a key that takes one of several models."""
+    """Return the possible modes of a key that takes one of several models."""
     return [mode_of(model) for model in models_in(section.model_fields[key].annotation)]
 
 
 def _follow(root: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[BaseModel]]:
-    """Pydantic's location without the tags of unions, and the section that holds its last key.
+    """Return pydantic's location without the tags of unions, and the model that holds its last key.
 
     Where a key takes one of several models, pydantic puts the mode in the location as if it were a key.
     """
@@ -59,13 +59,13 @@ def _follow(root: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[Bas
 
 
 def mode_of(model: type[BaseModel]) -> str:
-    """The `mode` that chooses a model."""
+    """Return the `mode` that selects a model."""
     mode: str = model.model_fields["mode"].default
     return mode
 
 
 def models_in(annotation: object) -> Iterator[type[BaseModel]]:
-    """Every model that a type names, however deep in unions and tuples."""
+    """Yield every model in a type annotation, including those inside unions and tuples."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):

@@ -7,9 +7,9 @@ from brainpace_common.errors import InputError
 
 
 def locate(name: str, what: str, shipped_in: Path, beside: Path = Path()) -> Path:
-    """The file `name`, relative to the folder `beside`, or else the file of that name in `shipped_in`.
+    """Return the file `name` relative to the folder `beside`, or else the file of that name in `shipped_in`.
 
-    `what` is the kind of file, such as "scenario", for the error if there is neither.
+    `what` is the kind of file for the error message, such as "scenario".
     """
     try:
         if (beside / name).is_file():

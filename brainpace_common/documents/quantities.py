@@ -1,4 +1,4 @@
-"""Numbers written with their unit: `25 s`, `2 min`, `1:30`, `40 %`. A key's ending names its unit."""
+"""Parse numbers with a unit, such as `25 s`, `2 min`, `1:30` or `40 %`. A key's suffix names its own unit."""
 
 import re
 
@@ -24,7 +24,7 @@ _DECIMALS = 9
 
 
 def units_of(key: str) -> dict[str, float]:
-    """The units that a key takes, each with the factor to the key's own unit. Empty if it takes none."""
+    """Return the units that a key accepts, each with the factor that converts it to the key's own unit."""
     for ending, units in _UNITS.items():
         if key.endswith(ending):
             return units
@@ -32,7 +32,7 @@ def units_of(key: str) -> dict[str, float]:
 
 
 def strip_units(document: Document) -> None:
-    """Rewrite every number that has a unit as a bare one, in its key's unit. A wrong unit is a problem."""
+    """Replace each number with a unit by a plain number in its key's unit. Wrong units are reported."""
     _strip_within(document, document.data, ())
 
 
@@ -49,7 +49,7 @@ def _strip_within(document: Document, data: object, path: KeyPath) -> None:
 
 
 def _without_unit(document: Document, text: str, path: KeyPath) -> str:
-    """The bare number, still as text. Any text that is no quantity comes back as it is."""
+    """Return the plain number as text. A text that is not a quantity is returned unchanged."""
     units = units_of(str(path[-1]))
     if not units:
         return text

@@ -1,6 +1,6 @@
-"""What valid YAML says, where that is unlikely to be what its writer meant.
+"""Find valid YAML that probably does not say what its author meant.
 
-Each function gives sentences for warnings. They take PyYAML's nodes, which keep the source text.
+The functions take PyYAML's nodes, which keep the source text, and give sentences for warnings.
 """
 
 import re
@@ -24,7 +24,7 @@ _LIKE_MILLISECONDS = 500
 
 
 def slips_in(key: str, node: yaml.Node) -> Iterator[str]:
-    """Describe the likely slips in the value of a key."""
+    """Describe the likely mistakes in the value of a key."""
     entries = node.value if isinstance(node, yaml.SequenceNode) else [node]
     scalars = [entry for entry in entries if isinstance(entry, yaml.ScalarNode)]
     for scalar in scalars:
@@ -37,9 +37,9 @@ def slips_in(key: str, node: yaml.Node) -> Iterator[str]:
 
 
 def with_quoted_entries_joined(node: yaml.Node) -> tuple[list[yaml.Node], bool]:
-    """A list's entries, as if its curly quotes were straight, and whether that changed them.
+    """Return a list's entries as if its curly quotes were straight, and whether that changed them.
 
-    To YAML they are letters, so a comma between them would start another entry.
+    YAML treats curly quotes as letters, so a comma between them would start another entry.
     """
     entries: list[yaml.Node] = node.value
     if not _is_bracketed_list(node) or not all(isinstance(entry, yaml.ScalarNode) for entry in entries):

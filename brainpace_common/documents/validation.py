@@ -20,10 +20,10 @@ _MAX_ROUNDS = 8
 
 
 def validate(model: type[Model], document: Document, stand_in: StandIn) -> Model | None:
-    """The document as a model, or None if it is invalid. The reasons are added to the document's problems.
+    """Return the document as a model. If it is invalid, add its problems to it and return None.
 
-    Checks across keys wait until those keys are valid. So that all errors come at once, faulty parts are
-    taken out or replaced by their `stand_in`, and the rest is checked again.
+    Pydantic checks across keys only once those keys are valid. To report all errors at once, invalid parts
+    are therefore removed or replaced by their `stand_in`, and the rest is validated again.
     """
     taken_out: set[KeyPath] = set()
     misspelt: set[KeyPath] = set()
@@ -48,24 +48,24 @@ def validate(model: type[Model], document: Document, stand_in: StandIn) -> Model
 
 
 def _follows_from(fault: ValidationIssue, taken_out: KeyPath) -> bool:
-    """Whether a fault only comes of this part having been taken out, and so is not the writer's."""
+    """Whether an error is only a consequence of removing this part, and so not the user's."""
     if is_within(fault.path, taken_out):
         return True
-    is_round_it = bool(fault.path) and is_within(taken_out, fault.path)
-    return is_round_it and fault.kind != "value_error"
+    is_enclosing = bool(fault.path) and is_within(taken_out, fault.path)
+    return is_enclosing and fault.kind != "value_error"
 
 
 def _meant_paths(faults: list[ValidationIssue]) -> set[KeyPath]:
-    """The keys that a slip of spelling or indentation leaves missing or empty, which is no second mistake."""
+    """Return the keys that are missing or empty only because of a misspelling or a wrong indentation."""
     unknown = [fault for fault in faults if fault.kind == "extra_forbidden"]
     meant = [(fault, key) for fault in unknown for key in (meant_key(fault), *owners_of(fault))]
     return {(*fault.path[:-1], key) for fault, key in meant if key}
 
 
 def _is_echo(reported: set[KeyPath], section: KeyPath, blamed: KeyPath, sentence: str) -> bool:
-    """Whether a sentence of a section's validator speaks of a key whose own fault has been reported.
+    """Whether a validator's sentence concerns a key whose own error has already been reported.
 
-    A fault in one entry of a top-level list, such as a run, echoes only in that entry.
+    An error in one entry of a top-level list, such as a run, hides sentences only about that entry.
     """
     words = set(re.findall(r"\w+", sentence))
     for path in reported:
@@ -80,11 +80,11 @@ def _is_echo(reported: set[KeyPath], section: KeyPath, blamed: KeyPath, sentence
 
 
 def _faulty_parts(faults: list[ValidationIssue]) -> set[KeyPath]:
-    """What has to be taken out, so that the rest can be checked."""
+    """Return the parts that must be removed so that the rest can be validated."""
     parts = set()
     for fault in faults:
         if fault.kind == "too_short" and fault.value:
-            continue  # a list that is too short only because its entries were refused is mended with them
+            continue  # it is too short only because its entries were refused
         if fault.kind == "missing":
             parts.add(fault.path[:-1])
         else:
@@ -93,9 +93,9 @@ def _faulty_parts(faults: list[ValidationIssue]) -> set[KeyPath]:
 
 
 def _take_out(data: Any, path: KeyPath, stand_in: StandIn) -> KeyPath:
-    """Replace or remove the part at a path, and return the path of what went.
+    """Replace or remove the part at a path, and return the path that was changed.
 
-    An entry without a stand-in takes its list along, so that none is renumbered.
+    An entry without a stand-in is removed with its whole list, so that no other entry is renumbered.
     """
     try:
         parent = data

@@ -1,4 +1,4 @@
-"""Words of a fixed set, which people write in any letter case and in either English spelling."""
+"""Match keywords regardless of letter case, separators, and British or American spelling."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,7 @@ _BRITISH = {"behavior": "behaviour", "center": "centre", "color": "colour"}
 
 
 def match_word(text: str, words: Iterable[str]) -> str:
-    """The one word that a text spells, such as `task-load` for `Task load`. If none does, the text itself."""
+    """Return the word that a text spells, such as `task-load` for `Task load`, or else the text itself."""
     words = list(words)
     if text in words:
         return text
@@ -23,7 +23,7 @@ def match_word(text: str, words: Iterable[str]) -> str:
 
 
 def pattern_for(words: Iterable[str]) -> str:
-    """A regular expression for the spellings of some words. JSON Schema's have no flag for letter case."""
+    """Return a regular expression for all spellings of the words. JSON Schema cannot ignore letter case."""
     words = list(words)
     words += [american for american, british in _BRITISH.items() if british in words]
     spellings = ["".join(map(_pattern_for_character, word)) for word in dict.fromkeys(words)]
@@ -37,7 +37,7 @@ def _pattern_for_character(character: str) -> str:
 
 
 def respell(section: object, model: type[BaseModel]) -> None:
-    """Spell each word of a fixed set as the model does, in place, however deep in the section it is."""
+    """Replace each keyword in a section and its subsections by the model's spelling, in place."""
     if not isinstance(section, dict):
         return
     for american, british in _BRITISH.items():
@@ -56,7 +56,7 @@ def respell(section: object, model: type[BaseModel]) -> None:
 
 
 def _model_for(entry: object, models: list[type[BaseModel]]) -> type[BaseModel] | None:
-    """The model of an entry. Where there are several, its `mode` chooses."""
+    """Return the model of an entry. If there are several, the entry's `mode` selects one."""
     if len(models) == 1:
         return models[0]
     if not isinstance(entry, dict) or not isinstance(entry.get("mode"), str):

@@ -4,7 +4,6 @@ Every scalar stays text, and the scenario's types convert it. So `no` and `007` 
 and no tag can run code.
 """
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ import yaml
 
 from brainpace_common.documents.document import Document, KeyPath, Origin
 from brainpace_common.documents.slips import slips_in, with_quoted_entries_joined
-from brainpace_common.documents.syntax import ODD_SPACE, ODD_SPACE_ADVICE, diagnose
+from brainpace_common.documents.syntax import ODD_DASH, ODD_DASH_ADVICE, ODD_SPACE, ODD_SPACE_ADVICE, diagnose
 from brainpace_common.errors import InputError
 from brainpace_common.text import decode, encoding_of
 
@@ -47,10 +46,10 @@ def read_yaml(path: Path) -> Document:
 
 
 def parse_yaml(text: str, start: Origin, key: str = "") -> Document:
-    """Parse a text that was written at `start`. If it is the value of one key, `key` names that.
+    """Parse a text that was written at `start`. If it is the value of a single key, `key` is its name.
 
-    What stops the reading raises an `InputError`. Lesser faults, such as a key that is set twice, go into
-    the document's problems.
+    An error that prevents parsing raises `InputError`. Others, such as a duplicate key, are added to the
+    document's problems.
     """
     try:
         _refuse_oversized(text, start)
@@ -69,15 +68,15 @@ def parse_yaml(text: str, start: Origin, key: str = "") -> Document:
 
 
 def _refuse_misread_key(key: str, origin: Origin) -> None:
-    """Refuse a key that shows the text's structure to be other than was meant. All else would only follow."""
+    """Refuse a key that shows that the structure was misread, as it would cause many more errors."""
     if ODD_SPACE.search(key):
         raise InputError(f"{origin}: not valid YAML: {ODD_SPACE_ADVICE}")
-    if re.match("[\u2013\u2014\u2022] ", key):
-        raise InputError(f"{origin}: not valid YAML: an entry of a list starts with a plain dash (-)")
+    if ODD_DASH.match(key):
+        raise InputError(f"{origin}: not valid YAML: {ODD_DASH_ADVICE}")
 
 
 def _origin_at(start: Origin, mark: Any) -> Origin:
-    """The line of one of PyYAML's marks, which count from 0. An option has no lines."""
+    """Return the origin of one of PyYAML's marks, whose lines count from 0. An option has no line."""
     if start.line and mark:
         return Origin(start.source, mark.line + 1)
     return start
@@ -112,7 +111,7 @@ class _NodeReader:
         self._n_values = 0
 
     def read(self, node: yaml.Node, path: KeyPath, depth: int) -> object:
-        """The dict, list, text or None that a node stands for."""
+        """Return the dict, list, text or None that a node represents."""
         origin = self._document.origins.setdefault(path, _origin_at(self._start, node.start_mark))
         self._n_values += 1
         if depth > MAX_DEPTH:
@@ -138,7 +137,7 @@ class _NodeReader:
             self._document.guesses.append((origin, f'{text}; type straight ones (")'))
 
     def _read_mapping(self, node: yaml.Node, path: KeyPath, depth: int) -> dict[str, object]:
-        """A section's own keys, over those that it takes from other sections with `<<`."""
+        """Read a section. Its own keys override those that it takes from other sections with `<<`."""
         document = self._document
         mapping: dict[str, object] = {}
         merged: list[yaml.Node] = []

@@ -1,4 +1,4 @@
-"""The autopilot, which drives the tasks that have been acknowledged. It is on board, so has no delay."""
+"""The autopilot drives the tasks that have been acknowledged. It is on board, so it has no delay."""
 
 import math
 import random
@@ -29,7 +29,7 @@ _STUCK_S = 2.0
 
 
 class Autopilot:
-    """Takes tasks, and gives them back. A route that fails leaves its robot waiting in a wrong place."""
+    """Takes over tasks and hands them back. A route that fails leaves its robot waiting in a wrong place."""
 
     def __init__(
         self,
@@ -53,7 +53,7 @@ class Autopilot:
 
     @property
     def next_due(self) -> int:
-        """The tick at which it next looks for stuck robots. All else follows from events and movement."""
+        """The tick at which it next looks for stuck robots. Its other actions follow events and movement."""
         return next_multiple(self._emitter.now, ticks(_STUCK_S))
 
     def has(self, robot: str) -> bool:
@@ -79,7 +79,7 @@ class Autopilot:
             self._free_stuck_robots()
 
     def give_way(self, name: str, command: Command) -> None:
-        """Call it before an operator's command. One that steers a robot takes it back, and halts it."""
+        """Call this before an operator's command. One that steers a robot halts it and takes it back."""
         if name in self._held and command.action in ("take_back", "waypoint", "undo"):
             self._taken_back.add(self._held[name])
             self._world.robots[name].halt()
@@ -99,7 +99,7 @@ class Autopilot:
                 self._hand_back(name, "overload_over")  # with the route that it has
 
     def _can_take(self, task: Task) -> bool:
-        """It leaves alone a robot that the operator has under way."""
+        """The autopilot does not take a robot that the operator is already driving."""
         is_to_drive = (
             task.answered is not None and bool(task.stage.destination) and task.robot not in self._held
         )
@@ -130,7 +130,7 @@ class Autopilot:
             self._drive(robot, area.centre if task.landmark else _near_side(area, robot.position))
 
     def _wrong_place(self, robot: Robot, area: Circle) -> Point:
-        """Beside the goal, on the robot's own side of it, so that the way there does not pass through it."""
+        """Choose a point near the goal and on the robot's side, so that the route does not cross the goal."""
         layout = self._world.layout
         towards_robot = math.atan2(robot.position[1] - area.y, robot.position[0] - area.x)
         for _ in range(_MAX_DRAWS):
@@ -150,7 +150,7 @@ class Autopilot:
             self._tasks.execute(robot.name, Command("waypoint", point=point))
 
     def _route(self, robot: Robot, goal: Point) -> list[Point]:
-        """Round the obstacles, and round the robots that stand still. To the centimetre, like a click."""
+        """Plan around obstacles and parked robots. The points are rounded to centimetres, as clicks are."""
         layout = self._world.layout
         others = [other for other in self._world.robots.values() if other is not robot]
         parked = [Circle(*other.position, ROBOT_RADIUS_M) for other in others if not other.waypoints]
@@ -175,7 +175,7 @@ def _near_side(area: Circle, start: Point) -> Point:
 
 
 def _passes_through(area: Circle, points: Sequence[Point]) -> bool:
-    """Whether a path comes into an area, as seen every half metre."""
+    """Whether a path enters an area. The path is sampled every half metre."""
     for start, stop in pairwise(points):
         n_steps = 1 + int(2 * math.dist(start, stop))
         for step in range(n_steps + 1):

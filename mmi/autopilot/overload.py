@@ -17,7 +17,7 @@ class Overload:
         self._readings: list[float] = []
 
     def observe(self, event: Event) -> None:
-        """Take note of any event."""
+        """Update the state with any event."""
         match self._settings.by, event:
             case "p300", VerdictGiven(detected=detected):
                 self._count(None if detected is None else not detected)

@@ -4,21 +4,21 @@ TICKS_PER_S = 50
 
 
 def ticks(duration_s: float) -> int:
-    """The nearest whole number of ticks."""
+    """Convert seconds to the nearest whole number of ticks."""
     return round(duration_s * TICKS_PER_S)
 
 
 def first_tick_at(time_s: float) -> int:
-    """The first tick whose time is this or later."""
+    """Return the first tick at or after a time."""
     tick = int(time_s * TICKS_PER_S)
     return tick if seconds(tick) >= time_s else tick + 1
 
 
 def next_multiple(tick: int, period: int) -> int:
-    """The first tick from this one on that is a multiple of the period."""
+    """Return the first multiple of the period at or after a tick."""
     return tick + -tick % period
 
 
 def seconds(n_ticks: int) -> float:
-    """The time that so many ticks take."""
+    """Convert ticks to seconds."""
     return n_ticks / TICKS_PER_S

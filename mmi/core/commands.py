@@ -1,4 +1,4 @@
-"""What goes into a run, which is commands, verdicts and readings."""
+"""The inputs of a run: commands, verdicts and the readings of signals."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,9 +10,11 @@ Action = Literal[
 
 @dataclass(frozen=True)
 class Command:
-    """One click. `select` and `focus` (a double click) name a robot; the rest go to the selected one.
+    """One click or key press of the operator.
 
-    `answer` goes to the question that shows. Its `choice` counts from 0. `press` is a `key` in a block.
+    `select` and `focus` (a double click) name a `robot`. `answer` gives the index of a `choice` to the
+    question on the screen, and `press` gives a `key` to a block. All other actions apply to the selected
+    robot.
     """
 
     action: Action
@@ -26,7 +28,7 @@ class Command:
 class Verdict:
     """Whether a first message evoked a P300. None means unknown, and `reason` then says why.
 
-    The other fields of a live verdict name its EEG, and only go into the log.
+    The timestamps identify the EEG of a live verdict, and are only logged.
     """
 
     task_id: int
@@ -40,7 +42,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Reading:
-    """A state reader's value for its window number `index`. `first_stamp` says where a live count began."""
+    """A signal's value for its epoch number `index`. A live count begins at the sample at `first_stamp`."""
 
     reader: str
     index: int

@@ -15,10 +15,10 @@ _PLACES = ("left", "middle", "right")
 
 @dataclass(frozen=True)
 class Question:
-    """A question that one click answers. Its texts are keys of the language file, or stand for themselves.
+    """A question that is answered with one click. Each text may be a key of the language file.
 
-    `ends` are the words at the two ends of a scale. A question `about` a fact of the world gets its
-    `choices` when it is asked, and perhaps a `robot` for the `{robot}` in its text.
+    `ends` are the labels at the two ends of a scale. A question `about` a fact of the world gets its
+    `choices` when it is asked, and perhaps a `robot` that replaces `{robot}` in its text.
     """
 
     item: str
@@ -31,7 +31,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Situation:
-    """What the operator can be asked about."""
+    """The state of the run that the operator can be asked about."""
 
     world: World
     n_listed: int
@@ -45,7 +45,7 @@ def third_of_map(position: Point, layout: Layout) -> str:
 
 
 def pose(question: Question, situation: Situation, rng: random.Random) -> tuple[Question, Answer | None]:
-    """The question as it shows now, and its right answer. None if it has none."""
+    """Return the question as it is shown now, and its correct answer if it has one."""
     robots = situation.world.robots
     counts = tuple(range(len(robots) + 1))
     match question.about:

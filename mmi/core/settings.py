@@ -14,9 +14,9 @@ MAX_TASKS = 5000
 HOUR_S = 3600.0
 DAY_S = 24 * HOUR_S
 
-# Between a decoy's onset and any other: a second for the EEG's response to the first, and one to fade.
+# The time between a decoy's onset and any other: one second for the ERP, and one for it to fade.
 _SHORTEST_GUARD_S = 2.0
-# And the place stays empty for this long, so that each card is a flash of its own.
+# The screen also stays empty for this long between two cards, so that each has a distinct onset.
 _SHORTEST_BLANK_S = 0.9
 
 

@@ -1,4 +1,4 @@
-"""What the screens show, and so all that an operator can know. It holds no verdict and no ISI."""
+"""What the screens show, which is all that an operator can know. It contains no verdict and no ISI."""
 
 import re
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class TaskCard:
 
 @dataclass(frozen=True)
 class RobotView:
-    """A robot as the map shows it, in metres. The heading counts clockwise from the right."""
+    """A robot as the map shows it, in metres. The heading is measured clockwise from the x axis."""
 
     name: str
     position: Point
@@ -122,5 +122,5 @@ class View:
     stimulus: Stimulus | None = None
 
     def robot(self, name: str) -> RobotView:
-        """The robot of this name, which must exist."""
+        """Return the robot with this name, which must exist."""
         return next(robot for robot in self.robots if robot.name == name)

@@ -1,6 +1,6 @@
 """Every kind of event that a run logs.
 
-To add a kind, declare one frozen dataclass here. Its line in events.jsonl, its check on reading, its EEG
+To add a kind, derive a class from `Event` here. Its line in events.jsonl, its check on reading, its EEG
 marker and its row in BIDS all follow from that declaration. docs/sessions.md describes each kind for users.
 """
 
@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, FiniteFloat, Strict
+from typing_extensions import dataclass_transform
 
 from mmi.core.commands import Action
 from mmi.core.questions import Answer
@@ -30,15 +31,19 @@ def optional() -> Any:
     return field(default=None, metadata={"optional": True})
 
 
+@dataclass_transform(frozen_default=True, kw_only_default=True)
 @dataclass(frozen=True, kw_only=True)
 class Event:
-    """Something that happened at `t`, in seconds of the run. Only the core's events have a `tick`."""
+    """Something that happened at `t`, in seconds of the run. Only the core's events have a `tick`.
+
+    Every subclass is made a frozen dataclass, and is entered in `KINDS` if it has a `type`.
+    """
 
     # Its name in the log.
     type: ClassVar[str]
     # Each `trial_type` that it has in BIDS, with its description. Only these are exported.
     bids_levels: ClassVar[Mapping[str, str]] = {}
-    # Whether the pacing rules are shown it.
+    # Whether it is passed to the pacing rule.
     is_for_pacing: ClassVar[bool] = False
     # Whether it changes the screens. Live, it is then timed by the flip, and not by the input.
     is_visual: ClassVar[bool] = False
@@ -49,6 +54,7 @@ class Event:
     tick: int | None = None
 
     def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, kw_only=True)(cls)
         if "type" in vars(cls):
             KINDS[cls.type] = cls
 
@@ -56,9 +62,14 @@ class Event:
     def marker(self) -> str | None:
         """Its marker in the EEG, on LSL and on the trigger port, such as `S  1`. Most kinds have none.
 
-        A marker in words is a remark: it stands for no stimulus, and standards are cut without regard to it.
+        A marker in words does not stand for a stimulus, so it is ignored when standard epochs are cut.
         """
         return None
+
+    @property
+    def is_first_message(self) -> bool:
+        """Whether it is the first showing of a task's message, which is the target stimulus."""
+        return self.marker == FIRST_MESSAGE
 
     @property
     def tone(self) -> tuple[bool, float] | None:
@@ -71,24 +82,29 @@ class Event:
         return self.type
 
 
-@dataclass(frozen=True, kw_only=True)
+class _MarkedInWords(Event):
+    """An event whose marker is its `trial_type`."""
+
+    @property
+    def marker(self) -> str:
+        return self.trial_type
+
+
 class TaskEvent(Event):
     """An event that belongs to one task."""
 
     task_id: int
 
 
-@dataclass(frozen=True, kw_only=True)
 class UnknownEvent(Event):
     """Stands for a logged event whose type this release does not know."""
 
     type = "unknown"
 
 
-# The core's events. `replay --verify` works these out again from the commands.
+# The core's events. `replay --verify` computes these again from the commands.
 
 
-@dataclass(frozen=True, kw_only=True)
 class MessageShown(TaskEvent):
     """A message appears. `isi_s` is the ISI in force, without jitter."""
 
@@ -119,7 +135,6 @@ class MessageShown(TaskEvent):
         return f"message_{self.kind}"
 
 
-@dataclass(frozen=True, kw_only=True)
 class MessageHidden(TaskEvent):
     """A message disappears."""
 
@@ -127,24 +142,18 @@ class MessageHidden(TaskEvent):
     is_visual = True
 
 
-@dataclass(frozen=True, kw_only=True)
 class DecoyShown(Event):
     """A decoy appears: a card in this robot's colour that looks like a message, and needs no answer."""
 
     type = "decoy"
+    marker = DECOY
     bids_levels: ClassVar = {"decoy": "A card appears that looks like a message, and needs no answer"}
     is_visual = True
     is_stimulus = True
 
     robot: str
 
-    @property
-    def marker(self) -> str:
-        """It follows the markers of the three kinds of message."""
-        return DECOY
 
-
-@dataclass(frozen=True, kw_only=True)
 class DecoyHidden(Event):
     """A decoy disappears."""
 
@@ -152,23 +161,17 @@ class DecoyHidden(Event):
     is_visual = True
 
 
-@dataclass(frozen=True, kw_only=True)
 class Response(TaskEvent):
     """The operator answers a task's message. `rt_s` counts from its first showing."""
 
     type = "response"
+    marker = "R  1"
     bids_levels: ClassVar = {"response": "The operator selects the message's robot"}
     is_for_pacing = True
 
     rt_s: Seconds
 
-    @property
-    def marker(self) -> str:
-        """BrainVision's marker of a response."""
-        return "R  1"
 
-
-@dataclass(frozen=True, kw_only=True)
 class TaskProgressed(TaskEvent):
     """A robot starts to wait, leaves too early, or completes a stage that is not its task's last.
 
@@ -191,7 +194,6 @@ class TaskProgressed(TaskEvent):
         return f"stage_{self.state}"
 
 
-@dataclass(frozen=True, kw_only=True)
 class TaskDone(TaskEvent):
     """A task is done."""
 
@@ -199,7 +201,6 @@ class TaskDone(TaskEvent):
     bids_levels: ClassVar = {"task_done": "The task is done"}
 
 
-@dataclass(frozen=True, kw_only=True)
 class TaskCancelled(TaskEvent):
     """A task ends undone, because its robot no longer works."""
 
@@ -208,9 +209,8 @@ class TaskCancelled(TaskEvent):
     reason: str
 
 
-@dataclass(frozen=True, kw_only=True)
 class CommandGiven(Event):
-    """The operator clicks. `robot` is the one that is selected afterwards."""
+    """The operator clicks or presses a key. `robot` is the robot that is selected afterwards."""
 
     type = "command"
 
@@ -221,12 +221,11 @@ class CommandGiven(Event):
     key: str | None = optional()
 
 
-@dataclass(frozen=True, kw_only=True)
 class VerdictGiven(TaskEvent):
     """The verdict on a first message takes effect. If it is unknown, `reason` says why.
 
-    A live verdict names the EEG that it rests on by two raw stamps: of the first sample that the eBR
-    process's filters saw, and of the marker's sample. `onset_sample` counts from the one to the other.
+    A live verdict identifies its EEG by two raw timestamps: that of the first sample that the eBR process
+    filtered, and that of the marker's sample. `onset_sample` is the number of samples between them.
     """
 
     type = "verdict"
@@ -241,9 +240,8 @@ class VerdictGiven(TaskEvent):
     onset_sample: int | None = optional()
 
 
-@dataclass(frozen=True, kw_only=True)
 class VerdictIgnored(Event):
-    """A verdict came too late, twice, malformed or for another run. `text` is the start of what came."""
+    """A verdict came too late, twice, malformed or for another run. `text` quotes its beginning."""
 
     type = "verdict_ignored"
 
@@ -252,7 +250,6 @@ class VerdictIgnored(Event):
     text: str | None = optional()
 
 
-@dataclass(frozen=True, kw_only=True)
 class IsiChanged(Event):
     """The pacing rule sets a new ISI."""
 
@@ -262,7 +259,6 @@ class IsiChanged(Event):
     isi_s: Seconds
 
 
-@dataclass(frozen=True, kw_only=True)
 class TimedEventOccurred(Event):
     """One of the scenario's timed events happens. The fields are its keys in the scenario."""
 
@@ -285,7 +281,7 @@ class TimedEventOccurred(Event):
 
     @property
     def marker(self) -> str:
-        """A named marker's own name, or else what happens."""
+        """The name of a `marker` event, and otherwise the kind of event."""
         return self.name or self.event
 
     @property
@@ -294,11 +290,11 @@ class TimedEventOccurred(Event):
         return self.event
 
 
-@dataclass(frozen=True, kw_only=True)
 class ProbeShown(Event):
     """A question appears. The questions of one probe share a `probe_id`."""
 
     type = "probe_shown"
+    marker = "S  5"
     bids_levels: ClassVar = {"probe_shown": "A question appears during the run"}
     is_visual = True
 
@@ -306,20 +302,15 @@ class ProbeShown(Event):
     questionnaire: str
     item: str
 
-    @property
-    def marker(self) -> str:
-        """It follows the decoy's."""
-        return "S  5"
 
-
-@dataclass(frozen=True, kw_only=True)
 class ProbeAnswered(Event):
-    """A question goes, with its answer. That is None if none came in time.
+    """A question disappears. `answer` is None if it was not answered in time.
 
-    A question about the world has its `truth`, and may be about one `robot`.
+    A question about the world has the correct answer in `truth`, and may concern one `robot`.
     """
 
     type = "probe"
+    marker = "S  6"
     bids_levels: ClassVar = {"probe": "A question is answered, or its time is up"}
 
     probe_id: int
@@ -331,13 +322,7 @@ class ProbeAnswered(Event):
     truth: int | str | None = optional()
     is_correct: bool | None = optional()
 
-    @property
-    def marker(self) -> str:
-        """It is no response, as those belong to messages."""
-        return "S  6"
 
-
-@dataclass(frozen=True, kw_only=True)
 class Frozen(Event):
     """The screens go blank for a probe, and the run's clock stops."""
 
@@ -346,7 +331,6 @@ class Frozen(Event):
     is_visual = True
 
 
-@dataclass(frozen=True, kw_only=True)
 class Unfrozen(Event):
     """The screens come back, and the run goes on."""
 
@@ -355,8 +339,7 @@ class Unfrozen(Event):
     is_visual = True
 
 
-@dataclass(frozen=True, kw_only=True)
-class RestBegan(Event):
+class RestBegan(_MarkedInWords):
     """The fixation cross appears."""
 
     type = "rest"
@@ -369,35 +352,19 @@ class RestBegan(Event):
     eyes: RestEyes
 
     @property
-    def marker(self) -> str:
-        """As its `trial_type`."""
-        return self.trial_type
-
-    @property
     def trial_type(self) -> str:
         """One level for open eyes, and one for closed."""
         return f"rest_{self.eyes}"
 
 
-@dataclass(frozen=True, kw_only=True)
-class RestEnded(Event):
+class RestEnded(_MarkedInWords):
     """A tone ends the rest."""
 
     type = "rest_end"
     bids_levels: ClassVar = {"rest_end": "A tone ends the rest"}
-
-    @property
-    def marker(self) -> str:
-        """As its type."""
-        return self.type
-
-    @property
-    def tone(self) -> tuple[bool, float]:
-        """It is long enough to be noticed with closed eyes."""
-        return False, 0.5
+    tone = False, 0.5
 
 
-@dataclass(frozen=True, kw_only=True)
 class StepBegan(Event):
     """A step of a block begins. The fields are those of its `Step`, and `code` is that of its marker."""
 
@@ -422,11 +389,11 @@ class StepBegan(Event):
         return (False, self.tone_s) if self.tone_s else None
 
 
-@dataclass(frozen=True, kw_only=True)
 class StepAnswered(Event):
     """The first response key of a step is pressed. It is not correct if the step asks for no key."""
 
     type = "step_response"
+    marker = "R  2"
     bids_levels: ClassVar = {"step_response": "The participant responds in a step of a block"}
 
     name: str
@@ -434,14 +401,8 @@ class StepAnswered(Event):
     rt_s: Seconds
     is_correct: bool
 
-    @property
-    def marker(self) -> str:
-        """It differs from that of a response to a message."""
-        return "R  2"
 
-
-@dataclass(frozen=True, kw_only=True)
-class OverloadChanged(Event):
+class OverloadChanged(_MarkedInWords):
     """The autopilot finds the operator overloaded, or no longer so."""
 
     type = "overload"
@@ -453,19 +414,13 @@ class OverloadChanged(Event):
     is_overloaded: bool
 
     @property
-    def marker(self) -> str:
-        """As its `trial_type`."""
-        return self.trial_type
-
-    @property
     def trial_type(self) -> str:
-        """One level for each way."""
+        """One level for the start of an overload, and one for its end."""
         return "overload_on" if self.is_overloaded else "overload_off"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Handover(Event):
-    """A robot changes hands. Where the autopilot takes it, `fails` says whether its route will."""
+class Handover(_MarkedInWords):
+    """Control of a robot passes to the autopilot or back. `fails` says whether its route will fail."""
 
     type = "handover"
     bids_levels: ClassVar = {
@@ -480,17 +435,11 @@ class Handover(Event):
     fails: bool | None = optional()
 
     @property
-    def marker(self) -> str:
-        """As its `trial_type`."""
-        return self.trial_type
-
-    @property
     def trial_type(self) -> str:
-        """One level for each way."""
+        """One level for each direction."""
         return f"to_{self.to}"
 
 
-@dataclass(frozen=True, kw_only=True)
 class OutOfEnergy(Event):
     """A robot's battery is empty."""
 
@@ -499,7 +448,6 @@ class OutOfEnergy(Event):
     robot: str
 
 
-@dataclass(frozen=True, kw_only=True)
 class RobotFailed(Event):
     """A robot has broken down."""
 
@@ -508,9 +456,8 @@ class RobotFailed(Event):
     robot: str
 
 
-@dataclass(frozen=True, kw_only=True)
 class StateRead(Event):
-    """A state reader gives its value for window number `index`, counted from the sample `first_stamp`."""
+    """A signal gives its value for epoch number `index`, counted from the sample at `first_stamp`."""
 
     type = "state"
     is_for_pacing = True
@@ -522,7 +469,6 @@ class StateRead(Event):
     first_stamp: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
 class TonePlayed(Event):
     """A tone of the counting task sounds."""
 
@@ -536,7 +482,6 @@ class TonePlayed(Event):
         return self.high, 0.1
 
 
-@dataclass(frozen=True, kw_only=True)
 class RunEnded(Event):
     """The run is over. It is `cut_short` if it was ended from outside."""
 
@@ -547,10 +492,9 @@ class RunEnded(Event):
     cut_short: bool | None = optional()
 
 
-# What a live run adds.
+# The events that only a live run has.
 
 
-@dataclass(frozen=True, kw_only=True)
 class RunStarted(Event):
     """The first tick is played. `lsl_zero_s` is the LSL time of `t` = 0."""
 
@@ -559,7 +503,6 @@ class RunStarted(Event):
     lsl_zero_s: float
 
 
-@dataclass(frozen=True, kw_only=True)
 class Paused(Event):
     """The run stands still, while the EEG goes on."""
 
@@ -569,7 +512,6 @@ class Paused(Event):
     reason: str = "asked"
 
 
-@dataclass(frozen=True, kw_only=True)
 class Resumed(Event):
     """A pause is over."""
 
@@ -577,7 +519,6 @@ class Resumed(Event):
     bids_levels: ClassVar = {"resume": "The run goes on"}
 
 
-@dataclass(frozen=True, kw_only=True)
 class NoteTaken(Event):
     """The experimenter types a note."""
 
@@ -586,9 +527,8 @@ class NoteTaken(Event):
     text: str
 
 
-@dataclass(frozen=True, kw_only=True)
 class ChannelMarked(Event):
-    """The experimenter marks a channel bad, or takes that back."""
+    """The experimenter marks a channel as bad, or as good again."""
 
     type = "channel_marked"
 
@@ -596,7 +536,6 @@ class ChannelMarked(Event):
     is_bad: bool
 
 
-@dataclass(frozen=True, kw_only=True)
 class Fault(Event):
     """A part of the equipment, named by `what`, stops working."""
 
@@ -606,7 +545,6 @@ class Fault(Event):
     detail: str
 
 
-@dataclass(frozen=True, kw_only=True)
 class FaultOver(Event):
     """That part works again."""
 
@@ -615,7 +553,6 @@ class FaultOver(Event):
     what: str
 
 
-@dataclass(frozen=True, kw_only=True)
 class EegGap(Event):
     """The EEG's times jump by `jump_s` just before `sample`."""
 
@@ -625,7 +562,6 @@ class EegGap(Event):
     jump_s: float
 
 
-@dataclass(frozen=True, kw_only=True)
 class LateFrame(Event):
     """A frame reaches the screen late."""
 
@@ -634,9 +570,8 @@ class LateFrame(Event):
     late_ms: float
 
 
-@dataclass(frozen=True, kw_only=True)
 class FrameSummary(Event):
-    """How long the run's `n` frames took to make."""
+    """How long it took to draw the run's `n` frames."""
 
     type = "frames"
 
@@ -645,7 +580,6 @@ class FrameSummary(Event):
     p99_ms: float
 
 
-@dataclass(frozen=True, kw_only=True)
 class OperatorChanged(Event):
     """The demo's viewer takes over, or hands back."""
 
@@ -654,9 +588,8 @@ class OperatorChanged(Event):
     kind: Literal["human", "virtual"]
 
 
-@dataclass(frozen=True, kw_only=True)
 class DriftNoticed(Event):
-    """The EEG is no longer as it was in calibration. It is logged the first time only."""
+    """The EEG has come to differ from that of the calibration. Only the first occurrence is logged."""
 
     type = "drift"
 

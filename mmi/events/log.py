@@ -1,4 +1,4 @@
-"""Events as the lines of events.jsonl, and back."""
+"""Convert events to the lines of events.jsonl, and back."""
 
 import json
 from dataclasses import MISSING, fields
@@ -16,7 +16,7 @@ Record = dict[str, Any]
 
 
 def as_record(event: Event) -> Record:
-    """An event as it is logged: `t` and `type`, its own fields, and last its `tick` if it has one."""
+    """Return an event as it is logged: `t`, `type`, its own fields, and its `tick` if it has one."""
     record: Record = {"t": event.t, "type": event.type}
     for declared in fields(event):
         value = getattr(event, declared.name)
@@ -29,29 +29,31 @@ def as_record(event: Event) -> Record:
 
 
 def from_record(record: Record) -> Event:
-    """The event that a record stands for. Raises ValueError if a field is missing or of the wrong type."""
+    """Return the event that a record describes. Raises ValueError if a field is missing or invalid."""
     if not isinstance(record["type"], str):
-        raise ValueError("its type is no text")
+        raise ValueError("its type is not a text")
     name = record["type"] if record["type"] in KINDS else UnknownEvent.type
     checked = _checker(name).model_validate(record)
     return KINDS[name](**dict(checked))
 
 
 def read_events(folder: Path) -> list[Event]:
-    """The events in a run's folder, also of a run that was cut short or is going on."""
+    """Read the events in a run's folder. The run may have been cut short, or may still be going on."""
     return [event for _, event in _read(folder)]
 
 
 def read_records(folder: Path) -> list[Record]:
-    """The same events exactly as they stand in the file, with any field that this release does not know."""
+    """Read the events exactly as they are in the file, including fields that this release does not know."""
     return [record for record, _ in _read(folder)]
 
 
 def _read(folder: Path) -> list[tuple[Record, Event]]:
-    """A last line without its line end was torn by a crash, and is left out. Other bad lines are refused."""
+    """An incomplete last line was left by a crash, and is skipped. Any other invalid line is refused."""
     path = folder / "events.jsonl"
     if not path.is_file():
-        raise InputError(f"{folder} is no run's folder: it has no events.jsonl. Name one like sub-01/run-1")
+        raise InputError(
+            f"{folder} is not a run's folder: it has no events.jsonl. Name one like sub-01/run-1"
+        )
     *lines, _torn = path.read_bytes().split(b"\n")
     found = []
     for number, line in enumerate(lines, 1):

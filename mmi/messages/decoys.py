@@ -1,4 +1,4 @@
-"""Decoys: cards that flash like a message and need no answer. This is the rule for when one comes."""
+"""Decide when decoys appear. A decoy is a card that looks like a message, and needs no answer."""
 
 import random
 
@@ -7,10 +7,10 @@ from mmi.core.settings import MessageSettings
 
 
 class Decoys:
-    """Times the decoys of a run. Times are ticks.
+    """Schedules the decoys of a run. All times are in ticks.
 
-    A decoy comes one guard after the last onset, plus an exponential wait. Such a wait has no memory,
-    so the time since the last card says nothing of whether the next is a decoy or a message.
+    A decoy follows the last onset after a guard interval plus an exponentially distributed wait. That
+    distribution is memoryless, so the time since the last card does not predict whether the next is a decoy.
     """
 
     def __init__(self, settings: MessageSettings, rng: random.Random) -> None:

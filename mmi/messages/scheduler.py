@@ -1,4 +1,4 @@
-"""The message queue: what shows next, and when. The rules for repeats and warnings are here."""
+"""The message queue, which decides what is shown next and when, including repeats and warnings."""
 
 from dataclasses import dataclass
 
@@ -32,9 +32,9 @@ class Scheduler:
         self.queue.append(Message(task_id, "first", now))
 
     def start_repeat_timer(self, shown: Message, now: int) -> None:
-        """The repeat rule: a message with no response `repeat_after_s` after it showed is queued again.
+        """Queue the message again unless it is answered within `repeat_after_s`.
 
-        Only its repeat rescues a task that was missed. Without one, that robot stays taken for good.
+        Without this repeat, the robot of a missed task would never become free again.
         """
         due = now + ticks(self._settings.repeat_after_s)
         self._timers[shown.task_id, "repeat"] = due
@@ -42,18 +42,18 @@ class Scheduler:
             self._gap_start = due  # until a response brings it forward
 
     def start_warning_timer(self, task_id: int, now: int) -> None:
-        """The warning rule: a robot that has not arrived after `warn_after_s` gets a warning."""
+        """Queue a warning unless the robot arrives within `warn_after_s`."""
         self._timers[task_id, "warning"] = now + ticks(self._settings.warn_after_s)
 
     def answered(self, task_id: int, now: int) -> None:
-        """Take note of a response. It stops the repeat, even one that is already queued."""
+        """Record a response, which cancels the message's repeat even if that is already queued."""
         self.drop(task_id, "repeat")
         is_latest = self._latest is not None and self._latest.task_id == task_id
         if self._settings.isi_from == "response" and is_latest:
             self._gap_start = now
 
     def drop(self, task_id: int, *kinds: MessageKind) -> None:
-        """Forget a task's coming messages of these kinds."""
+        """Cancel a task's future messages of these kinds."""
         self.queue = [
             message for message in self.queue if message.task_id != task_id or message.kind not in kinds
         ]
@@ -70,21 +70,21 @@ class Scheduler:
                 self.queue.append(Message(task_id, kind, now))
 
     def is_due(self, now: int, isi_s: float) -> bool:
-        """Whether the gap is over. The ISI is read anew each time, so a change applies at once."""
+        """Whether the gap after the last message is over. A change of the ISI applies to the current gap."""
         return now >= self.gap_end(isi_s)
 
     def gap_end(self, isi_s: float) -> int:
-        """The tick at which the gap is over with this ISI, as things stand."""
+        """Return the tick at which the current gap ends if the ISI stays as it is."""
         if self._latest is None:
             return ticks(self._settings.first_after_s)
         return self._gap_start + ticks(isi_s + self._jitter_s)
 
     def timers(self) -> list[int]:
-        """The ticks at which repeats and warnings will be queued."""
+        """Return the ticks at which repeats and warnings will be queued."""
         return list(self._timers.values())
 
     def soonest(self, now: int, isi_s: float) -> int:
-        """The first tick at which a message can be due with this ISI, even if a response came now."""
+        """Return the earliest tick at which a message can be due, even if a response came now."""
         if self._latest is None:
             return ticks(self._settings.first_after_s)
         return min(self._gap_start, now) + ticks(isi_s + self._jitter_s)
@@ -103,7 +103,7 @@ class Scheduler:
         return message
 
     def _waiting_since(self, message: Message) -> int:
-        """A warning counts as older than it is, so it goes first but lets no message starve."""
+        """A warning counts as older than it is. It therefore goes first, but delays no message forever."""
         if message.kind == "warning":
             return message.queued - ticks(self._settings.warning_head_start_s)
         return message.queued

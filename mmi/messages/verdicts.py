@@ -28,7 +28,7 @@ class AwaitedVerdicts:
         self._deadlines[task_id] = self._emitter.tick + self._timeout
 
     def accept(self, verdict: Verdict) -> None:
-        """Let a verdict take effect, unless its message has had one."""
+        """Log a verdict, unless its message already has one."""
         if verdict.task_id not in self._deadlines:
             self._emitter.emit(VerdictIgnored(task_id=verdict.task_id, reason="stale: no longer awaited"))
             return
@@ -51,6 +51,6 @@ class AwaitedVerdicts:
                 self.accept(Verdict(task_id, None, reason=TIMED_OUT))
 
     def give_up(self) -> None:
-        """Give "unknown" for all that are open, because the run ends."""
+        """Give "unknown" for all pending verdicts, because the run is ending."""
         for task_id in list(self._deadlines):
             self.accept(Verdict(task_id, None, reason=RAN_OUT))

@@ -1,8 +1,8 @@
-"""A pacing rule that weighs the detector's graded scores, in place of counting its verdicts."""
+"""A pacing rule that uses the detector's continuous scores, rather than counting its verdicts."""
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import ClassVar, Literal
 
 from typing_extensions import override
 
@@ -14,6 +14,8 @@ from mmi.pacing.interface import AdaptiveRule, Pacing, PacingContext
 class EvidenceIsi(AdaptiveRule):
     """Weighs each graded score against this person's calibration."""
 
+    basis: ClassVar[str] = "the P300's graded scores"
+    needs_detector: ClassVar[bool] = True
     mode: Literal["evidence"] = "evidence"
     start_s: float = key(15.0, "The first ISI, and the best guess without evidence.", gt=0)
     keep: float = key(0.45, "The share of this person's full P300 that the ISI should leave.", gt=0, le=1.5)
@@ -23,20 +25,10 @@ class EvidenceIsi(AdaptiveRule):
     def start(self, context: PacingContext) -> Pacing:
         return EvidencePacing(self, Scores(*context.calibration()), self.start_s, self.spread**2)
 
-    @property
-    @override
-    def basis(self) -> str:
-        return "the P300's graded scores"
-
-    @property
-    @override
-    def needs_detector(self) -> bool:
-        return True
-
 
 @dataclass(frozen=True)
 class Scores:
-    """How this person's scores fell in calibration, out of fold, in SDs of the standards."""
+    """The distribution of this person's cross-validated calibration scores, in SDs of the standards."""
 
     standard_mean: float
     target_mean: float
@@ -44,9 +36,10 @@ class Scores:
 
     @property
     def full_size(self) -> float:
-        """A P300 one SD above this person's mean, since load shrank some in calibration too.
+        """The size of a P300 one SD above this person's mean, because load reduced some in calibration too.
 
-        What the targets vary beyond the standards is the P300's own variation, free of the cap's noise.
+        The targets' variance beyond that of the standards is taken as the P300's own, without the EEG's
+        noise.
         """
         own_sd = math.sqrt(max(self.target_sd**2 - 1, 0))
         return self.target_mean - self.standard_mean + own_sd
@@ -64,10 +57,10 @@ _OUTLIER_SDS = 2.5
 
 @dataclass(frozen=True)
 class EvidencePacing:
-    """A Kalman filter on the logarithm of the ISI that leaves `keep` of this person's P300.
+    """A Kalman filter on the logarithm of the ISI that leaves the share `keep` of this person's P300.
 
-    A score is read as a share of the full size. Noise makes that share less certain but not smaller,
-    so a poor cap moves the ISI less, and not upwards.
+    Each score is divided by the full size. Noise makes that ratio less certain but does not bias it, so poor
+    EEG makes the ISI change less, and does not push it upwards.
     """
 
     rule: EvidenceIsi

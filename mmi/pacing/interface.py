@@ -162,8 +162,8 @@ class AdaptiveRule(LimitedRule):
 
     timing = "adaptive"
     start_s: float = key(25.0, "The first ISI.", gt=0)
-    min_s: float = key(5.0, "The shortest.", gt=0)
-    max_s: float = key(35.0, "The longest.", gt=0, le=HOUR_S)
+    min_s: float = key(5.0, "The shortest ISI.", gt=0)
+    max_s: float = key(35.0, "The longest ISI.", gt=0, le=HOUR_S)
 
     @property
     @abstractmethod

@@ -34,7 +34,7 @@ class PluginIsi(AdaptiveRule):
 
 @dataclass(frozen=True)
 class _PluginPacing:
-    """A lab's own rule, held to the scenario's limits. It gets each event as a plain mapping."""
+    """Calls a plug-in's rule with each event as a dict, and clips its result to the scenario's limits."""
 
     limits: PluginIsi
     rule: RuleFunction

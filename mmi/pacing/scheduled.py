@@ -4,20 +4,20 @@ import math
 import random
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 from typing_extensions import override
 
 from brainpace_common.settings import key
 from mmi.core.settings import HOUR_S, MAX_TASKS
-from mmi.events.kinds import Event, MessageShown
+from mmi.events.kinds import Event
 from mmi.pacing.interface import LimitedRule, Pacing, PacingContext, PacingRule
 
 
 @dataclass(frozen=True)
 class ListedPacing:
-    """One ISI for each first message. The last one holds, so a list of one is a fixed ISI."""
+    """One ISI for each first message. The last ISI stays in force, so a list of one gives a fixed ISI."""
 
     isis_s: tuple[float, ...]
     n_shown: int = 0
@@ -29,7 +29,7 @@ class ListedPacing:
 
     def observe(self, event: Event) -> "ListedPacing":
         """Move on in the list at each first message."""
-        if isinstance(event, MessageShown) and event.kind == "first":
+        if event.is_first_message:
             return replace(self, n_shown=self.n_shown + 1)
         return self
 
@@ -40,7 +40,7 @@ class FixedIsi(PacingRule):
     timing = "constant"
     mode: Literal["fixed"] = "fixed"
     isi_s: float = key(25.0, "The ISI.", gt=0, le=HOUR_S)
-    jitter_s: float = key(5.0, "Each gap is drawn evenly within this of it.", ge=0)
+    jitter_s: float = key(5.0, "Each gap is drawn uniformly within this distance of the ISI.", ge=0)
 
     @override
     def start(self, context: PacingContext) -> Pacing:
@@ -77,12 +77,12 @@ class FixedIsi(PacingRule):
 
 
 class RandomIsi(LimitedRule):
-    """A sham of an adaptive run: each task's ISI is drawn evenly between two limits."""
+    """A sham of an adaptive run: each task's ISI is drawn uniformly between two limits."""
 
     timing = "random"
     mode: Literal["random"] = "random"
-    min_s: float = key(5.0, "The shortest.", gt=0)
-    max_s: float = key(35.0, "The longest.", gt=0, le=HOUR_S)
+    min_s: float = key(5.0, "The shortest ISI.", gt=0)
+    max_s: float = key(35.0, "The longest ISI.", gt=0, le=HOUR_S)
 
     @override
     def start(self, context: PacingContext) -> Pacing:
@@ -104,6 +104,8 @@ class NoIsi(PacingRule):
     """Stands in for the rule of a run with a block, which has no messages."""
 
     timing = "none"
+    isi_range_s: ClassVar[tuple[float, float]] = HOUR_S, math.inf
+    usual_s: ClassVar[float] = 0.0
     mode: Literal["block"] = "block"
 
     @override
@@ -113,16 +115,6 @@ class NoIsi(PacingRule):
     @override
     def describe(self) -> str:
         return self.mode
-
-    @property
-    @override
-    def isi_range_s(self) -> tuple[float, float]:
-        return HOUR_S, math.inf
-
-    @property
-    @override
-    def usual_s(self) -> float:
-        return 0.0
 
 
 class RestIsi(NoIsi):

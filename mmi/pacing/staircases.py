@@ -1,7 +1,7 @@
 """The staircases: on the P300 (Kirchner et al. 2016), on reaction times, and on task load."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import ClassVar, Literal
 
 from typing_extensions import override
 
@@ -33,21 +33,13 @@ class StaircaseRule(AdaptiveRule):
 class AdaptiveIsi(StaircaseRule):
     """The paper's staircase, on P300 verdicts."""
 
+    basis: ClassVar[str] = "a staircase on the P300"
+    needs_detector: ClassVar[bool] = True
     mode: Literal["adaptive"] = "adaptive"
 
     @override
     def start(self, context: PacingContext) -> Pacing:
         return Staircase(self, self.start_s)
-
-    @property
-    @override
-    def basis(self) -> str:
-        return "a staircase on the P300"
-
-    @property
-    @override
-    def needs_detector(self) -> bool:
-        return True
 
 
 @dataclass(frozen=True)
@@ -66,7 +58,7 @@ class Staircase:
         return self
 
     def after(self, detected: bool | None) -> "Staircase":
-        """The staircase after one verdict. "Unknown" (None) holds the ISI and restarts the count."""
+        """Return the staircase after one verdict. None (unknown) keeps the ISI and restarts the count."""
         rule = self.rule
         if detected is None:
             return Staircase(rule, self.isi_s)
@@ -80,17 +72,13 @@ class Staircase:
 class BehaviourIsi(StaircaseRule):
     """The same staircase on reaction times and misses, without EEG."""
 
+    basis: ClassVar[str] = "a staircase on reaction times"
     mode: Literal["behaviour"] = "behaviour"
     quick_s: float = key(3.0, "A response within this counts as a P300 would.", gt=0, le=HOUR_S)
 
     @override
     def start(self, context: PacingContext) -> Pacing:
         return BehaviourPacing(self, Staircase(self, self.start_s))
-
-    @property
-    @override
-    def basis(self) -> str:
-        return "a staircase on reaction times"
 
 
 @dataclass(frozen=True)
@@ -123,6 +111,8 @@ class BehaviourPacing:
 class LoadIsi(StaircaseRule):
     """The same staircase on the run's `task-load` reader: low load counts as a P300 would."""
 
+    basis: ClassVar[str] = "a staircase on task load"
+    needs_reader: ClassVar[str] = "task-load"
     mode: Literal["load"] = "load"
     with_p300: bool = key(False, "Step only where the reader and the P300 verdict agree.")
 
@@ -132,18 +122,8 @@ class LoadIsi(StaircaseRule):
 
     @property
     @override
-    def basis(self) -> str:
-        return "a staircase on task load"
-
-    @property
-    @override
     def needs_detector(self) -> bool:
         return self.with_p300
-
-    @property
-    @override
-    def needs_reader(self) -> str:
-        return "task-load"
 
 
 @dataclass(frozen=True)
@@ -166,7 +146,7 @@ class LoadPacing:
         if self.rule.with_p300 and isinstance(event, VerdictGiven):
             agrees = event.detected == self._is_low
             return LoadPacing(self.rule, self.stairs.after(self._is_low if agrees else None))
-        if not self.rule.with_p300 and isinstance(event, MessageShown) and event.kind == "first":
+        if not self.rule.with_p300 and event.is_first_message:
             return LoadPacing(self.rule, self.stairs.after(self._is_low))
         return self
 

@@ -1,4 +1,4 @@
-"""What a scenario lays down for one run."""
+"""The settings that a scenario gives to one run."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The message or decoy on the middle screen: when it appears, and when it goes."""
+"""Show and hide the message or decoy on the middle screen."""
 
 import random
 
@@ -14,7 +14,7 @@ from mmi.tasks.board import TaskBoard
 
 
 class Presenter:
-    """Shows one card at a time. `card` is the one that shows, and `last_onset` the latest one's tick."""
+    """Shows one card at a time. `card` is the current card, and `last_onset` is the latest card's tick."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Presenter:
         return self._tasks.is_unanswered(self._task_id)
 
     def show_if_due(self, is_held: bool) -> None:
-        """Show the next message once the ISI is over, and until then perhaps a decoy, unless cards are held.
+        """Show the next message once the ISI is over, or a decoy before then. Nothing is shown if `is_held`.
 
         If no message is queued, a new task is drawn for it.
         """
@@ -61,7 +61,7 @@ class Presenter:
             self._show_decoy(decoys, now)
 
     def ticks_due(self) -> list[int]:
-        """The ticks at which it may next have something to do, unless an event comes first."""
+        """Return the ticks at which it may have to act next, unless an event comes first."""
         scheduler = self._scheduler
         due = scheduler.timers()
         if self.card:

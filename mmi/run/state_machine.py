@@ -1,6 +1,6 @@
-"""One run, as a deterministic state machine: commands and verdicts in, events out.
+"""One run, as a deterministic state machine that takes commands and verdicts, and returns events.
 
-This file holds the order of things within a tick. Each rule lives in the part that it calls.
+This module defines the order of operations within a tick. Each rule is in the part that it calls.
 """
 
 import random
@@ -33,7 +33,7 @@ from mmi.run.timed_events import Schedule, Uplink, apply_timed_event
 from mmi.tasks.board import TaskBoard
 from robots.world import Robot, World
 
-# The run outlasts its last message or decoy by this much, so that the recording holds that card's window.
+# The run outlasts its last message or decoy by this much, so that the recording holds that card's epoch.
 _TAIL_S = 2.0
 # A probe waits this long after a message for its response, so that it lengthens no usual reaction time.
 _WAIT_FOR_RESPONSE_S = 5.0
@@ -60,7 +60,7 @@ class Run:
             self._last_tick = self._last_tick or plan.block.onsets[-1]
         self._uplink = Uplink()
         self._verdicts = AwaitedVerdicts(self._emitter, plan.messages.verdict_timeout_s)
-        # Each has a random source of its own, so that drawing more of one leaves the others as they are.
+        # Each part has its own random generator, so that more draws in one do not affect the others.
         task_rng = random.Random(f"tasks {seed}")
         jitter_rng = random.Random(f"jitter {seed}")
         self._tone_rng = random.Random(f"tones {seed}")
@@ -83,7 +83,7 @@ class Run:
 
     @property
     def pacing(self) -> Pacing:
-        """The pacing rule, as it stands."""
+        """The current state of the pacing rule."""
         return self._emitter.pacing
 
     @property
@@ -100,7 +100,7 @@ class Run:
 
     @property
     def is_between_trials(self) -> bool:
-        """Whether no card or question shows, no verdict is open, and the last card's window is over."""
+        """Whether no card, question, verdict or response is pending, and the last card's epoch is over."""
         if self._presenter.card or self._verdicts.is_waiting or self._probes.question:
             return False
         if self._block and self._block.awaits_response:
@@ -135,10 +135,10 @@ class Run:
         return self._end_tick()
 
     def wait(self, until_tick: int) -> list[Event]:
-        """Do as `step` does without input, for one tick or more, but sooner. Returns the last one's events.
+        """Advance as `step` does without input, but faster. Returns the events of the last tick played.
 
-        It stops after a tick that has events, and plays none from `until_tick` on but for the first.
-        While nothing is due only the robots are moved, and while none drives the clock jumps.
+        It plays at least one tick, and stops after a tick that has events or before `until_tick`. While no
+        rule is due it only moves the robots, and while no robot is driving it skips ahead.
         """
         emitter = self._emitter
         # A tick that was not quiet may have changed any robot. Otherwise only those that drive can change.
@@ -163,7 +163,7 @@ class Run:
         return []
 
     def abort(self, reason: str) -> list[Event]:
-        """End the run now, leaving no message up and no first message without its verdict."""
+        """End the run now. Any message is hidden, and every pending verdict becomes unknown."""
         self._emitter.collect()  # drops what a step that raised an error left behind
         if self.ended:
             return []
@@ -174,7 +174,7 @@ class Run:
         return self._emitter.collect()
 
     def view(self) -> View:
-        """What the screens show now."""
+        """Return what the screens show now."""
         return View(
             robots=tuple(map(self._robot_view, self.world.robots.values())),
             message=self._presenter.card,
@@ -194,9 +194,9 @@ class Run:
         return self._emitter.collect()
 
     def _next_due(self) -> int:
-        """The first tick of the run's clock at which a rule may act by time alone. Too early does no harm.
+        """Return the first tick at which time alone may trigger a rule. An earlier tick is harmless.
 
-        Every such rule must be asked here, or `wait` would pass over it.
+        Every such rule must be asked here, or `wait` would skip it.
         """
         now = self._emitter.now
         if now == 0 or self._tasks.end_reason or self._probes.is_waiting or self._verdicts.is_waiting:
@@ -210,7 +210,7 @@ class Run:
         return min((tick for tick in due if tick is not None), default=now + ticks(DAY_S))
 
     def _play(self, commands: Iterable[Command]) -> None:
-        """A tick in which the run is not frozen."""
+        """Play a tick in which the run is not frozen."""
         tasks = self._tasks
         if self._block:  # a key belongs to the step that was showing, so this comes first
             for command in commands:
@@ -234,7 +234,7 @@ class Run:
         self._after_driving()
 
     def _after_driving(self) -> None:
-        """The rest of such a tick."""
+        """Play the part of a tick that follows the robots' movement."""
         tasks = self._tasks
         if self._probes.is_waiting:
             self._ask()
@@ -254,7 +254,7 @@ class Run:
             self._block.begin_due_steps(is_last_tick)
 
     def _is_nearly_over(self) -> bool:
-        """Whether a card's window would outlast a run that ends by the clock."""
+        """Whether a card's epoch would outlast a run that ends by the clock."""
         return self._last_tick is not None and self._emitter.now + ticks(_TAIL_S) > self._last_tick
 
     def _ask(self) -> None:
@@ -272,7 +272,7 @@ class Run:
         return Situation(self.world, len(self._tasks.listed()), self._presenter.last_robot)
 
     def _robot_view(self, robot: Robot) -> RobotView:
-        """Most robots stand still, and making a view costs more than comparing one."""
+        """Reuse the view of a robot that has not changed, because most robots stand still."""
         has_autopilot = self._autopilot is not None and self._autopilot.has(robot.name)
         shown = robot.position, robot.heading_rad, tuple(robot.waypoints), robot.working, has_autopilot
         last = self._robot_views.get(robot.name)
@@ -282,7 +282,7 @@ class Run:
         return last[1]
 
     def _panel(self, name: str) -> RobotPanel:
-        """The right screen. It never gives away a task that the operator has not confirmed."""
+        """Return the right panel, which never reveals a task that the operator has not acknowledged."""
         robot = self.world.robots[name]
         task = self._tasks.open.get(name)
         card = self._tasks.card(task) if task and task.listed is not None else None
@@ -304,7 +304,7 @@ class Run:
             apply_timed_event(timed_event, self.world, self._uplink)
 
     def _take_command(self, command: Command) -> None:
-        """Selecting and answering count at once. What the robot must do goes over the uplink."""
+        """A selection or response counts at once. Commands for the robot are sent over the uplink."""
         if command.robot in self.world.robots:
             self._selected = command.robot
         self._emitter.emit(CommandGiven(action=command.action, robot=self._selected, point=command.point))

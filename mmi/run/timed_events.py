@@ -1,4 +1,4 @@
-"""Timed events: what a scenario can make happen at a set time in a run, and the effect of each kind."""
+"""The timed events of a scenario, their effects, and the radio link that they can delay."""
 
 import heapq
 import re
@@ -31,7 +31,7 @@ _KEYS: dict[TimedEventKind, list[str]] = {
 _OPTIONAL_KEYS: dict[TimedEventKind, list[str]] = {"ask": ["freeze", "answer_within_s"]}
 _TIMING_KEYS = {"at_s", "every_s", "until_s"}
 _LOGGED_KEYS = {"event", "robot", "to_pct", "delay_s", "name"}
-# Such a name would pass for the marker of a message or a response.
+# Such a name could be mistaken for the marker of a message or a response.
 _LIKE_A_CODE = re.compile(r"(\w+/)?[sr]?\s*[\d.]+", re.IGNORECASE)
 
 
@@ -82,15 +82,15 @@ class TimedEvent(Settings):
     name: str | None = key(None, "For `marker`: its text.", min_length=1, max_length=60)
 
     def as_event(self) -> TimedEventOccurred:
-        """The event that logs it."""
+        """Return the event that logs it."""
         return TimedEventOccurred(**self.model_dump(exclude_none=True, include=_LOGGED_KEYS))
 
     def as_probe(self) -> Probe | None:
-        """What it asks. A scenario's events know their questionnaires, and override this."""
+        """Return the probe that it asks, if any. `TimedEventSettings` overrides this."""
         return None
 
     def ticks_due(self) -> range:
-        """Each tick at which it is due."""
+        """Return each tick at which it is due."""
         first = ticks(self.at_s)
         if self.every_s is None:
             return range(first, first + 1)
@@ -131,7 +131,7 @@ class Schedule:
         self._note_what_comes()
 
     def take_due(self, now: int) -> Iterator[TimedEvent]:
-        """Each event whose time has come."""
+        """Yield each event that is due."""
         while self._coming and self._coming[0][0] <= now:
             due, position = heapq.heappop(self._coming)
             timed_event = self._timed_events[position]

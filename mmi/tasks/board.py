@@ -40,11 +40,11 @@ class TaskBoard:
         return any(name not in self.open and robot.working for name, robot in self._world.robots.items())
 
     def with_id(self, task_id: int) -> Task:
-        """The open task that has this number."""
+        """Return the open task with this ID."""
         return next(task for task in self.open.values() if task.task_id == task_id)
 
     def listed(self) -> list[Task]:
-        """The tasks on the left screen, the newest first."""
+        """Return the tasks in the task list, with the newest first."""
         tasks = [task for task in self.open.values() if task.listed is not None]
         return sorted(tasks, key=lambda task: (task.listed, task.task_id), reverse=True)
 
@@ -74,7 +74,7 @@ class TaskBoard:
         return True
 
     def robots_for_decoy(self) -> list[str]:
-        """The robots that a new task could name, so that colour gives no decoy away. If none is free, all."""
+        """Return the robots that a new task could name, so that a card's colour does not reveal a decoy."""
         robots = self._free_robots() or self._working_robots() or self._world.robots.values()
         return [robot.name for robot in robots]
 
@@ -127,9 +127,9 @@ class TaskBoard:
         return self._world.layout.lander.contains(robot.position)
 
     def follow_robots(self, robots: Iterable[Robot], has_recovery: bool) -> None:
-        """Notice these robots' arrivals and low batteries, and whether they have stopped working or started.
+        """React to these robots' arrivals, low batteries, failures and recoveries.
 
-        Once no robot can get a task, the run ends, unless one `has_recovery` ahead of it.
+        The run ends once no robot can get a task, unless `has_recovery` says that a robot will recover.
         """
         for robot in robots:
             name = robot.name
@@ -206,7 +206,7 @@ class TaskBoard:
             self.end_reason = "completed"
 
     def _strand(self, robot: Robot, task: Task | None) -> None:
-        """Take a robot that no longer works out of the run, with its task."""
+        """Remove a robot that no longer works from the run, and cancel its task."""
         self._stranded.add(robot.name)
         cause = RobotFailed(robot=robot.name) if robot.has_failed else OutOfEnergy(robot=robot.name)
         self._emitter.emit(cause)

@@ -2,7 +2,7 @@ import json
 import re
 import subprocess
 import sys
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import ClassVar
 
@@ -20,7 +20,6 @@ CHECKOUT = Path(__file__).parents[2]
 
 
 def test_a_new_kind_gets_its_log_line_marker_and_bids_level_from_its_declaration():
-    @dataclass(frozen=True, kw_only=True)
     class Sneeze(Event):
         type = "sneeze"
         bids_levels: ClassVar = {"sneeze": "The operator sneezes"}

@@ -36,7 +36,7 @@ class Form:
         return self._page_index == len(self._items)
 
     def page(self) -> Page:
-        """The current question, with the answer so far."""
+        """Return the current question, with the answer so far."""
         item = self._items[self._page_index]
         chosen = self._chosen.get(self._page_index)
         choices: tuple[str, ...] = ()
@@ -81,7 +81,7 @@ class Form:
             self._page_index -= 1
 
     def result(self) -> dict[str, Any]:
-        """The answers, the compared pairs and the scores, as the session stores them in JSON."""
+        """Return the answers, the compared pairs and the scores, as the session stores them."""
         items = self._questionnaire.items
         answers = {item.id: self._answer(page_index, item) for page_index, item in enumerate(items)}
         pairs = []
@@ -105,12 +105,12 @@ class Form:
         return self._typed.get(page_index, "")
 
     def _translate(self, key: str) -> str:
-        """The language's sentence for a key. A text that is no key is shown as it is."""
+        """Return the language's sentence for a key. A text that is not a key is shown as it is."""
         return self._texts.get(key, key)
 
 
 def shuffled_pairs(items: Sequence[Item], seed: int) -> list[list[Item]]:
-    """Every pair of items once. The order of the pairs is random, and so is the order within each."""
+    """Return every pair of items once, in random order and with a random order within each pair."""
     rng = random.Random(seed)
     pairs = [rng.sample(pair, 2) for pair in combinations(items, 2)]
     rng.shuffle(pairs)

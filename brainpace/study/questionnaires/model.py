@@ -1,4 +1,4 @@
-"""A questionnaire's definition, and its score."""
+"""Define, read and score a questionnaire."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -66,7 +66,7 @@ class Item(Settings):
         return not (self.scale or self.options or self.about)
 
     def as_question(self) -> Question:
-        """The item as a probe asks it. It must not be typed."""
+        """Convert the item to a probe's question. It must not have a typed answer."""
         if self.scale:
             return Question(self.id, self.text, tuple(self.scale.values), (self.scale.low, self.scale.high))
         return Question(self.id, self.text, self.options, about=self.about)
@@ -127,5 +127,5 @@ def read_questionnaire(name: str, beside: Path) -> Document:
 
 @cache
 def shipped(name: str) -> Questionnaire:
-    """A questionnaire that comes with Brainpace, such as `tlx`."""
+    """Return a questionnaire that comes with Brainpace, such as `tlx`."""
     return Questionnaire.model_validate(read_questionnaire(name, _SHIPPED).data)

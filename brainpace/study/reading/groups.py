@@ -49,9 +49,9 @@ def resolve_with_groups(document: Document, resolve: Resolve) -> Scenario | None
 
 
 def _split_off_groups(document: Document) -> dict[str, Document]:
-    """Leave only the groups' names in the document, and give each group's own document.
+    """Return a document for each group, and leave only the groups' names in the original.
 
-    What has the wrong form stays, for validation to report.
+    A part with the wrong form is left in place, so that validation reports it.
     """
     groups = document.data.get("groups")
     if not isinstance(groups, dict) or len(groups) > MAX_GROUPS:
@@ -79,7 +79,7 @@ def _overridden(document: Document, group: str, overrides: dict[str, Any]) -> Do
 
 
 def _unshared(data: Any) -> Any:
-    """A copy in which no two places share a section, as they can through an anchor of YAML."""
+    """Return a copy in which no section is shared, as it can be through a YAML anchor."""
     if isinstance(data, dict):
         return {key: _unshared(value) for key, value in data.items()}
     if isinstance(data, list):
@@ -88,7 +88,7 @@ def _unshared(data: Any) -> Any:
 
 
 def _part_of(document: Document, path: KeyPath, data: Any) -> Document:
-    """The value at a path as a document of its own, which keeps its lines."""
+    """Return the value at a path as a separate document, which keeps its line numbers."""
     origins = {at[len(path) :]: origin for at, origin in document.origins.items() if is_within(at, path)}
     return Document(_unshared(data), {(): document.origin_of(path)} | origins)
 
@@ -119,7 +119,7 @@ def _refuse_yoking_to_nobody(first_group: Document) -> None:
 def _partner_problems(
     before: Scenario, scenario: Scenario, written: Document
 ) -> Iterator[tuple[Origin, str]]:
-    """Find runs that are yoked to what the group before cannot give."""
+    """Find runs that are yoked to a run that the previous group lacks, or whose ISIs are too short."""
     for number, source in scenario.partners_runs().items():
         path = ("runs", number - 1, "isi")
         yoked = f"{spell(path)} is yoked to run {source} of the group before"

@@ -30,7 +30,7 @@ def load_scenario(name: str, settings: Sequence[str] = ()) -> Scenario:
 
 
 def read_scenario(name: str, settings: Sequence[str]) -> tuple[Scenario, Document]:
-    """As `load_scenario`, with the document that it was made from."""
+    """Do as `load_scenario` does, and also return the document that the scenario was made from."""
     path = locate(name, "scenario", SHIPPED)
     document = read_extended(path, "scenario", SHIPPED)
     _apply(document, settings)
@@ -38,7 +38,7 @@ def read_scenario(name: str, settings: Sequence[str]) -> tuple[Scenario, Documen
 
 
 def vary(scenario: Scenario, settings: Sequence[str]) -> Scenario:
-    """A copy of a session's scenario with `key=value` overrides, checked as a file would be."""
+    """Return a copy of a session's scenario with `key=value` overrides, checked as a file would be."""
     document = Document(scenario.model_dump(mode="json"), origins={(): Origin(STORED)})
     _apply(document, settings)
     return _or_raise(_resolve(document), document)
@@ -68,7 +68,7 @@ def _or_raise(scenario: Scenario | None, document: Document) -> Scenario:
 
 
 def _stand_in(path: KeyPath) -> object:
-    """What takes a faulty part's place while the rest is checked. None removes it."""
+    """Return valid data that replace an invalid part while the rest is checked. None removes the part."""
     harmless_isi = {"mode": "fixed", "isi_s": HOUR_S, "jitter_s": 0}
     match path:
         case ("runs", _):

@@ -1,7 +1,6 @@
-"""The files that a scenario names: questionnaires, recorded runs and models.
+"""Read the files that a scenario names: questionnaires, recorded runs and models.
 
-This comes before validation, so any part of the document may have the wrong form. Such a part is passed over
-here, and validation reports it.
+This runs before validation, so it skips any part of the document that has the wrong form.
 """
 
 from pathlib import Path
@@ -48,13 +47,13 @@ def include_named_files(document: Document) -> None:
 
 
 def run_sections(document: Document) -> list[tuple[KeyPath, dict[str, Any]]]:
-    """The path and the keys of each entry of `runs` that is a section."""
+    """Return the path and the keys of each entry of `runs` that is a section."""
     runs = entries_of(document.data, "runs", MAX_RUNS)
     return [(("runs", i), run) for i, run in enumerate(runs) if isinstance(run, dict)]
 
 
 def entries_of(section: object, key: str, most: int) -> list[Any]:
-    """The first entries of the list under a key. Empty if there is no such list."""
+    """Return at most `most` entries of the list under a key, or none if there is no such list."""
     entries = section.get(key) if isinstance(section, dict) else None
     return entries[:most] if isinstance(entries, list) else []
 
@@ -89,7 +88,7 @@ def _include_recorded_isis(document: Document, isi_path: KeyPath, isi: object) -
 
 
 def _recorded_isis(recording: str, beside: Path) -> list[float]:
-    """The ISI at each task's first message."""
+    """Read the ISI at each task's first message from a recorded run."""
     events = read_events(beside / recording)
     isis_s = [event.isi_s for event in events if isinstance(event, MessageShown) and event.kind == "first"]
     if not isis_s:
@@ -100,7 +99,7 @@ def _recorded_isis(recording: str, beside: Path) -> list[float]:
 def _anchor_model(
     document: Document, path: KeyPath, section: dict[Any, Any], reader_name: str | None
 ) -> None:
-    """Make a model's path absolute, and see now that it loads, rather than when its run is due.
+    """Make a model's path absolute, and check now that it loads, rather than when its run is due.
 
     The path's last key is in `section`. Without a `reader_name`, the model is the P300 detector's.
     """

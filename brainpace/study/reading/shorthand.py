@@ -1,6 +1,6 @@
-"""What a scenario may write in short, written out: labels for runs, a run's own keys, and robots' letters.
+"""Expand a scenario's shorthand: labels for run numbers, a run's own keys, and letters for robots.
 
-This comes before validation, so any part of the document may have the wrong form. Such a part is passed over.
+This runs before validation, so it skips any part of the document that has the wrong form.
 """
 
 import re
@@ -33,7 +33,7 @@ _MAX_ORDERS = 1000
 
 
 def spell_out(document: Document) -> None:
-    """Spell words of a fixed set as the models do, and make a list of a lone questionnaire. In place."""
+    """Normalise the spelling of keywords, and turn a single questionnaire into a list, in place."""
     respell(document.data, Scenario)
     detector = document.data.get("detector")
     if isinstance(detector, dict) and isinstance(detector.get("name"), str):
@@ -50,7 +50,7 @@ def spell_out(document: Document) -> None:
 
 
 def write_out(document: Document) -> None:
-    """Change the document in place. Units must have been stripped, and named files included."""
+    """Expand the shorthand in place. Units must have been stripped, and named files included."""
     respell(document.data, Scenario)  # in those files
     # An anchor of YAML can make two runs share a section, which each must now have to itself.
     runs = entries_of(document.data, "runs", MAX_RUNS)
@@ -88,7 +88,7 @@ def _number_the_labels(document: Document) -> None:
 
 
 def _number_list(document: Document, path: KeyPath, parent: Any) -> None:
-    """A list of runs, or a single run in its place. A label stands for all the runs that have it."""
+    """Convert a list of runs, or a single run, to numbers. A label stands for all runs that have it."""
     if isinstance(parent, dict) and path[-1] not in parent:
         return
     if not isinstance(parent, dict | list):
@@ -103,7 +103,7 @@ def _number_list(document: Document, path: KeyPath, parent: Any) -> None:
 
 
 def _numbers(document: Document, path: KeyPath, name: object) -> list[object]:
-    """A number stays as it is, even if a label is spelt like it."""
+    """Return the runs that a name stands for. A number is never read as a label."""
     if not isinstance(name, str) or _NUMBER.fullmatch(name.strip()):
         return [name]
     labels = {int(at[1]) + 1: run.get("label") for at, run in run_sections(document)}
@@ -128,7 +128,7 @@ def _is_under_unknown_key(document: Document, name: str) -> bool:
 
 
 def _fill_own_sections(run: dict[str, Any], scenario: dict[str, Any]) -> None:
-    """Lay a run's own keys over the scenario's. Those that are faulty are left out, to be reported once."""
+    """Merge a run's own keys into the scenario's. An invalid section is not copied, to report it once."""
     for name, model in _OWN_SECTIONS.items():
         own = run.get(name)
         if not isinstance(own, dict):
@@ -140,7 +140,7 @@ def _fill_own_sections(run: dict[str, Any], scenario: dict[str, Any]) -> None:
 
 
 def _name_robots(entries: list[Any], world_section: object) -> None:
-    """A robot may be named in any letter case, or by its letter on the screens."""
+    """Normalise robots' names, which may be in any letter case or be the letter on the screens."""
     named = [entry for entry in entries if isinstance(entry, dict) and isinstance(entry.get("robot"), str)]
     robots = world_section.get("robots") if isinstance(world_section, dict) else None
     world = _validated(WorldSettings, {} if robots is None else {"robots": robots}) if named else None

@@ -18,10 +18,10 @@ class AnalysisSettings(Settings):
     """Which measures the report opens with, and how its ERPs are made."""
 
     measures: tuple[_Name, ...] = key(
-        (), "Those of the main results, by their columns' names. Default: the usual ones.", max_length=40
+        (), "The main results, and any plug-ins, by column name. Default: the usual ones.", max_length=40
     )
     channels: tuple[_Name, ...] = key(
-        ("Pz",), "The P300 is measured in their mean.", min_length=1, max_length=64
+        ("Pz",), "The P300 is measured in the mean of these channels.", min_length=1, max_length=64
     )
     from_s: float = key(0.3, "Where the P300's window begins.", ge=0, le=1)
     to_s: float = key(0.7, "Where it ends.", ge=0, le=1)
@@ -31,9 +31,9 @@ class AnalysisSettings(Settings):
     recorded_reference: _Name | None = key(
         None, "The site of the amplifier's reference, such as FCz, to restore. Default: the device's."
     )
-    remove_eyes: bool | None = key(None, "Take saccades and blinks out. Default: as the detector does.")
+    remove_eyes: bool | None = key(None, "Remove ocular artefacts. Default: as the detector does.")
     reject_uv: float = key(100.0, "An epoch that goes beyond this on any channel is rejected.", gt=0)
-    min_epochs: int = key(3, "An ERP of fewer is in no test and no grand average.", ge=1)
+    min_epochs: int = key(3, "An ERP of fewer epochs is left out of tests and grand averages.", ge=1)
 
     @field_validator("measures", "channels", "reference", mode="before")
     @classmethod

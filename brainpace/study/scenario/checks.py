@@ -1,4 +1,4 @@
-"""Checks across a scenario's sections. Each gives sentences that start with the key that they blame."""
+"""Checks across a scenario's sections. Each yields sentences that begin with the key that is at fault."""
 
 from collections.abc import Iterator, Sequence
 
@@ -12,7 +12,7 @@ from robots.settings import WorldSettings
 
 Order = tuple[int, ...]
 
-# A verdict needs this long to arrive, once its window of EEG is over.
+# A verdict needs this long to arrive, once its epoch is over.
 _VERDICT_MARGIN_S = 0.5
 
 
@@ -25,7 +25,7 @@ def world_problems(runs: Sequence[RunSettings], world: WorldSettings) -> Iterato
 
 
 def factor_problems(runs: Sequence[RunSettings]) -> Iterator[str]:
-    """Find runs that have some of the factors only, and labels that would pool different levels."""
+    """Find runs that have only some of the factors, and labels that would pool different levels."""
     factors = list(dict.fromkeys(factor for run in runs for factor in run.factors))
     for i, run in enumerate(runs):
         if run.factors and (lacking := [factor for factor in factors if factor not in run.factors]):
@@ -66,7 +66,7 @@ def _why_so_short(run: RunSettings) -> str:
 
 
 def _value_of(section: Settings, key: str) -> str:
-    """A key's number, which says so if nobody wrote it."""
+    """Format a key's value, and say so if it is the default."""
     number = f"{getattr(section, key):g}"
     return number if key in section.model_fields_set else f"{number} by default"
 
@@ -87,7 +87,7 @@ def decoy_problems(runs: Sequence[RunSettings], messages: MessageSettings) -> It
 
 
 def _longest_gap_s(run: RunSettings, runs: Sequence[RunSettings]) -> float:
-    """The longest gap that a run's pacing can give. Endless if it is yoked to no run that sets a pace."""
+    """Return the longest gap between two messages of a run. It is infinite if it cannot be known."""
     source = run.isi.own_run
     if source and source <= len(runs):
         return runs[source - 1].isi.isi_range_s[1]  # a yoked run copies no jitter
@@ -141,7 +141,7 @@ def order_problems(
 
 
 def _too_early_problems(run: RunSettings, number: int, orders: Sequence[Order]) -> Iterator[str]:
-    """Find the runs that this one needs, but that have not been played before it in some order."""
+    """Find the runs that this run needs, but that come after it in some order."""
     for needed in run.needs:
         wrong_orders = [order for order in orders if needed not in order[: order.index(number)]]
         if not wrong_orders:

@@ -7,13 +7,13 @@ from brainpace_common.errors import InputError
 
 
 def number_in(participant: str) -> int | None:
-    """The last number in an ID, such as 7 in `site2-p07`."""
+    """Return the last number in an ID, such as 7 in `site2-p07`."""
     numbers = re.findall(r"[0-9]+", participant)
     return int(numbers[-1]) if numbers else None
 
 
 def turn_of(participant: str, decides: str) -> int:
-    """A participant's place in the rotation, from 0. `decides` is for the error if the ID has no number."""
+    """Return a participant's place in the rotation, from 0. An error names what the ID's number `decides`."""
     number = number_in(participant)
     if number is None:
         raise InputError(
@@ -23,7 +23,7 @@ def turn_of(participant: str, decides: str) -> int:
 
 
 def williams_orders(n_runs: int, swapped: Sequence[int]) -> tuple[tuple[int, ...], ...]:
-    """Orders of the runs 1 to `n_runs`, in which the `swapped` runs change places and the others stay.
+    """Return orders of the runs 1 to `n_runs`, in which only the `swapped` runs change places.
 
     Each swapped run takes each place, and follows each other one, equally often (Williams 1949).
     """
@@ -39,7 +39,7 @@ def williams_orders(n_runs: int, swapped: Sequence[int]) -> tuple[tuple[int, ...
 
 
 def _williams_square(n: int) -> list[list[int]]:
-    """Rows of the numbers 0 to n - 1. An odd n needs each row backwards too, to be balanced."""
+    """Return a balanced Latin square of the numbers 0 to n - 1. An odd n needs each row reversed too."""
     zigzag = [(k + 1) // 2 if k % 2 else -(k // 2) for k in range(n)]  # 0, 1, -1, 2, -2, ...
     rows = [[(step + shift) % n for step in zigzag] for shift in range(n)]
     if n % 2 == 1 and n > 1:

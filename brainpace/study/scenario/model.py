@@ -1,4 +1,4 @@
-"""A scenario: every number of a study."""
+"""The scenario, which holds all settings of a study."""
 
 import math
 from itertools import pairwise
@@ -44,7 +44,7 @@ _TONE_COUNT = Questionnaire(
 
 
 def _is_like(run: RunSettings, other: RunSettings) -> bool:
-    """Whether the operator meets the same in both. What trains their models and what follows may differ."""
+    """Whether two runs are the same for the operator. Their training and questionnaires may differ."""
     unseen = {"train_on", "start_from", "readers", "after_run"}
     return run.model_dump(exclude=unseen) == other.model_dump(exclude=unseen)
 
@@ -108,13 +108,13 @@ class Scenario(Settings):
         return self
 
     def group_of(self, participant: str) -> str | None:
-        """A participant's group, if any: number 1 joins the first, 2 the second, and so on round."""
+        """Return a participant's group, if any. Number 1 joins the first, 2 the second, and so on."""
         if not self.groups:
             return None
         return list(self.groups)[turn_of(participant, "the group") % len(self.groups)]
 
     def by_group(self) -> dict[str | None, "Scenario"]:
-        """Each group's own scenario, with the others' names only. Without groups, itself under None."""
+        """Return each group's own scenario by its name. Without groups, the only key is None."""
         if not self.groups:
             return {None: self}
         common: dict[str, Any] = self.model_dump(mode="json") | {"groups": {name: {} for name in self.groups}}
@@ -140,12 +140,12 @@ class Scenario(Settings):
         return self.by_group()[self.group_of(participant)]
 
     def partners_runs(self) -> dict[int, int]:
-        """For each run that is yoked to the previous participant, the run of theirs that it copies."""
+        """Map each run that is yoked to the previous participant to the run of theirs that it copies."""
         sources = {number: run.isi.partners_run(number) for number, run in enumerate(self.runs, 1)}
         return {number: source for number, source in sources.items() if source}
 
     def as_designed(self) -> dict[str, Any]:
-        """Its keys, without the plan of the report and any ISIs that came from the previous participant."""
+        """Return all keys except the analysis plan and any ISIs copied from the previous participant."""
         copied = {number - 1: {"isi": {"isis_s"}} for number in self.partners_runs()}
         return self.model_dump(exclude={"runs": copied, "analysis": True})
 
@@ -162,14 +162,14 @@ class Scenario(Settings):
         return self.run(number).messages or self.messages
 
     def tasks_of(self, number: int) -> TaskSettings:
-        """A run's tasks. One that ends by the clock has as many as fit, unless it sets `per_run` itself."""
+        """Return a run's tasks. With `duration_s` it has as many as fit, unless it sets `per_run`."""
         run = self.run(number)
         tasks = run.tasks or self.tasks
         per_run = MAX_TASKS if run.duration_s and run.tasks is None else tasks.per_run
         return tasks.model_copy(update={"script": run.script or tasks.script, "per_run": per_run})
 
     def condition(self, number: int) -> str:
-        """The name that reports pool a run under. Runs without a label share one only if they are alike."""
+        """Return the name under which reports pool a run. Unlabelled runs share it only if they are alike."""
         run = self.run(number)
         namesakes = [(n, other) for n, other in enumerate(self.runs, 1) if other.condition == run.condition]
         if run.label or run.factors or all(_is_like(run, other) for _, other in namesakes):
@@ -178,7 +178,7 @@ class Scenario(Settings):
         return f"{run.condition} (run {first})"
 
     def is_condition(self, number: int) -> bool:
-        """Whether a run is compared: those with factors if any has some.
+        """Whether reports compare a run. If any run has factors, exactly those with factors are compared.
 
         Otherwise a block decides for itself, and a run with tasks is compared unless it trains another run
         and its label begins with "calibration".
@@ -193,7 +193,7 @@ class Scenario(Settings):
         return not is_calibration
 
     def topics(self) -> set[Topic]:
-        """What the instructions must cover beyond the three tasks."""
+        """Return the topics that the instructions must cover beyond the three basic tasks."""
         topics = set(self.visit.explain)
         for number, run in enumerate(self.runs, 1):
             if self.messages_of(number).decoys and run.has_tasks:
@@ -216,7 +216,7 @@ class Scenario(Settings):
         return [*(reader.name for reader in self.run(number).readers), *self.signals]
 
     def asked_after(self, number: int) -> tuple[Questionnaire, ...]:
-        """The questionnaires that follow a run. After one with tones, their count is asked first."""
+        """Return the questionnaires that follow a run. If it had tones, their count is asked first."""
         run = self.run(number)
         asked = run.after_run
         if asked is None:
@@ -228,7 +228,7 @@ class Scenario(Settings):
         return self.orders or williams_orders(len(self.runs), self.counterbalance)
 
     def expected_s(self, number: int) -> float:
-        """A run's rough length, if its ISI stays where it starts and no message is repeated."""
+        """Estimate a run's length, assuming that its ISI stays where it starts and no message is repeated."""
         run = self.run(number)
         if run.block_info:
             return run.block_info.duration_s
@@ -236,7 +236,7 @@ class Scenario(Settings):
         return min(run.duration_s or math.inf, self.messages_of(number).first_after_s + working_s)
 
     def expected_tasks(self, number: int) -> int:
-        """How many tasks a run has, if its ISI stays where it starts and no message is repeated."""
+        """Estimate a run's number of tasks, on the same assumptions as `expected_s`."""
         run = self.run(number)
         per_run = self.tasks_of(number).per_run
         if not run.has_tasks or run.duration_s is None:
@@ -245,7 +245,7 @@ class Scenario(Settings):
         return min(per_run, math.ceil(working_s / self.usual_isi_s(number)))
 
     def usual_isi_s(self, number: int) -> float:
-        """A run's mean ISI, if one that adapts stays where it starts. A rest's is 0."""
+        """Estimate a run's mean ISI, assuming that an adaptive ISI stays where it starts. A block's is 0."""
         isi = self.run(number).isi
         if isi.own_run:
             return self.usual_isi_s(isi.own_run)
@@ -254,7 +254,7 @@ class Scenario(Settings):
         return isi.usual_s
 
     def start_run(self, number: int, pacing: Pacing, seed: int) -> Run:
-        """A run at its first tick, in a fresh world."""
+        """Return a run before its first tick, in a new world."""
         run = self.run(number)
         plan = Plan(
             tasks=self.tasks_of(number),

@@ -23,7 +23,7 @@ def order_for(scenario: Scenario, participant: str) -> tuple[int, ...]:
 
 
 def choose_runs(scenario: Scenario, text: str | None, recorded: frozenset[int] = frozenset()) -> set[int]:
-    """The runs of a `--runs` option such as `1-6` or `1,2,test`. Without the option, all of them.
+    """Parse a `--runs` option such as `1-6` or `1,2,test`. Without the option, all runs are chosen.
 
     The runs that they build on must be among them, or else be `recorded` already.
     """
@@ -37,7 +37,7 @@ def choose_runs(scenario: Scenario, text: str | None, recorded: frozenset[int] =
 
 
 def choose_runs_by_group(scenario: Scenario, text: str | None) -> dict[str | None, set[int]]:
-    """Each group's runs in a cohort. Those that the next group is yoked to must be among them."""
+    """Choose each group's runs. They must include those that the next group is yoked to."""
     groups = scenario.by_group()
     chosen = {name: choose_runs(own, text) for name, own in groups.items()}
     for before, name in pairwise(groups):

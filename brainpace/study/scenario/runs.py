@@ -55,7 +55,7 @@ class RunSettings(Settings):
 
     isi: Isi = key(..., "The pacing rule, chosen by its `mode`.", discriminator="mode")
     train_on: RunNumbers = key((), "The earlier runs that train this run's detector.")
-    start_from: str | None = key(None, "A model file, as of other people, that the detector starts from.")
+    start_from: str | None = key(None, "A pretrained model file that the detector starts from.")
     label: str | None = key(
         None, "Names the run wherever its number can. Reports pool runs by it.", min_length=1, max_length=40
     )
@@ -64,7 +64,9 @@ class RunSettings(Settings):
     )
     events: tuple[TimedEventSettings, ...] = key((), "What happens at set times.", max_length=MAX_EVENTS)
     readers: tuple[ReaderSettings, ...] = key((), "The state readers that run live.", max_length=MAX_READERS)
-    tones: bool = key(False, "A second task: count the high tones, a fifth of one a second.")
+    tones: bool = key(
+        False, "A second task: a tone sounds every second, and the high ones (20%) are counted."
+    )
     factors: dict[FactorName, Level] = key(
         {}, "Its level of each factor, such as `{pacing: fixed}`.", max_length=8
     )

@@ -1,4 +1,4 @@
-"""The entries of a run's `events`. They are the core's timed events, which here can hold a questionnaire."""
+"""The entries of a run's `events`, which extend the core's timed events by a questionnaire."""
 
 from pydantic import field_validator
 
@@ -39,7 +39,7 @@ class TimedEventSettings(TimedEvent):
         )
 
     def as_probe(self) -> Probe | None:
-        """What it asks, if anything."""
+        """Return the probe that it asks, if any."""
         if self.questionnaire is None:
             return None
         return Probe(

@@ -27,7 +27,7 @@ def between_runs(questionnaires: tuple[Questionnaire, ...]) -> tuple[Questionnai
 
 
 class VisitSettings(Settings):
-    """What comes round the runs: the instructions, the practice, the guided minute and the questionnaires."""
+    """What surrounds the runs: the instructions, the practice, the EOG calibration and the questionnaires."""
 
     instructions: bool = key(True, "Show the instructions.")
     explain: tuple[Topic, ...] = key(
@@ -36,8 +36,10 @@ class VisitSettings(Settings):
     explain_tasks: tuple[str, ...] = key(
         (), "The same for the plug-ins' tasks, which are practised too.", exclude_if=is_empty
     )
-    practice: bool = key(True, "Guide through one of each task.")
-    eye_guide: bool = key(False, "Record a guided minute of eye movements and blinks before the first run.")
+    practice: bool = key(True, "Guide the participant through one task of each kind.")
+    eye_guide: bool = key(
+        False, "Record a one-minute EOG calibration of saccades and blinks before the first run."
+    )
     before: tuple[Questionnaire, ...] = Field(
         default_factory=lambda: (shipped("computer_use"),),
         description="Opening questionnaires: shipped names, files or written out. Default: `computer_use`.",
@@ -45,7 +47,7 @@ class VisitSettings(Settings):
     )
     after_run: tuple[Questionnaire, ...] = Field(
         default_factory=lambda: (shipped("tlx"),),
-        description="Those after each run. Default: `tlx`.",
+        description="The questionnaires after each run. Default: `tlx`.",
         max_length=MAX_QUESTIONNAIRES,
     )
 

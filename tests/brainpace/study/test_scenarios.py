@@ -132,7 +132,7 @@ BOMB = "a0: &a0 [x, x, x, x, x, x]\n" + "".join(
         (RUNS + "tasks: {per_run: 1000000}", "5000"),
         (RUNS + "detector: {name: blend, svm_c: [1]}", "no effect"),
         (RUNS + "detector: {name: os.system}", "not installed"),
-        ("runs: [isi: {mode: yoked, recording: absent}]", "no run's folder"),
+        ("runs: [isi: {mode: yoked, recording: absent}]", "not a run's folder"),
         (BOMB, "aliases included"),
         ("a: &a [*a]", "nested more than 20"),
         ("a: " + "[" * 100_000, "nested more than 20"),
