@@ -22,7 +22,8 @@ class PluginError(InputError):
 
 def describe(error: BaseException) -> str:
     """Return an exception's type and message on one short line."""
-    return " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_DESCRIPTION]
+    message = str(error).partition("For further information")[0]  # pydantic ends with a link
+    return " ".join(f"{type(error).__name__}: {message}".split())[:_LONGEST_DESCRIPTION]
 
 
 def require(module: str, extra: str) -> Any:

@@ -1,16 +1,19 @@
 """Plug-ins: a lab's own code, found by name among the entry points of the installed packages."""
 
+import hashlib
 import random
 import sys
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import is_dataclass
 from importlib.metadata import entry_points
+from importlib.util import find_spec
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from brainpace_common.errors import LOGGER, InputError, PluginError, describe
 
@@ -19,6 +22,8 @@ Entry = TypeVar("Entry")
 # The entry points in these groups name a factory, which gets its options as text.
 DETECTORS = "brainpace.detectors"
 PACING = "brainpace.pacing"
+# The other groups have a `Registry` each.
+MEASURES = "brainpace.measures"
 
 _RNG = "rng"
 _LIBRARIES = {"importlib", "joblib", "numpy", "scipy", "sklearn", "pydantic"}
@@ -53,6 +58,18 @@ def require_installed(group: str, name: str) -> None:
         )
 
 
+def version_of(group: str, name: str) -> str:
+    """Identify a plug-in's code by its package, version and module's hash. Empty if it is not installed."""
+    for entry in entry_points(group=group, name=name):
+        with guarded(f'the plug-in "{name}" cannot be imported'):
+            spec = find_spec(entry.module)
+        source = Path(spec.origin) if spec and spec.origin else Path()
+        code = source.read_bytes().replace(b"\r\n", b"\n") if source.is_file() else b""
+        package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
+        return f"{package}, code {hashlib.sha256(code).hexdigest()[:8]}"
+    return ""
+
+
 def _load(group: str, name: str) -> Any:
     require_installed(group, name)
     with guarded(f'the plug-in "{name}" cannot be imported'):
@@ -85,16 +102,20 @@ class Registry(Generic[Entry]):
         """Return an implementation with these options, converted to the types of its fields."""
         found = self.built_in.get(name) or _load(self.group, name)
         if isinstance(found, type) and issubclass(found, self._interface):
+            if not (is_dataclass(found) or issubclass(found, BaseModel)):
+                raise PluginError(f'the class of the plug-in "{name}" needs the decorator @dataclass')
             if faults := _faults(name, _parameters(found), options):
                 raise OptionError(faults)
             with guarded(f'the plug-in "{name}" fails with these options'):
                 try:
                     found = TypeAdapter(found).validate_python(options)
                 except ValidationError as invalid:
-                    faults = {".".join(map(str, each["loc"][:1])): each["msg"] for each in invalid.errors()}
+                    for error in invalid.errors():
+                        option = str(error["loc"][0]) if error["loc"] else "its options"
+                        why = error["msg"].replace("a valid tuple", "a list, such as [a, b]")
+                        faults[option] = f'the plug-in "{name}" refuses {option}: {why}'
             if faults:
-                refuses = f'the plug-in "{name}" refuses'
-                raise OptionError({key: f"{refuses} {key or 'them'}: {why}" for key, why in faults.items()})
+                raise OptionError(faults)
         if not isinstance(found, self._interface):
             expected = self._interface.__name__
             raise PluginError(f'the plug-in "{name}" must be a {expected}, but is {found!r:.60}')

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -15,6 +16,8 @@ from mmi.core.view import Stimulus
 from mmi.events.kinds import Event, StepBegan
 
 _MAX_STEPS = 20_000
+_KEY_NAMES = "click|space|return|left|right|up|down"
+_KEY = re.compile(f"[a-z0-9]|{_KEY_NAMES}")
 # Lower codes belong to messages, probes and responses, and a trigger port takes one byte.
 _MARKER_CODES = range(10, 256)
 
@@ -92,6 +95,8 @@ class Block(Settings):
         steps = tuple(islice(self.steps(random.Random(f"block {seed}"), duration_s), _MAX_STEPS + 1))
         if not 0 < len(steps) <= _MAX_STEPS or not all(isinstance(step, Step) for step in steps):
             raise ValueError(f"steps() must give from 1 to {_MAX_STEPS:,} Step objects")
+        if isinstance(self.response_keys, str) or not all(map(_KEY.fullmatch, self.response_keys)):
+            raise ValueError(f"response_keys must be a list of lower-case letters, digits or {_KEY_NAMES}")
         for step in steps:
             if step.stimulus.correct_key not in (None, *self.response_keys):
                 raise ValueError(f"the correct_key {step.stimulus.correct_key!r} is not in response_keys")

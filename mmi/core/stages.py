@@ -1,6 +1,7 @@
 """A stage of a task: drive a robot somewhere, wait there, and press a button. Each part is optional."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -16,7 +17,7 @@ class Stage:
     """One stage of a task.
 
     Attributes:
-        text: What its card says, or a key of the language file. `{n}` stands for the landmark's number.
+        text: What its card says, in about 25 characters. `{n}` stands for the landmark's number.
         destination: Where the robot must be driven. Each stage's landmark is drawn from the run's seed.
         wait_s: How long the robot must then stay there. The wait starts again if the robot leaves.
         button: The button that completes the stage: `send`, `recharge`, or the label of a button of your own,
@@ -37,6 +38,10 @@ class Stage:
             raise ValueError(f"icon must be one of {', '.join(get_args(Icon))}, not {self.icon!r}")
         if not 0 <= self.wait_s < math.inf:
             raise ValueError(f"wait_s must be a finite number of seconds, not {self.wait_s!r}")
+        if self.button in ("Send", "Recharge"):
+            raise ValueError(f'write button="{self.button.lower()}" to use the built-in button')
+        if set(re.findall(r"\{.*?\}", self.text)) - ({"{n}"} if self.destination == "landmark" else set()):
+            raise ValueError('the only placeholder in a text is {n}, which needs the destination "landmark"')
         if self.button == "recharge" and self.destination != "lander":
             raise ValueError('the Recharge button works only at the destination "lander"')
 

@@ -67,6 +67,10 @@ patrol = TaskKind(
 no_task = 3
 
 
+class Bare(Signal):
+    read = None
+
+
 class OddBlock(Block):
     does: str = "nothing"
     n: int = 2
@@ -109,6 +113,7 @@ no-task = odd_extensions:no_task
 odd = odd_extensions:OddBlock
 [brainpace.signals]
 odd = odd_extensions:OddSignal
+plain = odd_extensions:Bare
 [brainpace.measures]
 broken = odd_extensions:broken
 worded = odd_extensions:worded

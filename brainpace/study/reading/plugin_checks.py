@@ -38,12 +38,17 @@ def check_plugins(document: Document) -> None:
         _describe_block(document, (*path, "block"), run)
 
 
+def _install_or_use(names: Sequence[str]) -> str:
+    return (f"use one of {', '.join(names)}, or " if names else "") + "install the package that offers it"
+
+
 def _is_installed(document: Document, path: KeyPath, names: Sequence[str]) -> bool:
     """Whether the name at a path is among `names`. If it is another text, that is reported."""
     name = document.value_at(path)
     if isinstance(name, str) and name not in names:
-        remedy = f"use one of {', '.join(names)}" if names else "install the package that offers it"
-        document.blame(path, f'{spell(path)} is "{name[:40]}", which is not installed; {remedy}')
+        document.blame(
+            path, f'{spell(path)} is "{name[:40]}", which is not installed; {_install_or_use(names)}'
+        )
     return isinstance(name, str) and name in names
 
 
@@ -84,7 +89,7 @@ def _check_tasks(document: Document, path: KeyPath) -> None:
                 TASK_KINDS[name]
         else:
             close = get_close_matches(name.lower(), names, n=1)
-            remedy = f'did you mean "{close[0]}"?' if close else f"the installed tasks are {', '.join(names)}"
+            remedy = f'did you mean "{close[0]}"?' if close else _install_or_use(names)
             document.blame((*path, "mix", name), f'unknown key "{name[:60]}"; {remedy}')
             del mix[name]
     script = entries_of(document.value_at(path), "script", MAX_TASKS)

@@ -20,15 +20,18 @@ from brainpace.study.scenario.counterbalancing import turn_of, williams_orders
 from brainpace.study.scenario.runs import MAX_RUNS, RunNumbers, RunSettings
 from brainpace.study.scenario.virtual import VirtualSettings
 from brainpace.study.scenario.visit import Topic, VisitSettings
+from brainpace_common import plugins
 from brainpace_common.settings import Settings, is_empty, key
-from ebr.core.settings import DetectorSettings, SignalSettings
-from ebr.signals.registry import READERS
+from ebr.core.settings import BUILT_IN, DetectorSettings, SignalSettings
+from ebr.signals.registry import READERS, SIGNALS
+from mmi.blocks.registry import BLOCKS
 from mmi.core.settings import MAX_TASKS, MessageSettings, TaskSettings
 from mmi.pacing.interface import Pacing
+from mmi.pacing.plugin import PluginIsi
 from mmi.pacing.scheduled import FixedIsi
 from mmi.run.plan import Plan
 from mmi.run.state_machine import Run
-from mmi.tasks.kinds import BASIC_KINDS
+from mmi.tasks.kinds import BASIC_KINDS, TASK_KINDS
 from robots.settings import WorldSettings
 from robots.world import World
 
@@ -210,6 +213,19 @@ class Scenario(Settings):
         numbers = [number for number, run in enumerate(self.runs, 1) if run.has_tasks]
         used = {name for number in numbers for name in self.tasks_of(number).kinds}
         return sorted(used.union(self.visit.explain_tasks).difference(BASIC_KINDS))
+
+    def plugin_versions(self) -> dict[str, str]:
+        """Identify the code of each installed plug-in that it names, by keys like `brainpace.tasks:dig`."""
+        named = [
+            *((TASK_KINDS.group, name) for name in self.further_tasks()),
+            *((BLOCKS.group, run.block.name) for run in self.runs if run.block),
+            *((SIGNALS.group, signal.kind) for signal in self.signals.values()),
+            *((plugins.PACING, run.isi.name) for run in self.runs if isinstance(run.isi, PluginIsi)),
+            *((plugins.MEASURES, name) for name in self.analysis.measures),
+            *([] if self.detector.name in BUILT_IN else [(plugins.DETECTORS, self.detector.name)]),
+        ]
+        versions = {f"{group}:{name}": plugins.version_of(group, name) for group, name in named}
+        return {name: version for name, version in versions.items() if version}
 
     def signal_names(self, number: int) -> list[str]:
         """The names of a run's state readers, and then of the study's signals."""

@@ -12,8 +12,10 @@ from brainpace.live.visit.instructions import instruction_pages
 from brainpace.session.store import open_session
 from brainpace.study.languages import load_texts
 from brainpace.study.reading.loader import load_scenario
+from mmi.blocks.built_in import MovementCues
 from mmi.blocks.registry import NamedBlock
 from mmi.core.commands import Command
+from mmi.core.stages import Stage
 from mmi.core.view import Stimulus
 from tests.support import plugins
 from tests.support.cli import as_json, refusal, sets, succeed
@@ -188,6 +190,7 @@ def test_a_key_belongs_to_the_step_that_was_showing_and_only_the_first_is_a_resp
         ("runs=[{block: {name: odd}, isi: {mode: fixed}}]", "is a block, so it cannot have isi"),
         ("runs=[block: {name: odd}, {isi: {mode: adaptive}, train_on: 1}]", "no messages to train on"),
         ("signals.a={kind: od}", "not installed; use one of odd"),
+        ("signals.a={kind: plain}", "needs the decorator @dataclass"),
         ("signals.a={kind: odd, band: 3}", 'no option "band"'),
         ("signals.workload={kind: odd}", "has a state reader's name"),
         pytest.param(
@@ -201,6 +204,21 @@ def test_a_key_belongs_to_the_step_that_was_showing_and_only_the_first_is_a_resp
 )
 def test_check_names_what_is_wrong_with_an_extension(setting, cause):
     assert cause in refusal("check", "paper", *sets(*ONE_RUN, setting))
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: Stage("Go", "lander", button="Recharge"), 'write button="recharge"'),
+        (lambda: Stage("Go to {n}", "lander"), "needs the destination"),
+        (lambda: Stage("Go to {landmark}", "landmark"), "the only placeholder"),
+        (lambda: type("Mine", (MovementCues,), {"response_keys": ("spacebar",)})().script(), "response_keys"),
+        (lambda: type("Mine", (MovementCues,), {"response_keys": "up"})().script(), "response_keys"),
+    ],
+)
+def test_a_slip_in_a_definition_is_refused(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        make()
 
 
 @pytest.mark.usefixtures("odd")
