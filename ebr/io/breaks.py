@@ -1,4 +1,4 @@
-"""Breaks in time. Each becomes a gap in the timestamps, so that no window spans it."""
+"""Turn discontinuities in a recording into gaps in its timestamps, so that no epoch spans one."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -7,123 +7,91 @@ from functools import partial
 
 import numpy as np
 
-from ebr.core.arrays import Floats, Indices
+from ebr.core.arrays import Flags, Floats
 from ebr.core.markers import Marker
 from ebr.core.timeline import MAX_WOBBLE_S
 from ebr.io.recording import Recording
 
-# A shorter gap would pass for the wobble of timestamps.
+# A shorter gap would be mistaken for timestamp jitter.
 SHORTEST_GAP_S = 2 * MAX_WOBBLE_S
 _UNKNOWN_GAP_S = 1.0
-# As BrainVision, EEGLAB and MNE mark a seam, also in files that were converted from theirs.
-_SEAM = re.compile(r"new segment(/.*)?|(\w+/)?((edge|bad)[ _])?boundary/?", re.IGNORECASE)
-# MNE's mark on zeros that stand for samples which were never recorded.
+# The boundary markers of BrainVision, EEGLAB and MNE, which also survive conversion to other formats.
+_BOUNDARY = re.compile(r"new segment(/.*)?|(\w+/)?((edge|bad)[ _])?boundary/?", re.IGNORECASE)
+# MNE's annotation for zeros that replace samples which were never recorded.
 _SKIP = re.compile(r"(\w+/)?bad_acq_skip", re.IGNORECASE)
-_MAX_LISTED = 5
 
 
 @dataclass(frozen=True)
 class Break:
-    """Time is not continuous before this sample. Few formats say how much is missing."""
+    """A discontinuity just before `sample`. Few formats state its duration."""
 
     sample: int
     duration_s: float | None = None
 
 
-@dataclass(frozen=True)
-class Opened:
-    """A recording in its file's own time, and the breaks that this time does not show yet."""
-
-    recording: Recording
-    breaks: Sequence[Break] = ()
+# What a format's reader returns: a recording, and the breaks that its timestamps do not show yet.
+Opened = tuple[Recording, list[Break]]
 
 
-def with_gaps(opened: Opened) -> Recording:
-    """The recording with a gap at each break, and at each marker of one. Markers keep their samples."""
-    recording = opened.recording
-    breaks = [*opened.breaks, *_marked_seams(recording)]
-    skips = _marked_skips(recording)
-    breaks += [Break(stop) for start, stop in skips if stop - start < SHORTEST_GAP_S * recording.sfreq_hz]
+def with_gaps(recording: Recording, breaks: Sequence[Break]) -> Recording:
+    """Insert a gap at each break and boundary marker, and drop skipped samples. Markers move along."""
+    breaks = list(breaks)
+    # EEGLAB puts its marker half a sample before the boundary.
+    for sample, duration_s in _marked(recording, _BOUNDARY, shift_s=0.25 / recording.sfreq_hz):
+        has_duration = duration_s > 1.5 / recording.sfreq_hz  # every BrainVision marker lasts one sample
+        breaks.append(Break(sample, duration_s if has_duration else None))
+    is_skipped = np.zeros(recording.n_samples, bool)
+    for start, duration_s in _marked(recording, _SKIP):
+        stop = min(start + round(duration_s * recording.sfreq_hz), recording.n_samples)
+        is_skipped[start:stop] = True
+        if stop - start < SHORTEST_GAP_S * recording.sfreq_hz:
+            breaks.append(Break(stop))
     recording = _with_breaks(recording, breaks)
-    if not skips:
+    return without_samples(recording, is_skipped, "are marked as never recorded, and are left out")
+
+
+def without_samples(recording: Recording, is_dropped: Flags, reason: str) -> Recording:
+    """Drop samples, with the note "N samples `reason`". The others keep their times, which leaves gaps."""
+    if not is_dropped.any():
         return recording
-    is_kept = np.ones(recording.n_samples, bool)
-    for start, stop in skips:
-        is_kept[start:stop] = False
-    note = f"{(~is_kept).sum()} samples are marked as never recorded, and are left out"
-    return with_samples(recording, np.flatnonzero(is_kept), note)
+    kept = np.flatnonzero(~is_dropped)
 
-
-def with_samples(recording: Recording, kept: Indices, note: str) -> Recording:
-    """The recording with these samples alone. They keep their times, so the others become gaps."""
-
-    def of_kept(read: Callable[[int, int], Floats], start: int, stop: int) -> Floats:
+    def read_kept(read: Callable[[int, int], Floats], start: int, stop: int) -> Floats:
         wanted = kept[start:stop]
         if not len(wanted):
-            return read(0, min(1, recording.n_samples))[:0]
+            return read(0, 1)[:0]
         first = int(wanted[0])
         values: Floats = read(first, int(wanted[-1]) + 1)[wanted - first]
         return values
 
     return replace(
-        recording,
+        recording.with_notes(f"{is_dropped.sum()} samples {reason}"),
         n_samples=len(kept),
-        read=partial(of_kept, recording.read),
-        timestamps=partial(of_kept, recording.times_s),
-        notes=(*recording.notes, note),
+        read=partial(read_kept, recording.read),
+        timestamps=partial(read_kept, recording.times_s),
     )
 
 
 def gaps_of(recording: Recording) -> list[tuple[float, float]]:
-    """When each gap begins and ends. One that goes back in time ends before it begins."""
-    gaps = []
-    for sample in recording.jumps():
-        before_s, after_s = recording.times_s(sample - 1, sample + 1).tolist()
-        gaps.append((before_s + 1 / recording.sfreq_hz, after_s))
-    return gaps
+    """Return the start and end of each gap in seconds. After a backward jump, the end precedes the start."""
+    period_s = 1 / recording.sfreq_hz
+    return [(recording.time_s(jump - 1) + period_s, recording.time_s(jump)) for jump in recording.jumps()]
 
 
-def describe_gaps(gaps: Sequence[tuple[float, float]]) -> str:
-    """A note that lists the first few."""
-    spans = [
-        f"from {round(start_s, 3):g} to {round(stop_s, 3):g} s" for start_s, stop_s in gaps[:_MAX_LISTED]
+def _marked(recording: Recording, pattern: re.Pattern[str], shift_s: float = 0.0) -> list[tuple[int, float]]:
+    """Return the sample and duration of each marker within the EEG that has a matching name or alias."""
+    markers = [
+        marker
+        for marker in recording.markers
+        if any(pattern.fullmatch(name.strip()) for name in (marker.name, *marker.aliases))
     ]
-    more = f", and {len(gaps) - _MAX_LISTED} more" if len(gaps) > _MAX_LISTED else ""
-    return (
-        f"the timestamps jump at {len(gaps)} places, and no window spans such a gap: {', '.join(spans)}{more}"
-    )
-
-
-def _marked_seams(recording: Recording) -> list[Break]:
-    seams = [marker for marker in recording.markers if _is_named(marker, _SEAM)]
-    # EEGLAB puts its mark half a sample before the seam.
-    samples = (
-        recording.samples_at([seam.onset_s + 0.25 / recording.sfreq_hz for seam in seams]) if seams else []
-    )
-    breaks = []
-    for seam, sample in zip(seams, samples, strict=True):
-        has_duration = seam.duration_s > 1.5 / recording.sfreq_hz  # every BrainVision marker lasts a sample
-        if sample is not None:
-            breaks.append(Break(sample, seam.duration_s if has_duration else None))
-    return breaks
-
-
-def _marked_skips(recording: Recording) -> list[tuple[int, int]]:
-    skips = [marker for marker in recording.markers if _is_named(marker, _SKIP)]
-    starts = recording.samples_at([skip.onset_s for skip in skips]) if skips else []
-    return [
-        (start, min(start + round(skip.duration_s * recording.sfreq_hz), recording.n_samples))
-        for skip, start in zip(skips, starts, strict=True)
-        if start is not None
-    ]
-
-
-def _is_named(marker: Marker, pattern: re.Pattern[str]) -> bool:
-    return any(pattern.fullmatch(name.strip()) for name in (marker.name, *marker.aliases))
+    samples = recording.samples_at([marker.onset_s + shift_s for marker in markers]) if markers else []
+    pairs = zip(samples, markers, strict=True)
+    return [(sample, marker.duration_s) for sample, marker in pairs if sample is not None]
 
 
 def _with_breaks(recording: Recording, breaks: Sequence[Break]) -> Recording:
-    """Push all that follows each break back in time."""
+    """Delay all samples and markers after each break by the duration of that break."""
     shown = set(recording.jumps()) if breaks else set()
     durations_s: dict[int, float | None] = {}
     for each in breaks:
@@ -135,7 +103,7 @@ def _with_breaks(recording: Recording, breaks: Sequence[Break]) -> Recording:
     gaps_s = [max(durations_s[sample] or _UNKNOWN_GAP_S, SHORTEST_GAP_S) for sample in samples]
     shifts_s = np.cumsum([0.0, *gaps_s])
     half_period_s = 0.5 / recording.sfreq_hz
-    seams_s = np.array([recording.times_s(sample, sample + 1)[0] - half_period_s for sample in samples])
+    boundaries_s = np.array([recording.time_s(sample) - half_period_s for sample in samples])
 
     def timestamps(start: int, stop: int) -> Floats:
         n_breaks_before = np.searchsorted(samples, np.arange(start, stop), "right")
@@ -143,11 +111,12 @@ def _with_breaks(recording: Recording, breaks: Sequence[Break]) -> Recording:
         return times_s
 
     def moved(marker: Marker) -> Marker:
-        n_breaks_before = np.searchsorted(seams_s, marker.onset_s + half_period_s / 100)
+        n_breaks_before = np.searchsorted(boundaries_s, marker.onset_s + half_period_s / 100)
         return replace(marker, onset_s=marker.onset_s + float(shifts_s[n_breaks_before]))
 
     note = f"the file marks {len(samples)} breaks in time, and later times count them as gaps"
     if n_unknown := sum(not duration_s for duration_s in durations_s.values()):
         note += f"; {n_unknown} are of unknown length, and count {_UNKNOWN_GAP_S:g} s each"
-    markers = tuple(map(moved, recording.markers))
-    return replace(recording, timestamps=timestamps, markers=markers, notes=(*recording.notes, note))
+    return replace(
+        recording.with_notes(note), timestamps=timestamps, markers=tuple(map(moved, recording.markers))
+    )

@@ -1,4 +1,4 @@
-"""A file's channels, settled by the same rules as a live stream's."""
+"""Resolve the names, types and scales of a file's channels, by the same rules as for a live stream."""
 
 from dataclasses import replace
 
@@ -13,24 +13,23 @@ from ebr.acquisition.devices.screening import why_too_small
 from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.core.arrays import Floats
 from ebr.core.channels import describe_channels, with_bad, with_former_names
-from ebr.io.breaks import with_samples
-from ebr.io.recording import Recording
+from ebr.io.breaks import without_samples
+from ebr.io.recording import Recording, spaced_segments
 
-_N_PROBES = 5
-_PROBE_S = 2.0
-_NAME_A_DEVICE = "name a device as in FILE#device=NAME"
+FILLED_REASON = "that the sender made up are left out"
 
 
 def resolve_file(
     recording: Recording, metadata: StreamMetadata, device: Device | None, unit: str | None = None
 ) -> Resolution:
-    """Judge pieces from all through a recording as sent, so that no odd stretch decides."""
+    """Resolve several segments of an unconverted recording, and return the median by EEG channel count."""
     resolutions = [resolve(metadata, device, unit, segment) for segment in _segments(recording)]
-    return sorted(resolutions, key=_n_eeg_channels)[len(resolutions) // 2]
+    resolutions.sort(key=lambda each: sum(channel.type == "eeg" for channel in each.device.channels))
+    return resolutions[len(resolutions) // 2]
 
 
 def notes_on_values(recording: Recording) -> list[str]:
-    """Question EEG that is too small, and EEG channels that count or step, in most of a recording."""
+    """Return notes on EEG that is too small, or that looks like a counter or steps, in most segments."""
     is_eeg = [channel.type == "eeg" for channel in recording.channels]
     names = [channel.name for channel in recording.channels if channel.type == "eeg"]
     unlike = []
@@ -44,14 +43,14 @@ def notes_on_values(recording: Recording) -> list[str]:
 
 
 def _segments(recording: Recording) -> list[Floats]:
-    """Some seconds from each of several places, all through a recording."""
-    length = min(round(_PROBE_S * recording.sfreq_hz), recording.n_samples)
-    starts = np.unique(np.linspace(0, recording.n_samples - length, _N_PROBES).astype(int))
-    return [recording.read(start, start + length) for start in starts]
+    return [recording.read(*span) for span in spaced_segments(recording.n_samples, recording.sfreq_hz)]
 
 
 def converted(recording: Recording, resolution: Resolution, is_named: bool) -> Recording:
-    """A recording as sent, with the device's names, types, scale and reference. Doubts become notes."""
+    """Apply the resolved channel names, types, scales and reference. Warnings become notes.
+
+    Unless the user chose the device (`is_named`), each channel keeps its label as its former name.
+    """
     metadata = resolution.metadata
     conversion = Conversion(resolution.device, metadata.labels)
     channels = conversion.channels
@@ -60,18 +59,18 @@ def converted(recording: Recording, resolution: Resolution, is_named: bool) -> R
     if not is_named:
         channels = with_former_names(channels, describe_channels(metadata.labels, metadata.types))
     if resolution.needs_file:
-        notes.append(f"to settle the channels and their unit, {_NAME_A_DEVICE}")
-
-    def read(start: int, stop: int) -> Floats:
-        return conversion(recording.read(start, stop))
-
+        notes.append("to settle the channels and their unit, name a device as in FILE#device=NAME")
     scales_uv = [channel.scale_uv or 1.0 for channel in resolution.device.channels if channel.type == "eeg"]
-    unit_uv = recording.unit_uv * float(np.median(scales_uv or [1.0]))
-    return replace(recording, channels=channels, read=read, notes=(*recording.notes, *notes), unit_uv=unit_uv)
+    return replace(
+        recording.with_notes(*notes),
+        channels=channels,
+        read=lambda start, stop: conversion(recording.read(start, stop)),
+        unit_uv=recording.unit_uv * float(np.median(scales_uv or [1.0])),
+    )
 
 
 def through_device(recording: Recording, device: Device | None) -> Recording:
-    """Apply a device to a recording of any format. Without one, find what is no EEG in it."""
+    """Apply a device to a recording of any format. Without a device, identify the non-EEG channels."""
     names = tuple(channel.name for channel in recording.channels)
     bad = [channel.name for channel in recording.channels if channel.type == "bad"]
     types = tuple("eeg" if channel.type == "bad" else channel.type for channel in recording.channels)
@@ -79,9 +78,8 @@ def through_device(recording: Recording, device: Device | None) -> Recording:
     are_sites = all(is_site(channel.name) for channel in by_labels if channel.type == "eeg")
     if are_sites and by_labels == recording.channels and device is None:
         return recording
-    metadata = StreamMetadata(
-        recording.name, names, recording.sfreq_hz, types=types, units=("uV",) * len(names)
-    )
+    units = ("uV",) * len(names)
+    metadata = StreamMetadata(recording.name, names, recording.sfreq_hz, types=types, units=units)
     resolution = resolve_file(recording, metadata, device)
     recording = converted(recording, resolution, is_named=device is not None)
     renamed_bad = [channel.name for channel in resolution.device.channels if channel.label in bad]
@@ -89,17 +87,9 @@ def through_device(recording: Recording, device: Device | None) -> Recording:
 
 
 def without_filled(recording: Recording, resolution: Resolution) -> Recording:
-    """A converted recording without the samples that its sender made up, so that they are gaps."""
+    """Turn the samples that the sender filled in for lost data into gaps. The recording must be converted."""
     if resolution.device.filled is None:
         return recording
     conversion = Conversion(resolution.device, resolution.metadata.labels)
-    kept = np.flatnonzero(np.concatenate([conversion.is_measured(part) for part, _ in recording.chunks()]))
-    if len(kept) == recording.n_samples:
-        return recording
-
-    note = f"{recording.n_samples - len(kept)} samples that the sender made up are left out"
-    return with_samples(recording, kept, note)
-
-
-def _n_eeg_channels(resolution: Resolution) -> int:
-    return sum(channel.type == "eeg" for channel in resolution.device.channels)
+    is_measured = np.concatenate([conversion.is_measured(samples) for samples, _ in recording.chunks()])
+    return without_samples(recording, ~is_measured, FILLED_REASON)

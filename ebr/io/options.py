@@ -1,7 +1,7 @@
-"""What a file does not say of itself, as typed after its name: `file.csv#sfreq=250#unit=V`."""
+"""Reader options, which are typed after a file's name: `file.csv#sfreq=250#unit=V`."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from brainpace_common.errors import InputError
@@ -15,7 +15,7 @@ _RATE = re.compile(r"[1-9]\d{0,4}(\.\d+)?")
 
 @dataclass(frozen=True)
 class NamedFile:
-    """A file's path, and the hints that came with it."""
+    """A file's path and its reader options."""
 
     path: Path
     sfreq: str | None = None
@@ -26,24 +26,23 @@ class NamedFile:
 
     @property
     def sfreq_hz(self) -> float | None:
-        """The rate that was hinted."""
+        """The sampling rate given by `#sfreq=`, if any."""
         return None if self.sfreq is None else float(self.sfreq)
 
     def advice(self, key: str, value: str) -> str:
-        """The file's name as it should be typed with this hint. The other hints stay."""
+        """Return the file name to type in order to set this option and keep the others."""
         options = {other: getattr(self, other) for other in _KEYS if other != key} | {key: value}
-        return self.path.name + "".join(
-            f"#{name}={text}" for name, text in options.items() if text is not None
-        )
+        suffixes = [f"#{name}={text}" for name, text in options.items() if text is not None]
+        return self.path.name + "".join(suffixes)
 
 
 def is_recording_folder(path: Path) -> bool:
-    """Whether a path is one of the formats that keep a recording in a folder."""
+    """Return whether a path is a recording in one of the formats that use a folder."""
     return path.suffix.lower() in _FOLDER_SUFFIXES and path.is_dir()
 
 
 def split_options(typed: Path) -> NamedFile:
-    """Take the hints off a file's name. What is part of an existing file's name is no hint."""
+    """Split a typed name into a path and reader options. A `#` in an existing file's name is kept."""
     path = typed
     options: dict[str, str] = {}
     while not path.exists() and (match := _LAST_OPTION.fullmatch(str(path))):
@@ -54,8 +53,8 @@ def split_options(typed: Path) -> NamedFile:
     if not (path.is_file() or is_recording_folder(path)):
         raise InputError(f"{typed if unknown else path}: no such file")
     if unknown:
-        raise InputError(f"{typed}: there is no hint #{unknown[0]}, only #{', #'.join(_KEYS)}")
-    named = replace(NamedFile(path), **options)  # type: ignore[arg-type]
+        raise InputError(f"{typed}: unknown option #{unknown[0]}; the options are #{', #'.join(_KEYS)}")
+    named = NamedFile(path, **options)
     if named.sfreq is not None and not _RATE.fullmatch(named.sfreq):
         raise InputError(f"{typed}: #sfreq must be a rate in Hz, such as 250")
     if named.unit is not None:

@@ -1,29 +1,25 @@
-"""What was understood of a recording."""
+"""Summarise a recording for `brainpace inspect`."""
 
 from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
 
-from ebr.core.arrays import Floats
 from ebr.core.markers import marker_key
 from ebr.core.settings import MIN_SFREQ_HZ
 from ebr.io.amplitude import unit_problem
-from ebr.io.breaks import describe_gaps, gaps_of
+from ebr.io.breaks import gaps_of
 from ebr.io.marker_sources import by_source
 from ebr.io.recording import Recording
 
-# The rate that the timestamps give is noted if it is off the nominal one by more than this share.
+# The measured sampling rate is reported if it differs from the nominal rate by more than this fraction.
 _RATE_TOLERANCE = 0.02
+_MAX_GAPS_LISTED = 5
 
 
 def summarise(recording: Recording) -> dict[str, Any]:
-    """A recording's rate, length, markers and channels, with notes on what looks wrong, ready for JSON."""
-    spread = _RunningSd(len(recording.channels))
-    for samples, _ in recording.chunks():
-        spread.add(samples)
-    sds_uv = spread.sds()
-    n_missing = int(recording.n_samples * len(recording.channels) - spread.counts.sum())
+    """Return a recording's rate, length, markers, gaps, channels and notes, ready for JSON."""
+    sds_uv, n_missing = _channel_sds(recording)
     gaps = gaps_of(recording)
     return {
         "sfreq_hz": recording.sfreq_hz,
@@ -50,7 +46,7 @@ def summarise(recording: Recording) -> dict[str, Any]:
 
 
 def _marker_counts(recording: Recording) -> dict[str, int]:
-    """How often each marker occurs. A name that several sources send is counted for each apart."""
+    """Count the markers by name. A name that several sources send is counted separately for each."""
     sources_by_key = defaultdict(set)
     for marker in recording.markers:
         for key in marker.keys:
@@ -63,7 +59,7 @@ def _marker_counts(recording: Recording) -> dict[str, int]:
 
 
 def _marker_aliases(recording: Recording) -> dict[str, list[str]]:
-    """The other names that all markers of a name have."""
+    """Return, for each marker name, the aliases that all its occurrences share."""
     common: dict[str, list[str]] = {}
     for marker in recording.markers:
         so_far = common.get(marker.name, marker.aliases)
@@ -71,55 +67,39 @@ def _marker_aliases(recording: Recording) -> dict[str, list[str]]:
     return {name: aliases for name, aliases in common.items() if aliases}
 
 
-class _RunningSd:
-    """Each channel's SD over its finite values, chunk by chunk.
+def _channel_sds(recording: Recording) -> tuple[list[float | None], int]:
+    """Return each channel's SD over its finite values (None if it has none), and the count of other values.
 
-    Squares are taken about each chunk's own mean and then pooled, so a large offset costs no precision.
+    Sums of squares are taken about each chunk's mean and then pooled (Chan, Golub and LeVeque, 1979),
+    so a large DC offset costs no precision.
     """
-
-    def __init__(self, n_channels: int) -> None:
-        self.counts = np.zeros(n_channels)
-        self._means = np.zeros(n_channels)
-        self._sums_of_squares = np.zeros(n_channels)
-
-    def add(self, samples: Floats) -> None:
-        """Take in (n_samples, n_channels)."""
+    counts, means, sums_of_squares = np.zeros((3, len(recording.channels)))
+    for samples, _ in recording.chunks():
         is_finite = np.isfinite(samples)
         values = np.where(is_finite, samples, 0).astype(float)
         chunk_counts = is_finite.sum(axis=0)
-        chunk_means = values.sum(axis=0) / np.maximum(chunk_counts, 1)
-        shifts = chunk_means - self._means
-        total_counts = self.counts + chunk_counts
+        shifts = values.sum(axis=0) / np.maximum(chunk_counts, 1) - means
+        total_counts = np.maximum(counts + chunk_counts, 1)
 
-        deviations = values - self._means - shifts
+        deviations = values - means - shifts
         deviations[~is_finite] = 0
         within_chunk = (deviations**2).sum(axis=0)
-        between_chunks = shifts**2 * self.counts * chunk_counts / np.maximum(total_counts, 1)
+        between_chunks = shifts**2 * counts * chunk_counts / total_counts
 
-        self._sums_of_squares += within_chunk + between_chunks
-        self._means += shifts * chunk_counts / np.maximum(total_counts, 1)
-        self.counts = total_counts
-
-    def sds(self) -> list[float | None]:
-        """One SD a channel; None for a channel without any finite value."""
-        return [
-            float(np.sqrt(sum_of_squares / count)) if count else None
-            for sum_of_squares, count in zip(self._sums_of_squares, self.counts, strict=True)
-        ]
+        sums_of_squares += within_chunk + between_chunks
+        means += shifts * chunk_counts / total_counts
+        counts += chunk_counts
+    sds = [float(np.sqrt(total / n)) if n else None for total, n in zip(sums_of_squares, counts, strict=True)]
+    return sds, int(recording.n_samples * len(recording.channels) - counts.sum())
 
 
 def _value_notes(recording: Recording, sds_uv: list[float | None], n_missing: int) -> list[str]:
-    """Notes on a wrong unit, flat channels and missing values."""
+    """Return notes on a wrong unit, flat channels and missing values."""
     notes = []
-    wrong_unit = unit_problem(recording)
-    if wrong_unit:
+    if wrong_unit := unit_problem(recording):
         notes.append(wrong_unit)
-    flat_names = [
-        channel.name
-        for channel, sd_uv in zip(recording.channels, sds_uv, strict=True)
-        if channel.type == "eeg" and not sd_uv
-    ]
-    if flat_names:
+    pairs = zip(recording.channels, sds_uv, strict=True)
+    if flat_names := [channel.name for channel, sd_uv in pairs if channel.type == "eeg" and not sd_uv]:
         notes.append(f"flat: {', '.join(flat_names)}")
     if n_missing:
         notes.append(f"{n_missing} values are not numbers")
@@ -127,10 +107,13 @@ def _value_notes(recording: Recording, sds_uv: list[float | None], n_missing: in
 
 
 def _timing_notes(recording: Recording, gaps: list[tuple[float, float]]) -> list[str]:
-    """Notes on jumps, on a rate that is too low, and on timestamps that belie the rate."""
+    """Return notes on gaps, on a rate that is too low, and on timestamps that contradict the rate."""
     notes = []
     if gaps:
-        notes.append(describe_gaps(gaps))
+        first_gaps = gaps[:_MAX_GAPS_LISTED]
+        spans = ", ".join(f"from {round(start, 3):g} to {round(stop, 3):g} s" for start, stop in first_gaps)
+        more = f", and {len(gaps) - _MAX_GAPS_LISTED} more" if len(gaps) > _MAX_GAPS_LISTED else ""
+        notes.append(f"the timestamps jump at {len(gaps)} places, and no epoch spans a gap: {spans}{more}")
     if recording.sfreq_hz < MIN_SFREQ_HZ:
         notes.append(f"the detector needs {MIN_SFREQ_HZ:g} Hz or more")
     n_expected = recording.duration_s * recording.sfreq_hz

@@ -1,4 +1,4 @@
-"""What BIDS keeps beside a recording: its events, and its channels' types."""
+"""Read the events and channel types from the BIDS sidecar files of a recording."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ from ebr.io.options import NamedFile
 from ebr.io.recording import Recording
 
 _EVENTS = "events.tsv"
-# The columns that name an event, and those that are no names.
+# The columns that name an event, and the columns that time it.
 _NAMING = ("trial_type", "value")
 _TIMING = ("onset", "duration", "sample")
 _TYPES = {
@@ -27,23 +27,23 @@ _TYPES = {
     "trig": "stim",
 }
 _NO_VALUE = ("", "n/a")
-# From a data type's folder up through a session's and a subject's to the data set's.
+# The folders of the data type, the session, the subject and the data set.
 _MAX_LEVELS = 4
 
 
-def with_side_files(recording: Recording, named: NamedFile) -> Recording:
-    """A recording that is named as BIDS names it, with what its side files say. Any other stays as it is."""
+def with_sidecars(recording: Recording, named: NamedFile) -> Recording:
+    """Apply channels.tsv and events.tsv to a recording with a BIDS file name. Others are unchanged."""
     if not named.path.stem.endswith("_eeg"):
         return recording
-    if channels := _side_file(named.path, "channels"):
+    if channels := _find_sidecar(named.path, "channels"):
         recording = _with_channels(recording, channels)
-    if events := _side_file(named.path, "events"):
+    if events := _find_sidecar(named.path, "events"):
         recording = _with_events(recording, events, named)
     return recording
 
 
-def _side_file(path: Path, kind: str) -> Path | None:
-    """The nearest table of this kind that applies. It does if all its entities are the file's."""
+def _find_sidecar(path: Path, kind: str) -> Path | None:
+    """Find the nearest sidecar whose entities are all among the file's (BIDS inheritance principle)."""
     entities = set(path.stem.split("_")[:-1])
     folders = list(path.absolute().parents[:_MAX_LEVELS])
     roots = [level for level, folder in enumerate(folders) if (folder / "dataset_description.json").exists()]
@@ -63,28 +63,22 @@ def _with_channels(recording: Recording, path: Path) -> Recording:
         channel_type = channel.type
         if row and row["type"] not in _NO_VALUE:
             channel_type = _TYPES.get(row["type"].casefold(), "misc")
-        # Converters call every channel EEG or MISC that they know nothing of.
-        if channel.type != "eeg" and (
-            channel_type == "eeg" or (channel.type, channel_type) == ("stim", "misc")
-        ):
+        # Converters label every channel that they do not know as EEG or MISC.
+        if channel_type == "eeg" or (channel.type, channel_type) == ("stim", "misc"):
             channel_type = channel.type
         if row and channel_type == "eeg" and row.get("status", "").casefold() == "bad":
             channel_type = "bad"
         channels.append(replace(channel, type=channel_type))
 
-    changes = [
-        f"{new.name} is {new.type}"
-        for old, new in zip(recording.channels, channels, strict=True)
-        if old != new
-    ]
+    changes = [f"{new.name} is {new.type}" for new in channels if new not in recording.channels]
     notes = [f"the channels' types come from {path.name}" + (f": {listed(changes)}" if changes else "")]
     if lacking := [channel.name for channel in channels if channel.name not in rows]:
         notes.append(f"{path.name} does not list {listed(lacking)}")
-    return replace(recording, channels=tuple(channels), notes=(*recording.notes, *notes))
+    return replace(recording.with_notes(*notes), channels=tuple(channels))
 
 
 def _with_events(recording: Recording, path: Path, named: NamedFile) -> Recording:
-    """Each row is one marker, with a name from each naming column. `#markers=` can choose another column."""
+    """Add a marker for each row, named by `trial_type` and `value`, or by the column in `#markers=`."""
     rows = read_records(path, ("onset",))
     others = list(dict.fromkeys(column for _, row in rows for column in row if column not in _TIMING))
     chosen = [column for column in others if is_chosen(column, named)]
@@ -106,7 +100,7 @@ def _with_events(recording: Recording, path: Path, named: NamedFile) -> Recordin
         note += f", named by {' and '.join(naming)}"
     if unread := [column for column in others if column not in naming]:
         note += f"; #markers= can choose one of its other columns: {listed(unread)}"
-    return replace(recording, markers=(*recording.markers, *markers), notes=(*recording.notes, note))
+    return replace(recording.with_notes(note), markers=(*recording.markers, *markers))
 
 
 def _seconds(cell: str, path: Path, line: int) -> float | None:
@@ -115,5 +109,5 @@ def _seconds(cell: str, path: Path, line: int) -> float | None:
     try:
         seconds = to_float(cell)
     except ValueError as error:
-        raise InputError(f'{path}:{line}: "{cell[:40]}" is no time in seconds') from error
+        raise InputError(f'{path}:{line}: "{cell[:40]}" is not a time in seconds') from error
     return seconds if math.isfinite(seconds) else None

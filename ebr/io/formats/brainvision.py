@@ -1,4 +1,4 @@
-"""BrainVision recordings of other makers. MNE reads them, once the header's two other files are found."""
+"""Read BrainVision recordings through MNE, after locating their data and marker files."""
 
 import re
 import tempfile
@@ -24,7 +24,7 @@ _NEW_SEGMENT = re.compile(
 
 
 def read_brainvision(named: NamedFile) -> Opened:
-    """The recording that a .vhdr file describes."""
+    """Read the recording that a .vhdr file describes."""
     path = named.path
     header = _text(path)
     notes: list[str] = []
@@ -33,22 +33,21 @@ def read_brainvision(named: NamedFile) -> Opened:
     if data_file is None:
         name = _value(header, "DataFile")
         if not name:
-            raise InputError(f"{path} is no BrainVision header, as it names no DataFile")
-        raise InputError(
-            f"{path} names {name} for its samples, and neither that nor {path.stem}.eeg is beside it"
-        )
+            raise InputError(f"{path} is not a BrainVision header, because it names no DataFile")
+        raise InputError(f"{path} names the data file {name}; neither that nor {path.stem}.eeg is beside it")
     if marker_file is None:
         notes.append("its marker file is not there, so it has no markers")
+    markers = _text(marker_file) if marker_file else "Brain Vision Data Exchange Marker File, Version 1.0\n"
 
     with tempfile.TemporaryDirectory(prefix="brainpace-") as folder:
-        stand_in = _write_stand_in(Path(folder), header, data_file, marker_file)
+        stand_in = _write_stand_in(Path(folder), header, data_file, markers)
         recording, raw = through_mne(path, "BrainVision", stand_in)
     recording = _with_unit(replace(recording, notes=(*notes, *recording.notes)), raw, named)
-    return Opened(recording, _new_segments(_text(marker_file), recording.sfreq_hz) if marker_file else [])
+    return recording, _new_segments(markers, recording.sfreq_hz)
 
 
 def _text(path: Path) -> str:
-    """Newer files are UTF-8, and older ones ANSI."""
+    """Read a header or marker file. Newer files are in UTF-8, and older files in Windows-1252."""
     content = path.read_bytes()
     try:
         text = content.decode("utf-8-sig")
@@ -67,7 +66,7 @@ def _value(header: str, key: str) -> str:
 
 
 def _find_part(path: Path, header: str, key: str, notes: list[str]) -> Path | None:
-    """The file that the header names, or else the one beside it that has the header's own name."""
+    """Find the file that the header names under `key`, or else a file with the header's own stem."""
     name = _value(header, key).replace("$b", path.stem)
     beside = {file.name.casefold(): file for file in sorted(path.parent.iterdir()) if file.is_file()}
     stated = path.parent / name
@@ -75,47 +74,35 @@ def _find_part(path: Path, header: str, key: str, notes: list[str]) -> Path | No
         stated = beside.get(PureWindowsPath(name).name.casefold(), stated)
     suffixes = [PureWindowsPath(name).suffix, *_SUFFIXES[key]]
     names = [f"{path.stem}{suffix}".casefold() for suffix in suffixes if suffix and suffix != path.suffix]
-    namesake = next((beside[own] for own in names if own in beside), None)
+    same_stem = next((beside[own] for own in names if own in beside), None)
     if _is_file(stated):
-        if namesake and not namesake.samefile(stated):
-            notes.append(f"the header names {stated.name}, so that is read, and {namesake.name} is not")
+        if same_stem and not same_stem.samefile(stated):
+            notes.append(f"the header names {stated.name}, so that is read, and {same_stem.name} is not")
         return stated
-    if namesake:
-        notes.append(
-            f"the header names {name or 'no ' + key}, which is not there, so {namesake.name} is read"
-        )
-    return namesake
+    if same_stem:
+        missing = name or f"no {key}"
+        notes.append(f"the header names {missing}, which is not there, so {same_stem.name} is read")
+    return same_stem
 
 
 def _is_file(path: Path) -> bool:
     try:
         return path.is_file()
-    except OSError:  # a damaged header can name what no file could be called
+    except OSError:  # a damaged header can hold an invalid file name
         return False
 
 
-def _write_stand_in(folder: Path, header: str, data_file: Path, marker_file: Path | None) -> Path:
-    """A copy of the header in UTF-8 that names the files which were found."""
-    markers = folder / "markers.vmrk"
-    markers.write_text(
-        _in_utf8(_text(marker_file))
-        if marker_file
-        else "Brain Vision Data Exchange Marker File, Version 1.0\n",
-        encoding="utf-8",
-    )
-    lines = f"DataFile={data_file.resolve()}\nMarkerFile={markers.name}\n"
+def _write_stand_in(folder: Path, header: str, data_file: Path, markers: str) -> Path:
+    """Write UTF-8 copies of the header and markers that point to `data_file`. Returns the header."""
+    lines = f"DataFile={data_file.resolve()}\nMarkerFile=markers.vmrk\n"
     header = _line("DataFile").sub(lambda _: lines, _line("MarkerFile").sub("", header), count=1)
-    stand_in = folder / "header.vhdr"
-    stand_in.write_text(_in_utf8(header), encoding="utf-8")
-    return stand_in
-
-
-def _in_utf8(text: str) -> str:
-    return _line("Codepage").sub("Codepage=UTF-8\n", text)
+    for name, text in (("markers.vmrk", markers), ("header.vhdr", header)):
+        (folder / name).write_text(_line("Codepage").sub("Codepage=UTF-8\n", text), encoding="utf-8")
+    return folder / "header.vhdr"
 
 
 def _with_unit(recording: Recording, raw: Any, named: NamedFile) -> Recording:
-    """With the unit that the header states. MNE finds no EEG at all where that is misspelt."""
+    """Set the unit that the header states. If it is misspelt MNE finds no EEG, so go by channel names."""
     units_uv = [
         info["range"] * MICROVOLTS_PER_VOLT
         for info, channel in zip(raw.info["chs"], recording.channels, strict=True)
@@ -124,16 +111,14 @@ def _with_unit(recording: Recording, raw: Any, named: NamedFile) -> Recording:
     if units_uv:
         return replace(recording, unit_uv=float(np.median(units_uv)))
     types = ["eeg" if is_on_scalp(name) else "misc" for name in raw.ch_names]
-    notes = recording.notes
     if "eeg" in types and not named.unit:
-        notes += (
-            f"the header states no known voltage, so µV is assumed, as in {named.advice('unit', 'uV')}",
-        )
-    return replace(recording, channels=describe_channels(raw.ch_names, types), notes=notes)
+        note = f"the header states no known voltage, so µV is assumed, as in {named.advice('unit', 'uV')}"
+        recording = recording.with_notes(note)
+    return replace(recording, channels=describe_channels(raw.ch_names, types))
 
 
 def _new_segments(markers: str, sfreq_hz: float) -> list[Break]:
-    """A break where each segment begins. The dates of two tell how long recording stopped."""
+    """Return a break at each New Segment marker. Consecutive dates give the length of the pause."""
     segments = [(int(position) - 1, _date(date)) for position, date in _NEW_SEGMENT.findall(markers)]
     breaks = [Break(sample) for sample, _ in segments[:1]]
     for (earlier, earlier_date), (sample, date) in pairwise(segments):

@@ -1,4 +1,4 @@
-"""What MNE reads, as a `Recording`. MNE is slow to import, so it is loaded late."""
+"""Read files through MNE, which is imported late because it is slow to load."""
 
 import io
 import re
@@ -19,39 +19,39 @@ from ebr.io.options import NamedFile
 from ebr.io.recording import Recording
 
 MICROVOLTS_PER_VOLT = 1e6
-# The source of the markers that a file keeps as a list, whatever its format calls them.
+# The source name of the markers that a file stores as a list, whatever its format calls them.
 ANNOTATIONS = "annotations"
 _OMITTED = re.compile(r"Omitted (\d+) annotation")
 _ANY_FORMAT = "EEG"
 
 
 def read_eeglab(named: NamedFile) -> Opened:
-    """A continuous EEGLAB data set. Its numbers are µV."""
-    return Opened(through_mne(named.path, "EEGLAB")[0])
+    """Read a continuous EEGLAB data set, whose values are in µV."""
+    return through_mne(named.path, "EEGLAB")[0], []
 
 
 def read_fif(named: NamedFile) -> Opened:
-    """A file of MNE's own. Its numbers are volts."""
-    return Opened(replace(through_mne(named.path, "FIF")[0], unit_uv=MICROVOLTS_PER_VOLT))
+    """Read a FIF file, whose values are in volts."""
+    return replace(through_mne(named.path, "FIF")[0], unit_uv=MICROVOLTS_PER_VOLT), []
 
 
 def read_any(named: NamedFile) -> Opened:
-    """Any other continuous recording that MNE reads, such as Neuroscan's .cnt or EGI's .mff."""
+    """Read any other continuous format that MNE supports, such as Neuroscan's .cnt or EGI's .mff."""
     recording, _ = through_mne(named.path, _ANY_FORMAT)
     note = "MNE chose the reader by the file's suffix; check the result with `brainpace inspect --figure`"
-    return Opened(replace(recording, notes=(note, *recording.notes)))
+    return replace(recording, notes=(note, *recording.notes)), []
 
 
 def through_mne(
     path: Path, format_name: str, stand_in: Path | None = None, **options: Any
 ) -> tuple[Recording, Any]:
-    """A file of continuous EEG with its annotations, and MNE's Raw of it.
+    """Read continuous EEG and its annotations, and return the recording with MNE's Raw object.
 
-    MNE opens a `stand_in` in the file's place if there is one, and is given the `options`.
+    If `stand_in` is given, MNE opens that file in place of `path`. The `options` are passed to MNE's reader.
     """
     import mne
 
-    # MNE answers a damaged file with any exception at all, and logs to standard output.
+    # MNE can raise any exception for a damaged file, and logs to standard output.
     try:
         with warnings.catch_warnings(record=True, action="always") as caught, redirect_stdout(io.StringIO()):
             reader = getattr(mne.io, _reader_name(path))
@@ -76,26 +76,21 @@ def through_mne(
     omitted = [_OMITTED.match(str(warning.message)) for warning in caught or ()]
     if n_omitted := sum(int(match[1]) for match in omitted if match):
         notes.append(f"{n_omitted} markers lie outside the EEG, which may be cut short, and are left out")
-    if format_name == _ANY_FORMAT:  # nothing is known here of what MNE had to guess
+    if format_name == _ANY_FORMAT:  # only MNE knows what it had to guess
         notes += [f"MNE warns: {each.message}" for each in caught or () if each.category is RuntimeWarning]
-    if raw.info["bads"]:
-        notes.append(
-            f"the file marks these channels as bad, and they are used: {', '.join(raw.info['bads'])}"
-        )
-    recording = Recording(
-        name=str(path),
-        sfreq_hz=float(raw.info["sfreq"]),
-        channels=channels,
-        n_samples=int(raw.n_times),
-        markers=_annotation_markers(raw),
-        read=read,
-        notes=tuple(notes),
+    if bads := raw.info["bads"]:
+        notes.append(f"the file marks these channels as bad, and they are used: {', '.join(bads)}")
+    found = raw.annotations
+    markers = tuple(
+        Marker(str(name), float(onset_s - raw.first_time), ANNOTATIONS, duration_s=float(duration_s))
+        for name, onset_s, duration_s in zip(found.description, found.onset, found.duration, strict=True)
     )
-    return recording, raw
+    recording = Recording(str(path), float(raw.info["sfreq"]), channels, int(raw.n_times), markers, read)
+    return recording.with_notes(*notes), raw
 
 
 def _reader_name(path: Path) -> str:
-    """MNE does not choose a reader for EGI's binary files, and hides the errors of its two for .cnt."""
+    """Choose MNE's reader. `read_raw` does not know EGI's binary files, and hides errors for .cnt files."""
     suffix = path.suffix.lower()
     if suffix == ".cnt":
         with path.open("rb") as file:
@@ -104,25 +99,14 @@ def _reader_name(path: Path) -> str:
 
 
 def _unreadable(path: Path, format_name: str, error: Exception) -> InputError:
-    """An error of MNE's, as one for the user."""
+    """Translate an exception from MNE into an error for the user."""
     has_trials = format_name == "EEGLAB" and "number of trials" in str(error)
     is_fif_without_raw = format_name == "FIF" and "No raw data" in str(error)
     if has_trials or is_fif_without_raw:
-        return InputError(
-            f"{path} holds epochs or averages, and no continuous EEG; use the recording they came from"
-        )
+        return InputError(f"{path} holds epochs or averages but no continuous EEG; use the raw recording")
     if "Unsupported file type" in str(error):
         return InputError(
-            f"{path} is in no format that Brainpace reads: .vhdr, .edf, .bdf, .set, .fif, .dat, .gdf, .xdf, "
-            ".csv, .tsv, .txt, another continuous format that MNE reads, or a run's folder"
+            f"{path} is not in a format that Brainpace reads: .vhdr, .edf, .bdf, .set, .fif, .dat, .gdf, "
+            ".xdf, .csv, .tsv, .txt, another continuous format that MNE reads, or a run's folder"
         )
-    return InputError(f"{path} cannot be read as {format_name}: {error or type(error).__name__}")
-
-
-def _annotation_markers(raw: Any) -> tuple[Marker, ...]:
-    """A marker for each annotation, timed from the file's first sample."""
-    found = raw.annotations
-    return tuple(
-        Marker(str(name), float(onset_s - raw.first_time), ANNOTATIONS, duration_s=float(duration_s))
-        for name, onset_s, duration_s in zip(found.description, found.onset, found.duration, strict=True)
-    )
+    return InputError(f"{path} cannot be read as {format_name}: {str(error) or type(error).__name__}")

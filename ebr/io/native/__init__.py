@@ -1,1 +1,1 @@
-"""Brainpace's own recordings, which are BrainVision files with the raw timestamps beside them."""
+"""Brainpace's native recording format: BrainVision files with the raw timestamps beside them."""

@@ -1,4 +1,4 @@
-"""Our own recordings: BrainVision files that only grow, with the raw timestamps beside them.
+"""Write and read native recordings: append-only BrainVision files with the raw timestamps beside them.
 
 eeg.vhdr, eeg.vmrk, eeg.eeg   BrainVision: multiplexed little-endian float32, in µV
 eeg.times                     each sample's timestamp as the amplifier sent it, little-endian float64
@@ -25,14 +25,14 @@ from ebr.io.recording import Recording
 
 _FLOAT32 = np.dtype("<f4")
 _FLOAT64 = np.dtype("<f8")
-_HIGHEST_SFREQ_HZ = 1e5  # a higher rate is taken for damage
+_MAX_SFREQ_HZ = 1e5  # a higher rate means that the file is damaged
 _SAME_TIMESTAMP_S = 2e-6  # far less than the time between two samples
 
 
 class EegWriter:
-    """Writes a recording into a folder as its samples come. Call `flush` to get them to the disk.
+    """Write a recording into a folder as its samples arrive. Call `flush` to get them to the disk.
 
-    A marker is held until its sample is there, and placed by timestamp.
+    Each marker is held back until its sample has arrived, and is then placed by timestamp.
     """
 
     def __init__(self, folder: Path, sfreq_hz: float, channels: Sequence[Channel], comment: str) -> None:
@@ -47,7 +47,7 @@ class EegWriter:
         self._times_file = GrowingFile(folder / "eeg.times")
         self._samples_file = GrowingFile(folder / "eeg.eeg")
         self._markers_file = GrowingFile(folder / "eeg.vmrk")
-        # They are flushed in this order, so that no sample is on the disk before its time.
+        # The files are flushed in this order, so that no sample reaches the disk before its timestamp.
         self.files = [self._clock_file, self._times_file, self._samples_file, self._markers_file]
 
         description = {"sfreq_hz": sfreq_hz, "channels": [_entry(channel) for channel in channels]}
@@ -57,18 +57,18 @@ class EegWriter:
 
     @property
     def n_samples(self) -> int:
-        """How many samples have been added, flushed or not."""
+        """The number of samples added so far, flushed or not."""
         return self._timeline.n_samples
 
     @property
     def latest_s(self) -> float:
-        """The last sample's time on the run's clock. Minus infinity before the first."""
+        """The time of the last sample on the run's clock, or minus infinity before the first sample."""
         return self._timeline.latest_s
 
     def add(
         self, samples: Floats, timestamps: Floats, offsets_s: Floats | float = 0.0
     ) -> list[tuple[int, float]]:
-        """Add (n_samples, n_channels) in µV, whose times on the run's clock are `stamps + offsets_s`.
+        """Add (n_samples, n_channels) in µV, whose times on the run's clock are `timestamps + offsets_s`.
 
         Returns the timestamp jumps, as `Timeline.extend` does. A new segment begins at each.
         """
@@ -89,16 +89,16 @@ class EegWriter:
         self._waiting_markers.append(marker)
 
     def flush(self) -> None:
-        """Write what was added. After an OSError nothing is lost, and the next flush goes on."""
+        """Write the buffered data. After an OSError nothing is lost, and the next flush resumes."""
         for file in self.files:
             file.flush()
-        # Last, so that whatever has a header also has samples and opens in other software.
+        # The header comes last, so that a recording with a header has samples and opens in other software.
         if self._unwritten_header and self.n_samples:
             write_new(self._header_path, self._unwritten_header)
             self._unwritten_header = None
 
     def close(self) -> None:
-        """Write the rest, with the markers that still wait. Every file is closed even if that fails."""
+        """Write the remaining samples and markers. Every file is closed even if writing fails."""
         with ExitStack() as on_exit:
             for file in self.files:
                 on_exit.callback(file.close)
@@ -107,7 +107,7 @@ class EegWriter:
             self.flush()
 
     def _write_offsets(self, offsets_s: Floats) -> None:
-        """A pair is written wherever the offset changes."""
+        """Append a (first sample, offset) pair to eeg.clock wherever the offset changes."""
         changes = np.flatnonzero(np.diff(offsets_s, prepend=self._offset_s) != 0)
         pairs = np.column_stack([self.n_samples + changes, offsets_s[changes]])
         self._clock_file.append(pairs.astype(_FLOAT64).tobytes())
@@ -117,61 +117,59 @@ class EegWriter:
         """Write a marker at its nearest sample, or as a comment if there is no EEG for its time."""
         sample = self._timeline.sample_at(marker.onset_s)
         if sample is None:
-            # As a stimulus it would make other software cut an epoch from the wrong EEG.
+            # A stimulus marker here would make other software cut an epoch from the wrong EEG.
             note = f"no EEG for {marker.name} at {marker.onset_s:.3f} s"
-            last_sample = max(self.n_samples - 1, 0)
-            self._write_marker("Comment", note, last_sample)
+            self._write_marker("Comment", note, max(self.n_samples - 1, 0))
         elif not marker.is_code:
             self._write_marker("Comment", marker.name, sample)
         else:
-            kind = "Response" if marker.is_response else "Stimulus"
-            self._write_marker(kind, marker.name, sample)
+            self._write_marker("Response" if marker.is_response else "Stimulus", marker.name, sample)
 
     def _write_marker(self, kind: str, name: str, sample: int) -> None:
         self._n_markers += 1
-        line = header.marker_line(self._n_markers, kind, name, sample)
-        self._markers_file.append(line.encode())
+        self._markers_file.append(header.marker_line(self._n_markers, kind, name, sample).encode())
 
 
 def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
-    """Open a recording up to its last whole sample, so also one that was cut short.
+    """Open a native recording up to its last complete sample, even if it was cut short.
 
-    Its times are on the run's clock, and so must the `markers` be. eeg.vmrk is not read.
+    Its times are on the run's clock, which the `markers` must use too. eeg.vmrk is not read.
     """
     try:
         description = json.loads((folder / "eeg.json").read_text(encoding="utf-8"))
         sfreq_hz = float(description["sfreq_hz"])
         channels = tuple(map(_channel, description["channels"]))
-        n_samples = _count_whole_samples(folder, len(channels))
+        bytes_per_sample = _FLOAT32.itemsize * len(channels)
+        n_samples = min((folder / "eeg.eeg").stat().st_size // bytes_per_sample, _count_timestamps(folder))
         clock = _read_clock(folder, n_samples)
-        _check_description(sfreq_hz, channels)
+        is_all_text = all(isinstance(each.name, str) and isinstance(each.type, str) for each in channels)
+        if not 0 < sfreq_hz <= _MAX_SFREQ_HZ or not is_all_text:
+            raise ValueError("eeg.json is damaged")
     except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError) as error:
         raise InputError(f"the EEG in {folder} cannot be read: {error}") from error
-    n_channels = len(channels)
     first_samples = np.ascontiguousarray(clock[:, 0])
     offsets_s = clock[:, 1]
 
     def read(start: int, stop: int) -> Floats:
-        n_values = (stop - start) * n_channels
-        first_byte = _FLOAT32.itemsize * n_channels * start
-        values = np.fromfile(folder / "eeg.eeg", _FLOAT32, n_values, offset=first_byte)
-        return values.reshape(-1, n_channels)
+        n_values = (stop - start) * len(channels)
+        values = np.fromfile(folder / "eeg.eeg", _FLOAT32, n_values, offset=bytes_per_sample * start)
+        return values.reshape(-1, len(channels))
 
     def timestamps(start: int, stop: int) -> Floats:
-        # An offset holds from its first sample until the next offset's.
+        # Each offset applies from its first sample until the next offset begins.
         pair_of_sample = np.searchsorted(first_samples, np.arange(start, stop, dtype=float), side="right") - 1
         first_byte = _FLOAT64.itemsize * start
         raw_timestamps = np.fromfile(folder / "eeg.times", _FLOAT64, stop - start, offset=first_byte)
         times_s: Floats = raw_timestamps + offsets_s[pair_of_sample]
         return times_s
 
-    name = "/".join(folder.resolve().parts[-2:])  # ends up in models' notes, where no user's home belongs
+    name = "/".join(folder.resolve().parts[-2:])  # stored in models, so no home folder may show
     return Recording(name, sfreq_hz, channels, n_samples, tuple(markers), read, timestamps)
 
 
 def find_timestamp(folder: Path, timestamp: float) -> list[int]:
-    """The samples that were sent with this timestamp. In a burst, several can share one."""
-    timestamps = np.memmap(folder / "eeg.times", _FLOAT64, "r", shape=_count_whole_timestamps(folder))
+    """Return the samples that were sent with this timestamp. In a burst, several can share one."""
+    timestamps = np.memmap(folder / "eeg.times", _FLOAT64, "r", shape=_count_timestamps(folder))
     is_same = (timestamps > timestamp - _SAME_TIMESTAMP_S) & (timestamps < timestamp + _SAME_TIMESTAMP_S)
     return [int(sample) for sample in np.flatnonzero(is_same)]
 
@@ -187,19 +185,12 @@ def _channel(entry: dict[str, str]) -> Channel:
     return Channel(entry["name"], entry["type"], str(entry.get("former_name", "")))
 
 
-def _count_whole_samples(folder: Path, n_channels: int) -> int:
-    """How many samples have all their values and their timestamp on the disk."""
-    bytes_per_sample = _FLOAT32.itemsize * n_channels
-    n_with_values = (folder / "eeg.eeg").stat().st_size // bytes_per_sample
-    return min(n_with_values, _count_whole_timestamps(folder))
-
-
-def _count_whole_timestamps(folder: Path) -> int:
+def _count_timestamps(folder: Path) -> int:
     return (folder / "eeg.times").stat().st_size // _FLOAT64.itemsize
 
 
 def _read_clock(folder: Path, n_samples: int) -> Floats:
-    """The whole pairs in eeg.clock, (n_pairs, 2). Raises ValueError if they cannot time the samples."""
+    """Read the complete pairs in eeg.clock, (n_pairs, 2). Raises ValueError if they are unusable."""
     content = (folder / "eeg.clock").read_bytes()
     bytes_per_pair = 2 * _FLOAT64.itemsize
     n_pairs = len(content) // bytes_per_pair
@@ -208,10 +199,3 @@ def _read_clock(folder: Path, n_samples: int) -> Floats:
     if n_samples and not is_usable:
         raise ValueError("eeg.clock is empty or damaged")
     return clock
-
-
-def _check_description(sfreq_hz: float, channels: Sequence[Channel]) -> None:
-    """Raise ValueError if eeg.json holds what no writer puts there."""
-    is_all_text = all(isinstance(channel.name, str) and isinstance(channel.type, str) for channel in channels)
-    if not 0 < sfreq_hz <= _HIGHEST_SFREQ_HZ or not is_all_text:
-        raise ValueError("eeg.json is damaged")

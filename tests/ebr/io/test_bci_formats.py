@@ -179,7 +179,7 @@ def test_channels_get_their_names_and_what_is_no_voltage_is_no_eeg(tmp_path):
 
 def test_brainvisions_data_file_is_told_apart(tmp_path):
     (tmp_path / "a.dat").write_bytes(SAMPLES.astype("<f4").tobytes())
-    with pytest.raises(InputError, match="does not begin with BCI2000's header"):
+    with pytest.raises(InputError, match="has no BCI2000 header"):
         read_file(tmp_path / "a.dat")
     (tmp_path / "b.vhdr").write_bytes(b"[Common Infos]\r\nDataFile=a.dat\r\n")
     with pytest.raises(InputError, match=r"name b\.vhdr instead"):

@@ -98,7 +98,7 @@ def test_any_channel_can_be_chosen_and_one_that_holds_no_codes_is_refused(tmp_pa
     assert found["markers"] == {}
     assert '"TRIG" gives no markers' in " ".join(found["notes"])
     assert targets_s(path, "#markers=dc01") == TARGETS_S
-    assert "is no line of codes" in refusal("inspect", f"{path}#markers=TRIG")
+    assert "is not a trigger line" in refusal("inspect", f"{path}#markers=TRIG")
 
 
 def test_an_event_in_both_the_annotations_and_the_channel_counts_once_unless_they_disagree(tmp_path):

@@ -1,4 +1,5 @@
 import csv
+from unittest import mock
 
 import mne
 import numpy as np
@@ -51,3 +52,10 @@ def test_markers_of_an_xdf_stream_with_a_rate_are_not_smoothed(tmp_path):
     samples = np.arange(300)[:, np.newaxis] % 9
     write_xdf(tmp_path / "a.xdf", samples, 50 + np.arange(300) / 100, 100, [50.1, 50.2, 50.9])
     assert read_file(tmp_path / "a.xdf").onsets_s("x") == pytest.approx([0.1, 0.2, 0.9])
+
+
+@pytest.mark.parametrize(("name", "reader"), [("a.xdf", "pyxdf.load_xdf"), ("a.fif", "mne.io.read_raw")])
+def test_a_library_error_without_a_message_is_reported_by_its_type(name, reader, tmp_path):
+    (tmp_path / name).touch()
+    with mock.patch(reader, side_effect=AssertionError):
+        assert "AssertionError" in refusal("inspect", tmp_path / name)

@@ -100,7 +100,7 @@ def test_a_hint_that_worked_in_the_first_release_still_does(tmp_path):
 
 def test_a_misspelt_or_contradictory_hint_is_refused(tmp_path):
     path = edf(tmp_path, SAMPLES, "uV")
-    assert "there is no hint #units" in refusal("inspect", f"{path}#units=V")
+    assert "unknown option #units" in refusal("inspect", f"{path}#units=V")
     assert "#unit is given twice" in refusal("inspect", f"{path}#unit=V#unit=mV")
     assert "no unit of voltage" in refusal("inspect", f"{path}#unit=kg")
     assert "#sfreq is only for tables" in refusal("inspect", f"{path}#sfreq=250")

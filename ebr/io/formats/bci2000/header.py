@@ -1,4 +1,4 @@
-"""The text at the start of a BCI2000 data file: its sizes, states and parameters."""
+"""The text header of a BCI2000 data file, with its sizes, states and parameters."""
 
 import math
 import re
@@ -13,9 +13,9 @@ _FIRST_LINE = re.compile(
     rb"Statevector(?:Len|Length)=\s*(\d{1,9})(?:\s+DataFormat=\s*(\S+))?\s*",
     re.IGNORECASE,
 )
-_LONGEST_FIRST_LINE = 500
+_MAX_FIRST_LINE_BYTES = 500
 _SAMPLE_TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
-# A name, a length in bits, a first value, and the byte and the bit at which it begins.
+# A state's name, length in bits, initial value, and the byte and bit at which it begins.
 _STATE = re.compile(r"\s*(\S+)\s+(\d{1,9})\s+-?\d+\s+(\d{1,9})\s+(\d{1,9})(\s.*)?")
 _PARAMETER = re.compile(r"\s*\S+\s+\S+\s+(\S+?)=(.*)")
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)([^\d.]*)")
@@ -25,7 +25,7 @@ _MAX_STATE_BITS = 64
 
 @dataclass(frozen=True)
 class Bci2000State:
-    """A whole number that comes with each sample. It lies in the state vector, lowest bit first."""
+    """An integer that is stored in each sample's state vector, lowest bit first."""
 
     name: str
     first_bit: int
@@ -34,7 +34,7 @@ class Bci2000State:
 
 @dataclass(frozen=True)
 class Bci2000Header:
-    """`parameters` holds the words after each name, still escaped."""
+    """A parsed header. `parameters` holds the words after each parameter's name, still escaped."""
 
     path: Path
     n_bytes: int
@@ -45,34 +45,34 @@ class Bci2000Header:
     parameters: dict[str, list[str]]
 
     def value(self, name: str) -> str:
-        """A parameter that has one value."""
+        """Return the value of a scalar parameter."""
         if not self.parameters.get(name):
             raise _damaged(self.path, f"it has no {name}")
         return _unescaped(self.parameters[name][0])
 
     def values(self, name: str) -> list[str]:
-        """A list's values, if the file has it. Before them stands their number, or their labels in braces."""
+        """Return a list parameter's values, if any. They follow their count, or their labels in braces."""
         words = self.parameters.get(name) or ["0"]
         text = " ".join(words)
         if closing := _CLOSING.get(text[0]):
             labels, _, rest = text[1:].partition(closing)
             words = [str(len(labels.split())), *rest.split()]
         if not re.fullmatch(r"[0-9]{1,9}", words[0]) or int(words[0]) >= len(words):
-            raise _damaged(self.path, f"{name} is no whole list")
+            raise _damaged(self.path, f"{name} is not a complete list")
         return [_unescaped(word) for word in words[1 : 1 + int(words[0])]]
 
     def quantity(self, name: str, text: str) -> tuple[float, str]:
-        """The number and the unit in a parameter's value, such as `0.1muV`."""
+        """Split a parameter's value, such as `0.1muV`, into its number and its unit."""
         match = _QUANTITY.fullmatch(text)
         if not match or not math.isfinite(float(match[1])):
-            raise _damaged(self.path, f'{name} holds "{text[:40]}", which is no number')
+            raise _damaged(self.path, f'{name} holds "{text[:40]}", which is not a number')
         return float(match[1]), match[2].strip()
 
 
 def read_header(path: Path) -> Bci2000Header | None:
-    """None if the file does not begin as BCI2000's do."""
+    """Read the header, or return None if the file does not begin with a BCI2000 header."""
     with path.open("rb") as file:
-        first_line = file.readline(_LONGEST_FIRST_LINE)
+        first_line = file.readline(_MAX_FIRST_LINE_BYTES)
         match = _FIRST_LINE.fullmatch(first_line)
         if not match:
             if first_line.startswith((b"BCI2000V=", b"HeaderLen=")):
@@ -87,17 +87,14 @@ def read_header(path: Path) -> Bci2000Header | None:
         raise _damaged(path, "it does not end where HeaderLen says")
     data_format = (match[4] or b"int16").decode("latin-1")
     if data_format not in _SAMPLE_TYPES:
-        raise InputError(
-            f"{path} holds samples as {data_format}; only {', '.join(_SAMPLE_TYPES)} can be read"
-        )
+        raise InputError(f"{path} holds {data_format} samples; only {', '.join(_SAMPLE_TYPES)} can be read")
     if not n_channels:
         raise _damaged(path, "it has no channel")
     state_text, _, parameter_text = content.decode("latin-1").partition("[ Parameter Definition ]")
     states = _states(path, state_text, n_state_bytes)
     sample_type = _SAMPLE_TYPES[data_format]
-    return Bci2000Header(
-        path, n_bytes, n_channels, n_state_bytes, sample_type, states, _parameters(parameter_text)
-    )
+    parameters = _parameters(parameter_text)
+    return Bci2000Header(path, n_bytes, n_channels, n_state_bytes, sample_type, states, parameters)
 
 
 def _states(path: Path, text: str, n_state_bytes: int) -> list[Bci2000State]:
@@ -107,7 +104,7 @@ def _states(path: Path, text: str, n_state_bytes: int) -> list[Bci2000State]:
             continue
         match = _STATE.fullmatch(line)
         if not match:
-            raise _damaged(path, f'"{line[:40]}" defines no state')
+            raise _damaged(path, f'"{line[:40]}" is not a state definition')
         state = Bci2000State(match[1], first_bit=8 * int(match[3]) + int(match[4]), n_bits=int(match[2]))
         if state.first_bit + state.n_bits > 8 * n_state_bytes or state.n_bits > _MAX_STATE_BITS:
             raise _damaged(path, f"the state {state.name} does not fit the state vector")
@@ -125,7 +122,7 @@ def _parameters(text: str) -> dict[str, list[str]]:
 
 
 def _unescaped(word: str) -> str:
-    """A lone `%` is the empty text, `%%` is the sign itself, and `%20` is a space."""
+    """Undo BCI2000's escapes: a lone `%` is an empty string, `%%` a percent sign, and `%20` a space."""
     if word in ("%", "%0", "%00"):
         return ""
     return "%".join(unquote(part, errors="replace") for part in word.split("%%"))

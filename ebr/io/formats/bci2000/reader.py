@@ -1,7 +1,7 @@
-"""BCI2000's data files, of format 1.0 and 1.1.
+"""Read BCI2000 data files of format 1.0 and 1.1.
 
-No library serves. BCI2000's own tools and BCI2kReader are under the GPL. MNE 1.13 applies no gain, names no
-channel and loads the whole file, and Neo 0.14 misreads a gain that has a unit.
+No library is suitable. BCI2000's own tools and BCI2kReader are under the GPL. MNE 1.13 ignores the gains and
+channel names and loads the whole file, and Neo 0.14 misreads a gain that has a unit.
 """
 
 from pathlib import Path
@@ -15,8 +15,7 @@ from ebr.core.units import microvolts_per
 from ebr.io.breaks import Opened
 from ebr.io.formats.bci2000.header import Bci2000Header, read_header
 from ebr.io.formats.bci2000.states import States, state_breaks, state_markers
-from ebr.io.formats.binary_records import BinaryRecords, require_rate
-from ebr.io.formats.stated_units import settle_units
+from ebr.io.formats.binary import BinaryRecords, require_rate, resolve_units
 from ebr.io.options import NamedFile
 from ebr.io.recording import Recording
 
@@ -25,7 +24,7 @@ _VHDR_HEAD_BYTES = 4000
 
 
 def read_bci2000(named: NamedFile) -> Opened:
-    """A `.dat` file. Its numbers are (sample - SourceChOffset) * SourceChGain, in the gain's unit or µV."""
+    """Read a `.dat` file. Values are (sample - SourceChOffset) * SourceChGain, in the gain's unit or µV."""
     path = named.path
     header = read_header(path)
     if header is None:
@@ -34,42 +33,32 @@ def read_bci2000(named: NamedFile) -> Opened:
     record_bytes = signal_bytes + header.n_state_bytes
     n_samples, n_spare_bytes = divmod(path.stat().st_size - header.n_bytes, record_bytes)
     if not n_samples:
-        raise InputError(f"{path} has a BCI2000 header, and no whole sample")
+        raise InputError(f"{path} has a BCI2000 header but no complete sample")
     records = BinaryRecords(path, header.n_bytes, record_bytes, n_samples)
     notes = ["the file is cut short: its last sample is not whole, and is left out"] if n_spare_bytes else []
 
     sfreq_hz = _rate_hz(header)
     labels = (header.values("ChannelNames") + [""] * header.n_channels)[: header.n_channels]
     gains, gain_units = _per_channel(header, "SourceChGain", 1.0, notes)
-    stated_uv = [_unit_uv(unit or "uV") for unit in gain_units]
-    units = settle_units(describe_channels(labels, [""] * len(labels)), gain_units, stated_uv)
     offsets, offset_units = _per_channel(header, "SourceChOffset", 0.0, notes)
+    stated_uv = [_unit_uv(unit or "uV") for unit in gain_units]
+    channels = describe_channels(labels, [""] * len(labels))
+    channels, gain_units_uv, unit_uv = resolve_units(channels, gain_units, stated_uv, notes)
     with np.errstate(all="ignore"):
-        scales_uv = gains * units.scales_uv
-        # An offset is in the converter's steps, unless it has a unit.
-        offsets_uv = offsets * [
-            _unit_uv(unit) or scale for unit, scale in zip(offset_units, scales_uv, strict=True)
-        ]
+        scales_uv = gains * gain_units_uv
+        # An offset without a unit is in ADC counts.
+        offsets_uv = offsets * [_unit_uv(unit) or scales_uv[i] for i, unit in enumerate(offset_units)]
 
     def read(start: int, stop: int) -> Floats:
         numbers = np.ascontiguousarray(records.read(start, stop)[:, :signal_bytes]).view(header.sample_type)
-        with np.errstate(all="ignore"):  # damage may spell any number
+        with np.errstate(all="ignore"):  # a damaged file can hold any number
             return np.asarray(numbers * scales_uv - offsets_uv, np.float32)
 
     states = States(header.states, records, header.n_state_bytes)
-    codes = state_markers(states, sfreq_hz, named)
-    breaks, clock_notes = state_breaks(states, sfreq_hz)
-    recording = Recording(
-        name=str(path),
-        sfreq_hz=sfreq_hz,
-        channels=units.channels,
-        n_samples=n_samples,
-        markers=codes.markers,
-        read=read,
-        notes=(*notes, *units.notes, *codes.notes, *clock_notes),
-        unit_uv=units.unit_uv,
-    )
-    return Opened(recording, breaks)
+    markers = tuple(state_markers(states, sfreq_hz, named, notes))
+    breaks = state_breaks(states, sfreq_hz, notes)
+    recording = Recording(str(path), sfreq_hz, channels, n_samples, markers, read, unit_uv=unit_uv)
+    return recording.with_notes(*notes), breaks
 
 
 def _rate_hz(header: Bci2000Header) -> float:
@@ -83,26 +72,24 @@ def _rate_hz(header: Bci2000Header) -> float:
 def _per_channel(
     header: Bci2000Header, name: str, default: float, notes: list[str]
 ) -> tuple[Floats, list[str]]:
-    """A list's number and unit for each channel. The list may go on beyond the channels."""
+    """Return each channel's number and unit from a list parameter, which may have surplus entries."""
     texts = header.values(name)
     if not texts:
         notes.append(f"the header has no {name}, which is taken for {default:g}")
         texts = [str(default)] * header.n_channels
     if len(texts) < header.n_channels:
-        raise InputError(
-            f"{header.path} has {header.n_channels} channels, and a {name} for {len(texts)} of them"
-        )
+        raise InputError(f"{header.path} has {header.n_channels} channels but {len(texts)} values of {name}")
     quantities = [header.quantity(name, text) for text in texts[: header.n_channels]]
     return np.array([number for number, _ in quantities]), [unit for _, unit in quantities]
 
 
 def _unit_uv(unit: str) -> float | None:
-    """BCI2000 spells µ as `mu`."""
+    """Return the µV per unit. BCI2000 spells µ as `mu`."""
     return microvolts_per(unit.replace("muV", "uV").replace("\xc2\xb5", "u"))
 
 
 def _another_format(path: Path) -> InputError:
-    """BrainVision's Analyzer gives its data files the same suffix."""
+    """Return the error for a `.dat` file that is not BCI2000's. BrainVision Analyzer uses the suffix too."""
     for other in sorted(path.parent.iterdir()):
         if other.suffix.lower() != ".vhdr" or not other.is_file():
             continue
@@ -110,6 +97,4 @@ def _another_format(path: Path) -> InputError:
             head = file.read(_VHDR_HEAD_BYTES).decode("utf-8", "replace")
         if other.stem == path.stem or f"DataFile={path.name}" in head:
             return InputError(f"{path} is one part of a BrainVision recording; name {other.name} instead")
-    return InputError(
-        f"{path} does not begin with BCI2000's header, and no BrainVision .vhdr beside it names it"
-    )
+    return InputError(f"{path} has no BCI2000 header, and no BrainVision .vhdr beside it refers to it")

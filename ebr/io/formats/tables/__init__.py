@@ -1,1 +1,1 @@
-"""EEG in text tables, with one row for each sample. `reader.py` is the way in."""
+"""EEG in text tables with one row per sample. The entry point is `reader.py`."""

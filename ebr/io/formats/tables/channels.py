@@ -1,8 +1,8 @@
-"""Which of a table's signals are EEG, their unit, and how a device's list lies over them."""
+"""Decide which of a table's signals are EEG, scale them, and match them to a device's channels."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import mode
 
 import numpy as np
 
@@ -15,13 +15,11 @@ from ebr.acquisition.devices.screening import Behaviour, behaviours
 from ebr.core.arrays import Floats
 from ebr.core.channels import UNITLESS_TYPES, Channel, describe_channels, is_on_scalp
 from ebr.core.units import require_unit
-from ebr.io.formats.tables import headings as says
+from ebr.io.formats.tables import naming
 from ebr.io.formats.tables.columns import Columns
-from ebr.io.recording import Recording
+from ebr.io.recording import Recording, spaced_segments
 
-_N_PROBES = 5
-_PROBE_S = 2.0
-# Whatever its size, a column that does this is no electrode.
+# A column with one of these behaviours is not an electrode, whatever its amplitude.
 _NO_SIGNAL: tuple[Behaviour, ...] = ("constant", "counter", "steps")
 _UNICORN_CHANNELS = [f"EEG {number}" for number in range(1, 9)]
 
@@ -29,12 +27,12 @@ _UNICORN_CHANNELS = [f"EEG {number}" for number in range(1, 9)]
 def find_channels(
     samples: Floats, columns: Columns, sfreq_hz: float, notes: list[str]
 ) -> tuple[Channel, ...]:
-    """The channel in each signal's column.
+    """Return the channel of each signal column in `samples`, (n_samples, n_signals).
 
-    Beside channels with 10-20 names, a column with another name may be anything, even the label.
-    Those that have only a number are judged later, as in a stream.
+    If some columns have 10-20 names, the others are not EEG, as they could even hold the class label.
+    Columns that are only numbered are classified later, as in a live stream.
     """
-    names = [says.without_unit(columns.headings[column]) for column in columns.signals]
+    names = [naming.without_unit(columns.headings[column]) for column in columns.signals]
     has_cap = any(map(is_on_scalp, names))
     types = [
         "eeg" if is_on_scalp(name) or not (has_cap or type_by_name(name) == "misc") else "misc"
@@ -42,57 +40,54 @@ def find_channels(
     ]
     channels = list(describe_channels(names, types))
     if others := [channel.name for channel in channels if channel.type == "misc"]:
-        notes.append(f"no EEG, by their names: {listed(says.quoted(others))}")
+        notes.append(f"no EEG, by their names: {naming.quoted(others)}")
 
-    unsure = [
-        position
-        for position, channel in enumerate(channels)
-        if channel.type == "eeg" and not has_cap and not is_unlabelled(names[position])
-    ]
-    unlike = {
-        at: found for at in unsure if (found := _usual_behaviour(samples[:, at], sfreq_hz)) in _NO_SIGNAL
-    }
-    for position in unlike:
-        channels[position] = replace(channels[position], type="misc")
-    if unlike:
-        described = [f'"{channels[at].name}" ({BEHAVIOUR_WORDS[found]})' for at, found in unlike.items()]
-        notes.append(f"no EEG, by their values: {listed(described)}")
+    not_eeg = []
+    for position, channel in enumerate(channels):
+        is_unsure = channel.type == "eeg" and not has_cap and not is_unlabelled(names[position])
+        if is_unsure and (behaviour := _usual_behaviour(samples[:, position], sfreq_hz)) in _NO_SIGNAL:
+            channels[position] = replace(channel, type="misc")
+            not_eeg.append(f'"{channel.name}" ({BEHAVIOUR_WORDS[behaviour]})')
+    if not_eeg:
+        notes.append(f"no EEG, by their values: {listed(not_eeg)}")
     return tuple(channels)
 
 
 def scale_in_place(samples: Floats, columns: Columns, channels: Sequence[Channel], unit: str | None) -> float:
-    """Turn the numbers into µV, by `unit` or else by their headings. Returns the EEG's factor."""
+    """Convert the samples to µV, by `unit` or else by their headings. Returns the median EEG factor."""
     scales = []
     for column, channel in zip(columns.signals, channels, strict=True):
         if unit and channel.type not in UNITLESS_TYPES:
             scales.append(require_unit(unit))
         else:
-            scales.append(says.scale_to_uv(columns.headings[column]) or 1.0)
+            scales.append(naming.scale_to_uv(columns.headings[column]) or 1.0)
     with np.errstate(over="ignore"):
         samples *= np.array(scales, np.float32)
-    of_eeg = sorted(scale for scale, channel in zip(scales, channels, strict=True) if channel.type == "eeg")
-    return of_eeg[len(of_eeg) // 2] if of_eeg else 1.0
+    eeg_scales = sorted(
+        scale for scale, channel in zip(scales, channels, strict=True) if channel.type == "eeg"
+    )
+    return eeg_scales[len(eeg_scales) // 2] if eeg_scales else 1.0
 
 
 def has_own_scale(device: Device) -> bool:
-    """Whether a device says that its numbers are not in µV."""
+    """Return whether a device states that its values are not in µV."""
     scales = [device.scale_uv, *(channel.scale_uv for channel in device.channels)]
     return any(scales) or require_unit(device.unit or "uV") != 1
 
 
 def recognised_device(columns: Columns, sfreq_hz: float | None) -> Device | None:
-    """The Unicorn, for a table with its eight channels, its counter and its flag, and no other rate."""
+    """Return the Unicorn if the table has its channels, counter and validity flag, and no other rate."""
     numbered = sorted(heading.upper() for heading in columns.headings if is_unlabelled(heading))
-    if numbered != _UNICORN_CHANNELS or not columns.counters or not columns.named(says.MEASURED):
+    if numbered != _UNICORN_CHANNELS or not columns.counters or not columns.named(naming.MEASURED):
         return None
     unicorn = shipped_device("unicorn")
     return unicorn if sfreq_hz in (None, unicorn.sfreq_hz) else None
 
 
 def for_table(device: Device, recording: Recording) -> Device:
-    """The device without the housekeeping of its stream, of which a table has its own.
+    """Adapt a device to a table, which need not have the auxiliary channels of the device's live stream.
 
-    A list by position is laid over the table's EEG, if that has as many channels and they are not sites.
+    A positional channel list is mapped onto the table's EEG, if that has as many channels and no 10-20 names.
     """
     if not device.goes_by_position:
         entries = [
@@ -114,8 +109,6 @@ def for_table(device: Device, recording: Recording) -> Device:
 
 
 def _usual_behaviour(values: Floats, sfreq_hz: float) -> Behaviour:
-    """How a column behaves in most of some pieces from all through it."""
-    length = min(round(_PROBE_S * sfreq_hz), len(values))
-    starts = np.linspace(0, len(values) - length, _N_PROBES).astype(int)
-    found = Counter(behaviours(values[start : start + length, np.newaxis], sfreq_hz)[0] for start in starts)
-    return found.most_common(1)[0][0]
+    """Return a column's most common behaviour over several segments."""
+    segments = [values[start:stop, np.newaxis] for start, stop in spaced_segments(len(values), sfreq_hz)]
+    return mode(behaviours(segment, sfreq_hz)[0] for segment in segments)

@@ -1,4 +1,4 @@
-"""The steps of long columns, and the columns that number the rows and so show where samples were lost."""
+"""Compute the row-to-row steps of long columns, and find lost samples from sample counters."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,26 +10,26 @@ from ebr.core.arrays import Floats
 ROWS_AT_ONCE = 20_000
 _MIN_STEPS = 10
 _SHARE_OF_EQUAL_STEPS = 0.9
-# A count that starts again so often at the same place wraps there. One byte's may do so less often.
+# A counter wraps if it restarts this often at the same value, or at all if its period is a usual one.
 _MIN_WRAPS = 3
 _USUAL_PERIODS = (128, 256, 65536)
 
 
 def all_steps(values: Floats) -> Iterator[tuple[int, Floats]]:
-    """Pieces of the steps from row to row, each with the row that its first step leads to."""
+    """Yield the row-to-row differences in blocks, each with the row at which its first step ends."""
     for start in range(1, len(values), ROWS_AT_ONCE):
-        piece = values[start - 1 : start + ROWS_AT_ONCE].astype(float)
+        block = values[start - 1 : start + ROWS_AT_ONCE].astype(float)
         with np.errstate(invalid="ignore", over="ignore"):
-            steps = np.diff(piece)
+            steps = np.diff(block)
         yield start, steps
 
 
 def some_steps(values: Floats, stride: int = 1) -> Floats:
-    """The rise over so many rows, at places from all through a column."""
+    """Return a sample of the finite differences between rows that are `stride` apart."""
     n_places = max(len(values) - stride, 0)
     if n_places <= ROWS_AT_ONCE:
         starts = np.arange(n_places)
-    else:  # even spacing could fall in step with a sender's bursts
+    else:  # even spacing could alias with a sender's bursts
         starts = np.random.default_rng(0).integers(n_places, size=ROWS_AT_ONCE)
     with np.errstate(invalid="ignore", over="ignore"):
         steps: Floats = values[starts + stride].astype(float) - values[starts]
@@ -38,19 +38,20 @@ def some_steps(values: Floats, stride: int = 1) -> Floats:
 
 @dataclass(frozen=True)
 class Count:
-    """What a counter shows. `n_lost` is by the row after each jump, and None where it went back.
+    """The jumps in a sample counter.
 
-    `rows_a_turn` is None for one that never wraps. One that does cannot show the loss of whole turns.
+    `n_lost` maps the row after each jump to the number of lost samples, or to None if the counter went back.
+    `period_rows` is None if the counter never wraps. Otherwise the loss of whole periods is undetectable.
     """
 
     heading: str
     n_lost: dict[int, int | None]
     n_repeats: int
-    rows_a_turn: int | None
+    period_rows: int | None
 
 
 def counting_step(values: Floats) -> float | None:
-    """The whole number that a column adds with nearly every row, if there is one."""
+    """Return the integer by which a column increases on nearly every row, if there is one."""
     steps = some_steps(values)
     if len(steps) < _MIN_STEPS:
         return None
@@ -60,7 +61,7 @@ def counting_step(values: Floats) -> float | None:
 
 
 def read_count(values: Floats, heading: str) -> Count | None:
-    """What a column shows as a counter. None if it does not count the rows."""
+    """Analyse a column as a sample counter. Returns None if it does not count the rows."""
     step = counting_step(values)
     if step is None:
         return None
@@ -82,7 +83,7 @@ def read_count(values: Floats, heading: str) -> Count | None:
 
 
 def _period(values: Floats, step: float, rises: list[float]) -> float | None:
-    """After how much the count starts again, if it does so regularly."""
+    """Return the counter's modulus if it wraps regularly, and otherwise None."""
     falls = [rise for rise in rises if rise < 0]
     if not falls:
         return None

@@ -1,4 +1,4 @@
-"""The top of an EEG table: its titles, its headings and the rate that they state."""
+"""Parse the top of an EEG table: its titles, its headings and the sampling rate that they state."""
 
 import re
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ from brainpace_common.errors import InputError
 from brainpace_common.tables import Table, is_number, to_float
 from ebr.core.channels import is_on_scalp
 from ebr.core.units import microvolts_per
-from ebr.io.formats.tables import headings as says
+from ebr.io.formats.tables import naming
 from ebr.io.formats.tables.cells import (
     Row,
     cell_at,
+    extent,
     is_clock_time,
     is_comment,
     number_in,
@@ -20,8 +21,8 @@ from ebr.io.formats.tables.cells import (
 
 _MAX_ROWS_ABOVE_NUMBERS = 200
 _N_FIRST_ROWS = 100
-_LONGEST_HEADING = 60
-# As BciPy, EmotivPRO, OpenBCI and people write it: `sample_rate,300`, `sampling rate:eeg_128;mot_32`.
+_MAX_HEADING_LENGTH = 60
+# As written by BciPy, EmotivPRO, OpenBCI or by hand: `sample_rate,300`, `sampling rate:eeg_128;mot_32`.
 _RATE_IN_TITLE = re.compile(
     r"\b(sampl(e|ing)[ _]?(rate|freq(uency)?)|sampling|srate|sfreq|fs)( ?[(\[]hz[)\]])?[ :=]+(eeg_)?"
     r"(?P<rate>\d+([.,]\d{1,2}\b|\.\d+)?)(?![.,]?\d) ?(?P<kilo>khz)?",
@@ -37,7 +38,7 @@ _CYTON_N_CHANNELS = 8
 
 @dataclass(frozen=True)
 class StatedRate:
-    """A rate, and where it is stated, in words that follow "from"."""
+    """A sampling rate, and a phrase that says where it is stated, such as "line 2"."""
 
     sfreq_hz: float
     source: str
@@ -45,10 +46,10 @@ class StatedRate:
 
 @dataclass(frozen=True)
 class TableHeader:
-    """What stands above a table's samples, and the first rows of those.
+    """The rows above a table's samples, and the first rows of samples.
 
-    `headings` is empty if the table has none. `above` has every row above the samples, and `titles` those
-    of them that are neither the headings nor their units.
+    `headings` is empty if the table has none. `above` holds every row above the samples, and `titles` holds
+    the rows among them that are neither the headings nor their units.
     """
 
     headings: list[str]
@@ -59,12 +60,12 @@ class TableHeader:
 
     @property
     def stated_rate(self) -> StatedRate | None:
-        """The rate in a heading, in a column of its own, or in a title."""
+        """The sampling rate stated in a heading, in a column of its own, or in a title."""
         for column, heading in enumerate(self.headings):
-            if (match := says.RATE_IN_HEADING.fullmatch(heading)) and float(match["rate"]):
+            if (match := naming.RATE_IN_HEADING.fullmatch(heading)) and float(match["rate"]):
                 return StatedRate(float(match["rate"]), f'the heading "{heading}"')
             sfreq_hz = number_in(cell_at(self.first_rows[0][1], column))
-            if says.RATE.fullmatch(heading) and sfreq_hz and 1 <= sfreq_hz < 1e6:
+            if naming.RATE.fullmatch(heading) and sfreq_hz and 1 <= sfreq_hz < 1e6:
                 return StatedRate(sfreq_hz, f'the column "{heading}"')
         return rate_in_titles(self.titles)
 
@@ -74,17 +75,19 @@ def read_header(table: Table) -> TableHeader:
     rows = list(islice(table.rows(), _MAX_ROWS_ABOVE_NUMBERS + _N_FIRST_ROWS))
     first = _first_row_of_numbers(rows)
     if first is None:
-        raise InputError(f"{table.path} has no rows of numbers near its top, so it is no EEG table")
-    numbers = rows[first][1]
-    position = _position_of_headings(rows[:first], numbers)
+        raise InputError(f"{table.path} has no rows of numbers near its top, so it is not an EEG table")
+    position = _position_of_headings(rows[:first], rows[first][1])
     if position is None:
         titles = rows[:first]
         is_openbci = _is_openbci(titles)
-        headings = _openbci_headings(titles, rows[-1][1]) if is_openbci else _headings_in_title(titles)
+        labels = _labels_in([cell for _, cells in titles for cell in cells])
+        headings = _openbci_headings(titles, rows[-1][1]) if is_openbci else labels
         return TableHeader(headings, titles, titles, rows[first:], is_openbci)
 
     # Rows that hold only a time and an event can come before the first sample.
-    while first - 1 > position and _has_a_time(rows[first - 1][1]):
+    for _, cells in reversed(rows[position + 1 : first]):
+        if not is_number(cells[0]) and not any(map(is_clock_time, cells)):
+            break
         first -= 1
     headings = [_OPENBCI_CHANNEL.sub("EXG", heading) for heading in rows[position][1]]
     headings[0] = headings[0].removeprefix("# ")  # as NumPy writes a header
@@ -94,11 +97,11 @@ def read_header(table: Table) -> TableHeader:
             headings = _with_units(headings, row[1])
         else:
             titles.append(row)
-    return TableHeader(headings[: _extent(headings)], rows[:first], titles, rows[first:], _is_openbci(titles))
+    return TableHeader(headings[: extent(headings)], rows[:first], titles, rows[first:], _is_openbci(titles))
 
 
 def rate_in_titles(titles: list[Row]) -> StatedRate | None:
-    """The first rate that these rows state."""
+    """Return the first sampling rate that these rows state."""
     for line, cells in titles:
         match = _RATE_IN_TITLE.search(" ".join(cells))
         if match and 1 <= (sfreq_hz := to_float(match["rate"]) * (1000 if match["kilo"] else 1)) < 1e6:
@@ -107,7 +110,7 @@ def rate_in_titles(titles: list[Row]) -> StatedRate | None:
 
 
 def _first_row_of_numbers(rows: list[Row]) -> int | None:
-    """The position of the first row of samples. A title can be mostly numbers too: `subject,12`."""
+    """Return the index of the first row of samples. A title such as `subject,12` can look like one."""
     words = {at: cells for at, (_, cells) in enumerate(rows) if not _is_mostly_numbers(cells)}
     headers = {at: _n_filled(cells) for at, cells in words.items() if _n_known_headings(cells) > 1}
     first_header = min(headers, default=None)
@@ -128,12 +131,12 @@ def _first_row_of_numbers(rows: list[Row]) -> int | None:
 
 
 def _position_of_headings(above: list[Row], numbers: list[str]) -> int | None:
-    """The row that spans the numbers and has the most known headings, or else is the widest and last."""
+    """Find the row that spans the samples and has the most known headings, or else the widest and last."""
     ranks: dict[int, tuple[int, ...]] = {}
     for position, (_, cells) in enumerate(above):
         is_other = cells[0].startswith(_OPENBCI_COMMENT) or _labels_in(cells) or _starts_with_a_value(cells)
         is_units = bool(ranks) and _is_row_of_units(cells)
-        spans = _extent(cells) >= _extent(numbers)
+        spans = extent(cells) >= extent(numbers)
         n_known = _n_known_headings(cells)
         if (spans or n_known) and not is_units and not (is_other and n_known < 2):
             ranks[position] = (n_known > 1, spans, n_known, _n_filled(cells), position)
@@ -141,23 +144,19 @@ def _position_of_headings(above: list[Row], numbers: list[str]) -> int | None:
 
 
 def _is_mostly_numbers(cells: list[str]) -> bool:
-    """A header can be mostly numbers too, as in `time,1,2,3`, so its first word counts."""
+    """Return whether a row is mostly numbers, unless it is a header such as `time,1,2,3`."""
     filled = [cell for cell in cells if cell]
     n_numbers = sum(is_number(cell) for cell in filled)
-    return 2 * n_numbers >= len(filled) and not says.TIME.fullmatch(filled[0])
+    return 2 * n_numbers >= len(filled) and not naming.TIME.fullmatch(filled[0])
 
 
 def _starts_with_a_value(cells: list[str]) -> bool:
     return is_number(cells[0]) or is_clock_time(cells[0])
 
 
-def _has_a_time(cells: list[str]) -> bool:
-    return is_number(cells[0]) or any(map(is_clock_time, cells))
-
-
 def _n_known_headings(cells: list[str]) -> int:
-    patterns = (says.TIME, says.MARKER, says.COUNTER, says.NUMBERED_CHANNEL)
-    names = [says.without_unit(cell) for cell in cells if 0 < len(cell) < _LONGEST_HEADING]
+    patterns = (naming.TIME, naming.MARKER, naming.COUNTER, naming.NUMBERED_CHANNEL)
+    names = [naming.without_unit(cell) for cell in cells if 0 < len(cell) < _MAX_HEADING_LENGTH]
     return sum(is_on_scalp(name) or any(pattern.fullmatch(name) for pattern in patterns) for name in names)
 
 
@@ -165,14 +164,9 @@ def _n_filled(cells: list[str]) -> int:
     return sum(bool(cell) for cell in cells)
 
 
-def _extent(cells: list[str]) -> int:
-    """How many cells there are, up to the last that is filled."""
-    return max((column + 1 for column, cell in enumerate(cells) if cell), default=0)
-
-
 def _is_row_of_units(cells: list[str]) -> bool:
     units = [cell.strip("()[]") for cell in cells]
-    return any(says.is_unit(unit) and microvolts_per(unit) for unit in units)
+    return any(naming.is_unit(unit) and microvolts_per(unit) for unit in units)
 
 
 def _with_units(headings: list[str], cells: list[str]) -> list[str]:
@@ -180,7 +174,7 @@ def _with_units(headings: list[str], cells: list[str]) -> list[str]:
     units = [cell.strip("()[]") for cell in cells[: len(headings)]]
     with_units = []
     for heading, unit in zip_longest(headings, units, fillvalue=""):
-        fits = says.is_unit(unit) and bool(microvolts_per(unit)) != bool(says.TIME.fullmatch(heading))
+        fits = naming.is_unit(unit) and bool(microvolts_per(unit)) != bool(naming.TIME.fullmatch(heading))
         with_units.append(f"{heading} ({unit})" if fits else heading)
     return with_units
 
@@ -190,20 +184,15 @@ def _labels_in(cells: list[str]) -> list[str]:
     return next((match["labels"].split() for match in matches if match), [])
 
 
-def _headings_in_title(titles: list[Row]) -> list[str]:
-    return next((labels for _, cells in titles if (labels := _labels_in(cells))), [])
-
-
 def _is_openbci(titles: list[Row]) -> bool:
-    """OpenBCI describes its recording in comments above the table."""
+    """Recognise OpenBCI by the comments above the table, which state the sampling rate."""
     return rate_in_titles([row for row in titles if row[1][0].startswith(_OPENBCI_COMMENT)]) is not None
 
 
 def _openbci_headings(titles: list[Row], cells: list[str]) -> list[str]:
-    """Older files have no headings. They hold an index, the channels, and then what depends on the board."""
+    """Supply headings for older OpenBCI files: an index, the channels, and then board-specific columns."""
     stated = _OPENBCI_N_CHANNELS.search(" ".join(" ".join(title) for _, title in titles))
     n_channels = min(int(stated[1]) if stated else _CYTON_N_CHANNELS, len(cells) - 1)
-    others = [
-        "Timestamp" if unix_units_per_second(number_in(cell)) else "" for cell in cells[1 + n_channels :]
-    ]
+    numbers = map(number_in, cells[1 + n_channels :])
+    others = ["Timestamp" if unix_units_per_second(number) else "" for number in numbers]
     return ["Sample Index", *(f"EXG {number}" for number in range(n_channels)), *others]

@@ -1,21 +1,18 @@
-"""Read a table of EEG: its header, its columns, its rows, their times, and then its channels."""
+"""Read a table of EEG in stages: header, columns, rows, timing, markers and channels."""
 
 from dataclasses import replace
-
-import numpy as np
 
 from brainpace_common.errors import InputError
 from brainpace_common.tables import Table
 from ebr.acquisition.devices.files import load_device
 from ebr.acquisition.devices.model import Device
 from ebr.acquisition.devices.resolution import in_unit
+from ebr.core.arrays import Floats
 from ebr.core.channels import with_former_names
-from ebr.io.breaks import Opened, with_gaps, with_samples
-from ebr.io.channel_setup import through_device
-from ebr.io.formats.tables import headerless
-from ebr.io.formats.tables import headings as says
-from ebr.io.formats.tables.bcipy import bcipy_triggers
-from ebr.io.formats.tables.body import read_body
+from ebr.io.breaks import with_gaps, without_samples
+from ebr.io.channel_setup import FILLED_REASON, through_device
+from ebr.io.formats.tables import headerless, naming
+from ebr.io.formats.tables.body import drop_event_rows, drop_overlaps, filled_rows, read_body
 from ebr.io.formats.tables.channels import (
     find_channels,
     for_table,
@@ -23,10 +20,9 @@ from ebr.io.formats.tables.channels import (
     recognised_device,
     scale_in_place,
 )
-from ebr.io.formats.tables.columns import Columns, sort_columns
-from ebr.io.formats.tables.extra_rows import drop_event_rows, drop_overlaps, made_up_rows
+from ebr.io.formats.tables.columns import Columns, classify_columns
 from ebr.io.formats.tables.header import TableHeader, read_header
-from ebr.io.formats.tables.markers import column_markers, dated_events
+from ebr.io.formats.tables.markers import bcipy_triggers, column_markers, dated_events
 from ebr.io.formats.tables.rows import UnnamedMarkersError
 from ebr.io.formats.tables.timing import find_timing
 from ebr.io.options import NamedFile
@@ -34,7 +30,7 @@ from ebr.io.recording import Recording
 
 
 def read_table(named: NamedFile, device: Device | None) -> Recording:
-    """Read a table with one row for each sample. Its notes tell each decision that was taken."""
+    """Read a table with one row per sample. The recording's notes report each decision that was made."""
     table = Table(named.path)
     header = read_header(table)
     if header.headings:
@@ -53,7 +49,7 @@ def read_table(named: NamedFile, device: Device | None) -> Recording:
 def _read(
     table: Table, header: TableHeader, named: NamedFile, device: Device | None, notes: list[str]
 ) -> Recording:
-    columns = sort_columns(header, named)
+    columns = classify_columns(header, named)
     in_file_hz = header.stated_rate.sfreq_hz if header.stated_rate else None
     recognised = None if device else recognised_device(columns, named.sfreq_hz or in_file_hz)
     if recognised:
@@ -65,64 +61,47 @@ def _read(
         return through_device(recording, None)
 
     device = in_unit(device, "uV") if named.unit else device
-    settled = through_device(recording, for_table(device, recording))
-    if recognised:  # a model may know the channels by their headings
-        return replace(settled, channels=with_former_names(settled.channels, recording.channels))
-    return settled
+    resolved = through_device(recording, for_table(device, recording))
+    if recognised:  # a stored model may know the channels by their headings
+        return replace(resolved, channels=with_former_names(resolved.channels, recording.channels))
+    return resolved
 
 
 def _as_written(
     table: Table, header: TableHeader, columns: Columns, named: NamedFile, device: Device | None
 ) -> Recording:
-    """The recording with its gaps and markers, and the channels as the headings name them."""
+    """Read the samples, gaps and markers, with the channels named as in the headings."""
     body = read_body(table, header, columns)
     notes = body.notes
-    with_own_rows = drop_event_rows(body, columns)
+    event_row_columns = drop_event_rows(body, columns)
     drop_overlaps(body, columns)
-    timing = find_timing(body, columns, header.stated_rate, named, device)
-    sfreq_hz = timing.sfreq_hz
-    breaks = timing.breaks
-    notes[:0] = timing.notes
-    placed = dated_events(body, columns, timing.clock, named)
-    placed += bcipy_triggers(header, timing.clock, named, notes)
-    # The stamps have served, and take half the memory of four channels.
-    del timing
+    sfreq_hz, breaks, clock = find_timing(body, columns, header.stated_rate, named, device)
+    placed = dated_events(body, columns, clock, named) + bcipy_triggers(header, clock, named, notes)
+    # Free the timestamps, which take half as much memory as four channels.
+    del clock
     body.exact.clear()
 
-    markers = column_markers(body, columns, with_own_rows, sfreq_hz, named)
+    markers = tuple(column_markers(body, columns, event_row_columns, sfreq_hz, named))
     samples = body.samples
     channels = find_channels(samples, columns, sfreq_hz, notes)
-    is_made_up = made_up_rows(body, columns, channels, sfreq_hz)
-    # A device's own scale is applied later, and to the numbers as they are written.
+    is_filled = filled_rows(body, columns, channels, sfreq_hz)
+    # A device's own scale is applied later, to the values as they are written.
     unit = named.unit or ("uV" if device and has_own_scale(device) else None)
     unit_uv = scale_in_place(samples, columns, channels, unit)
-    recording = Recording(
-        name=str(named.path),
-        sfreq_hz=sfreq_hz,
-        channels=channels,
-        n_samples=len(samples),
-        markers=tuple(markers),
-        read=lambda start, stop: samples[start:stop],
-        notes=(
-            *notes,
-            *_unit_notes(columns, is_overruled=bool(unit)),
-            *_unread_notes(header, columns, named),
-        ),
-        unit_uv=unit_uv,
-    )
-    recording = with_gaps(Opened(recording, breaks))
-    recording = replace(
-        recording, markers=(*recording.markers, *(each.in_time_of(recording) for each in placed))
-    )
-    if is_made_up is None:
-        return recording
-    note = f"{is_made_up.sum()} samples that the sender made up are left out"
-    return with_samples(recording, np.flatnonzero(~is_made_up), note)
+    notes += _unit_notes(columns, is_overruled=bool(unit)) + _unread_notes(header, columns, named)
+
+    def read(start: int, stop: int) -> Floats:
+        return samples[start:stop]
+
+    recording = Recording(str(named.path), sfreq_hz, channels, len(samples), markers, read, unit_uv=unit_uv)
+    recording = with_gaps(recording.with_notes(*notes), breaks)
+    timed = [replace(marker, onset_s=recording.time_s(row) + marker.onset_s) for row, marker in placed]
+    return without_samples(replace(recording, markers=(*recording.markers, *timed)), is_filled, FILLED_REASON)
 
 
 def _unit_notes(columns: Columns, is_overruled: bool) -> list[str]:
-    """A note on the headings whose unit changed the numbers, or was overruled."""
-    scales = {column: says.scale_to_uv(columns.headings[column]) for column in columns.signals}
+    """Return a note on the headings whose unit was applied or overruled."""
+    scales = {column: naming.scale_to_uv(columns.headings[column]) for column in columns.signals}
     stated = [column for column, scale in scales.items() if scale]
     if stated and is_overruled:
         return [f"the unit that was given takes the place of the one in {columns.listed(stated)}"]
@@ -134,45 +113,39 @@ def _unread_notes(header: TableHeader, columns: Columns, named: NamedFile) -> li
     notes = []
     if header.titles:
         notes.append(f"{len(header.titles)} rows above the samples are titles or comments")
-    rate_columns = columns.named(says.RATE)
+    rate_columns = columns.named(naming.RATE)
     if unread := [column for column in columns.unread if column not in rate_columns]:
         notes.append(f"these columns are left unread: {columns.listed(unread)}")
     for column in sorted(columns.text):
         heading = columns.headings[column]
         note = f'the column "{heading}" holds text, and is left out'
-        if not says.TIME.fullmatch(heading):
+        if not naming.TIME.fullmatch(heading):
             note += f"; if it holds the markers, say so as in {named.advice('markers', heading)}"
         notes.append(note)
     return notes
 
 
 def _no_headings(table: Table, header: TableHeader, named: NamedFile, device: Device | None) -> str:
-    """Why a table without headings is refused, with the devices that do open it."""
+    """Return the error message for a table without headings, which suggests devices that can open it."""
     line, _ = header.first_rows[0]
     problem = f"{named.path}:{line}: there is no row of channel names above the numbers"
     if device:
-        problem += (
-            f", and they are no table of the device {device.name}, as {headerless.misfit(header, device)}"
-        )
-    fitting: list[str] = []
-    for likely in (headerless.likely_devices, headerless.likely_boards):
-        names = [] if fitting else likely(header)
-        fitting += [name for name in names if _opens(table, header, replace(named, device=name))]
-    if fitting:
-        return (
-            f"{problem}. They are laid out as for {' or '.join(fitting)}; if that is what recorded them, "
-            f"say so as in {named.advice('device', fitting[0])}"
-        )
-    if headerless.ends_as_brainflows(header):
+        problem += f", and they do not fit the device {device.name}, as {headerless.misfit(header, device)}"
+    for names in headerless.likely_devices(header):
+        if fitting := [name for name in names if _opens(table, header, named, name)]:
+            return (
+                f"{problem}. Their layout matches {' or '.join(fitting)}; if that is what recorded them, "
+                f"say so as in {named.advice('device', fitting[0])}"
+            )
+    if headerless.looks_like_brainflow(header):
         return f"{problem}; add one, or if BrainFlow wrote them, name the board as #device=brainflow:BOARD"
     return f"{problem}; add one, or name the device that recorded them, as in #device=unicorn"
 
 
-def _opens(table: Table, header: TableHeader, named: NamedFile) -> bool:
-    assert named.device is not None
+def _opens(table: Table, header: TableHeader, named: NamedFile, device_name: str) -> bool:
     try:
-        device = load_device(named.device)
+        device = load_device(device_name)
         supplied = headerless.with_headings(header, device)
-        return supplied is not None and bool(_read(table, supplied[0], named, device, []))
+        return bool(supplied and _read(table, supplied[0], replace(named, device=device_name), device, []))
     except InputError:
         return False

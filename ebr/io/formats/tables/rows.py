@@ -1,27 +1,27 @@
-"""Tell the rows of samples from the others that stand among them: headers, titles and comments."""
+"""Separate the rows of samples from the headers, titles and comments among them."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 from brainpace_common.errors import InputError
 from brainpace_common.tables import Table, trimmed
-from ebr.io.formats.tables.cells import Row, cell_at, end_in_marker_codes, is_comment, is_missing
+from ebr.io.formats.tables.cells import Row, cell_at, end_in_marker_codes, extent, is_comment, is_missing
 from ebr.io.formats.tables.columns import Columns
 from ebr.io.formats.tables.header import TableHeader, rate_in_titles
 
-# So many cells are held as text at a time.
+# The number of cells that are held as text at a time.
 _CELLS_PER_BLOCK = 10_000
 _STARTS_OF_VALUES = frozenset("0123456789-+.,\N{MINUS SIGN}")
 
 
 class UnnamedMarkersError(InputError):
-    """From some row on, a table has a last column of marker codes, and no heading for it."""
+    """From some row onwards, a table has a last column of marker codes that has no heading."""
 
 
 class SampleRows:
-    """The rows below a table's header, in blocks. It refuses those that do not fit the header.
+    """Iterate over the rows below a header in blocks, and raise InputError for rows that do not fit it.
 
-    Afterwards `joins` has the first row, and the line, after each repeat of the header.
+    After iteration, `joins` maps the row after each repeated header to that header's line.
     """
 
     def __init__(self, table: Table, header: TableHeader, columns: Columns) -> None:
@@ -36,11 +36,11 @@ class SampleRows:
         self._n_rows = 0
         self._n_comments = 0
         self._block: list[Row] = []
-        # Rows that are no samples. They are in order if a header follows, and an error if samples do.
+        # Rows that are not samples. They are titles if a header follows, and an error if samples follow.
         self._strays: list[Row] = []
 
     def blocks(self) -> Iterator[list[Row]]:
-        """Each row's line, and its cells as the file has them."""
+        """Yield blocks of rows, each row as its line number and its untrimmed cells."""
         first_line = self._header.first_rows[0][0]
         first_words = {cells[0] for _, cells in self._header.above if cells[0]}
         probe = self._columns.signals[0]
@@ -49,7 +49,7 @@ class SampleRows:
             line, cells = row
             if line < first_line:
                 continue
-            # Nearly every row passes this test, which is all that it costs.
+            # Fast path: nearly every row passes this test and needs no other.
             is_plain = self._n_needed <= len(cells) <= self._width and cells[probe][:1] in _STARTS_OF_VALUES
             if is_plain and cells[0] not in first_words and not self._strays:
                 self._block.append(row)
@@ -80,7 +80,7 @@ class SampleRows:
             self._take_samples(line, cells)
 
     def _is_header_again(self, cells: list[str]) -> bool:
-        """Whether a row repeats the headings or their units, or where the table has none, its first title."""
+        """Return whether a row repeats the headings or units or, if there are none, the first title."""
         own = [row for row in self._header.above if row not in self._header.titles] or self._header.titles[:1]
         words = [cell for cell in cells if cell]
         return any(words == [cell for cell in above if cell] for _, above in own)
@@ -91,9 +91,8 @@ class SampleRows:
     def _join(self, line: int, cells: list[str]) -> None:
         self._require_same_rate([*self._strays, (line, cells)])
         if self._strays:
-            self.notes.append(
-                f"lines {self._strays[0][0]} to {line - 1} are no rows of samples, and are left out"
-            )
+            first_line, _ = self._strays[0]
+            self.notes.append(f"lines {first_line} to {line - 1} are no rows of samples, and are left out")
         self._strays = []
         self.joins.setdefault(self._n_rows + len(self._block), line)
 
@@ -103,27 +102,26 @@ class SampleRows:
         if first and again and again.sfreq_hz != first.sfreq_hz:
             raise InputError(
                 f"{self._table.path}: {first.source} states {first.sfreq_hz:g} Hz, and {again.source} "
-                f"{again.sfreq_hz:g} Hz; keep the two recordings in files of their own"
+                f"{again.sfreq_hz:g} Hz; keep the two recordings in separate files"
             )
 
     def _take_strays(self) -> None:
-        """No header has followed them, so they must be samples. Reading them says why they are not."""
+        """Treat the stray rows as samples, since no header followed. Parsing them reports what is wrong."""
         for line, cells in self._strays:
             if len(set(cells) & set(self._columns.headings)) > 1:
                 raise InputError(
                     f"{self._table.path}:{line}: this is a second header, with other columns than the first; "
-                    "keep the two tables in files of their own"
+                    "keep the two tables in separate files"
                 )
         for line, cells in self._strays:
             if len(cells) < self._n_needed:
-                raise InputError(f"{self._table.path}:{line}: this row has too few cells; mend or remove it")
+                raise InputError(f"{self._table.path}:{line}: this row has too few cells; fix or remove it")
             self._take_samples(line, cells)
         self._strays = []
 
     def _take_samples(self, line: int, cells: list[str]) -> None:
         if any(cells[self._width :]) and not self._header.is_openbci:  # its older files have unnamed columns
-            n_cells = max(column for column, cell in enumerate(cells, 1) if cell)
-            problem = f"there are more cells than headings, {n_cells} for {self._width}"
+            problem = f"there are more cells than headings, {extent(cells)} for {self._width}"
             if self._table.separator == "," and all(cell.lstrip("-").isdecimal() for cell in cells if cell):
                 problem += ", and none has a decimal point; are commas both separators and decimals?"
             else:
@@ -133,15 +131,14 @@ class SampleRows:
         self._block.append((line, [cell_at(cells, column) for column in range(self._width)]))
 
     def _has_markers_from(self, first_line: int) -> bool:
-        """Whether all rows from this one on end in one more cell, with a marker code. The last may be cut."""
+        """Return whether the rows from this line on, except the last, end in one extra marker code."""
         later = (cells for line, cells in self._table.rows() if line >= first_line)
         ends = (list(filter(None, cells[self._width :])) for cells, _ in pairwise(later))
-        return not self._columns.markers and end_in_marker_codes(
-            end if len(end) == 1 else [""] for end in ends
-        )
+        single_ends = (end if len(end) == 1 else [""] for end in ends)
+        return not self._columns.markers and end_in_marker_codes(single_ends)
 
     def _finish(self) -> None:
-        """Only the last row may be incomplete, as when a recorder is cut off."""
+        """Handle the remaining rows. Only the last may be incomplete, as when a recorder is interrupted."""
         if self._strays and len(self._strays[-1][1]) < self._n_needed:
             line, _ = self._strays.pop()
             self.notes.append(f"the last row, line {line}, is incomplete, and is left out")

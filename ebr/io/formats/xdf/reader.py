@@ -1,7 +1,6 @@
-"""XDF, as LabRecorder writes it."""
+"""Read XDF, as LabRecorder writes it."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -14,137 +13,104 @@ from ebr.acquisition.devices.recognition import carries_eeg
 from ebr.acquisition.devices.resolution import Resolution
 from ebr.acquisition.devices.scales import scale_of
 from ebr.acquisition.devices.stream_info import StreamMetadata
-from ebr.core.arrays import Floats
 from ebr.core.channels import describe_channels
 from ebr.io.channel_setup import converted, resolve_file, without_filled
 from ebr.io.formats.xdf.markers import stream_markers
-from ebr.io.formats.xdf.streams import (
-    Stream,
-    channel_facts,
-    element_under,
-    fact,
-    is_text,
-    load_streams,
-    text_under,
-)
+from ebr.io.formats.xdf.streams import Stream, child_element, child_text, load_streams
 from ebr.io.options import NamedFile
 from ebr.io.recording import Recording, in_memory
 
-_SLOWEST_EEG_HZ = 50
-_NOTABLE_MOVE_S = 0.002
-# The rest may be those just after a gap, which look late until they prove not to be.
-_MAX_TIMESTAMPS = 0.99
+_MIN_EEG_HZ = 50
+_NOTABLE_DELAY_S = 0.002
+# The largest delays are ignored, because samples just after a gap look late at first.
+_DELAY_QUANTILE = 0.99
 
 
 def read_xdf(named: NamedFile, device: Device | None) -> Recording:
-    """Read the stream that was named, or else the only one that carries EEG, with the others' markers.
-
-    Times count from the EEG's first sample.
-    """
-    path = named.path
-    streams = load_streams(path)
+    """Read the EEG stream with the other streams' markers. Times count from the first EEG sample."""
+    streams = load_streams(named.path)
     eeg = streams.pop(_choose_eeg(streams, named))
-    timestamps = np.asarray(eeg["time_stamps"], float)
-    if not np.isfinite(timestamps).all():
-        raise InputError(f"{path}: some of the EEG's timestamps are no numbers")
+    if not np.isfinite(eeg.timestamps).all():
+        raise InputError(f"{named.path}: some of the EEG's timestamps are not finite numbers")
     notes = []
-    sfreq_hz = float(fact(eeg, "nominal_srate"))
-    if not sfreq_hz > 0:
-        sfreq_hz = _measured_rate_hz(timestamps, fact(eeg, "name"), path)
+    if not eeg.sfreq_hz > 0:
+        if not 0 < eeg.timestamps[-1] - eeg.timestamps[0] < len(eeg.timestamps) / _MIN_EEG_HZ:
+            raise InputError(f'{named.path}: the stream "{eeg.name}" has no rate and is too slow for EEG')
+        eeg.sfreq_hz = measure_rate_hz(eeg.timestamps)
         notes.append("the stream announces a rate of 0, so the rate comes from its timestamps")
 
-    raw = np.asarray(eeg["time_series"], np.float32)
-    metadata = _metadata(eeg, raw.shape[1], sfreq_hz)
+    metadata = _metadata(eeg)
     channels = describe_channels(metadata.labels, metadata.types)
-    as_sent = in_memory(str(path), sfreq_hz, channels, raw, timestamps, notes=notes)
-    resolution = resolve_file(as_sent, metadata, device, named.unit)
-    # A unit is that of the numbers times their scaling factor.
+    samples = np.asarray(eeg.samples, np.float32)
+    raw = in_memory(str(named.path), eeg.sfreq_hz, channels, samples, eeg.timestamps)
+    resolution = resolve_file(raw, metadata, device, named.unit)
+    # A channel's unit applies to its values after they are multiplied by its scaling factor.
     factors = [scale_of(metadata, position, "uV").uv for position in range(len(channels))]
-    as_sent = replace(as_sent, unit_uv=1 / float(np.median(factors)))
-    recording = converted(as_sent, resolution, is_named=device is not None)
-    return without_filled(_timed(recording, timestamps, resolution, streams, named), resolution)
+    raw = replace(raw, notes=tuple(notes), unit_uv=1 / float(np.median(factors)))
+    recording = converted(raw, resolution, is_named=device is not None)
+    return without_filled(_timed(recording, resolution, streams, named), resolution)
 
 
-def _metadata(stream: Stream, n_channels: int, sfreq_hz: float) -> StreamMetadata:
-    description = element_under(stream["info"], "desc")
-    acquisition = element_under(description, "acquisition")
-    factors = zip(
-        channel_facts(stream, "scaling_factor", n_channels),
-        channel_facts(stream, "scalingfactor", n_channels),
-        strict=True,
-    )
+def _metadata(stream: Stream) -> StreamMetadata:
+    description = child_element(stream.info, "desc")
+    acquisition = child_element(description, "acquisition")
+    factors = zip(stream.channel_info("scaling_factor"), stream.channel_info("scalingfactor"), strict=True)
     return StreamMetadata(
-        name=fact(stream, "name"),
-        labels=tuple(channel_facts(stream, "label", n_channels)),
-        sfreq_hz=sfreq_hz,
-        type=fact(stream, "type"),
-        source_id=fact(stream, "source_id"),
-        types=tuple(channel_facts(stream, "type", n_channels)),
-        units=tuple(channel_facts(stream, "unit", n_channels)),
+        name=stream.name,
+        labels=stream.channel_info("label"),
+        sfreq_hz=stream.sfreq_hz,
+        type=stream.type,
+        source_id=stream.source_id,
+        types=stream.channel_info("type"),
+        units=stream.channel_info("unit"),
         scaling_factors=tuple(first or second for first, second in factors),
-        manufacturer=text_under(acquisition, "manufacturer") or text_under(description, "manufacturer"),
-        sends_integers=fact(stream, "channel_format").startswith("int"),
-        has_default_labels=bool(text_under(description, "brainflow_board")),
+        manufacturer=child_text(acquisition, "manufacturer") or child_text(description, "manufacturer"),
+        sends_integers=stream.format.startswith("int"),
+        has_default_labels=bool(child_text(description, "brainflow_board")),
     )
 
 
 def _timed(
-    recording: Recording,
-    timestamps: Floats,
-    resolution: Resolution,
-    streams: dict[str, Stream],
-    named: NamedFile,
+    recording: Recording, resolution: Resolution, streams: dict[str, Stream], named: NamedFile
 ) -> Recording:
-    """The recording with its true times and its markers."""
+    """Replace the stored timestamps by the estimated sampling times, and add the markers."""
     device = resolution.device
     conversion = Conversion(device, resolution.metadata.labels)
     samples = recording.read(0, recording.n_samples)
+    timestamps = recording.times_s(0, recording.n_samples)
     counts = None if conversion.counter_column is None else samples[:, conversion.counter_column]
     times_s = sample_times(timestamps, recording.sfreq_hz, device.sample_counter(), counts)
     notes = list(recording.notes)
-    moved_s = float(np.quantile(np.abs(times_s - timestamps), _MAX_TIMESTAMPS))
-    if moved_s > _NOTABLE_MOVE_S:
+    delay_s = float(np.quantile(np.abs(times_s - timestamps), _DELAY_QUANTILE))
+    if delay_s > _NOTABLE_DELAY_S:
         notes.append(
-            f"the EEG's timestamps are often up to {moved_s * 1000:.0f} ms late, so its samples are timed by "
+            f"the EEG's timestamps are often up to {delay_s * 1000:.0f} ms late, so its samples are timed by "
             "their lower edge; the markers' times are as stored"
         )
-    markers, marker_notes = stream_markers(streams, times_s[0] - device.delay_s, named)
-    notes += marker_notes
+    markers = stream_markers(streams, times_s[0] - device.delay_s, named, notes)
     times_s -= times_s[0]
-    timed = in_memory(
-        recording.name, recording.sfreq_hz, recording.channels, samples, times_s, markers, notes
-    )
-    return replace(timed, unit_uv=recording.unit_uv)
+    timed = in_memory(recording.name, recording.sfreq_hz, recording.channels, samples, times_s, markers)
+    return replace(timed, notes=tuple(notes), unit_uv=recording.unit_uv)
 
 
 def _choose_eeg(streams: dict[str, Stream], named: NamedFile) -> str:
-    """The one stream of numbers that was named, or has the type EEG. It never guesses between two."""
-    signals = {name: stream for name, stream in streams.items() if not is_text(stream)}
+    """Return the name of the numeric stream in `#stream=`, or else of the only EEG stream."""
+    signals = {name: stream for name, stream in streams.items() if stream.format != "string"}
     if named.stream:
-        fitting = [name for name in signals if name == named.stream]
+        matching = [name for name in signals if name == named.stream]
     else:
-        fitting = [
-            name for name, each in signals.items() if carries_eeg(fact(each, "type"), fact(each, "source_id"))
-        ]
-    if len(fitting) == 1:
-        return fitting[0]
+        matching = [name for name, each in signals.items() if carries_eeg(each.type, each.source_id)]
+    if len(matching) == 1:
+        return matching[0]
 
-    if fitting:
+    if matching:
         message = f"{named.path} has several EEG streams"
     elif named.stream:
         message = f'{named.path} has no stream "{named.stream}"'
     else:
         message = f"{named.path} has no EEG stream with samples"
-    if choices := fitting or list(signals):
-        listed = ", ".join(f'"{name}" ({fact(signals[name], "type")})' for name in choices)
-        largest = max(choices, key=lambda name: len(signals[name]["time_stamps"]))
-        message += f"; choose among {listed}, as in {named.advice('stream', largest)}"
+    if choices := matching or list(signals):
+        listing = ", ".join(f'"{name}" ({signals[name].type})' for name in choices)
+        largest = max(choices, key=lambda name: len(signals[name].timestamps))
+        message += f"; choose among {listing}, as in {named.advice('stream', largest)}"
     raise InputError(message)
-
-
-def _measured_rate_hz(timestamps: Floats, stream_name: str, path: Path) -> float:
-    """The rate that the timestamps give. Refuses a stream that is too slow to be EEG."""
-    span_s = timestamps[-1] - timestamps[0]
-    if len(timestamps) < 2 or not 0 < span_s < len(timestamps) / _SLOWEST_EEG_HZ:
-        raise InputError(f'{path}: the stream "{stream_name}" has no rate, and too few samples to be EEG')
-    return measure_rate_hz(timestamps)

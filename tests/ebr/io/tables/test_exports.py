@@ -193,7 +193,7 @@ def test_openvibes_events_are_split_and_placed_by_their_dates(tmp_path):
     assert recording.onsets_s("7") == pytest.approx([1.0, 1.503])
     assert (rows_of(recording, "8"), rows_of(recording, "9")) == ([200], [201, 202])
     export.write(tmp_path, "\n".join(lines).replace("1.0:1.5625:", "1.0:"))
-    assert "not as many" in refusal("inspect", tmp_path / "a.csv")
+    assert "differ in number" in refusal("inspect", tmp_path / "a.csv")
 
 
 def test_overlapping_epochs_are_read_once(tmp_path):

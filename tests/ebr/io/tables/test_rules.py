@@ -102,6 +102,13 @@ def test_a_time_may_be_a_date_or_a_time_of_day(spelling, table):
     assert read_file(table({"time": [spelling.format(s) for s in TIMES_S], "Pz": noise()})).sfreq_hz == 250
 
 
+@pytest.mark.parametrize(("before", "after"), [("11:59:{} AM", "12:00:{} PM"), ("12:59:{} PM", "1:00:{} PM")])
+def test_a_12_hour_clock_has_no_jump_at_noon_or_at_one(before, after, table):
+    times = [(before if s < 60 else after).format(f"{s % 60:06.3f}") for s in 57 + TIMES_S]
+    recording = read_file(table({"time": times, "Pz": noise()}))
+    assert (recording.sfreq_hz, recording.jumps()) == (250, [])
+
+
 def test_counters_clocks_and_housekeeping_are_no_eeg_even_without_sites(table):
     columns = {
         "left": noise(),
@@ -219,7 +226,7 @@ def test_any_column_can_be_chosen_for_the_markers(table, tmp_path):
     assert advised(notes_of(recording), tmp_path).onsets_s("odd") == [3.6]
     chosen = read_file(tmp_path / "a.csv#markers=y")
     assert chosen.samples_at(chosen.onsets_s("3"))[:2] == [57, 157]
-    assert "is no line of codes" in why_refused(table(columns | {"Cz": noise(1)}, "#markers=Cz"))
+    assert "is not a trigger line" in why_refused(table(columns | {"Cz": noise(1)}, "#markers=Cz"))
 
 
 def test_two_columns_with_the_same_code_are_not_merged(table):

@@ -1,7 +1,8 @@
-"""What a column's heading says of it, in plain tables and in the exports of known programs."""
+"""Recognise column headings, in plain tables and in the exports of known programs."""
 
 import re
 
+from ebr.acquisition.devices.labels import listed
 from ebr.core.units import microvolts_per
 
 
@@ -26,7 +27,7 @@ COUNTER = _pattern(
     r"(sample[ _]?)?(index|idx|number|num|no|count|id)|samples?|unnamed: 0",
     r"(eeg\.|sample[ _]?)?counter|cnt|seq(uence)?|pack(et|age)[ _]?(num|number|id|index|counter)?",
 )
-# These are a device's own, and so count among its channels.
+# These counters come from the device itself, and so are also kept as channels.
 COUNTER_CHANNEL = _pattern(r"counter|packet.*")
 # Columns that hold no signal, or one that was computed from the EEG or sampled at another rate.
 UNREAD = _pattern(
@@ -35,14 +36,14 @@ UNREAD = _pattern(
     r"(cq|eq|mot|pow|pm|mc|fe)[._].+|marker[ _]?(index|type)",  # EmotivPRO
     r"(low |mid |high )?(delta|theta|alpha|beta|gamma)([ _.].+)?",  # band powers, as of Mind Monitor
 )
-# Flags on samples that the sender made up, as Emotiv sets them, and on measured ones, as the Unicorn does.
-MADE_UP = _pattern(r"(eeg\.)?interpolated?")
+# Flags on samples that the sender filled in (Emotiv), and on samples that were measured (Unicorn).
+FILLED = _pattern(r"(eeg\.)?interpolated?")
 MEASURED = _pattern(r"valid|validation([ _]?indicator)?")
 
 # Emotiv's older exports have the whole seconds in another column.
 MILLISECONDS = _pattern(r"(or_)?time_stamp_ms")
 
-# OpenViBE's. Its older files state the rate in the first row of a column.
+# OpenViBE's headings. Its older files state the sampling rate in the first row of a column.
 EVENT_ID = _pattern(r"event[ _]?id")
 EVENT_DATE = _pattern(r"event[ _]?date")
 EPOCH = _pattern(r"epoch")
@@ -56,30 +57,28 @@ _UNITS_PER_SECOND = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e3, "us": 1e6,
 
 
 def without_unit(heading: str) -> str:
-    """`Fz` for `Fz (µV)`. Brackets that hold no unit of voltage stay."""
+    """Return `Fz` for `Fz (µV)`. Brackets that do not hold a unit of voltage are kept."""
     match = _NAME_AND_UNIT.fullmatch(heading)
-    if match and microvolts_per(match["unit"]):
-        return match["name"]
-    return heading
+    return match["name"] if match and microvolts_per(match["unit"]) else heading
 
 
 def scale_to_uv(heading: str) -> float | None:
-    """How many µV the unit is that a heading names, if it names one of voltage."""
+    """Return the µV per unit of voltage that a heading names, or None if it names none."""
     match = _NAME_AND_UNIT.fullmatch(heading)
     return microvolts_per(match["unit"]) if match else None
 
 
 def units_per_second(heading: str) -> float | None:
-    """1000 for `time (ms)`. None if the heading names no unit of time."""
+    """Return 1000 for `time (ms)`, or None if the heading names no unit of time."""
     match = _TIME_UNIT.fullmatch(heading)
     return _UNITS_PER_SECOND.get((match["unit"] if match else heading).casefold())
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell is a unit of voltage or of time."""
+    """Return whether a cell holds a unit of voltage or of time."""
     return cell.isalpha() and (microvolts_per(cell) is not None or cell.casefold() in _UNITS_PER_SECOND)
 
 
-def quoted(headings: list[str]) -> list[str]:
-    """Headings for a message."""
-    return [f'"{heading[:60]}"' for heading in headings]
+def quoted(headings: list[str]) -> str:
+    """List headings in quotes, for a message."""
+    return listed([f'"{heading[:60]}"' for heading in headings])

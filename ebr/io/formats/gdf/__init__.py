@@ -1,1 +1,0 @@
-"""GDF, as OpenViBE and BioSig write it."""
