@@ -1,1 +1,1 @@
-"""The types that all of eBR shares: arrays, channels, markers, units, timestamps and settings."""
+"""Types shared by all of eBR: arrays, channels, markers, units, timestamps and settings."""

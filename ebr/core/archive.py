@@ -1,9 +1,7 @@
-"""Model files: a JSON header and NumPy arrays in one .npz archive. Nothing in them can run."""
+"""Model files: a JSON header and NumPy arrays in one .npz archive. Loading one never executes code."""
 
 import io
 import json
-import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,35 +12,20 @@ import numpy as np
 
 from brainpace_common.errors import InputError
 
-# Of a file, and of its content once unpacked, so that a wrong file cannot fill the memory.
+# Limits both the file and its unpacked content, so that a wrong file cannot exhaust the memory.
 _MAX_BYTES = 500_000_000
-# What a damaged file can raise while it is unpacked, or while a model is made from it.
-_DAMAGE_ERRORS = (
-    OSError,
-    EOFError,
-    RuntimeError,
-    MemoryError,
-    LookupError,
-    ValueError,
-    TypeError,
-    NameError,
-    ArithmeticError,
-    AttributeError,
-    zipfile.BadZipFile,
-    zlib.error,
-)
 
 
 @dataclass(frozen=True)
 class Format:
-    """A kind of model file, with the version that is written, which is also the newest that is read."""
+    """A kind of model file. `version` is the version that is written, and the newest that can be read."""
 
     name: str
     version: int
 
 
 def pack(kind: Format, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> bytes:
-    """The bytes of a model file. The header must be fit for JSON."""
+    """Return the bytes of a model file. The header must be JSON-serialisable."""
     archive = io.BytesIO()
     text = json.dumps({"format": kind.name, "format_version": kind.version, **header})
     np.savez(archive, header=np.array(text), **arrays)
@@ -50,7 +33,7 @@ def pack(kind: Format, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> 
 
 
 def read_archive(path: Path) -> bytes:
-    """Read a model file's bytes. Refuses a file that is missing or far too large."""
+    """Read the bytes of a model file. Raises InputError if it is missing or far too large."""
     if not path.is_file():
         raise InputError(f"{path}: no such model file; `train` makes one")
     if path.stat().st_size > _MAX_BYTES:
@@ -60,10 +43,10 @@ def read_archive(path: Path) -> bytes:
 
 @contextmanager
 def unpack(kind: Format, content: bytes, name: str) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
-    """Give the header and the arrays in a model file's bytes. `name` is what an error calls the file.
+    """Yield the header and the arrays of a model file. `name` identifies the file in error messages.
 
-    Refuses a file that is damaged, of another kind or of a newer version. What goes wrong inside the `with`
-    block is put down to the file as well.
+    Raises InputError if the file is damaged, of another kind or of a newer version. Errors inside the `with`
+    block are attributed to the file too.
     """
     try:
         arrays = _read_arrays(content)
@@ -76,8 +59,10 @@ def unpack(kind: Format, content: bytes, name: str) -> Iterator[tuple[dict[str, 
                 f"{kind.version}; upgrade Brainpace"
             )
         yield header, arrays
-    except _DAMAGE_ERRORS as error:
-        raise InputError(f"{name} is no Brainpace model, or is damaged ({error})") from error
+    except (InputError, ImportError):
+        raise
+    except Exception as error:  # zipfile, zlib, NumPy and json raise many types of error on damaged data
+        raise InputError(f"{name} is not a Brainpace model, or is damaged ({error})") from error
 
 
 def _read_arrays(content: bytes) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Channel names as amplifiers spell them, and which channels are EEG."""
+"""Standardise channel names, and infer channel types from them."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from brainpace_common.errors import InputError
 
-# The types of channel that carry no voltage, and so are neither scaled nor given a unit.
+# Channels of these types carry no voltage, so they are not scaled and have no unit.
 UNITLESS_TYPES = ("stim", "misc")
 
 # Four electrodes of the 10-20 system have other names in the 10-10 and 10-5 systems.
@@ -16,7 +16,7 @@ _TEN_FIVE = re.compile(
     r"(N|FP|AFP|AFF|AF|FFC|FFT|FCC|FTT|FC|FT|F|CCP|CPP|CP|C|TTP|TPP|TP|T|PPO|POO|PO|P|OI|O|I)(Z|\d+H?)"
 )
 _PREFIX_OR_REFERENCE = re.compile(r"^(EEG|RAW)[ _.:-]+|[ _-]+(REF|LE|AVG?|CAR)$", re.IGNORECASE)
-# What an upper-case label shows of a channel that is no EEG. The first match counts.
+# Patterns that identify non-EEG channels by their upper-case label. The first match is used.
 _TYPE_PATTERNS = {
     "eog": r"EOG|^[LR]OC\b|^(HL|HR|VB)$",
     "ecg": r"E[CK]G",
@@ -31,10 +31,10 @@ _TYPE_PATTERNS = {
 
 @dataclass(frozen=True)
 class Channel:
-    """One column of a recording or stream. Its `type` is eeg, eog, ecg, emg, stim or misc, as in MNE.
+    """One channel of a recording or stream. Its `type` is eeg, eog, ecg, emg, stim or misc, as in MNE.
 
-    EEG that the experimenter has marked is of the type `bad`.
-    A channel that Brainpace itself renamed has a `former_name`, by which a stored model may know it.
+    An EEG channel that the experimenter has marked as bad has the type `bad`.
+    A channel that Brainpace renamed automatically has a `former_name`, which a stored model may still use.
     """
 
     name: str
@@ -43,18 +43,16 @@ class Channel:
 
 
 def normal_name(label: str) -> str:
-    """The standard spelling of an electrode: `EEG Fp1-Ref`, `FP1` and `Fp1.` all give `Fp1`.
+    """Return the standard spelling of an electrode: `EEG Fp1-Ref`, `FP1` and `Fp1.` all give `Fp1`.
 
-    Names outside the 10-5 system stay as they are.
+    Names outside the 10-5 system are returned unchanged.
     """
     label = label.strip()
     electrode = _PREFIX_OR_REFERENCE.sub("", label.rstrip(".")).upper()
     electrode = _RENAMED.get(electrode, electrode)
     if _TEN_FIVE.fullmatch(electrode):
         return electrode.replace("FP", "Fp").replace("Z", "z").replace("H", "h")
-    if electrode in _EARS_AND_MASTOIDS:
-        return electrode
-    return label
+    return electrode if electrode in _EARS_AND_MASTOIDS else label
 
 
 def is_on_scalp(label: str) -> bool:
@@ -63,9 +61,9 @@ def is_on_scalp(label: str) -> bool:
 
 
 def describe_channels(labels: Sequence[str], declared_types: Sequence[str]) -> tuple[Channel, ...]:
-    """Give each channel its standard name and its type.
+    """Return a channel with a standard name and a type for each label.
 
-    A channel without a label is named by its number, as in `Ch3`. A repeated name gets it too, as in `Cz#3`.
+    Unlabelled channels and repeated names get the channel's number, as in `Ch3` and `Cz#3`.
     """
     channels = []
     names_seen = set()
@@ -78,18 +76,18 @@ def describe_channels(labels: Sequence[str], declared_types: Sequence[str]) -> t
 
 
 def with_bad(channels: Sequence[Channel], bad: Collection[str]) -> tuple[Channel, ...]:
-    """The channels, with those that are named typed `bad`. That keeps them out of all that takes EEG."""
+    """Return the channels with those named in `bad` set to the type `bad`, so they are not used as EEG."""
     return tuple(replace(channel, type="bad") if channel.name in bad else channel for channel in channels)
 
 
 def with_former_names(channels: Sequence[Channel], by_labels: Sequence[Channel]) -> tuple[Channel, ...]:
-    """The channels, each with the name that its label alone gives it."""
+    """Return the channels with `former_name` set to the corresponding name in `by_labels`."""
     pairs = zip(channels, by_labels, strict=True)
     return tuple(replace(channel, former_name=former.name) for channel, former in pairs)
 
 
 def eeg_names(channels: Sequence[Channel], source: str) -> tuple[str, ...]:
-    """The names of the EEG channels. Refuses a `source` that has none."""
+    """Return the names of the EEG channels. Raises InputError, naming `source`, if there are none."""
     names = tuple(channel.name for channel in channels if channel.type == "eeg")
     if not names:
         others = ", ".join(channel.name for channel in channels)
@@ -98,26 +96,23 @@ def eeg_names(channels: Sequence[Channel], source: str) -> tuple[str, ...]:
 
 
 def pick(wanted: Sequence[str], channels: Sequence[Channel], source: str, needed_by: str) -> list[int]:
-    """The positions of the wanted channels, matched by name. `source` and `needed_by` go into the error."""
-    positions = {channel.name: position for position, channel in enumerate(channels)}
-    missing = [name for name in wanted if name not in positions]
-    former_positions = {channel.former_name or channel.name: at for at, channel in enumerate(channels)}
-    if missing and all(name in former_positions for name in wanted):
-        return [former_positions[name] for name in wanted]
-    if missing:
-        raise InputError(
-            f"{source} lacks channels of {needed_by}: {', '.join(missing)}. "
-            f"It has {', '.join(positions)}. Use EEG from the same cap, or train on this one."
-        )
-    return [positions[name] for name in wanted]
+    """Return the indices of the `wanted` channel names. `source` and `needed_by` are used in the error."""
+    by_name = {channel.name: index for index, channel in enumerate(channels)}
+    by_former_name = {channel.former_name or channel.name: index for index, channel in enumerate(channels)}
+    for indices in (by_name, by_former_name):
+        if all(name in indices for name in wanted):
+            return [indices[name] for name in wanted]
+    missing = [name for name in wanted if name not in by_name]
+    raise InputError(
+        f"{source} lacks channels of {needed_by}: {', '.join(missing)}. "
+        f"It has {', '.join(by_name)}. Use EEG from the same cap, or train on this one."
+    )
 
 
 def _channel_type(label: str, declared_type: str) -> str:
-    """The type that the label shows, or else the declared one. Files often call everything EEG."""
+    """Infer the type from the label, or else use the declared type. Files often declare everything as EEG."""
     for channel_type, pattern in _TYPE_PATTERNS.items():
         if re.search(pattern, label.strip().upper()):
             return channel_type
     declared_type = declared_type.lower() or "eeg"
-    if declared_type == "eeg" or declared_type in _TYPE_PATTERNS:
-        return declared_type
-    return "misc"
+    return declared_type if declared_type in ("eeg", *_TYPE_PATTERNS) else "misc"

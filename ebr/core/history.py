@@ -1,4 +1,4 @@
-"""The recent past of a stream."""
+"""A buffer of the most recent samples of a stream."""
 
 import numpy as np
 
@@ -6,9 +6,9 @@ from ebr.core.arrays import Floats
 
 
 class History:
-    """Rows appended in order and addressed by their number since the start. Old ones are forgotten.
+    """A buffer whose rows are indexed from the start of the stream. Old rows are discarded.
 
-    It holds the rows from `start` up to `stop`: always the latest chunk, and at least `keep` rows before it.
+    It holds rows `start` to `stop` (exclusive): the latest chunk, and at least `keep` rows before it.
     """
 
     def __init__(self, keep: int) -> None:
@@ -27,13 +27,13 @@ class History:
             self.stop += len(rows)
 
     def between(self, start: int, stop: int) -> Floats:
-        """The rows from `start` up to `stop`, as far as they are held."""
+        """Return those of the rows from `start` to `stop` (exclusive) that are still in the buffer."""
         buffer_start = max(start - self.start, 0)
         buffer_stop = max(min(stop, self.stop) - self.start, 0)
         return self._buffer[buffer_start:buffer_stop]
 
     def _make_room_for(self, rows: Floats) -> None:
-        """Move the last `keep` rows to a new buffer. It has room for as many again, so moves are rare."""
+        """Move the last `keep` rows to a new buffer with room for as many again, so that moves are rare."""
         n_held = self.stop - self.start
         n_kept = min(n_held, self._keep)
         buffer = np.empty((2 * self._keep + len(rows), *rows.shape[1:]), rows.dtype)

@@ -1,4 +1,4 @@
-"""Markers, however people spell them."""
+"""Event markers, and comparison of their names across spellings."""
 
 import re
 from dataclasses import dataclass, field
@@ -9,9 +9,9 @@ _NUMBERED = re.compile(r"(?P<letter>[sr]?) ?0*(?P<number>\d+)(?:\.0*)?")
 
 @dataclass(frozen=True)
 class Marker:
-    """A named moment, on the same clock as the EEG that it belongs to.
+    """A named event, on the same clock as the EEG that it belongs to.
 
-    `source` names the part of a file that it comes from. `aliases` are other names of the same event.
+    `source` is the part of the file that it was read from. `aliases` are other names of the same event.
     """
 
     name: str
@@ -22,30 +22,25 @@ class Marker:
 
     @property
     def keys(self) -> set[str]:
-        """The `marker_key` of each of its names."""
+        """The `marker_key` of the name and of each alias."""
         return {marker_key(name) for name in (self.name, *self.aliases)}
 
     @property
     def is_code(self) -> bool:
-        """Whether it is named as BrainVision names stimuli and responses, and not in words."""
+        """Whether the name is a number or a BrainVision stimulus or response code, rather than text."""
         return _NUMBERED.fullmatch(marker_key(self.name)) is not None
 
     @property
     def is_response(self) -> bool:
-        """Whether it is named as BrainVision names responses, such as `R  1`."""
+        """Whether the name or an alias is a BrainVision response code, such as `R  1`."""
         return any(re.fullmatch(r"r\d+", key) for key in self.keys)
 
 
 def marker_key(name: str) -> str:
-    """The spelling by which markers are compared: the same for `1`, `1.0`, `S  1` and `Stimulus/S  1`.
-
-    `R  1` is another marker.
-    """
+    """Normalise a marker name: `1`, `1.0`, `S  1` and `Stimulus/S  1` are equal, but `R  1` differs."""
     single_spaced = " ".join(name.casefold().split())
     bare = _KIND_PREFIX.sub("", single_spaced)
     match = _NUMBERED.fullmatch(bare)
     if not match:
         return bare
-    if match["letter"] == "r":
-        return f"r{match['number']}"
-    return match["number"]
+    return f"r{match['number']}" if match["letter"] == "r" else match["number"]

@@ -13,7 +13,7 @@ _MIN_MAPPED_CHANNELS = 4
 
 @cache
 def standard_montage() -> Any:
-    """MNE's montage of the 10-5 system, whose name depends on MNE's version."""
+    """Return MNE's montage of the 10-5 system, whose name depends on the version of MNE."""
     import mne
 
     has_new_name = "colin27_1005" in mne.channels.get_builtin_montages()
@@ -21,13 +21,13 @@ def standard_montage() -> Any:
 
 
 def positions(names: Sequence[str]) -> dict[str, Floats]:
-    """Each electrode's (x, y, z) in metres, for the names that are in the 10-5 system."""
+    """Return the (x, y, z) position in metres of each electrode that is in the 10-5 system."""
     known = standard_montage().get_positions()["ch_pos"]
     return {name: known[name] for name in names if name in known}
 
 
 def mne_info(names: Sequence[str]) -> Any:
-    """An MNE `Info` that places these channels. Its sampling rate means nothing."""
+    """Return an MNE `Info` with the positions of these channels and an arbitrary sampling rate."""
     import mne
 
     return mne.create_info(list(names), sfreq=100.0, ch_types="eeg").set_montage(standard_montage())
@@ -36,10 +36,7 @@ def mne_info(names: Sequence[str]) -> Any:
 def draw_map(
     axes: Any, names: Sequence[str], values: Floats, limits: tuple[float, float], colours: str = "RdBu_r"
 ) -> Any:
-    """Draw a topography of one value for each channel.
-
-    Returns its image, or None if fewer than four channels have a place.
-    """
+    """Plot a topographic map. Returns the image, or None if fewer than four channels have a position."""
     import mne
 
     placed = list(positions(names))

@@ -7,68 +7,56 @@ from pydantic import ConfigDict, Field, model_validator
 from brainpace_common import plugins
 from brainpace_common.settings import Settings, key
 
-# EEG that is sampled more slowly than this is refused.
+# The minimum sampling rate of the EEG.
 MIN_SFREQ_HZ = 100.0
 BUILT_IN = ("blend", "paper", "riemann")
 _PAPER_ONLY_KEYS = ("segment_s", "segment_step_s", "svm_c")
-# What a file says of these does not carry over to another detector.
-METHOD_KEYS = (
-    "dc_cutoff_hz",
-    "lowpass_hz",
-    "rate_hz",
-    "window_s",
-    "xdawn_channels",
-    "options",
-    "learn",
-    "remove_eyes",
-    "correct_gain",
-    "revision",
-    *_PAPER_ONLY_KEYS,
-)
-# Where the other detectors' defaults differ from the paper's. `blend` and plug-ins take these.
+# The defaults of `blend` and of plug-ins, where they differ from the paper's.
 _BROADBAND_DEFAULTS = {"dc_cutoff_hz": 0.5, "lowpass_hz": 20.0, "rate_hz": 64.0, "xdawn_channels": 4}
 _DEFAULTS_BY_DETECTOR = {
     "paper": {},
     "riemann": _BROADBAND_DEFAULTS | {"dc_cutoff_hz": 1.0, "window_s": 0.8},
     "blend": _BROADBAND_DEFAULTS | {"remove_eyes": True, "correct_gain": True},
 }
-# What `blend` is in a model file of format 1, which lacks these keys.
+# The settings of `blend` in a model file of format 1, which lacks these keys.
 FIRST_BLEND = {"revision": 1, "remove_eyes": False, "correct_gain": False}
 
 
 class DetectorSettings(Settings):
-    """Which P300 detector is used, and how its EEG is filtered and cut into windows."""
+    """Which P300 detector is used, and how the EEG is filtered and cut into epochs."""
 
     name: str = key("paper", "`paper`, `blend`, `riemann`, or an entry point in `brainpace.detectors`.")
-    dc_cutoff_hz: float = key(0.1, "DC removal. `riemann`: 1; the others: 0.5.", ge=0.01, le=2)
-    lowpass_hz: float = key(4.0, "The anti-alias filter. All but `paper`: 20.", ge=1, le=30)
-    rate_hz: float = key(25.0, "The rate of the windows. All but `paper`: 64.", ge=5, le=MIN_SFREQ_HZ)
-    window_s: float = key(1.0, "The windows' length. `riemann`: 0.8.", ge=0.2, le=1.5)
-    margin_s: float = key(1.0, "How far standards keep from messages and responses.", ge=0, le=10)
-    max_amplitude_uv: float = key(500.0, "Beyond this, a channel is unusable in that window.", gt=0)
-    xdawn_channels: int = key(8, "xDAWN's pseudo-channels. `blend` and `riemann`: 4 a class.", ge=1, le=64)
-    segment_s: float = key(0.4, "For `paper`: the length of each fitted line.", gt=0, le=1.5)
-    segment_step_s: float = key(0.12, "For `paper`: from one line to the next.", gt=0, le=1.5)
+    dc_cutoff_hz: float = key(0.1, "The high-pass cutoff. `riemann`: 1; the others: 0.5.", ge=0.01, le=2)
+    lowpass_hz: float = key(4.0, "The low-pass (anti-alias) cutoff. All but `paper`: 20.", ge=1, le=30)
+    rate_hz: float = key(25.0, "Epoch sampling rate. All but `paper`: 64.", ge=5, le=MIN_SFREQ_HZ)
+    window_s: float = key(1.0, "The length of an epoch. `riemann`: 0.8.", ge=0.2, le=1.5)
+    margin_s: float = key(1.0, "Minimum time from a standard to a message or response.", ge=0, le=10)
+    max_amplitude_uv: float = key(500.0, "A channel that exceeds this is bad in that epoch.", gt=0)
+    xdawn_channels: int = key(8, "xDAWN components. `blend` and `riemann`: 4 per class.", ge=1, le=64)
+    segment_s: float = key(
+        0.4, "For `paper`: the length of each segment whose slope is fitted.", gt=0, le=1.5
+    )
+    segment_step_s: float = key(0.12, "For `paper`: the step between segments.", gt=0, le=1.5)
     svm_c: tuple[Annotated[float, Field(gt=0, le=100)], ...] = key(
         (1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6),
         "For `paper`: the values of C to try.",
         min_length=1,
         max_length=50,
     )
-    folds: int = key(5, "Of the cross-validation.", ge=2, le=20)
-    learn: bool = key(False, "For `blend`: go on learning during a run, from answered messages.")
-    remove_eyes: bool = key(False, "Take saccades and blinks out of the EEG. `blend`: true.")
+    folds: int = key(5, "The number of cross-validation folds.", ge=2, le=20)
+    learn: bool = key(False, "For `blend`: keep learning from answered messages during a run.")
+    remove_eyes: bool = key(False, "Remove ocular artefacts (saccades and blinks). `blend`: true.")
     correct_gain: bool = key(False, "Scale the EEG by its recent background. `blend`: true.")
     revision: int = key(2, "For `blend`: 1 trains the classifiers that model format 1 had.", ge=1, le=2)
-    options: dict[str, Any] = key({}, "For a plug-in: handed to it, with every value as text.")
+    options: dict[str, Any] = key({}, "For a plug-in: its options, with every value passed as text.")
 
     @property
     def tolerates_trend(self) -> bool:
-        """Whether a window is usable however far it lies from zero, as the detector takes its line off."""
+        """Whether the detector detrends each epoch, so that a large offset is no reason to reject one."""
         return self.name == "blend" and self.revision > 1
 
     def n_samples(self, duration_s: float) -> int:
-        """A duration in samples at the detector's own rate."""
+        """Convert a duration to a number of samples at `rate_hz`."""
         return round(duration_s * self.rate_hz)
 
     @model_validator(mode="before")
@@ -92,7 +80,7 @@ class DetectorSettings(Settings):
         return self
 
     def _problems_with_rate(self) -> list[str]:
-        """A message for each frequency or duration that does not suit `rate_hz`."""
+        """Return an error message for each frequency or duration that is incompatible with `rate_hz`."""
         problems = []
         if 2 * self.lowpass_hz > self.rate_hz:
             problems.append(
@@ -112,7 +100,7 @@ class DetectorSettings(Settings):
         return problems
 
     def _unused_keys(self) -> list[str]:
-        """The keys that only other detectors read."""
+        """Return the keys that only other detectors use."""
         unused: list[str] = []
         if self.name != "paper":
             unused.extend(_PAPER_ONLY_KEYS)
@@ -123,8 +111,12 @@ class DetectorSettings(Settings):
         return unused
 
 
+# These keys depend on the detector, so their values are dropped when another detector is chosen.
+METHOD_KEYS = DetectorSettings.model_fields.keys() - {"name", "margin_s", "max_amplitude_uv", "folds"}
+
+
 def detector_names() -> list[str]:
-    """The names of the built-in detectors, and then of the installed plug-ins."""
+    """Return the names of the built-in detectors, followed by those of the installed plug-ins."""
     return [*BUILT_IN, *plugins.installed(plugins.DETECTORS)]
 
 
