@@ -1,4 +1,4 @@
-"""The board that `brainflow:BOARD#option=value` names, checked before anything is opened."""
+"""Parse and validate `brainflow:BOARD#option=value` without opening the board."""
 
 import ipaddress
 import re
@@ -19,9 +19,9 @@ from ebr.acquisition.devices.brainflow_boards import (
 
 SYNTHETIC = "synthetic"
 
-# A "#" that starts no option is part of a value, such as a file's name.
+# A "#" that does not start an option is part of a value, such as a file name.
 _NEXT_OPTION = re.compile(r"#(?=[\w-]+=)")
-# These search the network, or listen to it, whatever address they are given.
+# These boards scan or listen on the network, whatever address they are given.
 _ON_THE_NETWORK = re.compile(r"streaming|.*-wifi|galea.*|notion-\d|crown|emotibit|biolistener")
 _ON_A_SERIAL_PORT = re.compile(r"cyton|cyton-daisy|ganglion|.*-bled|freeeeg\d+|ironbci-32|neuropawn-.*")
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,9}")
@@ -29,14 +29,14 @@ _WHOLE_NUMBER = re.compile(r"[0-9]{1,9}")
 
 @dataclass(frozen=True)
 class Board:
-    """A board's name, and its options as text. Their keys are the fields of `BrainFlowInputParams`."""
+    """A board's name, and its options as text. The option keys are the fields of `BrainFlowInputParams`."""
 
     name: str
     options: dict[str, str] = field(default_factory=dict)
 
     @property
     def source(self) -> str:
-        """The board that the samples come from: for a playback, the one that recorded the file."""
+        """The board that produced the samples. For playback, this is the board that recorded the file."""
         return self.options.get("master_board", self.name)
 
     def __str__(self) -> str:
@@ -44,30 +44,25 @@ class Board:
 
 
 def parse_board(text: str) -> Board:
-    """Read a source such as `brainflow:cyton#serial_port=COM3`. It touches no device."""
+    """Parse a source such as `brainflow:cyton#serial_port=COM3`. No device is opened."""
     typed_name, _, typed_options = text.removeprefix(PREFIX).partition("#")
     name = _board_name(typed_name)
     if _ON_THE_NETWORK.fullmatch(name):
         raise InputError(
-            f"{PREFIX}{name} works over the network, which Brainpace keeps BrainFlow off. "
+            f"{PREFIX}{name} works over the network, which Brainpace does not let BrainFlow use. "
             "Start a program that sends this board to LSL, and use --eeg lsl"
         )
     board = Board(name, _read_options(typed_options))
     _check_needed_options(board)
-    if "eeg_channels" not in description_of(board):
+    if "eeg_channels" not in describe(board.source):
         raise InputError(f"{PREFIX}{board.source} has no EEG channel; name a board that records EEG")
     if name == PLAYBACK:
         _check_playback_file(board)
     return board
 
 
-def description_of(board: Board) -> dict[str, Any]:
-    """What BrainFlow knows of the board's samples: their rate, and which row holds what."""
-    return describe(board.source)
-
-
 def input_params_of(board: Board) -> Any:
-    """The board's options as `BrainFlowInputParams`."""
+    """Convert the board's options to `BrainFlowInputParams`."""
     params = board_shim().BrainFlowInputParams()
     for key, text in board.options.items():
         if key == "master_board":
@@ -141,7 +136,7 @@ def _check_needed_options(board: Board) -> None:
 
 
 def _check_playback_file(board: Board) -> None:
-    """Refuse another board's file. BrainFlow would pass over each of its lines, and send nothing."""
+    """Reject a file from another board. BrainFlow would skip all of its lines, and send nothing."""
     path = Path(board.options["file"])
     try:
         with path.open(encoding="utf-8", errors="replace") as file:
@@ -149,7 +144,7 @@ def _check_playback_file(board: Board) -> None:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}") from error
     n_columns = len(first_line.replace(",", " ").split())
-    n_expected = description_of(board)["num_rows"]
+    n_expected = describe(board.source)["num_rows"]
     if n_columns != n_expected:
         raise InputError(
             f"{path} starts with {n_columns} columns, but BrainFlow writes {n_expected} for {board.source}, "

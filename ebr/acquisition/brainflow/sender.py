@@ -13,44 +13,31 @@ from typing import Any
 import numpy as np
 
 from brainpace_common.errors import InputError
-from ebr.acquisition.brainflow.board import (
-    SYNTHETIC,
-    Board,
-    description_of,
-    input_params_of,
-)
-from ebr.acquisition.devices.brainflow_boards import (
-    COUNTER,
-    PLAYBACK,
-    VALIDATION,
-    board_ids,
-    board_shim,
-    eeg_names,
-)
+from ebr.acquisition.brainflow.board import SYNTHETIC, Board, input_params_of
+from ebr.acquisition.devices import brainflow_boards
+from ebr.acquisition.devices.brainflow_boards import COUNTER, PLAYBACK, VALIDATION, board_ids, board_shim
 from ebr.acquisition.lsl.library import now_s
 from ebr.acquisition.lsl.outlets import EegOutlet
 from ebr.core.arrays import Floats
 from ebr.core.channels import Channel
 
-# Of so many readings of both clocks, the one that was interrupted least counts.
+# Both clocks are read this many times, and the quickest reading is used.
 _N_READINGS = 3
 # The clocks drift apart far more slowly than this between two chunks, so a larger change is a step.
 _STEP_S = 0.005
 # Windows counts in steps of 100 ns from the year 1601.
 _WINDOWS_TICKS_PER_S = 10_000_000
 _WINDOWS_TICKS_IN_1970 = 11_644_473_600 * _WINDOWS_TICKS_PER_S
-
-
 _POLL_S = 0.01
-# BrainFlow neither reports a lost board nor connects to it again, so a silence this long is an error.
+# BrainFlow neither reports a lost board nor reconnects to it, so a silence of this length is an error.
 _LOST_AFTER_S = 10.0
 _LOG_LINES_IN_ERROR = 3
 _ORIGINS = {SYNTHETIC: "synthetic", PLAYBACK: "borrowed"}
-# The counter's period and step, where BrainFlow's source settles them. A Daisy joins two packets a sample.
+# (period, step) of the counter, where known from BrainFlow's source. A Daisy uses two packets per sample.
 _COUNTERS = {SYNTHETIC: (256, 1), "cyton": (256, 1), "cyton-daisy": (256, 2)}
-# The row that is 0 in a sample which the board repeated in place of a lost one.
+# The row that is 0 where the board repeated a sample to replace a lost one.
 _VALIDATION_ROWS = {"unicorn": 16}
-# By how a board's name starts. BrainFlow itself names only the model.
+# Manufacturers by the prefix of the board's name. BrainFlow itself gives only the model.
 _MANUFACTURERS = {
     "ant-neuro": "ANT Neuro",
     "brainbit": "BrainBit",
@@ -65,19 +52,19 @@ _MANUFACTURERS = {
 
 
 class UnixToLsl:
-    """Follows the difference between the two clocks, which changes whenever the computer's time is set."""
+    """Converts Unix time to LSL time. The offset changes whenever the computer's time is set."""
 
     def __init__(self) -> None:
         self._offset_s = _measure_offset_s()
 
     def convert(self, unix_timestamps: Floats) -> Floats:
-        """The stamps of samples that have just arrived, on LSL's clock. Their spacing is kept."""
+        """Convert the timestamps of samples that have just arrived, preserving their spacing."""
         earlier_offset_s = self._offset_s
         self._offset_s = _measure_offset_s()
         timestamps = unix_timestamps + self._offset_s
         if abs(self._offset_s - earlier_offset_s) < _STEP_S:
             return timestamps
-        # Some of these were stamped before the step. The right offset puts a sample close to now.
+        # Some timestamps may predate the step. The correct offset puts a sample closer to now.
         earlier_timestamps = unix_timestamps + earlier_offset_s
         arrival_s = now_s()
         is_before_step = np.abs(earlier_timestamps - arrival_s) < np.abs(timestamps - arrival_s)
@@ -85,7 +72,7 @@ class UnixToLsl:
 
 
 def unix_time_s() -> float:
-    """The clock that BrainFlow reads. On Windows before Python 3.13, `time.time` steps by 15.6 ms."""
+    """Read the clock that BrainFlow uses. On Windows before Python 3.13, `time.time` steps by 15.6 ms."""
     if sys.platform == "win32":
         ticks = ctypes.c_uint64()
         ctypes.windll.kernel32.GetSystemTimePreciseAsFileTime(ctypes.byref(ticks))
@@ -94,7 +81,7 @@ def unix_time_s() -> float:
 
 
 def _measure_offset_s() -> float:
-    """What to add to Unix time to get LSL's."""
+    """Return the offset to add to Unix time to get LSL time."""
     readings = []
     for _ in range(_N_READINGS):
         before_s = now_s()
@@ -106,13 +93,13 @@ def _measure_offset_s() -> float:
 
 
 def serve_board(board: Board, name: str, source_id: str, should_stop: Callable[[], bool]) -> None:
-    """Open the board, feed the stream `name` until `should_stop` is true, and release the board.
+    """Open the board, send its EEG on the stream `name` until `should_stop()`, and release the board.
 
-    The stream appears only once the board is open. Raises InputError if it does not open, or falls silent.
+    The stream appears only once the board is open. Raises InputError if the board fails to open or stops.
     """
-    description = description_of(board)
+    description = brainflow_boards.describe(board.source)
     rows = [*description["eeg_channels"], description["package_num_channel"]]
-    channels = [*map(Channel, eeg_names(description)), COUNTER]
+    channels = [*map(Channel, brainflow_boards.eeg_names(description)), COUNTER]
     if board.source in _VALIDATION_ROWS:
         rows.append(_VALIDATION_ROWS[board.source])
         channels.append(VALIDATION)
@@ -124,27 +111,27 @@ def serve_board(board: Board, name: str, source_id: str, should_stop: Callable[[
             description["sampling_rate"],
             channels,
             origin=_ORIGINS.get(board.name, ""),
-            facts=_facts(board, description),
+            description=_stream_description(board, description),
         )
-        heard_s = now_s()
+        received_s = now_s()
         try:
             while not should_stop():
                 packages = shim.get_board_data()  # (n_rows, n_samples)
                 if packages.size:
-                    heard_s = now_s()
+                    received_s = now_s()
                     outlet.send(packages[rows].T, clock.convert(packages[description["timestamp_channel"]]))
-                elif board.name != PLAYBACK and now_s() - heard_s > _LOST_AFTER_S:
+                elif board.name != PLAYBACK and now_s() - received_s > _LOST_AFTER_S:
                     raise InputError(
                         f"{board} sent nothing for {_LOST_AFTER_S:g} s; check its power and its link"
                     )
                 time.sleep(_POLL_S)
         finally:
-            del outlet  # an error's traceback would keep the stream up
+            del outlet  # otherwise an exception's traceback would keep the stream open
 
 
 @contextmanager
 def _streaming(board: Board) -> Iterator[Any]:
-    """The board's `BoardShim`, started. BrainFlow's errors leave as InputError."""
+    """Yield the board's `BoardShim` while it streams. BrainFlow's errors are raised as InputError."""
     brainflow = board_shim()
     with _error_log() as log:
         shim = brainflow.BoardShim(board_ids()[board.name], input_params_of(board))
@@ -158,17 +145,17 @@ def _streaming(board: Board) -> Iterator[Any]:
                 "and that no other program has it open"
             ) from error
         finally:
-            with suppress(brainflow.BrainFlowError):  # it never opened, or is gone
+            with suppress(brainflow.BrainFlowError):  # the board was never opened, or is disconnected
                 shim.release_session()
 
 
 @contextmanager
 def _error_log() -> Iterator[Path]:
-    """A file that takes BrainFlow's log. Its exceptions carry only a code, and the cause is in the log."""
+    """Send BrainFlow's log to a temporary file. Its exceptions have only a code, and the log has details."""
     brainflow = board_shim()
     with tempfile.TemporaryDirectory(prefix="brainpace-", ignore_cleanup_errors=True) as folder:
         log = Path(folder, "brainflow.log")
-        with suppress(brainflow.BrainFlowError):  # on Windows, it cannot open every path
+        with suppress(brainflow.BrainFlowError):  # on Windows, BrainFlow cannot open some paths
             brainflow.BoardShim.set_log_file(str(log))
             brainflow.BoardShim.set_log_level(brainflow.LogLevels.LEVEL_ERROR.value)
         try:
@@ -180,7 +167,7 @@ def _error_log() -> Iterator[Path]:
 
 
 def _cause(error: Exception, log: Path) -> str:
-    """The error's code, and the last things that BrainFlow logged."""
+    """Return the error code, followed by the last messages in BrainFlow's log."""
     lines = []
     with suppress(OSError):
         lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
@@ -188,14 +175,12 @@ def _cause(error: Exception, log: Path) -> str:
     return "; ".join([str(error), *filter(None, messages)])
 
 
-def _facts(board: Board, description: dict[str, Any]) -> dict[str, str]:
-    """What the stream's description says of the board."""
-    facts = {"brainflow_board": board.source, "acquisition/model": description["name"]}
-    for start, manufacturer in _MANUFACTURERS.items():
-        if board.source.startswith(start):
-            facts["acquisition/manufacturer"] = manufacturer
+def _stream_description(board: Board, description: dict[str, Any]) -> dict[str, str]:
+    """Return the fields that describe the board in the stream info."""
+    fields = {"brainflow_board": board.source, "acquisition/model": description["name"]}
+    for prefix, manufacturer in _MANUFACTURERS.items():
+        if board.source.startswith(prefix):
+            fields["acquisition/manufacturer"] = manufacturer
     if board.source in _COUNTERS:
-        period, step = _COUNTERS[board.source]
-        facts["counter_period"] = str(period)
-        facts["counter_step"] = str(step)
-    return facts
+        fields["counter_period"], fields["counter_step"] = map(str, _COUNTERS[board.source])
+    return fields

@@ -1,11 +1,12 @@
-"""The line under a sender's stamps.
+"""Fit a line to the lower edge of a sender's timestamps.
 
-A sample's `position` is its number over the nominal rate, and its `excess` is its stamp minus that position,
-both in seconds. Samples only ever arrive late, so the true clock is the line along the least excesses.
+A sample's `position` is its index divided by the nominal rate, and its `excess` is its timestamp minus that
+position, both in seconds. Samples can only arrive late, so the true clock follows the smallest excesses.
 """
 
 from collections import deque
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,47 +14,47 @@ from ebr.core.arrays import Floats
 
 Point = tuple[float, float]  # position, excess
 
-# Long enough to find the rate through jitter, and short enough to follow a crystal that warms up.
+# Long enough to estimate the rate despite jitter, and short enough to track a crystal as it warms up.
 _MEMORY_S = 30.0
-# True rates are seldom further than this from the nominal one. A Muse's can be.
-_USUAL_RATE_ERROR = 0.005
-# A sample is on the edge within a tolerance that follows the sender's jitter. The upper limit lies below
-# the 50 ms from which a loss must be noticed at once.
+# The true rate seldom differs from the nominal rate by more than this fraction, although a Muse's can.
+_TYPICAL_RATE_ERROR = 0.005
+# A sample is on the edge if it is within a tolerance that adapts to the sender's jitter. The upper limit is
+# below 50 ms, the size from which a loss must be detected at once.
 _MIN_TOLERANCE_S = 0.001
 MAX_TOLERANCE_S = 0.04
-# A loss smaller than the tolerance shows as this many blocks in a row that stay above the edge.
+# A loss smaller than the tolerance is detected when this many consecutive blocks stay above the edge.
 _BLOCKS_OFF_THE_EDGE = 6
 _MIN_RISE_S = 0.002
 _FIRST_BLOCKS = 6
-# A burst ends with a whole packet, so the edge of bursts is a saw, with teeth as high as a packet is long.
-# A tooth is neither a rate nor a loss, so the rate is believed only over this span.
+# A burst ends with a whole packet, so in bursts the edge is a sawtooth whose height is the packet duration.
+# A tooth must not be mistaken for a rate error or a loss, so the slope is trusted only over a long span.
 _MIN_BURST_S = 0.08
-_SPAN_OF_TEETH_S = 20.0
-_HIGHEST_TOOTH_S = 0.045
-# A tooth still tilts the line a little. It rests on these last blocks, so that the tilt has no long lever.
-_BLOCKS_UNDER_TEETH = 16
-# The line moves no further than this at once, so that what is learnt never looks like a gap.
-_LARGEST_MOVE_S = 0.025
+_MIN_SAWTOOTH_SPAN_S = 20.0
+_MAX_TOOTH_S = 0.045
+# The teeth still tilt the line a little. To limit the error, the intercept uses only this many recent blocks.
+_SAWTOOTH_BLOCKS = 16
+# The line moves by at most this much per update, so that an update never looks like a gap.
+_MAX_MOVE_S = 0.025
 
 
 @dataclass(frozen=True)
 class Line:
-    """The excess that a sample would have if it were not late."""
+    """The excess of a sample that arrives without delay, as a linear function of its position."""
 
     intercept_s: float
     slope: float
 
     def at(self, positions_s: Floats) -> Floats:
-        """The line's values at these positions."""
+        """Evaluate the line at these positions."""
         return self.intercept_s + self.slope * positions_s
 
     def heights(self, points: list[Point]) -> list[float]:
-        """How far each point lies above the line."""
+        """Return the height of each point above the line."""
         return [excess - self.intercept_s - self.slope * position for position, excess in points]
 
 
 class LowerEdge:
-    """Fits `line` to the least late sample of each recent block, starting from a first stretch of samples."""
+    """Fits `line` to the least delayed sample of each recent block, starting from an initial segment."""
 
     def __init__(self, positions_s: Floats, excess_s: Floats) -> None:
         self._points = deque(block_minima(positions_s, excess_s, _FIRST_BLOCKS))
@@ -61,57 +62,57 @@ class LowerEdge:
         lateness_s = float(np.ptp(excess_s - unshrunk.at(positions_s)))
         self._worst_lateness_s = deque([lateness_s], maxlen=60)
         self._tolerance_s = self._find_tolerance_s()
-        # The slope that was known before these points, and the length of stream that it is worth.
+        # The slope estimated before the current points, and its weight as a duration of data.
         self._earlier_slope = 0.0
         self._earlier_span_s = 0.0
         self.line = self._fit()
 
     @property
     def jitter_s(self) -> float:
-        """How far the least late samples of most blocks lie above the line."""
+        """The upper quartile of the heights of the block minima above the line."""
         return _upper_quartile(self.line.heights(list(self._points)))
 
     @property
     def worst_lateness_s(self) -> float:
-        """The latest that a recent sample was."""
+        """The largest delay of any recent sample."""
         return max(self._worst_lateness_s)
 
     @property
     def usual_lateness_s(self) -> float:
-        """How late the latest sample of a block is, nearly always. That is the length of the bursts."""
+        """The lower quartile of the largest delay per block, which is the duration of a burst."""
         return sorted(self._worst_lateness_s)[len(self._worst_lateness_s) // 4]
 
     @property
     def is_in_bursts(self) -> bool:
-        """Whether samples nearly always wait for others, and for longer than a packet."""
+        """Whether samples arrive in bursts that are longer than a packet."""
         return self.usual_lateness_s > _MIN_BURST_S
 
     @property
     def uncertainty_s(self) -> float:
-        """About how far the line can stray from a constant distance to the true clock."""
-        return _HIGHEST_TOOTH_S if self.is_in_bursts else _MIN_TOLERANCE_S + 2 * self.jitter_s
+        """Roughly how far the line can deviate from a constant offset to the true clock."""
+        return _MAX_TOOTH_S if self.is_in_bursts else _MIN_TOLERANCE_S + 2 * self.jitter_s
 
     @property
-    def most_late_s(self) -> float:
-        """How far above the line a sample can be, and still show that none before it was lost."""
+    def max_late_s(self) -> float:
+        """The largest height above the line at which a sample still shows that no earlier one was lost."""
         if not self.is_in_bursts:
             return self._tolerance_s
         (last_height_s,) = self.line.heights([self._points[-1]])
-        return last_height_s + _HIGHEST_TOOTH_S
+        return last_height_s + _MAX_TOOTH_S
 
     @property
-    def most_early_s(self) -> float:
-        """How far below the line a sample can be, unless the sender's clock has stepped."""
-        return 2 * _HIGHEST_TOOTH_S if self.is_in_bursts else self._tolerance_s
+    def max_early_s(self) -> float:
+        """The largest depth below the line that is possible without a step of the sender's clock."""
+        return 2 * _MAX_TOOTH_S if self.is_in_bursts else self._tolerance_s
 
     def add_block(self, positions_s: Floats, excess_s: Floats) -> None:
-        """Learn from samples among which none was lost."""
+        """Update the line with a block of samples that contains no loss."""
         lateness_s = excess_s - self.line.at(positions_s)
         self._worst_lateness_s.append(float(np.abs(lateness_s).max()))
         self._tolerance_s = self._find_tolerance_s()
         least = int(lateness_s.argmin())
         if positions_s[least] <= self._points[-1][0]:
-            return  # it is one of the first stretch, and known already
+            return  # this sample is in the initial segment, which has been fitted already
         self._points.append((float(positions_s[least]), float(excess_s[least])))
         while len(self._points) > 2 and self._span_s > _MEMORY_S:
             self._points.popleft()
@@ -120,11 +121,11 @@ class LowerEdge:
             self._start_over(list(self._points)[-_BLOCKS_OFF_THE_EDGE:])
         fitted = self._fit()
         move_s = float((fitted.at(positions_s) - self.line.at(positions_s))[-1])
-        too_far_s = move_s - min(max(move_s, -_LARGEST_MOVE_S), _LARGEST_MOVE_S)
-        self.line = Line(fitted.intercept_s - too_far_s, fitted.slope)
+        overshoot_s = move_s - min(max(move_s, -_MAX_MOVE_S), _MAX_MOVE_S)
+        self.line = Line(fitted.intercept_s - overshoot_s, fitted.slope)
 
     def move_to(self, positions_s: Floats, excess_s: Floats) -> None:
-        """Go on from a stretch of samples at another level. What is known of the rate is kept."""
+        """Restart from a segment at a different level, keeping the estimate of the rate."""
         detrended = excess_s - self.line.slope * positions_s
         minima = block_minima(positions_s, detrended, _FIRST_BLOCKS)
         self._start_over([(position, excess + self.line.slope * position) for position, excess in minima])
@@ -152,21 +153,21 @@ class LowerEdge:
         self._points = deque(points)
 
     def _fit(self) -> Line:
-        """Over a short span jitter looks like a rate, so the points' own slope gains weight with the span."""
+        """Fit the line. Over a short span jitter mimics a rate error, so the slope is shrunk to its prior."""
         points = list(self._points)
         own = _line_under(points, hull_slope(points))
-        # The line runs through two of the points, so few points make their scatter look too small.
+        # The line passes through two of the points, so the scatter of a few points is underestimated.
         scatter_s = _upper_quartile(own.heights(points)) + self._tolerance_s / len(points)
-        needed_s = max(self._earlier_span_s, scatter_s / _USUAL_RATE_ERROR)
+        needed_s = max(self._earlier_span_s, scatter_s / _TYPICAL_RATE_ERROR)
         if self.is_in_bursts:
-            needed_s = max(needed_s, _SPAN_OF_TEETH_S)
+            needed_s = max(needed_s, _MIN_SAWTOOTH_SPAN_S)
         weight = self._span_s**4 / (self._span_s**4 + needed_s**4)
         slope = weight * own.slope + (1 - weight) * self._earlier_slope
-        return _line_under(points[-_BLOCKS_UNDER_TEETH:] if self.is_in_bursts else points, slope)
+        return _line_under(points[-_SAWTOOTH_BLOCKS:] if self.is_in_bursts else points, slope)
 
 
 def hull_slope(points: list[Point]) -> float:
-    """The slope of the line that lies under all points, and closest to them in sum.
+    """Return the slope of the line that lies under all points and minimises their summed height above it.
 
     That line is the edge of their lower convex hull that spans their mean position.
     """
@@ -176,14 +177,14 @@ def hull_slope(points: list[Point]) -> float:
             hull.pop()
         hull.append(point)
     middle = sum(position for position, _ in points) / len(points)
-    for i in range(1, len(hull)):
-        if hull[i][0] >= middle:
-            return _slope(hull[i - 1], hull[i])
+    for left, right in pairwise(hull):
+        if right[0] >= middle:
+            return _slope(left, right)
     return 0.0
 
 
 def block_minima(positions_s: Floats, excess_s: Floats, n_blocks: int) -> list[Point]:
-    """The sample with the least excess in each of several blocks of equal length."""
+    """Split the samples into `n_blocks` equal blocks, and return the point of least excess in each."""
     blocks = np.array_split(np.arange(len(positions_s)), min(n_blocks, len(positions_s)))
     least = [block[excess_s[block].argmin()] for block in blocks]
     return [(float(positions_s[i]), float(excess_s[i])) for i in least]

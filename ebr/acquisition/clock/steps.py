@@ -1,4 +1,4 @@
-"""Tell a step of the amplifier's clock from lost samples. Both make the timestamps jump."""
+"""Distinguish a step of the sender's clock from lost samples. Both make the timestamps jump."""
 
 import math
 
@@ -7,17 +7,17 @@ import numpy as np
 from ebr.core.arrays import Floats
 from ebr.core.timeline import MAX_WOBBLE_S
 
-# Longer than a burst, and so short that hardly a window fits between a jump and its correction.
+# Longer than a burst, but short enough that hardly an epoch fits between a jump and its correction.
 _WATCH_S = 0.8
-# After a jump, the lag may truly have grown by up to this much. More is put down to the clock.
-_LONGEST_TRUE_LAG_S = 2.0
+# After a jump, the lag may really have grown by up to this much. More is attributed to the clock.
+_MAX_TRUE_LAG_S = 2.0
 
 
 class ClockSteps:
-    """Finds steps of a sender's clock from the lag: how old the newest sample is when it arrives.
+    """Detects steps of a sender's clock from the lag, which is the age of the newest sample on arrival.
 
-    After lost samples the lag is as before. After a step it is not.
-    Add `correction_s` to the timestamps to undo the steps. `lag_s` is the least lag of late, at first NaN.
+    A clock step changes the lag, whereas lost samples do not. Add `correction_s` to the timestamps to undo
+    the steps. `lag_s` is the smallest recent lag, and is initially NaN.
     """
 
     def __init__(self, sfreq_hz: float) -> None:
@@ -25,14 +25,14 @@ class ClockSteps:
         self.lag_s = math.nan
         self._period_s = 1 / sfreq_hz
         self._last_time_s = math.nan
-        self._usual_lag_s = math.nan  # as it was when every jump was last explained
+        self._usual_lag_s = math.nan  # the last lag at which no jump was unexplained
         self._unexplained_jump_s = 0.0
-        # The lag is watched for a while and its least value counts, because any one chunk may be held up.
-        self._least_lag_s = math.inf
+        # Any single chunk may be delayed, so the minimum lag over a period is used.
+        self._min_lag_s = math.inf
         self._watch_until_s: float | None = None
 
     def watch(self, times_s: Floats, arrival_s: float) -> None:
-        """Take in a chunk's timestamps and its time of arrival, on our clock and without `correction_s`."""
+        """Add a chunk's sample times and arrival time, on the local clock and without `correction_s`."""
         excess_s = np.diff(times_s, prepend=self._last_time_s) - self._period_s
         self._last_time_s = float(times_s[-1])
         is_jump = np.abs(excess_s) > MAX_WOBBLE_S
@@ -43,23 +43,23 @@ class ClockSteps:
         if self._watch_until_s is None:
             self._watch_until_s = arrival_s + _WATCH_S
         lag_s = arrival_s - self._last_time_s - self.correction_s
-        self._least_lag_s = min(self._least_lag_s, lag_s)
-        if arrival_s >= self._watch_until_s or self._explains_the_jump(self._least_lag_s):
-            self._update_correction(self._least_lag_s)
+        self._min_lag_s = min(self._min_lag_s, lag_s)
+        if arrival_s >= self._watch_until_s or self._explains_the_jump(self._min_lag_s):
+            self._update_correction(self._min_lag_s)
             self._restart_watch()
 
     def _restart_watch(self) -> None:
-        self._least_lag_s = math.inf
+        self._min_lag_s = math.inf
         self._watch_until_s = None
 
     def _explains_the_jump(self, lag_s: float) -> bool:
-        """Whether the lag has fallen by just as much as the stamps jumped, and so shows a step."""
+        """Whether the lag has fallen by as much as the timestamps jumped, which indicates a step."""
         change_s = lag_s - self._usual_lag_s
         is_changed = abs(change_s) > MAX_WOBBLE_S
         return is_changed and abs(change_s + self._unexplained_jump_s) <= MAX_WOBBLE_S
 
     def _update_correction(self, lag_s: float) -> None:
-        """Undo the step that this lag shows. While that is unclear, the jump stays unexplained."""
+        """Undo the step that this lag indicates. If that is still unclear, the jump stays unexplained."""
         step_s = self._estimate_step_s(lag_s)
         if step_s is None:
             self.lag_s = lag_s
@@ -70,7 +70,7 @@ class ClockSteps:
         self._usual_lag_s = self.lag_s
 
     def _estimate_step_s(self, lag_s: float) -> float | None:
-        """By how much the clock has stepped forwards: 0 if it has not, and None if it is too early to say."""
+        """Return the size of the clock's forward step: 0 if there was none, or None if still unclear."""
         change_s = lag_s - self._usual_lag_s
         is_first_watch = math.isnan(change_s)
         if is_first_watch or not self._unexplained_jump_s or abs(change_s) <= MAX_WOBBLE_S:
@@ -78,7 +78,7 @@ class ClockSteps:
         if self._explains_the_jump(lag_s):
             return self._unexplained_jump_s
         is_steady = abs(lag_s - self.lag_s) < MAX_WOBBLE_S
-        may_be_true_lag = 0 < change_s < _LONGEST_TRUE_LAG_S
+        may_be_true_lag = 0 < change_s < _MAX_TRUE_LAG_S
         if is_steady and not may_be_true_lag:
             return -change_s  # a gap and a step at once, as when a sender restarts
         return None

@@ -1,4 +1,4 @@
-"""Turn a stream's samples into µV, in a device's order and against its reference."""
+"""Reorder a stream's channels, scale them to µV and re-reference them, as a device specifies."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,14 +12,14 @@ from ebr.acquisition.devices.model import Device
 from ebr.core.arrays import Flags, Floats
 from ebr.core.channels import Channel
 
-# A sender that resamples leaves a railed channel just off the rail.
-_SHARE_OF_THE_RAIL = 0.99
+# A sender that resamples leaves a saturated channel slightly below the rail.
+_RAIL_FRACTION = 0.99
 
 
 class Conversion:
-    """Converts the chunks of a stream with these `labels`, for an explicit device as `resolve` gives it.
+    """Converts the chunks of a stream with these `labels`. `device` must come from `resolve`.
 
-    It keeps no state, so the result does not depend on the chunks. Refuses a stream that lacks channels.
+    It is stateless, so the result does not depend on chunking. Raises InputError if channels are missing.
     """
 
     def __init__(self, device: Device, labels: Sequence[str]) -> None:
@@ -40,13 +40,11 @@ class Conversion:
         self._rail_uv = device.rail_uv
 
     def __call__(self, raw: NDArray[Any]) -> Floats:
-        """(n_samples, n_stream_channels) as sent -> (n_samples, n_channels) of float32, in µV.
+        """Convert raw (n_samples, n_stream_channels) to float32 (n_samples, n_channels) in µV.
 
-        `raw` is never changed. It is itself the result if it needs no conversion.
+        `raw` is never modified, but is returned without a copy if it needs no conversion.
         """
-        samples = raw
-        if self._order is not None:
-            samples = samples.take(self._order, axis=1)
+        samples = raw if self._order is None else raw.take(self._order, axis=1)
         with np.errstate(over="ignore", invalid="ignore"):
             if self._scales is not None:
                 samples = samples * self._scales
@@ -55,14 +53,14 @@ class Conversion:
             return np.asarray(samples, np.float32)
 
     def is_measured(self, samples: Floats) -> Flags:
-        """For each converted sample, whether it is real. Some senders make up those that they lose."""
+        """Whether each converted sample was measured, rather than filled in by the sender after a loss."""
         if self._filled is None:
             return np.ones(len(samples), bool)
         column, value = self._filled
         return np.asarray(samples[:, column] != value)
 
     def _referenced(self, samples: NDArray[Any]) -> Floats:
-        """Subtract the reference from the EEG. A railed electrode stays flat, where it would mirror it."""
+        """Subtract the reference from the EEG. Saturated samples stay flat, instead of mirroring it."""
         total_uv = np.zeros(len(samples))
         for column in self._reference_columns:
             total_uv += samples[:, column]
@@ -70,23 +68,17 @@ class Conversion:
 
         applies = self._is_eeg
         if self._rail_uv is not None:
-            applies = applies & (np.abs(samples) < _SHARE_OF_THE_RAIL * self._rail_uv)
+            applies = applies & (np.abs(samples) < _RAIL_FRACTION * self._rail_uv)
         return np.where(applies, samples - reference_uv[:, np.newaxis], samples)
 
 
 def _order(device: Device, labels: Sequence[str]) -> list[int]:
-    """Where each of the device's channels is in the stream."""
+    """Return the index in the stream of each of the device's channels."""
     positions = find_labels([channel.label or "" for channel in device.channels], labels)
-    order = []
-    missing = []
-    for channel, position in zip(device.channels, positions, strict=True):
-        if position is None:
-            missing.append(channel.label or channel.name)
-        else:
-            order.append(position)
-    if missing:
+    pairs = zip(device.channels, positions, strict=True)
+    if missing := [channel.label or channel.name for channel, position in pairs if position is None]:
         raise InputError(
             f"it lacks channels of this run: {listed(missing)}. It has {listed_labels(labels)}. "
             "Start the sender with the channels that it had."
         )
-    return order
+    return [position for position in positions if position is not None]

@@ -13,26 +13,26 @@ from ebr.acquisition.devices.model import Device
 
 SHIPPED = Path(__file__).resolve().parent / "shipped"
 
-_LONGEST_CHAIN = 20
+_MAX_CHAIN_LENGTH = 20
 _NOT_INHERITED = ("name", "caution")
-# Either of these takes the place of both in the file that is extended.
+# Setting either of these keys overrides both of them in the extended file.
 _SCALE_KEYS = ("unit", "scale_uv")
 
 
 def shipped_names() -> list[str]:
-    """The names of the devices that come with Brainpace."""
+    """Return the names of the devices that come with Brainpace."""
     return sorted(path.stem for path in SHIPPED.glob("*.yaml"))
 
 
 def load_device(name_or_file: str | Path) -> Device:
-    """Read a device. All that is wrong with its file is reported at once, each with its line."""
+    """Load a device by name or from a file. All errors in a file are reported at once, with line numbers."""
     if str(name_or_file).startswith(PREFIX):
         return board_device(str(name_or_file))
     path = locate(str(name_or_file), "device", SHIPPED)
-    document = _read_extended(path, heirs=())
+    document = _read_extended(path, descendants=())
     document.data.setdefault("name", path.stem)
     strip_units(document)
-    device = validate(Device, document, _stand_in)
+    device = validate(Device, document, _placeholder)
     document.raise_problems()
     assert device is not None
     if not document.guesses:
@@ -42,19 +42,19 @@ def load_device(name_or_file: str | Path) -> Device:
 
 
 def shipped_device(name: str) -> Device:
-    """A shipped device, even where the working folder has a file of that name."""
+    """Load a shipped device, even if the working folder has a file of the same name."""
     return load_device(SHIPPED / f"{name}.yaml")
 
 
-def _read_extended(path: Path, heirs: tuple[Path, ...]) -> Document:
-    """Read a file and those that it extends. Each of its keys replaces theirs as a whole."""
+def _read_extended(path: Path, descendants: tuple[Path, ...]) -> Document:
+    """Read a file and the files that it extends. Each key replaces the inherited value as a whole."""
     document = read_yaml(path)
     if not isinstance(document.data, dict):
         raise InputError(f"{path}:1: a device file is a set of `key: value` lines, and this file has none")
     if "extends" not in document.data:
         return document
 
-    chain = (*heirs, path)
+    chain = (*descendants, path)
     try:
         parent = _parent(document.data.pop("extends"), chain)
     except InputError as error:
@@ -72,19 +72,19 @@ def _read_extended(path: Path, heirs: tuple[Path, ...]) -> Document:
 
 
 def _parent(name: object, chain: tuple[Path, ...]) -> Path:
-    """The file that the last of the `chain` extends."""
+    """Locate the file that the last file in `chain` extends."""
     if not isinstance(name, str):
         raise InputError("extends takes one name or file")
     parent = locate(name, "device", SHIPPED, beside=chain[-1].parent)
-    if any(parent.samefile(heir) for heir in chain):
+    if any(parent.samefile(file) for file in chain):
         raise InputError(f"extends goes in a circle, back to {parent}; extend a shipped name instead")
-    if len(chain) > _LONGEST_CHAIN:
-        raise InputError(f"extends goes through more than {_LONGEST_CHAIN} files")
+    if len(chain) > _MAX_CHAIN_LENGTH:
+        raise InputError(f"extends goes through more than {_MAX_CHAIN_LENGTH} files")
     return parent
 
 
-def _stand_in(path: KeyPath) -> object:
-    """What takes a faulty part's place while the rest is checked. None removes it."""
+def _placeholder(path: KeyPath) -> object:
+    """Return a substitute for an invalid value, so that the rest can be validated. None removes the value."""
     if path == ("name",):
         return "faulty"
     if path == ("channels",):

@@ -1,4 +1,4 @@
-"""Lay a device's list of channels over a stream's channels, or say how they differ."""
+"""Match a device's channels to a stream's channels."""
 
 from dataclasses import dataclass, replace
 
@@ -14,15 +14,15 @@ from ebr.acquisition.devices.model import Device, DeviceChannel
 from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.core.channels import is_on_scalp
 
-# A file's rate may be measured from its stamps, and so be a little off the nominal one.
+# A file's rate may be measured from its timestamps, and so differ slightly from the nominal rate.
 _RATE_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True)
 class StreamChannel:
-    """One channel of a stream, with the device's `entry` for it if there is one.
+    """One channel of a stream, with the device's `entry` for it, if any.
 
-    `is_left_out` marks what the stream calls EEG, and the device does not list.
+    `is_left_out` is true if the stream declares the channel as EEG, but the device does not list it.
     """
 
     name: str
@@ -32,7 +32,7 @@ class StreamChannel:
 
 
 def fit(device: Device, metadata: StreamMetadata) -> list[StreamChannel]:
-    """Name and type each channel of a stream. Refuses a stream that cannot be this device's."""
+    """Assign a name and a type to each channel of a stream. Raises InputError if the device does not fit."""
     try:
         _require_rate(device, metadata)
         columns = _columns(device, metadata, _entries_by_position(device, metadata))
@@ -42,9 +42,11 @@ def fit(device: Device, metadata: StreamMetadata) -> list[StreamChannel]:
 
 
 def _require_rate(device: Device, metadata: StreamMetadata) -> None:
-    if device.sfreq_hz is None or not metadata.sfreq_hz:
-        return
-    if abs(metadata.sfreq_hz / device.sfreq_hz - 1) > _RATE_TOLERANCE:
+    if (
+        device.sfreq_hz
+        and metadata.sfreq_hz
+        and abs(metadata.sfreq_hz / device.sfreq_hz - 1) > _RATE_TOLERANCE
+    ):
         raise InputError(
             f"it has {metadata.sfreq_hz:g} Hz, and the device {device.sfreq_hz:g} Hz. "
             "Name another device, or set sfreq_hz in a file that extends this one"
@@ -53,7 +55,7 @@ def _require_rate(device: Device, metadata: StreamMetadata) -> None:
 
 def _entries_by_position(device: Device, metadata: StreamMetadata) -> dict[int, DeviceChannel]:
     device = _with_pin_labels(device, metadata)
-    if device.goes_by_position and not _labels_are_our_names(device, metadata):
+    if device.goes_by_position and not _is_labelled_with_device_names(device, metadata):
         return _match_in_order(device, metadata)
 
     wanted = [entry.name if entry.label is None else entry.label for entry in device.channels]
@@ -74,9 +76,9 @@ def _entries_by_position(device: Device, metadata: StreamMetadata) -> dict[int, 
 
 
 def _with_pin_labels(device: Device, metadata: StreamMetadata) -> Device:
-    """Lay a list by position over the pins of a stream whose labels are only defaults.
+    """If the stream has only default pin labels, assign them in order to a device listed by position.
 
-    The list may end with the stream's housekeeping, which is found by its labels.
+    The device's list may end with housekeeping channels, which are matched by their own labels.
     """
     if not (device.goes_by_position and metadata.has_default_labels):
         return device
@@ -89,8 +91,8 @@ def _with_pin_labels(device: Device, metadata: StreamMetadata) -> Device:
     return device.model_copy(update={"channels": (*labelled, *others)})
 
 
-def _labels_are_our_names(device: Device, metadata: StreamMetadata) -> bool:
-    """Whether another sender of the same device labels the channels, perhaps in another order."""
+def _is_labelled_with_device_names(device: Device, metadata: StreamMetadata) -> bool:
+    """Whether the stream's labels include all of the device's required channel names, in any order."""
     stream_names = [channel.name for channel in channels_by_labels(metadata.labels, metadata.types)]
     needed = [entry.name for entry in device.channels if not entry.optional]
     are_all_labelled = None not in find_labels(needed, metadata.labels)
@@ -98,7 +100,7 @@ def _labels_are_our_names(device: Device, metadata: StreamMetadata) -> bool:
 
 
 def _match_in_order(device: Device, metadata: StreamMetadata) -> dict[int, DeviceChannel]:
-    """The stream has all of the device's channels, or all but the optional ones."""
+    """Match by position. The stream must have all of the device's channels, or exactly the required ones."""
     needed = tuple(entry for entry in device.channels if not entry.optional)
     layouts = {len(needed): needed, len(device.channels): device.channels}
     entries = layouts.get(len(metadata.labels))
@@ -127,27 +129,24 @@ def _match_in_order(device: Device, metadata: StreamMetadata) -> dict[int, Devic
 def _columns(
     device: Device, metadata: StreamMetadata, entries: dict[int, DeviceChannel]
 ) -> list[StreamChannel]:
-    """A column for each channel of the stream. Those without an entry go by their labels."""
+    """Describe each channel of the stream by its device entry, or by its label if it has no entry."""
     names_taken = {entry.name for entry in entries.values()}
     columns = []
     for position, channel in enumerate(channels_by_labels(metadata.labels, metadata.types)):
-        entry = entries.get(position)
-        if entry is not None:
+        if entry := entries.get(position):
             columns.append(StreamChannel(entry.name, entry.type, entry))
             continue
         name = channel.name
         while name in names_taken:
             name = f"{name}#{position + 1}"
         names_taken.add(name)
-        if channel.type == "eeg" and device.others == "misc":
-            columns.append(StreamChannel(name, "misc", is_left_out=True))
-        else:
-            columns.append(StreamChannel(name, channel.type))
+        is_left_out = channel.type == "eeg" and device.others == "misc"
+        columns.append(StreamChannel(name, "misc" if is_left_out else channel.type, is_left_out=is_left_out))
     return columns
 
 
 def _with_roles(device: Device, columns: list[StreamChannel]) -> list[StreamChannel]:
-    """Apply `types`. Housekeeping is misc, and so is EEG that is subtracted, as it keeps its raw values."""
+    """Apply the device's `types`. Counters, flags and EEG used as the reference (kept raw) become misc."""
     names = [column.name for column in columns]
     counter_names = [device.counter.channel] if device.counter else []
     filled_names = [device.filled.channel] if device.filled else []
@@ -159,8 +158,7 @@ def _with_roles(device: Device, columns: list[StreamChannel]) -> list[StreamChan
         "filled": [name for name in filled_names if name not in optional_names],
     }
     for key, wanted in named_by_key.items():
-        missing = [name for name in wanted if name not in names]
-        if missing:
+        if missing := [name for name in wanted if name not in names]:
             raise InputError(f"{key} names {listed(missing)}, but the channels are {listed(names)}")
 
     with_roles = []

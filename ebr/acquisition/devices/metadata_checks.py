@@ -1,4 +1,4 @@
-"""Check what a stream announces against its device and against itself, without looking at its samples."""
+"""Check a stream's metadata for consistency, and against its device, without using its samples."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +14,7 @@ from ebr.core.units import microvolts_per
 
 
 def unnamed_eeg(device: Device, columns: Sequence[StreamChannel]) -> list[int]:
-    """The positions of the EEG channels of which the device says nothing."""
+    """Return the indices of the EEG channels that the device does not describe."""
     return [
         position
         for position, column in enumerate(columns)
@@ -25,7 +25,7 @@ def unnamed_eeg(device: Device, columns: Sequence[StreamChannel]) -> list[int]:
 def screen_metadata(
     device: Device, columns: Sequence[StreamChannel], scales: Sequence[ChannelScale]
 ) -> tuple[list[StreamChannel], list[Finding]]:
-    """Type as misc what the stream calls EEG, but is unlike the rest of its EEG in name or in unit."""
+    """Set the type misc for channels declared as EEG whose name or unit is unlike that of the others."""
     eeg = [position for position, column in enumerate(columns) if column.type == "eeg"]
     has_sites = 2 * sum(is_site(columns[position].name) for position in eeg) > len(eeg)
     has_voltages = any(scales[position].basis == "stream" for position in eeg)
@@ -48,19 +48,17 @@ def screen_metadata(
 
 
 def check_device(device: Device, is_named: bool) -> list[Finding]:
-    """Name the device, and warn of what its file only assumes."""
+    """Report the device's name, and warn of any assumptions in its file."""
     if device.caution:
         remedy = f"confirm it, or correct it, in a device file that starts with `extends: {device.name}`"
         return [Finding("device", "warn", f"{device.name}: {device.caution}", remedy)]
     if device.name == UNKNOWN_DEVICE_NAME:
         return []
-    if is_named:
-        return [Finding("device", "ok", device.name)]
-    return [Finding("device", "ok", f"{device.name}, recognised by its stream")]
+    return [Finding("device", "ok", device.name if is_named else f"{device.name}, recognised by its stream")]
 
 
 def check_sites(device: Device, metadata: StreamMetadata, columns: Sequence[StreamChannel]) -> list[Finding]:
-    """Warn of EEG channels whose labels only number them, or are BrainFlow's defaults."""
+    """Warn of EEG channels whose labels are only numbers, pins or BrainFlow's defaults."""
     pins = bank_labels(metadata.labels)
     names = []
     for position in unnamed_eeg(device, columns):
@@ -70,15 +68,14 @@ def check_sites(device: Device, metadata: StreamMetadata, columns: Sequence[Stre
     if not names:
         return []
     remedy = "name them in a device file, which doctor starts for you, and give it as --device FILE"
-    likely = likely_names(metadata)
-    if likely:
+    if likely := likely_names(metadata):
         remedy = f"give --device {' or '.join(likely)} if that is what you have; otherwise {remedy}"
     text = f"the stream does not say where on the head these are: {listed(names)}"
     return [Finding("device", "warn", text, remedy)]
 
 
 def check_order(device: Device, columns: Sequence[StreamChannel]) -> list[Finding]:
-    """Warn where a list by position was matched by the stream's labels, and so in another order."""
+    """Warn if a device listed by position was matched by the stream's labels, in a different order."""
     in_stream = [column.name for column in columns if column.entry and column.type == "eeg"]
     in_list = [entry.name for entry in device.channels if entry.name in in_stream]
     if not device.goes_by_position or in_stream == in_list:
@@ -87,16 +84,14 @@ def check_order(device: Device, columns: Sequence[StreamChannel]) -> list[Findin
         f"the stream labels its channels {listed(in_stream)}, and the device lists them in another order; "
         "the labels are used"
     )
-    remedy = (
-        f"if the labels are only the sender's defaults, write {{label: {in_stream[0]}, name: …}} for each"
-    )
+    remedy = f"if the labels are only defaults, write {{label: {in_stream[0]}, name: …}} for each"
     return [Finding("device", "warn", text, remedy)]
 
 
 def check_stated_units(
     device: Device, metadata: StreamMetadata, columns: Sequence[StreamChannel], is_overridden: bool
 ) -> list[Finding]:
-    """Warn where the device's unit takes the place of another voltage that the stream states."""
+    """Warn if the device's unit overrides a different unit of voltage that the stream states."""
     if device.unit is None or is_overridden:
         return []
     agreeing = (None, microvolts_per(device.unit))
@@ -110,7 +105,7 @@ def check_stated_units(
 def check_scaling_factor(
     device: Device, metadata: StreamMetadata, scales: Sequence[ChannelScale]
 ) -> list[Finding]:
-    """Say that a stated scaling factor is not applied. For Brain Products that is known to be right."""
+    """Report a stated scaling factor that is not applied. For Brain Products this is known to be correct."""
     factor = unapplied_factor(metadata)
     if factor is None or not any(scale.follows_stream for scale in scales):
         return []

@@ -1,8 +1,8 @@
-"""What a device file says: the channels of an amplifier, their scale, the reference and the delay."""
+"""The schema of a device file: an amplifier's channels, their scale, the reference and the delay."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import BeforeValidator, field_validator, model_validator
 
 from brainpace_common.settings import Settings, key
 from ebr.acquisition.clock.rate import SampleCounter
@@ -11,21 +11,26 @@ from ebr.core.channels import normal_name
 from ebr.core.units import microvolts_per
 
 FORMAT_VERSION = 1
-# The name of the device that stands in where none is named or recognised.
+# The name of the default device, which is used if none is specified or recognised.
 UNKNOWN_DEVICE_NAME = "unknown"
 
-ChannelType = Literal["eeg", "eog", "ecg", "emg", "stim", "misc"]
+
+def _in_lower_case(given: object) -> object:
+    return given.lower() if isinstance(given, str) else given
+
+
+ChannelType = Annotated[Literal["eeg", "eog", "ecg", "emg", "stim", "misc"], BeforeValidator(_in_lower_case)]
 
 
 class DeviceChannel(Settings):
-    """One channel of a device. In a file, a bare word stands for its name."""
+    """One channel of a device. In a file, a plain string is taken as its name."""
 
-    name: str = key(..., "What Brainpace calls it: for EEG, its site. Default: its label.", min_length=1)
-    type: ChannelType = key("eeg", "Default: what the name shows, and otherwise `eeg`.")
-    label: str | None = key(None, "What the sender calls it. Without labels, channels go by position.")
-    scale_uv: float | None = key(None, "How many µV one unit of this channel is.", gt=0)
+    name: str = key(..., "Its name in Brainpace: for EEG, its site. Default: its label.", min_length=1)
+    type: ChannelType = key("eeg", "Default: inferred from the name, or else `eeg`.")
+    label: str | None = key(None, "The sender's label. Without labels, matching is by position.")
+    scale_uv: float | None = key(None, "The size of one unit of this channel in µV.", gt=0)
     optional: bool = key(False, "Whether the stream may lack it.")
-    follows_stream: bool = key(False, "Set by Brainpace where `scale_uv` rests on what the stream states.")
+    follows_stream: bool = key(False, "Set by Brainpace if `scale_uv` comes from the stream's metadata.")
 
     @model_validator(mode="before")
     @classmethod
@@ -39,23 +44,23 @@ class DeviceChannel(Settings):
             return given
         return {"type": type_by_name(name)} | given | {"name": normal_name(name)}
 
-    @field_validator("type", mode="before")
-    @classmethod
-    def _take_any_case(cls, given: Any) -> Any:
-        return _in_lower_case(given)
 
-
-class Counter(Settings):
-    """A channel in which the device numbers its samples, so that a loss can be told from a delay."""
+class _ChannelRole(Settings):
+    """A channel that has a special purpose."""
 
     channel: str = key(..., "The channel's name.", min_length=1)
-    period: int | None = key(None, "256 if it counts from 0 to 255 and starts again.", ge=2)
-    step: int = key(1, "What it adds for each sample.", ge=1)
 
     @field_validator("channel")
     @classmethod
-    def _spell_as_channels_are(cls, name: str) -> str:
+    def _normalise_name(cls, name: str) -> str:
         return normal_name(name)
+
+
+class Counter(_ChannelRole):
+    """A channel that numbers the samples, so that a loss can be distinguished from a delay."""
+
+    period: int | None = key(None, "256 if it counts from 0 to 255 and wraps around.", ge=2)
+    step: int = key(1, "The increment per sample.", ge=1)
 
     @model_validator(mode="after")
     def _require_a_step_within_the_period(self) -> Self:
@@ -64,16 +69,10 @@ class Counter(Settings):
         return self
 
 
-class Filled(Settings):
-    """A channel that shows which samples the sender made up, in place of those that it lost."""
+class Filled(_ChannelRole):
+    """A channel that flags the samples that the sender filled in to replace lost samples."""
 
-    channel: str = key(..., "The channel's name.", min_length=1)
-    value: float = key(..., "What it holds in a sample that was made up.")
-
-    @field_validator("channel")
-    @classmethod
-    def _spell_as_channels_are(cls, name: str) -> str:
-        return normal_name(name)
+    value: float = key(..., "Its value in a sample that was filled in.")
 
 
 class Device(Settings):
@@ -88,28 +87,28 @@ class Device(Settings):
     )
     types: dict[str, ChannelType] = key({}, "Other types for some channels, by name: `{EX3: eog}`.")
     unit: str | None = key(None, "V, mV, uV or nV, in place of the unit that the stream states.")
-    scale_uv: float | None = key(None, "How many µV one unit is, for a stream of counts.", gt=0)
+    scale_uv: float | None = key(None, "The size of one count in µV, for a stream of counts.", gt=0)
     sfreq_hz: float | None = key(None, "The sampling rate, for a stream that announces 0.", gt=0)
     reference: str | None = key(None, "Where the amplifier's own reference is, in words for BIDS.")
     subtract: tuple[str, ...] = key((), "Channels whose mean is subtracted from the EEG.")
     rail_uv: float | None = key(None, "The converter's limit. Nothing is subtracted there.", gt=0)
     mains_hz: float | None = key(None, "The mains frequency, for BIDS.", gt=0)
-    delay_s: float = key(0.0, "How much later than the truth the samples are stamped.", ge=-1, le=1)
+    delay_s: float = key(0.0, "The delay from acquiring a sample to its timestamp.", ge=-1, le=1)
     timestamps: Literal["sender", "arrival"] = key(
         "sender", "`arrival` times a live stream by when its samples arrive, and not by its own timestamps."
     )
-    counter: Counter | None = key(None, "The device's own count of its samples.")
-    filled: Filled | None = key(None, "How the sender shows the samples that it made up.")
-    caution: str | None = key(None, "What the file only assumes, shown as a warning. It is not inherited.")
+    counter: Counter | None = key(None, "The device's sample counter.")
+    filled: Filled | None = key(None, "The flag for samples that the sender filled in.")
+    caution: str | None = key(None, "The file's assumptions, shown as a warning. It is not inherited.")
 
     @property
     def goes_by_position(self) -> bool:
-        """Whether it lists channels, and none by its label."""
+        """Whether channels are matched by position, because some are listed and none has a label."""
         return bool(self.channels) and all(channel.label is None for channel in self.channels)
 
     @property
     def reference_in_use(self) -> str | None:
-        """The reference of the converted EEG in words, for BIDS. None if it is unknown."""
+        """A description of the reference of the converted EEG, for BIDS, or None if it is unknown."""
         if len(self.subtract) > 1:
             return f"mean of {' and '.join(self.subtract)}, subtracted in software"
         if self.subtract:
@@ -117,7 +116,7 @@ class Device(Settings):
         return self.reference
 
     def sample_counter(self) -> SampleCounter | None:
-        """A fresh reader of the device's counter, if it has one."""
+        """Return a new reader for the device's counter, or None if it has no counter."""
         return SampleCounter(self.counter.period, self.counter.step) if self.counter else None
 
     @field_validator("format_version")
@@ -143,19 +142,24 @@ class Device(Settings):
 
     @field_validator("subtract")
     @classmethod
-    def _spell_as_channels_are(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+    def _normalise_reference(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(normal_name(name) for name in names))
 
     @field_validator("types", mode="before")
     @classmethod
-    def _spell_names_and_types(cls, given: Any) -> Any:
+    def _normalise_names(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        return {normal_name(str(name)): _in_lower_case(kind) for name, kind in given.items()}
+        return {normal_name(str(name)): kind for name, kind in given.items()}
 
     @model_validator(mode="after")
     def _require_consistency(self) -> Self:
-        problems = self._repeats()
+        names = [channel.name for channel in self.channels]
+        problems = [
+            f"channels[{index}] is a second {name!r}; give it another name"
+            for index, name in enumerate(names)
+            if name in names[:index]
+        ]
         if self.unit is not None and self.scale_uv is not None:
             problems.append("scale_uv and unit are both given; keep one")
         if not self.channels and self.others == "misc":
@@ -163,17 +167,3 @@ class Device(Settings):
         if problems:
             raise ValueError("\n".join(problems))
         return self
-
-    def _repeats(self) -> list[str]:
-        """A message for each channel that has the name of an earlier one."""
-        problems = []
-        names_seen = set()
-        for position, channel in enumerate(self.channels):
-            if channel.name in names_seen:
-                problems.append(f"channels[{position}] is a second {channel.name!r}; give it another name")
-            names_seen.add(channel.name)
-        return problems
-
-
-def _in_lower_case(given: Any) -> Any:
-    return given.lower() if isinstance(given, str) else given

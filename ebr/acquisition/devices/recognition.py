@@ -1,4 +1,4 @@
-"""Know a device by what its sender announces."""
+"""Recognise a shipped device from a stream's metadata."""
 
 import re
 
@@ -13,16 +13,15 @@ MUSE_SITES = ("TP9", "AF7", "AF8", "TP10")
 
 # UnicornLSL gives the serial number as the source ID.
 _UNICORN_SERIAL = re.compile(r"UN-\d{4}\.\d+\.\d+")
-_UNICORN_STREAM_TYPES = ("Data", "EEG")
 _NAMES_BY_MANUFACTURER = {"muse": "muse", "interaxon": "muse", "brain products": "brain-products"}
 _CYTONS_BY_CHANNEL_COUNT = {8: "cyton", 16: "cyton-daisy"}
 _UNICORN_CHANNEL_COUNT = 17
 
 
 def recognise(metadata: StreamMetadata) -> Device | None:
-    """The shipped device that a stream is certain to be, if any.
+    """Return the shipped device that a stream certainly comes from, or None.
 
-    No stream shows the size of a BioSemi cap, or where the electrodes of a Cyton are.
+    The size of a BioSemi cap and the electrode sites of a Cyton cannot be inferred from a stream.
     """
     name = _certain_name(metadata)
     if name is None:
@@ -36,13 +35,12 @@ def recognise(metadata: StreamMetadata) -> Device | None:
 
 
 def carries_eeg(stream_type: str, source_id: str) -> bool:
-    """Whether a stream has the type EEG, or is a Unicorn's combined one."""
-    is_unicorn = stream_type in _UNICORN_STREAM_TYPES and _UNICORN_SERIAL.fullmatch(source_id) is not None
-    return is_unicorn or stream_type.casefold() == "eeg"
+    """Whether a stream has the type EEG, or is a Unicorn's combined stream."""
+    return _is_unicorn(stream_type, source_id) or stream_type.casefold() == "eeg"
 
 
 def likely_names(metadata: StreamMetadata) -> list[str]:
-    """The shipped devices that an unrecognised stream may well be, to suggest to the user."""
+    """Return the names of shipped devices to suggest for an unrecognised stream."""
     n_channels = len(metadata.labels)
     pins = bank_labels(metadata.labels)
     if "B32" in pins:
@@ -56,8 +54,12 @@ def likely_names(metadata: StreamMetadata) -> list[str]:
     return []
 
 
+def _is_unicorn(stream_type: str, source_id: str) -> bool:
+    return stream_type in ("Data", "EEG") and _UNICORN_SERIAL.fullmatch(source_id) is not None
+
+
 def _certain_name(metadata: StreamMetadata) -> str | None:
-    if _UNICORN_SERIAL.fullmatch(metadata.source_id) and metadata.type in _UNICORN_STREAM_TYPES:
+    if _is_unicorn(metadata.type, metadata.source_id):
         return "unicorn"
     if metadata.name == "EmotivDataStream-EEG":
         return "emotiv"

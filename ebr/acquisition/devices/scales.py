@@ -1,4 +1,4 @@
-"""How many µV one unit of each channel is, and how sure that is."""
+"""Determine the scale of each channel in µV per unit, and how certain it is."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import Literal
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import Finding
 from ebr.acquisition.devices.labels import find_labels, listed
-from ebr.acquisition.devices.model import Device, DeviceChannel
+from ebr.acquisition.devices.model import Device
 from ebr.acquisition.devices.stream_info import StreamMetadata
 from ebr.core.units import microvolts_per
 
@@ -18,7 +18,7 @@ _RAW_BRAINAMP_UNIT = "int_16"
 
 @dataclass(frozen=True)
 class ChannelScale:
-    """µV for each unit of a channel, and what that rests on. An `unknown` one says why in its `problem`."""
+    """A channel's scale in µV per unit, and its source. If that is `unknown`, `problem` gives the reason."""
 
     uv: float
     basis: Literal["device", "stream", "assumed", "unknown"]
@@ -26,12 +26,12 @@ class ChannelScale:
 
     @property
     def follows_stream(self) -> bool:
-        """Whether it changes with what the stream states."""
+        """Whether the scale depends on the stream's metadata."""
         return self.basis in ("stream", "assumed")
 
 
 def scale_of(metadata: StreamMetadata, position: int, unit: str | None) -> ChannelScale:
-    """A channel's scale by its unit and scaling factor. `unit` takes the place of the stated unit."""
+    """Compute a channel's scale from its unit and scaling factor. `unit` overrides the stated unit."""
     factor_text = _applied_factor_text(metadata, position)
     factor = _factor(factor_text)
     if factor is None:
@@ -49,7 +49,7 @@ def scale_of(metadata: StreamMetadata, position: int, unit: str | None) -> Chann
 
 
 def scale_findings(names: Sequence[str], scales: Sequence[ChannelScale]) -> list[Finding]:
-    """A `fail` for each reason why a scale is unknown, and a `warn` where µV is only assumed."""
+    """Return a `fail` for each reason why a scale is unknown, and a `warn` if µV is only assumed."""
     names_by_problem: dict[str, list[str]] = {}
     assumed = []
     for name, scale in zip(names, scales, strict=True):
@@ -76,7 +76,7 @@ def has_scaling_factor(metadata: StreamMetadata) -> bool:
 
 
 def unapplied_factor(metadata: StreamMetadata) -> float | None:
-    """A factor other than 1 that the stream states for samples that are already in their unit."""
+    """Return a factor other than 1 that the stream states for samples that are already scaled, if any."""
     for position, text in enumerate(metadata.scaling_factors):
         if not _applied_factor_text(metadata, position) and _factor(text) not in (None, 1.0):
             return _factor(text)
@@ -84,31 +84,30 @@ def unapplied_factor(metadata: StreamMetadata) -> float | None:
 
 
 def rescaled(device: Device, metadata: StreamMetadata) -> Device:
-    """An explicit device for a restart of its stream, whose units or scaling factors may have changed."""
+    """Update a resolved device for a restarted stream, whose units or scaling factors may have changed."""
     positions = find_labels([channel.label or "" for channel in device.channels], metadata.labels)
-    channels: list[DeviceChannel] = []
+    channels = []
     for channel, position in zip(device.channels, positions, strict=True):
-        if position is None or not channel.follows_stream:
-            channels.append(channel)
-            continue
-        scale = scale_of(metadata, position, device.unit)
-        if scale.basis == "unknown":
-            raise InputError(f"for {channel.name}, {scale.problem}")
-        channels.append(channel.model_copy(update={"scale_uv": scale.uv}))
+        if position is not None and channel.follows_stream:
+            scale = scale_of(metadata, position, device.unit)
+            if scale.basis == "unknown":
+                raise InputError(f"for {channel.name}, {scale.problem}")
+            channel = channel.model_copy(update={"scale_uv": scale.uv})
+        channels.append(channel)
     return device.model_copy(update={"channels": tuple(channels)})
 
 
 def _applied_factor_text(metadata: StreamMetadata, position: int) -> str:
-    """The channel's scaling factor, or "" if its samples are floating-point numbers in a stated voltage.
+    """Return a channel's scaling factor, or "" if its samples are floats in a stated unit of voltage.
 
-    BrainAmpSeries states the converter's resolution even when it has applied that itself.
+    BrainAmpSeries states the converter's resolution even when it has already applied it.
     """
     is_scaled_already = not metadata.sends_integers and microvolts_per(metadata.units[position])
     return "" if is_scaled_already else metadata.scaling_factors[position]
 
 
 def _factor(text: str) -> float | None:
-    """1 if none is stated, and None for nonsense. Senders write numbers as their locale does."""
+    """Parse a scaling factor with a decimal point or comma. Returns 1 if empty, and None if invalid."""
     if not text:
         return 1.0
     try:

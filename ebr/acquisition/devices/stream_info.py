@@ -1,15 +1,15 @@
-"""What a stream or a file says of itself."""
+"""The metadata of a stream or a file."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class StreamMetadata:
-    """A sender's own words, with "" where it gives none. `sfreq_hz` is 0 if it announces no rate.
+    """Metadata as the sender states them, with "" for missing text. `sfreq_hz` is 0 if no rate is declared.
 
-    `labels` has an entry for each channel. `types`, `units` and `scaling_factors` have as many, or none.
-    `sends_integers` tells the converter's counts from floating-point samples.
-    `has_default_labels` marks BrainFlow's labels, which name a board's pins and not where the electrodes are.
+    `labels` has one entry per channel, as do `types`, `units` and `scaling_factors` unless they are omitted.
+    `sends_integers` is true for raw converter counts, and false for floating-point samples.
+    `has_default_labels` is true for BrainFlow, whose labels identify a board's pins, not electrode sites.
     """
 
     name: str
@@ -27,7 +27,7 @@ class StreamMetadata:
 
     def __post_init__(self) -> None:
         for field in ("labels", "types", "units", "scaling_factors"):
-            words = getattr(self, field) or [""] * len(self.labels)
-            if len(words) != len(self.labels):
-                raise ValueError(f"{len(words)} {field} for {len(self.labels)} channels")
-            object.__setattr__(self, field, tuple(word.strip() for word in words))
+            values = getattr(self, field) or [""] * len(self.labels)
+            if len(values) != len(self.labels):
+                raise ValueError(f"{len(values)} {field} for {len(self.labels)} channels")
+            object.__setattr__(self, field, tuple(value.strip() for value in values))

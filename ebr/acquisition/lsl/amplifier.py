@@ -1,4 +1,4 @@
-"""Find an amplifier's stream, and know it again in another process or after a restart."""
+"""Find an amplifier's stream, and identify it again in another process or after a restart."""
 
 import time
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ from ebr.acquisition.lsl.discovery import POLL_S, Search, Stream, find_one
 
 @dataclass(frozen=True)
 class Amplifier:
-    """Enough to know a stream again, and to read it alike everywhere.
+    """Identifies an amplifier's stream, so that all processes read the same stream in the same way.
 
-    `since_s` is when it was chosen, on its sender's clock. `device` is explicit, and has the rate.
+    `since_s` is when the stream was chosen, on the sender's clock. `device` is resolved, and has the rate.
     """
 
     name: str
@@ -24,27 +24,27 @@ class Amplifier:
     device: Device | None = None
 
     def sends(self, stream: Stream) -> bool:
-        """Whether a stream is this amplifier's: the one that was chosen, or a restart of it.
+        """Whether a stream is the one that was chosen for this amplifier, or a restart of it.
 
-        A namesake that was there all along is another amplifier, on another head.
+        A stream of the same name that already existed belongs to another amplifier, and another participant.
         """
-        is_namesake = stream.is_signal and stream.name == self.name and stream.host == self.host
+        has_same_name = stream.is_signal and stream.name == self.name and stream.host == self.host
         is_restart = stream.created_s > self.since_s
-        return is_namesake and (stream.source_id == self.source_id or is_restart)
+        return has_same_name and (stream.source_id == self.source_id or is_restart)
 
 
 def parse_source(text: str) -> str | None:
-    """The NAME of `lsl:NAME`, or None for plain `lsl`."""
+    """Return the NAME in `lsl:NAME`, or None for plain `lsl`."""
     kind, colon, name = text.partition(":")
     if kind != "lsl" or (colon and not name):
-        raise InputError(f'--eeg "{text}" names no EEG source; use lsl, or lsl:NAME for one stream')
+        raise InputError(f'--eeg "{text}" is not an EEG source; use lsl, or lsl:NAME for one stream')
     return name or None
 
 
 def find_stream(name: str | None, timeout_s: float, device: Device | None = None) -> Stream:
-    """The stream of that name or source ID; without a name, the only one that carries EEG.
+    """Find the stream with this name or source ID, or else the only stream that carries EEG.
 
-    With a `device`, a stream of the type Data counts too, if it has as many channels.
+    If `device` is given, a stream of type Data with the same number of channels also counts as EEG.
     """
 
     def accepts(stream: Stream) -> bool:
@@ -52,10 +52,9 @@ def find_stream(name: str | None, timeout_s: float, device: Device | None = None
             return False
         if name:
             return stream.is_called(name)
-        fits_device = (
-            device is not None and stream.type == "Data" and stream.n_channels == len(device.channels)
-        )
-        return fits_device or carries_eeg(stream.type, stream.source_id)
+        if device and stream.type == "Data" and stream.n_channels == len(device.channels):
+            return True
+        return carries_eeg(stream.type, stream.source_id)
 
     what = f'EEG stream "{name}"' if name else "EEG stream"
     return find_one(what, accepts, timeout_s, "--eeg lsl:NAME")

@@ -1,4 +1,4 @@
-"""Find and read an lsl_api.cfg. A broken one is refused, because liblsl would then search the whole site."""
+"""Find and validate an lsl_api.cfg. Given an invalid file, liblsl would multicast to the whole site."""
 
 import configparser
 import ipaddress
@@ -24,7 +24,6 @@ _RANGES = {
 # liblsl stops reading a number where a comment starts.
 _NUMBER = re.compile(r"([+-]?[0-9]{1,9})\s*([;#].*)?")
 _BROADCAST = "255.255.255.255"
-_UNREADABLE_CHARACTER = "\N{REPLACEMENT CHARACTER}"
 
 
 class LslConfig(configparser.ConfigParser):
@@ -34,64 +33,60 @@ class LslConfig(configparser.ConfigParser):
         super().__init__(interpolation=None)
 
     def optionxform(self, optionstr: str) -> str:
-        """Keep a key's case."""
+        """Preserve the case of keys."""
         return optionstr
 
     def members(self, section: str, key: str) -> list[str]:
-        """The members of a set such as `{a, b}`; none if the key is absent."""
+        """Return the members of a set such as `{a, b}`, or an empty list if the key is absent."""
         parts = self.get(section, key, fallback="").strip("{} ").split(",")
         return [part.strip() for part in parts if part.strip()]
 
     def as_text(self) -> str:
-        """The content of a file that holds these settings."""
+        """Format the settings as the content of a file."""
         lines = []
         for section in self.sections():
             lines.append(f"[{section}]\n")
-            for key, value in self[section].items():
-                lines.append(f"{key} = {value}\n")
+            lines += [f"{key} = {value}\n" for key, value in self[section].items()]
         return "".join(lines)
 
 
-def find_labs_file() -> Path | None:
-    """The file that other LSL programs would use if started here: the first in liblsl's own order."""
+def find_lab_file() -> Path | None:
+    """Return the file that other LSL programs would use if started here, following liblsl's search order."""
     folders = [Path()]
-    home = os.environ.get("HOME") or os.environ.get("USERPROFILE")  # liblsl prefers HOME on Windows too
-    if home:
+    if home := os.environ.get("HOME") or os.environ.get("USERPROFILE"):  # liblsl prefers HOME on Windows too
         folders.append(Path(home, "lsl_api"))
-    folders.append(_SYSTEM_FOLDER)
-    for folder in folders:
+    for folder in (*folders, _SYSTEM_FOLDER):
         if os.access(folder / _FILE_NAME, os.F_OK):
             return (folder / _FILE_NAME).absolute()
     return None
 
 
 def read_settings(path: Path, called: str) -> LslConfig:
-    """All settings in a file. `called` names the file in errors."""
+    """Read and validate all settings in a file. `called` identifies the file in error messages."""
     settings = LslConfig()
     try:
         text = path.read_text(encoding="utf-8-sig", errors="replace")  # a comment may be in any encoding
-        # To liblsl, an indented line is a setting of its own.
+        # liblsl treats an indented line as a separate setting, not as a continuation.
         settings.read_file([line.strip() for line in text.splitlines()], source=path.name)
     except (OSError, configparser.Error) as error:
         cause = " ".join(str(error).split())
-        raise InputError(f"{called} cannot be read; mend it or do without it. ({cause})") from error
+        raise InputError(f"{called} cannot be read; fix it or remove it. ({cause})") from error
     for section in settings.sections():
         for key in settings[section]:
-            wanted = _unmet_demand(settings, section, key)
-            if wanted:
-                raise InputError(f'{called}: {key} is "{settings[section][key]}", but must be {wanted}')
+            if requirement := _unmet_requirement(settings, section, key):
+                raise InputError(f'{called}: {key} is "{settings[section][key]}", but must be {requirement}')
     return settings
 
 
-def read_labs_settings(path: Path) -> LslConfig:
-    """Only what must match the lab's other programs: the session, the peers and the ports."""
+def read_lab_settings(path: Path) -> LslConfig:
+    """Read only the settings that must match the lab's other programs: the session, peers and ports."""
     in_file = read_settings(path, called=str(path))
     peers = in_file.get("lab", "KnownPeers", fallback="{}")
     if not (peers.startswith("{") and peers.endswith("}")):
         raise InputError(f'{path}: KnownPeers is "{peers}", but must be in braces, as in {{pc-1, 10.0.0.2}}')
     for peer in in_file.members("lab", "KnownPeers"):
-        if _is_many_machines(peer):
-            raise InputError(f"{path}: the peer {peer} is no single machine; list each one in KnownPeers")
+        if _is_broadcast_or_multicast(peer):
+            raise InputError(f"{path}: the peer {peer} is not a single machine; list each one in KnownPeers")
 
     honoured = {"lab": ("SessionID", "KnownPeers"), "ports": ("MulticastPort", "BasePort", "PortRange")}
     settings = LslConfig()
@@ -101,10 +96,10 @@ def read_labs_settings(path: Path) -> LslConfig:
     return settings
 
 
-def _unmet_demand(settings: LslConfig, section: str, key: str) -> str | None:
-    """What a value would have to be for liblsl to work with it, if it is not."""
+def _unmet_requirement(settings: LslConfig, section: str, key: str) -> str | None:
+    """Describe what liblsl requires of a value if the value is invalid, and otherwise return None."""
     value = settings[section][key]
-    if not value or _UNREADABLE_CHARACTER in value:
+    if not value or "\N{REPLACEMENT CHARACTER}" in value:
         return "a value in UTF-8"
     choices = _CHOICES.get((section, key))
     if choices and value not in choices:
@@ -113,7 +108,7 @@ def _unmet_demand(settings: LslConfig, section: str, key: str) -> str | None:
     number = _NUMBER.fullmatch(value)
     if allowed and not (number and int(number[1]) in allowed):
         return f"a whole number from {allowed[0]} to {allowed[-1]}"
-    if key == "SessionID" and "'" in value:  # liblsl puts it between such quotes in each query
+    if key == "SessionID" and "'" in value:  # liblsl encloses it in single quotes in each query
         return "without an apostrophe"
     lists_addresses = section == "multicast" and ("Addresses" in key or key == "Interfaces")
     if lists_addresses and not all(map(_is_address, settings.members(section, key))):
@@ -129,5 +124,5 @@ def _is_address(text: str) -> bool:
     return True
 
 
-def _is_many_machines(peer: str) -> bool:
+def _is_broadcast_or_multicast(peer: str) -> bool:
     return peer == _BROADCAST or (_is_address(peer) and ipaddress.ip_address(peer).is_multicast)

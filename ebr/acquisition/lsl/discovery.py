@@ -1,4 +1,4 @@
-"""Find streams."""
+"""Discover LSL streams."""
 
 import time
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from ebr.acquisition.lsl.library import lsl
 
 # Long enough for every stream to answer a round of queries.
 RESOLVE_S = 1.0
-# The pause between two looks at a search's results.
+# The interval at which the results of a search are polled.
 POLL_S = 0.05
 # A search drops a stream that has not answered for this long.
 _FORGET_AFTER_S = 2.0
@@ -18,7 +18,7 @@ _FORGET_AFTER_S = 2.0
 
 @dataclass(frozen=True)
 class Stream:
-    """What a stream announces of itself. `created_s` is on its sender's clock."""
+    """A stream's info, without its description. `created_s` is on the sender's clock."""
 
     name: str
     type: str
@@ -33,11 +33,11 @@ class Stream:
 
     @property
     def is_signal(self) -> bool:
-        """Whether it sends numbers at a fixed rate, as an amplifier does. Some EEG streams announce none."""
+        """Whether the stream is numeric, and either has a regular rate or is EEG, which may declare none."""
         return not self.is_text and (self.sfreq_hz > 0 or self.type.lower() == "eeg")
 
     def is_called(self, name: str) -> bool:
-        """Whether this is its name or its source ID."""
+        """Whether `name` is the stream's name or source ID."""
         return name in (self.name, self.source_id)
 
     def __str__(self) -> str:
@@ -45,39 +45,39 @@ class Stream:
 
 
 class Search:
-    """Looks for streams in the background, for as long as it exists."""
+    """Searches for streams in the background for as long as the object exists."""
 
     def __init__(self) -> None:
         self._resolver = lsl().ContinuousResolver(forget_after=_FORGET_AFTER_S)
 
     def streams(self) -> list[Stream]:
-        """The streams seen lately, the newest first."""
+        """Return the recently seen streams, newest first."""
         found = [_stream_from(info) for info in self._resolver.results()]
         return sorted(found, key=lambda stream: -stream.created_s)
 
 
 def resolve_streams() -> list[Stream]:
-    """All streams within reach, the newest first. It waits `RESOLVE_S` for their answers."""
+    """Search for `RESOLVE_S` seconds, and return all streams found, newest first."""
     search = Search()
     time.sleep(RESOLVE_S)
     return search.streams()
 
 
 def find_one(what: str, accepts: Callable[[Stream], bool], timeout_s: float, how_to_name: str) -> Stream:
-    """Wait for the only stream that fits. It never guesses between two, which could be two people's EEG.
+    """Wait for exactly one accepted stream. Several are an error, as they may be different people's EEG.
 
-    For the errors, `what` describes the stream, and `how_to_name` is the option that chooses one.
+    In error messages, `what` describes the stream, and `how_to_name` is the option that selects one.
     """
     search = Search()
     start_s = time.monotonic()
     time.sleep(RESOLVE_S)
     while True:
-        fitting = [stream for stream in search.streams() if accepts(stream)]
-        if len(fitting) == 1:
-            return fitting[0]
-        if fitting:
+        matches = [stream for stream in search.streams() if accepts(stream)]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
             raise InputError(
-                f"more than one {what}: {', '.join(map(str, fitting))}. "
+                f"more than one {what}: {', '.join(map(str, matches))}. "
                 f"Choose one with {how_to_name}, by name or source ID"
             )
         if time.monotonic() - start_s > timeout_s:

@@ -1,7 +1,7 @@
-"""What a stream's description and its first samples show of its device."""
+"""Identify a stream's device from its description and its first samples."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,36 +21,27 @@ from ebr.acquisition.lsl.subscription import Connection, Subscription
 from ebr.core.arrays import Floats
 
 _PROBE_S = 2.0
-# Enough to tell 250 Hz from 256 Hz through bursts of half a second.
+# Long enough to distinguish 250 Hz from 256 Hz despite bursts of half a second.
 _MEASURE_RATE_S = 5.0
 _FIRST_SAMPLE_WITHIN_S = 3.0
 _PULL_S = 0.1
 
 
-@dataclass(frozen=True)
-class Identification:
-    """A stream's device, and the samples and stamps that were taken from the stream to settle it."""
-
-    resolution: Resolution
-    samples: NDArray[Any]
-    timestamps: Floats
-
-
 def metadata_of(connection: Connection) -> StreamMetadata:
-    """What a stream says of itself."""
+    """Read a stream's metadata from its info and description."""
     stream = connection.stream
     acquisition = connection.info.desc().child("acquisition")
     factors = zip(
-        connection.channel_facts("scaling_factor"), connection.channel_facts("scalingfactor"), strict=True
+        connection.channel_info("scaling_factor"), connection.channel_info("scalingfactor"), strict=True
     )
     return StreamMetadata(
         name=stream.name,
-        labels=tuple(connection.channel_facts("label")),
+        labels=tuple(connection.channel_info("label")),
         sfreq_hz=stream.sfreq_hz,
         type=stream.type,
         source_id=stream.source_id,
-        types=tuple(connection.channel_facts("type")),
-        units=tuple(connection.channel_facts("unit")),
+        types=tuple(connection.channel_info("type")),
+        units=tuple(connection.channel_info("unit")),
         scaling_factors=tuple(first or second for first, second in factors),
         manufacturer=acquisition.child_value("manufacturer") or connection.described("manufacturer"),
         model=acquisition.child_value("model"),
@@ -59,59 +50,52 @@ def metadata_of(connection: Connection) -> StreamMetadata:
     )
 
 
-def identify_stream(subscription: Subscription, device: Device | None, unit: str | None) -> Identification:
-    """Settle a stream's channels and rate. It listens for some seconds if the description leaves doubt."""
-    assert subscription.connection
-    metadata = metadata_of(subscription.connection)
-    device = device or _shipped_board(subscription.connection)
+def identify_stream(
+    subscription: Subscription, device: Device | None, unit: str | None
+) -> tuple[Resolution, NDArray[Any], Floats]:
+    """Determine a stream's channels and rate, from a few seconds of data if the metadata are not enough.
+
+    Returns the resolution, and the raw samples and timestamps that were read from the stream.
+    """
+    connection = subscription.connection
+    assert connection
+    metadata = metadata_of(connection)
+    board = connection.described("brainflow_board")
+    if device is None and board in shipped_names():
+        device = shipped_device(board)
     known = device or recognise(metadata)
     channels = channels_by_labels(metadata.labels, metadata.types)
-    has_rate = bool(metadata.sfreq_hz or (known and known.sfreq_hz))
-    duration_s = 0.0
-    if not has_rate:
-        duration_s = _MEASURE_RATE_S
-    elif known or any(channel.type == "eeg" and not is_site(channel.name) for channel in channels):
-        duration_s = _PROBE_S
-    samples, timestamps = _listen(subscription, duration_s)
-    if not has_rate:
+    if metadata.sfreq_hz or (known and known.sfreq_hz):
+        needs_probe = known or any(
+            channel.type == "eeg" and not is_site(channel.name) for channel in channels
+        )
+        samples, timestamps = _listen(subscription, _PROBE_S if needs_probe else 0.0)
+    else:
+        samples, timestamps = _listen(subscription, _MEASURE_RATE_S)
         metadata = replace(metadata, sfreq_hz=_rate_hz(metadata.name, timestamps))
     resolution = resolve(metadata, device, unit, samples)
-    return Identification(
-        _with_validation(_with_counter(subscription.connection, resolution)), samples, timestamps
+    return (
+        replace(resolution, device=_with_board_channels(resolution.device, connection)),
+        samples,
+        timestamps,
     )
 
 
-def _shipped_board(connection: Connection) -> Device | None:
-    """The shipped device for a board that BrainFlow runs, if there is one of its name."""
-    board = connection.described("brainflow_board")
-    return shipped_device(board) if board in shipped_names() else None
-
-
-def _with_counter(connection: Connection, resolution: Resolution) -> Resolution:
-    """Use the counter of a board that BrainFlow runs, whatever device describes its cap."""
-    device = resolution.device
-    period = connection.described("counter_period")
-    step = connection.described("counter_step")
-    names = [channel.name for channel in device.channels if channel.label == COUNTER.name]
-    if device.counter or not (
-        names and period.isdecimal() and step.isdecimal() and 0 < int(step) < int(period)
-    ):
-        return resolution
-    counter = Counter(channel=names[0], period=int(period), step=int(step))
-    return replace(resolution, device=device.model_copy(update={"counter": counter}))
-
-
-def _with_validation(resolution: Resolution) -> Resolution:
-    """Leave out the samples that a board of BrainFlow flags as lost, whatever device describes its cap."""
-    device = resolution.device
-    names = [channel.name for channel in device.channels if channel.label == VALIDATION.name]
-    if device.filled or not (names and resolution.metadata.has_default_labels):
-        return resolution
-    return replace(resolution, device=device.model_copy(update={"filled": Filled(channel=names[0], value=0)}))
+def _with_board_channels(device: Device, connection: Connection) -> Device:
+    """Add a BrainFlow board's counter and lost-sample flag to a device, which may describe only the cap."""
+    names = {channel.label: channel.name for channel in reversed(device.channels)}  # the first of each label
+    period, step = connection.described("counter_period"), connection.described("counter_step")
+    is_counting = period.isdecimal() and step.isdecimal() and 0 < int(step) < int(period)
+    if not device.counter and COUNTER.name in names and is_counting:
+        counter = Counter(channel=names[COUNTER.name], period=int(period), step=int(step))
+        device = device.model_copy(update={"counter": counter})
+    if not device.filled and VALIDATION.name in names and connection.described("brainflow_board"):
+        device = device.model_copy(update={"filled": Filled(channel=names[VALIDATION.name], value=0)})
+    return device
 
 
 def _listen(subscription: Subscription, duration_s: float) -> tuple[NDArray[Any], Floats]:
-    """The samples and stamps that come in this time from the first one on."""
+    """Read samples and timestamps for `duration_s`, counted from the arrival of the first sample."""
     connection = subscription.connection
     assert connection
     all_samples: list[NDArray[Any]] = [np.empty((0, connection.stream.n_channels), np.float32)]

@@ -1,4 +1,4 @@
-"""Any amplifier's EEG stream, in µV and with true times. Its channels keep their order across restarts."""
+"""Receive any amplifier's EEG, in µV and with corrected times. Channel order is kept across restarts."""
 
 from dataclasses import replace
 from typing import Any
@@ -21,36 +21,36 @@ from ebr.core.channels import Channel, describe_channels, with_former_names
 from ebr.core.units import require_unit
 
 # A stream that sends nothing for longer than this is reported as a problem.
-SILENT_AFTER_S = 1.0
-# After this long, samples no longer wait for later ones to settle their time.
+_SILENT_AFTER_S = 1.0
+# After this much silence, held samples are released without waiting for later timestamps.
 _FLUSH_AFTER_S = 1.5
 
 
 def open_amplifier(
     name: str | None, unit: str | None = None, timeout_s: float = 5.0, device: Device | None = None
 ) -> "EegInlet":
-    """Connect to the stream of that name or source ID; without a name, to the only one of type EEG."""
+    """Connect to the stream with this name or source ID, or else to the only EEG stream."""
     if unit:
         require_unit(unit)
     return EegInlet(find_stream(name, timeout_s, device), unit, device)
 
 
 def follow(amplifier: Amplifier) -> "EegInlet":
-    """Connect to the amplifier that another process chose, and read it just as that one does."""
-    is_explicit = amplifier.device is not None
-    return EegInlet(wait_for(amplifier), amplifier.unit, amplifier.device, is_explicit)
+    """Connect to the amplifier that another process chose, and convert its samples in the same way."""
+    is_resolved = amplifier.device is not None
+    return EegInlet(wait_for(amplifier), amplifier.unit, amplifier.device, is_resolved)
 
 
 class EegInlet:
-    """Receives one amplifier's EEG. `unit` overrides the device's and the stream's.
+    """Receives one amplifier's EEG. `unit` overrides the unit of both the device and the stream.
 
-    Unless the `device` is explicit already, `resolution` says how it was settled and what is in doubt.
+    Unless `device` is already resolved, `resolution` holds the result of resolving it, with any warnings.
     """
 
     def __init__(
-        self, stream: Stream, unit: str | None = None, device: Device | None = None, is_explicit: bool = False
+        self, stream: Stream, unit: str | None = None, device: Device | None = None, is_resolved: bool = False
     ) -> None:
-        # Through a lambda, because `self.amplifier` needs the clock offset that subscribing measures.
+        # A lambda is needed because `self.amplifier` depends on the clock offset, which subscribing measures.
         self._subscription = Subscription(lambda other: self.amplifier.sends(other), stream)
         self.connection = self._subscription.connection
         if self.connection is None:
@@ -62,30 +62,27 @@ class EegInlet:
         self.channels: tuple[Channel, ...] = ()
         self._mismatch: str | None = None  # why a restarted stream cannot be used
         self._unread: Chunk | None = None
-        if device and is_explicit:
+        if device and is_resolved:
             self._set_up(device, self.connection)
             return
-        look = identify_stream(self._subscription, device, unit)
-        self.resolution = look.resolution
-        self._set_up(look.resolution.device, self.connection)
+        self.resolution, samples, timestamps = identify_stream(self._subscription, device, unit)
+        self._set_up(self.resolution.device, self.connection)
         if device is None:
             self._keep_former_names()
-        if not self.timer.by_arrival:  # when these samples arrived is no longer known
-            self._unread = self._convert_and_time(look.samples, look.timestamps)
+        if not self.timer.by_arrival:  # the arrival times of these samples were not recorded
+            self._unread = self._convert_and_time(samples, timestamps)
 
     @property
     def problem(self) -> str | None:
-        """Why no EEG is coming, if none is."""
+        """The reason why no EEG is arriving, or None if it is."""
         if self._mismatch:
             return self._mismatch
-        if self._subscription.silent_s <= SILENT_AFTER_S:
+        if self._subscription.silent_s <= _SILENT_AFTER_S:
             return None
-        if self._subscription.connection:
-            return f"{self.name} sends nothing"
-        return f"{self.name} is gone"
+        return f"{self.name} sends nothing" if self._subscription.connection else f"{self.name} is gone"
 
     def pull(self, timeout_s: float) -> Chunk | None:
-        """All EEG whose time is settled, after waiting at most `timeout_s` for more. None without any."""
+        """Return all EEG whose times are final, or None. Waits at most `timeout_s` for new samples."""
         samples, timestamps = self._subscription.pull(timeout_s)
         connection = self._subscription.connection
         if connection is not None and connection != self.connection:
@@ -97,7 +94,7 @@ class EegInlet:
         return self._without_filled(joined(chunks))
 
     def flush(self) -> Chunk | None:
-        """The EEG that still waits for later samples to settle its time."""
+        """Return the EEG that is still held because its times are not final."""
         return self._without_filled(self.timer.flush())
 
     def close(self) -> None:
@@ -114,17 +111,17 @@ class EegInlet:
         self.channels = self._conversion.channels
         if device.name == UNKNOWN_DEVICE_NAME:
             self._keep_former_names()
-        # A recording that is played back has sound timestamps, and may arrive faster than it was taken.
+        # A replayed recording has valid timestamps, and may arrive faster than real time.
         by_arrival = device.timestamps == "arrival" and connection.described("brainpace_origin") != "borrowed"
         self.timer = SampleTimer(self.sfreq_hz, device.sample_counter(), device.delay_s, by_arrival)
 
     def _keep_former_names(self) -> None:
-        """Nobody asked for the channels' new names, so a model may still know them by their labels."""
+        """Keep the labels as former names of automatically renamed channels, since a model may use them."""
         labels = [channel.label or "" for channel in self.device.channels]
         self.channels = with_former_names(self.channels, describe_channels(labels, [""] * len(labels)))
 
     def _switch_to(self, connection: Connection) -> None:
-        """Work out how to convert a restarted stream, or note why it does not fit."""
+        """Set up the conversion for a restarted stream, or record why the stream no longer fits."""
         self.connection = connection
         self._mismatch = None
         try:
@@ -133,7 +130,7 @@ class EegInlet:
             self._mismatch = f"{self.name} came back changed: {error}"
 
     def _conversion_for(self, connection: Connection) -> Conversion:
-        """Refuses a stream that lacks any of our channels, or announces another rate."""
+        """Return a stream's conversion. Raises InputError if channels are missing or the rate differs."""
         metadata = metadata_of(connection)
         if metadata.sfreq_hz not in (0, self.sfreq_hz):
             raise InputError(f"it has {metadata.sfreq_hz:g} Hz, and had {self.sfreq_hz:g} Hz")
@@ -148,7 +145,7 @@ class EegInlet:
         return self.timer.push(samples, timestamps, counts, self._subscription.offset_s)
 
     def _without_filled(self, chunk: Chunk | None) -> Chunk | None:
-        """Leave out the samples that the sender made up, so that its loss is a gap like any other."""
+        """Drop the samples that the sender filled in, so that they are treated as an ordinary gap."""
         if chunk is None or self.device.filled is None:
             return chunk
         is_measured = self._conversion.is_measured(chunk.samples)

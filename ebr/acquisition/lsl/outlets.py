@@ -1,4 +1,4 @@
-"""The streams that we send."""
+"""LSL outlets for text and for EEG."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,33 +10,42 @@ from ebr.core.arrays import Floats
 from ebr.core.channels import UNITLESS_TYPES, Channel
 
 
-class TextOutlet:
-    """A stream of strings, such as markers. It has no fixed rate, so that no reader smooths its timestamps.
+class _Outlet:
+    """An outlet with extra fields in its description. A key such as `acquisition/model` is nested."""
 
-    `kind` is its LSL type, and `facts` go into its description.
-    """
-
-    def __init__(self, name: str, kind: str, source_id: str, facts: Mapping[str, str] | None = None) -> None:
-        info = lsl().StreamInfo(
-            name, kind, channel_count=1, nominal_srate=0.0, channel_format="string", source_id=source_id
-        )
-        _describe(info, facts or {})
-        self._outlet = lsl().StreamOutlet(info)
+    def __init__(self, info: Any, description: Mapping[str, str], **options: int) -> None:
+        for path, value in description.items():
+            *parents, key = path.split("/")
+            element = info.desc()
+            for parent in parents:
+                if element.child(parent).empty():
+                    element.append_child(parent)
+                element = element.child(parent)
+            element.append_child_value(key, value)
+        self._outlet = lsl().StreamOutlet(info, **options)
 
     @property
     def has_reader(self) -> bool:
         """Whether any inlet is connected."""
         return bool(self._outlet.have_consumers())
 
+
+class TextOutlet(_Outlet):
+    """A stream of strings of the LSL type `kind`. Its rate is irregular, so no reader smooths its times."""
+
+    def __init__(self, name: str, kind: str, source_id: str, description: Mapping[str, str] = {}) -> None:
+        info = lsl().StreamInfo(name, kind, 1, lsl().IRREGULAR_RATE, "string", source_id)
+        super().__init__(info, description)
+
     def send(self, text: str, timestamp: float = 0.0) -> None:
-        """Send one string with its LSL timestamp. A stamp of 0 means now."""
+        """Send one string with its LSL timestamp. A timestamp of 0 means now."""
         self._outlet.push_sample([text], timestamp)
 
 
-class EegOutlet:
-    """A stream of EEG in µV. `facts` go into its description.
+class EegOutlet(_Outlet):
+    """A stream of EEG in µV.
 
-    `origin` is synthetic or borrowed for EEG that comes from no amplifier, so that a session can say so.
+    `origin` is "synthetic" or "borrowed" if the EEG is not from an amplifier, so that a session records that.
     """
 
     def __init__(
@@ -46,21 +55,16 @@ class EegOutlet:
         sfreq_hz: float,
         channels: Sequence[Channel],
         origin: str,
-        facts: Mapping[str, str] | None = None,
+        description: Mapping[str, str] = {},
     ) -> None:
         info = lsl().StreamInfo(name, "EEG", len(channels), sfreq_hz, "float32", source_id)
         info.set_channel_labels([channel.name for channel in channels])
         info.set_channel_types([channel.type.upper() for channel in channels])
-        info.set_channel_units([_unit_of(channel) for channel in channels])
+        units = ["none" if channel.type in UNITLESS_TYPES else "microvolts" for channel in channels]
+        info.set_channel_units(units)
         if origin:
-            _describe(info, {"brainpace_origin": origin})
-        _describe(info, facts or {})
-        self._outlet = lsl().StreamOutlet(info, max_buffered=buffer_s(sfreq_hz, len(channels)))
-
-    @property
-    def has_reader(self) -> bool:
-        """Whether any inlet is connected."""
-        return bool(self._outlet.have_consumers())
+            description = {"brainpace_origin": origin, **description}
+        super().__init__(info, description, max_buffered=buffer_s(sfreq_hz, len(channels)))
 
     def send(self, samples: Floats, timestamps: Floats) -> None:
         """Send (n_samples, n_channels) in µV, each sample with its own LSL timestamp."""
@@ -68,19 +72,3 @@ class EegOutlet:
             self._outlet.push_sample(samples[0].tolist(), float(timestamps[0]))
         elif len(timestamps):
             self._outlet.push_chunk(np.array(samples, np.float32, order="C"), timestamps.tolist())
-
-
-def _describe(info: Any, facts: Mapping[str, str]) -> None:
-    """Add facts to a stream's description. A key such as `acquisition/model` is nested."""
-    for path, value in facts.items():
-        *parents, key = path.split("/")
-        element = info.desc()
-        for parent in parents:
-            if element.child(parent).empty():
-                element.append_child(parent)
-            element = element.child(parent)
-        element.append_child_value(key, value)
-
-
-def _unit_of(channel: Channel) -> str:
-    return "none" if channel.type in UNITLESS_TYPES else "microvolts"

@@ -1,6 +1,6 @@
-"""An inlet that notices when its stream is gone, and finds it again.
+"""An LSL inlet that detects when its stream is lost, and reconnects.
 
-liblsl's own recovery is off, because it hides a dead stream and does not compare what comes back.
+liblsl's own recovery is turned off, because it hides a dead stream and does not check the one that returns.
 """
 
 import math
@@ -18,12 +18,12 @@ from ebr.acquisition.lsl.library import buffer_s, lsl, time_correction
 from ebr.core.arrays import Floats
 
 _ANSWER_TIMEOUT_S = 2.0
-# After this much silence from a stream with a rate, a newer one is looked for.
+# After this much silence from a regular-rate stream, search for a newer stream.
 _LOOK_AGAIN_AFTER_S = 2.0
 _SYNCHRONISE_EVERY_S = 1.0
-# What two clocks are allowed to drift apart between two estimates of their offset.
+# The allowed drift between the two clocks from one estimate of their offset to the next.
 _DRIFT_S = 0.0002
-# pylsl needs room for a whole chunk before it pulls, so a backlog is fetched in chunks of moderate size.
+# pylsl allocates a whole chunk before it pulls, so a backlog is fetched in chunks of moderate size.
 _VALUES_PER_CHUNK = 65_536
 _MIN_SAMPLES_PER_CHUNK = 64
 _MAX_CHUNKS_PER_PULL = 1000  # so that a pull ends however fast the sender is
@@ -35,136 +35,116 @@ class Connection:
 
     stream: Stream
     inlet: Any
-    info: Any  # with the description, which must not outlive it
+    info: Any  # owns the memory of the description's XML elements
 
     def described(self, key: str) -> str:
-        """The text under a key of the stream's description; empty if there is none."""
+        """Return the text of a field of the stream's description, or "" if the field is absent."""
         return str(self.info.desc().child_value(key))
 
-    def channel_facts(self, key: str) -> list[str]:
-        """Each channel's `label`, `type` or `unit`; empty where the sender gives none."""
-        facts: list[str] = []
+    def channel_info(self, key: str) -> list[str]:
+        """Return a field such as `label`, `type` or `unit` for each channel, with "" where it is absent."""
+        values: list[str] = []
         channel = self.info.desc().child("channels").child("channel")
-        for _ in range(self.stream.n_channels):
-            if channel.empty():
-                facts.append("")
-            else:
-                facts.append(channel.child_value(key).strip())
-                channel = channel.next_sibling("channel")
-        return facts
-
-
-@dataclass(frozen=True)
-class _RawChunk:
-    """(n_samples, n_channels) of numbers or bytes, and their stamps, as pylsl gives them."""
-
-    samples: NDArray[Any]
-    timestamps: Floats
+        while len(values) < self.stream.n_channels and not channel.empty():
+            values.append(channel.child_value(key).strip())
+            channel = channel.next_sibling("channel")
+        return values + [""] * (self.stream.n_channels - len(values))
 
 
 class Subscription:
-    """Follows the newest stream that `accepts` allows, starting with `first` if that is given.
+    """Follows the newest stream for which `accepts` is true, starting with `first` if that is given.
 
-    `connection` is None while there is no stream. Add `offset_s` to the stamps to get our clock.
+    `connection` is None while there is no stream. Add `offset_s` to a timestamp to get the local time.
     """
 
     def __init__(self, accepts: Callable[[Stream], bool], first: Stream | None = None) -> None:
         self.connection: Connection | None = None
         self.offset_s = 0.0
-        self._uncertainty_s = 0.0  # by how much `offset_s` can be wrong
+        self._uncertainty_s = 0.0  # the uncertainty of `offset_s`
         self._accepts = accepts
-        self._search: Search | None = None  # runs only while a stream is being looked for
-        self._heard_at_s = time.monotonic()
-        self._synchronised_at_s = self._heard_at_s
+        self._search: Search | None = None  # exists only while searching for a stream
+        self._received_at_s = time.monotonic()
+        self._synchronised_at_s = self._received_at_s
         if first:
             self._connect(first)
 
     @property
     def silent_s(self) -> float:
-        """The time since a pull last brought samples, or else since subscribing."""
-        return time.monotonic() - self._heard_at_s
+        """The time since a pull last returned samples, or since subscribing if none has."""
+        return time.monotonic() - self._received_at_s
 
     def pull(self, timeout_s: float) -> tuple[NDArray[Any], Floats]:
-        """All that has arrived, with its raw stamps, after waiting at most `timeout_s` for the first.
+        """Return all new samples and their raw timestamps, waiting at most `timeout_s` for the first.
 
-        The samples are (n_samples, n_channels). Those whose stamp is no number are dropped.
+        The samples are (n_samples, n_channels). Samples whose timestamp is not finite are dropped.
         """
-        if self._may_be_gone():
+        # A sender whose cable is pulled never closes its stream, so silence also starts a search.
+        if not self.connection or (self.connection.stream.is_signal and self.silent_s > _LOOK_AGAIN_AFTER_S):
             self.look()
         chunks = self._receive(timeout_s)
-        if not chunks or not len(chunks[0].timestamps):
+        if not chunks or not len(chunks[0][1]):
             return np.empty((0, 1)), np.empty(0)
-        self._heard_at_s = time.monotonic()
+        self._received_at_s = time.monotonic()
         self._search = None
-        whole = _join(chunks)
-        is_usable = np.isfinite(whole.timestamps)
-        if is_usable.all():
-            return whole.samples, whole.timestamps
-        return whole.samples[is_usable], whole.timestamps[is_usable]
+        # A single chunk, which is the usual case, is not copied.
+        samples, timestamps = (
+            chunks[0] if len(chunks) == 1 else map(np.concatenate, zip(*chunks, strict=True))
+        )
+        is_usable = np.isfinite(timestamps)
+        return (samples, timestamps) if is_usable.all() else (samples[is_usable], timestamps[is_usable])
 
     def close(self) -> None:
-        """Disconnect, and stop looking for streams."""
+        """Disconnect, and stop searching for streams."""
         if self.connection:
             self.connection.inlet.close_stream()
         self.connection = None
         self._search = None
 
     def look(self) -> None:
-        """Connect to the newest stream that fits and answers, unless that is the present one."""
+        """Connect to the newest accepted stream that answers, unless it is the current stream."""
         if self._search is None:
             self._search = Search()
-        for stream in self._search.streams():
-            if not self._accepts(stream):
-                continue
-            if self.connection and self.connection.stream.uid == stream.uid:
-                return
-            if self._connect(stream):
+        for stream in filter(self._accepts, self._search.streams()):
+            is_current = self.connection and self.connection.stream.uid == stream.uid
+            if is_current or self._connect(stream):
                 return
 
-    def _may_be_gone(self) -> bool:
-        """Whether there is no stream, or a silent one. A sender behind a pulled cable never says goodbye."""
-        if self.connection is None:
-            return True
-        return self.connection.stream.is_signal and self.silent_s > _LOOK_AGAIN_AFTER_S
-
-    def _receive(self, timeout_s: float) -> list[_RawChunk]:
-        """Empty the inlet, and keep the clock's offset up to date. What came before a loss is kept."""
+    def _receive(self, timeout_s: float) -> list[tuple[NDArray[Any], Floats]]:
+        """Read all (samples, timestamps) chunks, even if the stream is then lost, and update the offset."""
         if self.connection is None:
             time.sleep(timeout_s)
             return []
-        inlet = self.connection.inlet
-        size = _samples_per_chunk(self.connection.stream)
+        inlet, stream = self.connection.inlet, self.connection.stream
+        size = max(_MIN_SAMPLES_PER_CHUNK, 0 if stream.is_text else _VALUES_PER_CHUNK // stream.n_channels)
         chunks = []
         try:
             samples, timestamps = inlet.pull_chunk(timeout_s, size, min_samples=1)
-            chunks.append(_RawChunk(samples, timestamps))
+            chunks.append((samples, timestamps))
             while len(timestamps) == size and len(chunks) < _MAX_CHUNKS_PER_PULL:
                 samples, timestamps = inlet.pull_chunk(0.0, size)
-                chunks.append(_RawChunk(samples, timestamps))
+                chunks.append((samples, timestamps))
             if time.monotonic() - self._synchronised_at_s > _SYNCHRONISE_EVERY_S:
                 self._synchronise(self.connection)
-        except RuntimeError:  # all of pylsl's errors, a lost stream among them
+        except RuntimeError:  # the base class of pylsl's errors, including a lost stream
             self.connection = None
         return chunks
 
     def _connect(self, stream: Stream) -> bool:
-        """Change to a stream, and say whether that worked. If not, the old connection and offset stay."""
-        old_offset_s = self.offset_s
-        old_uncertainty_s = self._uncertainty_s
+        """Switch to a stream, and return whether that worked. If not, the connection and offset are kept."""
+        previous_estimate = self.offset_s, self._uncertainty_s
         inlet = lsl().StreamInlet(
             stream.info, max_buflen=buffer_s(stream.sfreq_hz, stream.n_channels), recover=False, as_numpy=True
         )
         try:
             connection = Connection(stream, inlet, inlet.info(_ANSWER_TIMEOUT_S))
             inlet.open_stream(_ANSWER_TIMEOUT_S)
-            # A sender on this machine has our clock, unless a measurement rules that out.
+            # Assume that a sender on this machine shares its clock, unless a measurement contradicts that.
             is_on_this_machine = stream.host == platform.node()
             self.offset_s = 0.0
             self._uncertainty_s = 0.0 if is_on_this_machine else math.inf
             self._synchronise(connection)
         except RuntimeError:
-            self.offset_s = old_offset_s
-            self._uncertainty_s = old_uncertainty_s
+            self.offset_s, self._uncertainty_s = previous_estimate
             return False
         self.connection = connection
         self._search = None
@@ -173,35 +153,20 @@ class Subscription:
     def _synchronise(self, connection: Connection) -> None:
         """Estimate the offset of the sender's clock.
 
-        On a busy machine an estimate can be 50 ms off, so one counts only if it knows better than the last.
+        On a busy machine an estimate can be 50 ms off, so it replaces the previous estimate only if it is
+        more precise or contradicts it.
         """
         offset_s, uncertainty_s = time_correction(connection.inlet, _ANSWER_TIMEOUT_S)
-        rules_out_the_last = abs(offset_s - self.offset_s) > uncertainty_s + _DRIFT_S
-        is_more_certain = uncertainty_s < self._uncertainty_s
-        if rules_out_the_last or is_more_certain:
+        contradicts_previous = abs(offset_s - self.offset_s) > uncertainty_s + _DRIFT_S
+        if contradicts_previous or uncertainty_s < self._uncertainty_s:
             self.offset_s = offset_s
             self._uncertainty_s = uncertainty_s
         self._synchronised_at_s = time.monotonic()
 
 
 def as_text(sample: NDArray[Any]) -> str:
-    """A marker's first channel as a string, whether it was sent as text or as a number."""
+    """Return the first channel of a marker as a string, whether it was sent as text or as a number."""
     value = sample[0]
     if isinstance(value, bytes):
         return value.decode("utf-8", "replace")
     return f"{value:.15g}"
-
-
-def _samples_per_chunk(stream: Stream) -> int:
-    if stream.is_text:
-        return _MIN_SAMPLES_PER_CHUNK
-    return max(_MIN_SAMPLES_PER_CHUNK, _VALUES_PER_CHUNK // stream.n_channels)
-
-
-def _join(chunks: list[_RawChunk]) -> _RawChunk:
-    """The chunks as one. A single chunk, which is the usual case, is not copied."""
-    if len(chunks) == 1:
-        return chunks[0]
-    samples = np.concatenate([chunk.samples for chunk in chunks])
-    timestamps = np.concatenate([chunk.timestamps for chunk in chunks])
-    return _RawChunk(samples, timestamps)

@@ -1,4 +1,4 @@
-"""From a live stream's raw stamps to each sample's time on this machine's clock."""
+"""Convert a live stream's raw timestamps to sample times on the local clock."""
 
 import time
 from collections import deque
@@ -13,7 +13,7 @@ from ebr.acquisition.clock.steps import ClockSteps
 from ebr.acquisition.lsl.library import now_s
 from ebr.core.arrays import Floats
 
-# Stamps this near the time of day are Unix time. LSL's own clock counts from the computer's start.
+# Timestamps this close to the time of day are taken as Unix time. LSL's clock counts from system start.
 _NEAR_TIME_OF_DAY_S = 86_400.0
 _WALL_CLOCK_READINGS = 50
 _WALL_CLOCK_DRIFT_S = 0.0005
@@ -21,7 +21,7 @@ _WALL_CLOCK_DRIFT_S = 0.0005
 
 @dataclass(frozen=True)
 class Chunk:
-    """EEG, (n_samples, n_channels) in µV, with each sample's stamp as sent and what to add to it."""
+    """EEG as (n_samples, n_channels) in µV, with each sample's raw timestamp and the offset to add to it."""
 
     samples: Floats
     timestamps: Floats
@@ -34,7 +34,7 @@ class Chunk:
 
 
 def joined(chunks: Sequence[Chunk | None]) -> Chunk | None:
-    """Those chunks that are there, as one. A single one, which is the usual case, is not copied."""
+    """Concatenate the chunks that are not None. A single chunk, which is the usual case, is not copied."""
     present = [chunk for chunk in chunks if chunk]
     if len(present) < 2:
         return present[0] if present else None
@@ -46,10 +46,10 @@ def joined(chunks: Sequence[Chunk | None]) -> Chunk | None:
 
 
 class SampleTimer:
-    """Holds each sample until the model of its sender's clock is sure of its time.
+    """Holds each sample until the model of the sender's clock has determined its time.
 
-    `delay_s` is how long the device is known to take from the electrode to the earliest stamp.
-    With `by_arrival`, the sender's timestamps are kept but not used. The samples' arrival takes their place.
+    `delay_s` is the device's known delay from the electrode to the earliest possible timestamp.
+    With `by_arrival`, arrival times are used instead of the sender's timestamps, which are still kept.
     """
 
     def __init__(
@@ -65,28 +65,29 @@ class SampleTimer:
         self.is_unix_time = False
         self._steps = ClockSteps(sfreq_hz)
         self._delay_s = delay_s
-        self._wall_clock = _WallClock()
-        self._offset_s = 0.0  # from the sender's clock to ours
+        self._unix_readings_s: deque[float] = deque(maxlen=_WALL_CLOCK_READINGS)
+        self._unix_offset_s = 0.0
+        self._offset_s = 0.0  # from the sender's clock to the local clock
         self._held_samples: Floats = np.empty((0, 0))
         self._held_timestamps: Floats = np.empty(0)
         self._held_arrivals_s: Floats = np.empty(0)  # only with `by_arrival`
 
     @property
     def lag_s(self) -> float:
-        """How old the newest samples are when they get here, by their stamps. NaN at first."""
+        """The age of the newest samples on arrival, according to their timestamps. Initially NaN."""
         return self._steps.lag_s
 
     def push(
         self, samples: Floats, timestamps: Floats, counts: Floats | None, lsl_offset_s: float
     ) -> Chunk | None:
-        """Take what has arrived, and return what is sure. `lsl_offset_s` is LSL's own clock correction."""
+        """Add samples, and return those whose times are final. `lsl_offset_s` is LSL's clock correction."""
         clock_readings_s = timestamps
         if self.by_arrival:
             clock_readings_s = now_s() - np.arange(len(timestamps))[::-1] / self._sfreq_hz
             self._held_arrivals_s = np.concatenate([self._held_arrivals_s, clock_readings_s])
         else:
             self.is_unix_time = abs(float(timestamps[-1]) - time.time()) < _NEAR_TIME_OF_DAY_S
-            self._offset_s = self._wall_clock.offset_s() if self.is_unix_time else lsl_offset_s
+            self._offset_s = self._unix_to_lsl_s() if self.is_unix_time else lsl_offset_s
         if len(self._held_timestamps):
             self._held_samples = np.concatenate([self._held_samples, samples])
             self._held_timestamps = np.concatenate([self._held_timestamps, timestamps])
@@ -95,12 +96,12 @@ class SampleTimer:
             self._held_timestamps = timestamps
         chunk = self._release(self.clock.push(clock_readings_s, counts))
         if chunk:
-            # A step is undone from the next chunk on. So it shows as a jump, and its windows are unknown.
+            # A clock step is undone from the next chunk on. It remains as a jump, so its epochs are rejected.
             self._steps.watch(chunk.times_s + self._delay_s - self._steps.correction_s, now_s())
         return chunk
 
     def flush(self) -> Chunk | None:
-        """Return all that is held, because the stream has stopped."""
+        """Return all held samples, because the stream has stopped."""
         return self._release(self.clock.flush())
 
     def _release(self, corrections_s: Floats) -> Chunk | None:
@@ -109,7 +110,7 @@ class SampleTimer:
             return None
         offsets_s = corrections_s + (self._offset_s + self._steps.correction_s - self._delay_s)
         if self.by_arrival:
-            # Rounded as the corrections are, so that neighbouring samples share an offset on disk.
+            # Round like the corrections, so that neighbouring samples share an offset on disk.
             offsets_s = np.round(offsets_s + self._held_arrivals_s[:n] - self._held_timestamps[:n], 4)
             self._held_arrivals_s = self._held_arrivals_s[n:]
         chunk = Chunk(self._held_samples[:n], self._held_timestamps[:n], offsets_s)
@@ -117,18 +118,11 @@ class SampleTimer:
         self._held_timestamps = self._held_timestamps[n:]
         return chunk
 
-
-class _WallClock:
-    """Follows the offset from this machine's Unix time to its LSL clock."""
-
-    def __init__(self) -> None:
-        self._readings_s: deque[float] = deque(maxlen=_WALL_CLOCK_READINGS)
-        self._offset_s = 0.0
-
-    def offset_s(self) -> float:
-        """A coarse clock, or a delay between the two readings, only ever adds. So the least one counts."""
+    def _unix_to_lsl_s(self) -> float:
+        """Return the offset from this machine's Unix time to its LSL clock."""
         unix_s = time.time()
-        self._readings_s.append(now_s() - unix_s)
-        if abs(min(self._readings_s) - self._offset_s) > _WALL_CLOCK_DRIFT_S:
-            self._offset_s = min(self._readings_s)
-        return self._offset_s
+        self._unix_readings_s.append(now_s() - unix_s)
+        # A coarse clock, or a delay between reading the two clocks, can only increase a reading.
+        if abs(min(self._unix_readings_s) - self._unix_offset_s) > _WALL_CLOCK_DRIFT_S:
+            self._unix_offset_s = min(self._unix_readings_s)
+        return self._unix_offset_s

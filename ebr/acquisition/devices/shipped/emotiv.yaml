@@ -1,5 +1,5 @@
 # Emotiv EPOC and Insight, as EmotivPRO streams them. The stream gives the sites, the unit and the rate.
-# It calls its housekeeping EEG too. It fills in the samples that it loses, so its Counter shows nothing.
+# It declares its housekeeping channels as EEG. It fills in lost samples, so its Counter shows no loss.
 format_version: 1
 manufacturer: Emotiv
 channels:

@@ -125,6 +125,13 @@ def test_a_starting_file_keeps_what_a_named_device_knows(tmp_path):
     assert resolved(unlabelled(17), path, probe=unicorn_samples()).device == first.device
 
 
+def test_a_starting_file_keeps_a_muse_timed_by_arrival(tmp_path):
+    stream = unlabelled(4, 256, manufacturer="Muse")
+    first = resolved(stream)
+    assert first.needs_file
+    assert load_device(device_file(tmp_path, starting_file(first))).timestamps == "arrival"
+
+
 @given(words=st.lists(st.text(max_size=200), min_size=3, max_size=5))
 @pytest.mark.slow
 def test_a_senders_text_stays_text(tmp_path, words):

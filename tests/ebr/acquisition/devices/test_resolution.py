@@ -128,7 +128,7 @@ def test_no_unit_is_microvolts_with_a_warning():
 
 
 def test_a_bad_unit_option_is_refused():
-    with pytest.raises(InputError, match="no unit of voltage"):
+    with pytest.raises(InputError, match="not a unit of voltage"):
         resolved(labelled(["Cz"]), unit="counts")
 
 

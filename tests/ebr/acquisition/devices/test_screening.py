@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 
-from ebr.acquisition.devices.screening import behaviours, looks_like_eeg
+from ebr.acquisition.devices.screening import EEG_BEHAVIOURS, behaviours
 from ebr.io.formats.reader import read_file
 from tests.support.announcements import noise, unicorn_samples
 
 TICKS = np.arange(500)
 RNG = np.random.default_rng(0)
+
+
+def looks_like_eeg(samples, sfreq_hz):
+    return np.isin(behaviours(samples, sfreq_hz), EEG_BEHAVIOURS)
 
 
 @pytest.mark.parametrize(
