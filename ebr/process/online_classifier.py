@@ -1,9 +1,8 @@
-"""Judge the EEG after each marker of one marker stream, until that stream ends."""
+"""Classify the epoch after each marker of a marker stream, until that stream ends."""
 
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 from ebr.acquisition.lsl.inlet import EegInlet
 from ebr.acquisition.lsl.outlets import TextOutlet
@@ -22,28 +21,19 @@ from ebr.process.protocol import Heartbeat, StateReport, VerdictReport
 from ebr.process.states import StateFeed
 from ebr.signals.interface import Signal
 
-# Between verdicts the EEG is filtered in batches this long, which costs far less than chunk by chunk.
+# Between verdicts, the EEG is filtered in batches of this length, which is far cheaper than chunk by chunk.
 _IDLE_S = 0.1
-# How long a marker waits for its window while EEG keeps coming.
-_LONGEST_WAIT_S = 30.0
-# Raw stamps are kept somewhat longer than the detector keeps its EEG.
+# How long a marker waits for its epoch while EEG keeps arriving.
+_MAX_WAIT_S = 30.0
+# Raw timestamps are kept somewhat longer than the detector keeps its EEG.
 _KEEP_TIMESTAMPS_S = KEEP_S + 5
 
 
-@dataclass(frozen=True)
-class _PendingMarker:
-    """A marker without a verdict yet: its timestamp as sent, and when it came by `time.monotonic`."""
-
-    raw_timestamp: float
-    arrival_s: float
-
-
 class OnlineClassifier:
-    """Gives a verdict on the EEG after each `marker`, and runs the state readers.
+    """Classifies the epoch after each `marker`, and runs the state readers in `signals`.
 
-    It publishes verdicts, states and heartbeats on LSL, and hands each verdict and state to `tell` as well.
-    The first warning of drift goes to `say`.
-    With an empty `model_file` there is no detector, and so there are no verdicts.
+    It publishes verdicts, states and heartbeats on LSL. Verdicts and states are also passed to `on_report`,
+    and the first drift warning to `on_warning`. If `model_file` is empty, there are no verdicts.
     """
 
     def __init__(
@@ -53,30 +43,31 @@ class OnlineClassifier:
         marker: str,
         model_file: bytes,
         signals: Mapping[str, Signal],
-        tell: Callable[[VerdictReport | StateReport], None],
-        say: Callable[[str], None],
+        on_report: Callable[[VerdictReport | StateReport], None],
+        on_warning: Callable[[str], None],
     ) -> None:
         assert markers.connection
         self._eeg = eeg
         self._markers = markers
         self._target_key = marker_key(marker)
-        self._tell = tell
+        self._on_report = on_report
         self._model = parse_model(model_file, "the model") if model_file else None
-        self._say = say
-        self._watch = DriftWatch(self._model) if self._model else None
-        self._has_said_drift = False
+        self._on_warning = on_warning
+        self._drift = DriftWatch(self._model) if self._model else None
+        self._has_warned_of_drift = False
         self._run_id = markers.connection.stream.source_id
         self._digest = protocol.digest(model_file)
         self._states = StateFeed(eeg, signals, self._run_id, self._digest)
         self._restart_detector()
         source_id = protocol.verdict_source_id(self._run_id)
         self._outlet = TextOutlet(protocol.VERDICT_NAME, protocol.VERDICT_TYPE, source_id)
-        self._pending: dict[float, _PendingMarker] = {}  # by onset, on our clock
-        self._eeg_start_s: float | None = None  # the very first sample's time, on our clock
+        # Markers that await a verdict: onset on the local clock -> (raw timestamp, monotonic arrival time).
+        self._pending: dict[float, tuple[float, float]] = {}
+        self._eeg_start_s: float | None = None  # the time of the very first sample, on the local clock
         self._last_heartbeat_s = -math.inf
 
-    def work(self) -> None:
-        """Judge until the marker stream ends. Markers that still lack their EEG then get a reason."""
+    def run(self) -> None:
+        """Classify until the marker stream ends. Markers whose epoch is then incomplete get no score."""
         connection = self._markers.connection
         while self._markers.connection is connection:
             self._step()
@@ -86,7 +77,7 @@ class OnlineClassifier:
         self._give_up("the stream ended first")
 
     def _step(self) -> None:
-        """Take in what both streams have sent, and publish whatever follows from it."""
+        """Read both streams once, and publish the results."""
         if not self._detector or self._detector.missing_s > 2 * _IDLE_S:  # no verdict is due soon
             time.sleep(_IDLE_S)
         chunk = self._eeg.pull(_IDLE_S)
@@ -108,17 +99,17 @@ class OnlineClassifier:
             self._send_heartbeat(problem)
 
     def _restart_detector(self) -> None:
-        """Start with fresh filters on the EEG's present connection."""
+        """Reset the detector and its filters for the current EEG connection."""
         eeg = self._eeg
         self._detector: OnlineDetector | None = None
         if self._model:
-            self._detector = OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name, self._watch)
+            self._detector = OnlineDetector(self._model, eeg.sfreq_hz, eeg.channels, eeg.name, self._drift)
         self._eeg_connection = eeg.connection
         self._raw_timestamps = History(round(_KEEP_TIMESTAMPS_S * eeg.sfreq_hz))
-        self._first_stamp: float | None = None
+        self._first_timestamp: float | None = None
 
     def _process_marker(self, text: str, raw_timestamp: float, arrival_s: float) -> None:
-        """Hand a run's cue to the detector, and ask for a verdict if the marker is the one to judge."""
+        """Pass a run's cue to the detector, and request a verdict if the marker is the one to classify."""
         if not self._detector:
             return
         onset_s = raw_timestamp + self._markers.offset_s
@@ -126,67 +117,62 @@ class OnlineClassifier:
         if task_id is not None:
             self._detector.cue(Cue(Marker(name, onset_s), task_id))
         if marker_key(name) == self._target_key:
-            while onset_s in self._pending:  # two markers at one time each get their verdict
+            while onset_s in self._pending:  # simultaneous markers each get a verdict
                 onset_s = math.nextafter(onset_s, math.inf)
-            self._pending[onset_s] = _PendingMarker(raw_timestamp, arrival_s)
+            self._pending[onset_s] = (raw_timestamp, arrival_s)
             self._detector.ask(onset_s)
 
     def _process_eeg(self, chunk: Chunk) -> None:
-        """Feed the detector and the state readers, and publish what they find."""
-        if self._first_stamp is None:
-            self._first_stamp = float(chunk.timestamps[0])
+        """Feed a chunk to the detector and the state readers, and publish their results."""
+        if self._first_timestamp is None:
+            self._first_timestamp = float(chunk.timestamps[0])
         if self._eeg_start_s is None:
             self._eeg_start_s = float(chunk.times_s[0])
         self._raw_timestamps.append(chunk.timestamps)
         if self._detector:
-            for detection in self._detector.push(chunk.samples, chunk.times_s):
-                self._answer_marker(detection)
+            for prediction in self._detector.push(chunk.samples, chunk.times_s):
+                self._answer_marker(prediction)
         for state in self._states.push(chunk):
             self._publish(state)
 
     def _give_up_overdue(self, problem: str | None, now_s: float) -> None:
-        """Give up on markers that have waited too long: while the EEG has a problem, longer than a window."""
-        patience_s = _LONGEST_WAIT_S
+        """Give up on overdue markers. While the EEG has a problem, the timeout is the length of an epoch."""
+        timeout_s = _MAX_WAIT_S
         if problem and self._model:
-            patience_s = self._model.settings.window_s
+            timeout_s = self._model.settings.window_s
         overdue_onsets_s = [
-            onset_s for onset_s, marker in self._pending.items() if now_s - marker.arrival_s > patience_s
+            onset_s for onset_s, (_, arrival_s) in self._pending.items() if now_s - arrival_s > timeout_s
         ]
         if overdue_onsets_s:
             just_after_s = math.nextafter(max(overdue_onsets_s), math.inf)
             self._give_up(problem or "the EEG never reached this time", before_s=just_after_s)
 
     def _give_up(self, reason: str, before_s: float = math.inf) -> None:
-        """Answer the pending markers before a time with a reason in place of a score."""
+        """Answer the pending markers before `before_s` with a reason instead of a score."""
         if self._detector:
-            for detection in self._detector.give_up(reason, before_s):
-                self._answer_marker(detection)
+            for prediction in self._detector.give_up(reason, before_s):
+                self._answer_marker(prediction)
 
-    def _answer_marker(self, detection: Prediction) -> None:
-        """Publish a detection as the verdict on its pending marker."""
-        marker = self._pending.pop(detection.onset_s)
-        since_start_s = None
-        if self._eeg_start_s is not None:
-            since_start_s = round(detection.onset_s - self._eeg_start_s, 6)
-        reason = detection.reason
-        if reason:
-            reason = reason[: protocol.MAX_REASON_LENGTH]
-        verdict_report = VerdictReport(
+    def _answer_marker(self, prediction: Prediction) -> None:
+        """Publish a prediction as the verdict on its pending marker."""
+        marker_timestamp, _ = self._pending.pop(prediction.onset_s)
+        start_s = self._eeg_start_s
+        report = VerdictReport(
             run=self._run_id,
             model=self._digest,
-            marker_stamp=marker.raw_timestamp,
-            onset_s=since_start_s,
-            score=detection.score,
-            detected=detection.detected,
-            reason=reason,
-            first_stamp=self._first_stamp,
-            onset_stamp=self._raw_timestamp_of(detection.sample),
-            onset_sample=detection.sample,
+            marker_stamp=marker_timestamp,
+            onset_s=None if start_s is None else round(prediction.onset_s - start_s, 6),
+            score=prediction.score,
+            detected=prediction.detected,
+            reason=prediction.reason and prediction.reason[: protocol.MAX_REASON_LENGTH],
+            first_stamp=self._first_timestamp,
+            onset_stamp=self._raw_timestamp_of(prediction.sample),
+            onset_sample=prediction.sample,
         )
-        self._publish(verdict_report)
+        self._publish(report)
 
     def _raw_timestamp_of(self, sample: int | None) -> float | None:
-        """The timestamp that a sample was sent with, if it is still held."""
+        """Return the timestamp that a sample was sent with, if it is still buffered."""
         if sample is None:
             return None
         timestamps = self._raw_timestamps.between(sample, sample + 1)
@@ -194,15 +180,15 @@ class OnlineClassifier:
 
     def _publish(self, report: VerdictReport | StateReport) -> None:
         self._outlet.send(report.model_dump_json())
-        self._tell(report)
+        self._on_report(report)
 
     def _send_heartbeat(self, problem: str | None) -> None:
-        if not problem and self._first_stamp is None:
+        if not problem and self._first_timestamp is None:
             problem = "no EEG has arrived yet"
-        warning = self._watch.warning if self._watch else None
-        if warning and not self._has_said_drift:
-            self._has_said_drift = True
-            self._say(str(warning))
+        warning = self._drift.warning if self._drift else None
+        if warning and not self._has_warned_of_drift:
+            self._has_warned_of_drift = True
+            self._on_warning(str(warning))
         drift = warning.text if warning else None
         heartbeat = Heartbeat(run=self._run_id, model=self._digest, problem=problem, drift=drift)
         self._outlet.send(heartbeat.model_dump_json())

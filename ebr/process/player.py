@@ -1,4 +1,4 @@
-"""Play a recording as an amplifier and a stimulus program would send it."""
+"""Replay a recording over LSL, as an amplifier and a stimulus program would send it."""
 
 import time
 import uuid
@@ -10,7 +10,7 @@ from ebr.acquisition.lsl.outlets import EegOutlet, TextOutlet
 from ebr.core.arrays import Floats
 from ebr.io.recording import Recording
 
-# A reader loses what it has not pulled when the stream closes.
+# The streams stay open this long at the end, because an inlet loses unread samples when its stream closes.
 _LINGER_S = 1.5
 _DEFAULT_CHUNK_S = 0.02
 _POLL_S = 0.02
@@ -26,18 +26,18 @@ def play(
 ) -> None:
     """Send the streams `name` and `name-Markers`, with `chunk` samples of EEG at a time.
 
-    With `wait`, it starts when both have a reader. The stamps keep the recording's spacing at any `speed`.
+    With `wait`, playback starts once both streams have a reader. `speed` does not affect the timestamps.
     """
     source_id = f"brainpace-player-{uuid.uuid4().hex[:12]}"
     eeg_outlet = EegOutlet(name, source_id, recording.sfreq_hz, recording.channels, origin="borrowed")
     marker_outlet = TextOutlet(f"{name}-Markers", "Markers", f"{source_id}-markers")
-    metadata = f'Streams "{name}" and "{name}-Markers" are up'
+    status = f'Streams "{name}" and "{name}-Markers" are up'
     if wait:
-        say(f"{metadata}, and wait for a reader.")
+        say(f"{status}, and wait for a reader.")
         while not (eeg_outlet.has_reader and marker_outlet.has_reader):
             time.sleep(_POLL_S)
     else:
-        say(f"{metadata}.")
+        say(f"{status}.")
 
     chunk_size = chunk or max(1, round(_DEFAULT_CHUNK_S * recording.sfreq_hz))
     unsent_markers = deque(sorted(recording.markers, key=lambda marker: marker.onset_s))
@@ -55,7 +55,7 @@ def play(
 
 
 def _small_chunks(recording: Recording, size: int) -> Iterator[tuple[Floats, Floats]]:
-    """The samples and their times, `size` at a time. The file is read about a second at a time."""
+    """Yield (samples, times) in chunks of `size`. The file is read about one second at a time."""
     chunks_per_read = max(1, round(recording.sfreq_hz / size))
     for samples, times_s in recording.chunks(size * chunks_per_read):
         for start in range(0, len(samples), size):

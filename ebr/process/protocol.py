@@ -1,7 +1,7 @@
-"""What a run and the eBR process say to each other. docs/streams.md describes it.
+"""The messages between a run and the eBR process. See docs/streams.md.
 
 An adaptive run opens a cue stream. Its samples are the run's markers, and its description holds the job.
-The eBR process answers on a verdict stream, whose source ID follows from the cue stream's.
+The eBR process answers on a verdict stream, whose source ID is derived from that of the cue stream.
 """
 
 import base64
@@ -26,30 +26,28 @@ _CUE = re.compile(r"(?P<marker>.*)\|task (?P<task_id>\d{1,9})")
 
 
 def verdict_source_id(run_id: str) -> str:
-    """The source ID of the verdict stream that answers a run. `run_id` is its marker stream's source ID."""
+    """Return the source ID of a run's verdict stream. `run_id` is the source ID of its marker stream."""
     return f"{run_id}-verdicts"
 
 
 def cue_text(marker: str, task_id: int) -> str:
-    """A sample of the cue stream: a marker with the task that it belongs to, as in `S  1|task 7`."""
+    """Format a marker and its task as a sample of the cue stream, as in `S  1|task 7`."""
     return f"{marker}|task {task_id}"
 
 
 def parse_cue(text: str) -> tuple[str, int | None]:
-    """Split a cue into its marker and its task. A marker that no run sent has no task."""
+    """Split a cue into its marker and its task ID. The ID is None for markers from other programs."""
     match = _CUE.fullmatch(text)
-    if not match:
-        return text, None
-    return match["marker"], int(match["task_id"])
+    return (match["marker"], int(match["task_id"])) if match else (text, None)
 
 
 def digest(model_file: bytes) -> str:
-    """A short fingerprint of a model file, by which a run knows that a report comes from its own model."""
+    """Return a short hash of a model file, so that a run can check that a report comes from its model."""
     return hashlib.sha256(model_file).hexdigest()[:16]
 
 
 class _Message(BaseModel):
-    """What travels as JSON between the two processes. It is checked strictly when it arrives."""
+    """A JSON message between the two processes. It is validated strictly on arrival."""
 
     model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
 
@@ -57,7 +55,7 @@ class _Message(BaseModel):
 
 
 class ClassifierJob(_Message):
-    """What a run asks for: judge this amplifier's EEG after each `marker`, with these model files."""
+    """A run's request to classify this amplifier's EEG after each `marker`, using these model files."""
 
     amplifier: Amplifier
     marker: str
@@ -77,16 +75,16 @@ class ClassifierJob(_Message):
 
 
 class _Report(_Message):
-    """What the eBR process sends. `run` is the marker stream's source ID, and `model` the model's digest."""
+    """A message from the eBR process. `run` is the marker stream's source ID, and `model` is a `digest`."""
 
     run: str
     model: str
 
 
 class Heartbeat(_Report):
-    """A sign that the eBR process is alive. Without a `problem`, markers and EEG are both arriving.
+    """Shows that the eBR process is alive. If `problem` is None, both markers and EEG are arriving.
 
-    `drift` is the text of that warning, once the EEG has been unlike the calibration's.
+    `drift` is the text of the drift warning, once the EEG has come to differ from the calibration data.
     """
 
     type: Literal["heartbeat"] = "heartbeat"
@@ -95,11 +93,11 @@ class Heartbeat(_Report):
 
 
 class VerdictReport(_Report):
-    """The verdict on one marker: its `score` and whether a P300 was `detected`, or the `reason` for none.
+    """The verdict on one marker: the `score` and whether a P300 was `detected`, or else a `reason`.
 
-    `marker_stamp` echoes the marker's raw stamp, so that no clock correction can confuse two markers.
-    The other stamps are the EEG's raw ones: the first sample that the filters saw, and the marker's sample.
-    With them the score can be worked out again from the recording.
+    `marker_stamp` echoes the marker's raw timestamp, so that clock corrections cannot confuse two markers.
+    `first_stamp` and `onset_stamp` are the raw timestamps of the first filtered EEG sample and of the sample
+    at the marker. They allow the score to be recomputed from the recording.
     """
 
     type: Literal["verdict"] = "verdict"
@@ -121,7 +119,7 @@ class VerdictReport(_Report):
 
 
 class StateReport(_Report):
-    """A reader's value for its window number `index`, counted from the sample with `first_stamp`."""
+    """A state reader's value for epoch number `index`, counted from the sample at `first_stamp`."""
 
     type: Literal["state"] = "state"
     reader: str = Field(max_length=20)
@@ -131,7 +129,7 @@ class StateReport(_Report):
     first_stamp: float
 
 
-# Parses whatever comes on the verdict stream.
+# Parses any message on the verdict stream.
 REPORT: TypeAdapter[Heartbeat | VerdictReport | StateReport] = TypeAdapter(
     Annotated[Heartbeat | VerdictReport | StateReport, Field(discriminator="type")]
 )

@@ -1,4 +1,4 @@
-"""The two ways to run the eBR process: for Brainpace's runs, or with a model file on any two streams."""
+"""Run the eBR process, either for Brainpace's runs or with a model file on any EEG and marker streams."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -25,30 +25,26 @@ from ebr.signals.model import load_state_model, parse_state_model
 from ebr.signals.registry import LIVE, PluginSignal
 
 _FIND_TIMEOUT_S = 10.0
-_RETRY_AFTER_S = 1.0  # a run that cannot be served is still there at the next look
-# Readers alone let the EEG gather for a moment, since batches cost less than single chunks.
+_RETRY_AFTER_S = 1.0  # the next search finds a declined run again
+# Without a detector, EEG is collected for this long, since batches are cheaper than single chunks.
 _BATCH_S = 0.05
 _PULL_TIMEOUT_S = 0.1
 
 
 @dataclass(frozen=True)
 class Listener:
-    """Callbacks for whoever started the process.
+    """Callbacks for verdicts and states, for progress messages, and for the reason why a run is declined."""
 
-    They get each verdict or state, lines of progress, and the reason why a run cannot be served.
-    """
-
-    verdict: Callable[[VerdictReport | StateReport], None] = lambda verdict_report: None
+    verdict: Callable[[VerdictReport | StateReport], None] = lambda report: None
     status: Callable[[str], None] = lambda text: None
     refusal: Callable[[str], None] = lambda reason: None
 
 
 def serve_runs(run_id: str | None, listener: Listener) -> None:
-    """Do the job of each adaptive run that appears, or of the one named. Never returns."""
+    """Serve each adaptive run that appears, or only the run with `run_id`. Never returns."""
     while True:
         listener.status("Waiting for an adaptive run.")
-        cues = _wait_for_cues(run_id)
-        _serve_run(cues, listener)
+        _serve_run(_wait_for_cues(run_id), listener)
 
 
 def classify_streams(
@@ -61,15 +57,15 @@ def classify_streams(
     listener: Listener,
     device: Device | None = None,
 ) -> None:
-    """Run a detector's `model` and state `readers` on any EEG stream, with a verdict after each `marker`.
+    """Run a detector `model` and state `readers` on any EEG stream, with a verdict after each `marker`.
 
-    Returns when the marker stream ends. Readers alone need no markers, and go on for good.
+    Returns when the marker stream ends. Without a `model`, no markers are needed and it never returns.
     """
     state_models = [load_state_model(path, LIVE) for path in readers]
     if len({state_model.name for state_model in state_models}) < len(readers):
         raise InputError("--state names two models of one reader; keep one")
     warnings = [warning for state_model in state_models for warning in state_model.warnings]
-    if model:  # before connecting, so that no EEG piles up meanwhile
+    if model:  # load it before connecting, so that no EEG backlog builds up
         detector = load_model(model)
         warm_up(detector)
         warnings += detector.warnings
@@ -82,21 +78,21 @@ def classify_streams(
     if model is None:
         _read_states_forever(_open_eeg(eeg_stream, unit, device, listener), signals, listener)
 
-    # The markers come first, as a sender may wait for both readers before it sends any EEG to look at.
+    # Connect to the markers first, as a sender may wait for readers on both streams before it sends any EEG.
     stream = _find_marker_stream(markers_name)
     markers = Subscription(accepts=lambda other: False, first=stream)  # no other stream may take its place
     if not markers.connection:
         raise InputError(f"the marker stream {stream} does not answer; check its sender and the firewall")
     eeg = _open_eeg(eeg_stream, unit, device, listener)
-    classify = OnlineClassifier(
+    classifier = OnlineClassifier(
         eeg, markers, marker, model.read_bytes(), signals, listener.verdict, listener.status
     )
-    listener.status(f'Judging {eeg.name} after each "{marker}" of "{stream.name}".')
-    classify.work()
+    listener.status(f'Classifying {eeg.name} after each "{marker}" of "{stream.name}".')
+    classifier.run()
 
 
 def _open_eeg(stream: Stream, unit: str | None, device: Device | None, listener: Listener) -> EegInlet:
-    """Connect, and say what is in doubt about the stream's channels and their unit."""
+    """Connect to the EEG stream, and report any warnings about its channels and units."""
     eeg = EegInlet(stream, unit, device)
     assert eeg.resolution
     for finding in eeg.resolution.findings:
@@ -106,7 +102,7 @@ def _open_eeg(stream: Stream, unit: str | None, device: Device | None, listener:
 
 
 def _wait_for_cues(run_id: str | None) -> Subscription:
-    """Connect to the cue stream of the run named, or of any run, however long that takes."""
+    """Wait indefinitely for the cue stream of the run with `run_id`, or of any run, and connect to it."""
 
     def accepts(stream: Stream) -> bool:
         is_cue_stream = stream.type == CUE_TYPE and stream.is_text
@@ -120,7 +116,7 @@ def _wait_for_cues(run_id: str | None) -> Subscription:
 
 
 def _serve_run(cues: Subscription, listener: Listener) -> None:
-    """Do the job in a cue stream's description until that stream ends, or say why it cannot be done."""
+    """Run the job in a cue stream's description until the stream ends, or report why that is impossible."""
     assert cues.connection
     try:
         job = ClassifierJob.model_validate_json(cues.connection.described("job"))
@@ -130,7 +126,7 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
         signals: dict[str, Signal] = {model.name: model for model in models}
         signals |= {name: PluginSignal(settings) for name, settings in job.signals.items()}
         eeg = follow(job.amplifier)
-        classify = OnlineClassifier(
+        classifier = OnlineClassifier(
             eeg, cues, job.marker, job.model_file, signals, listener.verdict, listener.status
         )
     except InputError as error:
@@ -142,7 +138,7 @@ def _serve_run(cues: Subscription, listener: Listener) -> None:
         _decline_run(reason if is_unreadable else describe(error), listener)
     else:
         listener.status(f"Serving a run, on {eeg.name}.")
-        classify.work()
+        classifier.run()
 
 
 def _decline_run(reason: str, listener: Listener) -> None:
@@ -152,7 +148,7 @@ def _decline_run(reason: str, listener: Listener) -> None:
 
 
 def _find_marker_stream(name: str | None) -> Stream:
-    """The stream of that name or source ID; without a name, the only one of type Markers."""
+    """Find the stream with this name or source ID, or else the only stream of type Markers."""
 
     def accepts(stream: Stream) -> bool:
         return stream.is_called(name) if name else stream.type.lower() == "markers"
@@ -162,13 +158,12 @@ def _find_marker_stream(name: str | None) -> Stream:
 
 
 def _read_states_forever(eeg: EegInlet, signals: Mapping[str, Signal], listener: Listener) -> NoReturn:
-    """Run the state readers without a detector. The amplifier's ID stands in for a run's."""
+    """Run the state readers without a detector. The amplifier's ID is used as the run ID."""
     run_id = eeg.amplifier.source_id or eeg.amplifier.name
     feed = StateFeed(eeg, signals, run_id, digest="")
     listener.status(f"Reading {eeg.name}.")
     while True:
         time.sleep(_BATCH_S)
-        chunk = eeg.pull(_PULL_TIMEOUT_S)
-        if chunk:
+        if chunk := eeg.pull(_PULL_TIMEOUT_S):
             for state in feed.push(chunk):
                 listener.verdict(state)

@@ -1,4 +1,4 @@
-"""The state readers in the eBR process. Each has a numeric LSL stream of its own."""
+"""Run the state readers in the eBR process. Each reader has its own numeric LSL stream."""
 
 import math
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ _CHANNELS = ["value", "alarm"]
 class StateFeed:
     """Runs state readers on live EEG, and sends each reader's values on the stream `Brainpace-NAME`.
 
-    `run_id` and the detector's `digest` go into each `StateReport`, so that a run knows its own.
+    `run_id` and the detector's `digest` go into each `StateReport`, so that a run can identify its reports.
     """
 
     def __init__(self, eeg: EegInlet, signals: Mapping[str, Signal], run_id: str, digest: str) -> None:
@@ -26,18 +26,18 @@ class StateFeed:
         self._digest = digest
         self._signals = signals
         self._outlets = {name: _open_outlet(name, run_id) for name in signals}
-        self._first_stamp: float | None = None
+        self._first_timestamp: float | None = None
         self._restart_readers()
 
     def push(self, chunk: Chunk) -> list[StateReport]:
-        """Feed every reader a chunk. Sends and returns the states of the windows that it completes.
+        """Feed a chunk to every reader. Sends and returns the state of each epoch that the chunk completes.
 
-        On LSL a state is stamped with its window's start, and an unknown value is NaN.
+        On LSL, a state has the timestamp of the start of its epoch, and an unknown value is NaN.
         """
         if self._eeg.connection is not self._eeg_connection:
             self._restart_readers()
-        if self._first_stamp is None:
-            self._first_stamp = float(chunk.timestamps[0])
+        if self._first_timestamp is None:
+            self._first_timestamp = float(chunk.timestamps[0])
         states = []
         for reader in self._readers:
             for reading in reader.push(chunk.samples, chunk.times_s):
@@ -50,29 +50,26 @@ class StateFeed:
                     index=reading.index,
                     value=reading.value,
                     alarm=reading.alarm,
-                    first_stamp=self._first_stamp,
+                    first_stamp=self._first_timestamp,
                 )
                 states.append(state)
         return states
 
     def _restart_readers(self) -> None:
-        """Start with fresh readers on the EEG's present connection."""
+        """Reset the readers for the current EEG connection."""
         eeg = self._eeg
         self._readers = [
             OnlineReader(*each, eeg.sfreq_hz, eeg.channels, eeg.name) for each in self._signals.items()
         ]
         self._eeg_connection = eeg.connection
-        self._first_stamp = None
+        self._first_timestamp = None
 
 
 def _open_outlet(reader_name: str, run_id: str) -> Any:
+    name, source_id = f"Brainpace-{reader_name}", f"{run_id}-{reader_name}"
     info = lsl().StreamInfo(
-        name=f"Brainpace-{reader_name}",
-        type="BrainpaceState",
-        channel_count=len(_CHANNELS),
-        nominal_srate=0.0,
-        channel_format="double64",
-        source_id=f"{run_id}-{reader_name}",
+        name, "BrainpaceState", len(_CHANNELS), lsl().IRREGULAR_RATE, "double64", source_id
     )
+
     info.set_channel_labels(_CHANNELS)
     return lsl().StreamOutlet(info)
