@@ -12,12 +12,12 @@ from brainpace_common.errors import InputError
 from ebr.core.montage import standard_montage
 from mmi.events.log import read_events, read_records
 
-# Pandas would turn these into floats or objects, since most events lack them.
+# pandas would convert these columns to floats or objects, because most events lack them.
 _COLUMN_TYPES = {"task_id": "Int64", "tick": "Int64", "landmark": "Int64", "detected": "boolean"}
 
 
 def event_table(session: Session, number: int) -> pd.DataFrame:
-    """One row an event, with a column for every field, and each event's `sample`."""
+    """Return a table with one row per event, a column per field, and the event's EEG `sample`."""
     folder = session.run_folder(number)
     records = read_records(folder)
     fields = [name for record in records for name in record]
@@ -28,7 +28,7 @@ def event_table(session: Session, number: int) -> pd.DataFrame:
 
 
 def raw_eeg(session: Session, number: int) -> mne.io.BaseRaw:
-    """The unfiltered EEG, not yet loaded, with channel types, standard positions and markers."""
+    """Return the unfiltered EEG, not preloaded, with channel types, standard positions and markers."""
     folder = session.run_folder(number)
     recording = open_recording(folder)
     if not (folder / "eeg.vhdr").exists():
@@ -42,7 +42,7 @@ def raw_eeg(session: Session, number: int) -> mne.io.BaseRaw:
 
 
 def message_epochs(session: Session, number: int, tmin: float, tmax: float) -> mne.Epochs:
-    """Unfiltered epochs round the first messages that have EEG, with each trial as metadata."""
+    """Return unfiltered epochs around the first messages that have EEG, with the trials as metadata."""
     folder = session.run_folder(number)
     raw = raw_eeg(session, number)
     recording = open_recording(folder)
@@ -54,10 +54,8 @@ def message_epochs(session: Session, number: int, tmin: float, tmax: float) -> m
     for jump in recording.jumps():
         raw.annotations.append((jump - 1) / recording.sfreq_hz, 1 / recording.sfreq_hz, "BAD_gap")
     onsets = np.array([(sample, 0, 1) for sample, _ in placed])
-    of_run = {
-        "condition": session.scenario.condition(number),
-        "factors": session.scenario.run(number).factors,
-    }
+    scenario = session.scenario
+    of_run = {"condition": scenario.condition(number), "factors": scenario.run(number).factors}
     metadata = pd.DataFrame(with_factor_columns([row | of_run for _, row in placed]))
     return mne.Epochs(
         raw, onsets, {"first": 1}, tmin, tmax, baseline=None, metadata=metadata, preload=True, verbose="error"

@@ -1,7 +1,6 @@
-"""BIDS's two kinds of text file: tables, and the JSON sidecars that describe data."""
+"""Read and write the TSV tables and JSON sidecars of BIDS."""
 
 import csv
-import io
 import json
 import re
 from collections.abc import Mapping, Sequence
@@ -9,25 +8,23 @@ from pathlib import Path
 
 
 def read_tsv(path: Path) -> list[dict[str, str]]:
-    """A table's rows, or none if it does not exist yet."""
+    """Return a table's rows, or an empty list if the file does not exist."""
     if not path.exists():
         return []
-    text = path.read_text(encoding="utf-8-sig")
-    return list(csv.DictReader(io.StringIO(text), delimiter="\t"))
+    with path.open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def write_tsv(path: Path, rows: Sequence[Mapping[str, object]], columns: Sequence[str]) -> None:
-    """Write a table, in place of any that is there. What a row lacks is "n/a"."""
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    writer.writerow(columns)
-    for row in rows:
-        writer.writerow(_cell(row.get(column)) for column in columns)
-    path.write_bytes(text.getvalue().encode("utf-8", "replace"))
+    """Write or replace a table. Missing values are written as "n/a"."""
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
 
 
 def update_json(path: Path, entries: Mapping[str, object]) -> None:
-    """Set these entries in a JSON file and keep its others. A missing file is created."""
+    """Set entries in a JSON file and keep the others. The file is created if necessary."""
     before = json.loads(path.read_text(encoding="utf-8-sig")) if path.exists() else {}
     path.write_text(json.dumps(before | dict(entries), indent=2) + "\n", encoding="utf-8")
 

@@ -16,7 +16,7 @@ from brainpace_common.spreadsheets import as_text
 
 @dataclass(frozen=True)
 class BidsEntities:
-    """A session's labels in BIDS: `sub-`, and `ses-` if its participant has days."""
+    """A session's BIDS labels: `sub-`, and `ses-` if the participant came on several days."""
 
     subject: str
     day: int | None
@@ -25,44 +25,50 @@ class BidsEntities:
         return f"sub-{self.subject}/ses-{self.day}" if self.day else f"sub-{self.subject}"
 
 
-def new_places(sessions: Sequence[Session], root: Path) -> dict[BidsEntities, Session]:
-    """The sessions by their place. Refuses a place that is repeated, or that is taken in the data set."""
+def assign_entities(sessions: Sequence[Session], root: Path) -> dict[BidsEntities, Session]:
+    """Return the sessions by their BIDS labels. Labels that are repeated or already exported are refused."""
     groups = {row["participant_id"]: row.get("group", "n/a") for row in read_tsv(root / "participants.tsv")}
     owners: dict[str, str] = {}
-    places: dict[BidsEntities, Session] = {}
+    by_entities: dict[BidsEntities, Session] = {}
     for session in sessions:
         subject = _subject_label(session.participant)
-        place = BidsEntities(subject, session.day)
+        entities = BidsEntities(subject, session.day)
         owner = owners.setdefault(subject.casefold(), session.participant)
         if not subject or owner != session.participant:
-            raise InputError(f'"{session.participant}" is no unique ID in BIDS, which keeps only A-Z and 0-9')
-        if place in places:
-            raise InputError(f"{places[place].folder} and {session.folder} are both {place}; export only one")
-        _refuse_taken(place, root)
+            raise InputError(
+                f'"{session.participant}" is not a unique ID in BIDS, which keeps only A-Z and 0-9'
+            )
+        if entities in by_entities:
+            raise InputError(
+                f"{by_entities[entities].folder} and {session.folder} are both {entities}; export only one"
+            )
+        _check_not_exported(entities, root)
         if session.group:
             group = str(as_text(session.group))
             if groups.setdefault(f"sub-{subject}", group) not in ("n/a", group):
-                raise InputError(f"{session.folder} is of another group than sub-{subject}'s other days")
-        places[place] = session
-    return places
+                raise InputError(f"{session.folder} and sub-{subject}'s other days are in different groups")
+        by_entities[entities] = session
+    return by_entities
 
 
 def _subject_label(participant: str) -> str:
-    """The letters and digits of an ID. Accents are split off first, so that é becomes e."""
+    """Keep the letters and digits of an ID. Accents are removed, so that é becomes e."""
     return re.sub(r"[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", participant))
 
 
-def _refuse_taken(place: BidsEntities, root: Path) -> None:
-    if (root / str(place)).exists():
-        raise InputError(f"{root} already holds {place}, which is never overwritten; choose another --bids")
-    if (root / f"sub-{place.subject}" / "eeg").exists():
+def _check_not_exported(entities: BidsEntities, root: Path) -> None:
+    if (root / str(entities)).exists():
         raise InputError(
-            f"{root} holds sub-{place.subject} without days; export all their days to another --bids"
+            f"{root} already holds {entities}, which is never overwritten; choose another --bids"
+        )
+    if (root / f"sub-{entities.subject}" / "eeg").exists():
+        raise InputError(
+            f"{root} holds sub-{entities.subject} without days; export all their days to another --bids"
         )
 
 
-def note_group(root: Path, subject: str, group: str) -> None:
-    """Fill in a participant's group. mne-bids has written their row."""
+def write_group(root: Path, subject: str, group: str) -> None:
+    """Add the group to the participant's row, which mne-bids has already written."""
     path = root / "participants.tsv"
     rows = read_tsv(path)
     for row in rows:
@@ -72,18 +78,18 @@ def note_group(root: Path, subject: str, group: str) -> None:
     update_json(path.with_suffix(".json"), {"group": {"Description": "The participant's group in the study"}})
 
 
-def export_answers(session: Session, place: BidsEntities, root: Path, skip: Callable[[str], None]) -> None:
-    """Add this participant to each questionnaire's table. A damaged file is named through `skip`."""
+def export_answers(session: Session, entities: BidsEntities, root: Path, skip: Callable[[str], None]) -> None:
+    """Add the participant to each questionnaire's table. Damaged files are reported through `skip`."""
     by_questionnaire = defaultdict(list)
     for answer in read_answers(session, skip):
         by_questionnaire[answer.questionnaire].append(answer)
     for name, answers in by_questionnaire.items():
-        _add_row(root / "phenotype" / f"{name}.tsv", place, answers)
+        _add_row(root / "phenotype" / f"{name}.tsv", entities, answers)
 
 
-def _add_row(path: Path, place: BidsEntities, answers: Sequence[Answer]) -> None:
-    """Add one row for the participant, as BIDS asks, so each run and each day has its own columns."""
-    row = {"participant_id": as_text(f"sub-{place.subject}")}
+def _add_row(path: Path, entities: BidsEntities, answers: Sequence[Answer]) -> None:
+    """Add answers to the participant's row. BIDS allows one row, so runs and days get separate columns."""
+    row = {"participant_id": as_text(f"sub-{entities.subject}")}
     descriptions = {}
     for answer in answers:
         column = answer.item
@@ -91,9 +97,9 @@ def _add_row(path: Path, place: BidsEntities, answers: Sequence[Answer]) -> None
         if answer.run:
             column = f"run{answer.run}_{answer.item}"
             description += f" (after run {answer.run})"
-        if place.day:
-            column = f"day{place.day}_{column}"
-            description += f" (on day {place.day})"
+        if entities.day:
+            column = f"day{entities.day}_{column}"
+            description += f" (on day {entities.day})"
         row[column] = as_text(answer.wording or answer.answer)
         descriptions[column] = {"Description": description}
     if any(answer.simulated for answer in answers):

@@ -1,4 +1,4 @@
-"""One run in BIDS: its EEG, its table of events, and the sidecars of both."""
+"""Export one run to BIDS: its EEG, its events table, and their sidecars."""
 
 from pathlib import Path
 from typing import Any
@@ -43,22 +43,22 @@ _BLOCK_COLUMNS = {
 
 
 def trial_types() -> dict[str, str]:
-    """Each level of `trial_type` with its description, as the kinds of event declare them."""
+    """Return the description of each level of `trial_type`, as the event classes declare it."""
     return {level: text for kind in KINDS.values() for level, text in kind.bids_levels.items()}
 
 
-def export_run(session: Session, number: int, place: BidsEntities, root: Path) -> None:
+def export_run(session: Session, number: int, entities: BidsEntities, root: Path) -> None:
     """Write a complete run into the data set at `root`. Needs mne-bids."""
     import mne_bids
 
     from brainpace.analysis.mne_objects import raw_eeg
 
-    day = str(place.day) if place.day else None
-    bids_path = mne_bids.BIDSPath(place.subject, day, task=_TASK, run=number, datatype="eeg", root=root)
+    day = str(entities.day) if entities.day else None
+    bids_path = mne_bids.BIDSPath(entities.subject, day, task=_TASK, run=number, datatype="eeg", root=root)
     folder = session.run_folder(number)
     recording = open_recording(folder)
     raw = raw_eeg(session, number)
-    raw.set_montage(None)  # standard positions are no measurement, and BIDS wants only measured ones
+    raw.set_montage(None)  # BIDS allows only measured positions, not template positions
     raw.set_annotations(None)
     written = mne_bids.write_raw_bids(raw, bids_path, verbose="error")
     _copy_headers(folder, written.fpath)
@@ -67,13 +67,12 @@ def export_run(session: Session, number: int, place: BidsEntities, root: Path) -
     _write_events(events_path, folder, recording, session.scenario.messages_of(number).show_s)
 
     sidecar_path = written.copy().update(suffix="eeg", extension=".json").fpath
-    update_json(
-        sidecar_path, {"TaskDescription": _task_description(session, number)} | _device_facts(session)
-    )
+    description = {"TaskDescription": _task_description(session, number)}
+    update_json(sidecar_path, description | _device_fields(session))
 
 
-def _device_facts(session: Session) -> dict[str, Any]:
-    """What the session's device says for the sidecar. Nothing is guessed."""
+def _device_fields(session: Session) -> dict[str, Any]:
+    """Return the sidecar fields that the session's device file provides. Nothing is guessed."""
     device = kept_device(session)
     if device is None:
         return {"Manufacturer": "n/a"}
@@ -85,9 +84,9 @@ def _device_facts(session: Session) -> dict[str, Any]:
 
 
 def _copy_headers(folder: Path, exported: Path) -> None:
-    """Put the run's own header and marker file, with the new names in them, in place of mne-bids' copies.
+    """Replace mne-bids' header and marker files by the run's own, with the file names updated.
 
-    mne-bids garbles the names in a header whose own name, "eeg", is also its data file's ending.
+    mne-bids corrupts the file names in a header whose stem, "eeg", equals the data file's extension.
     """
     for ending in (".vhdr", ".vmrk"):
         content = (folder / f"eeg{ending}").read_bytes()
@@ -99,10 +98,8 @@ def _write_events(path: Path, folder: Path, recording: Recording, show_s: float)
     """Write events.tsv and its sidecar. An event for which there is no EEG sample is left out."""
     events = [event for event in read_events(folder) if event.trial_type in event.bids_levels]
     samples = recording.samples_at([event.t for event in events])
-    rows = []
-    for event, sample in zip(events, samples, strict=True):
-        if sample is not None:
-            rows.append(_event_row(event, sample, recording.sfreq_hz, show_s))
+    located = [(event, sample) for event, sample in zip(events, samples, strict=True) if sample is not None]
+    rows = [_event_row(event, sample, recording.sfreq_hz, show_s) for event, sample in located]
     columns = _COLUMNS | (_BLOCK_COLUMNS if of_kind(events, StepBegan) else {})
     write_tsv(path, rows, ["onset", "duration", *columns])
     trial_type = _COLUMNS["trial_type"] | {"Levels": trial_types()}
@@ -110,7 +107,7 @@ def _write_events(path: Path, folder: Path, recording: Recording, show_s: float)
 
 
 def _event_row(event: Event, sample: int, sfreq_hz: float, show_s: float) -> dict[str, Any]:
-    """An event's logged fields, and the columns that BIDS defines."""
+    """Return an event's logged fields together with the columns that BIDS defines."""
     return {
         **{name: as_text(value) for name, value in as_record(event).items()},
         "onset": round(sample / sfreq_hz, 6),

@@ -1,1 +1,1 @@
-"""A session's ERPs, as its scenario's `analysis` section plans them."""
+"""A session's ERPs, computed as the `analysis` section of its scenario specifies."""

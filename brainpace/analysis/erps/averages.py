@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from brainpace.analysis.erps.cleaning import Cleaned
+from brainpace.analysis.measures.columns import run_identity
 from brainpace.analysis.stats.tables import ALPHA, Row
 from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace_common.warnings import as_json
@@ -17,25 +18,22 @@ from ebr.preprocessing.erp import TIMES_S
 _N_SUBSETS = 200
 
 
-_WHOSE = ("participant", "group", "day", "run", "condition", "is_condition", "factors", "pacing")
-
-
 def in_window(plan: AnalysisSettings) -> Flags:
-    """Which of `TIMES_S` are in the P300's window."""
+    """Return a mask of the `TIMES_S` that are in the P300 measurement window."""
     return (plan.from_s <= TIMES_S) & (plan.to_s >= TIMES_S)
 
 
 def mean_uv(waves: Floats, plan: AnalysisSettings) -> Floats:
-    """The mean amplitude, which noise does not bias. (..., n_times) -> (...)"""
+    """Return the mean amplitude in the window, which noise does not bias. (..., n_times) -> (...)"""
     means: Floats = waves[..., in_window(plan)].mean(axis=-1)
     return means
 
 
 def scores(trials: Floats, plan: AnalysisSettings, n_matched: int | None) -> dict[str, float | None]:
-    """The columns of erp.csv, for the average of (n_trials, n_times).
+    """Measure the P300 in the average of `trials`, (n_trials, n_times) in µV. The keys are erp.csv's.
 
-    Noise adds to a peak, and more so the fewer the trials. So the matched scores are those of an average of
-    `n_matched` trials, as the mean over many random choices of them.
+    Noise inflates a peak, and more so with fewer trials. The matched scores are therefore computed on
+    averages of `n_matched` trials, and averaged over many random subsets of that size.
     """
     wave = trials.mean(axis=0)
     times_s = TIMES_S[in_window(plan)]
@@ -57,7 +55,7 @@ def scores(trials: Floats, plan: AnalysisSettings, n_matched: int | None) -> dic
 
 
 def _half_area_latency_s(windows: Floats, times_s: Floats) -> float | None:
-    """The time that halves the area above zero, as the mean over the rows that have any."""
+    """Return the 50% area latency, averaged over the rows that have any area above zero."""
     areas = np.maximum(windows, 0).cumsum(axis=1)
     areas = areas[areas[:, -1] > 0]
     if not len(areas):
@@ -67,9 +65,9 @@ def _half_area_latency_s(windows: Floats, times_s: Floats) -> float | None:
 
 @dataclass(frozen=True)
 class Erp:
-    """`row` is its row of erp.csv. `wave` and its standard `error` over the trials are at the sites, in µV.
+    """An average and its `row` of erp.csv. `wave` and its standard `error` are at the P300 sites, in µV.
 
-    `topography` has each channel's mean in the P300's window.
+    `topography` gives each channel's mean amplitude in the P300 window.
     """
 
     row: Row
@@ -79,12 +77,12 @@ class Erp:
 
     @property
     def is_whole(self) -> bool:
-        """Whether it is of all its condition's trials, and not of one ISI group."""
+        """Whether the ERP averages all trials of its condition, rather than one ISI group."""
         return bool(self.row["isi_group"] == self.row["condition"])
 
 
 def average(kept: Sequence[tuple[Row, Floats]], cleaned: Cleaned, plan: AnalysisSettings) -> list[Erp]:
-    """Average the kept epochs, each of which comes with its row of trials.csv."""
+    """Average the accepted epochs, each given with its row of trials.csv, by condition and ISI group."""
     if not cleaned.sites:
         return []
     members = defaultdict(list)
@@ -102,7 +100,7 @@ def average(kept: Sequence[tuple[Row, Floats]], cleaned: Cleaned, plan: Analysis
         waves = cleaned.at_sites(epochs)
         matched = n_matched if 0 < n_matched <= len(own) else None
         row = {
-            **{key: first_trial.get(key) for key in _WHOSE},
+            **run_identity(first_trial),
             "isi_group": isi_group,
             "channels": list(cleaned.sites),
             "epochs": len(own),
@@ -118,14 +116,13 @@ def average(kept: Sequence[tuple[Row, Floats]], cleaned: Cleaned, plan: Analysis
 
 
 def confidence_margin(error: Floats, n: int) -> Floats:
-    """Half the width of the 95% band round a mean of `n` waves. It holds for each time by itself."""
+    """Return the half-width of the pointwise 95% confidence band around a mean of `n` waves."""
     margin: Floats = stats.t.isf(ALPHA / 2, max(n - 1, 1)) * error
     return margin
 
 
 def standard_error(waves: Floats) -> Floats:
-    """Of the mean of (n_waves, n_times). A single wave has none."""
+    """Return the standard error of the mean of (n_waves, n_times), which is NaN for a single wave."""
     if len(waves) < 2:
         return np.full(waves.shape[1], np.nan)
-    error: Floats = waves.std(axis=0, ddof=1) / np.sqrt(len(waves))
-    return error
+    return np.asarray(stats.sem(waves))

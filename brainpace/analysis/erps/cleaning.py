@@ -1,6 +1,6 @@
-"""Re-reference and clean the epochs of ERPs, and choose the sites at which the P300 is measured.
+"""Re-reference and clean ERP epochs, and choose the sites at which the P300 is measured.
 
-All runs are treated alike, or a channel that died in one would pass for an effect of its condition.
+All runs use the same channels. Otherwise a channel that failed in one run would look like a condition effect.
 """
 
 from collections.abc import Mapping, Sequence
@@ -23,14 +23,12 @@ from ebr.preprocessing.eog.removal import OcularComponents, why_inseparable
 from ebr.preprocessing.erp import ErpEpochs
 
 TOPIC = "erp"
-
-
-# Of each run's targets and of its standards, for the search for the eyes.
-_MAX_WINDOWS = 300
+# Maximum number of targets, and of standards, from each run that are used to estimate ocular components.
+_MAX_EPOCHS = 300
 
 
 def recorded_reference(session: Session) -> str | None:
-    """The site of the session's reference, if its device names a single electrode of the cap."""
+    """Return the session's reference site, if its device names a single electrode of the cap."""
     device = kept_device(session)
     if device is None or len(device.subtract) > 1:
         return None
@@ -39,38 +37,38 @@ def recorded_reference(session: Session) -> str | None:
 
 
 def choose_sites(wanted: Sequence[str], cap: Sequence[str]) -> tuple[list[str], list[ResultWarning]]:
-    """The wanted channels, with the cap's nearest site in the place of each that it lacks."""
-    places = positions([*cap, *wanted])
-    placed = [name for name in cap if name in places]
+    """Return the wanted channels, replacing each that the cap lacks by the nearest site, and warnings."""
+    xyz = positions([*cap, *wanted])
+    located = [name for name in cap if name in xyz]
     sites = []
     warnings = []
     for name in wanted:
         if name in cap:
             sites.append(name)
-        elif name in places and placed:
-            distances_m = [float(np.linalg.norm(places[other] - places[name])) for other in placed]
-            nearest = placed[int(np.argmin(distances_m))]
+            continue
+        if name in xyz and located:
+            distances_m = [float(np.linalg.norm(xyz[other] - xyz[name])) for other in located]
+            nearest = located[int(np.argmin(distances_m))]
             sites.append(nearest)
             text = (
                 f"the cap has no usable {name}, so the P300 is measured at the nearest site, {nearest}, "
                 f"{100 * min(distances_m):.0f} cm away"
             )
-            warnings.append(ResultWarning(TOPIC, text))
         else:
             text = (
                 f"the cap has no usable {name}, and no site is known to be near it; "
                 f"set analysis.channels to some of {', '.join(cap)}"
             )
-            warnings.append(ResultWarning(TOPIC, text))
+        warnings.append(ResultWarning(TOPIC, text))
     return list(dict.fromkeys(sites)), warnings
 
 
 @dataclass(frozen=True)
 class Cleaned:
-    """A session's epochs by run. Each is (n_channels, n_times) in µV, or None if it was rejected.
+    """A session's epochs by run. Each epoch is (n_channels, n_times) in µV, or None if it was rejected.
 
-    The P300 is measured in the mean of `sites`, which are none if the cap has no place for it.
-    `restored` is the recorded reference, if it was brought back as a channel.
+    The P300 is measured in the mean of `sites`, which is empty if the cap has no suitable channel. `restored`
+    names the recording reference if it was added back as a channel.
     """
 
     channels: tuple[str, ...]
@@ -81,7 +79,7 @@ class Cleaned:
     warnings: list[ResultWarning]
 
     def at_sites(self, epochs: Floats) -> Floats:
-        """(..., n_channels, n_times) -> (..., n_times)"""
+        """Average over the P300 sites. (..., n_channels, n_times) -> (..., n_times)"""
         rows = [self.channels.index(site) for site in self.sites]
         waves: Floats = epochs[..., rows, :].mean(axis=-2)
         return waves
@@ -90,25 +88,26 @@ class Cleaned:
 def clean(
     runs: Mapping[int, ErpEpochs],
     plan: AnalysisSettings,
-    windows: Sequence[LabelledEpochs],
+    labelled: Sequence[LabelledEpochs],
     eog_epochs: LabelledEpochs | None,
 ) -> Cleaned:
-    """Follow a plan in which no key is left to the session. The eyes are found in `windows` and `eog_epochs`.
+    """Remove ocular artefacts, re-reference, and reject epochs. All defaults in `plan` must be resolved.
 
-    Raises InputError if the plan's reference cannot be made.
+    Ocular components are estimated from the detector's `labelled` epochs and from the EOG calibration's
+    `eog_epochs`. Raises InputError if the reference cannot be computed.
     """
-    usable = _with_most_channels(runs)
+    usable = _usable_runs(runs)
     common = [name for name in usable[0].channels if all(name in run.channels for run in usable)]
     eeg = [name for name in common if name not in usable[0].eog]
     if not eeg:
-        raise InputError("no EEG channel is alive in all runs")
+        raise InputError("no EEG channel is usable in all runs")
     warnings: list[ResultWarning] = []
     used = eeg
     mixing: Floats = np.eye(len(eeg))
     eyes = None
     if plan.remove_eyes:
-        with_eog = [name for name in common if all(name in each.channels for each in windows)]
-        eyes = _find_eyes(with_eog, eeg, windows, eog_epochs, warnings)
+        with_eog = [name for name in common if all(name in each.channels for each in labelled)]
+        eyes = _ocular_components(with_eog, eeg, labelled, eog_epochs, warnings)
         if eyes:
             used = with_eog
             mixing = eyes.removed_from(np.eye(len(used)))
@@ -122,45 +121,41 @@ def clean(
         mixing = np.vstack([mixing, np.zeros(len(used))])
     mixing = mixing - _reference_weights(channels, plan.reference) @ mixing
 
-    # A lone reference channel is 0, and cannot stand in for another.
+    # A single reference channel is 0 throughout, so it cannot replace a missing site.
     measurable = [name for name in channels if (name,) != plan.reference]
     sites, site_warnings = choose_sites(plan.channels, measurable)
-    epochs = {
-        number: _mixed(run, used, mixing, plan.reject_uv) if set(used) <= set(run.channels) else _none(run)
-        for number, run in runs.items()
-    }
-    return Cleaned(
-        tuple(channels), tuple(sites), epochs, restored, eyes is not None, warnings + site_warnings
-    )
+    warnings += site_warnings
+    epochs = {number: _mix_and_reject(run, used, mixing, plan.reject_uv) for number, run in runs.items()}
+    return Cleaned(tuple(channels), tuple(sites), epochs, restored, eyes is not None, warnings)
 
 
-def _with_most_channels(runs: Mapping[int, ErpEpochs]) -> list[ErpEpochs]:
-    """A run that has lost over half of the cap gives up its epochs, so the others keep their channels."""
+def _usable_runs(runs: Mapping[int, ErpEpochs]) -> list[ErpEpochs]:
+    """Exclude runs that lack over half of the channels, so that the other runs keep theirs."""
     most = max(len(run.channels) for run in runs.values())
     return [run for run in runs.values() if 2 * len(run.channels) >= most]
 
 
-def _find_eyes(
+def _ocular_components(
     channels: Sequence[str],
     eeg: Sequence[str],
-    windows: Sequence[LabelledEpochs],
+    labelled: Sequence[LabelledEpochs],
     eog_epochs: LabelledEpochs | None,
     warnings: list[ResultWarning],
 ) -> OcularComponents | None:
-    """None if they hardly moved, or else with a doubt."""
+    """Estimate the ocular components. Return None if they are negligible, or warn if that is impossible."""
     why = why_inseparable(channels, set(channels) - set(eeg))
-    parts = [each.with_channels(channels) for each in windows if each.eye_epochs is not None]
-    parts = [each[each.thinned(_MAX_WINDOWS, _MAX_WINDOWS)] for each in parts if len(each.epochs)]
+    parts = [each.with_channels(channels) for each in labelled if each.eye_epochs is not None]
+    parts = [each[each.thinned(_MAX_EPOCHS, _MAX_EPOCHS)] for each in parts if len(each.epochs)]
     if not why and (not parts or not set(eeg) <= set(channels)):
-        why = "the runs have no windows in which to find them"
+        why = "the runs have no epochs from which to estimate them"
     if why:
-        warnings.append(ResultWarning("eyes", f"the eyes were not taken out of the ERPs, as {why}"))
+        warnings.append(ResultWarning("eyes", f"ocular artefacts were not removed from the ERPs, as {why}"))
         return None
     return search_eyes(reduce(lambda earlier, later: later.after(earlier), parts), eog_epochs)
 
 
 def _reference_weights(channels: Sequence[str], reference: Sequence[str]) -> Floats:
-    """(n_channels,): what is subtracted from every channel. One channel alone has no average."""
+    """Return the (n_channels,) weights of the reference. A single channel gets no average reference."""
     if reference[0] == RECORDED or (reference[0] == AVERAGE and len(channels) == 1):
         return np.zeros(len(channels))
     if reference[0] == AVERAGE:
@@ -171,7 +166,11 @@ def _reference_weights(channels: Sequence[str], reference: Sequence[str]) -> Flo
     return np.array([1 / len(reference) if name in reference else 0.0 for name in channels])
 
 
-def _mixed(run: ErpEpochs, used: Sequence[str], mixing: Floats, reject_uv: float) -> list[Floats | None]:
+def _mix_and_reject(
+    run: ErpEpochs, used: Sequence[str], mixing: Floats, reject_uv: float
+) -> list[Floats | None]:
+    if not set(used) <= set(run.channels):
+        return [None] * len(run.data)
     rows = [run.channels.index(name) for name in used]
     epochs: list[Floats | None] = []
     for epoch in run.data:
@@ -180,11 +179,7 @@ def _mixed(run: ErpEpochs, used: Sequence[str], mixing: Floats, reject_uv: float
     return epochs
 
 
-def _none(run: ErpEpochs) -> list[Floats | None]:
-    return [None] * len(run.data)
-
-
 def without_erps(runs: Mapping[int, ErpEpochs], why: str) -> Cleaned:
-    """A session that has no ERP, and the warning that says why."""
-    epochs = {number: _none(run) for number, run in runs.items()}
+    """Return a result in which all epochs are rejected, with a warning that gives the reason."""
+    epochs: dict[int, list[Floats | None]] = {number: [None] * len(run.data) for number, run in runs.items()}
     return Cleaned((), (), epochs, None, False, [ResultWarning(TOPIC, f"there is no ERP, as {why}")])

@@ -1,1 +1,1 @@
-"""The figure of `inspect`, in which a misread file can be seen."""
+"""The figure of `inspect`, which helps to see whether a file was read correctly."""

@@ -1,4 +1,4 @@
-"""Lay out the figure, and write it."""
+"""Lay out the figure of `inspect` and write it to a file."""
 
 import io
 import warnings
@@ -21,28 +21,28 @@ _DPI = 130
 _LANE_IN = 0.17
 _MIN_TRACES_IN = 1.5
 _MIN_LOWER_IN = 4.6
-# Of each row's titles and ticks.
+# Space for the titles and tick labels of each row.
 _MARGINS_IN = 0.6
-# Markers outside the EEG widen the time axis by this share at most.
+# Markers outside the EEG widen the time axis by at most this fraction.
 _MAX_OVERHANG = 0.25
 
 
 def write_figure(
     recording: Recording, sds_uv: Sequence[float | None], is_simulated: bool, path: Path
 ) -> None:
-    """Write the figure as a new file, in the format of its suffix. `sds_uv` has each channel's SD."""
+    """Write the figure to a new file, in the format of its suffix. `sds_uv` gives each channel's SD."""
     if not recording.n_samples:
         raise InputError(f"{recording.name} has no samples to draw")
     content = io.BytesIO()
     with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # it draws a box
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # missing glyphs
         draw(recording, sds_uv, is_simulated).savefig(content, format=path.suffix[1:].lower(), dpi=_DPI)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_new(path, content.getvalue())
 
 
 def draw(recording: Recording, sds_uv: Sequence[float | None], is_simulated: bool) -> Figure:
-    """The whole file above its markers; and below them a close-up, the spectrum and the channels' sizes."""
+    """Draw the whole recording and its markers, above a close-up, the spectrum and the channels' SDs."""
     columns = views.traced_columns(recording, sds_uv)
     channels = [recording.channels[column] for column in columns]
     rows = views.marker_rows(recording.markers)
@@ -59,14 +59,13 @@ def draw(recording: Recording, sds_uv: Sequence[float | None], is_simulated: boo
     figure.suptitle(_title(recording, is_simulated), x=0.01, ha="left", fontweight="bold")
 
     gaps_s = gaps_of(recording)
-    ends_s = [recording.times_s(0, 1)[0], recording.duration_s, *np.ravel(gaps_s)]  # time may go back
+    ends_s = [recording.times_s(0, 1)[0], recording.duration_s, *np.ravel(gaps_s)]  # timestamps may decrease
     start_s = float(np.nanmin(ends_s))
     stop_s = float(np.nanmax(ends_s))
-    overview.set_xlim(_with_markers(start_s, stop_s, recording))
+    overview.set_xlim(_time_limits(start_s, stop_s, recording))
     panels.draw_overview(overview, views.envelope(recording, columns, start_s, stop_s), channels)
-    which = (
-        "each channel" if len(columns) == len(sds_uv) else f"{len(columns)} of {len(sds_uv)} channels, each"
-    )
+    is_all = len(columns) == len(sds_uv)
+    which = "each channel" if is_all else f"{len(columns)} of {len(sds_uv)} channels, each"
     overview.set_title(f"The whole recording: {which} on its own scale", loc="left")
     if gaps_s:
         overview.set_title(f"Gaps: {len(gaps_s)}", loc="right", color=panels.ALERT_COLOUR)
@@ -75,9 +74,8 @@ def draw(recording: Recording, sds_uv: Sequence[float | None], is_simulated: boo
     panels.draw_markers(markers, rows, recording)
     markers.set_xlabel("Time (s)")
 
-    panels.draw_close_up(
-        details["close-up"], *views.close_up(recording, columns), channels, recording.markers
-    )
+    samples, times_s = views.close_up(recording, columns)
+    panels.draw_close_up(details["close-up"], samples, times_s, channels, recording.markers)
     panels.draw_spectrum(details["spectrum"], *views.spectrum(recording))
     panels.draw_sizes(details["sizes"], recording.channels, sds_uv)
     return figure
@@ -90,8 +88,8 @@ def _title(recording: Recording, is_simulated: bool) -> str:
     return f"{title} (simulated)" if is_simulated else title
 
 
-def _with_markers(start_s: float, stop_s: float, recording: Recording) -> tuple[float, float]:
-    """The limits of the time axis, with room for the markers that lie just outside the EEG."""
+def _time_limits(start_s: float, stop_s: float, recording: Recording) -> tuple[float, float]:
+    """Return the limits of the time axis, with room for markers that lie just outside the EEG."""
     overhang_s = _MAX_OVERHANG * (stop_s - start_s)
     times_s = [start_s, stop_s, *(marker.onset_s for marker in recording.markers)]
     return max(min(times_s), start_s - overhang_s), min(max(times_s), stop_s + overhang_s)

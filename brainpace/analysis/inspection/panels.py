@@ -1,4 +1,4 @@
-"""The figure's panels. Each draws one view into its axes."""
+"""The panels of the figure. Each function draws one view of the recording."""
 
 from collections.abc import Sequence
 
@@ -17,27 +17,27 @@ _EEG_COLOUR, ALERT_COLOUR, _BAND_COLOUR = COLOURS[:3]
 _MARKER_COLOURS = ("#222", COLOURS[2], COLOURS[3], COLOURS[5])
 _SMALL_PT = 7
 _LETTER_PT = 3.6
-_LONGEST_LABEL = 24
-# In the overview, this share of the bins fits into a lane, so that one artefact does not set its scale.
+_MAX_LABEL_LENGTH = 24
+# In the overview, this percentage of the bins fits into a lane, so that one artefact does not set the scale.
 _FITTING_PERCENT = 98
-# In the close-up, a lane is about so many of the typical channel's SDs high.
+# The approximate height of a lane in the close-up, in SDs of the median channel.
 _SDS_PER_LANE = 7
 _MAX_NAMED_MARKERS = 40
-_N_MARKER_PLACES = 2000
+_N_MARKER_POSITIONS = 2000
 _MAINS_HZ = (50, 60)
-# Weaker than this share of the strongest is only rounding.
+# Power below this fraction of the maximum is rounding error.
 _SPECTRUM_RANGE = 1e-20
 _MAX_NAMED_CHANNELS = 32
 
 
-def label(text: str, longest: int = _LONGEST_LABEL) -> str:
-    """A user's text, on one short line."""
+def label(text: str, max_length: int = _MAX_LABEL_LENGTH) -> str:
+    """Shorten a user's text to one printable line."""
     printable = "".join(character if character.isprintable() else "?" for character in text)
-    return printable if len(printable) <= longest else f"{printable[: longest - 1]}…"
+    return printable if len(printable) <= max_length else f"{printable[: max_length - 1]}…"
 
 
 def draw_overview(axes: Axes, view: Envelope, channels: Sequence[Channel]) -> None:
-    """Each channel's envelope, on a scale of its own."""
+    """Draw each channel's envelope on its own scale."""
     for lane, channel in enumerate(channels):
         ends = np.array([view.lows[:, lane], view.highs[:, lane]])
         if np.isnan(ends).all():
@@ -51,19 +51,19 @@ def draw_overview(axes: Axes, view: Envelope, channels: Sequence[Channel]) -> No
 
 
 def draw_gaps(axes: Axes, gaps_s: Sequence[tuple[float, float]]) -> None:
-    """A band for each gap. Its edge keeps a short one visible."""
+    """Shade each gap. The band's edge keeps short gaps visible."""
     spans = [(start_s, stop_s - start_s) for start_s, stop_s in gaps_s]
     transform = axes.get_xaxis_transform()
     axes.broken_barh(spans, (0, 1), transform=transform, color=ALERT_COLOUR, alpha=0.25, rasterized=True)
 
 
 def draw_markers(axes: Axes, rows: Sequence[MarkerRow], recording: Recording) -> None:
-    """A row of ticks for each name. Those without a sample are crosses, or arrows beyond the axes' limits."""
+    """Draw a row of ticks per marker name. Markers without EEG are crosses, or arrows if off the axes."""
     if not rows:
-        _say(axes, "No markers")
+        _show_text(axes, "No markers")
         return
     left_s, right_s = axes.get_xlim()
-    step_s = (right_s - left_s) / _N_MARKER_PLACES
+    step_s = (right_s - left_s) / _N_MARKER_POSITIONS
     all_s = [marker.onset_s for marker in recording.markers]
     outside_s = [t for t, sample in zip(all_s, recording.samples_at(all_s), strict=True) if sample is None]
     sources = list(dict.fromkeys(row.source for row in rows if row.source))
@@ -80,10 +80,12 @@ def draw_markers(axes: Axes, rows: Sequence[MarkerRow], recording: Recording) ->
             (is_late, ">", ALERT_COLOUR),
         )
         for is_kind, symbol, kind_colour in kinds:
-            places_s = np.unique((np.clip(row.onsets_s[is_kind], left_s, right_s) / step_s).round()) * step_s
-            if len(places_s):
-                lanes = np.full(len(places_s), lane)
-                axes.plot(places_s, lanes, symbol, color=kind_colour, markersize=6, mew=0.7, clip_on=False)
+            positions_s = (
+                np.unique((np.clip(row.onsets_s[is_kind], left_s, right_s) / step_s).round()) * step_s
+            )
+            if len(positions_s):
+                lanes = np.full(len(positions_s), lane)
+                axes.plot(positions_s, lanes, symbol, color=kind_colour, markersize=6, mew=0.7, clip_on=False)
         source = f"{label(row.source, 14)}: " if row.source and len(sources) > 1 else ""
         labels.append(f"{source}{label(row.name)} ({len(row.onsets_s)})")
     _name_lanes(axes, labels)
@@ -97,7 +99,7 @@ def draw_markers(axes: Axes, rows: Sequence[MarkerRow], recording: Recording) ->
 def draw_close_up(
     axes: Axes, samples: Floats, times_s: Floats, channels: Sequence[Channel], markers: Sequence[Marker]
 ) -> None:
-    """The EEG on one scale, which the title gives. Other channels have their own."""
+    """Draw the EEG channels on a common scale, given in the title, and other channels on their own."""
     traces = [trace - np.nanmedian(trace) if np.isfinite(trace).any() else trace for trace in samples.T]
     sds = [float(np.nanstd(trace)) if np.isfinite(trace).any() else 0.0 for trace in traces]
     eeg_sds_uv = [sd for sd, channel in zip(sds, channels, strict=True) if sd and channel.type == "eeg"]
@@ -122,17 +124,16 @@ def draw_close_up(
     axes.margins(x=0)
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.set_xlabel("Time (s)")
-    axes.set_title(
-        f"Close-up: {lane_uv:g} µV from one EEG trace to the next", loc="left", pad=6 + _LETTER_PT * n_letters
-    )
+    title = f"Close-up: {lane_uv:g} µV from one EEG trace to the next"
+    axes.set_title(title, loc="left", pad=6 + _LETTER_PT * n_letters)
 
 
 def draw_spectrum(axes: Axes, frequencies_hz: Floats, power: Floats) -> None:
-    """Each EEG channel and their median. Mains that misses both dashed lines shows a wrong rate."""
+    """Draw each EEG channel's spectrum and the median. A mains peak off both lines means a wrong rate."""
     axes.set_title("Spectrum of the EEG; dashed at 50 and 60 Hz", loc="left")
     is_shown = np.isfinite(power).any(axis=1)
     if is_shown.sum() < 2:
-        _say(axes, "No EEG that varies")
+        _show_text(axes, "No EEG that varies")
         return
     frequencies_hz = frequencies_hz[is_shown]
     power = np.maximum(power[is_shown], np.nanmax(power) * _SPECTRUM_RANGE)
@@ -141,11 +142,11 @@ def draw_spectrum(axes: Axes, frequencies_hz: Floats, power: Floats) -> None:
     for mains_hz in _MAINS_HZ:
         axes.axvline(mains_hz, color=ALERT_COLOUR, linestyle="--", linewidth=0.6, zorder=0)
     axes.set(xlim=(0, frequencies_hz[-1]), xlabel="Frequency (Hz)", ylabel="µV²/Hz")
-    _plain_logarithms(axes)
+    _plain_log_labels(axes)
 
 
 def draw_sizes(axes: Axes, channels: Sequence[Channel], sds_uv: Sequence[float | None]) -> None:
-    """Every channel's SD, against what scalp EEG can have."""
+    """Draw each channel's SD against the plausible range for scalp EEG."""
     axes.axhspan(MIN_SD_UV, GREATEST_SD_UV, color=_BAND_COLOUR, alpha=0.12, linewidth=0)
     transform = axes.get_xaxis_transform()
     for number, (channel, sd_uv) in enumerate(zip(channels, sds_uv, strict=True), 1):
@@ -159,11 +160,11 @@ def draw_sizes(axes: Axes, channels: Sequence[Channel], sds_uv: Sequence[float |
     step = -(-len(channels) // _MAX_NAMED_CHANNELS)
     names = [label(channel.name, 10) for channel in channels[::step]]
     axes.set_xticks(range(1, len(channels) + 1, step), names, rotation=90, fontsize=6)
-    _plain_logarithms(axes)
+    _plain_log_labels(axes)
 
 
-def _plain_logarithms(axes: Axes) -> None:
-    """The usual labels are formulas, and the style has those turned off for users' text."""
+def _plain_log_labels(axes: Axes) -> None:
+    """Use plain tick labels. The default ones need mathtext, which the style turns off for users' text."""
     axes.yaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()
 
@@ -182,6 +183,6 @@ def _name_lanes(axes: Axes, names: Sequence[str]) -> None:
     axes.tick_params(axis="y", length=0, pad=6)
 
 
-def _say(axes: Axes, text: str) -> None:
+def _show_text(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GREY)
     axes.set_yticks([])

@@ -1,4 +1,4 @@
-"""What the figure shows of a recording. Each view has a bounded size, however long the recording is."""
+"""The data that the figure shows. The size of each view is bounded, however long the recording is."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,23 +12,23 @@ from ebr.core.markers import Marker
 from ebr.io.recording import Recording
 
 _MAX_TRACES = 24
-# Of many channels, so many of the largest and of the smallest are always drawn, and as many that are no EEG.
+# This many of the largest EEG channels, of the smallest, and of the non-EEG channels are always drawn.
 _N_EXTREMES = 3
 _N_BINS = 900
 _CLOSE_UP_S = 6.0
 _MAX_CLOSE_UP_SAMPLES = 12_000
-_SPECTRUM_PIECE_S = 4.0
-_MAX_PIECE_SAMPLES = 16_384
-_N_SPECTRUM_PIECES = 40
-_HIGHEST_HZ = 130
-# Of noise's periodogram.
+_SEGMENT_S = 4.0
+_MAX_SEGMENT_SAMPLES = 16_384
+_N_SEGMENTS = 40
+_MAX_HZ = 130
+# The ratio of the median to the mean in the periodogram of noise.
 _MEDIAN_OVER_MEAN = np.log(2)
 _MAX_MARKER_ROWS = 14
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """The least and the greatest value, (n_bins, n_traces), in each bin of time. NaN where there is none."""
+    """The minimum and maximum in each time bin, as (n_bins, n_traces). Empty bins are NaN."""
 
     edges_s: Floats
     lows: Floats
@@ -37,7 +37,7 @@ class Envelope:
 
 @dataclass(frozen=True)
 class MarkerRow:
-    """The markers of one name and source, or those of all the names that have no row of their own."""
+    """The markers of one name and source, or of all names that do not have their own row."""
 
     name: str
     source: str
@@ -45,7 +45,7 @@ class MarkerRow:
 
 
 def traced_columns(recording: Recording, sds_uv: Sequence[float | None]) -> list[int]:
-    """All channels. Of many, the oddest and an even spread of the others."""
+    """Choose the channels to draw: all, or if there are many, the extremes and an even spread of others."""
     columns = range(len(recording.channels))
     if len(columns) <= _MAX_TRACES:
         return list(columns)
@@ -56,11 +56,11 @@ def traced_columns(recording: Recording, sds_uv: Sequence[float | None]) -> list
     chosen = {*by_size[:_N_EXTREMES], *by_size[-_N_EXTREMES:], *others[:_N_EXTREMES]}
     rest = [column for column in columns if column not in chosen]
     spread = np.linspace(0, len(rest) - 1, _MAX_TRACES - len(chosen)).round().astype(int)
-    return sorted(chosen | {rest[place] for place in spread})
+    return sorted(chosen | {rest[index] for index in spread})
 
 
 def envelope(recording: Recording, columns: Sequence[int], start_s: float, stop_s: float) -> Envelope:
-    """The whole recording, which lies between these times."""
+    """Compute the envelope of the whole recording, which spans `start_s` to `stop_s`."""
     n_bins = int(np.clip((stop_s - start_s) * recording.sfreq_hz // 2, 1, _N_BINS))
     edges_s = np.linspace(start_s, stop_s, n_bins + 1)
     lows = np.full((n_bins, len(columns)), np.nan)
@@ -75,7 +75,7 @@ def envelope(recording: Recording, columns: Sequence[int], start_s: float, stop_
 
 
 def close_up(recording: Recording, columns: Sequence[int]) -> tuple[Floats, Floats]:
-    """Some seconds without a gap, at the middle marker if possible: (n_samples, n_traces), and times."""
+    """Return a few seconds without gaps, (n_samples, n_traces), near the middle marker, and their times."""
     onsets_s = sorted(marker.onset_s for marker in recording.markers)
     (marked,) = recording.samples_at([onsets_s[len(onsets_s) // 2]]) if onsets_s else [None]
     middle = recording.n_samples // 2 if marked is None else marked
@@ -88,35 +88,36 @@ def close_up(recording: Recording, columns: Sequence[int]) -> tuple[Floats, Floa
 
 
 def spectrum(recording: Recording) -> tuple[Floats, Floats]:
-    """Frequencies, and (n_frequencies, n_eeg_channels) in µV²/Hz, from the median of pieces all through.
+    """Return frequencies and the PSD, (n_frequencies, n_eeg_channels) in µV²/Hz.
 
-    Pieces with a gap or a missing value do not count. A channel that has no others, or is flat, is NaN.
+    The PSD is the median periodogram of segments from the whole recording. Segments with a gap or a missing
+    value are ignored. A channel that has no other segments, or is flat, is NaN.
     """
     columns = [column for column, channel in enumerate(recording.channels) if channel.type == "eeg"]
     edges = np.array([0, *recording.jumps(), recording.n_samples])
     longest = int(np.diff(edges).argmax())
-    length = int(min(_SPECTRUM_PIECE_S * recording.sfreq_hz, _MAX_PIECE_SAMPLES, np.diff(edges)[longest]))
+    length = int(min(_SEGMENT_S * recording.sfreq_hz, _MAX_SEGMENT_SAMPLES, np.diff(edges)[longest]))
     if length < 2 or not columns:
         return np.zeros(0), np.zeros((0, len(columns)))
-    starts = np.linspace(0, recording.n_samples - length, _N_SPECTRUM_PIECES).astype(int)
+    starts = np.linspace(0, recording.n_samples - length, _N_SEGMENTS).astype(int)
     is_whole = np.searchsorted(edges, starts, "right") == np.searchsorted(edges, starts + length)
     powers = []
     for start in sorted({edges[longest], *starts[is_whole]}):
-        piece = recording.read(start, start + length)[:, columns].astype(float)
-        piece[:, ~np.isfinite(piece).all(axis=0)] = 0
-        frequencies_hz, power = periodogram(piece - piece[0], recording.sfreq_hz, "hann", axis=0)
-        is_shown = (frequencies_hz > 0) & (frequencies_hz <= _HIGHEST_HZ)
+        segment = recording.read(start, start + length)[:, columns].astype(float)
+        segment[:, ~np.isfinite(segment).all(axis=0)] = 0
+        frequencies_hz, power = periodogram(segment - segment[0], recording.sfreq_hz, "hann", axis=0)
+        is_shown = (frequencies_hz > 0) & (frequencies_hz <= _MAX_HZ)
         powers.append(power[is_shown])
     by_channel = np.transpose(powers, (2, 0, 1))
     medians = np.full((is_shown.sum(), len(columns)), np.nan)
-    for column, pieces in enumerate(by_channel):
-        if pieces.any():
-            medians[:, column] = np.median(pieces[pieces.any(axis=1)], axis=0)
+    for column, segments in enumerate(by_channel):
+        if segments.any():
+            medians[:, column] = np.median(segments[segments.any(axis=1)], axis=0)
     return frequencies_hz[is_shown], medians / _MEDIAN_OVER_MEAN
 
 
 def marker_rows(markers: Sequence[Marker]) -> list[MarkerRow]:
-    """A row for each source's commonest names. The sources take turns, so that none crowds out another."""
+    """Return rows for each source's most frequent names. Sources alternate, so that each is represented."""
     sources: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for marker in markers:
         sources[marker.source][marker.name].append(marker.onset_s)
@@ -128,9 +129,8 @@ def marker_rows(markers: Sequence[Marker]) -> list[MarkerRow]:
     n_own = len(rows) if len(rows) <= _MAX_MARKER_ROWS else _MAX_MARKER_ROWS - 1
     shown = sorted(rows[:n_own], key=lambda row: (row.source, len(row.name), row.name))
     if rest := rows[n_own:]:
-        shown.append(
-            MarkerRow(f"{len(rest)} other names", "", np.concatenate([row.onsets_s for row in rest]))
-        )
+        onsets_s = np.concatenate([row.onsets_s for row in rest])
+        shown.append(MarkerRow(f"{len(rest)} other names", "", onsets_s))
     return shown
 
 

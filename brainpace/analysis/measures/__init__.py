@@ -1,1 +1,1 @@
-"""The measures of a run, and the columns and warnings that carry them into tables."""
+"""The measures of a run, and the table columns and warnings that go with them."""

@@ -14,18 +14,18 @@ _TITLES = {"tlx": "NASA-TLX", "isa": "ISA"}
 
 
 def title_of(questionnaire: str) -> str:
-    """A questionnaire's name as readers know it."""
+    """Return a questionnaire's display name."""
     return _TITLES.get(questionnaire, questionnaire)
 
 
 def at_work_s(pauses: Sequence[tuple[float, float]], start_s: float, stop_s: float) -> float:
-    """The time between two events, without the pauses in between."""
+    """Return the time between two events, excluding any pauses between them."""
     paused_s = sum(end - begin for begin, end in pauses if start_s <= begin and end <= stop_s)
     return stop_s - start_s - paused_s
 
 
 def repeated_tasks(events: Sequence[Event]) -> set[int]:
-    """The IDs of the tasks whose message was repeated."""
+    """Return the IDs of the tasks whose message was repeated."""
     return {message.task_id for message in of_kind(events, MessageShown) if message.kind == "repeat"}
 
 
@@ -57,18 +57,18 @@ def _autopilot_share(log: RunLog) -> float | None:
     return len(taken) / n_shown if n_shown else None
 
 
-_of_tasks = partial(Measure, needs_tasks=True)
+_task_measure = partial(Measure, needs_tasks=True)
 # Every run has these. Reports show them in this order.
 BEHAVIOUR = (
-    _of_tasks(
+    _task_measure(
         "runtime_s",
         "Runtime",
         unit="s",
         description="From the first task's first message to the last one's, without pauses",
         compute=_runtime_s,
     ),
-    _of_tasks("tasks_done", "Tasks done", compute=lambda log: len(of_kind(log.events, TaskDone))),
-    _of_tasks(
+    _task_measure("tasks_done", "Tasks done", compute=lambda log: len(of_kind(log.events, TaskDone))),
+    _task_measure(
         "median_rt_s",
         "Reaction time",
         unit="s",
@@ -76,20 +76,17 @@ BEHAVIOUR = (
         description="The median reaction time, without answers to repeats",
         compute=_median_rt_s,
     ),
-    _of_tasks(
+    _task_measure(
         "missed",
         "Missed messages",
         is_usual=True,
         description="Tasks whose repeat was shown",
         compute=lambda log: len(repeated_tasks(log.events)),
     ),
-    _of_tasks(
-        "late",
-        "Late responses",
-        description="Responses after messages.late_after_s",
-        compute=_n_late,
+    _task_measure(
+        "late", "Late responses", description="Responses after messages.late_after_s", compute=_n_late
     ),
-    _of_tasks(
+    _task_measure(
         "mean_isi_s",
         "Mean ISI",
         unit="s",
@@ -98,13 +95,13 @@ BEHAVIOUR = (
     ),
 )
 _AUTOPILOT = (
-    _of_tasks("autopilot_share", "Share of tasks on autopilot", compute=_autopilot_share),
-    _of_tasks(
+    _task_measure("autopilot_share", "Share of tasks on autopilot", compute=_autopilot_share),
+    _task_measure(
         "autopilot_failed",
         "Failed autopilot routes",
         compute=lambda log: sum(bool(handover.fails) for handover in of_kind(log.events, Handover)),
     ),
-    _of_tasks(
+    _task_measure(
         "autopilot_taken_back",
         "Robots taken back",
         compute=lambda log: sum(each.reason == "taken_back" for each in of_kind(log.events, Handover)),
@@ -113,9 +110,9 @@ _AUTOPILOT = (
 
 
 def measures_from_events(scenario: Scenario, number: int) -> list[Measure]:
-    """The measures that a run's events give. The scenario alone decides which they are.
+    """Return the measures that are computed from a run's events, which depend only on the scenario.
 
-    If any run has an autopilot, all runs with tasks have its measures, so that they can be compared.
+    If any run has an autopilot, all runs with tasks get the autopilot measures, so that they can be compared.
     """
     run = scenario.run(number)
     measures = list(BEHAVIOUR)
@@ -131,7 +128,7 @@ def _task_count(kind: str) -> Measure:
     def count(log: RunLog) -> int:
         return sum(message.task == kind for message in log.first_messages)
 
-    return _of_tasks(f"n_{kind}", f"Tasks of the kind {kind}", compute=count)
+    return _task_measure(f"n_{kind}", f"Tasks of the kind {kind}", compute=count)
 
 
 def _probe_measures(probe: Probe) -> Iterator[Measure]:

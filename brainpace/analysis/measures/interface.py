@@ -1,4 +1,4 @@
-"""What a measure is: a number for each participant and condition, which reports and sweeps compare."""
+"""The interface of a measure: a number per participant and condition that reports and sweeps compare."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -34,13 +34,13 @@ class RunLog:
 
     @property
     def end(self) -> str | None:
-        """Why the run ended. It is None if the log was cut off."""
+        """Why the run ended, or None if the log is truncated."""
         return next((end.reason for end in of_kind(self.events, RunEnded)), None)
 
 
 @dataclass(frozen=True)
 class Measure:
-    """One measure, as tables, the codebook, reports and sweeps know it.
+    """The definition of a measure for tables, the codebook, reports and sweeps.
 
     Attributes:
         name: Its column in erp.csv if its topic is "erp", and otherwise in runs.csv.
@@ -69,10 +69,10 @@ class Measure:
 
     @property
     def heading(self) -> str:
-        """Its label with its unit."""
+        """The label followed by the unit."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def value(self, log: RunLog) -> float | None:
-        """Return its value in a run, or None if it has none or does not come from the events."""
+        """Return the value in a run, or None if there is none or the measure is not computed from events."""
         applies = log.scenario.run(log.number).has_tasks or not self.needs_tasks
         return self.compute(log) if self.compute and applies else None

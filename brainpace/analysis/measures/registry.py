@@ -1,4 +1,4 @@
-"""The measures that a study's report draws and tests. Its scenario alone decides which they are."""
+"""The measures that a report draws and tests, which depend only on the study's scenario."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,15 +21,13 @@ _FROM_EEG = (
     Measure("latency_s", "P300 latency", "erp", "s", matched="matched_latency_s"),
     ONLINE_ACCURACY,
 )
-
-
 MEASURES = plugins.Registry[Measure](
     "brainpace.measures", Measure, {measure.name: measure for measure in (*BEHAVIOUR, *_FROM_EEG)}
 )
 
 
 def plugin_measures(plan: AnalysisSettings) -> list[Measure]:
-    """Return the installed plug-ins that a plan names. Raises PluginError if one cannot be a measure."""
+    """Return the installed plug-in measures that a plan names. Raises PluginError if one is invalid."""
     further = [name for name in dict.fromkeys(plan.measures) if name not in MEASURES.built_in]
     measures = []
     for name in filter(MEASURES.names().__contains__, further) if further else ():
@@ -43,7 +41,7 @@ def plugin_measures(plan: AnalysisSettings) -> list[Measure]:
 
 
 def measures_of(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[Measure]:
-    """The measures of a study, whose groups or sessions have these scenarios."""
+    """Return the measures of a study, given the scenarios of its groups or sessions."""
     runs = [(scenario, number) for scenario in scenarios for number in range(1, len(scenario.runs) + 1)]
     compared = [scenario.run(number) for scenario, number in runs if scenario.is_condition(number)]
     speed = "tasks_done" if any(run.duration_s for run in compared) else "runtime_s"
@@ -56,7 +54,9 @@ def measures_of(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[M
     measures = list(by_name.values())
 
     asked = [questionnaire for scenario, number in runs for questionnaire in scenario.asked_after(number)]
-    by_item = {measure.item: measure for questionnaire in asked for measure in _of_answers(questionnaire)}
+    by_item = {
+        measure.item: measure for questionnaire in asked for measure in _questionnaire_measures(questionnaire)
+    }
     taken = {name.casefold() for name in (*RUNS, *(measure.name for measure in measures))}
     taken -= {"tlx_raw", "tlx_weighted"}
     for measure in by_item.values():
@@ -69,14 +69,14 @@ def measures_of(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[M
 
 
 def main_measures(measures: Sequence[Measure], plan: AnalysisSettings) -> list[Measure]:
-    """Those that the plan names, in its order, or else the usual ones."""
+    """Return the measures that the plan names, in its order, or else the default ones."""
     by_name = {measure.name: measure for measure in measures}
     named = [by_name[name] for name in dict.fromkeys(plan.measures) if name in by_name]
     return named or [measure for measure in measures if measure.is_usual]
 
 
 def unknown_measure_warnings(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[ResultWarning]:
-    """A warning for each measure that the plan names and the study lacks."""
+    """Return a warning for each measure that the plan names but the study does not have."""
     names = [measure.name for measure in measures_of(scenarios, plan)]
     warnings = []
     for name in plan.measures:
@@ -88,17 +88,16 @@ def unknown_measure_warnings(scenarios: Sequence[Scenario], plan: AnalysisSettin
     return warnings
 
 
-def _of_answers(questionnaire: Questionnaire) -> Iterator[Measure]:
-    """Its scores, and each rating. Without a score, the ratings are the main results."""
+def _questionnaire_measures(questionnaire: Questionnaire) -> Iterator[Measure]:
+    """Yield the scores and the single ratings. The ratings are main results only if there is no score."""
     name = questionnaire.name
-    title = title_of(name)
+
+    def measure(suffix: str, item: str, is_usual: bool) -> Measure:
+        label = f"{title_of(name)}, {suffix}"
+        return Measure(f"{name}_{suffix}", label, "answers", is_usual=is_usual, item=(name, item))
+
     kinds = {"none": (), "mean": ("raw",), "weighted": ("raw", "weighted")}[questionnaire.score]
     for kind in kinds:
-        is_usual = kind == kinds[-1]
-        yield Measure(
-            f"{name}_{kind}", f"{title}, {kind}", "answers", "", is_usual, item=(name, f"{kind}_score")
-        )
+        yield measure(kind, f"{kind}_score", is_usual=kind == kinds[-1])
     for item in questionnaire.rated:
-        yield Measure(
-            f"{name}_{item.id}", f"{title}, {item.id}", "answers", "", not kinds, item=(name, item.id)
-        )
+        yield measure(item.id, item.id, is_usual=not kinds)

@@ -1,4 +1,4 @@
-"""A run's measures, worked out from what is on disk. docs/method.md defines each."""
+"""Compute a run's measures from its stored files. docs/method.md defines each measure."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -36,10 +36,10 @@ Measures = dict[str, Any]
 def summarise(
     session: Session, number: int, scores: RunScores | None = None, plan: AnalysisSettings | None = None
 ) -> Measures:
-    """Who played a run, how they did, and how the detector did if there was one.
+    """Return a run's row of measures: the participant, their behaviour, and any detector's accuracy.
 
-    A caller who has the run's `stored_scores` gives them, which spares a pass through the EEG.
-    `plan` names the plug-ins' measures, and is by default the session's own.
+    Passing the run's `stored_scores` as `scores` saves a pass through the EEG. `plan` names the plug-in
+    measures, and defaults to the session's own plan.
     """
     events = read_events(session.run_folder(number))
     run = session.scenario.run(number)
@@ -78,14 +78,14 @@ def summarise(
 
 
 def _plugin_value(measure: Measure, log: RunLog) -> float | None:
-    """Compute a plug-in's measure. NaN counts as no value. Raises PluginError if it gives no number."""
+    """Compute a plug-in measure, treating NaN as missing. Raises PluginError if it is not a number."""
     with plugins.guarded(f'the measure "{measure.name}" failed'):
         value = measure.value(log)
         return None if value is None or not math.isfinite(value) else float(value)
 
 
 def stored_scores(session: Session, number: int, events: Sequence[Event]) -> RunScores | None:
-    """A run's EEG as the model that judged it scores it. None if no model did."""
+    """Score a run's EEG with the model that classified it online. Return None if there was no model."""
     if not session.scenario.run(number).has_detector:
         return None
     model = load_model(session.model_path(number))
@@ -93,19 +93,13 @@ def stored_scores(session: Session, number: int, events: Sequence[Event]) -> Run
 
 
 def run_warnings(session: Session, number: int, scores: RunScores | None) -> list[ResultWarning]:
-    """All of a run's warnings: on its EEG's source, its state readers, and its detector if it has one."""
-    warnings = [
-        *_source_warnings(session),
-        *scale_warnings(session, number),
-        *reader_warnings(session, number),
-    ]
-    if scores:
-        warnings += scores.warnings
-    return warnings
+    """Return the warnings about a run's EEG source, its state readers and its detector, if it has one."""
+    warnings = [*_source_warnings(session), *scale_warnings(session, number)]
+    return [*warnings, *reader_warnings(session, number), *(scores.warnings if scores else ())]
 
 
 def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> Measures:
-    """The measures of a run that need no EEG. A block has no tasks, so its counts are None and not 0."""
+    """Return the measures of a run that need no EEG. A block has no tasks, so its counts are None, not 0."""
     log = RunLog(events, scenario, number)
     row: Measures = {"end": log.end, **dict.fromkeys(BEHAVIOUR_COLUMNS)}
     for measure in measures_from_events(scenario, number):
@@ -114,7 +108,7 @@ def behaviour(events: Sequence[Event], scenario: Scenario, number: int = 1) -> M
 
 
 def trials(events: Sequence[Event], messages: MessageSettings) -> Iterator[Measures]:
-    """One row for each task that was shown."""
+    """Yield a row for each task that was shown."""
     responses = by_task(events, Response)
     verdicts = by_task(events, VerdictGiven)
     done = by_task(events, TaskDone)
@@ -143,14 +137,14 @@ def _source_warnings(session: Session) -> list[ResultWarning]:
     if n_sharing == 1:
         return []
     text = (
-        f"{n_sharing} participants share the pieces of one recording, so their detectors and accuracies are "
+        f"{n_sharing} participants share segments of one recording, so their detectors and accuracies are "
         "those of one person, and are not independent"
     )
     return [ResultWarning("shared-pieces", text)]
 
 
 def _detection(scored: RunScores, events: Sequence[Event]) -> Measures:
-    """The verdicts as they were given, against the run's own standards scored by the same model."""
+    """Compute the online accuracy from the logged verdicts and the run's standards, scored by one model."""
     model = scored.model
     verdicts = of_kind(events, VerdictGiven)
     known = [verdict for verdict in verdicts if verdict.detected is not None]
@@ -158,9 +152,6 @@ def _detection(scored: RunScores, events: Sequence[Event]) -> Measures:
     standard_scores = [standard.score for standard in scored.standards if standard.score is not None]
     scores = np.array([*target_scores, *standard_scores], np.float64)
     online = accuracy(scores, np.arange(len(scores)) < len(known))
-    notes = list(model.notes)
-    if scored.note:
-        notes.append(scored.note)
     eyes = model.evidence.eyes if model.evidence else None
     return {
         "hit_rate": fmean(bool(verdict.detected) for verdict in known) if known else None,
@@ -171,5 +162,5 @@ def _detection(scored: RunScores, events: Sequence[Event]) -> Measures:
         "calibration_auc": model.calibration.auc,
         "eyes_alone_auc": eyes.alone_auc if eyes else None,
         "without_eyes_auc": eyes.without_auc if eyes else None,
-        "notes": notes,
+        "notes": [*model.notes, scored.note] if scored.note else list(model.notes),
     }

@@ -1,4 +1,4 @@
-"""The warnings of runs: gathered by topic for a reader, and as text for a table."""
+"""Summarise the warnings of runs by topic, and format them for tables."""
 
 import re
 from collections import defaultdict
@@ -15,14 +15,14 @@ from mmi.events.kinds import Event, StateRead, TimedEventOccurred
 Run = Mapping[str, Any]
 
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
-# A longer list ends in how many more there are.
+# Longer lists are cut, and end with "and N more".
 _MAX_NAMES = 30
 _MAX_CLAUSES = 8
 
 
 @dataclass(frozen=True)
 class Example:
-    """One run's warning in full, and which run that is."""
+    """The full text of one warning, and the run that it comes from."""
 
     where: str
     text: str
@@ -30,20 +30,15 @@ class Example:
 
 @dataclass(frozen=True)
 class Topic:
-    """All the warnings of one topic. `who` names the participants and runs that have it."""
+    """All warnings of one topic. `who` names the affected participants and runs."""
 
     name: str
     who: str
     examples: list[Example]
 
-    def as_warning(self) -> ResultWarning:
-        """One warning that stands for them all."""
-        first = self.examples[0]
-        return ResultWarning(self.name, f"{self.who}. As for {first.where}: {first.text}")
-
 
 def by_topic(runs: Sequence[Run]) -> list[Topic]:
-    """The runs' warnings. In a cohort, the first of those that differ only in figures stands for the rest."""
+    """Group the runs' warnings by topic. In a cohort, warnings that differ only in numbers are shown once."""
     n_participants = len({run["participant"] for run in runs})
     is_cohort = len({(run["participant"], run.get("cell")) for run in runs}) > 1
     warned: dict[str, list[Run]] = defaultdict(list)
@@ -54,18 +49,21 @@ def by_topic(runs: Sequence[Run]) -> list[Topic]:
             warned[warning.topic].append(run)
             examples[warning.topic].setdefault(wording, Example(_where(run), warning.text))
     return [
-        Topic(name, _who(its_runs, n_participants), list(examples[name].values()))
-        for name, its_runs in warned.items()
+        Topic(name, _who(affected, n_participants), list(examples[name].values()))
+        for name, affected in warned.items()
     ]
 
 
 def topic_warnings(runs: Sequence[Run]) -> list[ResultWarning]:
-    """One warning for each topic, which stands for all the runs that have it."""
-    return [topic.as_warning() for topic in by_topic(runs)]
+    """Return one warning per topic, which names all affected runs and quotes the first."""
+    return [
+        ResultWarning(topic.name, f"{topic.who}. As for {topic.examples[0].where}: {topic.examples[0].text}")
+        for topic in by_topic(runs)
+    ]
 
 
 def with_warnings_as_text(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """The rows of a CSV file, with any `warnings` as `topic: text`, and a bar between two."""
+    """Copy rows for a CSV file, with their `warnings` formatted as `topic: text | topic: text`."""
     copies = [dict(row) for row in rows]
     for row in copies:
         if "warnings" in row:
@@ -82,7 +80,7 @@ def _where(run: Run) -> str:
 
 
 def _who(warned: Sequence[Run], n_participants: int) -> str:
-    """Such as "3 of 6 participants: 01, 04 in runs 5, 6; 02 in run 6"."""
+    """Name the affected runs, as in "3 of 6 participants: 01, 04 in runs 5, 6; 02 in run 6"."""
     cells_by_clause = defaultdict(list)
     for cell in dict.fromkeys(run.get("cell") for run in warned):
         for clause in _clauses([run for run in warned if run.get("cell") == cell]):
@@ -99,7 +97,7 @@ def _who(warned: Sequence[Run], n_participants: int) -> str:
 
 
 def _clauses(warned: Sequence[Run]) -> list[str]:
-    """One for each set of runs, with the participants who were warned in just those."""
+    """Return a clause for each set of runs, naming the participants with warnings in exactly those runs."""
     numbers_by_participant = defaultdict(set)
     for run in warned:
         numbers_by_participant[run["participant"]].add(run["run"])
@@ -113,25 +111,21 @@ def _clauses(warned: Sequence[Run]) -> list[str]:
 
 
 def _numbered(noun: str, numbers: Sequence[object]) -> str:
-    if len(numbers) == 1:
-        return f"{noun} {numbers[0]}"
-    return f"{noun}s {_listed(numbers)}"
+    return f"{noun} {numbers[0]}" if len(numbers) == 1 else f"{noun}s {_listed(numbers)}"
 
 
-def _listed(items: Sequence[object], separator: str = ", ", most: int = _MAX_NAMES) -> str:
-    listed = separator.join(map(str, items[:most]))
-    if len(items) > most:
-        return f"{listed}{separator}and {len(items) - most} more"
-    return listed
+def _listed(items: Sequence[object], separator: str = ", ", limit: int = _MAX_NAMES) -> str:
+    listed = separator.join(map(str, items[:limit]))
+    return f"{listed}{separator}and {len(items) - limit} more" if len(items) > limit else listed
 
 
 def unfired_warnings(run: RunSettings, events: Sequence[Event]) -> list[ResultWarning]:
-    """A warning for each of a run's timed events that never fired, and one if probes were skipped."""
+    """Return a warning for each timed event that never fired, and one if any probes were skipped."""
     logged = of_kind(events, TimedEventOccurred)
-    # Events fire in the order of time, and each logs one line. So the log's count tells how far the run came.
+    # Events fire in chronological order and each logs one line, so the count shows which ones fired.
     all_due = [timed_event.ticks_due()[: len(logged)] for timed_event in run.events]
-    in_turn = sorted((tick, position) for position, due in enumerate(all_due) for tick in due)
-    fired = {position for _, position in in_turn[: len(logged)]}
+    in_order = sorted((tick, position) for position, due in enumerate(all_due) for tick in due)
+    fired = {position for _, position in in_order[: len(logged)]}
     warnings = [
         ResultWarning("events", f"{timed_event} never fired, as the run had ended")
         for position, timed_event in enumerate(run.events)
@@ -139,9 +133,8 @@ def unfired_warnings(run: RunSettings, events: Sequence[Event]) -> list[ResultWa
     ]
     n_skipped = sum(timed_event.event == "ask_skipped" for timed_event in logged)
     if n_skipped:
-        warnings.append(
-            ResultWarning("probes", f"{n_skipped} of the probes were skipped, as the one before was open")
-        )
+        text = f"{n_skipped} of the probes were skipped, as the previous probe was still open"
+        warnings.append(ResultWarning("probes", text))
     return warnings
 
 

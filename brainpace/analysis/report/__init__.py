@@ -1,1 +1,1 @@
-"""The paper's analysis of one session or a group, as a page, figures and tables."""
+"""The analysis of one session or a cohort, written as an HTML page, figures and tables."""

@@ -1,4 +1,4 @@
-"""Our figures beside those of Kirchner et al. 2016, who had six participants."""
+"""Compare a study's results with those of Kirchner et al. 2016, who had six participants."""
 
 from collections.abc import Iterator, Sequence
 from statistics import fmean, median
@@ -26,16 +26,16 @@ _PAPER_SPEARMAN = 0.874  # of mean ISI and runtime
 
 
 def beside_the_paper(study: Study, tests: Sequence[Row]) -> list[Row]:
-    """Each measure, our value, and the paper's if it has one. Days are kept apart."""
+    """Return a row for each measure and day, with the study's value and the paper's, if it has one."""
     rows = []
     for stratum in study.design.strata:
-        runs = stratum.own(study.compared("runs"))
+        runs = stratum.select(study.compared("runs"))
         own = [
             *_runtimes(runs),
             *_mean_isis(runs),
-            *_accuracies(stratum.own(study.compared("accuracy"))),
+            *_accuracies(stratum.select(study.compared("accuracy"))),
             *_peaks(study, stratum),
-            *_correlations(stratum.own(tests)),
+            *_correlations(stratum.select(tests)),
         ]
         rows += [row | vars(stratum) for row in own]
     return rows
@@ -46,7 +46,7 @@ def _row(measure: str, ours: float, n_participants: int, paper: float | str | No
 
 
 def _runtimes(runs: Sequence[Row]) -> Iterator[Row]:
-    """Each condition's median, then adaptive over ISI-25 for the participants who played both."""
+    """Yield each condition's median, then the ratio of adaptive to ISI-25 in those who played both."""
     table = tabulate(runs, "condition", "runtime_s")
     for condition, runtimes_s in table.items():
         median_min = median(runtime_s / 60 for runtime_s in runtimes_s.values())
@@ -59,8 +59,9 @@ def _runtimes(runs: Sequence[Row]) -> Iterator[Row]:
     if played_both:
         adaptive_s = median(adaptive[participant] for participant in played_both)
         fixed_s = median(fixed[participant] for participant in played_both)
-        ratio = adaptive_s / fixed_s if fixed_s else 0.0
-        yield _row("Runtime, adaptive over ISI-25", ratio, len(played_both), _PAPER_RUNTIME_RATIO)
+        if fixed_s:  # a run with a single task has a runtime of 0
+            ratio = adaptive_s / fixed_s
+            yield _row("Runtime, adaptive over ISI-25", ratio, len(played_both), _PAPER_RUNTIME_RATIO)
 
 
 def _mean_isis(runs: Sequence[Row]) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""A paragraph for the methods of a paper, from what the sessions record."""
+"""Write a paragraph for the methods section of a paper, from what the sessions recorded."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -30,14 +30,14 @@ _TESTS = {
     WELCH: "Groups were compared in each condition by Welch's test, with Holm's correction.",
     SPEARMAN: "Correlations are Spearman's, with p from permutations.",
 }
-_OF_TRIALS = {"log_rt_s": "log reaction times", "p300_uv": "P300 amplitudes"}
+_TRIAL_LABELS = {"log_rt_s": "log reaction times", "p300_uv": "P300 amplitudes"}
 _LIBRARIES = {"mne": "MNE-Python", "scipy": "SciPy", "statsmodels": "statsmodels"}
 
 
 def methods(study: Study, tests: Mapping[str, Sequence[Row]], n_skipped: int) -> str:
-    """The paragraph. What no session records is left for the author, in square brackets."""
+    """Return the paragraph. Details that no session records are left to the author, in square brackets."""
     sentences = [
-        *_people(study),
+        *_participants(study),
         *_design(study),
         *_recording(study),
         *_detector(study),
@@ -51,24 +51,22 @@ def methods(study: Study, tests: Mapping[str, Sequence[Row]], n_skipped: int) ->
 
 
 def _either(values: Iterable[object]) -> str:
-    """The one value, or each of those in which the sessions differ."""
+    """List the distinct values, as in "a, b or c"."""
     return listed(list(dict.fromkeys(map(str, values))), "or")
 
 
-def _people(study: Study) -> Iterator[str]:
+def _participants(study: Study) -> Iterator[str]:
     if study.is_simulated:
         sources = _either(
             f"a {each.operator['kind']} operator and {each.eeg['kind']} EEG" for each in study.sessions
         )
         yield f"SIMULATED: these sessions had {sources}, and are no evidence about people."
-    sentence = (
-        f"The study had {counted(len(study.participants), 'participant')} [ages, consent, ethics approval]"
-    )
+    participants = counted(len(study.participants), "participant")
+    sentence = f"The study had {participants} [ages, consent, ethics approval]"
     if study.design.groups:
         sizes = Counter(study.participants.values())
-        sentence += (
-            f", assigned in turn to the groups {listed([f'{name} (n = {n})' for name, n in sizes.items()])}"
-        )
+        groups = listed([f"{name} (n = {n})" for name, n in sizes.items()])
+        sentence += f", assigned in turn to the groups {groups}"
     if study.n_days > 1:
         sentence += f", with sessions on up to {study.n_days} days"
     yield f"{sentence}."
@@ -96,8 +94,8 @@ def _design(study: Study) -> Iterator[str]:
 
 
 def _recording(study: Study) -> Iterator[str]:
-    channels = _either(counted(each.eeg.n_channels, "channel") for each in study.results)
-    rates = _either(f"{each.eeg.sfreq_hz:.0f}" for each in study.results)
+    channels = _either(counted(each.n_channels, "channel") for each in study.results)
+    rates = _either(f"{each.sfreq_hz:.0f}" for each in study.results)
     sources = _either(_amplifier(each, study.plan.recorded_reference) for each in study.results)
     yield f"The EEG had {channels} at {rates} Hz, {sources}."
 
@@ -115,21 +113,21 @@ def _amplifier(results: Results, planned_reference: str | None) -> str:
 
 
 def _detector(study: Study) -> Iterator[str]:
-    judged = [diagnostics for each in study.results for diagnostics in each.all_diagnostics]
-    for settings in {repr(diagnostics.settings): diagnostics.settings for diagnostics in judged}.values():
+    classified = [diagnostics for each in study.results for diagnostics in each.all_diagnostics]
+    for settings in {repr(diagnostics.settings): diagnostics.settings for diagnostics in classified}.values():
         yield _describe_detector(settings)
     trained_on = [row["trained_on"] for row in study.rows("accuracy") if row["kind"] == "online"]
     if trained_on:
         yield f"Each participant's detector was trained on these data: {_either(trained_on)}."
     n_removed = sum(
-        bool(each.evidence and each.evidence.eyes and each.evidence.eyes.are_removed) for each in judged
+        bool(each.evidence and each.evidence.eyes and each.evidence.eyes.are_removed) for each in classified
     )
     if n_removed:
-        is_guided = all(has_eog_calibration(session) for session in study.sessions)
-        source = "a guided minute of saccades and blinks, and the runs" if is_guided else "the runs"
+        has_calibration = all(has_eog_calibration(session) for session in study.sessions)
+        source = "an EOG calibration (saccades and blinks) and the runs" if has_calibration else "the runs"
         yield (
-            f"In {n_removed} of {counted(len(judged), 'judged run')}, eye movements were projected out, "
-            f"along directions learnt from {source}."
+            f"In {n_removed} of {counted(len(classified), 'run')} with a detector, ocular artefacts were "
+            f"projected out, using components estimated from {source}."
         )
 
 
@@ -141,34 +139,35 @@ def _describe_detector(settings: DetectorSettings) -> str:
         f"was classified by {method}"
     )
     if settings.correct_gain:
-        sentence += ", with a correction for the background's amplitude"
+        sentence += ", with a correction for the background EEG amplitude"
     if settings.learn:
-        sentence += "; it went on learning during the run"
+        sentence += "; the classifier was updated during the run"
     return f"{sentence}."
 
 
 def _erps(study: Study) -> Iterator[str]:
-    with_erps = [each.eeg for each in study.results if each.erps]
+    with_erps = [each for each in study.results if each.erps]
     if not with_erps:
         return
     plan = study.plan
+    cleaned = [each.cleaned for each in with_erps]
+    restored = [each.restored for each in cleaned if each.restored]
     references = {AVERAGE: "re-referenced to the average", RECORDED: "left on their reference"}
     reference = references.get(plan.reference[0], f"re-referenced to {listed(plan.reference)}")
-    if plan.reference == (AVERAGE,) and all(eeg.n_channels == 1 and not eeg.restored for eeg in with_erps):
+    if plan.reference == (AVERAGE,) and not restored and all(each.n_channels == 1 for each in with_erps):
         reference = references[RECORDED]
-    restored = [eeg.restored for eeg in with_erps if eeg.restored]
     if restored:
         reference += f" after restoring {_either(restored)}"
     yield (
         f"For ERPs, the EEG was filtered from {BAND_HZ[0]:g} to {BAND_HZ[1]:g} Hz with zero phase. "
-        "Epochs from -100 to 1000 ms round first messages that were answered in time were corrected for the "
-        f"baseline before 0 ms, and {reference}."
+        "Epochs from -100 to 1000 ms around first messages that were answered in time were corrected for the "
+        f"pre-stimulus baseline, and {reference}."
     )
-    n_removed = sum(eeg.are_eyes_removed for eeg in with_erps)
+    n_removed = sum(each.are_eyes_removed for each in cleaned)
     if n_removed:
-        yield f"Eye movements were projected out in {n_removed} of {counted(len(with_erps), 'session')}."
+        yield f"Ocular artefacts were projected out in {n_removed} of {counted(len(with_erps), 'session')}."
     yield (
-        f"The P300 was measured at {_either('/'.join(eeg.sites) for eeg in with_erps)} from "
+        f"The P300 was measured at {_either('/'.join(each.sites) for each in cleaned)} from "
         f"{1000 * plan.from_s:g} to {1000 * plan.to_s:g} ms, as the mean amplitude, and as the peak and the "
         "50% area latency of averages with equal numbers of epochs."
     )
@@ -211,14 +210,14 @@ def _measures(study: Study) -> Iterator[str]:
 
 
 def _statistics(study: Study, tests: Mapping[str, Sequence[Row]]) -> Iterator[str]:
-    """Only tests that were made are named, and first those of the main results."""
+    """Describe the tests that were actually run, starting with those of the main results."""
     made = [row for rows in tests.values() for row in rows if row["p"] is not None]
     kinds = {row.get("model") or row["test"] for row in made if row.get("compared") != "between participants"}
     order = [ANOVA, FRIEDMAN, WILCOXON] if study.design.is_factorial else [FRIEDMAN, WILCOXON, ANOVA]
     for kind in (*order, WELCH, SPEARMAN):
         if kind in kinds:
             yield _TESTS[kind]
-    of_trials = [_OF_TRIALS[row["measure"]] for row in made if row.get("model") == MIXED_MODEL]
+    of_trials = [_TRIAL_LABELS[row["measure"]] for row in made if row.get("model") == MIXED_MODEL]
     if of_trials:
         yield (
             f"Single trials' {listed(list(dict.fromkeys(of_trials)))} were fitted by linear mixed models "

@@ -1,4 +1,4 @@
-"""Fill in page.html: one page that holds its own figures and needs no other file."""
+"""Render page.html as a self-contained page with embedded figures."""
 
 import base64
 from collections import Counter
@@ -17,7 +17,7 @@ from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.session import Results
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import counted, describe_conditions, listed, number_text
-from brainpace.analysis.stats.tables import Row
+from brainpace.analysis.stats.tables import Row, group_by
 from brainpace.version import __version__
 from mmi.pacing.registry import has_messages
 
@@ -29,7 +29,7 @@ def render_page(
     methods: str,
     skipped: Sequence[str],
 ) -> str:
-    """The report as HTML. `tests` and `svgs` go by the names of their files."""
+    """Return the report as HTML. `tests` and `svgs` are keyed by file name, without the extension."""
     runs = study.rows("runs")
     warned = [*runs, *study.erp_warnings]
     effects = summary.shown_effects(study, tests["effects"])
@@ -41,14 +41,14 @@ def render_page(
         sources=Counter((session.operator["kind"], session.eeg["kind"]) for session in study.sessions),
         group_sizes=Counter(group for group in study.participants.values() if group),
         conditions=describe_conditions(study),
-        not_compared=_not_compared(study),
+        not_compared=list(group_by((run for run in runs if not study.design.compared([run])), "condition")),
         main_measures=study.main_measures,
         other_measures=study.other_measures,
         main=summary.main_results(study, effects, comparisons),
         means=partial(summary.means, study),
         effects=effects,
         comparisons=comparisons,
-        paper=beside_the_paper(study, tests["stats"]) if study.is_the_papers else None,
+        paper=beside_the_paper(study, tests["stats"]) if study.has_paper_design else None,
         skipped=skipped,
         topics=by_topic(warned),
         warnings=[run | warning for run in warned for warning in run["warnings"]],
@@ -61,34 +61,25 @@ def render_page(
     )
 
 
-def _not_compared(study: Study) -> list[str]:
-    others = [run for run in study.rows("runs") if not study.design.compared([run])]
-    return list(dict.fromkeys(run["condition"] for run in others))
-
-
 def _epoch_counts(results: Results) -> Iterator[Row]:
-    """For each run, how many epochs entered the ERPs and at which ISIs: the paper's table 1."""
+    """Yield each run with the number and the ISI range of its accepted epochs, as in the paper's table 1."""
+    trials = group_by(results.rows["trials"], "run", "epoch", "isi_group")
     for run in results.rows["runs"]:
-        if not has_messages(run["pacing"]):
-            continue
-        kept = [
-            each for each in results.rows["trials"] if each["run"] == run["run"] and each["epoch"] == "kept"
-        ]
-        row = dict(run)
-        for group in (SHORT, LONG):
-            isis_s = [trial["isi_s"] for trial in kept if trial["isi_group"] == group]
-            row[group] = f"{len(isis_s)} at {_format_range(isis_s)} s" if isis_s else None
-        yield row
+        if has_messages(run["pacing"]):
+            short, long = (trials.get((run["run"], "kept", group)) for group in (SHORT, LONG))
+            yield run | {SHORT: _count_at_isis(short), LONG: _count_at_isis(long)}
 
 
-def _format_range(values: Sequence[float]) -> str:
-    least = f"{min(values):.3g}"
-    most = f"{max(values):.3g}"
-    return least if least == most else f"{least} to {most}"
+def _count_at_isis(trials: Sequence[Row] | None) -> str | None:
+    if not trials:
+        return None
+    isis_s = [trial["isi_s"] for trial in trials]
+    ends = dict.fromkeys((f"{min(isis_s):.3g}", f"{max(isis_s):.3g}"))
+    return f"{len(trials)} at {' to '.join(ends)} s"
 
 
 def _format_cell(value: object) -> str:
-    """A value as a table shows it."""
+    """Format a value for a table cell."""
     if isinstance(value, float):
         return number_text(value)
     if _is_empty(value):
@@ -103,7 +94,7 @@ def _is_empty(value: object) -> bool:
 
 
 def _filled(columns: Mapping[str, str], rows: Sequence[Row]) -> dict[str, str]:
-    """Those of a table's columns in which any row has a value."""
+    """Return the columns in which at least one row has a value."""
     return {key: title for key, title in columns.items() if not all(_is_empty(row.get(key)) for row in rows)}
 
 

@@ -1,4 +1,4 @@
-"""The report's opening: what was found, each condition's mean, and the tests as a page shows them."""
+"""The opening of the report: significant results, condition means, and the tests formatted as text."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,19 +6,20 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from brainpace.analysis.measures.interface import Measure
-from brainpace.analysis.report.results.statistics import OF_TRIALS
+from brainpace.analysis.report.results.statistics import TRIAL_MEASURES
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.report.words import number_text, p_text
 from brainpace.analysis.stats.comparisons import FRIEDMAN, WILCOXON
 from brainpace.analysis.stats.design import Stratum
-from brainpace.analysis.stats.tables import ALPHA, Row, tabulate
+from brainpace.analysis.stats.tables import ALPHA, Row, group_by, tabulate
 
 
 @dataclass(frozen=True)
 class MainResults:
-    """The tests of the main measures: `effects` in a factorial design, and `comparisons` in any other.
+    """The tests of the main measures: `effects` in a factorial design, and `comparisons` otherwise.
 
-    `findings` puts those below 5% into words. `limits` says what the tests leave out or cannot do.
+    `findings` describes the significant tests in words. `limits` says what was excluded or could not be
+    tested.
     """
 
     effects: list[Row]
@@ -28,38 +29,32 @@ class MainResults:
 
     @property
     def n_tests(self) -> int:
-        """How many were made."""
+        """The number of tests that were run."""
         return len(self.effects) + len(self.comparisons)
 
 
 def main_results(study: Study, effects: Sequence[Row], comparisons: Sequence[Row]) -> MainResults:
-    """Pick the main measures' tests from the rows that `shown_effects` and `shown_comparisons` gave."""
-    names = [measure.name for measure in study.main_measures]
+    """Select the tests of the main measures from the rows of `shown_effects` and `shown_comparisons`."""
     is_factorial = study.design.is_factorial
     of_conditions = [
         row
         for row in comparisons
         if row["test"] in (FRIEDMAN, WILCOXON) and row["compared"] != "between participants"
     ]
-    rows = [
-        row
-        for name in names
-        for row in (effects if is_factorial else of_conditions)
-        if row["measure"] == name
-    ]
+    by_measure = group_by(effects if is_factorial else of_conditions, "measure")
+    rows = [row for measure in study.main_measures for row in by_measure.get(measure.name, [])]
     tested = [row for row in rows if row["p"] is not None]
-    limits = _limits(study, [*rows, *effects], tested)
     describe = _describe_effect if is_factorial else _describe_comparison
     return MainResults(
         effects=tested if is_factorial else [],
         comparisons=[] if is_factorial else tested,
         findings=[describe(row) for row in tested if row["is_found"]],
-        limits=limits,
+        limits=_limits(study, [*rows, *effects], tested),
     )
 
 
 def _limits(study: Study, rows: Sequence[Row], tested: Sequence[Row]) -> list[str]:
-    """One sentence for each reason, with the measures that it holds for."""
+    """Return one sentence for each limitation, naming the measures that it applies to."""
     labels_by_reason = defaultdict(list)
     for measure in study.planned_measures:
         own = [row for row in tested if row["measure"] == measure.name]
@@ -74,9 +69,9 @@ def _limits(study: Study, rows: Sequence[Row], tested: Sequence[Row]) -> list[st
 
 
 def means(study: Study, measures: Sequence[Measure]) -> tuple[list[Row], dict[str, str]]:
-    """The rows and headings of a table of "mean (SD)" over the participants.
+    """Return the rows and headings of a table of "mean (SD)" over participants.
 
-    Its columns are the conditions, or the groups and days if there is only one.
+    The columns are the conditions, or the groups and days if there is only one condition.
     """
     design = study.design
     is_by_stratum = len(design.conditions) == 1 and len(design.strata) > 1
@@ -84,7 +79,7 @@ def means(study: Study, measures: Sequence[Measure]) -> tuple[list[Row], dict[st
     rows: dict[tuple[str, str], Row] = {}
     for measure in measures:
         for stratum in design.strata:
-            table = tabulate(stratum.own(study.values(measure)), "condition", measure.name)
+            table = tabulate(stratum.select(study.values(measure)), "condition", measure.name)
             for condition in design.conditions:
                 heading, side = (stratum.name, "") if is_by_stratum else (condition, stratum.name)
                 headings[f"in {heading}"] = heading
@@ -95,7 +90,7 @@ def means(study: Study, measures: Sequence[Measure]) -> tuple[list[Row], dict[st
 
 
 def shown_effects(study: Study, effects: Sequence[Row]) -> list[Row]:
-    """The rows of effects.csv, with their figures as text too."""
+    """Return the rows of effects.csv, with their statistics also formatted as text."""
     rows = []
     for row in _with_labels(study, effects):
         if row["p"] is not None:
@@ -114,7 +109,7 @@ def shown_effects(study: Study, effects: Sequence[Row]) -> list[Row]:
 
 
 def shown_comparisons(study: Study, comparisons: Sequence[Row]) -> list[Row]:
-    """The rows of stats.csv, likewise."""
+    """Return the rows of stats.csv, with their p-values also formatted as text."""
     rows = []
     for row in _with_labels(study, comparisons):
         p = row["p"] if row["p_holm"] is None else row["p_holm"]
@@ -124,7 +119,7 @@ def shown_comparisons(study: Study, comparisons: Sequence[Row]) -> list[Row]:
 
 
 def _with_labels(study: Study, rows: Sequence[Row]) -> list[Row]:
-    headings = {measure.name: measure.heading for measure in (*study.measures, *OF_TRIALS)}
+    headings = {measure.name: measure.heading for measure in (*study.measures, *TRIAL_MEASURES)}
     return [row | {"label": headings.get(row["measure"], row["measure"])} for row in rows]
 
 
@@ -135,16 +130,15 @@ def _mean_and_sd(values: Sequence[float]) -> str:
 
 def _describe_effect(row: Row) -> str:
     kind = "an interaction of" if ":" in row["effect"] else "an effect of"
-    text = (
-        f"{row['label']}: {kind} {row['effect'].replace(':', ' and ')}, {row['f_text']}, {_p_is(row['p'])}."
-    )
+    factors = row["effect"].replace(":", " and ")
+    text = f"{row['label']}: {kind} {factors}, {row['f_text']}, {_p_is(row['p'])}."
     if "difference_text" in row:
         text += f" For {row['contrast']}, the difference is {row['difference_text']}."
     return text
 
 
 def _describe_comparison(row: Row) -> str:
-    where = ", ".join(filter(None, (row["label"], Stratum.of(row).name)))
+    where = Stratum.of(row).label(row["label"])
     if row["test"] == FRIEDMAN:
         return f"{where}: the conditions differ (Friedman, {_p_is(row['p'])})."
     return (

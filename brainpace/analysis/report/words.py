@@ -1,30 +1,30 @@
-"""A study's conditions and numbers in words, for the page and the methods."""
+"""Describe a study's conditions and format its numbers, for the page and the methods paragraph."""
 
 from collections.abc import Iterator, Sequence
 
 from brainpace.analysis.report.results.study import Study
-from brainpace.analysis.stats.tables import Row
+from brainpace.analysis.stats.tables import Row, group_by
 from brainpace.study.scenario.model import Scenario
 from mmi.tasks.kinds import BASIC_KINDS
 
 _MIN_P = 0.001
-_MIN_SHOWN = 1e-9  # less is an error of rounding
+_MIN_SHOWN = 1e-9  # smaller values are rounding error
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:
-    """Such as "a, b and c"."""
+    """Join items as in "a, b and c"."""
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} {last} {items[-1]}"
 
 
 def counted(n: int, noun: str) -> str:
-    """Such as "1 run" or "2 runs"."""
+    """Return a count with its noun, such as "1 run" or "2 runs"."""
     return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
 
 
 def number_text(value: float) -> str:
-    """Three significant digits from 1 on, and two below. Whole thousands keep all theirs."""
+    """Format a number with three significant digits, or two below 1. Integer digits are always kept."""
     if abs(value) >= 100:
         return f"{value:.0f}"
     if abs(value) >= 10:
@@ -33,35 +33,27 @@ def number_text(value: float) -> str:
 
 
 def p_text(p: float | None) -> str | None:
-    """A p-value as journals print it."""
+    """Format a p-value as journals print it."""
     if p is None:
         return None
     return f"< {_MIN_P}" if p < _MIN_P else f"{p:.3f}"
 
 
 def describe_conditions(study: Study) -> list[Row]:
-    """A row for each condition, or several where its runs or groups differ."""
+    """Return a row for each condition, or several rows if its runs or groups differ."""
     runs = study.design.compared(
         run | {"scenario": each.session.scenario} for each in study.results for run in each.rows["runs"]
     )
+    described = [run | _describe_run(run["scenario"], run["run"]) for run in runs]
     rows = []
-    for condition in study.design.conditions:
-        own = [run for run in runs if run["condition"] == condition]
-        by_description: dict[tuple[str, ...], list[Row]] = {}
-        for run in own:
-            description = _describe_run(run["scenario"], run["run"])
-            by_description.setdefault(tuple(description.values()), []).append(run)
-        for alike in by_description.values():
-            groups = list(dict.fromkeys(run["group"] for run in alike if run.get("group")))
-            rows.append(
-                {
-                    "condition": condition,
-                    "group": ", ".join(groups) if len(groups) < len(study.design.groups) else None,
-                    "runs": sorted({run["run"] for run in alike}),
-                    "n": len({run["participant"] for run in alike}),
-                    **_describe_run(alike[0]["scenario"], alike[0]["run"]),
-                }
-            )
+    for alike in group_by(described, "condition", "levels", "length", "robots", "pacing", "more").values():
+        groups = list(filter(None, group_by(alike, "group")))
+        summary = {
+            "group": ", ".join(groups) if len(groups) < len(study.design.groups) else None,
+            "runs": sorted({run["run"] for run in alike}),
+            "n": len({run["participant"] for run in alike}),
+        }
+        rows.append(alike[0] | summary)
     return rows
 
 
@@ -85,7 +77,7 @@ def _extras(scenario: Scenario, number: int) -> Iterator[str]:
     run = scenario.run(number)
     autopilot = run.autopilot
     if autopilot.when != "never":
-        when = "always" if autopilot.when == "always" else f"in overload (judged by {autopilot.by})"
+        when = "always" if autopilot.when == "always" else f"in overload (detected by {autopilot.by})"
         yield f"autopilot {when}, {autopilot.reliability:.0%} reliable"
     if scenario.messages_of(number).decoys:
         yield "decoys"

@@ -1,4 +1,4 @@
-"""Put a report together, and write it."""
+"""Assemble a report and write its files."""
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -26,9 +26,10 @@ def write_report(
     progress: Callable[[Sequence[Session]], Iterable[Session]] = iter,
     settings: Sequence[str] = (),
 ) -> Path:
-    """Analyse sessions, write their page, figures and tables to `out`, and give the page's path.
+    """Analyse sessions, write the page, figures and tables to `out`, and return the page's path.
 
-    What cannot be analysed is named, on the page and through `say`. `settings` change the plan.
+    Anything that cannot be analysed is listed on the page and reported through `say`. `settings` are
+    `analysis.KEY=VALUE` overrides of the analysis plan.
     """
     _refuse_to_overwrite(out)
     skipped: list[str] = []
@@ -70,7 +71,9 @@ def write_report(
 
 
 def _refuse_to_overwrite(out: Path) -> None:
+    if out.is_file():
+        raise InputError(f"{out} is a file, which is never overwritten; choose a folder for --out")
     csv_names = [f"{table}.csv" for table in tables.NAMES]
     for name in ("index.html", "figures", "methods.txt", *csv_names):
-        if (out / name).exists() or out.is_file():
+        if (out / name).exists():
             raise InputError(f"{out} already holds {name}, which is never overwritten; choose another --out")

@@ -1,1 +1,1 @@
-"""Tests and intervals over participants. The report runs them, and a sweep works out their power."""
+"""Statistical tests and confidence intervals. Reports run these tests, and sweeps estimate their power."""

@@ -1,11 +1,10 @@
-"""The analysis of variance of participants' means, with factors within people and groups between."""
+"""Mixed-design ANOVA of participants' means, with factors within participants and groups between them."""
 
 import numpy as np
 
-from brainpace.analysis.stats.effect import Effect, Untested, why_too_few
 from brainpace.analysis.stats.layout import FactorialLayout
 from brainpace.analysis.stats.tables import MIN_SPREAD
-from brainpace.analysis.stats.terms import Term, terms_of
+from brainpace.analysis.stats.terms import Effect, Term, Untested, terms_of, why_too_few
 from ebr.core.arrays import Floats
 
 
@@ -19,15 +18,15 @@ def anova(layout: FactorialLayout) -> list[Effect | Untested]:
 
 
 def _test(term: Term, means: Floats, membership: Floats) -> Effect | Untested:
-    """Regress each participant's scores on the term's contrasts on their group. The rest is its error."""
+    """Regress the participants' contrast scores on their group. The residuals are the term's error."""
     from statsmodels.regression.linear_model import OLS  # late, because it is slow to load
 
     scores = means @ term.within.T
-    each_contrast = np.eye(len(term.within))
-    fit = OLS(scores.ravel(), np.kron(membership, each_contrast)).fit()
+    identity = np.eye(len(term.within))
+    fit = OLS(scores.ravel(), np.kron(membership, identity)).fit()
     if np.abs(fit.resid).max() < MIN_SPREAD:
         return Untested(term, "the participants do not differ in it")
-    hypothesis = np.kron(term.between, each_contrast)
+    hypothesis = np.kron(term.between, identity)
     f = float(fit.f_test(hypothesis).fvalue)
     df2 = round(fit.df_resid)
     if term.df > 1:
@@ -37,6 +36,6 @@ def _test(term: Term, means: Floats, membership: Floats) -> Effect | Untested:
 
 
 def _greenhouse_geisser(residuals: Floats) -> float:
-    """Epsilon, from (n_participants, n_contrasts)."""
+    """Compute the Greenhouse-Geisser epsilon from residuals of shape (n_participants, n_contrasts)."""
     products = residuals.T @ residuals
     return float(np.trace(products) ** 2 / (len(products) * np.sum(products**2)))

@@ -1,4 +1,4 @@
-"""The paper's rank tests, and Welch's test between two groups. Each gives a row of stats.csv."""
+"""The rank tests of Kirchner et al. 2016, and Welch's test between groups. Each gives a row of stats.csv."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,7 @@ from itertools import combinations, count, permutations
 import numpy as np
 from scipy import stats
 
-from brainpace.analysis.stats.tables import ALPHA, MIN_SPREAD, Row, Table, complete_cases, tabulate
+from brainpace.analysis.stats.tables import ALPHA, MIN_SPREAD, Row, Table, complete_cases, group_by, tabulate
 from ebr.core.arrays import Floats
 
 FRIEDMAN = "Friedman"
@@ -16,21 +16,24 @@ SPEARMAN = "Spearman"
 WELCH = "Welch"
 
 # With fewer participants the test cannot reach p < 0.05, whatever the data.
-_MIN_COUNT = {FRIEDMAN: 3, WILCOXON: 6, SPEARMAN: 5}
+_MIN_N = {FRIEDMAN: 3, WILCOXON: 6, SPEARMAN: 5}
 MIN_GROUP_SIZE = 3
-# Differences that agree to so many decimals are ties.
+# Differences that agree to this many decimals are ties.
 TIE_DECIMALS = 9
-# With ties, Wilcoxon's p is exact up to so many differences other than zero. Without, it is up to 50.
+# With ties, Wilcoxon's p is exact for up to this many nonzero differences. Without ties, the limit is 50.
 MAX_EXACT_WITH_TIES = 13
-# From so many blocks on, Friedman's chi-square keeps its word.
+# Minimum number of blocks for which the chi-square approximation of Friedman's test is valid.
 _BLOCKS_FOR_CHI_SQUARE = 6
-# Up to so many participants, all their orders are tried. More get this many random ones.
-_MAX_FOR_ALL_ORDERS = 8
-_N_ORDERS = 19_999
+# Permutation tests are exact for up to this many participants, and use random permutations for more.
+_MAX_EXACT_N = 8
+_N_PERMUTATIONS = 19_999
 
 
 def holm(p_values: Sequence[float] | Floats) -> Floats:
-    """Correct p-values by Holm's step-down method, along the last axis. Their order is kept."""
+    """Adjust p-values along the last axis by Holm's step-down method, keeping their order.
+
+    statsmodels' `multipletests` takes only one family at a time, and a power analysis has thousands.
+    """
     given = np.asarray(p_values, float)
     ascending = np.argsort(given, axis=-1)
     n_left_to_test = np.arange(given.shape[-1], 0, -1)
@@ -41,7 +44,7 @@ def holm(p_values: Sequence[float] | Floats) -> Floats:
 
 
 def with_holm(rows: list[Row]) -> list[Row]:
-    """Give each row that has a `p` its `p_holm`, over those rows."""
+    """Add `p_holm` to each row that has a `p`, treating those rows as one family."""
     tested = [row for row in rows if row["p"] is not None]
     for row, p_holm in zip(tested, holm([row["p"] for row in tested]), strict=True):
         row["p_holm"] = float(p_holm)
@@ -49,30 +52,27 @@ def with_holm(rows: list[Row]) -> list[Row]:
 
 
 def friedman(measure: str, table: Table) -> Row:
-    """Whether the levels differ, in the participants who have them all."""
+    """Test whether the levels differ, using the participants who have all of them."""
     samples = complete_cases(table)
     row = _row(measure, FRIEDMAN, " vs ".join(table), samples.shape[1])
-    if row["n"] < _MIN_COUNT[FRIEDMAN]:
+    if row["n"] < _MIN_N[FRIEDMAN]:
         return _too_few(row)
     return _friedman(row, samples)
 
 
 def between_participants(measure: str, table: Table) -> Row:
-    """Whether the participants differ. The table's levels are runs, which serve as Friedman's blocks."""
+    """Test whether the participants differ. The table's levels are runs, which are Friedman's blocks."""
     samples = complete_cases(table).T
     row = _row(measure, FRIEDMAN, "between participants", len(samples))
-    n_orders = math.factorial(min(len(samples), _MAX_FOR_ALL_ORDERS)) ** (len(table) - 1)
-    if len(samples) < _MIN_COUNT[FRIEDMAN] or 1 / n_orders >= ALPHA:
+    n_permutations = math.factorial(min(len(samples), _MAX_EXACT_N)) ** (len(table) - 1)
+    if len(samples) < _MIN_N[FRIEDMAN] or 1 / n_permutations >= ALPHA:
         return row | {"left_out_because": "it takes more participants or runs to reach p < 0.05"}
     return _friedman(row, samples)
 
 
 def wilcoxon_pairs(measure: str, table: Table, pairs: Iterable[tuple[str, str]]) -> list[Row]:
-    """Wilcoxon's test for each pair that the table has. Holm's correction is over these comparisons."""
-    rows = []
-    for first, second in pairs:
-        if first in table and second in table:
-            rows.append(_wilcoxon(measure, {first: table[first], second: table[second]}))
+    """Run Wilcoxon's signed-rank test on each pair that is in the table, with Holm's correction."""
+    rows = [_wilcoxon(measure, {a: table[a], b: table[b]}) for a, b in pairs if a in table and b in table]
     tested = [row for row in with_holm(rows) if row["p"] is not None]
     needed = min_n_for_wilcoxon(len(tested))
     if tested and max(row["n"] for row in tested) < needed:
@@ -85,65 +85,68 @@ def wilcoxon_pairs(measure: str, table: Table, pairs: Iterable[tuple[str, str]])
 
 
 def signed_rank_p(tied: Sequence[int]) -> Floats:
-    """Wilcoxon's exact p, by twice the sum of the positive ranks. `tied` counts the values of each size."""
-    chances = np.ones(1)
+    """Return the exact two-sided p of the signed-rank test, indexed by twice the sum of positive ranks.
+
+    `tied` gives the number of differences that share each absolute value, in ascending order.
+    """
+    pmf = np.ones(1)
     n_smaller = 0
-    for n_alike in tied:
-        gap = np.zeros(2 * n_smaller + n_alike + 1)  # twice the rank that they share
-        for _ in range(n_alike):
-            chances = (np.concatenate([chances, gap]) + np.concatenate([gap, chances])) / 2
-        n_smaller += n_alike
-    at_most = chances.cumsum()
-    p: Floats = np.minimum(2 * np.minimum(at_most, at_most[::-1]), 1)
+    for n_tied in tied:
+        gap = np.zeros(2 * n_smaller + n_tied + 1)  # twice the rank that they share
+        for _ in range(n_tied):
+            pmf = (np.concatenate([pmf, gap]) + np.concatenate([gap, pmf])) / 2
+        n_smaller += n_tied
+    cdf = pmf.cumsum()
+    p: Floats = np.minimum(2 * np.minimum(cdf, cdf[::-1]), 1)
     return p
 
 
 def min_n_for_wilcoxon(n_comparisons: int) -> int:
-    """How many participants it takes to pass Holm's correction, if all of them differ the same way."""
+    """Return the smallest sample that can be significant after Holm's correction."""
     return next(n for n in count(1) if n_comparisons * 2 / 2**n < ALPHA)
 
 
 def welch(measure: str, table: Table, where: str) -> Row:
-    """Whether the table's two groups differ in the condition `where`."""
+    """Test whether the table's two groups differ in the condition `where`."""
     first, second = (np.array(list(values.values())) for values in table.values())
     row = _row(measure, WELCH, f"{' vs '.join(table)} in {where}", len(first) + len(second))
     if min(len(first), len(second)) < MIN_GROUP_SIZE:
         return row | {"left_out_because": f"it takes {MIN_GROUP_SIZE} participants in each group"}
     if max(np.ptp(first), np.ptp(second)) < MIN_SPREAD:
-        return _alike(row)
+        return _no_variation(row)
     t, p = welch_t(first, second)
     return row | {"statistic": float(t), "p": float(p), "difference": float(second.mean() - first.mean())}
 
 
 def welch_t(first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """Welch's t of the second group against the first, and its p, along the last axis."""
+    """Return Welch's t (second minus first) and its p-value, along the last axis."""
     summaries = [(each.mean(axis=-1), each.std(axis=-1, ddof=1), each.shape[-1]) for each in (second, first)]
     result = stats.ttest_ind_from_stats(*summaries[0], *summaries[1], equal_var=False)
     return result.statistic, result.pvalue
 
 
 def spearman(measure: str, table: Table) -> Row:
-    """The rank correlation of the table's two levels, with p from the other orders of the ranks."""
+    """Compute Spearman's correlation of the table's two levels, with a permutation p-value."""
     samples = complete_cases(table)
     row = _row(measure, SPEARMAN, " vs ".join(table), samples.shape[1])
-    if row["n"] < _MIN_COUNT[SPEARMAN]:
+    if row["n"] < _MIN_N[SPEARMAN]:
         return _too_few(row)
     if np.ptp(samples, axis=1).min() < MIN_SPREAD:
-        return _alike(row)
+        return _no_variation(row)
     first, second = stats.zscore(stats.rankdata(samples, axis=1), axis=1)
     rho = float(np.mean(first * second))
-    if row["n"] <= _MAX_FOR_ALL_ORDERS:
-        orders = np.array(list(permutations(second)))
+    if row["n"] <= _MAX_EXACT_N:
+        permuted = np.array(list(permutations(second)))
     else:
-        orders = np.vstack([second, _shuffled(second)])
-    by_chance = orders @ first / row["n"]
-    return row | {"statistic": rho, "p": float(np.mean(np.abs(by_chance) >= abs(rho) - MIN_SPREAD))}
+        permuted = np.vstack([second, _shuffled(second)])
+    null_rhos = permuted @ first / row["n"]
+    return row | {"statistic": rho, "p": float(np.mean(np.abs(null_rhos) >= abs(rho) - MIN_SPREAD))}
 
 
 def _friedman(row: Row, samples: Floats) -> Row:
-    """`samples` is (n_levels, n_blocks). With few blocks, p comes from shuffling the ranks within each."""
+    """Test `samples` of shape (n_levels, n_blocks). With few blocks, ranks are permuted within blocks."""
     if np.ptp(samples, axis=0).max() < MIN_SPREAD:
-        return _alike(row)
+        return _no_variation(row)
     result = stats.friedmanchisquare(*samples)
     p = float(result.pvalue)
     if samples.shape[1] < _BLOCKS_FOR_CHI_SQUARE:
@@ -160,16 +163,16 @@ def _wilcoxon(measure: str, table: Table) -> Row:
     row = _row(measure, WILCOXON, " vs ".join(table), len(first))
     if row["n"]:
         row["difference"] = float(np.mean(second - first))
-    if row["n"] < _MIN_COUNT[WILCOXON]:
+    if row["n"] < _MIN_N[WILCOXON]:
         return _too_few(row)
     differences = np.round(second - first, TIE_DECIMALS)
     if not differences.any():
-        return _alike(row)
+        return _no_variation(row)
     differences = differences[differences != 0]
     if len(differences) > MAX_EXACT_WITH_TIES:
         result = stats.wilcoxon(differences)
         return row | {"statistic": float(result.statistic), "p": float(result.pvalue)}
-    # SciPy gives the same, but takes a second for it where there are ties.
+    # SciPy gives the same result, but takes a second when there are ties.
     ranks = stats.rankdata(np.abs(differences))
     statistic = float(min(ranks[differences > 0].sum(), ranks[differences < 0].sum()))
     _, tied = np.unique(ranks, return_counts=True)
@@ -177,8 +180,8 @@ def _wilcoxon(measure: str, table: Table) -> Row:
 
 
 def _shuffled(values: Floats, seed: int = 0) -> Floats:
-    """(n_orders, n_values). They are seeded, so a report says the same each time."""
-    return np.random.default_rng(seed).permuted(np.tile(values, (_N_ORDERS, 1)), axis=1)
+    """Return (n_permutations, n_values) random permutations, seeded so that reports are reproducible."""
+    return np.random.default_rng(seed).permuted(np.tile(values, (_N_PERMUTATIONS, 1)), axis=1)
 
 
 def _row(measure: str, test: str, compared: str, n: int) -> Row:
@@ -187,34 +190,32 @@ def _row(measure: str, test: str, compared: str, n: int) -> Row:
 
 
 def _too_few(row: Row) -> Row:
-    because = f"it takes {_MIN_COUNT[row['test']]} participants to reach p < 0.05"
+    because = f"it takes {_MIN_N[row['test']]} participants to reach p < 0.05"
     if row["test"] == WILCOXON:
         because += ", and more after Holm's correction of several comparisons"
     return row | {"left_out_because": because}
 
 
-def _alike(row: Row) -> Row:
+def _no_variation(row: Row) -> Row:
     return row | {"left_out_because": "the values do not differ"}
 
 
 def between_conditions(rows: Sequence[Row], measure: str) -> list[Row]:
-    """Compare all conditions, and each two. The `rows` are of one group on one day."""
+    """Compare all conditions together and in pairs. `rows` are those of one group on one day."""
     table = tabulate(rows, "condition", measure)
     overall = [friedman(measure, table)] if len(table) > 2 else []
     return overall + wilcoxon_pairs(measure, table, combinations(table, 2))
 
 
 def between_groups(rows: Sequence[Row], measure: str) -> list[Row]:
-    """Compare each two groups in each condition. The `rows` are of one day."""
+    """Compare each pair of groups in each condition. `rows` are those of one day."""
     return with_holm([welch(measure, table, condition) for condition, table in group_pairs(rows, measure)])
 
 
 def group_pairs(rows: Sequence[Row], measure: str) -> list[tuple[str, Table]]:
-    """For each condition and each two groups that have it, the condition and their members' values."""
+    """Return (condition, table of two groups) for each condition and each pair of groups that have it."""
     pairs = []
-    for condition in dict.fromkeys(row["condition"] for row in rows):
-        own = [row for row in rows if row["condition"] == condition and row.get("group")]
-        table = tabulate(own, "group", measure)
-        for first, second in combinations(table, 2):
-            pairs.append((condition, {first: table[first], second: table[second]}))
+    for condition, in_condition in group_by(rows, "condition").items():
+        table = tabulate((row for row in in_condition if row.get("group")), "group", measure)
+        pairs += [(condition, dict(pair)) for pair in combinations(table.items(), 2)]
     return pairs

@@ -1,4 +1,4 @@
-"""The rows of the report's effects.csv, with exact confidence intervals of the effect sizes."""
+"""The rows of the report's effects.csv, with exact confidence intervals for the effect sizes."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,27 +7,23 @@ from scipy import optimize, stats
 
 from brainpace.analysis.stats.anova import anova
 from brainpace.analysis.stats.comparisons import with_holm
-from brainpace.analysis.stats.effect import Effect, Untested
-from brainpace.analysis.stats.layout import FactorialLayout, lay_out
+from brainpace.analysis.stats.layout import lay_out
 from brainpace.analysis.stats.mixed import mixed_model
 from brainpace.analysis.stats.tables import ALPHA, Row
+from brainpace.analysis.stats.terms import Effect, Untested
 
 _TAILS = (ALPHA / 2, 1 - ALPHA / 2)
-# Beyond this t, only the uncertainty of the error's variance matters, and SciPy's distributions get slow.
+# Above this t, only the uncertainty of the error variance matters, and SciPy's distributions become slow.
 _LARGE_T = 100.0
-
 
 ANOVA = "ANOVA"
 MIXED_MODEL = "mixed model"
 
-_MODELS: dict[str, Callable[[FactorialLayout], list[Effect | Untested]]] = {
-    ANOVA: anova,
-    MIXED_MODEL: mixed_model,
-}
+_MODELS = {ANOVA: anova, MIXED_MODEL: mixed_model}
 
 
 def noncentrality_of_t(t: float, df: float) -> tuple[float, float]:
-    """The interval of the noncentrality that gave this t."""
+    """Return the 95% confidence interval of the noncentrality parameter of an observed t."""
     size = abs(t)
     low, high = (size * scale for scale in _error_scales(df))
     if size < _LARGE_T:
@@ -39,13 +35,13 @@ def noncentrality_of_t(t: float, df: float) -> tuple[float, float]:
 
 
 def partial_eta_squared(f: float, df1: float, df2: float) -> tuple[float, float, float]:
-    """The share of its own and its error's variance that an effect explains, with the interval's two ends."""
+    """Return partial eta squared and its 95% confidence limits, from the noncentral F distribution."""
     observed = f * df1
     ends = [observed * scale**2 for scale in _error_scales(df2)]
     if observed < _LARGE_T**2:
-        most = (math.sqrt(ends[1]) + 4) ** 2
+        upper = (math.sqrt(ends[1]) + 4) ** 2
         ends = [
-            _solve(lambda value: stats.ncf.cdf(f, df1, df2, value), 1 - tail, 1e-12, most, observed)
+            _solve(lambda value: stats.ncf.cdf(f, df1, df2, value), 1 - tail, 1e-12, upper, observed)
             for tail in _TAILS
         ]
     size, low, high = (value / (value + df2) for value in (observed, *ends))
@@ -53,24 +49,26 @@ def partial_eta_squared(f: float, df1: float, df2: float) -> tuple[float, float,
 
 
 def _error_scales(df: float) -> list[float]:
-    """The interval of the error's estimated SD over its true one."""
+    """Return the 95% interval of the ratio of the estimated error SD to the true one."""
     return [math.sqrt(stats.chi2.ppf(tail, df) / df) for tail in _TAILS]
 
 
-def _solve(cdf: Callable[[float], float], wanted: float, least: float, most: float, observed: float) -> float:
-    """The noncentrality at which a falling `cdf` is as wanted, or the limit that comes nearest."""
+def _solve(
+    cdf: Callable[[float], float], target: float, lower: float, upper: float, observed: float
+) -> float:
+    """Find the noncentrality at which a decreasing `cdf` equals `target`, or else the nearer limit."""
 
     def excess(value: float) -> float:
         found = float(cdf(value))
         if math.isnan(found):  # far out in a tail
             found = 1.0 if value < observed else 0.0
-        return found - wanted
+        return found - target
 
-    if excess(least) <= 0:
-        return least
-    if excess(most) >= 0:
-        return most
-    return float(optimize.brentq(excess, least, most, xtol=1e-8))
+    if excess(lower) <= 0:
+        return lower
+    if excess(upper) >= 0:
+        return upper
+    return float(optimize.brentq(excess, lower, upper, xtol=1e-8))
 
 
 def effect_rows(
@@ -79,9 +77,9 @@ def effect_rows(
     model: str = ANOVA,
     why_not: Callable[[Sequence[str]], str | None] = lambda factors: None,
 ) -> list[Row]:
-    """A row for each main effect and interaction. One that cannot be tested has a row too, which says why.
+    """Return a row for each main effect and interaction. The row of an untestable term gives the reason.
 
-    `rows` are of conditions. `why_not` can give a reason to leave out a term with certain factors.
+    `rows` come from `Design.compared`. `why_not` takes a term's factors, and may return a reason to skip it.
     """
     layout = lay_out(rows, measure)
     found = []
@@ -90,12 +88,12 @@ def effect_rows(
         row = {"measure": measure, "effect": term.name, "model": model, "n": layout.n, "p": None}
         because = result.because if isinstance(result, Untested) else why_not(term.factors)
         if isinstance(result, Effect) and not because:
-            row |= _figures(result)
+            row |= _statistics(result)
         found.append(row | {"left_out_because": because, "note": layout.notes})
     return with_holm(found)
 
 
-def _figures(effect: Effect) -> Row:
+def _statistics(effect: Effect) -> Row:
     size, size_low, size_high = partial_eta_squared(effect.f, *effect.corrected_dfs)
     low, high = effect.interval or (None, None)
     return {

@@ -1,31 +1,31 @@
-"""One measure's values, laid out for an analysis of variance: participants by cells of crossed factors."""
+"""Arrange the values of one measure for an ANOVA, as participants by cells of crossed factors."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from statistics import fmean
 
 import numpy as np
 
-from brainpace.analysis.stats.tables import Row
+from brainpace.analysis.stats.tables import Row, sets_by_key
 from ebr.core.arrays import Floats
 
 GROUP = "group"
 DAY = "day"
 CONDITION = "condition"
 
-# A row's level of each factor.
+# factor -> level
 _Levels = dict[str, str]
 
 
 @dataclass(frozen=True)
 class FactorialLayout:
-    """The participants who have a value in every cell. The cells are the product of the `factors`' levels.
+    """The data of the participants who have a value in every cell (every combination of factor levels).
 
-    `values` has each participant's values in each cell. `members` has each one's place in `groups`, which is
-    empty if there is only one. `notes` say what was left out.
+    `values` is indexed by participant, cell and observation. `members` gives each participant's index in
+    `groups`, which is empty if there is only one group. `notes` describe what was excluded.
     """
 
     factors: dict[str, list[str]]
@@ -41,7 +41,7 @@ class FactorialLayout:
 
     @property
     def n_groups(self) -> int:
-        """One, if there are no groups."""
+        """The number of groups, which is 1 in a study without groups."""
         return len(self.groups) or 1
 
     @property
@@ -51,7 +51,7 @@ class FactorialLayout:
 
     @property
     def means(self) -> Floats:
-        """(n_participants, n_cells)"""
+        """The cell means, as (n_participants, n_cells)."""
         return np.array([[fmean(cell) for cell in cells] for cells in self.values])
 
 
@@ -65,22 +65,21 @@ class _Value:
 
 
 def lay_out(rows: Sequence[Row], measure: str) -> FactorialLayout:
-    """Lay out the rows of conditions, as `Design.compared` gives them.
+    """Arrange the rows that `Design.compared` returns.
 
-    Factors that are not fully crossed give way to the one factor `condition`.
+    Factors that are not fully crossed are replaced by the single factor `condition`.
     """
     values = [_as_value(row, measure) for row in rows if row.get(measure) is not None]
     notes: list[str] = []
-    values = _without_factors_of_groups(_on_usual_days(values, notes))
-    within = _varying_within_people(values)
-    values = _in_every_group(values, within, notes)
-    notes += _constant_levels(values, rows)
-    levels_of = _crossed(values, _varying_within_people(values), notes)
+    values = _drop_group_factors(_drop_rare_days(values, notes))
+    values = _keep_shared_cells(values, _within_factors(values), notes)
+    measured = list(dict.fromkeys(each.condition for each in values))
+    if 0 < len(measured) < len({row[CONDITION] for row in rows}):  # such as accuracy, which needs a detector
+        notes.append(f"only in {', '.join(measured)}")
 
     factors: dict[str, list[str]] = defaultdict(list)
     by_participant: dict[str, dict[tuple[str, ...], list[float]]] = defaultdict(lambda: defaultdict(list))
-    for each in values:
-        levels = levels_of(each)
+    for each, levels in zip(values, _crossed_levels(values, notes), strict=True):
         by_participant[each.participant][tuple(levels.values())].append(each.value)
         for factor, level in levels.items():
             if level not in factors[factor]:
@@ -105,83 +104,69 @@ def lay_out(rows: Sequence[Row], measure: str) -> FactorialLayout:
 
 
 def _as_value(row: Row, measure: str) -> _Value:
-    levels = _own_levels(row)
+    """Read a row's value and levels. A user's factor named `group` or `day` becomes `factor_NAME`."""
+    factors = row.get("factors") or {CONDITION: row[CONDITION]}
+    levels = {f"factor_{name}" if name in (GROUP, DAY) else name: level for name, level in factors.items()}
     if row.get(DAY):
         levels[DAY] = str(row[DAY])
     return _Value(row["participant"], row.get(GROUP) or "", row[CONDITION], levels, row[measure])
 
 
-def _own_levels(row: Row) -> _Levels:
-    """A factor of the researcher's that is named like one of ours becomes `factor_NAME`."""
-    if not row.get("factors"):
-        return {CONDITION: row[CONDITION]}
-    return {
-        f"factor_{factor}" if factor in (GROUP, DAY) else factor: level
-        for factor, level in row["factors"].items()
-    }
-
-
-def _on_usual_days(values: list[_Value], notes: list[str]) -> list[_Value]:
-    """A day on which half of the participants or fewer came would cost all the others, so it is left out."""
-    came = defaultdict(set)
-    for each in values:
-        came[each.levels.get(DAY)].add(each.participant)
+def _drop_rare_days(values: list[_Value], notes: list[str]) -> list[_Value]:
+    """Drop days that at most half of the participants attended, since all others would be incomplete."""
+    attendees = sets_by_key((each.levels.get(DAY), each.participant) for each in values)
     n_participants = len({each.participant for each in values})
-    rare = [day for day, who in came.items() if 2 * len(who) <= n_participants]
-    if not rare or len(rare) == len(came):
+    rare = [day for day, who in attendees.items() if 2 * len(who) <= n_participants]
+    if not rare or len(rare) == len(attendees):
         return values
     notes.append(f"without day {', '.join(map(str, rare))}, which half or fewer have")
     return [each for each in values if each.levels.get(DAY) not in rare]
 
 
-def _without_factors_of_groups(values: list[_Value]) -> list[_Value]:
-    """A factor whose level in a condition depends on the group is that group's treatment, and no factor.
+def _drop_group_factors(values: list[_Value]) -> list[_Value]:
+    """Drop factors whose level in a condition depends on the group, since they are the group's treatment.
 
-    It stays one if all groups have the same cells, as in a crossover.
+    Such a factor is kept if all groups have the same cells, as in a crossover design.
     """
-    cells_by_group = defaultdict(set)
-    for each in values:
-        cells_by_group[each.group].add(tuple(own for name, own in each.levels.items() if name != DAY))
-    if len(set(map(frozenset, cells_by_group.values()))) <= 1:
+    if not _groups_differ(sets_by_key((each.group, _cell_without_day(each.levels)) for each in values)):
         return values
     levels: dict[tuple[str, str], dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for each in values:
         for factor, level in each.levels.items():
             levels[factor, each.condition][each.group].add(level)
-    of_groups = {
-        factor
-        for (factor, _), by_group in levels.items()
-        if factor != DAY and len(set(map(frozenset, by_group.values()))) > 1
-    }
-    if not of_groups:
+    dropped = {factor for (factor, _), by_group in levels.items() if _groups_differ(by_group)} - {DAY}
+    if not dropped:
         return values
-    kept = [{name: own for name, own in each.levels.items() if name not in of_groups} for each in values]
-    conditions = {each.condition for each in values}
-    cells = {tuple(own for name, own in levels.items() if name != DAY) for levels in kept}
-    if len(cells) < len(conditions):  # the other factors cannot tell the conditions apart
-        for each, own_levels in zip(values, kept, strict=True):
-            own_levels[CONDITION] = each.condition
-    return [replace(each, levels=own_levels) for each, own_levels in zip(values, kept, strict=True)]
+    kept = [{name: level for name, level in each.levels.items() if name not in dropped} for each in values]
+    # If the remaining factors cannot tell the conditions apart, the condition becomes a factor.
+    if len(set(map(_cell_without_day, kept))) < len({each.condition for each in values}):
+        kept = [own | {CONDITION: each.condition} for each, own in zip(values, kept, strict=True)]
+    return [replace(each, levels=own) for each, own in zip(values, kept, strict=True)]
 
 
-def _varying_within_people(values: Sequence[_Value]) -> list[str]:
-    """A factor that differs only between people says no more than their group."""
-    names = dict.fromkeys(factor for each in values for factor in each.levels)
-    seen = defaultdict(set)
-    for each in values:
-        for factor in names:
-            seen[factor, each.participant].add(each.levels.get(factor))
-    varying = {factor for (factor, _), levels in seen.items() if len(levels) > 1}
-    return [factor for factor in names if factor in varying]
+def _cell_without_day(levels: _Levels) -> tuple[str, ...]:
+    return tuple(level for name, level in levels.items() if name != DAY)
 
 
-def _in_every_group(values: list[_Value], within: Sequence[str], notes: list[str]) -> list[_Value]:
+def _groups_differ(by_group: dict[str, set[str]]) -> bool:
+    return len(set(map(frozenset, by_group.values()))) > 1
+
+
+def _within_factors(values: Sequence[_Value]) -> list[str]:
+    """Return the factors that vary within participants. Any other factor is confounded with the group."""
+
+    def varies(factor: str) -> bool:
+        seen = sets_by_key((each.participant, each.levels.get(factor)) for each in values)
+        return any(len(levels) > 1 for levels in seen.values())
+
+    return list(filter(varies, dict.fromkeys(factor for each in values for factor in each.levels)))
+
+
+def _keep_shared_cells(values: list[_Value], within: Sequence[str], notes: list[str]) -> list[_Value]:
     def cell(each: _Value) -> tuple[str | None, ...]:
         return tuple(each.levels.get(factor) for factor in within)
 
-    groups_by_cell = defaultdict(set)
-    for each in values:
-        groups_by_cell[cell(each)].add(each.group)
+    groups_by_cell = sets_by_key((cell(each), each.group) for each in values)
     n_groups = len({each.group for each in values})
     kept = [each for each in values if len(groups_by_cell[cell(each)]) == n_groups]
     if len(kept) < len(values):
@@ -189,37 +174,20 @@ def _in_every_group(values: list[_Value], within: Sequence[str], notes: list[str
     return kept
 
 
-def _constant_levels(values: Sequence[_Value], rows: Sequence[Row]) -> list[str]:
-    """Say so if only some conditions have the measure, as only judged runs have an accuracy."""
-    measured = list(dict.fromkeys(each.condition for each in values))
-    if measured and len(measured) < len({row[CONDITION] for row in rows}):
-        return [f"only in {', '.join(measured)}"]
-    return []
-
-
-def _crossed(
-    values: Sequence[_Value], within: Sequence[str], notes: list[str]
-) -> Callable[[_Value], _Levels]:
-    """The first way to give each value its levels that leaves no cell empty."""
-
-    def by_factors(each: _Value) -> _Levels:
-        return {factor: each.levels.get(factor, "") for factor in within}
-
-    def by_condition_and_day(each: _Value) -> _Levels:
-        levels = {CONDITION: each.condition}
-        if DAY in within:
-            levels[DAY] = each.levels.get(DAY, "")
-        return levels
-
-    def by_cell(each: _Value) -> _Levels:
-        return {CONDITION: f"{each.condition}, day {each.levels.get(DAY)}"}
-
-    if _is_crossed([by_factors(each) for each in values]):
+def _crossed_levels(values: Sequence[_Value], notes: list[str]) -> list[_Levels]:
+    """Return each value's levels, in the first of three codings that leaves no cell empty."""
+    within = _within_factors(values)
+    by_factors = [{factor: each.levels.get(factor, "") for factor in within} for each in values]
+    if _is_crossed(by_factors):
         return by_factors
     notes.append("between conditions, as the factors are not fully crossed")
-    if _is_crossed([by_condition_and_day(each) for each in values]):
+    by_condition_and_day = [
+        {CONDITION: each.condition} | ({DAY: each.levels.get(DAY, "")} if DAY in within else {})
+        for each in values
+    ]
+    if _is_crossed(by_condition_and_day):
         return by_condition_and_day
-    return by_cell
+    return [{CONDITION: f"{each.condition}, day {each.levels.get(DAY)}"} for each in values]
 
 
 def _is_crossed(all_levels: Sequence[_Levels]) -> bool:

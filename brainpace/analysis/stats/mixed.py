@@ -1,34 +1,24 @@
-"""A linear mixed model of single trials. Each participant has their own level and size of each effect.
+"""A linear mixed model of single trials, with a random intercept and random slopes for each participant.
 
-Without those random slopes, trials would count as if they were people. The degrees of freedom are those of
-the participants, since statsmodels' z test is too lenient for a lab's usual numbers.
+Without the random slopes, trials would be treated as independent observations. The degrees of freedom come
+from the number of participants, because statsmodels' z test is anticonservative at usual sample sizes.
 """
 
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from brainpace.analysis.stats.effect import Effect, Untested, why_too_few
 from brainpace.analysis.stats.layout import GROUP, FactorialLayout
-from brainpace.analysis.stats.terms import Term, terms_of
+from brainpace.analysis.stats.terms import Effect, Term, Untested, terms_of, why_too_few
 from ebr.core.arrays import Floats
 
-# Those of four factors. Each is a variance to estimate.
+# Four factors have this many terms. Each random slope adds a variance to estimate.
 _MAX_SLOPES = 15
 
 
-@dataclass(frozen=True)
-class _Variances:
-    """`of_people` is the covariance of a participant's true cell means, and `of_trials` the rest."""
-
-    of_people: Floats
-    of_trials: float
-
-
 def mixed_model(layout: FactorialLayout) -> list[Effect | Untested]:
-    """Test every term by Wald's F, with the variances that REML gives."""
+    """Test every term with a Wald F test, using variance components estimated by REML."""
     terms = list(terms_of(layout))
     slopes = [term.within for term in terms if GROUP not in term.factors]
     because = why_too_few(layout)
@@ -39,12 +29,13 @@ def mixed_model(layout: FactorialLayout) -> list[Effect | Untested]:
     variances = _fit(layout, slopes)
     if variances is None:
         return [Untested(term, "the model could not be fitted") for term in terms]
-    means, covariance = _fixed_effects(layout, variances)
+    means, covariance = _fixed_effects(layout, *variances)
     return [_test(term, means, covariance, layout.n - layout.n_groups) for term in terms]
 
 
-def _fit(layout: FactorialLayout, slopes: list[Floats]) -> _Variances | None:
-    from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec  # late: it is slow to load
+def _fit(layout: FactorialLayout, slopes: list[Floats]) -> tuple[Floats, float] | None:
+    """Estimate the covariance of participants' true cell means and the residual variance, if possible."""
+    from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec  # slow to import
 
     n_cells = len(layout.values[0])
     parts = [np.ones((1, n_cells)), *(slope / np.abs(slope).max() for slope in slopes)]
@@ -55,33 +46,35 @@ def _fit(layout: FactorialLayout, slopes: list[Floats]) -> _Variances | None:
     if len(trials) <= layout.n * n_cells or not np.ptp(trials):
         return None
     components = VCSpec(
-        names=[str(place) for place in range(len(parts))],
+        names=[str(index) for index in range(len(parts))],
         colnames=[[[str(k) for k in range(len(part))]] * layout.n for part in parts],
         mats=[[part.T[cells] for cells in cells_by_person] for part in parts],
     )
     model = MixedLM(trials, np.eye(layout.n_groups * n_cells)[columns], people, exog_vc=components)
-    with warnings.catch_warnings(action="ignore"):  # of a variance near 0, which is an answer like any other
+    with warnings.catch_warnings(action="ignore"):  # it warns of variances near 0, which are valid estimates
         try:
             fit = model.fit(reml=True, method=["lbfgs", "powell"])
         except np.linalg.LinAlgError:
             return None
     if not fit.converged:
         return None
-    of_people = sum(variance * part.T @ part for variance, part in zip(fit.vcomp, parts, strict=True))
-    return _Variances(np.asarray(of_people), float(fit.scale))
+    random_cov = sum(variance * part.T @ part for variance, part in zip(fit.vcomp, parts, strict=True))
+    return np.asarray(random_cov), float(fit.scale)
 
 
-def _fixed_effects(layout: FactorialLayout, variances: _Variances) -> tuple[Floats, Floats]:
-    """Each group's cell means in turn, and their covariance, by generalised least squares.
+def _fixed_effects(
+    layout: FactorialLayout, random_cov: Floats, residual_variance: float
+) -> tuple[Floats, Floats]:
+    """Estimate the cell means of all groups and their covariance by generalised least squares.
 
-    statsmodels takes that covariance from a Hessian, which fails where a variance is estimated as 0.
+    statsmodels derives this covariance from a Hessian, which fails if a variance is estimated as 0.
     """
-    n_cells = len(variances.of_people)
+    n_cells = len(random_cov)
     precisions = np.zeros((layout.n_groups, n_cells, n_cells))
     weighted_sums = np.zeros((layout.n_groups, n_cells))
     for group, cells, own_means in zip(layout.members, layout.values, layout.means, strict=True):
-        of_means = np.diag([variances.of_trials / len(cell) for cell in cells])
-        precision = np.linalg.inv(variances.of_people + of_means)
+        sampling_cov = np.diag([residual_variance / len(cell) for cell in cells])
+        precision = np.linalg.inv(random_cov + sampling_cov)
         precisions[group] += precision
         weighted_sums[group] += precision @ own_means
     covariance = block_diag(*np.linalg.inv(precisions))
@@ -91,8 +84,8 @@ def _fixed_effects(layout: FactorialLayout, variances: _Variances) -> tuple[Floa
 def _test(term: Term, means: Floats, covariance: Floats, df2: int) -> Effect:
     hypothesis = np.kron(term.between, term.within)
     contrasts = hypothesis @ means
-    of_contrasts = hypothesis @ covariance @ hypothesis.T
-    f = float(contrasts @ np.linalg.solve(of_contrasts, contrasts)) / term.df
+    contrast_cov = hypothesis @ covariance @ hypothesis.T
+    f = float(contrasts @ np.linalg.solve(contrast_cov, contrasts)) / term.df
     if term.df > 1:
         return Effect(term, f, df2)
-    return Effect(term, f, df2, difference=contrasts.item(), error=np.sqrt(of_contrasts).item())
+    return Effect(term, f, df2, difference=contrasts.item(), error=np.sqrt(contrast_cov).item())

@@ -1,22 +1,27 @@
-"""The main effects and interactions of a layout, each as contrasts of its cells and groups."""
+"""The main effects and interactions of a factorial layout, and the results of testing them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from scipy import stats
 from scipy.linalg import helmert
 
 from brainpace.analysis.stats.layout import GROUP, FactorialLayout
+from brainpace.analysis.stats.tables import ALPHA
 from ebr.core.arrays import Floats
+
+_MIN_ERROR_DF = 2
 
 
 @dataclass(frozen=True)
 class Term:
-    """`within` is (n_contrasts, n_cells), and `between` (n_contrasts, n_groups).
+    """A main effect or interaction, as contrasts of the cells and the groups.
 
-    The rows of each are orthogonal and equally long. Where each has one, the two together give a plain
-    difference of means, which `contrast` puts in words.
+    `within` is (n_contrasts, n_cells) and `between` is (n_contrasts, n_groups). The rows of each matrix are
+    orthogonal and have equal norms. If both have one row, the term is a difference of means, which `contrast`
+    describes in words.
     """
 
     factors: tuple[str, ...]
@@ -26,17 +31,17 @@ class Term:
 
     @property
     def name(self) -> str:
-        """Such as `pacing`, or `pacing:robots`."""
+        """The term's name, such as `pacing` or `pacing:robots`."""
         return ":".join(self.factors)
 
     @property
     def df(self) -> int:
-        """Its degrees of freedom."""
+        """The term's degrees of freedom."""
         return len(self.within) * len(self.between)
 
 
 def terms_of(layout: FactorialLayout) -> Iterator[Term]:
-    """The main effects, then the interactions of two factors, and so on. `group` comes last in each."""
+    """Yield the main effects, then the two-way interactions, and so on. `group` is always the last factor."""
     levels = dict(layout.factors)
     if layout.groups:
         levels[GROUP] = layout.groups
@@ -45,16 +50,12 @@ def terms_of(layout: FactorialLayout) -> Iterator[Term]:
             within: Floats = np.ones((1, 1))
             for factor, own in layout.factors.items():
                 within = np.kron(within, _contrasts(len(own), factor in factors))
-            yield Term(
-                factors=factors,
-                within=within,
-                between=_contrasts(layout.n_groups, GROUP in factors),
-                contrast=_in_words([levels[factor] for factor in factors]),
-            )
+            between = _contrasts(layout.n_groups, GROUP in factors)
+            yield Term(factors, within, between, _describe_contrast([levels[name] for name in factors]))
 
 
 def _contrasts(n_levels: int, is_in_term: bool) -> Floats:
-    """A factor that is not in the term is averaged over. Groups of any size weigh alike: type III."""
+    """Return Helmert contrasts, or the unweighted mean (type III) for a factor that is not in the term."""
     if not is_in_term:
         return np.full((1, n_levels), 1 / n_levels)
     if n_levels == 2:
@@ -62,10 +63,66 @@ def _contrasts(n_levels: int, is_in_term: bool) -> Floats:
     return np.asarray(helmert(n_levels))
 
 
-def _in_words(levels_by_factor: list[list[str]]) -> str | None:
+def _describe_contrast(levels_by_factor: list[list[str]]) -> str | None:
     if any(len(levels) > 2 for levels in levels_by_factor):
         return None
     differences = [f"{second} minus {first}" for first, second in levels_by_factor]
     if len(differences) == 1:
         return differences[0]
     return " by ".join(f"({difference})" for difference in differences)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The F test of a term. `epsilon` is the sphericity correction of both degrees of freedom.
+
+    A term with one degree of freedom also has a `difference`, in the measure's unit, and its standard
+    `error`.
+    """
+
+    term: Term
+    f: float
+    df2: int
+    epsilon: float = 1.0
+    difference: float | None = None
+    error: float | None = None
+
+    @property
+    def corrected_dfs(self) -> tuple[float, float]:
+        """The numerator and denominator degrees of freedom after the sphericity correction."""
+        return self.epsilon * self.term.df, self.epsilon * self.df2
+
+    @property
+    def p(self) -> float:
+        """The p-value after the sphericity correction."""
+        return float(stats.f.sf(self.f, *self.corrected_dfs))
+
+    @property
+    def p_uncorrected(self) -> float:
+        """The p-value if sphericity is assumed."""
+        return float(stats.f.sf(self.f, self.term.df, self.df2))
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The 95% confidence interval of the difference."""
+        if self.difference is None or self.error is None:
+            return None
+        margin = float(stats.t.isf(ALPHA / 2, self.df2)) * self.error
+        return self.difference - margin, self.difference + margin
+
+
+@dataclass(frozen=True)
+class Untested:
+    """A term that could not be tested, and the reason."""
+
+    term: Term
+    because: str
+
+
+def why_too_few(layout: FactorialLayout) -> str | None:
+    """Return the reason why a layout has too few participants to be tested, or None if it has enough."""
+    if layout.groups and min(layout.group_sizes) < 2:
+        return "it takes 2 participants in each group"
+    if layout.n - layout.n_groups < _MIN_ERROR_DF:
+        return f"it takes {_MIN_ERROR_DF + 1} participants"
+    return None

@@ -1,1 +1,1 @@
-"""Simulated cohorts over a grid of settings, and how many participants a design needs under that model."""
+"""Simulate cohorts over a grid of settings, and estimate the sample size that a design needs."""

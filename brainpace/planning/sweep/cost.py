@@ -1,11 +1,11 @@
-"""How long a sweep will take, roughly. `python -m benchmarks sweeps` sets this against the real time."""
+"""Estimate how long a sweep will take. `python -m benchmarks sweeps` compares this with the actual time."""
 
 from collections.abc import Sequence
 
 from brainpace.planning.sweep.jobs import SweepJob
 from brainpace.simulation.run import runs_with_eeg
 
-# Simulated seconds for each second on one core of a small server, with 32 channels at 250 Hz.
+# Simulated seconds per second on one core of a small server, with 32 channels at 250 Hz.
 _SPEED_WITH_EEG = 300
 _SPEED_WITHOUT_EEG = 2000
 
@@ -13,7 +13,7 @@ _UNITS_S = {"days": 86_400, "h": 3600, "min": 60}
 
 
 def expected_s(jobs: Sequence[SweepJob], n_processes: int) -> float:
-    """The time on the wall clock, if each process has a core and each ISI stays where it starts."""
+    """Estimate the wall-clock time, assuming a core per process and ISIs that keep their start values."""
     by_group: dict[tuple[int, str | None], float] = {}
     total_s = 0.0
     for job in jobs:
@@ -25,7 +25,7 @@ def expected_s(jobs: Sequence[SweepJob], n_processes: int) -> float:
 
 
 def in_words(duration_s: float) -> str:
-    """Such as "40 s", "12 min" or "2.5 days"."""
+    """Format a duration, such as "40 s", "12 min" or "2.5 days"."""
     for unit, unit_s in _UNITS_S.items():
         count = duration_s / unit_s
         if count >= 2:

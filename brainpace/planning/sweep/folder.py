@@ -1,4 +1,4 @@
-"""A sweep's folder: what it is a sweep of, and one result for each job, so that it can be resumed."""
+"""A sweep's folder, which holds its settings and one result per job, so that the sweep can be resumed."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ from brainpace_common.text import decode
 
 @dataclass(frozen=True)
 class Sweep:
-    """A grid's jobs, done or not, and the folder that holds their results."""
+    """All jobs of a grid, finished or not, and the folder that holds their results."""
 
     folder: Path
     cells: Sequence[Cell]
@@ -25,30 +25,30 @@ class Sweep:
     seed: int
 
     def claim_folder(self) -> None:
-        """Write sweep.json, unless the sweep has been begun before."""
+        """Write sweep.json, unless the sweep has already been started."""
         path = self.folder / "sweep.json"
         if not path.exists():
             self.folder.mkdir(parents=True, exist_ok=True)
             write_json(path, _describe(self.cells, self.seed))
 
     def jobs_left(self) -> list[SweepJob]:
-        """The jobs that have no result yet."""
+        """Return the jobs that have no result yet."""
         return [job for job in self.jobs if not self._result_path(job).exists()]
 
     def simulate(
         self, jobs: Sequence[SweepJob], n_processes: int | None, scheduler: str | None
     ) -> Iterator[SweepJob]:
-        """Do these jobs, and give each once its result is saved. With a `scheduler`, Dask does them."""
+        """Run jobs, on Dask if a `scheduler` is given, and yield each job once its result is saved."""
         if scheduler is None:
             results = simulate_locally(jobs, n_processes)
         else:
             results = simulate_on_cluster(jobs, scheduler)
-        for result in results:
-            write_json(self._result_path(result.job), result.runs)
-            yield result.job
+        for job, runs in results:
+            write_json(self._result_path(job), runs)
+            yield job
 
     def read_runs(self) -> list[Row]:
-        """A row for each simulated run, cell by cell: the cell, its values and the run's measures."""
+        """Return a row for each simulated run, sorted by cell, with the cell's values and the measures."""
         rows = []
         for job in sorted(self.jobs, key=lambda job: job.cell.number):
             path = self._result_path(job)
@@ -66,7 +66,7 @@ class Sweep:
 def open_sweep(
     out: Path, cells: Sequence[Cell], n_participants: int, seed: int, keep_sessions: bool
 ) -> Sweep:
-    """Plan a new sweep, or the rest of the same one. The participants may be more. Nothing is written."""
+    """Plan a new sweep or resume one, possibly with more participants. Nothing is written."""
     _check_folder(out, _describe(cells, seed))
     keep_in = out.resolve() / "sessions" if keep_sessions else None
     participants = [f"{number:02}" for number in range(1, n_participants + 1)]
@@ -75,7 +75,7 @@ def open_sweep(
 
 
 def _describe(cells: Sequence[Cell], seed: int) -> dict[str, object]:
-    """The content of sweep.json: what must be the same for a sweep to go on."""
+    """Return the content of sweep.json, which must match for a sweep to be resumed."""
     described = [
         {"values": cell.values, "runs": cell.runs, "scenario": cell.scenario.model_dump(mode="json")}
         for cell in cells
@@ -84,7 +84,7 @@ def _describe(cells: Sequence[Cell], seed: int) -> dict[str, object]:
 
 
 def _check_folder(out: Path, description: dict[str, object]) -> None:
-    """Refuse a folder that is neither new, nor empty, nor holds a sweep.json that says the same."""
+    """Refuse a folder unless it is new, is empty, or holds a matching sweep.json."""
     path = out / "sweep.json"
     if path.exists():
         try:
@@ -92,9 +92,6 @@ def _check_folder(out: Path, description: dict[str, object]) -> None:
         except (ValueError, RecursionError) as error:
             raise InputError(f"{path} is damaged; restore it, or choose another --out") from error
         if json.dumps(stored) != json.dumps(description):
-            raise InputError(
-                f"{out} holds a sweep with other settings, seed or version; choose another --out"
-            )
-        return
-    if out.is_file() or has_content(out):
+            raise InputError(f"{out} holds a sweep with other settings, seed or version; use another --out")
+    elif out.is_file() or has_content(out):
         raise InputError(f"{out} is neither empty nor a sweep; choose another --out")

@@ -17,7 +17,7 @@ _MAX_CELLS = 1000
 
 @dataclass(frozen=True)
 class Group:
-    """What the members of one group play."""
+    """The scenario and the runs that the members of one group play."""
 
     scenario: Scenario
     runs: list[int]
@@ -30,20 +30,20 @@ class Cell:
     number: int
     values: dict[str, str]  # by scenario key, as the user wrote them
     scenario: Scenario
-    groups: dict[str | None, Group]  # without groups, there is one under None
+    groups: dict[str | None, Group]  # a study without groups has the single key None
 
     @property
     def runs(self) -> list[int]:
-        """The runs that anybody plays."""
+        """The runs that any group plays."""
         return sorted({number for group in self.groups.values() for number in group.runs})
 
     def group_of(self, participant: str) -> Group:
-        """What this participant plays."""
+        """Return the group that a participant belongs to."""
         return self.groups[self.scenario.group_of(participant)]
 
 
 def make_cells(scenario: str, settings: Sequence[str], varied: Sequence[str], runs: str | None) -> list[Cell]:
-    """Load and check the scenario for every cell. Each of `varied` reads like `virtual.p300_uv=15,30`."""
+    """Load and check the scenario of every cell. Each item of `varied` is like `virtual.p300_uv=15,30`."""
     axes = dict(_parse_axis(text) for text in varied)
     if len(axes) < len(varied):
         raise InputError("--vary names a key twice; give all its values at once")
@@ -62,9 +62,9 @@ def make_cells(scenario: str, settings: Sequence[str], varied: Sequence[str], ru
 
 
 def _parse_axis(text: str) -> tuple[str, list[str]]:
-    """Split `key=a,b,c` into the key and each value's text.
+    """Split `key=a,b,c` into the key and the text of each value.
 
-    YAML finds where a value ends, because one may hold commas of its own, as `[1, 2]` does.
+    The values are parsed as YAML, because a value such as `[1, 2]` can contain commas.
     """
     key, _, values = text.partition("=")
     as_list = f"[{values}]"

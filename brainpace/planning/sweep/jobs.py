@@ -1,4 +1,4 @@
-"""One participant's simulation in one cell, done on this machine or on a Dask cluster."""
+"""Simulate one participant in one cell, on this machine or on a Dask cluster."""
 
 import os
 import shutil
@@ -22,8 +22,8 @@ from brainpace_common.errors import InputError, require
 class SweepJob:
     """One participant to simulate in one cell.
 
-    Participant `07` has the same skill, head and way of rating in every cell, so cells can be compared in
-    pairs. All else is drawn anew, as it would be if a person played both.
+    Participant `07` has the same skill, head model and rating style in every cell, so cells can be compared
+    in pairs. Everything else is drawn anew, as it would be if one person played both cells.
     """
 
     cell: Cell
@@ -32,9 +32,9 @@ class SweepJob:
     keep_in: Path | None  # where the whole session goes; None keeps only its measures
 
     def players(self) -> list[str]:
-        """Who must be simulated, in order: those whose ISIs this participant needs, and then they.
+        """Return the participants to simulate, in order: those that this one is yoked to, then this one.
 
-        The former are played again here, so that no job waits for another.
+        The partners are simulated again within this job, so that no job waits for another.
         """
         players = [self.participant]
         group = self.cell.group_of(self.participant)
@@ -44,16 +44,12 @@ class SweepJob:
         return players
 
 
-@dataclass(frozen=True)
-class Result:
-    """A finished job, with the measures of each of its runs."""
-
-    job: SweepJob
-    runs: list[Measures]
+# A finished job, and the measures of each of its runs.
+Result = tuple[SweepJob, list[Measures]]
 
 
 def simulate_job(job: SweepJob) -> Result:
-    """Play one participant's session in a temporary folder, after any that it is yoked to."""
+    """Simulate one participant's session in a temporary folder, after any that it is yoked to."""
     cell = job.cell
     with tempfile.TemporaryDirectory(prefix="brainpace-sweep-") as scratch:
         for participant in job.players():
@@ -61,7 +57,7 @@ def simulate_job(job: SweepJob) -> Result:
             folder = Path(scratch, f"sub-{participant}")
             operator = describe_operator(group.scenario, job.seed, participant)
             seed = job.seed
-            if cell.number > 1:  # the first is the cohort that `simulate` gives
+            if cell.number > 1:  # the first cell is the cohort that `simulate` would give
                 operator["traits_seed"] = job.seed
                 seed = derive_seed(job.seed, "cell", cell.number)
             session = Session(folder, participant, seed, group.scenario, {"kind": "synthetic"}, operator)
@@ -69,12 +65,11 @@ def simulate_job(job: SweepJob) -> Result:
             try:
                 runs = play(session, group.runs)
             except InputError as error:
-                raise InputError(
-                    f"cell {cell.number} {cell.values}, participant {participant}: {error}"
-                ) from error
+                where = f"cell {cell.number} {cell.values}, participant {participant}"
+                raise InputError(f"{where}: {error}") from error
         if job.keep_in:
             _keep_session(folder, job.keep_in / f"cell-{cell.number}")
-    return Result(job, runs)
+    return job, runs
 
 
 def _keep_session(folder: Path, cell_folder: Path) -> None:
@@ -82,11 +77,13 @@ def _keep_session(folder: Path, cell_folder: Path) -> None:
     kept = cell_folder / folder.name
     if not kept.exists():
         cell_folder.mkdir(parents=True, exist_ok=True)
-        shutil.move(folder, kept)
+        # A move between file systems is a copy. If it is interrupted, it must not look like a kept session.
+        with tempfile.TemporaryDirectory(prefix=".moving-", dir=cell_folder) as staging:
+            Path(shutil.move(folder, staging)).rename(kept)
 
 
 def count_processes(n_processes: int | None, scheduler: str | None) -> int:
-    """How many jobs are done at once: one for each core, or for each worker that a cluster has by now."""
+    """Return how many jobs run at once: one per core, or one per worker that the cluster has now."""
     if scheduler is None:
         n_cores = os.cpu_count() or 1
         return min(n_processes or n_cores, n_cores)
@@ -95,7 +92,7 @@ def count_processes(n_processes: int | None, scheduler: str | None) -> int:
 
 
 def simulate_locally(jobs: Sequence[SweepJob], n_processes: int | None) -> Iterator[Result]:
-    """Give the jobs' results in the order in which they finish. The default is one process a core."""
+    """Yield the jobs' results as they finish. The default is one process per core."""
     from joblib import Parallel, delayed
 
     wanted = n_processes or os.cpu_count() or 1
@@ -104,10 +101,10 @@ def simulate_locally(jobs: Sequence[SweepJob], n_processes: int | None) -> Itera
 
 
 def simulate_on_cluster(jobs: Sequence[SweepJob], scheduler: str) -> Iterator[Result]:
-    """Send the jobs to the Dask scheduler at this address, and give their results as they finish."""
+    """Send the jobs to the Dask scheduler at this address, and yield their results as they finish."""
     distributed: Any = require("distributed", "cluster")
     with _connect(scheduler) as client:
-        # Wrapped, because Dask would take a dataclass apart and build it again.
+        # The job is wrapped in a partial, because Dask would take a dataclass argument apart and rebuild it.
         futures = [
             client.submit(partial(simulate_job, job), key=f"brainpace-{uuid.uuid4().hex}") for job in jobs
         ]
@@ -120,6 +117,5 @@ def _connect(scheduler: str) -> Any:
     try:
         return distributed.Client(scheduler, timeout="10s", set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
-        ) from error
+        message = f"no Dask scheduler answers at {scheduler}; start one with `dask scheduler`"
+        raise InputError(message) from error

@@ -1,7 +1,8 @@
-"""The power of the tests that the report runs, and the participants that they need.
+"""The power of the report's tests, and the sample sizes that they need.
 
-It is counted in cohorts that are drawn from the sweep's, since formulas are off for skewed measures. One
-serves for large cohorts, and for effects of several contrasts.
+Power is estimated by Monte Carlo simulation, in cohorts resampled from the sweep, because formulas are
+inaccurate for skewed measures. The noncentral F formula is used for large cohorts, and for effects with
+several contrasts.
 """
 
 import math
@@ -21,29 +22,29 @@ from ebr.core.arrays import Floats, Indices
 WANTED_POWER = 0.8
 LARGEST_DRAWN = 60
 _MAX_PARTICIPANTS = 10_000
-# From this noncentrality on, the power is taken as 1.
+# At or above this noncentrality, the power is taken to be 1.
 _CERTAIN_NONCENTRALITY = 10_000
 _N_COHORTS = 1000
-# With so many participants in the sweep, their own distribution and the normal one weigh alike.
+# With this many participants in the sweep, their empirical distribution and the normal have equal weight.
 _N_FOR_OWN_SHAPE = 16
-# Differences keep their ties if they have at most so many sizes, and at most so many for each person.
+# Differences are treated as tied if they have at most this many distinct sizes, in all and per participant.
 _MAX_TIED_SIZES = 30
 _MAX_TIED_SHARE = 0.7
 
 
 @dataclass(frozen=True)
 class PowerCurve:
-    """The chance that a test finds its effect, by the number of participants, who form equal groups."""
+    """A test's power as a function of the number of participants, who form groups of equal size."""
 
     power: Callable[[int], float]
     n_groups: int = 1
 
-    def sizes(self, most: int) -> range:
-        """The numbers of participants that fill the groups evenly."""
-        return range(2 * self.n_groups, most + 1, self.n_groups)
+    def sizes(self, max_n: int) -> range:
+        """Return the sample sizes up to `max_n` that fill the groups equally."""
+        return range(2 * self.n_groups, max_n + 1, self.n_groups)
 
     def participants_needed(self) -> int | None:
-        """The fewest participants that give 80% power. None if that is more than 10,000."""
+        """Return the smallest sample size with 80% power, or None if it is above 10,000."""
         sizes = self.sizes(_MAX_PARTICIPANTS)
         first = bisect_left(sizes, True, key=lambda n: self.power(n) >= WANTED_POWER)
         return sizes[first] if first < len(sizes) else None
@@ -52,7 +53,11 @@ class PowerCurve:
 def f_test_power(
     per_participant: float, df1: int = 1, n_contrasts: int = 1, n_groups: int = 1, epsilon: float = 1.0
 ) -> PowerCurve:
-    """Each participant adds so much to the noncentrality, and has `n_contrasts` in the error."""
+    """Compute the power of an F test from the noncentral F distribution.
+
+    Each participant adds `per_participant` to the noncentrality, and `n_contrasts` to the error's degrees of
+    freedom. `epsilon` is the sphericity correction.
+    """
 
     def power(n: int) -> float:
         if n - n_groups < 2:
@@ -62,13 +67,13 @@ def f_test_power(
             return 1.0
         dfs = epsilon * df1, epsilon * n_contrasts * (n - n_groups)
         missed = float(stats.ncf.cdf(stats.f.isf(ALPHA, *dfs), *dfs, max(noncentrality, 1e-12)))
-        return 1.0 if math.isnan(missed) else 1 - missed  # SciPy gives NaN where a miss is all but impossible
+        return 1.0 if math.isnan(missed) else 1 - missed  # SciPy returns NaN where the power is almost 1
 
     return PowerCurve(power, n_groups)
 
 
-def of_contrast(groups: Sequence[Floats], weights: Floats, formula: PowerCurve) -> PowerCurve:
-    """The F test of one contrast: the groups' mean scores, weighted. Large cohorts get the `formula`."""
+def contrast_power(groups: Sequence[Floats], weights: Floats, formula: PowerCurve) -> PowerCurve:
+    """Estimate the power of the F test of a weighted sum of group means. Large cohorts use `formula`."""
     n_groups = len(groups)
     drawn = [_draw(scores[:, None], LARGEST_DRAWN // n_groups, seed) for seed, scores in enumerate(groups)]
     cohorts = np.concatenate(drawn, axis=2)  # (n_cohorts, n_members, n_groups)
@@ -85,7 +90,10 @@ def of_contrast(groups: Sequence[Floats], weights: Floats, formula: PowerCurve) 
 
 
 def wilcoxon_power(differences: Floats, n_others: int = 0, keeps_ties: bool = True) -> list[PowerCurve]:
-    """A curve for each column of (n_participants, n_pairs). `n_others` share the correction, and fail."""
+    """Estimate the Holm-corrected power of Wilcoxon's test for each column of (n_participants, n_pairs).
+
+    `n_others` further tests share the correction, and are assumed not to be significant.
+    """
     rounded = differences.round(TIE_DECIMALS)
     smooth = _draw(differences, LARGEST_DRAWN, seed=0)
     resampled = rounded[_members(len(rounded), LARGEST_DRAWN, seed=0)]
@@ -106,7 +114,11 @@ def wilcoxon_power(differences: Floats, n_others: int = 0, keeps_ties: bool = Tr
 def welch_power(
     groups: Sequence[Floats], pairs: Sequence[tuple[int, int]], n_others: int = 0
 ) -> list[PowerCurve]:
-    """Each group is (n_members, n_conditions). A pair has two places among all the groups' columns."""
+    """Estimate the Holm-corrected power of Welch's test for each pair of columns.
+
+    Each group is (n_members, n_conditions). A pair holds two indices into the concatenated columns of all
+    groups.
+    """
     drawn = [_draw(group, LARGEST_DRAWN // 2, seed) for seed, group in enumerate(groups)]
     cohorts = np.concatenate(drawn, axis=2).transpose(0, 2, 1)
     firsts, seconds = map(list, zip(*pairs, strict=True))
@@ -121,30 +133,28 @@ def welch_power(
 
 
 def _curves(scores: Scores, n_tests: int, n_others: int, n_groups: int) -> list[PowerCurve]:
-    """`scores` has a column for each test. Beyond the cohorts drawn, its mean grows as the root of n."""
+    """Make a power curve for each column of `scores`. Above `LARGEST_DRAWN`, the mean z grows as sqrt(n)."""
     largest = scores(LARGEST_DRAWN)
 
     @cache
     def powers(n: int) -> Floats:
-        z = scores(n) if n < LARGEST_DRAWN else largest + largest.mean(axis=0) * _growth(n)
+        growth = math.sqrt(n / LARGEST_DRAWN) - 1
+        z = scores(n) if n < LARGEST_DRAWN else largest + largest.mean(axis=0) * growth
         p = np.hstack([2 * stats.norm.sf(np.abs(z)), np.ones((_N_COHORTS, n_others))])
         found: Floats = (holm(p) < ALPHA).mean(axis=0)
         return found
 
-    def power(place: int, n: int) -> float:
-        return float(powers(n)[place])
+    def power(index: int, n: int) -> float:
+        return float(powers(n)[index])
 
-    return [PowerCurve(partial(power, place), n_groups) for place in range(n_tests)]
-
-
-def _growth(n: int) -> float:
-    return math.sqrt(n / LARGEST_DRAWN) - 1
+    return [PowerCurve(partial(power, index), n_groups) for index in range(n_tests)]
 
 
 def _draw(sample: Floats, n: int, seed: int) -> Floats:
-    """(n_cohorts, n, n_columns), with the means and covariance of (n_participants, n_columns).
+    """Draw (n_cohorts, n, n_columns) with the mean and covariance of `sample`, (n_participants, n_columns).
 
-    A rank test's power depends on the shape too. That is the sample's, made more normal the smaller it is.
+    A rank test's power also depends on the distribution's shape. Resampled residuals are therefore mixed with
+    normal noise, which has more weight in a smaller sample.
     """
     rng = np.random.default_rng(seed)
     n_sampled = len(sample)
@@ -160,5 +170,5 @@ def _draw(sample: Floats, n: int, seed: int) -> Floats:
 
 
 def _members(n_sampled: int, n: int, seed: int) -> Indices:
-    """(n_cohorts, n): who of the sample is in each cohort."""
+    """Return (n_cohorts, n) indices into the sample, drawn with replacement."""
     return np.random.default_rng([seed, 1]).integers(n_sampled, size=(_N_COHORTS, n))

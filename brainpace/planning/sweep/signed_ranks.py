@@ -1,4 +1,4 @@
-"""Wilcoxon's test in many drawn cohorts at once, for each size of cohort, with the report's p."""
+"""Wilcoxon's signed-rank test for many cohorts and sample sizes at once, with the same p as the report."""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,14 +9,14 @@ from scipy import special
 from brainpace.analysis.stats.comparisons import MAX_EXACT_WITH_TIES, signed_rank_p
 from ebr.core.arrays import Floats
 
-# From a number of participants to each cohort's z: its p as a signed normal deviate.
+# Takes a sample size, and returns each cohort's p-value as a signed z score.
 Scores = Callable[[int], Floats]
 
 _MIN_P = 1e-300
 
 
 def without_ties(cohorts: Floats) -> Scores:
-    """For (n_cohorts, n_participants) of differences that are all unlike."""
+    """Return the scores for differences of shape (n_cohorts, n_participants) that have no ties."""
     by_size = np.argsort(np.abs(cohorts), axis=1).astype(np.int8)
     is_positive = np.take_along_axis(cohorts, by_size, 1) > 0
 
@@ -31,7 +31,7 @@ def without_ties(cohorts: Floats) -> Scores:
 
 
 def with_ties(cohorts: Floats) -> Scores:
-    """For differences that take few values, as those of counts do. Zeros are left out."""
+    """Return the scores for differences with few distinct values, such as counts. Zeros are dropped."""
     sizes = np.unique(np.abs(cohorts[cohorts != 0]))
     n_positive = np.cumsum(cohorts[:, :, None] == sizes, axis=1, dtype=np.int8)
     n_negative = np.cumsum(cohorts[:, :, None] == -sizes, axis=1, dtype=np.int8)
@@ -52,13 +52,13 @@ def with_ties(cohorts: Floats) -> Scores:
 
 
 def as_score(direction: Floats, p: Floats) -> Floats:
-    """The normal deviate that has this sign and this two-sided p."""
+    """Return the z score that has the sign of `direction` and the two-sided p-value `p`."""
     z: Floats = np.sign(direction) * -special.ndtri(np.maximum(p, _MIN_P) / 2)
     return z
 
 
 @cache
 def _exact_scores(tied: tuple[int, ...]) -> Floats:
-    """The z for twice each sum of the positive ranks. `tied` counts the differences of each size."""
+    """Return z, indexed by twice the sum of positive ranks. `tied` counts the differences of each size."""
     p = signed_rank_p(tied)
     return as_score(np.arange(len(p)) - (len(p) - 1) / 2, p)

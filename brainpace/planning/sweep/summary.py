@@ -1,4 +1,4 @@
-"""What a finished sweep comes to: tables of its runs, effects and power, and a figure of the power."""
+"""Summarise a finished sweep as tables of its runs, effects and power, and a figure of the power."""
 
 import textwrap
 from collections.abc import Sequence
@@ -13,10 +13,10 @@ from brainpace.figure_style import GREY, STYLE, legend_label, look, panels, svg
 from brainpace.planning.sweep.effects import effects, measures_of
 from brainpace.planning.sweep.folder import Sweep
 from brainpace.planning.sweep.power import LARGEST_DRAWN, WANTED_POWER
-from brainpace.planning.sweep.sizing import Sized
+from brainpace.planning.sweep.sizing import EffectSize
 from brainpace_common.spreadsheets import csv_bytes
 
-# As many as have a look of their own. Further lines stay out of the legend.
+# The number of distinct line styles. Further lines are left out of the legend.
 _MAX_NAMED = 24
 _EFFECT_COLUMNS = (
     *("measure", "comparison", "n", "difference", "dz", "dz_low", "dz_high", "n_for_80pct"),
@@ -26,12 +26,12 @@ _POWER_COLUMNS = ("cell", "measure", "comparison", "participants", "power")
 
 
 def write_summary(sweep: Sweep, runs: Sequence[Row], measure: str) -> list[Row]:
-    """Write runs.csv, effects.csv, power.csv and this measure's power.svg. Returns the rows of effects.csv.
+    """Write runs.csv, effects.csv, power.csv and the measure's power.svg. Return the rows of effects.csv.
 
-    The files follow from the sweep's `runs`, and are made again each time.
+    The files are derived from the sweep's `runs`, and are rewritten each time.
     """
     sizes = effects(runs, {cell.number: cell.values for cell in sweep.cells}, measures_of(sweep.cells))
-    effect_rows = [sized.row for sized in sizes]
+    effect_rows = [effect.row for effect in sizes]
     keys = list(sweep.cells[0].values)
     tables = {
         "runs": (with_factor_columns(runs), ["cell"]),
@@ -41,45 +41,43 @@ def write_summary(sweep: Sweep, runs: Sequence[Row], measure: str) -> list[Row]:
     for name, (rows, columns) in tables.items():
         (sweep.folder / f"{name}.csv").write_bytes(csv_bytes(with_warnings_as_text(rows), columns))
     with mpl.rc_context(STYLE):
-        figure = _draw_power_curves(
-            [sized for sized in sizes if sized.row["measure"] == measure], keys, measure
-        )
+        drawn = [effect for effect in sizes if effect.row["measure"] == measure]
+        figure = _draw_power_curves(drawn, keys, measure)
         (sweep.folder / "power.svg").write_bytes(svg(figure, is_simulated=True))
     return effect_rows
 
 
-def _points(sizes: Sequence[Sized], keys: Sequence[str]) -> list[Row]:
-    """A row for each effect and size of cohort."""
+def _points(sizes: Sequence[EffectSize], keys: Sequence[str]) -> list[Row]:
+    """Return a row for each effect and sample size."""
     return [
         {
-            **{key: sized.row[key] for key in ("cell", "measure", "comparison", *keys)},
+            **{key: effect.row[key] for key in ("cell", "measure", "comparison", *keys)},
             "participants": n,
-            "power": sized.curve.power(n),
+            "power": effect.curve.power(n),
         }
-        for sized in sizes
-        for n in sized.curve.sizes(LARGEST_DRAWN)
+        for effect in sizes
+        for n in effect.curve.sizes(LARGEST_DRAWN)
     ]
 
 
-def _draw_power_curves(sizes: Sequence[Sized], keys: Sequence[str], measure: str) -> Figure:
-    """Power against participants, with a line for each comparison."""
+def _draw_power_curves(sizes: Sequence[EffectSize], keys: Sequence[str], measure: str) -> Figure:
+    """Plot power against sample size, with a line for each comparison."""
     figure, (axes,) = panels(1, max(4.0, 0.3 * min(len(sizes), _MAX_NAMED)))
     figure.set_figwidth(9)
-    for place, sized in enumerate(sizes):
-        cohorts = list(sized.curve.sizes(LARGEST_DRAWN))
-        label = legend_label(textwrap.fill(_name(sized.row, keys), 70)) if place < _MAX_NAMED else None
-        axes.plot(cohorts, list(map(sized.curve.power, cohorts)), label=label, **look(place))
+    for index, effect in enumerate(sizes):
+        cohorts = list(effect.curve.sizes(LARGEST_DRAWN))
+        label = legend_label(textwrap.fill(_name(effect.row, keys), 70)) if index < _MAX_NAMED else None
+        axes.plot(cohorts, list(map(effect.curve.power, cohorts)), label=label, **look(index))
     axes.axhline(WANTED_POWER, color=GREY, linewidth=0.7)
-    axes.set(
-        xlabel="Participants", ylabel="Power", ylim=(0, 1.02), title=f"{measure}: the report's tests, at 5%"
-    )
+    axes.set(xlabel="Participants", ylabel="Power", ylim=(0, 1.02))
+    axes.set_title(f"{measure}: the report's tests, at 5%")
     if sizes:
         figure.legend(loc="outside right upper", fontsize=7)
     return figure
 
 
 def _name(row: Row, keys: Sequence[str]) -> str:
-    """The comparison, with those of its cell's values that it does not name itself."""
+    """Return the comparison's name, followed by any of its cell's values that the name does not include."""
     values = [f"{key}={row[key]}" for key in keys]
     parts = [row["comparison"], *(value for value in values if value not in row["comparison"])]
     if row["includes_zero"]:

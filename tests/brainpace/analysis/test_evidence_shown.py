@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from brainpace.analysis.measures.run import stored_scores
-from brainpace.analysis.report.figures.drift import drift
+from brainpace.analysis.report.figures.participant import drift
 from brainpace.analysis.report.results.diagnostics import run_diagnostics
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import open_session

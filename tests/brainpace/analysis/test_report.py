@@ -87,7 +87,7 @@ def test_erp_agrees_with_plain_mne(cohort):
     )
 
 
-def test_erp_at_5_khz_agrees_with_plain_mne_and_a_hole_spoils_one_epoch():
+def test_erp_at_5_khz_agrees_with_plain_mne_and_a_missing_sample_rejects_one_epoch():
     samples, markers = oddball(n_targets=8, sfreq_hz=5000.0)
     with mne.use_log_level("error"):
         raw = mne.io.RawArray(samples.T * 1e-6, mne.create_info(4, 5000.0, "eeg"))
@@ -150,4 +150,4 @@ def test_a_channel_that_was_marked_between_two_runs_costs_no_offline_accuracy(ca
     second = first.with_channels(first.channels[1:])
     skipped = []
     (found,) = offline_accuracies(calibrated, {1: first, 2: second}, skipped.append)
-    assert (found.kind, skipped) == ("transfer", [])
+    assert (found["kind"], skipped) == ("transfer", [])

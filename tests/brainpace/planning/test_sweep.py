@@ -13,8 +13,8 @@ from brainpace.analysis.stats.anova import anova
 from brainpace.analysis.stats.comparisons import holm, wilcoxon_pairs
 from brainpace.analysis.stats.layout import lay_out
 from brainpace.planning.sweep.effects import effects
-from brainpace.planning.sweep.power import f_test_power, of_contrast, welch_power, wilcoxon_power
-from brainpace.planning.sweep.sizing import of_factors
+from brainpace.planning.sweep.power import f_test_power, contrast_power, welch_power, wilcoxon_power
+from brainpace.planning.sweep.sizing import anova_sizes
 from brainpace.session.store import open_session
 from tests.support.cli import as_json, refusal, sets, succeed
 from tests.support.null_studies import cohort
@@ -46,7 +46,7 @@ def test_the_power_of_one_contrast_follows_a_skewed_measure():
     sample = rng.lognormal(size=20_000) - 0.5
     formula = f_test_power((sample.mean() / sample.std()) ** 2)
     found = (stats.ttest_1samp(rng.choice(sample, (5000, 14)), 0, axis=1).pvalue < 0.05).mean()
-    assert of_contrast([sample], np.ones(1), formula).power(14) == pytest.approx(found, abs=0.04)
+    assert contrast_power([sample], np.ones(1), formula).power(14) == pytest.approx(found, abs=0.04)
     assert found - formula.power(14) > 0.1
 
 
@@ -88,7 +88,7 @@ def test_the_power_of_a_mixed_design_is_how_often_its_anova_finds_each_effect():
         ]
         return lay_out(planted, "y")
 
-    predicted = [sized.curve.power(12) for _, sized in of_factors(layout(999, 4000))]
+    predicted = [sized.curve.power(12) for _, sized in anova_sizes(layout(999, 4000))]
     found = np.mean([[effect.p < 0.05 for effect in anova(layout(seed, 12))] for seed in range(300)], axis=0)
     assert predicted == pytest.approx(found, abs=0.08)
     assert 0.2 < predicted[0] < 0.8

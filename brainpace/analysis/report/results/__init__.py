@@ -1,1 +1,1 @@
-"""The numbers of the report, for each run, each session and the whole study."""
+"""The results of the report, for each run, each session and the whole study."""

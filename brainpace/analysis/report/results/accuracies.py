@@ -1,13 +1,11 @@
-"""How well the detector did for one participant, online and offline: the paper's table 4."""
+"""One participant's online and offline classification accuracy, as in the paper's table 4."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import permutations
-from typing import Literal
 
 import numpy as np
 
-from brainpace.analysis.measures.run import Measures
+from brainpace.analysis.stats.tables import Row
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
 from brainpace.training.calibration import eog_epochs_of
@@ -17,91 +15,74 @@ from ebr.detection.model.metrics import accuracy
 from ebr.detection.model.model import Model
 from ebr.detection.training.training import train
 
-Kind = Literal["online", "baseline", "transfer"]
+
+def _row(scenario: Scenario, kind: str, train_runs: Sequence[int], test_run: int, scores: Row) -> Row:
+    """Return a row of accuracy.csv. A model without training runs was trained on other participants."""
+    conditions = dict.fromkeys(scenario.condition(number) for number in train_runs)
+    return {
+        "kind": kind,
+        "trained_on": " and ".join(conditions) or "others",
+        "train_runs": list(train_runs),
+        "test_run": test_run,
+        "balanced_accuracy": scores["balanced_accuracy"],
+        "auc": scores["auc"],
+    }
 
 
-@dataclass(frozen=True)
-class RunAccuracy:
-    """One model's accuracy on one run. The fields are columns of accuracy.csv."""
-
-    kind: Kind
-    trained_on: str  # the conditions of `train_runs`
-    train_runs: list[int]
-    test_run: int
-    balanced_accuracy: float
-    auc: float
-
-
-def online_accuracies(scenario: Scenario, runs: Sequence[Measures]) -> Iterator[RunAccuracy]:
-    """The accuracy of the verdicts as they were given, in each run that had any."""
+def online_accuracies(scenario: Scenario, runs: Sequence[Row]) -> Iterator[Row]:
+    """Yield the accuracy of the logged verdicts, for each run that has any."""
     for run in runs:
-        if run.get("auc") is None:
-            continue
-        train_runs = list(scenario.run(run["run"]).train_on)
-        yield RunAccuracy(
-            kind="online",
-            trained_on=_conditions(scenario, train_runs),
-            train_runs=train_runs,
-            test_run=run["run"],
-            balanced_accuracy=run["balanced_accuracy"],
-            auc=run["auc"],
-        )
+        if run.get("auc") is not None:
+            yield _row(scenario, "online", scenario.run(run["run"]).train_on, run["run"], run)
 
 
 def offline_accuracies(
-    session: Session, examples: Mapping[int, LabelledEpochs], skip: Callable[[str], None]
-) -> Iterator[RunAccuracy]:
-    """Train on single runs, and test each model as a baseline or a transfer. `examples` are by run."""
+    session: Session, epochs: Mapping[int, LabelledEpochs], skip: Callable[[str], None]
+) -> Iterator[Row]:
+    """Train on single runs, and test each model as a baseline or a transfer. `epochs` are keyed by run."""
     scenario = session.scenario
     models: dict[tuple[int, tuple[str, ...]], Model | None] = {}  # by run and channels
     eog_epochs = eog_epochs_of(session) if scenario.detector.remove_eyes else None
-    for train_run, test_run in permutations(examples, 2):
+    for train_run, test_run in permutations(epochs, 2):
         kind = _offline_kind(scenario, train_run, test_run)
         if kind is None:
             continue
-        training = _on_common_channels(examples[train_run], examples[test_run])
+        training = _on_common_channels(epochs[train_run], epochs[test_run])
         key = train_run, training.channels
         try:
             if key not in models:
-                models[key] = None  # so that a training that fails is tried, and named, only once
+                models[key] = None  # so that a failed training is attempted and reported only once
                 models[key] = train(training, scenario.detector, eog_epochs=eog_epochs, with_evidence=False)
             model = models[key]
             if model is None:
                 continue
-            test = _unseen(examples[test_run], training)
+            test = _unseen(epochs[test_run], training)
             found = accuracy(model.score_epochs(test), test.is_target)
         except InputError as error:
-            if any(run.has_detector for run in scenario.runs):  # or else nobody asked for a detector
+            if any(run.has_detector for run in scenario.runs):  # otherwise no detector was asked for
                 skip(f"{session.folder.name}/run-{train_run}, offline accuracy: {error}")
             continue
         if found:
-            yield RunAccuracy(
-                kind=kind,
-                trained_on=_conditions(scenario, [train_run]),
-                train_runs=[train_run],
-                test_run=test_run,
-                balanced_accuracy=found.balanced_accuracy,
-                auc=found.auc,
-            )
+            yield _row(scenario, kind, [train_run], test_run, vars(found))
 
 
 def _unseen(test: LabelledEpochs, training: LabelledEpochs) -> LabelledEpochs:
-    """Spliced runs can share pieces. Each piece is tested once, and only if it was not trained on."""
+    """Return the test epochs without duplicates or training epochs, since spliced runs can share segments."""
     if not test.is_spliced:
         return test
     return test[test.is_distinct & ~np.isin(test.time_s, training.time_s)]
 
 
 def _on_common_channels(training: LabelledEpochs, test: LabelledEpochs) -> LabelledEpochs:
-    """The training examples without the channels that were marked bad, or gone, in the tested run."""
+    """Return the training epochs without the channels that are bad or missing in the test run."""
     common = tuple(name for name in training.channels if name in test.channels)
     if not common or common == training.channels:
         return training
     return training.with_channels(common)
 
 
-def _offline_kind(scenario: Scenario, train_run: int, test_run: int) -> Kind | None:
-    """Baseline is from a fixed run to another of its condition, and transfer to a run that trained on it."""
+def _offline_kind(scenario: Scenario, train_run: int, test_run: int) -> str | None:
+    """Return "baseline" between fixed runs of one condition, or "transfer" to a run that trained on it."""
     source = scenario.run(train_run)
     tested = scenario.run(test_run)
     if source.isi.timing == "constant" and scenario.condition(train_run) == scenario.condition(test_run):
@@ -109,9 +90,3 @@ def _offline_kind(scenario: Scenario, train_run: int, test_run: int) -> Kind | N
     if train_run in tested.train_on:
         return "transfer"
     return None
-
-
-def _conditions(scenario: Scenario, numbers: Sequence[int]) -> str:
-    """These runs' conditions in words. A model with no run of its own was trained on other people."""
-    conditions = dict.fromkeys(scenario.condition(number) for number in numbers)
-    return " and ".join(conditions) or "others"

@@ -1,4 +1,4 @@
-"""What the report's section "Is it the brain?" says of one judged run."""
+"""The data for the report's section "Is it the brain?", for one run with a detector."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +11,11 @@ from ebr.detection.model.metrics import Accuracy
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """A run's detector and drift. A model file of format 1 has no `evidence`, and gives no `gains`.
+    """A run's detector and its drift. A model file of format 1 has no `evidence` and gives no `gains`.
 
-    `run` is its row of runs.csv. `is_borrowed` says that the detector was trained on other people only.
-    `gains` and `standards_sds` are (time in s, value). The latter are against the calibration's standards.
+    `run` is the row of runs.csv. `is_borrowed` is true if the detector was trained only on other
+    participants. `gains` and `standards_sds` are (time in s, value) pairs. The latter are the standards'
+    scores, in SDs from the mean of the calibration's standards.
     """
 
     run: dict[str, Any]
@@ -27,11 +28,11 @@ class Diagnostics:
 
     @property
     def title(self) -> str:
-        """Whose run this is, and its detector."""
+        """The participant, the run and the detector's name."""
         return f"{self.run['participant']}, run {self.run['run']}, {self.settings.name}"
 
     def as_row(self) -> dict[str, Any]:
-        """Its line in the section's table."""
+        """Return the run's row in the section's table."""
         row = self.run | {"detector": self.settings.name}
         row["topics"] = list(dict.fromkeys(warning["topic"] for warning in self.run["warnings"]))
         if self.evidence:
@@ -46,7 +47,7 @@ class Diagnostics:
 
 
 def run_diagnostics(run: dict[str, Any], scores: RunScores, is_borrowed: bool) -> Diagnostics:
-    """Keep the little that the report needs. A model holds its training epochs, and a cohort has many."""
+    """Extract only what the report needs, because each model holds all its training epochs in memory."""
     model = scores.model
     standard_mean, _, _ = model.spread
     standard_sd = model.standard_sd or 1.0

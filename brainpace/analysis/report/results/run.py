@@ -1,4 +1,4 @@
-"""What one recorded run gives the report's tables."""
+"""Read one recorded run into rows of the report's tables."""
 
 import math
 from collections import Counter
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from brainpace.analysis.measures import run as measures
+from brainpace.analysis.measures.columns import run_identity
 from brainpace.analysis.report.results.diagnostics import Diagnostics, run_diagnostics
 from brainpace.analysis.stats.tables import Row
 from brainpace.session.events import of_kind
@@ -22,22 +23,10 @@ from mmi.events.log import read_events
 from mmi.pacing.registry import isi_varies
 from mmi.tasks.kinds import BASIC_KINDS
 
-_WHICH_RUN = (
-    "participant",
-    "group",
-    "day",
-    "run",
-    "played",
-    "condition",
-    "is_condition",
-    "factors",
-    "pacing",
-)
-
 
 @dataclass(frozen=True)
 class RunRows:
-    """`epochs` are those of the `answered` trials, as recorded, and None in a rest."""
+    """One run's rows. `epochs` are the uncleaned epochs of the `answered` trials, or None in a block."""
 
     run: Row
     trials: list[Row]
@@ -50,24 +39,19 @@ class RunRows:
     n_channels: int
 
 
-def which_run(run: Row) -> Row:
-    """The columns that every row of a run begins with."""
-    return {key: run.get(key) for key in _WHICH_RUN}
-
-
 def is_paced(run: Row) -> bool:
-    """Whether a run has an ISI that varies."""
+    """Return whether a run's ISI varies."""
     return isi_varies(run["pacing"])
 
 
 def as_number_or_text(answer: object) -> Row:
-    """The columns `number` and `text`, of which an answer fills one."""
+    """Return the columns `number` and `text`, with the answer in one of them."""
     is_number = isinstance(answer, int | float)
     return {"number": answer if is_number else None, "text": None if is_number else answer}
 
 
 def read_run(session: Session, number: int, played: int, condition: str, plan: AnalysisSettings) -> RunRows:
-    """Raises InputError if the run is unfinished or damaged."""
+    """Read a run's rows and epochs. Raises InputError if the run is unfinished or damaged."""
     scenario = session.scenario
     folder = session.run_folder(number)
     events = read_events(folder)
@@ -78,15 +62,10 @@ def read_run(session: Session, number: int, played: int, condition: str, plan: A
 
     scores = measures.stored_scores(session, number, events)
     run = measures.summarise(session, number, scores, plan)
-    run |= {
-        "condition": condition,
-        "played": played,
-        "session": session.folder.name,
-        "changed_files": changed,
-    }
-    run |= _event_counts(events)
-    first_columns = which_run(run)
-    trials = [first_columns | _trial(each) for each in measures.trials(events, scenario.messages_of(number))]
+    run |= {"condition": condition, "played": played, "session": session.folder.name}
+    run |= {"changed_files": changed, **_event_counts(events)}
+    identity = run_identity(run)
+    trials = [identity | _trial(each) for each in measures.trials(events, scenario.messages_of(number))]
     answered = [trial for trial in trials if trial["rt_s"] is not None and not trial["late"]]
     epochs = None
     if scenario.run(number).has_tasks:
@@ -94,16 +73,15 @@ def read_run(session: Session, number: int, played: int, condition: str, plan: A
         n_by_type = Counter(trial["task"] for trial in trials[: scenario.tasks_of(number).per_run])
         run |= {f"n_{task}": n_by_type[task] for task in BASIC_KINDS}
     probes = of_kind(events, ProbeAnswered)
+    is_borrowed = not scenario.run(number).train_on
     return RunRows(
         run=run,
         trials=trials,
         answered=answered,
         epochs=epochs,
-        probes=[first_columns | vars(probe) | as_number_or_text(probe.answer) for probe in probes],
-        states=[first_columns | _reader_summary(events, each) for each in scenario.signal_names(number)],
-        diagnostics=run_diagnostics(run, scores, is_borrowed=not scenario.run(number).train_on)
-        if scores
-        else None,
+        probes=[identity | vars(probe) | as_number_or_text(probe.answer) for probe in probes],
+        states=[identity | _reader_summary(events, each) for each in scenario.signal_names(number)],
+        diagnostics=run_diagnostics(run, scores, is_borrowed) if scores else None,
         sfreq_hz=recording.sfreq_hz,
         n_channels=sum(channel.type == "eeg" for channel in recording.channels),
     )
@@ -123,7 +101,7 @@ def _check_finished(events: Sequence[Event]) -> None:
 
 
 def _check_eeg_intact(recording: Recording, changed: Sequence[str]) -> None:
-    """Refuse EEG that is empty or has been changed. Only its marker file may have been."""
+    """Refuse EEG that is empty or has been modified. Changes to the marker file alone are allowed."""
     is_eeg_changed = any(name.startswith("eeg.") and name != "eeg.vmrk" for name in changed)
     if is_eeg_changed or not recording.n_samples:
         fault = "has been changed since the run ended" if changed else "is empty"
@@ -131,7 +109,7 @@ def _check_eeg_intact(recording: Recording, changed: Sequence[str]) -> None:
 
 
 def _event_counts(events: Sequence[Event]) -> Row:
-    """Count what went wrong in a run, and its high tones if it played tones."""
+    """Count a run's late frames, faults and EEG gaps, and its high tones if it played tones."""
     counts = {
         "late_frames": len(of_kind(events, LateFrame)),
         "faults": len(of_kind(events, Fault)),
@@ -144,7 +122,7 @@ def _event_counts(events: Sequence[Event]) -> Row:
 
 
 def _reader_summary(events: Sequence[Event], reader: str) -> Row:
-    """One state reader's mean and counts over a run."""
+    """Return a state reader's mean and counts over a run."""
     readings = [reading for reading in of_kind(events, StateRead) if reading.reader == reader]
     known = [reading.value for reading in readings if reading.value is not None]
     return {

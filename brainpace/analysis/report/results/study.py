@@ -1,4 +1,4 @@
-"""All the sessions of a report as one study: its design, its plan and its measures."""
+"""Combine the sessions of a report into one study, with its design, analysis plan and measures."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,12 +18,15 @@ from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning, as_json
 from mmi.pacing.registry import has_messages
 
-_PAPERS_CONDITIONS = {("ISI-25", "fixed"), ("ISI-15", "fixed"), ("adaptive", "adaptive")}
+_PAPER_CONDITIONS = {("ISI-25", "fixed"), ("ISI-15", "fixed"), ("adaptive", "adaptive")}
 
 
 @dataclass(frozen=True)
 class Study:
-    """`warnings` are on the study as a whole. `is_as_planned` says that every session stores this `plan`."""
+    """A report's sessions. `warnings` concern the whole study.
+
+    `is_as_planned` is true if `plan` is the analysis plan that every session stored.
+    """
 
     results: Sequence[Results]
     plan: AnalysisSettings
@@ -34,84 +37,85 @@ class Study:
 
     @property
     def sessions(self) -> list[Session]:
-        """Those that have a complete run."""
+        """The sessions that have a complete run."""
         return [each.session for each in self.results]
 
     @property
     def name(self) -> str:
-        """That of its scenario, or of each of them."""
+        """The name of the scenario, or of each scenario if they differ."""
         return ", ".join(dict.fromkeys(session.scenario.name for session in self.sessions))
 
     @property
     def participants(self) -> dict[str, str | None]:
-        """Each one's group, by their ID."""
+        """Each participant's group, by ID."""
         return {session.participant: session.group for session in self.sessions}
 
     @property
     def n_days(self) -> int:
-        """The most days on which anybody came."""
+        """The largest number of days on which any participant came."""
         visits = {(session.participant, session.day) for session in self.sessions}
         return max(Counter(participant for participant, _ in visits).values())
 
     @property
     def is_simulated(self) -> bool:
-        """Whether anything in any session was not real."""
+        """Whether the operator or the EEG of any session was simulated."""
         return any(session.is_simulated for session in self.sessions)
 
     @property
-    def is_the_papers(self) -> bool:
-        """Whether it has the conditions of Kirchner et al. 2016, and no others, factors or groups."""
-        return all(_has_the_papers_design(session.scenario) for session in self.sessions)
+    def has_paper_design(self) -> bool:
+        """Whether the study has exactly the conditions of Kirchner et al. 2016, and no groups."""
+        return all(_has_paper_design(session.scenario) for session in self.sessions)
 
     @property
     def planned_measures(self) -> list[Measure]:
-        """Those that the report is to open with."""
+        """The measures that the plan selects for the main results."""
         return main_measures(self.measures, self.plan)
 
     @property
     def main_measures(self) -> list[Measure]:
-        """Those of them of which anybody has a value."""
+        """The planned measures for which there are values."""
         return [measure for measure in self.planned_measures if self.values(measure)]
 
     @property
     def other_measures(self) -> list[Measure]:
-        """The rest that anybody has, unless there are several values and all are the same."""
+        """The remaining measures that have values, except those that are constant over several rows."""
         main = self.main_measures
         others = [measure for measure in self.measures if measure not in main]
-        return [measure for measure in others if _says_something(self.values(measure), measure.name)]
+        return [measure for measure in others if _is_informative(self.values(measure), measure.name)]
 
     @property
     def erp_warnings(self) -> list[Row]:
-        """A row for each run with messages, with the warnings on its session's ERPs."""
+        """A row for each run with messages, holding the warnings about its session's ERPs."""
         return [
-            run | {"warnings": as_json(each.eeg.warnings)}
+            run | {"warnings": as_json(each.cleaned.warnings)}
             for each in self.results
             for run in each.rows["runs"]
             if has_messages(run["pacing"])
         ]
 
     def rows(self, table: str) -> list[Row]:
-        """Everybody's rows of a table."""
+        """Return all sessions' rows of a table."""
         return rows_of(self.results, table)
 
     def compared(self, table: str) -> list[Row]:
-        """Those of them that are of a condition."""
+        """Return the rows of a table that belong to a condition."""
         return self.design.compared(self.rows(table))
 
     def values(self, measure: Measure) -> list[Row]:
-        """The rows of conditions that have the measure, under its name."""
+        """Return the conditions' rows in which the measure has a value."""
         return [row for row in self.candidates(measure) if row.get(measure.name) is not None]
 
     def candidates(self, measure: Measure) -> list[Row]:
-        """The rows of conditions that could have the measure."""
+        """Return the conditions' rows that could have the measure, including those where it is missing."""
         if measure.topic != "erp":
             return self.compared("runs")
         return [row for row in self.erps(measure) if row["isi_group"] not in (SHORT, LONG)]
 
     def erps(self, measure: Measure) -> list[Row]:
-        """The conditions' rows of erp.csv, with the value that is tested under the measure's name.
+        """Return the conditions' rows of erp.csv, with the value to be tested under the measure's name.
 
-        Epochs are matched within a session, so whoever's conditions lie in several has no matched value.
+        Epoch counts are matched within a session, so a participant whose conditions are in different sessions
+        has no matched value.
         """
         n_sessions = Counter(session.participant for session in self.sessions)
         rows = []
@@ -123,7 +127,7 @@ class Study:
 
 
 def choose_plan(sessions: Sequence[Session], settings: Sequence[str]) -> AnalysisSettings:
-    """The plan that most sessions store, with these `analysis.KEY=VALUE` on top."""
+    """Return the plan that most sessions store, with the `analysis.KEY=VALUE` settings applied."""
     for setting in settings:
         if not setting.strip().startswith(("analysis.", "analysis=")):
             raise InputError(f"--set {setting}: a report can change only the keys under analysis")
@@ -135,7 +139,7 @@ def choose_plan(sessions: Sequence[Session], settings: Sequence[str]) -> Analysi
 
 
 def gather(results: Sequence[Results], plan: AnalysisSettings) -> Study:
-    """Put the sessions together. Each run's row gets the ratings and scores that followed it."""
+    """Combine the sessions' results, and add to each run's row the ratings and scores that followed it."""
     sessions = [each.session for each in results]
     scenarios = [session.scenario for session in sessions]
     measures = measures_of(scenarios, plan)
@@ -144,14 +148,12 @@ def gather(results: Sequence[Results], plan: AnalysisSettings) -> Study:
     is_as_planned = all(scenario.analysis == plan for scenario in scenarios)
     warnings = [*unknown_measure_warnings(scenarios, plan), *_session_warnings(sessions)]
     if not is_as_planned:
-        text = (
-            "this analysis is not the one that every session's scenario planned; say so where you publish it"
-        )
+        text = "this analysis differs from the plan stored with the sessions; say so when you publish it"
         warnings.append(ResultWarning("plan", text))
     return Study(results, plan, is_as_planned, design_of(rows_of(results, "runs")), measures, warnings)
 
 
-def _says_something(rows: Sequence[Row], name: str) -> bool:
+def _is_informative(rows: Sequence[Row], name: str) -> bool:
     return len(rows) == 1 or len({row[name] for row in rows}) > 1
 
 
@@ -182,7 +184,7 @@ def _session_warnings(sessions: Sequence[Session]) -> list[ResultWarning]:
     return warnings
 
 
-def _has_the_papers_design(scenario: Scenario) -> bool:
+def _has_paper_design(scenario: Scenario) -> bool:
     numbers = [number for number in range(1, len(scenario.runs) + 1) if scenario.is_condition(number)]
     conditions = {(scenario.condition(number), scenario.run(number).isi.mode) for number in numbers}
-    return conditions == _PAPERS_CONDITIONS and not scenario.groups
+    return conditions == _PAPER_CONDITIONS and not scenario.groups

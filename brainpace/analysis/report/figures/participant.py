@@ -1,26 +1,34 @@
-"""How one participant was paced, as in the paper's figures 5 and 9."""
+"""Figures of one participant: their pacing, as in the paper's figures 5 and 9, and the drift of their EEG."""
 
 import textwrap
 from itertools import cycle
 
+import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from brainpace.analysis.erps.isi_groups import LONG, SHORT
 from brainpace.analysis.report.figures.erps import plot_lines
+from brainpace.analysis.report.results.diagnostics import Diagnostics
 from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.session import Results
 from brainpace.analysis.stats.tables import Row
-from brainpace.figure_style import LIGHT_GREY, column, legend_above
+from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY, column, legend_above, panels
 from brainpace.study.scenario.analysis import AnalysisSettings
 from mmi.tasks.kinds import BASIC_KINDS
 
+_MEDIAN_WINDOW = "60s"
+# The minimum ranges of the drift axes, so that a steady run looks steady.
+_MIN_GAINS = (0.6, 1.5)
+_MIN_SDS = (-3.0, 3.0)
 
-def participant(results: Results, plan: AnalysisSettings) -> Figure | None:
-    """For each paced condition, the ISI at each task of its runs, and the ERP after long and short ISIs.
 
-    None if all the participant's runs were fixed.
+def pacing(results: Results, plan: AnalysisSettings) -> Figure | None:
+    """Plot the ISI at each task of each paced run, and each condition's ERPs after long and short ISIs.
+
+    Return None if all the participant's runs had a fixed ISI.
     """
     paced = [run for run in results.rows["runs"] if is_paced(run)]
     if not paced:
@@ -57,3 +65,37 @@ def _plot_isis(axes: Axes, results: Results, run: Row) -> None:
     axes.set_title(textwrap.fill(title, 46), fontsize=8)
     axes.set(xlabel="Task", ylabel="ISI (s)", ylim=(0, 1.12 * max([1, *isis_s])))
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+
+
+def drift(diagnostics: Diagnostics) -> Figure | None:
+    """Plot each epoch's gain and score relative to the calibration. Return None if no epoch was scored."""
+    if not diagnostics.gains and not diagnostics.standards_sds:
+        return None
+    figure, (gain_axes, score_axes) = panels(2, height=1.8)
+    figure.set_figwidth(9.6)
+    _plot_series(gain_axes, diagnostics.gains, baseline=1, min_range=_MIN_GAINS)
+    _plot_series(score_axes, diagnostics.standards_sds, baseline=0, min_range=_MIN_SDS)
+    corrected = " (corrected for)" if diagnostics.settings.correct_gain else ""
+    gain_axes.set_title(f"Background's amplitude against calibration{corrected}", size=9)
+    gain_axes.set_ylabel("Ratio")
+    score_axes.set_title("Standards' scores against calibration", size=9)
+    score_axes.set_ylabel("SD")
+    return figure
+
+
+def _plot_series(
+    axes: Axes, points: list[tuple[float, float]], baseline: float, min_range: tuple[float, float]
+) -> None:
+    if not points:
+        axes.text(0.5, 0.5, "Not measured", ha="center", color=GREY, transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[])
+        return
+    times_s, values = np.array(points).T
+    series = pd.Series(values, pd.to_timedelta(times_s, "s"))
+    medians = series.rolling(_MEDIAN_WINDOW, center=True, closed="both").median().to_numpy()
+    axes.plot(times_s / 60, values, ".", color=LIGHT_GREY, markersize=2)
+    axes.plot(times_s / 60, medians, color=COLOURS[0], linewidth=1.4)
+    axes.axhline(baseline, color="black", linewidth=0.6, linestyle=":")
+    low, high = axes.get_ylim()
+    axes.set(xlabel="Time in the run (min)", ylim=(min(low, min_range[0]), max(high, min_range[1])))
+    axes.set_xlim(left=0)
