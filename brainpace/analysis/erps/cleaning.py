@@ -104,13 +104,13 @@ def clean(
     warnings: list[ResultWarning] = []
     used = eeg
     mixing: Floats = np.eye(len(eeg))
-    eyes = None
+    ocular = None
     if plan.remove_eyes:
         with_eog = [name for name in common if all(name in each.channels for each in labelled)]
-        eyes = _ocular_components(with_eog, eeg, labelled, eog_epochs, warnings)
-        if eyes:
+        ocular = _ocular_components(with_eog, eeg, labelled, eog_epochs, warnings)
+        if ocular:
             used = with_eog
-            mixing = eyes.removed_from(np.eye(len(used)))
+            mixing = ocular.removed_from(np.eye(len(used)))
 
     restored = plan.recorded_reference
     if restored in eeg or plan.reference == (RECORDED,):
@@ -126,7 +126,7 @@ def clean(
     sites, site_warnings = choose_sites(plan.channels, measurable)
     warnings += site_warnings
     epochs = {number: _mix_and_reject(run, used, mixing, plan.reject_uv) for number, run in runs.items()}
-    return Cleaned(tuple(channels), tuple(sites), epochs, restored, eyes is not None, warnings)
+    return Cleaned(tuple(channels), tuple(sites), epochs, restored, ocular is not None, warnings)
 
 
 def _usable_runs(runs: Mapping[int, ErpEpochs]) -> list[ErpEpochs]:

@@ -140,9 +140,8 @@ def _probe_measures(probe: Probe) -> Iterator[Measure]:
         return [answer for answer in of_kind(log.events, ProbeAnswered) if answer.questionnaire == name]
 
     def mean_rating(log: RunLog) -> float | None:
-        return _mean(
-            [each.answer for each in answers(log) if each.item in rated and isinstance(each.answer, int)]
-        )
+        ratings = [each.answer for each in answers(log) if each.item in rated]
+        return _mean([rating for rating in ratings if isinstance(rating, int)])
 
     def share_correct(log: RunLog) -> float | None:
         return _mean([answer.is_correct for answer in answers(log) if answer.is_correct is not None])

@@ -46,10 +46,8 @@ def measures_of(scenarios: Sequence[Scenario], plan: AnalysisSettings) -> list[M
     compared = [scenario.run(number) for scenario, number in runs if scenario.is_condition(number)]
     speed = "tasks_done" if any(run.duration_s for run in compared) else "runtime_s"
     from_events = [measure for scenario, number in runs for measure in measures_from_events(scenario, number)]
-    by_name = {
-        measure.name: measure
-        for measure in (*MEASURES.built_in.values(), *from_events, *plugin_measures(plan))
-    }
+    available = (*MEASURES.built_in.values(), *from_events, *plugin_measures(plan))
+    by_name = {measure.name: measure for measure in available}
     by_name[speed] = replace(by_name[speed], is_usual=True)
     measures = list(by_name.values())
 

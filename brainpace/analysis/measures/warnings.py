@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from brainpace.analysis.stats.tables import sets_by_key
 from brainpace.session.events import of_kind
 from brainpace.study.scenario.runs import RunSettings
 from brainpace_common.warnings import ResultWarning, from_json
@@ -98,9 +99,7 @@ def _who(warned: Sequence[Run], n_participants: int) -> str:
 
 def _clauses(warned: Sequence[Run]) -> list[str]:
     """Return a clause for each set of runs, naming the participants with warnings in exactly those runs."""
-    numbers_by_participant = defaultdict(set)
-    for run in warned:
-        numbers_by_participant[run["participant"]].add(run["run"])
+    numbers_by_participant = sets_by_key((run["participant"], run["run"]) for run in warned)
     participants_by_numbers = defaultdict(list)
     for participant, numbers in numbers_by_participant.items():
         participants_by_numbers[tuple(sorted(numbers))].append(participant)

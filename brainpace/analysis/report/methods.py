@@ -57,9 +57,8 @@ def _either(values: Iterable[object]) -> str:
 
 def _participants(study: Study) -> Iterator[str]:
     if study.is_simulated:
-        sources = _either(
-            f"a {each.operator['kind']} operator and {each.eeg['kind']} EEG" for each in study.sessions
-        )
+        kinds = [(session.operator["kind"], session.eeg["kind"]) for session in study.sessions]
+        sources = _either(f"a {operator} operator and {eeg} EEG" for operator, eeg in kinds)
         yield f"SIMULATED: these sessions had {sources}, and are no evidence about people."
     participants = counted(len(study.participants), "participant")
     sentence = f"The study had {participants} [ages, consent, ethics approval]"
@@ -119,9 +118,8 @@ def _detector(study: Study) -> Iterator[str]:
     trained_on = [row["trained_on"] for row in study.rows("accuracy") if row["kind"] == "online"]
     if trained_on:
         yield f"Each participant's detector was trained on these data: {_either(trained_on)}."
-    n_removed = sum(
-        bool(each.evidence and each.evidence.eyes and each.evidence.eyes.are_removed) for each in classified
-    )
+    ocular = [each.evidence.eyes for each in classified if each.evidence and each.evidence.eyes]
+    n_removed = sum(each.are_removed for each in ocular)
     if n_removed:
         has_calibration = all(has_eog_calibration(session) for session in study.sessions)
         source = "an EOG calibration (saccades and blinks) and the runs" if has_calibration else "the runs"

@@ -133,6 +133,7 @@ def spearman(measure: str, table: Table) -> Row:
         return _too_few(row)
     if np.ptp(samples, axis=1).min() < MIN_SPREAD:
         return _no_variation(row)
+    # SciPy's permutation_test gives the same p, but is slower.
     first, second = stats.zscore(stats.rankdata(samples, axis=1), axis=1)
     rho = float(np.mean(first * second))
     if row["n"] <= _MAX_EXACT_N:

@@ -92,6 +92,8 @@ def _check_folder(out: Path, description: dict[str, object]) -> None:
         except (ValueError, RecursionError) as error:
             raise InputError(f"{path} is damaged; restore it, or choose another --out") from error
         if json.dumps(stored) != json.dumps(description):
-            raise InputError(f"{out} holds a sweep with other settings, seed or version; use another --out")
+            raise InputError(
+                f"{out} holds a sweep with other settings, seed or version; choose another --out"
+            )
     elif out.is_file() or has_content(out):
         raise InputError(f"{out} is neither empty nor a sweep; choose another --out")

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from brainpace.analysis.report.comparison import _runtimes
 from brainpace.analysis.report.results.accuracies import offline_accuracies
 from brainpace.session.recordings import open_recording
 from ebr.detection.epochs.collection import collect
@@ -151,3 +152,17 @@ def test_a_channel_that_was_marked_between_two_runs_costs_no_offline_accuracy(ca
     skipped = []
     (found,) = offline_accuracies(calibrated, {1: first, 2: second}, skipped.append)
     assert (found["kind"], skipped) == ("transfer", [])
+
+
+@pytest.mark.parametrize(("fixed_s", "ratios"), [(20.0, [0.5]), (0.0, [])])
+def test_the_ratio_of_runtimes_is_left_out_if_it_is_undefined(fixed_s, ratios):
+    runs = [
+        {"participant": "01", "condition": "ISI-25", "runtime_s": fixed_s},
+        {"participant": "01", "condition": "adaptive", "runtime_s": fixed_s / 2},
+    ]
+    assert [row["ours"] for row in _runtimes(runs) if "adaptive over" in row["measure"]] == ratios
+
+
+def test_a_file_given_as_the_reports_folder_is_called_a_file(calibrated, tmp_path):
+    (tmp_path / "out").touch()
+    assert "is a file" in refusal("report", calibrated.folder, "--out", tmp_path / "out")

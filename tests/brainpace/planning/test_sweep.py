@@ -13,7 +13,7 @@ from brainpace.analysis.stats.anova import anova
 from brainpace.analysis.stats.comparisons import holm, wilcoxon_pairs
 from brainpace.analysis.stats.layout import lay_out
 from brainpace.planning.sweep.effects import effects
-from brainpace.planning.sweep.power import f_test_power, contrast_power, welch_power, wilcoxon_power
+from brainpace.planning.sweep.power import contrast_power, f_test_power, welch_power, wilcoxon_power
 from brainpace.planning.sweep.sizing import anova_sizes
 from brainpace.session.store import open_session
 from tests.support.cli import as_json, refusal, sets, succeed

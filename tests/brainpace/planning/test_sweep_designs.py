@@ -3,6 +3,8 @@
 import csv
 import io
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from brainpace.planning.sweep.cost import expected_s, in_words
 from brainpace.planning.sweep.effects import effects
 from brainpace.planning.sweep.folder import open_sweep
 from brainpace.planning.sweep.grid import make_cells
+from brainpace.planning.sweep.jobs import simulate_job
 from tests.support.cli import as_json, brainpace, refusal, sets
 
 STUDY = """
@@ -107,3 +110,21 @@ def test_the_expected_time_follows_the_eeg_that_is_made_and_the_processes(tmp_pa
     assert expected("1,2,5", 2) == expected("1,2,5", 2, keep_sessions=True)
     assert expected("1", 2, n_processes=100) == pytest.approx(expected("1", 2) / 4)
     assert [in_words(s) for s in (0.2, 90, 720, 9000, 3e5)] == ["1 s", "90 s", "12 min", "2.5 h", "3.5 days"]
+
+
+def test_a_session_whose_move_was_interrupted_is_kept_whole_on_resuming(tmp_path, monkeypatch):
+    def copy_one_file(folder, target):
+        begun = Path(target, folder.name) if Path(target).is_dir() else Path(target)
+        begun.mkdir()
+        shutil.copy(folder / "session.json", begun)
+        raise KeyboardInterrupt
+
+    cells = make_cells("paper", ["tasks.per_run=1", "virtual={channels: 2, sfreq_hz: 100}"], (), "1")
+    (job,) = open_sweep(tmp_path, cells, 1, 0, keep_sessions=True).jobs
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "move", copy_one_file)
+        with pytest.raises(KeyboardInterrupt):
+            simulate_job(job)
+    simulate_job(job)
+    (kept,) = (tmp_path / "sessions" / "cell-1").iterdir()
+    assert (kept / "run-1" / "events.jsonl").exists()

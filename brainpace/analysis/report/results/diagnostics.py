@@ -41,8 +41,7 @@ class Diagnostics:
         if self.evidence and self.evidence.eyes:
             row["eyes_removed"] = "yes" if self.evidence.eyes.are_removed else "no"
         else:
-            row["eyes_alone_auc"] = "not measured"
-            row["without_eyes_auc"] = "not measured"
+            row["eyes_alone_auc"] = row["without_eyes_auc"] = "not measured"
         return row
 
 
@@ -51,15 +50,12 @@ def run_diagnostics(run: dict[str, Any], scores: RunScores, is_borrowed: bool) -
     model = scores.model
     standard_mean, _, _ = model.spread
     standard_sd = model.standard_sd or 1.0
-    gains = [
-        (found.onset_s, found.gain)
-        for found in (*scores.messages, *scores.standards)
-        if found.gain is not None
-    ]
+    predictions = (*scores.messages, *scores.standards)
+    gains = [(each.onset_s, each.gain) for each in predictions if each.gain is not None]
     standards_sds = [
-        (found.onset_s, (found.score - standard_mean) / standard_sd)
-        for found in scores.standards
-        if found.score is not None
+        (each.onset_s, (each.score - standard_mean) / standard_sd)
+        for each in scores.standards
+        if each.score is not None
     ]
     return Diagnostics(
         run=run,

@@ -158,10 +158,8 @@ def _is_informative(rows: Sequence[Row], name: str) -> bool:
 
 
 def _add_answers(results: Results, measures: Sequence[Measure]) -> None:
-    numbers = {
-        (row["run"], (row["questionnaire"], row["item"])): row["number"]
-        for row in results.rows["questionnaires"]
-    }
+    answers = results.rows["questionnaires"]
+    numbers = {(row["run"], (row["questionnaire"], row["item"])): row["number"] for row in answers}
     for run in results.rows["runs"]:
         run |= {measure.name: numbers.get((run["run"], measure.item)) for measure in measures if measure.item}
 
