@@ -1,4 +1,4 @@
-"""What another detector or pacing rule would have made of a recorded run."""
+"""Compute the verdicts and ISIs that another detector or pacing rule would have given in a recorded run."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -44,9 +44,9 @@ def rescore_session(
     pacing: str | None,
     settings: Sequence[str],
 ) -> list[dict[str, Any]]:
-    """Rescore one run of a session, or else each run that is not fixed in the changed scenario."""
+    """Rescore one run of a session, or by default every run whose ISI varies in the changed scenario."""
     session = open_session(folder)
-    scenario = variant(session.scenario, detector, pacing, settings)
+    scenario = _changed_scenario(session.scenario, detector, pacing, settings)
     numbers = list(session.recorded_runs(run))
     if not run:
         numbers = [number for number in numbers if isi_varies(scenario.run(number).isi.mode)]
@@ -56,10 +56,10 @@ def rescore_session(
     return [rescore(session, number, scenario, model) for number in numbers]
 
 
-def variant(
+def _changed_scenario(
     scenario: Scenario, detector: str | None, pacing: str | None, settings: Sequence[str]
 ) -> Scenario:
-    """The scenario with another detector, another rule in the runs that are not fixed, or other keys."""
+    """Return the scenario with another detector, another rule in runs whose ISI varies, or other keys."""
     changes = []
     if detector:
         changes.append(f"detector.name={json.dumps(detector)}")
@@ -73,7 +73,7 @@ def variant(
 
 
 def _with_rule(isi: Isi, pacing: str) -> dict[str, Any]:
-    """A run's `isi` section with a mode or a plug-in, and those of its limits that the new rule has."""
+    """Return a run's `isi` section for another mode or plug-in, keeping the limits that the new rule has."""
     modes = {mode: rule for mode, rule in RULES.items() if has_messages(mode)}
     limits = isi.model_dump(include={"start_s", "min_s", "max_s"})
     if "min_s" in limits:  # a random run has no start, and the default may lie outside its limits
@@ -83,17 +83,19 @@ def _with_rule(isi: Isi, pacing: str) -> dict[str, Any]:
     installed = plugins.installed(plugins.PACING)
     if pacing not in installed:
         names = ", ".join([*modes, *installed])
-        raise InputError(f'--pacing "{pacing[:40]}" is no mode, nor an installed plug-in; use one of {names}')
+        raise InputError(
+            f'--pacing "{pacing[:40]}" is not a mode or an installed plug-in; use one of {names}'
+        )
     if isinstance(isi, PluginIsi) and isi.name == pacing:
         return isi.model_dump()
     return {"mode": "plugin", "name": pacing, **limits}
 
 
 def rescore(session: Session, number: int, scenario: Scenario, model: Model | None) -> dict[str, Any]:
-    """Set a run's verdicts and ISIs under `scenario` beside the recorded ones. Nothing is written.
+    """Compare a run's recorded verdicts and ISIs with those under `scenario`. Nothing is written.
 
-    Without a `model`, one is trained if the scenario's detector differs. The warnings are those of the model
-    that gives the new verdicts.
+    If no `model` is given and the scenario's detector differs, one is trained. The returned warnings are
+    those of the model that gives the new verdicts.
     """
     other = replace(session, scenario=scenario)
     events = read_events(session.run_folder(number))
@@ -161,7 +163,7 @@ def _trial(
 
 
 def _isi_trace(pacing: Pacing, events: Sequence[Event], verdicts: Verdicts) -> list[float]:
-    """The ISI at each first message. A verdict counts when the recorded one did, or else at once."""
+    """Return the ISI at each first message. A verdict applies when the recorded one did, or else at once."""
     recorded = by_task(events, VerdictGiven)
     isis_s = []
     for event in events:

@@ -1,11 +1,7 @@
 """The last few seconds of one EEG channel, for any time in a recorded run."""
 
-from pathlib import Path
-
 import numpy as np
 
-from brainpace.session.recordings import open_recording
-from brainpace_common.errors import InputError
 from ebr.core.arrays import Floats
 from ebr.io.recording import Recording
 
@@ -14,7 +10,7 @@ _POINTS_PER_S = 50  # about one for each pixel of the plot
 
 
 class EegTrace:
-    """Reads Pz, or else the first channel. Only the stretch that is asked for is read from the disk."""
+    """Reads Pz, or else the first channel. Only the requested segment is read from disk."""
 
     def __init__(self, recording: Recording) -> None:
         names = [channel.name for channel in recording.channels]
@@ -22,14 +18,14 @@ class EegTrace:
         self._column = names.index("Pz") if "Pz" in names else 0
         self.channel = names[self._column]
         self._samples_per_point = max(1, round(recording.sfreq_hz / _POINTS_PER_S))
-        # When each block of one second starts. The times never fall, so that they can be searched.
+        # The start time of each one-second block, made monotonic so that it can be searched.
         self._samples_per_block = round(recording.sfreq_hz)
         starts = range(0, recording.n_samples, self._samples_per_block)
         starts_s = [recording.times_s(start, start + 1)[0] for start in starts]
         self._block_starts_s = np.maximum.accumulate(starts_s or [0.0])
 
     def before(self, t: float) -> tuple[Floats, Floats]:
-        """The times and the values in µV of the `TRACE_S` seconds up to `t`. Holes are left out."""
+        """Return the times and values (µV) of the `TRACE_S` seconds up to `t`, without missing samples."""
         first_block, end_block = np.searchsorted(self._block_starts_s, [t - TRACE_S, t], "right")
         start = max(first_block - 1, 0) * self._samples_per_block
         stop = min(end_block * self._samples_per_block, self._recording.n_samples)
@@ -43,12 +39,3 @@ class EegTrace:
         """Average neighbouring samples into the plot's points."""
         points: Floats = samples.reshape(-1, self._samples_per_point).mean(axis=1)
         return points
-
-
-def open_trace(folder: Path) -> EegTrace | None:
-    """A run's trace, or None if its EEG cannot be opened. The run can be replayed without it."""
-    try:
-        recording = open_recording(folder)
-    except InputError:
-        return None
-    return EegTrace(recording)

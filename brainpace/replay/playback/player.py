@@ -1,16 +1,18 @@
-"""A recorded run with a playhead: one picture for any time, in a window or for a video."""
+"""Draw a recorded run at any position of the playhead, for a window or a video."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
 
-from brainpace.replay.playback.eeg_trace import TRACE_S, open_trace
+from brainpace.replay.playback.eeg_trace import TRACE_S, EegTrace
 from brainpace.replay.playback.snapshots import Snapshots
 from brainpace.session.events import idle_spans, of_kind
 from brainpace.session.log import read_facts
+from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.languages import load_texts
 from brainpace_common.errors import InputError
@@ -23,14 +25,14 @@ from robots.layout import Layout
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
-# The keys that do what a button does.
+# Keyboard shortcuts for the buttons.
 _BUTTON_OF_KEY = {"space": "play", "up": "faster", "down": "slower", "n": "next", "p": "previous"}
 _ARROW_STEP_S = 5.0
 # A jump to a message lands this long before it, so that it is seen to appear.
 _BEFORE_MESSAGE_S = 0.5
-# "Previous" passes over a jump's goal as recent as this, or it could not get past it during play.
+# "Previous" skips a message that was passed this recently, or else it would get stuck during playback.
 _JUST_PASSED_S = 1.0
-# The robots' tracks are not logged. After a jump they are laid again, from this far back and in these steps.
+# The robots' tracks are not logged. After a jump they are redrawn from this far back, in these steps.
 _TRACKS_S = 15.0
 _TRACK_STEP_S = 0.35
 
@@ -49,7 +51,9 @@ class Playback:
         self.is_playing = True
         self._messages_s = [message.t - _BEFORE_MESSAGE_S for message in of_kind(events, MessageShown)]
         self._drawn_s = -np.inf
-        self._eeg = open_trace(folder)
+        self._eeg: EegTrace | None = None
+        with suppress(InputError):  # a run can be replayed without its EEG
+            self._eeg = EegTrace(open_recording(folder))
         layout = _logged_layout(facts, folder)
         history = RunHistory(
             title=_title(session, number, events),
@@ -63,11 +67,11 @@ class Playback:
         self.screen = ReplayScreen(history, layout, texts, session.scenario.messages_of(number))
 
     def seek(self, t: float) -> None:
-        """Move the playhead, but not out of the run."""
+        """Move the playhead, within the limits of the run."""
         self.t = min(max(t, 0.0), self.duration_s)
 
     def cue(self, start_s: float, stop_s: float | None) -> float:
-        """Move to the start of an excerpt, and give its end within the run. Refuses an empty excerpt."""
+        """Move to the start of an excerpt, which must not be empty, and return its end within the run."""
         end_s = self.duration_s if stop_s is None else min(stop_s, self.duration_s)
         if not start_s < end_s:
             raise InputError(
@@ -77,7 +81,7 @@ class Playback:
         return end_s
 
     def advance(self, wall_s: float) -> None:
-        """Play on for this much time on the wall clock, unless paused. Playing stops at the run's end."""
+        """Advance by `wall_s` seconds of real time, unless paused. Playback stops at the end of the run."""
         if self.is_playing:
             self.seek(self.t + wall_s * self.speed)
             self.is_playing = self.t < self.duration_s
@@ -94,7 +98,7 @@ class Playback:
                 self.seek(pointed_at)
 
     def draw(self, size: tuple[int, int]) -> None:
-        """Draw the moment at the playhead. The picture is left in `screen`."""
+        """Draw the run at the playhead into `screen`."""
         self._lay_tracks()
         moment = self.snapshots.at(self.t)
         self.screen.draw_screens(size, moment.view, moment.screens, moment.camera, moment.pointer)
@@ -102,14 +106,10 @@ class Playback:
         self.screen.timeline.draw(self.t, self.speed, self.is_playing, eeg_times_s, eeg_uv)
 
     def _press_key(self, name: str) -> None:
-        if name == "left":
-            self.seek(self.t - _ARROW_STEP_S)
-        elif name == "right":
-            self.seek(self.t + _ARROW_STEP_S)
-        elif name == "home":
-            self.seek(0.0)
-        elif name == "end":
-            self.seek(self.duration_s)
+        if name in ("left", "right"):
+            self.seek(self.t + (_ARROW_STEP_S if name == "right" else -_ARROW_STEP_S))
+        elif name in ("home", "end"):
+            self.seek(self.duration_s if name == "end" else 0.0)
         elif name in _BUTTON_OF_KEY:
             self._press_button(_BUTTON_OF_KEY[name])
 
@@ -130,7 +130,7 @@ class Playback:
             self.seek(max(earlier_s, default=0.0))
 
     def _lay_tracks(self) -> None:
-        """Bring the robots' tracks up to the playhead. After a jump back or far ahead they start afresh."""
+        """Extend the robots' tracks to the playhead. After a jump back or far ahead, they are redrawn."""
         traffic = self.screen.interface.traffic
         if not 0 <= self.t - self._drawn_s <= _TRACKS_S:
             traffic.forget()

@@ -1,4 +1,4 @@
-"""What the screens showed at any moment, from the snapshots alone. No physics is run."""
+"""Reconstruct what the screens showed at any time from the snapshots alone, without running the physics."""
 
 import json
 import math
@@ -14,8 +14,8 @@ from mmi.core.view import REST_CROSSES, RobotView, View
 from mmi.screens.operator.arrangement import Screens
 from robots.layout import Point
 
-# Unchanged screens are not logged, so a longer gap than this is a standstill.
-_LONGEST_STEP_S = 0.3
+# Unchanged screens are not logged, so a longer gap between snapshots means that nothing moved.
+_MAX_STEP_S = 0.3
 _LINE_START = b'{"t":'
 
 
@@ -34,11 +34,11 @@ _MOMENT = TypeAdapter(Moment)
 
 
 class Snapshots:
-    """A run's snapshots.jsonl. Each line stands alone, so a seek decodes only two of them."""
+    """A run's snapshots.jsonl. Each line is self-contained, so a seek decodes only two lines."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / "snapshots.jsonl"
-        self._lines = self._path.read_bytes().split(b"\n")[:-1]  # what follows the last newline is torn
+        self._lines = self._path.read_bytes().split(b"\n")[:-1]  # drop an incomplete last line
         if not self._lines:
             raise InputError(f"{folder} ended before anything was shown")
         try:
@@ -48,13 +48,13 @@ class Snapshots:
         self._moment = lru_cache(maxsize=8)(self._decode)
 
     def at(self, t: float) -> Moment:
-        """The latest snapshot at time `t`, with the robots moved on towards the next one."""
+        """Return the latest snapshot at time `t`, with the robots interpolated towards the next snapshot."""
         i = max(bisect_right(self.times_s, t) - 1, 0)
         moment = self._moment(i)
         if i + 1 == len(self.times_s) or t <= moment.t:
             return moment
         later = self._moment(i + 1)
-        begin_s = max(moment.t, later.t - _LONGEST_STEP_S)
+        begin_s = max(moment.t, later.t - _MAX_STEP_S)
         share = max(t - begin_s, 0) / (later.t - begin_s)
         robots = tuple(
             _interpolate(before, after, share)
@@ -67,7 +67,7 @@ class Snapshots:
             fields = json.loads(self._lines[i])
             if fields.get("rest"):
                 fields["stimulus"] = REST_CROSSES[fields["rest"]]
-            # A line holds the view's fields beside the moment's own.
+            # A line holds the fields of both the moment and its view.
             return _MOMENT.validate_python({**fields, "view": fields})
         except (ValueError, TypeError, KeyError) as error:
             raise InputError(f"{self._path}:{i + 1}: this snapshot is damaged") from error
@@ -79,7 +79,7 @@ def _time_s(line: bytes) -> float:
 
 
 def _interpolate(before: RobotView, after: RobotView, share: float) -> RobotView:
-    """A robot that has gone this share of the way, and turned the shorter way round."""
+    """Interpolate a robot's position and heading linearly, turning through the smaller angle."""
     x = before.position[0] + share * (after.position[0] - before.position[0])
     y = before.position[1] + share * (after.position[1] - before.position[1])
     turn_rad = math.remainder(after.heading_rad - before.heading_rad, math.tau)

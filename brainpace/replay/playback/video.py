@@ -1,4 +1,4 @@
-"""Film a playback as an MP4 or a GIF. It needs no display."""
+"""Export a playback as an MP4 or a GIF. No display is needed."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -11,9 +11,9 @@ _SIZE = (1280, 880)
 _FPS = 15
 _DEFAULT_LENGTH_S = 60.0
 
-# A GIF's palette comes from each frame, as one for all would hold the whole film in memory.
+# Each GIF frame gets its own palette, because a global palette would keep the whole video in memory.
 _GIF_FILTER = "scale=800:-1,split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=none"
-# The options of imageio-ffmpeg's writer, by the file's ending.
+# The options of imageio-ffmpeg's writer, by file extension.
 _ENCODINGS: dict[str, dict[str, Any]] = {
     ".mp4": {"output_params": ["-preset", "veryfast"]},
     ".gif": {"codec": "gif", "pix_fmt_out": "pal8", "output_params": ["-vf", _GIF_FILTER]},
@@ -27,9 +27,9 @@ def film(
     speed: float | None,
     progress: Callable[[range], Iterable[int]],
 ) -> None:
-    """Write a video from the playhead on. Without a `speed`, it is sped up to last about a minute.
+    """Write a video from the playhead to `until_s`. The file appears only once it is complete.
 
-    The file gets its name only once it is whole.
+    Without a `speed`, the whole-number speed is chosen that makes the video last about a minute.
     """
     encoding = _ENCODINGS.get(path.suffix.lower())
     if encoding is None:
@@ -38,7 +38,7 @@ def film(
         raise InputError(f"{path} already exists, and is never overwritten; choose another --video")
     ffmpeg = require("imageio_ffmpeg", "video")
     excerpt_s = until_s - playback.t
-    playback.speed = speed or _default_speed(excerpt_s)
+    playback.speed = speed or min(max(round(excerpt_s / _DEFAULT_LENGTH_S), 1), SPEEDS[-1])
     n_frames = int(excerpt_s / playback.speed * _FPS) + 1
 
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -57,9 +57,3 @@ def film(
     finally:
         writer.close()
         partial.unlink(missing_ok=True)
-
-
-def _default_speed(excerpt_s: float) -> float:
-    """The whole-number speed that comes nearest to the default length, from real time to the fastest."""
-    fitting = round(excerpt_s / _DEFAULT_LENGTH_S)
-    return min(max(fitting, 1), SPEEDS[-1])

@@ -10,12 +10,12 @@ from mmi.views.inputs import Closed, Key
 
 _SIZE = (1366, 900)
 _FRAME_S = 1 / 30
-_LONGEST_FRAME_S = 0.25  # a frame that stalls for longer does not make the playhead jump
+_MAX_FRAME_S = 0.25  # a frame that stalls for longer does not make the playhead jump
 _QUIT = frozenset({Closed(), Key("escape"), Key("ctrl+q")})
 
 
 def watch(playback: Playback, speed: float | None) -> None:
-    """Play from the playhead on, until the window is closed. Without a `speed`, in real time."""
+    """Play from the playhead until the window is closed. The default `speed` is real time."""
     if not monitors():
         raise InputError("there is no display; --video FILE and --verify work without one")
     playback.speed = speed or 1.0
@@ -30,6 +30,6 @@ def watch(playback: Playback, speed: float | None) -> None:
         playback.draw(display.screens.canvas.size)
         display.show(playback.screen.sprites())
         time.sleep(max(0.0, frame_start_s + _FRAME_S - time.monotonic()))
-        playback.advance(min(time.monotonic() - frame_start_s, _LONGEST_FRAME_S))
+        playback.advance(min(time.monotonic() - frame_start_s, _MAX_FRAME_S))
         frame_start_s = time.monotonic()
     display.close()

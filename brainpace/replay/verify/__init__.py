@@ -1,1 +1,1 @@
-"""`replay --verify`: work a run out again from its commands and its EEG, and compare that with its log."""
+"""`replay --verify`: recompute a run from its commands and its EEG, and compare the result with its log."""

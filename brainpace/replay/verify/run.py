@@ -14,7 +14,7 @@ from mmi.events.log import read_events
 
 
 def verify_runs(session: Session, numbers: Sequence[int]) -> Iterator[tuple[str, str | None]]:
-    """Each run's name, such as `2` or `1.extra-1`, with its first difference. Extras follow their run."""
+    """Yield the name and first difference of each run and then of its extras, such as `1.extra-1`."""
     for number in numbers:
         for variant in (session, *session.extras_of(number)):
             name = variant.run_folder(number).name.removeprefix("run-")
@@ -22,13 +22,13 @@ def verify_runs(session: Session, numbers: Sequence[int]) -> Iterator[tuple[str,
 
 
 def first_difference(session: Session, number: int) -> str | None:
-    """Say where a run first differs from its log, if it does. One cut short is checked as far as it goes."""
+    """Describe the first difference from the log, if any. An unfinished run is checked up to its end."""
     folder = session.run_folder(number)
     try:
         events = read_events(folder)
         is_live = read_facts(folder).get("driver") == "live"
         return next(_differences(session, number, events, is_live), None)
-    except NotInstalledError:  # that says nothing about the run
+    except NotInstalledError:  # a missing plug-in does not mean that the run differs
         raise
     except InputError as error:
         return str(error)
