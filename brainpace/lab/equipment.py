@@ -1,18 +1,20 @@
 """The lab's equipment for one visit: amplifier, screens, marker outputs and the experimenter's controls."""
 
 import sys
+import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any
 
-from brainpace.lab.console.controls import Controls, Frame
+from brainpace.lab.console.controls import Controls, Frame, Stopped
 from brainpace.lab.console.status import StatusBoard
 from brainpace.lab.hardware.recorder import Recorder
 from brainpace.lab.hardware.screens import HeadlessScreens
 from brainpace.lab.hardware.tracker import Tracker
 from brainpace.lab.hardware.triggers import Triggers
 from brainpace.lab.processes.board_sender import BoardSender
+from brainpace.lab.processes.children import SupervisedProcess
 from brainpace.lab.processes.error_log import ErrorLog
 from brainpace.lab.processes.messages import ConsoleJob
 from brainpace.lab.processes.synthetic_sender import SyntheticAmplifier
@@ -30,17 +32,18 @@ from ebr.acquisition.lsl.library import lsl
 from ebr.acquisition.lsl.outlets import TextOutlet
 from ebr.core.channels import eeg_names
 from ebr.core.units import require_unit
-from mmi.views.console import MARKED_BAD, ChannelMark, ConsoleStatus, SignalStatus
+from mmi.views.console import MARKED_BAD, ConsoleStatus, SignalStatus
 from mmi.views.inputs import Page
 
-# A thread that holds the interpreter for its default 5 ms would delay the stamp after a flip.
+# With the default of 5 ms, another thread could hold the GIL and delay the timestamp of a flip.
 _SWITCH_INTERVAL_S = 0.0005
 _FIND_STREAM_S = 5.0
 _START_SENDER_S = 60.0
+_UNATTENDED_TIMEOUT_S = 90.0
 
 
 def check_eeg_options(setup: Setup) -> None:
-    """Refuse a source, a unit or a device that cannot be used, before anything is opened."""
+    """Raise InputError for an invalid EEG source, unit or device, before anything is opened."""
     if setup.eeg.startswith(BRAINFLOW_PREFIX):
         parse_board(setup.eeg)
     elif setup.eeg != "synthetic":
@@ -51,23 +54,20 @@ def check_eeg_options(setup: Setup) -> None:
 
 
 class Equipment:
-    """Opens everything or nothing, and writes nothing. `say` writes a line to the terminal.
+    """Opens all the equipment, or none of it if a part fails. It writes no files.
 
-    `session` is needed for synthetic EEG, and names the marker stream.
+    `say` prints a line in the terminal. `session` is needed for synthetic EEG, and names the marker stream.
     """
 
     def __init__(
-        self,
-        setup: Setup,
-        texts: Mapping[str, str],
-        say: Callable[[str], None],
-        session: Session | None = None,
+        self, setup: Setup, texts: Mapping[str, str], say: Callable[[str], None], session: Session | None
     ) -> None:
         self.setup = setup
         self.texts = texts
         self.say = say
         self.board = StatusBoard()
-        self.visit_log: VisitLog | None = None  # gets the notes and the marks of channels
+        self.visit_log: VisitLog | None = None  # logs the experimenter's notes and channel marks
+        self.display_delay_s = 0.0  # from a flip to light on the screen; it is added to visual markers
         self.bad_channels: frozenset[str] = frozenset()
         self.synthetic: SyntheticAmplifier | None = None
         self.triggers: Triggers | None = None
@@ -88,16 +88,16 @@ class Equipment:
             self.screens = opened.enter_context(closing(self._open_screens()))
             inlet = self._open_inlet(session, opened)
             self.recorder = opened.enter_context(closing(Recorder(inlet)))
-            # Stable, so that LabRecorder picks the stream up again after --resume.
+            # The source ID is stable, so that LabRecorder finds the stream again after --resume.
             source_id = f"brainpace-markers-{session.participant}" if session else "brainpace-markers"
             self.markers = TextOutlet(MARKER_STREAM, "Markers", source_id)
             if setup.console:
-                console = self.controls.open_console(ConsoleJob(inlet.amplifier, self._console_screen))
-                opened.callback(console.stop)
+                console = ConsoleJob(inlet.amplifier, self._console_screen)
+                self.controls.console = opened.enter_context(closing(SupervisedProcess(console)))
             self._opened = opened.pop_all()
 
     def describe_eeg(self) -> dict[str, Any]:
-        """Where the EEG comes from, as a session stores it."""
+        """Describe the EEG source in the form that a session stores."""
         inlet = self.recorder.inlet
         origin = inlet.connection.described("brainpace_origin") if inlet.connection else ""
         return {
@@ -111,22 +111,39 @@ class Equipment:
         }
 
     def next_frame(self) -> Frame:
-        """Wait for the next frame's turn, and gather its input. Raises Stopped if the visit is to end."""
+        """Wait until the next frame is due, and return its input. Raises Stopped if the visit must end."""
         self.screens.wait_for_frame()
         if self.triggers:
             self.triggers.update()
         frame = self.controls.poll(self.screens.poll(), self._console_status)
-        for note in frame.notes:
-            if self.visit_log:
-                self.visit_log.add("note", text=note)
         for mark in frame.marks:
-            self._mark_channel(mark)
+            names = {mark.name}
+            self.bad_channels = self.bad_channels | names if mark.is_bad else self.bad_channels - names
+        if self.visit_log:
+            for note in frame.notes:
+                self.visit_log.add("note", text=note)
+            for mark in frame.marks:
+                self.visit_log.add("channel_marked", channel=mark.name, is_bad=mark.is_bad)
         return frame
 
     def show_waiting(self) -> Frame:
-        """Ask the participant to wait, for one frame."""
+        """Show one frame of the page that asks the participant to wait."""
         self.screens.show_page(Page(self.texts["wait_title"], self.texts["wait"]))
         return self.next_frame()
+
+    def wait_to_start(self, what: str, obstacle: Callable[[], str | None], is_attended: bool) -> None:
+        """Wait until `obstacle` returns None. Raises Stopped on Abort, or after a timeout if unattended."""
+        until_s = time.monotonic() + _UNATTENDED_TIMEOUT_S
+        reported = {obstacle()}  # the first obstacle only means that something is still starting
+        while why := obstacle():
+            if why not in reported:
+                reported.add(why)
+                self.say(f"Waiting to start {what}: {why}")
+            self.board.set_phase(f"Starting {what}", self.board.status.allowed)
+            self.board.set_problems([f"Waiting: {why}"])
+            frame = self.show_waiting()
+            if "abort" in frame.requests or (not is_attended and time.monotonic() > until_s):
+                raise Stopped(f"not started: {why}")
 
     def is_started(self, frame: Frame) -> bool:
         """Whether the participant clicked the page's button, or the experimenter pressed Start."""
@@ -134,12 +151,12 @@ class Equipment:
 
     @property
     def quality(self) -> dict[str, str]:
-        """A word for each EEG channel: that it is marked bad, or else what its signal is like."""
+        """The signal quality of each EEG channel, or MARKED_BAD if the experimenter has marked it."""
         measured = self.recorder.quality
         return {name: MARKED_BAD if name in self.bad_channels else word for name, word in measured.items()}
 
     def problems(self) -> dict[str, str]:
-        """What is wrong at this moment, by the part that it is wrong with."""
+        """Return the current problems, keyed by the part of the equipment that they concern."""
         quality = self.quality
         dead = [name for name, word in quality.items() if word in ("missing", "flat", "saturated")]
         found = {
@@ -152,16 +169,8 @@ class Equipment:
         return {what: text for what, text in found.items() if text}
 
     def close(self) -> None:
-        """Close everything, the last opened first."""
+        """Close everything, in the reverse order of opening."""
         self._opened.close()
-
-    def _mark_channel(self, mark: ChannelMark) -> None:
-        if mark.is_bad:
-            self.bad_channels |= {mark.name}
-        else:
-            self.bad_channels -= {mark.name}
-        if self.visit_log:
-            self.visit_log.add("channel_marked", channel=mark.name, is_bad=mark.is_bad)
 
     def _console_status(self) -> ConsoleStatus:
         recorder = self.recorder
@@ -183,7 +192,7 @@ class Equipment:
         return RealScreens(screens, self.texts, self.setup.photodiode_patch, self._tracker)
 
     def _open_inlet(self, session: Session | None, opened: ExitStack) -> EegInlet:
-        """Start the EEG's sender if it is ours, and connect to its stream."""
+        """Connect to the EEG stream. For synthetic EEG or a BrainFlow board, first start its sender."""
         source = self.setup.eeg
         unit = self.setup.eeg_unit
         device = None
@@ -200,5 +209,5 @@ class Equipment:
             inlet = EegInlet(board.wait_for_stream(), unit, device)
         else:
             inlet = open_amplifier(parse_source(source), unit, _FIND_STREAM_S, device)
-        eeg_names(inlet.channels, inlet.name)  # refuses a stream without any
+        eeg_names(inlet.channels, inlet.name)  # raises InputError if there is no EEG channel
         return inlet

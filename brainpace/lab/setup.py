@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Setup:
-    """Each field is the option of that name. A visit's log keeps them all."""
+    """Each field holds the command-line option of the same name. All are stored in the visit's log."""
 
     eeg: str = "lsl"
     eeg_unit: str | None = None

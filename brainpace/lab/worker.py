@@ -1,4 +1,4 @@
-"""What `brainpace run` starts as a child process. Each job loads only the libraries that it needs."""
+"""The entry point of the child processes of `brainpace run`. Each job imports only what it needs."""
 
 import faulthandler
 import gc
@@ -6,22 +6,14 @@ import logging
 import os
 from pathlib import Path
 
+from brainpace.lab.processes import messages
 from brainpace.lab.processes.children import Parent
-from brainpace.lab.processes.messages import (
-    BoardJob,
-    ConsoleJob,
-    EbrJob,
-    Failure,
-    PacingJob,
-    SyntheticEegJob,
-    TrainingJob,
-    TrialJob,
-)
+from brainpace.lab.processes.messages import Failure
 from brainpace_common.errors import LOGGER, InputError, describe
 
 
 def main() -> None:
-    """Do the job that the parent sends, and tell it why if that fails. Tracebacks go to its log."""
+    """Do the job that the parent sends, and report any failure to it. Tracebacks go to the visit's log."""
     gc.set_threshold(10_000)  # for a quicker start
     parent = Parent()
     faulthandler.enable()
@@ -39,35 +31,35 @@ def main() -> None:
 def _work(parent: Parent) -> None:
     job = parent.job
     match job:
-        case EbrJob():
+        case messages.EbrJob():
             from ebr.process.service import Listener, serve_runs
 
             serve_runs(job.run_id, Listener(refusal=lambda reason: parent.send(Failure(reason))))
-        case SyntheticEegJob():
+        case messages.SyntheticEegJob():
             from brainpace.lab.processes import synthetic_sender
 
             synthetic_sender.serve_parent(job, parent)
-        case BoardJob():
+        case messages.BoardJob():
             from brainpace.lab.processes import board_sender
 
             board_sender.serve_parent(job, parent)
-        case ConsoleJob():
+        case messages.ConsoleJob():
             from brainpace.lab.console.process import show_console
 
             show_console(job, parent)
-        case TrainingJob():
+        case messages.TrainingJob():
             _train(job, parent)
-        case PacingJob():
+        case messages.PacingJob():
             from brainpace.lab.processes.plugins import serve_rule
 
             serve_rule(job, parent)
-        case TrialJob():
+        case messages.TrialJob():
             from brainpace.lab.processes.plugins import try_on_noise
 
             try_on_noise(job, parent)
 
 
-def _train(job: TrainingJob, parent: Parent) -> None:
+def _train(job: messages.TrainingJob, parent: Parent) -> None:
     from brainpace.session.store import open_session
     from brainpace.training.calibration import model_for, signals_for
     from ebr.detection.epochs.labelled import TooFewEpochsError

@@ -1,1 +1,1 @@
-"""A visit and its runs, on the wall clock."""
+"""A visit and its runs, in real time."""

@@ -1,12 +1,13 @@
-"""How well markers can be placed in a sender's EEG, and what would make that better."""
+"""Check how accurately markers can be aligned with a sender's EEG, and suggest improvements."""
 
 import math
+from collections.abc import Iterator
 
 from brainpace_common.warnings import Finding
 from ebr.acquisition.clock.lower_edge import LowerEdge
 from ebr.acquisition.lsl.timing import SampleTimer
 
-# How old the newest sample may be on arrival.
+# Ranges for the age of the newest sample when it arrives.
 _USUAL_LAG_S = (-0.02, 0.25)
 _USABLE_LAG_S = (-0.1, 1.0)
 _GOOD_UNCERTAINTY_S = 0.01
@@ -22,7 +23,7 @@ _UNIX_REMEDY = "run the sender on this computer, or make it stamp with LSL's loc
 
 
 def check_clock(timer: SampleTimer, sfreq_hz: float, is_on_this_machine: bool) -> Finding:
-    """Give the timing that can be expected. It fails if the stamps are on no clock that we can follow."""
+    """Report the expected timing accuracy. The check fails if the sender's clock cannot be tracked."""
     edge = timer.clock.edge
     lag_s = timer.lag_s
     if edge is None or math.isnan(lag_s):
@@ -33,7 +34,11 @@ def check_clock(timer: SampleTimer, sfreq_hz: float, is_on_this_machine: bool) -
         remedy = _UNIX_REMEDY if timer.is_unix_time else _TIMESTAMP_REMEDY
         return Finding("clock", "fail", f"{lag}, so markers would miss their EEG", remedy)
 
-    text = "; ".join([_expected_timing(edge, sfreq_hz), *_habits(timer, edge), lag])
+    # A marker is placed at the nearest sample, which adds half a sampling period.
+    within_ms = math.ceil((edge.uncertainty_s + 0.5 / sfreq_hz) * 1000)
+    text = "; ".join(
+        [f"expect markers within {within_ms} ms of a constant offset", *_quirks(timer, edge), lag]
+    )
     if edge.is_in_bursts:
         return Finding("clock", "warn", text, _BURST_REMEDY)
     if timer.is_unix_time and not is_on_this_machine:
@@ -46,20 +51,12 @@ def check_clock(timer: SampleTimer, sfreq_hz: float, is_on_this_machine: bool) -
     return Finding("clock", "ok", text)
 
 
-def _expected_timing(edge: LowerEdge, sfreq_hz: float) -> str:
-    """A marker goes to its nearest sample, which adds half a sample."""
-    within_ms = math.ceil((edge.uncertainty_s + 0.5 / sfreq_hz) * 1000)
-    return f"expect markers within {within_ms} ms of a constant offset"
-
-
-def _habits(timer: SampleTimer, edge: LowerEdge) -> list[str]:
-    habits = []
+def _quirks(timer: SampleTimer, edge: LowerEdge) -> Iterator[str]:
     if edge.is_in_bursts:
-        habits.append(f"the EEG comes in bursts that hold it up by {edge.usual_lateness_s * 1000:.0f} ms")
+        yield f"the EEG comes in bursts that hold it up by {edge.usual_lateness_s * 1000:.0f} ms"
     elif edge.worst_lateness_s > _NOTABLE_STALL_S:
-        habits.append(f"delays of up to {edge.worst_lateness_s * 1000:.0f} ms were undone")
+        yield f"delays of up to {edge.worst_lateness_s * 1000:.0f} ms were undone"
     if timer.by_arrival:
-        habits.append("the samples are timed by their arrival, and not by the sender's timestamps")
+        yield "the samples are timed by their arrival, and not by the sender's timestamps"
     if timer.is_unix_time:
-        habits.append("the sender stamps with the time of day")
-    return habits
+        yield "the sender stamps with the time of day"

@@ -1,4 +1,4 @@
-"""The time from a flip to light on the screen: measured with a photodiode, kept, and applied to markers."""
+"""Measure and store the display delay: the time from a flip to light on the screen."""
 
 import hashlib
 import json
@@ -22,16 +22,16 @@ from mmi.views.inputs import Page
 
 _FLASHES = 20
 _LIT_S = 0.3
-# An amplifier's stamps can be early, so the light may seem to come this long before the flip.
+# An amplifier's timestamps can be early, so the light may seem to precede the flip by this much.
 _EARLIEST_S = -0.1
-_LEVEL_S = 0.05  # the stretches from which the dark and lit levels are taken
+_LEVEL_S = 0.05  # length of the segments that give the dark and lit levels
 _MIN_STEP_SDS = 8
 _MIN_SHARE_SEEN = 0.8
 
 
 @dataclass(frozen=True)
 class Delay:
-    """A measured delay, over the flashes that the photodiode saw."""
+    """The median and SD of the delay, over the flashes that the photodiode detected."""
 
     median_s: float
     sd_s: float
@@ -39,29 +39,23 @@ class Delay:
 
 
 def measure(equipment: Equipment, channel: str) -> Delay:
-    """Flash the patch, and time it. An error in the amplifier's stamps is part of it, and so is cancelled."""
+    """Flash the patch and measure the delay on the photodiode's channel.
+
+    The result includes any constant error in the amplifier's timestamps, so applying it cancels that error.
+    """
     inlet = equipment.recorder.inlet
     names = [present.name for present in inlet.channels]
     if normal_name(channel) not in names:
         raise InputError(f'{inlet.name} has no channel "{channel}". It has {", ".join(names)}')
     column = names.index(normal_name(channel))
-    pieces: list[tuple[Floats, Floats]] = []
-
-    def keep(chunk: Chunk) -> None:
-        pieces.append((chunk.times_s, chunk.samples[:, column]))
-
-    with equipment.recorder.listening(keep):
+    chunks: list[Chunk] = []
+    with equipment.recorder.listening(chunks.append):
         flips_s = _flash(equipment)
-    if not pieces:
+    if not chunks:
         raise InputError(f"{inlet.name} sent nothing during the measurement")
-    times_s, light = zip(*pieces, strict=True)
-    return find_delay(np.concatenate(times_s), np.concatenate(light), flips_s, channel)
-
-
-def find_delay(times_s: Floats, light: Floats, flips_s: list[float], channel: str) -> Delay:
-    """The delay from the flips to the light. Raises InputError if too few flashes were seen."""
-    found_s = [_rise_s(times_s - flip_s, light) for flip_s in flips_s]
-    delays_s = [delay_s for delay_s in found_s if delay_s is not None]
+    times_s, light = np.hstack([(chunk.times_s, chunk.samples[:, column]) for chunk in chunks])
+    rises_s = [_rise_s(times_s - flip_s, light) for flip_s in flips_s]
+    delays_s = [delay_s for delay_s in rises_s if delay_s is not None]
     if len(delays_s) < _MIN_SHARE_SEEN * len(flips_s):
         raise InputError(
             f'channel "{channel}" followed only {len(delays_s)} of {len(flips_s)} flashes; '
@@ -71,7 +65,7 @@ def find_delay(times_s: Floats, light: Floats, flips_s: list[float], channel: st
 
 
 def store(equipment: Equipment, delay: Delay) -> None:
-    """Keep a measurement for these screens and this amplifier. All are kept, and the last one counts."""
+    """Append a measurement for these screens and this amplifier. Only the latest is used."""
     path = _path(equipment)
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a", encoding="utf-8") as file:
@@ -79,7 +73,7 @@ def store(equipment: Equipment, delay: Delay) -> None:
 
 
 def stored_delay_s(equipment: Equipment) -> float:
-    """The last measurement of these screens with this amplifier, or else 0."""
+    """Return the latest delay measured with these screens and this amplifier, or 0 if there is none."""
     path = _path(equipment)
     if equipment.setup.headless or not path.exists():
         return 0.0
@@ -96,7 +90,7 @@ def stored_delay_s(equipment: Equipment) -> float:
 
 
 def _flash(equipment: Equipment) -> list[float]:
-    """Switch the patch on and off at uneven intervals. Returns the LSL time of each flip that lit it."""
+    """Switch the patch on and off at irregular intervals. Returns the LSL time of each flip that lit it."""
     from brainpace.lab.hardware.real_screens import RealScreens
 
     screens = equipment.screens
@@ -117,7 +111,7 @@ def _flash(equipment: Equipment) -> list[float]:
 
 
 def _rise_s(since_flip_s: Floats, light: Floats) -> float | None:
-    """When the signal is halfway from dark to lit, whichever way the sensor is wired. None if it stays."""
+    """Return when the signal is halfway from dark to lit, for either polarity. None if there is no step."""
     inside = (since_flip_s >= _EARLIEST_S - _LEVEL_S) & (since_flip_s <= _LIT_S - _LEVEL_S)
     since_s = since_flip_s[inside]
     trace = light[inside].astype(float)
@@ -140,7 +134,7 @@ def _path(equipment: Equipment) -> Path:
     inlet = equipment.recorder.inlet
     has_vsync = bool(display.get("vsync_hz"))
     what = equipment.setup.screens, display.get("windows"), has_vsync, inlet.amplifier.name, inlet.sfreq_hz
-    # A measurement holds only what the device's known delay leaves over.
+    # A measurement excludes the device's known delay, so it is valid only with that delay.
     key = (*what, inlet.device.delay_s) if inlet.device.delay_s else what
     home = Path(os.environ.get("BRAINPACE_CONFIG") or typer.get_app_dir("brainpace"))
     return home / f"display-delay-{hashlib.sha256(repr(key).encode()).hexdigest()[:12]}.jsonl"

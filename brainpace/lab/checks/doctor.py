@@ -1,4 +1,4 @@
-"""Examine the lab before a participant comes."""
+"""`brainpace doctor`: check the equipment before a participant arrives."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -23,12 +23,12 @@ from ebr.acquisition.lsl.discovery import resolve_streams
 from ebr.acquisition.lsl.library import describe_network, now_s
 
 _LISTEN_S = 4.2
-_LONGEST_STEM = 60
+_MAX_STEM_LENGTH = 60
 _STEADY_DELAY_S = 0.003
 
 
 def identify_monitors() -> list[Finding]:
-    """Show each monitor's number on it, and list them."""
+    """Show each monitor's number on that monitor, and list the monitors."""
     from mmi.screens.backend.overlays import identify
 
     identify(duration_s=5.0)
@@ -36,7 +36,7 @@ def identify_monitors() -> list[Finding]:
 
 
 def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str], None]) -> list[Finding]:
-    """Run every check. With a `photodiode` channel, the display's delay is measured and kept too."""
+    """Run every check. If a `photodiode` channel is given, also measure and store the display delay."""
     if setup.eeg == "synthetic":
         raise InputError("--eeg synthetic names no EEG source to check; use lsl, lsl:NAME or brainflow:BOARD")
     check_eeg_options(setup)
@@ -48,7 +48,7 @@ def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str]
     findings.append(Finding("streams", "ok", ", ".join(map(str, resolve_streams())) or "none"))
     bytes_per_s = checks.bytes_per_s(64, 5000)  # the paper's amplifier, unless one is found
     try:
-        equipment = Equipment(setup, load_texts(), say)
+        equipment = Equipment(setup, load_texts(), say, session=None)
     except InputError as error:
         findings.append(Finding("setup", "fail", str(error)))
     else:
@@ -64,8 +64,8 @@ def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str]
 
 
 def _write_starting_file(resolution: Resolution, out: Path) -> Finding:
-    """One that is there already may have been corrected, and is left alone."""
-    stem = re.sub(r"[^A-Za-z0-9]+", "-", resolution.metadata.name)[:_LONGEST_STEM].strip("-")
+    """Write a template device file. An existing file is kept, because the user may have edited it."""
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", resolution.metadata.name)[:_MAX_STEM_LENGTH].strip("-")
     path = out / f"device-{stem or 'stream'}.yaml"
     remedy = f"correct it, and add --device {path}"
     if path.exists():
@@ -74,9 +74,8 @@ def _write_starting_file(resolution: Resolution, out: Path) -> Finding:
         out.mkdir(parents=True, exist_ok=True)
         write_new(path, starting_file(resolution).encode())
     except OSError as error:
-        return Finding(
-            "device", "warn", f"{path} cannot be written: {error.strerror}", "choose another --out"
-        )
+        text = f"{path} cannot be written: {error.strerror}"
+        return Finding("device", "warn", text, "choose another --out")
     return Finding("device", "warn", f"a device file to start from is in {path}", remedy)
 
 

@@ -1,4 +1,4 @@
-"""The checks of the EEG, for `brainpace doctor` and before each run. Every finding says how to mend it."""
+"""The checks of the EEG, for `brainpace doctor` and before each run. Each problem comes with a remedy."""
 
 import platform
 from collections import defaultdict
@@ -74,7 +74,7 @@ def _check_channels(channels: Sequence[Channel]) -> Finding:
 
 
 def _check_unit(samples_uv: Floats, sfreq_hz: float) -> Iterator[Finding]:
-    """A signal that is flat everywhere says nothing about its unit."""
+    """Check that the amplitude is plausible for EEG. If all channels are flat, the unit cannot be checked."""
     sd_uv = typical_sd_uv(samples_uv)
     text = f"the typical channel varies by {sd_uv:.3g} µV"
     if is_plausible(sd_uv) and (too_small := why_too_small(samples_uv, sfreq_hz)):
@@ -91,7 +91,7 @@ def _check_unit(samples_uv: Floats, sfreq_hz: float) -> Iterator[Finding]:
 
 
 def _check_quality(quality: Mapping[str, str]) -> Iterator[Finding]:
-    """Bad channels are a warning, unless no channel has any signal."""
+    """Warn of bad channels, and fail if no channel has a signal."""
     by_word = defaultdict(list)
     for name, word in quality.items():
         by_word[word].append(name)

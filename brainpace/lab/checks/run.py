@@ -1,7 +1,7 @@
-"""The checks of the screens, the models and the disk before a run. Every finding says how to mend it."""
+"""The checks of the screens, the models and the disk before a run. Each problem comes with a remedy."""
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ _SPARE_BYTES = 20e6
 
 
 def check_screens(display: dict[str, Any]) -> Finding:
-    """Check that the window with the message waits for its monitor."""
+    """Check that the window that shows the messages has vsync."""
     windows = ", ".join("{}x{}".format(*window["real_px"]) for window in display["windows"])
     if display["vsync_hz"]:
         return Finding("screens", "ok", f"{windows}, with vsync at {display['vsync_hz']:g} Hz")
@@ -29,7 +29,7 @@ def check_screens(display: dict[str, Any]) -> Finding:
 
 
 def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
-    """Check that a detector has its channels, did better than chance, and follows the brain."""
+    """Check that the stream has a detector's channels, and that it is above chance and has no warnings."""
     if missing := _missing(model.channels, channels):
         text = f"the stream lacks channels of the detector: {missing}"
         yield Finding("detector", "fail", text, _CHANNELS_REMEDY)
@@ -45,20 +45,27 @@ def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
         yield Finding("detector", "ok", text)
 
 
-def check_signals(session: Session, number: int, channels: Sequence[Channel]) -> Iterator[Finding]:
+def check_signals(
+    session: Session, number: int, channels: Sequence[Channel], marked_bad: Collection[str]
+) -> Iterator[Finding]:
     """Check that the stream has the channels of a run's signals, and of its state readers if they exist."""
     for path in filter(Path.exists, session.reader_paths(number)):
         if missing := _missing(_load_reader(path, path.stat().st_mtime_ns).channels, channels):
             text = f"the stream lacks channels of {path.name}: {missing}"
             yield Finding("readers", "fail", text, _CHANNELS_REMEDY)
     for name, settings in session.scenario.signals.items():
-        if missing := _missing(PluginSignal(settings).channels, channels):
+        wanted = PluginSignal(settings).channels
+        if missing := _missing(wanted, channels):
             text = f"the stream lacks channels of the signal {name}: {missing}"
             yield Finding("readers", "fail", text, f"choose other channels under signals.{name}")
+        # Unlike a model, a signal cannot be retrained without a channel.
+        elif bad := ", ".join(channel for channel in wanted if channel in marked_bad):
+            text = f"the signal {name} still uses channels that are marked bad: {bad}"
+            yield Finding("readers", "warn", text, f"fix {bad}, or disregard the readings of {name}")
 
 
 def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[ResultWarning]:
-    """The warnings of a run's detector and state readers, each once."""
+    """Return the warnings of a run's detector and state readers, without duplicates."""
     warnings = list(model.warnings) if model else []
     for path in reader_paths:
         warnings += _load_reader(path, path.stat().st_mtime_ns).warnings
@@ -66,10 +73,10 @@ def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[Resul
 
 
 def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -> Finding:
-    """Check that there is room for runs of these lengths. It fails if not even the first one fits."""
+    """Check that there is room for runs of these durations. The check fails if the first does not fit."""
     folder = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     free = shutil.disk_usage(folder).free
-    # Twice the expected durations are allowed for, as people can be slow.
+    # Allow for twice the expected durations, because participants can be slow.
     for_one = 2 * bytes_per_s * durations_s[0] + _SPARE_BYTES
     for_all = 2 * bytes_per_s * sum(durations_s) + _SPARE_BYTES
     text = f"{free / 1e9:.2f} GB free, and the runs may take {for_all / 1e9:.2f} GB"
@@ -79,7 +86,7 @@ def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -
 
 
 def bytes_per_s(n_channels: int, sfreq_hz: float) -> float:
-    """How fast a run's folder grows: float32 samples, float64 stamps, and snapshots."""
+    """Return the growth rate of a run's folder: float32 samples, float64 timestamps and snapshots."""
     return (4 * n_channels + 8) * sfreq_hz + _SNAPSHOT_BYTES_PER_S
 
 
@@ -92,5 +99,5 @@ def _missing(wanted: Sequence[str], channels: Sequence[Channel]) -> str:
 
 @cache
 def _load_reader(path: Path, _written_ns: int) -> StateModel:
-    """Load a file once. The time is part of the cache's key, as a reader may be trained again."""
+    """Load a state reader once. The modification time is in the cache key, as it may be retrained."""
     return load_state_model(path, LIVE)

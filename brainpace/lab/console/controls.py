@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 from brainpace.lab.processes.children import ChildProcess, SupervisedProcess
-from brainpace.lab.processes.messages import ConsoleJob, Failure
+from brainpace.lab.processes.messages import Failure
 from mmi.views.console import SHORTCUTS, ChannelMark, ConsoleStatus, Note, Request, RequestName
 from mmi.views.inputs import Closed, Input, Key
 
@@ -17,12 +17,12 @@ _HUNG_AFTER_S = 6.0
 
 
 class Stopped(Exception):
-    """The visit ends here. The argument is the reason that a run's log gets."""
+    """The visit ends early. The argument is the reason, which is written to the log."""
 
 
 @dataclass
 class Frame:
-    """What came in during one frame: the participant's inputs, and what the experimenter did."""
+    """The participant's inputs and the experimenter's actions during one frame."""
 
     inputs: list[Input] = field(default_factory=list)
     requests: set[RequestName] = field(default_factory=set)
@@ -31,11 +31,11 @@ class Frame:
 
 
 class Controls:
-    """Gathers what the experimenter asks for. Until it is closed, Ctrl-C ends the visit in good order."""
+    """Collects the experimenter's requests. Until it is closed, Ctrl-C ends the visit cleanly."""
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
-        self._console: SupervisedProcess | None = None
+        self.console: SupervisedProcess | None = None
         self._status_sent_s = 0.0
         self._is_interrupted = False
         self._polled_s = time.monotonic()
@@ -43,31 +43,21 @@ class Controls:
         if threading.current_thread() is threading.main_thread():
             for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
                 if number := getattr(signal, name, None):  # no system has them all
-                    usual_handler = signal.signal(number, self._interrupt)
-                    self._undo.callback(signal.signal, number, usual_handler)
-
-    @property
-    def has_console(self) -> bool:
-        """Whether the experimenter has a window of their own."""
-        return self._console is not None
-
-    def open_console(self, job: ConsoleJob) -> SupervisedProcess:
-        """Start the console's process. The caller stops it."""
-        self._console = SupervisedProcess(job)
-        return self._console
+                    previous_handler = signal.signal(number, self._interrupt)
+                    self._undo.callback(signal.signal, number, previous_handler)
 
     def poll(self, inputs: list[Input], status: Callable[[], ConsoleStatus]) -> Frame:
-        """Add the experimenter's requests to a frame's inputs. Raises Stopped if the visit is to end."""
+        """Add the experimenter's requests to a frame's inputs. Raises Stopped if the visit must end."""
         self._polled_s = time.monotonic()
         frame = Frame(inputs)
         for given in inputs:
             if isinstance(given, Key) and given.name in SHORTCUTS:
                 frame.requests.add(SHORTCUTS[given.name])
-        if self._console:
-            self._read_console(self._console.child, frame)
+        if self.console:
+            self._read_console(self.console.child, frame)
             if time.monotonic() - self._status_sent_s > _STATUS_EVERY_S:
                 self._status_sent_s = time.monotonic()
-                self._console.child.send(status())
+                self.console.child.send(status())
         if self._is_interrupted:
             raise Stopped("interrupted")
         if Closed() in inputs or "quit" in frame.requests:
@@ -75,7 +65,7 @@ class Controls:
         return frame
 
     def close(self) -> None:
-        """Give Ctrl-C its usual meaning back."""
+        """Restore the previous signal handlers."""
         self._undo.close()
 
     def _read_console(self, console: ChildProcess, frame: Frame) -> None:
@@ -90,8 +80,8 @@ class Controls:
                 self._say(f"The console failed: {message.error}")
 
     def _interrupt(self, number: int, frame: object) -> None:
-        """The next frame ends the visit. If frames have stopped coming, whatever hangs is interrupted."""
+        """End the visit at the next frame, or raise KeyboardInterrupt if the frame loop hangs."""
         self._is_interrupted = True
         if time.monotonic() > self._polled_s + _HUNG_AFTER_S:
-            self._polled_s = time.monotonic()  # the files are now closed, which must not be interrupted too
+            self._polled_s = time.monotonic()  # so that a second Ctrl-C cannot interrupt the clean-up
             raise KeyboardInterrupt

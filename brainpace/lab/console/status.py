@@ -1,4 +1,4 @@
-"""The one owner of the console's status."""
+"""The status that the console shows."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,14 +16,14 @@ _HISTORY = 120  # values in each plot
 
 
 class StatusBoard:
-    """The visit and its runs say here what is happening, and `status` follows."""
+    """Holds the console's status, which the visit and its runs update."""
 
     def __init__(self) -> None:
         self._status = ConsoleStatus()
 
     @property
     def status(self) -> ConsoleStatus:
-        """What the console should show now. In a blind visit, that is only how far the run is."""
+        """The status to show. In a blind visit, a run is reduced to its progress."""
         run = self._status.run
         if run and self._status.is_blind:
             shown = RunProgress(
@@ -33,38 +33,38 @@ class StatusBoard:
         return self._status
 
     def begin_visit(self, participant: str, is_blind: bool = False) -> None:
-        """Name the participant, and say whether their group is to be kept from the experimenter."""
+        """Set the participant, and whether their group is hidden from the experimenter."""
         self._status = replace(self._status, participant=participant, is_blind=is_blind)
 
     def set_phase(self, phase: str, allowed: Iterable[RequestName] = ()) -> None:
-        """Say what is going on, and which buttons are on."""
+        """Set the description of the current phase, and the buttons that are enabled."""
         self._status = replace(self._status, phase=phase, allowed=tuple(allowed))
 
     def set_problems(self, problems: Iterable[str]) -> None:
-        """List what is wrong at this moment."""
+        """Set the current problems."""
         self._status = replace(self._status, problems=tuple(problems))
 
     def set_findings(self, findings: Iterable[Finding]) -> None:
-        """List the results of the checks before a run."""
+        """Set the results of the checks before a run."""
         self._status = replace(self._status, findings=tuple(findings))
 
     def set_models(self, evidence: DetectorEvidence | None, warnings: Iterable[ResultWarning]) -> None:
-        """Give the evidence of the next run's detector, and the warnings of all its models."""
+        """Set the evidence for the next run's detector, and the warnings of all its models."""
         self._status = replace(self._status, evidence=evidence, warnings=tuple(warnings))
 
     def warn(self, warning: ResultWarning) -> None:
-        """Add a warning that the run itself gives, in place of an earlier one on its topic."""
+        """Add a warning that arises during a run. It replaces any earlier warning on the same topic."""
         others = [other for other in self._status.warnings if other.topic != warning.topic]
         self._status = replace(self._status, warnings=(*others, warning))
 
     def begin_run(self, number: int, progress: RunProgress) -> None:
-        """Put empty plots in the evidence's place. Only the warnings and the detector's finding stay."""
+        """Replace the evidence by empty plots. Only the warnings and the detector's finding are kept."""
         self.set_findings(finding for finding in self._status.findings if finding.topic == "detector")
         self.set_paused(number, is_paused=False)
         self._status = replace(self._status, evidence=None, run=progress)
 
     def set_paused(self, number: int, is_paused: bool) -> None:
-        """Say whether this run is paused or going on."""
+        """Set whether the run is paused."""
         self.set_phase(f"Run {number}, paused" if is_paused else f"Run {number}", ("pause", "abort"))
         self._status = replace(self._status, is_paused=is_paused)
 
@@ -88,7 +88,7 @@ class StatusBoard:
         self._status = replace(self._status, run=progress)
 
     def follow_screens(self, view: View, left_s: float | None) -> None:
-        """Say what the participant has before them, and how long the run still lasts."""
+        """Record what the participant's screens show, and the time left in the run."""
         assert self._status.run, "begin_run comes first"
         progress = replace(
             self._status.run,
@@ -100,13 +100,11 @@ class StatusBoard:
         self._status = replace(self._status, run=progress)
 
     def end_run(self) -> None:
-        """Switch the run's buttons off. Its plots stay, and a block has none."""
-        if self._status.run and self._status.run.block:
-            self._status = replace(self._status, run=None)
-        elif self._status.run:
-            over = replace(self._status.run, left_s=None, question=None, is_frozen=False, on_autopilot=())
-            self._status = replace(self._status, run=over)
-        self._status = replace(self._status, allowed=(), is_paused=False, problems=())
+        """Disable the run's buttons. Its plots are kept, except for a block, which has none."""
+        kept = None
+        if (run := self._status.run) and not run.block:
+            kept = replace(run, left_s=None, question=None, is_frozen=False, on_autopilot=())
+        self._status = replace(self._status, run=kept, allowed=(), is_paused=False, problems=())
 
 
 def _extended(values: tuple[Value, ...], value: Value) -> tuple[Value, ...]:

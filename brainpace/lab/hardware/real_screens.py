@@ -1,7 +1,8 @@
 """The participant's screens as real windows."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import astuple, replace
 from typing import Any
 
@@ -27,25 +28,29 @@ from mmi.views.inputs import Input, Key, Page, Pointer
 from robots.layout import Layout
 
 
-def place_with_console(screens: str | None, console_screen: str | None) -> Placement:
-    """Where the participant's screens and the console go. Raises InputError if they cannot be kept apart."""
+@contextmanager
+def _as_input_error() -> Iterator[None]:
     try:
-        return place_windows(screens, console_screen)
+        yield
     except (ScreenError, RuntimeError) as error:
         raise InputError(str(error)) from error
 
 
+def place_with_console(screens: str | None, console_screen: str | None) -> Placement:
+    """Place the participant's screens and the console. Raises InputError if they would overlap."""
+    with _as_input_error():
+        return place_windows(screens, console_screen)
+
+
 class RealScreens(HeadlessScreens):
-    """Draws runs and pages. With a tracker, the mouse's and the gamepad's buttons click where it points."""
+    """Draws runs and pages. With a tracker, mouse and gamepad buttons click at the tracker's position."""
 
     def __init__(
         self, screens: str | None, texts: Mapping[str, str], has_patch: bool, tracker: Tracker | None
     ) -> None:
         super().__init__()
-        try:
+        with _as_input_error():
             self._display = Display(parse_screen_map(screens))
-        except (ScreenError, RuntimeError) as error:
-            raise InputError(str(error)) from error
         self.period_s = self._display.refresh_s or self.period_s
         self._texts = texts
         self._has_patch = has_patch
@@ -56,11 +61,11 @@ class RealScreens(HeadlessScreens):
         self._loop_panel: LoopPanel | None = None
 
     def describe(self) -> dict[str, Any]:
-        """The windows and their vsync, as a run stores them."""
+        """Describe the windows and their vsync in the form that a run stores."""
         return self._display.describe()
 
     def wait_for_frame(self) -> None:
-        """With vsync the flip does the waiting, except in a hidden window, where it returns at once."""
+        """Wait for the next frame. With vsync the flip waits, but in a hidden window it returns at once."""
         if self._display.refresh_s:
             time.sleep(max(0.0, self._due_s - now_s()))
             self._due_s = now_s() + self.period_s / 2
@@ -68,7 +73,7 @@ class RealScreens(HeadlessScreens):
             super().wait_for_frame()
 
     def poll(self) -> list[Input]:
-        """Read the input devices, and follow a window that was resized."""
+        """Read the input devices, and update the layout if a window was resized."""
         inputs = self._display.poll()
         if self._tracker and not self._tracker.problem:
             inputs = self._aimed_by(self._tracker, inputs)
@@ -82,11 +87,11 @@ class RealScreens(HeadlessScreens):
         self._interface.frame(view)
 
     def add_loop_panel(self, loop_at: Callable[[float], LoopView]) -> None:
-        """Make room for the panel in the runs to come. It takes in their banner."""
+        """Reserve space for the demo's panel in later runs. The panel also shows their banner."""
         self._loop_at = loop_at
 
     def commands(self, inputs: list[Input], view: View) -> list[Command]:
-        """The commands that the pointer and the number keys give. The pointer also pans and zooms."""
+        """Return the commands given with the pointer and the keys. The pointer also pans and zooms."""
         assert self._interface
         found = []
         for given in inputs:
@@ -113,8 +118,9 @@ class RealScreens(HeadlessScreens):
         self.flash(page, is_lit=False)
 
     def show_stimulus(self, stimulus: Stimulus) -> float:
-        """Draw and flip, without a tracker's pointer, which would draw the eyes away."""
+        """Draw and flip. The mouse cursor and a tracker's pointer are hidden, as they would attract gaze."""
         self._page = None
+        self._display.show_cursor(False)
         return self._display.show(stimulus_sprites(stimulus, self._display.screens, self._texts), now_s)
 
     def flash(self, page: Page, is_lit: bool) -> float:
@@ -125,7 +131,7 @@ class RealScreens(HeadlessScreens):
         return self._show(self._page.sprites, is_lit)
 
     def clicked(self, inputs: list[Input]) -> str | int | None:
-        """What the first press of the main button hit on the last page."""
+        """Return what the first press of the main button hit on the current page."""
         for given in inputs:
             if self._page and isinstance(given, Pointer) and given.kind == "down" and given.button == "main":
                 return self._page.hit(given.at)
@@ -133,17 +139,15 @@ class RealScreens(HeadlessScreens):
 
     def open_sound(self) -> None:
         """Open the sound card, or raise InputError."""
-        try:
+        with _as_input_error():
             sound.open_sound()
-        except ScreenError as error:
-            raise InputError(str(error)) from error
 
     def play_tone(self, is_high: bool, duration_s: float = 0.1) -> None:
         """Start a tone on the sound card."""
         sound.play(is_high, duration_s)
 
     def viewpoint(self) -> dict[str, Any]:
-        """The camera, the pointer and the screens, as a snapshot stores them."""
+        """Return the camera, the pointer and the screens in the form that a snapshot stores."""
         assert self._interface
         return {
             "camera": [round(value, 3) for value in astuple(self._interface.camera)],
@@ -157,7 +161,7 @@ class RealScreens(HeadlessScreens):
 
     @property
     def _run_screens(self) -> Screens:
-        """The screens, with the strip that the demo's panel takes from the map."""
+        """The screens during a run. The demo's panel takes a strip from the map."""
         screens = self._display.screens
         return replace(screens, foot_px=strip_px(screens)) if self._loop_at else screens
 
@@ -167,13 +171,13 @@ class RealScreens(HeadlessScreens):
         return self._loop_panel.sprites(loop, note)
 
     def _hits_panel(self, pointer: Pointer) -> bool:
-        """A press on the demo's panel must not reach the ground behind it."""
+        """Whether this is a press on the demo's panel, which must not reach the map behind it."""
         if self._loop_panel is None or pointer.kind != "down":
             return False
         return self._loop_panel.rect.collidepoint(pointer.at)
 
     def _aimed_by(self, tracker: Tracker, inputs: list[Input]) -> list[Input]:
-        """The tracker's own input, and the other devices' clicks moved to where it points."""
+        """Return the tracker's input, and the other devices' clicks moved to the tracker's position."""
         size = self._display.screens.canvas.size
         aimed: list[Input] = [*tracker.poll(size)]
         self._display.pointer = tracker.at(size)

@@ -1,4 +1,4 @@
-"""All that the participant sees, hears and touches, at the pace of the frames."""
+"""The interface to everything that the participant sees, hears and touches."""
 
 import time
 from collections.abc import Callable
@@ -14,14 +14,14 @@ from robots.layout import Layout
 
 
 class HeadlessScreens:
-    """The screens of `--headless`: frames pass, and nothing is shown. `RealScreens` overrides each method."""
+    """The screens of `--headless`, which time frames but show nothing. `RealScreens` extends them."""
 
     def __init__(self) -> None:
         self.period_s = 1 / 60
         self._due_s = now_s()
 
     def describe(self) -> dict[str, Any] | None:
-        """The windows and their vsync, as a run stores them."""
+        """Describe the windows and their vsync in the form that a run stores."""
         return None
 
     def wait_for_frame(self) -> None:
@@ -30,17 +30,17 @@ class HeadlessScreens:
         time.sleep(max(0.0, self._due_s - now_s()))
 
     def poll(self) -> list[Input]:
-        """What the participant has done since the last call."""
+        """Return the participant's input since the last call."""
         return []
 
     def set_scene(self, layout: Layout, messages: MessageSettings, view: View) -> None:
-        """Prepare a run's map. That takes a moment, so call it before the run."""
+        """Prepare a run's map. This is slow, so call it before the run."""
 
     def add_loop_panel(self, loop_at: Callable[[float], LoopView]) -> None:
-        """For the demo only: show the loop below the map. `loop_at` gives it for an LSL time."""
+        """Show the demo's panel below the map. `loop_at` returns its content for an LSL time."""
 
     def commands(self, inputs: list[Input], view: View) -> list[Command]:
-        """The commands that these inputs give during a run."""
+        """Translate the input during a run into commands."""
         return []
 
     def show_run(self, view: View, banner: str | None = None) -> float:
@@ -55,17 +55,17 @@ class HeadlessScreens:
         return now_s()
 
     def clicked(self, inputs: list[Input]) -> str | int | None:
-        """The button or choice of the last page that was clicked."""
+        """Return the button or choice that was clicked on the current page."""
         return None
 
     def open_sound(self) -> None:
-        """Get ready to play tones. Raises InputError if there are screens, and no sound."""
+        """Prepare to play tones. Real screens raise InputError if there is no sound output."""
 
     def play_tone(self, is_high: bool, duration_s: float = 0.1) -> None:
         """Start a tone, without waiting for it."""
 
     def viewpoint(self) -> dict[str, Any]:
-        """What a snapshot needs beside the view: the camera, the pointer and the screens."""
+        """Return what a snapshot stores besides the view: the camera, the pointer and the screens."""
         return {}
 
     def close(self) -> None:

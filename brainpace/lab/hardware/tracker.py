@@ -15,7 +15,7 @@ _FIND_S = 5.0
 
 
 class Tracker:
-    """Follows the stream. Samples that are no numbers, as in a blink, leave the pointer where it is."""
+    """Reads the stream in a thread. Non-finite samples, as during a blink, do not move the pointer."""
 
     def __init__(self, name: str) -> None:
         stream = find_one(f'pointer stream "{name}"', lambda s: s.is_called(name), _FIND_S, "--pointer NAME")
@@ -24,7 +24,7 @@ class Tracker:
                 f"the pointer stream {stream} must have 2 or 3 numbers a sample: x, y and a button"
             )
 
-        def is_alike(other: Stream) -> bool:
+        def is_compatible(other: Stream) -> bool:
             return other.is_called(name) and not other.is_text and other.n_channels == stream.n_channels
 
         self.name = name
@@ -32,22 +32,22 @@ class Tracker:
         self._x = 0.5
         self._y = 0.5
         self._samples: deque[list[float]] = deque(maxlen=5000)
-        self._subscription = Subscription(is_alike, stream)
+        self._subscription = Subscription(is_compatible, stream)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._listen, daemon=True)
         self._thread.start()
 
     @property
     def problem(self) -> str | None:
-        """Why the pointer does not move, if its stream is gone."""
+        """A message if the stream has disappeared, or else None."""
         return None if self._subscription.connection else f'the pointer stream "{self.name}" is gone'
 
     def at(self, size: tuple[int, int]) -> tuple[float, float]:
-        """Where it points, in pixels of a canvas of this size."""
+        """Return the pointer's position, in pixels of a canvas of this size."""
         return self._x * (size[0] - 1), self._y * (size[1] - 1)
 
     def poll(self, size: tuple[int, int]) -> list[Pointer]:
-        """The moves and presses since the last call. Of moves in a row, only the last is kept."""
+        """Return the moves and presses since the last call. Of consecutive moves, only the last is kept."""
         found: list[Pointer] = []
         for x, y, *button in drain(self._samples):
             self._x = min(max(x, 0), 1)

@@ -10,20 +10,20 @@ import serial
 
 from brainpace_common.errors import InputError
 
-_REMARK_BYTE = 9
+_COMMENT_BYTE = 9
 _RESPONSE_BYTE = 8
-# An answer to a probe is coded like a stimulus. It must not hold up the next question, in the same frame.
+# An answer to a probe has a stimulus code, but must not delay the next question in the same frame.
 _ANSWER_BYTE = 6
 _REOPEN_EVERY_S = 1.0
-# A late stimulus stays a problem for this long, so that it reaches the console as well as the log.
+# A late trigger is reported for this long, so that it reaches the console as well as the log.
 _REPORT_LATE_FOR_S = 2.0
 
 
 class Triggers:
-    """A box holds its lines at the last byte, so each marker is followed by a 0. Sending never waits.
+    """Sends markers without blocking. A box holds its last byte, so each marker is followed by a 0.
 
-    No pulse is shorter than `pulse_s`. A thread ends it, so its length does not follow the frames.
-    Times are `perf_counter`'s, because `monotonic` steps by 15.6 ms on Windows before Python 3.13.
+    A pulse lasts at least `pulse_s`. A thread ends it, so its length does not depend on the frame rate. Times
+    come from `perf_counter`, because `monotonic` steps by 15.6 ms on Windows before Python 3.13.
     """
 
     def __init__(self, port: str, baud: int = 115_200, pulse_s: float = 0.008) -> None:
@@ -33,7 +33,7 @@ class Triggers:
         self._is_high = False
         self._last_byte = 0
         self._changed_s = -math.inf
-        self._held_up_s = -math.inf
+        self._delayed_s = -math.inf
         self._failure: str | None = None
         self._is_closing = False
         self._lock = threading.Lock()
@@ -48,27 +48,27 @@ class Triggers:
 
     @property
     def problem(self) -> str | None:
-        """What is wrong with the triggers at this moment."""
+        """The current problem with the triggers, or None."""
         if self._failure:
             return f"the trigger port failed: {self._failure}"
-        if time.perf_counter() - self._held_up_s < _REPORT_LATE_FOR_S:
+        if time.perf_counter() - self._delayed_s < _REPORT_LATE_FOR_S:
             return "a stimulus's trigger was late, as another pulse was under way; its LSL marker was not"
         return None
 
     def send(self, *markers: str) -> None:
-        """Send a frame's markers: `S  n` as the byte n, a response as 8, words as 9. Stimuli go first."""
+        """Send a frame's markers, stimuli first: `S  n` as the byte n, a response as 8, and text as 9."""
         with self._lock:
             for marker in markers:
                 byte = _byte_for(marker)
-                if byte in (_ANSWER_BYTE, _RESPONSE_BYTE, _REMARK_BYTE):
+                if byte in (_ANSWER_BYTE, _RESPONSE_BYTE, _COMMENT_BYTE):
                     self._responses.append(byte)
                 else:
                     self._stimuli.append(byte)
             if markers:
                 self._advance()
                 self._has_work.set()
-            if markers and self._stimuli:
-                self._held_up_s = time.perf_counter()
+                if self._stimuli:
+                    self._delayed_s = time.perf_counter()
 
     def update(self) -> None:
         """Try to open a failed port again. Call it once a frame."""
@@ -94,7 +94,7 @@ class Triggers:
                     self._has_work.clear()
                     continue
                 due_s = self._changed_s + self._pulse_s
-            # On Windows, `sleep` has a fine timer, and an event's timeout has the coarse one.
+            # On Windows, `sleep` has a high-resolution timer, but an event's timeout does not.
             time.sleep(max(0.0, due_s - time.perf_counter()))
 
     def _advance(self) -> None:
@@ -103,7 +103,7 @@ class Triggers:
             self._write(0)
         if self._is_high:
             return
-        # The lines rest for a pulse's length. A stimulus skips that, unless it would merge with its like.
+        # The lines stay low for `pulse_s`. A stimulus need not wait, unless it repeats the last code.
         if self._stimuli:
             if self._has_held() or self._stimuli[0] != self._last_byte:
                 self._write(self._stimuli.popleft())
@@ -135,4 +135,4 @@ class Triggers:
 def _byte_for(marker: str) -> int:
     if stimulus := re.fullmatch(r"S *(\d+)", marker):
         return int(stimulus[1])
-    return _RESPONSE_BYTE if re.fullmatch(r"R *\d+", marker) else _REMARK_BYTE
+    return _RESPONSE_BYTE if re.fullmatch(r"R *\d+", marker) else _COMMENT_BYTE

@@ -6,27 +6,22 @@ import uuid
 from brainpace.lab.processes.children import Parent, SupervisedProcess
 from brainpace.lab.processes.messages import BoardJob, BoardReleased, Failure, ReleaseBoard
 from brainpace_common.errors import InputError
-from ebr.acquisition.brainflow.board import Board, parse_board
+from ebr.acquisition.brainflow.board import parse_board
 from ebr.acquisition.brainflow.sender import serve_board
 from ebr.acquisition.lsl.discovery import POLL_S, Search, Stream
 
-# A Bluetooth board is first searched for.
+# This includes the time to search for a Bluetooth board.
 _OPEN_WITHIN_S = 90.0
 _RELEASE_WITHIN_S = 3.0
 
 
-def stream_name(board: Board) -> str:
-    """The same in every visit, so that a measured display delay is found again."""
-    return f"BrainFlow-{board.name}"
-
-
 def new_source_id() -> str:
-    """What tells this board's stream from that of another of its kind."""
+    """Return a source ID that distinguishes this board's stream from others of the same type."""
     return f"brainpace-brainflow-{uuid.uuid4().hex[:12]}"
 
 
 class BoardSender:
-    """Starts the board that `source` names, and starts it again if it is lost."""
+    """Starts the board that `source` names, and restarts it if the connection is lost."""
 
     def __init__(self, source: str) -> None:
         self._board = parse_board(source)
@@ -35,7 +30,7 @@ class BoardSender:
         self._first_child = self._sender.child
 
     def wait_for_stream(self) -> Stream:
-        """The board's stream. Raises InputError with the cause if the board does not open."""
+        """Return the board's stream. Raises InputError with the cause if the board does not open."""
         search = Search()
         deadline_s = time.monotonic() + _OPEN_WITHIN_S
         while time.monotonic() < deadline_s:
@@ -52,18 +47,19 @@ class BoardSender:
         raise InputError(f"{self._board} did not open in {_OPEN_WITHIN_S:g} s; check its power and its link")
 
     def close(self) -> None:
-        """End the stream. A board that is not released first goes on sending, or stays connected."""
+        """Release the board and end the stream. Otherwise the board would keep sending, or stay connected."""
         child = self._sender.child
         child.send(ReleaseBoard())
         deadline_s = time.monotonic() + _RELEASE_WITHIN_S
         while child.is_alive and time.monotonic() < deadline_s and BoardReleased() not in child.receive():
             time.sleep(POLL_S)
-        self._sender.stop()
+        self._sender.close()
 
 
 def serve_parent(job: BoardJob, parent: Parent) -> None:
-    """Run the board until the parent wants it released."""
+    """In the child process, run the board until the parent asks for its release."""
     board = parse_board(job.source)
-    serve_board(board, stream_name(board), job.source_id, lambda: ReleaseBoard() in parent.receive())
+    # The stream has the same name in every visit, so that a measured display delay is found again.
+    serve_board(board, f"BrainFlow-{board.name}", job.source_id, lambda: ReleaseBoard() in parent.receive())
     parent.send(BoardReleased())
-    time.sleep(_RELEASE_WITHIN_S)  # a child that ends by itself is started again
+    time.sleep(_RELEASE_WITHIN_S)  # wait to be ended, because a child that exits is restarted

@@ -1,4 +1,4 @@
-"""Child processes that exchange messages with their parent, and end when it does, however it ends."""
+"""Child processes that exchange messages with their parent, and end when it ends, even if it crashes."""
 
 import contextlib
 import os
@@ -14,8 +14,8 @@ from brainpace.lab.processes.messages import Job, Message, decode, encode
 from brainpace_common.errors import LOGGER
 
 Item = TypeVar("Item")
-# A child is light on cores and memory, so that the frame loop keeps its own.
-_LIGHT = {
+# Children use few cores and little memory, so that they do not slow down the frame loop.
+_RESOURCE_LIMITS = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
@@ -24,17 +24,17 @@ _LIGHT = {
 _RESTART_EVERY_S = 1.0
 # On Windows, Ctrl-C does not interrupt a wait.
 _SIGNAL_CHECK_S = 0.2
-# A process that a child started itself may keep its standard error open for good.
-_LAST_WORDS_S = 1.0
+# A process started by a child may keep the child's standard error open indefinitely.
+_STDERR_TIMEOUT_S = 1.0
 
 
 def drain(waiting: deque[Item]) -> list[Item]:
-    """Take all that is waiting. What another thread appends meanwhile stays for the next call."""
+    """Remove and return all items. Those that another thread appends meanwhile stay for the next call."""
     return [waiting.popleft() for _ in range(len(waiting))]
 
 
 class ChildProcess:
-    """Does one job in a process of its own. Sending and receiving never wait, and its errors are logged."""
+    """Runs one job in its own process, and logs its errors. Sending and receiving never block."""
 
     def __init__(self, job: Job) -> None:
         self.started_s = time.monotonic()
@@ -44,14 +44,14 @@ class ChildProcess:
         self._is_stopped = False
         self._has_hung_up = False
         self._news = threading.Condition()
-        # In a group of its own, so that Ctrl-C reaches only the parent, which then stops things in order.
-        # The role is only there to be read in a list of processes.
+        # A separate process group keeps Ctrl-C from the child, so that the parent can stop it in order.
+        # The role is an argument only so that it shows in a list of processes.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "brainpace.lab.worker", job.role],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env=os.environ | _LIGHT | {"PYTHONIOENCODING": "utf-8"},
+            env=os.environ | _RESOURCE_LIMITS | {"PYTHONIOENCODING": "utf-8"},
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
@@ -64,16 +64,16 @@ class ChildProcess:
 
     @property
     def is_alive(self) -> bool:
-        """True until it has ended and all that it said can be received."""
+        """True until the process has ended and all its messages are ready to be received."""
         return self._process.poll() is None or self._reader.is_alive()
 
     @property
     def has_news(self) -> bool:
-        """Whether there is a message to receive, or none will ever come."""
+        """Whether a message is waiting, or the child has closed its pipe."""
         return bool(self._inbox) or self._has_hung_up
 
     def wait(self, timeout_s: float) -> None:
-        """Wait at most this long for news."""
+        """Wait until `has_news` is true, for at most `timeout_s`."""
         until_s = time.monotonic() + timeout_s
         with self._news:
             while not self.has_news and (left_s := until_s - time.monotonic()) > 0:
@@ -88,14 +88,14 @@ class ChildProcess:
         """Take what the child has sent since the last call."""
         return drain(self._inbox)
 
-    def stop(self) -> None:
-        """End the process. Children hold nothing that could be lost, so there is no need to ask first."""
+    def close(self) -> None:
+        """Kill the process. Children hold no unsaved data, so they need no warning."""
         with contextlib.suppress(queue.Full):
             self._outbox.put_nowait(None)
         self._is_stopped = self._is_stopped or not self._has_hung_up
         self._process.kill()
         self._process.wait()
-        self._error_reader.join(_LAST_WORDS_S)
+        self._error_reader.join(_STDERR_TIMEOUT_S)
 
     def _write(self) -> None:
         assert self._process.stdin
@@ -127,25 +127,25 @@ class ChildProcess:
 
 
 class SupervisedProcess:
-    """A child that is started again whenever it dies. A thread does that, as starting one takes a while."""
+    """A child that is restarted whenever it dies. A thread does this, because starting a process is slow."""
 
     def __init__(self, job: Job) -> None:
         self.child = ChildProcess(job)
         self._job = job
         self._stopping = threading.Event()
-        self._keeper = threading.Thread(target=self._keep_alive, daemon=True)
-        self._keeper.start()
+        self._supervisor = threading.Thread(target=self._keep_alive, daemon=True)
+        self._supervisor.start()
 
-    def stop(self) -> None:
-        """End the process for good."""
+    def close(self) -> None:
+        """End the process, and do not restart it."""
         self._stopping.set()
-        self._keeper.join()
-        self.child.stop()
+        self._supervisor.join()
+        self.child.close()
 
     def _keep_alive(self) -> None:
         while not self._stopping.wait(0.1):
             if not self.child.is_alive and time.monotonic() - self.child.started_s > _RESTART_EVERY_S:
-                self.child.stop()
+                self.child.close()
                 self.child = ChildProcess(self._job)
 
 
@@ -153,11 +153,11 @@ class Parent:
     """The child's end of the pipes. The process exits as soon as the pipe from its parent closes."""
 
     def __init__(self) -> None:
-        # Not sys.stdin, whose lock the listening thread would still hold when the interpreter shuts down.
-        # And away from descriptor 0, where on Windows a loading library would wait for our read.
+        # Avoid sys.stdin, whose lock the listening thread would still hold at interpreter shutdown.
+        # Also avoid descriptor 0, because on Windows loading a library would block on our read of it.
         self._pipe = os.fdopen(os.dup(0), "rb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        # Whatever a library or a plug-in prints goes to the log, and cannot tear a message apart.
+        # Anything that a library or a plug-in prints goes to the log, where it cannot corrupt a message.
         self._pipe_to_parent = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)
         sys.stdout = sys.stderr

@@ -1,4 +1,4 @@
-"""A run's side of its talk with the eBR process. Whatever arrives is checked before it counts."""
+"""A run's connection to the eBR process. Every report is validated before it is used."""
 
 import base64
 import math
@@ -25,14 +25,15 @@ from mmi.events.kinds import FIRST_MESSAGE, VerdictIgnored
 
 _DOWN_AFTER_S = 2.0
 _HUNG_AFTER_S = 5.0
-_LONGEST_START_S = 60.0
+_START_TIMEOUT_S = 60.0
 _QUOTED_CHARACTERS = 200
 
 
 class EbrClient:
     """Sends the job and the markers, and receives verdicts and readings.
 
-    With `start_process` it runs the eBR process too, and starts it again if it dies or hangs.
+    `model_file` holds the detector's file, and is empty if there is no detector. With `start_process`, the
+    client also starts the eBR process, and restarts it if it dies or hangs.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class EbrClient:
         self._verdicts: deque[Verdict] = deque()
         self._readings: deque[Reading] = deque(maxlen=100)
         self._ignored: deque[VerdictIgnored] = deque(maxlen=50)
-        self._tasks: dict[float, int] = {}  # by their first message's stamp
+        self._tasks: dict[float, int] = {}  # task IDs by the timestamp of their first message
         self._classified: set[int] = set()
         self._latest_states: dict[str, StateReport] = {}  # by reader
         self._signal_names = {*LIVE, *signals}
@@ -72,24 +73,22 @@ class EbrClient:
 
     @property
     def problem(self) -> str | None:
-        """Why no verdict can come. None once the eBR process says that both markers and EEG reach it."""
+        """The reason why no verdict can come, or None once markers and EEG both reach the eBR process."""
         heartbeat = self._heartbeat
         if heartbeat is None or time.monotonic() - self._heartbeat_s > _DOWN_AFTER_S:
             if refusal := self._refusal:
                 return f"the eBR process cannot serve this run: {refusal}"
             return "the eBR process does not answer"
-        if heartbeat.problem:
-            return f"the eBR process says: {heartbeat.problem}"
-        return None
+        return f"the eBR process says: {heartbeat.problem}" if heartbeat.problem else None
 
     @property
     def drift(self) -> str | None:
-        """The text of the warning `drift`, once the eBR process gives it."""
+        """The text of the warning `drift`, if the eBR process has given it."""
         heartbeat = self._heartbeat
         return heartbeat.drift if heartbeat else None
 
     def cue(self, marker: str, timestamp: float, task_id: int) -> None:
-        """Send a task's marker, at its LSL time."""
+        """Send a task's marker with its LSL timestamp."""
         if marker == FIRST_MESSAGE:
             self._tasks[timestamp] = task_id
         if self._cues:
@@ -100,19 +99,19 @@ class EbrClient:
         return drain(self._verdicts)
 
     def take_readings(self) -> list[Reading]:
-        """Take the state readers' values that have come since the last call."""
+        """Take the signals' readings that have come since the last call."""
         return drain(self._readings)
 
     def take_ignored(self) -> list[VerdictIgnored]:
-        """Take an event for each report that was refused since the last call."""
+        """Take an event for each report that was ignored since the last call."""
         return drain(self._ignored)
 
     def close(self) -> None:
-        """End the cue stream, and the process if it is ours."""
+        """End the cue stream, and the eBR process if this client started it."""
         self._stopping.set()
         self._thread.join()
         if self._process:
-            self._process.stop()
+            self._process.close()
         self._cues = None
 
     def _listen(self) -> None:
@@ -132,7 +131,7 @@ class EbrClient:
         reports.close()
 
     def _supervise(self, child: ChildProcess) -> None:
-        """Take note of why the process fails, and stop it if it hangs. Its keeper then starts another."""
+        """Record why the process fails, and kill it if it hangs, so that it is restarted."""
         for message in child.receive():
             if isinstance(message, Failure) and message.error != self._refusal:
                 LOGGER.error("The eBR process cannot serve this run: %s", message.error)
@@ -140,10 +139,10 @@ class EbrClient:
         if self._heartbeat_s > child.started_s:
             deadline_s = self._heartbeat_s + _HUNG_AFTER_S
         else:
-            deadline_s = child.started_s + _LONGEST_START_S
+            deadline_s = child.started_s + _START_TIMEOUT_S
         if time.monotonic() > deadline_s and child.is_alive:
             LOGGER.error("The eBR process sends no heartbeat, and is started again")
-            child.stop()
+            child.close()
 
     def _read(self, text: str) -> None:
         try:
@@ -164,17 +163,15 @@ class EbrClient:
 
     def _accept_state(self, state: StateReport, text: str) -> None:
         last = self._latest_states.get(state.reader)
-        is_duplicate = (
-            last is not None and last.first_stamp == state.first_stamp and state.index <= last.index
-        )
+        is_duplicate = last and last.first_stamp == state.first_stamp and state.index <= last.index
         if is_duplicate or state.reader not in self._signal_names:
             self._ignore("duplicate or foreign reading", text)
             return
         self._latest_states[state.reader] = state
         self._readings.append(Reading(state.reader, state.index, state.value, state.alarm, state.first_stamp))
 
-    def _accept_verdict(self, verdict_report: VerdictReport, text: str) -> None:
-        task_id = self._tasks.get(verdict_report.marker_stamp)
+    def _accept_verdict(self, report: VerdictReport, text: str) -> None:
+        task_id = self._tasks.get(report.marker_stamp)
         if task_id is None:
             self._ignore("foreign: for no message of this run", text)
         elif task_id in self._classified:
@@ -183,12 +180,12 @@ class EbrClient:
             self._classified.add(task_id)
             verdict = Verdict(
                 task_id=task_id,
-                detected=verdict_report.detected,
-                score=verdict_report.score,
-                reason=verdict_report.reason,
-                first_stamp=verdict_report.first_stamp,
-                onset_stamp=verdict_report.onset_stamp,
-                onset_sample=verdict_report.onset_sample,
+                detected=report.detected,
+                score=report.score,
+                reason=report.reason,
+                first_stamp=report.first_stamp,
+                onset_stamp=report.onset_stamp,
+                onset_sample=report.onset_sample,
             )
             self._verdicts.append(verdict)
 

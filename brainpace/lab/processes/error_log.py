@@ -15,17 +15,17 @@ _FORMAT = "%(asctime)s %(levelname)s [%(threadName)s] %(message)s"
 
 
 class ErrorLog:
-    """Collects what is logged until it is closed, and any exception that ends a thread.
+    """Collects log messages, and any exception that ends a thread, until it is closed.
 
-    The log waits in memory until the session has a folder. If it never gets one, it goes to the terminal.
+    The log is kept in memory until the session has a folder. If none is made, it is printed in the terminal.
     """
 
     def __init__(self, say: Callable[[str], None]) -> None:
         self._say = say
-        self._waiting = io.StringIO()
-        self._handler: logging.StreamHandler[io.TextIOBase] = logging.StreamHandler(self._waiting)
+        self._buffer = io.StringIO()
+        self._handler: logging.StreamHandler[io.TextIOBase] = logging.StreamHandler(self._buffer)
         self._handler.setFormatter(logging.Formatter(_FORMAT))
-        self._usual_hook = threading.excepthook
+        self._previous_hook = threading.excepthook
         LOGGER.addHandler(self._handler)
         threading.excepthook = self._log_thread_error
 
@@ -35,7 +35,7 @@ class ErrorLog:
         file.write(f"Errors and diagnostic output of Brainpace {__version__}\n")
         self._handler.acquire()
         try:
-            file.write(self._waiting.getvalue())
+            file.write(self._buffer.getvalue())
             self._handler.setStream(file)
             self._handler.flush()
         finally:
@@ -43,10 +43,10 @@ class ErrorLog:
 
     def close(self) -> None:
         """Stop collecting."""
-        threading.excepthook = self._usual_hook
+        threading.excepthook = self._previous_hook
         LOGGER.removeHandler(self._handler)
-        if self._handler.stream is self._waiting:
-            print(self._waiting.getvalue(), end="", file=sys.stderr)
+        if self._handler.stream is self._buffer:
+            print(self._buffer.getvalue(), end="", file=sys.stderr)
             return
         with contextlib.suppress(OSError):  # a full disk has been reported already
             self._handler.stream.close()

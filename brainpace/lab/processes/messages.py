@@ -1,4 +1,4 @@
-"""All that passes between `brainpace run` and its child processes, one message a JSON line.
+"""The messages between `brainpace run` and its child processes, each sent as one line of JSON.
 
 A child's first message is its job. Markers and verdicts go over LSL instead: see ebr/process/protocol.py.
 """
@@ -20,7 +20,7 @@ from mmi.views.console import ChannelMark, ConsoleStatus, Note, Request
 
 @dataclass(frozen=True)
 class EbrJob:
-    """Be the eBR process for the run whose cue stream has this source ID."""
+    """Run the eBR process for the run whose cue stream has this source ID."""
 
     role: ClassVar[str] = "ebr"
     run_id: str
@@ -57,7 +57,7 @@ class ConsoleJob:
 
 @dataclass(frozen=True)
 class TrainingJob:
-    """Train and store what a run needs. `channels` are those that it will have."""
+    """Train and store a run's models. `channels` are the channels that the run will record."""
 
     role: ClassVar[str] = "training"
     session_folder: str
@@ -68,7 +68,7 @@ class TrainingJob:
 
 @dataclass(frozen=True)
 class PacingJob:
-    """Run a pacing plug-in. `import_path` is the parent's, so that both find the same plug-ins."""
+    """Run a pacing plug-in. `import_path` is the parent's `sys.path`, so that both find the same plug-ins."""
 
     role: ClassVar[str] = "pacing"
     isi: PluginIsi
@@ -89,12 +89,12 @@ class TrialJob:
 
 @dataclass(frozen=True)
 class PluginReady:
-    """From a plug-in's process: the rule has been made, or the detector has passed its trial."""
+    """From a plug-in's process: the rule has been created, or the trial has succeeded."""
 
 
 @dataclass(frozen=True)
 class RuleQuestion:
-    """To a pacing plug-in: an event, and the ISI in force."""
+    """To a pacing plug-in: an event, and the current ISI."""
 
     event: dict[str, Any]
     isi_s: float
@@ -109,7 +109,7 @@ class RuleAnswer:
 
 @dataclass(frozen=True)
 class MessageSeen:
-    """To the synthetic amplifier: how the operator met the message at this LSL time."""
+    """To the synthetic amplifier: how the operator perceived the message shown at this LSL time."""
 
     timestamp: float
     perception: Perception
@@ -125,12 +125,12 @@ class ActivityChanged:
 
 @dataclass(frozen=True)
 class ReleaseBoard:
-    """To a board's sender: stop the board, and let go of it."""
+    """To a board's sender: stop the board and release it."""
 
 
 @dataclass(frozen=True)
 class BoardReleased:
-    """From a board's sender: it may now be ended."""
+    """From a board's sender: the board is released, so the process may be ended."""
 
 
 @dataclass(frozen=True)
@@ -150,13 +150,13 @@ _KINDS = {kind.__name__: kind for kind in get_args(Message)}
 
 
 def encode(message: Message) -> bytes:
-    """A message as one line."""
+    """Encode a message as one line."""
     content = {"kind": type(message).__name__, "fields": asdict(message)}
     return json.dumps(content, default=BaseModel.model_dump).encode() + b"\n"
 
 
 def decode(line: bytes) -> Message | None:
-    """The message on a line. None for any other line, such as a library's chatter or one that was torn."""
+    """Decode a message. Returns None for any other line, such as a library's output or a truncated line."""
     try:
         content = json.loads(line)
         message: Message = _adapter(content["kind"]).validate_python(content["fields"])

@@ -1,4 +1,4 @@
-"""A lab's own code in a child process, where it can neither hang nor crash the recording."""
+"""Run plug-ins in a child process, where they can neither hang nor crash the recording."""
 
 import sys
 import time
@@ -26,8 +26,8 @@ from mmi.events.kinds import Event, MessageShown, Response, StateRead, VerdictGi
 from mmi.events.log import Record, as_record
 from mmi.pacing.plugin import PluginIsi, plugin_rule
 
-# The screens stand still while a rule is thinking, so a sound one takes a millisecond or less.
-RULE_TIMEOUT_S = 5.0
+# The screens wait for the rule's answer, which should normally take a millisecond or less.
+_RULE_TIMEOUT_S = 5.0
 # For importing a plug-in, and for fitting a detector to sample data.
 _START_TIMEOUT_S = 60.0
 _N_SAMPLE_EPOCHS = 100
@@ -36,7 +36,7 @@ _N_SAMPLE_EPOCHS = 100
 class RuleProcess:
     """A pacing plug-in for one run. It is called like the rule itself, but never raises or hangs.
 
-    Once the rule has failed, `failure` says how, and the ISI is held.
+    Once the rule has failed, `failure` describes the failure, and the ISI no longer changes.
     """
 
     def __init__(self, isi: PluginIsi, seed: int) -> None:
@@ -46,21 +46,22 @@ class RuleProcess:
         self._is_ready = False
 
     def wait_until_ready(self, timeout_s: float) -> bool:
-        """Whether the rule can be called by the end of this time. Raises InputError if it cannot be made."""
+        """Wait up to `timeout_s`, and return whether the rule is ready. Raises InputError if it fails."""
         if not self._is_ready:
             self._child.wait(timeout_s)
             if self._child.has_news or time.monotonic() > self._child.started_s + _START_TIMEOUT_S:
-                _receive(self._child, self._name, "its start", _START_TIMEOUT_S, self._child.started_s)
+                _take_reply(self._child, self._name, "its start", _START_TIMEOUT_S)
                 self._is_ready = True
         return self._is_ready
 
     def __call__(self, event: Record, isi_s: float) -> float:
-        """The ISI after this event."""
+        """Return the ISI after this event."""
         if self.failure:
             return isi_s
         self._child.send(RuleQuestion(event, isi_s))
+        self._child.wait(_RULE_TIMEOUT_S)
         try:
-            answer = _receive(self._child, self._name, f"a {event['type']} event", RULE_TIMEOUT_S)
+            answer = _take_reply(self._child, self._name, f"a {event['type']} event", _RULE_TIMEOUT_S)
         except InputError as error:
             self.failure = str(error)
             self.close()
@@ -70,25 +71,22 @@ class RuleProcess:
 
     def close(self) -> None:
         """End the process."""
-        self._child.stop()
+        self._child.close()
 
 
-def _receive(
-    child: ChildProcess, name: str, task: str, timeout_s: float, since_s: float | None = None
-) -> Message:
-    """The child's reply. Raises InputError if the plug-in fails, crashes or takes too long over its task."""
-    child.wait(timeout_s - (time.monotonic() - since_s if since_s else 0))
+def _take_reply(child: ChildProcess, name: str, task: str, waited_s: float) -> Message:
+    """Return the reply that was waited for. Raises InputError if the plug-in failed, crashed or hangs."""
     for message in child.receive():
         if isinstance(message, Failure):
             raise InputError(message.error)
         return message
     if child.has_news:
         raise InputError(f"{name} crashed its process during {task}")
-    raise InputError(f"{name} hangs: it did not finish {task} within {timeout_s:g} s")
+    raise InputError(f"{name} hangs: it did not finish {task} within {waited_s:g} s")
 
 
 def serve_rule(job: PacingJob, parent: Parent) -> None:
-    """In the child: make the rule, and answer the parent's questions."""
+    """In the child process, create the rule and answer the parent's questions."""
     sys.path[:] = job.import_path
     rule = plugin_rule(job.isi, job.seed)
     parent.send(PluginReady())
@@ -100,15 +98,14 @@ def serve_rule(job: PacingJob, parent: Parent) -> None:
 
 
 def try_on_noise(job: TrialJob, parent: Parent) -> None:
-    """In the child: fit a detector to noise and score it as a run would, or compute a signal on noise."""
+    """In the child process, fit and score a detector on noise, or compute a signal on noise."""
     sys.path[:] = job.import_path
     rng = np.random.default_rng(0)
     if settings := job.detector:
         from ebr.detection.methods import plugin
 
-        epochs_uv = rng.normal(
-            0, 10, (_N_SAMPLE_EPOCHS, job.n_channels, settings.n_samples(settings.window_s))
-        )
+        n_times = settings.n_samples(settings.window_s)
+        epochs_uv = rng.normal(0, 10, (_N_SAMPLE_EPOCHS, job.n_channels, n_times))
         is_target = np.arange(_N_SAMPLE_EPOCHS) % 4 == 0
         (scorer,) = plugin.fit(epochs_uv, is_target, np.ones(_N_SAMPLE_EPOCHS), settings)
         scorer.score(epochs_uv)
@@ -142,14 +139,13 @@ def try_plugins(study: Scenario) -> None:
 
 
 def _run_trial(name: str, job: TrialJob) -> None:
-    child = ChildProcess(job)
-    try:
-        _receive(child, name, "its trial", _START_TIMEOUT_S)
-    except InputError as error:
-        size = f" of {job.n_channels} channels (virtual.channels)" if job.detector else ""
-        raise InputError(f"On sample epochs{size}, {error}") from error
-    finally:
-        child.stop()
+    with closing(ChildProcess(job)) as child:
+        child.wait(_START_TIMEOUT_S)
+        try:
+            _take_reply(child, name, "its trial", _START_TIMEOUT_S)
+        except InputError as error:
+            size = f" of {job.n_channels} channels (virtual.channels)" if job.detector else ""
+            raise InputError(f"On sample epochs{size}, {error}") from error
 
 
 def _try_rule(isi: PluginIsi, events: list[Event]) -> None:
@@ -165,7 +161,7 @@ def _try_rule(isi: PluginIsi, events: list[Event]) -> None:
 
 
 def _sample_events(signals: list[str], has_detector: bool, isi_s: float) -> list[Event]:
-    """Some tasks with each kind of event that this run can give its rule, unknown values among them."""
+    """Return ten tasks with every kind of event that the run can give its rule, including unknown values."""
     events: list[Event] = []
     for task_id, score in enumerate([1.5, 0.8, -0.7, -1.2, None] * 2, 1):
         of_task: list[Event] = [

@@ -8,12 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from brainpace.lab.processes.children import Parent, SupervisedProcess
-from brainpace.lab.processes.messages import (
-    ActivityChanged,
-    Message,
-    MessageSeen,
-    SyntheticEegJob,
-)
+from brainpace.lab.processes.messages import ActivityChanged, Message, MessageSeen, SyntheticEegJob
 from brainpace.session.events import MARKER_STREAM
 from brainpace.session.store import Session
 from brainpace.simulation.eeg.synthetic import SyntheticEeg
@@ -26,23 +21,19 @@ from mmi.events.kinds import DECOY, FIRST_MESSAGE
 
 _CHUNK_S = 0.01
 _RELAXED = Perception(noticed=True, engagement=0.2)
-_PERCEPTIONS = {
-    FIRST_MESSAGE: _RELAXED,
-    "S  2": _RELAXED,
-    "S  3": _RELAXED,
-    DECOY: replace(_RELAXED, is_decoy=True),
-}
+_RELAXED_AT_DECOY = replace(_RELAXED, is_decoy=True)
+_PERCEPTIONS = {FIRST_MESSAGE: _RELAXED, "S  2": _RELAXED, "S  3": _RELAXED, DECOY: _RELAXED_AT_DECOY}
 _ACTIVITY_EVERY_S = 0.5
 
 
 def serve_parent(job: SyntheticEegJob, parent: Parent) -> None:
-    """Send EEG for good. The parent says how its operator met each message."""
+    """Send EEG until the process ends. The parent reports how the operator perceived each message."""
     eeg = SyntheticEeg(job.settings, job.head_seed, job.seed)
-    _send(eeg, _open_outlet(eeg, job.name, job.name), parent.receive)
+    _send(eeg, EegOutlet(job.name, job.name, eeg.sfreq_hz, eeg.channels, "synthetic"), parent.receive)
 
 
 def serve_anyone(name: str, settings: VirtualSettings, seed: int, say: Callable[[str], None]) -> None:
-    """Send EEG for good. Every message on a run's marker stream is met by a relaxed operator."""
+    """Send EEG until interrupted. Each message on a run's marker stream evokes a relaxed response."""
     markers = Subscription(lambda stream: stream.name == MARKER_STREAM)
 
     def messages_seen() -> list[MessageSeen]:
@@ -54,13 +45,10 @@ def serve_anyone(name: str, settings: VirtualSettings, seed: int, say: Callable[
         ]
 
     eeg = SyntheticEeg(settings, seed, seed)
-    outlet = _open_outlet(eeg, name, f"brainpace-synthetic-{uuid.uuid4().hex[:12]}")
+    source_id = f"brainpace-synthetic-{uuid.uuid4().hex[:12]}"
+    outlet = EegOutlet(name, source_id, eeg.sfreq_hz, eeg.channels, "synthetic")
     say(f'Sending synthetic EEG as "{name}". Ctrl-C stops it.')
     _send(eeg, outlet, messages_seen)
-
-
-def _open_outlet(eeg: SyntheticEeg, name: str, source_id: str) -> EegOutlet:
-    return EegOutlet(name, source_id, eeg.sfreq_hz, eeg.channels, "synthetic")
 
 
 def _send(eeg: SyntheticEeg, outlet: EegOutlet, receive: Callable[[], Iterable[Message]]) -> None:
@@ -91,7 +79,7 @@ class SyntheticAmplifier:
             seed=session.seed_for("live eeg", n_runs),
         )
         self._sender = SupervisedProcess(job)
-        self._told_s = 0.0
+        self._sent_s = 0.0
         self._was_moving = False
 
     def evoke(self, timestamp: float, perception: Perception) -> None:
@@ -104,12 +92,12 @@ class SyntheticAmplifier:
             self.set_activity(Activity(0.0, is_moving))
 
     def set_activity(self, activity: Activity) -> None:
-        """Let the rhythms follow what the operator does. It may be called every frame."""
-        if now_s() - self._told_s > _ACTIVITY_EVERY_S or activity.is_moving != self._was_moving:
-            self._told_s = now_s()
+        """Report the operator's activity, which modulates the rhythms. This may be called every frame."""
+        if now_s() - self._sent_s > _ACTIVITY_EVERY_S or activity.is_moving != self._was_moving:
+            self._sent_s = now_s()
             self._was_moving = activity.is_moving
-            self._sender.child.send(ActivityChanged(self._told_s, activity))
+            self._sender.child.send(ActivityChanged(self._sent_s, activity))
 
     def close(self) -> None:
         """End the stream."""
-        self._sender.stop()
+        self._sender.close()

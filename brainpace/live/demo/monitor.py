@@ -1,4 +1,4 @@
-"""Gather what the demo shows of the loop: the streamed EEG, the verdicts and the ISI."""
+"""Collect the data for the demo's panel: the streamed EEG, the verdicts and the ISI."""
 
 import math
 from collections import deque
@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from brainpace.lab.console.status import StatusBoard
+from brainpace.lab.processes.children import drain
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from ebr.acquisition.lsl.timing import Chunk
-from ebr.core.arrays import Floats
 from ebr.core.channels import Channel
 from ebr.detection.epochs.standards import standard_onsets
 from ebr.io.recording import Recording
@@ -18,18 +18,18 @@ from mmi.events.kinds import FIRST_MESSAGE
 from mmi.views.console import RunProgress
 from mmi.views.demo import EPOCH_S, TRACE_S, Curve, LoopView
 
-# The recorder hands on samples about this often, so drawing more often would show nothing new.
+# The recorder delivers samples about this often, so drawing more often would show nothing new.
 _REFRESH_S = 0.04
-# A Hann window this long takes out the mains and most of the alpha rhythm, and leaves the P300.
+# A Hann window of this length removes mains noise and most of the alpha rhythm, but keeps the P300.
 _SMOOTHING_S = 0.16
 _POINTS_PER_S = 50
-# An epoch's zero is the mean of this stretch before its onset.
-_BASELINE_S = 0.2
+_EPOCH_TIMES_S = np.linspace(0, EPOCH_S, round(EPOCH_S * _POINTS_PER_S) + 1)
+_BASELINE_S = 0.2  # before the onset
 _NO_CURVE = Curve(np.empty(0), np.empty(0))
 
 
 class LoopMonitor:
-    """Follows Pz, or else the first channel. The recorder's thread calls `push`, the frame loop `view`."""
+    """Shows Pz, or else the first channel. The recorder's thread calls `push`, and the frame loop `view`."""
 
     def __init__(
         self,
@@ -45,7 +45,7 @@ class LoopMonitor:
         self._sfreq_hz = sfreq_hz
         self._board = board
         self._target, self._standard = _calibration_means(session, calibration_runs, self._channel)
-        self._arrived: deque[Curve] = deque(maxlen=1000)  # bounded, as nothing takes them in a pause
+        self._arrived: deque[Curve] = deque(maxlen=1000)  # bounded, as it is not read during a pause
         self._recent = _NO_CURVE
         self._epoch = _NO_CURVE
         self._onset_s: float | None = None
@@ -54,11 +54,11 @@ class LoopMonitor:
         self._viewed_s = -math.inf
 
     def push(self, chunk: Chunk) -> None:
-        """Keep the channel's samples of a chunk."""
+        """Keep the displayed channel's samples from a chunk."""
         self._arrived.append(Curve(chunk.times_s, chunk.samples[:, self._column].astype(float)))
 
     def view(self, now_s: float) -> LoopView:
-        """The loop at this LSL time. Between refreshes it is the same object, which needs no new drawing."""
+        """Return the panel's data at this LSL time. To save drawing, it is reused between refreshes."""
         progress = self._board.status.run or RunProgress(isi_s=0.0)
         if progress.onsets_s and progress.onsets_s[-1] != self._onset_s:
             self._onset_s = progress.onsets_s[-1]
@@ -75,7 +75,7 @@ class LoopMonitor:
         # Once the onset has left the recent samples, the epoch stays as it was.
         if self._onset_s is not None and now_s - self._onset_s < TRACE_S - 2 * _BASELINE_S:
             self._epoch = _epoch(smooth, self._onset_s)
-        # The board makes a new tuple for each verdict, so the same one means that none has come.
+        # The board makes a new tuple for each verdict, so an identical tuple means that none has come.
         is_awaiting_verdict = progress.scores is self._scores_at_onset
         isis_s = progress.isis_s
         if not is_awaiting_verdict:
@@ -93,9 +93,7 @@ class LoopMonitor:
         )
 
     def _take_arrived(self, since_s: float) -> None:
-        parts = [self._recent]
-        while self._arrived:
-            parts.append(self._arrived.popleft())
+        parts = [self._recent, *drain(self._arrived)]
         times_s = np.concatenate([part.times_s for part in parts])
         values_uv = np.concatenate([part.values_uv for part in parts])
         is_kept = (times_s >= since_s) & np.isfinite(values_uv)
@@ -103,7 +101,7 @@ class LoopMonitor:
 
 
 def _smoothed(raw: Curve, sfreq_hz: float) -> Curve:
-    """A moving average without delay. It lacks half a window at either end."""
+    """Smooth with a zero-phase Hann window. The result is half a window shorter at each end."""
     half = round(_SMOOTHING_S * sfreq_hz / 2)
     window = np.hanning(2 * half + 1)
     if len(raw.values_uv) < len(window):
@@ -112,7 +110,7 @@ def _smoothed(raw: Curve, sfreq_hz: float) -> Curve:
 
 
 def _trace(smooth: Curve, now_s: float) -> Curve:
-    """The running EEG less its drift. Its points keep their times, so it does not shimmer as it moves."""
+    """Detrend and resample the recent EEG, on a fixed time grid so that the trace does not shimmer."""
     if len(smooth.times_s) < 2:
         return _NO_CURVE
     first = math.ceil(smooth.times_s[0] * _POINTS_PER_S)
@@ -124,22 +122,17 @@ def _trace(smooth: Curve, now_s: float) -> Curve:
 
 
 def _epoch(smooth: Curve, onset_s: float) -> Curve:
-    """The second after an onset, as far as there are samples, less its baseline."""
+    """Return the baseline-corrected epoch after an onset, as far as samples are available."""
     first, stop = np.searchsorted(smooth.times_s, [onset_s - _BASELINE_S, onset_s])
     if first >= stop:
         return _NO_CURVE
-    times_s = _epoch_times_s()
-    times_s = times_s[onset_s + times_s <= smooth.times_s[-1]]
+    times_s = _EPOCH_TIMES_S[onset_s + _EPOCH_TIMES_S <= smooth.times_s[-1]]
     values_uv = np.interp(onset_s + times_s, smooth.times_s, smooth.values_uv)
     return Curve(times_s, values_uv - smooth.values_uv[first:stop].mean())
 
 
-def _epoch_times_s() -> Floats:
-    return np.linspace(0, EPOCH_S, round(EPOCH_S * _POINTS_PER_S) + 1)
-
-
 def _calibration_means(session: Session, numbers: Sequence[int], channel: str) -> tuple[Curve, Curve]:
-    """The mean epoch after an answered first message, and that of the standards."""
+    """Return the average target epoch (answered first messages) and the average standard epoch."""
     targets = []
     standards = []
     for number in numbers:
@@ -159,7 +152,6 @@ def _whole_channel(recording: Recording, channel: str) -> Curve:
 
 
 def _mean(epochs: Sequence[Curve]) -> Curve:
-    """The mean of those epochs that are whole."""
-    times_s = _epoch_times_s()
-    whole = [epoch.values_uv for epoch in epochs if len(epoch.times_s) == len(times_s)]
-    return Curve(times_s, np.mean(whole, axis=0)) if whole else _NO_CURVE
+    """Average the complete epochs."""
+    complete = [epoch.values_uv for epoch in epochs if len(epoch.times_s) == len(_EPOCH_TIMES_S)]
+    return Curve(_EPOCH_TIMES_S, np.mean(complete, axis=0)) if complete else _NO_CURVE

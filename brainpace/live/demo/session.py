@@ -1,4 +1,4 @@
-"""The demo: two simulated calibration runs, and then an adaptive run with its loop in sight."""
+"""The demo: two simulated calibration runs, and then an adaptive run with a panel that shows the loop."""
 
 import tempfile
 from collections.abc import Callable, Sequence
@@ -18,9 +18,9 @@ from brainpace.study.reading.loader import load_scenario
 from brainpace.study.scenario.order import choose_runs
 from mmi.screens.backend.monitors import monitors
 
-# The paper's study made quicker, with a step of the ISI at every verdict. This operator then
+# A faster version of the paper's study, in which every verdict changes the ISI. This operator
 # keeps up at 3 to 6 s, so the ISI moves both ways within the first minute.
-_LIVELY = (
+_FAST_SETTINGS = (
     "messages.first_after_s=2",
     "world.speed_m_s=12",
     "virtual.skill=0.8",
@@ -33,7 +33,7 @@ _LIVELY = (
     "runs[4].isi.step_s=0.5",
     "runs[4].isi.in_a_row=1",
 )
-# The viewer reads this while the detector is trained, where a participant is only asked to wait.
+# Shown during training, in place of the page that asks a participant to wait.
 _INTRODUCTION = {
     "wait_title": "The demo starts in a moment",
     "wait": (
@@ -50,8 +50,8 @@ _INTRODUCTION = {
 def play_demo(
     out: Path | None, settings: Sequence[str], say: Callable[[str], None]
 ) -> tuple[Session, list[Measures]]:
-    """Play the demo's session into `out`, or a new temporary folder. Returns it with its runs' measures."""
-    scenario = load_scenario("paper", [*_LIVELY, *settings])
+    """Record the demo in `out`, or in a temporary folder. Returns the session and its runs' measures."""
+    scenario = load_scenario("paper", [*_FAST_SETTINGS, *settings])
     *calibration, adaptive = sorted(choose_runs(scenario, "1,2,5"))
     out = out or Path(tempfile.mkdtemp(prefix="brainpace-demo-"))
     (session,) = plan_cohort(scenario, out, n=1, seed=2, eeg={"kind": "synthetic"})

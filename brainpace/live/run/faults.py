@@ -1,4 +1,4 @@
-"""Notice what goes wrong with the equipment during a run, and when it recovers."""
+"""Detect equipment faults during a run, and their recovery."""
 
 from collections import Counter, deque
 from collections.abc import Collection
@@ -9,37 +9,36 @@ from brainpace_common.warnings import ResultWarning
 from ebr.preprocessing.chain import JUMP_FAULT
 from mmi.events.kinds import DriftNoticed, Event, Fault, FaultOver, VerdictGiven
 
-_RECENT = 10
-_MANY = 3
-# The fault is over once this many in a row were usable again.
-_SOUND_IN_A_ROW = 3
+_N_RECENT = 10
+_MIN_REJECTED = 3  # of the recent epochs, for a fault
+_N_USABLE_TO_RECOVER = 3  # consecutive epochs
 
 
 class RejectedEpochs:
-    """Keeps the causes of the recent first messages' unusable windows."""
+    """Keeps the reasons why the epochs of recent first messages were rejected."""
 
     def __init__(self) -> None:
-        self._causes: deque[str | None] = deque(maxlen=_RECENT)
+        self._causes: deque[str | None] = deque(maxlen=_N_RECENT)
 
     def add(self, cause: str | None) -> None:
-        """Count a window. `cause` is None if it was usable."""
+        """Count an epoch. `cause` is None if the epoch was usable."""
         self._causes.append(cause)
 
     @property
     def problem(self) -> str | None:
-        """The fault with its commonest cause, while many windows are being lost."""
-        lost = [cause for cause in self._causes if cause]
-        is_recovered = not any(list(self._causes)[-_SOUND_IN_A_ROW:])
-        if len(lost) < _MANY or is_recovered:
+        """A description of the fault and its commonest cause while many epochs are rejected, or None."""
+        rejected = [cause for cause in self._causes if cause]
+        is_recovered = not any(list(self._causes)[-_N_USABLE_TO_RECOVER:])
+        if len(rejected) < _MIN_REJECTED or is_recovered:
             return None
-        cause, _ = Counter(lost).most_common(1)[0]
+        cause, _ = Counter(rejected).most_common(1)[0]
         if cause == JUMP_FAULT:
             cause += ", so samples are being lost; check the radio link or the cable"
         return f"many messages have no usable EEG: {cause}"
 
 
 class FaultMonitor:
-    """Turns each change into an event, a line in the terminal and the console's list of problems."""
+    """Reports each fault and recovery as an event, in the terminal and on the console."""
 
     def __init__(self, equipment: Equipment, outputs: RunOutputs, model_channels: Collection[str]) -> None:
         self._equipment = equipment
@@ -55,16 +54,16 @@ class FaultMonitor:
         return "disk" in self._problems
 
     def count_verdict(self, verdict: VerdictGiven) -> None:
-        """Take note of whether a message's EEG could be judged."""
+        """Record whether a message's epoch could be classified."""
         self._rejected_epochs.add(verdict.reason if verdict.detected is None else None)
 
     def poll(self) -> list[Event]:
-        """The faults, recoveries, gaps in the EEG and ignored verdicts since the last call."""
-        if self._outputs.probe:
-            for cause in self._outputs.probe.take_faults(self._equipment.bad_channels):
+        """Return the faults, recoveries, EEG gaps and ignored verdicts since the last call."""
+        if self._outputs.epoch_check:
+            for cause in self._outputs.epoch_check.take_rejections(self._equipment.bad_channels):
                 self._rejected_epochs.add(cause)
         before = self._problems
-        self._problems = self._present_problems()
+        self._problems = self._current_problems()
         events = self._follow_drift()
         self._equipment.board.set_problems(self._problems.values())
         for what, detail in self._problems.items():
@@ -81,7 +80,7 @@ class FaultMonitor:
         return events
 
     def _follow_drift(self) -> list[Event]:
-        """Drift is no fault: it loses no data, and stays on the console to the end of the run."""
+        """Report drift as a warning, as no data are lost. It stays on the console until the run ends."""
         text = self._outputs.ebr.drift if self._outputs.ebr else None
         if not text or (self._drift and self._drift.text == text):
             return []
@@ -93,14 +92,14 @@ class FaultMonitor:
         self._equipment.say(str(self._drift))
         return [DriftNoticed(text=text)]
 
-    def _present_problems(self) -> dict[str, str]:
+    def _current_problems(self) -> dict[str, str]:
         problems = self._equipment.problems()
         if self._outputs.ebr and (ebr_problem := self._outputs.ebr.problem):
             problems["ebr"] = ebr_problem
         if disk_error := self._outputs.disk_error:
             problems["disk"] = f"cannot write: {disk_error}"
-        if lost := self._rejected_epochs.problem:
-            problems["windows"] = lost
+        if rejections := self._rejected_epochs.problem:
+            problems["windows"] = rejections
         if in_use := self._equipment.bad_channels.intersection(self._model_channels):
             names = ", ".join(sorted(in_use))
             problems["marked"] = f"marked bad, but in this run's models: {names}; Abort trains them again"

@@ -17,9 +17,9 @@ _RETRY_EVERY_S = 0.2
 
 
 class LogWriter:
-    """Writes the log, and every few seconds makes it and the `others` safe from a power cut.
+    """Writes the log, and syncs it and the `others` to disk every few seconds, in case of a power cut.
 
-    `announce` gets each event after it was written, so a marker that others saw is always on disk.
+    `announce` is called with each event after it is written, so a marker that was sent is always on disk.
     """
 
     def __init__(self, log: RunLog, announce: Callable[[Event], None], others: Sequence[GrowingFile]) -> None:
@@ -36,7 +36,7 @@ class LogWriter:
 
     @property
     def is_working(self) -> bool:
-        """Whether what is handed in still gets written."""
+        """Whether the writing thread is still running."""
         return self._writing.is_alive()
 
     def add_events(self, events: Sequence[Event]) -> None:

@@ -1,4 +1,4 @@
-"""Where a live run's events go: its log, its EEG's markers, LSL and the eBR process."""
+"""The outputs of a live run: its log, its EEG markers, the LSL marker stream and the eBR process."""
 
 import time
 from contextlib import ExitStack, closing, suppress
@@ -8,7 +8,6 @@ from brainpace.lab.equipment import Equipment
 from brainpace.lab.processes.ebr_client import EbrClient
 from brainpace.live.run.log_writer import LogWriter
 from brainpace.live.run.timing import EventTimer
-from brainpace.live.run.waiting import wait_to_start
 from brainpace.session.events import cued_task_id, marker_for
 from brainpace.session.log import RunLog
 from brainpace.session.progress import write_checksums
@@ -19,25 +18,23 @@ from mmi.core.view import View
 from mmi.events.kinds import FIRST_MESSAGE, Event
 from mmi.run.state_machine import Run
 
-_LONGEST_WAIT_FOR_EEG_S = 1.0
+_MAX_WAIT_FOR_EEG_S = 1.0
 
 
 class RunOutputs:
     """Makes the run's folder, starts recording its EEG, and starts the eBR process if the run needs it."""
 
-    def __init__(
-        self, equipment: Equipment, session: Session, number: int, run: Run, display_delay_s: float
-    ) -> None:
+    def __init__(self, equipment: Equipment, session: Session, number: int, run: Run) -> None:
         self._equipment = equipment
         self._run = run
         self._folder = session.run_folder(number)
         self.ebr: EbrClient | None = None
-        self.probe: EpochCheck | None = None
+        self.epoch_check: EpochCheck | None = None
         facts = {
             "driver": "live",
             "seed": session.seed_for("run", number),
             "display": equipment.screens.describe(),
-            "display_delay_s": display_delay_s,
+            "display_delay_s": equipment.display_delay_s,
             "eeg": equipment.describe_eeg(),
             "bad_channels": sorted(equipment.bad_channels),
             "external_ebr": equipment.setup.external_ebr,
@@ -47,16 +44,19 @@ class RunOutputs:
         with ExitStack() as opened:
             inlet = equipment.recorder.inlet
             if _is_calibration(session, number) and inlet.sfreq_hz >= MIN_SFREQ_HZ:
-                self.probe = EpochCheck(inlet.sfreq_hz, inlet.channels, session.scenario.detector)
-                opened.enter_context(equipment.recorder.listening(self.probe.push))
+                self.epoch_check = EpochCheck(inlet.sfreq_hz, inlet.channels, session.scenario.detector)
+                opened.enter_context(equipment.recorder.listening(self.epoch_check.push))
             self._log = RunLog(self._folder, run, **facts)
             opened.callback(self._write_checksums)
             opened.callback(self._log.close)
             self.recording = equipment.recorder.start_recording(self._folder, comment)
             opened.callback(equipment.recorder.stop_recording)
-            wait_to_start(equipment, session, f"run {number}", lambda: self.recording.problem_at_start)
+            equipment.wait_to_start(
+                f"run {number}", lambda: self.recording.problem_at_start, session.is_attended
+            )
             assert self.recording.zero_s is not None
-            self._event_timer = EventTimer(self.recording.zero_s, display_delay_s)
+            self.zero_s = self.recording.zero_s  # the LSL time of the run's time 0
+            self._event_timer = EventTimer(self.zero_s, equipment.display_delay_s)
             if session.scenario.run(number).has_detector or session.scenario.signal_names(number):
                 self.ebr = opened.enter_context(closing(_connect_ebr(equipment, session, number)))
             writer = LogWriter(self._log, self._send_marker, self.recording.writer.files)
@@ -64,35 +64,30 @@ class RunOutputs:
             self._opened = opened.pop_all()
 
     @property
-    def zero_s(self) -> float:
-        """The LSL time of the run's time 0."""
-        return self._event_timer.zero_s
-
-    @property
     def disk_error(self) -> str | None:
-        """Why the EEG or the log cannot be written, if so."""
+        """The reason why the EEG or the log cannot be written, or None."""
         return self.recording.disk_error or self._writer.disk_error
 
     @property
     def is_working(self) -> bool:
-        """Whether events still get written."""
+        """Whether events are still being written."""
         return self._writer.is_working
 
     def add_events(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
-        """Give a frame's events their times, and send them off. Returns them as they are logged."""
-        stamped = self._event_timer.timestamp(events, input_s, flip_s)
-        if stamped:
-            self._writer.add_events(stamped)
-        return stamped
+        """Timestamp a frame's events, and queue them for logging and sending. Returns them as logged."""
+        timed = self._event_timer.timestamp(events, input_s, flip_s)
+        if timed:
+            self._writer.add_events(timed)
+        return timed
 
     def add_snapshot(self, view: View, flip_s: float) -> None:
-        """Log what the screens have shown since this flip."""
+        """Log what the screens show from this flip on."""
         self._writer.add_snapshot(self._event_timer.t(flip_s), view, **self._equipment.screens.viewpoint())
 
     def let_eeg_catch_up(self) -> None:
-        """Wait a moment for the EEG of the run's last events."""
+        """Wait briefly for the EEG of the run's last events to arrive."""
         end_s = now_s()
-        until_s = end_s + _LONGEST_WAIT_FOR_EEG_S
+        until_s = end_s + _MAX_WAIT_FOR_EEG_S
         while self.recording.writer.latest_s < self._event_timer.t(end_s) and now_s() < until_s:
             time.sleep(0.02)
 
@@ -107,8 +102,8 @@ class RunOutputs:
         timestamp = self.zero_s + marker.onset_s
         self.recording.mark(marker)
         self._equipment.markers.send(marker.name, timestamp)
-        if self.probe and marker.name == FIRST_MESSAGE:
-            self.probe.ask(timestamp)
+        if self.epoch_check and marker.name == FIRST_MESSAGE:
+            self.epoch_check.mark(timestamp)
         task_id = cued_task_id(event)
         if self.ebr and task_id is not None:
             self.ebr.cue(marker.name, timestamp, task_id)
@@ -120,7 +115,7 @@ class RunOutputs:
 
 
 def _is_calibration(session: Session, number: int) -> bool:
-    """Whether a run trains a detector, and has no verdicts of its own to show what it loses."""
+    """Whether a run provides training data, and has no verdicts that would reveal rejected epochs."""
     scenario = session.scenario
     return not scenario.run(number).has_detector and any(number in run.train_on for run in scenario.runs)
 

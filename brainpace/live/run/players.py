@@ -1,4 +1,4 @@
-"""Who gives a live run's commands: a person, the virtual operator, or in the demo whoever wants to."""
+"""The source of a live run's commands: a person, the virtual operator, or either in the demo."""
 
 import math
 
@@ -10,30 +10,30 @@ from mmi.events.kinds import Event, OperatorChanged
 from mmi.run.state_machine import Run
 from mmi.views.inputs import Input, Key
 
-# A person is taken to be moving, and engaged, for about this long after a click.
+# A person is assumed to be moving, and engaged, for about this long after a click.
 _MOVING_FOR_S = 1.0
 _ENGAGED_FOR_S = 6.0
 
 
 class HumanPlayer:
-    """A person. What they perceive is a guess from their last click, and only drives synthetic EEG."""
+    """A person. Their perception is estimated from their last click, and is used only for synthetic EEG."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
         self._last_click_s = -math.inf
 
     def watch(self, inputs: list[Input], clicks: list[Command]) -> list[Event]:
-        """See a frame's input, and return an event if the operator changes by it."""
+        """Inspect a frame's input, and return an event if it changes who is playing."""
         return []
 
     def act(self, clicks: list[Command]) -> list[Command]:
-        """The commands for this tick, given what was clicked since the last."""
+        """Return the commands for this tick, given the clicks since the previous tick."""
         if clicks:
             self._last_click_s = self._now_s
         return clicks
 
     def see_message(self) -> Perception:
-        """How the message or decoy that has just appeared is met."""
+        """Return how the message, decoy or stimulus that has just appeared is perceived."""
         view = self._run.view()
         if view.stimulus:
             return Perception.of_step(view.stimulus)
@@ -41,13 +41,13 @@ class HumanPlayer:
         return Perception(noticed=True, engagement=self._engagement, is_decoy=bool(card and card.is_decoy))
 
     def activity(self) -> Activity:
-        """What the operator is doing now."""
+        """Return what the operator is doing now."""
         if stimulus := self._run.view().stimulus:
             return Activity.of_step(stimulus)
         return Activity(self._engagement, is_moving=self._now_s - self._last_click_s < _MOVING_FOR_S)
 
     def banner(self) -> str | None:
-        """A line at the foot of the screens. A participant gets none."""
+        """Return a line for the bottom of the screens. Participants are shown none."""
         return None
 
     @property
@@ -68,28 +68,28 @@ class VirtualPlayer(HumanPlayer):
         self._is_human = False
 
     def act(self, clicks: list[Command]) -> list[Command]:
-        """The commands of whoever plays."""
+        """Return the commands of the current player."""
         return super().act(clicks) if self._is_human else self._operator.act(self._now_s)
 
     def see_message(self) -> Perception:
-        """The perception of whoever plays. The virtual operator learns of its task here."""
+        """Return the current player's perception. The virtual operator learns of its task here."""
         return super().see_message() if self._is_human else self._operator.see_message(self._now_s)
 
     def activity(self) -> Activity:
-        """The activity of whoever plays."""
+        """Return the current player's activity."""
         return super().activity() if self._is_human else self._operator.activity(self._now_s)
 
     @property
     def mean_load(self) -> float:
-        """The virtual operator's load over the run so far, which its questionnaires follow."""
+        """The virtual operator's mean load so far, on which its questionnaire answers are based."""
         return self._operator.load.mean
 
 
 class DemoPlayer(VirtualPlayer):
-    """The demo's viewer is no participant. They may take over."""
+    """The virtual operator in the demo, where the viewer may take over."""
 
     def watch(self, inputs: list[Input], clicks: list[Command]) -> list[Event]:
-        """A click takes over, and Space hands back."""
+        """Give control to the viewer on a click, and back to the virtual operator on Space."""
         was_human = self._is_human
         if Key("space") in inputs:
             self._is_human = False
@@ -100,7 +100,7 @@ class DemoPlayer(VirtualPlayer):
         return [OperatorChanged(kind="human" if self._is_human else "virtual")]
 
     def banner(self) -> str:
-        """Who plays, and how to change that."""
+        """Say who is playing, and how to change that."""
         if self._is_human:
             return "You play. Space hands back."
         return "A virtual operator plays. Click to take over."

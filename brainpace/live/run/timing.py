@@ -1,4 +1,4 @@
-"""The timing of a live run: its ticks, its pauses, and when its events really happened."""
+"""The timing of a live run: its ticks, its pauses, and the timestamps of its events."""
 
 import math
 from array import array
@@ -7,60 +7,45 @@ from dataclasses import replace
 import numpy as np
 
 from mmi.core.clock import seconds
-from mmi.events.kinds import (
-    Event,
-    FrameSummary,
-    Frozen,
-    LateFrame,
-    MessageShown,
-    Paused,
-    ProbeAnswered,
-    ProbeShown,
-    Response,
-    Resumed,
-    StepAnswered,
-    StepBegan,
-    Unfrozen,
-)
+from mmi.events import kinds
+from mmi.events.kinds import Event, FrameSummary, LateFrame, Paused, Resumed
 from mmi.run.state_machine import Run
 
-_LONGEST_WAIT_S = 3.0
-
-
+_MAX_PAUSE_DELAY_S = 3.0
 _TICK_S = seconds(1)
-# After a longer stall the world stands still for the rest, rather than leaping ahead.
-_LONGEST_CATCH_UP_S = 0.25
+# At most this much of a stall is made up for, so that the world does not leap ahead.
+_MAX_CATCH_UP_S = 0.25
 # A frame counts as late once it has nearly missed a whole period.
 _LATE_SHARE = 0.75
 
 
 class Pausing:
-    """A pause waits for a gap between trials, so that it spoils none, but not for ever.
+    """Delays a pause until a gap between trials, so that no trial is interrupted, but only up to a limit.
 
-    A full disk pauses the run too. If a person plays, it then goes on only when the experimenter says so.
+    A full disk also pauses the run. If a person is playing, only the experimenter can then resume it.
     """
 
     def __init__(self, run: Run, is_attended: bool) -> None:
         self.is_paused = False
         self._run = run
         self._is_attended = is_attended
-        self._is_asked_for = False
-        self._settled_s = 0.0  # when the run was last as it should be
+        self._is_requested = False
+        self._settled_s = 0.0  # the last time at which no pause or resumption was pending
 
     def update(self, is_toggled: bool, is_disk_full: bool, now_s: float) -> Paused | Resumed | None:
-        """Pause or resume if it is time to, and return the event for that. Call it once a frame."""
+        """Pause or resume if that is due, and return the corresponding event. Call it once a frame."""
         if is_toggled:
-            self._is_asked_for = not self._is_asked_for
+            self._is_requested = not self._is_requested
         if is_disk_full and self._is_attended:
-            self._is_asked_for = True
-        should_pause = self._is_asked_for or is_disk_full
+            self._is_requested = True
+        should_pause = self._is_requested or is_disk_full
         if should_pause == self.is_paused:
             self._settled_s = now_s
             return None
         if self.is_paused:
             self.is_paused = False
             return Resumed()
-        is_overdue = now_s > self._settled_s + _LONGEST_WAIT_S and not self._run.view().message
+        is_overdue = now_s > self._settled_s + _MAX_PAUSE_DELAY_S and not self._run.view().message
         if not (self._run.is_between_trials or is_overdue):
             return None
         self.is_paused = True
@@ -68,14 +53,14 @@ class Pausing:
 
 
 class TickTimer:
-    """Says when a run's next tick is due."""
+    """Schedules a run's ticks in real time."""
 
     def __init__(self, now_s: float) -> None:
         self._next_s = now_s
 
     def take_tick(self, now_s: float) -> bool:
-        """Whether a tick is due. Ask again until none is."""
-        self._next_s = max(self._next_s, now_s - _LONGEST_CATCH_UP_S)
+        """Return whether a tick is due, and count it if so. Call it until it returns False."""
+        self._next_s = max(self._next_s, now_s - _MAX_CATCH_UP_S)
         if self._next_s > now_s:
             return False
         self._next_s += _TICK_S
@@ -87,12 +72,12 @@ class TickTimer:
 
 
 class _Stopwatch:
-    """A clock that stands still while anything holds it. Holds can overlap, as a pause within a freeze."""
+    """A clock that stops while it is held. Holds can overlap, as with a pause during a freeze."""
 
     def __init__(self) -> None:
         self._n_holds = 0
         self._held_since = 0.0
-        self._held_s = 0.0  # in all
+        self._held_s = 0.0  # in total
 
     def hold(self, t: float) -> None:
         if not self._n_holds:
@@ -105,61 +90,61 @@ class _Stopwatch:
             self._held_s += t - self._held_since
 
     def read(self, t: float) -> float:
-        """Its time at the run's time `t`."""
+        """Return the clock's reading at the run's time `t`."""
         return (self._held_since if self._n_holds else t) - self._held_s
 
 
 class EventTimer:
-    """Gives events the time at which they were seen or done, in seconds from `zero_s`, never going back."""
+    """Timestamps events with when they were seen or done, in seconds from `zero_s`. Times never decrease."""
 
     def __init__(self, zero_s: float, display_delay_s: float) -> None:
-        self.zero_s = zero_s
+        self._zero_s = zero_s
         self._display_delay_s = display_delay_s
         self._latest = 0.0
         self._task_clock = _Stopwatch()  # stands still in pauses and freezes
         self._question_clock = _Stopwatch()  # only in pauses
         self._first_shown: dict[int, float] = {}  # by task
-        self._question_shown = 0.0  # or the step of a block
+        self._question_shown_s = 0.0  # or the step of a block
 
     def t(self, lsl_s: float) -> float:
-        """The run's time at an LSL time, but not before its last event."""
-        return round(max(self._latest, lsl_s - self.zero_s), 6)
+        """Convert an LSL time to the run's time. The result is never earlier than the last event."""
+        return round(max(self._latest, lsl_s - self._zero_s), 6)
 
     def timestamp(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
-        """Time what the screens show from the flip, and all else from when the input was read."""
-        stamped = []
+        """Time visual events at the flip plus the display delay, and others at when the input was read."""
+        timed = []
         for event in events:
             self._latest = self.t(flip_s + self._display_delay_s if event.is_visual else input_s)
-            stamped.append(self._with_reaction_time(replace(event, t=self._latest)))
-        return stamped
+            timed.append(self._with_reaction_time(replace(event, t=self._latest)))
+        return timed
 
     def _with_reaction_time(self, event: Event) -> Event:
-        """The `rt_s` of a response or an answer is worked out again on the wall clock."""
+        """Recompute the `rt_s` of a response or an answer from the timestamps."""
         if isinstance(event, Paused):
             self._task_clock.hold(event.t)
             self._question_clock.hold(event.t)
         elif isinstance(event, Resumed):
             self._task_clock.release(event.t)
             self._question_clock.release(event.t)
-        elif isinstance(event, Frozen):
+        elif isinstance(event, kinds.Frozen):
             self._task_clock.hold(event.t)
-        elif isinstance(event, Unfrozen):
+        elif isinstance(event, kinds.Unfrozen):
             self._task_clock.release(event.t)
-        elif isinstance(event, ProbeShown | StepBegan):
-            self._question_shown = self._question_clock.read(event.t)
-        elif isinstance(event, ProbeAnswered | StepAnswered) and event.rt_s is not None:
-            rt_s = self._question_clock.read(event.t) - self._question_shown
+        elif isinstance(event, kinds.ProbeShown | kinds.StepBegan):
+            self._question_shown_s = self._question_clock.read(event.t)
+        elif isinstance(event, kinds.ProbeAnswered | kinds.StepAnswered) and event.rt_s is not None:
+            rt_s = self._question_clock.read(event.t) - self._question_shown_s
             return replace(event, rt_s=round(rt_s, 6))
-        elif isinstance(event, MessageShown):
+        elif isinstance(event, kinds.MessageShown):
             self._first_shown.setdefault(event.task_id, self._task_clock.read(event.t))
-        elif isinstance(event, Response):
+        elif isinstance(event, kinds.Response):
             rt_s = self._task_clock.read(event.t) - self._first_shown[event.task_id]
             return replace(event, rt_s=round(rt_s, 6))
         return event
 
 
 class FrameTimes:
-    """How long frames took to make, and which came late."""
+    """Records how long frames take, and detects late frames."""
 
     def __init__(self, period_s: float) -> None:
         self._period_s = period_s
@@ -180,7 +165,7 @@ class FrameTimes:
         self._last_flip_s = math.inf
 
     def summary(self) -> list[Event]:
-        """An event on all frames, if there were any."""
+        """Return an event that summarises all frames, if there were any."""
         if not self._work_s:
             return []
         median_s, p99_s = np.percentile(self._work_s, [50, 99]).tolist()

@@ -16,38 +16,39 @@ from brainpace_common.warnings import Finding, failures
 from mmi.views.inputs import Page
 
 _CHECK_EVERY_S = 1.0
-_UNATTENDED_PATIENCE_S = 30.0
+_UNATTENDED_TIMEOUT_S = 30.0
 
 
 def take_break(
     equipment: Equipment, session: Session, number: int, check: Callable[[], list[Finding]]
 ) -> list[Finding] | None:
     """Show the break before a run. See `hold_until_started`."""
-    phase = (
-        f"Break before an extra calibration like run {number}"
-        if session.extra
-        else f"Break before run {number}"
-    )
-    return hold_until_started(equipment, session, phase, _break_page(equipment, session, number), check)
+    texts = equipment.texts
+    order = order_for(session.scenario, session.participant)
+    title = fill(texts["break_title"], n=order.index(number) + 1, total=len(order))
+    body = texts["break_self" if _participant_starts(equipment, session) else "break_wait"]
+    page = Page(title, "\n\n".join([body, *notes_on_run(session.scenario, number, texts)]))
+    what = f"an extra calibration like run {number}" if session.extra else f"run {number}"
+    return hold_until_started(equipment, session, f"Break before {what}", page, check)
 
 
 def hold_until_started(
     equipment: Equipment, session: Session, phase: str, page: Page, check: Callable[[], list[Finding]]
 ) -> list[Finding] | None:
-    """Show a page, and repeat the checks. Returns their findings at the moment of the start.
+    """Show a page and repeat the checks until the start. Returns the findings at that moment.
 
-    Returns None as soon as the experimenter changes the bad channels, since the models must follow that.
+    Returns None as soon as the experimenter changes the bad channels, as the models may need retraining.
     """
-    until_s = time.monotonic() + _UNATTENDED_PATIENCE_S
+    until_s = time.monotonic() + _UNATTENDED_TIMEOUT_S
     checked_s = -math.inf
     findings: list[Finding] = []
-    said: set[tuple[str, str, str]] = set()
+    reported: set[tuple[str, str, str]] = set()
     while True:
         if time.monotonic() > checked_s + _CHECK_EVERY_S:
             findings = check()
             checked_s = time.monotonic()
             equipment.board.set_findings(findings)
-            _say_what_is_new(equipment, findings, said)
+            _report_new_findings(equipment, findings, reported)
         may_start = equipment.setup.skip_checks or not failures(findings)
         announce(equipment, phase, ["start"] if may_start else [])
         if _participant_starts(equipment, session):
@@ -62,24 +63,18 @@ def hold_until_started(
             raise Stopped(f"a check failed: {failures(findings)[0]}")
 
 
-def _say_what_is_new(equipment: Equipment, findings: list[Finding], said: set[tuple[str, str, str]]) -> None:
-    """The terminal gets each trouble once, and the detector's accuracy."""
+def _report_new_findings(
+    equipment: Equipment, findings: list[Finding], reported: set[tuple[str, str, str]]
+) -> None:
+    """Print each problem, and the detector's accuracy, once in the terminal."""
     for finding in findings:
-        is_of_note = finding.level != "ok" or finding.topic == "detector"
-        trouble = finding.topic, finding.level, finding.remedy  # the text changes with its figures
-        if is_of_note and trouble not in said:
-            said.add(trouble)
+        is_notable = finding.level != "ok" or finding.topic == "detector"
+        key = finding.topic, finding.level, finding.remedy  # not the text, whose numbers change
+        if is_notable and key not in reported:
+            reported.add(key)
             equipment.say(str(finding))
 
 
-def _break_page(equipment: Equipment, session: Session, number: int) -> Page:
-    texts = equipment.texts
-    order = order_for(session.scenario, session.participant)
-    title = fill(texts["break_title"], n=order.index(number) + 1, total=len(order))
-    body = texts["break_self" if _participant_starts(equipment, session) else "break_wait"]
-    return Page(title, "\n\n".join([body, *notes_on_run(session.scenario, number, texts)]))
-
-
 def _participant_starts(equipment: Equipment, session: Session) -> bool:
-    """Without a console, the participant gets a Start button."""
-    return session.is_attended and not equipment.controls.has_console
+    """Whether the participant gets a Start button, which they do if there is no console."""
+    return session.is_attended and not equipment.controls.console

@@ -8,9 +8,8 @@ from pathlib import Path
 
 from brainpace.lab.console.controls import Stopped
 from brainpace.lab.equipment import Equipment
-from brainpace.lab.hardware.run_recording import RunRecording
+from brainpace.lab.hardware.recorder import RunRecording
 from brainpace.lab.setup import Setup
-from brainpace.live.run.waiting import wait_to_start
 from brainpace.live.visit.breaks import hold_until_started
 from brainpace.live.visit.pages import announce, show_until_read
 from brainpace.session.progress import has_eog_calibration, set_aside, write_checksums
@@ -28,17 +27,15 @@ from mmi.core.clock import seconds
 from mmi.views.inputs import Page
 
 _COMPLETED = "completed"
-# With less of its EEG, a whole type of eye movement may be missing from the EOG calibration.
+_ABORTED = "aborted"
+# With less of the EEG, a whole type of eye movement or many trials may be missing.
 _MIN_SHARE_RECORDED = 0.9
 
 
 def calibrate_eog(
-    equipment: Equipment, session: Session, log: VisitLog, check: Callable[[], list[Finding]], delay_s: float
+    equipment: Equipment, session: Session, log: VisitLog, check: Callable[[], list[Finding]]
 ) -> None:
-    """Record the EOG calibration, unless the session has it. A person is offered an unfinished one again.
-
-    `check` runs the checks before the start, and `delay_s` is the display's delay.
-    """
+    """Record the EOG calibration unless the session has one. If attended, a failed attempt is repeated."""
     page = Page(equipment.texts["eyes_title"], equipment.texts[EogCalibration.instructions])
     while not has_eog_calibration(session):
         if hold_until_started(equipment, session, "Before the EOG calibration", page, check) is None:
@@ -47,7 +44,7 @@ def calibrate_eog(
             equipment.say(f"The unfinished EOG calibration is kept as {kept}.")
         equipment.say("The EOG calibration starts.")
         try:
-            reason = _record_eog(equipment, session, delay_s)
+            reason = _record_eog(equipment, session)
         except OSError as error:
             reason = f"cannot write: {error.strerror or error}"
         log.add("eye_guide", reason=reason)
@@ -56,56 +53,56 @@ def calibrate_eog(
             raise Stopped(reason)
 
 
-def _record_eog(equipment: Equipment, session: Session, delay_s: float) -> str:
+def _record_eog(equipment: Equipment, session: Session) -> str:
     """Make one attempt, and return why it ended. Only a complete attempt gets checksums."""
     folder = session.eog_calibration_folder
-    script = EogCalibration().script()
     comment = f"EOG calibration by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
     folder.mkdir()
     recording = equipment.recorder.start_recording(folder, comment)
     try:
-        wait_to_start(equipment, session, "the EOG calibration", lambda: recording.problem_at_start)
-        n_before = recording.writer.n_samples
-        if not _present(equipment, script, recording, delay_s):
-            return "aborted"
-        recorded_s = (recording.writer.n_samples - n_before) / equipment.recorder.inlet.sfreq_hz
+        equipment.wait_to_start(
+            "the EOG calibration", lambda: recording.problem_at_start, session.is_attended
+        )
+        reason = _present(equipment, EogCalibration().script(), recording)
     finally:
         equipment.recorder.stop_recording()
-    if recorded_s < _MIN_SHARE_RECORDED * script.duration_s:
-        return f"only {recorded_s:.0f} s of its EEG arrived"
-    write_checksums(folder, recording.writer.files)
-    return _COMPLETED
+    if reason == _COMPLETED:
+        write_checksums(folder, recording.writer.files)
+    return reason
 
 
 def record_cued_trials(
     folder: Path, n_sequences: int, n_trials: int, setup: Setup, language: str, say: Callable[[str], None]
 ) -> None:
-    """Record `n_sequences` of moving and as many of keeping still, in random order. May raise Stopped."""
+    """Record `n_sequences` of movement and as many of rest, in random order. Raises Stopped if aborted."""
     blocks = [MovementCues(trials=n_trials, move=move) for move in (True, False)] * n_sequences
     random.SystemRandom().shuffle(blocks)
-    # This session is never stored. It only gives synthetic EEG its settings.
+    # This session is never stored. It only provides the settings for synthetic EEG.
     stand_in = Session(folder, "cues", 0, load_scenario("paper"), {}, {})
     with closing(Equipment(setup, load_texts(language), say, stand_in)) as equipment:
         equipment.screens.open_sound()
         folder.mkdir(parents=True, exist_ok=True)
         comment = f"Movement cues by Brainpace: {equipment.describe_eeg()['kind']} EEG."
         recording = equipment.recorder.start_recording(folder, comment)
-        while recording.zero_s is None:
-            equipment.show_waiting()
+        equipment.wait_to_start("the cues", lambda: recording.problem_at_start, not setup.headless)
         for number, block in enumerate(blocks, 1):
             if not setup.headless:
                 progress = f"{number} / {len(blocks)}"
                 show_until_read(equipment, f"{block.text_key}_title", block.text_key, "start", progress)
-            if not _present(equipment, block.script(secrets.randbelow(2**32)), recording, delay_s=0.0):
-                raise Stopped("aborted")
+            reason = _present(equipment, block.script(secrets.randbelow(2**32)), recording)
+            if reason == _ABORTED:
+                raise Stopped(reason)
+            if reason != _COMPLETED:
+                say(f"Sequence {number} is incomplete: {reason}.")
 
 
-def _present(equipment: Equipment, script: Script, recording: RunRecording, delay_s: float) -> bool:
-    """Show a block's steps, and send each marker at its flip. Returns False if the experimenter aborts."""
+def _present(equipment: Equipment, script: Script, recording: RunRecording) -> str:
+    """Show a block's steps, and send each marker at its flip. Returns the reason why the block ended."""
     title = script.block.fill(script.block.description)
+    n_samples_before = recording.writer.n_samples
     start_s = now_s()
     for number, (step, end) in enumerate(zip(script.steps, script.onsets[1:], strict=True), 1):
-        timestamp = equipment.screens.show_stimulus(step.stimulus) + delay_s
+        timestamp = equipment.screens.show_stimulus(step.stimulus) + equipment.display_delay_s
         if step.tone_s:
             equipment.screens.play_tone(is_high=False, duration_s=step.tone_s)
         if marker := script.block.event_for(step).marker:
@@ -120,8 +117,11 @@ def _present(equipment: Equipment, script: Script, recording: RunRecording, dela
         while True:
             announce(equipment, f"{title}, step {number} of {len(script.steps)}", ["abort"])
             if "abort" in equipment.next_frame().requests:
-                return False
+                return _ABORTED
             if now_s() >= start_s + seconds(end):
                 break
             equipment.screens.show_stimulus(step.stimulus)
-    return True
+    recorded_s = (recording.writer.n_samples - n_samples_before) / equipment.recorder.inlet.sfreq_hz
+    if recorded_s < _MIN_SHARE_RECORDED * script.duration_s:
+        return f"only {recorded_s:.0f} s of its EEG arrived"
+    return _COMPLETED

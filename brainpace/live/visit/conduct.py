@@ -1,4 +1,4 @@
-"""A participant's visit: instructions, practice, questionnaires, the guided minute, and the runs."""
+"""A participant's visit: instructions, practice, questionnaires, the EOG calibration, and the runs."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -45,7 +45,7 @@ _MAX_UNATTENDED_EXTRAS = 2
 def conduct_visit(
     session: Session, runs: Sequence[int], setup: Setup, language: str, say: Callable[[str], None]
 ) -> list[Measures]:
-    """Open the equipment, go through the visit, and give its runs' measures. See `Visit.conduct`."""
+    """Open the equipment, conduct the visit, and return its runs' measures. See `Visit.conduct`."""
     with closing(Equipment(setup, load_texts(language), say, session)) as equipment:
         visit = Visit(equipment, session, runs)
         visit.conduct()
@@ -54,7 +54,7 @@ def conduct_visit(
 
 @contextmanager
 def _pacing_plugin(equipment: Equipment, session: Session, number: int) -> Iterator[RuleProcess | None]:
-    """The process of the run's pacing plug-in, once it is ready. None if the run has no such rule."""
+    """Yield the process of the run's pacing plug-in once it is ready, or None if the run has none."""
     isi = session.scenario.run(number).isi
     if not isinstance(isi, PluginIsi):
         yield None
@@ -66,7 +66,7 @@ def _pacing_plugin(equipment: Equipment, session: Session, number: int) -> Itera
 
 
 class Visit:
-    """Leaves out whatever the session already holds, so the same code starts and resumes one."""
+    """A visit. Whatever the session already holds is skipped, so the same code starts and resumes it."""
 
     def __init__(
         self, equipment: Equipment, session: Session, runs: Sequence[int], is_demo: bool = False
@@ -77,19 +77,19 @@ class Visit:
         self._is_new = not session.eeg
         self.session = replace(session, eeg=equipment.describe_eeg()) if self._is_new else session
         given_ms = equipment.setup.display_delay_ms
-        self._display_delay_s = stored_delay_s(equipment) if given_ms is None else given_ms / 1000
+        equipment.display_delay_s = stored_delay_s(equipment) if given_ms is None else given_ms / 1000
 
     def conduct(self) -> None:
-        """Go through the visit. Raises Stopped if it ends early.
+        """Conduct the visit.
 
-        Raises InputError, with nothing written, if it cannot begin.
+        Raises Stopped if it ends early. Raises InputError, before anything is written, if it cannot begin.
         """
         equipment = self._equipment
         session = self.session
         equipment.board.begin_visit(session.participant, session.scenario.blind)
         if any(run.has_tones for run in map(session.scenario.run, self._runs)):
             equipment.screens.open_sound()
-        self._check_the_start()
+        self._check_before_start()
         if self._is_new:
             session.create()
         with locked(session.folder), closing(VisitLog(session.folder)) as log:
@@ -99,7 +99,7 @@ class Visit:
             eeg = equipment.describe_eeg()
             log.add("visit_start", setup=asdict(equipment.setup), texts=equipment.texts, eeg=eeg)
             try:
-                self._go_through(log)
+                self._conduct_all(log)
             except (Stopped, InputError) as why:
                 log.add("visit_end", reason=str(why))
                 if isinstance(why, InputError):
@@ -111,7 +111,7 @@ class Visit:
                 raise
             log.add("visit_end", reason="completed")
 
-    def _check_the_start(self) -> None:
+    def _check_before_start(self) -> None:
         equipment = self._equipment
         until_s = time.monotonic() + _WAIT_FOR_SIGNAL_S
         while time.monotonic() < until_s and failures(check_eeg(equipment)):
@@ -126,12 +126,12 @@ class Visit:
             refuse_another_device(self.session, resolution, is_named=equipment.setup.device is not None)
         failed = failures(self._check(self._runs[0], model=None))
         if self.session.is_attended:
-            # With an experimenter there, a dead signal may only mean that the cap is not on yet.
+            # In an attended visit, a flat signal may only mean that the cap is not on yet.
             failed = [finding for finding in failed if finding.topic != "signal"]
         if failed and not equipment.setup.skip_checks:
             raise InputError("\n".join([*map(str, failed), "--skip-checks records in spite of this."]))
 
-    def _go_through(self, log: VisitLog) -> None:
+    def _conduct_all(self, log: VisitLog) -> None:
         session = self.session
         if session.is_attended:
             if not any(session.folder.glob("run-*")):
@@ -141,7 +141,7 @@ class Visit:
             answer_before(session)
         if session.scenario.visit.eye_guide:
             check = partial(self._check, self._runs[0], None)
-            calibrate_eog(self._equipment, session, log, check, self._display_delay_s)
+            calibrate_eog(self._equipment, session, log, check)
         for number in self._runs:
             while not is_complete(session.run_folder(number)):
                 self._attempt_run(number, log)
@@ -164,7 +164,7 @@ class Visit:
             log.add("practice", completed=practise(equipment, scenario))
 
     def _attempt_run(self, number: int, log: VisitLog) -> None:
-        """Train, take the break, and play. A person is offered an unfinished run again."""
+        """Train the run's models, show the break, and play the run unless the bad channels change first."""
         equipment = self._equipment
         session = self.session
         marked_before = equipment.bad_channels
@@ -181,10 +181,10 @@ class Visit:
         if findings is not None:
             self._play(session, number, findings, log)
         if marked_before - equipment.bad_channels and not is_complete(session.run_folder(number)):
-            set_aside_models(session, number)  # they lack a channel that is good again
+            set_aside_models(session, number)  # retrain with the channel that is good again
 
     def _calibrate_again(self, number: int, error: TooFewEpochsError, log: VisitLog) -> None:
-        """Offer another run like the last one that trains this run's detector."""
+        """Offer an extra calibration run, like the last of the runs that train this run's detector."""
         train_on = self.session.in_order(self.session.scenario.run(number).train_on)
         if not train_on:
             raise error
@@ -209,9 +209,9 @@ class Visit:
             equipment.say(f"{name} starts.")
             run = start_run(session, number, rule)
             player = self._player(session, number, run)
-            reason = play_live(equipment, session, number, run, player, rule, self._display_delay_s)
+            reason = play_live(equipment, session, number, run, player, rule)
         equipment.say(f"{name} has ended: {reason}.")
-        if rule and rule.failure:  # playing the run again would not help until the plug-in is mended
+        if rule and rule.failure:  # a repeat would fail too, until the plug-in is fixed
             raise Stopped(rule.failure)
         if reason in COMPLETE and isinstance(player, VirtualPlayer) and not session.extra:
             answer_after(session, number, player.mean_load)
@@ -225,18 +225,18 @@ class Visit:
         return DemoPlayer(run, operator) if self._is_demo else VirtualPlayer(run, operator)
 
     def _check(self, number: int, model: Model | None) -> list[Finding]:
-        """Run all checks for this run, and that of the disk for the later ones too."""
+        """Run all checks for this run. The disk check also covers the later runs."""
         recorder = self._equipment.recorder
         channels = recorder.inlet.channels
         findings: list[Finding] = []
         if model:
             findings += checks.check_model(model, channels)
-        findings += checks.check_signals(self.session, number, channels)
+        findings += checks.check_signals(self.session, number, channels, self._equipment.bad_channels)
         findings += check_eeg(self._equipment)
         bytes_per_s = checks.bytes_per_s(len(channels), recorder.inlet.sfreq_hz)
         durations_s = [self.session.scenario.expected_s(n) for n in self._runs[self._runs.index(number) :]]
         disk = checks.check_disk(self.session.folder, bytes_per_s, durations_s)
-        if self.session.scenario.blind:  # the expected size follows the group's pace
+        if self.session.scenario.blind:  # the expected size would reveal the group's ISI
             disk = replace(disk, text="there is room" if disk.level == "ok" else "the runs may not fit")
         findings.append(disk)
         display = self._equipment.screens.describe()

@@ -8,12 +8,12 @@ from mmi.tasks.kinds import TASK_KINDS
 
 
 def runs_with_tasks(scenario: Scenario) -> list[int]:
-    """The numbers of the runs that have tasks. Instructions and practice follow the first of them."""
+    """Return the numbers of the runs with tasks. Instructions and practice are based on the first."""
     return [number for number, run in enumerate(scenario.runs, 1) if run.has_tasks]
 
 
 def instruction_pages(scenario: Scenario, texts: Mapping[str, str]) -> list[tuple[str, str]]:
-    """The keys of each page's title and text. No page says in which run something comes."""
+    """Return the keys of each page's title and text. No page reveals which run has which feature."""
     topics = scenario.topics()
     place = scenario.messages_of(runs_with_tasks(scenario)[0]).place
     pages = [("welcome_title", key_for_place("welcome", place, texts)), ("tasks_title", "tasks_help")]
@@ -32,7 +32,7 @@ def instruction_pages(scenario: Scenario, texts: Mapping[str, str]) -> list[tupl
 
 
 def notes_on_run(scenario: Scenario, number: int, texts: Mapping[str, str]) -> list[str]:
-    """What the participant must know of this run, a paragraph each. Most runs need none."""
+    """Return the paragraphs that the participant reads before this run. Most runs have none."""
     run = scenario.run(number)
     notes = []
     if block := run.block_info:
@@ -46,11 +46,6 @@ def notes_on_run(scenario: Scenario, number: int, texts: Mapping[str, str]) -> l
 
 
 def _duration(duration_s: float) -> str:
-    """Such as `1 min 30 s`. The units' symbols need no translation."""
+    """Format a duration like `1 min 30 s`. The unit symbols need no translation."""
     minutes, seconds = divmod(max(round(duration_s), 1), 60)
-    parts = []
-    if minutes:
-        parts.append(f"{minutes} min")
-    if seconds:
-        parts.append(f"{seconds} s")
-    return " ".join(parts)
+    return " ".join(f"{count} {unit}" for count, unit in ((minutes, "min"), (seconds, "s")) if count)

@@ -12,7 +12,7 @@ from mmi.views.inputs import Page
 
 
 def announce(equipment: Equipment, phase: str, allowed: Iterable[RequestName] = ()) -> None:
-    """Tell the console what is going on between runs, and what is wrong meanwhile."""
+    """Show the current phase between runs, and any problems with the equipment, on the console."""
     equipment.board.set_phase(phase, allowed)
     equipment.board.set_problems(equipment.problems().values())
 
@@ -32,7 +32,7 @@ def show_until_read(equipment: Equipment, title: str, body: str, button: str, pr
 def ask(
     equipment: Equipment, session: Session, questionnaires: Sequence[Questionnaire], number: int | None
 ) -> None:
-    """Ask and store the questionnaires after a run, or before the first, that are not answered yet."""
+    """Ask and store the unanswered questionnaires after run `number`. None means before the first run."""
     for questionnaire in questionnaires:
         path = session.answers_path(questionnaire.name, number)
         if path.exists():
@@ -48,7 +48,7 @@ def ask(
 
 
 def _store_answers(equipment: Equipment, path: Path, answers: object) -> None:
-    """Answers exist only in memory until they are written, so this waits out a full disk."""
+    """Write the answers. They exist only in memory, so retry for as long as the disk is full."""
     while True:
         try:
             write_json(path, answers)

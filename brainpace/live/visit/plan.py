@@ -1,4 +1,4 @@
-"""Which session a visit writes to, and which runs it plays. Nothing is written here."""
+"""Choose the session that a visit writes to, and the runs that it plays. Nothing is written here."""
 
 import secrets
 from collections.abc import Callable, Sequence
@@ -37,19 +37,19 @@ class VisitOptions:
 def plan_new_visit(
     options: VisitOptions, warn: Callable[[ResultWarning], None] = lambda warning: None
 ) -> tuple[Session, list[int]]:
-    """A session that does not exist yet, and its runs in the order of play. `warn` gets those of `check`."""
+    """Return a new session and its runs in playing order. `warn` is called with each warning of `check`."""
     participant = options.participant
     folder = session_folder(options.out, participant, options.day)
     refuse_existing(folder, "add --resume to go on with it, or choose another --participant or --day")
     study, document = read_scenario(options.scenario_name or "paper", options.settings)
     groups = study.by_group()
     group = study.group_of(participant)
-    # A mistake is refused for all groups alike, so that the refusal does not give the group away.
+    # Validate all groups, so that an error does not reveal this participant's group.
     chosen = {name: choose_runs(scenario, options.runs) for name, scenario in groups.items()}
     refuse_sure_failures(study, chosen)
-    # The design's warnings can say what the groups are.
-    of_design = [] if study.blind else design_check_warnings(study, load_texts(options.language))
-    for warning in [*document.warnings, *language_warnings(options.language), *of_design]:
+    # The design warnings could reveal what the groups are.
+    design_warnings = [] if study.blind else design_check_warnings(study, load_texts(options.language))
+    for warning in [*document.warnings, *language_warnings(options.language), *design_warnings]:
         warn(warning)
     other_days = _other_days(options, group)
     seed = options.seed
@@ -61,14 +61,14 @@ def plan_new_visit(
     session = Session(folder, participant, seed, groups[group], {}, operator, day=options.day)
     copied_runs = {source for scenario in groups.values() for source in scenario.partners_runs().values()}
     if study.blind and copied_runs and number_in(participant) != 1:
-        find_partner(session, copied_runs)  # else only the yoked group would ever be refused
+        find_partner(session, copied_runs)  # or else an error would reveal the yoked group
     # All runs get their ISIs now, as session.json never changes, and --resume may play any of them.
     session = yoke(session, range(1, len(session.scenario.runs) + 1))
     return session, session.in_order(chosen[group])
 
 
 def _other_days(options: VisitOptions, group: str | None) -> list[Session]:
-    """The participant's sessions so far. Refuses a visit that would not fit in with them."""
+    """Return the participant's other sessions. Raises InputError if this visit conflicts with them."""
     others = sessions_in(options.out, lambda participant: participant == options.participant)
     for other in others:
         if not options.day:
@@ -84,7 +84,7 @@ def _other_days(options: VisitOptions, group: str | None) -> list[Session]:
 
 
 def plan_resumed_visit(options: VisitOptions) -> tuple[Session, list[int]]:
-    """A stored session, and its runs. Those complete are included, as their questionnaires may be open."""
+    """Return a stored session and its runs, including complete runs, whose questionnaires may be open."""
     folder = session_folder(options.out, options.participant, options.day)
     if not (folder / "session.json").exists():
         raise InputError(

@@ -1,4 +1,4 @@
-"""A guided try at each kind of task, and a look at a decoy. Nothing of it is recorded."""
+"""Guided practice of each kind of task, and a demonstration of a decoy. Practice is not recorded."""
 
 import math
 from collections.abc import Mapping
@@ -21,15 +21,14 @@ from robots.world import World
 
 _PRAISE_S = 1.5
 _BEFORE_DECOY_S = 3.0
-# Time to read what the decoy meant.
-_AFTER_DECOY_S = 4.0
+_AFTER_DECOY_S = 4.0  # to read the explanation
 
 
 def practise(equipment: Equipment, scenario: Scenario) -> bool:
-    """Guide the participant through one task of each kind. Returns False if the experimenter cut it short."""
+    """Guide the participant through one task of each kind. Returns False if the experimenter aborts."""
     number = runs_with_tasks(scenario)[0]
     world = World(scenario.world_of(number).model_copy(update={"energy_pct_per_m": 0.0}))
-    # A decoy at a random time would cut across the hints, so it gets a step of its own.
+    # A decoy at a random time would conflict with the hints, so it is shown separately.
     changes = {"first_after_s": 3.0, "repeat_after_s": 6.0, "decoys": False}
     messages = scenario.messages_of(number).model_copy(update=changes)
     pacing = ListedPacing((messages.show_s + 5,))
@@ -46,7 +45,7 @@ def practise(equipment: Equipment, scenario: Scenario) -> bool:
 
 
 def _show_decoy(equipment: Equipment, view: View, messages: MessageSettings) -> bool:
-    """Show one decoy, and then say what it means. Returns False if the experimenter cut that short."""
+    """Show one decoy, and then explain it. Returns False if the experimenter aborts."""
     decoy = TaskCard.decoy(view.robots[0].name)
     watch = key_for_place("hint_watch", messages.place, equipment.texts)
     steps = (
@@ -84,7 +83,7 @@ def _guide(equipment: Equipment, run: Run, place: MessagePlace) -> bool:
 
 
 def _hint(run: Run, card: TaskCard | None, place: MessagePlace, texts: Mapping[str, str]) -> str:
-    """The next step, for the task on this card."""
+    """Return the hint for the next step of the task on this card."""
     if run.n_done:
         return texts["hint_done"]
     if card is None:

@@ -1,6 +1,6 @@
 """Train a run's models in a child process, and show the experimenter how good they are."""
 
-from dataclasses import replace
+from contextlib import closing
 from pathlib import Path
 
 from brainpace.lab.checks.run import warnings_of
@@ -19,7 +19,7 @@ from ebr.detection.model.model import Model
 from mmi.views.console import DetectorEvidence, Pattern
 
 _NOT_MEASURED = "not measured, as the model file is of format 1"
-_DECIMALS = 2  # of a µV, which keeps the console's status short
+_DECIMALS = 2  # of the pattern in µV, to keep the console's status message short
 
 
 def present_models(equipment: Equipment, session: Session, number: int, model: Model | None) -> None:
@@ -27,8 +27,8 @@ def present_models(equipment: Equipment, session: Session, number: int, model: M
     evidence = None
     if model:
         evidence = console_evidence(model, is_borrowed=not session.scenario.run(number).train_on)
-        whose = "evidence, not from this participant" if evidence.is_borrowed else "evidence"
-        equipment.say(f"{whose}: {model.evidence.summary() if model.evidence else _NOT_MEASURED}")
+        label = "evidence, not from this participant" if evidence.is_borrowed else "evidence"
+        equipment.say(f"{label}: {model.evidence.summary() if model.evidence else _NOT_MEASURED}")
     warnings = warnings_of(model, session.reader_paths(number))
     for warning in warnings:
         equipment.say(str(warning))
@@ -36,24 +36,23 @@ def present_models(equipment: Equipment, session: Session, number: int, model: M
 
 
 def console_evidence(model: Model, is_borrowed: bool) -> DetectorEvidence:
-    """A detector's evidence, as the console takes it."""
-    shown = DetectorEvidence(
+    """Convert a detector's evidence for the console. `is_borrowed` means it is from another participant."""
+    evidence = model.evidence
+    eyes = evidence.eyes if evidence else None
+    if not evidence:
+        about_eyes = f"The ocular contribution was {_NOT_MEASURED}"
+    elif not eyes:
+        about_eyes = f"The ocular contribution cannot be measured, as {evidence.why_no_eyes}"
+    else:
+        about_eyes = f"Ocular artefacts are {'removed' if model.eyes else 'not removed'}"
+    return DetectorEvidence(
         calibration_auc=model.calibration.auc,
         chance_auc=min(chance_auc(model.calibration), 1.0),
-        about_eyes=f"The eyes' part was {_NOT_MEASURED}",
+        about_eyes=about_eyes,
+        eyes_alone_auc=eyes.alone_auc if eyes else None,
+        without_eyes_auc=eyes.without_auc if eyes else None,
+        pattern=_pattern(evidence) if evidence else None,
         is_borrowed=is_borrowed,
-    )
-    evidence = model.evidence
-    if not evidence:
-        return shown
-    shown = replace(shown, pattern=_pattern(evidence))
-    if not evidence.eyes:
-        return replace(shown, about_eyes=f"The eyes' part cannot be measured, as {evidence.why_no_eyes}")
-    return replace(
-        shown,
-        about_eyes="The detector removes the eyes" if model.eyes else "The detector does not remove the eyes",
-        eyes_alone_auc=evidence.eyes.alone_auc,
-        without_eyes_auc=evidence.eyes.without_auc,
     )
 
 
@@ -67,9 +66,9 @@ def _pattern(evidence: Evidence) -> Pattern:
 
 
 def train_before(equipment: Equipment, session: Session, number: int) -> Model | None:
-    """See that a run's detector and state readers are on disk. Returns the detector, if it has one.
+    """Train any of a run's models that are not stored yet. Returns its detector, if it has one.
 
-    Those that were trained with a channel that is now marked bad are set aside, and trained again.
+    Models that were trained with a channel that is now marked bad are set aside and trained again.
     """
     if equipment.bad_channels & trained_channels(session, number):
         set_aside_models(session, number)
@@ -87,13 +86,9 @@ def train_before(equipment: Equipment, session: Session, number: int) -> Model |
 def _train_in_child(equipment: Equipment, session: Session, number: int) -> Failure | None:
     equipment.say(f"Training the detector for run {number}.")
     channels = tuple(channel.name for channel in equipment.recorder.inlet.channels)
-    child = ChildProcess(
-        TrainingJob(str(session.folder), number, channels, tuple(sorted(equipment.bad_channels)))
-    )
-    try:
+    job = TrainingJob(str(session.folder), number, channels, tuple(sorted(equipment.bad_channels)))
+    with closing(ChildProcess(job)) as child:
         while child.is_alive:
             announce(equipment, f"Training the detector for run {number}")
             equipment.show_waiting()
-    finally:
-        child.stop()
     return next((message for message in child.receive() if isinstance(message, Failure)), None)

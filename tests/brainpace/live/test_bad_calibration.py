@@ -1,4 +1,4 @@
-"""A calibration run that loses its windows."""
+"""A calibration run whose epochs are rejected."""
 
 import numpy as np
 import pytest
@@ -14,7 +14,7 @@ from tests.support.sessions import events
 SETTINGS = sets("tasks.per_run=12", "runs[0].isi.isi_s=3", "detector.folds=5")
 
 
-def test_the_fault_needs_several_lost_windows_names_their_commonest_cause_and_ends():
+def test_the_fault_needs_several_rejected_epochs_names_their_commonest_cause_and_ends():
     lost = RejectedEpochs()
     problems = []
     for cause in ("a gap", None, "flat: Pz", None, "a gap", None, None, None):
@@ -25,7 +25,7 @@ def test_the_fault_needs_several_lost_windows_names_their_commonest_cause_and_en
 
 @pytest.mark.live
 @pytest.mark.slow
-def test_lost_windows_are_said_at_once_and_an_extra_calibration_saves_the_visit(processes, tmp_path):
+def test_rejected_epochs_are_reported_at_once_and_an_extra_calibration_saves_the_visit(processes, tmp_path):
     home = tmp_path / "sub-01"
     where = "--participant", "01", "--out", tmp_path, "--operator", "virtual", "--headless"
     with Amplifier() as amplifier:

@@ -1,4 +1,4 @@
-"""The guided minute, with a short script, through the real command and a real stream."""
+"""The EOG calibration, with a short script, through the real command and a real stream."""
 
 import shutil
 
