@@ -1,9 +1,10 @@
-"""The map: where the lander, landmarks, obstacles and robots start out. Metres; y points down."""
+"""The map: positions of the lander, landmarks, obstacles and robots, in metres. y points down."""
 
 import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from robots.settings import Area, Place, WorldSettings
 
@@ -12,26 +13,26 @@ Point = tuple[float, float]
 ROBOT_RADIUS_M = 2.2
 LANDER_BODY_RADIUS_M = 4.5
 
-# A robot fits between any two things on the map, so every place can be reached.
+# The gap around a generated obstacle is wider than a robot, so every position can be reached.
 _PASSAGE_M = 2 * ROBOT_RADIUS_M + 3.0
-# Landmarks can be driven over and robots move away, so these need only a little room round them.
+# Robots can drive over landmarks and leave their own starts, so smaller gaps suffice for these.
 _LANDMARK_GAP_M = 3.0
 _ROBOT_GAP_M = 2.0
-# The smallest and largest radius that is drawn.
+# Ranges of the randomly drawn radii.
 _CRATER_RADII_M = (5.0, 8.5)
 _ROCK_RADII_M = (1.6, 3.2)
 
-# A band is a part of the map's width: from 0 at the left edge to 1 at the right.
+# A band is a range of x, from 0 at the map's left edge to 1 at its right edge.
 _WHOLE_WIDTH = (0.0, 1.0)
 _ROBOT_BAND = (0.2, 0.8)
-# Random places are tried in a thing's own band first, and then anywhere.
+# Random positions are tried within an object's band first, and then anywhere.
 _ATTEMPTS_IN_BAND = 500
 _ATTEMPTS = 4000
 
 
 @dataclass(frozen=True)
 class Circle:
-    """A round area or obstacle on the map."""
+    """A circular area or obstacle on the map."""
 
     x: float
     y: float
@@ -39,17 +40,17 @@ class Circle:
 
     @property
     def centre(self) -> Point:
-        """Its middle, as (x, y)."""
+        """The centre as (x, y)."""
         return self.x, self.y
 
     def contains(self, point: Point) -> bool:
-        """Whether a point lies inside it, or on its edge."""
+        """Return whether a point lies inside the circle or on its edge."""
         return math.dist(self.centre, point) <= self.radius_m
 
 
 @dataclass(frozen=True)
 class Rover:
-    """A robot as the run finds it. The colour is written "#rrggbb"."""
+    """A robot's name, colour ("#rrggbb") and starting position."""
 
     name: str
     colour: str
@@ -58,9 +59,9 @@ class Rover:
 
 @dataclass(frozen=True)
 class Layout:
-    """Everything that does not move. Landmark `n` is `landmarks[n - 1]`.
+    """The fixed geometry of a map. Landmark `n` is `landmarks[n - 1]`.
 
-    `lander` is the area in which a robot can recharge. The lander's body is smaller, and stands in it.
+    `lander` is the area in which a robot can recharge. The lander's body is a smaller obstacle at its centre.
     """
 
     width_m: float
@@ -73,18 +74,16 @@ class Layout:
 
     @property
     def obstacles(self) -> tuple[Circle, ...]:
-        """All that stops a robot: the rocks, the craters and the lander's body."""
+        """The rocks, the craters and the lander's body."""
         lander_body = Circle(self.lander.x, self.lander.y, LANDER_BODY_RADIUS_M)
         return (*self.rocks, *self.craters, lander_body)
 
     def goal(self, landmark: int | None) -> Circle:
-        """The area round a landmark, or round the lander for None."""
-        if landmark is None:
-            return self.lander
-        return self.landmarks[landmark - 1]
+        """Return the area around a landmark, or around the lander if `landmark` is None."""
+        return self.lander if landmark is None else self.landmarks[landmark - 1]
 
     def clamp(self, point: Point) -> Point:
-        """The nearest place on the map where a robot's centre can be."""
+        """Return the nearest position at which a robot lies entirely on the map."""
         x = min(max(point[0], ROBOT_RADIUS_M), self.width_m - ROBOT_RADIUS_M)
         y = min(max(point[1], ROBOT_RADIUS_M), self.height_m - ROBOT_RADIUS_M)
         return x, y
@@ -92,7 +91,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class _Request:
-    """A thing to put on the map. Unless the scenario gives its place, it gets `gap_m` of room all round."""
+    """An object to place. Unless the scenario gives its position, `gap_m` is kept free around it."""
 
     place: Place
     radius_m: float
@@ -101,101 +100,70 @@ class _Request:
 
     @property
     def given(self) -> Circle | None:
-        """Where the scenario puts it, or None if that is left to the generator."""
+        """The circle at the scenario's position, or None if the scenario gives no position."""
         if self.place.x_m is None or self.place.y_m is None:
             return None
         return Circle(self.place.x_m, self.place.y_m, self.radius_m)
 
 
-class _Placer:
-    """Finds free places at random, and remembers what is taken."""
-
-    def __init__(self, settings: WorldSettings, taken: Sequence[Circle], rng: random.Random) -> None:
-        self._width_m = settings.width_m
-        self._height_m = settings.height_m
-        self._taken = list(taken)
-        self._rng = rng
-
-    def place_all(self, kind: str, requests: Sequence[_Request]) -> tuple[Circle, ...]:
-        """A circle for each request. `kind` names the things in the error, if one of them finds no room."""
-        circles = []
-        for request in requests:
-            circle = request.given or self._take_free_place(request)
-            if circle is None:
-                raise ValueError(f"has no room for all its {kind}; make it larger, or put less on it")
-            circles.append(circle)
-        return tuple(circles)
-
-    def _take_free_place(self, request: _Request) -> Circle | None:
-        clearance_m = request.radius_m + request.gap_m
-        if 2 * clearance_m >= min(self._width_m, self._height_m):
-            return None
-        for attempt in range(_ATTEMPTS):
-            low, high = request.band if attempt < _ATTEMPTS_IN_BAND else _WHOLE_WIDTH
-            x = clearance_m + self._rng.uniform(low, high) * (self._width_m - 2 * clearance_m)
-            y = clearance_m + self._rng.random() * (self._height_m - 2 * clearance_m)
-            if self._is_free((x, y), clearance_m):
-                circle = Circle(round(x, 2), round(y, 2), request.radius_m)
-                self._taken.append(circle)
-                return circle
-        return None
-
-    def _is_free(self, point: Point, clearance_m: float) -> bool:
-        return all(math.dist(point, other.centre) > other.radius_m + clearance_m for other in self._taken)
-
-
 def generate_layout(settings: WorldSettings) -> Layout:
-    """Scatter what has no place of its own, from the seed. Raises ValueError if the map is too crowded."""
-    # All steps draw from one generator, so their order is part of what a seed means.
+    """Place objects without a given position at random. Raises ValueError if the map is too crowded."""
+    # All steps draw from one generator, so reordering them would change the map of every seed.
     rng = random.Random(settings.seed)
-    lander = _lander_area(settings)
-    landmark_requests = _landmark_requests(settings)
-    crater_requests = _obstacle_requests(settings.craters, _CRATER_RADII_M, rng)
-    rock_requests = _obstacle_requests(settings.rocks, _ROCK_RADII_M, rng)
-    robot_requests = [_Request(robot, ROBOT_RADIUS_M, _ROBOT_GAP_M, _ROBOT_BAND) for robot in settings.robots]
+    lander_x = settings.width_m / 2 if settings.lander.x_m is None else settings.lander.x_m
+    lander_y = settings.height_m / 2 if settings.lander.y_m is None else settings.lander.y_m
+    lander = Circle(lander_x, lander_y, settings.lander_radius_m)
 
-    taken = [lander]
-    for request in (*landmark_requests, *crater_requests, *rock_requests, *robot_requests):
-        if request.given:
-            taken.append(request.given)
+    def obstacle_request(area: Area, radii_m: tuple[float, float]) -> _Request:
+        radius_m = area.radius_m or round(rng.uniform(*radii_m), 2)
+        return _Request(area, radius_m, _PASSAGE_M, _WHOLE_WIDTH)
 
-    placer = _Placer(settings, taken, rng)
-    landmarks = placer.place_all("landmarks", landmark_requests)
-    craters = placer.place_all("craters", crater_requests)
-    rocks = placer.place_all("rocks", rock_requests)
-    bodies = placer.place_all("robots", robot_requests)
+    requests = {
+        "landmarks": _landmark_requests(settings),
+        "craters": [obstacle_request(crater, _CRATER_RADII_M) for crater in settings.craters],
+        "rocks": [obstacle_request(rock, _ROCK_RADII_M) for rock in settings.rocks],
+        "robots": [_Request(robot, ROBOT_RADIUS_M, _ROBOT_GAP_M, _ROBOT_BAND) for robot in settings.robots],
+    }
+    taken = [lander, *(request.given for request in chain(*requests.values()) if request.given)]
 
-    robots = []
-    for (name, colour), body in zip(settings.looks, bodies, strict=True):
-        robots.append(Rover(name, colour, body.centre))
-    return Layout(settings.width_m, settings.height_m, lander, landmarks, rocks, craters, tuple(robots))
+    def place(kind: str, request: _Request) -> Circle:
+        circle = request.given or _find_free_position(request, taken, settings, rng)
+        if circle is None:
+            raise ValueError(f"has no room for all its {kind}; make it larger, or put less on it")
+        taken.append(circle)
+        return circle
+
+    landmarks, craters, rocks, bodies = (
+        tuple(place(kind, request) for request in requests[kind]) for kind in requests
+    )
+    robots = tuple(
+        Rover(name, colour, body.centre) for (name, colour), body in zip(settings.looks, bodies, strict=True)
+    )
+    return Layout(settings.width_m, settings.height_m, lander, landmarks, rocks, craters, robots)
 
 
-def _lander_area(settings: WorldSettings) -> Circle:
-    """Where the scenario puts the lander, or else in the middle."""
-    place = settings.lander
-    x = settings.width_m / 2 if place.x_m is None else place.x_m
-    y = settings.height_m / 2 if place.y_m is None else place.y_m
-    return Circle(x, y, settings.lander_radius_m)
+def _find_free_position(
+    request: _Request, taken: Sequence[Circle], settings: WorldSettings, rng: random.Random
+) -> Circle | None:
+    """Find a position clear of the `taken` circles by rejection sampling, or return None."""
+    clearance_m = request.radius_m + request.gap_m
+    if 2 * clearance_m >= min(settings.width_m, settings.height_m):
+        return None
+    for attempt in range(_ATTEMPTS):
+        low, high = request.band if attempt < _ATTEMPTS_IN_BAND else _WHOLE_WIDTH
+        x = clearance_m + rng.uniform(low, high) * (settings.width_m - 2 * clearance_m)
+        y = clearance_m + rng.random() * (settings.height_m - 2 * clearance_m)
+        if all(math.dist((x, y), other.centre) > other.radius_m + clearance_m for other in taken):
+            return Circle(round(x, 2), round(y, 2), request.radius_m)
+    return None
 
 
 def _landmark_requests(settings: WorldSettings) -> list[_Request]:
-    """Each landmark gets the inner 70% of a strip of its own, so that the numbers run from left to right."""
+    """Give each landmark the inner 70% of its own strip, so that the numbers run from left to right."""
     n_strips = len(settings.landmarks)
     requests = []
     for strip, area in enumerate(settings.landmarks):
         band = (strip + 0.15) / n_strips, (strip + 0.85) / n_strips
         radius_m = area.radius_m or settings.landmark_radius_m
         requests.append(_Request(area, radius_m, _LANDMARK_GAP_M, band))
-    return requests
-
-
-def _obstacle_requests(
-    areas: Sequence[Area], radii_m: tuple[float, float], rng: random.Random
-) -> list[_Request]:
-    """Obstacles may lie anywhere. One without a radius gets a random one within `radii_m`."""
-    requests = []
-    for area in areas:
-        radius_m = area.radius_m or round(rng.uniform(*radii_m), 2)
-        requests.append(_Request(area, radius_m, _PASSAGE_M, _WHOLE_WIDTH))
     return requests

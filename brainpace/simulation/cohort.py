@@ -1,4 +1,4 @@
-"""Studies in virtual time: whole sessions, and cohorts of them."""
+"""Simulation of whole sessions and cohorts in virtual time."""
 
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -31,7 +31,10 @@ ByGroup = Mapping[str | None, Value]
 def plan_cohort(
     scenario: Scenario, out: Path, n: int, seed: int, eeg: dict[str, object], days: int | None = None
 ) -> list[Session]:
-    """Sessions for participants 01, 02, …, day by day, none of which exists yet. Nothing is written."""
+    """Return the sessions of participants 01 to `n`, day by day, without writing anything.
+
+    `eeg` describes the EEG's origin, as the sessions store it. Raises InputError if a session already exists.
+    """
     groups = scenario.by_group()
     sessions = []
     for day in range(1, days + 1) if days else [None]:
@@ -58,10 +61,10 @@ def simulate_study(
     target: str | Sequence[str] | None = None,
     days: int | None = None,
 ) -> Iterator[list[Measures]]:
-    """Play a cohort, and give each session's measures in order. The number of jobs does not change them.
+    """Simulate a cohort, and yield each session's measures in order. They do not depend on `jobs`.
 
-    With `eeg_file` and its `target` markers, the EEG is spliced from that recording. Bad input is refused
-    at once, before anything is written.
+    With `eeg_file` and its `target` markers, the EEG is spliced from that recording. Invalid input raises an
+    error at the call, before anything is written.
     """
     chosen = choose_runs_by_group(scenario, runs)
     origin: dict[str, object] = {"kind": "synthetic"}
@@ -83,16 +86,16 @@ def simulate_session(
     source: SpliceSource | None = None,
     on_run: Callable[[int], None] = lambda number: None,
 ) -> list[Measures]:
-    """Create a session, play its runs, and give their measures. With a `source`, the EEG is spliced.
+    """Create a session, simulate its runs and return their measures. With a `source`, the EEG is spliced.
 
-    If it is yoked to the previous participant, their session must be beside it.
+    If the session is yoked to the previous participant, their session must be in the same folder.
     """
     session = yoke(session, runs)
     session.create()
     answer_before(session)
-    # One thread, because the order of a sum, and so its last digit, depends on how many share it.
+    # Use one thread, because the order of summation, and so the last digit, depends on the thread count.
     with threadpool_limits(1):
-        if session.scenario.visit.eye_guide and source is None:  # borrowed EEG has its own person's eyes
+        if session.scenario.visit.eye_guide and source is None:  # spliced EEG has its own ocular artefacts
             simulate_eog_calibration(session)
         for number in session.in_order(runs):
             on_run(number)
@@ -101,9 +104,9 @@ def simulate_session(
 
 
 def measure_session(session: Session, runs: Collection[int]) -> list[Measures]:
-    """The measures that `simulate_session` gives, with no more made or written than they need.
+    """Return the same measures as `simulate_session`, but generate and write only what they need.
 
-    What is left in the session's folder is no whole session, and is meant to be thrown away.
+    The session's folder is left incomplete, and should be discarded.
     """
     session = yoke(session, runs)
     scenario = session.scenario
@@ -139,5 +142,5 @@ def _simulate_in_parallel(
 def _simulate_chain(
     chain: Sequence[Session], runs: ByGroup[set[int]], sources: ByGroup[SpliceSource]
 ) -> list[list[Measures]]:
-    """Play sessions one after another, as each but the first is yoked to the one before."""
+    """Simulate sessions in order, because each is yoked to the previous one."""
     return [simulate_session(session, runs[session.group], sources.get(session.group)) for session in chain]

@@ -1,4 +1,4 @@
-"""Who a session's virtual participant is, and their operator and EEG for each run."""
+"""A session's virtual participant: their traits, and their operator and EEG in each run."""
 
 import random
 
@@ -16,7 +16,7 @@ _COUNTING_TONES_ENGAGEMENT = 0.3
 
 
 def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[str, object]:
-    """What a session stores about its virtual operator. Their skill is drawn, unless the scenario sets it."""
+    """Return the virtual operator's entry in the session file. The skill is drawn unless it is set."""
     skill = scenario.virtual.skill
     if skill is None:
         rng = random.Random(derive_seed(seed, participant, "skill"))
@@ -25,12 +25,12 @@ def describe_operator(scenario: Scenario, seed: int, participant: str) -> dict[s
 
 
 def rater_for(session: Session) -> Rater:
-    """How this participant uses scales, in every run and questionnaire."""
-    return Rater.drawn(derive_seed(session.traits_seed, session.participant, "rater"))
+    """Return the participant's rating style, which is the same in every run and questionnaire."""
+    return Rater.from_seed(derive_seed(session.traits_seed, session.participant, "rater"))
 
 
 def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
-    """The virtual operator who plays this run."""
+    """Return the virtual operator who plays run `number`."""
     operator = VirtualOperator(
         layout=run.world.layout,
         skill=session.operator["skill"],
@@ -46,7 +46,7 @@ def operator_for(session: Session, number: int, run: Run) -> VirtualOperator:
 
 
 def eeg_for(session: Session, number: int, source: SpliceSource | None) -> SyntheticEeg | SplicedEeg:
-    """The participant's EEG in one run: spliced from `source`, or synthetic if there is none."""
+    """Return the EEG generator of run `number`: spliced from `source`, or synthetic if that is None."""
     scenario = session.scenario
     run_seed = session.seed_for("eeg", number)
     if source is None:

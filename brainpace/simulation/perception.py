@@ -1,4 +1,4 @@
-"""What passes from an operator to their EEG."""
+"""The operator's perceptions and activity, which drive the simulated EEG."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,13 @@ from mmi.core.clock import TICKS_PER_S
 from mmi.core.settings import RestEyes
 from mmi.core.view import Stimulus
 
-# The EEG is told the operator's activity this often: twice a second.
+# The operator's activity is passed to the EEG generator twice a second.
 ACTIVITY_TICKS = TICKS_PER_S // 2
 
 
 @dataclass(frozen=True)
 class Gaze:
-    """A place on the screens. x runs from -1 to 1 across the three, and y from -1 at the foot to 1."""
+    """A position on the screens. x runs from -1 to 1 across all three, and y from -1 (bottom) to 1 (top)."""
 
     x: float = 0.0
     y: float = 0.0
@@ -24,9 +24,9 @@ MESSAGE_PLACES = {"top": Gaze(0.0, 0.8), "centre": Gaze(0.0, 0.0)}
 
 @dataclass(frozen=True)
 class Perception:
-    """How a message, a decoy or the `stimulus` of a block was perceived, and where it showed.
+    """How a message, a decoy or a block's `stimulus` was perceived, and where it appeared.
 
-    `engagement`, from 0 to 1, is how much the task before still occupied them.
+    `engagement`, from 0 to 1, is how much the preceding task still occupied the operator.
     """
 
     noticed: bool
@@ -37,15 +37,15 @@ class Perception:
 
     @classmethod
     def of_step(cls, stimulus: Stimulus) -> "Perception":
-        """The stimulus of a block is always noticed, and meets no other task."""
+        """Return the perception of a block's stimulus, which is always noticed at zero engagement."""
         return cls(noticed=True, engagement=0.0, place=Gaze(stimulus.x, stimulus.y), stimulus=stimulus)
 
 
 @dataclass(frozen=True)
 class Activity:
-    """What the operator is doing, which their rhythms follow, and where on the screens.
+    """What the operator is doing and where they look. The simulated rhythms depend on this.
 
-    In a `rest`, their eyes are on the cross or closed.
+    During a `rest`, the eyes either fixate the cross or are closed.
     """
 
     engagement: float
@@ -55,6 +55,6 @@ class Activity:
 
     @classmethod
     def of_step(cls, stimulus: Stimulus) -> "Activity":
-        """During a block, the eyes rest on the stimulus unless it asks for them to be closed."""
+        """Return the activity during a block: fixating the stimulus, unless it asks for closed eyes."""
         eyes: RestEyes = "closed" if stimulus.asks == "close_eyes" else "open"
         return cls(0.0, stimulus.asks == "move", Gaze(stimulus.x, stimulus.y), eyes)

@@ -1,6 +1,6 @@
 """A virtual participant's answers to a session's questionnaires, so that an analysis can be rehearsed.
 
-They are stored like a person's, and marked as simulated. Every scale is taken to rise with the load.
+The answers are stored like a person's, and marked as simulated. Every scale is assumed to rise with the load.
 """
 
 import random
@@ -15,18 +15,18 @@ from brainpace.study.questionnaires.model import Answer, Item, Questionnaire
 from mmi.events.kinds import Event, Response, TonePlayed
 from mmi.events.log import read_events
 
-# How much of the load each of NASA-TLX's scales shows. A mouse asks little of the body.
+# Weight of the load on some NASA-TLX scales. Using a mouse is not physically demanding.
 _TLX_SHARES = {"physical": 0.3, "frustration": 0.7}
-# The share of the load in how badly they think they did. The rest is the messages not answered in time.
+# Weight of the load in the performance rating. The remainder goes to the share of late or missed messages.
 _LOAD_IN_PERFORMANCE = 0.4
-# Of the high tones, this share goes uncounted at full load.
-_TONES_LOST = 0.2
-# Two items whose loads differ by less than about this are compared by chance.
+# Share of the high tones that are not counted at full load.
+_TONES_MISSED = 0.2
+# SD of the noise that is added to two items' loads in a pairwise comparison.
 _PAIR_SD = 0.15
 
 
 def answer_before(session: Session) -> None:
-    """Store answers to the opening questionnaires. These follow no run, so they are drawn by chance."""
+    """Store answers to the opening questionnaires. They follow no run, so their loads are random."""
     for questionnaire in session.scenario.visit.before:
         rng = random.Random(session.seed_for("answers", 0, questionnaire.name))
         loads = {item.id: rng.random() for item in questionnaire.items}
@@ -34,7 +34,7 @@ def answer_before(session: Session) -> None:
 
 
 def answer_after(session: Session, number: int, load: float) -> None:
-    """Store answers to the questionnaires that follow a run, given its operator's `load.mean`."""
+    """Store answers to the questionnaires that follow a run, given the operator's mean load (0 to 1)."""
     questionnaires = session.scenario.asked_after(number)
     if not questionnaires:
         return
@@ -49,7 +49,7 @@ def answer_after(session: Session, number: int, load: float) -> None:
             loads["performance"] = _LOAD_IN_PERFORMANCE * load + (1 - _LOAD_IN_PERFORMANCE) * failed
         if questionnaire.name == "tones":
             high_tones = [tone for tone in of_kind(events, TonePlayed) if tone.high]
-            typed["high_tones"] = str(sum(rng.random() >= _TONES_LOST * load for _ in high_tones))
+            typed["high_tones"] = str(sum(rng.random() >= _TONES_MISSED * load for _ in high_tones))
         _store(session, number, questionnaire, loads, typed, rng)
 
 
@@ -67,7 +67,7 @@ def _store(
     typed: Mapping[str, str],
     rng: random.Random,
 ) -> None:
-    """Answer a questionnaire that has no answers yet. `loads` and `typed` go by the items' ids."""
+    """Answer a questionnaire unless it has answers already. `loads` and `typed` are indexed by item id."""
     path = session.answers_path(questionnaire.name, number)
     if path.exists():
         return

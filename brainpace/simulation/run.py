@@ -1,4 +1,4 @@
-"""One run in virtual time: the virtual participant plays, and the eBR code runs in this process."""
+"""Simulation of one run in virtual time, with the eBR code running in the same process."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -34,7 +34,7 @@ from mmi.events.kinds import Event, MessageShown, TaskDone
 from mmi.run.state_machine import Run
 
 _EEG_NAME = "the virtual EEG"
-# EEG is made in long chunks, which is quicker. A state reader's values must come more often.
+# EEG is generated in long chunks for speed, unless a state reader needs more frequent updates.
 _CHUNK_S = 30.0
 _READER_CHUNK_S = 0.5
 _STALLED_AFTER_S = 3600.0
@@ -43,9 +43,9 @@ _STALLED_AFTER_S = 3600.0
 def simulate_run(
     session: Session, number: int, source: SpliceSource | None = None, is_kept: bool = True
 ) -> None:
-    """Train what the run needs, play it, write its folder, and answer its questionnaires.
+    """Train the models that a run needs, simulate it, write its folder and answer its questionnaires.
 
-    A run that is only measured, and not kept, gets neither snapshots nor answers.
+    If `is_kept` is False, the run is only needed for its measures, and gets neither snapshots nor answers.
     """
     folder = session.run_folder(number)
     eeg = eeg_for(session, number, source)
@@ -69,7 +69,7 @@ def simulate_run(
 
 
 def simulate_eog_calibration(session: Session) -> None:
-    """Let the virtual participant follow the dot, and write the session's folder for the EOG calibration."""
+    """Simulate the EOG calibration, in which the participant follows a dot, and write its folder."""
     eeg = SyntheticEeg(session.scenario.virtual, session.seed_for("head"), session.seed_for("eye guide"))
     script = EogCalibration().script()
     folder = session.eog_calibration_folder
@@ -87,7 +87,7 @@ def simulate_eog_calibration(session: Session) -> None:
 
 
 def runs_with_eeg(scenario: Scenario, numbers: Collection[int]) -> set[int]:
-    """Those of these runs whose EEG is read: a detector or a reader runs in them, or trains on them."""
+    """Return the runs among `numbers` whose EEG a detector or state reader uses, online or for training."""
     read = set()
     for number in numbers:
         run = scenario.run(number)
@@ -100,7 +100,7 @@ def runs_with_eeg(scenario: Scenario, numbers: Collection[int]) -> set[int]:
 
 
 def simulate_without_eeg(session: Session, number: int) -> None:
-    """Play a run that has no detector and no reader, and write only its events. They are `simulate_run`'s."""
+    """Simulate a run without a detector or reader, and write only its events, as `simulate_run` would."""
     run = start_run(session, number)
     operator = operator_for(session, number, run)
     stall = _Stall(session.scenario, number)
@@ -122,23 +122,23 @@ def simulate_without_eeg(session: Session, number: int) -> None:
 
 
 class _Stall:
-    """A run in which no task gets done for an hour is ended `at_s`, unless it ends by the clock anyway."""
+    """The time `at_s` at which a run without a time limit is aborted: after an hour with no task done."""
 
     def __init__(self, scenario: Scenario, number: int) -> None:
         run = scenario.run(number)
         recoveries_s = [event.at_s for event in run.events if event.event == "robot_recovers"]
         can_work_s = max([scenario.messages_of(number).first_after_s, *recoveries_s])
-        self._soonest_s = can_work_s + _STALLED_AFTER_S if run.has_tasks and not run.duration_s else math.inf
-        self.at_s = self._soonest_s
+        self._earliest_s = can_work_s + _STALLED_AFTER_S if run.has_tasks and not run.duration_s else math.inf
+        self.at_s = self._earliest_s
 
     def follow(self, event: Event, run: Run) -> None:
-        """Begin the hour anew when a task is done."""
+        """Restart the hour when a task is done."""
         if isinstance(event, TaskDone):
-            self.at_s = max(self._soonest_s, event.t + _STALLED_AFTER_S + 2 * run.pacing.isi_s)
+            self.at_s = max(self._earliest_s, event.t + _STALLED_AFTER_S + 2 * run.pacing.isi_s)
 
 
 class _InProcessEbr:
-    """Stands in for the amplifier and the eBR process: makes the EEG, records it and judges it."""
+    """Replaces the amplifier and the eBR process: generates, records and classifies the EEG."""
 
     def __init__(
         self,
@@ -155,17 +155,17 @@ class _InProcessEbr:
         self._window_s = window_s
         self._chunk_s = _READER_CHUNK_S if signals else _CHUNK_S
         self._next_chunk_s = 0.0
-        self._awaited: dict[float, int] = {}  # onset -> task
+        self._awaited: dict[float, int] = {}  # task ids by message onset
 
     @property
     def next_due_s(self) -> float:
-        """When it is time for the next chunk, or a verdict is about to fall due."""
+        """The time of the next chunk or the next verdict, whichever comes first."""
         if not self._awaited:
             return self._next_chunk_s
         return min(self._next_chunk_s, min(self._awaited) + self._window_s)
 
     def catch_up(self, now_s: float, writer: EegWriter) -> tuple[list[Verdict], list[Reading]]:
-        """Make and record the EEG up to now, and return what it completes."""
+        """Generate and record the EEG up to `now_s`, and return the resulting verdicts and readings."""
         self._next_chunk_s = now_s + self._chunk_s
         first = writer.n_samples
         stop = math.floor(now_s * self.eeg.sfreq_hz)
@@ -186,7 +186,7 @@ class _InProcessEbr:
         return verdicts, readings
 
     def follow(self, event: Event, writer: EegWriter) -> None:
-        """Record an event's marker, pass it on to the detector, and ask for a first message's verdict."""
+        """Record an event's marker, pass it to the detector, and request a verdict for a first message."""
         marker = marker_for(event)
         if marker is None:
             return
@@ -209,7 +209,7 @@ def _play(
     stall: _Stall,
     has_snapshots: bool,
 ) -> None:
-    """Play the run to its end, with its EEG. Ticks that nothing goes into or is taken from are waited out."""
+    """Play the run to its end while generating its EEG. Ticks without input or output are skipped."""
     if run.view().stimulus:
         ebr.eeg.set_activity(0.0, operator.activity(0.0))
     while not run.ended:

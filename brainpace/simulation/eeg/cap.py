@@ -1,4 +1,4 @@
-"""The electrodes of the synthetic EEG, and how a source spreads over them."""
+"""Electrode positions and source topographies for the synthetic EEG."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ _ELECTRODES = (
 
 @dataclass(frozen=True)
 class Patch:
-    """A Gaussian patch of scalp round an electrode. `spread` is its SD, in head radii."""
+    """A Gaussian patch of scalp around an electrode. `spread` is its SD, in head radii."""
 
     electrode: str
     spread: float
@@ -32,7 +32,7 @@ def _montage_m() -> Mapping[str, Floats]:
 
 
 class Cap:
-    """Electrodes on a spherical head of radius 1. Their `names` go from the front to the back."""
+    """Electrodes on a spherical head of radius 1. `names` is ordered from front to back."""
 
     def __init__(self, n_channels: int) -> None:
         montage = _montage_m()
@@ -42,19 +42,18 @@ class Cap:
         self._positions = np.array([self._on_head[name] for name in self.names])
 
     def distances(self) -> Floats:
-        """The straight distance between every two electrodes, in head radii: (n_channels, n_channels)."""
-        distances: Floats = np.linalg.norm(self._positions[:, None] - self._positions, axis=2)
-        return distances
+        """Return the Euclidean distances between electrodes in head radii, (n_channels, n_channels)."""
+        return np.asarray(np.linalg.norm(self._positions[:, None] - self._positions, axis=2))
 
     def dipole_field(self, origin: Floats, at: Sequence[str] = ()) -> Floats:
-        """The fields of dipoles that face right, forwards and up: (3, n_channels), or `at` other sites."""
+        """Return the potentials, (3, n_sites), of dipoles at `origin` that point right, forwards and up.
+
+        The sites are the cap's channels, unless `at` names other electrodes.
+        """
         offsets = np.array([self._on_head[name] for name in at or self.names]) - origin
-        fields: Floats = (offsets / np.linalg.norm(offsets, axis=1, keepdims=True) ** 3).T
-        return fields
+        return np.asarray((offsets / np.linalg.norm(offsets, axis=1, keepdims=True) ** 3).T)
 
     def topography(self, patch: Patch) -> Floats:
-        """Each channel's share of a source, (n_channels,). The patch's electrode need not be on this cap."""
+        """Return a source's weight at each channel. The patch's electrode need not be on this cap."""
         offsets = self._positions - self._on_head[patch.electrode]
-        squared_distances = (offsets**2).sum(axis=1)
-        weights: Floats = np.exp(-0.5 * squared_distances / patch.spread**2)
-        return weights
+        return np.asarray(np.exp(-0.5 * (offsets**2).sum(axis=1) / patch.spread**2))

@@ -1,7 +1,7 @@
 """A virtual participant's EEG, spliced from a real recording.
 
-The output is a chain of pieces, each one window long. The chain starts anew at every message, noticed or
-not, and standards are cut on the same grid. So every window that the detector sees is one piece with one
+The output is a chain of segments, each one epoch long. The chain restarts at every message, noticed or not,
+and standards are cut on the same grid. Every epoch that the detector sees is therefore one segment with one
 seam at its start, whatever its label.
 """
 
@@ -25,13 +25,13 @@ from ebr.preprocessing.filters import dc_removal
 
 _FADE_S = 0.08  # of the cross-fade at each seam
 _MIN_TARGETS_PER_HALF = 10
-# A non-target piece is drawn from this many, those nearest to the current target.
+# A non-target segment is drawn from this many candidates, the nearest to the current target.
 _N_NEAREST = 4
 
 
 @dataclass(frozen=True)
 class SpliceSource:
-    """A recording without its DC offset, and the first sample of each target and non-target piece."""
+    """A recording without its DC offset, and the first sample of each target and non-target segment."""
 
     name: str
     sfreq_hz: float
@@ -43,11 +43,11 @@ class SpliceSource:
 
     @property
     def length(self) -> int:
-        """The number of samples in a piece."""
+        """The number of samples in a segment."""
         return round(self.window_s * self.sfreq_hz)
 
     def part(self, index: int, of: int) -> "SpliceSource":
-        """One of several stretches with equal numbers of targets. They share no sample."""
+        """Return part `index` of `of` disjoint parts of the recording that have equally many targets."""
         cuts = [self.targets[len(self.targets) * k // of] for k in range(1, of)]
         edges = [0, *cuts, len(self.samples)]
         first = edges[index]
@@ -57,9 +57,9 @@ class SpliceSource:
         )
 
     def part_for(self, scenario: Scenario, number: int) -> "SpliceSource":
-        """The stretch that a run borrows from.
+        """Return the part of the recording from which run `number` is spliced.
 
-        Adaptive runs get the second half. The runs that train one detector share out the first.
+        Adaptive runs use the second half. The runs that train one detector share the first half.
         """
         if scenario.run(number).has_detector:
             return self.part(1, of=2)
@@ -74,9 +74,9 @@ def _between(starts: Indices, first: int, last: int) -> Indices:
 
 
 def prepare_source(recording: Recording, target: str | Sequence[str], scenario: Scenario) -> SpliceSource:
-    """Cut a recording into pieces: one at each `target` marker, and others from the time between them.
+    """Cut a recording into target segments at the `target` markers, and non-target segments in between.
 
-    Raises an `InputError` unless every run of the scenario can be spliced from them.
+    Raises InputError unless every run of the scenario can be spliced from these segments.
     """
     settings = scenario.detector
     Chain(recording.sfreq_hz, settings)  # refuses a rate that is too low, before anything is written
@@ -94,15 +94,15 @@ def prepare_source(recording: Recording, target: str | Sequence[str], scenario: 
         channels=recording.channels,
         samples=samples,
         window_s=settings.window_s,
-        targets=_whole_pieces(recording, targets_s, settings.window_s),
-        others=_whole_pieces(recording, others_s, settings.window_s),
+        targets=_usable_segments(recording, targets_s, settings.window_s),
+        others=_usable_segments(recording, others_s, settings.window_s),
     )
-    _refuse_too_few_pieces(source, scenario, recording.name, names, len(targets_s))
+    _check_enough_segments(source, scenario, recording.name, names, len(targets_s))
     return source
 
 
-def _whole_pieces(recording: Recording, onsets_s: Sequence[float], window_s: float) -> Indices:
-    """The first sample of each piece that lies within the EEG, and clear of its breaks."""
+def _usable_segments(recording: Recording, onsets_s: Sequence[float], window_s: float) -> Indices:
+    """Return the first sample of each segment that lies within the EEG and clear of its discontinuities."""
     # With half a sample added, the search finds the sample nearest to each onset.
     times_s = recording.times_s(0, recording.n_samples) + 0.5 / recording.sfreq_hz
     has_sample = np.array([sample is not None for sample in recording.samples_at(onsets_s)], bool)
@@ -115,7 +115,7 @@ def _whole_pieces(recording: Recording, onsets_s: Sequence[float], window_s: flo
 
 
 def _without_dc(recording: Recording, cutoff_hz: float) -> Floats:
-    """The whole recording, (n_samples, n_channels), high-passed so that its pieces join without a step."""
+    """High-pass filter the recording, (n_samples, n_channels), so that segments join without steps."""
     remove_dc = dc_removal(cutoff_hz, recording.sfreq_hz)
     samples = np.concatenate([remove_dc(chunk).astype(np.float32) for chunk, _ in recording.chunks()])
     if not np.isfinite(samples).all():
@@ -123,40 +123,31 @@ def _without_dc(recording: Recording, cutoff_hz: float) -> Floats:
     return samples
 
 
-def _refuse_too_few_pieces(
+def _check_enough_segments(
     source: SpliceSource, scenario: Scenario, name: str, markers: Sequence[str], n_marked: int
 ) -> None:
     n_needed = 2 * _MIN_TARGETS_PER_HALF
     if len(source.targets) < n_needed:
-        n_lost = n_marked - len(source.targets)
-        lost = f"; {n_lost} more lie outside the EEG, or at a break in it" if n_lost else ""
+        n_rejected = n_marked - len(source.targets)
+        rejected = f"; {n_rejected} more lie outside the EEG, or at a break in it" if n_rejected else ""
         raise InputError(
             f"too few targets in {name}: {len(source.targets)} of {quoted(markers)}, "
-            f"{n_needed} needed, half for training and half for the adaptive runs{lost}"
+            f"{n_needed} needed, half for training and half for the adaptive runs{rejected}"
         )
     for number in range(1, len(scenario.runs) + 1):
         part = source.part_for(scenario, number)
         if len(part.targets) == 0 or len(part.others) < _N_NEAREST:
             raise InputError(
                 f"{name} has too few targets, or too little between them, for run {number}; "
-                f"it needs stretches of {source.window_s:g} s without a target all through"
+                f"it needs target-free segments of {source.window_s:g} s throughout"
             )
 
 
-@dataclass(frozen=True)
-class _Message:
-    """A message whose piece has not begun yet. `start` is its sample in the output."""
-
-    start: int
-    noticed: bool
-    is_decoy: bool
-
-
 class SplicedEeg:
-    """One run's EEG. It moves through its part of the source as the run goes on.
+    """One run's EEG, which advances through its part of the source as the run proceeds.
 
-    A short recording has to lend each piece several times. `splice` tells where each came from, so that
-    cross-validation can keep its copies in one fold.
+    Segments of a short recording are used several times. `splice` records the origin of each, so that
+    cross-validation can keep its copies in one fold. `n_messages` is the number of tasks expected in the run.
     """
 
     def __init__(self, source: SpliceSource, n_messages: int, seed: int) -> None:
@@ -167,54 +158,55 @@ class SplicedEeg:
         self._rng = np.random.default_rng(seed)
         n_fade = round(_FADE_S * source.sfreq_hz)
         angles = np.linspace(0, np.pi / 2, n_fade + 2)[1:-1, None]
-        # Sine and cosine keep the power equal, as the pieces are independent.
+        # An equal-power cross-fade, because the segments are independent.
         self._fade_in = np.sin(angles)
         self._fade_out = np.cos(angles)
-        self._waiting: deque[_Message] = deque()
+        self._waiting: deque[tuple[int, Perception]] = deque()  # future messages, with their onset samples
         self._n_messages_begun = 0
         self._n_read = 0
         self._chain_start = 0  # the sample of the last message
-        self._n_pieces_in_chain = 0
+        self._n_segments_in_chain = 0
         self._last_other = -1
-        self._pieces: list[tuple[int, int]] = []  # the first sample of each, here and in the source
-        self._unread: Floats = source.samples[:0]  # the rest of the current piece
+        self._segments: list[tuple[int, int]] = []  # first sample in the output and in the source
+        self._unread: Floats = source.samples[:0]  # the rest of the current segment
         self._last_read: Floats = np.zeros((n_fade, len(source.channels)), np.float32)
 
     @property
     def splice(self) -> Splice:
-        """Where the pieces so far come from."""
+        """The origin of the segments used so far."""
         return Splice(
             source=self._source.name,
             source_duration_s=len(self._source.samples) / self.sfreq_hz,
-            onsets_s=tuple(start / self.sfreq_hz for start, _ in self._pieces),
-            source_onsets_s=tuple(start / self.sfreq_hz for _, start in self._pieces),
+            onsets_s=tuple(start / self.sfreq_hz for start, _ in self._segments),
+            source_onsets_s=tuple(start / self.sfreq_hz for _, start in self._segments),
         )
 
     def evoke(self, onset_s: float, perception: Perception) -> None:
-        """Start a new chain at a message or a decoy. Its first piece is a target if a message was noticed."""
+        """Start a new chain at a message or decoy. It begins with a target if a message was noticed."""
         if perception.stimulus:  # the recording has no responses to a block's stimuli
             return
         start = max(round(onset_s * self.sfreq_hz), self._n_read)
-        self._waiting.append(_Message(start, perception.noticed, perception.is_decoy))
+        self._waiting.append((start, perception))
 
     def set_activity(self, time_s: float, activity: Activity) -> None:
-        """Do nothing: borrowed EEG has the rhythms that it has."""
+        """Do nothing, because the rhythms of recorded EEG cannot be changed."""
 
     def read(self, n_samples: int) -> Floats:
-        """The next (n_samples, n_channels) in µV."""
+        """Return the next (n_samples, n_channels) in µV."""
         stop = self._n_read + n_samples
-        parts = [self._unread[:0]]  # gives the shape, should no sample be asked for
+        parts = [self._unread[:0]]  # keeps the shape if n_samples is 0
         while self._n_read < stop:
-            if self._waiting and self._waiting[0].start <= self._n_read:
-                self._begin_chain(self._waiting.popleft())
+            if self._waiting and self._waiting[0][0] <= self._n_read:
+                _, perception = self._waiting.popleft()
+                self._begin_chain(perception)
             elif len(self._unread) == 0:
-                self._begin_piece(is_target=False)
-            until = min(stop, self._waiting[0].start) if self._waiting else stop
-            parts.append(self._read_from_piece(until - self._n_read))
+                self._begin_segment(is_target=False)
+            until = min(stop, self._waiting[0][0]) if self._waiting else stop
+            parts.append(self._read_from_segment(until - self._n_read))
         return np.concatenate(parts)
 
-    def _read_from_piece(self, n_samples: int) -> Floats:
-        """The current piece's next samples. They are fewer than asked for if it ends first."""
+    def _read_from_segment(self, n_samples: int) -> Floats:
+        """Return up to `n_samples` further samples of the current segment."""
         part = self._unread[:n_samples]
         self._unread = self._unread[n_samples:]
         self._n_read += len(part)
@@ -222,29 +214,29 @@ class SplicedEeg:
         self._last_read = np.concatenate([self._last_read, part])[-n_fade:]
         return part
 
-    def _begin_chain(self, message: _Message) -> None:
+    def _begin_chain(self, message: Perception) -> None:
         if not message.is_decoy:
             self._n_messages_begun += 1
         self._chain_start = self._n_read
-        self._n_pieces_in_chain = 0
-        self._begin_piece(is_target=message.noticed and not message.is_decoy)
+        self._n_segments_in_chain = 0
+        self._begin_segment(is_target=message.noticed and not message.is_decoy)
 
-    def _begin_piece(self, is_target: bool) -> None:
-        """Copy the next piece from the source, and fade into it from the mirror image of what came before."""
+    def _begin_segment(self, is_target: bool) -> None:
+        """Copy the next segment from the source, and cross-fade to it from the mirrored preceding samples."""
         source = self._source
         start = self._current_target() if is_target else self._draw_other()
-        self._pieces.append((self._n_read, start))
-        # Where a window is no whole number of samples, a piece is one longer or shorter to keep to the grid.
-        self._n_pieces_in_chain += 1
-        stop = self._chain_start + round(self._n_pieces_in_chain * source.window_s * self.sfreq_hz)
+        self._segments.append((self._n_read, start))
+        # If an epoch is not a whole number of samples, the length varies by one sample to stay on the grid.
+        self._n_segments_in_chain += 1
+        stop = self._chain_start + round(self._n_segments_in_chain * source.window_s * self.sfreq_hz)
         offsets = np.minimum(np.arange(stop - self._n_read), source.length - 1)
-        piece = source.samples[start + offsets]
+        segment = source.samples[start + offsets]
         n_fade = len(self._last_read)
-        piece[:n_fade] = self._fade_in * piece[:n_fade] + self._fade_out * self._last_read[::-1]
-        self._unread = piece
+        segment[:n_fade] = self._fade_in * segment[:n_fade] + self._fade_out * self._last_read[::-1]
+        self._unread = segment
 
     def _current_target(self) -> int:
-        """The start of the target that the run has got to. With too few, each serves several messages."""
+        """Return the current target's first sample. If targets are scarce, each serves several messages."""
         targets = self._source.targets
         targets_per_message = min(1.0, len(targets) / self._n_messages_expected)
         n_earlier_messages = max(self._n_messages_begun - 1, 0)
@@ -252,7 +244,7 @@ class SplicedEeg:
         return int(targets[index % len(targets)])
 
     def _draw_other(self) -> int:
-        """The start of a non-target piece near the current target, and never the same one twice in a row."""
+        """Draw the first sample of a non-target segment near the current target, never twice in a row."""
         others = self._source.others
         by_distance = np.argsort(np.abs(others - self._current_target()), kind="stable")
         nearest = others[by_distance[:_N_NEAREST]]

@@ -1,6 +1,6 @@
-"""What a virtual operator remembers of the screens, and so answers about the world.
+"""The virtual operator's situation awareness, from which they answer probes about the world.
 
-The chances are assumptions of the model, and no evidence about people.
+The probabilities are assumptions of the model, not evidence about people.
 """
 
 import random
@@ -10,14 +10,14 @@ from mmi.core.questions import Answer, Question, third_of_map
 from mmi.core.view import View
 from robots.layout import Layout
 
-# The chance of recalling a fact while idle, and the shares of it that are lost
+# Probability of recalling a fact while idle, and its relative drop at full load and under the autopilot.
 _IDLE_RECALL = 0.95
-_LOST_TO_LOAD = 0.5  # at full load,
-_LOST_TO_AUTOPILOT = 0.5  # and where the autopilot did the driving.
+_DROP_AT_FULL_LOAD = 0.5
+_DROP_WITH_AUTOPILOT = 0.5
 
 
 class Awareness:
-    """The last view that they had of the run, and the robot of the last message that they noticed."""
+    """Remembers the operator's last view of the run, and the robot of the last message noticed."""
 
     def __init__(self, layout: Layout) -> None:
         self.last_robot: str | None = None
@@ -26,57 +26,43 @@ class Awareness:
         self._left_to_autopilot: set[str] = set()
 
     def see(self, view: View) -> None:
-        """Remember a view. Blank screens must not be passed."""
+        """Remember a view. Do not pass the blank view of a freeze."""
         self._view = view
-        for robot in view.robots:
-            if robot.has_autopilot:
-                self._left_to_autopilot.add(robot.name)
+        self._left_to_autopilot.update(robot.name for robot in view.robots if robot.has_autopilot)
 
     def drive(self, robot: str) -> None:
-        """Note that they plan this robot's route themselves, and so know it again."""
+        """Record that the operator has planned this robot's route, which restores their awareness of it."""
         self._left_to_autopilot.discard(robot)
 
     def answer(self, question: Question, load: float, rng: random.Random) -> Answer:
-        """What they remember, or else a guess. A count that is guessed is off by one at most."""
-        remembered = self._remembered(question)
-        if remembered not in question.choices:
+        """Return the remembered answer, or a guess if recall fails. A guessed count is off by at most one."""
+        remembered, robots = self._recall(question)
+        if remembered is None or remembered not in question.choices:
             return rng.choice(question.choices)
-        assert remembered is not None
-        chance = _IDLE_RECALL * (1 - _LOST_TO_LOAD * load)
-        chance *= 1 - _LOST_TO_AUTOPILOT * self._autopilots_share(question)
+        autopilot_share = len(self._left_to_autopilot.intersection(robots)) / max(len(robots), 1)
+        chance = _IDLE_RECALL * (1 - _DROP_AT_FULL_LOAD * load)
+        chance *= 1 - _DROP_WITH_AUTOPILOT * autopilot_share
         if rng.random() < chance:
             return remembered
         if isinstance(remembered, int):
             return rng.choice([n for n in range(remembered - 1, remembered + 2) if n in question.choices])
         return rng.choice(question.choices)
 
-    def _remembered(self, question: Question) -> Answer | None:
+    def _recall(self, question: Question) -> tuple[Answer | None, list[str]]:
+        """Return the answer according to the last view, and the robots that it concerns."""
         view = self._view
         if view is None or question.about is None:
-            return None
+            return None, []
         match question.about:
             case "robots_driving":
-                return sum(bool(robot.waypoints) for robot in view.robots)
+                driving = [robot.name for robot in view.robots if robot.waypoints]
+                return len(driving), driving
             case "tasks_listed":
-                return len(view.tasks)
+                return len(view.tasks), [card.robot for card in view.tasks]
             case "last_robot":
-                return self.last_robot
+                return self.last_robot, [self.last_robot] if self.last_robot else []
             case "robot_place":
-                assert question.robot is not None, "it is drawn when the question is posed"
-                return third_of_map(view.robot(question.robot).position, self._layout)
+                assert question.robot is not None, "the robot is drawn when the question is posed"
+                return third_of_map(view.robot(question.robot).position, self._layout), [question.robot]
             case other:
                 assert_never(other)
-
-    def _autopilots_share(self, question: Question) -> float:
-        """The share of the robots in question that the autopilot drove last."""
-        assert self._view is not None
-        match question.about:
-            case "robots_driving":
-                robots = [robot.name for robot in self._view.robots if robot.waypoints]
-            case "tasks_listed":
-                robots = [card.robot for card in self._view.tasks]
-            case "last_robot":
-                robots = [self.last_robot] if self.last_robot else []
-            case _:
-                robots = [question.robot] if question.robot else []
-        return len(self._left_to_autopilot.intersection(robots)) / max(len(robots), 1)

@@ -1,4 +1,4 @@
-"""A virtual operator, who sees the map and the `View`, and acts through a person's commands."""
+"""The virtual operator, who sees only the map and the `View`, and gives the same commands as a person."""
 
 import math
 import random
@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from brainpace.simulation.operator.awareness import Awareness
-from brainpace.simulation.operator.load import LoadHistory, Rater, skill_parameters
+from brainpace.simulation.operator.load import LoadHistory, Rater, SkillParameters
 from brainpace.simulation.perception import MESSAGE_PLACES, Activity, Gaze, Perception
 from brainpace.study.scenario.virtual import VirtualSettings
 from mmi.core.commands import Command
@@ -17,7 +17,7 @@ from mmi.tasks.kinds import stage_on
 from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point
 from robots.planner import Planner
 
-# The time that each step takes at a pace of 1. Like the habits, these were not measured on people.
+# Duration of each step at a pace of 1. Like the skill parameters, these were not measured on people.
 _SELECT_AFTER_MESSAGE_S = 1.8
 _SELECT_FROM_LIST_S = 1.0
 _PRESS_BUTTON_S = 1.3
@@ -29,18 +29,18 @@ _ANSWER_S = 1.5
 _PRESS_KEY_S = 0.3
 _STEP_LOG_SD = 0.25  # each step's time is multiplied by a log-normal draw
 
-_GLANCE_S = 0.5  # how often an idle operator looks for work
+_IDLE_POLL_S = 0.5  # how often an idle operator looks for work
 _STILL_M = 0.3  # a robot that has moved less counts as standing still
-_TRUST_S = 8.0  # how much longer a robot may stand still if the autopilot has it
+_TRUST_S = 8.0  # extra patience with a stationary robot that the autopilot controls
 _IDLE_MISS_RATE = 0.01
 _FORGOTTEN_RANGE_S = (20, 60)
 
-# Where in its area a robot is sent.
+# Where a robot is sent within its goal area.
 _LANDMARK_RADIUS_SHARE = 0.3
 _INSIDE_LANDER_RIM_M = 2.0
 _LANDER_SPREAD_RAD = 0.6
 
-# Where on the screens the robots' buttons and the right panel's are. The map takes up this much of them.
+# Gaze positions of the panels, and the fraction of the screens that the map covers.
 _ROBOT_BUTTONS = Gaze(0.0, -0.9)
 _COMMAND_BUTTONS = Gaze(0.9, 0.0)
 _TASK_LIST = Gaze(-0.9, 0.6)
@@ -49,37 +49,29 @@ _MAP_REACH = 0.8
 
 @dataclass(frozen=True)
 class _Step:
-    """A step of a piece of work: the time that it takes, and the click that ends it."""
+    """One step of the operator's work: its duration, and the click that ends it."""
 
     duration_s: float
     click: Command | None = None
 
 
-@dataclass(frozen=True)
-class _Sighting:
-    """Where a robot was seen, and since when it has been there."""
-
-    position: Point
-    since_s: float
-
-
-# A piece of work is a generator, so each step is chosen only when the one before it is done.
+# Work is a generator of steps, so each step is chosen only when the previous one is done.
 _Work = Iterator[_Step]
 
 
 class VirtualOperator:
-    """Plays a run: notices messages, selects robots, sets their waypoints, and answers probes.
+    """Plays a run: notices messages, selects robots, sets their waypoints and answers probes.
 
-    They do one thing at a time, so a message waits while another task is being worked on. With less `skill`
-    (0 to 1) they are slower, click less exactly, forget more and stay engaged longer. `look` gives what the
-    screens show at the moment.
+    The operator does one thing at a time, so a message waits while they work on another task. With a lower
+    `skill` (0 to 1) they are slower, click less accurately, forget more and stay engaged longer. `look`
+    returns the current view.
     """
 
     def __init__(
         self, layout: Layout, skill: float, traits: VirtualSettings, seed: int, look: Callable[[], View]
     ) -> None:
         self.next_action_s = 0.0
-        self.side_load = 0.0  # engagement that a second task adds
+        self.side_load = 0.0  # engagement added by a secondary task
         self.message_place = MESSAGE_PLACES["top"]
         self.rater = Rater()
         self.load = LoadHistory()
@@ -87,30 +79,23 @@ class VirtualOperator:
         self._look = look
         self._planner = Planner(layout)
         self._traits = traits
-        self._habits = skill_parameters(skill)
-        self._fading_s = self._habits.fading_s * traits.engaged_for
+        self._skill = SkillParameters(skill)
+        self._fading_s = self._skill.fading_s * traits.engaged_for
         self._rng = random.Random(seed)
         self._answer_rng = random.Random(f"answers {seed}")
         self._awareness = Awareness(layout)
-        self._question: Question | None = None  # the one that they are thinking about
+        self._question: Question | None = None  # the question being read
         self._looked_s = 0.0
         self._noticed: deque[TaskCard] = deque()
         self._work: _Work | None = None
-        self._click: Command | None = None  # the one that ends the current step
+        self._click: Command | None = None  # the click that ends the current step
         self._gaze = Gaze()
         self._idle_since_s = -math.inf
-        self._last_seen: dict[str, _Sighting] = {}  # by robot
+        self._last_seen: dict[str, tuple[Point, float]] = {}  # each robot's position, and since when
         self._forgotten_until_s: dict[str, float] = {}  # by robot
 
-    def engagement(self, now_s: float) -> float:
-        """How occupied they are, from 0 to 1.
-
-        It is highest while they work, and then fades. Each robot under way keeps a little of it.
-        """
-        return self._engagement(now_s, self._look())
-
     def activity(self, now_s: float) -> Activity:
-        """What their EEG's rhythms follow. The hand counts as moving during a step that ends in a click."""
+        """Return the activity that drives the EEG. The hand moves during any step that ends in a click."""
         view = self._look()
         if view.stimulus:
             return Activity.of_step(view.stimulus)
@@ -118,7 +103,7 @@ class VirtualOperator:
         return Activity(self._engagement(now_s, view), is_moving, self._gaze)
 
     def see_message(self, now_s: float) -> Perception:
-        """Notice or miss the message, decoy or stimulus on the screen. Call this as it appears."""
+        """Notice or miss the message, decoy or stimulus on the screen. Call this at its onset."""
         view = self._look()
         if view.stimulus:
             if view.stimulus.correct_key:
@@ -126,52 +111,51 @@ class VirtualOperator:
                 self.next_action_s = now_s + self._time_for(_PRESS_KEY_S, self._rng)
             return Perception.of_step(view.stimulus)
         card = view.message
-        engagement = self.engagement(now_s)
+        engagement = self._engagement(now_s, view)
         miss_rate = _IDLE_MISS_RATE + self._traits.miss_rate * engagement**2
         noticed = self._rng.random() >= miss_rate
         is_decoy = card is not None and card.is_decoy
         if card and noticed and not is_decoy:
             self._awareness.last_robot = card.robot
-        if card and noticed and not is_decoy and card not in self._noticed:
-            self._noticed.append(card)
-            if not self._work:
-                self.next_action_s = now_s
+            if card not in self._noticed:
+                self._noticed.append(card)
+                if not self._work:
+                    self.next_action_s = now_s
         return Perception(noticed, engagement, is_decoy, self.message_place)
 
     def act(self, now_s: float) -> list[Command]:
-        """The commands that they give now: none, or one. Call this once a tick, from `next_action_s` on.
+        """Return the commands given at this tick, at most one. Call this every tick from `next_action_s` on.
 
-        A question that shows comes first, and their work waits.
+        A question on the screen takes priority over other work.
         """
         if now_s < self.next_action_s:
             return []
         view = self._look()
-        self._take_in(now_s, view)
+        if not view.is_frozen:  # a freeze adds to neither awareness nor load
+            self._awareness.see(view)
+            self.load.add(self._engagement(now_s, view), now_s - self._looked_s)
+        self._looked_s = now_s
         if view.question:
-            return self._turn_to(view.question, now_s)
+            return self._handle_question(view.question, now_s)
         self._question = None
         if self._click:
-            click = self._click
-            self._click = None
-            return [click]  # the next step is chosen after seeing what this one did
+            click, self._click = self._click, None
+            return [click]  # the next step is chosen after the click's effect is seen
         self._begin_next_step(now_s, view)
         return []
 
     def _engagement(self, now_s: float, view: View) -> float:
+        """Return how occupied the operator is, from 0 to 1.
+
+        Engagement is highest during work and then decays exponentially. Each listed task adds a little.
+        """
         share_left = 1.0 if self._work else math.exp((self._idle_since_s - now_s) / self._fading_s)
-        from_work = share_left * self._habits.work_engagement
-        from_watching = len(view.tasks) * self._habits.watch_engagement
+        from_work = share_left * self._skill.work_engagement
+        from_watching = len(view.tasks) * self._skill.watch_engagement
         return min(1.0, self.side_load + from_work + from_watching)
 
-    def _take_in(self, now_s: float, view: View) -> None:
-        """Remember the screens, and the load since the last look. A freeze adds to neither."""
-        if not view.is_frozen:
-            self._awareness.see(view)
-            self.load.add(self._engagement(now_s, view), now_s - self._looked_s)
-        self._looked_s = now_s
-
-    def _turn_to(self, question: Question, now_s: float) -> list[Command]:
-        """Read a question that is new, or else answer it."""
+    def _handle_question(self, question: Question, now_s: float) -> list[Command]:
+        """Start reading a new question, or answer the one that has been read."""
         rng = self._answer_rng
         if question != self._question:
             self._question = question
@@ -187,32 +171,28 @@ class VirtualOperator:
         return [Command("answer", choice=question.choices.index(answer))]
 
     def _time_for(self, duration_s: float, rng: random.Random) -> float:
-        """How long they take for a step that takes `duration_s` at a pace of 1."""
-        pace = self._habits.pace * rng.lognormvariate(0, _STEP_LOG_SD)
+        """Draw this operator's duration for a step that takes `duration_s` at a pace of 1."""
+        pace = self._skill.pace * rng.lognormvariate(0, _STEP_LOG_SD)
         return duration_s * pace * self._traits.slowness
 
     def _begin_next_step(self, now_s: float, view: View) -> None:
         if self._work is None:
             self._work = self._find_work(now_s, view)
         if self._work is None:
-            self.next_action_s = now_s + _GLANCE_S
+            self.next_action_s = now_s + _IDLE_POLL_S
             return
         step = next(self._work, None)
+        if self._traits.eyes:  # only the ocular artefacts depend on the gaze
+            self._gaze = self._gaze_for(step)
         if step is None:
             self._work = None
             self._idle_since_s = now_s
-            self._look_for(None)
-            return
-        self._click = step.click
-        self._look_for(step)
-        self.next_action_s = now_s + self._time_for(step.duration_s, self._rng)
-
-    def _look_for(self, step: _Step | None) -> None:
-        if self._traits.eyes:  # nothing else asks where they look
-            self._gaze = self._gaze_for(step)
+        else:
+            self._click = step.click
+            self.next_action_s = now_s + self._time_for(step.duration_s, self._rng)
 
     def _gaze_for(self, step: _Step | None) -> Gaze:
-        """Where they look during a step: at what they will click, and otherwise at the selected robot."""
+        """Return the gaze during a step: at the target of its click, or else at the selected robot."""
         if step and step.click:
             if step.click.point:
                 return self._on_screens(step.click.point)
@@ -228,32 +208,30 @@ class VirtualOperator:
         return Gaze(_MAP_REACH * x, _MAP_REACH * y)
 
     def _find_work(self, now_s: float, view: View) -> _Work | None:
-        """A new message first. Otherwise a listed task whose robot stands still."""
+        """Return work on a new message if there is one, or else on a listed task whose robot stands still."""
         if self._noticed:
             card = self._noticed.popleft()
-            robot = card.robot
-            self._last_seen.pop(robot, None)
-            self._forgotten_until_s.pop(robot, None)
-            return self._attend(robot, _SELECT_AFTER_MESSAGE_S, has_warnings=card.warning)
+            self._last_seen.pop(card.robot, None)
+            self._forgotten_until_s.pop(card.robot, None)
+            return self._attend(card.robot, _SELECT_AFTER_MESSAGE_S, checks_autopilot=card.warning)
         for card in reversed(view.tasks):  # the oldest first
             shown = view.robot(card.robot)
-            position = shown.position
-            patience_s = self._habits.patience_s + (_TRUST_S if shown.has_autopilot else 0)
-            seen = self._last_seen.get(card.robot)
-            if seen is None or math.dist(seen.position, position) > _STILL_M:
-                self._last_seen[card.robot] = _Sighting(position, now_s)
-            elif now_s - seen.since_s > patience_s and not self._forgets(card, view, now_s):
+            patience_s = self._skill.patience_s + (_TRUST_S if shown.has_autopilot else 0)
+            seen_at, since_s = self._last_seen.get(card.robot, (None, now_s))
+            if seen_at is None or math.dist(seen_at, shown.position) > _STILL_M:
+                self._last_seen[card.robot] = shown.position, now_s
+            elif now_s - since_s > patience_s and not self._forgets(card, view, now_s):
                 del self._last_seen[card.robot]
-                return self._attend(card.robot, _SELECT_FROM_LIST_S, has_warnings=True)
+                return self._attend(card.robot, _SELECT_FROM_LIST_S, checks_autopilot=True)
         return None
 
     def _forgets(self, card: TaskCard, view: View, now_s: float) -> bool:
-        """Whether they overlook this task. That happens only when a robot has arrived and awaits a click."""
+        """Return whether the task is overlooked, which needs its robot to have arrived and await a click."""
         if not (stage_on(card).destination and self._final_command(card, view)):
             return False
         if card.robot not in self._forgotten_until_s:
-            is_forgotten = self._rng.random() < self._habits.forget_rate
-            # This is drawn even if it is not used. Leaving it out would change what each seed gives.
+            is_forgotten = self._rng.random() < self._skill.forget_rate
+            # Drawn even if unused, because skipping the draw would change the results of every seed.
             forgotten_s = self._rng.uniform(*_FORGOTTEN_RANGE_S)
             self._forgotten_until_s[card.robot] = now_s + forgotten_s if is_forgotten else now_s
         return now_s < self._forgotten_until_s[card.robot]
@@ -266,14 +244,14 @@ class VirtualOperator:
     def _has_arrived(self, card: TaskCard, view: View) -> bool:
         return stage_on(card).has_arrived(self._layout, card.landmark, view.robot(card.robot).position)
 
-    def _attend(self, robot: str, reaction_s: float, has_warnings: bool) -> _Work:
-        """Select a robot, and do what its panel asks for. The autopilot is left to it, but for doubts."""
+    def _attend(self, robot: str, reaction_s: float, checks_autopilot: bool) -> _Work:
+        """Select a robot and do its task. If the autopilot has the robot, at most check on its progress."""
         yield _Step(reaction_s, Command("select", robot))
         panel = self._look().selected
         if panel is None or panel.task is None:
             return
         if self._has_autopilot(robot):
-            if has_warnings:
+            if checks_autopilot:
                 yield from self._check_autopilot(robot, panel.task)
         elif command := self._final_command(panel.task, self._look()):
             yield _Step(_PRESS_BUTTON_S, command)
@@ -281,7 +259,7 @@ class VirtualOperator:
             yield from self._drive(robot, panel.task)
 
     def _check_autopilot(self, robot: str, task: TaskCard) -> _Work:
-        """Take a robot back and drive it, unless it is on its way or waits where it should."""
+        """Take a robot back from the autopilot and drive it, unless it is moving or waiting at its goal."""
         if task.wait_s is not None:
             return
         before = self._position(robot)
@@ -292,9 +270,9 @@ class VirtualOperator:
         yield from self._drive(robot, task, is_taken_back=True)
 
     def _drive(self, robot: str, task: TaskCard, is_taken_back: bool = False) -> _Work:
-        """Give a robot a new path to its task's goal, unless it is on its way or the autopilot steps in.
+        """Give a robot a new path to its task's goal, unless it is moving or the autopilot has taken over.
 
-        Over a slow link, a robot that `is_taken_back` shows as the autopilot's for a while yet.
+        With a command delay, a robot that `is_taken_back` still appears to be on autopilot for a while.
         """
         yield _Step(_STUDY_MAP_S)
         if self._has_autopilot(robot) and not is_taken_back:
@@ -304,9 +282,11 @@ class VirtualOperator:
             before = self._position(robot)
             yield _Step(_WATCH_ROBOT_S)
             if math.dist(before, self._position(robot)) > _STILL_M:
-                return  # it is still under way
-            # It is stuck, perhaps behind another robot, so this time those count too.
-            planner = self._planner_round_other_robots(robot)
+                return  # the robot is still moving
+            # The robot is stuck, perhaps behind another, so treat the other robots as obstacles.
+            others = [other for other in self._look().robots if other.name != robot]
+            parked = [Circle(*other.position, ROBOT_RADIUS_M) for other in others]
+            planner = Planner(replace(self._layout, rocks=(*self._layout.rocks, *parked)))
         while self._is_selected(robot) and self._has_waypoints(robot):
             yield _Step(_UNDO_S, Command("undo"))
         start = self._position(robot)
@@ -316,15 +296,10 @@ class VirtualOperator:
             self._awareness.drive(robot)
             yield _Step(_SET_WAYPOINT_S, Command("waypoint", point=self._aim_at(point)))
 
-    def _planner_round_other_robots(self, robot: str) -> Planner:
-        others = [other for other in self._look().robots if other.name != robot]
-        parked = [Circle(*other.position, ROBOT_RADIUS_M) for other in others]
-        return Planner(replace(self._layout, rocks=(*self._layout.rocks, *parked)))
-
     def _choose_goal(self, task: TaskCard, start: Point) -> Point:
-        """A point near the middle of the task's landmark, or else within the lander's area."""
+        """Draw a point near the centre of the task's landmark, or within the lander's area."""
         area = self._layout.goal(task.landmark)
-        # This is drawn for the lander too. Leaving it out would change what each seed gives.
+        # Drawn for the lander too, because skipping the draw would change the results of every seed.
         bearing = self._rng.uniform(0, math.tau)
         if task.landmark is None:  # stop on the near side of the lander, clear of its legs
             towards_robot = math.atan2(start[1] - area.y, start[0] - area.x)
@@ -335,9 +310,9 @@ class VirtualOperator:
         return area.x + reach_m * math.cos(bearing), area.y + reach_m * math.sin(bearing)
 
     def _aim_at(self, point: Point) -> Point:
-        """Where a click that is meant for this point lands, to the centimetre."""
-        x = self._rng.gauss(point[0], self._habits.aim_sd_m)
-        y = self._rng.gauss(point[1], self._habits.aim_sd_m)
+        """Draw where a click aimed at `point` lands, rounded to the centimetre."""
+        x = self._rng.gauss(point[0], self._skill.aim_sd_m)
+        y = self._rng.gauss(point[1], self._skill.aim_sd_m)
         return round(x, 2), round(y, 2)
 
     def _position(self, robot: str) -> Point:
@@ -350,6 +325,6 @@ class VirtualOperator:
         return self._look().robot(robot).has_autopilot
 
     def _is_selected(self, robot: str) -> bool:
-        """Whether the panel shows this robot, and it still has a task."""
+        """Return whether this robot is selected and still has a task."""
         panel = self._look().selected
         return panel is not None and panel.name == robot and panel.task is not None
