@@ -1,1 +1,1 @@
-"""Plain data that the screens draw or return outside a run's core. It needs no pygame."""
+"""Plain data that the screens show or return outside a run's core. This package does not need pygame."""

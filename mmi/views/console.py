@@ -1,4 +1,4 @@
-"""What the experimenter's console shows, and what the experimenter can ask for on it."""
+"""The data shown on the experimenter's console, and the requests that it sends."""
 
 import math
 from collections.abc import Mapping
@@ -7,12 +7,12 @@ from typing import Literal
 
 from brainpace_common.warnings import Finding, ResultWarning
 
-# The quality word of a channel that the experimenter has marked.
+# The quality label of a channel that the experimenter has marked as bad.
 MARKED_BAD = "marked bad"
 
 RequestName = Literal["start", "pause", "abort", "quit"]
 
-# These work in any window.
+# Keyboard shortcuts that work in every window.
 SHORTCUTS: dict[str, RequestName] = {
     "ctrl+return": "start",
     "ctrl+p": "pause",
@@ -37,7 +37,7 @@ class Note:
 
 @dataclass(frozen=True)
 class ChannelMark:
-    """The experimenter marks a channel bad, or takes that back."""
+    """The experimenter marks a channel as bad, or removes the mark."""
 
     name: str
     is_bad: bool
@@ -45,7 +45,7 @@ class ChannelMark:
 
 @dataclass(frozen=True)
 class ReaderTrace:
-    """A state reader's recent values, and whether its latest raised the alarm."""
+    """A state reader's recent values, and whether the latest value raised the alarm."""
 
     values: tuple[float | None, ...] = ()
     alarm: bool = False
@@ -53,11 +53,11 @@ class ReaderTrace:
 
 @dataclass(frozen=True)
 class RunProgress:
-    """The run that is on, or the last one. Each tuple of numbers has an entry for each recent first message.
+    """The progress of the current or last run. Each numeric tuple has one entry per recent first message.
 
-    `n_tasks` is None if it has as many as fit, and `left_s` is None unless it ends by the clock.
-    `question` is the item of the probe that shows, and `on_autopilot` are robots' names.
-    `block` describes the run's block, if it has one in place of tasks.
+    `n_tasks` is None if the number of tasks is unlimited, and `left_s` is None if the duration is unlimited.
+    `question` is the item of the probe being shown, and `on_autopilot` holds robots' names.
+    `block` describes the run's block, if the run has a block instead of tasks.
     """
 
     isi_s: float
@@ -77,7 +77,7 @@ class RunProgress:
 
 @dataclass(frozen=True)
 class SignalStatus:
-    """The EEG as it arrives: a word for each channel's quality, the rate, and the age of its stamps."""
+    """The incoming EEG: each channel's quality label, the sampling rate, and the lag of the timestamps."""
 
     quality: Mapping[str, str] = field(default_factory=dict)
     rate_hz: float = math.nan
@@ -86,9 +86,9 @@ class SignalStatus:
 
 @dataclass(frozen=True)
 class Pattern:
-    """The EEG that a detector takes for a P300, in consecutive stretches of its window.
+    """A detector's activation pattern, in consecutive time segments of the epoch.
 
-    `maps_uv` is (n_stretches, n_channels), and `edges_s` is (n_stretches + 1,).
+    `maps_uv` is (n_segments, n_channels), and `edges_s` is (n_segments + 1,).
     """
 
     channels: tuple[str, ...]
@@ -98,10 +98,10 @@ class Pattern:
 
 @dataclass(frozen=True)
 class DetectorEvidence:
-    """What the next run's detector rests on. Noise seldom reaches an AUC above `chance_auc`.
+    """Diagnostics of the next run's detector. Noise rarely reaches an AUC above `chance_auc`.
 
-    `about_eyes` says whether they are removed, or why their AUCs are missing. A model of format 1 has no
-    `pattern`. With `is_borrowed`, all this was measured on other EEG than this participant's.
+    `about_eyes` says whether ocular artefacts are removed, or why their AUCs are missing. A model of format 1
+    has no `pattern`. If `is_borrowed`, the diagnostics were not measured on this participant's EEG.
     """
 
     calibration_auc: float
@@ -115,7 +115,7 @@ class DetectorEvidence:
 
 @dataclass(frozen=True)
 class ConsoleStatus:
-    """All that the console shows but the traces. It is sent whole, so a restarted console misses nothing."""
+    """Everything on the console except the traces. It is sent whole, so a restarted console is complete."""
 
     participant: str = ""
     is_blind: bool = False

@@ -1,4 +1,4 @@
-"""What the demo's viewer sees of the closed loop. A participant never sees any of it."""
+"""The data of the demo's closed-loop panel, which participants never see."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# How far the running EEG looks back, and how long a message's response is followed.
+# Duration of the scrolling EEG trace, and of the epoch after a message.
 TRACE_S = 8.0
 EPOCH_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A stretch of one EEG channel, both (n_points,). It may be empty."""
+    """A segment of one EEG channel, possibly empty. Both arrays are (n_points,)."""
 
     times_s: NDArray[np.floating[Any]]
     values_uv: NDArray[np.floating[Any]]
@@ -21,12 +21,12 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class LoopView:
-    """The loop at one moment, from the EEG to the ISI.
+    """The state of the closed loop at one moment, from the EEG to the ISI.
 
-    The times of `trace` and of the first messages' `onsets_s` count from now, so they are negative.
-    `epoch` follows the latest first message, as far as its samples have come. `target` and `standard` are the
-    calibration's means with and without a message. `scores` has None for an unknown verdict.
-    `isis_s` is the ISI's course, and ends with the one in force.
+    The times of `trace` and the first messages' `onsets_s` are relative to now, and therefore negative.
+    `epoch` holds the samples received since the latest first message. `target` and `standard` are the
+    calibration's mean epochs with and without a message. `scores` has None for an unknown verdict.
+    `isis_s` is the history of the ISI, and ends with its current value.
     """
 
     channel: str

@@ -1,4 +1,4 @@
-"""What the participant does on any input device, and the pages that they read outside a run."""
+"""Device-independent input events, and the pages that the participant reads outside a run."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,11 +8,11 @@ Button = Literal["main", "other"]
 
 @dataclass(frozen=True)
 class Page:
-    """A card with a title, some text, perhaps a way to answer, and buttons.
+    """A card with a title, a text, an optional way to answer, and buttons.
 
-    The `choices` are options to pick from, and `chosen` is the index of the one that is picked. With `ends`,
-    the labels of the low and the high end, they are the steps of a scale instead.
-    `entry` is the text typed so far, or None if the page has no field to type in.
+    `choices` are the options, and `chosen` is the index of the selected one. If `ends` labels the low
+    and the high end, the choices are shown as the steps of a scale.
+    `entry` is the text typed so far, or None if the page has no text field.
     `buttons` are (action, label, enabled), from left to right. `progress` is a note such as "3 / 6".
     """
 
@@ -41,14 +41,14 @@ class Pointer:
 
 @dataclass(frozen=True)
 class Key:
-    """A key was pressed. It has a name such as `space` or `ctrl+p`."""
+    """A key was pressed. `name` is, for example, `space` or `ctrl+p`."""
 
     name: str
 
 
 @dataclass(frozen=True)
 class Typed:
-    """Text was typed, as the keyboard's layout spells it."""
+    """Text was typed, according to the keyboard layout."""
 
     text: str
 

@@ -1,4 +1,4 @@
-"""The monitors that there are, and which screen goes on which."""
+"""The connected monitors, and the assignment of screens to them."""
 
 import os
 import re
@@ -8,7 +8,7 @@ import pygame
 
 # A region of the desktop is written WIDTHxHEIGHT+X+Y, as in 1920x1080+0+0.
 _REGION = re.compile(r"([1-9]\d{2,3})x([1-9]\d{2,3})([+-]\d{1,5})([+-]\d{1,5})")
-# An ordinary window with a frame is written `window`, or with a place, as in window:2.
+# An ordinary framed window is written `window`, or with a position, as in window:2.
 _FRAMED = "window"
 
 
@@ -30,9 +30,9 @@ class Monitor:
 
 @dataclass(frozen=True)
 class WindowPosition:
-    """Where a window goes: on a whole monitor, on a region (x, y, width, height), or else anywhere.
+    """A window's position: a whole monitor, a region (x, y, width, height), or neither.
 
-    On a monitor or a region it has no frame, unless it `is_framed`. As a text, it is what `--screens` takes.
+    A window with a position is frameless unless `is_framed`. `str` gives the notation of `--screens`.
     """
 
     monitor: Monitor | None = None
@@ -51,7 +51,7 @@ class WindowPosition:
 
 
 def monitors() -> list[Monitor]:
-    """The monitors that are connected. The list is empty where there is no display."""
+    """Return the connected monitors, or an empty list if there is no display."""
     try:
         pygame.display.init()
     except pygame.error:
@@ -59,30 +59,27 @@ def monitors() -> list[Monitor]:
     if pygame.display.get_driver() in ("dummy", "offscreen"):
         return []
     if pygame.display.get_driver() == "x11":
-        # Plain surfaces are ten times slower through a software OpenGL. Only X11 may do without it:
-        # on Wayland and macOS, SDL has no other way to show them.
+        # Plain surfaces are ten times slower through a software OpenGL. OpenGL can be disabled only on X11:
+        # on Wayland and macOS, SDL has no other way to show surfaces.
         os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
     sizes = pygame.display.get_desktop_sizes()
     rates_hz = pygame.display.get_desktop_refresh_rates()
-    found = []
-    for number, (size, refresh_hz) in enumerate(zip(sizes, rates_hz, strict=True), 1):
-        found.append(Monitor(number, size, refresh_hz))
-    return found
+    return [Monitor(i + 1, size, rates_hz[i]) for i, size in enumerate(sizes)]
 
 
 def can_position_windows() -> bool:
-    """Whether a window opens where it is told to. Wayland decides that itself. Call `monitors` first."""
+    """Return whether programs may position windows, which Wayland forbids. Call `monitors` first."""
     return pygame.display.get_driver() != "wayland"
 
 
 def centre_of(monitor: Monitor) -> tuple[int, int]:
-    """The position that has SDL centre a window on a monitor, whose index it takes from the low bits."""
+    """Return the special position with which SDL centres a window on a monitor, indexed by the low bits."""
     centred = pygame.WINDOWPOS_CENTERED | (monitor.number - 1)
     return centred, centred
 
 
 def bounds_of(monitor: Monitor) -> pygame.Rect:
-    """A monitor's part of the desktop. pygame does not tell, so a hidden window is centred on it."""
+    """Return a monitor's rectangle on the desktop. pygame lacks this, so a hidden window is centred on it."""
     probe = pygame.Window(size=(2, 2), position=centre_of(monitor), hidden=True, borderless=True)
     x, y = probe.position
     probe.destroy()
@@ -94,11 +91,11 @@ def bounds_of(monitor: Monitor) -> pygame.Rect:
 def parse_screen_map(
     text: str | None, option: str = "--screens"
 ) -> tuple[WindowPosition, WindowPosition, WindowPosition]:
-    """The places of the left, middle and right screens, from a text such as "2,1,3".
+    """Parse a text such as "2,1,3" into the positions of the left, middle and right screens.
 
-    Screens with equal places share a window. One place is for all three screens. Of two, the first is for
-    the left and the middle screen. Without a text, all three are in one ordinary window.
-    Errors name the `option` that the text came from.
+    Screens with equal positions share a window. A single position applies to all three screens. With two, the
+    first applies to the left and middle screens. If `text` is None, all three share one ordinary window.
+    `option` is the command-line option named in errors.
     """
     present = monitors()
     if not present:
@@ -109,7 +106,7 @@ def parse_screen_map(
     while len(places) < 3:
         places.insert(0, places[0])
     left, middle, right = places[:3]
-    # The side screens cannot share a window that the middle one is not in.
+    # The side screens cannot share a window without the middle screen.
     skips_middle = left == right and left != middle
     if len(places) > 3 or skips_middle:
         raise ScreenError(f'{option} "{text}": give one to three places, from left to right, such as 2,1,3')
@@ -117,7 +114,7 @@ def parse_screen_map(
 
 
 def _parse_place(text: str, present: list[Monitor], option: str) -> WindowPosition:
-    """Read a region, the number of one of the monitors that are present, or a framed window."""
+    """Parse one position: a region, the number of a connected monitor, or a framed window."""
     if text == _FRAMED:
         return WindowPosition()
     where = text.removeprefix(f"{_FRAMED}:")
@@ -135,6 +132,6 @@ def _parse_place(text: str, present: list[Monitor], option: str) -> WindowPositi
         if where == str(monitor.number):
             return WindowPosition(monitor, is_framed=is_framed)
     raise ScreenError(
-        f'{option}: "{text}" is no monitor here (1 to {len(present)}), nor a region such as 1920x1080+0+0; '
+        f'{option}: "{text}" is not a monitor (1 to {len(present)}) or a region such as 1920x1080+0+0; '
         "`brainpace doctor --identify` shows the monitors' numbers"
     )

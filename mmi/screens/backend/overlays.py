@@ -1,4 +1,4 @@
-"""What lies on top of a frame: the wand's pointer, the photodiode patch and a monitor's number."""
+"""Overlays on a frame: the wand's pointer, the photodiode patch and the monitors' numbers."""
 
 import time
 from functools import lru_cache
@@ -12,13 +12,13 @@ from mmi.screens.drawing import theme
 from mmi.screens.drawing.sprites import Sprite, centred
 from mmi.screens.operator.arrangement import Screens
 
-PATCH_PX = 64
-# The monitors' numbers stand still, so a few frames a second are enough.
+_PATCH_PX = 64
+# The monitors' numbers are static, so a few frames a second are enough.
 _IDENTIFY_FRAME_S = 0.1
 
 
 def pointer(at: tuple[float, float], screens: Screens) -> list[Sprite]:
-    """A light ring with a dark outline, which shows on any ground."""
+    """Return a light ring with a dark outline, which is visible on any background."""
     diameter = max(round(26 * screens.unit), 12)
     outline = theme.disc(diameter + 4, (0, 0, 0, 0), theme.NIGHT, 3)
     ring = theme.disc(diameter, (0, 0, 0, 70), theme.TEXT, diameter / 9)
@@ -26,7 +26,7 @@ def pointer(at: tuple[float, float], screens: Screens) -> list[Sprite]:
 
 
 def patch(lit: bool, screens: Screens) -> Sprite:
-    """The square that a photodiode watches: white if `lit`, and else black.
+    """Return the square that a photodiode measures: white if `lit`, and otherwise black.
 
     It is at the top left of the message's window, so that the monitor draws both at about the same moment.
     """
@@ -36,29 +36,22 @@ def patch(lit: bool, screens: Screens) -> Sprite:
 
 @lru_cache(maxsize=2)
 def _square(lit: bool) -> Surface:
-    square = Surface((PATCH_PX, PATCH_PX), depth=32)
-    square.fill("white" if lit else "black")
-    return square
+    return theme.solid((_PATCH_PX, _PATCH_PX), (255, 255, 255) if lit else (0, 0, 0))
 
 
 def identify(duration_s: float) -> None:
     """Show each monitor's number on it, for `duration_s` or until a key is pressed."""
     panes = {}
     for monitor in monitors():
-        panes[monitor.number] = ScreenWindow(
-            f"Brainpace monitor {monitor.number}", WindowPosition(monitor), monitor.size
-        )
+        title = f"Brainpace monitor {monitor.number}"
+        panes[monitor.number] = ScreenWindow(title, WindowPosition(monitor), monitor.size)
     until_s = time.monotonic() + duration_s
     while time.monotonic() < until_s and not pygame.event.get((pygame.QUIT, pygame.KEYDOWN)):
         for number, pane in panes.items():
-            _show_number(pane, number)
+            pane.fit(0)
+            area = pane.painter.area
+            digits = theme.text(str(number), area.height / 2, bold=True)
+            pane.show([*theme.backdrop(area.size), centred(digits, area.center)])
         time.sleep(_IDENTIFY_FRAME_S)
     for pane in panes.values():
         pane.close()
-
-
-def _show_number(pane: ScreenWindow, number: int) -> None:
-    pane.fit(0)
-    area = pane.painter.area
-    digits = theme.text(str(number), area.height / 2, bold=True)
-    pane.show([*theme.backdrop(area.size), centred(digits, area.center)])

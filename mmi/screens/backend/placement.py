@@ -1,4 +1,4 @@
-"""Where the console goes, so that it does not cover the participant's screens."""
+"""Placement of the console, so that it does not cover the participant's screens."""
 
 from dataclasses import dataclass
 
@@ -14,10 +14,10 @@ from mmi.screens.backend.monitors import (
     parse_screen_map,
 )
 
-# The console is drawn at this size at least. In a smaller window its picture is scaled down.
+# Minimum size at which the console is drawn. In a smaller window the image is scaled down.
 CONSOLE_PAGE_PX = (900, 600)
 # Below this, neither the console's small print nor the participant's message can be read.
-_SMALLEST_WINDOW_PX = (600, 400)
+_MIN_WINDOW_PX = (600, 400)
 # Room around a framed window for its border, its title bar, and the desktop's menu bar and task bar.
 _SIDE_MARGIN_PX = 4
 _TOP_MARGIN_PX = 64
@@ -32,7 +32,7 @@ _SHARING_NOTE = (
 
 @dataclass(frozen=True)
 class Placement:
-    """The texts that `parse_screen_map` takes for both, and a note if the participant's screens gave way."""
+    """Both positions in the notation of `parse_screen_map`, and a note if the participant's were reduced."""
 
     screens: str | None
     console_screen: str | None
@@ -40,10 +40,10 @@ class Placement:
 
 
 def place_windows(screens: str | None, console_screen: str | None) -> Placement:
-    """Place the participant's screens and the console, from `--screens` and `--console-screen`.
+    """Place the participant's screens and the console, given `--screens` and `--console-screen`.
 
-    The console takes a free monitor, or else free room, or else half of one of the participant's monitors.
-    Raises ScreenError if none of these can be had.
+    The console takes a free monitor, or else free space, or else half of one of the participant's monitors.
+    Raises ScreenError if none of these is possible.
     """
     places = list(parse_screen_map(screens))
     console_places = set(parse_screen_map(console_screen, "--console-screen"))
@@ -68,7 +68,7 @@ def place_windows(screens: str | None, console_screen: str | None) -> Placement:
 
 
 def _on_whole_monitors(places: list[WindowPosition], console: WindowPosition) -> Placement:
-    """On Wayland a program can choose a monitor for a full screen, and nothing else."""
+    """Give each window a whole monitor, which is the only placement that Wayland allows."""
     asked_for = [place.monitor for place in (*places, console)]
     free = [WindowPosition(monitor) for monitor in monitors() if monitor not in asked_for]
     if set(places) == {WindowPosition()} and free:
@@ -84,19 +84,17 @@ def _on_whole_monitors(places: list[WindowPosition], console: WindowPosition) ->
 
 
 def _place_ordinary_window(console: WindowPosition, desktop: dict[Monitor, Rect]) -> Placement:
-    """Without `--screens`, the participant has one window, on the first monitor that the console leaves."""
+    """Put the participant's single window, used without `--screens`, where the console leaves room."""
     first, *others = desktop
     if console == WindowPosition() and others:
         console = WindowPosition(others[0], is_framed=True)
-    if console != WindowPosition():
-        room = _free_room([_area_of(console, desktop)], desktop)
-        if room:
-            return Placement(str(room), str(console))
+    if console != WindowPosition() and (room := _free_room([_area_of(console, desktop)], desktop)):
+        return Placement(str(room), str(console))
     return _share_a_monitor([WindowPosition(first)], console, desktop)
 
 
 def _free_room(taken: list[Rect], desktop: dict[Monitor, Rect]) -> WindowPosition | None:
-    """A framed window on the first free monitor, or else in the largest strip beside what is taken."""
+    """Return a framed window on the first free monitor, or else in the largest free strip, or None."""
     strips = []
     for monitor, bounds in desktop.items():
         used = [area.clip(bounds) for area in taken if area.colliderect(bounds)]
@@ -104,13 +102,11 @@ def _free_room(taken: list[Rect], desktop: dict[Monitor, Rect]) -> WindowPositio
             return WindowPosition(monitor, is_framed=True)
         strips += _strips_around(used[0].unionall(used), bounds)
     usable = [strip for strip in strips if _is_large_enough(strip)]
-    if not usable:
-        return None
-    return _framed_in(max(usable, key=lambda strip: strip.width * strip.height))
+    return _framed_in(max(usable, key=lambda strip: strip.width * strip.height)) if usable else None
 
 
 def _strips_around(used: Rect, bounds: Rect) -> list[Rect]:
-    """The parts of a monitor to the left of, to the right of, above and below what is used."""
+    """Return the parts of a monitor to the left of, to the right of, above and below `used`."""
     return [
         Rect(bounds.left, bounds.top, used.left - bounds.left, bounds.height),
         Rect(used.right, bounds.top, bounds.right - used.right, bounds.height),
@@ -122,7 +118,7 @@ def _strips_around(used: Rect, bounds: Rect) -> list[Rect]:
 def _share_a_monitor(
     places: list[WindowPosition], console: WindowPosition, desktop: dict[Monitor, Rect]
 ) -> Placement:
-    """Halve one of the participant's monitors: the one asked for, or else one without the message."""
+    """Split one of the participant's monitors: the requested one, or preferably one without the message."""
     candidates = [place.monitor for place in reversed(places) if place.monitor]
     if console != WindowPosition():
         candidates = [monitor for monitor in candidates if monitor == console.monitor]
@@ -139,7 +135,7 @@ def _share_a_monitor(
 
 
 def _halves(bounds: Rect) -> tuple[Rect, Rect]:
-    """The participant's part and the console's. The console takes no more width than its page needs."""
+    """Return the participant's part and the console's. The console takes no more width than it needs."""
     first = bounds.copy()
     second = bounds.copy()
     if bounds.height > bounds.width:
@@ -153,7 +149,7 @@ def _halves(bounds: Rect) -> tuple[Rect, Rect]:
 
 
 def _area_of(place: WindowPosition, desktop: dict[Monitor, Rect]) -> Rect:
-    """The part of the desktop that a window there can cover. One without a place opens on monitor 1."""
+    """Return the part of the desktop that a window can cover. Without a position, it opens on monitor 1."""
     if place.region:
         return Rect(place.region)
     return desktop[place.monitor or next(iter(desktop))]
@@ -167,7 +163,7 @@ def _inside_margins(area: Rect) -> Rect:
 
 def _is_large_enough(area: Rect) -> bool:
     inside = _inside_margins(area)
-    return inside.width >= _SMALLEST_WINDOW_PX[0] and inside.height >= _SMALLEST_WINDOW_PX[1]
+    return inside.width >= _MIN_WINDOW_PX[0] and inside.height >= _MIN_WINDOW_PX[1]
 
 
 def _framed_in(area: Rect) -> WindowPosition:
@@ -176,6 +172,4 @@ def _framed_in(area: Rect) -> WindowPosition:
 
 
 def _as_text(places: list[WindowPosition]) -> str:
-    if len(set(places)) == 1:
-        return str(places[0])
-    return ",".join(map(str, places))
+    return str(places[0]) if len(set(places)) == 1 else ",".join(map(str, places))

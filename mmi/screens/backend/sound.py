@@ -7,16 +7,12 @@ from mmi.screens.backend.monitors import ScreenError
 
 _LOW_HZ = 500
 _HIGH_HZ = 1000
-# A tone fades in and out over this time, so that it does not click.
-_FADE_S = 0.01
-# About a third of full scale.
-_AMPLITUDE = 10_000
+_FADE_S = 0.01  # fading in and out prevents clicks
+_AMPLITUDE = 10_000  # about a third of full scale
 
 _RATE_HZ = 44_100
-# pygame's code for signed samples of 16 bits.
-_SIGNED_16_BIT = -16
-# This is 12 ms. A longer buffer would delay the tones more.
-_BUFFER_SAMPLES = 512
+_SIGNED_16_BIT = -16  # pygame's code for the sample format
+_BUFFER_SAMPLES = 512  # 12 ms; a longer buffer would delay the tones more
 
 
 def open_sound() -> None:
@@ -24,9 +20,7 @@ def open_sound() -> None:
     try:
         pygame.mixer.init(_RATE_HZ, _SIGNED_16_BIT, channels=1, buffer=_BUFFER_SAMPLES, allowedchanges=0)
     except pygame.error as error:
-        raise ScreenError(
-            f"this needs sound, and no output opens ({error}); plug in a loudspeaker"
-        ) from error
+        raise ScreenError(f"cannot open a sound output ({error}); plug in a loudspeaker") from error
 
 
 def play(is_high: bool, duration_s: float) -> None:

@@ -12,21 +12,21 @@ from pygame._sdl2.video import Renderer, Texture
 from mmi.screens.backend.monitors import WindowPosition, centre_of
 from mmi.screens.drawing.sprites import Painter, Sprite
 
-# Vsync is tried with this many flips. The first few are left out, as a driver may queue them without waiting.
+# Vsync is tested with this many flips. The first few are ignored, as a driver may queue them without waiting.
 _TRIAL_FLIPS = 20
 _WARM_UP_FLIPS = 4
-# The flips keep a monitor's beat if their period is within this share of its own.
-_BEAT_TOLERANCE = 0.03
+# Flips count as synchronised if their period is within this fraction of a monitor's refresh period.
+_PERIOD_TOLERANCE = 0.03
 
-_SMALLEST_WIDTH_PX = 640
-_SMALLEST_HEIGHT_PX = 360
+_MIN_WIDTH_PX = 640
+_MIN_HEIGHT_PX = 360
 
 
 class ScreenWindow:
-    """A window, with the painter that draws its part of the canvas.
+    """A window, and the painter that draws its part of the canvas.
 
-    `refresh_s` is the measured period if flips wait for the monitor, and None if they do not.
-    With a `least_size`, the picture is drawn in logical pixels and at that size at least, and scaled to fit.
+    `refresh_s` is the measured refresh period if vsync works, and None otherwise. With a `min_size`, the
+    image is drawn in logical pixels, at no less than that size, and then scaled to fit the window.
     """
 
     def __init__(
@@ -35,14 +35,14 @@ class ScreenWindow:
         place: WindowPosition,
         size: tuple[int, int],
         try_vsync: bool = False,
-        least_size: tuple[int, int] | None = None,
+        min_size: tuple[int, int] | None = None,
     ) -> None:
-        self._least_size = least_size
+        self._min_size = min_size
         self._is_scaled = False
         self.refresh_s: float | None = None
-        # Only a window that waits for its monitor has a renderer. The others have a plain surface.
+        # Only a window with vsync has a renderer. The others use a plain surface.
         self._renderer: Renderer | None = None
-        in_real_pixels = least_size is None
+        in_real_pixels = min_size is None
         self.window = _open_window(title, place, size, in_real_pixels)
         if try_vsync:
             self._try_vsync()
@@ -53,9 +53,9 @@ class ScreenWindow:
         self.fit(0)
 
     def fit(self, left_px: int) -> None:
-        """Make a new painter for the part of the canvas that starts at `left_px`.
+        """Create a painter for the part of the canvas that starts at `left_px`.
 
-        It takes the window's present size in real pixels, which on a scaled display is not the logical.
+        It uses the window's current size in physical pixels, not logical ones, which differ under scaling.
         """
         if self._renderer:
             self._renderer.set_viewport(None)
@@ -63,14 +63,14 @@ class ScreenWindow:
             self._texture = Texture(self._renderer, surface.size, streaming=True)
         else:
             surface = self.window.get_surface()
-            size = _enlarged(surface.size, self._least_size or surface.size)
+            size = _enlarged(surface.size, self._min_size or surface.size)
             self._is_scaled = size != surface.size
             if self._is_scaled:
                 surface = Surface(size, depth=32)
         self.painter = Painter(surface, Rect((left_px, 0), surface.size))
 
     def to_canvas(self, logical: tuple[float, float]) -> tuple[float, float]:
-        """Turn the mouse's place, in the window's logical pixels, into real pixels on the canvas."""
+        """Convert a mouse position from the window's logical pixels to physical pixels on the canvas."""
         area = self.painter.area
         logical_width, logical_height = self.window.size
         x = area.x + logical[0] * area.width / logical_width
@@ -80,7 +80,7 @@ class ScreenWindow:
     def show(self, sprites: Sequence[Sprite], was_exposed: bool = False) -> None:
         """Paint a frame and flip. With vsync this waits for the monitor, even if nothing has changed.
 
-        A window that `was_exposed` may have lost its picture, and is given it again.
+        A window that `was_exposed` may have lost its contents, and is redrawn.
         """
         has_changed = self.painter.paint(sprites) or was_exposed
         if self._renderer:
@@ -95,16 +95,16 @@ class ScreenWindow:
             self.window.flip()
 
     def close(self) -> None:
-        """Close the window, after letting go of the texture and the renderer that depend on it."""
+        """Release the texture and the renderer, and close the window."""
         if self._renderer:
             del self._texture
         self._renderer = None
         self.window.destroy()
 
     def _try_vsync(self) -> None:
-        """Ask for vsync, and set `refresh_s` if it works.
+        """Request vsync, and set `refresh_s` if it works.
 
-        Drivers accept vsync and then ignore it, so it counts only if the flips keep a monitor's beat.
+        Some drivers accept vsync and then ignore it, so the flip rate is checked against the monitors' rates.
         """
         try:
             self._renderer = Renderer(self.window, accelerated=1, vsync=True)
@@ -112,12 +112,12 @@ class ScreenWindow:
             return
         period_s = _measure_flip_period_s(self._renderer)
         rates_hz = pygame.display.get_desktop_refresh_rates()
-        if any(abs(period_s * rate_hz - 1) < _BEAT_TOLERANCE for rate_hz in rates_hz):
+        if any(abs(period_s * rate_hz - 1) < _PERIOD_TOLERANCE for rate_hz in rates_hz):
             self.refresh_s = period_s
 
 
 def _measure_flip_period_s(renderer: Renderer) -> float:
-    """The median time between flips of an empty picture."""
+    """Return the median interval between flips of an empty frame."""
     flips_s = []
     for _ in range(_TRIAL_FLIPS):
         pygame.event.pump()
@@ -127,17 +127,17 @@ def _measure_flip_period_s(renderer: Renderer) -> float:
     return median(later - earlier for earlier, later in pairwise(flips_s[_WARM_UP_FLIPS:]))
 
 
-def _enlarged(size: tuple[int, int], least_size: tuple[int, int]) -> tuple[int, int]:
-    """A size of the same shape that is nowhere less than `least_size`."""
+def _enlarged(size: tuple[int, int], min_size: tuple[int, int]) -> tuple[int, int]:
+    """Scale `size` up, keeping its aspect ratio, until it covers `min_size`."""
     width, height = size
-    factor = max(1.0, least_size[0] / width, least_size[1] / height)
+    factor = max(1.0, min_size[0] / width, min_size[1] / height)
     return round(width * factor), round(height * factor)
 
 
 def _open_window(
     title: str, place: WindowPosition, size: tuple[int, int], in_real_pixels: bool
 ) -> pygame.Window:
-    """A window that fills a region or a monitor, or else an ordinary one of at most `size`."""
+    """Open a window that fills a region or a monitor, or else an ordinary window of at most `size`."""
     if place.region:
         x, y, width, height = place.region
         position = x, y
@@ -161,5 +161,5 @@ def _open_window(
         allow_high_dpi=in_real_pixels,
     )
     if is_framed:
-        window.minimum_size = min(width, _SMALLEST_WIDTH_PX), min(height, _SMALLEST_HEIGHT_PX)
+        window.minimum_size = min(width, _MIN_WIDTH_PX), min(height, _MIN_HEIGHT_PX)
     return window

@@ -1,7 +1,6 @@
-"""Where the console's head map draws each electrode.
+"""Schematic electrode positions for the console's head maps.
 
-The places are schematic. A distance of 1 from the centre is the ring through Fpz, T7 and Oz. x points to the
-right ear, and y to the nose.
+Radius 1 is the ring through Fpz, T7 and Oz. x points to the right ear, and y to the nose.
 """
 
 import math
@@ -33,12 +32,12 @@ _STEPS_TO_RING = 4
 _ROW_ANGLE_DEG = 18
 # The distance of electrodes that lie below the ring, such as TP9.
 _BELOW_RING = 1.22
-# The side of the square that electrodes without a 10-10 name fill.
+# Side of the square grid that holds electrodes without a 10-10 name.
 _GRID_SIDE = 1.5
 
 
 def places_on_head(names: Sequence[str]) -> dict[str, HeadPoint]:
-    """A place for each electrode. Those without a 10-10 name fill a grid in the middle, row by row."""
+    """Return each electrode's position. Electrodes without a 10-10 name fill a central grid, row by row."""
     places = known_places(names)
     unknown = [name for name in names if name not in places]
     n_columns = math.ceil(math.sqrt(len(unknown)))
@@ -51,25 +50,25 @@ def places_on_head(names: Sequence[str]) -> dict[str, HeadPoint]:
 
 
 def known_places(names: Sequence[str]) -> dict[str, HeadPoint]:
-    """The places of those electrodes that have a 10-10 name."""
+    """Return the positions of the electrodes that have a 10-10 name."""
     return {name: place for name in names if (place := _ten_ten_place(name))}
 
 
 def _ten_ten_place(name: str) -> HeadPoint | None:
-    """The place that a name such as "CP3" stands for, or None if it is no 10-10 name."""
+    """Return the position of an electrode such as "CP3", or None if `name` is not a 10-10 name."""
     match = re.fullmatch(r"([A-Za-z]+?)(z|[1-9]|10)", _OLD_NAMES.get(name, name))
     if not match or match[1] not in _ROWS:
         return None
     row = _ROWS[match[1]]
     number = 0 if match[2] == "z" else int(match[2])
 
-    # How far along its row it lies: 0 on the midline, and 1 on the ring.
+    # Position along the row: 0 on the midline, and 1 on the ring.
     steps = (number + 1) // 2
     if number and abs(row) == _STEPS_TO_RING:
         steps += _STEPS_TO_RING - 1  # Fp1, Fp2, O1 and O2 are on the ring already
     outward = steps / _STEPS_TO_RING
 
-    # Where its row meets the ring. Odd numbers are on the left.
+    # The point where the row meets the ring. Odd numbers are on the left.
     angle_rad = math.radians(_ROW_ANGLE_DEG * row)
     ring_x = -math.cos(angle_rad) if number % 2 else math.cos(angle_rad)
     ring_y = math.sin(angle_rad)

@@ -1,11 +1,11 @@
-"""The console's words: the warnings, and the faults and checks."""
+"""The console's text panels: the warnings, and the faults and checks."""
 
 import textwrap
 from functools import lru_cache
 
 from pygame import Surface
 
-from brainpace_common.warnings import Finding, Level, ResultWarning
+from brainpace_common.warnings import Level, ResultWarning
 from mmi.screens.console import plots
 from mmi.screens.drawing import theme
 from mmi.screens.drawing.theme import put, text
@@ -18,15 +18,14 @@ WARNING_GROUND = theme.mix(theme.PANEL, plots.WARN, 0.2)
 
 
 @lru_cache(maxsize=1)
-def draw_warnings(warnings: tuple[ResultWarning, ...], width: int, most_height: int) -> Surface:
-    """A band that is as high as the warnings need to stand in full. Only beyond `most_height` they shrink."""
+def draw_warnings(warnings: tuple[ResultWarning, ...], width: int, max_height: int) -> Surface:
+    """Draw a band that is high enough for all warnings. The text shrinks only to fit `max_height`."""
     for size in range(12, 5, -1):
         paragraphs = [theme.paragraph(str(warning), size, width - 28) for warning in warnings]
         height = sum(paragraph.height + 3 for paragraph in paragraphs) + 9
-        if height <= most_height:
+        if height <= max_height:
             break
-    band = Surface((width, min(height, most_height)), depth=32)
-    band.fill(WARNING_GROUND)
+    band = theme.solid((width, min(height, max_height)), WARNING_GROUND)
     band.fill(plots.WARN, (0, 0, 4, band.height))
     y = 6
     for paragraph in paragraphs:
@@ -47,7 +46,7 @@ def draw_findings(target: Surface, status: ConsoleStatus) -> None:
 
 
 def _wrapped(lines: list[tuple[Level, str]], n_letters: int, n_rows: int) -> list[tuple[Level | None, str]]:
-    """Spare rows go to the first lines, which are the worst. What is cut off is in the terminal."""
+    """Wrap lines into rows. The first, most severe lines get spare rows. The terminal has the full text."""
     n_spare = max(n_rows - len(lines), 0)
     rows: list[tuple[Level | None, str]] = []
     for level, words in lines:
@@ -59,21 +58,17 @@ def _wrapped(lines: list[tuple[Level, str]], n_letters: int, n_rows: int) -> lis
 
 
 def _finding_lines(status: ConsoleStatus) -> list[tuple[Level, str]]:
-    """Faults, and then findings, the worst first. Checks that passed share a line, except the detector's."""
+    """List the faults, then the findings by severity. Passed checks share a line, except the detector's."""
     lines: list[tuple[Level, str]] = [("fail", problem) for problem in status.problems]
     passed = []
     for finding in sorted(status.findings, key=lambda finding: list(_LEVEL_COLOURS).index(finding.level)):
         if finding.level == "ok" and finding.topic != "detector":
             passed.append(finding.topic)
         else:
-            lines.append((finding.level, _in_words(finding)))
+            remedy = f" — {finding.remedy}" if finding.remedy else ""
+            lines.append((finding.level, f"{finding.topic}: {finding.text}{remedy}"))
     troubled = {finding.topic for finding in status.findings if finding.level != "ok"}
     passed = [topic for topic in passed if topic not in troubled]
     if passed:
         lines.append(("ok", f"passed: {', '.join(passed)}"))
     return lines
-
-
-def _in_words(finding: Finding) -> str:
-    words = f"{finding.topic}: {finding.text}"
-    return f"{words} — {finding.remedy}" if finding.remedy else words

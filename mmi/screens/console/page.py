@@ -1,4 +1,4 @@
-"""The console's picture: the header with its buttons, the warnings, plots and findings, and the note line."""
+"""Layout of the console: header and buttons, warnings, plots, findings and the note field."""
 
 import math
 from collections.abc import Sequence
@@ -14,14 +14,14 @@ from mmi.screens.drawing.theme import put, text
 from mmi.views.console import ConsoleStatus, DetectorEvidence, RequestName, RunProgress
 
 _HEADER_PX = 72
-_READER_COLUMNS = 0.55  # of the three
-_MAX_WARNINGS = 0.4  # of the height between the header and the note line
+_READER_COLUMNS = 0.55  # width of a reader's panel, on a page of three columns
+_MAX_WARNINGS = 0.4  # fraction of the height between the header and the note field
 _MIN_FINDINGS_PX = 104  # four rows
 
 
 @dataclass(frozen=True)
 class Signals:
-    """The EEG that the console draws: `traces` is (n_samples, n_channels), and `epochs` are one channel's."""
+    """The EEG to draw. `traces` is (n_samples, n_channels), and `epochs` come from `erp_channel`."""
 
     names: Sequence[str]
     traces: plots.Values
@@ -32,7 +32,7 @@ class Signals:
 
 @dataclass(frozen=True)
 class Editing:
-    """What the experimenter is in the middle of: a note, a scroll, or a request that awaits its repeat."""
+    """The experimenter's input state: an unsent note, the scroll position, and a request to be confirmed."""
 
     note: str
     first_trace: int
@@ -41,20 +41,20 @@ class Editing:
 
 @dataclass(frozen=True)
 class ConsolePage:
-    """The drawn console, with each place where a click means a channel."""
+    """The rendered console, and the clickable rectangles of the channels."""
 
     image: Surface
     channel_places: list[tuple[str, Rect]]
 
 
 def buttons(width: int) -> dict[RequestName, Rect]:
-    """Where the buttons are in a window of this width."""
+    """Return the buttons' rectangles in a window of this width."""
     names: tuple[RequestName, ...] = ("start", "pause", "abort")
     return {name: Rect(width - 432 + 142 * i, 14, 134, 44) for i, name in enumerate(names)}
 
 
 def progress_line(run: RunProgress, is_blind: bool = False) -> str:
-    """How far a run is, and what the participant has before them."""
+    """Summarise a run's progress and what the participant currently sees."""
     if run.block:
         parts = [run.block]
     else:
@@ -74,47 +74,54 @@ def draw_page(
     size: tuple[int, int], status: ConsoleStatus, signals: Signals, editing: Editing
 ) -> ConsolePage:
     """Draw the whole console. In a very small window the lower right is cut off."""
-    page = Surface((max(size[0], 900), max(size[1], 600)), depth=32)
-    page.fill(theme.NIGHT)
+    page = theme.solid((max(size[0], 900), max(size[1], 600)), theme.NIGHT)
     _draw_header(page.subsurface(0, 0, size[0], _HEADER_PX), status, editing.asked_once)
-    foot = page.height - 56
+    bottom = page.height - 56
     top = _HEADER_PX
     if status.warnings:
-        band = draw_warnings(status.warnings, page.width - 24, round(_MAX_WARNINGS * (foot - top)))
+        band = draw_warnings(status.warnings, page.width - 24, round(_MAX_WARNINGS * (bottom - top)))
         top = put(page, band, topleft=(12, top)).bottom + 8
-    # Faults and checks come and go, so they have no say in this. An electrode stays under the pointer.
-    middle = foot - max(round(0.21 * (foot - top)), _MIN_FINDINGS_PX)
+    # The layout ignores the number of findings, so that electrodes do not move under the pointer.
+    middle = bottom - max(round(0.21 * (bottom - top)), _MIN_FINDINGS_PX)
     split = top + round((middle - top) * (0.57 if status.evidence else 0.62))
     run = status.run or RunProgress(isi_s=0.0)
     channel_places = _draw_signal(_Row(page, top, split), status, signals, editing.first_trace)
+    row = _Row(page, split, middle)
     if status.evidence:
-        _draw_evidence(_Row(page, split, middle), status.evidence)
-        run = replace(run, readers={})  # they are the last run's
-    elif status.is_blind and not run.block:
-        _draw_blind(_Row(page, split, middle))
+        _draw_evidence(row, status.evidence)
+        run = replace(run, readers={})  # the readings belong to the previous run
+    elif run.block:
+        row.notice("Block", f"This run has no messages. It is {run.block}.")
+    elif status.is_blind:
+        row.notice("Blind", "The messages, the verdicts and the ISI are recorded, and not shown.")
     else:
-        _draw_loop(_Row(page, split, middle), run, signals)
-    _draw_checks_and_readers(_Row(page, middle, foot + 6), status, run)
-    _draw_note(page, foot + 4, editing.note)
+        _draw_loop(row, run, signals)
+    _draw_checks_and_readers(_Row(page, middle, bottom + 6), status, run)
+    _draw_note(page, bottom + 4, editing.note)
     return ConsolePage(page, channel_places)
 
 
 @dataclass(frozen=True)
 class _Row:
-    """A band of the page, three columns wide."""
+    """A horizontal band of the page, three columns wide."""
 
     page: Surface
     top: int
     bottom: int
 
     def panel(self, title: str, column: float, columns: float) -> Surface:
-        """Draw a titled panel, and return its inside."""
+        """Draw a titled panel that starts at `column` and is `columns` wide, and return its interior."""
         third = (self.page.width - 12) / 3
         rect = Rect(12 + column * third, self.top, columns * third - 12, self.bottom - self.top - 12)
         self.page.fill(theme.PANEL, rect)
         heading = text(title, 12, theme.DIM, bold=True, fit=rect.width - 20)
         put(self.page, heading, topleft=(rect.x + 12, rect.y + 9))
         return self.page.subsurface(rect.x + 12, rect.y + 30, rect.width - 24, rect.height - 38)
+
+    def notice(self, title: str, words: str) -> None:
+        """Fill the row with a panel that holds one line of text."""
+        panel = self.panel(title, 0, 3)
+        put(panel, text(words, 16, theme.DIM), center=panel.get_rect().center)
 
 
 def _draw_header(target: Surface, status: ConsoleStatus, asked_once: RequestName | None) -> None:
@@ -145,7 +152,7 @@ def _draw_header(target: Surface, status: ConsoleStatus, asked_once: RequestName
 def _draw_signal(
     row: _Row, status: ConsoleStatus, signals: Signals, first_trace: int
 ) -> list[tuple[str, Rect]]:
-    """Returns the places on the page of the channels' names and electrodes."""
+    """Draw the traces and the head map, and return the page rectangles of channel labels and electrodes."""
     signal = status.signal
     arrival = f"{signal.rate_hz:.0f} Hz · lag {signal.lag_s * 1000:.0f} ms"
     panel = row.panel(f"EEG · {signals.trace_s:g} s · 100 µV a row · {arrival}", 0, 2)
@@ -157,21 +164,10 @@ def _draw_signal(
 
 
 def _draw_loop(row: _Row, run: RunProgress, signals: Signals) -> None:
-    if run.block:
-        panel = row.panel("Block", 0, 3)
-        words = f"This run has no messages. It is {run.block}."
-        put(panel, text(words, 16, theme.DIM), center=panel.get_rect().center)
-        return
     erp_title = f"ERP in µV · {signals.erp_channel} · {len(signals.epochs)} messages"
     plots.erp(row.panel(erp_title, 0, 1), signals.epochs)
     plots.scores(row.panel("Scores · above 0 is a P300", 1, 1), run.scores, run.n_expected)
     plots.isis(row.panel("ISI in s", 2, 1), run.isis_s, run.n_expected)
-
-
-def _draw_blind(row: _Row) -> None:
-    panel = row.panel("Blind", 0, 3)
-    words = "The messages, the verdicts and the ISI are recorded, and not shown."
-    put(panel, text(words, 16, theme.DIM), center=panel.get_rect().center)
 
 
 def _draw_evidence(row: _Row, evidence: DetectorEvidence) -> None:

@@ -1,4 +1,4 @@
-"""A detector's pattern, as scalp maps over time on one colour scale."""
+"""A detector's activation pattern, drawn as scalp maps over time on a common colour scale."""
 
 import math
 from collections.abc import Mapping
@@ -17,27 +17,26 @@ from mmi.screens.drawing import theme
 from mmi.screens.drawing.theme import put, text
 from mmi.views.console import Pattern
 
-# Blue, white and red, from the scale's foot to its top.
+# A diverging colour scale, from blue through white to red.
 _SCALE = np.array([(33, 102, 172), (146, 197, 222), (247, 247, 247), (244, 165, 130), (178, 24, 43)])
 _SCALE_WIDTH_PX = 62
 _LABEL_PX = 14
 _NAMES_WIDTH_PX = 48
 
-# With fewer channels of a known place, maps would hide too much of the pattern.
+# Scalp maps need this many channels with a known position, or they would hide too much of the pattern.
 _MIN_PLACED = 4
 _MIN_SHARE_PLACED = 0.75
-# In the units of a `HeadPoint`: the head's outline, and how far from an electrode a map has colour.
+# In `HeadPoint` units: the head's radius, and the distance from an electrode up to which a map is coloured.
 _HEAD_RADIUS = 1.25
 _REACH = 0.55
-# Two names can stand for one place, which an exact interpolation would refuse.
+# Two names can denote the same position, for which exact interpolation would fail.
 _SMOOTHING = 1e-6
 
 
 @lru_cache(maxsize=1)
 def draw_pattern(size: tuple[int, int], pattern: Pattern) -> Surface:
-    """Draw a map for each stretch. Where too few channels have a known place, draw a row for each."""
-    image = Surface(size, depth=32)
-    image.fill(theme.PANEL)
+    """Draw a scalp map for each time segment, or a row for each channel if too few positions are known."""
+    image = theme.solid(size, theme.PANEL)
     maps_uv = np.array(pattern.maps_uv)
     top_uv = max(1, math.ceil(np.abs(maps_uv).max()))
     places = known_places(pattern.channels)
@@ -63,53 +62,50 @@ def draw_pattern(size: tuple[int, int], pattern: Pattern) -> Surface:
     return image
 
 
-def _colours(shares: Values) -> NDArray[np.uint8]:
-    """The colours of values from -1 to 1. (...) -> (..., RGB)"""
+def _colours(values: Values) -> NDArray[np.uint8]:
+    """Map values from -1 to 1 to RGB colours, (...) -> (..., 3)."""
     stops = np.linspace(-1, 1, len(_SCALE))
-    return np.stack([np.interp(shares, stops, part) for part in _SCALE.T], axis=-1).astype(np.uint8)
+    return np.stack([np.interp(values, stops, part) for part in _SCALE.T], axis=-1).astype(np.uint8)
 
 
-def _draw_maps(target: Surface, room: Rect, places: Mapping[str, HeadPoint], shares: Values) -> Rect:
-    """`shares` is (n_maps, n_places), from -1 to 1. Returns the part of the `room` that was used."""
-    step_px = room.width / len(shares)
+def _draw_maps(target: Surface, room: Rect, places: Mapping[str, HeadPoint], values: Values) -> Rect:
+    """Draw `values`, (n_maps, n_places) from -1 to 1, as scalp maps. Return the part of `room` used."""
+    step_px = room.width / len(values)
     nose_px = 5
     diameter = max(round(min(step_px - 6, room.height - nose_px - 2)), 2)
     area = Rect(0, 0, room.width, diameter + nose_px + 2)
     area.center = room.center
-    for index, head in enumerate(_heads(np.array(list(places.values())), shares, diameter)):
+    for index, head in enumerate(_heads(np.array(list(places.values())), values, diameter)):
         rect = put(target, head, midtop=(area.x + (index + 0.5) * step_px, area.y + nose_px))
         nose = [(rect.centerx - 4, rect.y), (rect.centerx, rect.y - nose_px), (rect.centerx + 4, rect.y)]
         pygame.draw.aalines(target, theme.DIM, False, nose)
     return area
 
 
-def _heads(places: Values, shares: Values, diameter: int) -> list[Surface]:
-    """Each map from above, with a dot for each electrode. Where none is near, the head stays dark."""
+def _heads(places: Values, values: Values, diameter: int) -> list[Surface]:
+    """Interpolate the scalp maps and mark the electrodes. Regions far from any electrode stay dark."""
     px_per_unit = diameter / (2 * _HEAD_RADIUS)
     across = (np.arange(diameter) + 0.5) / px_per_unit - _HEAD_RADIUS
     points = np.stack(np.meshgrid(across, -across, indexing="ij"), axis=-1).reshape(-1, 2)
-    fields = RBFInterpolator(places, shares.T, kernel="linear", smoothing=_SMOOTHING)(points)
+    fields = RBFInterpolator(places, values.T, kernel="linear", smoothing=_SMOOTHING)(points)
     inside = np.minimum(_HEAD_RADIUS - np.hypot(*points.T), _REACH - cdist(points, places).min(axis=1))
     opacity = np.clip(inside * px_per_unit, 0, 1).reshape(diameter, diameter)
 
     heads = []
     for field in fields.T:
-        colour = Surface((diameter, diameter), pygame.SRCALPHA)
-        pygame.surfarray.pixels3d(colour)[:] = _colours(field.reshape(diameter, diameter))
-        pygame.surfarray.pixels_alpha(colour)[:] = 255 * opacity
         head = theme.disc(diameter, theme.WELL, theme.LINE).copy()
-        head.blit(colour)
+        head.blit(theme.from_arrays(_colours(field.reshape(diameter, diameter)), opacity))
         for x, y in places * px_per_unit:
             head.set_at((int(diameter / 2 + x), int(diameter / 2 - y)), theme.NIGHT)
         heads.append(head)
     return heads
 
 
-def _draw_rows(target: Surface, room: Rect, names: tuple[str, ...], shares: Values) -> Rect:
-    """`shares` is (n_stretches, n_channels). As many rows are named as fit. Returns where they lie."""
+def _draw_rows(target: Surface, room: Rect, names: tuple[str, ...], values: Values) -> Rect:
+    """Draw `values`, (n_segments, n_channels), as rows, and label as many as fit. Return their rectangle."""
     area = Rect(room.x + _NAMES_WIDTH_PX, room.y, room.width - _NAMES_WIDTH_PX, room.height)
     # With more channels than pixels, a row of pixels shows the largest of its channels.
-    groups = np.array_split(shares, min(len(names), area.height), axis=1)
+    groups = np.array_split(values, min(len(names), area.height), axis=1)
     rows = [group[np.arange(len(group)), np.abs(group).argmax(axis=1)] for group in groups]
     cells = pygame.surfarray.make_surface(_colours(np.column_stack(rows)))
     target.blit(pygame.transform.scale(cells, area.size), area)

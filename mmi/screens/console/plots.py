@@ -1,4 +1,4 @@
-"""The console's plots. Each draws into the surface that it is given."""
+"""The console's plots. Each function draws onto the `target` surface."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,8 @@ from pygame import Rect, Surface
 
 from mmi.screens.console.electrodes import places_on_head
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.theme import put, text
+from mmi.screens.drawing.plot import Plot
+from mmi.screens.drawing.theme import Colour, put, text
 from mmi.views.console import MARKED_BAD, DetectorEvidence
 
 Values = NDArray[np.floating[Any]]
@@ -38,7 +39,7 @@ _UV_PER_ROW = 100
 _CLIP_UV = 300
 _LEGEND_WIDTH_PX = 96
 
-# Axes grow in whole steps, and from a least size, so that they seldom jump as values come in.
+# Axes have a minimum range and grow in whole steps, so that they rarely change as values arrive.
 _ERP_STEP_UV = 5
 _MIN_TOP_SCORE = 2
 _ISI_STEP_S = 10
@@ -49,10 +50,10 @@ _MIN_READINGS = 30
 def traces(
     target: Surface, names: Sequence[str], samples: Values, quality: Mapping[str, str], first: int
 ) -> dict[str, Rect]:
-    """Draw the EEG, a row for each channel, in the colour of its quality unless that is good.
+    """Draw one EEG trace per channel, coloured by its quality, and return the rectangles of the labels.
 
-    `samples` is (n_samples, n_channels) in µV. Neighbouring baselines are 100 µV apart. If the channels do
-    not all fit, those from index `first` on are shown. Returns where each one's name is.
+    `samples` is (n_samples, n_channels) in µV. Neighbouring baselines are 100 µV apart. If not all channels
+    fit, those from index `first` on are shown.
     """
     n_rows = min(max(target.height // _MIN_ROW_PX, _MIN_ROWS), _MAX_TRACES)
     start = max(0, min(first, len(names) - n_rows))
@@ -73,7 +74,7 @@ def traces(
 
 
 def head(target: Surface, quality: Mapping[str, str]) -> dict[str, Rect]:
-    """Draw the head from above, with each electrode in the colour of its quality. Returns where each is."""
+    """Draw the head from above, with electrodes coloured by quality, and return their rectangles."""
     head_width = target.width - _LEGEND_WIDTH_PX
     radius_px = min(head_width, target.height) / 2.75
 
@@ -104,36 +105,10 @@ def _draw_quality_legend(target: Surface) -> None:
         put(target, text(word, size, theme.DIM), midleft=(target.width - 72, y))
 
 
-class _Axes:
-    """A plot's area, with `n_points` from left to right and the values `low` to `high` from the bottom up."""
-
-    def __init__(self, target: Surface, n_points: int, low: float, high: float) -> None:
-        self._target = target
-        self._area = Rect(34, 8, target.width - 44, target.height - 28)
-        self._last_index = max(n_points, 2) - 1
-        self._low = low
-        self._high = high
-
-    def to_px(self, index: float, value: float) -> tuple[float, float]:
-        """The pixel of a point. A value beyond the axis is put on its end."""
-        clipped = min(max(value, self._low), self._high)
-        share = (clipped - self._low) / (self._high - self._low)
-        x = self._area.x + self._area.width * index / self._last_index
-        y = self._area.bottom - self._area.height * share
-        return x, y
-
-    def curve(self, values: Values) -> list[tuple[float, float]]:
-        """The pixels of a series that starts at the left edge."""
-        return [self.to_px(index, value) for index, value in enumerate(values)]
-
-    def draw_grid(self, *ticks: float) -> None:
-        """Draw a labelled line across at each of these values."""
-        for tick in ticks:
-            left, y = self.to_px(0, tick)
-            right, _ = self.to_px(self._last_index, tick)
-            ink = theme.LINE if tick == 0 else theme.RAISED
-            pygame.draw.line(self._target, ink, (left, y), (right, y))
-            put(self._target, text(f"{tick:g}", 11, theme.DIM), midright=(left - 8, y))
+def _plot(target: Surface, n_points: int, low: float, high: float) -> Plot:
+    """Return axes for `n_points` equally spaced values between `low` and `high`."""
+    area = Rect(34, 8, target.width - 44, target.height - 28)
+    return Plot(target, area, (0, max(n_points, 2) - 1), (low, high))
 
 
 def erp(target: Surface, epochs: Sequence[Values]) -> None:
@@ -144,55 +119,48 @@ def erp(target: Surface, epochs: Sequence[Values]) -> None:
     error_uv = np.std(epochs, axis=0) / math.sqrt(len(epochs))
     n_times = len(mean_uv)
     peak_uv = (np.abs(mean_uv) + error_uv).max()
-    # The small addition gives a flat line an axis too.
+    # The small offset gives a flat line a non-empty axis.
     top_uv = _ERP_STEP_UV * math.ceil(peak_uv / _ERP_STEP_UV + 1e-6)
-    axes = _Axes(target, n_times + 1, -top_uv, top_uv)
-    axes.draw_grid(-top_uv, 0, top_uv)
+    plot = _plot(target, n_times + 1, -top_uv, top_uv)
+    plot.draw_grid(-top_uv, 0, top_uv)
 
-    upper = axes.curve(mean_uv + error_uv)
-    lower = axes.curve(mean_uv - error_uv)
+    upper = plot.to_px(range(n_times), mean_uv + error_uv)
+    lower = plot.to_px(range(n_times), mean_uv - error_uv)
     pygame.draw.polygon(target, theme.mix(theme.PANEL, BLUE, 0.25), [*upper, *reversed(lower)])
-    pygame.draw.aalines(target, BLUE, False, axes.curve(mean_uv))
+    pygame.draw.aalines(target, BLUE, False, plot.to_px(range(n_times), mean_uv))
     for time_ms in (0, 300, 600, 900):
-        x, _ = axes.to_px(time_ms / 1000 * n_times, 0)
+        x, _ = plot.to_px(time_ms / 1000 * n_times, 0)[0]
         put(target, text(f"{time_ms} ms", 11, theme.DIM), midbottom=(x, target.height))
 
 
-def scores(target: Surface, values: Sequence[float | None], n: int) -> None:
-    """Draw each message's score, with room for at least `n`.
+def verdict_mark(detected: bool | None, background: Colour) -> Surface:
+    """Return a filled disc for a P300, a ring for its absence, or a question mark for an unknown verdict."""
+    if detected is None:
+        return text("?", 13, FAIL, bold=True)
+    return theme.disc(10, GOOD) if detected else theme.disc(10, background, WARN, 2)
 
-    A mark is filled above the threshold of 0, hollow below it, and a question mark for unknown.
-    """
+
+def scores(target: Surface, values: Sequence[float | None], n: int) -> None:
+    """Draw each message's score, with room for at least `n`. A score above 0 is a P300."""
     sizes = [math.ceil(abs(value)) for value in values if value is not None]
     top = max([_MIN_TOP_SCORE, *sizes])
-    axes = _Axes(target, max(n, len(values)), -top, top)
-    axes.draw_grid(-top, 0, top)
-    for index, value in enumerate(values):
-        if value is None:
-            mark = text("?", 14, FAIL, bold=True)
-        elif value > 0:
-            mark = theme.disc(10, GOOD, GOOD, 2)
-        else:
-            mark = theme.disc(10, theme.PANEL, WARN, 2)
-        put(target, mark, center=axes.to_px(index, value or 0))
+    plot = _plot(target, max(n, len(values)), -top, top)
+    plot.draw_grid(-top, 0, top)
+    marks = [verdict_mark(None if value is None else value > 0, theme.PANEL) for value in values]
+    plot.draw_marks(marks, values)
 
 
 def isis(target: Surface, values: Sequence[float], n: int) -> None:
     """Draw the ISIs, in seconds, as a staircase with room for at least `n` steps."""
     longest_s = max([_MIN_TOP_ISI_S, *values])
     top_s = _ISI_STEP_S * math.ceil(longest_s / _ISI_STEP_S)
-    axes = _Axes(target, max(n, len(values)) + 1, 0, top_s)
-    axes.draw_grid(0, top_s / 2, top_s)
-    corners = []
-    for index, isi_s in enumerate(values):
-        corners.append(axes.to_px(index, isi_s))
-        corners.append(axes.to_px(index + 1, isi_s))
-    if corners:
-        pygame.draw.lines(target, BLUE, False, corners, 2)
+    plot = _plot(target, max(n, len(values)) + 1, 0, top_s)
+    plot.draw_grid(0, top_s / 2, top_s)
+    plot.draw_steps(values, BLUE)
 
 
 def aucs(target: Surface, evidence: DetectorEvidence) -> None:
-    """Draw a bar from 0.5 to 1 for each AUC that is known, and below them a line about the eyes."""
+    """Draw a bar from 0.5 to 1 for each known AUC, and below the bars a note on ocular artefacts."""
     named = {
         "Calibration": evidence.calibration_auc,
         "Eyes alone": evidence.eyes_alone_auc,
@@ -211,10 +179,9 @@ def aucs(target: Surface, evidence: DetectorEvidence) -> None:
         target.fill(theme.TEXT, (chance_x, bar.y - 2, 2, bar.height + 4))
     ink = WARN if evidence.eyes_alone_auc is None else theme.DIM
     top = round(len(known) * step)
-    for size in range(12, 7, -1):
-        words = theme.paragraph(evidence.about_eyes, size, target.width, ink)
-        if top + words.height <= target.height:
-            break
+    words = theme.fitted_paragraph(
+        evidence.about_eyes, range(12, 7, -1), target.width, target.height - top, ink
+    )
     put(target, words, topleft=(0, top))
 
 
@@ -223,7 +190,7 @@ def readings(target: Surface, values: Sequence[float | None]) -> None:
     known = {index: value for index, value in enumerate(values) if value is not None}
     low = math.floor(min([0, *known.values()]))
     high = math.ceil(max([1, *known.values()]))
-    axes = _Axes(target, max(len(values), _MIN_READINGS), low, high)
-    axes.draw_grid(low, high)
-    for index, value in known.items():
-        put(target, theme.disc(4, BLUE), center=axes.to_px(index, value))
+    plot = _plot(target, max(len(values), _MIN_READINGS), low, high)
+    plot.draw_grid(low, high)
+    for centre in plot.to_px(list(known), list(known.values())):
+        put(target, theme.disc(4, BLUE), center=centre)

@@ -1,4 +1,4 @@
-"""The console's window: what the experimenter clicks and types."""
+"""The console's window, and the handling of the experimenter's input."""
 
 import math
 import time
@@ -8,20 +8,21 @@ from pygame import Rect
 from mmi.screens.backend.display import Display
 from mmi.screens.backend.monitors import parse_screen_map
 from mmi.screens.console.page import Editing, Signals, buttons, draw_page
+from mmi.screens.drawing.sprites import hit_test
 from mmi.views.console import MARKED_BAD, SHORTCUTS, ChannelMark, ConsoleStatus, Note, Request, RequestName
 from mmi.views.inputs import Closed, Input, Key, Pointer, Typed
 
-SIZE = (1280, 760)
+_SIZE = (1280, 760)
 _CONFIRM_S = 4.0
-_LONGEST_NOTE = 500
-_TRACES_A_STEP = 4
+_MAX_NOTE_LENGTH = 500
+_TRACES_PER_STEP = 4
 
 
 class ConsoleWindow:
-    """Shows the status, and reads requests and notes. Whatever would end a run has to be asked for twice."""
+    """Shows the status and reads requests and notes. A request that would end a run must be repeated."""
 
     def __init__(self, screen: str | None) -> None:
-        self._display = Display(parse_screen_map(screen), "Brainpace console", SIZE, for_participant=False)
+        self._display = Display(parse_screen_map(screen), "Brainpace console", _SIZE, for_participant=False)
         self._note = ""
         self._first_trace = 0
         self._channel_places: list[tuple[str, Rect]] = []
@@ -29,7 +30,7 @@ class ConsoleWindow:
         self._asked_s = -math.inf
 
     def poll(self, status: ConsoleStatus) -> list[Request | Note | ChannelMark]:
-        """What the experimenter has asked for and typed since the last call."""
+        """Return the experimenter's requests, notes and channel marks since the last call."""
         messages: list[Request | Note | ChannelMark] = []
         for given in self._display.poll():
             name = self._request_in(given)
@@ -37,8 +38,10 @@ class ConsoleWindow:
                 messages.append(Request(name))
             if isinstance(given, Pointer):
                 self._scroll(given.steps, len(status.signal.quality))
-                if mark := self._mark_in(given, status):
-                    messages.append(mark)
+                # A click on a channel toggles its mark as bad.
+                if given.kind == "down" and (channel := hit_test(self._channel_places, given.at)):
+                    is_bad = status.signal.quality.get(channel) != MARKED_BAD
+                    messages.append(ChannelMark(channel, is_bad))
             elif note := self._edit_note(given):
                 messages.append(note)
         return messages
@@ -56,21 +59,11 @@ class ConsoleWindow:
         if isinstance(given, Key):
             return SHORTCUTS.get(given.name)
         if isinstance(given, Pointer) and given.kind == "down":
-            for name, rect in buttons(self._display.screens.canvas.width).items():
-                if rect.collidepoint(given.at):
-                    return name
-        return None
-
-    def _mark_in(self, pointer: Pointer, status: ConsoleStatus) -> ChannelMark | None:
-        """A click on a channel marks it bad, and a second one takes that back."""
-        if pointer.kind == "down":
-            for name, rect in self._channel_places:
-                if rect.collidepoint(pointer.at):
-                    return ChannelMark(name, is_bad=status.signal.quality.get(name) != MARKED_BAD)
+            return hit_test(buttons(self._display.screens.canvas.width).items(), given.at)
         return None
 
     def _is_granted(self, name: RequestName, status: ConsoleStatus) -> bool:
-        """A request that would end a run is only noted the first time."""
+        """Return whether to pass a request on. One that would end a run is passed on only when repeated."""
         ends_run = name in ("abort", "quit") and "abort" in status.allowed
         if ends_run and self._asked_once() != name:
             self._asked = name
@@ -85,13 +78,13 @@ class ConsoleWindow:
         return self._asked if time.monotonic() - self._asked_s < _CONFIRM_S else None
 
     def _scroll(self, steps: float, n_channels: int) -> None:
-        first = self._first_trace - round(_TRACES_A_STEP * steps)
+        first = self._first_trace - round(_TRACES_PER_STEP * steps)
         self._first_trace = min(max(first, 0), n_channels)
 
     def _edit_note(self, given: Input) -> Note | None:
-        """Returns the note once Enter ends it."""
+        """Apply an input to the note being typed, and return the note when Enter completes it."""
         if isinstance(given, Typed):
-            self._note = (self._note + given.text)[:_LONGEST_NOTE]
+            self._note = (self._note + given.text)[:_MAX_NOTE_LENGTH]
         elif given == Key("backspace"):
             self._note = self._note[:-1]
         elif given == Key("return") and self._note.strip():

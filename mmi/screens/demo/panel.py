@@ -6,42 +6,42 @@ from functools import lru_cache
 
 from pygame import Rect, Surface
 
-from mmi.screens.demo.plots import Plot
 from mmi.screens.drawing import theme
+from mmi.screens.drawing.plot import Plot, Range
 from mmi.screens.drawing.sprites import Sprite
 from mmi.screens.drawing.theme import put, text
 from mmi.screens.operator.arrangement import Screens
 from mmi.views.demo import EPOCH_S, TRACE_S, Curve, LoopView
 
-# In units: the strip that the map gives up, the panel's greatest width, and the gap round its parts.
+# In layout units: the strip taken from the map, the panel's maximum width, and the gap around its cells.
 _STRIP_HEIGHT = 196
-_WIDEST = 1500
+_MAX_WIDTH = 1500
 _GAP = 12
 _SHARES = (0.29, 0.29, 0.21, 0.21)
 
-# The axes stand still, so that one message can be compared with the next.
+# The axes are fixed, so that successive messages can be compared.
 _TRACE_UV = 35
 _EPOCH_UV = (-25, 40)
-_TOP_SCORE = 3
+_MAX_SCORE = 3
 _N_RECENT = 16
-# Only the ISI's axis grows, in whole steps, from the range that the demo's operator keeps to.
+# Only the ISI's axis grows, in whole steps, starting from the usual range of the demo's operator.
 _ISI_STEP_S = 2
 _ISI_RANGE_S = (2, 6)
 _TARGET_FILL = theme.mix(theme.WELL, theme.TEXT, 0.2)
 
 
 def strip_px(screens: Screens) -> int:
-    """The height of the strip at the foot of the screens in which the panel lies."""
+    """Return the height of the strip at the bottom of the screens that holds the panel."""
     return round(_STRIP_HEIGHT * screens.unit)
 
 
 class LoopPanel:
-    """Draws the panel, in greys, as colour is kept for the robots. Only what has changed is drawn again."""
+    """Draws the panel in greys, because colour is reserved for the robots. Unchanged cells are cached."""
 
     def __init__(self, screens: Screens) -> None:
         self.screens = screens
-        px = self._px
-        width = min(screens.canvas.width - 2 * px(_GAP), px(_WIDEST))
+        px = self._px = theme.scaler(screens.unit)
+        width = min(screens.canvas.width - 2 * px(_GAP), px(_MAX_WIDTH))
         self.rect = Rect(0, 0, width, strip_px(screens) - px(_GAP))
         self.rect.midbottom = (screens.canvas.centerx, screens.canvas.bottom - px(_GAP))
         self._cells = self._place_cells()
@@ -53,7 +53,7 @@ class LoopPanel:
         self._isi = keep_last(self._draw_isi)
 
     def sprites(self, loop: LoopView, note: str) -> list[Sprite]:
-        """The panel, with a `note` at its top right."""
+        """Return the panel's sprites, with a `note` at the top right."""
         images = (
             self._eeg(loop),
             self._response(loop.epoch, loop.target, loop.standard),
@@ -62,9 +62,6 @@ class LoopPanel:
         )
         cells = [(image, cell.x, cell.y) for image, cell in zip(images, self._cells, strict=True)]
         return [(self._frame(note), self.rect.x, self.rect.y), *cells]
-
-    def _px(self, units: float) -> int:
-        return max(1, round(units * self.screens.unit))
 
     def _place_cells(self) -> list[Rect]:
         gap = self._px(_GAP)
@@ -94,24 +91,29 @@ class LoopPanel:
         put(image, text(title, px(12), theme.DIM, fit=shown.left - px(16)), midleft=(px(10), px(15)))
         return image
 
+    def _plot(self, image: Surface, x_range: Range, y_range: Range) -> Plot:
+        unit = self.screens.unit
+        area = Rect(36 * unit, 34 * unit, image.width - 48 * unit, image.height - 56 * unit)
+        return Plot(image, area, x_range, y_range, unit)
+
     def _draw_eeg(self, loop: LoopView) -> Surface:
         image = self._start_cell(0, f"1 · EEG at {loop.channel}, in µV, smoothed and levelled")
-        plot = Plot(image, self.screens.unit, (-TRACE_S, 0), (-_TRACE_UV, _TRACE_UV))
+        plot = self._plot(image, (-TRACE_S, 0), (-_TRACE_UV, _TRACE_UV))
         for onset_s in loop.onsets_s:
             plot.shade(onset_s, onset_s + EPOCH_S)
         plot.draw_grid(-20, 0, 20)
         plot.draw_line(loop.trace, theme.TEXT)
-        plot.label_foot(f"{TRACE_S:g} s ago", "shaded: a new message", "now")
+        plot.label_x_axis(f"{TRACE_S:g} s ago", "shaded: a new message", "now")
         return image
 
     def _draw_response(self, epoch: Curve, target: Curve, standard: Curve) -> Surface:
         image = self._start_cell(1, "2 · After the last message")
-        plot = Plot(image, self.screens.unit, (0, EPOCH_S), _EPOCH_UV)
+        plot = self._plot(image, (0, EPOCH_S), _EPOCH_UV)
         plot.fill_under(target, _TARGET_FILL)
         plot.draw_grid(-20, 0, 20)
         plot.draw_line(standard, theme.DIM)
         plot.draw_line(epoch, theme.TEXT, is_bold=True)
-        plot.label_foot("0", f"{EPOCH_S / 2:g}", f"{EPOCH_S:g} s")
+        plot.label_x_axis("0", f"{EPOCH_S / 2:g}", f"{EPOCH_S:g} s")
         self._add_legend(image)
         return image
 
@@ -130,11 +132,11 @@ class LoopPanel:
 
     def _draw_verdicts(self, scores: tuple[float | None, ...], is_awaiting: bool) -> Surface:
         image = self._start_cell(2, "3 · Verdict", "…" if is_awaiting else _verdict_words(scores))
-        plot = Plot(image, self.screens.unit, (-0.5, _N_RECENT - 0.5), (-_TOP_SCORE, _TOP_SCORE))
+        plot = self._plot(image, (-0.5, _N_RECENT - 0.5), (-_MAX_SCORE, _MAX_SCORE))
         plot.draw_grid(-2, 0, 2)
-        for index, score in enumerate(scores[-_N_RECENT:]):
-            put(image, self._verdict_mark(score), center=plot.to_px([index], [score or 0])[0])
-        plot.label_foot("", "above 0: a P300, attention to spare", "")
+        recent = scores[-_N_RECENT:]
+        plot.draw_marks([self._verdict_mark(score) for score in recent], recent)
+        plot.label_x_axis("", "above 0: a P300, attention to spare", "")
         return image
 
     def _verdict_mark(self, score: float | None) -> Surface:
@@ -149,10 +151,10 @@ class LoopPanel:
         recent_s = isis_s[-_N_RECENT:]
         low_s = _ISI_STEP_S * math.floor(min(*_ISI_RANGE_S, *recent_s) / _ISI_STEP_S)
         top_s = _ISI_STEP_S * math.ceil(max(*_ISI_RANGE_S, *recent_s) / _ISI_STEP_S)
-        plot = Plot(image, self.screens.unit, (0, _N_RECENT), (low_s, top_s))
+        plot = self._plot(image, (0, _N_RECENT), (low_s, top_s))
         plot.draw_grid(low_s, (low_s + top_s) / 2, top_s)
-        plot.draw_steps(recent_s)
-        plot.label_foot("", "shorter after a P300, else longer", "")
+        plot.draw_steps(recent_s, theme.TEXT)
+        plot.label_x_axis("", "shorter after a P300, else longer", "")
         return image
 
 

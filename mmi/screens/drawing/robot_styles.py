@@ -11,32 +11,31 @@ from mmi.screens.drawing import theme
 from mmi.screens.drawing.theme import Colour
 from robots.layout import Layout
 
-# What red, green and blue light each add to it.
+# Contributions of linear red, green and blue to the relative luminance (sRGB).
 _WEIGHTS = np.array([0.2126, 0.7152, 0.0722])
-# The light that each of a channel's 256 values gives, by the standard's transfer curve.
+# Linear intensity of each of a channel's 256 values, from the sRGB transfer curve.
 _VALUES = np.arange(256) / 255
 _LIGHT = np.where(_VALUES <= 0.04045, _VALUES / 12.92, ((_VALUES + 0.055) / 1.055) ** 2.4)
 
-
-# How far the colour of a robot that no longer works fades to grey.
+# How far a failed or empty robot's colour is faded towards grey.
 _GREYED_SHARE = 0.75
 
 
 def luminance(colours: ArrayLike) -> NDArray[np.float64]:
-    """The relative luminance of colours, (..., RGB) -> (...)."""
+    """Return the relative luminance of sRGB colours, (..., 3) -> (...)."""
     light = np.interp(np.asarray(colours), np.arange(256), _LIGHT)
     return np.asarray(light @ _WEIGHTS)
 
 
-def with_luminance(tint: Colour, wanted: float) -> Colour:
-    """The same hue at this luminance. It turns paler only if a screen cannot make it that bright."""
+def with_luminance(tint: Colour, target: float) -> Colour:
+    """Return the same hue at the `target` luminance, desaturated only if it would be out of gamut."""
     light = _LIGHT[list(tint[:3])]
     brightest = light / light.max() if light.any() else np.ones(3)
-    most = float(brightest @ _WEIGHTS)
-    if wanted <= most:
-        light = brightest * wanted / most
+    max_luminance = float(brightest @ _WEIGHTS)
+    if target <= max_luminance:
+        light = brightest * target / max_luminance
     else:
-        white_share = (wanted - most) / (1 - most)
+        white_share = (target - max_luminance) / (1 - max_luminance)
         light = brightest + white_share * (1 - brightest)
     return tuple(round(value) for value in np.interp(light, _LIGHT, np.arange(256)))
 
@@ -49,19 +48,14 @@ class RobotStyle:
     tint: Colour
 
     def tint_when(self, working: bool) -> Colour:
-        """The colour, greyed if the robot no longer works."""
-        if working:
-            return self.tint
-        return theme.mix(self.tint, theme.RAISED, _GREYED_SHARE)
+        """Return the colour, greyed out unless the robot is working."""
+        return self.tint if working else theme.mix(self.tint, theme.RAISED, _GREYED_SHARE)
 
 
-# By the robots' names.
-Looks = Mapping[str, RobotStyle]
+RobotStyles = Mapping[str, RobotStyle]  # by robot name
 
 
-def robot_looks(layout: Layout) -> Looks:
-    """Each robot's look. The letters run from A, in the layout's order."""
-    looks = {}
-    for robot, letter in zip(layout.robots, ascii_uppercase, strict=False):
-        looks[robot.name] = RobotStyle(letter, theme.colour(robot.colour))
-    return looks
+def robot_looks(layout: Layout) -> RobotStyles:
+    """Return each robot's style. The letters run from A, in the layout's order."""
+    lettered = zip(layout.robots, ascii_uppercase, strict=False)
+    return {robot.name: RobotStyle(letter, theme.colour(robot.colour)) for robot, letter in lettered}

@@ -1,25 +1,32 @@
-"""A frame is a list of finished images, back to front, on one canvas that spans all screens."""
+"""Frames as lists of sprites, ordered back to front, on one canvas that spans all screens."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from pygame import Rect, Surface
 
 # An image, and the x and y of its top left corner on the canvas.
 Sprite = tuple[Surface, int, int]
+Target = TypeVar("Target")
 
-# With more changed patches than this, as when the camera moves, the whole surface is painted at once.
+# Above this number of changed patches, for example when the camera moves, the whole surface is repainted.
 _MAX_PATCHES = 60
 
 
 def centred(image: Surface, at: Sequence[float]) -> Sprite:
-    """A sprite with the image's middle at a pixel."""
+    """Return a sprite of the image, centred on a pixel."""
     return image, round(at[0] - image.width / 2), round(at[1] - image.height / 2)
 
 
-class Painter:
-    """Paints its part of the canvas on a surface, and only where the frame differs from the last one.
+def hit_test(targets: Iterable[tuple[Target, Rect]], at: tuple[float, float]) -> Target | None:
+    """Return the first target whose rectangle contains a pixel, or None."""
+    return next((target for target, rect in targets if rect.collidepoint(at)), None)
 
-    Images are compared by identity, so never draw on one that has been painted.
+
+class Painter:
+    """Paints one `area` of the canvas onto a surface, redrawing only what has changed since the last frame.
+
+    Images are compared by identity, so never modify an image after it has been painted.
     """
 
     def __init__(self, surface: Surface, area: Rect) -> None:
@@ -43,15 +50,13 @@ class Painter:
         return True
 
     def _changed_patches(self, frame: set[Sprite]) -> list[Rect]:
-        """The parts of the surface where a sprite has come or gone since the last frame."""
+        """Return the parts of the surface where a sprite has appeared or disappeared since the last frame."""
         whole = self.surface.get_rect()
         if self._last_frame is None:
             return [whole]
         changed = [self._rect_on_surface(sprite) for sprite in frame ^ self._last_frame]
         patches = [changed[i] for i in whole.collidelistall(changed)]
-        if len(patches) > _MAX_PATCHES:
-            return [whole]
-        return patches
+        return [whole] if len(patches) > _MAX_PATCHES else patches
 
     def _rect_on_surface(self, sprite: Sprite) -> Rect:
         image, x, y = sprite
@@ -62,16 +67,14 @@ def _merge_overlapping(patches: list[Rect]) -> list[Rect]:
     """Join patches until none overlaps another, so that no pixel is painted twice."""
     merged: list[Rect] = []
     for patch in patches:
-        overlapped = patch.collidelist(merged)  # an index, or -1 for none
-        while overlapped >= 0:
+        while (overlapped := patch.collidelist(merged)) >= 0:  # an index, or -1 for none
             patch = patch.union(merged.pop(overlapped))
-            overlapped = patch.collidelist(merged)
         merged.append(patch)
     return merged
 
 
 def render(sprites: Sequence[Sprite], size: tuple[int, int]) -> Surface:
-    """The whole canvas as one image. It needs no display."""
+    """Render the whole canvas as one image. No display is needed."""
     painter = Painter(Surface(size, depth=32), Rect((0, 0), size))
     painter.paint(sprites)
     return painter.surface

@@ -1,4 +1,4 @@
-"""From metres to pixels: pan and zoom."""
+"""Panning, zooming and the conversion between metres and pixels."""
 
 from dataclasses import dataclass, replace
 
@@ -8,20 +8,20 @@ from robots.layout import Layout, Point
 
 # The ground is drawn in square cells, and a cell is a whole number of pixels wide at every zoom.
 CELL_M = 16.0
-_SMALLEST_CELL_PX = 16
+_MIN_CELL_PX = 16
 
 # One step of the wheel magnifies by this much.
 ZOOM_STEP = 1.25
 _MAX_ZOOM = ZOOM_STEP**5
-# Steps in and out need not cancel exactly, so any zoom below this counts as 1.
+# Rounding errors keep opposite steps from cancelling exactly, so any zoom below this counts as 1.
 _OVERVIEW_BELOW_ZOOM = 1.01
-# The share of the field that the whole map fills, which leaves its edges in sight.
+# Fraction of the field that the whole map fills, so that its edges stay visible.
 _MAP_SHARE = 0.97
 
 
 @dataclass(frozen=True)
 class Camera:
-    """The point in the middle of the field, in metres. At a zoom of 1 the whole map fits."""
+    """The map position at the centre of the field, in metres, and the zoom. At zoom 1 the whole map fits."""
 
     x: float
     y: float
@@ -29,7 +29,7 @@ class Camera:
 
     @classmethod
     def overview(cls, layout: Layout) -> "Camera":
-        """The camera that shows the whole map."""
+        """Return the camera that shows the whole map."""
         return cls(layout.width_m / 2, layout.height_m / 2)
 
 
@@ -44,7 +44,7 @@ class Projection:
         self._layout = layout
         self._field = field
         overview_px_per_m = _MAP_SHARE * min(field.width / layout.width_m, field.height / layout.height_m)
-        self.cell_px = max(_SMALLEST_CELL_PX, int(overview_px_per_m * camera.zoom * CELL_M))
+        self.cell_px = max(_MIN_CELL_PX, int(overview_px_per_m * camera.zoom * CELL_M))
         self.px_per_m = self.cell_px / CELL_M
         self.origin = (
             round(field.centerx - camera.x * self.px_per_m),
@@ -52,24 +52,24 @@ class Projection:
         )
 
     def to_px(self, point: Point) -> Point:
-        """Where a point of the map is on the canvas."""
+        """Convert a map position to a canvas pixel."""
         return self.origin[0] + point[0] * self.px_per_m, self.origin[1] + point[1] * self.px_per_m
 
     def to_m(self, pixel: Point) -> Point:
-        """The point of the map that a pixel shows."""
+        """Convert a canvas pixel to a map position."""
         return (pixel[0] - self.origin[0]) / self.px_per_m, (pixel[1] - self.origin[1]) / self.px_per_m
 
     def panned(self, dx_px: float, dy_px: float) -> Camera:
-        """The camera after the ground is dragged this far. It does not leave the map."""
-        wanted_x = self.camera.x - dx_px / self.px_per_m
-        wanted_y = self.camera.y - dy_px / self.px_per_m
-        x, y = self._layout.clamp((wanted_x, wanted_y))
+        """Return the camera after the map is dragged by this offset. The camera stays on the map."""
+        x = self.camera.x - dx_px / self.px_per_m
+        y = self.camera.y - dy_px / self.px_per_m
+        x, y = self._layout.clamp((x, y))
         return replace(self.camera, x=x, y=y)
 
     def zoomed(self, steps: float, pixel: Point) -> Camera:
-        """The camera after some steps of the wheel, with the pointer at `pixel`.
+        """Return the camera after some steps of the wheel, keeping the map position under `pixel` fixed.
 
-        The ground under the pointer stays there. Zooming all the way out returns to the overview.
+        Zooming all the way out returns to the overview.
         """
         zoom = min(self.camera.zoom * ZOOM_STEP**steps, _MAX_ZOOM)
         if zoom < _OVERVIEW_BELOW_ZOOM:

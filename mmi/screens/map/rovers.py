@@ -1,9 +1,8 @@
-"""What moves on the surface: rovers with their tracks, planned paths and the selection ring."""
+"""The moving parts of the map: rovers, their tracks and planned paths, and the selection ring."""
 
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
@@ -12,7 +11,7 @@ from pygame import Surface
 
 from mmi.core.view import RobotView, View
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.robot_styles import Looks
+from mmi.screens.drawing.robot_styles import RobotStyles
 from mmi.screens.drawing.sprites import Sprite, centred
 from mmi.screens.map import objects
 from mmi.screens.map.camera import Projection
@@ -20,69 +19,61 @@ from robots.layout import ROBOT_RADIUS_M, Point
 
 # A track is a row of treads, each the marks of the left and the right wheels.
 _TREAD_EVERY_M = 1.0
-_TREADS_KEPT = 45
+_MAX_TREADS = 45
 # Treads fade in a few steps only, so that most of them stay the same from frame to frame.
 _FADE_STEPS = 3
 _FRESH_ALPHA = 66
 _ALPHA_PER_FADE_STEP = 22
 
 _DOT_EVERY_M = 2.2
-_SMALLEST_SIGN_PX = 20
-
-
-@dataclass(frozen=True)
-class _Tread:
-    """Where a rover has been, and its heading there in steps of `objects.HEADINGS`."""
-
-    position: Point
-    heading: int
+_MIN_SIGN_PX = 20
 
 
 class RoverSprites:
     """Draws the robots and their paths, and remembers where they have driven."""
 
-    def __init__(self, looks: Looks) -> None:
-        self._looks = looks
+    def __init__(self, styles: RobotStyles) -> None:
+        self._styles = styles
         self._px_per_m = 0.0
-        self._tracks: dict[str, deque[_Tread]] = {name: deque(maxlen=_TREADS_KEPT) for name in looks}
+        # The position and heading of each tread.
+        self._tracks: dict[str, deque[tuple[Point, int]]] = {
+            name: deque(maxlen=_MAX_TREADS) for name in styles
+        }
 
     def follow(self, view: View) -> None:
-        """Add a tread to the track of each robot that has driven far enough from its last one."""
+        """Add a tread to the track of each robot that has moved far enough from its last tread."""
         for robot in view.robots:
             track = self._tracks[robot.name]
-            if not track or math.dist(track[-1].position, robot.position) >= _TREAD_EVERY_M:
-                track.append(_Tread(robot.position, _heading(robot)))
+            if not track or math.dist(track[-1][0], robot.position) >= _TREAD_EVERY_M:
+                track.append((robot.position, _heading(robot)))
 
     def forget(self) -> None:
-        """Wipe the tracks, as a replay must when it jumps in time."""
+        """Clear the tracks, as a replay must when it jumps in time."""
         for track in self._tracks.values():
             track.clear()
 
     def sprites(self, view: View, projection: Projection) -> list[Sprite]:
-        """All tracks, then all paths, and the rovers on top."""
+        """Return the tracks, then the paths, and the rovers on top."""
         if projection.px_per_m != self._px_per_m:
             self._px_per_m = projection.px_per_m
-            _drop_cached_images()
+            # Images cached for every zoom would add up to hundreds of megabytes.
+            for cached in (_draw_tread, objects.rover, theme.disc):
+                cached.cache_clear()
         selected = view.selected.name if view.selected else None
-        sprites = self._track_sprites(projection)
+        sprites = []
+        for track in self._tracks.values():
+            for age, (position, heading) in enumerate(reversed(track)):
+                image = _draw_tread(projection.px_per_m, heading, age * _FADE_STEPS // _MAX_TREADS)
+                sprites.append(centred(image, projection.to_px(position)))
         for robot in view.robots:
             sprites.extend(self._path_sprites(robot, projection, robot.name == selected))
         for robot in view.robots:
             sprites.extend(self._rover_sprites(robot, projection, robot.name == selected))
         return sprites
 
-    def _track_sprites(self, projection: Projection) -> list[Sprite]:
-        sprites = []
-        for track in self._tracks.values():
-            for age, tread in enumerate(reversed(track)):
-                fade_step = age * _FADE_STEPS // _TREADS_KEPT
-                image = _draw_tread(projection.px_per_m, tread.heading, fade_step)
-                sprites.append(centred(image, projection.to_px(tread.position)))
-        return sprites
-
     def _path_sprites(self, robot: RobotView, projection: Projection, is_selected: bool) -> Iterator[Sprite]:
-        """A dotted line with a post at each waypoint. It is bolder for the selected robot."""
-        tint = self._looks[robot.name].tint
+        """Yield a dotted line with a post at each waypoint. It is bolder for the selected robot."""
+        tint = self._styles[robot.name].tint
         dot_px = max(projection.px_per_m, 6)
         if not is_selected:
             dot_px *= 0.75
@@ -92,7 +83,7 @@ class RoverSprites:
 
         for (start_x, start_y), (end_x, end_y) in pairwise((robot.position, *robot.waypoints)):
             length_m = math.hypot(end_x - start_x, end_y - start_y)
-            # Counted back from the waypoint, so that the dots stand still as the robot eats them.
+            # Dots are counted back from the waypoint, so that they stay in place as the robot advances.
             for n_back in range(1, math.ceil(length_m / _DOT_EVERY_M)):
                 share = n_back * _DOT_EVERY_M / length_m
                 x = end_x + (start_x - end_x) * share
@@ -101,32 +92,24 @@ class RoverSprites:
             yield centred(post, projection.to_px((end_x, end_y)))
 
     def _rover_sprites(self, robot: RobotView, projection: Projection, is_selected: bool) -> Iterator[Sprite]:
-        """The rover, on a ring if it is selected, and with the autopilot's sign if that has it."""
-        look = self._looks[robot.name]
+        """Yield the rover, with a ring if it is selected and a steering wheel if it is on autopilot."""
+        style = self._styles[robot.name]
         at = projection.to_px(robot.position)
+        radius_px = objects.rover_radius_px(projection.px_per_m)
         if is_selected:
-            diameter = round(objects.rover_radius_px(projection.px_per_m) * 3.3)
-            ring = theme.disc(diameter, (*look.tint, 50), theme.TEXT, 1 + diameter / 50)
+            diameter = round(radius_px * 3.3)
+            ring = theme.disc(diameter, (*style.tint, 50), theme.TEXT, 1 + diameter / 50)
             yield centred(ring, at)
-        tint = look.tint_when(robot.working)
-        yield centred(objects.rover(look.letter, tint, projection.px_per_m, _heading(robot)), at)
+        tint = style.tint_when(robot.working)
+        yield centred(objects.rover(style.letter, tint, projection.px_per_m, _heading(robot)), at)
         if robot.has_autopilot:
-            radius_px = objects.rover_radius_px(projection.px_per_m)
-            sign = theme.autopilot_sign(2 * round(max(0.8 * radius_px, _SMALLEST_SIGN_PX / 2)))
+            sign = theme.autopilot_sign(2 * round(max(0.8 * radius_px, _MIN_SIGN_PX / 2)))
             yield centred(sign, (at[0] + 1.4 * radius_px, at[1] - 1.4 * radius_px))
 
 
-def _drop_cached_images() -> None:
-    """Free the images of the last zoom. Those of all zooms would add up to hundreds of megabytes."""
-    _draw_tread.cache_clear()
-    objects.rover.cache_clear()
-    theme.disc.cache_clear()
-
-
 def _heading(robot: RobotView) -> int:
-    """The nearest of the directions in which a rover is drawn."""
-    turns = robot.heading_rad / math.tau
-    return round(turns * objects.HEADINGS) % objects.HEADINGS
+    """Quantise a robot's heading to the nearest direction in which rovers are drawn."""
+    return round(robot.heading_rad / math.tau * objects.HEADINGS) % objects.HEADINGS
 
 
 @lru_cache(maxsize=128)

@@ -1,4 +1,4 @@
-"""The operator's interface: a view in and a frame out; a pointer in and commands out."""
+"""The operator's interface, which turns views into frames and pointer input into commands."""
 
 import io
 import math
@@ -14,7 +14,7 @@ from mmi.core.settings import MessageSettings
 from mmi.core.view import RobotView, View
 from mmi.screens.drawing import theme
 from mmi.screens.drawing.robot_styles import robot_looks
-from mmi.screens.drawing.sprites import Sprite, render
+from mmi.screens.drawing.sprites import Sprite, hit_test, render
 from mmi.screens.map.camera import ZOOM_STEP, Camera, Projection
 from mmi.screens.map.ground import Ground
 from mmi.screens.map.rovers import RoverSprites
@@ -26,17 +26,17 @@ from mmi.views.inputs import Key, Pointer
 from robots.layout import ROBOT_RADIUS_M, Layout, Point
 
 _DOUBLE_CLICK_S = 0.4
-# A press that moves no further than this is still a click.
+# A press that moves no further than this, in layout units, is a click rather than a drag.
 _DRAG_UNITS = 8
 # A double click zooms in on its robot at least this far.
 _FOCUS_ZOOM = ZOOM_STEP**2
-# A click hits a robot a little beyond its body, and even a tiny robot is a target that can be hit.
+# A robot's clickable area extends a little beyond its body, and has a minimum size at any zoom.
 _HIT_RADIUS_M = 1.2 * ROBOT_RADIUS_M
-_SMALLEST_HIT_RADIUS_PX = 16
+_MIN_HIT_RADIUS_PX = 16
 
 
 class Interface:
-    """Draws a run for the operator, and turns what the pointer does into commands and moves of the camera."""
+    """Draws a run for the operator, and turns pointer input into commands and camera movements."""
 
     def __init__(
         self, layout: Layout, messages: MessageSettings, texts: Mapping[str, str], screens: Screens
@@ -44,12 +44,11 @@ class Interface:
         self._layout = layout
         self._messages = messages
         self._texts = texts
-        self._looks = robot_looks(layout)
+        self._styles = robot_looks(layout)
         self._ground = Ground(layout)
-        self.traffic = RoverSprites(self._looks)
+        self.traffic = RoverSprites(self._styles)
         self.camera = Camera.overview(layout)
-        # The pixel at which the pointer holds the ground, from a press on it until the release.
-        self._held_at: Point | None = None
+        self._held_at: Point | None = None  # where the pointer holds the map, from press to release
         self._is_dragging = False
         self._last_clicked_robot: str | None = None
         self._last_click_s = -math.inf
@@ -59,19 +58,19 @@ class Interface:
     def arrange(self, screens: Screens) -> None:
         """Lay out the panels for these screens. Call it again when a window changes its size."""
         messages = self._messages
-        self.places = Arrangement(screens, list(self._looks), messages.unknown_button, messages.place)
-        self._panels = Panels(self.places, self._looks, self._texts, messages.equal_luminance)
+        self.places = Arrangement(screens, list(self._styles), messages.unknown_button, messages.place)
+        self._panels = Panels(self.places, self._styles, self._texts, messages.equal_luminance)
         self._question = lru_cache(maxsize=1)(self._draw_question)
 
     @property
     def projection(self) -> Projection:
-        """Converts between the map and the canvas, for the camera as it stands."""
+        """The conversion between the map and the canvas for the current camera."""
         return Projection(self.camera, self._layout, self.places.field)
 
     def frame(self, view: View, banner: str | None = None) -> list[Sprite]:
-        """The picture of a view, with a line of text at the foot if `banner` is given.
+        """Return the sprites of a view, with a line of text at the bottom if `banner` is given.
 
-        It also extends the robots' tracks, so give it the views in their order.
+        This also extends the robots' tracks, so pass the views in chronological order.
         """
         screens = self.places.screens
         if view.stimulus:
@@ -91,11 +90,11 @@ class Interface:
         return sprites
 
     def question_panel(self, view: View) -> QuestionView | None:
-        """The panel of a view's question, if it has one."""
+        """Return the panel of the view's question, or None if it has no question."""
         return self._question(view.question, view.is_frozen) if view.question else None
 
     def note_shown(self, view: View, now_s: float) -> None:
-        """Call it after each flip. A question takes answers only once it has shown for a moment."""
+        """Record that a view is on screen. Call this after each flip, as answers count only after a delay."""
         self._answering.follow(self.question_panel(view), now_s)
 
     def press_key(self, key: Key, view: View, now_s: float) -> Command | None:
@@ -105,10 +104,10 @@ class Interface:
         return self._answering.press_key(key.name, now_s)
 
     def point(self, pointer: Pointer, view: View, now_s: float) -> Command | None:
-        """Act on what the pointer did, and return the command that it gives, if any.
+        """Handle a pointer event, and return the resulting command, if any.
 
-        Buttons and robots answer to the press, for true reaction times. The ground waits for the release,
-        because a drag pans instead.
+        Buttons and robots respond to the press, so that reaction times are accurate. The map responds to the
+        release, because a drag pans it instead.
         """
         if pointer.kind == "down" and self._answering.covers(pointer.at, now_s):
             self._held_at = None
@@ -119,22 +118,23 @@ class Interface:
             return Command("press", key="click") if view.stimulus and is_click else None
         if pointer.kind == "wheel":
             self.camera = self.projection.zoomed(pointer.steps, pointer.at)
-            return None
-        if pointer.kind == "down":
-            return self._press(pointer, view, now_s)
-        if pointer.kind == "move":
+        elif pointer.kind == "move":
             self._drag(pointer.at)
-            return None
-        return self._release(pointer, view)
+        elif pointer.kind == "down":
+            return self._press(pointer, view, now_s)
+        else:
+            return self._release(pointer, view)
+        return None
 
     def _draw_question(self, question: Question, is_frozen: bool) -> QuestionView:
-        return QuestionView(question, is_frozen, self.places.screens, self._looks, self._texts)
+        return QuestionView(question, is_frozen, self.places.screens, self._styles, self._texts)
 
     def _press(self, pointer: Pointer, view: View, now_s: float) -> Command | None:
-        """The main button presses buttons and selects robots. Any other press on the map holds the ground."""
+        """Press a button or select a robot with the main button. Any other press on the map starts a drag."""
         is_main = pointer.button == "main"
         robot = None
-        if not self._is_on_panel(pointer.at):
+        panels = self.places.left, self.places.middle, self.places.right
+        if not any(panel.collidepoint(pointer.at) for panel in panels):
             robot = self._robot_at(pointer.at, view)
             if robot is None or not is_main:
                 self._held_at = pointer.at
@@ -147,22 +147,21 @@ class Interface:
         return command
 
     def _press_button(self, at: Point, view: View, now_s: float) -> Command | None:
-        """The command of the robot button, the task list's row or the command button at a pixel."""
+        """Return the command of the robot button, task row or command button at a pixel, if any."""
         for name, rect in self.places.robot_buttons.items():
             if rect.collidepoint(at):
                 return self._select(name, view, now_s) if name else Command("show_missed")
-        for card, rect in zip(view.tasks, self.places.task_rows(len(view.tasks)), strict=True):
-            if rect.collidepoint(at):
-                return self._select(card.robot, view, now_s)
-        for action, rect in self.places.commands.items():
-            if rect.collidepoint(at) and is_offered(action, view):
-                return Command(action)
+        if card := hit_test(zip(view.tasks, self.places.task_rows(len(view.tasks)), strict=True), at):
+            return self._select(card.robot, view, now_s)
+        action = hit_test(self.places.commands.items(), at)
+        if action and is_offered(action, view):
+            return Command(action)
         if self.places.take_back.collidepoint(at) and can_take_back(view):
             return Command("take_back")
         return None
 
     def _drag(self, at: Point) -> None:
-        """Pan, once the pointer has pulled the ground far enough that this is no click."""
+        """Pan the camera, once the pointer has moved too far for a click."""
         if self._held_at is None:
             return
         if math.dist(self._held_at, at) > self.places.px(_DRAG_UNITS):
@@ -172,7 +171,7 @@ class Interface:
             self._held_at = at
 
     def _release(self, pointer: Pointer, view: View) -> Command | None:
-        """A click on the ground adds a waypoint, or with the other button takes one back."""
+        """End a click on the map. The main button adds a waypoint, and the other button removes the last."""
         if self._held_at is None:
             return None
         x_m, y_m = self.projection.to_m(self._held_at)
@@ -183,16 +182,12 @@ class Interface:
             return Command("waypoint", point=(round(x_m, 2), round(y_m, 2)))
         return Command("undo")
 
-    def _is_on_panel(self, at: Point) -> bool:
-        panels = self.places.left, self.places.middle, self.places.right
-        return any(panel.collidepoint(at) for panel in panels)
-
     def _robot_at(self, at: Point, view: View) -> str | None:
-        """The name of the robot nearest to a pixel, if it is near enough to be hit."""
+        """Return the name of the robot nearest to a pixel, or None if it is too far away to be clicked."""
         projection = self.projection
         distances = [(math.dist(projection.to_px(robot.position), at), robot.name) for robot in view.robots]
         distance_px, name = min(distances)
-        hit_radius_px = max(_HIT_RADIUS_M * projection.px_per_m, _SMALLEST_HIT_RADIUS_PX)
+        hit_radius_px = max(_HIT_RADIUS_M * projection.px_per_m, _MIN_HIT_RADIUS_PX)
         return name if distance_px <= hit_radius_px else None
 
     def _select(self, name: str, view: View, now_s: float) -> Command:
@@ -208,7 +203,7 @@ class Interface:
 
 
 def map_png(layout: Layout, width: int = 1600) -> bytes:
-    """The map with its robots at their starts, and no panels. The picture is never higher than it is wide."""
+    """Render the map as a PNG, with the robots at their starts. Its height is at most `width` pixels."""
     height = min(round(width * layout.height_m / layout.width_m), width)
     field = Rect(0, 0, width, height)
     projection = Projection(Camera.overview(layout), layout, field)

@@ -1,21 +1,21 @@
-"""Draw a page, and say what a click on it means."""
+"""Drawing and hit-testing of pages, such as instructions and questionnaire items."""
 
 import math
 
 from pygame import Rect
 
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.sprites import Sprite
+from mmi.screens.drawing.sprites import Sprite, hit_test
 from mmi.screens.drawing.theme import put, text
 from mmi.screens.operator.arrangement import Screens
 from mmi.views.inputs import Page
 
-# The room that the card needs with its margins, in units.
+# The space that the card needs, including its margins, in layout units.
 _ROOM_WIDTH = 840
 _ROOM_HEIGHT = 700
-# In one window the card may spread beyond the middle screen, over the window's width divided by this.
+# In a single window the card may extend beyond the middle screen, up to the window's width divided by this.
 _WINDOW_PER_CARD = 1.6
-# The body takes the largest of these sizes at which it fits.
+# The body text uses the largest of these sizes that fits.
 _BODY_SIZES = range(20, 7, -1)
 # A scale with more steps has no room for their labels.
 _MAX_LABELLED_STEPS = 12
@@ -26,55 +26,34 @@ class PageView:
     """A page, drawn as a card on the middle screen.
 
     `sprites` is the whole frame. `targets` maps each enabled button's action, and each choice's index, to its
-    place on the canvas.
+    rectangle on the canvas.
     """
 
     def __init__(self, page: Page, screens: Screens) -> None:
         self.page = page
         self.screens = screens
         self.targets: dict[str | int, Rect] = {}
-        self._unit = _page_unit(screens)
-        px = self._px
+        px = self._px = theme.scaler(_page_unit(screens))
         self._card = theme.box((px(820), px(600)), px(16), theme.PANEL, theme.LINE)
         self._corner = self._card.get_rect(center=Rect(screens.middle).center).topleft
 
-        y = self._draw_title() + px(22)
-        y = self._draw_body(y) + px(26)
+        title = text(page.title, px(30), bold=True, fit=px(724))
+        y = put(self._card, title, topleft=(px(48), px(44))).bottom + px(22)
+        body_height = px(130) if page.choices or page.entry is not None else px(400)
+        body = theme.fitted_paragraph(page.body, map(px, _BODY_SIZES), px(724), body_height)
+        y = put(self._card, body, topleft=(px(48), y)).bottom + px(26)
         if page.ends:
             self._draw_scale(page.ends, max(y, px(280)))
         elif page.choices:
             self._draw_options(y)
         elif page.entry is not None:
             self._draw_entry(page.entry, y)
-        self._draw_foot()
+        self._draw_footer()
         self.sprites: list[Sprite] = [*theme.backdrop(screens.canvas.size), (self._card, *self._corner)]
 
     def hit(self, at: tuple[float, float]) -> str | int | None:
-        """The action of the button, or the index of the choice, at a pixel. None if there is neither."""
-        for target, rect in self.targets.items():
-            if rect.collidepoint(at):
-                return target
-        return None
-
-    def _px(self, units: float) -> int:
-        return max(1, round(units * self._unit))
-
-    def _draw_title(self) -> int:
-        """Draw the title, and return its lower edge."""
-        px = self._px
-        title = text(self.page.title, px(30), bold=True, fit=px(724))
-        return put(self._card, title, topleft=(px(48), px(44))).bottom
-
-    def _draw_body(self, y: int) -> int:
-        """Draw the text from `y` down, and return its lower edge."""
-        px = self._px
-        has_answer = bool(self.page.choices) or self.page.entry is not None
-        room = px(130) if has_answer else px(400)
-        for size in _BODY_SIZES:
-            body = theme.paragraph(self.page.body, px(size), px(724))
-            if body.height <= room:
-                break
-        return put(self._card, body, topleft=(px(48), y)).bottom
+        """Return the action of the button or the index of the choice at a pixel, or None."""
+        return hit_test(self.targets.items(), at)
 
     def _draw_scale(self, ends: tuple[str, str], y: int) -> None:
         px = self._px
@@ -99,7 +78,7 @@ class PageView:
             self._draw_button(index, label, rect, lit=index == self.page.chosen)
 
     def _draw_entry(self, entry: str, y: int) -> None:
-        """The field to type in. Of a text that is too long for it, the end shows."""
+        """Draw the text field. If the text is too long for it, its end is shown."""
         px = self._px
         field = theme.box((px(724), px(200)), px(8), theme.WELL, theme.DIM)
         put(self._card, field, topleft=(px(48), y))
@@ -108,8 +87,8 @@ class PageView:
         shown = Rect(0, hidden_px, px(696), px(176))
         self._card.blit(typed, (px(48) + px(14), y + px(12)), shown)
 
-    def _draw_foot(self) -> None:
-        """The progress on the left and the buttons on the right, of which the last stands out."""
+    def _draw_footer(self) -> None:
+        """Draw the progress on the left and the buttons on the right, with the last button highlighted."""
         px = self._px
         put(self._card, text(self.page.progress, px(15), theme.DIM), midleft=(px(48), px(540)))
         for from_right, (action, label, enabled) in enumerate(reversed(self.page.buttons)):
@@ -118,13 +97,10 @@ class PageView:
             self._draw_button(target, label, rect, lit=enabled and from_right == 0)
 
     def _draw_button(self, target: str | int | None, label: str, rect: Rect, lit: bool) -> None:
-        """Draw a button at `rect` on the card, and add it to `targets`. One without a target is disabled."""
-        if lit:
-            fill = theme.TEXT
-            ink = theme.NIGHT
-        else:
-            fill = theme.RAISED
-            ink = theme.LINE if target is None else theme.TEXT
+        """Draw a button at `rect` on the card and add it to `targets`. It is disabled if `target` is None."""
+        fill, ink = (theme.TEXT, theme.NIGHT) if lit else (theme.RAISED, theme.TEXT)
+        if target is None:
+            ink = theme.LINE
         image = theme.box(rect.size, self._px(7), fill)
         size = min(self._px(18), rect.height * 0.7)
         put(image, text(label, size, ink, fit=rect.width - self._px(6)), center=image.get_rect().center)
@@ -134,7 +110,7 @@ class PageView:
 
 
 def _page_unit(screens: Screens) -> float:
-    """The pixels in one unit of a page: the most at which the card still fits."""
+    """Return the pixels per layout unit of a page: the largest scale at which the card fits."""
     middle = Rect(screens.middle)
     width_px: float = middle.width
     if screens.is_one_window:

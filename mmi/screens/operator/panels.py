@@ -7,24 +7,24 @@ from pygame import Rect, Surface
 
 from mmi.core.view import TaskCard, View
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.robot_styles import Looks, RobotStyle
+from mmi.screens.drawing.robot_styles import RobotStyle, RobotStyles
 from mmi.screens.drawing.sprites import Sprite
 from mmi.screens.drawing.theme import put, text
 from mmi.screens.operator.arrangement import Arrangement, CommandButton
 from mmi.screens.operator.cards import Cards, robot_name, task_icon, task_words
 
-# How many images of each piece are kept. The large pieces take half a megabyte each, and seldom come back.
-_SMALL_PIECES_KEPT = 24
-_LARGE_PIECES_KEPT = 2
+# Cache sizes for each kind of image. Large images take half a megabyte each, and are rarely reused.
+_SMALL_CACHE_SIZE = 24
+_LARGE_CACHE_SIZE = 2
 
-# The grey button that lists missed tasks stands among the robots' buttons.
-_UNKNOWN_LOOK = RobotStyle("?", theme.DIM)
-# Added before the energy is cut to a whole number, so that a robot that still drives does not read 0%.
+# Style of the grey button that lists missed tasks, which is shown among the robots' buttons.
+_UNKNOWN_STYLE = RobotStyle("?", theme.DIM)
+# Added before truncating the energy, so that a robot that can still drive does not show 0%.
 _ROUND_UP_PCT = 0.999
 
 
 def is_offered(action: CommandButton, view: View) -> bool:
-    """Whether a command button can be pressed. It never gives away a task that was not read."""
+    """Return whether a command button is enabled. This never reveals a task that the operator has missed."""
     if view.selected is None:
         return False
     robot = view.robot(view.selected.name)
@@ -38,7 +38,7 @@ def is_offered(action: CommandButton, view: View) -> bool:
 
 
 def _button_face(action: CommandButton, view: View) -> tuple[str, str]:
-    """The text and the icon of a command button. A stage's own button takes the place of Send."""
+    """Return a command button's text key and icon. A stage's own button replaces Send."""
     stage = view.selected.task.stage if view.selected and view.selected.task else None
     if action == "send" and stage and stage.button and stage.button not in ("send", "recharge"):
         return stage.button, stage.icon
@@ -46,35 +46,35 @@ def _button_face(action: CommandButton, view: View) -> tuple[str, str]:
 
 
 def can_take_back(view: View) -> bool:
-    """Whether the autopilot has the selected robot. Otherwise nothing shows that a run has one."""
+    """Return whether the selected robot is on autopilot. Otherwise the take-back button is hidden."""
     return view.selected is not None and view.robot(view.selected.name).has_autopilot
 
 
 class Panels:
-    """Draws the three panels. Each piece is drawn once and kept, so an unchanged panel costs nothing."""
+    """Draws the three panels. The images are cached, so unchanged elements are not drawn again."""
 
     def __init__(
-        self, places: Arrangement, looks: Looks, texts: Mapping[str, str], equal_luminance: bool
+        self, places: Arrangement, styles: RobotStyles, texts: Mapping[str, str], equal_luminance: bool
     ) -> None:
         self._places = places
-        self._looks = looks
+        self._styles = styles
         self._texts = texts
         self._px = places.px
         self._backgrounds = self._draw_backgrounds()
         self._empty_place = theme.box(places.message.size, self._px(8), theme.WELL)
         self._take_back_button = self._draw_take_back_button()
 
-        keep_small = lru_cache(maxsize=_SMALL_PIECES_KEPT)
-        self._task_row = keep_small(self._draw_task_row)
-        self._robot_button = keep_small(self._draw_robot_button)
-        self._command_button = keep_small(self._draw_command_button)
-        keep_large = lru_cache(maxsize=_LARGE_PIECES_KEPT)
-        self._message = keep_large(Cards(places, looks, texts, equal_luminance).draw)
-        self._status = keep_large(self._draw_status)
-        self._banner = keep_large(self._draw_banner)
+        cache_small = lru_cache(maxsize=_SMALL_CACHE_SIZE)
+        self._task_row = cache_small(self._draw_task_row)
+        self._robot_button = cache_small(self._draw_robot_button)
+        self._command_button = cache_small(self._draw_command_button)
+        cache_large = lru_cache(maxsize=_LARGE_CACHE_SIZE)
+        self._message = cache_large(Cards(places, styles, texts, equal_luminance).draw)
+        self._status = cache_large(self._draw_status)
+        self._banner = cache_large(self._draw_banner)
 
     def sprites(self, view: View, banner: str | None) -> list[Sprite]:
-        """The panels as a view fills them, and the banner if there is one."""
+        """Return the panels for a view, and the banner if there is one."""
         places = self._places
         selected = view.selected.name if view.selected else None
         sprites = list(self._backgrounds)
@@ -83,8 +83,7 @@ class Panels:
         elif places.middle.contains(places.message):
             sprites.append(_placed(self._empty_place, places.message))
         for card, rect in zip(view.tasks, places.task_rows(len(view.tasks)), strict=True):
-            is_selected = card.robot == selected
-            sprites.append(_placed(self._task_row(card, rect.size, is_selected), rect))
+            sprites.append(_placed(self._task_row(card, rect.size, card.robot == selected), rect))
         for name, rect in places.robot_buttons.items():
             is_selected = name is not None and name == selected
             working = name is None or view.robot(name).working
@@ -114,7 +113,7 @@ class Panels:
         put(image, caption, topleft=(px(14), px(13)))
 
     def _draw_backgrounds(self) -> list[Sprite]:
-        """The three empty panels."""
+        """Draw the three empty panels."""
         sprites = []
         for rect in (self._places.left, self._places.middle, self._places.right):
             image = theme.box(rect.size, self._px(12), theme.PANEL, theme.LINE)
@@ -126,12 +125,12 @@ class Panels:
     def _draw_task_row(self, card: TaskCard, size: tuple[int, int], is_selected: bool) -> Surface:
         px = self._px
         width, height = size
-        look = self._looks[card.robot]
+        style = self._styles[card.robot]
         text_size = min(px(14), height * 0.7)
         edge = theme.DIM if is_selected else None
         image = theme.box(size, px(6), theme.RAISED, edge)
 
-        put(image, theme.badge(look.letter, look.tint, round(height * 0.78)), center=(px(16), height / 2))
+        put(image, theme.badge(style.letter, style.tint, round(height * 0.78)), center=(px(16), height / 2))
         name = text(robot_name(card.robot, self._texts), text_size, bold=True, fit=px(84))
         put(image, name, midleft=(px(34), height / 2))
         put(image, theme.icon(task_icon(card), round(height * 0.66)), center=(px(136), height / 2))
@@ -140,28 +139,24 @@ class Panels:
         return image
 
     def _draw_robot_button(self, name: str | None, is_selected: bool, working: bool) -> Surface:
-        """A robot's button, or for None the one that lists missed tasks."""
+        """Draw a robot's button, or the button that lists missed tasks if `name` is None."""
         px = self._px
         width, height = self._places.robot_buttons[name].size
-        if name:
-            look = self._looks[name]
-            label = robot_name(name, self._texts)
-        else:
-            look = _UNKNOWN_LOOK
-            label = self._texts["unknown_robot"]
-        tint = look.tint_when(working)
+        style = self._styles[name] if name else _UNKNOWN_STYLE
+        label = robot_name(name, self._texts) if name else self._texts["unknown_robot"]
+        tint = style.tint_when(working)
         if is_selected:
             image = theme.box((width, height), px(8), theme.mix(theme.RAISED, tint, 0.2), theme.TEXT, px(2))
         else:
             image = theme.box((width, height), px(8), theme.RAISED, None, px(2))
-        put(image, theme.badge(look.letter, tint, min(px(30), width - 2)), center=(width / 2, px(21)))
+        put(image, theme.badge(style.letter, tint, min(px(30), width - 2)), center=(width / 2, px(21)))
         put(image, text(label, px(12), fit=width - px(6)), center=(width / 2, px(45)))
         return image
 
     def _draw_status(
         self, name: str | None, energy_pct: int, card: TaskCard | None, has_button: bool
     ) -> Surface:
-        """The top of the right panel: the selected robot with its task and energy, or a hint for None."""
+        """Draw the top of the right panel: the robot's task and energy, or a hint if `name` is None."""
         px = self._px
         transparent = (*theme.PANEL, 0)
         image = theme.box((px(352), px(118)), 0, transparent)
@@ -170,31 +165,23 @@ class Panels:
             hint = text(self._texts["none_selected"], px(15), theme.DIM, fit=px(320))
             put(image, hint, center=(px(176), px(68)))
             return image
-        look = self._looks[name]
-        put(image, theme.badge(look.letter, look.tint, px(52)), center=(px(40), px(41)))
+        style = self._styles[name]
+        put(image, theme.badge(style.letter, style.tint, px(52)), center=(px(40), px(41)))
         name_width = px(124) if has_button else px(256)
         title = text(robot_name(name, self._texts), px(22), bold=True, fit=name_width)
         put(image, title, midleft=(px(78), px(28)))
-        self._add_task_line(image, card)
-        self._add_energy_bar(image, energy_pct, look)
-        return image
-
-    def _add_task_line(self, image: Surface, card: TaskCard | None) -> None:
-        px = self._px
         if card:
             put(image, theme.icon(task_icon(card), px(19)), midleft=(px(78), px(55)))
             put(image, text(task_words(card, self._texts), px(15), fit=px(232)), midleft=(px(103), px(55)))
         else:
             put(image, text(self._texts["no_task"], px(15), theme.DIM, fit=px(232)), midleft=(px(78), px(55)))
-
-    def _add_energy_bar(self, image: Surface, energy_pct: int, look: RobotStyle) -> None:
-        px = self._px
         put(image, text(self._texts["energy"], px(13), theme.DIM, fit=px(58)), midleft=(px(14), px(95)))
         bar = put(image, theme.box((px(206), px(10)), px(5), theme.WELL), midleft=(px(78), px(95)))
         if energy_pct:
-            filled = theme.box((bar.width * energy_pct / 100, bar.height), px(5), look.tint)
+            filled = theme.box((bar.width * energy_pct / 100, bar.height), px(5), style.tint)
             put(image, filled, topleft=bar.topleft)
         put(image, text(f"{energy_pct}%", px(15), bold=True), midright=(px(340), px(95)))
+        return image
 
     def _draw_command_button(self, action: CommandButton, key: str, icon: str, offered: bool) -> Surface:
         px = self._px

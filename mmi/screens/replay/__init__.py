@@ -1,1 +1,1 @@
-"""The picture of a replay, with its timeline."""
+"""The replay's display and its timeline."""

@@ -1,4 +1,4 @@
-"""The replay's picture: the operator's screens above a timeline."""
+"""The replay's display: the operator's screens above a timeline."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ from robots.layout import Layout, Point
 
 
 class ReplayScreen:
-    """Draws a recorded run. Call `draw_screens` and then `timeline.draw`, and take `sprites` or `rgb`."""
+    """Draws a recorded run. Call `draw_screens` and `timeline.draw`, and then `sprites` or `rgb`."""
 
     def __init__(
         self, history: RunHistory, layout: Layout, texts: Mapping[str, str], messages: MessageSettings
@@ -33,23 +33,19 @@ class ReplayScreen:
         self._screens_image = Surface((1, 1))
 
     def sprites(self) -> list[Sprite]:
-        """The picture as it was last drawn, for a window."""
-        centre = (self._size[0] // 2, self._timeline_top // 2)
-        left, top = self._screens_image.get_rect(center=centre).topleft
-        return [
-            *theme.backdrop(self._size),
-            (self._screens_image, left, top),
-            (self.timeline.image, 0, self._timeline_top),
-        ]
+        """Return the last drawn frame as sprites, for a window."""
+        left, top = self._screens_image.get_rect(center=(self._size[0] // 2, self._timeline_top // 2)).topleft
+        timeline = self.timeline.image, 0, self._timeline_top
+        return [*theme.backdrop(self._size), (self._screens_image, left, top), timeline]
 
     def rgb(self) -> bytes:
-        """The picture as it was last drawn, for a video: row by row, three bytes a pixel."""
+        """Return the last drawn frame as row-major RGB bytes, for a video."""
         picture = Surface(self._size, depth=32)
         picture.fblits([(image, (x, y)) for image, x, y in self.sprites()])
         return pygame.image.tobytes(picture, "RGB")
 
     def point(self, pointer: Pointer) -> str | float | None:
-        """The name of the button that the pointer presses, or the time that it clicks or drags to."""
+        """Return the name of the pressed button, or the time that the pointer clicks or drags to, or None."""
         x, y = pointer.at
         return self.timeline.point(replace(pointer, at=(x, y - self._timeline_top)))
 
@@ -61,9 +57,9 @@ class ReplayScreen:
         camera: Sequence[float] | None,
         pointer: Point | None,
     ) -> None:
-        """Draw the operator's screens as they were, scaled to fit a picture of this size.
+        """Draw the operator's screens as recorded, scaled to fit a frame of `size` pixels.
 
-        A simulated run had no screens, and gets one window.
+        `camera` is (x, y, zoom). A simulated run has no `screens`, and is shown in a single window.
         """
         if size != self._size:
             self._size = size

@@ -18,8 +18,9 @@ from mmi.events.kinds import (
     TimedEventOccurred,
     VerdictGiven,
 )
-from mmi.screens.console.plots import BLUE, FAIL, GOOD, WARN, Values
+from mmi.screens.console.plots import BLUE, Values, verdict_mark
 from mmi.screens.drawing import theme
+from mmi.screens.drawing.sprites import hit_test
 from mmi.screens.drawing.theme import put, text
 from mmi.views.inputs import Pointer
 from robots.layout import Layout
@@ -28,7 +29,7 @@ TIMELINE_HEIGHT = 210
 _CHART_LEFT = 96
 _USUAL_ROWS = ("Messages", "Responses", "Verdicts")
 _ROWS_IF_USED = ("Events", "Autopilot")
-# The rows of marks share the band between these, and the ISI's steps lie below it.
+# The rows of event marks share the band between these y values, and the ISI is plotted below it.
 _ROWS_TOP = 49
 _ROWS_BOTTOM = 127
 _ISI_Y = 156
@@ -40,12 +41,12 @@ _BUTTON_LABELS = {
     "faster": "Faster",
 }
 _ISI_AXIS_S = 35  # the paper's longest ISI; the axis grows for a longer one
-_EEG_RANGE_UV = 70  # to either side, at one pixel for each µV
+_EEG_RANGE_UV = 70  # either side of zero, at one pixel per µV
 
 
 @dataclass(frozen=True)
 class RunHistory:
-    """What a timeline shows of a run. `eeg_s` is how far its EEG plot looks back."""
+    """The data of a run's timeline. `eeg_s` is the duration of the EEG plot."""
 
     title: str
     duration_s: float
@@ -55,23 +56,19 @@ class RunHistory:
     eeg_s: float
 
 
-@dataclass(frozen=True)
-class _Mark:
-    """An event's symbol, and its row in the chart."""
-
-    image: Surface
-    row: str
-
-
 class TimelineBar:
-    """Draws the bar into `image`, and says what a pointer on it means. Call `resize` before `draw`."""
+    """Draws the bar into `image`, and interprets pointer input on it. Call `resize` before `draw`."""
 
     def __init__(self, history: RunHistory, layout: Layout) -> None:
         self.image = Surface((1, 1))
         self._history = history
         self._isi_events = [event for event in history.events if isinstance(event, MessageShown | IsiChanged)]
         self._tints = {robot.name: theme.colour(robot.colour) for robot in layout.robots}
-        self._row_y = self._place_rows()
+        self._marks = [(event.t, *mark) for event in history.events if (mark := self._mark(event))]
+        used_rows = {row for _, _, row in self._marks}
+        rows = [*_USUAL_ROWS, *(row for row in _ROWS_IF_USED if row in used_rows)]
+        step = (_ROWS_BOTTOM - _ROWS_TOP) / len(rows)
+        self._row_y = {row: _ROWS_TOP + (index + 0.5) * step for index, row in enumerate(rows)}
         self._buttons = {name: Rect(12 + 104 * i, 8, 98, 30) for i, name in enumerate(_BUTTON_LABELS)}
         self._background = Surface((1, 1))
         self._chart = Rect(0, 0, 1, 1)
@@ -79,9 +76,9 @@ class TimelineBar:
         self._is_scrubbing = False
 
     def point(self, pointer: Pointer) -> str | float | None:
-        """The name of the button that the pointer presses, or the time that it clicks or drags to.
+        """Return the name of the pressed button, or the time that the pointer clicks or drags to, or None.
 
-        The pointer's position counts from the bar's top left corner.
+        The pointer's position is relative to the bar's top left corner.
         """
         if pointer.kind == "down":
             self._is_scrubbing = self._chart.collidepoint(pointer.at)
@@ -90,23 +87,19 @@ class TimelineBar:
         if self._is_scrubbing:
             share = (pointer.at[0] - self._chart.x) / self._chart.width
             return float(share * self._history.duration_s)
-        if pointer.kind == "down":
-            for name, rect in self._buttons.items():
-                if rect.collidepoint(pointer.at):
-                    return name
-        return None
+        return hit_test(self._buttons.items(), pointer.at) if pointer.kind == "down" else None
 
     def resize(self, width: int) -> None:
-        """Lay the bar out for this width, and draw all that does not move with the playhead."""
+        """Lay out the bar for this width, and draw everything that does not move with the playhead."""
         self._chart = Rect(_CHART_LEFT, 46, max(round(width * 0.72) - _CHART_LEFT, 1), 140)
         self._eeg_plot = Rect(self._chart.right + 16, 46, max(width - self._chart.right - 28, 1), 140)
-        self._background = Surface((width, TIMELINE_HEIGHT), depth=32)
-        self._background.fill(theme.PANEL)
+        self._background = theme.solid((width, TIMELINE_HEIGHT), theme.PANEL)
         self._background.fill(theme.WELL, self._chart)
         self._background.fill(theme.WELL, self._eeg_plot)
         self._shade_idle_spans()
         self._draw_labels()
-        self._draw_marks()
+        for t, image, row in self._marks:
+            put(self._background, image, center=(self._chart_x(t), self._row_y[row]))
         self._draw_isi_steps()
 
     def draw(self, t: float, speed: float, is_playing: bool, eeg_times_s: Values, eeg_uv: Values) -> None:
@@ -119,12 +112,6 @@ class TimelineBar:
         pygame.draw.line(self.image, theme.TEXT, (playhead_x, 44), (playhead_x, 187), 2)
         self._draw_recent_marks(t)
         self._draw_eeg(t, eeg_times_s, eeg_uv)
-
-    def _place_rows(self) -> dict[str, float]:
-        used = {mark.row for mark in map(self._mark, self._history.events) if mark}
-        rows = [*_USUAL_ROWS, *(row for row in _ROWS_IF_USED if row in used)]
-        step = (_ROWS_BOTTOM - _ROWS_TOP) / len(rows)
-        return {row: _ROWS_TOP + (index + 0.5) * step for index, row in enumerate(rows)}
 
     def _chart_x(self, t: float) -> float:
         share = min(max(t / self._history.duration_s, 0), 1)
@@ -145,12 +132,6 @@ class TimelineBar:
         caption = f"{history.eeg_channel}, last {history.eeg_s:g} s, ±{_EEG_RANGE_UV} µV"
         put(self._background, text(caption, 11, theme.DIM), midtop=(self._eeg_plot.centerx, 190))
 
-    def _draw_marks(self) -> None:
-        for event in self._history.events:
-            mark = self._mark(event)
-            if mark:
-                put(self._background, mark.image, center=(self._chart_x(event.t), self._row_y[mark.row]))
-
     def _draw_isi_steps(self) -> None:
         if not self._isi_events:
             return
@@ -163,31 +144,30 @@ class TimelineBar:
             corners.append((self._chart_x(end_s), y))
         pygame.draw.lines(self._background, BLUE, False, corners, 2)
 
-    def _mark(self, event: Event) -> _Mark | None:
-        """The mark of an event, if it has one. Repeats, warnings and absent P300s are hollow.
+    def _mark(self, event: Event) -> tuple[Surface, str] | None:
+        """Return an event's symbol and row, or None. Repeats, warnings and absent P300s are hollow.
 
-        A decoy is a small dot among the messages. A probe's question is a Q, dark if it got no answer, and a
-        timed event is a dash. A steering wheel is a handover to the autopilot, and a ring one from it.
+        A decoy is a small dot among the messages. A probe is a Q, dark if it was not answered, and a timed
+        event is a dash. A handover to the autopilot is a steering wheel, and one back from it is a ring.
         """
-        if isinstance(event, DecoyShown):
-            return _Mark(theme.disc(4, self._tints.get(event.robot, theme.DIM)), "Messages")
-        if isinstance(event, MessageShown):
-            tint = self._tints.get(event.robot, theme.DIM)
-            fill = tint if event.kind == "first" else theme.WELL
-            return _Mark(theme.box((7, 18), 2, fill, tint), "Messages")
-        if isinstance(event, Response):
-            return _Mark(theme.disc(7, theme.TEXT), "Responses")
-        if isinstance(event, VerdictGiven):
-            return _Mark(_verdict_symbol(event.detected), "Verdicts")
-        if isinstance(event, ProbeAnswered):
-            return _Mark(theme.badge("Q", theme.RAISED if event.answer is None else theme.TEXT, 13), "Events")
-        if isinstance(event, TimedEventOccurred):
-            return _Mark(theme.box((2, 12), 0, theme.DIM), "Events")
-        if isinstance(event, Handover):
-            tint = self._tints.get(event.robot, theme.DIM)
-            if event.to == "autopilot":
-                return _Mark(theme.icon("autopilot", 14, tint), "Autopilot")
-            return _Mark(theme.disc(8, theme.WELL, tint, 2), "Autopilot")
+        tint = self._tints.get(getattr(event, "robot", ""), theme.DIM)
+        match event:
+            case DecoyShown():
+                return theme.disc(4, tint), "Messages"
+            case MessageShown():
+                return theme.box((7, 18), 2, tint if event.kind == "first" else theme.WELL, tint), "Messages"
+            case Response():
+                return theme.disc(7, theme.TEXT), "Responses"
+            case VerdictGiven():
+                return verdict_mark(event.detected, theme.WELL), "Verdicts"
+            case ProbeAnswered():
+                return theme.badge("Q", theme.RAISED if event.answer is None else theme.TEXT, 13), "Events"
+            case TimedEventOccurred():
+                return theme.box((2, 12), 0, theme.DIM), "Events"
+            case Handover(to="autopilot"):
+                return theme.icon("autopilot", 14, tint), "Autopilot"
+            case Handover():
+                return theme.disc(8, theme.WELL, tint, 2), "Autopilot"
         return None
 
     def _draw_buttons(self, is_playing: bool) -> None:
@@ -197,7 +177,7 @@ class TimelineBar:
             put(self.image, text(label, 13), center=rect.center)
 
     def _status(self, t: float, speed: float) -> str:
-        """The time, the speed, the ISI once there is one, and the run's title."""
+        """Return the status line: the time, the speed, the current ISI if any, and the run's title."""
         parts = [_format_time(t), f"{speed:g}\N{MULTIPLICATION SIGN}"]
         isis_s = [event.isi_s for event in self._isi_events if event.t <= t]
         if isis_s:
@@ -209,12 +189,9 @@ class TimelineBar:
         """Mark the events along the top of the EEG plot, whose right edge is the playhead."""
         plot = self._eeg_plot
         eeg_s = self._history.eeg_s
-        recent = [event for event in self._history.events if t - eeg_s < event.t <= t]
-        for event in recent:
-            mark = self._mark(event)
-            if mark:
-                x = plot.right + (event.t - t) / eeg_s * plot.width
-                put(self.image, mark.image, center=(x, plot.y + 12))
+        for mark_s, image, _ in self._marks:
+            if t - eeg_s < mark_s <= t:
+                put(self.image, image, center=(plot.right + (mark_s - t) / eeg_s * plot.width, plot.y + 12))
 
     def _draw_eeg(self, t: float, times_s: Values, values_uv: Values) -> None:
         if len(values_uv) < 2:
@@ -224,14 +201,6 @@ class TimelineBar:
         x = plot.right + (times_s - t) / self._history.eeg_s * plot.width
         y = plot.centery - np.clip(centred_uv, -_EEG_RANGE_UV, _EEG_RANGE_UV - 1)
         pygame.draw.aalines(self.image, theme.DIM, False, np.column_stack([x, y]).tolist())
-
-
-def _verdict_symbol(detected: bool | None) -> Surface:
-    if detected is None:
-        return text("?", 13, FAIL, bold=True)
-    if detected:
-        return theme.disc(10, GOOD)
-    return theme.disc(10, theme.WELL, WARN, 2)
 
 
 def _format_time(t: float) -> str:
