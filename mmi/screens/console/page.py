@@ -41,7 +41,7 @@ class Editing:
 
 @dataclass(frozen=True)
 class ConsolePage:
-    """The rendered console, and the clickable rectangles of the channels."""
+    """The rendered console, and the clickable rectangles: the traces' labels, then the electrodes."""
 
     image: Surface
     channel_places: list[tuple[str, Rect]]
@@ -130,7 +130,7 @@ def _draw_header(target: Surface, status: ConsoleStatus, asked_once: RequestName
     facts = f"Participant {status.participant}"
     ink = theme.DIM
     if asked_once == "quit":
-        facts = "A run is on. Close the console once more to end the visit."
+        facts = "A run is in progress. Close the console again to end the visit."
         ink = plots.FAIL
     elif status.run:
         facts += f" · {progress_line(status.run, status.is_blind)}"
@@ -176,7 +176,7 @@ def _draw_evidence(row: _Row, evidence: DetectorEvidence) -> None:
     if evidence.pattern:
         panel.blit(draw_pattern(panel.size, evidence.pattern))
     else:
-        words = "Its evidence was not measured. It may follow the eyes, and no warning would say so."
+        words = "The detector's evidence was not measured. It may rely on ocular artefacts unnoticed."
         panel.blit(theme.paragraph(words, 14, panel.width, plots.WARN))
     plots.aucs(row.panel(f"AUC · noise reaches {evidence.chance_auc:.2f}, at the line", 2, 1), evidence)
 

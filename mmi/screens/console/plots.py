@@ -116,7 +116,7 @@ def erp(target: Surface, epochs: Sequence[Values]) -> None:
     if not epochs:
         return
     mean_uv = np.mean(epochs, axis=0)
-    error_uv = np.std(epochs, axis=0) / math.sqrt(len(epochs))
+    error_uv = np.std(epochs, axis=0) / math.sqrt(max(len(epochs) - 1, 1))  # equals ddof=1 over sqrt(n)
     n_times = len(mean_uv)
     peak_uv = (np.abs(mean_uv) + error_uv).max()
     # The small offset gives a flat line a non-empty axis.

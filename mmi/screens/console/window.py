@@ -37,9 +37,9 @@ class ConsoleWindow:
             if name and self._is_granted(name, status):
                 messages.append(Request(name))
             if isinstance(given, Pointer):
-                self._scroll(given.steps, len(status.signal.quality))
-                # A click on a channel toggles its mark as bad.
-                if given.kind == "down" and (channel := hit_test(self._channel_places, given.at)):
+                self._first_trace -= round(_TRACES_PER_STEP * given.steps)
+                # A click on a channel toggles its mark as bad. Of overlapping electrodes, the last is on top.
+                if given.kind == "down" and (channel := hit_test(reversed(self._channel_places), given.at)):
                     is_bad = status.signal.quality.get(channel) != MARKED_BAD
                     messages.append(ChannelMark(channel, is_bad))
             elif note := self._edit_note(given):
@@ -51,6 +51,9 @@ class ConsoleWindow:
         editing = Editing(self._note, self._first_trace, self._asked_once())
         page = draw_page(self._display.screens.canvas.size, status, signals, editing)
         self._channel_places = page.channel_places
+        if signals.names:  # scrolling stops at the ends, so continue from the first trace that was drawn
+            top_channel, _ = page.channel_places[0]
+            self._first_trace = signals.names.index(top_channel)
         self._display.show([(page.image, 0, 0)])
 
     def _request_in(self, given: Input) -> RequestName | None:
@@ -76,10 +79,6 @@ class ConsoleWindow:
 
     def _asked_once(self) -> RequestName | None:
         return self._asked if time.monotonic() - self._asked_s < _CONFIRM_S else None
-
-    def _scroll(self, steps: float, n_channels: int) -> None:
-        first = self._first_trace - round(_TRACES_PER_STEP * steps)
-        self._first_trace = min(max(first, 0), n_channels)
 
     def _edit_note(self, given: Input) -> Note | None:
         """Apply an input to the note being typed, and return the note when Enter completes it."""

@@ -1,17 +1,22 @@
 """The console's picture of a detector's evidence and warnings."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pygame
 import pytest
 
 from brainpace_common.warnings import Finding, ResultWarning
 from mmi.screens.backend.placement import CONSOLE_PAGE_PX
+from mmi.screens.console import plots, window
 from mmi.screens.console.electrodes import known_places
 from mmi.screens.console.findings import WARNING_GROUND
 from mmi.screens.console.page import Editing, Signals, draw_page
 from mmi.screens.console.pattern import draw_pattern
 from mmi.screens.drawing import theme
-from mmi.views.console import ConsoleStatus, DetectorEvidence, Pattern, SignalStatus
+from mmi.screens.operator.arrangement import Screens
+from mmi.views.console import ChannelMark, ConsoleStatus, DetectorEvidence, Pattern, SignalStatus
+from mmi.views.inputs import Pointer
 
 CAP = ("Fp1", "Fp2", "F7", "Fz", "F8", "T7", "Cz", "T8", "P7", "Pz", "P8", "Oz")
 SIZE = (562, 200)  # two maps, each in a column of 250 pixels
@@ -100,3 +105,45 @@ def test_the_longest_warnings_leave_room_for_the_rest(names):
     for shown in (evidence, None):
         page = page_of(names, warnings=warnings, evidence=shown)
         assert {name for name, _ in page.channel_places} == set(names)
+
+
+def test_the_erps_band_is_one_standard_error_wide_on_each_side():
+    image = theme.solid((244, 128), theme.PANEL)  # the axis has 100 pixels for -5 to 5 µV
+    plots.erp(image, [np.full(50, 4.0), np.full(50, -4.0)])
+    in_band = (pygame.surfarray.array3d(image)[100] == theme.mix(theme.PANEL, plots.BLUE, 0.25)).all(axis=1)
+    assert np.ptp(np.flatnonzero(in_band)) == pytest.approx(80, abs=1)
+
+
+@pytest.fixture
+def display(monkeypatch):
+    display = Mock(screens=Screens.thirds(*CONSOLE_PAGE_PX))
+    monkeypatch.setattr(window, "Display", lambda *_, **__: display)
+    monkeypatch.setattr(window, "parse_screen_map", Mock())
+    return display
+
+
+def test_a_click_on_overlapping_electrodes_marks_the_visible_one(display):
+    names = (*CAP, "X1")  # it has no known position, and is drawn over Cz
+    status = ConsoleStatus(signal=SignalStatus(dict.fromkeys(names, "good")))
+    console = window.ConsoleWindow(None)
+    console.show(status, Signals(names, np.zeros((100, len(names))), 6, "Pz", []))
+    display.poll.return_value = [Pointer("down", dict(page_of(names).channel_places)["X1"].center)]
+    assert console.poll(status) == [ChannelMark("X1", is_bad=True)]
+
+
+def test_the_traces_scroll_back_at_once_after_scrolling_past_the_last_channel(display):
+    console = window.ConsoleWindow(None)
+    names = [f"Ch{number}" for number in range(32)]
+    status = ConsoleStatus(signal=SignalStatus(dict.fromkeys(names, "good")))
+
+    def picture_after(steps):
+        display.poll.return_value = [Pointer("wheel", (0, 0), steps=steps)]
+        console.poll(status)
+        console.show(status, Signals(names, np.zeros((100, 32)), 6, "Pz", []))
+        ((image, _, _),) = display.show.call_args.args[0]
+        return pygame.image.tobytes(image, "RGB")
+
+    top, bottom = picture_after(0), picture_after(-20)
+    assert top != bottom
+    assert picture_after(1) != bottom
+    assert picture_after(20) == top
