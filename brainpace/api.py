@@ -1,6 +1,6 @@
 """The Python API: recorded sessions as pandas and MNE objects. See docs/analysis.md.
 
-Imports come late, so that `import brainpace`, and with it every command, starts quickly.
+Imports are deferred, so that `import brainpace`, and therefore every command, starts quickly.
 """
 
 import os
@@ -18,7 +18,7 @@ def open_session(folder: str | os.PathLike[str]) -> "Session":
 
 
 class Session:
-    """One participant's recordings, read-only. A run is named by its number or its label."""
+    """One participant's recordings, read-only. Methods take a `run` as its number or its label."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         from brainpace.session import store
@@ -41,7 +41,7 @@ class Session:
 
     @property
     def day(self) -> int | None:
-        """Which of the participant's days this is, if they have several."""
+        """The day of this session in a multi-day study, and otherwise None."""
         return self._stored.day
 
     @property
@@ -51,35 +51,36 @@ class Session:
 
     @property
     def conditions(self) -> dict[int, str]:
-        """The condition of each recorded run that the study compares, by the run's number."""
+        """The condition of each recorded run that the study compares, by run number."""
         scenario = self._stored.scenario
         return {number: scenario.condition(number) for number in self.runs if scenario.is_condition(number)}
 
     def factors(self, run: int | str) -> dict[str, str]:
-        """A run's level of each factor. Empty if it has none."""
+        """Return the run's level of each factor. The result is empty if the run has no factors."""
         return dict(self._stored.scenario.run(self._stored.one_run(run)).factors)
 
     @property
     def is_simulated(self) -> bool:
-        """Whether the operator was virtual, or the EEG synthetic or borrowed."""
+        """Whether the operator was virtual, or the EEG was synthetic or taken from another recording."""
         return self._stored.is_simulated
 
     def events(self, run: int | str) -> "pd.DataFrame":
-        """One row an event. `sample` is its place in `raw(run)`, and is missing where there is no EEG."""
+        """Return one row per event. `sample` indexes `raw(run)`, and is missing where there is no EEG."""
         from brainpace.analysis.mne_objects import event_table
 
         return event_table(self._stored, self._stored.one_run(run))
 
     def raw(self, run: int | str) -> "mne.io.BaseRaw":
-        """The unfiltered EEG, not yet loaded, with channel types, standard positions and markers."""
+        """Return the unfiltered EEG (not preloaded), with channel types, standard positions and markers."""
         from brainpace.analysis.mne_objects import raw_eeg
 
         return raw_eeg(self._stored, self._stored.one_run(run))
 
     def epochs(self, run: int | str, *, tmin: float = -0.1, tmax: float = 1.0) -> "mne.Epochs":
-        """Unfiltered epochs round first messages, without a baseline, and with each trial as metadata.
+        """Return unfiltered epochs from `tmin` to `tmax` seconds around each task's first message.
 
-        A message without EEG has no epoch, and MNE drops one that spans a gap.
+        No baseline correction is applied, and the metadata describe each trial. A message without EEG has no
+        epoch, and MNE drops an epoch that spans a gap.
         """
         from brainpace.analysis.mne_objects import message_epochs
 

@@ -1,20 +1,25 @@
-"""What all figures share: their style, their size, and their form as SVG."""
+"""The style, sizes and SVG output that all figures share."""
 
 import io
 import math
 import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from brainpace_common.files import write_new
 
 # From Okabe and Ito's palette, which is safe for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 GREY = "#777"
 LIGHT_GREY = "#9aa4b0"
 
-# For `matplotlib.rc_context`, around both drawing and saving.
+# Use with `matplotlib.rc_context`, around both drawing and saving.
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -30,16 +35,16 @@ STYLE: dict[Any, Any] = {
 _PANEL_WIDTH_IN = 3.4
 _MARGINS_IN = 1.4
 _MAX_WIDTH_IN = 9.6
-# One column of a journal's page, which a phone shows whole too.
+# The width of one journal column, which also fits on a phone.
 _COLUMN_WIDTH_IN = 3.6
 _LINE_STYLES = ("-", "--", ":", "-.")
-_LEGEND_LETTERS = 52  # that fit across one column
+_LEGEND_LETTERS = 52  # the number of letters that fit across one column
 _HANDLE_LETTERS = 7
 _LEGEND_ROW_IN = 0.17
 
 
 def panels(n: int, height: float = 2.9) -> tuple[Figure, list[Axes]]:
-    """A figure with `n` panels side by side, and those panels. `height` is in inches."""
+    """Return a figure with `n` panels side by side, and its axes. `height` is in inches."""
     width = min(_PANEL_WIDTH_IN * n + _MARGINS_IN, _MAX_WIDTH_IN)
     figure = Figure(figsize=(width, height), layout="constrained")
     (row,) = figure.subplots(1, n, squeeze=False)
@@ -47,19 +52,19 @@ def panels(n: int, height: float = 2.9) -> tuple[Figure, list[Axes]]:
 
 
 def column(n: int, height: float = 2.5) -> tuple[Figure, list[Axes]]:
-    """A figure one column wide, with `n` panels of this height in inches below each other."""
+    """Return a one-column figure with `n` stacked panels, each `height` inches high, and its axes."""
     figure = Figure(figsize=(_COLUMN_WIDTH_IN, n * height), layout="constrained")
     return figure, [axes for (axes,) in figure.subplots(n, 1, squeeze=False)]
 
 
-def look(place: int) -> dict[str, Any]:
-    """The colour and line style of one of several series. The style changes when the colours run out."""
-    line_style = _LINE_STYLES[place // len(COLOURS) % len(_LINE_STYLES)]
-    return {"color": COLOURS[place % len(COLOURS)], "linestyle": line_style}
+def look(index: int) -> dict[str, Any]:
+    """Return the colour and line style of a series. The line style changes when the colours run out."""
+    line_style = _LINE_STYLES[index // len(COLOURS) % len(_LINE_STYLES)]
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": line_style}
 
 
 def legend_above(figure: Figure) -> None:
-    """One legend for all panels, outside them. The figure grows to make room."""
+    """Add one legend above all panels, and enlarge the figure to make room for it."""
     entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
@@ -73,16 +78,26 @@ def legend_above(figure: Figure) -> None:
 
 
 def svg(figure: Figure, is_simulated: bool) -> bytes:
-    """A figure as an SVG file. It may travel without its report, so it says itself if it is simulated."""
+    """Return a figure as SVG. Simulated data are labelled, as the file may be shared without its report."""
     if is_simulated:
         figure.supxlabel("Simulated", x=1, ha="right", fontsize=7, color=GREY)
     content = io.BytesIO()
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # text stays text, in the viewer's fonts
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the viewer's fonts render the text
         figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
     return content.getvalue()
 
 
+def write_svgs(
+    folder: Path, drawings: Mapping[str, Callable[[], Figure]], is_simulated: bool = False
+) -> None:
+    """Call each function in `drawings` under the shared style, and save its figure as KEY.svg."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with rc_context(STYLE):
+        for name, draw in drawings.items():
+            write_new(folder / f"{name}.svg", svg(draw(), is_simulated))
+
+
 def legend_label(name: str) -> str:
-    """A user's name as a label. matplotlib would leave one that starts with "_" out of the legend."""
+    """Return a user-defined name as a legend label. Matplotlib would omit a label that starts with "_"."""
     return f" {name}"

@@ -1,8 +1,7 @@
 """The commands that work on recorded sessions: replay, rescore, report and export."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
@@ -10,13 +9,10 @@ from brainpace.cli.options import Json, Out, Settings
 from brainpace.cli.output import progress, say, say_warnings, show, show_json, show_table
 from brainpace_common.errors import InputError
 
-OneSession = Annotated[
-    Path, Argument(metavar="SESSION", help="A participant's folder, such as sessions/sub-01.")
-]
+OneSession = Annotated[Path, Argument(metavar="SESSION", help="A session folder, such as sessions/sub-01.")]
 Sessions = Annotated[
-    list[Path], Argument(metavar="SESSION...", help="Participants' folders, or a folder of them.")
+    list[Path], Argument(metavar="SESSION...", help="Session folders, or their parent folder.")
 ]
-OneRun = Annotated[str | None, Option("--run", metavar="N|LABEL", help="Only this run.")]
 
 # The heading of each column that `rescore` shows.
 _RESCORE_COLUMNS = {
@@ -33,21 +29,23 @@ _RESCORE_COLUMNS = {
 def replay(
     folder: OneSession,
     run: Annotated[
-        str | None, Option(metavar="N|LABEL", help="Default: the last one, or all with --verify.")
+        str | None,
+        Option(metavar="N|LABEL", help="The run to replay. Default: the last, or all with --verify."),
     ] = None,
     verify: Annotated[
-        bool, Option("--verify", help="Work out events and verdicts again. Exits with 1 if they differ.")
+        bool, Option("--verify", help="Recompute the events and P300 verdicts. Exit with 1 if any differ.")
     ] = False,
     video: Annotated[
-        Path | None, Option(metavar="FILE", help="Write an .mp4 or .gif. It needs no display.")
+        Path | None, Option(metavar="FILE", help="Save the replay as an .mp4 or .gif. No display is needed.")
     ] = None,
     speed: Annotated[
-        float | None, Option(min=0.25, max=32, help="Default: 1; for a video, to fit a minute.")
+        float | None,
+        Option(min=0.25, max=32, help="Playback speed. Default: 1; a video is fitted into a minute."),
     ] = None,
-    start_s: Annotated[float, Option("--from", min=0, metavar="SECONDS", help="Where to start.")] = 0.0,
-    stop_s: Annotated[float | None, Option("--to", metavar="SECONDS", help="Where a video ends.")] = None,
+    start_s: Annotated[float, Option("--from", min=0, metavar="SECONDS", help="The start time.")] = 0.0,
+    stop_s: Annotated[float | None, Option("--to", metavar="SECONDS", help="A video's end time.")] = None,
 ) -> None:
-    """Show a recorded run as the operator saw it, film it, or verify it."""
+    """Replay a recorded run, save it as a video, or verify it."""
     from brainpace.session.store import open_session
 
     session = open_session(folder)
@@ -82,20 +80,20 @@ def replay(
 
 def rescore(
     folder: OneSession,
-    run: OneRun = None,
+    run: Annotated[str | None, Option(metavar="N|LABEL", help="The run to rescore. Default: all.")] = None,
     detector: Annotated[
-        str | None, Option(metavar="NAME", help="Train this detector on the same runs.")
+        str | None, Option(metavar="NAME", help="Use this detector, trained on the same calibration runs.")
     ] = None,
-    model: Annotated[Path | None, Option("--model", metavar="MODEL", help="Use this model instead.")] = None,
+    model: Annotated[Path | None, Option("--model", metavar="MODEL", help="Use this trained model.")] = None,
     pacing: Annotated[
-        str | None, Option(metavar="MODE", help="Use this rule or plug-in, within the same limits.")
+        str | None, Option(metavar="MODE", help="Use this pacing rule or plug-in, with the same ISI limits.")
     ] = None,
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
-    """Compare a session's verdicts and ISIs with another detector's or pacing rule's.
+    """Recompute a session with another P300 detector or pacing rule.
 
-    The operator's behaviour stays as recorded.
+    The new verdicts and ISIs are shown next to the recorded ones. The operator's behaviour stays as recorded.
     """
     from brainpace.replay.rescore import CAVEAT, rescore_session
 
@@ -108,18 +106,13 @@ def rescore(
         show_json(results)
     else:
         for result in results:
-            _show_rescored_run(result)
+            show(f"Run {result['run']}")
+            show_table(_RESCORE_COLUMNS, result["trials"])
+            if result["trials"]:
+                mean_isis = f"{result['recorded_mean_isi_s']:.2f} s, now {result['mean_isi_s']:.2f} s"
+                show(f"{result['changed_verdicts']} verdicts change. Mean ISI: {mean_isis}.\n")
         show(CAVEAT)
     say_warnings(results)
-
-
-def _show_rescored_run(result: Mapping[str, Any]) -> None:
-    show(f"Run {result['run']}")
-    show_table(_RESCORE_COLUMNS, result["trials"])
-    if result["trials"]:
-        was_s = result["recorded_mean_isi_s"]
-        now_s = result["mean_isi_s"]
-        show(f"{result['changed_verdicts']} verdicts change. Mean ISI: {was_s:.2f} s, now {now_s:.2f} s.\n")
 
 
 def report(
@@ -127,12 +120,10 @@ def report(
     out: Out,
     settings: Annotated[
         list[str] | None,
-        Option(
-            "--set", metavar="analysis.KEY=VALUE", help="Depart from the scenario's plan. May be repeated."
-        ),
+        Option("--set", metavar="analysis.KEY=VALUE", help="Override an analysis key. May be repeated."),
     ] = None,
 ) -> None:
-    """Analyse a study's sessions by its own design."""
+    """Analyse a study's sessions, and write an HTML report."""
     from brainpace.analysis.report.writer import write_report
 
     page = write_report(
@@ -142,14 +133,15 @@ def report(
 
 
 def export(
-    folders: Sessions, bids: Annotated[Path, Option(metavar="DIR", help="A new data set, or one to add to.")]
+    folders: Sessions,
+    bids: Annotated[Path, Option(metavar="DIR", help="The BIDS dataset to create or add to.")],
 ) -> None:
     """Export sessions as EEG-BIDS."""
     from brainpace.analysis import bids as exporter
     from brainpace.session.store import open_sessions
 
-    def skip(why: str) -> None:
-        say(f"Skipped: {why}")
+    def skip(reason: str) -> None:
+        say(f"Skipped: {reason}")
 
     sessions = open_sessions(folders, skip)
     n_runs = exporter.export(sessions, bids, skip)

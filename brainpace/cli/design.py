@@ -1,4 +1,4 @@
-"""check, schema and sweep."""
+"""The commands for planning a study: check, schema and sweep."""
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from typer import Exit, Option
 
-from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
-from brainpace.cli.output import progress, say, say_warnings, show, show_json, show_table
+from brainpace.cli.options import Jobs, Json, Language, Out, Runs, ScenarioName, Settings
+from brainpace.cli.output import progress, say, say_each, say_warnings, show, show_json, show_table
 from brainpace_common.errors import InputError
 
 _ASK_BEYOND_S = 24 * 3600
@@ -18,15 +18,19 @@ def check(
     scenario_name: ScenarioName = "paper",
     settings: Settings = None,
     map_file: Annotated[
-        Path | None, Option("--map", metavar="FILE", help="Draw the map as a .png, and any others beside it.")
+        Path | None,
+        Option("--map", metavar="FILE", help="Save each distinct map as a .png file."),
     ] = None,
     timeline_file: Annotated[
-        Path | None, Option("--timeline", metavar="FILE", help="Draw the timeline as a .png, .svg or .pdf.")
+        Path | None, Option("--timeline", metavar="FILE", help="Save the timeline as a .png, .svg or .pdf.")
     ] = None,
-    language: Annotated[str, Option(metavar="en|de|FILE", help="Of the participant's texts.")] = "en",
+    language: Language = "en",
     as_json: Json = False,
 ) -> None:
-    """List every error in a scenario, or else its runs, timeline and warnings."""
+    """Check a scenario for errors and design problems.
+
+    For a valid scenario, show the runs, timeline, expected duration and warnings. Otherwise list all errors.
+    """
     from brainpace.lab.processes.plugins import try_plugins
     from brainpace.planning.preview import MAX_TIMELINES, preview, write_figures
     from brainpace.planning.timeline.text import timeline_lines
@@ -41,9 +45,8 @@ def check(
         columns = {"group": "Group"} if planned.study.groups else {}
         columns |= {"run": "Run", "condition": "Condition", "pacing": "Pacing", "on": "Trained on"}
         columns |= {"expected_tasks": "Tasks", "expected_min": "Minutes"}
-        show_table(
-            columns, [vars(run) | {"on": ",".join(map(str, run.train_on)) or None} for run in planned.runs]
-        )
+        rows = [run | {"on": ",".join(map(str, run["train_on"])) or None} for run in planned.runs]
+        show_table(columns, rows)
         show("\n".join(["", *timeline_lines(planned.timelines[:MAX_TIMELINES]), ""]))
         show(
             f'"{planned.study.name}" is valid. Expected duration: {planned.expected_min:.0f} min '
@@ -51,12 +54,11 @@ def check(
         )
     if len(planned.timelines) > MAX_TIMELINES:
         say(f"Note: {MAX_TIMELINES} of the {len(planned.timelines)} timelines are drawn. --json lists all.")
-    for warning in planned.warnings:
-        say(str(warning))
+    say_each(planned.warnings)
 
 
 def schema() -> None:
-    """Print the scenarios' JSON Schema, for editors."""
+    """Print the JSON Schema of scenario files, for text editors."""
     from brainpace.study.reference import schema_text
 
     print(schema_text(), end="")
@@ -66,24 +68,29 @@ def sweep(
     out: Out,
     scenario_name: ScenarioName = "paper",
     vary: Annotated[
-        list[str] | None, Option(metavar="KEY=A,B,C", help="A key and its values. Repeat it for a grid.")
+        list[str] | None,
+        Option(
+            metavar="KEY=A,B,C",
+            help="A scenario key and the values to try. Repeat it for a grid; each combination is a cell.",
+        ),
     ] = None,
-    participants: Annotated[int, Option(min=1, max=10_000, metavar="N", help="In each cell.")] = 12,
-    seed: Annotated[int, Option(min=0, metavar="S", help="Gives each cell the same people.")] = 0,
+    participants: Annotated[int, Option(min=1, max=10_000, metavar="N", help="Participants per cell.")] = 12,
+    seed: Annotated[int, Option(min=0, metavar="S", help="Random seed. All cells have the same people.")] = 0,
     runs: Runs = None,
-    measure: Annotated[
-        str, Option(metavar="NAME", help="The measure that is printed and drawn.")
-    ] = "runtime_s",
+    measure: Annotated[str, Option(metavar="NAME", help="The measure to print and plot.")] = "runtime_s",
     jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     keep_sessions: Annotated[
-        bool, Option("--keep-sessions", help="Keep whole sessions, EEG included.")
+        bool, Option("--keep-sessions", help="Keep the complete simulated sessions, including their EEG.")
     ] = False,
-    yes: Annotated[bool, Option("--yes", help="Do not ask, even if it takes over a day.")] = False,
+    yes: Annotated[bool, Option("--yes", help="Start without asking, even if it takes over a day.")] = False,
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
-    """Simulate cohorts over a grid of settings, for effect sizes and power. Run it again to resume."""
+    """Simulate a grid of settings, to estimate effect sizes and power.
+
+    To resume an interrupted sweep, run the same command again.
+    """
     from brainpace.planning.sweep.cost import expected_s, in_words
     from brainpace.planning.sweep.effects import check_measure
     from brainpace.planning.sweep.folder import open_sweep
@@ -94,17 +101,17 @@ def sweep(
     cells = make_cells(scenario_name, settings or (), vary or (), runs)
     check_measure(measure, cells)
     opened = open_sweep(out, cells, participants, seed, keep_sessions)
-    left = opened.jobs_left()
+    remaining = opened.jobs_left()
     n_jobs = len(opened.jobs)
-    say(f"{n_jobs - len(left)} of {n_jobs} simulated participants are done already.")
-    if left:
-        n_processes = min(count_processes(jobs, scheduler), len(left))
-        duration_s = expected_s(left, n_processes)
+    say(f"{n_jobs - len(remaining)} of {n_jobs} simulated participants are done already.")
+    if remaining:
+        n_processes = min(count_processes(jobs, scheduler), len(remaining))
+        duration_s = expected_s(remaining, n_processes)
         say(f"Expected time: roughly {in_words(duration_s)}, with {n_processes} at once.")
         if duration_s > _ASK_BEYOND_S and not yes:
             _ask_to_start()
     opened.claim_folder()
-    for _ in progress(opened.simulate(left, jobs, scheduler), "Simulating", len(left)):
+    for _ in progress(opened.simulate(remaining, jobs, scheduler), "Simulating", len(remaining)):
         pass  # each step simulates one participant
     simulated = opened.read_runs()
     effects = write_summary(opened, simulated, measure)
@@ -113,14 +120,14 @@ def sweep(
     else:
         _show_effects(effects, measure, varied_keys=cells[0].values)
         show(
-            "Simulated: these sizes hold for the virtual participant, who varies less than people do. "
+            "Simulated: these effect sizes apply to virtual participants, who vary less than people do. "
             f"The tables and power.svg are in {out}"
         )
     say_warnings(simulated)
 
 
 def _ask_to_start() -> None:
-    """Raise unless the user wants a long sweep."""
+    """Ask for confirmation of a long sweep, and raise if it is not given."""
     if not sys.stdin or not sys.stdin.isatty():
         raise InputError(
             "this sweep would take over a day; add --yes to start it, or give it fewer cells or participants"
@@ -153,12 +160,10 @@ def _show_effects(effects: Sequence[Mapping[str, Any]], measure: str, varied_key
     if any(row["note"] for row in rows):
         columns["note"] = "Note"
     if not rows:
-        say(f"{measure} has no effect size. That takes three people a group, and values that differ.")
+        say(f"{measure} has no effect size. That needs three participants per group, and values that vary.")
         return
     show_table(columns, rows)
     if any(not row["is_paired"] for row in rows):
         show("Between groups, dz stands for Cohen's d, and N counts both groups together.")
     if any(row["includes_zero"] for row in rows):
-        show(
-            "may-be-zero: the effect's 95% interval includes zero, so its N means little. Sweep more people."
-        )
+        show("may-be-zero: the effect's 95% CI includes zero, so its N is unreliable. Raise --participants.")

@@ -1,32 +1,35 @@
-"""train, detect and evaluate."""
+"""The commands for P300 detectors: train, detect and evaluate."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from brainpace.cli.options import Figures, Json, OneRecording, Recordings, Standard, Target, refuse_existing
-from brainpace.cli.output import say, say_notes, show, show_json, show_table
+from brainpace.cli.options import Figures, Json, ModelIn, ModelOut, OneRecording, Recordings, refuse_existing
+from brainpace.cli.output import say, say_each, say_notes, show, show_json, show_table
 from brainpace_common import warnings
 from brainpace_common.errors import InputError
 
 if TYPE_CHECKING:
     from ebr.detection.model.model import Model
 
+Target = Annotated[list[str], Option(metavar="MARKER", help="The marker of target stimuli. May be repeated.")]
+Standard = Annotated[
+    list[str] | None,
+    Option(metavar="MARKER", help="The marker of non-targets. May be repeated. Default: use background EEG."),
+]
 StartFrom = Annotated[
-    Path | None, Option(metavar="MODEL", help="Add what this model has learnt, as of other people.")
+    Path | None,
+    Option(metavar="MODEL", help="Start from this model, pretrained on other people."),
 ]
 Eyes = Annotated[
     Path | None,
-    Option(metavar="RECORDING", help="A guided minute of eye movements. Default: that of the runs' session."),
+    Option(metavar="RECORDING", help="An EOG calibration recording. Default: that of the session."),
 ]
 DetectorKeys = Annotated[
     list[str] | None,
-    Option(
-        "--set", metavar="KEY=VALUE", help="Set a key such as detector.remove_eyes=false. May be repeated."
-    ),
+    Option("--set", metavar="KEY=VALUE", help="Set a key like detector.remove_eyes=false. May be repeated."),
 ]
 
 _VERDICT_COLUMNS = {
@@ -41,16 +44,18 @@ _VERDICT_COLUMNS = {
 def train(
     recordings: Recordings,
     target: Target,
-    out: Annotated[Path, Option(metavar="MODEL", help="The model file to write.")],
+    out: ModelOut,
     standard: Standard = None,
-    detector: Annotated[str, Option(metavar="NAME", help="blend, paper, riemann or a plug-in.")] = "blend",
+    detector: Annotated[
+        str, Option(metavar="NAME", help="Use blend, paper, riemann or a plug-in.")
+    ] = "blend",
     start_from: StartFrom = None,
     eyes: Eyes = None,
     settings: DetectorKeys = None,
     figures: Figures = None,
     as_json: Json = False,
 ) -> None:
-    """Train a P300 detector, and show what it rests on."""
+    """Train a P300 detector, and check it for ocular artefacts."""
     if out.exists():
         raise InputError(f"{out} already exists, and is never overwritten; choose another --out")
     refuse_existing(figures)
@@ -59,23 +64,22 @@ def train(
     from brainpace.training.detectors.data import open_training_data
     from brainpace.training.detectors.training import describe_model, detector_settings, train_and_save
 
-    chosen = detector_settings(detector, settings or ())
+    chosen_settings = detector_settings(detector, settings or ())
     training_data = open_training_data(recordings, target, standard or (), start_from, eyes)
     say_notes(training_data.notes)
-    model = train_and_save(training_data, chosen, out)
+    model = train_and_save(training_data, chosen_settings, out)
     say_notes(note for note in model.notes if note not in training_data.notes)
     if as_json:
         show_json(describe_model(model, out))
     else:
-        found = model.calibration
+        accuracy = model.calibration
         show(
-            f"{out}: {found.n_targets} targets, {found.n_standards} standards, "
+            f"{out}: {accuracy.n_targets} targets, {accuracy.n_standards} standards, "
             f"{len(model.channels)} channels. "
-            f"Cross-validated balanced accuracy {found.balanced_accuracy:.3f}, AUC {found.auc:.3f}."
+            f"Cross-validated balanced accuracy {accuracy.balanced_accuracy:.3f}, AUC {accuracy.auc:.3f}."
         )
         show(f"Evidence: {_evidence_text(model)}.")
-    for warning in model.warnings:
-        say(str(warning))
+    say_each(model.warnings)
     if figures:
         _write_figures(figures, [model], training_data.is_simulated)
 
@@ -86,7 +90,7 @@ def _evidence_text(model: "Model") -> str:
 
 
 def _write_figures(folder: Path, models: Sequence["Model"], is_simulated: bool) -> None:
-    from brainpace.training.detectors.figures import write_patterns
+    from brainpace.training.detectors.pattern_figure import write_patterns
 
     for path in write_patterns(folder, models, is_simulated):
         say(f"The pattern is drawn in {path}")
@@ -94,28 +98,26 @@ def _write_figures(folder: Path, models: Sequence["Model"], is_simulated: bool) 
 
 def detect(
     recording: OneRecording,
-    model: Annotated[Path, Option("--model", metavar="MODEL", help="A file that `train` wrote.")],
+    model: ModelIn,
     markers: Annotated[
         list[str],
-        Option("--marker", metavar="MARKER", help="Judge the EEG after each of these. May be repeated."),
+        Option("--marker", metavar="MARKER", help="Classify this marker's epochs. May be repeated."),
     ],
     as_json: Json = False,
 ) -> None:
-    """Apply a detector to a recording."""
+    """Apply a trained P300 detector to the epochs of a recording."""
     from brainpace.training.detectors.verdicts import classify_markers
 
-    verdict_report = classify_markers(recording, model, markers)
-    say_notes(verdict_report.notes)
-    rows = [asdict(verdict) for verdict in verdict_report.verdicts]
+    rows, found_warnings, notes = classify_markers(recording, model, markers)
+    say_notes(notes)
     if as_json:
-        shared = {"notes": verdict_report.notes, "warnings": warnings.as_json(verdict_report.warnings)}
-        show_json([row | shared for row in rows])  # released as a list, so each row has them
+        # The released format is a list, so each row repeats the notes and warnings.
+        show_json([row | {"notes": notes, "warnings": warnings.as_json(found_warnings)} for row in rows])
     elif len(markers) > 1:
         show_table({"marker": "Marker", **_VERDICT_COLUMNS}, rows)
     else:
         show_table(_VERDICT_COLUMNS, rows)
-    for warning in verdict_report.warnings:
-        say(str(warning))
+    say_each(found_warnings)
 
 
 def evaluate(
@@ -123,36 +125,42 @@ def evaluate(
     target: Target,
     standard: Standard = None,
     detector: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Default: blend. Repeat it to compare with the first.")
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="The detector to test. Repeat it to compare others with the first. Default: blend.",
+        ),
     ] = None,
-    curve: Annotated[bool, Option("--curve", help="Also train on 10, 20 and 40 targets.")] = False,
+    curve: Annotated[bool, Option("--curve", help="Add a learning curve (10, 20, 40 targets).")] = False,
     start_from: StartFrom = None,
     eyes: Eyes = None,
     settings: DetectorKeys = None,
     figures: Figures = None,
     as_json: Json = False,
 ) -> None:
-    """Measure detectors on EEG that they were not trained on, and show what they rest on."""
+    """Measure the accuracy of P300 detectors on held-out EEG."""
     refuse_existing(figures)
     from brainpace.training.detectors.comparison import compare_detectors
     from brainpace.training.detectors.data import open_training_data
     from brainpace.training.detectors.training import detector_settings
 
-    names = _parse_detector_names(detector or ["blend"])
+    # One --detector may list several names, separated by commas.
+    names = dict.fromkeys(name.strip() for name in ",".join(detector or ["blend"]).split(","))
     all_settings = [detector_settings(name, settings or ()) for name in names]
     training_data = open_training_data(recordings, target, standard or (), start_from, eyes)
     say_notes(training_data.notes)
-    comparison = compare_detectors(training_data, all_settings, with_curves=curve)
-    say_notes(note for note in comparison.notes if note not in training_data.notes)
+    rows, models = compare_detectors(training_data, all_settings, with_curves=curve)
+    say_notes(note for row in rows for note in row["notes"] if note not in training_data.notes)
     if as_json:
-        show_json(comparison.as_json())
+        first, *others = rows
+        show_json(first | {"compared": others} if others else first)
     else:
-        _show_comparison(comparison.rows, comparison.models)
-    for model in comparison.models:
+        _show_comparison(rows, models)
+    for model in models:
         for warning in model.warnings:
             say(f"Warning ({warning.topic}) for {model.settings.name}: {warning.text}")
     if figures:
-        _write_figures(figures, comparison.models, training_data.is_simulated)
+        _write_figures(figures, models, training_data.is_simulated)
 
 
 def _show_comparison(rows: Sequence[Mapping[str, Any]], models: Sequence["Model"]) -> None:
@@ -167,14 +175,8 @@ def _show_comparison(rows: Sequence[Mapping[str, Any]], models: Sequence["Model"
     )
 
 
-def _parse_detector_names(given: Sequence[str]) -> list[str]:
-    """The names in order, each once. One --detector may list several, with commas between."""
-    names = [name.strip() for name in ",".join(given).split(",")]
-    return list(dict.fromkeys(names))
-
-
 def _show_detector(row: Mapping[str, Any], first_name: str) -> None:
-    """Print one detector's figures with their intervals, and its learning curve if it has one."""
+    """Print one detector's accuracies with their confidence intervals, and its learning curve if any."""
     labels = {
         "auc": "AUC",
         "balanced_accuracy": "balanced accuracy",

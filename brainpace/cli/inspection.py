@@ -1,4 +1,4 @@
-"""inspect."""
+"""The inspect command."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,11 +18,11 @@ _MAX_GAPS = 20
 def inspect(
     recording: OneRecording,
     figure: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw traces, markers and the spectrum: .png, .svg or .pdf.")
+        Path | None, Option(metavar="FILE", help="Plot traces, markers and spectrum as a .png, .svg or .pdf.")
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Show what Brainpace understands of a recording."""
+    """Show a recording's channels, markers and gaps."""
     if figure and (figure.suffix.lower() not in _FIGURE_SUFFIXES or figure.is_dir()):
         raise InputError(f"--figure {figure} must name a file that ends in .png, .svg or .pdf")
     refuse_existing(figure)
@@ -31,50 +31,50 @@ def inspect(
     from ebr.io.summary import summarise
 
     opened = open_recording(recording)
-    found = summarise(opened)
+    summary = summarise(opened)
     if figure:
         from brainpace.analysis.inspection.figure import write_figure
 
-        home = session_folder_of(recording)
-        is_simulated = home is not None and open_session(home).is_simulated
-        write_figure(opened, [channel["sd_uv"] for channel in found["channels"]], is_simulated, figure)
+        session_folder = session_folder_of(recording)
+        is_simulated = session_folder is not None and open_session(session_folder).is_simulated
+        write_figure(opened, [channel["sd_uv"] for channel in summary["channels"]], is_simulated, figure)
     if as_json:
-        show_json(found)
+        show_json(summary)
     else:
-        _show_summary(found)
+        _show_summary(summary)
     if figure:
         say(f"The figure is {figure}")
 
 
-def _show_summary(found: Mapping[str, Any]) -> None:
-    show(f"{found['n_samples']} samples at {found['sfreq_hz']:g} Hz, {found['duration_s']:.1f} s\n")
-    show_table({"name": "Channel", "type": "Type", "sd_uv": "SD µV"}, found["channels"])
+def _show_summary(summary: Mapping[str, Any]) -> None:
+    show(f"{summary['n_samples']} samples at {summary['sfreq_hz']:g} Hz, {summary['duration_s']:.1f} s\n")
+    show_table({"name": "Channel", "type": "Type", "sd_uv": "SD µV"}, summary["channels"])
     show("")
-    _show_markers(found)
-    if gaps := found["gaps"]:
+    _show_markers(summary)
+    if gaps := summary["gaps"]:
         show("")
         rows = [gap | {"length_s": gap["stop_s"] - gap["start_s"]} for gap in gaps[:_MAX_GAPS]]
         show_table({"start_s": "Gap from s", "stop_s": "to s", "length_s": "Length s"}, rows)
         if len(gaps) > _MAX_GAPS:
             show(f"and {len(gaps) - _MAX_GAPS} more, which --json lists")
-    show("".join(f"\nNote: {note}" for note in found["notes"]))
+    show("".join(f"\nNote: {note}" for note in summary["notes"]))
 
 
-def _show_markers(found: Mapping[str, Any]) -> None:
-    """Each source's names with their counts. A run's markers have no source."""
+def _show_markers(summary: Mapping[str, Any]) -> None:
+    """Print the count of each marker, by source. The markers of a run have no source."""
     columns = {"name": "Marker", "n": "Count"}
-    if found["marker_sources"]:
+    if summary["marker_sources"]:
         columns["source"] = "Source"
-    if found["marker_aliases"]:
+    if summary["marker_aliases"]:
         columns["aliases"] = "Also named"
     rows = [
         {
             "name": name[:_MAX_MARKER_CHARACTERS],
             "n": count,
             "source": source[:_MAX_MARKER_CHARACTERS],
-            "aliases": ", ".join(found["marker_aliases"].get(name, ()))[:_MAX_MARKER_CHARACTERS] or None,
+            "aliases": ", ".join(summary["marker_aliases"].get(name, ()))[:_MAX_MARKER_CHARACTERS] or None,
         }
-        for source, counts in (found["marker_sources"] or {"": found["markers"]}).items()
+        for source, counts in (summary["marker_sources"] or {"": summary["markers"]}).items()
         for name, count in counts.items()
     ]
     if rows:

@@ -1,4 +1,4 @@
-"""run and doctor."""
+"""The commands for the lab: run and doctor."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,84 +6,75 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from brainpace.cli.options import (
-    DeviceName,
-    EegSource,
-    EegUnit,
-    Json,
-    Out,
-    Peers,
-    Runs,
-    Screens,
-    Settings,
-    Share,
-    set_reach,
-)
+from brainpace.cli import options
 from brainpace.cli.output import say, show, show_json, show_runs
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import failures
 
 
 class Operator(StrEnum):
-    """Who plays."""
+    """Who controls the robots."""
 
     human = "human"
     virtual = "virtual"
 
 
-Headless = Annotated[bool, Option("--headless", help="Use no screens.")]
+Headless = Annotated[bool, Option("--headless", help="Run without opening any window.")]
 
 
 def run(
-    participant: Annotated[str, Option(metavar="ID", help="The session's folder is sub-ID.")],
-    out: Out,
+    participant: Annotated[str, Option(metavar="ID", help="The participant's ID; the folder is sub-ID.")],
+    out: options.Out,
     scenario_name: Annotated[
-        str | None, Argument(metavar="[SCENARIO]", help="A YAML file, or a shipped name. Default: paper.")
+        str | None, Argument(metavar="[SCENARIO]", help="A YAML file or built-in scenario. Default: paper.")
     ] = None,
-    runs: Runs = None,
+    runs: options.Runs = None,
     day: Annotated[
-        int | None, Option(min=1, max=999, metavar="N", help="For a person who comes on several days.")
+        int | None, Option(min=1, max=999, metavar="N", help="The day of this session, in a multi-day study.")
     ] = None,
-    eeg: EegSource = "lsl",
-    operator: Annotated[Operator, Option(help="With `virtual`, nothing waits for a key.")] = Operator.human,
+    eeg: options.EegSource = "lsl",
+    operator: Annotated[Operator, Option(help="Who plays. `virtual` needs no input.")] = Operator.human,
     headless: Headless = False,
-    resume: Annotated[bool, Option("--resume", help="Go on after the session's last complete run.")] = False,
-    screens: Screens = None,
+    resume: Annotated[bool, Option("--resume", help="Continue after the last complete run.")] = False,
+    screens: options.Screens = None,
     console: Annotated[
-        bool | None, Option(help="The experimenter's window. Default: on for a human operator.")
+        bool | None, Option(help="Show the experimenter's console. Default: on for a human operator.")
     ] = None,
-    console_screen: Annotated[str | None, Option(metavar="MONITOR", help="Default: a free place.")] = None,
-    language: Annotated[str, Option(metavar="en|de|FILE", help="Of the participant's texts.")] = "en",
+    console_screen: Annotated[
+        str | None, Option(metavar="MONITOR", help="The monitor for the console. Default: any free space.")
+    ] = None,
+    language: options.Language = "en",
     pointer: Annotated[
-        str | None, Option(metavar="NAME", help="An LSL stream that moves the pointer.")
+        str | None,
+        Option(metavar="NAME", help="Control the pointer from this LSL stream, such as gaze."),
     ] = None,
     photodiode_patch: Annotated[
-        bool, Option("--photodiode-patch", help="Light a patch with every message.")
+        bool, Option("--photodiode-patch", help="Flash a patch with each message, for a photodiode.")
     ] = False,
     display_delay_ms: Annotated[
-        float | None, Option(min=-100, max=500, help="Added to markers. Default: what `doctor` measured.")
+        float | None, Option(min=-100, max=500, help="Delay added to marker times. Default: from `doctor`.")
     ] = None,
     trigger_port: Annotated[
-        str | None, Option(metavar="PORT", help="Send markers as serial bytes too.")
+        str | None, Option(metavar="PORT", help="Also send the markers as triggers on this serial port.")
     ] = None,
-    trigger_baud: Annotated[int, Option(min=50, max=4_000_000, help="Of the trigger port.")] = 115_200,
+    trigger_baud: Annotated[int, Option(min=50, max=4_000_000, help="The port's baud rate.")] = 115_200,
     trigger_pulse_ms: Annotated[
-        float, Option(min=1, max=200, help="At least two of the amplifier's samples.")
+        float, Option(min=1, max=200, help="Trigger pulse length. It must span at least two EEG samples.")
     ] = 8.0,
     external_ebr: Annotated[
-        bool, Option("--external-ebr", help="Wait for a `brainpace ebr` that you start, as on a second PC.")
+        bool, Option("--external-ebr", help="Classify in a separate `brainpace ebr`, such as on a second PC.")
     ] = False,
     skip_checks: Annotated[
-        bool, Option("--skip-checks", help="Log failed checks, but record anyway.")
+        bool, Option("--skip-checks", help="Record even if equipment checks fail. Failures are logged.")
     ] = False,
-    seed: Annotated[int | None, Option(min=0, metavar="S", help="Default: a random one.")] = None,
-    eeg_unit: EegUnit = None,
-    device: DeviceName = None,
-    peers: Peers = None,
-    share: Share = False,
-    settings: Settings = None,
+    seed: Annotated[int | None, Option(min=0, metavar="S", help="The random seed. Default: random.")] = None,
+    eeg_unit: options.EegUnit = None,
+    device: options.DeviceName = None,
+    peers: options.Peers = None,
+    share: options.Share = False,
+    settings: options.Settings = None,
 ) -> None:
-    """Run a participant's visit, live."""
+    """Run the experiment with one participant, and record the session."""
     from brainpace.lab.console.controls import Stopped
     from brainpace.lab.setup import Setup
     from brainpace.live.visit.conduct import conduct_visit
@@ -94,14 +85,14 @@ def run(
         raise InputError("--headless shows a person nothing; add --operator virtual")
     if console is None:
         console = operator == Operator.human
-    options = VisitOptions(
+    visit = VisitOptions(
         out, composed(participant), scenario_name, settings or [], runs, operator, seed, day, language
     )
     if resume:
-        session, chosen = plan_resumed_visit(options)
+        session, chosen = plan_resumed_visit(visit)
     else:
-        session, chosen = plan_new_visit(options, warn=lambda warning: say(str(warning)))
-    set_reach(peers, share)
+        session, chosen = plan_new_visit(visit, warn=lambda warning: say(str(warning)))
+    options.configure_lsl(peers, share)
     setup = Setup(
         eeg=eeg,
         eeg_unit=eeg_unit,
@@ -121,9 +112,9 @@ def run(
     )
     try:
         results = conduct_visit(session, chosen, setup, language, say)
-    except (Stopped, KeyboardInterrupt) as why:
-        kept = " What was recorded is kept, and --resume goes on from there." if session.exists else ""
-        say(f"Stopped: {str(why) or 'interrupted'}.{kept}")
+    except (Stopped, KeyboardInterrupt) as reason:
+        kept = " What was recorded is kept, and --resume continues from there." if session.exists else ""
+        say(f"Stopped: {str(reason) or 'interrupted'}.{kept}")
         raise Exit(1) from None
     show_runs(results, session.scenario.blind)
     show(f"The session is in {session.folder}")
@@ -134,27 +125,34 @@ def doctor(
         str, Option(metavar="SOURCE", help="The EEG to check: lsl, lsl:NAME or brainflow:BOARD.")
     ] = "lsl",
     out: Annotated[
-        Path, Option(metavar="DIR", help="Where the sessions, and a new device file, will go.")
+        Path, Option(metavar="DIR", help="The folder for your sessions. A new device file is saved here.")
     ] = Path(),
-    screens: Screens = None,
+    screens: options.Screens = None,
     headless: Headless = False,
-    identify: Annotated[bool, Option("--identify", help="Only show each monitor's number on it.")] = False,
+    identify: Annotated[bool, Option("--identify", help="Only show each monitor's number.")] = False,
     photodiode: Annotated[
-        str | None, Option(metavar="CHANNEL", help="Measure the display's delay, and keep it for `run`.")
+        str | None,
+        Option(
+            metavar="CHANNEL",
+            help="The photodiode's channel. Measures the display delay, and saves it for `run`.",
+        ),
     ] = None,
-    eeg_unit: EegUnit = None,
-    device: DeviceName = None,
-    peers: Peers = None,
-    share: Share = False,
-    as_json: Json = False,
+    eeg_unit: options.EegUnit = None,
+    device: options.DeviceName = None,
+    peers: options.Peers = None,
+    share: options.Share = False,
+    as_json: options.Json = False,
 ) -> None:
-    """Check the screens, the streams, the signal, the clock and the disk. Exits with 1 if a check fails."""
+    """Check the screens, streams, EEG quality, clock and disk.
+
+    The exit status is 1 if a check fails.
+    """
     from brainpace.lab.checks.doctor import examine, identify_monitors
     from brainpace.lab.setup import Setup
 
     if headless and (photodiode or identify):
         raise InputError("--photodiode and --identify need the screens; leave out --headless")
-    set_reach(peers, share)
+    options.configure_lsl(peers, share)
     setup = Setup(
         eeg=eeg,
         eeg_unit=eeg_unit,

@@ -1,4 +1,4 @@
-"""stream and ebr."""
+"""The commands that send and classify LSL streams: stream and ebr."""
 
 import contextlib
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from brainpace.cli.options import DeviceName, EegUnit, Peers, Settings, Share, set_reach
+from brainpace.cli.options import DeviceName, EegUnit, Peers, Settings, Share, configure_lsl
 from brainpace.cli.output import say, show
 from brainpace_common.errors import InputError
 
@@ -16,18 +16,20 @@ def stream(
         str, Argument(metavar="RECORDING|synthetic", help="An EEG file, a run's folder, or brainflow:BOARD.")
     ],
     name: Annotated[
-        str, Option("--name", metavar="NAME", help="Markers go out as NAME-Markers.")
+        str, Option("--name", metavar="NAME", help="The stream's name. Markers are sent as NAME-Markers.")
     ] = "Brainpace-EEG",
-    chunk: Annotated[int | None, Option(min=1, max=100_000, help="Samples a chunk. Default: 20 ms.")] = None,
-    speed: Annotated[float, Option(min=0.1, max=30, help="1 is real time.")] = 1.0,
-    wait: Annotated[bool, Option("--wait", help="Start once both streams have a reader.")] = False,
+    chunk: Annotated[
+        int | None, Option(min=1, max=100_000, help="Chunk size in samples. Default: 20 ms.")
+    ] = None,
+    speed: Annotated[float, Option(min=0.1, max=30, help="Playback speed; 1 is real time.")] = 1.0,
+    wait: Annotated[bool, Option("--wait", help="Start once EEG and markers have a receiver.")] = False,
     settings: Settings = None,
     share: Share = False,
 ) -> None:
-    """Send a recording, synthetic EEG or a BrainFlow board's EEG, as an amplifier would."""
+    """Stream a recording, synthetic EEG or a BrainFlow board over LSL."""
     if not name.strip():
         raise InputError("--name is empty; give the stream a name")
-    set_reach(None, share)
+    configure_lsl(None, share)
     with contextlib.suppress(KeyboardInterrupt):
         if recording == "synthetic":
             from brainpace.lab.processes.synthetic_sender import serve_anyone
@@ -58,22 +60,26 @@ def stream(
 
 def ebr(
     model: Annotated[
-        Path | None, Option("--model", metavar="MODEL", help="Judge any two streams with this model.")
+        Path | None, Option("--model", metavar="MODEL", help="Classify any EEG stream with this P300 model.")
     ] = None,
     states: Annotated[
-        list[Path] | None, Option("--state", metavar="MODEL", help="Run this reader. May be repeated.")
+        list[Path] | None, Option("--state", metavar="MODEL", help="Run this state model. May be repeated.")
     ] = None,
     eeg: Annotated[str, Option(metavar="lsl[:NAME]", help="With a model: the EEG stream.")] = "lsl",
     markers: Annotated[str | None, Option(metavar="NAME", help="With --model: the marker stream.")] = None,
-    marker: Annotated[str, Option("--marker", metavar="MARKER", help="With --model: what to judge.")] = "1",
+    marker: Annotated[
+        str,
+        Option("--marker", metavar="MARKER", help="With --model: the marker whose epochs are classified."),
+    ] = "1",
     eeg_unit: EegUnit = None,
     device: DeviceName = None,
     peers: Peers = None,
     share: Share = False,
 ) -> None:
-    """Run the eBR process by hand, and print one JSON line a verdict.
+    """Classify live EEG, and print each P300 verdict as JSON.
 
-    Without a model it serves `brainpace run --external-ebr`, which sends it the model.
+    This is the eBR (embedded brain reading) process, which `run` normally starts itself. Without a model,
+    it waits for `brainpace run --external-ebr`, which sends the model.
     """
     from ebr.acquisition.devices.files import load_device
     from ebr.acquisition.lsl.amplifier import parse_source
@@ -84,14 +90,14 @@ def ebr(
         raise InputError(
             "--eeg, --eeg-unit, --device, --markers and --marker need --model; without it the run sets them"
         )
-    named = None if device is None else load_device(device)
-    set_reach(peers, share)
+    known_device = None if device is None else load_device(device)
+    configure_lsl(peers, share)
     lsl()
-    listener = Listener(verdict=lambda verdict_report: show(verdict_report.model_dump_json()), status=say)
+    listener = Listener(verdict=lambda report: show(report.model_dump_json()), status=say)
     with contextlib.suppress(KeyboardInterrupt):
         if model or states:
             classify_streams(
-                model, states or (), parse_source(eeg), eeg_unit, markers, marker, listener, named
+                model, states or (), parse_source(eeg), eeg_unit, markers, marker, listener, known_device
             )
         else:
             serve_runs(None, listener)

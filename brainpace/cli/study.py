@@ -1,4 +1,4 @@
-"""demo and simulate."""
+"""The commands that need no hardware: demo and simulate."""
 
 import atexit
 import gc
@@ -8,18 +8,20 @@ from typing import Annotated
 from typer import Exit, Option
 
 from brainpace.cli.options import Jobs, Json, Out, Runs, ScenarioName, Settings
-from brainpace.cli.output import progress, say, say_warnings, show, show_json, show_runs
+from brainpace.cli.output import progress, say, say_each, say_warnings, show, show_json, show_runs
 from brainpace_common.errors import InputError
 
-# At Python's usual 700, looking for garbage takes a twentieth of a simulation, and finds next to none.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+# At Python's default of 700, garbage collection takes 5% of a simulation and frees almost nothing.
+_GC_THRESHOLD = 50_000
 
 
 def demo(
-    out: Annotated[Path | None, Option(metavar="DIR", help="Default: a new temporary folder.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Output folder. Default: a temporary one.")
+    ] = None,
     settings: Settings = None,
 ) -> None:
-    """See the closed loop, with no hardware: a virtual operator plays, and you can take over."""
+    """Watch the closed loop without hardware. A virtual operator plays, and you can take over."""
     from brainpace.live.demo.session import play_demo
 
     session, results = play_demo(out, settings or (), say)
@@ -33,36 +35,34 @@ def demo(
 def simulate(
     out: Out,
     scenario_name: ScenarioName = "paper",
-    participants: Annotated[int, Option(min=1, max=10_000, metavar="N", help="Virtual participants.")] = 1,
-    seed: Annotated[int, Option(min=0, metavar="S", help="One seed always gives the same events.")] = 0,
+    participants: Annotated[int, Option(min=1, max=10_000, metavar="N", help="How many to simulate.")] = 1,
+    seed: Annotated[int, Option(min=0, metavar="S", help="Random seed, for reproducible results.")] = 0,
     runs: Runs = None,
     days: Annotated[
-        int | None, Option(min=1, max=999, metavar="N", help="Each comes on this many days, a session a day.")
+        int | None, Option(min=1, max=999, metavar="N", help="Days per participant, with one session a day.")
     ] = None,
     jobs: Jobs = None,
     eeg: Annotated[
-        Path | None, Option(metavar="FILE", help="Splice the EEG from this real recording.")
+        Path | None, Option(metavar="FILE", help="Build the EEG from segments of this real recording.")
     ] = None,
     target: Annotated[
-        list[str] | None,
-        Option(metavar="MARKER", help="With --eeg: its stimuli that evoke a P300. May be repeated."),
+        list[str] | None, Option(metavar="MARKER", help="With --eeg: its target marker. May be repeated.")
     ] = None,
     settings: Settings = None,
     as_json: Json = False,
 ) -> None:
-    """Play a study with virtual participants, as fast as possible."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    """Simulate a study with virtual participants, as fast as possible."""
+    gc.set_threshold(_GC_THRESHOLD)
     from brainpace.planning.checks.study import refuse_sure_failures
     from brainpace.simulation.cohort import simulate_study
     from brainpace.study.reading.loader import read_scenario
     from brainpace.study.scenario.order import choose_runs_by_group
 
-    atexit.register(gc.freeze)  # collecting the libraries at the exit takes a tenth of a short simulation
+    atexit.register(gc.freeze)  # garbage collection at exit would take 10% of a short simulation
     if bool(eeg) != bool(target):
         raise InputError("--eeg FILE and --target MARKER go together; give both")
     scenario, document = read_scenario(scenario_name, settings or ())
-    for warning in document.warnings:
-        say(str(warning))
+    say_each(document.warnings)
     refuse_sure_failures(scenario, choose_runs_by_group(scenario, runs))
     cohort = simulate_study(scenario, out, participants, seed, runs, jobs, eeg, target, days)
     results = [

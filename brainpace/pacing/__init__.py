@@ -1,1 +1,1 @@
-"""Give a session's run its pacing rule, including the ISIs of a yoked partner."""
+"""Set up the pacing rule of a session's run, including the ISIs of a yoked partner."""

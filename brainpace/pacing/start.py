@@ -12,7 +12,7 @@ from mmi.run.state_machine import Run
 if TYPE_CHECKING:
     from ebr.detection.model.model import Model
 
-# What a live run's `fault` event calls a rule that has failed.
+# The name under which a live run's `fault` event reports a failed pacing rule.
 RULE_FAULT = "pacing"
 
 
@@ -21,7 +21,7 @@ def start_pacing(
 ) -> Pacing:
     """Return the state of a run's pacing rule before the first event.
 
-    `model` takes the place of the run's stored detector, and `rule` of the plug-in that the run names.
+    If given, `model` replaces the run's stored detector, and `rule` replaces the run's pacing plug-in.
     """
 
     def calibration() -> tuple[float, float, float]:
@@ -42,7 +42,7 @@ def start_run(session: Session, number: int, rule: RuleFunction | None = None) -
 
 
 def _copied_isis_s(session: Session, number: int) -> tuple[float, ...]:
-    """The ISI at each first message of the run that this one is yoked to."""
+    """Return the ISI at each first message of the run that run `number` is yoked to."""
     source = session.scenario.run(number).isi.own_run
     if not source:
         raise InputError(f"run {number} cannot be paced, as its session was planned without it")

@@ -16,28 +16,28 @@ from mmi.events.log import read_events
 
 
 def yoke(session: Session, runs: Collection[int]) -> Session:
-    """The session with the previous participant's ISIs in those of these runs that are yoked to them."""
+    """Return the session with the previous participant's ISIs filled into the yoked runs among `runs`."""
     sources = {
         number: source for number, source in session.scenario.partners_runs().items() if number in runs
     }
     if not sources:
         return session
     partner = find_partner(session, sources.values())
-    written = session.scenario.model_dump(mode="json")
+    data = session.scenario.model_dump(mode="json")
     for number, source in sources.items():
         shown = first_messages(read_events(partner.run_folder(source)))
-        written["runs"][number - 1]["isi"]["isis_s"] = [message.isi_s for message in shown]
+        data["runs"][number - 1]["isi"]["isis_s"] = [message.isi_s for message in shown]
     try:
-        scenario = Scenario.model_validate(written)
+        scenario = Scenario.model_validate(data)
     except ValidationError as invalid:
         raise InputError(f"{partner.folder} was recorded with settings that do not fit these") from invalid
     return replace(session, scenario=scenario, yoked_to=partner.participant)
 
 
 def find_partner(session: Session, runs: Collection[int]) -> Session:
-    """The previous participant's session of the same day, in which these runs are complete.
+    """Return the previous participant's session of the same day, in which `runs` must be complete.
 
-    No error says that anybody is yoked, so that it can be shown in a blind visit.
+    The error messages do not mention yoking, so that they can be shown in a blind study.
     """
     number = turn_of(session.participant, "the previous participant")
     out = session.folder.parent
@@ -52,18 +52,20 @@ def find_partner(session: Session, runs: Collection[int]) -> Session:
         raise InputError(
             f"{needs}, who has no session in {out}; record them first, or check the ID and --out"
         )
-    usable = [other for other in candidates if not _flaw(other, session, runs)]
+    usable = [other for other in candidates if not _why_unusable(other, session, runs)]
     if not usable:
-        raise InputError(f"{needs}, and {candidates[0].folder} {_flaw(candidates[0], session, runs)}")
-    alike = [other for other in usable if _stem(other.participant) == _stem(session.participant)] or usable
-    if len(alike) > 1:
-        names = " and ".join(other.folder.name for other in alike)
+        raise InputError(f"{needs}, and {candidates[0].folder} {_why_unusable(candidates[0], session, runs)}")
+    same_prefix = [
+        other for other in usable if _id_prefix(other.participant) == _id_prefix(session.participant)
+    ] or usable
+    if len(same_prefix) > 1:
+        names = " and ".join(other.folder.name for other in same_prefix)
         raise InputError(f"{needs}, and {names} have that number; keep only one of them in {out}")
-    return alike[0]
+    return same_prefix[0]
 
 
-def _flaw(partner: Session, session: Session, runs: Collection[int]) -> str | None:
-    """Why a session cannot give its ISIs, if it cannot."""
+def _why_unusable(partner: Session, session: Session, runs: Collection[int]) -> str | None:
+    """Return the reason why `partner` cannot provide the ISIs, or None if it can."""
     if partner.scenario.name != session.scenario.name:
         return f'is of another study, "{partner.scenario.name}"; give each study its own --out'
     if session.is_attended and not partner.is_attended:
@@ -78,6 +80,6 @@ def _flaw(partner: Session, session: Session, runs: Collection[int]) -> str | No
     return None
 
 
-def _stem(participant: str) -> str:
-    """What comes before an ID's last number, such as a site's name."""
+def _id_prefix(participant: str) -> str:
+    """Return the part of an ID before its last number, such as the name of a site."""
     return re.sub(r"[0-9]+[^0-9]*$", "", participant)

@@ -1,1 +1,1 @@
-"""Examine a study before anybody takes part: design checks, preview, timeline, sweeps and power."""
+"""Examine a study before data collection: design checks, preview, timeline, sweeps and power."""

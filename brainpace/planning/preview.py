@@ -1,8 +1,9 @@
-"""What a scenario will be like, before anyone plays it: its runs, its duration and its maps."""
+"""Preview a scenario's runs, duration and maps, for the `check` command."""
 
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from brainpace.planning.checks.study import design_check_warnings, refuse_sure_failures
 from brainpace.planning.timeline.plan import VisitTimeline, timelines
@@ -14,45 +15,34 @@ from brainpace_common.files import write_new
 from brainpace_common.warnings import ResultWarning, as_json
 from robots.settings import WorldSettings
 
-MAX_TIMELINES = 48  # are drawn
+MAX_TIMELINES = 48  # the maximum number that is drawn
 _FIGURE_FORMATS = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
-class PlannedRun:
-    """A run of one group, and what it comes to if its ISI stays where it starts."""
-
-    group: str | None
-    run: int
-    condition: str
-    pacing: str
-    factors: dict[str, str]
-    train_on: tuple[int, ...]
-    expected_tasks: int
-    expected_min: float
-
-
-@dataclass(frozen=True)
 class Preview:
-    """A scenario that can be played, and all that is foreseen of it."""
+    """A valid scenario with its timelines and warnings. `runs` has one row per group and run.
+
+    All durations assume that each ISI stays at its starting value.
+    """
 
     study: Scenario
-    runs: list[PlannedRun]
+    runs: list[dict[str, Any]]
     timelines: list[VisitTimeline]
     warnings: list[ResultWarning]
 
     @property
     def expected_min(self) -> float:
-        """The longest visit's runs and guided minute, without breaks, if each ISI stays where it starts."""
+        """The duration of the longest visit's runs and EOG calibration, without breaks."""
         return max(timeline.duration_s for timeline in self.timelines) / 60
 
     def as_json(self) -> dict[str, object]:
-        """The value of `check --json`."""
+        """Return the output of `check --json`."""
         orders = [
             {
                 "group": timeline.group,
                 "order": timeline.order,
-                "runs": [stretch.number for stretch in timeline.stretches if stretch.number],
+                "runs": [segment.number for segment in timeline.segments if segment.number],
                 "expected_min": timeline.duration_s / 60,
             }
             for timeline in self.timelines
@@ -60,14 +50,14 @@ class Preview:
         return {
             "name": self.study.name,
             "expected_min": self.expected_min,
-            "runs": [asdict(run) for run in self.runs],
+            "runs": self.runs,
             "orders": orders,
             "warnings": as_json(self.warnings),
         }
 
 
 def preview(name: str, settings: list[str], language: str) -> Preview:
-    """Read and check a scenario. An `InputError` lists its errors, or else what is sure to fail."""
+    """Read and check a scenario. Raises InputError for invalid keys, or for training that is sure to fail."""
     study, document = read_scenario(name, settings)
     refuse_sure_failures(study)
     warnings = [
@@ -76,16 +66,16 @@ def preview(name: str, settings: list[str], language: str) -> Preview:
         *design_check_warnings(study, load_texts(language)),
     ]
     runs = [
-        PlannedRun(
-            group=group,
-            run=number,
-            condition=scenario.condition(number),
-            pacing=run.isi.mode,
-            factors=dict(run.factors),
-            train_on=run.train_on,
-            expected_tasks=scenario.expected_tasks(number),
-            expected_min=scenario.expected_s(number) / 60,
-        )
+        {
+            "group": group,
+            "run": number,
+            "condition": scenario.condition(number),
+            "pacing": run.isi.mode,
+            "factors": dict(run.factors),
+            "train_on": run.train_on,
+            "expected_tasks": scenario.expected_tasks(number),
+            "expected_min": scenario.expected_s(number) / 60,
+        }
         for group, scenario in study.by_group().items()
         for number, run in enumerate(scenario.runs, 1)
     ]
@@ -93,7 +83,7 @@ def preview(name: str, settings: list[str], language: str) -> Preview:
 
 
 def write_figures(planned: Preview, map_file: Path | None, timeline_file: Path | None) -> list[Path]:
-    """Draw the maps and the timeline into new files, and give their paths. A bad name stops them all."""
+    """Save the maps and the timeline, and return their paths. If any path is invalid, nothing is written."""
     maps = _map_files(planned.study, map_file) if map_file else {}
     for path in maps:
         _require_new("--map", path, (".png",))
@@ -123,15 +113,15 @@ def _require_new(option: str, path: Path, suffixes: tuple[str, ...]) -> None:
 
 
 def _map_files(study: Scenario, path: Path) -> dict[Path, WorldSettings]:
-    """The first run's world goes to `path`. Each other one is named after the first run that plays in it."""
+    """Return a file for each distinct map. The first is `path`, and others are named after their run."""
     _require_new("--map", path, (".png",))
     files: dict[Path, WorldSettings] = {}
-    for turn, (group, scenario) in enumerate(study.by_group().items(), 1):
+    for group_number, (group, scenario) in enumerate(study.by_group().items(), 1):
         for number, run in enumerate(scenario.runs, 1):
             world = scenario.world_of(number)
             if not run.has_tasks or world in files.values():
                 continue
             safe_name = re.sub(r"\W+", "-", group or "")
-            owner = f"-group-{turn}-{safe_name}" if turn > 1 else ""
+            owner = f"-group-{group_number}-{safe_name}" if group_number > 1 else ""
             files[path.with_stem(f"{path.stem}{owner}-run-{number}") if files else path] = world
     return files or {path: study.world}

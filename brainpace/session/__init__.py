@@ -1,1 +1,1 @@
-"""A session on disk."""
+"""Read and write the files of a session."""

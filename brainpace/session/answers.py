@@ -1,4 +1,4 @@
-"""A session's stored answers to its questionnaires."""
+"""Read a session's questionnaire answers."""
 
 import json
 from collections.abc import Callable, Iterator, Mapping
@@ -12,10 +12,10 @@ from brainpace.study.questionnaires.model import Questionnaire
 
 @dataclass(frozen=True)
 class Answer:
-    """One answer or score. `run` is the run that it followed, and None for the opening questionnaires.
+    """One answer or score. `run` is the preceding run, or None for the opening questionnaires.
 
-    `wording` is a chosen option in English, where the shipped texts have it.
-    A `simulated` answer is the virtual participant's.
+    `wording` is the English text of the chosen option, if the built-in language file has it.
+    `simulated` is true if the virtual participant answered.
     """
 
     run: int | None
@@ -28,9 +28,12 @@ class Answer:
 
 
 def read_answers(session: Session, skip: Callable[[str], None]) -> Iterator[Answer]:
-    """Every answer and score, in the order of the runs. A damaged file is named through `skip`."""
+    """Yield every answer and score, in run order. Damaged files are reported through `skip`."""
     texts = load_texts()
-    for questionnaire, number in _asked(session):
+    asked: list[tuple[Questionnaire, int | None]] = [(each, None) for each in session.scenario.visit.before]
+    for run in session.recorded_runs():
+        asked += [(each, run) for each in session.scenario.asked_after(run)]
+    for questionnaire, number in asked:
         path = session.answers_path(questionnaire.name, number)
         if not path.exists():
             continue
@@ -40,14 +43,6 @@ def read_answers(session: Session, skip: Callable[[str], None]) -> Iterator[Answ
             skip(f"{session.folder.name}/questionnaires/{path.name} is damaged")
         else:
             yield from answers
-
-
-def _asked(session: Session) -> Iterator[tuple[Questionnaire, int | None]]:
-    for questionnaire in session.scenario.visit.before:
-        yield questionnaire, None
-    for number in session.recorded_runs():
-        for questionnaire in session.scenario.asked_after(number):
-            yield questionnaire, number
 
 
 def _parse(

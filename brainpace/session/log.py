@@ -1,4 +1,4 @@
-"""A run's events and snapshots: one JSON object a line."""
+"""Write a run's events and screen snapshots, as one JSON object per line."""
 
 import json
 from collections.abc import Iterable
@@ -24,7 +24,7 @@ _EYES_IN_REST = {cross: eyes for eyes, cross in REST_CROSSES.items()}
 
 
 def _fields(value: object) -> dict[str, Any]:
-    """The fields of a dataclass. Only the cards of a plug-in's tasks have a `stage` and a `wait_s`."""
+    """Return a dataclass's fields for JSON. Only the cards of plug-in tasks store `stage` and `wait_s`."""
     if isinstance(value, TaskCard) and value.stage is None:
         return {
             "robot": value.robot,
@@ -39,16 +39,12 @@ _ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_fie
 
 
 class RunLog:
-    """Makes the run's folder, with events.jsonl, snapshots.jsonl, and run.json, which gets the `facts`."""
+    """Create a run's folder with events.jsonl, snapshots.jsonl and run.json, which stores `facts`."""
 
     def __init__(self, folder: Path, run: Run, **facts: object) -> None:
         folder.mkdir()
-        about = {
-            "started": now_utc(),
-            "ticks_per_s": TICKS_PER_S,
-            **facts,
-            "layout": asdict(run.world.layout),
-        }
+        layout = asdict(run.world.layout)
+        about = {"started": now_utc(), "ticks_per_s": TICKS_PER_S, **facts, "layout": layout}
         write_json(folder / "run.json", about)
         self._events = GrowingFile(folder / "events.jsonl")
         self._snapshots = GrowingFile(folder / "snapshots.jsonl")
@@ -57,31 +53,31 @@ class RunLog:
         self._held: list[str] = []
 
     def write_events(self, events: Iterable[Event]) -> None:
-        """Append events. After an OSError they are kept, and go out with the next flush."""
+        """Append events. After an OSError they stay in memory, and are written by the next flush."""
         self._events.append(_lines(events))
         self._events.flush()
 
     def write_snapshot(self, t: float, view: View, **screen: Any) -> None:
-        """Append the whole of what the screens show, so that any one line can be drawn, if it has changed."""
+        """Append the state of the screens if it has changed. Each line can be drawn on its own."""
         self.hold_snapshot(t, view, **screen)
         self.flush_snapshots()
 
     def hold_snapshot(self, t: float, view: View, **screen: Any) -> None:
-        """The same, but only with the next `flush_snapshots`. That is quicker for a simulation."""
+        """Buffer a snapshot until the next `flush_snapshots`, which is faster for a simulation."""
         if (view, screen) == self._last_snapshot:
             return
         self._last_snapshot = view, screen
         fields = {
             name: value for name, value in vars(view).items() if value or name not in _LEFT_OUT_IF_UNSET
         }
-        if view.stimulus in _EYES_IN_REST:  # format 2 has a field of its own for these
+        if view.stimulus in _EYES_IN_REST:  # format 2 stores these in a separate field
             fields["rest"] = _EYES_IN_REST[fields.pop("stimulus")]
         robots = ",".join(map(_robot_as_json, fields.pop("robots")))
         others = _ENCODER.encode(fields | screen).removeprefix("{")
         self._held.append(f'{{"t":{t},"robots":[{robots}],{others}\n')
 
     def flush_snapshots(self) -> None:
-        """Write those that are held."""
+        """Write the buffered snapshots."""
         self._snapshots.append("".join(self._held).encode())
         self._held.clear()
         self._snapshots.flush()
@@ -93,13 +89,13 @@ class RunLog:
 
 
 def write_only_events(folder: Path, events: Iterable[Event]) -> None:
-    """Make the folder of a run that is only measured: it has events.jsonl, and nothing else."""
+    """Create a run folder that contains only events.jsonl, for a run that is measured but not kept."""
     folder.mkdir()
     write_new(folder / "events.jsonl", _lines(events))
 
 
 def read_facts(folder: Path) -> dict[str, Any]:
-    """What a run's run.json holds."""
+    """Return the content of a run's run.json."""
     try:
         return dict(json.loads((folder / "run.json").read_bytes()))
     except (OSError, ValueError, TypeError, RecursionError) as error:
@@ -108,7 +104,7 @@ def read_facts(folder: Path) -> dict[str, Any]:
 
 @lru_cache(maxsize=64)
 def _robot_as_json(robot: RobotView) -> str:
-    """A robot to the centimetre, which keeps the file small. Most stand still, so the text is kept."""
+    """Encode a robot to the centimetre, to keep the file small. Cached, as most robots stand still."""
     fields: dict[str, object] = {
         "name": robot.name,
         "position": [round(value, 2) for value in robot.position],
@@ -122,8 +118,4 @@ def _robot_as_json(robot: RobotView) -> str:
 
 
 def _lines(events: Iterable[Event]) -> bytes:
-    return b"".join(_line(as_record(event)) for event in events)
-
-
-def _line(record: dict[str, Any]) -> bytes:
-    return _ENCODER.encode(record).encode() + b"\n"
+    return "".join(_ENCODER.encode(as_record(event)) + "\n" for event in events).encode()

@@ -1,4 +1,4 @@
-"""Whose sessions these are. One ID is one person, in whatever folders their sessions lie."""
+"""Order a participant's sessions and runs. One ID is one person, whichever folders the sessions are in."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,10 +10,10 @@ from brainpace_common.errors import InputError
 
 
 def with_days(sessions: Sequence[Session]) -> list[Session]:
-    """If anybody came more than once, give each session that has no day the person's next free one.
+    """If anyone came more than once, give each session without a day its participant's next free day.
 
-    They are taken in the order in which they were begun. One that repeats no run of the one before it
-    carries on the same day.
+    Sessions are taken in order of creation. A session that repeats none of the current day's runs continues
+    that day.
     """
     by_participant = defaultdict(list)
     for session in sessions:
@@ -25,7 +25,7 @@ def with_days(sessions: Sequence[Session]) -> list[Session]:
 
 
 def places_played(session: Session) -> dict[int, int]:
-    """Each recorded run's place in the order in which they were begun, from 1."""
+    """Return each recorded run's position, from 1, in the order in which the runs were started."""
     planned = session.in_order(session.recorded_runs())
     try:
         started = {number: str(read_facts(session.run_folder(number))["started"]) for number in planned}
@@ -35,7 +35,7 @@ def places_played(session: Session) -> dict[int, int]:
 
 
 def _days_of(sessions: Sequence[Session]) -> dict[str, int]:
-    """The day of each of one person's sessions that has none, by its folder."""
+    """Assign a day to each of one participant's sessions that has none. The keys are the folders."""
     taken = {session.day for session in sessions}
     undated = sorted((session for session in sessions if not session.day), key=lambda each: each.created)
     days = {}

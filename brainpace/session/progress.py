@@ -1,4 +1,4 @@
-"""Whether a session's runs are complete and unchanged, and how an unfinished session is resumed."""
+"""Check whether runs are complete and unchanged, and prepare an unfinished session for resuming."""
 
 import contextlib
 import hashlib
@@ -17,25 +17,23 @@ from mmi.events.kinds import RunEnded
 from mmi.events.log import read_events
 
 _FILE_NAME = "checksums.json"
-
-
-# The reasons for a run's end that leave it complete.
+# A run that ends for one of these reasons counts as complete.
 COMPLETE = ("completed", "no_working_robot")
 
 
 def write_checksums(folder: Path, files: Iterable[GrowingFile]) -> None:
-    """Note what the run's closed files hold. A run opens without this."""
+    """Store the SHA-256 of a run's closed files. A run can be opened without them."""
     sums = {file.path.name: file.sha256.hexdigest() for file in files}
     write_json(folder / _FILE_NAME, sums)
 
 
 def has_checksums(folder: Path) -> bool:
-    """Whether a recording's checksums were written."""
+    """Return whether a recording's checksums were written."""
     return (folder / _FILE_NAME).is_file()
 
 
 def changed_files(folder: Path) -> list[str]:
-    """The files that differ from when the run ended. None is known for a run that a crash cut short."""
+    """Return the files that changed since the run ended. A crashed run has no checksums, and gives none."""
     if not has_checksums(folder):
         return []
     try:
@@ -52,7 +50,7 @@ def _sha256(path: Path) -> str:
 
 
 def is_complete(run_folder: Path) -> bool:
-    """Whether a run was played to its end, and its log can be read."""
+    """Return whether a run was played to its end and its log is readable."""
     try:
         events = read_events(run_folder)
     except InputError:
@@ -61,12 +59,12 @@ def is_complete(run_folder: Path) -> bool:
 
 
 def has_eog_calibration(session: Session) -> bool:
-    """Whether the guided minute was recorded to its end. Only then are its checksums written."""
+    """Return whether the EOG calibration was completed. Its checksums are written only then."""
     return has_checksums(session.eog_calibration_folder)
 
 
 def set_aside(run_folder: Path) -> Path | None:
-    """Rename an unfinished run, so that it can be played again. Returns its new place."""
+    """Rename an unfinished run's folder, so that the run can be repeated. Return the new path, if any."""
     if not run_folder.exists():
         return None
     return run_folder.rename(unused_path(run_folder.parent, f"{run_folder.name}.unfinished-{{}}"))
@@ -74,7 +72,10 @@ def set_aside(run_folder: Path) -> Path | None:
 
 @contextlib.contextmanager
 def locked(session_folder: Path) -> Iterator[None]:
-    """Keep a second --resume from setting aside a run that is being recorded. It ends with the process."""
+    """Lock a session, so that a second --resume cannot set aside a run that is being recorded.
+
+    The lock is also released if the process dies.
+    """
     lock = FileLock(session_folder / ".lock")
     try:
         lock.acquire(timeout=0)
@@ -89,6 +90,6 @@ def locked(session_folder: Path) -> Iterator[None]:
 
 
 def unused_path(folder: Path, pattern: str) -> Path:
-    """The first path that does not exist yet, with 1, 2, … in the pattern's braces."""
+    """Return the first path that does not exist yet, with 1, 2, … in the pattern's braces."""
     paths = (folder / pattern.format(n) for n in count(1))
     return next(path for path in paths if not path.exists())

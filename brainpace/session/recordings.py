@@ -1,4 +1,4 @@
-"""Open what commands call a RECORDING: an EEG file, a run's folder or the EOG calibration."""
+"""Open a RECORDING argument: an EEG file, a run's folder or an EOG calibration."""
 
 import re
 from collections.abc import Sequence
@@ -30,19 +30,19 @@ from mmi.core.settings import MessageSettings
 from mmi.events.kinds import ChannelMarked, DecoyShown, Event, Response
 from mmi.events.log import read_events
 
-_FILE_NAME = "pieces.json"
-_FOLDER_NAME = re.compile(r"eyes(\.unfinished-\d+)?")
+_SPLICE_FILE = "pieces.json"
+_EOG_FOLDER = re.compile(r"eyes(\.unfinished-\d+)?")
 _STIMULUS = re.compile(r"^Mk\d+=Stimulus,(?P<name>[^,\n]*),(?P<position>\d{1,12}),", re.MULTILINE)
 
 
 def write_splice(run_folder: Path, splice: Splice) -> None:
-    """Write the file."""
-    write_json(run_folder / _FILE_NAME, asdict(splice))
+    """Store which segments of a source recording a run's simulated EEG was spliced from."""
+    write_json(run_folder / _SPLICE_FILE, asdict(splice))
 
 
-def read_splice(run_folder: Path) -> Splice | None:
-    """What the file holds. None for a run without one."""
-    path = run_folder / _FILE_NAME
+def _read_splice(run_folder: Path) -> Splice | None:
+    """Return what `write_splice` stored, or None if the run's EEG was not spliced."""
+    path = run_folder / _SPLICE_FILE
     if not path.exists():
         return None
     try:
@@ -54,13 +54,8 @@ def read_splice(run_folder: Path) -> Splice | None:
     return splice
 
 
-def is_eog_calibration(folder: Path) -> bool:
-    """Whether a folder holds a guided minute, complete or not."""
-    return bool(_FOLDER_NAME.fullmatch(folder.resolve().name)) and not (folder / "events.jsonl").exists()
-
-
-def read_eog_calibration(folder: Path) -> Recording:
-    """Open a guided minute, with a marker at each step for which there is EEG."""
+def _read_eog_calibration(folder: Path) -> Recording:
+    """Open an EOG calibration, complete or not, with a marker at each step that has EEG."""
     recording = read_own(folder, [])
     try:
         text = (folder / "eeg.vmrk").read_text(encoding="utf-8", errors="replace")
@@ -76,7 +71,7 @@ def read_eog_calibration(folder: Path) -> Recording:
 
 
 def open_recordings(paths: Sequence[Path]) -> list[Recording]:
-    """Open several for analysis. Refuses one named twice, which would be tested on its own training data."""
+    """Open recordings for analysis. A repeated path is refused, as it could be training and test data."""
     recordings = [open_eeg(path) for path in paths]
     for first, second in combinations(paths, 2):
         if first.resolve() == second.resolve():
@@ -85,7 +80,7 @@ def open_recordings(paths: Sequence[Path]) -> list[Recording]:
 
 
 def open_eeg(path: Path) -> Recording:
-    """Open one for analysis, and so refuse a file whose amplitude belies its unit."""
+    """Open a recording for analysis. Raises InputError if its amplitude is implausible for its unit."""
     recording = open_recording(path)
     if problem := unit_problem(recording):
         raise InputError(problem)
@@ -93,11 +88,11 @@ def open_eeg(path: Path) -> Recording:
 
 
 def open_recording(path: Path) -> Recording:
-    """Open one as it is. A run's markers come from its events."""
+    """Open a recording without checking its amplitude. A run's markers are taken from its events."""
     if not path.is_dir() or is_recording_folder(path):
         return read_file(path)
-    if is_eog_calibration(path):
-        return read_eog_calibration(path)
+    if _EOG_FOLDER.fullmatch(path.resolve().name) and not (path / "events.jsonl").exists():
+        return _read_eog_calibration(path)
     events = read_events(path)
     unanswered = _unanswered_onsets(events, _message_settings(path).late_after_s)
     markers = [marker for marker in map(marker_for, events) if marker]
@@ -110,21 +105,21 @@ def open_recording(path: Path) -> Recording:
         idle_s=(*idle_spans(events), *question_spans(events), *spans_outside_rest(events)),
         remarks=frozenset(marker.name for marker in markers if not marker.is_code),
         decoys_s=tuple(decoy.t for decoy in of_kind(events, DecoyShown)),
-        splice=read_splice(path),
+        splice=_read_splice(path),
     )
 
 
 def session_folder_of(recording: Path) -> Path | None:
-    """The session of a run's folder, or of a file in one. None for any other recording."""
+    """Return the session folder of a run's folder or of a file in it, or None for any other recording."""
     resolved = recording.resolve()
     run_folder = resolved if resolved.is_dir() else resolved.parent
-    home = run_folder.parent
-    is_run = run_folder.name.startswith("run-") and (home / "session.json").exists()
-    return home if is_run else None
+    parent = run_folder.parent
+    is_run = run_folder.name.startswith("run-") and (parent / "session.json").exists()
+    return parent if is_run else None
 
 
 def _bad_channels(run_folder: Path, events: Sequence[Event]) -> set[str]:
-    """Those that were marked bad when the run ended."""
+    """Return the channels that were marked bad when the run ended."""
     facts = read_facts(run_folder) if (run_folder / "run.json").exists() else {}
     at_start = facts.get("bad_channels", [])
     if not isinstance(at_start, list):
@@ -136,11 +131,11 @@ def _bad_channels(run_folder: Path, events: Sequence[Event]) -> set[str]:
 
 
 def _message_settings(run_folder: Path) -> MessageSettings:
-    """The run's, or the defaults for a run that was copied out of its session."""
-    home = run_folder.resolve().parent
-    if not (home / "session.json").exists():
+    """Return the run's message settings, or the defaults for a run that was copied out of its session."""
+    parent = run_folder.resolve().parent
+    if not (parent / "session.json").exists():
         return MessageSettings()
-    session = open_session(home)
+    session = open_session(parent)
     number = re.match(r"run-(\d{1,3})\b", run_folder.resolve().name)
     if number and 1 <= int(number[1]) <= len(session.scenario.runs):
         return session.scenario.messages_of(int(number[1]))

@@ -1,4 +1,4 @@
-"""A participant's folder, and the seeds of their runs. Nothing in the folder is ever overwritten."""
+"""A participant's session folder and random seeds. Nothing in the folder is ever overwritten."""
 
 import hashlib
 import json
@@ -22,24 +22,24 @@ from brainpace_common.errors import InputError
 from brainpace_common.files import has_content, write_new
 from brainpace_common.text import decode
 
-# Format 2 stores keys and events that release 0.1.0 does not know, and would take for damage.
+# Format 2 stores keys and events that release 0.1.0 does not know, and would report as damage.
 FORMAT_VERSION = 2
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pymunk", "pygame-ce", "pylsl")
 
 
 def derive_seed(seed: int, *purpose: str | int) -> int:
-    """A seed for one purpose, small enough for any JSON reader to keep exact."""
+    """Derive a seed for one purpose. It has 48 bits, so that any JSON reader keeps it exact."""
     return int.from_bytes(hashlib.sha256(repr((seed, *purpose)).encode()).digest()[:6])
 
 
 @dataclass(frozen=True)
 class Session:
-    """One participant's session. `eeg` and `operator` each have a `kind`, which says if they were real.
+    """One participant's session. The `kind` entries of `eeg` and `operator` say whether they were real.
 
-    With `extra` (run, k), that run stands for its k-th extra calibration, with a folder and seeds of its own.
-    `scenario` is that of the participant's group. `yoked_to` is the ID of whoever's ISIs it holds.
-    `created`, `software` and `format_version` are known once it has been read from disk.
+    `scenario` is that of the participant's group. `yoked_to` is the ID of the participant whose ISIs it uses.
+    If `extra` is (run, k), that run refers to its k-th extra calibration, which has its own folder and seeds.
+    `created`, `software` and `format_version` are set when the session is read from disk.
     """
 
     folder: Path
@@ -68,50 +68,50 @@ class Session:
 
     @property
     def exists(self) -> bool:
-        """Whether it has been created on disk."""
+        """Whether the session has been created on disk."""
         return (self.folder / "session.json").is_file()
 
     @property
     def eog_calibration_folder(self) -> Path:
-        """The folder of the guided minute's EEG."""
+        """The folder of the EOG calibration."""
         return self.folder / "eyes"
 
     def answers_path(self, questionnaire: str, number: int | None) -> Path:
-        """The file of a questionnaire after a run, or before the first run if `number` is None."""
+        """Return the file of a questionnaire after a run, or before the first run if `number` is None."""
         when = f"run-{number}" if number else "before"
         return self.folder / "questionnaires" / f"{when}-{questionnaire}.json"
 
     def run_folder(self, number: int) -> Path:
-        """The folder of a run."""
+        """Return the folder of a run."""
         if self.extra and self.extra[0] == number:
             return self.folder / f"run-{number}.extra-{self.extra[1]}"
         return self.folder / f"run-{number}"
 
     def extras_of(self, number: int) -> list["Session"]:
-        """The session as it stands for each extra calibration that was begun with this run's settings."""
+        """Return a view of the session for each extra calibration that was started for this run."""
         candidates = (replace(self, extra=(number, k)) for k in count(1))
         return list(takewhile(lambda extra: extra.run_folder(number).is_dir(), candidates))
 
     def next_extra(self, number: int) -> "Session":
-        """The session as it stands for one more extra calibration with this run's settings."""
+        """Return a view of the session for this run's next extra calibration."""
         return replace(self, extra=(number, len(self.extras_of(number)) + 1))
 
     def model_path(self, number: int) -> Path:
-        """The file of a run's detector."""
+        """Return the file of a run's detector."""
         return self.folder / "models" / f"run-{number}.npz"
 
     def reader_paths(self, number: int) -> list[Path]:
-        """The files of a run's state readers."""
+        """Return the files of a run's state readers."""
         readers = self.scenario.run(number).readers
         return [self.folder / "models" / f"run-{number}-{reader.name}.npz" for reader in readers]
 
     def model_paths(self, number: int) -> list[Path]:
-        """The files of all models that a run needs."""
+        """Return the files of all models that a run needs."""
         detector = [self.model_path(number)] if self.scenario.run(number).has_detector else []
         return [*detector, *self.reader_paths(number)]
 
     def seed_for(self, *purpose: str | int) -> int:
-        """A seed of its own for each purpose, such as `("run", 3)`. Only the head is the same each day."""
+        """Return the seed for a purpose, such as `("run", 3)`. Only "head" has the same seed every day."""
         if purpose == ("head",):
             return derive_seed(self.traits_seed, self.participant, *purpose, *(self.extra or ()))
         day = ("day", self.day) if self.day else ()
@@ -119,33 +119,33 @@ class Session:
 
     @property
     def traits_seed(self) -> int:
-        """The seed of who a virtual participant is. A sweep keeps it for all cells, and varies `seed`."""
+        """The seed of a virtual participant's traits. A sweep keeps it for all cells, and varies `seed`."""
         return int(self.operator.get("traits_seed", self.seed))
 
     def in_order(self, numbers: Collection[int]) -> list[int]:
-        """These runs in the order in which this participant plays them."""
+        """Sort run numbers into the order in which this participant plays them."""
         return [number for number in order_for(self.scenario, self.participant) if number in numbers]
 
     @property
     def is_simulated(self) -> bool:
-        """Whether the operator was virtual, or the EEG synthetic or borrowed."""
+        """Whether the operator was virtual, or the EEG was synthetic or taken from another recording."""
         return (self.operator["kind"], self.eeg["kind"]) != ("human", "lsl")
 
     @property
     def is_attended(self) -> bool:
-        """Whether a person plays. With the virtual operator, nothing waits for a key."""
+        """Whether the operator is human. With the virtual operator, nothing waits for a key press."""
         return bool(self.operator["kind"] == "human")
 
     def recorded_runs(self, only: int | str | None = None) -> list[int]:
-        """The runs that have a folder, finished or not.
+        """Return the numbers of the runs that have a folder, finished or not.
 
-        With `only`, a number or a label, those of them that it names. There must be one.
+        `only` selects runs by number or label. Raises InputError if it matches none.
         """
         numbers = [n for n in range(1, len(self.scenario.runs) + 1) if self.run_folder(n).is_dir()]
         if only is None:
             return numbers
         labels = {number: self.scenario.run(number).label for number in numbers}
-        # A number stays a number, even if a label is spelt like it.
+        # A run number takes precedence over a label that looks like a number.
         named = [number for number in numbers if str(number) == str(only).lstrip("0")]
         named = named or [number for number in numbers if labels[number] == only]
         if not named:
@@ -155,7 +155,7 @@ class Session:
         return named
 
     def one_run(self, name: int | str) -> int:
-        """The number of the one recorded run that has this number or label."""
+        """Return the number of the single recorded run with this number or label."""
         number, *others = self.recorded_runs(name)
         if others:
             listed = ", ".join(map(str, (number, *others)))
@@ -163,7 +163,7 @@ class Session:
         return number
 
     def create(self) -> None:
-        """Make the folder, with its session.json."""
+        """Create the folder and its session.json."""
         refuse_existing(self.folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         description = {
@@ -188,7 +188,7 @@ class Session:
 
 
 def session_folder(out: Path, participant: str, day: int | None = None) -> Path:
-    """A participant's folder, or that of one of their days. Refuses an ID that could name any other place."""
+    """Return the folder for a participant and day. An ID that could point outside `out` is refused."""
     if not re.fullmatch(r"[^\W_][\w-]{0,63}", participant):
         raise InputError(
             f"participant ID {participant!r} cannot name a folder; "
@@ -196,18 +196,18 @@ def session_folder(out: Path, participant: str, day: int | None = None) -> Path:
         )
     if out.exists() and not out.is_dir():
         raise InputError(f"--out {out} is a file; name a folder")
-    # No ID has a dot, so a day's folder is never another participant's.
+    # IDs contain no dot, so a day's folder cannot clash with another participant's.
     name = f"sub-{participant}.day-{day}" if day else f"sub-{participant}"
     return next((folder for folder in out.glob("sub-*") if composed(folder.name) == name), out / name)
 
 
 def composed(name: str) -> str:
-    """An ID or a folder's name with each accented letter as one character. macOS may spell it as two."""
+    """Normalise an ID or folder name to NFC. macOS may store an accented letter as two characters."""
     return unicodedata.normalize("NFC", name)
 
 
 def sessions_in(out: Path, is_wanted: Callable[[str], bool]) -> list[Session]:
-    """The sessions in a folder whose participant's ID is wanted, of all days. The others are not opened."""
+    """Open the sessions in `out`, of all days, whose participant ID passes `is_wanted`."""
     folders = [path.parent for path in sorted(out.glob("sub-*/session.json"))]
     return [
         open_session(folder)
@@ -217,7 +217,7 @@ def sessions_in(out: Path, is_wanted: Callable[[str], bool]) -> list[Session]:
 
 
 def refuse_existing(folder: Path, remedy: str = "choose another --out") -> None:
-    """Raise InputError if the folder already holds something."""
+    """Raise InputError unless the folder is empty or does not exist."""
     if folder.is_file() or has_content(folder):
         raise InputError(f"session {folder} already exists, and is never overwritten; {remedy}")
 
@@ -277,9 +277,9 @@ def open_session(folder: Path) -> Session:
 
 
 def open_sessions(paths: Sequence[Path], skip: Callable[[str], None]) -> list[Session]:
-    """Open each session once. A folder of sessions stands for them all.
+    """Open each session once. A path may also be a folder of sessions.
 
-    A damaged one is named through `skip`, unless it is the only one.
+    Damaged sessions are reported through `skip`. If the only session is damaged, InputError is raised.
     """
     folders: dict[Path, Path] = {}
     for path in paths:
@@ -306,15 +306,15 @@ def _session_folders(path: Path) -> list[Path]:
 
 
 def _no_session(folder: Path) -> InputError:
-    return InputError(f"{folder} is no session: it has no session.json. Name a folder like sub-01")
+    return InputError(f"{folder} is not a session: it has no session.json. Name a folder like sub-01")
 
 
 def write_json(path: Path, value: object) -> None:
-    """Write a new JSON file, whole or not at all."""
+    """Write a new JSON file atomically."""
     path.parent.mkdir(exist_ok=True)
     write_new(path, (json.dumps(value, indent=1, allow_nan=False) + "\n").encode())
 
 
 def now_utc() -> str:
-    """The time of day, as it is stored."""
+    """Return the current UTC time in ISO 8601 format."""
     return datetime.now(UTC).isoformat(timespec="seconds")

@@ -1,4 +1,4 @@
-"""Training between runs."""
+"""Train a session's detectors and state readers between runs."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -26,7 +26,7 @@ from mmi.events.kinds import FIRST_MESSAGE
 def model_for(
     session: Session, number: int, channels: Sequence[str] = (), bad: Collection[str] = ()
 ) -> Model:
-    """The detector of a judged run: trained from the recordings on disk, once, and stored."""
+    """Return a run's detector. On first use it is trained by `train_for` and stored."""
     path = session.model_path(number)
     if not path.exists():
         save_model(train_for(session, number, channels, bad), path)
@@ -34,9 +34,9 @@ def model_for(
 
 
 def train_for(session: Session, number: int, channels: Sequence[str], bad: Collection[str] = ()) -> Model:
-    """Train a run's detector, without the `bad` channels, on its `train_on` runs and their extras.
+    """Train a run's detector on its `train_on` runs and their extra calibrations, without `bad` channels.
 
-    `channels` are those that the run will have. They matter if it has no `train_on`.
+    `channels` are the channels that the run will record. They are needed only if it has no `train_on`.
     """
     run = session.scenario.run(number)
     settings = session.scenario.detector
@@ -44,9 +44,8 @@ def train_for(session: Session, number: int, channels: Sequence[str], bad: Colle
         prior = load_model(Path(run.start_from)) if run.start_from else None
         eog_epochs = eog_epochs_of(session, bad)
         if prior and not run.train_on:
-            return start_from_prior(
-                prior, [name for name in channels if name not in bad], settings, eog_epochs
-            )
+            good = [name for name in channels if name not in bad]
+            return start_from_prior(prior, good, settings, eog_epochs)
         folders = [session.run_folder(source) for source in run.train_on]
         extras = _extra_folders(session, run.train_on)
         recordings = [_open_without(folder, bad) for folder in (*folders, *extras)]
@@ -58,7 +57,7 @@ def train_for(session: Session, number: int, channels: Sequence[str], bad: Colle
 
 
 def eog_epochs_of(session: Session, bad: Collection[str] = ()) -> LabelledEpochs | None:
-    """The windows of the session's guided minute, if that was recorded."""
+    """Return the epochs of the session's EOG calibration, or None if there is none."""
     if not has_eog_calibration(session):
         return None
     recording = read_own(session.eog_calibration_folder, [])
@@ -66,7 +65,7 @@ def eog_epochs_of(session: Session, bad: Collection[str] = ()) -> LabelledEpochs
 
 
 def trained_channels(session: Session, number: int) -> set[str]:
-    """The channels of those of a run's stored models that training again could do without."""
+    """Return the channels used by a run's stored models, except for readers that cannot be retrained."""
     run = session.scenario.run(number)
     channels: set[str] = set()
     if run.has_detector and session.model_path(number).exists():
@@ -78,7 +77,7 @@ def trained_channels(session: Session, number: int) -> set[str]:
 
 
 def set_aside_models(session: Session, number: int) -> None:
-    """Rename a run's stored models, so that they are trained again, and with them its unfinished folder."""
+    """Rename a run's stored models, so that they are retrained, and set aside its unfinished folder."""
     set_aside(session.run_folder(number))
     for path in filter(Path.exists, session.model_paths(number)):
         path.rename(unused_path(path.parent, f"{path.stem}.replaced-{{}}.npz"))
@@ -87,7 +86,7 @@ def set_aside_models(session: Session, number: int) -> None:
 def signals_for(session: Session, number: int, bad: Collection[str] = ()) -> dict[str, Signal]:
     """Return a run's signals by name.
 
-    A state reader that the session lacks is first copied into it, or trained without the `bad` channels.
+    A missing state reader is first copied into the session, or trained without the `bad` channels.
     """
     paths = session.reader_paths(number)
     for reader, path in zip(session.scenario.run(number).readers, paths, strict=True):

@@ -1,4 +1,4 @@
-"""The warnings of a run's state readers."""
+"""Collect the warnings of a run's state readers."""
 
 from pathlib import Path
 
@@ -11,9 +11,9 @@ from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, one_recording_warnings
 
 
 def reader_warnings(session: Session, number: int) -> list[ResultWarning]:
-    """The warnings of the state readers of one run.
+    """Return the warnings of one run's state readers.
 
-    Older model files hold none, so for a reader that the session trained the scenario is asked as well.
+    Older model files store no warnings, so warnings are also derived from the scenario.
     """
     warnings: list[ResultWarning] = []
     readers = session.scenario.run(number).readers
@@ -25,7 +25,7 @@ def reader_warnings(session: Session, number: int) -> list[ResultWarning]:
 
 
 def planned_warnings(reader: ReaderSettings) -> tuple[ResultWarning, ...]:
-    """The warnings that a scenario's reader will have, before anything is recorded."""
+    """Return the warnings that a reader will have, before anything is recorded."""
     if reader.model:
         return _stored_warnings(Path(reader.model), reader)
     return _warnings_of_runs(reader)
@@ -38,7 +38,7 @@ def _warnings_of_runs(reader: ReaderSettings) -> tuple[ResultWarning, ...]:
 
 
 def _stored_warnings(path: Path, reader: ReaderSettings) -> tuple[ResultWarning, ...]:
-    """Those in a model file. A missing or damaged file has none: `replay --verify` reports such a file."""
+    """Return a model file's warnings. A missing or damaged file gives none; `replay --verify` reports it."""
     from ebr.signals.model import load_state_model  # late, because SciPy is slow to load
 
     try:

@@ -1,4 +1,4 @@
-"""Play a run's recorded EEG through a detector again."""
+"""Apply a detector offline to a run's recorded EEG."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from mmi.events.kinds import Event, VerdictGiven
 
 @dataclass(frozen=True)
 class RunScores:
-    """A model's verdicts on a run's first messages and on its standards. `note` is on how those were cut."""
+    """A model's predictions for a run's first messages and standards. `note` says how standards were cut."""
 
     model: Model
     messages: list[Prediction]
@@ -26,7 +26,7 @@ class RunScores:
 
     @property
     def warnings(self) -> list[ResultWarning]:
-        """The model's own warnings, `drift` if the run strays from its calibration, and `plug-in`."""
+        """The model's own warnings, plus those about drift since the calibration and a failing plug-in."""
         drift = drift_in(self.model, self.messages, self.standards)
         return [*self.model.warnings, *drift, *plugin_warnings([*self.messages, *self.standards])]
 
@@ -36,9 +36,8 @@ def plugin_warnings(predictions: Sequence[Prediction | VerdictGiven]) -> list[Re
     reasons = [each.reason for each in predictions if each.reason and PLUGIN_FAULT in each.reason]
     if not reasons:
         return []
-    return [
-        ResultWarning("plug-in", f"{reasons[0]}. {len(reasons)} of {len(predictions)} epochs have no score")
-    ]
+    text = f"{reasons[0]}. {len(reasons)} of {len(predictions)} epochs have no score"
+    return [ResultWarning("plug-in", text)]
 
 
 def score_run(recording: Recording, model: Model, events: Sequence[Event]) -> RunScores:
@@ -50,7 +49,7 @@ def score_run(recording: Recording, model: Model, events: Sequence[Event]) -> Ru
 
 
 def cues(events: Sequence[Event]) -> list[Cue]:
-    """The markers of the tasks and decoys, from which a learning detector takes its labels."""
+    """Return the markers of the tasks and decoys, from which an online-learning detector takes its labels."""
     found = []
     for event in events:
         marker = marker_for(event)
@@ -63,6 +62,6 @@ def cues(events: Sequence[Event]) -> list[Cue]:
 def redetect(
     recording: Recording, model: Model, events: Sequence[Event], onsets_s: Mapping[int, float]
 ) -> dict[int, Prediction]:
-    """The verdict on each task's first message, which `onsets_s` places."""
+    """Classify each task's first message again. `onsets_s` and the result are keyed by task ID."""
     predictions = detect(recording, model, list(onsets_s.values()), cues(events))
     return dict(zip(onsets_s, predictions, strict=True))

@@ -1,4 +1,4 @@
-"""What would fail in a visit, or silently do nothing, as far as the scenario alone tells.
+"""Design checks: find settings in a scenario that would fail during a visit or silently have no effect.
 
-None of this is in the scenario's validators, because a stored session must open whatever it foretells.
+These are not validators of the scenario, because a stored session must open whatever the checks find.
 """

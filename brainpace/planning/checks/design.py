@@ -1,4 +1,4 @@
-"""Faults of the design as a whole, which would show only in the analysis."""
+"""Check for problems in the overall design that would otherwise show only in the analysis."""
 
 import math
 from collections import defaultdict
@@ -10,28 +10,27 @@ from brainpace.analysis.measures.columns import RUNS
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.warnings import ResultWarning
 
-# The report's runs.csv has these already. `pacing` is left out, as that column tells a run's pacing too.
+# Columns of the report's runs.csv. A factor may be called `pacing`, as that column has the same meaning.
 _COLUMNS = RUNS.keys() - {"pacing"}
 _MAX_CELLS = 1000
 _MAX_NAMED = 4
-_UNSEEN = {"label", "factors", "after_run"}
 
 
 def blinding_warnings(study: Scenario) -> list[ResultWarning]:
-    """A warning for each thing that shows in a visit, and is not the same in all groups."""
+    """Warn of each difference between the groups of a blind study that the experimenter could see."""
     if not study.blind:
         return []
-    first, *others = [_what_shows(scenario) for scenario in study.by_group().values()]
+    first, *others = [_visible_aspects(scenario) for scenario in study.by_group().values()]
     return [
         ResultWarning(
-            "blind", f"the groups differ in {what}, which the experimenter can see; make it the same in all"
+            "blind", f"the groups differ in {aspect}, which would unblind the experimenter; make them equal"
         )
-        for what in first
-        if any(other[what] != first[what] for other in others)
+        for aspect in first
+        if any(other[aspect] != first[aspect] for other in others)
     ]
 
 
-def _what_shows(scenario: Scenario) -> dict[str, object]:
+def _visible_aspects(scenario: Scenario) -> dict[str, object]:
     numbers = range(1, len(scenario.runs) + 1)
     runs = scenario.runs
     return {
@@ -43,38 +42,34 @@ def _what_shows(scenario: Scenario) -> dict[str, object]:
             scenario.signals,
         ),
         "their questionnaires": (scenario.visit.before, [scenario.asked_after(n) for n in numbers]),
-        "the practice or the guided minute": (scenario.visit.practice, scenario.visit.eye_guide),
+        "the practice or the EOG calibration": (scenario.visit.practice, scenario.visit.eye_guide),
     }
 
 
 def design_warnings(scenario: Scenario) -> Iterator[ResultWarning]:
-    """The warnings on a scenario's factors, orders and detector."""
+    """Yield the warnings about a scenario's factors, run orders and detector."""
     factors = {number: run.factors for number, run in enumerate(scenario.runs, 1) if run.factors}
-    for text in _of_factors(factors):
+    for text in (*_factor_problems(factors), *_identical_runs(scenario, factors)):
         yield ResultWarning("design", text)
-    for text in _alike_runs(scenario, factors):
-        yield ResultWarning("design", text)
-    for text in _confounded(scenario, factors):
+    for text in _order_confounds(scenario, factors):
         yield ResultWarning("order", text)
     if len(scenario.counterbalance) == 1:
-        yield ResultWarning(
-            "order", "counterbalance names one run, which has none to swap with; name two or more"
-        )
+        yield ResultWarning("order", "counterbalance has no effect with only one run; list two or more")
     if scenario.detector.learn and not any(run.has_detector for run in scenario.runs):
         yield ResultWarning("no-effect", "detector.learn has no effect, as no run has train_on or start_from")
 
 
-def _of_factors(factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
+def _factor_problems(factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
     levels: dict[str, list[str]] = {}
     for name in next(iter(factors.values()), {}):
-        levels[name] = list(dict.fromkeys(own[name] for own in factors.values()))
+        levels[name] = list(dict.fromkeys(run_levels[name] for run_levels in factors.values()))
         if name in _COLUMNS:
-            yield f'The factor "{name}" is named like a column of runs.csv, so gets factor_{name}; rename it'
+            yield f'The factor "{name}" is named like a column of runs.csv, so it is saved as factor_{name}'
         if len(levels[name]) == 1:
-            yield f'The factor "{name}" has one level, "{levels[name][0]}", and so no effect to test; add one'
+            yield f'The factor "{name}" has one level, "{levels[name][0]}", so cannot be tested; add another'
         for first, second in combinations(levels[name], 2):
             if first.casefold() == second.casefold():
-                yield f'The factor "{name}" has "{first}" and "{second}" as two levels; spell them alike'
+                yield f'The factor "{name}" treats "{first}" and "{second}" as two levels; spell them alike'
     if len(levels) < 2 or math.prod(map(len, levels.values())) > _MAX_CELLS:
         return
     cells = [dict(zip(levels, cell, strict=True)) for cell in product(*levels.values())]
@@ -82,55 +77,60 @@ def _of_factors(factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
     if empty:
         named = "; ".join(", ".join(map(" ".join, cell.items())) for cell in empty[:_MAX_NAMED])
         more = f" and {len(empty) - _MAX_NAMED} more" if len(empty) > _MAX_NAMED else ""
-        yield f"No run has {named}{more}, so the factors' effects cannot be told apart; add each combination"
+        yield f"No run has {named}{more}, so the factors are confounded; add a run for each combination"
 
 
-def _alike_runs(scenario: Scenario, factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
-    """A level only names what a run's keys do. `factors: {robots: 6}` gives it no robot."""
-    keys = {number: _what_is_played(scenario, number) for number in factors}
+def _identical_runs(scenario: Scenario, factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
+    """Find runs that differ only in their factors. `factors: {robots: 6}` is a label, and adds no robot."""
+    settings = {number: _effective_settings(scenario, number) for number in factors}
     for number in factors:
         twins = [
-            n for n in factors if n < number and keys[n] == keys[number] and factors[n] != factors[number]
+            n
+            for n in factors
+            if n < number and settings[n] == settings[number] and factors[n] != factors[number]
         ]
         if twins:
             yield (
-                f"Runs {twins[0]} and {number} differ in their factors only, which are just names; "
-                "unless they differ outside Brainpace, give each the keys of its level"
+                f"Runs {twins[0]} and {number} differ in their factors only, and factors are only labels; "
+                "unless the runs differ outside Brainpace, also set the keys that make each level different"
             )
 
 
-def _what_is_played(scenario: Scenario, number: int) -> dict[str, object]:
-    return scenario.run(number).model_dump(exclude=_UNSEEN) | {
+def _effective_settings(scenario: Scenario, number: int) -> dict[str, object]:
+    return scenario.run(number).model_dump(exclude={"label", "factors", "after_run"}) | {
         "world": scenario.world_of(number),
         "tasks": scenario.tasks_of(number),
         "messages": scenario.messages_of(number),
     }
 
 
-def _confounded(scenario: Scenario, factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
-    """Without factors, a run that another builds on is taken for a calibration, which has to come first.
+def _order_confounds(scenario: Scenario, factors: Mapping[int, Mapping[str, str]]) -> Iterator[str]:
+    """Find factors, or else conditions, whose levels differ in their mean position in the run order.
 
-    With groups and no factors, it is people who are compared, and not runs.
+    Without factors, a run that another depends on counts as a calibration, which has to come first.
+    With groups and no factors, participants are compared rather than runs, so the order does not matter.
     """
-    remedy = "so practice and fatigue would pass for their effect; name their runs in counterbalance"
+    remedy = "so practice or fatigue could be mistaken for an effect; list these runs under counterbalance"
     for name in next(iter(factors.values()), {}):
-        if ends := _earliest_and_latest(scenario, {number: own[name] for number, own in factors.items()}):
-            yield f'The factor "{name}" is confounded with order: {ends}, {remedy}'
+        if imbalance := _earliest_and_latest(scenario, {number: factors[number][name] for number in factors}):
+            yield f'The factor "{name}" is confounded with order: {imbalance}, {remedy}'
     if factors or scenario.groups or len(scenario.all_orders()) > 1:
         return
     needed = {source for run in scenario.runs for source in run.needs}
     numbers = [n for n in range(1, len(scenario.runs) + 1) if scenario.is_condition(n) and n not in needed]
-    if ends := _earliest_and_latest(scenario, {number: scenario.condition(number) for number in numbers}):
-        yield f"The conditions are confounded with order: {ends}, {remedy}"
+    if imbalance := _earliest_and_latest(
+        scenario, {number: scenario.condition(number) for number in numbers}
+    ):
+        yield f"The conditions are confounded with order: {imbalance}, {remedy}"
 
 
 def _earliest_and_latest(scenario: Scenario, levels: Mapping[int, str]) -> str | None:
-    """Say which of the runs' levels comes first on average, and which last. None if all are even."""
-    places = defaultdict(list)
+    """Describe which level comes earliest on average, and which latest. Return None if they are balanced."""
+    positions = defaultdict(list)
     for order in scenario.all_orders():
-        for place, number in enumerate(number for number in order if number in levels):
-            places[levels[number]].append(place)
-    ranked = sorted((fmean(own), level) for level, own in places.items())
+        for position, number in enumerate(number for number in order if number in levels):
+            positions[levels[number]].append(position)
+    ranked = sorted((fmean(positions[level]), level) for level in positions)
     if not ranked or math.isclose(ranked[0][0], ranked[-1][0]):
         return None
     return f'"{ranked[0][1]}" comes earlier than "{ranked[-1][1]}"'

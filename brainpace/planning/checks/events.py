@@ -1,4 +1,4 @@
-"""Timed events that would never come, or would come to no effect."""
+"""Check for timed events that would never occur or would have no effect."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,23 +10,23 @@ from brainpace.study.scenario.timed_events import TimedEventSettings
 from brainpace_common.warnings import ResultWarning
 from mmi.probes import Probe
 
-# A probe waits up to 5 s for a trial to end, and no message shows for 2 s after it.
-_ROUND_A_PROBE_S = 7.0
+# A probe waits up to 5 s for a trial to end, and no message is shown for 2 s after it.
+_PROBE_OVERHEAD_S = 7.0
 _AFTER_A_PROBE_S = 2.0
-_QUICKEST_ANSWER_S = 2.0
+_MIN_ANSWER_S = 2.0
 
 
 def event_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
-    """The warnings on one run's timed events."""
+    """Yield the warnings about one run's timed events and probes."""
     for event in scenario.run(number).events:
-        yield from _late(event, scenario, number)
+        yield from _too_late(event, scenario, number)
         if probe := event.as_probe():
-            yield from _unanswerable(probe)
-    yield from _idle_failures(scenario, number)
-    yield from _crowded_probes(scenario, number)
+            yield from _probe_warnings(probe)
+    yield from _ineffective_robot_events(scenario, number)
+    yield from _overlapping_probes(scenario, number)
 
 
-def _late(event: TimedEventSettings, scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+def _too_late(event: TimedEventSettings, scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     duration_s = scenario.run(number).duration_s
     expected_s = scenario.expected_s(number)
     if duration_s is not None and event.at_s > duration_s:
@@ -39,11 +39,11 @@ def _late(event: TimedEventSettings, scenario: Scenario, number: int) -> Iterato
             "make it earlier, raise tasks.per_run, or end the run by duration_s",
         )
     elif event.every_s and event.at_s + event.every_s > min(expected_s, event.until_s or expected_s):
-        yield ResultWarning("events", f"{event} has no time to come again; lower every_s ({event.every_s:g})")
+        yield ResultWarning("events", f"{event} has no time to repeat; lower every_s ({event.every_s:g})")
 
 
-def _idle_failures(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
-    """Follow which robots work, by the events alone."""
+def _ineffective_robot_events(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+    """Track which robots work, from the timed events alone, and warn of events that change nothing."""
     n_robots = len(scenario.world_of(number).robots)
     failed: set[str | None] = set()
     drained: set[str | None] = set()
@@ -64,50 +64,48 @@ def _idle_failures(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
             drained.discard(event.robot)
             last_to_fail = None
     reasons = {
-        "robot_fails": "that robot has failed already; let it recover in between",
-        "battery_drains": "to_pct is 100; give the energy that is to be left",
+        "robot_fails": "that robot has failed already; add robot_recovers in between",
+        "battery_drains": "to_pct is 100; set it to the energy that should remain",
         "robot_recovers": "that robot has not failed by then; put robot_fails before it",
     }
-    for event, is_of_use in has_effect.items():
-        if not is_of_use:
+    for event, is_effective in has_effect.items():
+        if not is_effective:
             yield ResultWarning("events", f"{event} does nothing, as {reasons[event.event]}")
     if last_to_fail and not any(
         e.event == "robot_recovers" and e.at_s >= last_to_fail.at_s for e in scenario.run(number).events
     ):
         yield ResultWarning(
-            "events", f"{last_to_fail} leaves no robot working, which ends the run; let one recover"
+            "events", f"{last_to_fail} leaves no robot working, which ends the run; add robot_recovers"
         )
 
 
-def _unanswerable(probe: Probe) -> Iterator[ResultWarning]:
+def _probe_warnings(probe: Probe) -> Iterator[ResultWarning]:
     name = probe.questionnaire
     if not probe.freezes and any(question.about for question in probe.questions):
         yield ResultWarning(
             "probes",
-            f"{name} asks about the world while the screens show the answers, and the robots drive on; "
-            "add freeze: true",
+            f"{name} asks about the world while the screens still show the answers and the robots keep "
+            "moving; add freeze: true",
         )
-    if probe.answer_within_s < _QUICKEST_ANSWER_S:
+    if probe.answer_within_s < _MIN_ANSWER_S:
         text = f"{name} shows each question for {probe.answer_within_s:g} s, too short to read it"
         yield ResultWarning("probes", f"{text}; raise answer_within_s")
 
 
-def _crowded_probes(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
-    times_s = defaultdict(list)
+def _overlapping_probes(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+    probes = {event: event.as_probe() for event in scenario.run(number).events}
+    times_by_probe = defaultdict(list)
     for at_s, event in occurrences(scenario, number):
-        times_s[event].append(at_s)
-    times_by_probe: dict[Probe, list[float]] = defaultdict(list)
-    for event, own_s in times_s.items():
-        if probe := event.as_probe():
-            times_by_probe[probe] += own_s
-    for probe, all_s in times_by_probe.items():
-        needed_s = _ROUND_A_PROBE_S  # the run's clock stands still in a freeze
+        if probe := probes[event]:
+            times_by_probe[probe].append(at_s)
+    for probe, times_s in times_by_probe.items():
+        needed_s = _PROBE_OVERHEAD_S  # the run's clock stops during a freeze
         if not probe.freezes:
             needed_s = max(needed_s, len(probe.questions) * probe.answer_within_s + _AFTER_A_PROBE_S)
-        gap_s = min((later - earlier for earlier, later in pairwise(sorted(all_s))), default=needed_s)
+        gap_s = min((later - earlier for earlier, later in pairwise(times_s)), default=needed_s)
         if gap_s < needed_s:
             yield ResultWarning(
                 "probes",
-                f"{probe.questionnaire} comes again after {gap_s:g} s, and can take {needed_s:g} s. Messages "
-                "wait meanwhile, and a probe that is still open is skipped; ask less often",
+                f"{probe.questionnaire} is asked again after {gap_s:g} s, but can take {needed_s:g} s. "
+                "Probes delay the messages, and are skipped while the last one is open; ask less often",
             )

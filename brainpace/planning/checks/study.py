@@ -1,14 +1,15 @@
-"""All that is foreseen of a study, group by group."""
+"""Run all design checks on each group of a study."""
 
+import difflib
+import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
 from brainpace.analysis.measures.registry import unknown_measure_warnings
 from brainpace.planning.checks.design import blinding_warnings, design_warnings
 from brainpace.planning.checks.events import event_warnings
-from brainpace.planning.checks.texts import text_warnings
 from brainpace.planning.checks.training import training_failures, training_warnings
 from brainpace.planning.checks.unused_keys import unused_key_warnings
 from brainpace.study.scenario.model import Scenario
@@ -16,11 +17,13 @@ from brainpace.training.reader_warnings import planned_warnings
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning
 
+_LANGUAGE_KEY = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)+")
+
 
 def refuse_sure_failures(study: Scenario, runs: Mapping[str | None, Collection[int]] | None = None) -> None:
-    """Raise an `InputError` if a run cannot be trained, however well the visit goes.
+    """Raise InputError if a run cannot be trained, however well the visit goes.
 
-    `runs` are those that each group is to play. Left out, they are all.
+    `runs` maps each group to the numbers of the runs to check. By default, all runs are checked.
     """
     failures = []
     for group, scenario in study.by_group().items():
@@ -31,22 +34,20 @@ def refuse_sure_failures(study: Scenario, runs: Mapping[str | None, Collection[i
 
 
 def design_check_warnings(study: Scenario, texts: Mapping[str, str]) -> list[ResultWarning]:
-    """The warnings of every group. `texts` are those of the participants' language."""
+    """Return the warnings of all groups. `texts` is the content of the participants' language file."""
     groups = study.by_group()
-    warnings = _with_groups(study, [list(_warnings_of(scenario, texts)) for scenario in groups.values()])
-    unknown = unknown_measure_warnings(list(groups.values()), study.analysis)
     return [
-        *warnings,
-        *_alike_groups(groups),
-        *_yoked_to_no_loop(groups),
+        *_with_groups(study, [list(_warnings_of(scenario, texts)) for scenario in groups.values()]),
+        *_identical_groups(groups),
+        *_yoked_to_open_loop(groups),
         *blinding_warnings(study),
-        *unknown,
+        *unknown_measure_warnings(list(groups.values()), study.analysis),
     ]
 
 
 def _warnings_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[ResultWarning]:
-    checks: list[Callable[[Scenario, int], Iterable[ResultWarning]]]
-    checks = [training_warnings, _reader_warnings, event_warnings, unused_key_warnings]
+    """Yield one group's warnings. A warning that several runs share is given once, with their numbers."""
+    checks = training_warnings, _reader_warnings, event_warnings, unused_key_warnings
     runs_by_warning = defaultdict(list)
     for number in range(1, len(scenario.runs) + 1):
         for warning in dict.fromkeys(warning for check in checks for warning in check(scenario, number)):
@@ -55,7 +56,36 @@ def _warnings_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[Resul
         noun = "Run" if len(numbers) == 1 else "Runs"
         yield replace(warning, text=f"{noun} {', '.join(numbers)}: {warning.text}")
     yield from design_warnings(scenario)
-    yield from text_warnings(scenario, texts)
+    yield from _text_warnings(scenario, texts)
+
+
+def _text_warnings(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[ResultWarning]:
+    """Warn of questionnaire texts that would not be shown as intended."""
+    asked = list(scenario.visit.before)
+    for number, run in enumerate(scenario.runs, 1):
+        asked += scenario.asked_after(number)
+        asked += [event.questionnaire for event in run.events if event.questionnaire]
+    for questionnaire in dict.fromkeys(asked):
+        shown = [questionnaire.title]
+        for item in questionnaire.items:
+            shown += [item.text, item.label or "", *item.options]
+            if item.scale:
+                shown += [item.scale.low, item.scale.high]
+        for text in dict.fromkeys(shown):
+            if _LANGUAGE_KEY.fullmatch(text) and text not in texts:
+                yield ResultWarning("texts", f"In {questionnaire.name}, {_unknown_key(text, texts)}")
+        for item in questionnaire.items:
+            if "{robot}" in texts.get(item.text, item.text) and item.about != "robot_place":
+                text = f"{item.id} contains {{robot}}, which is filled in only with about: robot_place"
+                yield ResultWarning("texts", f"In {questionnaire.name}, {text}")
+
+
+def _unknown_key(text: str, texts: Mapping[str, str]) -> str:
+    close = difflib.get_close_matches(text, texts, n=1, cutoff=0.8)
+    remedy = (
+        f'did you mean "{close[0]}"?' if close else "write the full text, or give your file to --language"
+    )
+    return f'"{text}" is not a key of the language file, so it would be shown literally; {remedy}'
 
 
 def _reader_warnings(scenario: Scenario, number: int) -> list[ResultWarning]:
@@ -63,10 +93,10 @@ def _reader_warnings(scenario: Scenario, number: int) -> list[ResultWarning]:
 
 
 def _with_groups(study: Scenario, by_group: list[list[ResultWarning]]) -> list[ResultWarning]:
-    """Each once. One that only some groups have names them."""
+    """Merge the groups' warnings. A warning that applies to only some groups is prefixed with their names."""
     warnings = []
-    for warning in dict.fromkeys(warning for own in by_group for warning in own):
-        names = [name for name, own in zip(study.groups, by_group, strict=False) if warning in own]
+    for warning in dict.fromkeys(warning for of_group in by_group for warning in of_group):
+        names = [name for name, of_group in zip(study.groups, by_group, strict=False) if warning in of_group]
         if len(names) == len(study.groups):
             warnings.append(warning)
         else:
@@ -75,25 +105,25 @@ def _with_groups(study: Scenario, by_group: list[list[ResultWarning]]) -> list[R
     return warnings
 
 
-def _alike_groups(groups: Mapping[str | None, Scenario]) -> Iterator[ResultWarning]:
+def _identical_groups(groups: Mapping[str | None, Scenario]) -> Iterator[ResultWarning]:
     names = list(groups)
-    keys = [scenario.model_dump() for scenario in groups.values()]
-    for at, name in enumerate(names):
-        first = keys.index(keys[at])
-        if first < at:
-            text = f"Groups {names[first]} and {name} have the same settings; give one the keys that differ"
+    settings = [scenario.model_dump() for scenario in groups.values()]
+    for name, own_settings in zip(names, settings, strict=True):
+        twin = names[settings.index(own_settings)]
+        if twin != name:
+            text = f"Groups {twin} and {name} have the same settings; set the keys that should differ"
             yield ResultWarning("design", text)
 
 
-def _yoked_to_no_loop(groups: Mapping[str | None, Scenario]) -> Iterator[ResultWarning]:
-    """A group replays the one just before it in the list, which may not be the one that was meant."""
+def _yoked_to_open_loop(groups: Mapping[str | None, Scenario]) -> Iterator[ResultWarning]:
+    """Warn if a yoked group would replay non-adaptive ISIs. It replays the group listed just before it."""
     for (before_name, before), (name, scenario) in pairwise(groups.items()):
         for number, source in scenario.partners_runs().items():
             isi = before.run(source).isi
             if isi.timing in ("constant", "random"):
                 text = (
                     f"Run {number} of the group {name} would replay the {isi.mode} ISIs of the group "
-                    f"{before_name}, which the previous participant is in; list {name} right after the group "
-                    "that it is to replay"
+                    f"{before_name}, because that group is listed before it; list {name} right after the "
+                    "group whose ISIs it should replay"
                 )
                 yield ResultWarning("yoking", text)

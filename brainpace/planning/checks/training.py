@@ -1,4 +1,4 @@
-"""Whether the runs that train a detector or a state reader can give it enough."""
+"""Check that the calibration runs provide enough training data for a detector or state reader."""
 
 import math
 from collections.abc import Iterator
@@ -10,63 +10,63 @@ from brainpace_common.warnings import ResultWarning
 from ebr.signals.registry import READERS
 
 _TOPIC = "training"
-# Late answers and artefacts take their share, so it is thin with less than this many times the least.
-_SPARE_EXAMPLES = 1.5
-_SPARE_SECONDS = 1.25
-_USUAL_RESPONSE_S = 2.0
-_N_GAPS = 9  # stand for all that a run's jitter gives
+# Late responses and artefacts cost data, so warn below these multiples of the minimum.
+_EPOCHS_SAFETY_FACTOR = 1.5
+_SECONDS_SAFETY_FACTOR = 1.25
+_TYPICAL_RESPONSE_S = 2.0
+_N_GAPS = 9  # the number of quantiles that represent a run's jittered intervals
 
 
 def training_failures(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
-    """Why a run's detector or readers cannot be trained, even if nothing is lost."""
+    """Yield the reasons why a run's detector or readers cannot be trained, even if no epoch is rejected."""
     run = scenario.run(number)
     if run.train_on:
-        least = _least_examples(scenario)
-        most = sum(_most_targets(scenario, source) for source in run.train_on)
-        if most < least:
+        needed = _min_epochs(scenario)
+        possible = sum(_max_targets(scenario, source) for source in run.train_on)
+        if possible < needed:
             expected = sum(scenario.expected_tasks(source) for source in run.train_on)
             yield ResultWarning(
                 _TOPIC,
-                f"Run {number} cannot be trained: too few targets. {_sources(run.train_on)} {expected} "
-                f"tasks, and the detector needs {least}; {_more_tasks(scenario, run.train_on)}",
+                f"Run {number} cannot be trained: too few targets. {_runs_have(run.train_on)} {expected} "
+                f"tasks, and the detector needs {needed}; {_more_tasks(scenario, run.train_on)}",
             )
-        elif sum(_most_standards(scenario, source) for source in run.train_on) < least:
+        elif sum(_max_standards(scenario, source) for source in run.train_on) < needed:
             yield ResultWarning(
                 _TOPIC,
-                f"Run {number} cannot be trained: too few standards. {_sources(run.train_on)} no room for "
-                f"the {least} that the detector needs; raise duration_s",
+                f"Run {number} cannot be trained: too few standards. {_runs_have(run.train_on)} no room for "
+                f"the {needed} non-target epochs that the detector needs; raise duration_s",
             )
     for reader in run.readers:
         for source in dict.fromkeys((*reader.low, *reader.high)):
             length_s = scenario.expected_s(source)
-            least_s = _least_s(reader)
-            if not scenario.run(source).has_tasks and length_s < least_s:
+            needed_s = _min_duration_s(reader)
+            if not scenario.run(source).has_tasks and length_s < needed_s:
                 yield ResultWarning(
                     _TOPIC,
                     f"Run {number} cannot be trained: run {source} lasts {length_s:g} s, and "
-                    f"the {reader.name} reader needs {least_s:g} s of each; raise its duration_s to 60",
+                    f"the {reader.name} reader needs {needed_s:g} s per run; raise its duration_s to 60",
                 )
 
 
 def training_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
-    """Where a run's training is thin, or unlike the run itself."""
+    """Warn if a run has little training data, or if the training runs use different stimuli."""
     run = scenario.run(number)
     if run.train_on:
-        yield from _thin_examples(scenario, run.train_on)
-        yield from _unlike_messages(scenario, number)
+        yield from _few_epochs(scenario, run.train_on)
+        yield from _different_stimuli(scenario, number)
     for reader in run.readers:
         for source in dict.fromkeys((*reader.low, *reader.high)):
             expected_s = scenario.expected_s(source)
-            if expected_s < _SPARE_SECONDS * _least_s(reader):
+            if expected_s < _SECONDS_SAFETY_FACTOR * _min_duration_s(reader):
                 yield ResultWarning(
                     _TOPIC,
                     f"run {source} lasts about {expected_s:.0f} s, and the {reader.name} reader needs "
-                    f"{_least_s(reader):g} s of clean EEG from each run; make it longer",
+                    f"{_min_duration_s(reader):g} s of clean EEG from each run; make it longer",
                 )
 
 
-def _thin_examples(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[ResultWarning]:
-    least = _least_examples(scenario)
+def _few_epochs(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[ResultWarning]:
+    needed = _min_epochs(scenario)
     n_targets = sum(scenario.expected_tasks(source) for source in sources)
     n_standards = sum(_expected_standards(scenario, source) for source in sources)
     more_standards = "lengthen the ISI, or lower detector.margin_s"
@@ -76,26 +76,28 @@ def _thin_examples(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[Res
         ("targets", n_targets, _more_tasks(scenario, sources)),
         ("standards", n_standards, more_standards),
     )
-    for what, count, remedy in classes:
-        if count >= _SPARE_EXAMPLES * least:
+    for class_name, count, remedy in classes:
+        if count >= _EPOCHS_SAFETY_FACTOR * needed:
             continue
-        outlook = "will probably fail" if count < least else "fails if a few are lost"
+        outlook = "will probably fail" if count < needed else "will fail if a few epochs are rejected"
         yield ResultWarning(
             _TOPIC,
-            f"training {outlook}, for too few {what}. {_sources(sources)} about {count:.0f}, "
-            f"and the detector needs {least} usable ones; {remedy}",
+            f"training {outlook}: too few {class_name}. {_runs_have(sources)} about {count:.0f}, "
+            f"and the detector needs {needed} usable epochs; {remedy}",
         )
 
 
-def _unlike_messages(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+def _different_stimuli(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     for key in ("place", "equal_luminance", "decoys"):
-        own = getattr(scenario.messages_of(number), key)
-        if all(getattr(scenario.messages_of(source), key) != own for source in scenario.run(number).train_on):
-            text = f"messages.{key} differs from that of the runs that train its detector, so it may misjudge"
+        in_training = [getattr(scenario.messages_of(source), key) for source in scenario.run(number).train_on]
+        if getattr(scenario.messages_of(number), key) not in in_training:
+            text = (
+                f"messages.{key} differs from that of its training runs, so the detector may be less accurate"
+            )
             yield ResultWarning(_TOPIC, text)
 
 
-def _sources(numbers: tuple[int, ...]) -> str:
+def _runs_have(numbers: tuple[int, ...]) -> str:
     if len(numbers) == 1:
         return f"Run {numbers[0]} has"
     return f"Runs {', '.join(map(str, numbers))} have"
@@ -106,20 +108,20 @@ def _more_tasks(scenario: Scenario, sources: tuple[int, ...]) -> str:
     return f"raise {'duration_s' if is_timed else 'tasks.per_run'} there, or train on more runs"
 
 
-def _least_examples(scenario: Scenario) -> int:
+def _min_epochs(scenario: Scenario) -> int:
     from ebr.detection.epochs.usable import MIN_PER_FOLD  # late, because SciPy is slow to load
 
     return MIN_PER_FOLD * scenario.detector.folds
 
 
-def _least_s(reader: ReaderSettings) -> float:
+def _min_duration_s(reader: ReaderSettings) -> float:
     return float(READERS[reader.name].module.MIN_S)
 
 
-def _most_targets(scenario: Scenario, number: int) -> float:
-    """No run shows more first messages than this.
+def _max_targets(scenario: Scenario, number: int) -> float:
+    """Return an upper bound on a run's number of first messages.
 
-    When the last task is done, each other robot may have an open one. One that recovers may have lost one.
+    When the last task is done, each other robot may have one open. A robot that recovers may have lost one.
     """
     run = scenario.run(number)
     messages = scenario.messages_of(number)
@@ -131,8 +133,8 @@ def _most_targets(scenario: Scenario, number: int) -> float:
     return min(by_tasks, max((run.duration_s - messages.first_after_s) // shortest_s + 1, 0))
 
 
-def _most_standards(scenario: Scenario, number: int) -> float:
-    """A slow operator makes any run long, unless the clock ends it."""
+def _max_standards(scenario: Scenario, number: int) -> float:
+    """Return an upper bound on a run's standards. Without `duration_s`, the run can be arbitrarily long."""
     run = scenario.run(number)
     if run.duration_s is None or any(event.event == "ask" for event in run.events):
         return math.inf
@@ -140,18 +142,18 @@ def _most_standards(scenario: Scenario, number: int) -> float:
 
 
 def _expected_standards(scenario: Scenario, number: int) -> float:
-    """Roughly what `ebr.detection.epochs.standards` finds in a run."""
+    """Estimate how many standards `ebr.detection.epochs.standards` will find in a run."""
     messages = scenario.messages_of(number)
     window_s = scenario.detector.window_s
     n_tasks = scenario.expected_tasks(number)
-    gaps_s = _usual_gaps_s(scenario, number)
+    gaps_s = _typical_gaps_s(scenario, number)
     if messages.decoys:
         rooms_s = [max(gap_s - 2 * messages.decoy_guard_s, 0) for gap_s in gaps_s]
         wait_s = messages.decoy_every_s - messages.decoy_guard_s
         per_gap = [max(room_s / messages.decoy_every_s, 1 - math.exp(-room_s / wait_s)) for room_s in rooms_s]
         return n_tasks * fmean(per_gap)
     margin_s = scenario.detector.margin_s
-    busy_s = _USUAL_RESPONSE_S + 2 * margin_s
+    busy_s = _TYPICAL_RESPONSE_S + 2 * margin_s
     n_clear = n_tasks * fmean(max(gap_s - busy_s, 0) // window_s for gap_s in gaps_s)
     n_clear += max(messages.first_after_s - margin_s, 0) // window_s
     if n_clear >= n_tasks / 2:
@@ -160,10 +162,10 @@ def _expected_standards(scenario: Scenario, number: int) -> float:
     return n_between + messages.first_after_s // window_s
 
 
-def _usual_gaps_s(scenario: Scenario, number: int) -> list[float]:
+def _typical_gaps_s(scenario: Scenario, number: int) -> list[float]:
     isi = scenario.run(number).isi
     middle_s = scenario.usual_isi_s(number)
     spread_s = middle_s - isi.shortest_s if isi.timing == "random" else isi.gap_jitter_s
     if scenario.messages_of(number).isi_from == "response":
-        middle_s += _USUAL_RESPONSE_S
+        middle_s += _TYPICAL_RESPONSE_S
     return [middle_s + spread_s * ((2 * k + 1) / _N_GAPS - 1) for k in range(_N_GAPS)]

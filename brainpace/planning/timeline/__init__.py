@@ -1,1 +1,1 @@
-"""A study's timeline: what comes when, for each group and order."""
+"""The timeline of a visit, for each group and run order of a study."""

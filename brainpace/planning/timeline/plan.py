@@ -1,4 +1,4 @@
-"""The stretches of a visit, at the times that they have if each ISI stays where it starts."""
+"""Compute the segments of a visit and their times, assuming that each ISI stays at its starting value."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,15 +9,15 @@ from brainpace.study.scenario.timed_events import TimedEventSettings
 from mmi.blocks.built_in import EogCalibration
 from mmi.core.clock import seconds, ticks
 
-# Of one repeating event. No figure can show more, and more tell nothing new.
+# The limit for one repeating event. A figure cannot show more, and the checks do not need more.
 _MAX_REPEATS = 200
 
 
 @dataclass(frozen=True)
 class VisitSegment:
-    """A run, a rest or the guided minute. Times count from the first one's start, without breaks.
+    """A run, a rest or the EOG calibration (`guide`). Times count from the visit's start, without breaks.
 
-    `needs` are the runs that it builds on, and `asked_after` names the questionnaires that follow it.
+    `needs` are the runs that it depends on, and `asked_after` names the questionnaires that follow it.
     """
 
     kind: Literal["run", "rest", "guide"]
@@ -33,41 +33,39 @@ class VisitSegment:
 
 @dataclass(frozen=True)
 class VisitTimeline:
-    """The visit of those who are in one group, and play one order. Orders count from 1."""
+    """The visit of the participants with one group and run order. Orders are numbered from 1."""
 
     group: str | None
     order: int
     asked_before: tuple[str, ...]
-    stretches: tuple[VisitSegment, ...]
+    segments: tuple[VisitSegment, ...]
 
     @property
     def title(self) -> str:
-        """Such as `sham, order 2`."""
+        """A label such as `sham, order 2`."""
         return f"{self.group}, order {self.order}" if self.group else f"Order {self.order}"
 
     @property
     def duration_s(self) -> float:
-        """Without breaks and questionnaires."""
-        return sum(stretch.duration_s for stretch in self.stretches)
+        """The total duration, without breaks and questionnaires."""
+        return sum(segment.duration_s for segment in self.segments)
 
 
 def timelines(study: Scenario) -> Iterator[VisitTimeline]:
-    """One for each group and order."""
+    """Yield a timeline for each group and run order."""
     for group, scenario in study.by_group().items():
         asked_before = tuple(questionnaire.name for questionnaire in scenario.visit.before)
-        opening = (
-            [VisitSegment("guide", "EOG calibration", EogCalibration().script().duration_s)]
-            if scenario.visit.eye_guide
-            else []
-        )
-        runs = [_stretch_of(scenario, number) for number in range(1, len(scenario.runs) + 1)]
-        for turn, order in enumerate(scenario.all_orders(), 1):
-            stretches = _end_to_end([*opening, *(runs[number - 1] for number in order)])
-            yield VisitTimeline(group, turn, asked_before, tuple(stretches))
+        opening = []
+        if scenario.visit.eye_guide:
+            opening.append(VisitSegment("guide", "EOG calibration", EogCalibration().script().duration_s))
+        runs = [_run_segment(scenario, number) for number in range(1, len(scenario.runs) + 1)]
+        for order_number, order in enumerate(scenario.all_orders(), 1):
+            segments = _end_to_end([*opening, *(runs[number - 1] for number in order)])
+            yield VisitTimeline(group, order_number, asked_before, tuple(segments))
 
 
 def occurrences(scenario: Scenario, number: int) -> list[tuple[float, TimedEventSettings]]:
-    """A run's timed events up to its expected end, repeats included, each with its time in the run."""
+    """Return (time in s, event) for each timed event and repeat before a run's expected end, in order."""
     last_tick = ticks(scenario.expected_s(number))
     found = [
         (seconds(tick), event)
@@ -78,7 +76,7 @@ def occurrences(scenario: Scenario, number: int) -> list[tuple[float, TimedEvent
     return sorted(found, key=lambda occurrence: occurrence[0])
 
 
-def _stretch_of(scenario: Scenario, number: int) -> VisitSegment:
+def _run_segment(scenario: Scenario, number: int) -> VisitSegment:
     run = scenario.run(number)
     return VisitSegment(
         kind="run" if run.has_tasks else "rest",
@@ -92,8 +90,8 @@ def _stretch_of(scenario: Scenario, number: int) -> VisitSegment:
     )
 
 
-def _end_to_end(stretches: list[VisitSegment]) -> Iterator[VisitSegment]:
+def _end_to_end(segments: list[VisitSegment]) -> Iterator[VisitSegment]:
     start_s = 0.0
-    for stretch in stretches:
-        yield replace(stretch, start_s=start_s)
-        start_s += stretch.duration_s
+    for segment in segments:
+        yield replace(segment, start_s=start_s)
+        start_s += segment.duration_s

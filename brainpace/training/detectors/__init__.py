@@ -1,1 +1,1 @@
-"""P300 detectors on recordings: what `train`, `detect` and `evaluate` work out."""
+"""Train, apply and evaluate P300 detectors on recordings, for `train`, `detect` and `evaluate`."""

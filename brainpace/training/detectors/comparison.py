@@ -1,7 +1,6 @@
-"""Measure detectors on EEG that they were not trained on, each beside the first."""
+"""Evaluate detectors on held-out EEG, and compare each with the first."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from brainpace.training.detectors.data import TrainingData
@@ -17,63 +16,43 @@ from ebr.detection.training.training import train
 _CURVE_TARGETS = (10, 20, 40, 60)
 
 
-@dataclass(frozen=True)
-class Comparison:
-    """A row of figures for each detector, and the notes on any of them, each note once.
-
-    `models` are trained on all the material, as `train` would. The evidence and the warnings are theirs.
-    """
-
-    rows: list[dict[str, Any]]
-    models: list[Model]
-    notes: list[str]
-
-    def as_json(self) -> dict[str, Any]:
-        """The first detector's row, with any others under `compared`."""
-        first, *others = self.rows
-        if others:
-            return first | {"compared": others}
-        return first
-
-
 def compare_detectors(
     training_data: TrainingData, all_settings: Sequence[DetectorSettings], with_curves: bool
-) -> Comparison:
-    """Train and test each detector on the same recordings."""
-    trials = []
+) -> tuple[list[dict[str, Any]], list[Model]]:
+    """Train and test each detector on the same recordings, and return a result row and a model for each.
+
+    The models are trained on all the data, as by `train`. They provide each row's evidence and warnings.
+    """
+    prior, eog_epochs = training_data.prior, training_data.eog_epochs
+    held_out = []
     models = []
     for settings in all_settings:
-        examples = training_data.examples(settings)
-        trials.append(
-            evaluate_held_out(
-                examples, settings, prior=training_data.prior, eog_epochs=training_data.eog_epochs
-            )
-        )
-        models.append(train(examples, settings, training_data.prior, training_data.eog_epochs))
-    rows: list[dict[str, Any]] = describe(trials, [settings.name for settings in all_settings])
-    for row, trial, model in zip(rows, trials, models, strict=True):
-        row["notes"] = (*training_data.notes, *trial.notes)
+        epochs = training_data.examples(settings)
+        held_out.append(evaluate_held_out(epochs, settings, prior=prior, eog_epochs=eog_epochs))
+        models.append(train(epochs, settings, prior, eog_epochs))
+    rows: list[dict[str, Any]] = describe(held_out, [settings.name for settings in all_settings])
+    for row, scores, model in zip(rows, held_out, models, strict=True):
+        row["notes"] = (*training_data.notes, *scores.notes)
         if with_curves:
-            row["learning_curve"] = _learning_curve(trial, model.settings, training_data)
+            row["learning_curve"] = _learning_curve(scores, model.settings, training_data)
         row.update(evidence_fields(model))
-    notes = [note for row in rows for note in row["notes"]]
-    return Comparison(rows, models, list(dict.fromkeys(notes)))
+    return rows, models
 
 
 def _learning_curve(
-    trial: HeldOutScores, settings: DetectorSettings, training_data: TrainingData
+    scores: HeldOutScores, settings: DetectorSettings, training_data: TrainingData
 ) -> list[dict[str, float]]:
-    """The AUC after training on fewer targets than the trial did, and last the trial's own."""
+    """Return the held-out AUC for smaller numbers of training targets, followed by that of `scores`."""
     points = []
     for n_targets in _CURVE_TARGETS:
-        if n_targets >= trial.n_training_targets:
+        if n_targets >= scores.n_training_targets:
             break
         try:
             shorter = evaluate_held_out(
-                trial.examples, settings, n_targets, training_data.prior, training_data.eog_epochs
+                scores.examples, settings, n_targets, training_data.prior, training_data.eog_epochs
             )
         except InputError:
-            continue  # too few of them are usable
+            continue  # too few usable epochs
         points.append({"n_targets": n_targets, "auc": shorter.auc})
-    points.append({"n_targets": trial.n_training_targets, "auc": trial.auc})
+    points.append({"n_targets": scores.n_training_targets, "auc": scores.auc})
     return points

@@ -1,4 +1,4 @@
-"""What `train` and `evaluate` learn from: recordings, a guided minute, and a model to start from."""
+"""The training data of `train` and `evaluate`: recordings, an EOG calibration and a pretrained model."""
 
 import re
 from collections import defaultdict
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from brainpace.session.progress import has_eog_calibration
 from brainpace.session.recordings import open_eeg, open_recordings, session_folder_of
-from brainpace.session.store import Session, open_session
+from brainpace.session.store import open_session
 from brainpace.training.calibration import eog_epochs_of
 from brainpace_common.errors import InputError
 from ebr.core.channels import with_bad
@@ -25,7 +25,7 @@ _NUMBER = re.compile(r"\d+(\.\d+)?")
 
 
 def reader_notes(recordings: Sequence[Recording]) -> list[str]:
-    """Each note with its file. Of notes that differ only in their numbers and files, the first few."""
+    """Return the file readers' notes with their file names. Similar notes on many files are summarised."""
     kinds = defaultdict(list)
     for recording in recordings:
         file_name = recording.named.path.name if recording.named else recording.name
@@ -54,10 +54,10 @@ def _files(names: Sequence[str], n_recordings: int) -> str:
 
 @dataclass(frozen=True)
 class TrainingData:
-    """Without markers for the `standards`, the standards are the decoys, or are cut from the background.
+    """Recordings and their class markers. With no `standards`, decoys or background EEG serve as standards.
 
     `eog_epochs` are those of the EOG calibration, and `eog_path` is its path if the user gave one.
-    `is_simulated` is known only of a session's runs.
+    `is_simulated` can be known only for the runs of a session.
     """
 
     recordings: Sequence[Recording]
@@ -70,20 +70,16 @@ class TrainingData:
     notes: tuple[str, ...]
 
     def examples(self, settings: DetectorSettings) -> LabelledEpochs:
-        """The targets and standards, as this detector cuts them. Refuses a named guide that cannot serve."""
-        examples = collect(self.recordings, self.targets, self.standards, settings)
+        """Return a detector's target and standard epochs. Refuses an --eyes file that lacks channels."""
+        epochs = collect(self.recordings, self.targets, self.standards, settings)
         if self.eog_path and self.eog_epochs:
-            lacking = [name for name in examples.channels if name not in self.eog_epochs.channels]
-            if lacking:
-                raise InputError(
-                    f"--eyes {self.eog_path} lacks {', '.join(lacking)}; it must be of the same cap"
-                )
-        notes = rejection_notes("targets", examples.rejections.targets, int(examples.is_target.sum()))
-        if not examples.has_background_standards:
-            notes += rejection_notes(
-                "standards", examples.rejections.standards, int((~examples.is_target).sum())
-            )
-        return replace(examples, notes=(*examples.notes, *notes))
+            missing = ", ".join(name for name in epochs.channels if name not in self.eog_epochs.channels)
+            if missing:
+                raise InputError(f"--eyes {self.eog_path} lacks {missing}; it must be of the same cap")
+        notes = rejection_notes("targets", epochs.rejections.targets, int(epochs.is_target.sum()))
+        if not epochs.has_background_standards:
+            notes += rejection_notes("standards", epochs.rejections.standards, int((~epochs.is_target).sum()))
+        return replace(epochs, notes=(*epochs.notes, *notes))
 
 
 def open_training_data(
@@ -93,20 +89,21 @@ def open_training_data(
     start_from: Path | None,
     eyes: Path | None,
 ) -> TrainingData:
-    """Open it all. Without `eyes`, runs that are all of one session take that session's guided minute."""
+    """Open the training data. Without `eyes`, runs of a single session use its EOG calibration."""
     recordings = open_recordings(paths)
     bad = {channel.name for each in recordings for channel in each.channels if channel.type == "bad"}
-    homes = [session_folder_of(path) for path in paths]
-    sessions = [open_session(home) for home in dict.fromkeys(homes) if home]
-    guided = [session for session in sessions if has_eog_calibration(session)]
+    session_folders = [session_folder_of(path) for path in paths]
+    sessions = [open_session(folder) for folder in dict.fromkeys(session_folders) if folder]
+    calibrated = [session for session in sessions if has_eog_calibration(session)]
     eog_epochs = None
     notes = reader_notes(recordings)
     if eyes:
         eog_epochs = _open_eog_calibration(eyes, paths, bad)
-    elif guided and len(set(homes)) == 1:
-        eog_epochs = eog_epochs_of(guided[0], bad)
-        notes.append(f"the guided minute is {_eog_calibration_name(guided[0])}")
-    elif guided:
+    elif calibrated and len(set(session_folders)) == 1:
+        eog_epochs = eog_epochs_of(calibrated[0], bad)
+        eog_folder = calibrated[0].eog_calibration_folder
+        notes.append(f"the guided minute is {eog_folder.parent.name}/{eog_folder.name}")
+    elif calibrated:
         notes.append("no guided minute was used, as the recordings are not all of one session; see --eyes")
     return TrainingData(
         recordings=recordings,
@@ -120,16 +117,14 @@ def open_training_data(
     )
 
 
-def _eog_calibration_name(session: Session) -> str:
-    return f"{session.folder.name}/{session.eog_calibration_folder.name}"
-
-
 def _open_eog_calibration(path: Path, training_paths: Sequence[Path], bad: set[str]) -> LabelledEpochs:
     if any(path.resolve() == other.resolve() for other in training_paths):
-        raise InputError(f"{path} is named twice; without --eyes, the eyes are sought in the recordings")
+        raise InputError(
+            f"{path} is named twice; omit --eyes to estimate ocular artefacts from the training data"
+        )
     recording = open_eeg(path)
     if recording.n_samples:
         eog_epochs = cut_eog_epochs(replace(recording, channels=with_bad(recording.channels, bad)))
         if len(eog_epochs.epochs):
             return eog_epochs
-    raise InputError(f"--eyes {path} holds no usable EEG; name a guided minute")
+    raise InputError(f"--eyes {path} holds no usable EEG; name an EOG calibration")

@@ -1,6 +1,8 @@
-"""A detector's pattern over the scalp and over time, with the accuracies that say if it is the brain's."""
+"""Plot a detector's activation pattern over scalp and time, and its AUC with and without ocular artefacts."""
 
 from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 from textwrap import fill
 
 import numpy as np
@@ -9,11 +11,12 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY
+from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY, write_svgs
 from ebr.core.arrays import Floats
 from ebr.core.montage import mne_info, positions
 from ebr.detection.model.evidence import Evidence
 from ebr.detection.model.metrics import Accuracy
+from ebr.detection.model.model import Model
 from ebr.preprocessing.eog.removal import near_the_eyes
 
 _WIDTH_IN = 9.6
@@ -24,10 +27,22 @@ _MIN_MAPPED_SHARE = 0.75
 _MAX_NAMED = 8
 _INCHES_PER_ROW = 0.16
 _TITLE_CHARACTERS = 125
+_PRINT_DPI = 300  # for the scalp maps, which are the only raster images in the SVG
+
+
+def write_patterns(folder: Path, models: Sequence[Model], is_simulated: bool) -> list[Path]:
+    """Save each detector's pattern as pattern-NAME.svg, and return the paths."""
+    drawings = {}
+    for model in models:
+        assert model.evidence
+        name = model.settings.name
+        drawings[f"pattern-{name}"] = partial(pattern, model.evidence, model.calibration, name, _PRINT_DPI)
+    write_svgs(folder, drawings, is_simulated)
+    return [folder / f"{name}.svg" for name in drawings]
 
 
 def pattern(evidence: Evidence, calibration: Accuracy, title: str, dpi: float = 150) -> Figure:
-    """Scalp maps above each channel's wave. Where maps would mislead, a row of colour for each channel."""
+    """Plot scalp maps above the channels' waveforms, or a channel-by-time image if maps would mislead."""
     placed = _placed_channels(evidence.channels)
     why_no_maps = _why_no_maps(evidence, placed)
     figure = Figure(dpi=dpi, layout="constrained")
@@ -54,7 +69,7 @@ def _accuracies(evidence: Evidence, calibration: Accuracy) -> str:
 
 
 def _placed_channels(channels: Sequence[str]) -> list[str]:
-    """Those with a standard position. Of two names for one site, such as T3 and T7, only the first."""
+    """Return the channels with a standard position. Of two names for one site (T3, T7), the first is kept."""
     name_by_site: dict[bytes, str] = {}
     for name, site in positions(channels).items():
         name_by_site.setdefault(site.tobytes(), name)
@@ -74,7 +89,7 @@ def _why_no_maps(evidence: Evidence, placed: Sequence[str]) -> str | None:
 
 
 def _draw_maps_and_waves(figure: Figure, evidence: Evidence, placed: Sequence[str]) -> None:
-    """Each map stands above its stretch of the waves. No colour is drawn far from an electrode."""
+    """Draw each map above its time range of the waveforms, without extrapolating far from the electrodes."""
     import mne
 
     maps = evidence.maps()
@@ -106,7 +121,7 @@ def _draw_maps_and_waves(figure: Figure, evidence: Evidence, placed: Sequence[st
 
 
 def _plot_waves(axes: Axes, evidence: Evidence) -> None:
-    """Every channel's wave, with those near the eyes in a colour of their own."""
+    """Plot every channel's waveform, with the channels near the eyes in a separate colour."""
     n_times = evidence.pattern_uv.shape[1]
     times_ms = 1000 * np.arange(n_times) / evidence.rate_hz
     is_frontal = near_the_eyes(evidence.channels, eog=())
@@ -143,7 +158,7 @@ def _draw_rows(figure: Figure, evidence: Evidence) -> None:
 
 
 def _limit_uv(values_uv: Floats) -> float:
-    """The end of a colour scale that is centred on zero."""
+    """Return the limit of a colour scale that is centred on zero."""
     return float(np.abs(values_uv).max()) or 1.0
 
 

@@ -20,13 +20,13 @@ from ebr.detection.training.training import train
 
 
 class _DetectorOnly(Settings):
-    """The part of a scenario that matters where there are only recordings."""
+    """The only section of a scenario that applies when training on recordings."""
 
     detector: DetectorSettings
 
 
 def detector_settings(name: str, overrides: Sequence[str]) -> DetectorSettings:
-    """A built-in detector's or a plug-in's defaults, with keys set as in `detector.remove_eyes=true`."""
+    """Return a detector's default settings, with `overrides` such as `detector.remove_eyes=true` applied."""
     if name not in detector_names():
         raise InputError(f'no detector "{name}"; use one of {", ".join(detector_names())}')
     document = Document({"detector": {}}, origins={(): Origin(f"--detector {name}")})
@@ -48,7 +48,7 @@ def detector_settings(name: str, overrides: Sequence[str]) -> DetectorSettings:
 
 
 def train_and_save(training_data: TrainingData, settings: DetectorSettings, out: Path) -> Model:
-    """Train on all the material, and write the model to `out`."""
+    """Train on all the training data, and save the model to `out`."""
     model = train(training_data.examples(settings), settings, training_data.prior, training_data.eog_epochs)
     model = replace(model, notes=(*training_data.notes, *model.notes))
     save_model(model, out)
@@ -56,7 +56,7 @@ def train_and_save(training_data: TrainingData, settings: DetectorSettings, out:
 
 
 def describe_model(model: Model, path: Path) -> dict[str, Any]:
-    """What `train --json` prints."""
+    """Return the output of `train --json`."""
     return {
         "model": str(path),
         "detector": model.settings.name,
@@ -68,7 +68,7 @@ def describe_model(model: Model, path: Path) -> dict[str, Any]:
 
 
 def evidence_fields(model: Model) -> Mapping[str, Any]:
-    """A newly trained model's `evidence` and `warnings`, for `--json`."""
+    """Return the `evidence` and `warnings` fields of a newly trained model, for `--json`."""
     assert model.evidence
     return {
         "evidence": {"calibration_auc": model.calibration.auc, **model.evidence.as_json()},

@@ -1,8 +1,8 @@
 """Apply a saved detector to a recording."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from brainpace.session.recordings import open_eeg
 from brainpace.training.detectors.data import reader_notes
@@ -12,68 +12,53 @@ from ebr.detection.epochs.classes import marker_names, named_onsets, require_eac
 from ebr.detection.epochs.rejections import find_causes, rejection_notes
 from ebr.detection.epochs.standards import standard_onsets
 from ebr.detection.model.file import load_model
-from ebr.detection.model.model import Model, Prediction
+from ebr.detection.model.model import Model
 from ebr.detection.online.detector import detect
 from ebr.detection.online.drift import drift_in
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import FAULTS
 
 
-@dataclass(frozen=True)
-class MarkerVerdict:
-    """Whether a P300 followed one marker. If that is unknown, `reason` says why and the rest is None."""
+def classify_markers(
+    recording_path: Path, model_path: Path, markers: Sequence[str]
+) -> tuple[list[dict[str, Any]], list[ResultWarning], list[str]]:
+    """Classify the epoch after each occurrence of `markers`. Return one row per epoch, warnings and notes.
 
-    onset_s: float
-    score: float | None
-    detected: bool | None
-    probability: float | None
-    reason: str | None
-    marker: str
-
-
-@dataclass(frozen=True)
-class RecordingVerdicts:
-    """The verdicts on a recording, with the model's warnings and `drift`."""
-
-    verdicts: list[MarkerVerdict]
-    warnings: list[ResultWarning]
-    notes: list[str]
-
-
-def classify_markers(recording_path: Path, model_path: Path, markers: Sequence[str]) -> RecordingVerdicts:
-    """A verdict for each time that one of these markers occurs in the recording."""
+    If an epoch cannot be classified, its `score`, `detected` and `probability` are None; `reason` says why.
+    """
     model = load_model(model_path)
     recording = open_eeg(recording_path)
     names = marker_names(markers)
     require_each([recording], names)
     onsets = named_onsets(recording, names)
     onsets_s = [onset_s for onset_s, _ in onsets]
-    standards_s = _standards_s(recording, onsets_s, model, is_run=recording.named is None)
-    predictions = detect(recording, model, onsets_s, probes_s=standards_s)
+    predictions = detect(recording, model, onsets_s, probes_s=_standards_s(recording, onsets_s, model))
     at_markers = predictions[: len(onsets_s)]
-    verdicts = []
-    for found, (_, name) in zip(at_markers, onsets, strict=True):
-        probability = None if found.score is None else model.probability(found.score)
-        verdicts.append(
-            MarkerVerdict(found.onset_s, found.score, found.detected, probability, found.reason, name)
-        )
+    rows = [
+        {
+            "onset_s": prediction.onset_s,
+            "score": prediction.score,
+            "detected": prediction.detected,
+            "probability": None if prediction.score is None else model.probability(prediction.score),
+            "reason": prediction.reason,
+            "marker": name,
+        }
+        for prediction, (_, name) in zip(at_markers, onsets, strict=True)
+    ]
     drift = drift_in(model, at_markers, predictions[len(onsets_s) :])
-    notes = [*reader_notes([recording]), *_notes_on_lost(recording, at_markers, model)]
-    return RecordingVerdicts(verdicts, [*model.warnings, *drift, *plugin_warnings(at_markers)], notes)
-
-
-def _notes_on_lost(recording: Recording, predictions: Sequence[Prediction], model: Model) -> list[str]:
-    faults = [(found.onset_s, found.reason) for found in predictions if found.reason in FAULTS]
+    faults = [(each.onset_s, each.reason) for each in at_markers if each.reason in FAULTS]
     causes = find_causes(recording, faults, model.settings.window_s)
-    return rejection_notes("markers", causes, len(predictions) - len(causes))
+    notes = [*reader_notes([recording]), *rejection_notes("markers", causes, len(rows) - len(causes))]
+    return rows, [*model.warnings, *drift, *plugin_warnings(at_markers)], notes
 
 
-def _standards_s(recording: Recording, onsets_s: list[float], model: Model, is_run: bool) -> list[float]:
-    """The windows by whose scores drift is followed. A run has its own.
+def _standards_s(recording: Recording, onsets_s: list[float], model: Model) -> list[float]:
+    """Return the onsets of the standard epochs whose scores are used to detect drift.
 
-    Another file's background serves if the model's standards were background too, and if it is clear of
-    markers. Otherwise its scores would differ from the calibration's without any drift.
+    A run always has them. Another file's background EEG is used only if it is free of markers and the model
+    was trained on background too. Otherwise its scores would differ from the calibration's without any drift.
     """
+    is_run = recording.named is None
     standards_s, crowding_note = standard_onsets(recording, onsets_s, model.settings)
     learnt_background = model.evidence is not None and model.evidence.early_share is not None
     if is_run or (learnt_background and not crowding_note):

@@ -1,1 +1,1 @@
-"""The state readers on recordings: their labelled inputs, training, evaluation and figures."""
+"""Train, evaluate and plot the state readers on labelled recordings."""

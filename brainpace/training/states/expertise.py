@@ -1,4 +1,4 @@
-"""Train, evaluate and apply the reader of expertise, which tells two groups of people apart."""
+"""Train, evaluate and apply the expertise reader, which classifies people into two groups."""
 
 from pathlib import Path
 from typing import Any
@@ -12,31 +12,31 @@ from ebr.signals.model import StateModel, load_state_model
 
 
 def train(table: Path, channel: str) -> StateModel:
-    """Choose and train a classifier on the band metrics at one channel of the table's recordings."""
+    """Select and train a classifier on one channel's band metrics in the table's recordings."""
     channel = normal_name(channel)
     return expertise.train(_read_cohort(table, channel), channel)
 
 
 def evaluate(table: Path, channel: str, figures_folder: Path | None) -> dict[str, Any]:
-    """How well the classifiers tell the table's two groups apart, and by which metrics."""
+    """Estimate how well the classifiers separate the table's two groups, and which metrics they use."""
     result = expertise.evaluate(_read_cohort(table, normal_name(channel)))
     if figures_folder:
+        from brainpace.figure_style import write_svgs
         from brainpace.training.states import figures
 
         shapley = {result["best"]: result["shapley"]}
-        figures.write(figures_folder, {"shapley": lambda: figures.bars(shapley, "Mean |Shapley value|")})
+        write_svgs(figures_folder, {"shapley": lambda: figures.bars(shapley, "Mean |Shapley value|")})
     return result
 
 
 def classify(recording: Path, model_path: Path) -> dict[str, Any]:
-    """The group that a recording is more like, its score (above 0 for the second group) and its metrics."""
+    """Return a recording's predicted group, its score (above 0 for the second group) and its metrics."""
     model = load_state_model(model_path, ["expertise"])
     epochs = expertise.cut(open_eeg(recording), model.channels[0])
     score = float(model.read(epochs)[0])
     values = expertise.metrics(epochs).tolist()
-    group = 1 if score > 0 else 0
     return {
-        "label": model.facts["groups"][group],
+        "label": model.facts["groups"][1 if score > 0 else 0],
         "score": score,
         "metrics": dict(zip(expertise.METRICS, values, strict=True)),
         "warnings": as_json(model.warnings),

@@ -1,38 +1,27 @@
 """The state readers' figures."""
 
-from collections.abc import Callable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
-from brainpace.figure_style import STYLE, panels, svg
-from brainpace_common.files import write_new
+from brainpace.figure_style import panels
 from ebr.core.montage import draw_map
 from ebr.signals import task_load, workload
 from ebr.signals.epochs import welch
 from ebr.signals.model import StateModel
 
-_MAX_PATTERNS = 3  # of each class
+_MAX_PATTERNS = 3  # per class
 _DB_PER_NATURAL_LOG = 10 / np.log(10)
 _TOP_HZ = 50  # where the workload reader's highest band ends
 _MIN_DENSITY = 1e-12  # keeps the logarithm of a flat channel finite
 _EPOCHS_PER_S = 2  # the workload reader's epochs start half a second apart
 
 
-def write(folder: Path, drawings: Mapping[str, Callable[[], Figure]]) -> None:
-    """Draw each figure in the report's style, and save it as NAME.svg."""
-    folder.mkdir(parents=True, exist_ok=True)
-    with mpl.rc_context(STYLE):
-        for name, draw in drawings.items():
-            write_new(folder / f"{name}.svg", svg(draw(), is_simulated=False))
-
-
 def patterns(model: StateModel) -> Figure:
-    """A task-load model's strongest three patterns of each class, above their spectral weights."""
-    # The model's rows are the patterns of low load, and then as many of high load.
+    """Plot a task-load model's three strongest patterns of each class, above their spectral weights."""
+    # The model's rows are the patterns of low load, followed by as many of high load.
     n_per_class = len(model.arrays["filters"]) // 2
     rows_by_title = {}
     for load, first_row in (("Low", 0), ("High", n_per_class)):
@@ -51,7 +40,7 @@ def patterns(model: StateModel) -> Figure:
 
 
 def bars(groups: Mapping[str, Mapping[str, float]], label: str) -> Figure:
-    """A panel of horizontal bars for each group, with its first value at the top."""
+    """Plot one panel of horizontal bars per group, with the first value at the top."""
     figure, all_axes = panels(len(groups), 3.4)
     for axes, (title, values) in zip(all_axes, groups.items(), strict=True):
         axes.barh(list(values)[::-1], list(values.values())[::-1])
@@ -60,9 +49,9 @@ def bars(groups: Mapping[str, Mapping[str, float]], label: str) -> Figure:
 
 
 def band_maps(epochs: workload.WorkloadEpochs) -> Figure:
-    """A topography for each band: log power of the higher labels minus the lower.
+    """Plot a topography per band of the difference in log power between high and low labels.
 
-    With one label only, it is the log power less its mean over the channels.
+    If there is only one label, the log power relative to its mean over channels is shown.
     """
     n_bands = len(workload.BANDS_HZ)
     cleaning = workload.cleaning(epochs.data, epochs.channels, use_ica=False)
@@ -87,7 +76,7 @@ def band_maps(epochs: workload.WorkloadEpochs) -> Figure:
 
 
 def spectrograms(epochs: workload.WorkloadEpochs) -> Figure:
-    """A spectrogram for each region, of the first participant's recordings end to end."""
+    """Plot a spectrogram per scalp region of the first participant's concatenated recordings."""
     data = epochs.data[epochs.people == epochs.people[0]]
     rereferenced = data - data.mean(axis=1, keepdims=True)
     frequencies_hz, density = welch(rereferenced, epochs.epoching.rate_hz, 1.0)
@@ -108,7 +97,7 @@ def spectrograms(epochs: workload.WorkloadEpochs) -> Figure:
 
 
 def detection_time(result: Mapping[str, Any]) -> Figure:
-    """The chance that the movement reader has raised its alarm, against the time since movement began."""
+    """Plot the probability that the movement alarm has been raised against the time since movement onset."""
     times_s = [point["time_s"] for point in result["detection_curve"]]
     probabilities = [point["probability"] for point in result["detection_curve"]]
     figure, (axes,) = panels(1)

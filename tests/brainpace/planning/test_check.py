@@ -1,4 +1,4 @@
-"""What `check` foresees, and what it draws."""
+"""The warnings and figures of `check`."""
 
 from xml.etree import ElementTree
 
@@ -107,13 +107,13 @@ def test_a_failure_of_one_group_names_it(write):
 FAILS = "event: robot_fails, robot: blue"
 ASKED = "visit: {before: [{name: q, items: [{id: a, text: %s}]}]}\n" + one_run("label: a")
 WARNINGFUL = [
-    (TRAINED + "tasks: {per_run: 12}", "training", "fails if a few are lost, for too few targets"),
-    (TRAINED + "tasks: {per_run: 8}", "training", "will probably fail, for too few targets"),
+    (TRAINED + "tasks: {per_run: 12}", "training", "a few epochs are rejected: too few targets"),
+    (TRAINED + "tasks: {per_run: 8}", "training", "will probably fail: too few targets"),
     (TRAINED + "messages: {decoys: true, decoy_every_s: 90}", "training", "too few standards"),
     (TRAINED.replace("1}]", "1, messages: {place: centre}}]"), "training", "messages.place differs"),
     (timed(f"at_s: 20 min, {FAILS}"), "events", "robot_fails (blue) at 1200 s may never fire"),
     (one_run(f"duration_s: 60, events: [{{at_s: 61, {FAILS}}}]"), "events", "never fires"),
-    (timed("at_s: 9, every_s: 20 min, event: marker, name: x"), "events", "no time to come again"),
+    (timed("at_s: 9, every_s: 20 min, event: marker, name: x"), "events", "no time to repeat"),
     (timed("at_s: 5, event: robot_recovers, robot: blue", f"at_s: 9, {FAILS}"), "events", "has not failed"),
     (timed(f"at_s: 5, {FAILS}", f"at_s: 9, {FAILS}"), "events", "at 9 s does nothing"),
     ("world: {robots: [name: blue]}\n" + timed(f"at_s: 5, {FAILS}"), "events", "leaves no robot"),
@@ -122,7 +122,7 @@ WARNINGFUL = [
     (timed("at_s: 5, event: ask, questionnaire: isa, answer_within_s: 1"), "probes", "too short to read"),
     (one_run("autopilot: {when: always}, script: [task: send]"), "autopilot", "no task to drive"),
     (one_run("autopilot: {when: always, by: behaviour}"), "autopilot", "by has no effect"),
-    (one_run("autopilot: {reliability: 0.5}"), "autopilot", "as when is never"),
+    (one_run("autopilot: {reliability: 0.5}"), "autopilot", "as autopilot.when is never"),
     (one_run("duration_s: 3"), "no-effect", "before its first message"),
     (one_run("tasks: {per_run: 1}, script: [task: send, task: send]"), "no-effect", "1 of the script's 2"),
     (one_run("tasks: {mix: {send: 9}}, script: [task: send]"), "no-effect", "tasks.mix"),
