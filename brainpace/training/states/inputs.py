@@ -122,7 +122,7 @@ def from_sessions(paths: Sequence[Path], label: str, skip: Callable[[str], None]
             elif label == "tlx" or session.scenario.run(number).isi.timing == "constant":
                 recording = open_eeg(folder)
                 _refuse_copy(recording, seen)
-                yield Entry(str(session.folder.resolve()), str(value), recording)
+                yield Entry(session.participant, str(value), recording)
 
 
 def label_values(entries: Sequence[Entry], say: Callable[[str], None]) -> dict[str, float]:
