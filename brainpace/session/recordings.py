@@ -1,11 +1,14 @@
 """Open a RECORDING argument: an EEG file, a run's folder or an EOG calibration."""
 
+import hashlib
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from brainpace.session.events import (
@@ -71,12 +74,31 @@ def _read_eog_calibration(folder: Path) -> Recording:
 
 
 def open_recordings(paths: Sequence[Path]) -> list[Recording]:
-    """Open recordings for analysis. A repeated path is refused, as it could be training and test data."""
+    """Open recordings for analysis. Repeated paths and copies are refused, as they would inflate accuracy."""
     recordings = [open_eeg(path) for path in paths]
     for first, second in combinations(paths, 2):
         if first.resolve() == second.resolve():
             raise InputError(f"{first} is named twice; name each recording once")
+    n_by_length = Counter(recording.n_samples for recording in recordings)
+    seen: dict[bytes, str] = {}
+    for recording in recordings:
+        if recording.n_samples and n_by_length[recording.n_samples] > 1:  # others need not be read
+            refuse_copy(recording, seen)
     return recordings
+
+
+def refuse_copy(recording: Recording, seen: dict[bytes, str]) -> None:
+    """Refuse a recording with the same samples as an earlier one, as it could be training and test data.
+
+    `seen` maps the digests of earlier recordings to their names, and is updated.
+    """
+    sha256 = hashlib.sha256()
+    for samples, _ in recording.chunks():
+        sha256.update(np.asarray(samples, np.float32).tobytes())
+    digest = sha256.digest()
+    if digest in seen:
+        raise InputError(f"{recording.name} holds the same EEG as {seen[digest]}; name each recording once")
+    seen[digest] = recording.name
 
 
 def open_eeg(path: Path) -> Recording:

@@ -1,17 +1,14 @@
 """Open labelled recordings from a table, from sessions, or from lists of low and high load."""
 
-import hashlib
 import math
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from brainpace.session.answers import read_answers
 from brainpace.session.progress import is_complete
-from brainpace.session.recordings import open_eeg, open_recordings
+from brainpace.session.recordings import open_eeg, open_recordings, refuse_copy
 from brainpace.session.store import open_sessions
 from brainpace_common.errors import InputError
 from brainpace_common.tables import Numbers, Table, is_number, read_records, to_float
@@ -29,36 +26,13 @@ class Entry:
     recording: Recording
 
 
-def _refuse_copy(recording: Recording, seen: dict[bytes, str]) -> None:
-    """Refuse a recording with the same samples as an earlier one, as it could be training and test data.
-
-    `seen` maps the digests of earlier recordings to their names, and is updated.
-    """
-    sha256 = hashlib.sha256()
-    for samples, _ in recording.chunks():
-        sha256.update(np.asarray(samples, np.float32).tobytes())
-    digest = sha256.digest()
-    if digest in seen:
-        raise InputError(f"{recording.name} holds the same EEG as {seen[digest]}; name each recording once")
-    seen[digest] = recording.name
-
-
-def open_distinct(paths: Sequence[Path]) -> list[Recording]:
-    """Open recordings, and raise InputError if any two have the same samples."""
-    recordings = open_recordings(paths)
-    seen: dict[bytes, str] = {}
-    for recording in recordings:
-        _refuse_copy(recording, seen)
-    return recordings
-
-
 def open_low_and_high(
     low: Sequence[Path], high: Sequence[Path], apart_from: Sequence[Path] = ()
 ) -> tuple[list[Recording], list[Recording]]:
     """Open the recordings of low and of high load. They must differ from each other and from `apart_from`."""
     if not (low and high):
         raise InputError("there is one class only; give recordings for both low and high load")
-    recordings = open_distinct([*low, *high, *apart_from])
+    recordings = open_recordings([*low, *high, *apart_from])
     return recordings[: len(low)], recordings[len(low) : len(low) + len(high)]
 
 
@@ -88,7 +62,7 @@ def from_table(path: Path) -> Iterator[Entry]:
             if first_line != line:
                 raise InputError(f"{row['file']} is on line {first_line} too; name each recording once")
             recording = open_eeg(file)
-            _refuse_copy(recording, seen)
+            refuse_copy(recording, seen)
         except (InputError, OSError, ValueError) as error:
             raise InputError(f"{path}:{line}: {error}") from error
         yield Entry(who, row["label"], recording)
@@ -121,7 +95,7 @@ def from_sessions(paths: Sequence[Path], label: str, skip: Callable[[str], None]
                 skip(f"{folder} is unfinished, or has no NASA-TLX")
             elif label == "tlx" or session.scenario.run(number).isi.timing == "constant":
                 recording = open_eeg(folder)
-                _refuse_copy(recording, seen)
+                refuse_copy(recording, seen)
                 yield Entry(session.participant, str(value), recording)
 
 

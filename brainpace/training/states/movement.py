@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from brainpace.training.states.inputs import open_distinct
+from brainpace.session.recordings import open_recordings
 from ebr.core.channels import normal_name
 from ebr.signals import movement
 from ebr.signals.model import StateModel
@@ -17,7 +17,7 @@ def _parse_channels(text: str) -> list[str]:
 
 def train(paths: Sequence[Path], move: Sequence[str], rest: Sequence[str], channels: str) -> StateModel:
     """Train on the trials that start at the `move` and `rest` markers."""
-    return movement.train(open_distinct(paths), movement.Cues(move, rest), _parse_channels(channels))
+    return movement.train(open_recordings(paths), movement.Cues(move, rest), _parse_channels(channels))
 
 
 def evaluate(
@@ -30,7 +30,7 @@ def evaluate(
 ) -> dict[str, Any]:
     """Train on some recordings, and return the accuracy and the times to an alarm on the others."""
     # Opened together, so that a recording that is in both is refused.
-    recordings = open_distinct([*training_paths, *test_paths])
+    recordings = open_recordings([*training_paths, *test_paths])
     training = recordings[: len(training_paths)]
     test = recordings[len(training_paths) :]
     result = movement.evaluate(training, test, movement.Cues(move, rest), _parse_channels(channels))

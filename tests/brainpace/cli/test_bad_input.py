@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from tests.support.cli import as_json, refusal, succeed
@@ -16,6 +18,12 @@ def test_train_then_detect_gives_one_verdict_a_marker(recording, tmp_path):
     rows = as_json("detect", recording, "--model", tmp_path / "model", "--marker", "Stimulus/S  1")
     assert [row["onset_s"] for row in rows] == [3 + 5 * k for k in range(12)]
     assert sum(row["detected"] for row in rows) >= 10
+
+
+def test_a_copy_of_a_recording_is_refused_as_it_would_be_training_and_test_data(recording, tmp_path):
+    copy = shutil.copytree(recording.parent, tmp_path / "copy") / recording.name
+    for command in (["evaluate"], ["train", "--out", tmp_path / "model"]):
+        assert "holds the same EEG as" in refusal(*command, recording, copy, "--target", 1)
 
 
 def test_each_refusal_names_its_cause_and_writes_nothing(recording, calibrated, tmp_path):
