@@ -1,7 +1,7 @@
-"""How large each channel's background has lately been. If the cap's gain changes, this changes with it.
+"""Track the recent background amplitude of each channel, which is proportional to the recording's gain.
 
-It is the median size of the step from one tenth of a second to the next. That leaves out alpha and muscle,
-which follow the operator's load, and the few steps that are saccades, blinks or evoked responses.
+The amplitude is the median absolute difference between consecutive 0.1 s means. This is insensitive to alpha
+and muscle activity, which follow the operator's load, and to occasional saccades, blinks and ERPs.
 """
 
 import numpy as np
@@ -11,16 +11,16 @@ from ebr.core.history import History
 from ebr.core.timeline import KEEP_S
 
 _BLOCK_S = 0.1
-# A median follows a sudden change after half of this.
+# The median follows a sudden change after half of this span.
 _SPAN_S = 30.0
-# It is worked out anew this often, and not before this much EEG has come.
+# The amplitude is recomputed at this interval, and is unknown until this much EEG has arrived.
 _EVERY_S = 4.0
 # A smaller step belongs to a flat channel, which says nothing of the gain.
 _FLAT_UV = 1e-3
 
 
 class Background:
-    """Takes filtered rows as they come, and gives the background before any recent row."""
+    """Takes filtered rows as they arrive, and gives the background amplitude before any recent row."""
 
     def __init__(self, rate_hz: float) -> None:
         self._rows_per_block = round(_BLOCK_S * rate_hz)
@@ -39,7 +39,7 @@ class Background:
             self._means.append(rows[:n_used].reshape(-1, self._rows_per_block, rows.shape[1]).mean(axis=1))
 
     def before(self, row: int) -> Floats | None:
-        """(n_channels,) in µV, with NaN for a channel that was flat throughout. None at a stream's start."""
+        """Return the amplitudes in µV, (n_channels,), with NaN if flat. None at the start of a stream."""
         every = round(_EVERY_S / _BLOCK_S)
         stop = row // self._rows_per_block // every * every
         if stop != self._latest_stop:
@@ -50,7 +50,7 @@ class Background:
 
 
 def _median_step(means: Floats) -> Floats:
-    """(n_blocks, n_channels) -> (n_channels,), without the steps that are flat"""
+    """Return the median absolute step, ignoring flat steps: (n_blocks, n_channels) -> (n_channels,)."""
     steps = np.sort(np.abs(np.diff(means, axis=0)), axis=0)
     n_flat = (steps < _FLAT_UV).sum(axis=0)
     middle = (n_flat + len(steps) - 1) // 2

@@ -1,8 +1,8 @@
-"""The one streaming chain behind training, offline detection and the eBR process.
+"""The streaming preprocessing chain that training, offline detection and the eBR process all share.
 
-raw EEG -> decimate to the working rate -> high-pass, low-pass and perhaps a notch -> read off each window
+raw EEG -> decimate to the working rate -> high-pass, low-pass and optional notch -> interpolate each epoch
 
-A "sample" is counted at the EEG's own rate, and a "row" at the working rate, both from the chain's first.
+A "sample" is counted at the EEG's own rate and a "row" at the working rate, both from the chain's start.
 """
 
 import math
@@ -20,7 +20,7 @@ from ebr.preprocessing.background import Background
 from ebr.preprocessing.filters import WORKING_RATE_HZ, Decimator, anti_alias, dc_removal, notch
 from ebr.preprocessing.linear import trend
 
-# A channel that moves less than this, for this long, is flat.
+# A channel is flat if its peak-to-peak amplitude stays below this for this long.
 _FLAT_UV = 0.05
 _FLAT_FOR_S = 0.25
 # After a jump or a missing sample the filters ring for about this long.
@@ -29,16 +29,16 @@ SETTLE_S = 1.0
 _IMPOSSIBLE_UV = 1e8
 # The working rate is at least this many times the low-pass, if the EEG is that fast.
 _OVERSAMPLING = 4
-# The low-pass has to stay below half the working rate, so it gets this share of that rate at most.
+# The low-pass must stay below the Nyquist frequency, so it is limited to this share of the working rate.
 _HIGHEST_LOWPASS = 0.45
-# Beside the eye, a blink is about this many times as large as on the forehead.
+# A blink is about this many times larger on an EOG channel than on the forehead.
 _EOG_AMPLITUDE_RATIO = 4.0
 
 _NO_EEG = "no EEG for this time"
 
 JUMP_FAULT = "the EEG's timestamps jump"
 END_FAULT = "the recording ends first"
-# Why a recording may have no window for an onset.
+# The reasons why a recording may have no epoch for an onset.
 FAULTS = (_NO_EEG, JUMP_FAULT, END_FAULT)
 
 
@@ -50,13 +50,18 @@ class Epoch:
     data: Floats | None = None
     fault: str | None = None
     bad_channels: Flags | None = None
-    sample: int | None = None  # the onset's, counted from the chain's first
+    sample: int | None = None  # the onset, counted from the chain's first sample
     background_uv: Floats | None = None  # (n_channels,), for a detector
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether the epoch has EEG and no bad channel."""
+        return self.bad_channels is not None and not self.bad_channels.any()
 
 
 @dataclass(frozen=True)
 class Epoching:
-    """The filters and windows of a state reader. The detector's settings have the same keys."""
+    """The filters and the epoch length of a signal. The detector's settings have the same keys."""
 
     dc_cutoff_hz: float
     lowpass_hz: float
@@ -66,13 +71,13 @@ class Epoching:
     notch_hz: float | None = None
 
     def n_samples(self, duration_s: float) -> int:
-        """How many of a window's points span this long."""
+        """Convert a duration to a number of samples at the epochs' rate."""
         return round(duration_s * self.rate_hz)
 
 
 @dataclass(frozen=True)
 class _Request:
-    """An onset whose window is awaited. Its `sample` is known once the EEG has reached that time."""
+    """An onset whose epoch is pending. Its `sample` is known once the EEG has reached that time."""
 
     onset_s: float
     sample: int | None = None
@@ -80,14 +85,14 @@ class _Request:
 
 @dataclass(frozen=True)
 class _MissingValues:
-    """The row and the channel of each value that one chunk lacked, in the order of the rows."""
+    """The row and the channel of each value that is missing from one chunk, sorted by row."""
 
     rows: Indices
     channels: Indices
 
 
 class Chain:
-    """Turns raw samples and onsets into filtered windows. An onset is held until its window is full."""
+    """Turns raw samples and onsets into filtered epochs. An onset is held until its epoch is complete."""
 
     def __init__(
         self, sfreq_hz: float, settings: DetectorSettings | Epoching, is_eog: Flags | bool = False
@@ -106,11 +111,11 @@ class Chain:
         if isinstance(settings, Epoching) and settings.notch_hz and 2 * settings.notch_hz < working_hz:
             self._filter = self._filter.then(notch(settings.notch_hz, working_hz))
 
-        # The last step of decimation reads the filtered signal this many rows after each onset.
-        # It reads later by the low-pass's delay, so that a peak keeps its latency.
+        # The final decimation step interpolates the filtered signal this many rows after each onset. The
+        # low-pass's group delay is added, so that peaks keep their latency.
         delay_s = lowpass.delay_s(at_hz=lowpass_hz / 2)
-        window_times_s = np.arange(settings.n_samples(settings.window_s)) / settings.rate_hz
-        self._rows_after_onset = (delay_s + window_times_s) * working_hz
+        epoch_times_s = np.arange(settings.n_samples(settings.window_s)) / settings.rate_hz
+        self._rows_after_onset = (delay_s + epoch_times_s) * working_hz
 
         self._unfiltered = History(round(KEEP_S * working_hz))
         self._filtered = History(round(KEEP_S * working_hz))
@@ -121,33 +126,27 @@ class Chain:
 
     @property
     def missing_s(self) -> float:
-        """How much more EEG the next window needs. Infinite if none is asked for."""
+        """The duration of EEG that the next epoch still needs. Infinite if none is requested."""
         first_onset_s = min((request.onset_s for request in self._requests), default=math.inf)
         needed_after_onset_s = float(self._rows_after_onset[-1]) / self._decimator.sfreq_hz
         return first_onset_s + needed_after_onset_s - self._timeline.latest_s
 
     def mark(self, onset_s: float) -> None:
-        """Ask for the window at a time, which may lie ahead of the EEG or some seconds behind it."""
+        """Request the epoch at an onset, which may be ahead of the EEG or a few seconds behind it."""
         self._requests.append(_Request(onset_s))
 
     def push(self, samples: Floats, times_s: Floats) -> list[Epoch]:
-        """Add (n_samples, n_channels) in µV with their timestamps. Returns the windows now complete."""
+        """Add (n_samples, n_channels) in µV with their timestamps, and return the completed epochs."""
         if len(samples):
             self._timeline.extend(times_s)
             self._filter_and_keep(np.asarray(samples, np.float32))
         return self._answer_requests()
 
     def give_up(self, fault: str, before_s: float = math.inf) -> list[Epoch]:
-        """Stop waiting for the EEG of onsets before a time. Returns their windows, each with this fault."""
-        lost = []
-        still_waiting = []
-        for request in self._requests:
-            if request.onset_s < before_s:
-                lost.append(Epoch(request.onset_s, fault=fault))
-            else:
-                still_waiting.append(request)
-        self._requests = still_waiting
-        return lost
+        """Stop waiting for onsets before `before_s`, and return their epochs, each with this fault."""
+        expired = [request for request in self._requests if request.onset_s < before_s]
+        self._requests = [request for request in self._requests if not request.onset_s < before_s]
+        return [Epoch(request.onset_s, fault=fault) for request in expired]
 
     def _filter_and_keep(self, samples: Floats) -> None:
         """Decimate and filter a chunk whose timestamps are on the timeline already."""
@@ -167,7 +166,7 @@ class Chain:
             self._missing.popleft()
 
     def _note_missing(self, is_good: Flags) -> None:
-        """Remember where the latest chunk lacks values, so that windows there mark those channels as bad."""
+        """Record the latest chunk's missing values, so that epochs there mark those channels as bad."""
         positions, channels = np.nonzero(~is_good)
         if len(positions):
             first_sample = self._timeline.n_samples - len(is_good)
@@ -175,7 +174,7 @@ class Chain:
             self._missing.append(_MissingValues(rows, channels))
 
     def _hold_last_good(self, samples: Floats, is_good: Flags) -> Floats:
-        """Replace each bad value by its channel's last good one. A NaN would stay in the filters for good."""
+        """Replace each bad value by its channel's last good one, since a NaN would stay in the filters."""
         before = np.zeros(samples.shape[1], np.float32) if self._last_good is None else self._last_good
         padded = np.vstack([before, samples])
         positions = np.arange(1, len(padded))[:, None]
@@ -183,36 +182,36 @@ class Chain:
         return np.take_along_axis(padded, last_good_positions, axis=0)
 
     def _answer_requests(self) -> list[Epoch]:
-        """The windows that are full, or that have no EEG. The other requests go on waiting."""
-        windows = []
+        """Return the epochs that are complete or have no EEG. The other requests remain pending."""
+        epochs = []
         still_waiting = []
         for request in self._requests:
             if request.sample is None and self._timeline.latest_s >= request.onset_s:
                 sample = self._timeline.sample_at(request.onset_s)
                 if sample is None:
-                    windows.append(Epoch(request.onset_s, fault=_NO_EEG))
+                    epochs.append(Epoch(request.onset_s, fault=_NO_EEG))
                     continue
                 request = _Request(request.onset_s, sample)
-            if request.sample is not None and self._is_full(request.sample):
-                windows.append(self._cut(request.onset_s, request.sample))
+            if request.sample is not None and self._is_complete(request.sample):
+                epochs.append(self._cut(request.onset_s, request.sample))
             else:
                 still_waiting.append(request)
         self._requests = still_waiting
-        return windows
+        return epochs
 
-    def _window_rows(self, onset_sample: int) -> Floats:
-        """Where a window's points lie in the filtered signal. They fall between its rows."""
+    def _epoch_rows(self, onset_sample: int) -> Floats:
+        """Return the fractional rows of the filtered signal at which an epoch's samples lie."""
         onset_row = (onset_sample - self._decimator.offset) / self._decimator.factor
         return onset_row + self._rows_after_onset
 
-    def _is_full(self, onset_sample: int) -> bool:
-        """Whether the filtered signal has passed the window's last point."""
-        return bool(self._window_rows(onset_sample)[-1] + 1 < self._filtered.stop)
+    def _is_complete(self, onset_sample: int) -> bool:
+        """Return whether the filtered signal has passed the epoch's last sample."""
+        return bool(self._epoch_rows(onset_sample)[-1] + 1 < self._filtered.stop)
 
     def _cut(self, onset_s: float, onset_sample: int) -> Epoch:
-        """Read off a full window, and mark its channels that are flat, too large or incomplete."""
+        """Cut a complete epoch, and mark the channels that are flat, too large or incomplete."""
         factor = self._decimator.factor
-        rows = self._window_rows(onset_sample)
+        rows = self._epoch_rows(onset_sample)
         first_row = onset_sample // factor
         stop_row = int(rows[-1]) + 2  # the last point needs the rows on both sides of it
         if first_row < self._filtered.start:
@@ -228,8 +227,8 @@ class Chain:
         data = (filtered[below] * (1 - fraction) + filtered[below + 1] * fraction).T
 
         is_bad = self._flat_channels(first_row, stop_row)
-        swings = data - trend(data) if self._tolerates_trend else data
-        is_bad |= np.abs(swings).max(axis=1) > self._limits_uv
+        checked = data - trend(data) if self._tolerates_trend else data
+        is_bad |= np.abs(checked).max(axis=1) > self._limits_uv
         for missing in self._missing:
             is_in_reach = (missing.rows >= settling_row) & (missing.rows < stop_row)
             is_bad[missing.channels[is_in_reach]] = True
@@ -237,7 +236,7 @@ class Chain:
         return Epoch(onset_s, data, bad_channels=is_bad, sample=onset_sample, background_uv=background_uv)
 
     def _flat_channels(self, first_row: int, stop_row: int) -> Flags:
-        """Which channels are flat, before filtering, all through any one segment of these rows."""
+        """Return a mask of the channels whose unfiltered signal is flat in any segment of these rows."""
         unfiltered = self._unfiltered.between(first_row, stop_row)
         length = round(_FLAT_FOR_S * self._decimator.sfreq_hz)
         n_segments = len(unfiltered) // length

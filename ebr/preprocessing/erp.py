@@ -1,4 +1,4 @@
-"""Event-related potentials, as in Kirchner et al. 2016. This filter looks both ways."""
+"""Cut epochs for event-related potentials, as in Kirchner et al. 2016, with a zero-phase filter."""
 
 import math
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ BAND_HZ = (0.1, 30.0)
 _MIN_RATE_HZ = 500.0
 # Filtering works on a copy in double precision, so a few channels at a time bound the memory.
 _CHANNELS_AT_ONCE = 8
-# So that rounding does not put a position that is on a sample just below it.
+# Prevents rounding errors from moving a position that is exactly on a sample to just below it.
 _TOLERANCE_SAMPLES = 1e-9
 
 
@@ -26,7 +26,7 @@ _TOLERANCE_SAMPLES = 1e-9
 class ErpEpochs:
     """One (n_channels, n_times) array in µV for each onset, or None where its EEG is incomplete.
 
-    `eog` names those of the channels that only serve to see the eyes.
+    `eog` names the channels that are used only to find ocular artefacts.
     """
 
     channels: tuple[str, ...]
@@ -38,25 +38,26 @@ class ErpEpochs:
 class _Continuous:
     """A whole recording's decimated EEG. `samples` and `is_missing` are (n_channels, n_samples).
 
-    `alive` lists the channels that are used. `stretches` are the (start, stop) between timestamp jumps.
+    `alive` lists the channels that are used. `segments` are the (start, stop) between timestamp jumps.
     """
 
     samples: Floats
     is_missing: Flags
     alive: list[int]
-    stretches: list[tuple[int, int]]
+    segments: list[tuple[int, int]]
     decimator: Decimator
 
 
 def cut_epochs(recording: Recording, onsets_s: Sequence[float]) -> ErpEpochs:
-    """Cut an epoch on `TIMES_S` at each onset.
+    """Cut an epoch on `TIMES_S` at each onset, band-passed to `BAND_HZ` and baseline-corrected.
 
-    0.1-30 Hz, on the recorded reference, with the baseline before 0. Dead channels are left out.
+    The recorded reference is kept, and dead channels are left out.
     """
     eog = [channel.name for channel in recording.channels if channel.type == "eog"]
     names = [*eeg_names(recording.channels, recording.name), *eog]
     decimator = Decimator(recording.sfreq_hz, _MIN_RATE_HZ)
-    samples = _read_decimated(recording, names, decimator)
+    picks = pick(names, recording.channels, recording.name, "itself")
+    samples = np.concatenate([decimator(raw[:, picks]).astype(np.float32) for raw, _ in recording.chunks()]).T
     is_missing = ~np.isfinite(samples)
     alive = [index for index, row in enumerate(samples) if _is_alive(row, is_missing[index])]
     if not alive:
@@ -72,24 +73,17 @@ def cut_epochs(recording: Recording, onsets_s: Sequence[float]) -> ErpEpochs:
     )
 
 
-def _read_decimated(recording: Recording, names: Sequence[str], decimator: Decimator) -> Floats:
-    """All of these channels, (n_channels, n_samples)."""
-    picks = pick(names, recording.channels, recording.name, "itself")
-    chunks = [decimator(samples[:, picks]).astype(np.float32) for samples, _ in recording.chunks()]
-    return np.concatenate(chunks).T
-
-
 def _is_alive(channel: Floats, is_missing: Flags) -> bool:
-    """Whether more than a tenth of a channel's samples differ from the one before."""
+    """Return whether more than a tenth of a channel's samples differ from the previous sample."""
     n_changes = (np.diff(channel[~is_missing]) != 0).sum()
     return bool(n_changes > len(channel) / 10)
 
 
 def _filter_in_place(eeg: _Continuous) -> None:
-    """Band-pass the live channels, with straight lines over missing samples.
+    """Band-pass the channels in use, after interpolating missing samples linearly.
 
-    A restart can move the DC level, which would ring through the filter for seconds, so stretches go alone.
-    One that lasts a second or less is too short for an epoch, and stays as it is.
+    Each segment is filtered separately, because a restart can shift the DC level, which would ring for
+    seconds. A segment of one second or less is too short for an epoch, and is left unfiltered.
     """
     import mne
 
@@ -101,14 +95,14 @@ def _filter_in_place(eeg: _Continuous) -> None:
         for row, missing in zip(rows, eeg.is_missing[group], strict=True):
             if missing.any():
                 row[missing] = np.interp(index[missing], index[~missing], row[~missing])
-        for start, stop in eeg.stretches:
+        for start, stop in eeg.segments:
             if stop - start > sfreq_hz:
                 filtered = mne.filter.filter_data(rows[:, start:stop], sfreq_hz, *BAND_HZ, verbose="error")
                 eeg.samples[group, start:stop] = filtered
 
 
 def _cut_epoch(eeg: _Continuous, sample: int | None) -> Floats | None:
-    """The epoch at one of the recording's samples. None if its EEG is incomplete."""
+    """Return the epoch at one of the recording's samples, or None if its EEG is incomplete."""
     if sample is None:
         return None
     decimator = eeg.decimator
@@ -116,8 +110,8 @@ def _cut_epoch(eeg: _Continuous, sample: int | None) -> Floats | None:
     below = np.floor(positions + _TOLERANCE_SAMPLES).astype(int)
     first = below[0]
     last = below[-1] + 1
-    is_in_one_stretch = any(start <= first and last < stop for start, stop in eeg.stretches)
-    if not is_in_one_stretch or eeg.is_missing[eeg.alive, first:last].any():
+    is_in_one_segment = any(start <= first and last < stop for start, stop in eeg.segments)
+    if not is_in_one_segment or eeg.is_missing[eeg.alive, first:last].any():
         return None
 
     # The grid's times lie between samples, so they are interpolated.

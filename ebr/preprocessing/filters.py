@@ -9,7 +9,7 @@ from ebr.core.arrays import Floats
 # Fast EEG is first brought down to this rate or a little more, where the other filters cost little.
 WORKING_RATE_HZ = 125.0
 
-# The decimator's FIR filter. With these, what would fold onto the lowest 15 Hz is down by 50 dB.
+# The decimator's FIR filter attenuates anything that would alias into the lowest 15 Hz by 50 dB.
 _FIR_LENGTH_IN_OUTPUTS = 5
 _FIR_CUTOFF = 0.45  # as a share of the output's rate
 _KAISER_BETA = 5.6
@@ -19,13 +19,13 @@ _NOTCH_Q = 25  # 2 Hz wide at 50 Hz
 
 
 class Decimator:
-    """Bring a rate down to less than twice `least_hz` by a whole factor, with a linear-phase FIR filter.
+    """Decimates by an integer factor to less than twice `min_hz`, with a linear-phase FIR filter.
 
-    `sfreq_hz` is the output's rate. Output sample `k` stands for the input at position `k * factor + offset`.
+    `sfreq_hz` is the output rate. Output sample `k` corresponds to the input position `k * factor + offset`.
     """
 
-    def __init__(self, sfreq_hz: float, least_hz: float = WORKING_RATE_HZ) -> None:
-        self.factor = max(1, int(sfreq_hz // least_hz))
+    def __init__(self, sfreq_hz: float, min_hz: float = WORKING_RATE_HZ) -> None:
+        self.factor = max(1, int(sfreq_hz // min_hz))
         self.sfreq_hz = sfreq_hz / self.factor
         self._taps = np.ones(1, np.float32)
         if self.factor > 1:
@@ -63,9 +63,9 @@ class Decimator:
         return np.concatenate([early_outputs, late_outputs], dtype=np.float64)
 
     def decimate_if_valid(self, samples: Floats, limit: float) -> Floats | None:
-        """Decimate a chunk, or give None and keep the old state if a sample is NaN or far beyond `limit`.
+        """Decimate a chunk, or return None and keep the state if a sample is NaN or far beyond `limit`.
 
-        Such a sample shows in the outputs that it enters, which are far fewer to check than the samples.
+        Such a sample affects the outputs too, and there are far fewer outputs than samples to check.
         """
         held_before = self._held
         with np.errstate(invalid="ignore", over="ignore"):
@@ -91,7 +91,7 @@ class Decimator:
 
 
 class SosFilter:
-    """An IIR filter in second-order sections. It starts as if its first sample had always been there."""
+    """An IIR filter in second-order sections, initialised to the steady state for its first sample."""
 
     def __init__(self, sos: Floats, sfreq_hz: float) -> None:
         self._sos = sos
@@ -109,11 +109,11 @@ class SosFilter:
         return filtered
 
     def then(self, other: "SosFilter") -> "SosFilter":
-        """A new filter that applies this one and then the other, in one pass that costs little more."""
+        """Return a filter that applies this filter and then the other, in a single pass."""
         return SosFilter(np.vstack([self._sos, other._sos]), self._sfreq_hz)
 
     def delay_s(self, at_hz: float) -> float:
-        """The group delay at one frequency, from the slope of the phase there."""
+        """Return the group delay at one frequency, from the slope of the phase."""
         step_hz = 1e-3
         frequencies_hz = np.array([at_hz, at_hz + step_hz])
         _, response = scipy.signal.sosfreqz(self._sos, frequencies_hz, fs=self._sfreq_hz)
@@ -122,25 +122,25 @@ class SosFilter:
 
 
 def dc_removal(cutoff_hz: float, sfreq_hz: float) -> SosFilter:
-    """A first-order Butterworth high-pass, which takes away offsets and slow drift."""
+    """Return a first-order Butterworth high-pass, which removes offsets and slow drift."""
     sos = scipy.signal.butter(1, cutoff_hz, "highpass", fs=sfreq_hz, output="sos")
     return SosFilter(sos, sfreq_hz)
 
 
 def anti_alias(cutoff_hz: float, sfreq_hz: float) -> SosFilter:
-    """A Butterworth low-pass, to go before the last step of decimation."""
+    """Return the Butterworth low-pass that precedes the final decimation step."""
     sos = scipy.signal.butter(_ANTI_ALIAS_ORDER, cutoff_hz, fs=sfreq_hz, output="sos")
     return SosFilter(sos, sfreq_hz)
 
 
 def notch(mains_hz: float, sfreq_hz: float) -> SosFilter:
-    """A narrow band-stop, which takes away mains hum."""
+    """Return a narrow band-stop filter that removes mains interference."""
     numerator, denominator = scipy.signal.iirnotch(mains_hz, Q=_NOTCH_Q, fs=sfreq_hz)
     return SosFilter(scipy.signal.tf2sos(numerator, denominator), sfreq_hz)
 
 
 def _is_within(values: Floats | None, limit: float) -> bool:
-    """Whether all values, if there are any, are numbers of less than this size."""
+    """Return whether all values, if there are any, are smaller in magnitude than the limit and not NaN."""
     if values is None or not values.size:
         return True
     return bool(np.abs(values).max() < limit)

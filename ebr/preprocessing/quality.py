@@ -14,14 +14,14 @@ _MAINS_AMPLITUDE_UV = 30.0
 _MAINS_HZ = (50, 60)
 # A saturated channel has more than this share of its samples at its lowest value, or at its highest.
 _SHARE_AT_THE_RAIL = 0.1
-# A coarse converter repeats its extremes too, but over a few steps only.
+# A coarse ADC also repeats its extreme values, but its range is then only a few steps.
 _MIN_SATURATED_RANGE_UV = 20
-# Every few samples are enough for power and for a sine's amplitude, even though they alias.
+# Subsampling to this rate is enough to estimate power and a sine's amplitude, despite aliasing.
 _ENOUGH_RATE_HZ = 500
 
 
 def assess(samples: Floats, sfreq_hz: float) -> list[Quality]:
-    """One word for each channel of (n_samples, n_channels) in µV: the worst that applies."""
+    """Return the worst quality label that applies to each channel of (n_samples, n_channels) in µV."""
     is_missing = np.asarray(~np.isfinite(samples).all(axis=0))
     if is_missing.any():
         samples = np.where(is_missing, np.float32(0), samples)
@@ -39,11 +39,12 @@ def assess(samples: Floats, sfreq_hz: float) -> list[Quality]:
         "noisy": noise_sd_uv > _NOISY_SD_UV,
         "mains": mains_uv > _MAINS_AMPLITUDE_UV,
     }
-    return [_first_that_applies(worst_first, channel) for channel in range(samples.shape[1])]
+    labels: list[Quality] = np.select(list(worst_first.values()), list(worst_first), "good").tolist()
+    return labels
 
 
 def _mains_and_noise_uv(samples: Floats, sfreq_hz: float) -> tuple[Floats, Floats]:
-    """Fit an offset, a drift and mains hum. Gives each channel's amplitude of hum, and the SD of the rest."""
+    """Fit an offset, a drift and mains hum, and return each channel's hum amplitude and residual SD."""
     step = max(1, int(sfreq_hz // _ENOUGH_RATE_HZ))
     kept = samples[::step].astype(float)
     times_s = np.arange(len(kept)) * step / sfreq_hz
@@ -60,10 +61,3 @@ def _mains_and_noise_uv(samples: Floats, sfreq_hz: float) -> tuple[Floats, Float
     hum_weights = weights[len(trend) :]
     residuals = kept - basis @ weights
     return np.sqrt((hum_weights**2).sum(axis=0)), residuals.std(axis=0)
-
-
-def _first_that_applies(faults: dict[Quality, Flags], channel: int) -> Quality:
-    for word, applies in faults.items():
-        if applies[channel]:
-            return word
-    return "good"

@@ -25,10 +25,10 @@ _WEIGHT_FLOOR = 1e-12
 
 
 def fit(spectra: Spectra, labels: Flags, basis: Floats, is_spectral: bool) -> tuple[Floats, Floats]:
-    """The filters, (n_filters, n_channels), and their alphas, (n_filters, n_frequencies).
+    """Return the filters, (n_filters, n_channels), and their alphas, (n_filters, n_frequencies).
 
-    The first half pass most power for the label False, and the second half for True. They are made of the
-    directions in `basis`, (n_directions, n_channels). Unless `is_spectral`, all frequencies weigh the same.
+    The first half of the filters maximise the power for the label False, and the second half for True. They
+    lie in the span of `basis`, (n_directions, n_channels). Without `is_spectral`, this is plain CSP.
     """
     by_class = [basis @ spectra[labels == label] for label in (False, True)]
     cross_spectra = np.array([_cross_spectra(of_class) for of_class in by_class])
@@ -42,34 +42,32 @@ def fit(spectra: Spectra, labels: Flags, basis: Floats, is_spectral: bool) -> tu
     all_alphas = []
     for own, other in ((0, 1), (1, 0)):
         alphas = np.full((n_filters, n_frequencies), 1 / n_frequencies)
-        if is_spectral:
-            for _ in range(_N_ITERATIONS):
-                filters = _spatial_filters(cross_spectra, alphas, own)
-                alphas = _frequency_weights(filters, by_class[own], by_class[other])
-        else:
+        for _ in range(_N_ITERATIONS if is_spectral else 1):
             filters = _spatial_filters(cross_spectra, alphas, own)
+            if is_spectral:
+                alphas = _frequency_weights(filters, by_class[own], by_class[other])
         all_filters.append(filters @ basis)
         all_alphas.append(alphas)
     return np.vstack(all_filters), np.vstack(all_alphas)
 
 
 def features(spectra: Spectra, filters: Floats, alphas: Floats) -> Floats:
-    """The log of each filter's power, weighted over the frequencies, (n_epochs, n_filters)."""
+    """Return the log of each filter's power, weighted over the frequencies, (n_epochs, n_filters)."""
     power = (np.abs(filters @ spectra) ** 2 * alphas).sum(axis=2)
     log_power: Floats = np.log(power + POWER_FLOOR)
     return log_power
 
 
 def _cross_spectra(spectra: Spectra) -> Floats:
-    """The channels' covariance at each frequency, (n_frequencies, n_channels, n_channels)."""
+    """Return the channel covariance at each frequency, (n_frequencies, n_channels, n_channels)."""
     products = spectra.transpose(2, 1, 0) @ spectra.conj().transpose(2, 0, 1)
     return np.asarray(products.real / len(spectra))
 
 
 def _spatial_filters(cross_spectra: Floats, alphas: Floats, own: int) -> Floats:
-    """The filters that give class `own` the largest share of the power, the best first.
+    """Return the filters that give class `own` the largest share of the power, best first.
 
-    Each row of `alphas` is tried, and all filters come from the one that separates the classes best.
+    Each row of `alphas` is tried, and all filters come from the row that separates the classes best.
     """
     eigenvalues = []
     eigenvectors = []
@@ -83,7 +81,7 @@ def _spatial_filters(cross_spectra: Floats, alphas: Floats, own: int) -> Floats:
 
 
 def _frequency_weights(filters: Floats, own: Spectra, other: Spectra) -> Floats:
-    """Each filter's alphas, which sum to 1. They are high where its own class has reliably more power."""
+    """Return each filter's alphas, which sum to 1 and are high where its class has reliably more power."""
     own_power = np.abs(filters @ own) ** 2
     other_power = np.abs(filters @ other) ** 2
     own_mean = own_power.mean(axis=0)

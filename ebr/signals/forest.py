@@ -6,18 +6,18 @@ import numpy as np
 
 from ebr.core.arrays import Floats
 
-# A damaged file could hold a tree that runs in a circle.
+# A damaged file could hold a tree with a cycle.
 _MAX_DEPTH = 200
 
 
 def as_array(forest: Any) -> Floats:
-    """A fitted scikit-learn forest's nodes, (n_trees, n_nodes, 5).
+    """Return the nodes of a fitted scikit-learn forest, (n_trees, n_nodes, 5).
 
     A node holds its left child, right child, feature, threshold and value. A leaf's children are -1.
     """
     trees = [estimator.tree_ for estimator in forest.estimators_]
-    most_nodes = max(tree.node_count for tree in trees)
-    nodes = np.full((len(trees), most_nodes, 5), -1.0)
+    max_nodes = max(tree.node_count for tree in trees)
+    nodes = np.full((len(trees), max_nodes, 5), -1.0)
     for own_nodes, tree in zip(nodes, trees, strict=True):
         columns = tree.children_left, tree.children_right, tree.feature, tree.threshold, tree.value[:, 0, 0]
         own_nodes[: tree.node_count] = np.column_stack(columns)
@@ -25,7 +25,7 @@ def as_array(forest: Any) -> Floats:
 
 
 def predict(nodes: Floats, features: Floats) -> Floats:
-    """The trees' mean prediction: (n_rows, n_features) -> (n_rows,). All rows go down all trees at once."""
+    """Return the trees' mean prediction: (n_rows, n_features) -> (n_rows,). All trees run in parallel."""
     trees = np.arange(len(nodes))[:, None]
     rows = np.arange(len(features))
     rounded = features.astype(np.float32)  # as scikit-learn does
@@ -39,4 +39,4 @@ def predict(nodes: Floats, features: Floats) -> Floats:
         goes_left = rounded[rows, columns] <= threshold
         child = np.where(goes_left, left, right)
         current = np.where(is_leaf, current, child).astype(int)
-    raise ValueError("a tree has no end")
+    raise ValueError("one of its trees contains a cycle")

@@ -21,10 +21,10 @@ FORMAT = Format("brainpace-state-model", version=1)
 
 @dataclass(frozen=True)
 class StateModel(Signal):
-    """A trained reader, which reads a window every `step_s`.
+    """A trained state reader, which computes a value from an epoch every `step_s`.
 
-    `arrays` and `facts` hold what it has learnt, as arrays and as JSON. Their keys are the reader's own.
-    `warnings` are the warnings of its training, which hold for every reading.
+    `arrays` and `facts` hold the fitted parameters, as arrays and as JSON, under keys that the reader
+    chooses. `warnings` come from the training, and apply to every reading.
     """
 
     name: str
@@ -42,17 +42,17 @@ class StateModel(Signal):
 
     @property
     def alarm_after(self) -> int | None:
-        """That of its reader."""
+        """The number of consecutive positive readings that raise its reader's alarm."""
         return READERS[self.name].alarm_after
 
     def read(self, epochs: Floats) -> Floats:
-        """(n_epochs, n_channels, n_times) -> (n_epochs,), or (1,) for expertise."""
+        """Apply the model: (n_epochs, n_channels, n_times) -> (n_epochs,), or (1,) for expertise."""
         values: Floats = READERS[self.name].module.read(self, epochs)
         return values
 
 
 def save_state_model(model: StateModel, path: Path) -> None:
-    """Write a reader's model file, and its folder if need be. Never overwrites."""
+    """Write a reader's model file, creating its folder if necessary. Never overwrites."""
     header = {
         "name": model.name,
         "channels": model.channels,
@@ -66,12 +66,12 @@ def save_state_model(model: StateModel, path: Path) -> None:
 
 
 def load_state_model(path: Path, names: Sequence[str]) -> StateModel:
-    """Read a model file. Refuses one that is damaged, or whose reader is not among `names`."""
+    """Read a model file. Raises InputError if it is damaged, or if its reader is not in `names`."""
     return parse_state_model(read_archive(path), str(path), names)
 
 
 def parse_state_model(content: bytes, source: str, names: Sequence[str]) -> StateModel:
-    """The model in a file's bytes, of a reader among `names`. `source` is what an error calls the file."""
+    """Parse the bytes of a model file of a reader in `names`. `source` identifies the file in errors."""
     with unpack(FORMAT, content, source) as (header, arrays):
         if header["name"] not in names:
             raise InputError(f"{source} is a model of {header['name']}, and this takes {' or '.join(names)}")
@@ -94,4 +94,4 @@ def _require_finite_reading(model: StateModel) -> None:
     shape = (1, len(model.channels), model.epoching.n_samples(model.epoching.window_s))
     noise = np.random.default_rng(0).normal(size=shape)
     if not np.isfinite(model.read(noise)).all():
-        raise ValueError("its weights are not all numbers")
+        raise ValueError("its weights are not all finite")

@@ -1,6 +1,6 @@
-"""Attempted movement (Blokland et al. 2012), from mu and beta power. No medical device.
+"""Detect attempted movement from mu and beta power (Blokland et al. 2012). This is not a medical device.
 
-That power falls during a movement (event-related desynchronisation, ERD), and rebounds after it (ERS).
+The power falls during a movement (event-related desynchronisation, ERD), and rebounds after it (ERS).
 """
 
 from collections.abc import Sequence
@@ -15,6 +15,7 @@ from brainpace_common.warnings import as_json
 from ebr.core.arrays import Flags, Floats, Indices
 from ebr.core.markers import marker_key
 from ebr.core.montage import mne_info, positions
+from ebr.detection.epochs.classes import require_each
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.splits import Split
 from ebr.io.recording import Recording
@@ -23,18 +24,17 @@ from ebr.signals.epochs import POWER_FLOOR, cut_at_cues, drop_unusable, recordin
 from ebr.signals.model import StateModel
 from ebr.signals.registry import READERS
 from ebr.signals.validation import (
-    Validation,
+    N_FOLDS,
     balanced_accuracy,
-    by_recording,
-    can_hold_out_recordings,
     lone_classes,
     one_recording_warnings,
+    recordings_or_blocks,
     time_blocks,
 )
 
 CHANNELS = ("C3", "C4", "Cz", "F3", "F4", "P3", "P4", "T7", "T8")
 _RATE_HZ = 64
-# The paper's two periods, one after the other from the cue.
+# The paper's two consecutive periods, starting at the cue.
 _ERD_S = 4.0
 _ERS_S = 2.0
 # Welch's segments of this length give bins 4 Hz apart.
@@ -44,20 +44,19 @@ _BINS_HZ = (8, 12, 16, 20, 24)
 _HEAD_SPHERE_M = (0, 0.015, 0.04, 0.095)
 # The logistic regression's values of C, among which the folds choose.
 _REGRESSION_CS = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
-_N_FOLDS = 5
 _MIN_TRIALS = 8
 _ALARM_AFTER = READERS["movement"].alarm_after or 0
 
 
 @dataclass(frozen=True)
 class Cues:
-    """The names of the markers that ask to move, and of those that ask to keep still."""
+    """The names of the markers that cue a movement, and of those that cue rest."""
 
     move: Sequence[str]
     rest: Sequence[str]
 
     def onsets_s(self, recording: Recording) -> dict[float, bool]:
-        """The onsets of a recording's cues in order, each with whether it asks to move."""
+        """Map the onset of each cue in a recording, in time order, to whether it cues a movement."""
         move = {marker_key(name) for name in self.move}
         rest = {marker_key(name) for name in self.rest}
         if move & rest:
@@ -67,14 +66,6 @@ class Cues:
             asks_to_move |= dict.fromkeys(recording.onsets_s(name), marker_key(name) in move)
         return dict(sorted(asks_to_move.items()))
 
-    def require_in(self, recordings: Sequence[Recording]) -> None:
-        """Refuse a cue that occurs in none of the recordings."""
-        all_markers = tuple(marker for recording in recordings for marker in recording.markers)
-        pooled = replace(recordings[0], markers=all_markers)
-        for name in (*self.move, *self.rest):
-            if not pooled.has_marker(name):
-                pooled.onsets_s(name)  # refuses it, and lists the markers that do occur
-
 
 def train(
     recordings: Sequence[Recording], cues: Cues, channels: Sequence[str] = CHANNELS, shuffle: bool = False
@@ -83,7 +74,7 @@ def train(
 
     The paper's 4 s of ERD and 2 s of ERS shrink in proportion where trials are shorter.
     """
-    cues.require_in(recordings)
+    require_each(recordings, [*cues.move, *cues.rest])
     trial_s = _trial_length_s(recordings, cues)
     whole_segments_s = np.floor(trial_s / _SEGMENT_S) * _SEGMENT_S
     window_s = min(_ERD_S + _ERS_S, whole_segments_s)
@@ -94,14 +85,15 @@ def train(
     labels = trials.is_target
     if shuffle:
         labels = np.random.default_rng(0).permutation(labels)
-    fewest = min(labels.sum(), (~labels).sum())
-    if fewest < _MIN_TRIALS:
-        raise InputError(f"too few trials: {fewest} usable of one class, {_MIN_TRIALS} of each needed")
+    n_rarer = min(labels.sum(), (~labels).sum())
+    if n_rarer < _MIN_TRIALS:
+        raise InputError(f"too few trials: {n_rarer} usable of one class, {_MIN_TRIALS} of each needed")
 
     laplacian = _laplacian(channels)
     features = _features(trials.epochs, laplacian, erd_s)
-    validation = _choose_validation(numbers, labels)
-    scaler, regression = _fit_regression(features, labels, _best_c(features, labels, validation.splits))
+    blocks = time_blocks(labels, N_FOLDS, margin=0)  # within each class; trials do not overlap
+    validation = recordings_or_blocks(numbers, labels, blocks)
+    scaler, regression = _fit_regression(features, labels, validation.splits)
     # The z-scoring is folded into the weights and the bias.
     weights = regression.coef_[0] / scaler.scale_
     bias = regression.intercept_[0] - weights @ scaler.mean_
@@ -118,32 +110,32 @@ def train(
 
 
 def read(model: StateModel, epochs: Floats) -> Floats:
-    """The probability of movement in each epoch."""
+    """Return the probability of movement in each epoch."""
     features = _features(epochs, model.arrays["laplacian"], model.facts["erd_s"])
     log_odds = features @ model.arrays["weights"] + model.facts["bias"]
     return np.asarray(special.expit(log_odds))
 
 
 def evaluate(
-    learn: Sequence[Recording], test: Sequence[Recording], cues: Cues, channels: Sequence[str]
+    training: Sequence[Recording], test: Sequence[Recording], cues: Cues, channels: Sequence[str]
 ) -> dict[str, Any]:
-    """Train on some recordings and test on others. Gives what `state movement evaluate --json` prints."""
-    model = train(learn, cues, channels)
+    """Train on some recordings and test on others. Returns what `state movement evaluate --json` prints."""
+    model = train(training, cues, channels)
     trials, _ = _cut_trials(test, cues, channels, model.epoching)
     truth = trials.is_target
-    guessed = read(model, trials.epochs) > 0.5
+    predicted = read(model, trials.epochs) > 0.5
     if truth.all() or not truth.any():
         raise InputError("the test recordings have usable trials of one class only")
-    hit_rate = float(guessed[truth].mean())
-    false_positives = guessed[~truth]
-    # Half a false positive is added, as none among a few dozen trials does not show that there never is one.
+    hit_rate = float(predicted[truth].mean())
+    false_positives = predicted[~truth]
+    # Half a false positive is added, because observing none in a few dozen trials does not imply a rate of 0.
     cautious_false_rate = (false_positives.sum() + 0.5) / (len(false_positives) + 1)
-    shuffled_model = train(learn, cues, channels, shuffle=True)
-    guessed_by_chance = read(shuffled_model, trials.epochs) > 0.5
+    shuffled_model = train(training, cues, channels, shuffle=True)
+    predicted_by_chance = read(shuffled_model, trials.epochs) > 0.5
     return {
-        "accuracy": balanced_accuracy(guessed, truth),
+        "accuracy": balanced_accuracy(predicted, truth),
         "validated_across": "recordings",
-        "shuffled_accuracy": balanced_accuracy(guessed_by_chance, truth),
+        "shuffled_accuracy": balanced_accuracy(predicted_by_chance, truth),
         "hit_rate": hit_rate,
         "false_positive_rate": float(false_positives.mean()),
         "n_trials": len(truth),
@@ -159,8 +151,8 @@ def evaluate(
 
 
 def detection_curve(hit_rate: float, n_trials: int = 18) -> list[float]:
-    """The chance of an alarm by each trial, if trials are independent."""
-    # Entry k is the chance that there has been no alarm, and that just the last k trials were positive.
+    """Return the cumulative probability of an alarm by each trial, assuming independent trials."""
+    # Entry k is the probability that there has been no alarm, and exactly the last k trials were positive.
     in_a_row = np.zeros(_ALARM_AFTER)
     in_a_row[0] = 1
     curve = []
@@ -173,12 +165,12 @@ def detection_curve(hit_rate: float, n_trials: int = 18) -> list[float]:
 
 
 def trials_to_alarm(rate: float) -> float:
-    """The mean number of trials until an alarm, if each is positive at this rate, independently."""
+    """Return the expected number of independent trials until an alarm, given the rate of positives."""
     return float(sum(rate**-k for k in range(1, _ALARM_AFTER + 1)))
 
 
 def _trial_length_s(recordings: Sequence[Recording], cues: Cues) -> float:
-    """The median time from one cue to the next. Refuses less than a second."""
+    """Return the median time between cues. Raises InputError if that is less than a second."""
     gaps_s = np.concatenate([np.diff(list(cues.onsets_s(recording))) for recording in recordings])
     trial_s = float(np.median(gaps_s)) if len(gaps_s) else 0.0
     if trial_s < 1:
@@ -189,8 +181,8 @@ def _trial_length_s(recordings: Sequence[Recording], cues: Cues) -> float:
 def _cut_trials(
     recordings: Sequence[Recording], cues: Cues, channels: Sequence[str], epoching: Epoching
 ) -> tuple[LabelledEpochs, Indices]:
-    """The usable trials of all recordings, and which recording each is from. Cues to move are the targets."""
-    cues.require_in(recordings)
+    """Return the usable trials, with movement cues as the targets, and the recording that each is from."""
+    require_each(recordings, [*cues.move, *cues.rest])
     parts = []
     for recording in recordings:
         asks_to_move = cues.onsets_s(recording)
@@ -198,9 +190,11 @@ def _cut_trials(
         labels = np.array([asks_to_move[onset_s] for onset_s in part.time_s.tolist()], bool)
         parts.append(replace(part, is_target=labels))
     parts = drop_unusable(parts, [recording.name for recording in recordings], least=1)
-    lost = [name for name in channels if name not in parts[0].channels]
-    if lost:
-        raise InputError(f"{', '.join(lost)}: flat, missing or far too large; choose others with --channels")
+    dropped = [name for name in channels if name not in parts[0].channels]
+    if dropped:
+        raise InputError(
+            f"{', '.join(dropped)}: flat, missing or far too large; choose others with --channels"
+        )
     trials = parts[0]
     for part in parts[1:]:
         trials = part.after(trials)
@@ -208,65 +202,46 @@ def _cut_trials(
 
 
 def _laplacian(channels: Sequence[str]) -> Floats:
-    """The surface Laplacian as a matrix, by Perrin's spherical splines on the chosen channels alone."""
+    """Return the surface Laplacian as a matrix, by Perrin's spherical splines on these channels alone."""
     import mne
 
     placed = positions(channels)
     unknown = [name for name in channels if name not in placed]
     if unknown:
-        raise InputError(f"the surface Laplacian needs 10-20 names, and {', '.join(unknown)} is none")
+        raise InputError(f"the surface Laplacian needs 10-20 channel names, but got {', '.join(unknown)}")
     if len(channels) < 4:
         raise InputError("the surface Laplacian needs four channels or more")
-    # The transform is linear, so what it makes of the identity is its matrix.
+    # The transform is linear, so applying it to the identity gives its matrix.
     identity = mne.io.RawArray(np.eye(len(channels)), mne_info(channels), verbose="error")
-    transformed = mne.preprocessing.compute_current_source_density(
-        identity, sphere=_HEAD_SPHERE_M, verbose="error"
-    )
-    matrix = transformed.get_data()
+    csd = mne.preprocessing.compute_current_source_density(identity, sphere=_HEAD_SPHERE_M, verbose="error")
+    matrix = csd.get_data()
     return np.asarray(matrix / np.abs(matrix).max())
 
 
 def _features(epochs: Floats, laplacian: Floats, erd_s: float) -> Floats:
-    """The log power of each channel and bin, in the ERD period and then in the ERS period.
+    """Return the log power of each channel and bin, in the ERD period and then in the ERS period.
 
     (n_epochs, n_channels, n_times) -> (n_epochs, 2 * n_channels * n_bins)
     """
-    sharpened = laplacian @ signal.detrend(epochs, axis=2)
+    filtered = laplacian @ signal.detrend(epochs, axis=2)
     ers_start = round(erd_s * _RATE_HZ)
     parts = []
-    for period in (sharpened[:, :, :ers_start], sharpened[:, :, ers_start:]):
+    for period in (filtered[:, :, :ers_start], filtered[:, :, ers_start:]):
         frequencies_hz, density = welch(period, _RATE_HZ, _SEGMENT_S)
         log_power = np.log(density[:, :, np.isin(frequencies_hz, _BINS_HZ)] + POWER_FLOOR)
         parts.append(log_power.reshape(len(epochs), -1))
     return np.hstack(parts)
 
 
-def _fit_regression(features: Floats, labels: Flags, c: float) -> Any:
-    """A fitted pipeline of z-scoring and logistic regression."""
+def _fit_regression(features: Floats, labels: Flags, folds: Sequence[Split]) -> Any:
+    """Fit a pipeline of z-scoring and logistic regression, with the C that has the least log loss."""
     from sklearn.linear_model import LogisticRegression
+    from sklearn.model_selection import GridSearchCV
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 
-    regression = LogisticRegression(C=c, class_weight="balanced", max_iter=500)
-    return make_pipeline(StandardScaler(), regression).fit(features, labels)
-
-
-def _choose_validation(recordings: Indices, labels: Flags) -> Validation:
-    """Folds of whole recordings if the classes come in several each, and else a stretch of each class."""
-    if can_hold_out_recordings(recordings, labels):
-        return Validation("recordings", by_recording(recordings, labels, _N_FOLDS))
-    return Validation("time blocks", time_blocks(labels, _N_FOLDS, margin=0))  # trials do not overlap
-
-
-def _best_c(features: Floats, labels: Flags, folds: Sequence[Split]) -> float:
-    """The value of C with the least log loss over the folds."""
-    from sklearn.metrics import log_loss
-
-    mean_losses = []
-    for c in _REGRESSION_CS:
-        losses = []
-        for learn, test in folds:
-            fitted = _fit_regression(features[learn], labels[learn], c)
-            losses.append(log_loss(labels[test], fitted.predict_proba(features[test])))
-        mean_losses.append(np.mean(losses))
-    return _REGRESSION_CS[np.argmin(mean_losses)]
+    pipeline = make_pipeline(StandardScaler(), LogisticRegression(class_weight="balanced", max_iter=500))
+    grid = {"logisticregression__C": _REGRESSION_CS}
+    indices = [(np.flatnonzero(train), np.flatnonzero(test)) for train, test in folds]
+    search = GridSearchCV(pipeline, grid, scoring="neg_log_loss", cv=indices, error_score="raise")
+    return search.fit(features, labels).best_estimator_

@@ -10,7 +10,7 @@ from ebr.core.arrays import Floats
 from ebr.core.channels import Channel, pick
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoch
-from ebr.signals.epochs import Slider
+from ebr.signals.epochs import SlidingWindow
 from ebr.signals.interface import Signal
 
 
@@ -28,7 +28,7 @@ class ReaderValue:
 class OnlineReader:
     """Turns samples into a signal's readings, which do not depend on how the samples are chunked.
 
-    `source` is what an error calls the EEG, if that lacks one of the signal's channels.
+    `source` names the EEG in the error that is raised if it lacks one of the signal's channels.
     """
 
     def __init__(
@@ -37,12 +37,12 @@ class OnlineReader:
         self._name = name
         self._signal = signal
         self._picks = pick(signal.channels, channels, source, f"the signal {name}")
-        self._slider = Slider(sfreq_hz, signal.epoching, signal.step_s)
+        self._sliding = SlidingWindow(sfreq_hz, signal.epoching, signal.step_s)
         self._positives_in_a_row = 0
 
     def push(self, samples: Floats, times_s: Floats) -> list[ReaderValue]:
         """Add (n_samples, n_channels) in µV with their timestamps. Returns the readings that are ready."""
-        return self.classify(self._slider.push(samples[:, self._picks], times_s))
+        return self.classify(self._sliding.push(samples[:, self._picks], times_s))
 
     def classify(self, epochs: Sequence[tuple[int, Epoch]]) -> list[ReaderValue]:
         """Return a reading for each numbered epoch. They must be in order, because the alarm counts them."""
@@ -58,11 +58,7 @@ class OnlineReader:
 
     def _read_usable(self, epochs: Sequence[tuple[int, Epoch]]) -> dict[int, float]:
         """Return the known values by index. An epoch without EEG, or with a bad channel, has none."""
-        usable = {
-            index: epoch.data
-            for index, epoch in epochs
-            if epoch.bad_channels is not None and not epoch.bad_channels.any()
-        }
+        usable = {index: epoch.data for index, epoch in epochs if epoch.is_clean}
         values = self._signal.read(np.array(list(usable.values()))).tolist() if usable else []
         return {index: value for index, value in zip(usable, values, strict=True) if math.isfinite(value)}
 

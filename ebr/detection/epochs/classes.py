@@ -1,4 +1,4 @@
-"""A class of stimuli, such as the targets, may go by several markers."""
+"""Find the onsets of a class of stimuli, such as the targets, which may have several marker names."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from ebr.io.recording import Recording
 
 
 def marker_names(given: str | Sequence[str]) -> list[str]:
-    """One name or several, each once, however it is spelt."""
+    """Return one or several marker names as a list, without different spellings of the same marker."""
     names: dict[str, str] = {}
     for name in [given] if isinstance(given, str) else given:
         names.setdefault(marker_key(name), name)
@@ -16,24 +16,24 @@ def marker_names(given: str | Sequence[str]) -> list[str]:
 
 
 def quoted(names: Sequence[str]) -> str:
-    """The names for a message."""
+    """Format marker names for a message."""
     return ", ".join(f'"{name}"' for name in names)
 
 
 def require_each(recordings: Sequence[Recording], names: Sequence[str]) -> None:
-    """Refuse a name that none of the recordings has, as a slip of the keyboard would lose its events."""
+    """Raise InputError for a marker that no recording has, since a typo would silently lose its events."""
     for name in names:
         if any(recording.has_marker(name) for recording in recordings):
             continue
         try:
-            recordings[0].onsets_s(name)  # refuses it, and lists the markers that do occur
+            recordings[0].onsets_s(name)  # raises, and lists the markers that do occur
         except InputError as error:
             others = ". No other recording has it either" if len(recordings) > 1 else ""
             raise InputError(f"{error}{others}") from error
 
 
 def require_apart(recordings: Sequence[Recording], targets: Sequence[str], standards: Sequence[str]) -> None:
-    """Refuse a name that is in both classes, and an event that has a name in each."""
+    """Raise InputError if a marker name or an event belongs to both classes."""
     target_keys = {marker_key(name): name for name in targets}
     standard_keys = {marker_key(name): name for name in standards}
     for key, target in target_keys.items():
@@ -52,9 +52,10 @@ def require_apart(recordings: Sequence[Recording], targets: Sequence[str], stand
 
 
 def named_onsets(recording: Recording, names: Sequence[str]) -> list[tuple[float, str]]:
-    """When a class occurs, in order, and by which name. A moment that several names cover counts once.
+    """Return the onset and the marker name of each event of a class, in time order.
 
-    The recording may lack some of the names, and is refused if it lacks them all.
+    Simultaneous markers with different names count as one event. The recording must have at least one of the
+    names.
     """
     present = [name for name in names if recording.has_marker(name)] or names[:1]
     found = sorted(
@@ -71,5 +72,5 @@ def named_onsets(recording: Recording, names: Sequence[str]) -> list[tuple[float
 
 
 def class_onsets_s(recording: Recording, names: Sequence[str]) -> list[float]:
-    """The times of `named_onsets`."""
+    """Return the onsets of `named_onsets` without their names."""
     return [onset_s for onset_s, _ in named_onsets(recording, names)]

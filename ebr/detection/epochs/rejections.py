@@ -1,4 +1,4 @@
-"""Markers that get no window, and why."""
+"""Explain why markers have no epoch."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,20 +10,23 @@ from ebr.io.breaks import gaps_of
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import END_FAULT, JUMP_FAULT, SETTLE_S
 
-# The filters' delay makes a window reach this much further at most.
+# The filter delay extends the EEG that an epoch needs by at most this much.
 _DELAY_S = 0.5
 
 
 @dataclass(frozen=True)
 class Rejections:
-    """The cause for each target and each standard that has no window."""
+    """The cause of rejection for each rejected target and each rejected standard."""
 
     targets: tuple[str, ...] = ()
     standards: tuple[str, ...] = ()
 
+    def __add__(self, other: "Rejections") -> "Rejections":
+        return Rejections(self.targets + other.targets, self.standards + other.standards)
+
 
 def find_causes(recording: Recording, faults: Sequence[tuple[float, str]], window_s: float) -> list[str]:
-    """For each onset with the chain's fault, where it lies that it has no window."""
+    """Return a phrase for each (onset, fault of the chain) that says why there is no epoch."""
     if not faults:
         return []
     if not recording.n_samples:
@@ -49,23 +52,23 @@ def find_causes(recording: Recording, faults: Sequence[tuple[float, str]], windo
     return causes
 
 
-def counted(causes: Iterable[str]) -> str:
-    """Such as "7 in a gap, 2 outside the EEG", with the commonest first."""
+def _count_causes(causes: Iterable[str]) -> str:
+    """Count the causes, most common first, as in "7 in a gap, 2 outside the EEG"."""
     return ", ".join(f"{count} {cause}" for cause, count in Counter(causes).most_common())
 
 
 def rejection_notes(what: str, causes: Sequence[str], n_cut: int) -> list[str]:
-    """A note on those of a class that have no window, if there are any. `n_cut` have one."""
+    """Return a note on the rejected epochs of the class `what`, if any. `n_cut` were not rejected."""
     if not causes:
         return []
-    return [f"{len(causes)} of {len(causes) + n_cut} {what} have no window: {counted(causes)}"]
+    return [f"{len(causes)} of {len(causes) + n_cut} {what} have no window: {_count_causes(causes)}"]
 
 
 def why_too_few(causes: Sequence[str], n_usable: int, n_needed: int, remedy: str) -> str:
-    """The end of an error: what became of the others, and the `remedy` if even they would not have done."""
+    """Return the end of an error message: the rejections, and the `remedy` if they are not the cause."""
     parts = []
     if causes:
-        parts.append(f"{len(causes)} more could not be used: {counted(causes)}")
+        parts.append(f"{len(causes)} more could not be used: {_count_causes(causes)}")
     if n_usable + len(causes) < n_needed:
         parts.append(remedy)
     return "; ".join(parts)

@@ -1,4 +1,4 @@
-"""The detectors' methods. Each has a module whose `METHOD` implements the interface in interface.py."""
+"""The classification methods. Each has a module whose `METHOD` implements the interface in interface.py."""
 
 from importlib import import_module
 
@@ -7,7 +7,7 @@ from ebr.detection.methods.interface import Method
 
 
 def method(settings: DetectorSettings) -> Method:
-    """The method that the settings name. Its module is loaded at first use."""
+    """Return the method that the settings name. Its module is imported on first use."""
     module = settings.name if settings.name in BUILT_IN else "plugin"
     found: Method = import_module(f"{__name__}.{module}").METHOD
     return found

@@ -1,4 +1,4 @@
-"""What both revisions of `blend` are made of: a soft clip, an LDA, and a regression in a tangent space."""
+"""The components of `blend`: a soft clip, an LDA, and a logistic regression in a tangent space."""
 
 import numpy as np
 
@@ -9,29 +9,29 @@ from ebr.detection.methods.interface import Arrays
 from ebr.detection.methods.toeplitz import class_means, toeplitz_lda
 from ebr.preprocessing.linear import inverse_root, noise_covariance
 
-# Chosen by trial.
+# Chosen empirically.
 _COVARIANCE_SHRINKAGE = 0.1
-# A Gaussian's SD over its median absolute deviation.
+# The ratio of a Gaussian's SD to its median absolute deviation.
 _SD_PER_MAD = 1.4826
-# Keeps a flat channel from dividing by 0.
+# Prevents a division by 0 for a flat channel.
 _MIN_MAD = 1e-6
 
 
 def clip_limits(epochs: Floats, n_sds: float) -> Floats:
-    """(n_channels, 1): so many robust SDs of each channel, judged from every fourth sample."""
+    """Return `n_sds` robust SDs of each channel, (n_channels, 1), estimated from every fourth sample."""
     mad = np.median(np.abs(epochs[:, :, ::4]), axis=(0, 2))
     limits: Floats = n_sds * _SD_PER_MAD * np.maximum(mad, _MIN_MAD)[:, None]
     return limits
 
 
 def soft_clip(epochs: Floats, limits: Floats) -> Floats:
-    """Leave small values almost as they are, and squash large ones to within the limits."""
+    """Leave small values almost unchanged, and compress large values to within the limits."""
     clipped: Floats = np.tanh(epochs / limits) * limits
     return clipped
 
 
 def fit_lda(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> Arrays:
-    """The LDA, scaled to a noise variance of 1, and what the repair of a bad channel needs."""
+    """Fit the LDA, scaled to a noise variance of 1. Also returns the arrays needed to repair a channel."""
     target_mean, standard_mean = class_means(epochs, is_target, weights)
     return {
         "lda": toeplitz_lda(_at_half_rate(epochs), is_target, weights, settings.rate_hz / 2),
@@ -41,13 +41,13 @@ def fit_lda(epochs: Floats, is_target: Flags, weights: Floats, settings: Detecto
 
 
 def lda_scores(arrays: Arrays, epochs: Floats) -> Floats:
-    """(..., n_channels, n_times) -> (...)"""
+    """Apply the LDA: (..., n_channels, n_times) -> (...)."""
     scores: Floats = (_at_half_rate(epochs) * arrays["lda"]).sum(axis=(-2, -1))
     return scores
 
 
 def fit_tangent(epochs: Floats, is_target: Flags, weights: Floats, n_filters: int, c: float) -> Arrays:
-    """A logistic regression on xDAWN covariances, scaled so that the standards' scores have an SD of 1."""
+    """Fit a logistic regression on xDAWN covariances, scaled so that the standards' scores have SD 1."""
     target_mean, standard_mean = class_means(epochs, is_target, weights)
     noise = noise_covariance(epochs)
     target_filters = xdawn(target_mean, noise, n_filters)
@@ -61,21 +61,21 @@ def fit_tangent(epochs: Floats, is_target: Flags, weights: Floats, n_filters: in
 
 
 def tangent_scores(arrays: Arrays, epochs: Floats) -> Floats:
-    """(n_epochs, n_channels, n_times) -> (n_epochs,)"""
+    """Apply the regression: (n_epochs, n_channels, n_times) -> (n_epochs,)."""
     matrices = covariances(epochs, arrays["filters"], arrays["prototypes"], _COVARIANCE_SHRINKAGE)
     scores: Floats = tangent(matrices, arrays["whitening"]) @ arrays["weights"]
     return scores
 
 
 def _at_half_rate(epochs: Floats) -> Floats:
-    """The mean of each pair of samples. The LDA needs no more than that."""
+    """Average each pair of samples, which leaves enough resolution for the LDA."""
     n_paired = epochs.shape[-1] // 2 * 2
     halved: Floats = (epochs[..., :n_paired:2] + epochs[..., 1:n_paired:2]) / 2
     return halved
 
 
 def _fit_regression(vectors: Floats, is_target: Flags, weights: Floats, c: float) -> Floats:
-    """The coefficients. Targets and standards weigh the same in all."""
+    """Return the regression's coefficients. Both classes have the same total weight."""
     from sklearn.linear_model import LogisticRegression
 
     class_weight = np.where(is_target, weights[is_target].sum(), weights[~is_target].sum())

@@ -1,11 +1,11 @@
-"""Covariances of epochs beside the class means (Barachant and Congedo 2014), as vectors in a tangent space.
+"""ERP covariance matrices (Barachant and Congedo 2014), and their vectors in a tangent space.
 
-pyRiemann does this too. It is written out here so that applying a model needs only its arrays, and training
-does not wait two seconds for that import.
+pyRiemann implements the same. It is repeated here so that applying a model needs only its arrays, and so that
+training does not wait two seconds for that import.
 """
 
 import numpy as np
-import scipy  # loads its parts at first use, and only fitting needs them
+import scipy  # loads its submodules on first use, and only fitting needs them
 
 from ebr.core.arrays import Floats
 
@@ -15,9 +15,10 @@ _MIN_EIGENVALUE = 1e-12
 
 
 def xdawn(mean: Floats, noise: Floats, n_filters: int) -> Floats:
-    """The spatial filters that raise a mean response most above the noise (Rivet et al. 2009).
+    """Return the xDAWN spatial filters, which maximise an ERP's signal-to-noise ratio (Rivet et al. 2009).
 
-    `mean` is (n_channels, n_times). Gives (n_filters, n_channels), the best first, each of length 1.
+    `mean` is the ERP, (n_channels, n_times), and `noise` is the channel covariance. The result is (n_filters,
+    n_channels), with unit-length rows and the best filter first.
     """
     _, eigenvectors = scipy.linalg.eigh(np.atleast_2d(np.cov(mean)), noise)
     best_first = eigenvectors[:, ::-1].T
@@ -27,10 +28,10 @@ def xdawn(mean: Floats, noise: Floats, n_filters: int) -> Floats:
 
 
 def covariances(epochs: Floats, filters: Floats, prototypes: Floats, shrinkage: float | None) -> Floats:
-    """The shrunk covariance of each filtered epoch, stacked under the prototypes (the filtered class means).
+    """Return the shrunk covariance of each filtered epoch, stacked under the prototypes.
 
-    (n_epochs, n_channels, n_times) -> (n_epochs, n, n), where n counts the prototypes and the filters.
-    Without a `shrinkage`, each epoch gets its own by the OAS formula, as in scikit-learn.
+    (n_epochs, n_channels, n_times) -> (n_epochs, n, n), where n counts the filters and the prototypes (the
+    filtered class means). Without a `shrinkage`, each epoch gets its own by OAS, as in scikit-learn.
     """
     repeated_prototypes = np.broadcast_to(prototypes, (len(epochs), *prototypes.shape))
     stacked = np.concatenate([repeated_prototypes, filters @ epochs], axis=1)
@@ -44,7 +45,7 @@ def covariances(epochs: Floats, filters: Floats, prototypes: Floats, shrinkage: 
 
 
 def _oas_shrinkage(empirical: Floats, mean_variance: Floats, n_times: int) -> Floats:
-    """The oracle approximating shrinkage of each matrix, (n_epochs, 1, 1)."""
+    """Return the oracle approximating shrinkage (OAS) of each matrix, (n_epochs, 1, 1)."""
     n_rows = empirical.shape[1]
     mean_square = (empirical**2).mean(axis=(1, 2), keepdims=True)
     numerator = mean_square + mean_variance**2
@@ -54,14 +55,14 @@ def _oas_shrinkage(empirical: Floats, mean_variance: Floats, n_times: int) -> Fl
 
 
 def tangent(matrices: Floats, whitening: Floats) -> Floats:
-    """Each covariance as a vector in the tangent space at the matrix whose `inverse_root` is `whitening`.
+    """Map covariances to the tangent space at the matrix whose `inverse_root` is `whitening`.
 
     (n_epochs, n, n) -> (n_epochs, n * (n + 1) / 2)
     """
     eigenvalues, eigenvectors = np.linalg.eigh(whitening @ matrices @ whitening)
     log_eigenvalues = np.log(np.maximum(eigenvalues, _MIN_EIGENVALUE))
     logarithms = (eigenvectors * log_eigenvalues[:, None]) @ eigenvectors.transpose(0, 2, 1)
-    # The upper triangle. An entry off the diagonal stands for two, so the vector keeps the matrix's norm.
+    # Take the upper triangle. Off-diagonal entries are weighted by √2, which preserves the matrix norm.
     rows, columns = np.triu_indices(len(whitening))
     vectors: Floats = logarithms[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
     return vectors

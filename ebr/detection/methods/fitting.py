@@ -13,24 +13,21 @@ from ebr.detection.methods.interface import Scorer
 
 @dataclass(frozen=True)
 class Fitted:
-    """Gives scores in standard deviations of the training standards."""
+    """A fitted classifier whose scores are z-scored by those of the training standards."""
 
     scorer: Scorer
     mean: float
     sd: float
 
     def __call__(self, epochs: Floats) -> Floats:
-        """(n_epochs, n_channels, n_times) -> (n_epochs,)"""
+        """Score epochs: (n_epochs, n_channels, n_times) -> (n_epochs,)."""
         return (self.scorer.score(epochs) - self.mean) / self.sd
 
 
-def fit(examples: LabelledEpochs, settings: DetectorSettings) -> list[Fitted]:
-    """Fit each of the method's candidates.
-
-    A method's own scale and offset differ from fit to fit. The standards give all fits one scale.
-    """
-    scorers = method(settings).fit(examples.epochs, examples.is_target, examples.weight, settings)
-    standards = examples[~examples.is_target]
+def fit(labelled: LabelledEpochs, settings: DetectorSettings) -> list[Fitted]:
+    """Fit the method's candidates, and z-score each, because raw scales and offsets differ between fits."""
+    scorers = method(settings).fit(labelled.epochs, labelled.is_target, labelled.weight, settings)
+    standards = labelled[~labelled.is_target]
     candidates = []
     for scorer in scorers:
         scores = scorer.score(standards.epochs)

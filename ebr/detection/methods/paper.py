@@ -9,12 +9,12 @@ from ebr.detection.methods.covariances import xdawn
 from ebr.detection.methods.interface import Arrays, Method, Scorer
 from ebr.preprocessing.linear import noise_covariance
 
-# From this many epochs on, the kernel is too large to hold: 128 MB.
+# With this many epochs, a precomputed kernel takes 128 MB, which is too much.
 _KERNEL_LIMIT_EPOCHS = 4000
 
 
 def slopes(epochs: Floats, settings: DetectorSettings) -> Floats:
-    """Least-squares slope of each sliding segment, in µV per sample.
+    """Return the least-squares slope of each sliding segment, in µV per sample.
 
     (n_epochs, n_channels, n_times) -> (n_epochs, n_channels * n_segments)
     """
@@ -28,7 +28,7 @@ def slopes(epochs: Floats, settings: DetectorSettings) -> Floats:
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
-    """Fit one candidate for each value of C. All epochs count the same, whatever their `weights`."""
+    """Fit one candidate for each value of C. The `weights` are not used."""
     from sklearn import config_context
     from sklearn.preprocessing import StandardScaler
     from sklearn.svm import SVC
@@ -54,7 +54,7 @@ def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSet
 
 
 def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
-    """The scorer for the arrays that `fit` found."""
+    """Rebuild the scorer from the arrays that `fit` computed."""
 
     def score(epochs: Floats) -> Floats:
         return slopes(arrays["filters"] @ epochs, settings) @ arrays["weights"]
@@ -66,5 +66,6 @@ METHOD = Method(
     "xDAWN, the slopes of short segments and a linear support vector machine",
     fit,
     restore,
+    select_candidate=lambda settings, index: settings.model_copy(update={"svm_c": (settings.svm_c[index],)}),
     maximises_accuracy=True,
 )

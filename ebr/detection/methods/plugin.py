@@ -10,8 +10,8 @@ from ebr.detection.methods.interface import PLUGIN_FAULT, Method, Scorer
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
-    """Make the plug-in's estimator and fit it, with 1 for a target. It is not given the `weights`."""
-    # Always the same seed, as it is fitted again whenever its model is loaded.
+    """Create the plug-in's estimator and fit it, with the label 1 for targets. The `weights` are not used."""
+    # The seed is fixed, because the estimator is fitted again whenever its model is loaded.
     estimator = plugins.make(plugins.DETECTORS, settings.name, settings.options, seed=0)
     name = f'the detector "{settings.name}"'
     with plugins.guarded(f"{name} failed in training"):

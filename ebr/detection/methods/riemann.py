@@ -11,7 +11,7 @@ from ebr.preprocessing.linear import inverse_root, noise_covariance
 
 
 def pipeline(epochs: Floats, settings: DetectorSettings) -> Any:
-    """The pipeline, not yet fitted. The epochs give only the noise covariance and the number of channels."""
+    """Return the unfitted pipeline. The epochs provide only the noise covariance and the channel count."""
     from pyriemann.estimation import XdawnCovariances
     from pyriemann.tangentspace import TangentSpace
     from sklearn.linear_model import LogisticRegression
@@ -38,7 +38,7 @@ def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSet
 
 
 def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
-    """The scorer for the arrays that `fit` found. It needs no pyRiemann."""
+    """Rebuild the scorer from the arrays that `fit` computed. This does not need pyRiemann."""
 
     def score(epochs: Floats) -> Floats:
         matrices = covariances(epochs, arrays["filters"], arrays["prototypes"], shrinkage=None)

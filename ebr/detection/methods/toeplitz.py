@@ -1,36 +1,36 @@
-"""An LDA for few targets, which is one half of `blend`.
+"""The LDA of `blend`, for small numbers of targets.
 
-Its covariance is block-Toeplitz (Sosulski and Tangermann 2022), and its class difference is denoised by a
-prior taken from the data. Flattened, an epoch runs through all channels of one time, and then of the next.
+Its covariance is block-Toeplitz (Sosulski and Tangermann 2022), and its class difference is denoised with an
+empirical Bayes prior. Epochs are flattened with the channel index varying fastest.
 """
 
 import numpy as np
-import scipy  # loads its parts at first use, and only fitting needs them
+import scipy  # loads its submodules on first use, and only fitting needs them
 
 from ebr.core.arrays import Flags, Floats, Indices
 
-# All chosen by trial. The two times are the SDs of Gaussians.
+# All values were chosen empirically. The two durations are the SDs of Gaussian kernels.
 _SHRINKAGE = 0.03
 _ERP_SMOOTH_S = 0.035
 _ENVELOPE_SMOOTH_S = 0.08
-# How much of the power that noise alone would give the class difference is taken off its envelope,
+# The share of the expected noise power that is subtracted from the class difference's envelope.
 _NOISE_POWER_SHARE = 0.7
-# and the share of the peak power that the envelope keeps everywhere.
+# The floor of that envelope, as a share of its peak power.
 _MIN_POWER_SHARE = 0.05
-# These keep flat data from dividing by 0.
+# These prevent a division by 0 for flat data.
 _MIN_SD_UV = 1e-9
 _TINY = 1e-300
 
 
 def class_means(epochs: Floats, is_target: Flags, weights: Floats) -> tuple[Floats, Floats]:
-    """The weighted means of the targets and of the standards, each (n_channels, n_times)."""
+    """Return the weighted means of the targets and of the standards, each (n_channels, n_times)."""
     target_mean = np.average(epochs[is_target], axis=0, weights=weights[is_target])
     standard_mean = np.average(epochs[~is_target], axis=0, weights=weights[~is_target])
     return target_mean, standard_mean
 
 
 def toeplitz_lda(epochs: Floats, is_target: Flags, weights: Floats, rate_hz: float) -> Floats:
-    """Fit the LDA. Gives (n_channels, n_times) weights under which noise has a variance of 1."""
+    """Fit the LDA, and return its weights, (n_channels, n_times), scaled to a noise variance of 1."""
     _, n_channels, n_times = epochs.shape
     target_mean, standard_mean = class_means(epochs, is_target, weights)
 
@@ -58,9 +58,9 @@ def toeplitz_lda(epochs: Floats, is_target: Flags, weights: Floats, rate_hz: flo
 
 
 def _erp_prior(difference: Floats, error_variance: float, rate_hz: float) -> Floats:
-    """The covariance over (time, channel) that the ERP is expected to have.
+    """Return the prior covariance of the ERP over (time, channel).
 
-    It is smooth in time, lies where the class difference has power, and keeps to its topographies.
+    The ERP is assumed to be smooth in time, and to share the class difference's envelope and topographies.
     """
     n_channels, n_times = difference.shape
     raw_power = (difference**2).mean(axis=0)
@@ -75,7 +75,7 @@ def _erp_prior(difference: Floats, error_variance: float, rate_hz: float) -> Flo
 
 
 def _block_toeplitz(residuals: Floats) -> Floats:
-    """The covariance over (time, channel) of stationary noise, tapered with the lag."""
+    """Return the covariance of stationary noise over (time, channel), tapered with the lag."""
     _, n_channels, n_times = residuals.shape
     # Padded to twice the length, so that no lag wraps around. (n_frequencies, n_channels, n_epochs)
     spectra = np.fft.rfft(residuals, 2 * n_times).transpose(2, 1, 0)
@@ -87,5 +87,5 @@ def _block_toeplitz(residuals: Floats) -> Floats:
 
 
 def _lags(n_times: int) -> Indices:
-    """(n_times, n_times): the row's time less the column's, in samples."""
+    """Return the row's time minus the column's time in samples, (n_times, n_times)."""
     return np.subtract.outer(np.arange(n_times), np.arange(n_times))

@@ -1,6 +1,6 @@
-"""What a trained detector rests on, and the warnings where that is not the brain's answer to a message.
+"""The diagnostics of a trained detector, and the warnings if it relies on something other than the P300.
 
-docs/brain.md explains the figures, and gives the warnings' error rates.
+docs/brain.md explains the measures, and gives the error rates of the warnings.
 """
 
 from dataclasses import dataclass
@@ -13,17 +13,17 @@ from ebr.core.arrays import Floats
 from ebr.detection.model.metrics import Accuracy, chance_auc, is_above_chance
 from ebr.preprocessing.eog.removal import near_the_eyes
 
-# The eyes explain a detector if this share of its scores' difference between the classes goes with them.
-# Some always does, since the P300 reaches the forehead too.
+# Ocular artefacts explain a detector if they account for more than this share of the class difference in its
+# scores. They always account for some, because the P300 reaches the forehead too.
 _MAX_EYE_SHARE = 0.45
-# Removal leaves a few percent of a glance. That may be all that a detector has, if it gets less than this
-# share as far above chance as the eyes alone do.
-_LEFTOVER_SHARE = 0.5
-# On a cap that cannot separate the eyes, a pattern looks like theirs if it is this large near them,
-# and this many times as large as anywhere else.
-_EYE_LIKE_UV = 10.0
-_EYE_LIKE_RATIO = 1.5
-# The P300 begins after this. Before it lies the response that any flash gets, attended or not.
+# Removal leaves a few percent of a saccade. A detector may rely on that residue if its AUC is less than this
+# share as far above chance as that of the ocular components alone.
+_RESIDUE_SHARE = 0.5
+# If the montage does not allow EOG removal, a pattern is considered ocular if it exceeds this amplitude at
+# the frontal channels, and is this many times larger there than elsewhere.
+_OCULAR_UV = 10.0
+_OCULAR_RATIO = 1.5
+# The P300 begins after this time. Earlier responses follow any visual stimulus, attended or not.
 EARLY_S = 0.25
 _MAX_EARLY_SHARE = 0.6
 _N_MAPS = 8
@@ -40,9 +40,9 @@ class ScalpMap:
 
 @dataclass(frozen=True)
 class EyeEvidence:
-    """Cross-validated AUCs from the eyes' movements alone, and of the detector trained without them.
+    """The cross-validated AUCs of the ocular components alone, and of the detector trained without them.
 
-    `share` is the part of the detector's own difference between the classes that goes with the eyes.
+    `share` is the part of the class difference in the detector's scores that is due to those components.
     """
 
     alone_auc: float
@@ -54,10 +54,13 @@ class EyeEvidence:
 
 @dataclass(frozen=True)
 class Evidence:
-    """`pattern_uv` is (n_channels, n_times): the EEG that makes a score a target's (Haufe et al. 2014).
+    """The diagnostics of a trained detector.
 
-    Without `eyes`, `why_no_eyes` says why. `early_share` is the part of the difference between the classes
-    that is left by `EARLY_S`. It is None where the standards are stimuli too.
+    Attributes:
+        pattern_uv: The activation pattern (Haufe et al. 2014), (n_channels, n_times).
+        eyes: The contribution of ocular artefacts. If it cannot be measured, `why_no_eyes` gives the reason.
+        early_share: The part of the class difference in the scores that is due to the EEG before `EARLY_S`.
+            It is None if the standards are stimuli too.
     """
 
     channels: tuple[str, ...]
@@ -68,7 +71,7 @@ class Evidence:
     early_share: float | None
 
     def maps(self) -> list[ScalpMap]:
-        """The pattern in consecutive stretches of the window."""
+        """Return the mean pattern in consecutive segments of the epoch."""
         n_times = self.pattern_uv.shape[1]
         maps = []
         for samples in np.array_split(np.arange(n_times), min(_N_MAPS, n_times)):
@@ -85,7 +88,7 @@ class Evidence:
         return self.channels[channel], float(sample / self.rate_hz), float(self.pattern_uv[channel, sample])
 
     def summary(self) -> str:
-        """The figures in a line."""
+        """Describe the diagnostics in one line."""
         channel, time_s, value_uv = self.peak
         pattern = f"the pattern peaks at {channel}, {value_uv:+.1f} µV at {1000 * time_s:.0f} ms"
         if not self.eyes:
@@ -95,7 +98,7 @@ class Evidence:
         return f"{aucs}; {pattern}"
 
     def as_json(self) -> dict[str, Any]:
-        """The figures, as `--json` and the report's tables give them."""
+        """Return the diagnostics as `--json` and the report's tables show them."""
         eyes = self.eyes
         channel, time_s, value_uv = self.peak
         return {
@@ -110,7 +113,7 @@ class Evidence:
         }
 
     def warnings(self, calibration: Accuracy) -> list[ResultWarning]:
-        """The warning `eyes`, or else `flash`, if either explains the detector."""
+        """Return the warning `eyes`, or else `flash`, if either explains the detector's accuracy."""
         eyes = self.eyes
         if eyes and eyes.share > _MAX_EYE_SHARE and eyes.alone_auc > chance_auc(calibration):
             text = (
@@ -121,14 +124,14 @@ class Evidence:
             return [ResultWarning("eyes", text)]
         if not is_above_chance(calibration):
             return []
-        if eyes and eyes.are_removed and eyes.without_auc - 0.5 < _LEFTOVER_SHARE * (eyes.alone_auc - 0.5):
+        if eyes and eyes.are_removed and eyes.without_auc - 0.5 < _RESIDUE_SHARE * (eyes.alone_auc - 0.5):
             text = (
                 f"the eyes alone give an AUC of {eyes.alone_auc:.2f}, and the detector only "
                 f"{eyes.without_auc:.2f}. What is left of a glance after its removal could give that much. "
                 "Use messages.decoys"
             )
             return [ResultWarning("eyes", text)]
-        if not eyes and self._looks_like_eyes():
+        if not eyes and self._has_ocular_pattern():
             text = (
                 f"this detector's pattern is largest near the eyes, which cannot be removed, as "
                 f"{self.why_no_eyes}. It may detect a glance. Use messages.decoys, or add frontal channels"
@@ -142,9 +145,9 @@ class Evidence:
             return [ResultWarning("flash", text)]
         return []
 
-    def _looks_like_eyes(self) -> bool:
+    def _has_ocular_pattern(self) -> bool:
         is_near = near_the_eyes(self.channels, eog=())
         if is_near.all() or not is_near.any():
             return False
         peaks_uv = np.abs(self.pattern_uv).max(axis=1)
-        return bool(peaks_uv[is_near].max() > max(_EYE_LIKE_UV, _EYE_LIKE_RATIO * peaks_uv[~is_near].max()))
+        return bool(peaks_uv[is_near].max() > max(_OCULAR_UV, _OCULAR_RATIO * peaks_uv[~is_near].max()))

@@ -1,6 +1,6 @@
-"""A detector's file: NumPy arrays plus JSON in one .npz archive, without pickle.
+"""Read and write a detector's file: NumPy arrays plus JSON in one .npz archive, without pickle.
 
-Format 2 added the eyes, the background and the evidence, and the second revision of `blend`.
+Format 2 added the ocular components, the background amplitude, the diagnostics and revision 2 of `blend`.
 """
 
 from dataclasses import asdict
@@ -12,7 +12,7 @@ import numpy as np
 from brainpace_common import warnings
 from brainpace_common.files import write_new
 from ebr.core.archive import Format, pack, read_archive, unpack
-from ebr.core.settings import FIRST_BLEND, DetectorSettings
+from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods import method
 from ebr.detection.methods.fitting import Fitted
@@ -23,10 +23,12 @@ from ebr.detection.model.model import Model
 from ebr.preprocessing.eog.removal import OcularComponents
 
 FORMAT = Format("brainpace-model", version=2)
+# The names under which the fields of `OcularComponents` are stored, in the order of those fields.
+_EYE_ARRAYS = ("eyes_fields", "eyes_covariance", "eyes_is_eog")
 
 
 def save_model(model: Model, path: Path) -> None:
-    """Write a model file, and its folder if need be. Never overwrites."""
+    """Write a model file, creating its folder if necessary. Never overwrites."""
     header: dict[str, Any] = {
         "settings": model.settings.model_dump(),
         "scale": [model.fitted.mean, model.fitted.sd],
@@ -37,15 +39,11 @@ def save_model(model: Model, path: Path) -> None:
         "spread": model.spread,
         "notes": model.notes,
         "standard_sd": model.standard_sd,
-        "warnings": warnings.as_json(
-            model.warnings
-        ),  # for other programs; on loading they follow from the rest
+        "warnings": warnings.as_json(model.warnings),  # for other programs; recomputed on loading
     }
     arrays: dict[str, Any] = dict(model.fitted.scorer.arrays)
-    if model.eyes:
-        arrays["eyes_fields"] = model.eyes.fields
-        arrays["eyes_covariance"] = model.eyes.covariance
-        arrays["eyes_is_eog"] = model.eyes.is_eog
+    if eyes := model.eyes:
+        arrays.update(zip(_EYE_ARRAYS, (eyes.fields, eyes.covariance, eyes.is_eog), strict=True))
     if model.background_uv is not None:
         arrays["background_uv"] = model.background_uv
     if model.evidence:
@@ -62,17 +60,17 @@ def save_model(model: Model, path: Path) -> None:
 
 
 def load_model(path: Path) -> Model:
-    """Read a model file. Refuses one that is missing, damaged, of another kind or of a newer format."""
+    """Read a model file. Raises InputError if it is missing, damaged, or of another kind or newer format."""
     return parse_model(read_archive(path), str(path))
 
 
 def parse_model(content: bytes, name: str) -> Model:
-    """The model in a file's bytes. `name` is what an error calls the file."""
+    """Parse the bytes of a model file. `name` identifies the file in error messages."""
     with unpack(FORMAT, content, name) as (header, arrays):
         settings = _stored_settings(header)
         channels = tuple(header["channels"])
-        eyes = _take_eyes(arrays)
-        evidence = _take_evidence(header, arrays)
+        eyes = OcularComponents(*map(arrays.pop, _EYE_ARRAYS)) if "eyes_fields" in arrays else None
+        evidence = _pop_evidence(header, arrays)
         background_uv = arrays.pop("background_uv", None)
         eeg_channels = tuple(np.array(channels)[~eyes.is_eog].tolist()) if eyes else channels
         scorer, memory = _restore(arrays, eeg_channels, settings)
@@ -93,26 +91,18 @@ def parse_model(content: bytes, name: str) -> Model:
             standard_sd=float(header.get("standard_sd", 1.0)),
             evidence=evidence,
         )
-        _require_sound(model)
+        _check_model(model)
     return model
 
 
 def _stored_settings(header: dict[str, Any]) -> DetectorSettings:
-    settings = header["settings"]
-    if header["format_version"] == 1 and settings["name"] == "blend":
-        settings = FIRST_BLEND | settings
-    return DetectorSettings.model_validate(settings)
+    settings = DetectorSettings.model_validate(header["settings"])
+    if header["format_version"] == 1:
+        return DetectorSettings.model_validate({**method(settings).format_1_settings, **header["settings"]})
+    return settings
 
 
-def _take_eyes(arrays: dict[str, Any]) -> OcularComponents | None:
-    if "eyes_fields" not in arrays:
-        return None
-    return OcularComponents(
-        arrays.pop("eyes_fields"), arrays.pop("eyes_covariance"), arrays.pop("eyes_is_eog")
-    )
-
-
-def _take_evidence(header: dict[str, Any], arrays: dict[str, Any]) -> Evidence | None:
+def _pop_evidence(header: dict[str, Any], arrays: dict[str, Any]) -> Evidence | None:
     if "evidence" not in header:
         return None
     stored = header["evidence"]
@@ -129,7 +119,7 @@ def _take_evidence(header: dict[str, Any], arrays: dict[str, Any]) -> Evidence |
 def _restore(
     arrays: dict[str, Any], channels: tuple[str, ...], settings: DetectorSettings
 ) -> tuple[Scorer, LabelledEpochs | None]:
-    """The scorer in a file's arrays, and the training epochs if they are there."""
+    """Return the scorer from a file's arrays, and the training epochs if the file has them."""
     memory = None
     if "memory_epochs" in arrays:
         epochs = arrays.pop("memory_epochs")
@@ -139,15 +129,15 @@ def _restore(
         bad = np.zeros(epochs.shape[:2], bool)
         memory = LabelledEpochs(channels, epochs.astype(float), is_target, time_s, bad, weight)
     if restore := method(settings).restore:
-        scorer = restore(arrays, settings)
-    else:
-        # A plug-in is fitted again. If its epochs are missing, `unpack` reports the file as damaged.
-        (scorer,) = method(settings).fit(epochs.astype(float), is_target, weight, settings)
+        return restore(arrays, settings), memory
+    if not memory:
+        raise ValueError("the training epochs of its plug-in are missing")
+    (scorer,) = method(settings).fit(memory.epochs, memory.is_target, memory.weight, settings)
     return scorer, memory
 
 
-def _require_sound(model: Model) -> None:
-    """Try a model out, so that a damaged one fails as it is loaded rather than in a run."""
+def _check_model(model: Model) -> None:
+    """Score an epoch of noise, so that a damaged model fails as it is loaded rather than in a run."""
     warnings.as_json(model.warnings)
     background_uv = model.background_uv
     if background_uv is not None and (background_uv > 0).sum() != len(model.eeg_channels):
@@ -155,4 +145,4 @@ def _require_sound(model: Model) -> None:
     shape = (1, len(model.channels), model.settings.n_samples(model.settings.window_s))
     noise = np.random.default_rng(0).normal(size=shape)
     if not np.isfinite(model.scores(noise)).all():
-        raise ValueError("its weights are not all numbers")
+        raise ValueError("its weights are not all finite")

@@ -1,6 +1,7 @@
-"""Notice when the EEG is no longer as it was in calibration. Targets' scores play no part in this.
+"""Detect when the EEG has drifted from its state in calibration.
 
-They are what the loop measures. The background and the standards should not follow the operator's load.
+The check uses the background and the standards, which should not depend on the operator's load. It ignores
+the targets' scores, because those are what the closed loop measures.
 """
 
 from collections import deque
@@ -11,21 +12,21 @@ import numpy as np
 from brainpace_common.warnings import ResultWarning
 from ebr.detection.model.model import Model, Prediction
 
-# The gain is the median over this long, and counts once that many windows span half of it.
+# The gain is the median over this span. It counts once `_MIN_GAINS` epochs cover half of the span.
 _GAIN_SPAN_S = 60.0
 _MIN_GAINS = 3
 _MAX_GAIN_RATIO = 1.3
-# The standards' scores are judged on the last so many, once there are that many.
+# The scores of the most recent standards are checked, once there are at least `_MIN_STANDARDS`.
 _RECENT_STANDARDS = 60
 _MIN_STANDARDS = 30
-# In SDs of the standards in calibration. It moves a hit rate of 0.8 to 0.5 or 0.95.
+# In SDs of the standards in calibration. Such a shift moves a hit rate of 0.8 to 0.5 or 0.95.
 _MAX_SHIFT_SDS = 0.85
 _MAX_SPREAD_RATIO = 2.0
 _SD_PER_IQR = 0.7413
 
 
 class DriftWatch:
-    """Takes a run's verdicts in the order of time. `warning` tells of the worst drift so far."""
+    """Monitors a run's predictions, which must be added in time order, and keeps the worst drift so far."""
 
     def __init__(self, model: Model) -> None:
         self._standard_mean = model.spread[0]
@@ -39,7 +40,7 @@ class DriftWatch:
 
     @property
     def warning(self) -> ResultWarning | None:
-        """The warning `drift`, if it is due."""
+        """The warning `drift`, or None if no limit has been exceeded."""
         signs = []
         if _ratio(self._worst_gain) > _MAX_GAIN_RATIO:
             sign = f"the background's amplitude reached {self._worst_gain:.2f} times that in calibration"
@@ -50,16 +51,15 @@ class DriftWatch:
             signs.append(f"the standards' scores spread {self._worst_spread:.1f} times as widely")
         if not signs:
             return None
-        return ResultWarning(
-            "drift", f"{'; '.join(signs)}. The verdicts may follow the cap, and not the operator"
-        )
+        text = f"{'; '.join(signs)}. The verdicts may follow the cap, and not the operator"
+        return ResultWarning("drift", text)
 
-    def add(self, detection: Prediction, is_standard: bool) -> None:
-        """Take note of a verdict on any window."""
-        if detection.gain is not None:
-            self._add_gain(detection.onset_s, detection.gain)
-        if is_standard and detection.score is not None:
-            self._add_score(detection.score)
+    def add(self, prediction: Prediction, is_standard: bool) -> None:
+        """Add the prediction for a message or a standard."""
+        if prediction.gain is not None:
+            self._add_gain(prediction.onset_s, prediction.gain)
+        if is_standard and prediction.score is not None:
+            self._add_score(prediction.score)
 
     def _add_gain(self, time_s: float, gain: float) -> None:
         gains = self._gains
@@ -79,21 +79,21 @@ class DriftWatch:
         shift_sds = float(ranked[quarter:-quarter].mean())
         spread = _SD_PER_IQR * float(ranked[-1 - quarter] - ranked[quarter])
         self._worst_shift_sds = max(self._worst_shift_sds, shift_sds, key=abs)
-        # A few artefacts in calibration widen its SD, so a narrower spread is no sign of anything.
+        # A few artefacts in calibration inflate its SD, so a narrower spread does not indicate drift.
         self._worst_spread = max(self._worst_spread, spread)
 
 
 def drift_in(
     model: Model, messages: Iterable[Prediction], standards: Sequence[Prediction] = ()
 ) -> list[ResultWarning]:
-    """The warning `drift` for a whole run or recording, if it is due."""
+    """Return the warning `drift` for a whole run or recording, if a limit was exceeded."""
     labelled = [(found, False) for found in messages] + [(found, True) for found in standards]
-    watch = DriftWatch(model)
+    monitor = DriftWatch(model)
     for found, is_standard in sorted(labelled, key=lambda pair: pair[0].onset_s):
-        watch.add(found, is_standard)
-    return [watch.warning] if watch.warning else []
+        monitor.add(found, is_standard)
+    return [monitor.warning] if monitor.warning else []
 
 
 def _ratio(gain: float) -> float:
-    """How far a gain is from 1, either way."""
+    """Return the factor by which a gain differs from 1, in either direction."""
     return max(gain, 1 / gain) if gain > 0 else np.inf

@@ -1,44 +1,44 @@
-"""Look for the eyes in training windows, and in the guided minute if there was one."""
+"""Estimate ocular components from the training epochs, and from the EOG calibration if there is one."""
 
 import numpy as np
 
 from ebr.core.arrays import Floats
 from ebr.detection.epochs.labelled import LabelledEpochs
-from ebr.preprocessing.eog.directions import find_eyes
+from ebr.preprocessing.eog.directions import find_ocular_components
 from ebr.preprocessing.eog.removal import OcularComponents, near_the_eyes, why_inseparable
 
-# More windows make the directions little more exact, and training slower.
-_MAX_EPOCHS_PER_CLASS = 1000
-# Directions that are only measured against, and not removed, need not be as exact.
-ROUGH_EPOCHS_PER_CLASS = 200
+# The most epochs used per class. More would slow training, and hardly improve the components.
+_MAX_EPOCHS = 1000
+# Components that are only used for diagnostics, and are not removed, may be less precise.
+ROUGH_MAX_EPOCHS = 200
 
 
-def why_no_search(examples: LabelledEpochs) -> str | None:
-    """Why the eyes cannot be looked for in these windows. None if they can."""
-    if reason := why_inseparable(examples.channels, examples.eog):
+def why_no_search(labelled: LabelledEpochs) -> str | None:
+    """Return the reason why ocular components cannot be estimated from these epochs, or None."""
+    if reason := why_inseparable(labelled.channels, labelled.eog):
         return reason
-    if examples.eye_epochs is None:
+    if labelled.eye_epochs is None:
         return "the windows do not come from a recording"
     return None
 
 
 def search_eyes(
-    examples: LabelledEpochs, eog_epochs: LabelledEpochs | None, most_per_class: int = _MAX_EPOCHS_PER_CLASS
+    labelled: LabelledEpochs, eog_epochs: LabelledEpochs | None, max_per_class: int = _MAX_EPOCHS
 ) -> OcularComponents | None:
-    """The eyes on the examples' channels. None if the cap cannot see them, or they hardly moved."""
-    if why_no_search(examples):
+    """Estimate the ocular components. Returns None if the montage or the eye movements do not suffice."""
+    if why_no_search(labelled):
         return None
-    assert examples.eye_epochs is not None
-    is_usable = examples.is_distinct & ~examples.bad.any(axis=1)
-    is_used = is_usable & examples.thinned(most_per_class, most_per_class)
-    parts = [examples.eye_epochs[is_used]]
-    if eog_epochs and set(examples.channels) <= set(eog_epochs.channels):
-        parts.append(_usable_epochs(eog_epochs.with_channels(examples.channels)))
-    return _find(np.concatenate(parts), examples)
+    assert labelled.eye_epochs is not None
+    is_usable = labelled.is_distinct & ~labelled.bad.any(axis=1)
+    is_used = is_usable & labelled.thinned(max_per_class, max_per_class)
+    parts = [labelled.eye_epochs[is_used]]
+    if eog_epochs and set(labelled.channels) <= set(eog_epochs.channels):
+        parts.append(_usable_epochs(eog_epochs.with_channels(labelled.channels)))
+    return _find(np.concatenate(parts), labelled)
 
 
 def search_eog_calibration(eog_epochs: LabelledEpochs) -> OcularComponents | None:
-    """The eyes in the guided minute alone."""
+    """Estimate the ocular components from the EOG calibration alone."""
     if why_inseparable(eog_epochs.channels, eog_epochs.eog):
         return None
     return _find(_usable_epochs(eog_epochs), eog_epochs)
@@ -51,4 +51,4 @@ def _usable_epochs(eog_epochs: LabelledEpochs) -> Floats:
 def _find(epochs: Floats, like: LabelledEpochs) -> OcularComponents | None:
     if not len(epochs):
         return None
-    return find_eyes(epochs, near_the_eyes(like.channels, like.eog), like.is_eog)
+    return find_ocular_components(epochs, near_the_eyes(like.channels, like.eog), like.is_eog)

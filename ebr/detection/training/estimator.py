@@ -36,36 +36,28 @@ class BlendClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """Train on epochs `X`, (n_epochs, n_channels, n_times), and their labels `y`, (n_epochs,)."""
         epochs = np.asarray(X, float)
         self.classes_ = np.unique(y)
-        if (
-            epochs.ndim != 3
-            or len(self.classes_) != 2
-            or len(epochs) != len(y)
-            or not np.isfinite(epochs).all()
-        ):
-            raise ValueError(
-                "X must be finite and (n_epochs, n_channels, n_times), and y must have two classes"
-            )
+        if epochs.ndim != 3 or not np.isfinite(epochs).all():
+            raise ValueError("X must be finite and (n_epochs, n_channels, n_times)")
+        if len(self.classes_) != 2 or len(epochs) != len(y):
+            raise ValueError("y must have two classes, and a label for each epoch")
         is_target = np.asarray(y) == self.classes_[1]
         self.epoch_shape_ = epochs.shape[1:]
         settings = self._settings(n_times=epochs.shape[2])
         epochs = self._decimated(epochs)
         n_epochs, n_channels, _ = epochs.shape
         self.scale_ = _USUAL_SD_UV / epochs.std()
-        examples = LabelledEpochs.clean(
+        labelled = LabelledEpochs.clean(
             channels=tuple(str(number) for number in range(n_channels)),
             epochs=epochs * self.scale_,
             is_target=is_target,
-            time_s=np.arange(n_epochs, dtype=float),  # only their order is known, so one each second
+            time_s=np.arange(n_epochs, dtype=float),  # only the order is known, so assume 1 s apart
         )
-        self.model_ = train(examples, settings, with_evidence=False)
-        if self.balanced:
-            self.prior_log_odds_ = 0.0
-        else:
-            self.prior_log_odds_ = float(np.log(is_target.sum() / (~is_target).sum()))
+        self.model_ = train(labelled, settings, with_evidence=False)
+        self.prior_log_odds_ = 0.0 if self.balanced else float(np.log(is_target.sum() / (~is_target).sum()))
         return self
 
     def decision_function(self, X: Any) -> Floats:
-        """The log odds that each epoch is a target, (n_epochs,)."""
+        """Return the log odds that each epoch is a target, (n_epochs,)."""
         check_is_fitted(self)
         slope, intercept = self.model_.log_odds
         epochs = np.asarray(X, float)
@@ -76,12 +68,12 @@ class BlendClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return log_odds
 
     def predict_proba(self, X: Any) -> Floats:
-        """The probabilities of a standard and of a target, (n_epochs, 2)."""
+        """Return the probabilities of a standard and of a target, (n_epochs, 2)."""
         target = expit(self.decision_function(X))
         return np.column_stack([1 - target, target])
 
     def predict(self, X: Any) -> Any:
-        """The likelier label of each epoch, (n_epochs,)."""
+        """Return the more probable label of each epoch, (n_epochs,)."""
         is_target = self.decision_function(X) > 0
         return self.classes_[is_target.astype(int)]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy  # loads its parts at first use, and only training needs them
+import scipy  # loads its submodules on first use, and only training needs them
 
 from brainpace_common.errors import InputError
 from ebr.core.arrays import Flags, Floats
@@ -22,9 +22,10 @@ _MIN_SLOPE = 1e-3
 
 
 def choose(held_out: Floats, is_target: Flags, settings: DetectorSettings) -> tuple[int, float]:
-    """From (n_candidates, n_epochs) out-of-fold scores: the one with the best AUC, and its threshold.
+    """Return the index of the candidate with the best AUC, and its threshold.
 
-    The threshold of `paper` has the best balanced accuracy. That of the others lies at even odds.
+    `held_out` holds the out-of-fold scores, (n_candidates, n_epochs). Depending on the method, the threshold
+    maximises the balanced accuracy or lies at even odds.
     """
     aucs = [training_accuracy(scores, is_target).auc for scores in held_out]
     choice = int(np.argmax(aucs))
@@ -36,9 +37,9 @@ def choose(held_out: Floats, is_target: Flags, settings: DetectorSettings) -> tu
 
 
 def fit_log_odds(scores: Floats, is_target: Flags) -> tuple[float, float]:
-    """The slope and intercept that turn a score into a target's log odds, at even prior odds (Platt 1999).
+    """Fit Platt scaling (Platt 1999): the slope and intercept of a target's log odds, for equal priors.
 
-    Softened labels keep a perfect split finite.
+    The labels are softened, so that the slope stays finite if the classes are perfectly separated.
     """
     class_size = np.where(is_target, is_target.sum(), (~is_target).sum())
     soft_labels = np.where(is_target, (class_size + 1) / (class_size + 2), 1 / (class_size + 2))
@@ -56,50 +57,50 @@ def fit_log_odds(scores: Floats, is_target: Flags) -> tuple[float, float]:
 
 
 def training_accuracy(scores: Floats, is_target: Flags) -> Accuracy:
-    """The accuracy of scores that are known to hold both classes."""
+    """Return the accuracy of scores that are known to include both classes."""
     result = accuracy(scores, is_target)
-    assert result is not None, "train() has seen to both classes"
+    assert result is not None, "train() has checked that both classes are present"
     return result
 
 
 @dataclass(frozen=True)
 class Fold:
-    """One split, with the eyes that were removed and the method's candidates, both from `learn` alone."""
+    """One split, with the ocular components and the candidates that were fitted to its `train` epochs."""
 
-    learn: Flags
+    train: Flags
     test: Flags
     eyes: OcularComponents | None
     candidates: list[Fitted]
 
 
 def fit_folds(
-    examples: LabelledEpochs,
+    labelled: LabelledEpochs,
     earlier: LabelledEpochs | None,
     eog_epochs: LabelledEpochs | None,
     settings: DetectorSettings,
 ) -> list[Fold]:
-    """A fit for each fold in time. `earlier` windows join every one."""
+    """Fit the method in each fold in time. The `earlier` epochs are added to every training set."""
     folds = []
-    for learn, test in time_folds(examples, settings.folds, settings.window_s + settings.margin_s):
-        training = examples[learn]
+    for train, test in time_folds(labelled, settings.folds, settings.window_s + settings.margin_s):
+        training = labelled[train]
         if training.is_target.all() or not training.is_target.any():
-            raise InputError("targets and standards lie apart in time; they must alternate to be validated")
+            raise InputError("targets and standards must alternate in time to be cross-validated")
         eyes = search_eyes(training, eog_epochs) if settings.remove_eyes else None
         candidates = fit(training.for_classifier(eyes).after(earlier), settings)
-        folds.append(Fold(learn, test, eyes, candidates))
+        folds.append(Fold(train, test, eyes, candidates))
     return folds
 
 
-def held_out_scores(examples: LabelledEpochs, folds: Sequence[Fold]) -> Floats:
-    """(n_candidates, n_epochs): each window's scores from the fit that did not see it."""
-    scores = np.empty((len(folds[0].candidates), len(examples.is_target)))
+def held_out_scores(labelled: LabelledEpochs, folds: Sequence[Fold]) -> Floats:
+    """Return each epoch's scores from the fold that did not train on it, (n_candidates, n_epochs)."""
+    scores = np.empty((len(folds[0].candidates), len(labelled.is_target)))
     for fold in folds:
-        epochs = examples[fold.test].for_classifier(fold.eyes).epochs
+        epochs = labelled[fold.test].for_classifier(fold.eyes).epochs
         scores[:, fold.test] = [fitted(epochs) for fitted in fold.candidates]
     return scores
 
 
-def distinct_accuracy(scores: Floats, examples: LabelledEpochs) -> Accuracy:
-    """The accuracy of a score for each example, in which the copies of a spliced piece count once."""
-    is_distinct = examples.is_distinct
-    return training_accuracy(scores[is_distinct], examples.is_target[is_distinct])
+def distinct_accuracy(scores: Floats, labelled: LabelledEpochs) -> Accuracy:
+    """Return the accuracy of the epochs' scores, counting the copies of a spliced segment only once."""
+    is_distinct = labelled.is_distinct
+    return training_accuracy(scores[is_distinct], labelled.is_target[is_distinct])

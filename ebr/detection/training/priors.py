@@ -1,4 +1,4 @@
-"""What a model remembers of its training, and how another detector starts from that."""
+"""Store training epochs in a model, and use them as the prior for another detector."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,24 +11,24 @@ from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.methods import method
 from ebr.detection.model.model import Model
 
-# Together, other people's or earlier targets count as this many of a person's own at most.
+# A pretrained model's data are down-weighted to at most this many target epochs of the new participant.
 _PRIOR_TARGETS = 30
-# A model keeps no more training epochs than these.
-_REMEMBERED_TARGETS = 300
-_REMEMBERED_STANDARDS = 1000
-# They are stored as float16, which ends at 65504.
+# The maximum numbers of training epochs that a model stores.
+_MAX_STORED_TARGETS = 300
+_MAX_STORED_STANDARDS = 1000
+# The epochs are stored as float16, whose maximum is 65504.
 _LARGEST_STORED_UV = 6e4
 
 
-def as_remembered(examples: LabelledEpochs) -> LabelledEpochs:
-    """The examples evenly thinned, and rounded as the model file will round them."""
-    kept = examples[examples.thinned(_REMEMBERED_TARGETS, _REMEMBERED_STANDARDS)]
+def as_stored(labelled: LabelledEpochs) -> LabelledEpochs:
+    """Subsample the epochs evenly, and round them as the model file will."""
+    kept = labelled[labelled.thinned(_MAX_STORED_TARGETS, _MAX_STORED_STANDARDS)]
     stored = np.clip(kept.epochs, -_LARGEST_STORED_UV, _LARGEST_STORED_UV).astype(np.float16)
     return replace(kept, epochs=stored.astype(float))
 
 
 def as_prior(model: Model) -> LabelledEpochs:
-    """A model's training epochs, weighted down so that a person's own soon outweigh them."""
+    """Return a model's training epochs, down-weighted so that a new participant's soon outweigh them."""
     assert model.memory
     memory = model.memory
     targets_weight = memory.weight[memory.is_target].sum()
@@ -36,7 +36,7 @@ def as_prior(model: Model) -> LabelledEpochs:
 
 
 def channels_shared_with(prior: Model, channels: Sequence[str], settings: DetectorSettings) -> list[str]:
-    """The prior's EEG channels that are among these. Refuses a prior that this detector cannot start from."""
+    """Return the prior's EEG channels that are in `channels`. Raises InputError for an unsuitable prior."""
     for key in ("name", "dc_cutoff_hz", "lowpass_hz", "rate_hz", "window_s"):
         theirs = getattr(prior.settings, key)
         ours = getattr(settings, key)

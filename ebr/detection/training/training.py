@@ -1,4 +1,4 @@
-"""Train a detector, and find out by cross-validation in time how far it can be trusted."""
+"""Train a detector, and estimate its accuracy by cross-validation in time."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,62 +24,63 @@ from ebr.detection.training.folds import (
     fit_log_odds,
     held_out_scores,
 )
-from ebr.detection.training.priors import as_prior, as_remembered, channels_shared_with
+from ebr.detection.training.priors import as_prior, as_stored, channels_shared_with
 from ebr.preprocessing.eog.removal import OcularComponents, why_inseparable
 
 
 def train(
-    examples: LabelledEpochs,
+    labelled: LabelledEpochs,
     settings: DetectorSettings,
     prior: Model | None = None,
     eog_epochs: LabelledEpochs | None = None,
     with_evidence: bool = True,
 ) -> Model:
-    """Fit a detector, and set its threshold and measure its accuracy on out-of-fold scores.
+    """Fit a detector, and use its out-of-fold scores to set the threshold and to measure the accuracy.
 
-    A `prior` joins every fit, but the accuracy and the threshold come from `examples` alone.
-    `eog_epochs` holds the windows of the guided minute of eye movements.
+    The training epochs of a `prior` are added to every fit, but the accuracy and the threshold come from
+    `labelled` alone. `eog_epochs` are those of the EOG calibration. `with_evidence` adds the diagnostics.
     """
     if prior:
-        shared = channels_shared_with(prior, examples.eeg_channels, settings)
-        examples = examples.with_channels([*shared, *sorted(examples.eog)])
-    examples = drop_unusable(examples, settings)
-    earlier = as_prior(prior).with_channels(examples.eeg_channels) if prior else None
-    background_uv = gain.usual_background(examples.with_channels(examples.eeg_channels).backgrounds_uv)
+        shared = channels_shared_with(prior, labelled.eeg_channels, settings)
+        labelled = labelled.with_channels([*shared, *sorted(labelled.eog)])
+    labelled = drop_unusable(labelled, settings)
+    earlier = as_prior(prior).with_channels(labelled.eeg_channels) if prior else None
+    background_uv = gain.median_background(labelled.with_channels(labelled.eeg_channels).backgrounds_uv)
     if settings.correct_gain:
-        examples = gain.corrected(examples, background_uv)
+        labelled = gain.corrected(labelled, background_uv)
     is_plugin = method(settings).restore is None
     if is_plugin:
-        examples = as_remembered(examples)
+        labelled = as_stored(labelled)
 
-    folds = fit_folds(examples, earlier, eog_epochs, settings)
-    held_out = held_out_scores(examples, folds)
-    calibration = _nested_cv_accuracy(held_out, examples, folds, settings)
-    choice, threshold = choose(held_out, examples.is_target, settings)
-    scores = held_out[choice] - threshold
-    target_scores = scores[examples.is_target]
-    standard_scores = scores[~examples.is_target]
+    folds = fit_folds(labelled, earlier, eog_epochs, settings)
+    held_out = held_out_scores(labelled, folds)
+    calibration = _nested_cv_accuracy(held_out, labelled, folds, settings)
+    choice, threshold = choose(held_out, labelled.is_target, settings)
+    raw_scores = held_out[choice]
+    scores = raw_scores - threshold
+    target_scores = scores[labelled.is_target]
+    standard_scores = scores[~labelled.is_target]
 
-    eyes = search_eyes(examples, eog_epochs) if settings.remove_eyes else None
-    all_examples = examples.for_classifier(eyes).after(earlier)
+    eyes = search_eyes(labelled, eog_epochs) if settings.remove_eyes else None
+    training_data = labelled.for_classifier(eyes).after(earlier)
     if is_plugin:
-        all_examples = as_remembered(all_examples)  # what it is fitted on again when it is loaded
+        training_data = as_stored(training_data)  # as it will be refitted on loading
     evidence = None
     if with_evidence:
         evidence = run_diagnostics(
-            examples, eog_epochs, settings, folds, choice, held_out[choice], calibration, eyes
+            labelled, eog_epochs, settings, folds, choice, raw_scores, calibration, eyes
         )
     needs_memory = is_plugin or method(settings).is_retrainable
     return Model(
         settings=settings,
-        channels=examples.channels if eyes else examples.eeg_channels,
-        fitted=fit(all_examples, settings)[choice],
+        channels=labelled.channels if eyes else labelled.eeg_channels,
+        fitted=fit(training_data, settings)[choice],
         threshold=threshold,
-        log_odds=fit_log_odds(scores, examples.is_target),
+        log_odds=fit_log_odds(scores, labelled.is_target),
         spread=(float(standard_scores.mean()), float(target_scores.mean()), float(target_scores.std())),
         calibration=calibration,
-        memory=as_remembered(all_examples) if needs_memory else None,
-        notes=(*examples.notes, *_eye_notes(examples, eog_epochs, eyes, settings)),
+        memory=as_stored(training_data) if needs_memory else None,
+        notes=(*labelled.notes, *_eye_notes(labelled, eog_epochs, eyes, settings)),
         eyes=eyes,
         background_uv=background_uv,
         standard_sd=float(standard_scores.std()),
@@ -93,7 +94,10 @@ def start_from_prior(
     settings: DetectorSettings,
     eog_epochs: LabelledEpochs | None = None,
 ) -> Model:
-    """A detector for a person of whom there is a guided minute at most. Fewer channels train it again."""
+    """Adapt a pretrained model to a participant who has no training data, but perhaps an EOG calibration.
+
+    The model is retrained if `channels` lacks some of its EEG channels.
+    """
     shared = channels_shared_with(prior, channels, settings)
     assert prior.memory
     if shared == list(prior.eeg_channels):
@@ -109,7 +113,7 @@ def start_from_prior(
         eog_epochs = eog_epochs.with_channels([*shared, *sorted(eog_epochs.eog)])
         if eyes := search_eog_calibration(eog_epochs):
             names = eog_epochs.channels
-    if not eyes and (borrowed := _eyes_of(prior, channels)):
+    if not eyes and (borrowed := _borrow_ocular_components(prior, channels)):
         names, eyes = borrowed
         notes.append("the eyes' directions are not this participant's, so some is left; set visit.eye_guide")
     elif not eyes and settings.remove_eyes:
@@ -120,22 +124,22 @@ def start_from_prior(
 
 
 def _on_fewer_channels(prior: Model, channels: list[str], settings: DetectorSettings) -> Model:
-    """A model trained again from its memory. That holds no eyes, so what was found of them is passed on."""
+    """Retrain a model from its stored epochs. These are already cleaned, so keep the ocular diagnostics."""
     assert prior.memory
     model = train(prior.memory.with_channels(channels), settings)
     if prior.background_uv is not None:
         rows = [prior.eeg_channels.index(name) for name in channels]
         model = replace(model, background_uv=prior.background_uv[rows])
     if prior.evidence and model.evidence:
-        pattern_uv = model.evidence.pattern_uv
-        model = replace(
-            model, evidence=replace(prior.evidence, channels=tuple(channels), pattern_uv=pattern_uv)
-        )
+        evidence = replace(prior.evidence, channels=tuple(channels), pattern_uv=model.evidence.pattern_uv)
+        model = replace(model, evidence=evidence)
     return model
 
 
-def _eyes_of(prior: Model, channels: Sequence[str]) -> tuple[tuple[str, ...], OcularComponents] | None:
-    """Those of a model's channels that are among these, and its eyes on them, if they suffice."""
+def _borrow_ocular_components(
+    prior: Model, channels: Sequence[str]
+) -> tuple[tuple[str, ...], OcularComponents] | None:
+    """Return the prior's channels that are in `channels` and its ocular components on them, if enough."""
     if not prior.eyes:
         return None
     rows = [row for row, name in enumerate(prior.channels) if name in channels]
@@ -147,33 +151,34 @@ def _eyes_of(prior: Model, channels: Sequence[str]) -> tuple[tuple[str, ...], Oc
 
 
 def _eye_notes(
-    examples: LabelledEpochs,
+    labelled: LabelledEpochs,
     eog_epochs: LabelledEpochs | None,
     eyes: OcularComponents | None,
     settings: DetectorSettings,
 ) -> list[str]:
-    """Say so where the eyes are to be removed and are not, or where the guided minute was of no use."""
+    """Return a note if ocular artefacts could not be removed, or if the EOG calibration was not used."""
     if not settings.remove_eyes:
         return []
-    if reason := why_no_search(examples):
+    if reason := why_no_search(labelled):
         return [f"the eyes cannot be removed, as {reason}"]
     if not eyes:
         return ["the eyes cannot be removed, as too few eye movements were found"]
-    if eog_epochs and (lacking := [name for name in examples.channels if name not in eog_epochs.channels]):
+    if eog_epochs and (lacking := [name for name in labelled.channels if name not in eog_epochs.channels]):
         return [f"the guided minute was not used, as it lacks {', '.join(lacking)}"]
     return []
 
 
 def _nested_cv_accuracy(
-    held_out: Floats, examples: LabelledEpochs, folds: Sequence[Fold], settings: DetectorSettings
+    held_out: Floats, labelled: LabelledEpochs, folds: Sequence[Fold], settings: DetectorSettings
 ) -> Accuracy:
-    """The accuracy when the other folds choose each fold's candidate and threshold.
+    """Return the accuracy by nested cross-validation.
 
-    Those choices flatter the scores that they were made on.
+    The other folds choose each fold's candidate and threshold, because these choices bias the scores that
+    they are based on.
     """
-    is_target = examples.is_target
+    is_target = labelled.is_target
     scores = np.empty(len(is_target))
     for fold in folds:
-        choice, threshold = choose(held_out[:, fold.learn], is_target[fold.learn], settings)
+        choice, threshold = choose(held_out[:, fold.train], is_target[fold.train], settings)
         scores[fold.test] = held_out[choice, fold.test] - threshold
-    return distinct_accuracy(scores, examples)
+    return distinct_accuracy(scores, labelled)

@@ -1,8 +1,8 @@
-"""Find the eyes' directions from their movements. No label is used.
+"""Estimate the topographies of ocular artefacts from eye movements, without labels.
 
-A detector learns even a few percent of a glance, so the directions must be exact. Saccades and blinks are
-steps, and the brain's responses are slow, so only the steepest moment of each movement is used. Steps are
-whitened by those of the quiet EEG, in which the directions of the eyes then stand out.
+A classifier can learn even a few percent of a saccade, so the topographies must be precise. Saccades and
+blinks are abrupt and brain responses are slow, so only the steepest step of each movement is used. The steps
+are whitened with the covariance of the quiet EEG, and their principal axes are the ocular components.
 """
 
 import numpy as np
@@ -12,40 +12,40 @@ from ebr.preprocessing.chain import Epoching
 from ebr.preprocessing.eog.removal import OcularComponents
 from ebr.preprocessing.linear import inverse_root, with_ridge
 
-# The windows in which movements are looked for. A lower low-pass would blur them into the P300.
+# The epochs in which eye movements are detected. A lower low-pass would make them resemble the P300.
 EPOCHING_FOR_EOG = Epoching(dc_cutoff_hz=0.5, lowpass_hz=20.0, rate_hz=64.0, window_s=1.0)
 
-# A step is the mean of this many samples less that of as many before: 62 ms, about a saccade.
+# A step is the difference between two adjacent means of this many samples: 62 ms, about one saccade.
 _STEP_SAMPLES = 4
-# At first, this share of the steps is taken to be quiet, and that share of the largest to hold movements.
+# Initially, these shares of the smallest and of the largest steps count as quiet and as movements.
 _QUIET_SHARE = 0.7
 _FIRST_MOVING_SHARE = 0.1
-# Later, all are quiet but those near a movement and this share of the largest, which are other artefacts.
+# In later iterations, all steps are quiet except those near a movement and this share of the largest.
 _ARTEFACT_SHARE = 0.05
 _NEAR_SAMPLES = 2
-_N_ROUNDS = 3
-# A movement is this many SDs large in the leading directions, and has this share of its power in them.
+_N_ITERATIONS = 3
+# A movement exceeds this many SDs in the leading components, and has this share of its power in them.
 _MIN_SDS = 3.5
 _MIN_POWER_SHARE = 0.3
 _N_LEADING = 4
 _MIN_MOVEMENTS = 10
-# Movements above this quantile all count the same. Else a few blinks would outweigh many saccades.
+# Movements above this quantile get equal weight, or a few blinks would outweigh many saccades.
 _EQUAL_FROM_QUANTILE = 0.4
-# A direction counts if movements have this many times the power in it that noise gives them.
+# A component is kept if its power is at least this many times the median over all components.
 _MIN_POWER_RATIO = 1.8
-# Up, sideways and a blink, and what the lids and each eye's own path add to those.
+# Vertical and horizontal saccades and blinks, plus what the eyelids and each eye's own path add to them.
 _MAX_DIRECTIONS = 6
 _CHANNELS_PER_DIRECTION = 3
-# Every so many steps give the covariance of the quiet EEG well enough, as neighbours overlap.
+# Neighbouring steps overlap, so every third is enough to estimate the covariance of the quiet EEG.
 _QUIET_STRIDE = 3
 _SD_PER_MAD = 1.4826
 
 
-def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> OcularComponents | None:
-    """The ocular components of (n_epochs, n_channels, n_times), or None if the eyes hardly move.
+def find_ocular_components(epochs: Floats, is_near: Flags, is_eog: Flags) -> OcularComponents | None:
+    """Return the ocular components, or None if there are too few eye movements.
 
-    The epochs must have been cut with `EPOCHING_FOR_EOG`.
-    `is_near` marks the channels near the eyes, among them those that `is_eog` marks.
+    `epochs` is (n_epochs, n_channels, n_times), cut with `EPOCHING_FOR_EOG`. `is_near` marks the frontal and
+    EOG channels, and `is_eog` only the latter.
     """
     steps = _steps(epochs)
     whitening = _trimmed_whitening(steps)
@@ -53,7 +53,7 @@ def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> OcularComponents
     power = _power(white)
     is_moving = power > np.quantile(power, 1 - _FIRST_MOVING_SHARE)
     is_moving[is_moving] = _is_frontal(steps[is_moving], is_near)
-    for _ in range(_N_ROUNDS):
+    for _ in range(_N_ITERATIONS):
         directions = _directions(white[is_moving])
         fields = np.linalg.solve(whitening, directions[:, :_N_LEADING])
         leading = directions[:, :_N_LEADING][:, _is_frontal(fields.T, is_near)]
@@ -71,8 +71,8 @@ def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> OcularComponents
         whitening = _whitening(steps[is_quiet][::_QUIET_STRIDE])
         white = steps @ whitening
         power = _power(white)
-    most = min(_MAX_DIRECTIONS, int(is_near.sum()), len(is_near) // _CHANNELS_PER_DIRECTION)
-    directions = _directions(white[is_moving])[:, :most]
+    max_directions = min(_MAX_DIRECTIONS, int(is_near.sum()), len(is_near) // _CHANNELS_PER_DIRECTION)
+    directions = _directions(white[is_moving])[:, :max_directions]
     if not directions.size:
         return None
     colouring = np.linalg.inv(whitening)
@@ -80,9 +80,9 @@ def find_eyes(epochs: Floats, is_near: Flags, is_eog: Flags) -> OcularComponents
 
 
 def _steps(epochs: Floats) -> Floats:
-    """(n_epochs, n_channels, n_times) -> (n_steps, n_channels), in the order of time
+    """Return the steps in time order: (n_epochs, n_channels, n_times) -> (n_steps, n_channels).
 
-    The high-pass is undone first. It lets each saccade decay, which would put the eyes into the quiet steps.
+    The high-pass is inverted first, because its decay after a saccade would contaminate the quiet steps.
     """
     n_times = epochs.shape[2]
     kernel = np.repeat([-1.0, 1.0], _STEP_SAMPLES) / _STEP_SAMPLES
@@ -99,31 +99,31 @@ def _whitening(steps: Floats) -> Floats:
 
 
 def _trimmed_whitening(steps: Floats) -> Floats:
-    """Whitens the smaller steps, before it is known where the eyes move."""
-    some = steps[::_QUIET_STRIDE]
-    whitening = _whitening(some)
-    for _ in range(_N_ROUNDS - 1):
-        power = _power(some @ whitening)
-        whitening = _whitening(some[power <= np.quantile(power, _QUIET_SHARE)])
+    """Estimate a whitening matrix from the smaller steps, before the eye movements are known."""
+    subset = steps[::_QUIET_STRIDE]
+    whitening = _whitening(subset)
+    for _ in range(_N_ITERATIONS - 1):
+        power = _power(subset @ whitening)
+        whitening = _whitening(subset[power <= np.quantile(power, _QUIET_SHARE)])
     return whitening
 
 
 def _directions(movements: Floats) -> Floats:
-    """(n_channels, n_directions): the axes of whitened movements that exceed noise, largest first."""
+    """Return the movements' principal axes that exceed noise, (n_channels, n_directions), largest first."""
     n_movements, n_channels = movements.shape
     if n_movements < _MIN_MOVEMENTS:
         return np.empty((n_channels, 0))
     power = _power(movements)
     weights = np.minimum(1, np.quantile(power, _EQUAL_FROM_QUANTILE) / power)
     powers, axes = np.linalg.eigh((movements.T * weights) @ movements / n_movements)
-    # The strongest axis of so many vectors of pure noise has this power (Marchenko and Pastur 1967).
+    # The largest eigenvalue that pure noise would give with this many vectors (Marchenko and Pastur 1967).
     by_chance = weights.mean() * (1 + np.sqrt(n_channels / n_movements)) ** 2
-    counts = powers > max(by_chance, _MIN_POWER_RATIO * np.median(powers))
-    return axes[:, counts][:, ::-1]
+    is_kept = powers > max(by_chance, _MIN_POWER_RATIO * np.median(powers))
+    return axes[:, is_kept][:, ::-1]
 
 
 def _is_frontal(fields: Floats, is_near: Flags) -> Flags:
-    """Which rows of (n, n_channels) are largest near the eyes, wherever the reference may be."""
+    """Return which rows of (n, n_channels) are largest near the eyes, independently of the reference."""
     sizes = np.abs(fields - np.median(fields, axis=1, keepdims=True))
     is_frontal: Flags = sizes[:, is_near].max(axis=1) >= sizes[:, ~is_near].max(axis=1)
     return is_frontal

@@ -1,4 +1,4 @@
-"""The seven classifiers, tuned and validated across participants."""
+"""Tune and validate the seven classifiers across participants, and train and apply the best of them."""
 
 import warnings
 from collections.abc import Callable
@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ebr.core.arrays import Floats, Indices
-from ebr.signals.expertise.cohort import Cohort
+from ebr.signals.expertise.cohort import EPOCHING, STEP_S, Cohort, metrics
+from ebr.signals.model import StateModel
 from ebr.signals.validation import balanced_accuracy, by_person
 
 # The values to try for each classifier's one tuned parameter. The first wins a tie.
@@ -24,22 +25,42 @@ GRIDS: dict[str, tuple[float, ...]] = {
 _N_TUNING_FOLDS = 2
 
 
+def train(cohort: Cohort, channel: str) -> StateModel:
+    """Choose the classifier with the best leave-one-participant-out accuracy, and tune it.
+
+    The model file holds the metrics, and the classifier is fitted to them again when it is used.
+    """
+    best = max(GRIDS, key=lambda name: leave_one_out_accuracy(name, cohort))
+    value = tune(best, cohort)
+    arrays = {"metrics": cohort.metrics, "labels": cohort.labels}
+    facts = {"classifier": best, "value": value, "groups": cohort.groups, "validated_across": "people"}
+    return StateModel("expertise", (channel,), EPOCHING, STEP_S, arrays, facts)
+
+
+def read(model: StateModel, epochs: Floats) -> Floats:
+    """Return one value for all the epochs together, which is above 0 for the second group."""
+    no_people = np.array([])  # a model file does not name the participants
+    cohort = Cohort(model.arrays["metrics"], model.arrays["labels"], no_people, model.facts["groups"])
+    fitted = fit(model.facts["classifier"], model.facts["value"], cohort)
+    return margin(fitted, metrics(epochs)[None])
+
+
 def fit(name: str, value: float, cohort: Cohort) -> Any:
-    """The named classifier with `value` for its tuned parameter, fitted to the z-scored metrics."""
+    """Fit the named classifier to the z-scored metrics, with `value` for its tuned parameter."""
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 
     classifier = _make_classifier(name, value, n_rows=len(cohort.labels))
-    with warnings.catch_warnings(action="ignore"):  # of groups of one, and of the network's early stop
+    with warnings.catch_warnings(action="ignore"):  # about groups of one, and the network's convergence
         return make_pipeline(StandardScaler(), classifier).fit(cohort.metrics, cohort.labels)
 
 
 def tune(name: str, cohort: Cohort) -> float:
-    """The value in a classifier's grid with the best accuracy on people whom it was not fitted to.
+    """Return the value in a classifier's grid with the best accuracy on held-out participants.
 
-    It is the first if a fold would learn from one recording of each group, which shows no spread.
+    Returns the first value if a fold would train on only one recording per group, which has no variance.
     """
-    if any(learn.sum() <= 2 for learn, _ in by_person(_numbered_by_group(cohort), _N_TUNING_FOLDS)):
+    if any(training.sum() <= 2 for training, _ in by_person(_numbered_by_group(cohort), _N_TUNING_FOLDS)):
         return GRIDS[name][0]
 
     def accuracy(value: float) -> float:
@@ -49,24 +70,24 @@ def tune(name: str, cohort: Cohort) -> float:
 
 
 def tune_and_fit(name: str, cohort: Cohort) -> Any:
-    """The named classifier, tuned on this cohort and then fitted to all of it."""
+    """Tune the named classifier on this cohort, and then fit it to the whole cohort."""
     return fit(name, tune(name, cohort), cohort)
 
 
 def leave_one_out_accuracy(name: str, cohort: Cohort) -> float:
-    """The balanced accuracy when each participant is left out in turn, of the tuning as well."""
+    """Return the balanced accuracy by leave-one-participant-out cross-validation, with nested tuning."""
     return _cross_validate(cohort, len(cohort.people), partial(tune_and_fit, name))
 
 
 def margin(fitted: Any, metrics: Floats) -> Floats:
-    """A score for each row of metrics, which is above 0 for the second group."""
+    """Return a score for each row of metrics, which is above 0 for the second group."""
     if hasattr(fitted, "predict_proba"):
         return np.asarray(fitted.predict_proba(metrics)[:, 1] - 0.5)
     return np.asarray(fitted.decision_function(metrics))
 
 
 def _make_classifier(name: str, value: float, n_rows: int) -> Any:
-    """A classifier that is not yet fitted. Where it can, it takes both groups to be equally likely."""
+    """Return an unfitted classifier, with equal class priors where it supports them."""
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.linear_model import LogisticRegression
@@ -92,19 +113,16 @@ def _make_classifier(name: str, value: float, n_rows: int) -> Any:
 
 
 def _cross_validate(cohort: Cohort, n_folds: int, fit_to: Callable[[Cohort], Any]) -> float:
-    """The balanced accuracy over folds of whole participants."""
-    guessed = np.zeros(len(cohort.labels), bool)
-    for learn, test in by_person(_numbered_by_group(cohort), n_folds):
-        fitted = fit_to(cohort[learn])
-        guessed[test] = margin(fitted, cohort.metrics[test]) > 0
-    return balanced_accuracy(guessed, cohort.labels)
+    """Return the balanced accuracy over folds of whole participants."""
+    predicted = np.zeros(len(cohort.labels), bool)
+    for training, test in by_person(_numbered_by_group(cohort), n_folds):
+        fitted = fit_to(cohort[training])
+        predicted[test] = margin(fitted, cohort.metrics[test]) > 0
+    return balanced_accuracy(predicted, cohort.labels)
 
 
 def _numbered_by_group(cohort: Cohort) -> Indices:
-    """Each row's participant as a number that runs through one group and then the other.
-
-    Dealt out in that order, each group is spread evenly over the folds.
-    """
+    """Number each row's participant, one group after the other, which stratifies the folds by group."""
     labelled_people = list(zip(cohort.labels.tolist(), cohort.people.tolist(), strict=True))
     order = sorted(set(labelled_people))
     return np.array([order.index(person) for person in labelled_people])

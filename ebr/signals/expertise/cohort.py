@@ -10,10 +10,10 @@ from brainpace_common.errors import InputError
 from ebr.core.arrays import Flags, Floats
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
-from ebr.signals.epochs import band_power, cut_steadily, drop_unusable, welch
+from ebr.signals.epochs import band_power, cut_sliding, drop_unusable, welch
 
 EPOCHING = Epoching(dc_cutoff_hz=0.5, lowpass_hz=45, rate_hz=128, window_s=2)
-# The epochs lie back to back.
+# The epochs are adjacent, and do not overlap.
 STEP_S = 2.0
 BANDS_HZ = {
     "delta": (2, 4),
@@ -33,28 +33,24 @@ METRICS = (*BANDS_HZ, "theta/beta")
 # The ratio has a narrower beta band of its own.
 _RATIO_BETA_HZ = (13, 21)
 _MIN_EPOCHS = 5
-
-
-# So that the quarter of each group that is held out is a whole person.
+# A quarter of each group is held out, which must be at least one person.
 _MIN_PER_GROUP = 4
 
 
 def cut(recording: Recording, channel: str) -> Floats:
-    """One channel's usable epochs all through a recording, (n_epochs, 1, n_times)."""
-    windows = cut_steadily(recording, [channel], EPOCHING, STEP_S)
-    (usable,) = drop_unusable([windows], [recording.name], _MIN_EPOCHS)
+    """Return one channel's usable epochs from a whole recording, (n_epochs, 1, n_times)."""
+    epochs = cut_sliding(recording, [channel], EPOCHING, STEP_S)
+    (usable,) = drop_unusable([epochs], [recording.name], _MIN_EPOCHS)
     return usable.epochs
 
 
 def metrics(epochs: Floats) -> Floats:
-    """Each band's RMS in µV, and theta power over 13-21 Hz power, as means over the epochs.
+    """Return each band's RMS in µV, and the ratio of theta to 13-21 Hz power, as means over the epochs.
 
     (n_epochs, 1, n_times) -> (13,), in the order of `METRICS`
     """
     frequencies_hz, density = welch(epochs[:, 0], EPOCHING.rate_hz, EPOCHING.window_s)
-    amplitudes_uv = [
-        np.sqrt(band_power(frequencies_hz, density, band_hz)).mean() for band_hz in BANDS_HZ.values()
-    ]
+    amplitudes_uv = [np.sqrt(band_power(frequencies_hz, density, band)).mean() for band in BANDS_HZ.values()]
     theta = band_power(frequencies_hz, density, BANDS_HZ["theta"])
     beta = band_power(frequencies_hz, density, _RATIO_BETA_HZ)
     return np.array([*amplitudes_uv, (theta / beta).mean()])
@@ -79,17 +75,13 @@ class Cohort:
 def gather(rows: Sequence[tuple[str, str, Floats]]) -> Cohort:
     """Make a cohort from each recording's (participant, label, metrics).
 
-    Refuses anything but two groups that are large enough and share no participant.
+    Raises InputError unless there are two groups that are large enough and share no participant.
     """
     groups = sorted({label for _, label, _ in rows})
     if len(groups) != 2:
-        raise InputError(
-            f"expertise takes exactly two labels, and the table has {', '.join(groups) or 'none'}"
-        )
+        raise InputError(f"expertise takes exactly two labels, but got {', '.join(groups) or 'none'}")
     first, second = groups
-    members: dict[str, set[str]] = {first: set(), second: set()}
-    for person, label, _ in rows:
-        members[label].add(person)
+    members = {group: {person for person, label, _ in rows if label == group} for group in groups}
     in_both = members[first] & members[second]
     if in_both:
         raise InputError(f"participant {min(in_both)} has both labels; give each participant one")
@@ -99,9 +91,4 @@ def gather(rows: Sequence[tuple[str, str, Floats]]) -> Cohort:
                 f'too few participants labelled "{group}": {len(own_people)}, and {_MIN_PER_GROUP} needed'
             )
     people, labels, metrics = zip(*rows, strict=True)
-    return Cohort(
-        metrics=np.array(metrics),
-        labels=np.array(labels) == second,
-        people=np.array(people),
-        groups=(first, second),
-    )
+    return Cohort(np.array(metrics), np.array(labels) == second, np.array(people), (first, second))

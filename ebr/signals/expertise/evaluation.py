@@ -1,4 +1,4 @@
-"""How well two groups are told apart, by which metrics, and whether that could be chance."""
+"""Evaluate how well two groups can be classified, by which metrics, and whether that could be chance."""
 
 from typing import Any
 
@@ -8,11 +8,11 @@ from scipy import stats
 
 from brainpace_common.errors import require
 from brainpace_common.warnings import as_json
-from ebr.core.arrays import Flags, Floats, Indices
+from ebr.core.arrays import Flags, Floats
 from ebr.signals.expertise.classifiers import GRIDS, leave_one_out_accuracy, margin, tune_and_fit
 from ebr.signals.expertise.cohort import METRICS, Cohort
 from ebr.signals.registry import READERS
-from ebr.signals.validation import balanced_accuracy
+from ebr.signals.validation import balanced_accuracy, by_person
 
 _HELD_OUT_SHARE = 0.25
 # The smallest p is then 0.005.
@@ -22,30 +22,29 @@ _NORMALITY_ALPHA = 0.05
 # These bound the time that the Shapley values take.
 _BACKGROUND_ROWS = 20
 _EVALUATIONS_PER_METRIC = 20
-# Keeps a metric that never varies from dividing by 0.
+# Prevents a division by 0 for a constant metric.
 _SD_FLOOR = 1e-12
 
 
 def evaluate(cohort: Cohort) -> dict[str, Any]:
-    """Compare the classifiers and the groups. Gives what `state expertise evaluate --json` prints.
+    """Compare the classifiers and the groups. Returns what `state expertise evaluate --json` prints.
 
-    A quarter of each group is held out. The rest choose the classifier, each left out in turn.
+    A quarter of each group is held out. The classifier is chosen by leave-one-out validation on the rest.
     """
     shap = require("shap", "states")
     held_out = _draw_held_out(cohort)
     is_held_out = np.isin(cohort.people, held_out)
-    learn = cohort[~is_held_out]
+    training = cohort[~is_held_out]
     test = cohort[is_held_out]
 
-    fitted = {name: tune_and_fit(name, learn) for name in GRIDS}
+    fitted = {name: tune_and_fit(name, training) for name in GRIDS}
     accuracies = {}
     for name, classifier in fitted.items():
         accuracies[name] = {
-            "left_out_accuracy": leave_one_out_accuracy(name, learn),
+            "left_out_accuracy": leave_one_out_accuracy(name, training),
             "test_accuracy": balanced_accuracy(margin(classifier, test.metrics) > 0, test.labels),
         }
     best = max(accuracies, key=lambda name: accuracies[name]["left_out_accuracy"])
-    shapley = _shapley_sizes(shap, fitted[best], learn, cohort)
     return {
         "accuracy": accuracies[best]["test_accuracy"],
         "validated_across": "people",
@@ -53,14 +52,14 @@ def evaluate(cohort: Cohort) -> dict[str, Any]:
         "held_out": sorted(held_out.tolist()),
         "classifiers": accuracies,
         "permutation": permutation_test(cohort),
-        "shapley": shapley,
+        "shapley": _shapley_sizes(shap, fitted[best], training, cohort),
         "comparisons": compare_groups(cohort),
         "warnings": as_json(READERS["expertise"].warnings),
     }
 
 
 def _draw_held_out(cohort: Cohort) -> NDArray[np.str_]:
-    """The participants to hold out, who are the same each time."""
+    """Draw the participants to hold out, with a fixed seed."""
     rng = np.random.default_rng(0)
     drawn = []
     for label in (False, True):
@@ -70,10 +69,10 @@ def _draw_held_out(cohort: Cohort) -> NDArray[np.str_]:
     return np.concatenate(drawn)
 
 
-def _shapley_sizes(shap: Any, fitted: Any, learn: Cohort, cohort: Cohort) -> dict[str, float]:
-    """Each metric's mean absolute Shapley value over the whole cohort, the largest first."""
-    step = max(1, len(learn.metrics) // _BACKGROUND_ROWS)
-    background = learn.metrics[::step]
+def _shapley_sizes(shap: Any, fitted: Any, training: Cohort, cohort: Cohort) -> dict[str, float]:
+    """Return each metric's mean absolute Shapley value over the whole cohort, largest first."""
+    step = max(1, len(training.metrics) // _BACKGROUND_ROWS)
+    background = training.metrics[::step]
     explainer = shap.PermutationExplainer(lambda metrics: margin(fitted, metrics), background, seed=0)
     explanation = explainer(cohort.metrics, max_evals=_EVALUATIONS_PER_METRIC * len(METRICS), silent=True)
     sizes = np.abs(explanation.values).mean(axis=0)
@@ -83,7 +82,8 @@ def _shapley_sizes(shap: Any, fitted: Any, learn: Cohort, cohort: Cohort) -> dic
 def compare_groups(cohort: Cohort) -> list[dict[str, Any]]:
     """Test each metric between the groups, with one value for each participant.
 
-    The test is Welch's t-test, or Mann-Whitney where a group looks not normal. q corrects for the FDR.
+    The test is Welch's t-test, or the Mann-Whitney U test if a group fails the Shapiro-Wilk test. `q` is the
+    p-value adjusted for the false discovery rate (Benjamini-Hochberg).
     """
     first_means = _participant_means(cohort[~cohort.labels])
     second_means = _participant_means(cohort[cohort.labels])
@@ -105,7 +105,7 @@ def compare_groups(cohort: Cohort) -> list[dict[str, Any]]:
 
 
 def _participant_means(group: Cohort) -> Floats:
-    """(n_participants, 13): the mean over each participant's recordings."""
+    """Return the mean over each participant's recordings, (n_participants, 13)."""
     means = [group.metrics[group.people == person].mean(axis=0) for person in np.unique(group.people)]
     return np.array(means)
 
@@ -115,36 +115,36 @@ def _looks_normal(values: Floats) -> bool:
 
 
 def permutation_test(cohort: Cohort) -> dict[str, float]:
-    """How often a classifier does as well when the labels are shuffled among the participants.
+    """Test a leave-one-participant-out accuracy by permuting the labels among the participants.
 
-    It is a shrinkage LDA that is named beforehand, since the best of seven would look better than it is.
+    The classifier is a shrinkage LDA that is fixed in advance, because the best of seven would be biased.
     """
     _, first_rows, person_of_row = np.unique(cohort.people, return_index=True, return_inverse=True)
-    label_of_person = cohort.labels[first_rows]
-    observed = _lda_leave_one_out_accuracy(cohort.metrics, cohort.labels, person_of_row)
-    rng = np.random.default_rng(0)
-    shuffled = []
-    for _ in range(_N_PERMUTATIONS):
-        labels = rng.permutation(label_of_person)[person_of_row]
-        shuffled.append(_lda_leave_one_out_accuracy(cohort.metrics, labels, person_of_row))
-    n_as_good = sum(accuracy >= observed for accuracy in shuffled)
+
+    def accuracy(label_of_person: Flags) -> float:
+        labels = label_of_person.astype(bool)[person_of_row]  # SciPy converts the labels to floats
+        predicted = np.zeros(len(labels), bool)
+        for train, test in by_person(person_of_row, n_folds=len(first_rows)):
+            predicted[test] = _lda_predict(cohort.metrics[train], labels[train], cohort.metrics[test])
+        return balanced_accuracy(predicted, labels)
+
+    result = stats.permutation_test(
+        [cohort.labels[first_rows]],
+        accuracy,
+        permutation_type="pairings",
+        n_resamples=_N_PERMUTATIONS,
+        alternative="greater",
+        rng=np.random.default_rng(0),
+    )
     return {
-        "lda_accuracy": observed,
-        "shuffled_accuracy": float(np.mean(shuffled)),
-        "p": (1 + n_as_good) / (1 + _N_PERMUTATIONS),
+        "lda_accuracy": float(result.statistic),
+        "shuffled_accuracy": float(result.null_distribution.mean()),
+        "p": float(result.pvalue),
     }
 
 
-def _lda_leave_one_out_accuracy(metrics: Floats, labels: Flags, person_of_row: Indices) -> float:
-    guessed = np.zeros(len(labels), bool)
-    for person in np.unique(person_of_row):
-        test = person_of_row == person
-        guessed[test] = _lda_guess(metrics[~test], labels[~test], metrics[test])
-    return balanced_accuracy(guessed, labels)
-
-
-def _lda_guess(metrics: Floats, labels: Flags, new_metrics: Floats) -> Flags:
-    """The labels of new rows, by an LDA on z-scored metrics whose covariance is shrunk by half."""
+def _lda_predict(metrics: Floats, labels: Flags, new_metrics: Floats) -> Flags:
+    """Predict the labels of new rows with an LDA on z-scored metrics, whose covariance is shrunk by half."""
     sd = metrics.std(axis=0) + _SD_FLOOR
     first_mean = metrics[~labels].mean(axis=0)
     second_mean = metrics[labels].mean(axis=0)

@@ -11,25 +11,27 @@ from ebr.core.arrays import Flags, Floats, Indices
 from ebr.detection.epochs.splits import Split
 from ebr.signals.registry import READERS
 from ebr.signals.validation import (
+    N_FOLDS,
     Validation,
     balanced_accuracy,
     by_person,
-    by_recording,
-    can_hold_out_recordings,
+    recordings_or_blocks,
     time_blocks,
 )
-from ebr.signals.workload.epochs import WorkloadEpochs, require_two_labels, warnings_of
 from ebr.signals.workload.extraction import FEATURES, cleaning, features, region_mean, regions
-from ebr.signals.workload.reader import fit_regressor, regressor_names
+from ebr.signals.workload.reader import (
+    WorkloadEpochs,
+    fit_regressor,
+    regressor_names,
+    require_two_labels,
+    warnings_of,
+)
 
-# The mean is the paper's target, and RMS² - variance and the crossings of zero give it away as well.
-HOLD_THE_TARGET = ("mean", "rms", "zero_crossings")
-_N_FOLDS = 5
+# The mean is the paper's target. It can also be derived from RMS² - variance and from the zero crossings.
+_LEAKING_FEATURES = ("mean", "rms", "zero_crossings")
 # With fewer people than this, the folds are recordings or blocks of time.
 _MIN_PEOPLE = 3
 _MARGIN_EPOCHS = 10
-# Keeps R² finite if the truth never varies.
-_MIN_VARIANCE = 1e-30
 _PAPER_TARGET_WARNING = ResultWarning(
     "paper-target", "The target is one of the features, so this R² says nothing about workload."
 )
@@ -37,38 +39,35 @@ _PAPER_TARGET_WARNING = ResultWarning(
 
 @dataclass(frozen=True)
 class _Fold:
-    """A split, with the features of all epochs under the cleaning that its training epochs give."""
+    """A split, with the features of all epochs after the cleaning that was fitted to its training epochs."""
 
-    learn: Flags
+    train: Flags
     test: Flags
     table: Floats
 
 
 @dataclass(frozen=True)
 class _Predictions:
-    """For each epoch: the held-out guess, the truth, and the mean of the truth in its fold's training epochs.
+    """Each epoch's held-out prediction, its true value, and the mean true value in its training fold.
 
     `importances` has a value for each of `FEATURES`. They are 0 unless the regressor is the forest.
     """
 
-    guessed: Floats
+    predicted: Floats
     truth: Floats
     training_mean: Floats
     importances: Floats
 
 
 def evaluate(epochs: WorkloadEpochs, use_ica: bool, papers_target: bool) -> dict[str, Any]:
-    """Compare the regressors in each region. Gives what `state workload evaluate --json` prints.
+    """Compare the regressors in each region. Returns what `state workload evaluate --json` prints.
 
     With `papers_target` they predict each epoch's mean rather than its label, as the paper did.
     """
-    if papers_target:
-        labels = None
-        levels = None
-    else:
+    if not papers_target:
         require_two_labels(epochs)
-        labels = epochs.labels
-        levels = np.unique(labels)
+    labels = None if papers_target else epochs.labels
+    levels = None if papers_target else np.unique(epochs.labels)
     validation = _choose_validation(epochs)
     folds = _folds(epochs, validation.splits, use_ica)
     members_by_region = regions(epochs.channels)
@@ -84,7 +83,7 @@ def evaluate(epochs: WorkloadEpochs, use_ica: bool, papers_target: bool) -> dict
         by_regressor = {name: _predict(name, folds, members, labels) for name in regressor_names()}
         if papers_target:
             by_regressor["forest without the target's features"] = _predict(
-                "forest", folds, members, labels, without=HOLD_THE_TARGET
+                "forest", folds, members, labels, without=_LEAKING_FEATURES
             )
         forest = by_regressor["forest"]
         result["regions"][region] = {name: _scores(found, levels) for name, found in by_regressor.items()}
@@ -106,18 +105,16 @@ def evaluate(epochs: WorkloadEpochs, use_ica: bool, papers_target: bool) -> dict
 def _choose_validation(epochs: WorkloadEpochs) -> Validation:
     """Hold out people if there are enough, or else whole recordings, or else blocks of time."""
     if len(np.unique(epochs.people)) >= _MIN_PEOPLE:
-        return Validation("people", by_person(epochs.people, _N_FOLDS))
+        return Validation("people", by_person(epochs.people, N_FOLDS))
     levels = np.unique(epochs.labels)
     if len(levels) > 2:
-        return Validation("recordings", by_person(_ranked_by_label(epochs), _N_FOLDS))
-    is_high = epochs.labels == levels[-1]
-    if can_hold_out_recordings(epochs.recording, is_high):
-        return Validation("recordings", by_recording(epochs.recording, is_high, _N_FOLDS))
-    return Validation("time blocks", time_blocks(epochs.recording, _N_FOLDS, _MARGIN_EPOCHS))
+        return Validation("recordings", by_person(_ranked_by_label(epochs), N_FOLDS))
+    blocks = time_blocks(epochs.recording, N_FOLDS, _MARGIN_EPOCHS)
+    return recordings_or_blocks(epochs.recording, epochs.labels == levels[-1], blocks)
 
 
 def _ranked_by_label(epochs: WorkloadEpochs) -> Indices:
-    """Each epoch's recording as its rank by label. Dealt out in that order, ratings spread over the folds."""
+    """Return the rank by label of each epoch's recording, which stratifies the folds by rating."""
     _, first_epochs = np.unique(epochs.recording, return_index=True)
     lowest_first = np.argsort(epochs.labels[first_epochs], kind="stable")
     ranks = np.argsort(lowest_first)
@@ -125,13 +122,13 @@ def _ranked_by_label(epochs: WorkloadEpochs) -> Indices:
 
 
 def _folds(epochs: WorkloadEpochs, splits: Sequence[Split], use_ica: bool) -> list[_Fold]:
-    """Each split with its features. Only the ICA learns from the data, so without it they share one table."""
+    """Compute each split's features. Only the ICA is fitted to data, so without it all share one table."""
     folds = []
     table = None
-    for learn, test in splits:
+    for train, test in splits:
         if use_ica or table is None:
-            table = features(epochs.data, cleaning(epochs.data[learn], epochs.channels, use_ica))
-        folds.append(_Fold(learn, test, table))
+            table = features(epochs.data, cleaning(epochs.data[train], epochs.channels, use_ica))
+        folds.append(_Fold(train, test, table))
     return folds
 
 
@@ -143,7 +140,7 @@ def _predict(
     Without `labels`, the target is the paper's: the epoch's mean. `without` names features to leave out.
     """
     n_epochs = len(folds[0].test)
-    guessed = np.zeros(n_epochs)
+    predicted = np.zeros(n_epochs)
     truth = np.zeros(n_epochs)
     training_mean = np.zeros(n_epochs)
     importances = np.zeros(len(FEATURES))
@@ -151,34 +148,33 @@ def _predict(
     for fold in folds:
         table = region_mean(fold.table, members)
         target = table[:, FEATURES.index("mean")] if labels is None else labels
-        fitted = fit_regressor(name, table[fold.learn][:, columns], target[fold.learn])
-        guessed[fold.test] = fitted.predict(table[fold.test][:, columns])
+        fitted = fit_regressor(name, table[fold.train][:, columns], target[fold.train])
+        predicted[fold.test] = fitted.predict(table[fold.test][:, columns])
         truth[fold.test] = target[fold.test]
-        training_mean[fold.test] = target[fold.learn].mean()
+        training_mean[fold.test] = target[fold.train].mean()
         if name == "forest":
             importances[columns] += fitted.feature_importances_ / len(folds)
-    return _Predictions(guessed, truth, training_mean, importances)
+    return _Predictions(predicted, truth, training_mean, importances)
 
 
 def _scores(predictions: _Predictions, levels: Floats | None) -> dict[str, float]:
-    """R², RMSE and MAE. If the labels have just two `levels`, also the balanced accuracy.
+    """Return R², RMSE and MAE, and also the balanced accuracy if the labels have exactly two `levels`.
 
-    For that, a guess above the mean of its training labels counts as the higher level.
+    For the accuracy, a prediction above the mean of its training labels counts as the higher level.
     """
-    error = predictions.guessed - predictions.truth
-    mean_square = (error**2).mean()
+    from sklearn.metrics import mean_absolute_error, r2_score, root_mean_squared_error
+
+    metrics = {"r2": r2_score, "rmse": root_mean_squared_error, "mae": mean_absolute_error}
     scores = {
-        "r2": float(1 - mean_square / max(predictions.truth.var(), _MIN_VARIANCE)),
-        "rmse": float(np.sqrt(mean_square)),
-        "mae": float(np.abs(error).mean()),
+        name: float(metric(predictions.truth, predictions.predicted)) for name, metric in metrics.items()
     }
     if levels is not None and len(levels) == 2:
-        guessed_high = predictions.guessed > predictions.training_mean
-        scores["accuracy"] = balanced_accuracy(guessed_high, predictions.truth == levels[1])
+        predicted_high = predictions.predicted > predictions.training_mean
+        scores["accuracy"] = balanced_accuracy(predicted_high, predictions.truth == levels[1])
     return scores
 
 
 def _pooled_scores(by_region: Sequence[_Predictions], levels: Floats | None) -> dict[str, float]:
-    """The scores of the regions' mean guess, which is what the reader gives. All have the same truth."""
-    mean_guess = np.mean([predictions.guessed for predictions in by_region], axis=0)
-    return _scores(replace(by_region[0], guessed=mean_guess), levels)
+    """Score the mean prediction over the regions, which is what the reader outputs."""
+    pooled = np.mean([predictions.predicted for predictions in by_region], axis=0)
+    return _scores(replace(by_region[0], predicted=pooled), levels)

@@ -1,4 +1,4 @@
-"""From epochs to the eleven features of each channel and each region of the scalp."""
+"""Compute the eleven features of each channel and of each scalp region."""
 
 import re
 import warnings
@@ -14,17 +14,17 @@ BANDS_HZ = {"delta": (0.5, 4), "theta": (4, 8), "alpha": (8, 12), "beta": (13, 3
 FEATURES = ("mean", "variance", "skewness", "kurtosis", "rms", "zero_crossings", *BANDS_HZ)
 # The letters that the 10-20 names of each region's channels begin with.
 _REGION_PREFIXES = {"frontal": "Fp|AF|F", "temporal": "FT|TP|T", "parietal": "CP|P", "occipital": "PO|O"}
-# Bounds the memory that the features take to work out.
+# Limits the memory that is needed to compute the features.
 _EPOCHS_AT_ONCE = 500
-# These bound the time that the ICA takes. Longer data are thinned to between this many epochs and twice that.
+# These limit the time that the ICA takes. Longer data are subsampled to 1 to 2 times this many epochs.
 _ICA_EPOCHS = 400
 _MAX_COMPONENTS = 20
-# A frontal component with more excess kurtosis than this is taken for blinks. A Gaussian has 0.
+# A frontal component with more excess kurtosis than this is treated as blinks. A Gaussian has 0.
 _BLINK_KURTOSIS = 5
 
 
 def regions(channels: Sequence[str]) -> dict[str, list[int]]:
-    """The indices of each region's channels. A region without any is left out."""
+    """Return the indices of each region's channels. Regions without channels are left out."""
     members_by_region = {}
     for region, prefixes in _REGION_PREFIXES.items():
         pattern = rf"({prefixes})(z|\d+)"
@@ -35,7 +35,7 @@ def regions(channels: Sequence[str]) -> dict[str, list[int]]:
 
 
 def features(epochs: Floats, cleaning: Floats) -> Floats:
-    """Each channel's `FEATURES`, after the matrix `cleaning` is applied. Band powers are logarithms.
+    """Return each channel's `FEATURES`, after applying the matrix `cleaning`. Band powers are logarithms.
 
     (n_epochs, n_channels, n_times) -> (n_epochs, n_channels, 11)
     """
@@ -47,16 +47,13 @@ def features(epochs: Floats, cleaning: Floats) -> Floats:
 
 
 def region_mean(table: Floats, members: list[int]) -> Floats:
-    """The features averaged over a region's channels: (n_epochs, n_channels, 11) -> (n_epochs, 11)."""
+    """Average the features over a region's channels: (n_epochs, n_channels, 11) -> (n_epochs, 11)."""
     mean: Floats = table[:, members].mean(axis=1)
     return mean
 
 
 def cleaning(epochs: Floats, channels: Sequence[str], use_ica: bool) -> Floats:
-    """The (n_channels, n_channels) matrix that takes off the common average.
-
-    With `use_ica` it also removes spiky frontal components, which blinks are.
-    """
+    """Return the matrix for the common average reference. With `use_ica`, it also removes blinks."""
     n_channels = len(channels)
     common_average: Floats = np.eye(n_channels) - 1 / n_channels
     if not use_ica:
@@ -76,18 +73,16 @@ def _features_of_cleaned(epochs: Floats) -> Floats:
     rms = np.sqrt(variance + mean**2)
     zero_crossings = np.diff(np.signbit(epochs), axis=2).mean(axis=2)
     frequencies_hz, density = welch(epochs, RATE_HZ, segment_s=1.0)
-    log_powers = [
-        np.log(band_power(frequencies_hz, density, band_hz) + POWER_FLOOR) for band_hz in BANDS_HZ.values()
-    ]
+    log_powers = [np.log(band_power(frequencies_hz, density, hz) + POWER_FLOOR) for hz in BANDS_HZ.values()]
     return np.stack([mean, variance, skewness, excess_kurtosis, rms, zero_crossings, *log_powers], axis=2)
 
 
 def _blink_removal(samples: Floats, channels: Sequence[str]) -> Floats:
-    """The matrix that takes out the blinks' independent components, found in (n_samples, n_channels)."""
+    """Return the matrix that removes the spiky frontal ICA components of (n_samples, n_channels)."""
     from scipy.stats import kurtosis
     from sklearn.decomposition import FastICA
 
-    with warnings.catch_warnings(action="ignore"):  # the Gaussian components never settle, and do not matter
+    with warnings.catch_warnings(action="ignore"):  # Gaussian components do not converge, which is harmless
         rank = int(np.linalg.matrix_rank(np.cov(samples.T), rtol=1e-6))
         ica = FastICA(min(rank, _MAX_COMPONENTS), random_state=0).fit(samples)
     strongest_channel = np.abs(ica.mixing_).argmax(axis=0)
