@@ -189,7 +189,7 @@ def _cut_trials(
         part = cut_at_cues(recording, channels, epoching, list(asks_to_move))
         labels = np.array([asks_to_move[onset_s] for onset_s in part.time_s.tolist()], bool)
         parts.append(replace(part, is_target=labels))
-    parts = drop_unusable(parts, [recording.name for recording in recordings], least=1)
+    parts = drop_unusable(parts, [recording.name for recording in recordings], n_needed=1)
     dropped = [name for name in channels if name not in parts[0].channels]
     if dropped:
         raise InputError(
