@@ -12,7 +12,7 @@ from ebr.core.arrays import Flags, Floats
 from ebr.signals.expertise.classifiers import GRIDS, leave_one_out_accuracy, margin, tune_and_fit
 from ebr.signals.expertise.cohort import METRICS, Cohort
 from ebr.signals.registry import READERS
-from ebr.signals.validation import balanced_accuracy, by_person
+from ebr.signals.validation import balanced_accuracy
 
 _HELD_OUT_SHARE = 0.25
 # The smallest p is then 0.005.
@@ -124,8 +124,9 @@ def permutation_test(cohort: Cohort) -> dict[str, float]:
     def accuracy(label_of_person: Flags) -> float:
         labels = label_of_person.astype(bool)[person_of_row]  # SciPy converts the labels to floats
         predicted = np.zeros(len(labels), bool)
-        for train, test in by_person(person_of_row, n_folds=len(first_rows)):
-            predicted[test] = _lda_predict(cohort.metrics[train], labels[train], cohort.metrics[test])
+        for person in range(len(label_of_person)):
+            test = person_of_row == person
+            predicted[test] = _lda_predict(cohort.metrics[~test], labels[~test], cohort.metrics[test])
         return balanced_accuracy(predicted, labels)
 
     result = stats.permutation_test(

@@ -77,7 +77,7 @@ def test_riemann_is_pyriemanns_pipeline():
 
 
 @pytest.mark.slow
-def test_blinks_cost_little_and_no_verdict():
+def test_blinks_cost_little_and_no_prediction():
     samples, markers = oddball(n_targets=80, n_channels=8, p300_uv=5)
     clean = evaluate_held_out(collect([recording_of(samples, 200.0, markers)], "1", None, BLEND), BLEND)
     for middle in np.random.default_rng(0).integers(len(samples), size=100):

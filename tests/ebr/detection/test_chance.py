@@ -31,7 +31,7 @@ def source():
     return noise(36, seed=99)
 
 
-def test_copies_of_a_spliced_piece_stay_in_one_fold_and_count_once(source):
+def test_copies_of_a_spliced_segment_stay_in_one_fold_and_count_once(source):
     recording = spliced(source, n_markers=20, n_targets=40, seed=0)
     examples = collect([recording], "1", None, PAPER)
     assert "40 targets come from 10 distinct pieces" in " ".join(examples.notes)

@@ -58,14 +58,14 @@ def test_standards_keep_clear_of_messages_responses_and_pauses():
     assert background_onsets(recording, [5.0], PAPER) == ([0, 1, 2, 3, 6, 7, 8, 12, 13, 17, 18, 19], None)
 
 
-def test_fast_stimuli_fall_back_to_windows_between_targets_and_say_so():
+def test_fast_stimuli_fall_back_to_epochs_between_targets_and_say_so():
     markers = [Marker("1" if k % 10 == 0 else "2", k / 4) for k in range(80)]
     onsets, note = background_onsets(recording_of(np.zeros((2000, 1)), 100.0, markers), [0, 2.5, 5], PAPER)
     assert onsets[:3] == [1, 3.5, 6]
     assert "too fast" in note
 
 
-def test_training_and_test_windows_lie_apart_in_time():
+def test_training_and_test_epochs_lie_apart_in_time():
     examples = examples_of(*oddball())
     for learn, test in [*time_folds(examples, 5, 2.0), *first_then_last(examples, 15, 2.0)]:
         assert np.abs(examples.time_s[learn][:, None] - examples.time_s[test]).min() >= 2.0

@@ -45,7 +45,7 @@ def watched(model, later):
     return watch.warning
 
 
-def test_a_change_of_gain_moves_no_verdict_and_a_smaller_p300_does():
+def test_a_change_of_gain_moves_no_prediction_and_a_smaller_p300_does():
     def hit_rate(model, later):
         found = detect(later, model, [onset_s for onset_s in later.onsets_s("1") if onset_s > 90])
         return np.mean([verdict.detected for verdict in found])
@@ -89,7 +89,7 @@ def test_a_cap_that_was_dead_for_a_while_gets_no_false_gain():
     assert gains == pytest.approx([1, 1, 1], abs=0.3)
 
 
-def test_a_slow_drift_costs_the_second_revision_less_than_the_first_and_no_verdict():
+def test_a_slow_drift_costs_the_second_revision_less_than_the_first_and_no_prediction():
     def swinging(samples, times_s):
         """For 20 s of each minute it runs off at 300 µV a second, as an electrode that is settling."""
         return samples + np.cumsum(times_s % 60 < 20)[:, None] * 300 / 200

@@ -1,4 +1,4 @@
-"""Eye removal, and the evidence that tells a glance from a P300."""
+"""The removal of ocular artefacts, and the diagnostics that tell a saccade from a P300."""
 
 from dataclasses import replace
 
@@ -68,7 +68,7 @@ def cleaning():
 
 @pytest.mark.parametrize("keeps_eog", [True, False])
 @pytest.mark.slow
-def test_planted_glances_are_not_learnt_where_the_eyes_are_removed(squares, keeps_eog):
+def test_planted_saccades_are_not_learnt_where_the_eyes_are_removed(squares, keeps_eog):
     recording = open_eeg(squares)
     targets_s = recording.onsets_s("square")
     standards_s = [onset_s - 1 for onset_s in targets_s[1:]]
@@ -96,7 +96,7 @@ def test_planted_glances_are_not_learnt_where_the_eyes_are_removed(squares, keep
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.slow
-def test_the_papers_detector_is_warned_of_when_it_learns_the_glance_and_only_then(seed):
+def test_the_papers_detector_is_warned_of_when_it_learns_the_saccade_and_only_then(seed):
     fooled = trained(operator(seed, p300_uv=0), PAPER)
     assert fooled.calibration.auc > 0.8
     assert topics(fooled) == ["eyes"]
@@ -120,7 +120,7 @@ def test_the_papers_detector_can_remove_the_eyes_too_and_what_is_left_of_them_do
 
 
 @pytest.mark.slow
-def test_a_model_that_learnt_the_glance_is_still_warned_of_on_someone_elses_smaller_cap():
+def test_a_model_that_learnt_the_saccade_is_still_warned_of_on_someone_elses_smaller_cap():
     settings = DetectorSettings(name="blend", remove_eyes=False)
     prior = trained(operator(p300_uv=0), settings)
     model = start_from_prior(prior, prior.channels[:-2], settings)
@@ -171,7 +171,7 @@ def test_a_dead_channel_is_repaired_without_letting_the_eyes_back_in(cleaning, d
     assert glancing.mean() == pytest.approx(scores(operator(run=1, p300_uv=0, glance_rate=0)).mean(), abs=0.3)
 
 
-def test_the_guided_minute_gives_the_directions_of_someone_who_has_no_calibration(cleaning):
+def test_the_eog_calibration_gives_the_directions_of_someone_who_has_no_calibration(cleaning):
     def guided(seed):
         eeg = person(seed)
         script = EogCalibration().script()

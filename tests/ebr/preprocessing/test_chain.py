@@ -8,7 +8,7 @@ from ebr.preprocessing.chain import Chain
 from ebr.preprocessing.filters import Decimator
 
 
-def windows(samples, sfreq_hz, onsets_s, times_s=None, chunk=1000):
+def cut(samples, sfreq_hz, onsets_s, times_s=None, chunk=1000):
     chain = Chain(sfreq_hz, DetectorSettings())
     found = []
     times_s = np.arange(len(samples)) / sfreq_hz if times_s is None else times_s
@@ -27,26 +27,26 @@ def noise(duration_s, sfreq_hz, n_channels=2):
 @given(st.sampled_from([100, 128, 250, 512, 1000.012]), st.integers(1, 700))
 def test_output_does_not_depend_on_the_chunks(sfreq_hz, chunk):
     samples = noise(4, sfreq_hz)
-    (whole,) = windows(samples, sfreq_hz, [2.3], chunk=len(samples))
-    (chunked,) = windows(samples, sfreq_hz, [2.3], chunk=chunk)
+    (whole,) = cut(samples, sfreq_hz, [2.3], chunk=len(samples))
+    (chunked,) = cut(samples, sfreq_hz, [2.3], chunk=chunk)
     assert chunked.data == pytest.approx(whole.data, abs=1e-4)
 
 
-def test_a_window_does_not_depend_on_later_samples():
+def test_an_epoch_does_not_depend_on_later_samples():
     samples = noise(6, 250)
-    (before,) = windows(samples, 250, [2.0])
+    (before,) = cut(samples, 250, [2.0])
     samples[round(3.25 * 250) :] += 1000
-    assert (windows(samples, 250, [2.0])[0].data == before.data).all()
+    assert (cut(samples, 250, [2.0])[0].data == before.data).all()
 
 
 @pytest.mark.parametrize("sfreq_hz", [100, 250, 5000])
 def test_a_peak_keeps_its_latency_and_size_on_a_large_offset(sfreq_hz):
     times_s = np.arange(5 * sfreq_hz) / sfreq_hz
     bump = 40_000 + 20 * np.exp(-0.5 * ((times_s - 2.4) / 0.1) ** 2)
-    (window,) = windows(bump[:, None], sfreq_hz, [2.0])
-    assert window.data.shape == (1, 25)
-    assert window.data.argmax() == 10
-    assert window.data.max() == pytest.approx(18.5, abs=1.5)
+    (epoch,) = cut(bump[:, None], sfreq_hz, [2.0])
+    assert epoch.data.shape == (1, 25)
+    assert epoch.data.argmax() == 10
+    assert epoch.data.max() == pytest.approx(18.5, abs=1.5)
 
 
 @pytest.mark.parametrize("sfreq_hz", [250, 1000, 5000])
@@ -58,25 +58,25 @@ def test_what_would_fold_into_the_pass_band_is_down_by_50_db(sfreq_hz):
     assert np.abs(Decimator(sfreq_hz)(tones)[20:]).max() < 10 ** (-50 / 20)
 
 
-def test_windows_are_found_by_timestamp_when_the_true_rate_differs():
+def test_epochs_are_found_by_timestamp_when_the_true_rate_differs():
     times_s = np.arange(100_000) / 1010
     bump = np.exp(-0.5 * ((times_s - 90.4) / 0.1) ** 2)
-    assert windows(bump[:, None], 1000, [90.0], times_s)[0].data.argmax() == 10
+    assert cut(bump[:, None], 1000, [90.0], times_s)[0].data.argmax() == 10
 
 
 @pytest.mark.parametrize("jump_s", [0.3, -0.3])
-def test_a_jump_either_way_spoils_its_window_and_no_later_one(jump_s):
+def test_a_jump_either_way_rejects_its_epoch_and_no_later_one(jump_s):
     times_s = np.arange(2500) / 250
     times_s[625:] += jump_s
-    found = windows(noise(10, 250), 250, [2.0, 6.0], times_s)
-    assert [window.fault for window in found] == ["the EEG's timestamps jump", None]
+    found = cut(noise(10, 250), 250, [2.0, 6.0], times_s)
+    assert [epoch.fault for epoch in found] == ["the EEG's timestamps jump", None]
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 0.0, 1e30])
-def test_bad_samples_spoil_their_channel_and_the_filters_recover(value):
+def test_bad_samples_mark_their_channel_and_the_filters_recover(value):
     samples = noise(10, 250)
     samples[550:700, 1] = value
-    rejected, later = windows(samples, 250, [2.0, 6.0])
+    rejected, later = cut(samples, 250, [2.0, 6.0])
     assert rejected.bad_channels.tolist() == [False, True]
     assert not later.bad_channels.any()
     assert np.isfinite(later.data).all()

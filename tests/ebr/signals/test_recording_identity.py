@@ -154,7 +154,7 @@ def test_the_warning_travels_from_training_through_the_file_to_apply(reader, fil
     assert "one-recording" not in plain.out
 
 
-def test_a_copy_or_a_recording_without_windows_does_not_count_as_a_second_one(files, tmp_path):
+def test_a_copy_or_a_recording_without_epochs_does_not_count_as_a_second_one(files, tmp_path):
     copy = shutil.copytree(files[0].parent, tmp_path / "copy") / files[0].name
     table = tmp_path / "table.csv"
     table.write_text(f"participant,file,label\na,{files[0]},0\nb,{copy},1\n", encoding="utf-8")
@@ -169,4 +169,4 @@ def test_a_copy_or_a_recording_without_windows_does_not_count_as_a_second_one(fi
         assert "holds the same EEG as" in refusal("state", *words)
 
     blink = save_as_brainvision(made_up(np.random.default_rng(1), duration_s=0.5), tmp_path / "blink")
-    assert "0 usable windows" in refusal("state", "task-load", "evaluate", *classes, "--low", blink)
+    assert "0 usable epochs" in refusal("state", "task-load", "evaluate", *classes, "--low", blink)

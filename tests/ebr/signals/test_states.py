@@ -8,6 +8,7 @@ from benchmarks.states import counters, movers
 from ebr.io.formats.reader import read_file
 from ebr.signals import expertise, forest, movement, task_load
 from ebr.signals.epochs import band_power, welch
+from ebr.signals.expertise.evaluation import permutation_test
 from ebr.signals.model import load_state_model
 from ebr.signals.online import OnlineReader
 from ebr.signals.registry import LIVE
@@ -156,6 +157,14 @@ def test_expertise_takes_four_people_a_group():
     metrics = np.random.default_rng(0).normal(size=(8, len(expertise.METRICS)))
     cohort = expertise.gather([(str(k), "ab"[k % 2], own + 4 * (k % 2)) for k, own in enumerate(metrics)])
     assert expertise.evaluate(cohort)["accuracy"] == 1
+
+
+def test_permutations_that_tie_with_the_observed_accuracy_count_despite_rounding():
+    """A balanced accuracy of 8/12 differs in its last bit, depending on how the errors fall in the groups."""
+    metrics = np.random.default_rng(3).normal(size=(12, len(expertise.METRICS)))
+    cohort = expertise.gather([(str(k), "ab"[k % 2], own + 0.5 * (k % 2)) for k, own in enumerate(metrics)])
+    result = permutation_test(cohort)
+    assert (result["lda_accuracy"], result["p"]) == pytest.approx((8 / 12, 0.25))
 
 
 @pytest.mark.slow
