@@ -39,7 +39,7 @@ def peak_bytes() -> int:
     status = Path("/proc/self/status")
     if status.exists():  # Linux's getrusage counts the parent's peak too
         return 1024 * int(status.read_text(encoding="ascii").split("VmHWM:")[1].split()[0])
-    if psutil.EPOCHING_FOR_EOG:
+    if psutil.WINDOWS:
         return psutil.Process().memory_info().peak_wset
     import resource
 

@@ -12,7 +12,7 @@ from ebr.acquisition.devices.labels import find_labels
 from ebr.acquisition.devices.model import UNKNOWN_DEVICE_NAME, Device
 from ebr.acquisition.devices.resolution import Resolution
 from ebr.acquisition.devices.scales import has_scaling_factor, unapplied_factor
-from ebr.io.native.files import read_own
+from ebr.io.native.files import read_native
 
 _REMEDY = "resume without --device, or start another session"
 _BRAINAMP_RESOLUTIONS_UV = (0.1, 0.5, 10.0, 152.6)
@@ -64,7 +64,7 @@ def scale_warnings(session: Session, number: int) -> list[ResultWarning]:
     factor = _brainamp_factor(device) if device else None
     if device is None or factor is None:
         return []
-    recording = read_own(session.run_folder(number), [])
+    recording = read_native(session.run_folder(number), [])
     is_eeg = [channel.type == "eeg" for channel in recording.channels]
     counts = recording.read(0, min(recording.n_samples, 1000))[:, is_eeg] / factor
     # A subtracted reference is a mean of integer counts.

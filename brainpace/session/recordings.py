@@ -26,7 +26,7 @@ from ebr.core.channels import with_bad
 from ebr.core.markers import Marker
 from ebr.io.amplitude import unit_problem
 from ebr.io.formats.reader import read_file
-from ebr.io.native.files import read_own
+from ebr.io.native.files import read_native
 from ebr.io.options import is_recording_folder
 from ebr.io.recording import Recording, Splice
 from mmi.core.settings import MessageSettings
@@ -59,7 +59,7 @@ def _read_splice(run_folder: Path) -> Splice | None:
 
 def _read_eog_calibration(folder: Path) -> Recording:
     """Open an EOG calibration, complete or not, with a marker at each step that has EEG."""
-    recording = read_own(folder, [])
+    recording = read_native(folder, [])
     try:
         text = (folder / "eeg.vmrk").read_text(encoding="utf-8", errors="replace")
     except OSError as error:
@@ -118,7 +118,7 @@ def open_recording(path: Path) -> Recording:
     events = read_events(path)
     unanswered = _unanswered_onsets(events, _message_settings(path).late_after_s)
     markers = [marker for marker in map(marker_for, events) if marker]
-    recording = read_own(path, markers)
+    recording = read_native(path, markers)
     channels = with_bad(recording.channels, _bad_channels(path, events))
     return replace(
         recording,

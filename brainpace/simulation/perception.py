@@ -36,7 +36,7 @@ class Perception:
     stimulus: Stimulus | None = None
 
     @classmethod
-    def of_step(cls, stimulus: Stimulus) -> "Perception":
+    def from_stimulus(cls, stimulus: Stimulus) -> "Perception":
         """Return the perception of a block's stimulus, which is always noticed at zero engagement."""
         return cls(noticed=True, engagement=0.0, place=Gaze(stimulus.x, stimulus.y), stimulus=stimulus)
 
@@ -54,7 +54,7 @@ class Activity:
     rest: RestEyes | None = None
 
     @classmethod
-    def of_step(cls, stimulus: Stimulus) -> "Activity":
+    def from_stimulus(cls, stimulus: Stimulus) -> "Activity":
         """Return the activity during a block: fixating the stimulus, unless it asks for closed eyes."""
         eyes: RestEyes = "closed" if stimulus.asks == "close_eyes" else "open"
         return cls(0.0, stimulus.asks == "move", Gaze(stimulus.x, stimulus.y), eyes)

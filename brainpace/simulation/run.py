@@ -77,7 +77,7 @@ def simulate_eog_calibration(session: Session) -> None:
     comment = "Simulated by Brainpace: virtual operator, synthetic EEG."
     with closing(EegWriter(folder, eeg.sfreq_hz, eeg.channels, comment)) as writer:
         for step, onset in zip(script.steps, script.onsets, strict=False):
-            eeg.evoke(seconds(onset), Perception.of_step(step.stimulus))
+            eeg.evoke(seconds(onset), Perception.from_stimulus(step.stimulus))
             if marker := script.block.event_for(step).marker:
                 writer.mark(Marker(marker, seconds(onset)))
         per_second = round(eeg.sfreq_hz)

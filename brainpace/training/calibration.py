@@ -15,7 +15,7 @@ from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.model.file import load_model, save_model
 from ebr.detection.model.model import Model
 from ebr.detection.training.training import start_from_prior, train
-from ebr.io.native.files import read_own
+from ebr.io.native.files import read_native
 from ebr.io.recording import Recording
 from ebr.signals.interface import Signal
 from ebr.signals.model import StateModel, load_state_model, save_state_model
@@ -60,7 +60,7 @@ def eog_epochs_of(session: Session, bad: Collection[str] = ()) -> LabelledEpochs
     """Return the epochs of the session's EOG calibration, or None if there is none."""
     if not has_eog_calibration(session):
         return None
-    recording = read_own(session.eog_calibration_folder, [])
+    recording = read_native(session.eog_calibration_folder, [])
     return cut_eog_epochs(replace(recording, channels=with_bad(recording.channels, bad)))
 
 

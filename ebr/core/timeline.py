@@ -8,7 +8,7 @@ from ebr.core.arrays import Floats
 from ebr.core.history import History
 
 # Drivers that timestamp chunks on arrival add some milliseconds of jitter. A larger deviation is a jump.
-MAX_WOBBLE_S = 0.05
+MAX_JITTER_S = 0.05
 # How much of a stream is buffered, which limits how late a marker may arrive.
 KEEP_S = 20.0
 
@@ -59,7 +59,7 @@ class Timeline:
         times_s = self._times.between(start, stop)
         measured_s = times_s[-1] - times_s[0]
         nominal_s = (len(times_s) - 1) / self.sfreq_hz
-        return bool(abs(measured_s - nominal_s) <= 2 * MAX_WOBBLE_S)  # both ends have jitter
+        return bool(abs(measured_s - nominal_s) <= 2 * MAX_JITTER_S)  # both ends have jitter
 
     def _find_jumps(self, times_s: Floats) -> list[tuple[int, float]]:
         """Find the jumps in timestamps that are about to be appended. A NaN counts as a jump."""
@@ -68,17 +68,17 @@ class Timeline:
         previous_s = self.latest_s if first else times_s[0] - period_s
         steps_s = np.diff(times_s, prepend=previous_s)
         # A fast path, as nearly all chunks have no jump.
-        if period_s - MAX_WOBBLE_S <= steps_s.min() <= steps_s.max() <= period_s + MAX_WOBBLE_S:
+        if period_s - MAX_JITTER_S <= steps_s.min() <= steps_s.max() <= period_s + MAX_JITTER_S:
             return []
         excess_s = steps_s - period_s
-        is_regular = np.abs(excess_s) <= MAX_WOBBLE_S
+        is_regular = np.abs(excess_s) <= MAX_JITTER_S
         return [(first + int(i), float(excess_s[i])) for i in np.flatnonzero(~is_regular)]
 
     def _nearest(self, times_s: Floats, time_s: float) -> int:
         """Return the index of the nearest timestamp within one segment."""
         # Jitter can leave the timestamps slightly unsorted, so search around the result of the bisection.
         guess = int(np.searchsorted(times_s, time_s))
-        reach = max(round(2 * MAX_WOBBLE_S * self.sfreq_hz), 1)
+        reach = max(round(2 * MAX_JITTER_S * self.sfreq_hz), 1)
         first = max(guess - reach, 0)
         distances_s = np.abs(times_s[first : guess + reach] - time_s)
         return first + int(np.argmin(distances_s))

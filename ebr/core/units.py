@@ -13,7 +13,7 @@ _VOLTS = re.compile(r"(?P<prefix>\w*?)[ -]?v(?:olts?)?")
 _POWERS_OF_TEN = ("0", "-3", "-6", "-9")
 # The range of the SD of scalp EEG, including poor recordings.
 MIN_SD_UV = 0.5
-GREATEST_SD_UV = 5000.0
+MAX_SD_UV = 5000.0
 
 
 def microvolts_per(unit: str) -> float | None:
@@ -49,4 +49,4 @@ def typical_sd_uv(samples: Floats) -> float:
 
 def is_plausible(sd_uv: float) -> bool:
     """Whether scalp EEG can have this SD. If not, the unit is probably wrong."""
-    return MIN_SD_UV <= sd_uv <= GREATEST_SD_UV
+    return MIN_SD_UV <= sd_uv <= MAX_SD_UV

@@ -9,11 +9,11 @@ import numpy as np
 
 from ebr.core.arrays import Flags, Floats
 from ebr.core.markers import Marker
-from ebr.core.timeline import MAX_WOBBLE_S
+from ebr.core.timeline import MAX_JITTER_S
 from ebr.io.recording import Recording
 
 # A shorter gap would be mistaken for timestamp jitter.
-SHORTEST_GAP_S = 2 * MAX_WOBBLE_S
+SHORTEST_GAP_S = 2 * MAX_JITTER_S
 _UNKNOWN_GAP_S = 1.0
 # The boundary markers of BrainVision, EEGLAB and MNE, which also survive conversion to other formats.
 _BOUNDARY = re.compile(r"new segment(/.*)?|(\w+/)?((edge|bad)[ _])?boundary/?", re.IGNORECASE)

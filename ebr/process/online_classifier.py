@@ -15,7 +15,7 @@ from ebr.detection.model.file import parse_model
 from ebr.detection.model.model import Prediction
 from ebr.detection.online.cues import Cue
 from ebr.detection.online.detector import OnlineDetector
-from ebr.detection.online.drift import DriftWatch
+from ebr.detection.online.drift import DriftMonitor
 from ebr.process import protocol
 from ebr.process.protocol import Heartbeat, StateReport, VerdictReport
 from ebr.process.states import StateFeed
@@ -53,7 +53,7 @@ class OnlineClassifier:
         self._on_report = on_report
         self._model = parse_model(model_file, "the model") if model_file else None
         self._on_warning = on_warning
-        self._drift = DriftWatch(self._model) if self._model else None
+        self._drift = DriftMonitor(self._model) if self._model else None
         self._has_warned_of_drift = False
         self._run_id = markers.connection.stream.source_id
         self._digest = protocol.digest(model_file)

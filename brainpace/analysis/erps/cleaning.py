@@ -18,7 +18,7 @@ from ebr.core.arrays import Floats
 from ebr.core.channels import is_on_scalp, normal_name
 from ebr.core.montage import positions
 from ebr.detection.epochs.labelled import LabelledEpochs
-from ebr.detection.training.eog import search_eyes
+from ebr.detection.training.eog import fit_ocular
 from ebr.preprocessing.eog.removal import OcularComponents, why_inseparable
 from ebr.preprocessing.erp import ErpEpochs
 
@@ -144,14 +144,14 @@ def _ocular_components(
 ) -> OcularComponents | None:
     """Estimate the ocular components. Return None if they are negligible, or warn if that is impossible."""
     why = why_inseparable(channels, set(channels) - set(eeg))
-    parts = [each.with_channels(channels) for each in labelled if each.eye_epochs is not None]
+    parts = [each.with_channels(channels) for each in labelled if each.ocular_epochs is not None]
     parts = [each[each.thinned(_MAX_EPOCHS, _MAX_EPOCHS)] for each in parts if len(each.epochs)]
     if not why and (not parts or not set(eeg) <= set(channels)):
         why = "the runs have no epochs from which to estimate them"
     if why:
         warnings.append(ResultWarning("eyes", f"ocular artefacts were not removed from the ERPs, as {why}"))
         return None
-    return search_eyes(reduce(lambda earlier, later: later.after(earlier), parts), eog_epochs)
+    return fit_ocular(reduce(lambda earlier, later: later.after(earlier), parts), eog_epochs)
 
 
 def _reference_weights(channels: Sequence[str], reference: Sequence[str]) -> Floats:

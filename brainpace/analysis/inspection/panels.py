@@ -10,7 +10,7 @@ from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY
 from ebr.core.arrays import Floats
 from ebr.core.channels import Channel
 from ebr.core.markers import Marker
-from ebr.core.units import GREATEST_SD_UV, MIN_SD_UV
+from ebr.core.units import MAX_SD_UV, MIN_SD_UV
 from ebr.io.recording import Recording
 
 _EEG_COLOUR, ALERT_COLOUR, _BAND_COLOUR = COLOURS[:3]
@@ -147,7 +147,7 @@ def draw_spectrum(axes: Axes, frequencies_hz: Floats, power: Floats) -> None:
 
 def draw_sizes(axes: Axes, channels: Sequence[Channel], sds_uv: Sequence[float | None]) -> None:
     """Draw each channel's SD against the plausible range for scalp EEG."""
-    axes.axhspan(MIN_SD_UV, GREATEST_SD_UV, color=_BAND_COLOUR, alpha=0.12, linewidth=0)
+    axes.axhspan(MIN_SD_UV, MAX_SD_UV, color=_BAND_COLOUR, alpha=0.12, linewidth=0)
     transform = axes.get_xaxis_transform()
     for number, (channel, sd_uv) in enumerate(zip(channels, sds_uv, strict=True), 1):
         if sd_uv:

@@ -18,7 +18,7 @@ from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
 from brainpace_common.warnings import Finding, failures
 from ebr.acquisition.devices.resolution import Resolution
-from ebr.acquisition.devices.template import starting_file
+from ebr.acquisition.devices.template import device_template
 from ebr.acquisition.lsl.discovery import resolve_streams
 from ebr.acquisition.lsl.library import describe_network, now_s
 
@@ -72,7 +72,7 @@ def _write_starting_file(resolution: Resolution, out: Path) -> Finding:
         return Finding("device", "warn", f"{path} is there already, and was not changed", remedy)
     try:
         out.mkdir(parents=True, exist_ok=True)
-        write_new(path, starting_file(resolution).encode())
+        write_new(path, device_template(resolution).encode())
     except OSError as error:
         text = f"{path} cannot be written: {error.strerror}"
         return Finding("device", "warn", text, "choose another --out")

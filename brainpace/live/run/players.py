@@ -36,14 +36,14 @@ class HumanPlayer:
         """Return how the message, decoy or stimulus that has just appeared is perceived."""
         view = self._run.view()
         if view.stimulus:
-            return Perception.of_step(view.stimulus)
+            return Perception.from_stimulus(view.stimulus)
         card = view.message
         return Perception(noticed=True, engagement=self._engagement, is_decoy=bool(card and card.is_decoy))
 
     def activity(self) -> Activity:
         """Return what the operator is doing now."""
         if stimulus := self._run.view().stimulus:
-            return Activity.of_step(stimulus)
+            return Activity.from_stimulus(stimulus)
         return Activity(self._engagement, is_moving=self._now_s - self._last_click_s < _MOVING_FOR_S)
 
     def banner(self) -> str | None:

@@ -112,7 +112,7 @@ def _present(equipment: Equipment, script: Script, recording: RunRecording) -> s
             recording.mark(Marker(marker, timestamp - recording.zero_s))
             equipment.markers.send(marker, timestamp)
         if equipment.synthetic:
-            equipment.synthetic.evoke(timestamp, Perception.of_step(step.stimulus))
+            equipment.synthetic.evoke(timestamp, Perception.from_stimulus(step.stimulus))
             equipment.synthetic.set_moving(step.stimulus.asks == "move")
         while True:
             announce(equipment, f"{title}, step {number} of {len(script.steps)}", ["abort"])

@@ -131,12 +131,12 @@ class Playback:
 
     def _lay_tracks(self) -> None:
         """Extend the robots' tracks to the playhead. After a jump back or far ahead, they are redrawn."""
-        traffic = self.screen.interface.traffic
+        rovers = self.screen.interface.rovers
         if not 0 <= self.t - self._drawn_s <= _TRACKS_S:
-            traffic.forget()
+            rovers.forget()
             self._drawn_s = max(self.t - _TRACKS_S, 0.0)
         for t in np.arange(self._drawn_s, self.t, _TRACK_STEP_S)[1:]:
-            traffic.follow(self.snapshots.at(float(t)).view)
+            rovers.follow(self.snapshots.at(float(t)).view)
         self._drawn_s = self.t
 
 

@@ -12,7 +12,7 @@ from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.training.calibration import stored_signals
 from brainpace.training.run_scores import redetect
-from ebr.core.timeline import KEEP_S, MAX_WOBBLE_S
+from ebr.core.timeline import KEEP_S, MAX_JITTER_S
 from ebr.detection.model.file import load_model
 from ebr.io.native.files import find_timestamp
 from ebr.io.recording import Recording
@@ -125,7 +125,7 @@ def _onset_s(
     for sample in samples:
         if sample < recording.n_samples:
             time_s = float(recording.times_s(sample, sample + 1)[0])
-            if abs(time_s - shown_s) < MAX_WOBBLE_S:
+            if abs(time_s - shown_s) < MAX_JITTER_S:
                 return time_s
     return shown_s
 

@@ -98,7 +98,7 @@ class VirtualOperator:
         """Return the activity that drives the EEG. The hand moves during any step that ends in a click."""
         view = self._look()
         if view.stimulus:
-            return Activity.of_step(view.stimulus)
+            return Activity.from_stimulus(view.stimulus)
         is_moving = self._click is not None or self._question is not None
         return Activity(self._engagement(now_s, view), is_moving, self._gaze)
 
@@ -109,7 +109,7 @@ class VirtualOperator:
             if view.stimulus.correct_key:
                 self._click = Command("press", key=view.stimulus.correct_key)
                 self.next_action_s = now_s + self._time_for(_PRESS_KEY_S, self._rng)
-            return Perception.of_step(view.stimulus)
+            return Perception.from_stimulus(view.stimulus)
         card = view.message
         engagement = self._engagement(now_s, view)
         miss_rate = _IDLE_MISS_RATE + self._traits.miss_rate * engagement**2

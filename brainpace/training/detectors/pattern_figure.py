@@ -17,7 +17,7 @@ from ebr.core.montage import mne_info, positions
 from ebr.detection.model.evidence import Evidence
 from ebr.detection.model.metrics import Accuracy
 from ebr.detection.model.model import Model
-from ebr.preprocessing.eog.removal import near_the_eyes
+from ebr.preprocessing.eog.removal import frontal_or_eog
 
 _WIDTH_IN = 9.6
 _COLOUR_MAP = "RdBu_r"
@@ -124,7 +124,7 @@ def _plot_waves(axes: Axes, evidence: Evidence) -> None:
     """Plot every channel's waveform, with the channels near the eyes in a separate colour."""
     n_times = evidence.pattern_uv.shape[1]
     times_ms = 1000 * np.arange(n_times) / evidence.rate_hz
-    is_frontal = near_the_eyes(evidence.channels, eog=())
+    is_frontal = frontal_or_eog(evidence.channels, eog=())
     for label, members, colour in (("others", ~is_frontal, LIGHT_GREY), ("frontal", is_frontal, COLOURS[1])):
         if members.any():
             first, *_ = axes.plot(times_ms, evidence.pattern_uv[members].T, color=colour, linewidth=0.6)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ebr.core.arrays import Floats
-from ebr.core.timeline import MAX_WOBBLE_S
+from ebr.core.timeline import MAX_JITTER_S
 
 # Longer than a burst, but short enough that hardly an epoch fits between a jump and its correction.
 _WATCH_S = 0.8
@@ -35,7 +35,7 @@ class ClockSteps:
         """Add a chunk's sample times and arrival time, on the local clock and without `correction_s`."""
         excess_s = np.diff(times_s, prepend=self._last_time_s) - self._period_s
         self._last_time_s = float(times_s[-1])
-        is_jump = np.abs(excess_s) > MAX_WOBBLE_S
+        is_jump = np.abs(excess_s) > MAX_JITTER_S
         if is_jump.any():
             self._unexplained_jump_s += float(excess_s[is_jump].sum())
             self._restart_watch()
@@ -55,8 +55,8 @@ class ClockSteps:
     def _explains_the_jump(self, lag_s: float) -> bool:
         """Whether the lag has fallen by as much as the timestamps jumped, which indicates a step."""
         change_s = lag_s - self._usual_lag_s
-        is_changed = abs(change_s) > MAX_WOBBLE_S
-        return is_changed and abs(change_s + self._unexplained_jump_s) <= MAX_WOBBLE_S
+        is_changed = abs(change_s) > MAX_JITTER_S
+        return is_changed and abs(change_s + self._unexplained_jump_s) <= MAX_JITTER_S
 
     def _update_correction(self, lag_s: float) -> None:
         """Undo the step that this lag indicates. If that is still unclear, the jump stays unexplained."""
@@ -73,11 +73,11 @@ class ClockSteps:
         """Return the size of the clock's forward step: 0 if there was none, or None if still unclear."""
         change_s = lag_s - self._usual_lag_s
         is_first_watch = math.isnan(change_s)
-        if is_first_watch or not self._unexplained_jump_s or abs(change_s) <= MAX_WOBBLE_S:
+        if is_first_watch or not self._unexplained_jump_s or abs(change_s) <= MAX_JITTER_S:
             return 0.0
         if self._explains_the_jump(lag_s):
             return self._unexplained_jump_s
-        is_steady = abs(lag_s - self.lag_s) < MAX_WOBBLE_S
+        is_steady = abs(lag_s - self.lag_s) < MAX_JITTER_S
         may_be_true_lag = 0 < change_s < _MAX_TRUE_LAG_S
         if is_steady and not may_be_true_lag:
             return -change_s  # a gap and a step at once, as when a sender restarts

@@ -35,7 +35,7 @@ _KEYS = {
 _PLAIN_WORD = re.compile(r"(?!null$)[A-Za-z][A-Za-z0-9_-]*", re.IGNORECASE)
 
 
-def starting_file(resolution: Resolution) -> str:
+def device_template(resolution: Resolution) -> str:
     """Return commented YAML that `load_device` can read. Keys with unknown values are commented out."""
     device = resolution.device
     name = device.name

@@ -93,7 +93,7 @@ def collect(
         notes=tuple(notes),
         rejections=rejections,
         eog=frozenset(eog),
-        eye_epochs=for_eog.epochs if can_separate_eog else None,
+        ocular_epochs=for_eog.epochs if can_separate_eog else None,
         has_background_standards=not standards and not all(has_decoys),
     )
     if any(recording.splice for recording in recordings):

@@ -16,7 +16,7 @@ from ebr.preprocessing.eog.removal import OcularComponents
 # Recordings are laid end to end on one time axis, this far apart.
 BETWEEN_RECORDINGS_S = 60.0
 # The fields with a row for each epoch. The first four also have a column for each channel.
-_BY_CHANNEL = ("epochs", "bad", "backgrounds_uv", "eye_epochs")
+_BY_CHANNEL = ("epochs", "bad", "backgrounds_uv", "ocular_epochs")
 _BY_EPOCH = (*_BY_CHANNEL, "is_target", "time_s", "weight")
 
 
@@ -34,7 +34,7 @@ class LabelledEpochs:
         bad: The channels that are unusable in each epoch, (n_epochs, n_channels).
         weight: The sample weight of each epoch in training.
         eog: The channels that are used only to find ocular artefacts.
-        eye_epochs: The same epochs cut with `EPOCHING_FOR_EOG`, if the montage allows EOG removal.
+        ocular_epochs: The same epochs cut with `EPOCHING_FOR_EOG`, if the montage allows EOG removal.
         backgrounds_uv: The background amplitude at each epoch, (n_epochs, n_channels).
         rejections: The epochs that were rejected from the recordings. It is empty for a subset.
     """
@@ -47,7 +47,7 @@ class LabelledEpochs:
     weight: Floats
     notes: tuple[str, ...] = ()
     eog: frozenset[str] = frozenset()
-    eye_epochs: Floats | None = None
+    ocular_epochs: Floats | None = None
     backgrounds_uv: Floats | None = None
     has_background_standards: bool = False
     is_spliced: bool = False

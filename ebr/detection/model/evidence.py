@@ -11,7 +11,7 @@ import numpy as np
 from brainpace_common.warnings import ResultWarning
 from ebr.core.arrays import Floats
 from ebr.detection.model.metrics import Accuracy, chance_auc, is_above_chance
-from ebr.preprocessing.eog.removal import near_the_eyes
+from ebr.preprocessing.eog.removal import frontal_or_eog
 
 # Ocular artefacts explain a detector if they account for more than this share of the class difference in its
 # scores. They always account for some, because the P300 reaches the forehead too.
@@ -146,7 +146,7 @@ class Evidence:
         return []
 
     def _has_ocular_pattern(self) -> bool:
-        is_near = near_the_eyes(self.channels, eog=())
+        is_near = frontal_or_eog(self.channels, eog=())
         if is_near.all() or not is_near.any():
             return False
         peaks_uv = np.abs(self.pattern_uv).max(axis=1)

@@ -10,7 +10,7 @@ from ebr.core.settings import MIN_SFREQ_HZ
 from ebr.detection.methods.fitting import fit
 from ebr.detection.model.model import Model, Prediction
 from ebr.detection.online.cues import Cue, LiveStandards
-from ebr.detection.online.drift import DriftWatch
+from ebr.detection.online.drift import DriftMonitor
 from ebr.detection.online.learning import Learner
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import END_FAULT, Chain
@@ -29,7 +29,7 @@ class OnlineDetector:
         sfreq_hz: float,
         channels: Sequence[Channel],
         source: str,
-        watch: DriftWatch | None = None,
+        watch: DriftMonitor | None = None,
     ) -> None:
         self._model = model
         self._picks = pick(model.channels, channels, source, "the model")

@@ -25,7 +25,7 @@ _MAX_SPREAD_RATIO = 2.0
 _SD_PER_IQR = 0.7413
 
 
-class DriftWatch:
+class DriftMonitor:
     """Monitors a run's predictions, which must be added in time order, and keeps the worst drift so far."""
 
     def __init__(self, model: Model) -> None:
@@ -88,7 +88,7 @@ def drift_in(
 ) -> list[ResultWarning]:
     """Return the warning `drift` for a whole run or recording, if a limit was exceeded."""
     labelled = [(found, False) for found in messages] + [(found, True) for found in standards]
-    monitor = DriftWatch(model)
+    monitor = DriftMonitor(model)
     for found, is_standard in sorted(labelled, key=lambda pair: pair[0].onset_s):
         monitor.add(found, is_standard)
     return [monitor.warning] if monitor.warning else []

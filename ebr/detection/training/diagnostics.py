@@ -12,7 +12,7 @@ from ebr.detection.methods.blend_parts import fit_lda, lda_scores
 from ebr.detection.methods.fitting import fit
 from ebr.detection.model.evidence import EARLY_S, Evidence, EyeEvidence
 from ebr.detection.model.metrics import Accuracy
-from ebr.detection.training.eog import ROUGH_MAX_EPOCHS, search_eyes, why_no_search
+from ebr.detection.training.eog import ROUGH_MAX_EPOCHS, fit_ocular, why_no_search
 from ebr.detection.training.folds import Fold, distinct_accuracy
 from ebr.preprocessing.eog.removal import OcularComponents
 
@@ -86,7 +86,7 @@ def _eye_evidence(
     for fold in folds:
         training = labelled[fold.train]
         test = labelled[fold.test]
-        eyes = fold.eyes if settings.remove_eyes else search_eyes(training, eog_epochs, ROUGH_MAX_EPOCHS)
+        eyes = fold.eyes if settings.remove_eyes else fit_ocular(training, eog_epochs, ROUGH_MAX_EPOCHS)
         if eyes is None:
             continue
         n_directions.append(eyes.n_directions)

@@ -14,7 +14,7 @@ from ebr.detection.epochs.splits import time_folds
 from ebr.detection.methods import method
 from ebr.detection.methods.fitting import Fitted, fit
 from ebr.detection.model.metrics import Accuracy, accuracy, best_threshold
-from ebr.detection.training.eog import search_eyes
+from ebr.detection.training.eog import fit_ocular
 from ebr.preprocessing.eog.removal import OcularComponents
 
 # A higher score must always mean a likelier target.
@@ -85,7 +85,7 @@ def fit_folds(
         training = labelled[train]
         if training.is_target.all() or not training.is_target.any():
             raise InputError("targets and standards must alternate in time to be cross-validated")
-        eyes = search_eyes(training, eog_epochs) if settings.remove_eyes else None
+        eyes = fit_ocular(training, eog_epochs) if settings.remove_eyes else None
         candidates = fit(training.for_classifier(eyes).after(earlier), settings)
         folds.append(Fold(train, test, eyes, candidates))
     return folds

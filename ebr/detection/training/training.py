@@ -15,7 +15,7 @@ from ebr.detection.methods.fitting import fit
 from ebr.detection.model.metrics import Accuracy
 from ebr.detection.model.model import Model
 from ebr.detection.training.diagnostics import run_diagnostics
-from ebr.detection.training.eog import search_eog_calibration, search_eyes, why_no_search
+from ebr.detection.training.eog import fit_ocular, fit_ocular_to_calibration, why_no_search
 from ebr.detection.training.folds import (
     Fold,
     choose,
@@ -61,7 +61,7 @@ def train(
     target_scores = scores[labelled.is_target]
     standard_scores = scores[~labelled.is_target]
 
-    eyes = search_eyes(labelled, eog_epochs) if settings.remove_eyes else None
+    eyes = fit_ocular(labelled, eog_epochs) if settings.remove_eyes else None
     training_data = labelled.for_classifier(eyes).after(earlier)
     if is_plugin:
         training_data = as_stored(training_data)  # as it will be refitted on loading
@@ -111,7 +111,7 @@ def start_from_prior(
     eyes = None
     if eog_epochs and settings.remove_eyes and set(shared) <= set(eog_epochs.channels):
         eog_epochs = eog_epochs.with_channels([*shared, *sorted(eog_epochs.eog)])
-        if eyes := search_eog_calibration(eog_epochs):
+        if eyes := fit_ocular_to_calibration(eog_epochs):
             names = eog_epochs.channels
     if not eyes and (borrowed := _borrow_ocular_components(prior, channels)):
         names, eyes = borrowed

@@ -130,7 +130,7 @@ class EegWriter:
         self._markers_file.append(header.marker_line(self._n_markers, kind, name, sample).encode())
 
 
-def read_own(folder: Path, markers: Sequence[Marker]) -> Recording:
+def read_native(folder: Path, markers: Sequence[Marker]) -> Recording:
     """Open a native recording up to its last complete sample, even if it was cut short.
 
     Its times are on the run's clock, which the `markers` must use too. eeg.vmrk is not read.

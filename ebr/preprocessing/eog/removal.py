@@ -19,14 +19,14 @@ _MIN_OTHERS = 4
 _DOMINANCE = 1e4
 
 
-def near_the_eyes(channels: Sequence[str], eog: Collection[str]) -> Flags:
+def frontal_or_eog(channels: Sequence[str], eog: Collection[str]) -> Flags:
     """Return a mask of the frontal and EOG channels."""
     return np.array([name in eog or bool(_FRONTAL.fullmatch(name)) for name in channels], bool)
 
 
 def why_inseparable(channels: Sequence[str], eog: Collection[str]) -> str | None:
     """Return the reason why ocular artefacts cannot be removed with these channels, or None."""
-    n_near = int(near_the_eyes(channels, eog).sum())
+    n_near = int(frontal_or_eog(channels, eog).sum())
     n_others = len(channels) - n_near
     if n_near < _MIN_FRONTAL:
         return f"the cap has too few frontal or EOG channels ({n_near}, and {_MIN_FRONTAL} are needed)"

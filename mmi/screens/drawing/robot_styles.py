@@ -55,7 +55,7 @@ class RobotStyle:
 RobotStyles = Mapping[str, RobotStyle]  # by robot name
 
 
-def robot_looks(layout: Layout) -> RobotStyles:
+def robot_styles(layout: Layout) -> RobotStyles:
     """Return each robot's style. The letters run from A, in the layout's order."""
     lettered = zip(layout.robots, ascii_uppercase, strict=False)
     return {robot.name: RobotStyle(letter, theme.colour(robot.colour)) for robot, letter in lettered}

@@ -13,7 +13,7 @@ from mmi.core.questions import Question
 from mmi.core.settings import MessageSettings
 from mmi.core.view import RobotView, View
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.robot_styles import robot_looks
+from mmi.screens.drawing.robot_styles import robot_styles
 from mmi.screens.drawing.sprites import Sprite, hit_test, render
 from mmi.screens.map.camera import ZOOM_STEP, Camera, Projection
 from mmi.screens.map.ground import Ground
@@ -44,9 +44,9 @@ class Interface:
         self._layout = layout
         self._messages = messages
         self._texts = texts
-        self._styles = robot_looks(layout)
+        self._styles = robot_styles(layout)
         self._ground = Ground(layout)
-        self.traffic = RoverSprites(self._styles)
+        self.rovers = RoverSprites(self._styles)
         self.camera = Camera.overview(layout)
         self._held_at: Point | None = None  # where the pointer holds the map, from press to release
         self._is_dragging = False
@@ -79,10 +79,10 @@ class Interface:
             sprites = list(theme.backdrop(screens.canvas.size))
         else:
             projection = self.projection
-            self.traffic.follow(view)
+            self.rovers.follow(view)
             sprites = [
                 *self._ground.sprites(projection, screens.canvas),
-                *self.traffic.sprites(view, projection),
+                *self.rovers.sprites(view, projection),
                 *self._panels.sprites(view, banner),
             ]
         if panel := self.question_panel(view):
@@ -212,7 +212,7 @@ def map_png(layout: Layout, width: int = 1600) -> bytes:
         for robot in layout.robots
     )
     view = View(robots, message=None, tasks=(), selected=None, unknown_button=False)
-    rovers = RoverSprites(robot_looks(layout)).sprites(view, projection)
+    rovers = RoverSprites(robot_styles(layout)).sprites(view, projection)
     ground = Ground(layout).sprites(projection, field)
 
     content = io.BytesIO()

@@ -16,7 +16,7 @@ from brainpace.study.reading.loader import load_scenario
 from ebr.acquisition.lsl.subscription import Subscription, as_text
 from mmi.events.log import read_events
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.robot_styles import robot_looks
+from mmi.screens.drawing.robot_styles import robot_styles
 from mmi.screens.operator.arrangement import Screens
 from mmi.screens.operator.interface import Interface
 from mmi.screens.operator.question import QuestionView
@@ -91,7 +91,7 @@ def test_a_person_rests_answers_probes_and_takes_a_robot_back(xvfb, processes, t
     desktop.click(places.take_back.center)
     until(lambda: events(folder, "handover")[1:])
     isa = scenario.run(2).events[1].as_probe().questions[0]
-    four = QuestionView(isa, False, SCREENS, robot_looks(layout), TEXTS).targets[3].center
+    four = QuestionView(isa, False, SCREENS, robot_styles(layout), TEXTS).targets[3].center
     repeat(lambda: desktop.click(four, times=2), lambda: events(folder, "probe"))
     until(lambda: desktop.shows(places.robot_buttons["blue"].center, theme.NIGHT))
     repeat(lambda: desktop.do("key", "1"), lambda: events(folder, "unfreeze"))

@@ -110,7 +110,7 @@ def test_the_ebr_process_says_why_it_refuses_a_run(tmp_path):
         log.write_to(tmp_path / "errors.log")
         with closing(EbrClient(inlet.amplifier, b"not a model", [], {}, start_process=True)) as ebr:
             wait_for(lambda: "does not answer" not in ebr.problem)
-            assert "cannot serve this run: the model is no Brainpace model, or is damaged" in ebr.problem
+            assert "cannot serve this run: the model is not a Brainpace model, or is damaged" in ebr.problem
     assert "damaged" in (tmp_path / "errors.log").read_text("utf-8")
 
 

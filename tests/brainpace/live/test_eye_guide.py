@@ -37,7 +37,7 @@ def stop_at_the_run(*_):
     raise Stopped("the run is next")
 
 
-def test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept(monkeypatch, tmp_path):
+def test_the_eog_calibration_is_recorded_once_and_an_unfinished_one_is_kept(monkeypatch, tmp_path):
     shown = {}  # when each picture first showed
     monkeypatch.setattr(EogCalibration, "steps", lambda *_: SCRIPT)
     monkeypatch.setattr(visit, "play_live", stop_at_the_run)

@@ -5,7 +5,7 @@ import pytest
 from brainpace.session.eeg_source import refuse_another_device
 from brainpace_common.errors import InputError
 from ebr.core.channels import Channel, pick
-from ebr.io.native.files import EegWriter, read_own
+from ebr.io.native.files import EegWriter, read_native
 from tests.support.announcements import device_file, labelled, resolved
 
 FIRST = "channels: [Fz, Cz, Pz]\nreference: left ear\n"
@@ -42,4 +42,4 @@ def test_a_session_without_a_device_gets_no_new_scale_or_reference(calibrated, t
 def test_a_run_keeps_the_names_by_which_an_older_model_knows_its_channels(tmp_path):
     writer = EegWriter(tmp_path, 250, [Channel("bank-A1", "eeg", "A1"), Channel("A3", "eeg", "A3")], "")
     writer.close()
-    assert pick(["A3", "A1"], read_own(tmp_path, []).channels, "it", "the model") == [1, 0]
+    assert pick(["A3", "A1"], read_native(tmp_path, []).channels, "it", "the model") == [1, 0]

@@ -8,7 +8,7 @@ from brainpace.session.recordings import open_recording
 from brainpace.training.calibration import eog_epochs_of
 from ebr.detection.epochs.collection import collect
 from ebr.detection.model.file import load_model
-from ebr.detection.training.eog import search_eog_calibration
+from ebr.detection.training.eog import fit_ocular_to_calibration
 from tests.support.cli import succeed
 from tests.support.sessions import events, simulate
 
@@ -44,7 +44,7 @@ def test_the_standards_are_the_decoys(session):
 
 
 def test_the_simulated_guided_minute_holds_the_eyes(session):
-    assert search_eog_calibration(eog_epochs_of(session)).n_directions >= 3
+    assert fit_ocular_to_calibration(eog_epochs_of(session)).n_directions >= 3
 
 
 @pytest.mark.slow

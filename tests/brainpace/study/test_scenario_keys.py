@@ -157,7 +157,7 @@ ELSEWHERE = {
     "visit.instructions": "test_a_person_goes_through_a_whole_visit_with_the_mouse",
     "messages.place": "test_a_message_changes_its_own_place_and_nothing_else",
     "messages.equal_luminance": "test_equal_luminance_holds_for_every_robot_and_card",
-    "visit.eye_guide": "test_the_guided_minute_is_recorded_once_and_an_unfinished_one_is_kept",
+    "visit.eye_guide": "test_the_eog_calibration_is_recorded_once_and_an_unfinished_one_is_kept",
     "visit.practice": "test_practice_comes_first_and_can_be_skipped",
     "visit.explain": "test_all_groups_read_the_same_instructions",
     "runs[].events[].event": "test_a_failed_robot_loses_its_task_and_a_drained_one_must_recharge",

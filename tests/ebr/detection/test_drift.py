@@ -10,7 +10,7 @@ from ebr.detection.epochs.collection import collect
 from ebr.detection.evaluation.held_out import evaluate_held_out
 from ebr.detection.online.cues import Cue
 from ebr.detection.online.detector import OnlineDetector, detect
-from ebr.detection.online.drift import DriftWatch, drift_in
+from ebr.detection.online.drift import DriftMonitor, drift_in
 from ebr.detection.training.training import train
 from tests.support.eeg import oddball, recording_of
 
@@ -32,7 +32,7 @@ def from_a_minute_on(gain):
 
 def watched(model, later):
     """The warning as the eBR process gives it."""
-    watch = DriftWatch(model)
+    watch = DriftMonitor(model)
     detector = OnlineDetector(model, later.sfreq_hz, later.channels, "it", watch)
     verdicts = []
     for marker in later.markers:

@@ -176,7 +176,7 @@ def test_the_eog_calibration_gives_the_directions_of_someone_who_has_no_calibrat
         eeg = person(seed)
         script = EogCalibration().script()
         for step, onset in zip(script.steps, script.onsets, strict=False):
-            eeg.evoke(seconds(onset), Perception.of_step(step.stimulus))
+            eeg.evoke(seconds(onset), Perception.from_stimulus(step.stimulus))
         model = start_from_prior(
             cleaning, cleaning.channels, BLEND, cut_eog_epochs(as_recording(eeg, script.duration_s))
         )
@@ -186,7 +186,7 @@ def test_the_eog_calibration_gives_the_directions_of_someone_who_has_no_calibrat
     def left_uv(model, seed):
         """What the model leaves of this person's look from the middle to a corner."""
         looking, still = person(seed), person(seed)
-        looking.evoke(0, Perception.of_step(Stimulus("dot", x=1, y=1, asks="follow")))
+        looking.evoke(0, Perception.from_stimulus(Stimulus("dot", x=1, y=1, asks="follow")))
         look = (looking.read(125) - still.read(125))[-1]
         assert np.abs(look).max() > 60
         return np.abs(model.eyes.removed_from(look[:, None])).max()

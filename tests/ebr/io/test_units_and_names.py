@@ -102,7 +102,7 @@ def test_a_misspelt_or_contradictory_hint_is_refused(tmp_path):
     path = edf(tmp_path, SAMPLES, "uV")
     assert "unknown option #units" in refusal("inspect", f"{path}#units=V")
     assert "#unit is given twice" in refusal("inspect", f"{path}#unit=V#unit=mV")
-    assert "no unit of voltage" in refusal("inspect", f"{path}#unit=kg")
+    assert "not a unit of voltage" in refusal("inspect", f"{path}#unit=kg")
     assert "#sfreq is only for tables" in refusal("inspect", f"{path}#sfreq=250")
 
 

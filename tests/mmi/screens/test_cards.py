@@ -9,13 +9,13 @@ import pytest
 
 from brainpace.study.languages import load_texts
 from mmi.core.view import TaskCard
-from mmi.screens.drawing.robot_styles import RobotStyle, robot_looks
+from mmi.screens.drawing.robot_styles import RobotStyle, robot_styles
 from mmi.screens.operator.arrangement import Arrangement, Screens
 from mmi.screens.operator.cards import Cards
 from robots.layout import generate_layout
 from robots.settings import WorldSettings
 
-PALETTE = robot_looks(generate_layout(WorldSettings(robots=8)))
+PALETTE = robot_styles(generate_layout(WorldSettings(robots=8)))
 EXTREMES = {
     "black": RobotStyle("I", (0, 0, 0)),
     "navy": RobotStyle("J", (0, 0, 90)),

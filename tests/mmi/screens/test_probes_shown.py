@@ -16,7 +16,7 @@ from mmi.core.view import REST_CROSSES
 from mmi.events.kinds import Handover, ProbeAnswered
 from mmi.screens.console.page import progress_line
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.robot_styles import robot_looks
+from mmi.screens.drawing.robot_styles import robot_styles
 from mmi.screens.drawing.sprites import render
 from mmi.screens.operator.arrangement import Screens
 from mmi.screens.operator.interface import Interface
@@ -126,7 +126,7 @@ def test_a_freeze_shows_only_its_question_and_a_rest_only_its_cross(interface):
 
 def test_only_the_robot_is_filled_into_a_users_text():
     def drawn(words):
-        looks = robot_looks(PLAIN)
+        looks = robot_styles(PLAIN)
         panel = QuestionView(replace(PLACE, text=words), False, SMALL, looks, {"robot_b": "Blau"})
         return pygame.image.tobytes(panel.sprite[0], "RGB")
 

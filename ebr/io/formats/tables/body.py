@@ -17,7 +17,7 @@ from brainpace_common.tables import Numbers, Table, is_number, trimmed
 from ebr.acquisition.devices.sample_checks import is_flag_credible
 from ebr.core.arrays import Flags, Floats
 from ebr.core.channels import Channel
-from ebr.core.timeline import MAX_WOBBLE_S
+from ebr.core.timeline import MAX_JITTER_S
 from ebr.io.formats.tables import naming
 from ebr.io.formats.tables.cells import Row, clock_time_s, is_missing, marker_name
 from ebr.io.formats.tables.columns import Columns
@@ -238,13 +238,13 @@ def filled_rows(body: Body, columns: Columns, channels: Sequence[Channel], sfreq
             body.notes.append(f'"{heading}" flags most samples, and they are not made up, so it is not used')
             continue
         edges = np.flatnonzero(np.diff(is_filled, prepend=False, append=False)).reshape(-1, 2)
-        short = edges[edges[:, 1] - edges[:, 0] <= MAX_WOBBLE_S * sfreq_hz]
+        short = edges[edges[:, 1] - edges[:, 0] <= MAX_JITTER_S * sfreq_hz]
         for start, stop in short:
             is_filled[start:stop] = False
         if len(short):
             body.notes.append(
                 f'"{heading}" flags {np.diff(short).sum()} samples as made up in stretches of '
-                f"{MAX_WOBBLE_S * 1000:g} ms or less, which are kept"
+                f"{MAX_JITTER_S * 1000:g} ms or less, which are kept"
             )
         if is_filled.any():
             return is_filled

@@ -9,7 +9,7 @@ import numpy as np
 
 from ebr.acquisition.clock.sender_clock import SenderClock
 from ebr.core.arrays import Floats
-from ebr.core.timeline import MAX_WOBBLE_S
+from ebr.core.timeline import MAX_JITTER_S
 from ebr.io.formats.tables.cells import UNITS_PER_SECOND, unix_units_per_second
 from ebr.io.formats.tables.counters import ROWS_AT_ONCE, all_steps, counting_step, some_steps
 
@@ -121,7 +121,7 @@ def _exact_clock(timestamps: Floats, heading: str, unit: float, period_s: float)
     regular_s = 0.0
     for first_row, steps in all_steps(timestamps):
         steps_s = steps / unit
-        is_jump = (steps_s > longest_s) | (steps_s < period_s - MAX_WOBBLE_S)
+        is_jump = (steps_s > longest_s) | (steps_s < period_s - MAX_JITTER_S)
         if (steps_s[~is_jump] < shortest_s).any() or len(jumps_s) + is_jump.sum() > len(timestamps) / 4:
             return None
         regular_s += steps_s[~is_jump].sum()
@@ -129,7 +129,7 @@ def _exact_clock(timestamps: Floats, heading: str, unit: float, period_s: float)
         jumps_s.update(zip(rows, (steps_s[is_jump] - period_s).tolist(), strict=True))
 
     sizes_s = np.array(list(jumps_s.values()))
-    is_undone = np.abs(sizes_s[:-1] + sizes_s[1:]) < MAX_WOBBLE_S
+    is_undone = np.abs(sizes_s[:-1] + sizes_s[1:]) < MAX_JITTER_S
     was_only_late = (sizes_s[:-1] > 0) & (sizes_s[1:] < 0) & is_undone
     mean_s = float(regular_s) / (len(timestamps) - 1 - len(jumps_s))
     if was_only_late.any() or abs(mean_s / period_s - 1) > RATE_TOLERANCE:
@@ -205,19 +205,19 @@ class _Steps:
         regular_s = 0.0
         for first_row, steps_s in blocks:
             excess_s = steps_s - rough_period_s
-            is_jump = np.abs(excess_s) > MAX_WOBBLE_S
+            is_jump = np.abs(excess_s) > MAX_JITTER_S
             rows = (first_row + np.flatnonzero(is_jump)).tolist()
             self.jumps_s.update(zip(rows, excess_s[is_jump].tolist(), strict=True))
             n_regular += int((~is_jump).sum())
             regular_s += float(steps_s[~is_jump].sum())
 
-        self.burst_s = MAX_WOBBLE_S
+        self.burst_s = MAX_JITTER_S
         if len(self.jumps_s) > _MIN_BURSTS_PER_S * (n_regular + len(self.jumps_s)) * rough_period_s:
             usual_s = float(np.median(np.abs(list(self.jumps_s.values()))))
             longest_s = min(_MAX_BURST_S, _MAX_BURST_RATIO * usual_s)
             bursts_s = [jump_s for jump_s in self.jumps_s.values() if abs(jump_s) <= longest_s]
             n_regular += len(bursts_s)
             regular_s += sum(bursts_s) + len(bursts_s) * rough_period_s
-            self.burst_s = max([MAX_WOBBLE_S, *bursts_s])
+            self.burst_s = max([MAX_JITTER_S, *bursts_s])
         mean_s = regular_s / max(n_regular, 1)
         self.period_s = mean_s if mean_s >= _MIN_PERIOD_S else rough_period_s

@@ -11,7 +11,7 @@ from brainpace_common.errors import InputError
 from ebr.acquisition.clock.rate import usual_rate_hz
 from ebr.acquisition.devices.model import Device
 from ebr.core.channels import is_on_scalp
-from ebr.core.timeline import MAX_WOBBLE_S
+from ebr.core.timeline import MAX_JITTER_S
 from ebr.io.breaks import Break
 from ebr.io.formats.tables import naming
 from ebr.io.formats.tables.body import Body
@@ -191,7 +191,7 @@ def _breaks(
         n_jumps += 1
         row = row if near is None else near
         counted_s = durations_s.get(row)
-        if counted_s is None or abs(counted_s - jump_s) > 2 * MAX_WOBBLE_S:
+        if counted_s is None or abs(counted_s - jump_s) > 2 * MAX_JITTER_S:
             durations_s[row] = jump_s if 0 < jump_s < _MAX_GAP_S else None
     if clock and n_jumps:
         backwards = f", {len(clock.restarts)} times back" if clock.restarts else ""
@@ -214,7 +214,7 @@ def _is_continuous(row: int, clock: Clock | None, count: Count | None) -> bool:
     """Return whether the clock, or else a counter that never wraps, shows no loss before a row."""
     if clock:
         step_s = float(clock.timestamps[row] - clock.timestamps[row - 1]) / clock.units_per_second
-        return row not in clock.jumps_s and abs(step_s - 1 / clock.sfreq_hz) <= MAX_WOBBLE_S
+        return row not in clock.jumps_s and abs(step_s - 1 / clock.sfreq_hz) <= MAX_JITTER_S
     return count is not None and count.period_rows is None
 
 
@@ -222,7 +222,7 @@ def _is_only_late(jump_s: float, count: Count | None, sfreq_hz: float) -> bool:
     """Return whether a jump is a mere delay. Only a counter that wraps is sure to come from the device."""
     if count is None or count.period_rows is None:
         return False
-    return 0 < jump_s < min(_MAX_LATENCY_S, count.period_rows / sfreq_hz - MAX_WOBBLE_S)
+    return 0 < jump_s < min(_MAX_LATENCY_S, count.period_rows / sfreq_hz - MAX_JITTER_S)
 
 
 def _nearest(rows: list[int], row: int, reach: int) -> int | None:

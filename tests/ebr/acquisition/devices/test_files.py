@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from brainpace_common.errors import InputError
 from ebr.acquisition.devices.files import load_device
 from ebr.acquisition.devices.model import Device
-from ebr.acquisition.devices.template import starting_file
+from ebr.acquisition.devices.template import device_template
 from tests.support.announcements import (
     biosemi,
     device_file,
@@ -99,19 +99,19 @@ def test_all_faults_are_reported_together(tmp_path):
 )
 def test_a_starting_file_gives_the_same_channels_without_screening(tmp_path, stream, unit, probe):
     first = resolved(stream, unit=unit, probe=probe)
-    second = resolved(stream, device_file(tmp_path, starting_file(first)))
+    second = resolved(stream, device_file(tmp_path, device_template(first)))
     assert second.device.channels == first.device.channels
 
 
 def test_a_starting_file_does_not_turn_an_unknown_unit_into_microvolts(tmp_path):
     stream = labelled(["Cz"], unit="counts")
-    text = starting_file(resolved(stream))
+    text = device_template(resolved(stream))
     assert warnings(resolved(stream, device_file(tmp_path, text))) == [("units", "fail")]
     assert warnings(resolved(stream, device_file(tmp_path, text.replace("# scale_uv", "scale_uv")))) == []
 
 
 def test_each_commented_key_of_a_starting_file_is_valid(tmp_path):
-    text = starting_file(resolved(unlabelled(2, 0)))
+    text = device_template(resolved(unlabelled(2, 0)))
     keys = re.findall(r"^# (\w+): ", text, re.MULTILINE)
     assert len(keys) == 11
     for key in keys:
@@ -121,7 +121,7 @@ def test_each_commented_key_of_a_starting_file_is_valid(tmp_path):
 
 def test_a_starting_file_keeps_what_a_named_device_knows(tmp_path):
     first = resolved(unlabelled(17), "unicorn", probe=unicorn_samples())
-    path = device_file(tmp_path, starting_file(first))
+    path = device_file(tmp_path, device_template(first))
     assert resolved(unlabelled(17), path, probe=unicorn_samples()).device == first.device
 
 
@@ -129,7 +129,7 @@ def test_a_starting_file_keeps_a_muse_timed_by_arrival(tmp_path):
     stream = unlabelled(4, 256, manufacturer="Muse")
     first = resolved(stream)
     assert first.needs_file
-    assert load_device(device_file(tmp_path, starting_file(first))).timestamps == "arrival"
+    assert load_device(device_file(tmp_path, device_template(first))).timestamps == "arrival"
 
 
 @given(words=st.lists(st.text(max_size=200), min_size=3, max_size=5))
@@ -138,7 +138,7 @@ def test_a_senders_text_stays_text(tmp_path, words):
     name, manufacturer, *labels = words
     stream = labelled([*labels, "Cz"], name=name, manufacturer=manufacturer)
     first = resolved(stream)
-    device = load_device(device_file(tmp_path, starting_file(first)))
+    device = load_device(device_file(tmp_path, device_template(first)))
     assert device.name == (name or "unknown")
     assert device.manufacturer == (manufacturer or None)
     assert tuple(channel.label for channel in device.channels) == stream.labels
