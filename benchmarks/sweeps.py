@@ -12,9 +12,9 @@ from typing import Any
 
 from benchmarks.common import command, report, scratch
 from benchmarks.released import RELEASES, THIS_TREE, children_cpu_s, extract_release, prepare, run_in
-from brainpace.planning.sweep.cost import expected_s
 from brainpace.planning.sweep.folder import open_sweep
 from brainpace.planning.sweep.grid import make_cells
+from brainpace.planning.sweep.jobs import expected_s
 
 RUNS = "1,3"  # of `paper`: one at each fixed pace
 N_PARTICIPANTS = 6

@@ -1,12 +1,13 @@
-"""Read text tables in any common encoding and with any common separator, including titles and empty rows."""
+"""Read text tables as spreadsheets save them, and write CSV files that open correctly in spreadsheets."""
 
 import csv
+import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from brainpace_common.errors import InputError
 from brainpace_common.text import encoding_of
@@ -25,6 +26,41 @@ _INVISIBLE = "\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}"
 _QUOTED = re.compile(r'"[^"]*"')
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?")
 _MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")  # such as 1,234
+
+
+def as_text(value: object) -> object:
+    """Make a value safe for a cell: a list is joined, and text that starts like a formula gets an apostrophe.
+
+    A spreadsheet would run such text. Numbers and None pass unchanged.
+    """
+    if isinstance(value, list | tuple):
+        value = "; ".join(map(str, value))
+    if isinstance(value, str) and _starts_like_a_formula(value):
+        return f"'{value}"
+    return value
+
+
+def csv_bytes(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> bytes:
+    """Return the rows as a CSV file, with `columns` first and then the other keys in order of first use.
+
+    It is UTF-8, with the byte-order mark that Excel needs only if there is more than ASCII.
+    """
+    keys = [key for row in rows for key in row]
+    headings = list(dict.fromkeys([*columns, *keys]))
+    file = io.StringIO()
+    writer = csv.writer(file)
+    writer.writerow([as_text(heading) for heading in headings])
+    for row in rows:
+        writer.writerow([as_text(row.get(heading)) for heading in headings])
+    text = file.getvalue()
+    encoding = "utf-8" if text.isascii() else "utf-8-sig"
+    return text.encode(encoding, "replace")
+
+
+def _starts_like_a_formula(text: str) -> bool:
+    if re.fullmatch(r"-[0-9]+(\.[0-9]+)?", text):  # a factor's level, perhaps
+        return False
+    return text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
 
 
 class Table:

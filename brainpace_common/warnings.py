@@ -8,7 +8,7 @@ Level = Literal["ok", "warn", "fail"]
 
 
 @dataclass(frozen=True)
-class Finding:
+class CheckResult:
     """The result of one check of the lab. A `fail` prevents the run from starting, and a `warn` does not."""
 
     topic: str
@@ -18,11 +18,11 @@ class Finding:
 
     def __str__(self) -> str:
         if self.remedy:
-            return f"{self.topic}: {self.text}. To mend: {self.remedy}"
+            return f"{self.topic}: {self.text}. To fix: {self.remedy}"
         return f"{self.topic}: {self.text}"
 
 
-def failures(findings: Iterable[Finding]) -> list[Finding]:
+def failures(findings: Iterable[CheckResult]) -> list[CheckResult]:
     """Return the findings that prevent a run from starting."""
     return [finding for finding in findings if finding.level == "fail"]
 

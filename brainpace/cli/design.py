@@ -33,7 +33,7 @@ def check(
     """
     from brainpace.lab.processes.plugins import try_plugins
     from brainpace.planning.preview import MAX_TIMELINES, preview, write_figures
-    from brainpace.planning.timeline.text import timeline_lines
+    from brainpace.planning.timeline.plan import timeline_lines
 
     planned = preview(scenario_name, settings or [], language)
     try_plugins(planned.study)
@@ -91,11 +91,10 @@ def sweep(
 
     To resume an interrupted sweep, run the same command again.
     """
-    from brainpace.planning.sweep.cost import expected_s, in_words
     from brainpace.planning.sweep.effects import check_measure
     from brainpace.planning.sweep.folder import open_sweep
     from brainpace.planning.sweep.grid import make_cells
-    from brainpace.planning.sweep.jobs import count_processes
+    from brainpace.planning.sweep.jobs import count_processes, expected_s, in_words
     from brainpace.planning.sweep.summary import write_summary
 
     cells = make_cells(scenario_name, settings or (), vary or (), runs)

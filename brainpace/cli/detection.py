@@ -140,9 +140,8 @@ def evaluate(
 ) -> None:
     """Measure the accuracy of P300 detectors on held-out EEG."""
     refuse_existing(figures)
-    from brainpace.training.detectors.comparison import compare_detectors
     from brainpace.training.detectors.data import open_training_data
-    from brainpace.training.detectors.training import detector_settings
+    from brainpace.training.detectors.training import compare_detectors, detector_settings
 
     # One --detector may list several names, separated by commas.
     names = dict.fromkeys(name.strip() for name in ",".join(detector or ["blend"]).split(","))

@@ -127,6 +127,11 @@ class Session:
         return [number for number in order_for(self.scenario, self.participant) if number in numbers]
 
     @property
+    def plugin_versions(self) -> dict[str, str]:
+        """The code of the plug-ins with which it was begun. See `Scenario.plugin_versions`."""
+        return {name: version for name, version in self.software.items() if name.startswith("brainpace.")}
+
+    @property
     def is_simulated(self) -> bool:
         """Whether the operator was virtual, or the EEG was synthetic or taken from another recording."""
         return (self.operator["kind"], self.eeg["kind"]) != ("human", "lsl")
@@ -181,6 +186,7 @@ class Session:
                 "python": platform.python_version(),
                 "system": platform.system(),
                 **{name: metadata.version(name) for name in _LIBRARIES},
+                **self.scenario.plugin_versions(),
             },
             "scenario": self.scenario.model_dump(mode="json"),
         }

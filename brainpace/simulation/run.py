@@ -101,13 +101,19 @@ def runs_with_eeg(scenario: Scenario, numbers: Collection[int]) -> set[int]:
 
 def simulate_without_eeg(session: Session, number: int) -> None:
     """Simulate a run without a detector or reader, and write only its events, as `simulate_run` would."""
-    run = start_run(session, number)
+    write_only_events(
+        session.run_folder(number), play_without_eeg(session, number, start_run(session, number))
+    )
+
+
+def play_without_eeg(session: Session, number: int, run: Run, longest_s: float = math.inf) -> list[Event]:
+    """Let the virtual operator play a run for at most `longest_s`, and return its events."""
     operator = operator_for(session, number, run)
     stall = _Stall(session.scenario, number)
     all_events = []
     while not run.ended:
         now_s = seconds(run.tick)
-        if now_s >= stall.at_s:
+        if now_s >= min(stall.at_s, longest_s):
             events = run.abort("stalled")
         elif now_s >= operator.next_action_s:
             events = run.step(operator.act(now_s))
@@ -118,7 +124,7 @@ def simulate_without_eeg(session: Session, number: int) -> None:
             if event.is_stimulus:
                 operator.see_message(event.t)
         all_events += events
-    write_only_events(session.run_folder(number), all_events)
+    return all_events
 
 
 class _Stall:

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from brainpace_common.documents.document import Document, KeyPath, Origin, is_within
-from brainpace_common.documents.locate import locate
 from brainpace_common.documents.words import match_word
-from brainpace_common.documents.yaml_text import MAX_DEPTH, parse_yaml, read_yaml
+from brainpace_common.documents.yaml_text import MAX_DEPTH, locate, parse_yaml, read_yaml
 from brainpace_common.errors import InputError
 from ebr.core.settings import METHOD_KEYS
 
@@ -104,7 +103,9 @@ def override(document: Document, setting: str) -> None:
 def set_key(document: Document, key: str, value: Document, origin: Origin) -> None:
     """Put a value at every place that a key such as `runs[test].isi` names."""
     if not _KEY.fullmatch(key):
-        raise InputError(f'{origin}: "{key[:80]}" is no key; write it like tasks.per_run or runs[test].isi')
+        raise InputError(
+            f'{origin}: "{key[:80]}" is not a key; write it like tasks.per_run or runs[test].isi'
+        )
     if key == "detector.name":
         _drop_other_detectors_keys(document, value.data)
     steps = [(bracketed or word).strip() for bracketed, word in _STEP.findall(key)]

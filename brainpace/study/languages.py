@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from brainpace_common.documents.locate import locate
-from brainpace_common.documents.yaml_text import read_yaml
+from brainpace_common.documents.yaml_text import locate, read_yaml
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning
 from mmi.assets import ASSETS

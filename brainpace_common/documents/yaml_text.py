@@ -1,4 +1,4 @@
-"""Read YAML into a `Document`.
+"""Find a YAML file, and read it into a `Document`.
 
 Every scalar stays text, and the scenario's types convert it. So `no` and `007` are never reinterpreted,
 and no tag can run code.
@@ -12,6 +12,7 @@ import yaml
 from brainpace_common.documents.document import Document, KeyPath, Origin
 from brainpace_common.documents.slips import slips_in, with_quoted_entries_joined
 from brainpace_common.documents.syntax import ODD_DASH, ODD_DASH_ADVICE, ODD_SPACE, ODD_SPACE_ADVICE, diagnose
+from brainpace_common.documents.words import match_word
 from brainpace_common.errors import InputError
 from brainpace_common.text import decode, encoding_of
 
@@ -22,6 +23,24 @@ MAX_VALUES = 50_000
 _MAX_EVENTS = 3 * MAX_VALUES
 _STANDARD_TAG = "tag:yaml.org,2002:"
 _PLAIN_TAGS = ("str", "int", "float", "bool", "null", "seq", "map", "timestamp", "merge", "value")
+
+
+def locate(name: str, what: str, shipped_in: Path, beside: Path = Path()) -> Path:
+    """Return the file `name` relative to the folder `beside`, or else the file of that name in `shipped_in`.
+
+    `what` is the kind of file for the error message, such as "scenario".
+    """
+    try:
+        if (beside / name).is_file():
+            return beside / name
+    except (OSError, ValueError):  # no possible file name
+        pass
+    shipped = {path.stem: path for path in sorted(shipped_in.glob("*.yaml"))}
+    name = match_word(name, shipped)
+    if name not in shipped:
+        names = ", ".join(shipped)
+        raise InputError(f'no {what} "{name[:200]}": it is neither a file nor a shipped name ({names})')
+    return shipped[name]
 
 
 def read_yaml(path: Path) -> Document:
@@ -36,7 +55,7 @@ def read_yaml(path: Path) -> Document:
     try:
         text = decode(content)
     except UnicodeError as error:
-        raise InputError(f"{path} is no text, or in an unknown encoding; save it as UTF-8") from error
+        raise InputError(f"{path} is not text, or is in an unknown encoding; save it as UTF-8") from error
     document = parse_yaml(text, Origin(str(path), 1))
     if encoding_of(content + b"\n") == "cp1252":
         number, line = next((at, line) for at, line in enumerate(text.split("\n"), 1) if not line.isascii())

@@ -27,6 +27,7 @@ _TYPE_PATTERNS = {
         r"|S[AP]O2|POL |ERG|EXG\d$|ANALOG|DIGITAL|DC\d|CQ_|PACKET)"
     ),
 }
+_RETRAIN = "Use EEG from the same cap, or train on this one."
 
 
 @dataclass(frozen=True)
@@ -95,8 +96,10 @@ def eeg_names(channels: Sequence[Channel], source: str) -> tuple[str, ...]:
     return names
 
 
-def pick(wanted: Sequence[str], channels: Sequence[Channel], source: str, needed_by: str) -> list[int]:
-    """Return the indices of the `wanted` channel names. `source` and `needed_by` are used in the error."""
+def pick(
+    wanted: Sequence[str], channels: Sequence[Channel], source: str, needed_by: str, remedy: str = _RETRAIN
+) -> list[int]:
+    """Return the indices of the `wanted` channel names. The last three arguments are for the error."""
     by_name = {channel.name: index for index, channel in enumerate(channels)}
     by_former_name = {channel.former_name or channel.name: index for index, channel in enumerate(channels)}
     for indices in (by_name, by_former_name):
@@ -104,8 +107,7 @@ def pick(wanted: Sequence[str], channels: Sequence[Channel], source: str, needed
             return [indices[name] for name in wanted]
     missing = [name for name in wanted if name not in by_name]
     raise InputError(
-        f"{source} lacks channels of {needed_by}: {', '.join(missing)}. "
-        f"It has {', '.join(by_name)}. Use EEG from the same cap, or train on this one."
+        f"{source} lacks channels of {needed_by}: {', '.join(missing)}. It has {', '.join(by_name)}. {remedy}"
     )
 
 

@@ -13,6 +13,10 @@ from ebr.preprocessing.chain import Epoch
 from ebr.signals.epochs import SlidingWindow
 from ebr.signals.interface import Signal
 
+_CHANNELS_REMEDY = (
+    "Give the signal other channels, or use EEG that has them (in a simulation, virtual.channels)."
+)
+
 
 @dataclass(frozen=True)
 class ReaderValue:
@@ -36,7 +40,7 @@ class OnlineReader:
     ) -> None:
         self._name = name
         self._signal = signal
-        self._picks = pick(signal.channels, channels, source, f"the signal {name}")
+        self._picks = pick(signal.channels, channels, source, f"the signal {name}", _CHANNELS_REMEDY)
         self._sliding = SlidingWindow(sfreq_hz, signal.epoching, signal.step_s)
         self._positives_in_a_row = 0
 

@@ -6,8 +6,7 @@ from mmi.core.clock import ticks
 from mmi.core.view import TaskCard
 from mmi.emitter import Emitter
 from mmi.events.kinds import DecoyHidden, DecoyShown, MessageHidden, MessageShown
-from mmi.messages.decoys import Decoys
-from mmi.messages.scheduler import Scheduler
+from mmi.messages.scheduler import Decoys, Scheduler
 from mmi.messages.verdicts import AwaitedVerdicts
 from mmi.run.plan import Plan
 from mmi.tasks.board import TaskBoard

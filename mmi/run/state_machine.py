@@ -14,16 +14,8 @@ from mmi.core.questions import Situation
 from mmi.core.settings import DAY_S
 from mmi.core.view import RobotPanel, RobotView, View
 from mmi.emitter import Emitter
-from mmi.events.kinds import (
-    CommandGiven,
-    Event,
-    RunEnded,
-    StateRead,
-    TimedEventOccurred,
-    TonePlayed,
-)
-from mmi.messages.decoys import Decoys
-from mmi.messages.scheduler import Scheduler
+from mmi.events.kinds import CommandGiven, Event, RunEnded, StateRead, TimedEventOccurred, TonePlayed
+from mmi.messages.scheduler import Decoys, Scheduler
 from mmi.messages.verdicts import AwaitedVerdicts
 from mmi.pacing.interface import Pacing
 from mmi.probes import Probes

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from brainpace_common.warnings import Finding, ResultWarning
+from brainpace_common.warnings import CheckResult, ResultWarning
 
 # The quality label of a channel that the experimenter has marked as bad.
 MARKED_BAD = "marked bad"
@@ -123,7 +123,7 @@ class ConsoleStatus:
     allowed: tuple[RequestName, ...] = ()
     is_paused: bool = False
     problems: tuple[str, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[CheckResult, ...] = ()
     warnings: tuple[ResultWarning, ...] = ()
     evidence: DetectorEvidence | None = None
     run: RunProgress | None = None

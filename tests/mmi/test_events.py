@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import pytest
 
-from brainpace.analysis.bids import trial_types
+from brainpace.analysis.bids.runs import trial_types
 from brainpace.session.events import marker_for
 from brainpace_common.errors import InputError
 from ebr.core.markers import Marker

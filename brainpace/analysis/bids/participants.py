@@ -11,7 +11,7 @@ from brainpace.analysis.bids.files import read_tsv, update_json, write_tsv
 from brainpace.session.answers import Answer, read_answers
 from brainpace.session.store import Session
 from brainpace_common.errors import InputError
-from brainpace_common.spreadsheets import as_text
+from brainpace_common.tables import as_text
 
 
 @dataclass(frozen=True)

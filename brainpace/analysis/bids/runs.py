@@ -6,12 +6,11 @@ from typing import Any
 from brainpace.analysis.bids.files import update_json, write_tsv
 from brainpace.analysis.bids.participants import BidsEntities
 from brainpace.session.eeg_source import kept_device
-from brainpace.session.events import of_kind
 from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
-from brainpace_common.spreadsheets import as_text
+from brainpace_common.tables import as_text
 from ebr.io.recording import Recording
-from mmi.events.kinds import KINDS, DecoyShown, Event, MessageShown, Response, StepAnswered, StepBegan
+from mmi.events.kinds import KINDS, DecoyShown, Event, MessageShown, Response, StepAnswered
 from mmi.events.log import as_record, read_events
 
 _TASK = "teleoperation"
@@ -34,7 +33,9 @@ _COLUMNS: dict[str, dict[str, Any]] = {
     "truth": {"Description": "The right answer to a question about the world"},
     "reason": {"Description": "Why a robot changes hands, a verdict is unknown, or the run pauses"},
 }
-_BLOCK_COLUMNS = {
+# Each of these is written only for a run with blocks or stages, in which some event has it.
+_OPTIONAL_COLUMNS = {
+    "stage": {"Description": "The task's stage, counted from 1"},
     "name": {"Description": "The name of the block's step"},
     "correct_key": {"Description": "The key that the step asks for"},
     "key": {"Description": "The key that was pressed"},
@@ -100,7 +101,8 @@ def _write_events(path: Path, folder: Path, recording: Recording, show_s: float)
     samples = recording.samples_at([event.t for event in events])
     located = [(event, sample) for event, sample in zip(events, samples, strict=True) if sample is not None]
     rows = [_event_row(event, sample, recording.sfreq_hz, show_s) for event, sample in located]
-    columns = _COLUMNS | (_BLOCK_COLUMNS if of_kind(events, StepBegan) else {})
+    fields = {name for row in rows if row["type"] != "incident" for name in row}
+    columns = _COLUMNS | {name: entry for name, entry in _OPTIONAL_COLUMNS.items() if name in fields}
     write_tsv(path, rows, ["onset", "duration", *columns])
     trial_type = _COLUMNS["trial_type"] | {"Levels": trial_types()}
     update_json(path.with_suffix(".json"), columns | {"trial_type": trial_type})

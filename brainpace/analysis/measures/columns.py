@@ -102,7 +102,7 @@ TABLES = {
         "trial": _number("The task's place among the run's first messages"),
         "task_id": _number("The task's number in the run's events"),
         "t": _number("When its first message showed, from the run's start", "s"),
-        "task": _text("send, landmark or recharge"),
+        "task": _text("send, landmark, recharge or the name of a plug-in's task"),
         "robot": _text("The robot's name"),
         "isi_s": _number("The ISI in force, without jitter", "s"),
         "rt_s": _number("From the first message to the response, even if that followed a repeat", "s"),

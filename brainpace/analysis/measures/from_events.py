@@ -128,7 +128,8 @@ def _task_count(kind: str) -> Measure:
     def count(log: RunLog) -> int:
         return sum(message.task == kind for message in log.first_messages)
 
-    return _task_measure(f"n_{kind}", f"Tasks of the kind {kind}", compute=count)
+    description = f"The {kind} tasks among those that the runtime spans"
+    return _task_measure(f"n_{kind}", f"Tasks of the kind {kind}", description=description, compute=count)
 
 
 def _probe_measures(probe: Probe) -> Iterator[Measure]:

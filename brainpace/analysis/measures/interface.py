@@ -24,7 +24,7 @@ class RunLog:
         Their attributes are the fields in events.jsonl, such as `t` and `rt_s`. See docs/sessions.md.
         """
         if event_type not in KINDS:
-            raise ValueError(f"there is no type of event {event_type!r}; the types are {', '.join(KINDS)}")
+            raise ValueError(f"there is no type of event {event_type!r}; see docs/sessions.md")
         return of_kind(self.events, KINDS[event_type])
 
     @cached_property

@@ -22,7 +22,7 @@ _FROM_EEG = (
     ONLINE_ACCURACY,
 )
 MEASURES = plugins.Registry[Measure](
-    "brainpace.measures", Measure, {measure.name: measure for measure in (*BEHAVIOUR, *_FROM_EEG)}
+    plugins.MEASURES, Measure, {measure.name: measure for measure in (*BEHAVIOUR, *_FROM_EEG)}
 )
 
 
@@ -34,8 +34,10 @@ def plugin_measures(plan: AnalysisSettings) -> list[Measure]:
         measure = MEASURES[name]
         if name in RUNS or name == "factors":
             raise PluginError(f'the measure "{name}" has the name of a column of runs.csv; rename it')
-        if measure.name != name or measure.compute is None or measure.topic == "erp":
-            raise PluginError(f'the plug-in "{name}" must be a Measure of that name, with a compute function')
+        if measure.name != name:
+            raise PluginError(f'the entry point "{name}" has a Measure named "{measure.name}"; use one name')
+        if measure.compute is None or measure.topic == "erp":
+            raise PluginError(f'the measure "{name}" needs a compute function, and a topic other than "erp"')
         measures.append(measure)
     return measures
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from brainpace.analysis.measures.columns import BEHAVIOUR_COLUMNS
 from brainpace.analysis.measures.from_events import measures_from_events, repeated_tasks
-from brainpace.analysis.measures.interface import Measure, RunLog
+from brainpace.analysis.measures.interface import RunLog
 from brainpace.analysis.measures.registry import plugin_measures
 from brainpace.analysis.measures.warnings import unfired_warnings, unknown_signal_warnings
 from brainpace.session.eeg_source import scale_warnings
@@ -56,14 +56,10 @@ def summarise(
         "skill": session.operator.get("skill"),
         **behaviour(events, session.scenario, number),
     }
-    failures = []
-    log = RunLog(events, session.scenario, number)
-    for measure in plugin_measures(plan or session.scenario.analysis):
-        try:
-            measures[measure.name] = _plugin_value(measure, log)
-        except PluginError as error:
-            measures[measure.name] = None
-            failures.append(ResultWarning("plug-in", str(error)))
+    values, failures = plugin_values(
+        plan or session.scenario.analysis, RunLog(events, session.scenario, number)
+    )
+    measures |= values
     try:
         scores = scores or stored_scores(session, number, events)
     except PluginError as error:
@@ -77,11 +73,19 @@ def summarise(
     return measures | {"warnings": as_json(warnings)}
 
 
-def _plugin_value(measure: Measure, log: RunLog) -> float | None:
-    """Compute a plug-in measure, treating NaN as missing. Raises PluginError if it is not a number."""
-    with plugins.guarded(f'the measure "{measure.name}" failed'):
-        value = measure.value(log)
-        return None if value is None or not math.isfinite(value) else float(value)
+def plugin_values(plan: AnalysisSettings, log: RunLog) -> tuple[Measures, list[ResultWarning]]:
+    """Compute the plug-ins' measures, treating NaN as missing. Each that fails gives a warning instead."""
+    values: Measures = {}
+    warnings = []
+    for measure in plugin_measures(plan):
+        try:
+            with plugins.guarded(f'the measure "{measure.name}" failed'):
+                value = measure.value(log)
+                values[measure.name] = None if value is None or not math.isfinite(value) else float(value)
+        except PluginError as error:
+            values[measure.name] = None
+            warnings.append(ResultWarning("plug-in", str(error)))
+    return values, warnings
 
 
 def stored_scores(session: Session, number: int, events: Sequence[Event]) -> RunScores | None:

@@ -82,6 +82,10 @@ def _design(study: Study) -> Iterator[str]:
         described.append(f"{name} ({'; '.join(parts)})")
     if described:
         yield f"The {'conditions were' if len(described) > 1 else 'condition was'} {listed(described)}."
+    runs = [run for session in study.sessions for run in session.scenario.runs]
+    blocks = dict.fromkeys(run.block_info.description for run in runs if run.block_info and run.block)
+    if blocks:
+        yield f"The visit included {listed(list(blocks))}."
     played = {
         tuple(each.session.in_order([run["run"] for run in each.rows["runs"]])) for each in study.results
     }
@@ -235,4 +239,7 @@ def _versions(study: Study) -> str:
     recorded = _either(session.software.get("brainpace", "[version]") for session in study.sessions)
     libraries = listed([f"{title} {version(name)}" for name, title in _LIBRARIES.items()])
     analysed = f"Brainpace {__version__}, {libraries}"
+    used = {each for session in study.sessions for each in session.plugin_versions.items()}
+    if used:
+        recorded += f" and its plug-ins {listed([f'{name} ({code})' for name, code in sorted(used)])}"
     return f"Sessions were recorded with Brainpace {recorded}, and analysed with {analysed}."

@@ -8,7 +8,7 @@ from brainpace.analysis.measures.columns import TABLES, WHO, CodebookEntry, entr
 from brainpace.analysis.measures.warnings import with_warnings_as_text
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.tables import Row, group_by, tabulate
-from brainpace_common.spreadsheets import csv_bytes
+from brainpace_common.tables import csv_bytes
 
 NAMES = (*TABLES, "wide", "codebook")
 # A dash that does not join two words.

@@ -53,7 +53,8 @@ def write_report(
             raise InputError("there is no complete run to report on")
         study = gather(results, plan)
         tests = {"effects": statistics.effects(study), "stats": statistics.comparisons(study)}
-    for warning in (*study.warnings, *topic_warnings(study.erp_warnings)):
+    of_runs = [each for each in topic_warnings(study.rows("runs")) if each.topic in ("plug-in", "units")]
+    for warning in (*study.warnings, *of_runs, *topic_warnings(study.erp_warnings)):
         say(str(warning))
     svgs = draw_svgs(study)
     paragraph = methods(study, tests, len(skipped))

@@ -16,7 +16,7 @@ from brainpace.study.languages import load_texts
 from brainpace.study.reading.loader import load_scenario
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
-from brainpace_common.warnings import Finding, failures
+from brainpace_common.warnings import CheckResult, failures
 from ebr.acquisition.devices.resolution import Resolution
 from ebr.acquisition.devices.template import device_template
 from ebr.acquisition.lsl.discovery import resolve_streams
@@ -27,7 +27,7 @@ _MAX_STEM_LENGTH = 60
 _STEADY_DELAY_S = 0.003
 
 
-def identify_monitors() -> list[Finding]:
+def identify_monitors() -> list[CheckResult]:
     """Show each monitor's number on that monitor, and list the monitors."""
     from mmi.screens.backend.overlays import identify
 
@@ -35,7 +35,7 @@ def identify_monitors() -> list[Finding]:
     return [_check_monitors()]
 
 
-def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str], None]) -> list[Finding]:
+def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str], None]) -> list[CheckResult]:
     """Run every check. If a `photodiode` channel is given, also measure and store the display delay."""
     if setup.eeg == "synthetic":
         raise InputError("--eeg synthetic names no EEG source to check; use lsl, lsl:NAME or brainflow:BOARD")
@@ -44,13 +44,13 @@ def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str]
     if failures(findings):
         setup = replace(setup, headless=True)
         photodiode = None
-    findings.append(Finding("network", "ok", describe_network()))
-    findings.append(Finding("streams", "ok", ", ".join(map(str, resolve_streams())) or "none"))
+    findings.append(CheckResult("network", "ok", describe_network()))
+    findings.append(CheckResult("streams", "ok", ", ".join(map(str, resolve_streams())) or "none"))
     bytes_per_s = checks.bytes_per_s(64, 5000)  # the paper's amplifier, unless one is found
     try:
         equipment = Equipment(setup, load_texts(), say, session=None)
     except InputError as error:
-        findings.append(Finding("setup", "fail", str(error)))
+        findings.append(CheckResult("setup", "fail", str(error)))
     else:
         with closing(equipment), suppress(Stopped):
             inlet = equipment.recorder.inlet
@@ -63,23 +63,23 @@ def examine(setup: Setup, out: Path, photodiode: str | None, say: Callable[[str]
     return [*findings, checks.check_disk(out, bytes_per_s, durations_s)]
 
 
-def _write_starting_file(resolution: Resolution, out: Path) -> Finding:
+def _write_starting_file(resolution: Resolution, out: Path) -> CheckResult:
     """Write a template device file. An existing file is kept, because the user may have edited it."""
     stem = re.sub(r"[^A-Za-z0-9]+", "-", resolution.metadata.name)[:_MAX_STEM_LENGTH].strip("-")
     path = out / f"device-{stem or 'stream'}.yaml"
     remedy = f"correct it, and add --device {path}"
     if path.exists():
-        return Finding("device", "warn", f"{path} is there already, and was not changed", remedy)
+        return CheckResult("device", "warn", f"{path} is there already, and was not changed", remedy)
     try:
         out.mkdir(parents=True, exist_ok=True)
         write_new(path, device_template(resolution).encode())
     except OSError as error:
         text = f"{path} cannot be written: {error.strerror}"
-        return Finding("device", "warn", text, "choose another --out")
-    return Finding("device", "warn", f"a device file to start from is in {path}", remedy)
+        return CheckResult("device", "warn", text, "choose another --out")
+    return CheckResult("device", "warn", f"a device file to start from is in {path}", remedy)
 
 
-def _check_monitors() -> Finding:
+def _check_monitors() -> CheckResult:
     from mmi.screens.backend.monitors import monitors
 
     listed = [
@@ -87,11 +87,13 @@ def _check_monitors() -> Finding:
         for monitor in monitors()
     ]
     if not listed:
-        return Finding("monitors", "fail", "there is no display", "run this on a desktop, or add --headless")
-    return Finding("monitors", "ok", "; ".join(listed))
+        return CheckResult(
+            "monitors", "fail", "there is no display", "run this on a desktop, or add --headless"
+        )
+    return CheckResult("monitors", "ok", "; ".join(listed))
 
 
-def _check_equipment(equipment: Equipment, photodiode: str | None) -> Iterator[Finding]:
+def _check_equipment(equipment: Equipment, photodiode: str | None) -> Iterator[CheckResult]:
     until_s = now_s() + _LISTEN_S
     while now_s() < until_s:
         equipment.show_waiting()
@@ -102,11 +104,11 @@ def _check_equipment(equipment: Equipment, photodiode: str | None) -> Iterator[F
         yield _measure_delay(equipment, photodiode)
 
 
-def _measure_delay(equipment: Equipment, channel: str) -> Finding:
+def _measure_delay(equipment: Equipment, channel: str) -> CheckResult:
     try:
         delay = display_delay.measure(equipment, channel)
     except InputError as error:
-        return Finding("timing", "fail", str(error))
+        return CheckResult("timing", "fail", str(error))
     display_delay.store(equipment, delay)
     text = (
         f"the display's delay is {delay.median_s * 1000:.1f} ms (SD {delay.sd_s * 1000:.1f} ms, "
@@ -114,5 +116,5 @@ def _measure_delay(equipment: Equipment, channel: str) -> Finding:
     )
     if delay.sd_s > _STEADY_DELAY_S:
         remedy = "use full screens, and switch off the monitor's picture processing"
-        return Finding("timing", "warn", text, remedy)
-    return Finding("timing", "ok", text)
+        return CheckResult("timing", "warn", text, remedy)
+    return CheckResult("timing", "ok", text)

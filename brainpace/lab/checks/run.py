@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from brainpace.session.store import Session
-from brainpace_common.warnings import Finding, ResultWarning
+from brainpace_common.warnings import CheckResult, ResultWarning
 from ebr.core.channels import Channel
 from ebr.detection.model.metrics import is_above_chance
 from ebr.detection.model.model import Model
@@ -19,49 +19,51 @@ _SNAPSHOT_BYTES_PER_S = 10_000
 _SPARE_BYTES = 20e6
 
 
-def check_screens(display: dict[str, Any]) -> Finding:
+def check_screens(display: dict[str, Any]) -> CheckResult:
     """Check that the window that shows the messages has vsync."""
     windows = ", ".join("{}x{}".format(*window["real_px"]) for window in display["windows"])
     if display["vsync_hz"]:
-        return Finding("screens", "ok", f"{windows}, with vsync at {display['vsync_hz']:g} Hz")
+        return CheckResult("screens", "ok", f"{windows}, with vsync at {display['vsync_hz']:g} Hz")
     remedy = "use full screens (--screens 1, or 1,2,3), and allow vsync in the graphics driver"
-    return Finding("screens", "warn", f"{windows}, without vsync, so onsets vary by up to a frame", remedy)
+    return CheckResult(
+        "screens", "warn", f"{windows}, without vsync, so onsets vary by up to a frame", remedy
+    )
 
 
-def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[Finding]:
+def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[CheckResult]:
     """Check that the stream has a detector's channels, and that it is above chance and has no warnings."""
     if missing := _missing(model.channels, channels):
         text = f"the stream lacks channels of the detector: {missing}"
-        yield Finding("detector", "fail", text, _CHANNELS_REMEDY)
+        yield CheckResult("detector", "fail", text, _CHANNELS_REMEDY)
     found = model.calibration
     figures = f"cross-validated balanced accuracy {found.balanced_accuracy:.2f}, AUC {found.auc:.2f}"
     text = "; ".join([f"{figures}, on {found.n_targets} targets", *model.notes])
     if not is_above_chance(found):
         remedy = "the ISI would follow noise; check the cap and the markers' timing, or leave this run out"
-        yield Finding("detector", "warn", f"NEAR CHANCE: {text}", remedy)
+        yield CheckResult("detector", "warn", f"NEAR CHANCE: {text}", remedy)
     elif topics := ", ".join(warning.topic for warning in model.warnings):
-        yield Finding("detector", "warn", f"IN DOUBT ({topics}): {text}")
+        yield CheckResult("detector", "warn", f"IN DOUBT ({topics}): {text}")
     else:
-        yield Finding("detector", "ok", text)
+        yield CheckResult("detector", "ok", text)
 
 
 def check_signals(
     session: Session, number: int, channels: Sequence[Channel], marked_bad: Collection[str]
-) -> Iterator[Finding]:
+) -> Iterator[CheckResult]:
     """Check that the stream has the channels of a run's signals, and of its state readers if they exist."""
     for path in filter(Path.exists, session.reader_paths(number)):
         if missing := _missing(_load_reader(path, path.stat().st_mtime_ns).channels, channels):
             text = f"the stream lacks channels of {path.name}: {missing}"
-            yield Finding("readers", "fail", text, _CHANNELS_REMEDY)
+            yield CheckResult("readers", "fail", text, _CHANNELS_REMEDY)
     for name, settings in session.scenario.signals.items():
         wanted = PluginSignal(settings).channels
         if missing := _missing(wanted, channels):
             text = f"the stream lacks channels of the signal {name}: {missing}"
-            yield Finding("readers", "fail", text, f"choose other channels under signals.{name}")
+            yield CheckResult("readers", "fail", text, f"choose other channels under signals.{name}")
         # Unlike a model, a signal cannot be retrained without a channel.
         elif bad := ", ".join(channel for channel in wanted if channel in marked_bad):
             text = f"the signal {name} still uses channels that are marked bad: {bad}"
-            yield Finding("readers", "warn", text, f"fix {bad}, or disregard the readings of {name}")
+            yield CheckResult("readers", "warn", text, f"fix {bad}, or disregard the readings of {name}")
 
 
 def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[ResultWarning]:
@@ -72,7 +74,7 @@ def warnings_of(model: Model | None, reader_paths: Sequence[Path]) -> list[Resul
     return list(dict.fromkeys(warnings))
 
 
-def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -> Finding:
+def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -> CheckResult:
     """Check that there is room for runs of these durations. The check fails if the first does not fit."""
     folder = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     free = shutil.disk_usage(folder).free
@@ -81,8 +83,10 @@ def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -
     for_all = 2 * bytes_per_s * sum(durations_s) + _SPARE_BYTES
     text = f"{free / 1e9:.2f} GB free, and the runs may take {for_all / 1e9:.2f} GB"
     if free >= for_all:
-        return Finding("disk", "ok", text)
-    return Finding("disk", "fail" if free < for_one else "warn", text, f"make room on the disk of {folder}")
+        return CheckResult("disk", "ok", text)
+    return CheckResult(
+        "disk", "fail" if free < for_one else "warn", text, f"make room on the disk of {folder}"
+    )
 
 
 def bytes_per_s(n_channels: int, sfreq_hz: float) -> float:

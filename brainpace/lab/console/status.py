@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from brainpace_common.warnings import Finding, ResultWarning
+from brainpace_common.warnings import CheckResult, ResultWarning
 from mmi.core.view import View
 from mmi.events.kinds import Event, MessageShown, StateRead, VerdictGiven
 from mmi.run.state_machine import Run
@@ -44,7 +44,7 @@ class StatusBoard:
         """Set the current problems."""
         self._status = replace(self._status, problems=tuple(problems))
 
-    def set_findings(self, findings: Iterable[Finding]) -> None:
+    def set_findings(self, findings: Iterable[CheckResult]) -> None:
         """Set the results of the checks before a run."""
         self._status = replace(self._status, findings=tuple(findings))
 

@@ -7,12 +7,11 @@ from dataclasses import replace
 
 from brainpace.lab.console.controls import Stopped
 from brainpace.lab.equipment import Equipment
-from brainpace.live.visit.instructions import notes_on_run
-from brainpace.live.visit.pages import announce
+from brainpace.live.visit.pages import announce, notes_on_run
 from brainpace.session.store import Session
 from brainpace.study.languages import fill
 from brainpace.study.scenario.order import order_for
-from brainpace_common.warnings import Finding, failures
+from brainpace_common.warnings import CheckResult, failures
 from mmi.views.inputs import Page
 
 _CHECK_EVERY_S = 1.0
@@ -20,8 +19,8 @@ _UNATTENDED_TIMEOUT_S = 30.0
 
 
 def take_break(
-    equipment: Equipment, session: Session, number: int, check: Callable[[], list[Finding]]
-) -> list[Finding] | None:
+    equipment: Equipment, session: Session, number: int, check: Callable[[], list[CheckResult]]
+) -> list[CheckResult] | None:
     """Show the break before a run. See `hold_until_started`."""
     texts = equipment.texts
     order = order_for(session.scenario, session.participant)
@@ -33,15 +32,15 @@ def take_break(
 
 
 def hold_until_started(
-    equipment: Equipment, session: Session, phase: str, page: Page, check: Callable[[], list[Finding]]
-) -> list[Finding] | None:
+    equipment: Equipment, session: Session, phase: str, page: Page, check: Callable[[], list[CheckResult]]
+) -> list[CheckResult] | None:
     """Show a page and repeat the checks until the start. Returns the findings at that moment.
 
     Returns None as soon as the experimenter changes the bad channels, as the models may need retraining.
     """
     until_s = time.monotonic() + _UNATTENDED_TIMEOUT_S
     checked_s = -math.inf
-    findings: list[Finding] = []
+    findings: list[CheckResult] = []
     reported: set[tuple[str, str, str]] = set()
     while True:
         if time.monotonic() > checked_s + _CHECK_EVERY_S:
@@ -64,7 +63,7 @@ def hold_until_started(
 
 
 def _report_new_findings(
-    equipment: Equipment, findings: list[Finding], reported: set[tuple[str, str, str]]
+    equipment: Equipment, findings: list[CheckResult], reported: set[tuple[str, str, str]]
 ) -> None:
     """Print each problem, and the detector's accuracy, once in the terminal."""
     for finding in findings:

@@ -18,7 +18,7 @@ from brainpace.session.visit_log import VisitLog
 from brainpace.simulation.perception import Perception
 from brainpace.study.languages import load_texts
 from brainpace.study.reading.loader import load_scenario
-from brainpace_common.warnings import Finding
+from brainpace_common.warnings import CheckResult
 from ebr.acquisition.lsl.library import now_s
 from ebr.core.markers import Marker
 from mmi.blocks.built_in import EogCalibration, MovementCues
@@ -33,7 +33,7 @@ _MIN_SHARE_RECORDED = 0.9
 
 
 def calibrate_eog(
-    equipment: Equipment, session: Session, log: VisitLog, check: Callable[[], list[Finding]]
+    equipment: Equipment, session: Session, log: VisitLog, check: Callable[[], list[CheckResult]]
 ) -> None:
     """Record the EOG calibration unless the session has one. If attended, a failed attempt is repeated."""
     page = Page(equipment.texts["eyes_title"], equipment.texts[EogCalibration.instructions])

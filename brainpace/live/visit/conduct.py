@@ -18,8 +18,7 @@ from brainpace.live.run.loop import play_live
 from brainpace.live.run.players import DemoPlayer, HumanPlayer, VirtualPlayer
 from brainpace.live.visit.breaks import take_break
 from brainpace.live.visit.calibrations import calibrate_eog
-from brainpace.live.visit.instructions import instruction_pages, runs_with_tasks
-from brainpace.live.visit.pages import announce, ask, show_until_read
+from brainpace.live.visit.pages import announce, ask, instruction_pages, runs_with_tasks, show_until_read
 from brainpace.live.visit.practice import practise
 from brainpace.live.visit.training import present_models, train_before
 from brainpace.pacing.start import start_run
@@ -32,7 +31,7 @@ from brainpace.simulation.questionnaires import answer_after, answer_before
 from brainpace.study.languages import load_texts
 from brainpace.training.calibration import set_aside_models
 from brainpace_common.errors import LOGGER, InputError, describe
-from brainpace_common.warnings import Finding, as_json, failures
+from brainpace_common.warnings import CheckResult, as_json, failures
 from ebr.detection.epochs.labelled import TooFewEpochsError
 from ebr.detection.model.model import Model
 from mmi.pacing.plugin import PluginIsi
@@ -192,13 +191,13 @@ class Visit:
         if not self.session.is_attended and len(self.session.extras_of(source)) >= _MAX_UNATTENDED_EXTRAS:
             raise error
         extra = self.session.next_extra(source)
-        remedy = f"mend the cause, and start an extra calibration like run {source}"
-        offer = Finding("detector", "warn", str(error), remedy)
+        remedy = f"fix the cause, and start an extra calibration like run {source}"
+        offer = CheckResult("detector", "warn", str(error), remedy)
         findings = take_break(self._equipment, extra, source, lambda: [offer, *self._check(number, None)])
         if findings is not None:
             self._play(extra, source, findings, log)
 
-    def _play(self, session: Session, number: int, findings: list[Finding], log: VisitLog) -> None:
+    def _play(self, session: Session, number: int, findings: list[CheckResult], log: VisitLog) -> None:
         equipment = self._equipment
         name = f"Run {number}, as an extra calibration," if session.extra else f"Run {number}"
         warnings = as_json(equipment.board.status.warnings)
@@ -224,11 +223,11 @@ class Visit:
         operator = operator_for(session, number, run)
         return DemoPlayer(run, operator) if self._is_demo else VirtualPlayer(run, operator)
 
-    def _check(self, number: int, model: Model | None) -> list[Finding]:
+    def _check(self, number: int, model: Model | None) -> list[CheckResult]:
         """Run all checks for this run. The disk check also covers the later runs."""
         recorder = self._equipment.recorder
         channels = recorder.inlet.channels
-        findings: list[Finding] = []
+        findings: list[CheckResult] = []
         if model:
             findings += checks.check_model(model, channels)
         findings += checks.check_signals(self.session, number, channels, self._equipment.bad_channels)

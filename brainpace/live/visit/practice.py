@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from brainpace.lab.equipment import Equipment
 from brainpace.live.run.timing import TickTimer
-from brainpace.live.visit.instructions import runs_with_tasks
+from brainpace.live.visit.pages import runs_with_tasks
 from brainpace.study.languages import fill, key_for_place
 from brainpace.study.scenario.model import Scenario
 from ebr.acquisition.lsl.library import now_s

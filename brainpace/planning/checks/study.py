@@ -6,17 +6,22 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 
-from brainpace.analysis.measures.registry import unknown_measure_warnings
+from brainpace.analysis.measures.interface import RunLog
+from brainpace.analysis.measures.registry import plugin_measures, unknown_measure_warnings
 from brainpace.planning.checks.design import blinding_warnings, design_warnings
 from brainpace.planning.checks.events import event_warnings
 from brainpace.planning.checks.training import training_failures, training_warnings
 from brainpace.planning.checks.unused_keys import unused_key_warnings
+from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
 from brainpace.training.reader_warnings import planned_warnings
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning
+from mmi.pacing.scheduled import ListedPacing
 
+_TRIAL_S = 300.0
 _LANGUAGE_KEY = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)+")
 
 
@@ -47,7 +52,7 @@ def design_check_warnings(study: Scenario, texts: Mapping[str, str]) -> list[Res
 
 def _warnings_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[ResultWarning]:
     """Yield one group's warnings. A warning that several runs share is given once, with their numbers."""
-    checks = training_warnings, _reader_warnings, event_warnings, unused_key_warnings
+    checks = training_warnings, _reader_warnings, _measure_warnings, event_warnings, unused_key_warnings
     runs_by_warning = defaultdict(list)
     for number in range(1, len(scenario.runs) + 1):
         for warning in dict.fromkeys(warning for check in checks for warning in check(scenario, number)):
@@ -90,6 +95,19 @@ def _unknown_key(text: str, texts: Mapping[str, str]) -> str:
 
 def _reader_warnings(scenario: Scenario, number: int) -> list[ResultWarning]:
     return [warning for reader in scenario.run(number).readers for warning in planned_warnings(reader)]
+
+
+def _measure_warnings(scenario: Scenario, number: int) -> list[ResultWarning]:
+    """Try the plug-ins' measures on the first minutes of a run, simulated at a fixed ISI and without EEG."""
+    if not plugin_measures(scenario.analysis):
+        return []
+    from brainpace.analysis.measures.run import plugin_values
+    from brainpace.simulation.run import play_without_eeg
+
+    session = Session(Path(), "01", 0, scenario, {}, {"skill": 1.0})
+    run = scenario.start_run(number, ListedPacing((scenario.usual_isi_s(number),)), seed=0)
+    log = RunLog(play_without_eeg(session, number, run, _TRIAL_S), scenario, number)
+    return plugin_values(scenario.analysis, log)[1]
 
 
 def _with_groups(study: Scenario, by_group: list[list[ResultWarning]]) -> list[ResultWarning]:

@@ -80,7 +80,9 @@ def _describe(cells: Sequence[Cell], seed: int) -> dict[str, object]:
         {"values": cell.values, "runs": cell.runs, "scenario": cell.scenario.model_dump(mode="json")}
         for cell in cells
     ]
-    return {"format_version": 1, "brainpace": __version__, "seed": seed, "cells": described}
+    groups = [group for cell in cells for group in cell.groups.values()]
+    versions = {name: code for group in groups for name, code in group.scenario.plugin_versions().items()}
+    return {"format_version": 1, "brainpace": __version__, **versions, "seed": seed, "cells": described}
 
 
 def _check_folder(out: Path, description: dict[str, object]) -> None:
@@ -93,7 +95,7 @@ def _check_folder(out: Path, description: dict[str, object]) -> None:
             raise InputError(f"{path} is damaged; restore it, or choose another --out") from error
         if json.dumps(stored) != json.dumps(description):
             raise InputError(
-                f"{out} holds a sweep with other settings, seed or version; choose another --out"
+                f"{out} holds a sweep with other settings, seed, version or plug-in code; use another --out"
             )
     elif out.is_file() or has_content(out):
         raise InputError(f"{out} is neither empty nor a sweep; choose another --out")

@@ -14,7 +14,7 @@ from brainpace.planning.sweep.effects import effects, measures_of
 from brainpace.planning.sweep.folder import Sweep
 from brainpace.planning.sweep.power import LARGEST_DRAWN, WANTED_POWER
 from brainpace.planning.sweep.sizing import EffectSize
-from brainpace_common.spreadsheets import csv_bytes
+from brainpace_common.tables import csv_bytes
 
 # The number of distinct line styles. Further lines are left out of the legend.
 _MAX_NAMED = 24

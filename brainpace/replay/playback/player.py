@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from brainpace.replay.playback.eeg_trace import TRACE_S, EegTrace
 from brainpace.replay.playback.snapshots import Snapshots
 from brainpace.session.events import idle_spans, of_kind
 from brainpace.session.log import read_facts
@@ -16,12 +15,18 @@ from brainpace.session.recordings import open_recording
 from brainpace.session.store import Session
 from brainpace.study.languages import load_texts
 from brainpace_common.errors import InputError
+from ebr.core.arrays import Floats
+from ebr.io.recording import Recording
 from mmi.events.kinds import Event, MessageShown, RunEnded
 from mmi.events.log import read_events
 from mmi.screens.replay.picture import ReplayScreen
 from mmi.screens.replay.timeline import RunHistory
 from mmi.views.inputs import Input, Key, Pointer
 from robots.layout import Layout
+
+TRACE_S = 6.0
+_POINTS_PER_S = 50  # about one for each pixel of the plot
+
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
@@ -35,6 +40,38 @@ _JUST_PASSED_S = 1.0
 # The robots' tracks are not logged. After a jump they are redrawn from this far back, in these steps.
 _TRACKS_S = 15.0
 _TRACK_STEP_S = 0.35
+
+
+class EegTrace:
+    """Reads Pz, or else the first channel. Only the requested segment is read from disk."""
+
+    def __init__(self, recording: Recording) -> None:
+        names = [channel.name for channel in recording.channels]
+        self._recording = recording
+        self._column = names.index("Pz") if "Pz" in names else 0
+        self.channel = names[self._column]
+        self._samples_per_point = max(1, round(recording.sfreq_hz / _POINTS_PER_S))
+        # The start time of each one-second block, made monotonic so that it can be searched.
+        self._samples_per_block = round(recording.sfreq_hz)
+        starts = range(0, recording.n_samples, self._samples_per_block)
+        starts_s = [recording.times_s(start, start + 1)[0] for start in starts]
+        self._block_starts_s = np.maximum.accumulate(starts_s or [0.0])
+
+    def before(self, t: float) -> tuple[Floats, Floats]:
+        """Return the times and values (µV) of the `TRACE_S` seconds up to `t`, without missing samples."""
+        first_block, end_block = np.searchsorted(self._block_starts_s, [t - TRACE_S, t], "right")
+        start = max(first_block - 1, 0) * self._samples_per_block
+        stop = min(end_block * self._samples_per_block, self._recording.n_samples)
+        stop -= (stop - start) % self._samples_per_point
+        values_uv = self._as_points(self._recording.read(start, stop)[:, self._column])
+        times_s = self._as_points(self._recording.times_s(start, stop))
+        is_shown = (times_s >= t - TRACE_S) & (times_s <= t) & np.isfinite(values_uv)
+        return times_s[is_shown], values_uv[is_shown]
+
+    def _as_points(self, samples: Floats) -> Floats:
+        """Average neighbouring samples into the plot's points."""
+        points: Floats = samples.reshape(-1, self._samples_per_point).mean(axis=1)
+        return points
 
 
 class Playback:

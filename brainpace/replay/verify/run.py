@@ -18,7 +18,12 @@ def verify_runs(session: Session, numbers: Sequence[int]) -> Iterator[tuple[str,
     for number in numbers:
         for variant in (session, *session.extras_of(number)):
             name = variant.run_folder(number).name.removeprefix("run-")
-            yield name, first_difference(variant, number)
+            difference = first_difference(variant, number)
+            installed = session.scenario.plugin_versions() if difference else {}
+            for plugin, version in installed.items():
+                if session.plugin_versions.get(plugin, version) != version:
+                    difference = f"{difference}\nThe code of {plugin} has changed since the session began"
+            yield name, difference
 
 
 def first_difference(session: Session, number: int) -> str | None:

@@ -11,7 +11,7 @@ from pydantic import model_validator
 
 from brainpace.study.compose import read_extended
 from brainpace_common.documents.document import Document
-from brainpace_common.documents.locate import locate
+from brainpace_common.documents.yaml_text import locate
 from brainpace_common.settings import Settings, key
 from mmi.assets import ASSETS
 from mmi.core.questions import Answer as Answer

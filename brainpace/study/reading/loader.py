@@ -10,9 +10,9 @@ from brainpace.study.reading.plugin_checks import check_plugins
 from brainpace.study.reading.shorthand import spell_out, write_out
 from brainpace.study.scenario.model import Scenario
 from brainpace_common.documents.document import Document, KeyPath, Origin
-from brainpace_common.documents.locate import locate
 from brainpace_common.documents.quantities import strip_units
 from brainpace_common.documents.validation import validate
+from brainpace_common.documents.yaml_text import locate
 from mmi.core.settings import HOUR_S
 
 _HERE = Path(__file__).resolve().parent

@@ -118,7 +118,7 @@ def _numbers(document: Document, path: KeyPath, name: object) -> list[object]:
         remedy = (
             f"use a run's number, or one of {known}" if known else "use a run's number, or label a run so"
         )
-        document.blame(path, f'{spell(path)} names "{name[:40]}", which is no run\'s label; {remedy}')
+        document.blame(path, f'{spell(path)} names "{name[:40]}", which is not a run\'s label; {remedy}')
     return numbers
 
 

@@ -69,7 +69,7 @@ class TrainingData:
     is_simulated: bool
     notes: tuple[str, ...]
 
-    def examples(self, settings: DetectorSettings) -> LabelledEpochs:
+    def labelled_epochs(self, settings: DetectorSettings) -> LabelledEpochs:
         """Return a detector's target and standard epochs. Refuses an --eyes file that lacks channels."""
         epochs = collect(self.recordings, self.targets, self.standards, settings)
         if self.eog_path and self.eog_epochs:

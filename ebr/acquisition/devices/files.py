@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from brainpace_common.documents.document import Document, KeyPath
-from brainpace_common.documents.locate import locate
 from brainpace_common.documents.quantities import strip_units
 from brainpace_common.documents.validation import validate
-from brainpace_common.documents.yaml_text import read_yaml
+from brainpace_common.documents.yaml_text import locate, read_yaml
 from brainpace_common.errors import InputError
 from ebr.acquisition.devices.brainflow_boards import PREFIX, board_device
 from ebr.acquisition.devices.model import Device

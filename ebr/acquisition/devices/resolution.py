@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brainpace_common.warnings import Finding
+from brainpace_common.warnings import CheckResult
 from ebr.acquisition.devices import metadata_checks, sample_checks
 from ebr.acquisition.devices.labels import is_site, is_unlabelled
 from ebr.acquisition.devices.matching import StreamChannel, fit
@@ -29,7 +29,7 @@ class Resolution:
     """
 
     device: Device
-    findings: tuple[Finding, ...]
+    findings: tuple[CheckResult, ...]
     metadata: StreamMetadata
     needs_file: bool
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from brainpace_common.warnings import Finding
+from brainpace_common.warnings import CheckResult
 from ebr.acquisition.devices.labels import is_unlabelled, listed
 from ebr.acquisition.devices.matching import StreamChannel
 from ebr.acquisition.devices.model import Counter, Filled
@@ -47,7 +47,7 @@ class FirstSamples:
 
 def screen(
     columns: Sequence[StreamChannel], siteless: Sequence[int], labels: Sequence[str], probe: FirstSamples
-) -> tuple[list[StreamChannel], list[Finding]]:
+) -> tuple[list[StreamChannel], list[CheckResult]]:
     """Set the type misc for those channels at the indices `siteless` whose signals are unlike EEG.
 
     A labelled channel may be an electrode with poor contact, so it only gets a warning unless it counts up.
@@ -66,7 +66,7 @@ def screen(
     )
     if len(excluded) == len(eeg_positions):
         text = "no channel is labelled with an electrode site, and none behaves like EEG"
-        findings.append(Finding("channels", "fail", text, _NAME_THE_CHANNELS))
+        findings.append(CheckResult("channels", "fail", text, _NAME_THE_CHANNELS))
         # The cap may be off. Flat channels remain EEG, so that their signal quality can be shown.
         excluded = [position for position in excluded if found[position] not in _FLAT_BEHAVIOURS]
 
@@ -76,11 +76,13 @@ def screen(
     if excluded:
         described = _by_behaviour({columns[position].name: found[position] for position in excluded})
         text = f"recorded, but not used, as they name no electrode site and are unlike EEG: {described}"
-        findings.append(Finding("channels", "warn", text, f"if one is an electrode, {_NAME_THE_CHANNELS}"))
+        findings.append(
+            CheckResult("channels", "warn", text, f"if one is an electrode, {_NAME_THE_CHANNELS}")
+        )
     return screened, findings
 
 
-def check_values(names: Sequence[str], probe: FirstSamples) -> list[Finding]:
+def check_values(names: Sequence[str], probe: FirstSamples) -> list[CheckResult]:
     """Warn of EEG channels that look like counters or step signals. `names` are the probe's columns.
 
     They are not excluded, as a saturated electrode or an amplifier's test signal can look the same.
@@ -92,12 +94,12 @@ def check_values(names: Sequence[str], probe: FirstSamples) -> list[Finding]:
     return _warn_still_used({name: kind for name, kind in found.items() if kind in ("counter", "steps")})
 
 
-def _warn_still_used(unlike: Mapping[str, Behaviour]) -> list[Finding]:
+def _warn_still_used(unlike: Mapping[str, Behaviour]) -> list[CheckResult]:
     if not unlike:
         return []
     text = f"these are used as EEG, but their values are unlike it: {_by_behaviour(unlike)}"
     remedy = "check the order of the channels, and give the type misc in a device file to any that is not EEG"
-    return [Finding("channels", "warn", text, remedy)]
+    return [CheckResult("channels", "warn", text, remedy)]
 
 
 def _by_behaviour(found: Mapping[str, Behaviour]) -> str:
@@ -110,7 +112,7 @@ def _by_behaviour(found: Mapping[str, Behaviour]) -> str:
     )
 
 
-def check_cap_size(columns: Sequence[StreamChannel], probe: FirstSamples) -> list[Finding]:
+def check_cap_size(columns: Sequence[StreamChannel], probe: FirstSamples) -> list[CheckResult]:
     """Warn if many unlisted channels carry EEG, since the pins of a larger cap are at different sites."""
     left_out = [position for position, column in enumerate(columns) if column.is_left_out]
     found = probe.behaviours_at(left_out)
@@ -119,12 +121,12 @@ def check_cap_size(columns: Sequence[StreamChannel], probe: FirstSamples) -> lis
         return []
     text = f"{len(live_names)} channels that the device leaves out look like EEG: {listed(live_names)}"
     remedy = "if the cap has more electrodes than the device, all sites are wrong: name the right --device"
-    return [Finding("channels", "warn", text, remedy)]
+    return [CheckResult("channels", "warn", text, remedy)]
 
 
 def check_reference(
     columns: Sequence[StreamChannel], subtract: Sequence[str], probe: FirstSamples
-) -> list[Finding]:
+) -> list[CheckResult]:
     """Warn if a reference channel, which is subtracted from all EEG, has no signal."""
     positions = [position for position, column in enumerate(columns) if column.name in subtract]
     found = probe.behaviours_at(positions)
@@ -133,12 +135,12 @@ def check_reference(
         return []
     text = f"the reference is flat at {listed(dead_names)}, so the EEG is not referenced as stated"
     remedy = "fix its contact, or give other channels under subtract in a device file"
-    return [Finding("channels", "warn", text, remedy)]
+    return [CheckResult("channels", "warn", text, remedy)]
 
 
 def check_counter(
     counter: Counter | None, columns: Sequence[StreamChannel], probe: FirstSamples
-) -> tuple[Counter | None, list[Finding]]:
+) -> tuple[Counter | None, list[CheckResult]]:
     """Return the counter if the stream has it and it counts as specified, and any warning."""
     names = [column.name for column in columns]
     if counter is None or counter.channel not in names:
@@ -150,12 +152,12 @@ def check_counter(
     if len(steps) < _MIN_COUNTER_STEPS or np.mean(steps == counter.step) > _MIN_CORRECT_STEP_FRACTION:
         return counter, []
     text = f"{counter.channel} does not count in steps of {counter.step}, so it is not used as a counter"
-    return None, [Finding("device", "warn", text, _CHECK_THE_ORDER)]
+    return None, [CheckResult("device", "warn", text, _CHECK_THE_ORDER)]
 
 
 def check_filled(
     filled: Filled | None, columns: Sequence[StreamChannel], probe: FirstSamples
-) -> tuple[Filled | None, list[Finding]]:
+) -> tuple[Filled | None, list[CheckResult]]:
     """Return the flag for filled-in samples if the stream has it and it is credible, and any warning."""
     names = [column.name for column in columns]
     if filled is None or filled.channel not in names:
@@ -164,7 +166,7 @@ def check_filled(
     if is_flag_credible(is_flagged, probe.samples[:, [column.type == "eeg" for column in columns]]):
         return filled, []
     text = f"{filled.channel} does not show which samples the sender made up, so they are kept as EEG"
-    return None, [Finding("device", "warn", text, _CHECK_THE_ORDER)]
+    return None, [CheckResult("device", "warn", text, _CHECK_THE_ORDER)]
 
 
 def is_flag_credible(is_flagged: Flags, eeg_uv: Floats) -> bool:

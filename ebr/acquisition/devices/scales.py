@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from brainpace_common.errors import InputError
-from brainpace_common.warnings import Finding
+from brainpace_common.warnings import CheckResult
 from ebr.acquisition.devices.labels import find_labels, listed
 from ebr.acquisition.devices.model import Device
 from ebr.acquisition.devices.stream_info import StreamMetadata
@@ -48,7 +48,7 @@ def scale_of(metadata: StreamMetadata, position: int, unit: str | None) -> Chann
     return ChannelScale(factor * unit_uv, "stream")
 
 
-def scale_findings(names: Sequence[str], scales: Sequence[ChannelScale]) -> list[Finding]:
+def scale_findings(names: Sequence[str], scales: Sequence[ChannelScale]) -> list[CheckResult]:
     """Return a `fail` for each reason why a scale is unknown, and a `warn` if µV is only assumed."""
     names_by_problem: dict[str, list[str]] = {}
     assumed = []
@@ -62,10 +62,12 @@ def scale_findings(names: Sequence[str], scales: Sequence[ChannelScale]) -> list
     for problem, unknown in names_by_problem.items():
         text = f"{problem}, so the size of {listed(unknown)} in µV is unknown"
         remedy = "give --eeg-unit V, mV, uV or nV, or --device with a file that has scale_uv"
-        findings.append(Finding("units", "fail", text, remedy))
+        findings.append(CheckResult("units", "fail", text, remedy))
     if assumed:
         text = f"no unit is stated for {listed(assumed)}, so µV is assumed"
-        findings.append(Finding("units", "warn", text, "confirm it with --eeg-unit uV, or name a --device"))
+        findings.append(
+            CheckResult("units", "warn", text, "confirm it with --eeg-unit uV, or name a --device")
+        )
     return findings
 
 

@@ -44,7 +44,7 @@ def describe(trials: Sequence[HeldOutScores], names: Sequence[str]) -> list[dict
             error, _, t = _jackknife([ours - first for ours, first in zip(own, left_out[0], strict=True)])
             row["auc_difference"] = difference
             row["auc_difference_ci"] = [difference - t * error, difference + t * error]
-        is_target = trial.examples.is_target[trial.examples.is_distinct]
+        is_target = trial.epochs.is_target[trial.epochs.is_distinct]
         row["n_targets"] = int(is_target.sum())
         row["n_standards"] = int((~is_target).sum())
         row["n_training_targets"] = trial.n_training_targets
@@ -63,7 +63,7 @@ def permutation_p(trial: HeldOutScores) -> float:
     by_split = []
     for split, scores in enumerate(trial.scores):
         blocks = _time_blocks(trial, trial, split)
-        is_target = trial.examples.is_target
+        is_target = trial.epochs.is_target
         labels = np.hstack(
             [rng.permuted(np.tile(is_target[rows], (_N_SHUFFLES, 1)), axis=1) for rows in blocks]
         )
@@ -77,11 +77,11 @@ def permutation_p(trial: HeldOutScores) -> float:
 
 def _time_blocks(trial: HeldOutScores, like: HeldOutScores, split: int) -> list[Indices]:
     """Divide a split's scored rows into blocks of time, each with equally many (2+) targets of `like`."""
-    targets_s = like.examples.time_s[like.examples.is_target & ~np.isnan(like.scores[split])]
+    targets_s = like.epochs.time_s[like.epochs.is_target & ~np.isnan(like.scores[split])]
     n_blocks = min(_MAX_BLOCKS, max(len(targets_s) // 2, 1))
     starts_s = [block[0] for block in np.array_split(targets_s, n_blocks)]
     rows = np.flatnonzero(~np.isnan(trial.scores[split]))
-    return np.split(rows, np.searchsorted(trial.examples.time_s[rows], starts_s[1:]))
+    return np.split(rows, np.searchsorted(trial.epochs.time_s[rows], starts_s[1:]))
 
 
 def _leave_each_block_out(trial: HeldOutScores, like: HeldOutScores) -> list[Floats]:
@@ -94,7 +94,7 @@ def _leave_each_block_out(trial: HeldOutScores, like: HeldOutScores) -> list[Flo
     for split, scores in enumerate(trial.scores):
         metrics = []
         for rows in _time_blocks(trial, like, split):
-            found = accuracy(np.delete(scores, rows), np.delete(trial.examples.is_target, rows))
+            found = accuracy(np.delete(scores, rows), np.delete(trial.epochs.is_target, rows))
             metrics.append((found.auc, found.balanced_accuracy) if found else (np.nan, np.nan))
         by_split.append(np.array(metrics))
     return by_split
@@ -116,7 +116,7 @@ def _jackknife(by_split: Sequence[Floats]) -> tuple[float, float, float]:
 
 
 def _n_in_rarer_class(trial: HeldOutScores) -> int:
-    tested = trial.examples.is_target[~np.isnan(trial.scores).all(axis=0)]
+    tested = trial.epochs.is_target[~np.isnan(trial.scores).all(axis=0)]
     return int(min(tested.sum(), (~tested).sum()))
 
 

@@ -28,7 +28,7 @@ class HeldOutScores:
     usable.
     """
 
-    examples: LabelledEpochs
+    epochs: LabelledEpochs
     scores: Floats
     n_training_targets: int
     notes: tuple[str, ...]
@@ -41,7 +41,7 @@ class HeldOutScores:
 
     def measure(self) -> tuple[float, float]:
         """Return the mean AUC and balanced accuracy over the splits. NaN if no split has both classes."""
-        per_split = [accuracy(scores, self.examples.is_target) for scores in self.scores]
+        per_split = [accuracy(scores, self.epochs.is_target) for scores in self.scores]
         known = [split for split in per_split if split is not None]
         if not known:
             return np.nan, np.nan

@@ -1,4 +1,4 @@
-from brainpace.live.visit.instructions import instruction_pages, notes_on_run
+from brainpace.live.visit.pages import instruction_pages, notes_on_run
 from brainpace.study.languages import load_texts
 from brainpace.study.reading.loader import load_scenario
 

@@ -10,11 +10,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from brainpace.planning.sweep.cost import expected_s, in_words
 from brainpace.planning.sweep.effects import effects
 from brainpace.planning.sweep.folder import open_sweep
 from brainpace.planning.sweep.grid import make_cells
-from brainpace.planning.sweep.jobs import simulate_job
+from brainpace.planning.sweep.jobs import expected_s, in_words, simulate_job
 from tests.support.cli import as_json, brainpace, refusal, sets
 
 STUDY = """

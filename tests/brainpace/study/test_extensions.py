@@ -8,7 +8,7 @@ from statistics import fmean, median
 
 import pytest
 
-from brainpace.live.visit.instructions import instruction_pages
+from brainpace.live.visit.pages import instruction_pages
 from brainpace.session.store import open_session
 from brainpace.study.languages import load_texts
 from brainpace.study.reading.loader import load_scenario
@@ -18,7 +18,7 @@ from mmi.core.commands import Command
 from mmi.core.stages import Stage
 from mmi.core.view import Stimulus
 from tests.support import plugins
-from tests.support.cli import as_json, refusal, sets, succeed
+from tests.support.cli import as_json, brainpace, refusal, sets, succeed
 from tests.support.runs import Played
 from tests.support.sessions import events
 
@@ -242,3 +242,29 @@ def test_a_failing_measure_or_signal_costs_only_its_own_values(tmp_path):
     assert float(row["n_responses"]) == len(events(out / "sub-01" / "run-1", "response"))
     good, bad = table(tmp_path / "report" / "states.csv")
     assert (good["unknown"], bad["unknown"]) == ("0", bad["readings"])
+
+
+@pytest.mark.usefixtures("odd")
+def test_check_tries_a_measure_on_simulated_events():
+    result = as_json("check", "paper", *sets(*ONE_RUN, "analysis.measures=[broken, n_responses]"))
+    (warning,) = [each["text"] for each in result["warnings"] if each["topic"] == "plug-in"]
+    assert 'Run 1: the measure "broken" failed' in warning
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("odd")
+def test_a_change_of_a_plug_ins_code_is_noticed_by_sweeps_reports_and_verify(tmp_path):
+    options = "--jobs", 1, *sets(*ONE_RUN, "runs[0].duration_s=30", "tasks.mix.patrol=1")
+    sweep = "sweep", "paper", "--out", tmp_path / "sweep", "--participants", 3, *options
+    succeed(*sweep)
+    succeed("simulate", "paper", "--out", tmp_path / "old", *options)
+    with (tmp_path / "site" / "odd_extensions.py").open("a", encoding="utf-8") as source:
+        source.write("WAIT_S = 4\n")
+    assert "plug-in code" in refusal(*sweep)
+    succeed("simulate", "paper", "--out", tmp_path / "new", *options)
+    result = brainpace("report", tmp_path / "old", tmp_path / "new", "--out", tmp_path / "report")
+    assert "recorded with 2 versions of brainpace.tasks:patrol" in result.err
+    assert "brainpace.tasks:patrol (odd 1, code " in (tmp_path / "report" / "methods.txt").read_text("utf-8")
+    log = tmp_path / "old" / "sub-01" / "run-1" / "events.jsonl"
+    log.write_bytes(log.read_bytes().replace(b'"isi_s":20.0', b'"isi_s":21.0'))
+    assert "brainpace.tasks:patrol has changed" in brainpace("replay", log.parents[1], "--verify").out

@@ -115,10 +115,10 @@ MISTAKES = [
     # One mistake, of which nothing more is made
     ("Runs:\n  - " + FIXED, 1, 'did you mean "runs"'),
     (SECOND % "{isi: {mode: adaptive}, trainon: [1]}", 3, 'did you mean "train_on"'),
-    (SECOND % "{isi: {mode: adaptive}, train_on: [frist]}", 3, "no run's label"),
+    (SECOND % "{isi: {mode: adaptive}, train_on: [frist]}", 3, "not a run's label"),
     (SECOND % "{isi: {mode: adaptive}, train_on: [1.5]}", 3, "whole number"),
     (SECOND.replace("label", "lable") % "{isi: {mode: adaptive}, train_on: first}", 2, 'mean "label"'),
-    (SECOND % FIXED + "orders: [[frist, 2]]", 4, "no run's label"),
+    (SECOND % FIXED + "orders: [[frist, 2]]", 4, "not a run's label"),
     (SECOND % "isi: {mode: fixed, isi_s: 4, jitter: 1}", 3, 'did you mean "jitter_s"'),
     (SECOND % "isi: {mode: steady}", 3, 'mode is "steady"; use one of fixed'),
     (SECOND % "{rest: {eyes: open}, duration_s: long}", 3, "should be a number"),

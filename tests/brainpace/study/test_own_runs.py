@@ -92,7 +92,7 @@ def test_a_label_works_wherever_a_number_does(study):
     [
         (
             "runs[many].train_on=fwe",
-            "\"fwe\", which is no run's label; use a run's number, or one of eyes-shut",
+            "\"fwe\", which is not a run's label; use a run's number, or one of eyes-shut",
         ),
         ("runs[mny].tones=true", "with the labels eyes-shut, few, many"),
         ("runs[many].train_on=eyes-shut", "run 1, which has no messages"),

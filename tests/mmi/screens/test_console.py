@@ -6,7 +6,7 @@ import numpy as np
 import pygame
 import pytest
 
-from brainpace_common.warnings import Finding, ResultWarning
+from brainpace_common.warnings import CheckResult, ResultWarning
 from mmi.screens.backend.placement import CONSOLE_PAGE_PX
 from mmi.screens.console import plots, window
 from mmi.screens.console.electrodes import known_places
@@ -94,7 +94,7 @@ def test_every_warning_stands_in_full_on_the_smallest_console():
 
 
 def test_checks_that_come_and_go_move_no_electrode():
-    findings = (Finding("signal", "warn", "noisy " * 50),) * 6
+    findings = (CheckResult("signal", "warn", "noisy " * 50),) * 6
     assert page_of(findings=findings).channel_places == page_of().channel_places
 
 

@@ -39,6 +39,10 @@ def effects(study: Study) -> list[Row]:
             found = effect_rows(study.candidates(measure), measure.name)
         if not found and measure in study.planned_measures:
             because = "there is nothing to compare" if study.values(measure) else "nobody has a value"
+            if not study.values(measure) and any(
+                run.get(measure.name) is not None for run in study.rows("runs")
+            ):
+                because = "it has values only in runs that are not conditions"
             untested = {"measure": measure.name, "model": ANOVA, "n": 0, "p": None}
             found = [untested | {"left_out_because": because}]
         rows += [

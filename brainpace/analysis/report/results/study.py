@@ -170,6 +170,11 @@ def _session_warnings(sessions: Sequence[Session]) -> list[ResultWarning]:
     if any(session.scenario.as_designed() != designs[session.group] for session in sessions):
         text = "these sessions have different scenarios; runs are pooled by their condition's name"
         warnings.append(ResultWarning("design", text))
+    versions = {version for session in sessions for version in session.plugin_versions.items()}
+    for name, count in sorted(Counter(name for name, _ in versions).items()):
+        if count > 1:
+            text = f"these sessions were recorded with {count} versions of {name}, and are pooled"
+            warnings.append(ResultWarning("plug-in", text))
     played = Counter(
         (session.participant, session.day, number)
         for session in sessions

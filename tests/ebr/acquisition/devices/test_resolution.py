@@ -74,7 +74,7 @@ def test_an_electrode_at_the_rail_stays_eeg_and_one_at_zero_is_reported():
     probe[:, 5] = 0
     resolution = resolved(unlabelled(8), probe=probe)
     assert names(resolution, "misc") == ["Ch6"]
-    assert "Ch6 (constant). To mend: if one is an electrode, put the cap on" in said(resolution)
+    assert "Ch6 (constant). To fix: if one is an electrode, put the cap on" in said(resolution)
 
 
 @pytest.mark.parametrize("probe", [np.zeros((500, 8)), np.zeros((0, 8)), np.full((500, 8), np.nan)])
