@@ -24,7 +24,7 @@ class Study:
     target: str
     standard: str
 
-    def labelled_epochs(self, settings: DetectorSettings) -> LabelledEpochs:
+    def examples(self, settings: DetectorSettings) -> LabelledEpochs:
         """The study's targets and standards, cut for a detector."""
         return collect(self.recordings, self.target, self.standard, settings)
 

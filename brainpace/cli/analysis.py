@@ -137,12 +137,12 @@ def export(
     bids: Annotated[Path, Option(metavar="DIR", help="The BIDS dataset to create or add to.")],
 ) -> None:
     """Export sessions as EEG-BIDS."""
-    from brainpace.analysis import bids as exporter
+    from brainpace.analysis.bids import dataset
     from brainpace.session.store import open_sessions
 
     def skip(reason: str) -> None:
         say(f"Skipped: {reason}")
 
     sessions = open_sessions(folders, skip)
-    n_runs = exporter.export(sessions, bids, skip)
+    n_runs = dataset.export(sessions, bids, skip)
     show(f"{bids}: {n_runs} runs exported.")

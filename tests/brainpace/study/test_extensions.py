@@ -253,7 +253,8 @@ def test_check_tries_a_measure_on_simulated_events():
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("odd")
-def test_a_change_of_a_plug_ins_code_is_noticed_by_sweeps_reports_and_verify(tmp_path):
+def test_a_change_of_a_plug_ins_code_is_noticed_by_sweeps_reports_and_verify(tmp_path, monkeypatch):
+    monkeypatch.delitem(sys.modules, "odd_extensions", raising=False)  # it may be another test's copy
     options = "--jobs", 1, *sets(*ONE_RUN, "runs[0].duration_s=30", "tasks.mix.patrol=1")
     sweep = "sweep", "paper", "--out", tmp_path / "sweep", "--participants", 3, *options
     succeed(*sweep)
