@@ -114,7 +114,7 @@ class Block(Settings):
             description=description,
             instructions=self.fill(self.instructions),
             is_condition=self.is_condition,
-            duration_s=duration_s or script.duration_s,
+            duration_s=min(duration_s or DAY_S, script.duration_s),
             has_tones=any(step.tone_s for step in script.steps),
         )
 

@@ -49,7 +49,7 @@ class Run:
         self._block = None
         if plan.block:
             self._block = BlockPlayer(plan.block, self._emitter)
-            self._last_tick = self._last_tick or plan.block.onsets[-1]
+            self._last_tick = min(self._last_tick or ticks(DAY_S), plan.block.onsets[-1])
         self._uplink = Uplink()
         self._verdicts = AwaitedVerdicts(self._emitter, plan.messages.verdict_timeout_s)
         # Each part has its own random generator, so that more draws in one do not affect the others.

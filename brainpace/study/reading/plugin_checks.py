@@ -28,6 +28,8 @@ def check_plugins(document: Document) -> None:
     if isinstance(detector, dict) and detector.get("name") not in BUILT_IN:
         _check_factory(document, ("detector",), plugins.DETECTORS, BUILT_IN)
     _check_tasks(document, ("tasks",))
+    for i in range(len(entries_of(data.get("visit"), "explain_tasks", MAX_TASKS))):
+        _is_installed(document, ("visit", "explain_tasks", i), TASK_KINDS.names())
     for name in data["signals"] if isinstance(data.get("signals"), dict) else ():
         _check_signal(document, ("signals", name))
     for path, run in run_sections(document):

@@ -171,6 +171,14 @@ def test_a_key_belongs_to_the_step_that_was_showing_and_only_the_first_is_a_resp
 
 
 @pytest.mark.usefixtures("odd")
+@pytest.mark.parametrize(("duration_s", "end_s"), [(2.5, 2.5), (60, 6)])
+def test_a_block_ends_with_its_steps_or_with_the_runs_duration(duration_s, end_s):
+    block = NamedBlock(name="odd")
+    played = Played(plan={"block": block.script(0, duration_s), "duration_s": duration_s}).wait(8)
+    assert played.events("run_end")[0]["t"] == block.describe(duration_s).duration_s == end_s
+
+
+@pytest.mark.usefixtures("odd")
 @pytest.mark.parametrize(
     ("setting", "cause"),
     [
@@ -178,6 +186,7 @@ def test_a_key_belongs_to_the_step_that_was_showing_and_only_the_first_is_a_resp
         ("tasks.mix.patrol=-1", "tasks.mix.patrol is"),
         ("tasks.mix.no-task=1", "must be a TaskKind, but is 3"),
         ("tasks.script=[task: dig]", "use one of send, landmark, recharge, no-task, patrol"),
+        ("visit.explain_tasks=[dig]", '"dig", which is not installed'),
         ("runs=[block: {name: od}]", "not installed; use one of rest"),
         ("runs=[block: odd]", "should be a section of keys"),
         ("runs=[block: {name: rest}]", "needs the run's duration_s"),
