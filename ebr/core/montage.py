@@ -36,7 +36,7 @@ def mne_info(names: Sequence[str]) -> Any:
 def draw_map(
     axes: Any, names: Sequence[str], values: Floats, limits: tuple[float, float], colours: str = "RdBu_r"
 ) -> Any:
-    """Plot a topographic map. Returns the image, or None if fewer than four channels have a position."""
+    """Plot one value per channel on the scalp. Returns the image, or None if under four have a position."""
     import mne
 
     placed = list(positions(names))

@@ -49,11 +49,6 @@ class SenderClock:
         self._is_counted: Flags = np.empty(0, bool)
         self._start_block()
 
-    @property
-    def rate_hz(self) -> float:
-        """The current estimate of the true sampling rate."""
-        return self._sfreq_hz / (1 + self.edge.line.slope) if self.edge else self._sfreq_hz
-
     def push(self, timestamps: Floats, counts: Floats | None = None) -> Floats:
         """Add timestamps and counter values. Returns the corrections that are now final, oldest first."""
         if len(timestamps):

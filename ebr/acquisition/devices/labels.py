@@ -79,6 +79,11 @@ def type_by_name(name: str) -> str:
     return channels_by_labels([name], [""])[0].type
 
 
+def label_key(label: str) -> str:
+    """Return the key by which labels are compared, which ignores their spelling and case."""
+    return normal_name(label).casefold()
+
+
 def find_labels(wanted: Sequence[str], labels: Sequence[str]) -> list[int | None]:
     """Return the index in `labels` of each wanted label, in any spelling, or None if it is missing.
 
@@ -86,10 +91,10 @@ def find_labels(wanted: Sequence[str], labels: Sequence[str]) -> list[int | None
     """
     positions: dict[str, deque[int]] = defaultdict(deque)
     for position, label in enumerate(labels):
-        positions[_spelling(label)].append(position)
+        positions[label_key(label)].append(position)
     found = []
     for label in wanted:
-        unused = positions[_spelling(label)]
+        unused = positions[label_key(label)]
         found.append(unused.popleft() if unused else None)
     return found
 
@@ -107,7 +112,3 @@ def listed_labels(labels: Sequence[str]) -> str:
     if not any(labels):
         return f"{len(labels)} channels without labels"
     return listed([label or "(no label)" for label in labels])
-
-
-def _spelling(label: str) -> str:
-    return normal_name(label).casefold()

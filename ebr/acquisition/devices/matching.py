@@ -42,11 +42,9 @@ def fit(device: Device, metadata: StreamMetadata) -> list[StreamChannel]:
 
 
 def _require_rate(device: Device, metadata: StreamMetadata) -> None:
-    if (
-        device.sfreq_hz
-        and metadata.sfreq_hz
-        and abs(metadata.sfreq_hz / device.sfreq_hz - 1) > _RATE_TOLERANCE
-    ):
+    if device.sfreq_hz is None or not metadata.sfreq_hz:
+        return
+    if abs(metadata.sfreq_hz / device.sfreq_hz - 1) > _RATE_TOLERANCE:
         raise InputError(
             f"it has {metadata.sfreq_hz:g} Hz, and the device {device.sfreq_hz:g} Hz. "
             "Name another device, or set sfreq_hz in a file that extends this one"

@@ -54,9 +54,8 @@ def check_device(device: Device, is_named: bool) -> list[CheckResult]:
         return [CheckResult("device", "warn", f"{device.name}: {device.caution}", remedy)]
     if device.name == UNKNOWN_DEVICE_NAME:
         return []
-    return [
-        CheckResult("device", "ok", device.name if is_named else f"{device.name}, recognised by its stream")
-    ]
+    text = device.name if is_named else f"{device.name}, recognised by its stream"
+    return [CheckResult("device", "ok", text)]
 
 
 def check_sites(
@@ -116,6 +115,5 @@ def check_scaling_factor(
     text = f"the stream's scaling factor of {factor:g} is not applied, as it sends floats in a stated unit"
     if device.manufacturer == "Brain Products":
         return [CheckResult("units", "ok", text)]
-    return [
-        CheckResult("units", "warn", text, "if they are counts after all, give scale_uv in a device file")
-    ]
+    remedy = "if they are counts after all, give scale_uv in a device file"
+    return [CheckResult("units", "warn", text, remedy)]

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from brainpace_common.settings import Settings, key
 from ebr.acquisition.clock.rate import SampleCounter
@@ -20,6 +20,7 @@ def _in_lower_case(given: object) -> object:
 
 
 ChannelType = Annotated[Literal["eeg", "eog", "ecg", "emg", "stim", "misc"], BeforeValidator(_in_lower_case)]
+_ChannelName = Annotated[str, Field(min_length=1), AfterValidator(normal_name)]
 
 
 class DeviceChannel(Settings):
@@ -45,20 +46,10 @@ class DeviceChannel(Settings):
         return {"type": type_by_name(name)} | given | {"name": normal_name(name)}
 
 
-class _ChannelRole(Settings):
-    """A channel that has a special purpose."""
-
-    channel: str = key(..., "The channel's name.", min_length=1)
-
-    @field_validator("channel")
-    @classmethod
-    def _normalise_name(cls, name: str) -> str:
-        return normal_name(name)
-
-
-class Counter(_ChannelRole):
+class Counter(Settings):
     """A channel that numbers the samples, so that a loss can be distinguished from a delay."""
 
+    channel: _ChannelName = key(..., "The channel's name.")
     period: int | None = key(None, "256 if it counts from 0 to 255 and wraps around.", ge=2)
     step: int = key(1, "The increment per sample.", ge=1)
 
@@ -69,9 +60,10 @@ class Counter(_ChannelRole):
         return self
 
 
-class Filled(_ChannelRole):
+class Filled(Settings):
     """A channel that flags the samples that the sender filled in to replace lost samples."""
 
+    channel: _ChannelName = key(..., "The channel's name.")
     value: float = key(..., "Its value in a sample that was filled in.")
 
 

@@ -61,9 +61,8 @@ def screen(
     excluded = [position for position in unlike if position not in suspect]
 
     # Flat channels are reported by the signal quality check, and step signals by `check_values`.
-    findings = _warn_still_used(
-        {columns[at].name: found[at] for at in suspect if found[at].startswith("too")}
-    )
+    wrong_size = {columns[at].name: found[at] for at in suspect if found[at] in ("too small", "too large")}
+    findings = _warn_still_used(wrong_size)
     if len(excluded) == len(eeg_positions):
         text = "no channel is labelled with an electrode site, and none behaves like EEG"
         findings.append(CheckResult("channels", "fail", text, _NAME_THE_CHANNELS))
@@ -76,9 +75,8 @@ def screen(
     if excluded:
         described = _by_behaviour({columns[position].name: found[position] for position in excluded})
         text = f"recorded, but not used, as they name no electrode site and are unlike EEG: {described}"
-        findings.append(
-            CheckResult("channels", "warn", text, f"if one is an electrode, {_NAME_THE_CHANNELS}")
-        )
+        remedy = f"if one is an electrode, {_NAME_THE_CHANNELS}"
+        findings.append(CheckResult("channels", "warn", text, remedy))
     return screened, findings
 
 
@@ -104,12 +102,8 @@ def _warn_still_used(unlike: Mapping[str, Behaviour]) -> list[CheckResult]:
 
 def _by_behaviour(found: Mapping[str, Behaviour]) -> str:
     """Group channel names for a message, as in "Ch9, Ch10 (constant); Ch11 (counting)"."""
-    names_by_behaviour: dict[Behaviour, list[str]] = {}
-    for name, behaviour in found.items():
-        names_by_behaviour.setdefault(behaviour, []).append(name)
-    return "; ".join(
-        f"{listed(names)} ({BEHAVIOUR_WORDS[kind]})" for kind, names in names_by_behaviour.items()
-    )
+    names = {kind: [name for name in found if found[name] == kind] for kind in dict.fromkeys(found.values())}
+    return "; ".join(f"{listed(names[kind])} ({BEHAVIOUR_WORDS[kind]})" for kind in names)
 
 
 def check_cap_size(columns: Sequence[StreamChannel], probe: FirstSamples) -> list[CheckResult]:

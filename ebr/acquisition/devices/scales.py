@@ -50,24 +50,17 @@ def scale_of(metadata: StreamMetadata, position: int, unit: str | None) -> Chann
 
 def scale_findings(names: Sequence[str], scales: Sequence[ChannelScale]) -> list[CheckResult]:
     """Return a `fail` for each reason why a scale is unknown, and a `warn` if µV is only assumed."""
-    names_by_problem: dict[str, list[str]] = {}
-    assumed = []
-    for name, scale in zip(names, scales, strict=True):
-        if scale.basis == "unknown":
-            names_by_problem.setdefault(scale.problem, []).append(name)
-        elif scale.basis == "assumed":
-            assumed.append(name)
-
+    pairs = list(zip(names, scales, strict=True))
     findings = []
-    for problem, unknown in names_by_problem.items():
+    for problem in dict.fromkeys(scale.problem for scale in scales if scale.basis == "unknown"):
+        unknown = [name for name, scale in pairs if scale.problem == problem]
         text = f"{problem}, so the size of {listed(unknown)} in µV is unknown"
         remedy = "give --eeg-unit V, mV, uV or nV, or --device with a file that has scale_uv"
         findings.append(CheckResult("units", "fail", text, remedy))
-    if assumed:
+    if assumed := [name for name, scale in pairs if scale.basis == "assumed"]:
         text = f"no unit is stated for {listed(assumed)}, so µV is assumed"
-        findings.append(
-            CheckResult("units", "warn", text, "confirm it with --eeg-unit uV, or name a --device")
-        )
+        remedy = "confirm it with --eeg-unit uV, or name a --device"
+        findings.append(CheckResult("units", "warn", text, remedy))
     return findings
 
 

@@ -21,7 +21,6 @@ class StreamMetadata:
     units: tuple[str, ...] = ()
     scaling_factors: tuple[str, ...] = ()
     manufacturer: str = ""
-    model: str = ""
     sends_integers: bool = False
     has_default_labels: bool = False
 

@@ -50,11 +50,7 @@ def device_template(resolution: Resolution) -> str:
         lines += ["", f"# {purpose}"]
         lines.append(f"# {key}: {example}" if value is None else f"{key}: {value}")
     if device.timestamps == "arrival":
-        lines += [
-            "",
-            "# The sender's timestamps are unreliable, so use arrival times.",
-            "timestamps: arrival",
-        ]
+        lines += ["", "# The sender's timestamps are unreliable.", "timestamps: arrival"]
     return "\n".join(lines) + "\n"
 
 

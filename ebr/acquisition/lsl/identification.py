@@ -44,7 +44,6 @@ def metadata_of(connection: Connection) -> StreamMetadata:
         units=tuple(connection.channel_info("unit")),
         scaling_factors=tuple(first or second for first, second in factors),
         manufacturer=acquisition.child_value("manufacturer") or connection.described("manufacturer"),
-        model=acquisition.child_value("model"),
         sends_integers=connection.info.channel_format() not in (lsl().cf_float32, lsl().cf_double64),
         has_default_labels=bool(connection.described("brainflow_board")),
     )
@@ -65,20 +64,15 @@ def identify_stream(
         device = shipped_device(board)
     known = device or recognise(metadata)
     channels = channels_by_labels(metadata.labels, metadata.types)
+    has_unknown_eeg = any(channel.type == "eeg" and not is_site(channel.name) for channel in channels)
     if metadata.sfreq_hz or (known and known.sfreq_hz):
-        needs_probe = known or any(
-            channel.type == "eeg" and not is_site(channel.name) for channel in channels
-        )
-        samples, timestamps = _listen(subscription, _PROBE_S if needs_probe else 0.0)
+        samples, timestamps = _listen(subscription, _PROBE_S if known or has_unknown_eeg else 0.0)
     else:
         samples, timestamps = _listen(subscription, _MEASURE_RATE_S)
         metadata = replace(metadata, sfreq_hz=_rate_hz(metadata.name, timestamps))
     resolution = resolve(metadata, device, unit, samples)
-    return (
-        replace(resolution, device=_with_board_channels(resolution.device, connection)),
-        samples,
-        timestamps,
-    )
+    resolution = replace(resolution, device=_with_board_channels(resolution.device, connection))
+    return resolution, samples, timestamps
 
 
 def _with_board_channels(device: Device, connection: Connection) -> Device:

@@ -82,14 +82,14 @@ class Subscription:
         if not self.connection or (self.connection.stream.is_signal and self.silent_s > _LOOK_AGAIN_AFTER_S):
             self.look()
         chunks = self._receive(timeout_s)
-        if not chunks or not len(chunks[0][1]):
+        if not any(len(timestamps) for _, timestamps in chunks):
             return np.empty((0, 1)), np.empty(0)
         self._received_at_s = time.monotonic()
         self._search = None
-        # A single chunk, which is the usual case, is not copied.
-        samples, timestamps = (
-            chunks[0] if len(chunks) == 1 else map(np.concatenate, zip(*chunks, strict=True))
-        )
+
+        samples, timestamps = chunks[0]
+        if len(chunks) > 1:  # a single chunk, which is the usual case, is not copied
+            samples, timestamps = map(np.concatenate, zip(*chunks, strict=True))
         is_usable = np.isfinite(timestamps)
         return (samples, timestamps) if is_usable.all() else (samples[is_usable], timestamps[is_usable])
 

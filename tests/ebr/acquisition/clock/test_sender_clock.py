@@ -122,7 +122,8 @@ def test_a_sample_is_held_only_until_its_stall_is_over():
         waits_s += list(arrivals_s[first] - arrivals_s[len(waits_s) :][:n_released])
     assert np.median(waits_s) == 0
     assert max(waits_s[500:]) < 0.1
-    assert clock.rate_hz == pytest.approx(1 / np.diff(true_s).mean(), rel=2e-5)
+    rate_hz = 250 / (1 + clock.edge.line.slope)
+    assert rate_hz == pytest.approx(1 / np.diff(true_s).mean(), rel=2e-5)
 
 
 @given(st.lists(st.floats(), min_size=1, max_size=100))
