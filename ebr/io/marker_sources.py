@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from brainpace_common.errors import InputError
-from ebr.acquisition.devices.labels import listed
+from ebr.acquisition.devices.labels import label_key, listed
 from ebr.core.arrays import Floats
-from ebr.core.channels import normal_name
 from ebr.core.markers import Marker, marker_key
 from ebr.io.codes import find_codes, only_counts
 from ebr.io.options import NamedFile
@@ -25,7 +24,7 @@ def is_chosen(source: str, named: NamedFile) -> bool:
     """Return whether `#markers=`, which may be a comma-separated list, names this source."""
     if named.markers is None:
         return False
-    return _spelling(source) in map(_spelling, [named.markers, *named.markers.split(",")])
+    return label_key(source) in map(label_key, [named.markers, *named.markers.split(",")])
 
 
 def trigger_markers(
@@ -83,10 +82,6 @@ def by_source(markers: Sequence[Marker]) -> dict[str, list[Marker]]:
     return {name: sorted(found, key=lambda marker: marker.onset_s) for name, found in sources.items()}
 
 
-def _spelling(source: str) -> str:
-    return normal_name(source).casefold()
-
-
 def _with_trigger_markers(recording: Recording, named: NamedFile) -> Recording:
     """Add the markers on the trigger channels, and on any channel that `#markers=` names."""
     channels = tuple(
@@ -112,9 +107,10 @@ def _chosen(sources: dict[str, list[Marker]], named: NamedFile, notes: list[str]
     """Merge the sources that `#markers=` names into one, and drop the others."""
     assert named.markers is not None
     chosen = [name for name in sources if is_chosen(name, named)]
-    spellings = set(map(_spelling, chosen))
-    for part in [named.markers] if _spelling(named.markers) in spellings else named.markers.split(","):
-        if _spelling(part) not in spellings:
+    spellings = set(map(label_key, chosen))
+    is_one_name = label_key(named.markers) in spellings  # a source's name may contain a comma
+    for part in [named.markers] if is_one_name else named.markers.split(","):
+        if label_key(part) not in spellings:
             available = listed([f'"{name}"' for name in sources]) or "none"
             raise InputError(f'{named.path} has no markers from "{part}". Its marker sources: {available}')
     if unread := [f'"{name}"' for name in sources if name not in chosen]:

@@ -99,6 +99,7 @@ class Records:
 
     def _parse_signals(self, header: bytes, n_signals: int) -> list[EdfSignal]:
         labels = signal_field(header, n_signals, 0, "V16")
+        # These offsets are those of the unit and of the five numbers that are named below.
         fields = [signal_field(header, n_signals, offset, "V8") for offset in (96, 104, 112, 120, 128, 216)]
         signals = []
         first_byte = 0

@@ -69,45 +69,40 @@ class GdfSignal:
         return self.n_per_record * self.sample_type.itemsize
 
 
-@dataclass(frozen=True)
 class GdfHeader:
-    """A GDF header. `n_records` is negative if the writer did not know it."""
+    """A file's header. Raises InputError if it is not GDF, or is inconsistent.
 
-    version: float
-    n_bytes: int
-    n_records: int
-    record_s: float
-    signals: list[GdfSignal]
-    has_tags: bool  # whether the optional last part is present
+    `n_records` is negative if the writer did not know it. `has_tags` says if the optional last part exists.
+    """
 
+    def __init__(self, path: Path) -> None:
+        with path.open("rb") as file:
+            fixed = file.read(_BLOCK_BYTES)
+            match = _VERSION.match(fixed)
+            if not match:
+                raise InputError(f"{path} does not begin with a GDF header")
+            if len(fixed) < _BLOCK_BYTES:
+                raise InputError(f"{path} is cut short: it ends within its GDF header")
+            self.version = float(match[1])
+            is_v1 = self.version < _FIRST_OF_VERSION_2
+            (n_signals,) = struct.unpack_from("<I" if is_v1 else "<H", fixed, 252)
+            (length,) = struct.unpack_from("<q" if is_v1 else "<H", fixed, 184)
+            n_bytes = length if is_v1 else length * _BLOCK_BYTES
+            min_bytes = _BLOCK_BYTES * (1 + n_signals)
+            if not n_signals or n_bytes < min_bytes:
+                raise InputError(f"{path} has a damaged GDF header: {n_bytes} bytes for {n_signals} signals")
+            if n_bytes > path.stat().st_size:
+                raise InputError(f"{path} is cut short: it ends within its GDF header")
+            self.signals = _parse_signals(path, file.read(_BLOCK_BYTES * n_signals), n_signals, is_v1)
 
-def _read_header(path: Path) -> GdfHeader:
-    """Read the header. Raises InputError if it is not GDF, or is inconsistent."""
-    with path.open("rb") as file:
-        fixed = file.read(_BLOCK_BYTES)
-        match = _VERSION.match(fixed)
-        if not match:
-            raise InputError(f"{path} does not begin with a GDF header")
-        if len(fixed) < _BLOCK_BYTES:
-            raise InputError(f"{path} is cut short: it ends within its GDF header")
-        version = float(match[1])
-        is_v1 = version < _FIRST_OF_VERSION_2
-        (n_signals,) = struct.unpack_from("<I" if is_v1 else "<H", fixed, 252)
-        (length,) = struct.unpack_from("<q" if is_v1 else "<H", fixed, 184)
-        n_bytes = length if is_v1 else length * _BLOCK_BYTES
-        min_bytes = _BLOCK_BYTES * (1 + n_signals)
-        if not n_signals or n_bytes < min_bytes:
-            raise InputError(f"{path} has a damaged GDF header: {n_bytes} bytes for {n_signals} signals")
-        if n_bytes > path.stat().st_size:
-            raise InputError(f"{path} is cut short: it ends within its GDF header")
-        signals = _parse_signals(path, file.read(_BLOCK_BYTES * n_signals), n_signals, is_v1)
-    n_records, numerator, denominator = struct.unpack_from("<qII", fixed, 236)
-    record_s = numerator / denominator if denominator else 0.0
-    if version >= _FIRST_WITH_FLOAT_DURATION:
-        (record_s,) = struct.unpack_from("<d", fixed, 244)
-    if not record_s > 0:
-        raise InputError(f"{path} has a damaged GDF header: its records have no duration")
-    return GdfHeader(version, n_bytes, n_records, record_s, signals, has_tags=n_bytes > min_bytes)
+        self.n_bytes = n_bytes
+        self.has_tags = n_bytes > min_bytes
+        self.n_records, numerator, denominator = struct.unpack_from("<qII", fixed, 236)
+        self.record_s = numerator / denominator if denominator else 0.0
+        if self.version >= _FIRST_WITH_FLOAT_DURATION:
+            (self.record_s,) = struct.unpack_from("<d", fixed, 244)
+        if not self.record_s > 0:
+            raise InputError(f"{path} has a damaged GDF header: its records have no duration")
 
 
 def _parse_signals(path: Path, content: bytes, n_signals: int, is_v1: bool) -> list[GdfSignal]:
@@ -154,7 +149,7 @@ def _calibration(limits: list[float], may_be_openvibe: bool) -> tuple[float, flo
 def read_gdf(named: NamedFile) -> Opened:
     """Read a GDF file with its event table."""
     path = named.path
-    header = _read_header(path)
+    header = GdfHeader(path)
     record_bytes = sum(signal.n_bytes for signal in header.signals)
     n_whole = (path.stat().st_size - header.n_bytes) // record_bytes if record_bytes else 0
     n_records = n_whole if header.n_records < 0 else min(n_whole, header.n_records)
@@ -251,15 +246,13 @@ def _events(
 
 def _without_padding(recording: Recording) -> Recording:
     """Drop the trailing zeros with which OpenViBE pads the signal up to its last event."""
-    stop = recording.n_samples
-    while stop:
+    for stop in range(recording.n_samples, 0, -_PADDING_CHUNK):
         start = max(stop - _PADDING_CHUNK, 0)
         measured = np.flatnonzero(recording.read(start, stop).any(axis=1))
         if len(measured):
-            stop = start + int(measured[-1]) + 1
-            break
-        stop = start
-    if not stop or recording.n_samples - stop < _MIN_PADDING:
-        return recording
-    note = f"the last {recording.n_samples - stop} samples are padding of zeros, and are left out"
-    return replace(recording.with_notes(note), n_samples=stop)
+            n_zeros = recording.n_samples - (start + int(measured[-1]) + 1)
+            if n_zeros < _MIN_PADDING:
+                break
+            note = f"the last {n_zeros} samples are padding of zeros, and are left out"
+            return replace(recording.with_notes(note), n_samples=recording.n_samples - n_zeros)
+    return recording

@@ -19,7 +19,7 @@ from ebr.io.formats.edf import read_edf
 from ebr.io.formats.gdf import read_gdf
 from ebr.io.formats.mne_readers import read_any, read_eeglab, read_fif
 from ebr.io.formats.tables.reader import read_table
-from ebr.io.formats.xdf.reader import read_xdf
+from ebr.io.formats.xdf import read_xdf
 from ebr.io.marker_sources import resolve_markers
 from ebr.io.options import NamedFile, split_options
 from ebr.io.recording import Recording

@@ -17,16 +17,24 @@ import numpy as np
 from brainpace_common.errors import InputError
 from brainpace_common.files import GrowingFile, write_new
 from ebr.core.arrays import Floats
-from ebr.core.channels import Channel
+from ebr.core.channels import UNITLESS_TYPES, Channel
 from ebr.core.markers import Marker
 from ebr.core.timeline import Timeline
-from ebr.io.native import header
 from ebr.io.recording import Recording
 
 _FLOAT32 = np.dtype("<f4")
 _FLOAT64 = np.dtype("<f8")
 _MAX_SFREQ_HZ = 1e5  # a higher rate means that the file is damaged
 _SAME_TIMESTAMP_S = 2e-6  # far less than the time between two samples
+_MARKER_FILE_HEAD = """\
+Brain Vision Data Exchange Marker File, Version 1.0
+
+[Common Infos]
+Codepage=UTF-8
+DataFile=eeg.eeg
+
+[Marker Infos]
+"""
 
 
 class EegWriter:
@@ -40,7 +48,7 @@ class EegWriter:
         self._offset_s = math.nan
         self._waiting_markers: list[Marker] = []
         self._n_markers = 0
-        self._unwritten_header: bytes | None = header.header_text(sfreq_hz, channels, comment).encode()
+        self._unwritten_header: bytes | None = _header_text(sfreq_hz, channels, comment).encode()
         self._header_path = folder / "eeg.vhdr"
 
         self._clock_file = GrowingFile(folder / "eeg.clock")
@@ -52,7 +60,7 @@ class EegWriter:
 
         description = {"sfreq_hz": sfreq_hz, "channels": [_entry(channel) for channel in channels]}
         write_new(folder / "eeg.json", json.dumps(description).encode())
-        self._markers_file.append(header.MARKER_FILE_HEAD.encode())
+        self._markers_file.append(_MARKER_FILE_HEAD.encode())
         self._write_marker("New Segment", "", 0)
 
     @property
@@ -126,8 +134,44 @@ class EegWriter:
             self._write_marker("Response" if marker.is_response else "Stimulus", marker.name, sample)
 
     def _write_marker(self, kind: str, name: str, sample: int) -> None:
+        """Write a one-sample marker on all channels. The file counts samples from 1."""
         self._n_markers += 1
-        self._markers_file.append(header.marker_line(self._n_markers, kind, name, sample).encode())
+        self._markers_file.append(f"Mk{self._n_markers}={kind},{_escape(name)},{sample + 1},1,0\n".encode())
+
+
+def _header_text(sfreq_hz: float, channels: Sequence[Channel], comment: str) -> str:
+    """Return the content of eeg.vhdr, for multiplexed float32 samples in µV."""
+    channel_lines = ""
+    for number, channel in enumerate(channels, 1):
+        # MNE treats every channel in volts as EEG, so channels that are not voltages get no unit.
+        unit = "n/a" if channel.type in UNITLESS_TYPES else "µV"
+        # The fields are the name, the reference (none), the resolution and the unit.
+        channel_lines += f"Ch{number}={_escape(channel.name)},,1,{unit}\n"
+    return f"""\
+Brain Vision Data Exchange Header File Version 1.0
+
+[Common Infos]
+Codepage=UTF-8
+DataFile=eeg.eeg
+MarkerFile=eeg.vmrk
+DataFormat=BINARY
+DataOrientation=MULTIPLEXED
+NumberOfChannels={len(channels)}
+SamplingInterval={1e6 / sfreq_hz!r}
+
+[Binary Infos]
+BinaryFormat=IEEE_FLOAT_32
+
+[Channel Infos]
+{channel_lines}
+[Comment]
+{_escape(comment)}
+"""
+
+
+def _escape(text: str) -> str:
+    """Make text fit one field: join its lines, and escape commas as the format requires."""
+    return " ".join(text.splitlines()).replace(",", r"\1")
 
 
 def read_native(folder: Path, markers: Sequence[Marker]) -> Recording:

@@ -21,6 +21,7 @@ _PARAMETER = re.compile(r"\s*\S+\s+\S+\s+(\S+?)=(.*)")
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)([^\d.]*)")
 _CLOSING = {"{": "}", "[": "]", "(": ")", "<": ">"}
 _MAX_STATE_BITS = 64
+_VHDR_HEAD_BYTES = 4000
 
 
 @dataclass(frozen=True)
@@ -32,22 +33,41 @@ class Bci2000State:
     n_bits: int
 
 
-@dataclass(frozen=True)
 class Bci2000Header:
-    """A parsed header. `parameters` holds the words after each parameter's name, still escaped."""
+    """A file's header. `parameters` holds the words after each parameter's name, still escaped."""
 
-    path: Path
-    n_bytes: int
-    n_channels: int
-    n_state_bytes: int
-    sample_type: str
-    states: list[Bci2000State]
-    parameters: dict[str, list[str]]
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with path.open("rb") as file:
+            first_line = file.readline(_MAX_FIRST_LINE_BYTES)
+            match = _FIRST_LINE.fullmatch(first_line)
+            if not match:
+                if first_line.startswith((b"BCI2000V=", b"HeaderLen=")):
+                    raise self._damaged("its first line does not give the file's sizes")
+                raise _another_format(path)
+            self.n_bytes, self.n_channels, self.n_state_bytes = map(int, match.groups()[:3])
+            if self.n_bytes > path.stat().st_size:
+                raise InputError(f"{path} is cut short: it ends within its BCI2000 header")
+            content = file.read(max(self.n_bytes - len(first_line), 0))
+        # A wrong length would shift every sample's bytes.
+        if not content.endswith(b"\n"):
+            raise self._damaged("it does not end where HeaderLen says")
+        type_name = (match[4] or b"int16").decode("latin-1")
+        if type_name not in _SAMPLE_TYPES:
+            raise InputError(f"{path} holds {type_name} samples; only {', '.join(_SAMPLE_TYPES)} can be read")
+        self.sample_type = _SAMPLE_TYPES[type_name]
+        if not self.n_channels:
+            raise self._damaged("it has no channel")
+
+        state_text, _, parameter_text = content.decode("latin-1").partition("[ Parameter Definition ]")
+        state_lines = map(str.strip, state_text.split("\n"))
+        self.states = [self._parse_state(line) for line in state_lines if line and not line.startswith("[")]
+        self.parameters = _parameters(parameter_text)
 
     def value(self, name: str) -> str:
         """Return the value of a scalar parameter."""
         if not self.parameters.get(name):
-            raise _damaged(self.path, f"it has no {name}")
+            raise self._damaged(f"it has no {name}")
         return _unescaped(self.parameters[name][0])
 
     def values(self, name: str) -> list[str]:
@@ -58,58 +78,27 @@ class Bci2000Header:
             labels, _, rest = text[1:].partition(closing)
             words = [str(len(labels.split())), *rest.split()]
         if not re.fullmatch(r"[0-9]{1,9}", words[0]) or int(words[0]) >= len(words):
-            raise _damaged(self.path, f"{name} is not a complete list")
+            raise self._damaged(f"{name} is not a complete list")
         return [_unescaped(word) for word in words[1 : 1 + int(words[0])]]
 
     def quantity(self, name: str, text: str) -> tuple[float, str]:
         """Split a parameter's value, such as `0.1muV`, into its number and its unit."""
         match = _QUANTITY.fullmatch(text)
         if not match or not math.isfinite(float(match[1])):
-            raise _damaged(self.path, f'{name} holds "{text[:40]}", which is not a number')
+            raise self._damaged(f'{name} holds "{text[:40]}", which is not a number')
         return float(match[1]), match[2].strip()
 
-
-def read_header(path: Path) -> Bci2000Header | None:
-    """Read the header, or return None if the file does not begin with a BCI2000 header."""
-    with path.open("rb") as file:
-        first_line = file.readline(_MAX_FIRST_LINE_BYTES)
-        match = _FIRST_LINE.fullmatch(first_line)
-        if not match:
-            if first_line.startswith((b"BCI2000V=", b"HeaderLen=")):
-                raise _damaged(path, "its first line does not give the file's sizes")
-            return None
-        n_bytes, n_channels, n_state_bytes = map(int, match.groups()[:3])
-        if n_bytes > path.stat().st_size:
-            raise InputError(f"{path} is cut short: it ends within its BCI2000 header")
-        content = file.read(max(n_bytes - len(first_line), 0))
-    # A wrong length would shift every sample's bytes.
-    if not content.endswith(b"\n"):
-        raise _damaged(path, "it does not end where HeaderLen says")
-    data_format = (match[4] or b"int16").decode("latin-1")
-    if data_format not in _SAMPLE_TYPES:
-        raise InputError(f"{path} holds {data_format} samples; only {', '.join(_SAMPLE_TYPES)} can be read")
-    if not n_channels:
-        raise _damaged(path, "it has no channel")
-    state_text, _, parameter_text = content.decode("latin-1").partition("[ Parameter Definition ]")
-    states = _states(path, state_text, n_state_bytes)
-    sample_type = _SAMPLE_TYPES[data_format]
-    parameters = _parameters(parameter_text)
-    return Bci2000Header(path, n_bytes, n_channels, n_state_bytes, sample_type, states, parameters)
-
-
-def _states(path: Path, text: str, n_state_bytes: int) -> list[Bci2000State]:
-    states = []
-    for line in map(str.strip, text.split("\n")):
-        if not line or line.startswith("["):
-            continue
+    def _parse_state(self, line: str) -> Bci2000State:
         match = _STATE.fullmatch(line)
         if not match:
-            raise _damaged(path, f'"{line[:40]}" is not a state definition')
+            raise self._damaged(f'"{line[:40]}" is not a state definition')
         state = Bci2000State(match[1], first_bit=8 * int(match[3]) + int(match[4]), n_bits=int(match[2]))
-        if state.first_bit + state.n_bits > 8 * n_state_bytes or state.n_bits > _MAX_STATE_BITS:
-            raise _damaged(path, f"the state {state.name} does not fit the state vector")
-        states.append(state)
-    return states
+        if state.first_bit + state.n_bits > 8 * self.n_state_bytes or state.n_bits > _MAX_STATE_BITS:
+            raise self._damaged(f"the state {state.name} does not fit the state vector")
+        return state
+
+    def _damaged(self, fault: str) -> InputError:
+        return InputError(f"{self.path} has a damaged BCI2000 header: {fault}")
 
 
 def _parameters(text: str) -> dict[str, list[str]]:
@@ -128,5 +117,13 @@ def _unescaped(word: str) -> str:
     return "%".join(unquote(part, errors="replace") for part in word.split("%%"))
 
 
-def _damaged(path: Path, fault: str) -> InputError:
-    return InputError(f"{path} has a damaged BCI2000 header: {fault}")
+def _another_format(path: Path) -> InputError:
+    """Return the error for a `.dat` file that is not BCI2000's. BrainVision Analyzer uses the suffix too."""
+    for other in sorted(path.parent.iterdir()):
+        if other.suffix.lower() != ".vhdr" or not other.is_file():
+            continue
+        with other.open("rb") as file:
+            head = file.read(_VHDR_HEAD_BYTES).decode("utf-8", "replace")
+        if other.stem == path.stem or f"DataFile={path.name}" in head:
+            return InputError(f"{path} is one part of a BrainVision recording; name {other.name} instead")
+    return InputError(f"{path} has no BCI2000 header, and no BrainVision .vhdr beside it refers to it")

@@ -4,8 +4,6 @@ No library is suitable. BCI2000's own tools and BCI2kReader are under the GPL. M
 channel names and loads the whole file, and Neo 0.14 misreads a gain that has a unit.
 """
 
-from pathlib import Path
-
 import numpy as np
 
 from brainpace_common.errors import InputError
@@ -13,22 +11,19 @@ from ebr.core.arrays import Floats
 from ebr.core.channels import describe_channels
 from ebr.core.units import microvolts_per
 from ebr.io.breaks import Opened
-from ebr.io.formats.bci2000.header import Bci2000Header, read_header
+from ebr.io.formats.bci2000.header import Bci2000Header
 from ebr.io.formats.bci2000.states import States, state_breaks, state_markers
 from ebr.io.formats.binary import BinaryRecords, require_rate, resolve_units
 from ebr.io.options import NamedFile
 from ebr.io.recording import Recording
 
 _HERTZ_PER_UNIT = {"": 1.0, "hz": 1.0, "khz": 1e3}
-_VHDR_HEAD_BYTES = 4000
 
 
 def read_bci2000(named: NamedFile) -> Opened:
     """Read a `.dat` file. Values are (sample - SourceChOffset) * SourceChGain, in the gain's unit or µV."""
     path = named.path
-    header = read_header(path)
-    if header is None:
-        raise _another_format(path)
+    header = Bci2000Header(path)
     signal_bytes = header.n_channels * np.dtype(header.sample_type).itemsize
     record_bytes = signal_bytes + header.n_state_bytes
     n_samples, n_spare_bytes = divmod(path.stat().st_size - header.n_bytes, record_bytes)
@@ -86,15 +81,3 @@ def _per_channel(
 def _unit_uv(unit: str) -> float | None:
     """Return the µV per unit. BCI2000 spells µ as `mu`."""
     return microvolts_per(unit.replace("muV", "uV").replace("\xc2\xb5", "u"))
-
-
-def _another_format(path: Path) -> InputError:
-    """Return the error for a `.dat` file that is not BCI2000's. BrainVision Analyzer uses the suffix too."""
-    for other in sorted(path.parent.iterdir()):
-        if other.suffix.lower() != ".vhdr" or not other.is_file():
-            continue
-        with other.open("rb") as file:
-            head = file.read(_VHDR_HEAD_BYTES).decode("utf-8", "replace")
-        if other.stem == path.stem or f"DataFile={path.name}" in head:
-            return InputError(f"{path} is one part of a BrainVision recording; name {other.name} instead")
-    return InputError(f"{path} has no BCI2000 header, and no BrainVision .vhdr beside it refers to it")

@@ -77,10 +77,9 @@ def _classify_column(
     name = naming.without_unit(heading)
     # A device expects a certain number of channels, so a channel named in `#markers=` must stay a channel.
     stays_a_channel = named.device is not None and has_numbers_only and not naming.UNREAD.fullmatch(heading)
+    is_chosen_for_markers = is_chosen(columns.headings[column], named) and not stays_a_channel
 
-    if naming.MARKER.fullmatch(heading) or (
-        is_chosen(columns.headings[column], named) and not stays_a_channel
-    ):
+    if naming.MARKER.fullmatch(heading) or is_chosen_for_markers:
         columns.markers.append(column)
     elif is_on_scalp(name) or naming.NUMBERED_CHANNEL.fullmatch(name):
         columns.signals.append(column)

@@ -1,1 +1,0 @@
-"""XDF, as LabRecorder writes it."""
