@@ -18,8 +18,7 @@ def check(
     scenario_name: ScenarioName = "paper",
     settings: Settings = None,
     map_file: Annotated[
-        Path | None,
-        Option("--map", metavar="FILE", help="Save each distinct map as a .png file."),
+        Path | None, Option("--map", metavar="FILE", help="Save each distinct map as a .png file.")
     ] = None,
     timeline_file: Annotated[
         Path | None, Option("--timeline", metavar="FILE", help="Save the timeline as a .png, .svg or .pdf.")

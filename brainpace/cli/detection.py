@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from brainpace.cli.options import Figures, Json, ModelIn, ModelOut, OneRecording, Recordings, refuse_existing
+from brainpace.cli.options import Figures, Json, ModelIn, ModelOut, OneRecording, Recordings
 from brainpace.cli.output import say, say_each, say_notes, show, show_json, show_table
 from brainpace_common import warnings
 from brainpace_common.errors import InputError
@@ -20,8 +20,7 @@ Standard = Annotated[
     Option(metavar="MARKER", help="The marker of non-targets. May be repeated. Default: use background EEG."),
 ]
 StartFrom = Annotated[
-    Path | None,
-    Option(metavar="MODEL", help="Start from this model, pretrained on other people."),
+    Path | None, Option(metavar="MODEL", help="Start from this model, pretrained on other people.")
 ]
 Eyes = Annotated[
     Path | None,
@@ -56,9 +55,6 @@ def train(
     as_json: Json = False,
 ) -> None:
     """Train a P300 detector, and check it for ocular artefacts."""
-    if out.exists():
-        raise InputError(f"{out} already exists, and is never overwritten; choose another --out")
-    refuse_existing(figures)
     if figures and out.resolve() in (figures.resolve(), *figures.resolve().parents):
         raise InputError(f"--out {out} names the model, and cannot hold --figures; choose another name")
     from brainpace.training.detectors.data import open_training_data
@@ -139,7 +135,6 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Measure the accuracy of P300 detectors on held-out EEG."""
-    refuse_existing(figures)
     from brainpace.training.detectors.data import open_training_data
     from brainpace.training.detectors.training import compare_detectors, detector_settings
 

@@ -1,8 +1,7 @@
 """The commands for the lab: run and doctor."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option
 
@@ -11,14 +10,7 @@ from brainpace.cli.output import say, show, show_json, show_runs
 from brainpace_common.errors import InputError
 from brainpace_common.warnings import failures
 
-
-class Operator(StrEnum):
-    """Who controls the robots."""
-
-    human = "human"
-    virtual = "virtual"
-
-
+Operator = Literal["human", "virtual"]
 Headless = Annotated[bool, Option("--headless", help="Run without opening any window.")]
 
 
@@ -33,7 +25,7 @@ def run(
         int | None, Option(min=1, max=999, metavar="N", help="The day of this session, in a multi-day study.")
     ] = None,
     eeg: options.EegSource = "lsl",
-    operator: Annotated[Operator, Option(help="Who plays. `virtual` needs no input.")] = Operator.human,
+    operator: Annotated[Operator, Option(help="Who plays. `virtual` needs no input.")] = "human",
     headless: Headless = False,
     resume: Annotated[bool, Option("--resume", help="Continue after the last complete run.")] = False,
     screens: options.Screens = None,
@@ -45,8 +37,7 @@ def run(
     ] = None,
     language: options.Language = "en",
     pointer: Annotated[
-        str | None,
-        Option(metavar="NAME", help="Control the pointer from this LSL stream, such as gaze."),
+        str | None, Option(metavar="NAME", help="Control the pointer from this LSL stream, such as gaze.")
     ] = None,
     photodiode_patch: Annotated[
         bool, Option("--photodiode-patch", help="Flash a patch with each message, for a photodiode.")
@@ -81,10 +72,10 @@ def run(
     from brainpace.live.visit.plan import VisitOptions, plan_new_visit, plan_resumed_visit
     from brainpace.session.store import composed
 
-    if headless and operator == Operator.human:
+    if headless and operator == "human":
         raise InputError("--headless shows a person nothing; add --operator virtual")
     if console is None:
-        console = operator == Operator.human
+        console = operator == "human"
     visit = VisitOptions(
         out, composed(participant), scenario_name, settings or [], runs, operator, seed, day, language
     )

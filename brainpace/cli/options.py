@@ -10,6 +10,25 @@ from typer.core import TyperCommand
 from brainpace_common.errors import InputError
 from brainpace_common.files import has_content
 
+
+def refuse_existing(path: Path | None) -> Path | None:
+    """Return an output path, or raise InputError if it is already in use. An empty folder is accepted."""
+    if path is None:
+        return None
+    for parent in path.parents:
+        if parent.is_file():
+            raise InputError(f"{parent} is a file, and cannot hold {path.name}; choose another name")
+    if path.exists() and (not path.is_dir() or has_content(path)):
+        raise InputError(f"{path} already exists, and is never overwritten; choose another name")
+    return path
+
+
+def _new_file(path: Path) -> Path | None:
+    if path.exists():
+        raise InputError(f"{path} already exists, and is never overwritten; choose another --out")
+    return refuse_existing(path)
+
+
 ScenarioName = Annotated[
     str, Argument(metavar="[SCENARIO]", help="A scenario's YAML file, or the name of a built-in scenario.")
 ]
@@ -19,13 +38,17 @@ Settings = Annotated[
 Runs = Annotated[str | None, Option(metavar="LIST", help="The runs to play, as 1-6 or 1,2,5. Default: all.")]
 Language = Annotated[str, Option(metavar="en|de|FILE", help="The language that the participant reads.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The folder for the results. Nothing in it is overwritten.")]
-Figures = Annotated[Path | None, Option(metavar="DIR", help="Save figures in this new folder.")]
+Figures = Annotated[
+    Path | None, Option(metavar="DIR", callback=refuse_existing, help="Save figures in this new folder.")
+]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Jobs = Annotated[int | None, Option(min=1, metavar="N", help="Parallel processes. Default: one per core.")]
 
 OneRecording = Annotated[Path, Argument(metavar="RECORDING", help="An EEG file, or the folder of a run.")]
 Recordings = Annotated[list[Path], Argument(metavar="RECORDING...", help="EEG files, or folders of runs.")]
-ModelOut = Annotated[Path, Option("--out", metavar="MODEL", help="The model file to write.")]
+ModelOut = Annotated[
+    Path, Option("--out", metavar="MODEL", callback=_new_file, help="The model file to write.")
+]
 ModelIn = Annotated[Path, Option("--model", metavar="MODEL", help="A model file written by `train`.")]
 
 EegSource = Annotated[
@@ -40,16 +63,14 @@ DeviceName = Annotated[
     ),
 ]
 EegUnit = Annotated[
-    str | None,
-    Option(metavar="UNIT", help="The samples' unit (V, mV, uV), if the stream's is wrong."),
+    str | None, Option(metavar="UNIT", help="The samples' unit (V, mV, uV), if the stream's is wrong.")
 ]
 Peers = Annotated[
     list[str] | None,
     Option("--lsl-peer", metavar="HOST", help="Also look for LSL streams on this computer. May be repeated."),
 ]
 Share = Annotated[
-    bool,
-    Option("--lsl-share", help="Let other computers see the LSL streams, as for LabRecorder."),
+    bool, Option("--lsl-share", help="Let other computers see the LSL streams, as for LabRecorder.")
 ]
 Screens = Annotated[
     str | None,
@@ -67,17 +88,6 @@ class StrictCommand(TyperCommand):
             if count > 1 and not option.multiple and not getattr(option, "is_flag", False):
                 raise InputError(f"{option.opts[0]} is given {count} times, but takes one value; keep one")
         return super().parse_args(ctx, args)
-
-
-def refuse_existing(path: Path | None) -> None:
-    """Raise InputError if an output path is already in use. An empty folder is accepted."""
-    if path is None:
-        return
-    for parent in path.parents:
-        if parent.is_file():
-            raise InputError(f"{parent} is a file, and cannot hold {path.name}; choose another name")
-    if path.exists() and (not path.is_dir() or has_content(path)):
-        raise InputError(f"{path} already exists, and is never overwritten; choose another name")
 
 
 def configure_lsl(peers: list[str] | None, share: bool) -> None:

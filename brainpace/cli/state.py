@@ -2,22 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Exit, Option, Typer
 
 from brainpace.cli import options
-from brainpace.cli.options import (
-    Figures,
-    Json,
-    ModelIn,
-    ModelOut,
-    OneRecording,
-    StrictCommand,
-    refuse_existing,
-)
+from brainpace.cli.options import Figures, Json, ModelIn, ModelOut, OneRecording, StrictCommand
 from brainpace.cli.output import say, say_each, show, show_json, show_result, show_table
 from brainpace_common import warnings
 
@@ -45,13 +36,6 @@ expertise_app = _add_reader(
 )
 
 
-class Label(StrEnum):
-    """The source of the labels of a session's runs."""
-
-    condition = "condition"
-    tlx = "tlx"
-
-
 def _recordings(flag: str, purpose: str) -> Any:
     return Option(flag, metavar="RECORDING", help=f"A recording {purpose}. May be repeated.")
 
@@ -60,15 +44,14 @@ _TABLE = Option("--table", metavar="CSV", help="A table with the columns partici
 Low = Annotated[list[Path] | None, _recordings("--low", "made under low load")]
 High = Annotated[list[Path] | None, _recordings("--high", "made under high load")]
 DropWeakest = Annotated[
-    int,
-    Option(min=0, metavar="N", help="Leave out each recording's N weakest spatial components."),
+    int, Option(min=0, metavar="N", help="Leave out each recording's N weakest spatial components.")
 ]
 Sessions = Annotated[
     list[Path] | None,
     Option("--session", metavar="SESSION", help="Use this session's runs. May be repeated."),
 ]
 RunLabel = Annotated[
-    Label,
+    Literal["condition", "tlx"],
     Option(help="With --session: label the fixed-ISI runs by condition, or all runs by NASA-TLX score."),
 ]
 Ica = Annotated[bool, Option("--ica", help="Remove blink artefacts by ICA.")]
@@ -122,10 +105,9 @@ def train_task_load(
     out: ModelOut, low: Low = None, high: High = None, drop_weakest: DropWeakest = 3, as_json: Json = False
 ) -> None:
     """Train a classifier on recordings of low and of high load."""
-    from brainpace.training.states import task_load
+    from brainpace.training.states import readers
 
-    refuse_existing(out)
-    _save_and_show(task_load.train(low or (), high or (), drop_weakest), out, as_json)
+    _save_and_show(readers.train_task_load(low or (), high or (), drop_weakest), out, as_json)
 
 
 @task_load_app.command("evaluate", cls=StrictCommand)
@@ -142,11 +124,10 @@ def evaluate_task_load(
 
     Control analyses are reported too. With test recordings, so is the final model's accuracy on those.
     """
-    from brainpace.training.states import task_load
+    from brainpace.training.states import readers
 
-    refuse_existing(figures)
-    result = task_load.evaluate(low or (), high or (), test_low or (), test_high or (), drop_weakest, figures)
-    show_result(result, as_json)
+    paths = low or (), high or (), test_low or (), test_high or ()
+    show_result(readers.evaluate_task_load(*paths, drop_weakest, figures), as_json)
 
 
 @workload_app.command("train", cls=StrictCommand)
@@ -154,7 +135,7 @@ def train_workload(
     out: ModelOut,
     table: Annotated[Path | None, _TABLE] = None,
     sessions: Sessions = None,
-    label: RunLabel = Label.condition,
+    label: RunLabel = "condition",
     low: Low = None,
     high: High = None,
     ica: Ica = False,
@@ -162,11 +143,10 @@ def train_workload(
     as_json: Json = False,
 ) -> None:
     """Train a random forest for each scalp region."""
-    from brainpace.training.states.workload import read_epochs
+    from brainpace.training.states import readers
     from ebr.signals import workload
 
-    refuse_existing(out)
-    epochs = read_epochs(table, sessions or (), label, low or (), high or (), mains_hz, say)
+    epochs = readers.read_workload_epochs(table, sessions or (), label, low or (), high or (), mains_hz, say)
     _save_and_show(workload.train(epochs, ica), out, as_json)
 
 
@@ -174,7 +154,7 @@ def train_workload(
 def evaluate_workload(
     table: Annotated[Path | None, _TABLE] = None,
     sessions: Sessions = None,
-    label: RunLabel = Label.condition,
+    label: RunLabel = "condition",
     low: Low = None,
     high: High = None,
     ica: Ica = False,
@@ -190,11 +170,10 @@ def evaluate_workload(
 
     The cross-validation holds out people if there are enough, or else recordings, or else blocks of time.
     """
-    from brainpace.training.states import workload
+    from brainpace.training.states import readers
 
-    refuse_existing(figures)
-    epochs = workload.read_epochs(table, sessions or (), label, low or (), high or (), mains_hz, say)
-    show_result(workload.evaluate(epochs, ica, paper_target, figures, say), as_json)
+    epochs = readers.read_workload_epochs(table, sessions or (), label, low or (), high or (), mains_hz, say)
+    show_result(readers.evaluate_workload(epochs, ica, paper_target, figures, say), as_json)
 
 
 @movement_app.command("train", cls=StrictCommand)
@@ -207,10 +186,9 @@ def train_movement(
     as_json: Json = False,
 ) -> None:
     """Train a classifier on cued trials of movement and of rest."""
-    from brainpace.training.states import movement
+    from brainpace.training.states import readers
 
-    refuse_existing(out)
-    _save_and_show(movement.train(recordings, move, rest, channels), out, as_json)
+    _save_and_show(readers.train_movement(recordings, move, rest, channels), out, as_json)
 
 
 @movement_app.command("evaluate", cls=StrictCommand)
@@ -224,10 +202,9 @@ def evaluate_movement(
     as_json: Json = False,
 ) -> None:
     """Test on held-out trials. Reports balanced accuracy, time to alarm, and time between false alarms."""
-    from brainpace.training.states import movement
+    from brainpace.training.states import readers
 
-    refuse_existing(figures)
-    show_result(movement.evaluate(training, test, move, rest, channels, figures), as_json)
+    show_result(readers.evaluate_movement(training, test, move, rest, channels, figures), as_json)
 
 
 @movement_app.command("cue", cls=StrictCommand)
@@ -251,7 +228,7 @@ def cue_movement(
     from brainpace.lab.setup import Setup
     from brainpace.live.visit.calibrations import record_cued_trials
 
-    refuse_existing(out)
+    options.refuse_existing(out)
     options.configure_lsl(peers, share)
     setup = Setup(eeg=eeg, eeg_unit=eeg_unit, device=device, headless=headless, screens=screens)
     try:
@@ -267,10 +244,9 @@ def train_expertise(
     table: Annotated[Path, _TABLE], out: ModelOut, channel: OneChannel = "Cz", as_json: Json = False
 ) -> None:
     """Select the best of seven classifiers, and train it."""
-    from brainpace.training.states import expertise
+    from brainpace.training.states import readers
 
-    refuse_existing(out)
-    _save_and_show(expertise.train(table, channel), out, as_json)
+    _save_and_show(readers.train_expertise(table, channel), out, as_json)
 
 
 @expertise_app.command("evaluate", cls=StrictCommand)
@@ -278,15 +254,14 @@ def evaluate_expertise(
     table: Annotated[Path, _TABLE], channel: OneChannel = "Cz", figures: Figures = None, as_json: Json = False
 ) -> None:
     """Test the classifiers. Reports accuracies, a permutation test, group comparisons and Shapley values."""
-    from brainpace.training.states import expertise
+    from brainpace.training.states import readers
 
-    refuse_existing(figures)
-    show_result(expertise.evaluate(table, channel, figures), as_json)
+    show_result(readers.evaluate_expertise(table, channel, figures), as_json)
 
 
 @expertise_app.command("apply", cls=StrictCommand)
 def apply_expertise(recording: OneRecording, model: ModelIn, as_json: Json = False) -> None:
     """Classify a recording as belonging to one of the two groups."""
-    from brainpace.training.states import expertise
+    from brainpace.training.states import readers
 
-    show_result(expertise.classify(recording, model), as_json)
+    show_result(readers.classify_expertise(recording, model), as_json)

@@ -100,11 +100,12 @@ def cut_at_cues(
 
 
 def drop_unusable(
-    parts: Sequence[LabelledEpochs], names: Sequence[str], n_needed: int
-) -> list[LabelledEpochs]:
+    parts: Sequence[LabelledEpochs], recordings: Sequence[Recording], n_needed: int
+) -> tuple[list[LabelledEpochs], Indices]:
     """Drop the channels that are often bad in any part, then reject the epochs that still have a bad one.
 
-    There is one part for each recording in `names`, and each part must keep `n_needed` epochs.
+    There is one part for each recording, and each must keep `n_needed` epochs. Returns the usable parts, and
+    the index of the recording that each of their epochs comes from, in the same order.
     """
     channels = parts[0].channels
     is_bad = np.zeros(len(channels), bool)
@@ -115,17 +116,14 @@ def drop_unusable(
     if not good:
         raise InputError(f"every channel is flat, missing or far too large: {', '.join(channels)}")
     kept = []
-    for part, name in zip(parts, names, strict=True):
+    for part, recording in zip(parts, recordings, strict=True):
         on_good_channels = part.with_channels(good)
         is_rejected = np.asarray(on_good_channels.bad.any(axis=1))
         usable = on_good_channels[~is_rejected]
         n_usable = len(usable.epochs)
         if n_usable < n_needed:
-            raise InputError(f"too little data in {name}: {n_usable} usable epochs, {n_needed} needed")
+            raise InputError(
+                f"too little data in {recording.name}: {n_usable} usable epochs, {n_needed} needed"
+            )
         kept.append(usable)
-    return kept
-
-
-def recording_numbers(parts: Sequence[LabelledEpochs]) -> Indices:
-    """Return the index of the part that each epoch comes from, once the parts are concatenated."""
-    return np.repeat(np.arange(len(parts)), [len(part.epochs) for part in parts])
+    return kept, np.repeat(np.arange(len(kept)), [len(part.epochs) for part in kept])

@@ -25,12 +25,12 @@ def as_array(forest: Any) -> Floats:
 
 
 def predict(nodes: Floats, features: Floats) -> Floats:
-    """Return the trees' mean prediction: (n_rows, n_features) -> (n_rows,). All trees run in parallel."""
+    """Return the trees' mean prediction: (n_rows, n_features) -> (n_rows,)."""
     trees = np.arange(len(nodes))[:, None]
     rows = np.arange(len(features))
     rounded = features.astype(np.float32)  # as scikit-learn does
     current = np.zeros((len(nodes), len(features)), int)  # the node that each row has reached in each tree
-    for _ in range(_MAX_DEPTH):
+    for _ in range(_MAX_DEPTH):  # all rows descend all trees together, one level at a time
         left, right, feature, threshold, value = np.moveaxis(nodes[trees, current], 2, 0)
         is_leaf = left < 0
         if is_leaf.all():

@@ -20,7 +20,7 @@ from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.splits import Split
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
-from ebr.signals.epochs import POWER_FLOOR, cut_at_cues, drop_unusable, recording_numbers, welch
+from ebr.signals.epochs import POWER_FLOOR, cut_at_cues, drop_unusable, welch
 from ebr.signals.model import StateModel
 from ebr.signals.registry import READERS
 from ebr.signals.validation import (
@@ -189,7 +189,7 @@ def _cut_trials(
         part = cut_at_cues(recording, channels, epoching, list(asks_to_move))
         labels = np.array([asks_to_move[onset_s] for onset_s in part.time_s.tolist()], bool)
         parts.append(replace(part, is_target=labels))
-    parts = drop_unusable(parts, [recording.name for recording in recordings], n_needed=1)
+    parts, numbers = drop_unusable(parts, recordings, n_needed=1)
     dropped = [name for name in channels if name not in parts[0].channels]
     if dropped:
         raise InputError(
@@ -198,7 +198,7 @@ def _cut_trials(
     trials = parts[0]
     for part in parts[1:]:
         trials = part.after(trials)
-    return trials, recording_numbers(parts)
+    return trials, numbers
 
 
 def _laplacian(channels: Sequence[str]) -> Floats:

@@ -12,7 +12,7 @@ from ebr.detection.epochs.splits import Split
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
 from ebr.signals import csp
-from ebr.signals.epochs import cut_sliding, drop_unusable, recording_numbers, shared_channels
+from ebr.signals.epochs import cut_sliding, drop_unusable, shared_channels
 from ebr.signals.model import StateModel
 from ebr.signals.validation import (
     HIGH_LOAD,
@@ -87,12 +87,11 @@ def gather(
         min_epochs = _MIN_EPOCHS
         min_channels = 2
     parts = [cut_sliding(recording, channels, EPOCHING, _STEP_S) for recording in recordings]
-    parts = drop_unusable(parts, [recording.name for recording in recordings], min_epochs)
+    parts, numbers = drop_unusable(parts, recordings, min_epochs)
     usable_channels = parts[0].channels
     if len(usable_channels) < min_channels:
         raise InputError(f"too few usable channels for task load: only {', '.join(usable_channels)}")
     epochs = np.concatenate([part.epochs for part in parts])
-    numbers = recording_numbers(parts)
     return Seconds(usable_channels, epochs, _spectra(epochs), is_high=numbers >= len(low), recording=numbers)
 
 

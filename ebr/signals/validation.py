@@ -46,10 +46,18 @@ class Validation:
 
 
 def recordings_or_blocks(recordings: Indices, labels: Flags, blocks: list[Split]) -> Validation:
-    """Hold out whole recordings if each class has several of its own, and otherwise the `blocks` of time."""
-    if can_hold_out_recordings(recordings, labels):
-        return Validation("recordings", by_recording(recordings, labels, N_FOLDS))
-    return Validation("time blocks", blocks)
+    """Hold out whole recordings if each class has several of its own, and otherwise the `blocks` of time.
+
+    `recordings` gives the recording of each epoch. Each class's recordings are assigned to the folds in turn.
+    Every fold tests both classes, so there are at most as many folds as the smaller class has recordings.
+    """
+    first = np.unique(recordings[~labels]).tolist()
+    second = np.unique(recordings[labels]).tolist()
+    n_folds = min(N_FOLDS, len(first), len(second))
+    if n_folds < _MIN_RECORDINGS or not set(first).isdisjoint(second):
+        return Validation("time blocks", blocks)
+    tests = [np.isin(recordings, first[fold::n_folds] + second[fold::n_folds]) for fold in range(n_folds)]
+    return Validation("recordings", [(~test, test) for test in tests])
 
 
 def time_blocks(recordings: NDArray[Any], n_folds: int, margin: int) -> list[Split]:
@@ -82,24 +90,6 @@ def by_person(people: NDArray[Any], n_folds: int) -> list[Split]:
     return [(~test, test) for test in tests]
 
 
-def can_hold_out_recordings(recordings: Indices, labels: Flags) -> bool:
-    """Return whether each recording has only one class, and each class has two recordings or more."""
-    first, second = _recordings_by_class(recordings, labels)
-    return set(first).isdisjoint(second) and min(len(first), len(second)) >= _MIN_RECORDINGS
-
-
-def by_recording(recordings: Indices, labels: Flags, n_folds: int) -> list[Split]:
-    """Return folds that each test whole recordings of both classes, assigned in turn.
-
-    There are at most as many folds as the smaller class has recordings. Check `can_hold_out_recordings`
-    first.
-    """
-    first, second = _recordings_by_class(recordings, labels)
-    n_folds = min(n_folds, len(first), len(second))
-    tests = [np.isin(recordings, first[fold::n_folds] + second[fold::n_folds]) for fold in range(n_folds)]
-    return [(~test, test) for test in tests]
-
-
 def lone_classes(recordings: Indices, rows_by_class: dict[str, Flags]) -> list[str]:
     """Return the classes that come from only one of several recordings, and are confounded with it.
 
@@ -108,11 +98,6 @@ def lone_classes(recordings: Indices, rows_by_class: dict[str, Flags]) -> list[s
     if len(np.unique(recordings)) == 1:
         return []
     return [name for name, rows in rows_by_class.items() if len(np.unique(recordings[rows])) == 1]
-
-
-def _recordings_by_class(recordings: Indices, labels: Flags) -> tuple[list[int], list[int]]:
-    """Return the recordings that have the label False, and those that have True."""
-    return np.unique(recordings[~labels]).tolist(), np.unique(recordings[labels]).tolist()
 
 
 def balanced_accuracy(predicted: Flags, truth: Flags) -> float:

@@ -20,8 +20,8 @@ from ebr.detection.model.file import save_model
 from ebr.detection.model.model import Model
 from ebr.detection.training.training import train
 
-# The numbers of training targets at which a learning curve is measured.
-_CURVE_TARGETS = (10, 20, 40, 60)
+# The numbers of training targets at which a learning curve is measured, besides the full number.
+_CURVE_TARGETS = (10, 20, 40)
 
 
 class _DetectorOnly(Settings):

@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from brainpace.figure_style import panels
 from ebr.core.montage import draw_map
-from ebr.signals import task_load, workload
+from ebr.signals import task_load
 from ebr.signals.epochs import welch
 from ebr.signals.model import StateModel
+from ebr.signals.workload import WorkloadEpochs, extraction
 
 _MAX_PATTERNS = 3  # per class
 _DB_PER_NATURAL_LOG = 10 / np.log(10)
@@ -48,14 +49,14 @@ def bars(groups: Mapping[str, Mapping[str, float]], label: str) -> Figure:
     return figure
 
 
-def band_maps(epochs: workload.WorkloadEpochs) -> Figure:
+def band_maps(epochs: WorkloadEpochs) -> Figure:
     """Plot a topography per band of the difference in log power between high and low labels.
 
     If there is only one label, the log power relative to its mean over channels is shown.
     """
-    n_bands = len(workload.BANDS_HZ)
-    cleaning = workload.cleaning(epochs.data, epochs.channels, use_ica=False)
-    log_powers = workload.features(epochs.data, cleaning)[:, :, -n_bands:]
+    n_bands = len(extraction.BANDS_HZ)
+    cleaning = extraction.cleaning(epochs.data, epochs.channels, use_ica=False)
+    log_powers = extraction.features(epochs.data, cleaning)[:, :, -n_bands:]
     power_db = _DB_PER_NATURAL_LOG * log_powers  # (n_epochs, n_channels, n_bands)
     is_high = epochs.labels > epochs.labels.mean()
     if is_high.any():
@@ -67,7 +68,7 @@ def band_maps(epochs: workload.WorkloadEpochs) -> Figure:
 
     limit_db = float(np.abs(shown_db).max())
     figure, all_axes = panels(n_bands, 2.2)
-    for axes, band, values in zip(all_axes, workload.BANDS_HZ, shown_db.T, strict=True):
+    for axes, band, values in zip(all_axes, extraction.BANDS_HZ, shown_db.T, strict=True):
         image = draw_map(axes, epochs.channels, values, (-limit_db, limit_db))
         axes.set_title(band)
     if image:
@@ -75,7 +76,7 @@ def band_maps(epochs: workload.WorkloadEpochs) -> Figure:
     return figure
 
 
-def spectrograms(epochs: workload.WorkloadEpochs) -> Figure:
+def spectrograms(epochs: WorkloadEpochs) -> Figure:
     """Plot a spectrogram per scalp region of the first participant's concatenated recordings."""
     data = epochs.data[epochs.people == epochs.people[0]]
     rereferenced = data - data.mean(axis=1, keepdims=True)
@@ -84,7 +85,7 @@ def spectrograms(epochs: workload.WorkloadEpochs) -> Figure:
     low_db, high_db = np.percentile(density_db, [5, 99])
     extent = (0, len(data) / _EPOCHS_PER_S, -0.5, _TOP_HZ + 0.5)
 
-    regions = workload.regions(epochs.channels)
+    regions = extraction.regions(epochs.channels)
     figure, all_axes = panels(len(regions), 2.6)
     for axes, (region, members) in zip(all_axes, regions.items(), strict=True):
         region_db = density_db[:, members].mean(axis=1)  # (n_epochs, n_frequencies)

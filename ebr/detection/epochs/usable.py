@@ -23,7 +23,8 @@ def drop_unusable(labelled: LabelledEpochs, settings: DetectorSettings) -> Label
     is_eeg = ~labelled.is_eog
     is_bad = labelled.bad.mean(axis=0) > MAX_BAD_SHARE
     has_signal = np.asarray(~labelled.bad[:, is_eeg].all(axis=1))
-    if is_bad[is_eeg].all() and has_signal.any():  # the whole cap was off for a while
+    if is_bad[is_eeg].all() and has_signal.any():
+        # The whole cap was off for a while, which must not count against any one channel.
         is_bad = labelled.bad[has_signal].mean(axis=0) > MAX_BAD_SHARE
     if is_bad[is_eeg].all():
         raise TooFewEpochsError(

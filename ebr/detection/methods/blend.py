@@ -13,8 +13,9 @@ import numpy as np
 
 from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import FIRST_BLEND, DetectorSettings
-from ebr.detection.methods import blend_parts as parts
+from ebr.detection.methods.covariances import covariances, tangent, xdawn
 from ebr.detection.methods.interface import Arrays, Method, Scorer
+from ebr.detection.methods.toeplitz import class_means, toeplitz_lda
 from ebr.preprocessing.eog.removal import OcularComponents
 from ebr.preprocessing.linear import inverse_root, noise_covariance, trend, with_ridge
 
@@ -22,6 +23,7 @@ from ebr.preprocessing.linear import inverse_root, noise_covariance, trend, with
 _CLIP_SDS = 3.0
 _WHITENING_RIDGE = 0.1
 _REGRESSION_C = 0.1
+_COVARIANCE_SHRINKAGE = 0.1
 _REVISION_1_CLIP_SDS = 4.0
 _REVISION_1_REGRESSION_C = 0.2
 # The covariances use only this first share of the epoch, because the rest adds mostly noise.
@@ -29,13 +31,17 @@ _EARLY_SHARE = 0.8
 # A repair may replace at most this share of the channels, and must keep this share of the P300's score.
 _MAX_REPAIRED_SHARE = 0.25
 _MIN_KEPT_SHARE = 0.85
+# The ratio of a Gaussian's SD to its median absolute deviation.
+_SD_PER_MAD = 1.4826
+# Prevents a division by 0 for a flat channel.
+_MIN_MAD = 1e-6
 
 
 def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> list[Scorer]:
     """Fit both classifiers, each scaled to a noise variance of 1. There is one candidate."""
     if settings.revision == 1:
         regression_c = _REVISION_1_REGRESSION_C
-        arrays = {"limits": parts.clip_limits(epochs, _REVISION_1_CLIP_SDS)}
+        arrays = {"limits": _clip_limits(epochs, _REVISION_1_CLIP_SDS)}
     else:
         regression_c = _REGRESSION_C
         lines = trend(epochs)
@@ -43,12 +49,12 @@ def fit(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSet
         sphering = inverse_root(with_ridge(noise_covariance(residuals), _WHITENING_RIDGE))
         arrays = {
             "sphering": sphering,
-            "swing_limits": parts.clip_limits(sphering @ residuals, _CLIP_SDS),
-            "line_limits": parts.clip_limits(lines, _CLIP_SDS),
+            "swing_limits": _clip_limits(sphering @ residuals, _CLIP_SDS),
+            "line_limits": _clip_limits(lines, _CLIP_SDS),
         }
     for_lda, for_tangent = _clipped(arrays, epochs)
-    arrays |= parts.fit_lda(for_lda, is_target, weights, settings)
-    arrays |= parts.fit_tangent(for_tangent, is_target, weights, settings.xdawn_channels, regression_c)
+    arrays |= fit_lda(for_lda, is_target, weights, settings)
+    arrays |= _fit_tangent(for_tangent, is_target, weights, settings.xdawn_channels, regression_c)
     return [restore(arrays, settings)]
 
 
@@ -57,7 +63,7 @@ def restore(arrays: Arrays, settings: DetectorSettings) -> Scorer:
 
     def score(epochs: Floats) -> Floats:
         for_lda, for_tangent = _clipped(arrays, epochs)
-        return parts.lda_scores(arrays, for_lda) + parts.tangent_scores(arrays, for_tangent)
+        return lda_scores(arrays, for_lda) + _tangent_scores(arrays, for_tangent)
 
     return Scorer(score, arrays)
 
@@ -68,11 +74,11 @@ def _clipped(arrays: Arrays, epochs: Floats) -> tuple[Floats, Floats]:
     The latter hold each channel twice, one sample apart, so that xDAWN can also filter in time.
     """
     if "sphering" not in arrays:  # revision 1
-        clipped = parts.soft_clip(epochs, arrays["limits"])
+        clipped = _soft_clip(epochs, arrays["limits"])
         return clipped, clipped
     lines = trend(epochs)
-    white = parts.soft_clip(arrays["sphering"] @ (epochs - lines), arrays["swing_limits"])
-    for_lda = np.linalg.inv(arrays["sphering"]) @ white + parts.soft_clip(lines, arrays["line_limits"])
+    white = _soft_clip(arrays["sphering"] @ (epochs - lines), arrays["swing_limits"])
+    for_lda = np.linalg.inv(arrays["sphering"]) @ white + _soft_clip(lines, arrays["line_limits"])
     n_early = round(_EARLY_SHARE * epochs.shape[2])
     for_tangent = np.concatenate([white[:, :, 1 : n_early + 1], white[:, :, :n_early]], axis=1)
     return for_lda, for_tangent
@@ -97,9 +103,78 @@ def repair(epoch: Floats, bad: Flags, arrays: Arrays, eyes: OcularComponents | N
         kept = eyes.removed_from(rebuild @ with_eog[good])
     else:
         kept = rebuild @ p300[good]
-    if parts.lda_scores(arrays, kept) >= _MIN_KEPT_SHARE * parts.lda_scores(arrays, p300):
+    if lda_scores(arrays, kept) >= _MIN_KEPT_SHARE * lda_scores(arrays, p300):
         return rebuild @ epoch[good]
     return None
+
+
+def _clip_limits(epochs: Floats, n_sds: float) -> Floats:
+    """Return `n_sds` robust SDs of each channel, (n_channels, 1), estimated from every fourth sample."""
+    mad = np.median(np.abs(epochs[:, :, ::4]), axis=(0, 2))
+    limits: Floats = n_sds * _SD_PER_MAD * np.maximum(mad, _MIN_MAD)[:, None]
+    return limits
+
+
+def _soft_clip(epochs: Floats, limits: Floats) -> Floats:
+    """Leave small values almost unchanged, and compress large values to within the limits."""
+    clipped: Floats = np.tanh(epochs / limits) * limits
+    return clipped
+
+
+def fit_lda(epochs: Floats, is_target: Flags, weights: Floats, settings: DetectorSettings) -> Arrays:
+    """Fit the LDA, scaled to a noise variance of 1. Also returns the arrays needed to repair a channel."""
+    target_mean, standard_mean = class_means(epochs, is_target, weights)
+    return {
+        "lda": toeplitz_lda(_at_half_rate(epochs), is_target, weights, settings.rate_hz / 2),
+        "noise": noise_covariance(epochs),
+        "difference": target_mean - standard_mean,
+    }
+
+
+def lda_scores(arrays: Arrays, epochs: Floats) -> Floats:
+    """Apply the LDA: (..., n_channels, n_times) -> (...)."""
+    scores: Floats = (_at_half_rate(epochs) * arrays["lda"]).sum(axis=(-2, -1))
+    return scores
+
+
+def _fit_tangent(epochs: Floats, is_target: Flags, weights: Floats, n_filters: int, c: float) -> Arrays:
+    """Fit a logistic regression on xDAWN covariances, scaled so that the standards' scores have SD 1."""
+    target_mean, standard_mean = class_means(epochs, is_target, weights)
+    noise = noise_covariance(epochs)
+    target_filters = xdawn(target_mean, noise, n_filters)
+    standard_filters = xdawn(standard_mean, noise, n_filters)
+    filters = np.vstack([target_filters, standard_filters])
+    prototypes = np.vstack([target_filters @ target_mean, standard_filters @ standard_mean])
+    matrices = covariances(epochs, filters, prototypes, _COVARIANCE_SHRINKAGE)
+    whitening = inverse_root(np.average(matrices, axis=0, weights=weights))
+    coefficients = _fit_regression(tangent(matrices, whitening), is_target, weights, c)
+    return {"filters": filters, "prototypes": prototypes, "whitening": whitening, "weights": coefficients}
+
+
+def _tangent_scores(arrays: Arrays, epochs: Floats) -> Floats:
+    """Apply the regression: (n_epochs, n_channels, n_times) -> (n_epochs,)."""
+    matrices = covariances(epochs, arrays["filters"], arrays["prototypes"], _COVARIANCE_SHRINKAGE)
+    scores: Floats = tangent(matrices, arrays["whitening"]) @ arrays["weights"]
+    return scores
+
+
+def _at_half_rate(epochs: Floats) -> Floats:
+    """Average each pair of samples, which leaves enough resolution for the LDA."""
+    n_paired = epochs.shape[-1] // 2 * 2
+    halved: Floats = (epochs[..., :n_paired:2] + epochs[..., 1:n_paired:2]) / 2
+    return halved
+
+
+def _fit_regression(vectors: Floats, is_target: Flags, weights: Floats, c: float) -> Floats:
+    """Return the regression's coefficients. Both classes have the same total weight."""
+    from sklearn.linear_model import LogisticRegression
+
+    class_weight = np.where(is_target, weights[is_target].sum(), weights[~is_target].sum())
+    balanced_weights = weights * weights.sum() / 2 / class_weight
+    regression = LogisticRegression(C=c, max_iter=500).fit(vectors, is_target, balanced_weights)
+    coefficients: Floats = regression.coef_[0]
+    standards_sd = (vectors[~is_target] @ coefficients).std()
+    return coefficients / (standards_sd or 1.0)
 
 
 METHOD = Method(

@@ -14,8 +14,7 @@ from brainpace_common.files import write_new
 from ebr.core.archive import Format, pack, read_archive, unpack
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.labelled import LabelledEpochs
-from ebr.detection.methods import method
-from ebr.detection.methods.fitting import Fitted
+from ebr.detection.methods import Fitted, method
 from ebr.detection.methods.interface import Scorer
 from ebr.detection.model.evidence import Evidence, EyeEvidence
 from ebr.detection.model.metrics import Accuracy

@@ -12,8 +12,7 @@ from ebr.core.channels import Channel, pick
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs import gain
 from ebr.detection.epochs.labelled import LabelledEpochs
-from ebr.detection.methods import method
-from ebr.detection.methods.fitting import Fitted
+from ebr.detection.methods import Fitted, method
 from ebr.detection.model.evidence import Evidence
 from ebr.detection.model.metrics import Accuracy, chance_auc, is_above_chance
 from ebr.preprocessing.chain import Epoch

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ebr.core.arrays import Floats
 from ebr.core.channels import Channel, pick
 from ebr.core.settings import MIN_SFREQ_HZ
-from ebr.detection.methods.fitting import fit
+from ebr.detection.methods import fit
 from ebr.detection.model.model import Model, Prediction
 from ebr.detection.online.cues import Cue, LiveStandards
 from ebr.detection.online.drift import DriftMonitor

@@ -12,7 +12,7 @@ import numpy as np
 from ebr.core.arrays import Floats
 from ebr.core.markers import Marker
 from ebr.detection.epochs.labelled import LabelledEpochs
-from ebr.detection.methods.fitting import fit
+from ebr.detection.methods import fit
 from ebr.detection.model.model import Model
 from ebr.detection.online.cues import Cue
 from ebr.preprocessing.chain import Chain, Epoch
@@ -25,6 +25,14 @@ _ANSWERED_WITHIN_S = 15.0
 _KEEP_EPOCHS_S = 2 * _ANSWERED_WITHIN_S
 # Prevents rounding errors from excluding a standard that lies exactly one margin from a marker.
 _TOLERANCE_S = 1e-4
+
+
+@dataclass(frozen=True)
+class _Target:
+    """The onset of a first message that was answered in time, and the time of its response."""
+
+    onset_s: float
+    response_s: float
 
 
 @dataclass(frozen=True)
@@ -47,7 +55,7 @@ class Learner:
         self._new_cues: list[Cue] = []
         self._markers: list[Marker] = []
         self._first_message_s_by_task: dict[int, float] = {}
-        self._targets: list[tuple[float, float]] = []  # the times of the message and of its response
+        self._targets: list[_Target] = []
         self._standards: list[_Standard] = []
         self._epochs: dict[float, Epoch] = {}  # by onset
         self._n_unfitted_targets = 0
@@ -115,14 +123,13 @@ class Learner:
         response_s = cue.marker.onset_s
         message_s = self._first_message_s_by_task.pop(cue.task_id, None)
         if message_s is not None and response_s - message_s <= _ANSWERED_WITHIN_S:
-            self._targets.append((message_s, response_s))
+            self._targets.append(_Target(message_s, response_s))
 
     def _take_targets(self, cutoff_s: float, message_s: float) -> list[float]:
         """Remove the targets that had ended and been answered before a message, and return their onsets."""
-        ended = [(onset_s, response_s) for onset_s, response_s in self._targets if onset_s < cutoff_s]
-        taken = [(onset_s, response_s) for onset_s, response_s in ended if response_s < message_s]
+        taken = [each for each in self._targets if each.onset_s < cutoff_s and each.response_s < message_s]
         self._targets = [target for target in self._targets if target not in taken]
-        return [onset_s for onset_s, _ in taken]
+        return [target.onset_s for target in taken]
 
     def _take_standards(self, cutoff_s: float) -> list[float]:
         """Remove the standards that have ended, and return the onsets of those that are clear of markers."""

@@ -7,9 +7,8 @@ import numpy as np
 from ebr.core.arrays import Floats
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.labelled import LabelledEpochs
-from ebr.detection.methods import method
-from ebr.detection.methods.blend_parts import fit_lda, lda_scores
-from ebr.detection.methods.fitting import fit
+from ebr.detection.methods import fit, method
+from ebr.detection.methods.blend import fit_lda, lda_scores
 from ebr.detection.model.evidence import EARLY_S, Evidence, EyeEvidence
 from ebr.detection.model.metrics import Accuracy
 from ebr.detection.training.eog import ROUGH_MAX_EPOCHS, fit_ocular, why_no_search

@@ -11,8 +11,7 @@ from ebr.core.arrays import Flags, Floats
 from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.splits import time_folds
-from ebr.detection.methods import method
-from ebr.detection.methods.fitting import Fitted, fit
+from ebr.detection.methods import Fitted, fit, method
 from ebr.detection.model.metrics import Accuracy, accuracy, best_threshold
 from ebr.detection.training.eog import fit_ocular
 from ebr.preprocessing.eog.removal import OcularComponents

@@ -11,8 +11,7 @@ from ebr.core.settings import DetectorSettings
 from ebr.detection.epochs import gain
 from ebr.detection.epochs.labelled import LabelledEpochs
 from ebr.detection.epochs.usable import drop_unusable
-from ebr.detection.methods import method
-from ebr.detection.methods.fitting import fit
+from ebr.detection.methods import fit, method
 from ebr.detection.model.metrics import Accuracy
 from ebr.detection.model.model import Model
 from ebr.detection.training.diagnostics import run_diagnostics

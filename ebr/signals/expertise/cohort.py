@@ -40,7 +40,7 @@ _MIN_PER_GROUP = 4
 def cut(recording: Recording, channel: str) -> Floats:
     """Return one channel's usable epochs from a whole recording, (n_epochs, 1, n_times)."""
     epochs = cut_sliding(recording, [channel], EPOCHING, STEP_S)
-    (usable,) = drop_unusable([epochs], [recording.name], _MIN_EPOCHS)
+    (usable,), _ = drop_unusable([epochs], [recording], _MIN_EPOCHS)
     return usable.epochs
 
 

@@ -15,7 +15,7 @@ from ebr.core.arrays import Floats, Indices
 from ebr.io.recording import Recording
 from ebr.preprocessing.chain import Epoching
 from ebr.signals import forest
-from ebr.signals.epochs import cut_sliding, drop_unusable, recording_numbers, shared_channels
+from ebr.signals.epochs import cut_sliding, drop_unusable, shared_channels
 from ebr.signals.model import StateModel
 from ebr.signals.validation import HIGH_LOAD, LOW_LOAD, lone_classes, one_recording_warnings
 from ebr.signals.workload.extraction import RATE_HZ, cleaning, features, region_mean, regions
@@ -59,11 +59,10 @@ def gather(entries: Sequence[Labelled], mains_hz: float) -> WorkloadEpochs:
     recordings = [entry.recording for entry in entries]
     shared = shared_channels(recordings)
     parts = [cut_sliding(recording, shared, epoching, STEP_S) for recording in recordings]
-    parts = drop_unusable(parts, [recording.name for recording in recordings], _MIN_EPOCHS)
+    parts, numbers = drop_unusable(parts, recordings, _MIN_EPOCHS)
     channels = parts[0].channels
     if len(channels) < 2 or not regions(channels):
         raise InputError(f"workload needs two or more channels with 10-20 names, got {', '.join(channels)}")
-    numbers = recording_numbers(parts)
     labels = np.array([entry.label for entry in entries])
     people = np.array([entry.person for entry in entries])
     data = np.concatenate([part.epochs.astype(np.float32) for part in parts])

@@ -143,7 +143,7 @@ import sys
 from pathlib import Path
 from ebr.detection.online.detector import warm_up
 from ebr.detection.model.file import load_model
-from ebr.detection.methods.fitting import fit
+from ebr.detection.methods import fit
 
 model = load_model(Path(sys.argv[1]))
 warm_up(model)

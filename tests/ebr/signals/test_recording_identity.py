@@ -11,7 +11,7 @@ from ebr.io.recording import in_memory
 from ebr.signals import movement, task_load, workload
 from ebr.signals.model import load_state_model
 from ebr.signals.registry import LIVE
-from ebr.signals.validation import by_recording, can_hold_out_recordings
+from ebr.signals.validation import recordings_or_blocks
 from tests.support.cli import as_json, brainpace, refusal
 from tests.support.eeg import recording_of, save_as_brainvision
 
@@ -49,7 +49,7 @@ def files(tmp_path_factory):
 def test_each_recording_is_held_out_whole_and_once_with_both_classes_on_both_sides(n_low, n_high, n_folds):
     recordings = np.repeat(np.arange(n_low + n_high), 3)
     labels = recordings >= n_low
-    folds = by_recording(recordings, labels, 5)
+    folds = recordings_or_blocks(recordings, labels, blocks=[]).splits
     assert len(folds) == n_folds
     assert (sum(test for _, test in folds) == 1).all()
     for learn, test in folds:
@@ -59,9 +59,9 @@ def test_each_recording_is_held_out_whole_and_once_with_both_classes_on_both_sid
 
 def test_recordings_are_not_held_out_if_a_class_has_one_or_they_hold_both_classes():
     recordings = np.repeat(np.arange(4), 2)
-    assert can_hold_out_recordings(recordings, recordings >= 2)
-    assert not can_hold_out_recordings(recordings, recordings >= 3)
-    assert not can_hold_out_recordings(recordings, np.arange(8) % 2 == 1)
+    assert recordings_or_blocks(recordings, recordings >= 2, []).across == "recordings"
+    assert recordings_or_blocks(recordings, recordings >= 3, []).across == "time blocks"
+    assert recordings_or_blocks(recordings, np.arange(8) % 2 == 1, []).across == "time blocks"
 
 
 def test_identity_alone_scores_high_within_recordings_and_at_chance_across_them():
