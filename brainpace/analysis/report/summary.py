@@ -8,7 +8,7 @@ from statistics import fmean, stdev
 from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.report.results.statistics import TRIAL_MEASURES
 from brainpace.analysis.report.results.study import Study
-from brainpace.analysis.report.words import number_text, p_text
+from brainpace.analysis.report.words import df_text, number_text, p_text
 from brainpace.analysis.stats.comparisons import FRIEDMAN, WILCOXON
 from brainpace.analysis.stats.design import Stratum
 from brainpace.analysis.stats.tables import ALPHA, Row, group_by, tabulate
@@ -94,7 +94,7 @@ def shown_effects(study: Study, effects: Sequence[Row]) -> list[Row]:
     rows = []
     for row in _with_labels(study, effects):
         if row["p"] is not None:
-            dfs = ", ".join(f"{row['epsilon'] * row[df]:.3g}" for df in ("df1", "df2"))
+            dfs = ", ".join(df_text(row["epsilon"] * row[df]) for df in ("df1", "df2"))
             row |= {
                 "is_found": row["p"] < ALPHA,
                 "f_text": f"F({dfs}) = {number_text(row['F'])}",

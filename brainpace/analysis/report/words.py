@@ -32,6 +32,11 @@ def number_text(value: float) -> str:
     return f"{value:.2g}" if _MIN_SHOWN < abs(value) < 0.1 else f"{value:z.2f}"
 
 
+def df_text(df: float) -> str:
+    """Format degrees of freedom with up to three significant digits, but never with an exponent."""
+    return f"{df:.0f}" if df >= 100 else f"{df:.3g}"
+
+
 def p_text(p: float | None) -> str | None:
     """Format a p-value as journals print it."""
     if p is None:

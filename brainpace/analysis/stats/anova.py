@@ -9,7 +9,10 @@ from ebr.core.arrays import Floats
 
 
 def anova(layout: FactorialLayout) -> list[Effect | Untested]:
-    """Test every term, with type III sums of squares and the Greenhouse-Geisser correction."""
+    """Test every term, with type III sums of squares and the Greenhouse-Geisser correction.
+
+    statsmodels' `AnovaRM` has neither groups nor that correction, so each term is fitted by its OLS.
+    """
     if because := why_too_few(layout):
         return [Untested(term, because) for term in terms_of(layout)]
     means = layout.means

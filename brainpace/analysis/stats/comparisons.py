@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import combinations, count, permutations
+from itertools import combinations, count
 
 import numpy as np
 from scipy import stats
@@ -24,7 +24,7 @@ TIE_DECIMALS = 9
 MAX_EXACT_WITH_TIES = 13
 # Minimum number of blocks for which the chi-square approximation of Friedman's test is valid.
 _BLOCKS_FOR_CHI_SQUARE = 6
-# Permutation tests are exact for up to this many participants, and use random permutations for more.
+# Spearman's p is exact for up to this many participants. Random permutations are seeded, to be reproducible.
 _MAX_EXACT_N = 8
 _N_PERMUTATIONS = 19_999
 
@@ -32,7 +32,8 @@ _N_PERMUTATIONS = 19_999
 def holm(p_values: Sequence[float] | Floats) -> Floats:
     """Adjust p-values along the last axis by Holm's step-down method, keeping their order.
 
-    statsmodels' `multipletests` takes only one family at a time, and a power analysis has thousands.
+    statsmodels' `multipletests` takes only one family at a time, and a power analysis has thousands. It also
+    runs the garbage collector on each call, which would add seconds to a report.
     """
     given = np.asarray(p_values, float)
     ascending = np.argsort(given, axis=-1)
@@ -87,7 +88,8 @@ def wilcoxon_pairs(measure: str, table: Table, pairs: Iterable[tuple[str, str]])
 def signed_rank_p(tied: Sequence[int]) -> Floats:
     """Return the exact two-sided p of the signed-rank test, indexed by twice the sum of positive ranks.
 
-    `tied` gives the number of differences that share each absolute value, in ascending order.
+    `tied` gives the number of differences that share each absolute value, in ascending order. SciPy has no
+    such table, and a power analysis looks up thousands of cohorts in it.
     """
     pmf = np.ones(1)
     n_smaller = 0
@@ -133,15 +135,16 @@ def spearman(measure: str, table: Table) -> Row:
         return _too_few(row)
     if np.ptp(samples, axis=1).min() < MIN_SPREAD:
         return _no_variation(row)
-    # SciPy's permutation_test gives the same p, but is slower.
-    first, second = stats.zscore(stats.rankdata(samples, axis=1), axis=1)
-    rho = float(np.mean(first * second))
-    if row["n"] <= _MAX_EXACT_N:
-        permuted = np.array(list(permutations(second)))
-    else:
-        permuted = np.vstack([second, _shuffled(second)])
-    null_rhos = permuted @ first / row["n"]
-    return row | {"statistic": rho, "p": float(np.mean(np.abs(null_rhos) >= abs(rho) - MIN_SPREAD))}
+    first, second = stats.rankdata(samples, axis=1) - (row["n"] + 1) / 2  # halves, so products are exact
+    result = stats.permutation_test(
+        (second,),
+        lambda ranks, axis: np.abs(ranks @ first),
+        permutation_type="pairings",
+        n_resamples=math.inf if row["n"] <= _MAX_EXACT_N else _N_PERMUTATIONS,
+        alternative="greater",
+        rng=0,
+    )
+    return row | {"statistic": float(stats.spearmanr(*samples).statistic), "p": float(result.pvalue)}
 
 
 def _friedman(row: Row, samples: Floats) -> Row:
@@ -151,9 +154,11 @@ def _friedman(row: Row, samples: Floats) -> Row:
     result = stats.friedmanchisquare(*samples)
     p = float(result.pvalue)
     if samples.shape[1] < _BLOCKS_FOR_CHI_SQUARE:
-        blocks = stats.rankdata(samples, axis=0).T
-        shuffled_sums = np.sum([_shuffled(block, seed) for seed, block in enumerate(blocks)], axis=0)
-        sums = np.vstack([blocks.sum(axis=0), shuffled_sums])
+        # SciPy's permutation_test draws other permutations, so it would change p-values in the third decimal.
+        sums = np.zeros((1 + _N_PERMUTATIONS, len(samples)))  # the observed rank sums come first
+        for seed, ranks in enumerate(stats.rankdata(samples, axis=0).T):
+            sums[0] += ranks
+            sums[1:] += np.random.default_rng(seed).permuted(np.tile(ranks, (_N_PERMUTATIONS, 1)), axis=1)
         spreads = (sums**2).sum(axis=1)
         p = float(np.mean(spreads >= spreads[0]))
     return row | {"statistic": float(result.statistic), "p": p}
@@ -173,16 +178,11 @@ def _wilcoxon(measure: str, table: Table) -> Row:
     if len(differences) > MAX_EXACT_WITH_TIES:
         result = stats.wilcoxon(differences)
         return row | {"statistic": float(result.statistic), "p": float(result.pvalue)}
-    # SciPy gives the same result, but takes a second when there are ties.
+    # SciPy gives the same result, but with ties it takes up to half a second for each test.
     ranks = stats.rankdata(np.abs(differences))
     statistic = float(min(ranks[differences > 0].sum(), ranks[differences < 0].sum()))
     _, tied = np.unique(ranks, return_counts=True)
     return row | {"statistic": statistic, "p": float(signed_rank_p(tied.tolist())[round(2 * statistic)])}
-
-
-def _shuffled(values: Floats, seed: int = 0) -> Floats:
-    """Return (n_permutations, n_values) random permutations, seeded so that reports are reproducible."""
-    return np.random.default_rng(seed).permuted(np.tile(values, (_N_PERMUTATIONS, 1)), axis=1)
 
 
 def _row(measure: str, test: str, compared: str, n: int) -> Row:

@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+from types import SimpleNamespace
 
 import mne
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import stats
 
 from brainpace.analysis.report.comparison import _runtimes
 from brainpace.analysis.report.results.accuracies import offline_accuracies
+from brainpace.analysis.report.summary import shown_effects
 from brainpace.session.recordings import open_recording
 from ebr.detection.epochs.collection import collect
 from ebr.preprocessing import erp
@@ -161,6 +163,22 @@ def test_the_ratio_of_runtimes_is_left_out_if_it_is_undefined(fixed_s, ratios):
         {"participant": "01", "condition": "adaptive", "runtime_s": fixed_s / 2},
     ]
     assert [row["ours"] for row in _runtimes(runs) if "adaptive over" in row["measure"]] == ratios
+
+
+@pytest.mark.parametrize(
+    ("epsilon", "df2", "text"),
+    [
+        (1.0, 10, "F(2, 10)"),
+        (0.617, 22, "F(1.23, 13.6)"),
+        (0.9997, 1000, "F(2, 1000)"),
+        (1.0, 1234, "F(2, 1234)"),
+    ],
+)
+def test_degrees_of_freedom_are_plain_numbers(epsilon, df2, text):
+    row = {"measure": "y", "F": 3.0, "df1": 2, "df2": df2, "epsilon": epsilon, "p": 0.1}
+    row |= dict.fromkeys(("size", "size_low", "size_high"), 0.1)
+    (shown,) = shown_effects(SimpleNamespace(measures=[]), [row])
+    assert shown["f_text"] == f"{text} = 3.00"
 
 
 def test_a_file_given_as_the_reports_folder_is_called_a_file(calibrated, tmp_path):

@@ -14,6 +14,7 @@ from brainpace.analysis.stats.comparisons import holm, wilcoxon_pairs
 from brainpace.analysis.stats.layout import lay_out
 from brainpace.planning.sweep.effects import effects
 from brainpace.planning.sweep.power import contrast_power, f_test_power, welch_power, wilcoxon_power
+from brainpace.planning.sweep.signed_ranks import with_ties, without_ties
 from brainpace.planning.sweep.sizing import anova_sizes
 from brainpace.session.store import open_session
 from tests.support.cli import as_json, refusal, sets, succeed
@@ -39,6 +40,14 @@ def test_the_power_of_pairs_is_that_of_wilcoxons_test_after_holm():
         found = (holm(stats.wilcoxon(differences(600, n), axis=1).pvalue) < 0.05).mean(axis=0)
         assert [curve.power(n) for curve in curves] == pytest.approx(found, abs=0.07)
     assert curves[1].power(6) == 0
+
+
+@pytest.mark.parametrize("n", [7, 30])
+@pytest.mark.parametrize(("scores_of", "decimals"), [(with_ties, 0), (without_ties, 9)])
+def test_the_signed_ranks_of_drawn_cohorts_agree_with_scipy(scores_of, decimals, n):
+    cohorts = np.random.default_rng(0).normal(0.7, 2, (5, 40)).round(decimals)
+    theirs = [stats.wilcoxon(own[own != 0]).pvalue for own in cohorts[:, :n]]
+    assert 2 * stats.norm.sf(np.abs(scores_of(cohorts)(n))) == pytest.approx(theirs, abs=1e-12)
 
 
 def test_the_power_of_one_contrast_follows_a_skewed_measure():

@@ -128,16 +128,15 @@ def _plot_series(axes: Axes, series: Mapping[str, Sequence[Row]], by: str, value
     levels = list(dict.fromkeys(row[by] for row in rows))
     for index, (name, own) in enumerate(series.items()):
         xs = {level: x + _offset(index, len(series)) for x, level in enumerate(levels)}
-        table = tabulate(own, by, value)
+        table = pd.DataFrame(tabulate(own, by, value))  # a row for each participant, with NaN where missing
         colour = look(index)["color"]
         middles = np.array([xs[level] for level in table])
         dot_colour = colour if len(series) > 1 else LIGHT_GREY
-        for values in pd.DataFrame(table).to_numpy():  # a row for each participant, with NaN where missing
+        for values in table.to_numpy():
             axes.plot(middles, values, "o-", color=dot_colour, linewidth=0.6, markersize=3, alpha=0.55)
         half = _BAR_SHARE * _SPREAD / len(series) / 2
-        means = [fmean(values.values()) for values in table.values()]
         ends = middles - half, middles + half
-        axes.hlines(means, *ends, color=colour, linewidth=2.5, zorder=3, label=_label(name))
+        axes.hlines(table.mean().to_numpy(), *ends, color=colour, linewidth=2.5, zorder=3, label=_label(name))
     _name_levels(axes, levels)
     if all(isinstance(row[value], int) for row in rows):
         bottom, top = axes.get_ylim()

@@ -4,10 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.linalg import block_diag
+from statsmodels.regression.linear_model import GLS
 from statsmodels.stats.anova import AnovaRM
 
 from brainpace.analysis.stats.design import design_of
 from brainpace.analysis.stats.effects import MIXED_MODEL, effect_rows, noncentrality_of_t, partial_eta_squared
+from brainpace.analysis.stats.layout import FactorialLayout
+from brainpace.analysis.stats.mixed import _fixed_effects
 from tests.support.null_studies import cohort
 
 
@@ -141,6 +145,21 @@ def test_runs_without_labels_correspond_between_groups(names, expected):
         for number, name in enumerate(own, 1)
     ]
     assert design_of(runs).conditions == expected
+
+
+def test_the_mixed_models_cell_means_agree_with_statsmodels_gls():
+    rng = np.random.default_rng(0)
+    counts = rng.integers(1, 6, (5, 2))
+    values = [[list(rng.normal(size=n)) for n in own] for own in counts]
+    layout = FactorialLayout({"a": ["0", "1"]}, [], [0] * 5, values, [])
+    random_cov = np.array([[1.0, 0.3], [0.3, 0.6]])
+    designs = [np.repeat(np.eye(2), own, axis=0) for own in counts]
+    sigma = block_diag(*(design @ random_cov @ design.T + 2 * np.eye(len(design)) for design in designs))
+    trials = np.concatenate([cell for own in values for cell in own])
+    theirs = GLS(trials, np.vstack(designs), sigma).fit()
+    means, covariance = _fixed_effects(layout, random_cov, 2.0)
+    assert means == pytest.approx(theirs.params, abs=1e-12)
+    assert covariance == pytest.approx(theirs.normalized_cov_params, abs=1e-12)
 
 
 def test_a_mixed_model_of_equal_cells_gives_the_f_of_their_means():

@@ -1,6 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 from brainpace.analysis.stats.comparisons import (
     between_conditions,
@@ -11,6 +13,7 @@ from brainpace.analysis.stats.comparisons import (
     welch,
     wilcoxon_pairs,
 )
+from brainpace.analysis.stats.tables import tabulate
 
 
 def table(**levels):
@@ -19,6 +22,50 @@ def table(**levels):
 
 def test_holm_steps_down():
     assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+
+
+def test_holm_agrees_with_statsmodels_in_each_family():
+    families = np.random.default_rng(0).uniform(0, 0.4, (4, 7)).round(2)
+    theirs = np.array([multipletests(family, method="holm")[1] for family in families])
+    assert holm(families) == pytest.approx(theirs, abs=1e-12)
+
+
+def test_participants_means_agree_with_pandas():
+    rng = np.random.default_rng(0)
+    rows = [
+        {"participant": rng.choice(list("12345")), "level": rng.choice(["a", "b", "c", None]), "y": y}
+        for y in (None, *rng.normal(size=25))
+    ]
+    ours = pd.DataFrame(tabulate(rows, "level", "y"))
+    theirs = pd.DataFrame(rows).pivot_table("y", "participant", "level")
+    assert ours.shape == theirs.shape
+    assert ours.loc[theirs.index, theirs.columns].values == pytest.approx(
+        theirs.values, abs=1e-12, nan_ok=True
+    )
+
+
+@pytest.mark.parametrize("decimals", [0, 6])
+@pytest.mark.parametrize("n", [6, 7, 9])
+def test_wilcoxons_exact_test_agrees_with_scipy(n, decimals):
+    steps = np.random.default_rng(n).normal(1, 2, n).round(decimals)
+    (ours,) = wilcoxon_pairs("m", table(a=[0] * n, b=steps), [("a", "b")])
+    assert (ours["statistic"], ours["p"]) == pytest.approx(stats.wilcoxon(steps[steps != 0]), abs=1e-12)
+
+
+def test_friedmans_random_permutations_agree_with_scipys_exact_test():
+    blocks = np.array([[1, 2, 3], [1, 3, 2], [2, 2, 5], [4, 1, 6]])
+    theirs = stats.permutation_test(
+        stats.rankdata(blocks, axis=1),
+        lambda *ranks, axis: (sum(ranks) ** 2).sum(axis),
+        permutation_type="pairings",
+        alternative="greater",
+    )
+    ours = friedman("m", table(**dict(zip("abc", blocks.T, strict=True))))
+    assert ours["p"] == pytest.approx(theirs.pvalue, abs=0.01)
+
+
+def test_a_correlation_of_zero_has_a_p_of_one():
+    assert spearman("m", table(a=range(5), b=[1, 4, 2, 0, 3]))["p"] == 1
 
 
 def test_five_people_in_perfect_order_are_two_orders_in_120():
