@@ -55,9 +55,8 @@ def find_partner(session: Session, runs: Collection[int]) -> Session:
     usable = [other for other in candidates if not _why_unusable(other, session, runs)]
     if not usable:
         raise InputError(f"{needs}, and {candidates[0].folder} {_why_unusable(candidates[0], session, runs)}")
-    same_prefix = [
-        other for other in usable if _id_prefix(other.participant) == _id_prefix(session.participant)
-    ] or usable
+    prefix = _id_prefix(session.participant)
+    same_prefix = [other for other in usable if _id_prefix(other.participant) == prefix] or usable
     if len(same_prefix) > 1:
         names = " and ".join(other.folder.name for other in same_prefix)
         raise InputError(f"{needs}, and {names} have that number; keep only one of them in {out}")

@@ -128,7 +128,7 @@ class Session:
 
     @property
     def plugin_versions(self) -> dict[str, str]:
-        """The code of the plug-ins with which it was begun. See `Scenario.plugin_versions`."""
+        """The plug-ins' versions when the session was created. See `Scenario.plugin_versions`."""
         return {name: version for name, version in self.software.items() if name.startswith("brainpace.")}
 
     @property
@@ -213,7 +213,7 @@ def composed(name: str) -> str:
 
 
 def sessions_in(out: Path, is_wanted: Callable[[str], bool]) -> list[Session]:
-    """Open the sessions in `out`, of all days, whose participant ID passes `is_wanted`."""
+    """Open the sessions in `out`, of all days, whose participant ID passes `is_wanted`. No others are read."""
     folders = [path.parent for path in sorted(out.glob("sub-*/session.json"))]
     return [
         open_session(folder)

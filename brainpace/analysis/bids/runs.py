@@ -33,7 +33,7 @@ _COLUMNS: dict[str, dict[str, Any]] = {
     "truth": {"Description": "The right answer to a question about the world"},
     "reason": {"Description": "Why a robot changes hands, a verdict is unknown, or the run pauses"},
 }
-# Each of these is written only for a run with blocks or stages, in which some event has it.
+# Each of these is written only if a task's stage or a block's step has it.
 _OPTIONAL_COLUMNS = {
     "stage": {"Description": "The task's stage, counted from 1"},
     "name": {"Description": "The name of the block's step"},
@@ -41,6 +41,7 @@ _OPTIONAL_COLUMNS = {
     "key": {"Description": "The key that was pressed"},
     "is_correct": {"Description": "Whether that was the key asked for"},
 }
+_STAGES_AND_STEPS = ("task_stage", "step", "step_response")
 
 
 def trial_types() -> dict[str, str]:
@@ -101,7 +102,7 @@ def _write_events(path: Path, folder: Path, recording: Recording, show_s: float)
     samples = recording.samples_at([event.t for event in events])
     located = [(event, sample) for event, sample in zip(events, samples, strict=True) if sample is not None]
     rows = [_event_row(event, sample, recording.sfreq_hz, show_s) for event, sample in located]
-    fields = {name for row in rows if row["type"] != "incident" for name in row}
+    fields = {name for row in rows if row["type"] in _STAGES_AND_STEPS for name in row}
     columns = _COLUMNS | {name: entry for name, entry in _OPTIONAL_COLUMNS.items() if name in fields}
     write_tsv(path, rows, ["onset", "duration", *columns])
     trial_type = _COLUMNS["trial_type"] | {"Levels": trial_types()}

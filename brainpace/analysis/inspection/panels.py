@@ -80,9 +80,8 @@ def draw_markers(axes: Axes, rows: Sequence[MarkerRow], recording: Recording) ->
             (is_late, ">", ALERT_COLOUR),
         )
         for is_kind, symbol, kind_colour in kinds:
-            positions_s = (
-                np.unique((np.clip(row.onsets_s[is_kind], left_s, right_s) / step_s).round()) * step_s
-            )
+            clipped_s = np.clip(row.onsets_s[is_kind], left_s, right_s)
+            positions_s = np.unique((clipped_s / step_s).round()) * step_s
             if len(positions_s):
                 lanes = np.full(len(positions_s), lane)
                 axes.plot(positions_s, lanes, symbol, color=kind_colour, markersize=6, mew=0.7, clip_on=False)

@@ -56,9 +56,8 @@ def summarise(
         "skill": session.operator.get("skill"),
         **behaviour(events, session.scenario, number),
     }
-    values, failures = plugin_values(
-        plan or session.scenario.analysis, RunLog(events, session.scenario, number)
-    )
+    log = RunLog(events, session.scenario, number)
+    values, failures = plugin_values(plan or session.scenario.analysis, log)
     measures |= values
     try:
         scores = scores or stored_scores(session, number, events)

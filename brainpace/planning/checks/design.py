@@ -84,11 +84,8 @@ def _identical_runs(scenario: Scenario, factors: Mapping[int, Mapping[str, str]]
     """Find runs that differ only in their factors. `factors: {robots: 6}` is a label, and adds no robot."""
     settings = {number: _effective_settings(scenario, number) for number in factors}
     for number in factors:
-        twins = [
-            n
-            for n in factors
-            if n < number and settings[n] == settings[number] and factors[n] != factors[number]
-        ]
+        alike = [n for n in factors if n < number and settings[n] == settings[number]]
+        twins = [n for n in alike if factors[n] != factors[number]]
         if twins:
             yield (
                 f"Runs {twins[0]} and {number} differ in their factors only, and factors are only labels; "
@@ -118,9 +115,7 @@ def _order_confounds(scenario: Scenario, factors: Mapping[int, Mapping[str, str]
         return
     needed = {source for run in scenario.runs for source in run.needs}
     numbers = [n for n in range(1, len(scenario.runs) + 1) if scenario.is_condition(n) and n not in needed]
-    if imbalance := _earliest_and_latest(
-        scenario, {number: scenario.condition(number) for number in numbers}
-    ):
+    if imbalance := _earliest_and_latest(scenario, {n: scenario.condition(n) for n in numbers}):
         yield f"The conditions are confounded with order: {imbalance}, {remedy}"
 
 

@@ -21,7 +21,7 @@ from brainpace_common.errors import InputError
 from brainpace_common.warnings import ResultWarning
 from mmi.pacing.scheduled import ListedPacing
 
-_TRIAL_S = 300.0
+_TRIAL_S = 300.0  # how much of each run is simulated to try the plug-ins' measures
 _LANGUAGE_KEY = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)+")
 
 
@@ -87,9 +87,7 @@ def _text_warnings(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[Res
 
 def _unknown_key(text: str, texts: Mapping[str, str]) -> str:
     close = difflib.get_close_matches(text, texts, n=1, cutoff=0.8)
-    remedy = (
-        f'did you mean "{close[0]}"?' if close else "write the full text, or give your file to --language"
-    )
+    remedy = f'did you mean "{close[0]}"?' if close else "write it in full, or give your file to --language"
     return f'"{text}" is not a key of the language file, so it would be shown literally; {remedy}'
 
 

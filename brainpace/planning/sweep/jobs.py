@@ -19,6 +19,7 @@ from brainpace.simulation.run import runs_with_eeg
 from brainpace_common.errors import InputError, require
 
 # Simulated seconds per second on one core of a small server, with 32 channels at 250 Hz.
+# `python -m benchmarks sweeps` compares the estimate with the real time.
 _SPEED_WITH_EEG = 300
 _SPEED_WITHOUT_EEG = 2000
 

@@ -1,4 +1,4 @@
-"""The segments of a visit and their expected times, and the same as lines of ASCII text."""
+"""The segments of a visit, timed as if each ISI stayed at its starting value, and their bars as text."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,10 +12,9 @@ from mmi.core.clock import seconds, ticks
 # The limit for one repeating event. A figure cannot show more, and the checks do not need more.
 _MAX_REPEATS = 200
 
-
 _WIDTH = 79
 _MIN_BAR = 30
-_FILLS = {"run": "=", "rest": ".", "guide": "~"}
+_FILLS = {"run": "=", "rest": ".", "guide": "~"}  # ASCII, which every console can show
 _LEGEND = {
     "=": "run",
     ".": "rest or block",

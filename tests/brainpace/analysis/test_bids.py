@@ -9,8 +9,25 @@ import mne_bids
 import pytest
 
 import brainpace
+from brainpace.analysis.bids import runs
+from mmi.events.kinds import ProbeAnswered, StepAnswered
 from tests.support.cli import refusal, succeed
+from tests.support.eeg import oddball, recording_of
 from tests.support.sessions import events
+
+
+def test_only_a_blocks_steps_add_the_columns_about_keys(tmp_path, monkeypatch):
+    def columns(event):
+        monkeypatch.setattr(runs, "read_events", lambda folder: [event])
+        runs._write_events(tmp_path / "events.tsv", tmp_path, recording_of(oddball()[0], 250.0), 1.0)
+        heading, _ = (tmp_path / "events.tsv").read_text("utf-8").splitlines()
+        return heading.split()
+
+    answer = {"t": 1.0, "rt_s": 0.5, "is_correct": True}
+    assert "is_correct" in columns(StepAnswered(name="left", key="f", **answer))
+    assert "is_correct" not in columns(
+        ProbeAnswered(probe_id=1, questionnaire="q", item="i", answer=1, **answer)
+    )
 
 
 @pytest.mark.slow

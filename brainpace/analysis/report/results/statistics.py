@@ -38,16 +38,12 @@ def effects(study: Study) -> list[Row]:
         else:
             found = effect_rows(study.candidates(measure), measure.name)
         if not found and measure in study.planned_measures:
-            because = "there is nothing to compare" if study.values(measure) else "nobody has a value"
-            if not study.values(measure) and any(
-                run.get(measure.name) is not None for run in study.rows("runs")
-            ):
-                because = "it has values only in runs that are not conditions"
-            untested = {"measure": measure.name, "model": ANOVA, "n": 0, "p": None}
-            found = [untested | {"left_out_because": because}]
-        rows += [
-            row | {"warnings": erp_warnings if measure.topic == "erp" else run_warnings} for row in found
-        ]
+            because = _why_untested(study, measure)
+            found = [
+                {"measure": measure.name, "model": ANOVA, "n": 0, "p": None, "left_out_because": because}
+            ]
+        warnings = erp_warnings if measure.topic == "erp" else run_warnings
+        rows += [row | {"warnings": warnings} for row in found]
     return rows
 
 
@@ -86,6 +82,14 @@ def accuracy_names(rows: Sequence[Row]) -> list[Row]:
             name = f"{name} in {row['condition']}"
         named.append(row | {"name": name})
     return named
+
+
+def _why_untested(study: Study, measure: Measure) -> str:
+    if study.values(measure):
+        return "there is nothing to compare"
+    if any(run.get(measure.name) is not None for run in study.rows("runs")):
+        return "it has values only in runs that are not conditions"
+    return "nobody has a value"
 
 
 def _why_unmatched(factors: Sequence[str]) -> str | None:
