@@ -77,15 +77,21 @@ def legend_above(figure: Figure) -> None:
     figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_IN * (math.ceil(len(entries) / n_columns) + 1))
 
 
+def file_content(figure: Figure, file_format: str, **options: Any) -> bytes:
+    """Return a figure as the content of a file. `options` are those of `savefig`."""
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        # A user's label may be in a script that the font lacks. In SVG, the viewer's fonts render it.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(content, format=file_format, **options)
+    return content.getvalue()
+
+
 def svg(figure: Figure, is_simulated: bool) -> bytes:
     """Return a figure as SVG. Simulated data are labelled, as the file may be shared without its report."""
     if is_simulated:
         figure.supxlabel("Simulated", x=1, ha="right", fontsize=7, color=GREY)
-    content = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the viewer's fonts render the text
-        figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
-    return content.getvalue()
+    return file_content(figure, "svg", metadata={"Date": None, "Creator": None})
 
 
 def write_svgs(

@@ -76,17 +76,13 @@ def locked(session_folder: Path) -> Iterator[None]:
 
     The lock is also released if the process dies.
     """
-    lock = FileLock(session_folder / ".lock")
     try:
-        lock.acquire(timeout=0)
+        lock = FileLock(session_folder / ".lock").acquire(timeout=0)
     except Timeout as error:
-        raise InputError(
-            f"{session_folder} is being recorded by another process; stop that one first"
-        ) from error
-    try:
+        message = f"{session_folder} is being recorded by another process; stop that one first"
+        raise InputError(message) from error
+    with lock:
         yield
-    finally:
-        lock.release()
 
 
 def unused_path(folder: Path, pattern: str) -> Path:

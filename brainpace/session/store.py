@@ -213,7 +213,7 @@ def composed(name: str) -> str:
 
 
 def sessions_in(out: Path, is_wanted: Callable[[str], bool]) -> list[Session]:
-    """Open the sessions in `out`, of all days, whose participant ID passes `is_wanted`. No others are read."""
+    """Open the sessions in `out`, of all days, whose ID passes `is_wanted`. No others are read."""
     folders = [path.parent for path in sorted(out.glob("sub-*/session.json"))]
     return [
         open_session(folder)
@@ -237,6 +237,8 @@ class _Source(BaseModel, extra="allow"):
 
 
 class _Stored(BaseModel):
+    """The keys of session.json that are read. Each is a field of `Session`."""
+
     participant: str = Field(pattern=r"^[^\W_][\w-]{0,63}$")
     seed: int
     eeg: _Source
@@ -267,19 +269,8 @@ def open_session(folder: Path) -> Session:
         raise InputError(f"{path} is damaged: {where}: {first['msg']}") from invalid
     except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from error
-    return Session(
-        folder,
-        stored.participant,
-        stored.seed,
-        stored.scenario,
-        content["eeg"],
-        content["operator"],
-        day=stored.day,
-        yoked_to=stored.yoked_to,
-        created=stored.created,
-        software=stored.software,
-        format_version=content["format_version"],
-    )
+    as_stored = {key: content[key] for key in ("eeg", "operator", "format_version")}
+    return Session(folder, **(dict(stored) | as_stored))
 
 
 def open_sessions(paths: Sequence[Path], skip: Callable[[str], None]) -> list[Session]:

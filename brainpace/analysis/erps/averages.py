@@ -1,4 +1,4 @@
-"""Average epochs into ERPs, and measure the P300's amplitude and latency in them."""
+"""Average epochs into ERPs by condition and ISI group, and measure the P300's amplitude and latency."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,12 +9,16 @@ from scipy import stats
 
 from brainpace.analysis.erps.cleaning import Cleaned
 from brainpace.analysis.measures.columns import run_identity
-from brainpace.analysis.stats.tables import ALPHA, Row
+from brainpace.analysis.stats.tables import ALPHA, Row, group_by
 from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace_common.warnings import as_json
 from ebr.core.arrays import Flags, Floats
 from ebr.preprocessing.erp import TIMES_S
+from mmi.pacing.registry import isi_varies
 
+# The ISI groups into which the trials of a paced condition are split.
+SHORT = "ISI-short"
+LONG = "ISI-long"
 _N_SUBSETS = 200
 
 
@@ -79,6 +83,23 @@ class Erp:
     def is_whole(self) -> bool:
         """Whether the ERP averages all trials of its condition, rather than one ISI group."""
         return bool(self.row["isi_group"] == self.row["condition"])
+
+
+def assign_isi_groups(trials: Sequence[Row]) -> None:
+    """Set each trial's `isi_group`: its condition in a fixed run, and otherwise short or long.
+
+    The split is the one that gives the most equal halves. A condition whose ISI never varied is not split.
+    """
+    for trial in trials:
+        if not isi_varies(trial["pacing"]):
+            trial["isi_group"] = trial["condition"]
+    for paced in group_by((trial for trial in trials if isi_varies(trial["pacing"])), "condition").values():
+        isis_s, counts = np.unique([trial["isi_s"] for trial in paced], return_counts=True)
+        if len(isis_s) > 1:
+            short_shares = counts.cumsum()[:-1] / len(paced)  # the longest ISI is always in the long group
+            split_s = isis_s[np.abs(short_shares - 0.5).argmin()]
+            for trial in paced:
+                trial["isi_group"] = SHORT if trial["isi_s"] <= split_s else LONG
 
 
 def average(kept: Sequence[tuple[Row, Floats]], cleaned: Cleaned, plan: AnalysisSettings) -> list[Erp]:

@@ -179,7 +179,6 @@ def _mix_and_reject(
     return epochs
 
 
-def without_erps(runs: Mapping[int, ErpEpochs], why: str) -> Cleaned:
-    """Return a result in which all epochs are rejected, with a warning that gives the reason."""
-    epochs: dict[int, list[Floats | None]] = {number: [None] * len(run.data) for number, run in runs.items()}
-    return Cleaned((), (), epochs, None, False, [ResultWarning(TOPIC, f"there is no ERP, as {why}")])
+def without_erps(why: str) -> Cleaned:
+    """Return a result that has no epochs, with a warning that gives the reason."""
+    return Cleaned((), (), {}, None, False, [ResultWarning(TOPIC, f"there is no ERP, as {why}")])

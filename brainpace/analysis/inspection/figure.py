@@ -1,7 +1,5 @@
 """Lay out the figure of `inspect` and write it to a file."""
 
-import io
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from brainpace.analysis.inspection import panels, views
-from brainpace.figure_style import STYLE
+from brainpace.figure_style import STYLE, file_content
 from brainpace_common.errors import InputError
 from brainpace_common.files import write_new
 from ebr.io.breaks import gaps_of
@@ -33,12 +31,10 @@ def write_figure(
     """Write the figure to a new file, in the format of its suffix. `sds_uv` gives each channel's SD."""
     if not recording.n_samples:
         raise InputError(f"{recording.name} has no samples to draw")
-    content = io.BytesIO()
-    with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # missing glyphs
-        draw(recording, sds_uv, is_simulated).savefig(content, format=path.suffix[1:].lower(), dpi=_DPI)
+    with mpl.rc_context(STYLE):
+        content = file_content(draw(recording, sds_uv, is_simulated), path.suffix[1:].lower(), dpi=_DPI)
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_new(path, content.getvalue())
+    write_new(path, content)
 
 
 def draw(recording: Recording, sds_uv: Sequence[float | None], is_simulated: bool) -> Figure:

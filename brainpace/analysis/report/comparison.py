@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.erps.averages import LONG, SHORT
 from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.statistics import accuracy_names, erp_table
 from brainpace.analysis.report.results.study import Study
@@ -45,7 +45,7 @@ def beside_the_paper(study: Study, tests: Sequence[Row]) -> list[Row]:
 
 
 def _row(measure: str, ours: float, n_participants: int, paper: float | str | None) -> Row:
-    return {"measure": measure, "ours": ours, "n": n_participants, "paper": paper}
+    return {"measure": measure, "ours": float(ours), "n": int(n_participants), "paper": paper}
 
 
 def _means(title: str, table: Table, paper: Mapping[str, float | str]) -> Iterator[Row]:

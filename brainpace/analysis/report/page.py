@@ -8,7 +8,7 @@ from pathlib import Path
 
 import jinja2
 
-from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.erps.averages import LONG, SHORT
 from brainpace.analysis.measures.warnings import by_topic
 from brainpace.analysis.report import summary
 from brainpace.analysis.report.comparison import beside_the_paper

@@ -16,21 +16,14 @@ from brainpace.analysis.stats.tables import ALPHA, Row, group_by, tabulate
 
 @dataclass(frozen=True)
 class MainResults:
-    """The tests of the main measures: `effects` in a factorial design, and `comparisons` otherwise.
+    """The `tests` of the main measures: rows of effects.csv in a factorial design, or else of stats.csv.
 
-    `findings` describes the significant tests in words. `limits` says what was excluded or could not be
-    tested.
+    `findings` describes the significant tests in words. `limits` says what was excluded or not tested.
     """
 
-    effects: list[Row]
-    comparisons: list[Row]
+    tests: list[Row]
     findings: list[str]
     limits: list[str]
-
-    @property
-    def n_tests(self) -> int:
-        """The number of tests that were run."""
-        return len(self.effects) + len(self.comparisons)
 
 
 def main_results(study: Study, effects: Sequence[Row], comparisons: Sequence[Row]) -> MainResults:
@@ -45,12 +38,8 @@ def main_results(study: Study, effects: Sequence[Row], comparisons: Sequence[Row
     rows = [row for measure in study.main_measures for row in by_measure.get(measure.name, [])]
     tested = [row for row in rows if row["p"] is not None]
     describe = _describe_effect if is_factorial else _describe_comparison
-    return MainResults(
-        effects=tested if is_factorial else [],
-        comparisons=[] if is_factorial else tested,
-        findings=[describe(row) for row in tested if row["is_found"]],
-        limits=_limits(study, [*rows, *effects], tested),
-    )
+    findings = [describe(row) for row in tested if row["is_found"]]
+    return MainResults(tested, findings, _limits(study, [*rows, *effects], tested))
 
 
 def _limits(study: Study, rows: Sequence[Row], tested: Sequence[Row]) -> list[str]:

@@ -95,14 +95,17 @@ def effect_rows(
 
 def _statistics(effect: Effect) -> Row:
     size, size_low, size_high = partial_eta_squared(effect.f, *effect.corrected_dfs)
-    low, high = effect.interval or (None, None)
+    low = high = None
+    if effect.difference is not None and effect.error is not None:
+        margin = float(stats.t.isf(ALPHA / 2, effect.df2)) * effect.error
+        low, high = effect.difference - margin, effect.difference + margin
     return {
         "F": effect.f,
         "df1": effect.term.df,
         "df2": effect.df2,
         "epsilon": effect.epsilon,
         "p": effect.p,
-        "p_uncorrected": effect.p_uncorrected,
+        "p_uncorrected": float(stats.f.sf(effect.f, effect.term.df, effect.df2)),
         "size": size,
         "size_low": size_low,
         "size_high": size_high,

@@ -9,7 +9,6 @@ from scipy import stats
 from scipy.linalg import helmert
 
 from brainpace.analysis.stats.layout import GROUP, FactorialLayout
-from brainpace.analysis.stats.tables import ALPHA
 from ebr.core.arrays import Floats
 
 _MIN_ERROR_DF = 2
@@ -76,8 +75,7 @@ def _describe_contrast(levels_by_factor: list[list[str]]) -> str | None:
 class Effect:
     """The F test of a term. `epsilon` is the sphericity correction of both degrees of freedom.
 
-    A term with one degree of freedom also has a `difference`, in the measure's unit, and its standard
-    `error`.
+    A term with one degree of freedom also has a `difference` in the measure's unit, and its standard `error`.
     """
 
     term: Term
@@ -96,19 +94,6 @@ class Effect:
     def p(self) -> float:
         """The p-value after the sphericity correction."""
         return float(stats.f.sf(self.f, *self.corrected_dfs))
-
-    @property
-    def p_uncorrected(self) -> float:
-        """The p-value if sphericity is assumed."""
-        return float(stats.f.sf(self.f, self.term.df, self.df2))
-
-    @property
-    def interval(self) -> tuple[float, float] | None:
-        """The 95% confidence interval of the difference."""
-        if self.difference is None or self.error is None:
-            return None
-        margin = float(stats.t.isf(ALPHA / 2, self.df2)) * self.error
-        return self.difference - margin, self.difference + margin
 
 
 @dataclass(frozen=True)

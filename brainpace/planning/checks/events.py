@@ -19,31 +19,32 @@ _MIN_ANSWER_S = 2.0
 def event_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
     """Yield the warnings about one run's timed events and probes."""
     for event in scenario.run(number).events:
-        yield from _too_late(event, scenario, number)
+        if text := _why_too_late(event, scenario, number):
+            yield ResultWarning("events", text)
         if probe := event.as_probe():
-            yield from _probe_warnings(probe)
-    yield from _ineffective_robot_events(scenario, number)
-    yield from _overlapping_probes(scenario, number)
+            yield from (ResultWarning("probes", text) for text in _probe_problems(probe))
+    yield from (ResultWarning("events", text) for text in _ineffective_robot_events(scenario, number))
+    yield from (ResultWarning("probes", text) for text in _overlapping_probes(scenario, number))
 
 
-def _too_late(event: TimedEventSettings, scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+def _why_too_late(event: TimedEventSettings, scenario: Scenario, number: int) -> str | None:
     duration_s = scenario.run(number).duration_s
     expected_s = scenario.expected_s(number)
     if duration_s is not None and event.at_s > duration_s:
         remedy = "make it earlier, or raise duration_s"
-        yield ResultWarning("events", f"{event} never fires, as the run ends at {duration_s:g} s; {remedy}")
-    elif event.at_s > expected_s:
-        yield ResultWarning(
-            "events",
+        return f"{event} never fires, as the run ends at {duration_s:g} s; {remedy}"
+    if event.at_s > expected_s:
+        return (
             f"{event} may never fire, as the run's tasks are done after about {expected_s:.0f} s; "
-            "make it earlier, raise tasks.per_run, or end the run by duration_s",
+            "make it earlier, raise tasks.per_run, or end the run by duration_s"
         )
-    elif event.every_s and event.at_s + event.every_s > min(expected_s, event.until_s or expected_s):
-        yield ResultWarning("events", f"{event} has no time to repeat; lower every_s ({event.every_s:g})")
+    if event.every_s and event.at_s + event.every_s > min(expected_s, event.until_s or expected_s):
+        return f"{event} has no time to repeat; lower every_s ({event.every_s:g})"
+    return None
 
 
-def _ineffective_robot_events(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
-    """Track which robots work, from the timed events alone, and warn of events that change nothing."""
+def _ineffective_robot_events(scenario: Scenario, number: int) -> Iterator[str]:
+    """Track which robots work, from the timed events alone, and describe events that change nothing."""
     n_robots = len(scenario.world_of(number).robots)
     failed: set[str | None] = set()
     drained: set[str | None] = set()
@@ -70,29 +71,26 @@ def _ineffective_robot_events(scenario: Scenario, number: int) -> Iterator[Resul
     }
     for event, is_effective in has_effect.items():
         if not is_effective:
-            yield ResultWarning("events", f"{event} does nothing, as {reasons[event.event]}")
+            yield f"{event} does nothing, as {reasons[event.event]}"
     if last_to_fail and not any(
         e.event == "robot_recovers" and e.at_s >= last_to_fail.at_s for e in scenario.run(number).events
     ):
-        yield ResultWarning(
-            "events", f"{last_to_fail} leaves no robot working, which ends the run; add robot_recovers"
-        )
+        yield f"{last_to_fail} leaves no robot working, which ends the run; add robot_recovers"
 
 
-def _probe_warnings(probe: Probe) -> Iterator[ResultWarning]:
+def _probe_problems(probe: Probe) -> Iterator[str]:
     name = probe.questionnaire
     if not probe.freezes and any(question.about for question in probe.questions):
-        yield ResultWarning(
-            "probes",
+        yield (
             f"{name} asks about the world while the screens still show the answers and the robots keep "
-            "moving; add freeze: true",
+            "moving; add freeze: true"
         )
     if probe.answer_within_s < _MIN_ANSWER_S:
         text = f"{name} shows each question for {probe.answer_within_s:g} s, too short to read it"
-        yield ResultWarning("probes", f"{text}; raise answer_within_s")
+        yield f"{text}; raise answer_within_s"
 
 
-def _overlapping_probes(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+def _overlapping_probes(scenario: Scenario, number: int) -> Iterator[str]:
     probes = {event: event.as_probe() for event in scenario.run(number).events}
     times_by_probe = defaultdict(list)
     for at_s, event in occurrences(scenario, number):
@@ -104,8 +102,7 @@ def _overlapping_probes(scenario: Scenario, number: int) -> Iterator[ResultWarni
             needed_s = max(needed_s, len(probe.questions) * probe.answer_within_s + _AFTER_A_PROBE_S)
         gap_s = min((later - earlier for earlier, later in pairwise(times_s)), default=needed_s)
         if gap_s < needed_s:
-            yield ResultWarning(
-                "probes",
+            yield (
                 f"{probe.questionnaire} is asked again after {gap_s:g} s, but can take {needed_s:g} s. "
-                "Probes delay the messages, and are skipped while the last one is open; ask less often",
+                "Probes delay the messages, and are skipped while the last one is open; ask less often"
             )

@@ -12,7 +12,7 @@ from brainpace.analysis.measures.interface import RunLog
 from brainpace.analysis.measures.registry import plugin_measures, unknown_measure_warnings
 from brainpace.planning.checks.design import blinding_warnings, design_warnings
 from brainpace.planning.checks.events import event_warnings
-from brainpace.planning.checks.training import training_failures, training_warnings
+from brainpace.planning.checks.training import training_failures, training_problems
 from brainpace.planning.checks.unused_keys import unused_key_warnings
 from brainpace.session.store import Session
 from brainpace.study.scenario.model import Scenario
@@ -33,7 +33,8 @@ def refuse_sure_failures(study: Scenario, runs: Mapping[str | None, Collection[i
     failures = []
     for group, scenario in study.by_group().items():
         numbers = range(1, len(scenario.runs) + 1) if runs is None else sorted(runs[group])
-        failures.append([warning for number in numbers for warning in training_failures(scenario, number)])
+        texts = [text for number in numbers for text in training_failures(scenario, number)]
+        failures.append([ResultWarning("training", text) for text in texts])
     if any(failures):
         raise InputError("\n".join(warning.text for warning in _with_groups(study, failures)))
 
@@ -52,7 +53,7 @@ def design_check_warnings(study: Scenario, texts: Mapping[str, str]) -> list[Res
 
 def _warnings_of(scenario: Scenario, texts: Mapping[str, str]) -> Iterator[ResultWarning]:
     """Yield one group's warnings. A warning that several runs share is given once, with their numbers."""
-    checks = training_warnings, _reader_warnings, _measure_warnings, event_warnings, unused_key_warnings
+    checks = _training_warnings, _measure_warnings, event_warnings, unused_key_warnings
     runs_by_warning = defaultdict(list)
     for number in range(1, len(scenario.runs) + 1):
         for warning in dict.fromkeys(warning for check in checks for warning in check(scenario, number)):
@@ -91,8 +92,11 @@ def _unknown_key(text: str, texts: Mapping[str, str]) -> str:
     return f'"{text}" is not a key of the language file, so it would be shown literally; {remedy}'
 
 
-def _reader_warnings(scenario: Scenario, number: int) -> list[ResultWarning]:
-    return [warning for reader in scenario.run(number).readers for warning in planned_warnings(reader)]
+def _training_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+    for text in training_problems(scenario, number):
+        yield ResultWarning("training", text)
+    for reader in scenario.run(number).readers:
+        yield from planned_warnings(reader)
 
 
 def _measure_warnings(scenario: Scenario, number: int) -> list[ResultWarning]:

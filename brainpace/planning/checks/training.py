@@ -6,10 +6,8 @@ from statistics import fmean
 
 from brainpace.study.scenario.model import Scenario
 from brainpace.study.scenario.runs import ReaderSettings
-from brainpace_common.warnings import ResultWarning
 from ebr.signals.registry import READERS
 
-_TOPIC = "training"
 # Late responses and artefacts cost data, so warn below these multiples of the minimum.
 _EPOCHS_SAFETY_FACTOR = 1.5
 _SECONDS_SAFETY_FACTOR = 1.25
@@ -17,7 +15,7 @@ _TYPICAL_RESPONSE_S = 2.0
 _N_GAPS = 9  # the number of quantiles that represent a run's jittered intervals
 
 
-def training_failures(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+def training_failures(scenario: Scenario, number: int) -> Iterator[str]:
     """Yield the reasons why a run's detector or readers cannot be trained, even if no epoch is rejected."""
     run = scenario.run(number)
     if run.train_on:
@@ -25,31 +23,28 @@ def training_failures(scenario: Scenario, number: int) -> Iterator[ResultWarning
         possible = sum(_max_targets(scenario, source) for source in run.train_on)
         if possible < needed:
             expected = sum(scenario.expected_tasks(source) for source in run.train_on)
-            yield ResultWarning(
-                _TOPIC,
+            yield (
                 f"Run {number} cannot be trained: too few targets. {_runs_have(run.train_on)} {expected} "
-                f"tasks, and the detector needs {needed}; {_more_tasks(scenario, run.train_on)}",
+                f"tasks, and the detector needs {needed}; {_more_tasks(scenario, run.train_on)}"
             )
         elif sum(_max_standards(scenario, source) for source in run.train_on) < needed:
-            yield ResultWarning(
-                _TOPIC,
+            yield (
                 f"Run {number} cannot be trained: too few standards. {_runs_have(run.train_on)} no room for "
-                f"the {needed} non-target epochs that the detector needs; raise duration_s",
+                f"the {needed} non-target epochs that the detector needs; raise duration_s"
             )
     for reader in run.readers:
         for source in dict.fromkeys((*reader.low, *reader.high)):
             length_s = scenario.expected_s(source)
             needed_s = _min_duration_s(reader)
             if not scenario.run(source).has_tasks and length_s < needed_s:
-                yield ResultWarning(
-                    _TOPIC,
+                yield (
                     f"Run {number} cannot be trained: run {source} lasts {length_s:g} s, and "
-                    f"the {reader.name} reader needs {needed_s:g} s per run; raise its duration_s to 60",
+                    f"the {reader.name} reader needs {needed_s:g} s per run; raise its duration_s to 60"
                 )
 
 
-def training_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
-    """Warn if a run has little training data, or if the training runs use different stimuli."""
+def training_problems(scenario: Scenario, number: int) -> Iterator[str]:
+    """Yield a warning's text if a run has little training data, or its training runs use other stimuli."""
     run = scenario.run(number)
     if run.train_on:
         yield from _few_epochs(scenario, run.train_on)
@@ -58,14 +53,13 @@ def training_warnings(scenario: Scenario, number: int) -> Iterator[ResultWarning
         for source in dict.fromkeys((*reader.low, *reader.high)):
             expected_s = scenario.expected_s(source)
             if expected_s < _SECONDS_SAFETY_FACTOR * _min_duration_s(reader):
-                yield ResultWarning(
-                    _TOPIC,
+                yield (
                     f"run {source} lasts about {expected_s:.0f} s, and the {reader.name} reader needs "
-                    f"{_min_duration_s(reader):g} s of clean EEG from each run; make it longer",
+                    f"{_min_duration_s(reader):g} s of clean EEG from each run; make it longer"
                 )
 
 
-def _few_epochs(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[ResultWarning]:
+def _few_epochs(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[str]:
     needed = _min_epochs(scenario)
     n_targets = sum(scenario.expected_tasks(source) for source in sources)
     n_standards = sum(_expected_standards(scenario, source) for source in sources)
@@ -80,21 +74,17 @@ def _few_epochs(scenario: Scenario, sources: tuple[int, ...]) -> Iterator[Result
         if count >= _EPOCHS_SAFETY_FACTOR * needed:
             continue
         outlook = "will probably fail" if count < needed else "will fail if a few epochs are rejected"
-        yield ResultWarning(
-            _TOPIC,
+        yield (
             f"training {outlook}: too few {class_name}. {_runs_have(sources)} about {count:.0f}, "
-            f"and the detector needs {needed} usable epochs; {remedy}",
+            f"and the detector needs {needed} usable epochs; {remedy}"
         )
 
 
-def _different_stimuli(scenario: Scenario, number: int) -> Iterator[ResultWarning]:
+def _different_stimuli(scenario: Scenario, number: int) -> Iterator[str]:
     for key in ("place", "equal_luminance", "decoys"):
         in_training = [getattr(scenario.messages_of(source), key) for source in scenario.run(number).train_on]
         if getattr(scenario.messages_of(number), key) not in in_training:
-            text = (
-                f"messages.{key} differs from that of its training runs, so the detector may be less accurate"
-            )
-            yield ResultWarning(_TOPIC, text)
+            yield f"messages.{key} differs from that of its training runs, so accuracy may be lower"
 
 
 def _runs_have(numbers: tuple[int, ...]) -> str:

@@ -36,21 +36,6 @@ class EffectSize:
     curve: PowerCurve
 
 
-@dataclass(frozen=True)
-class _Standardised:
-    """A difference, and its ratio to an SD with the 95% confidence interval of that ratio."""
-
-    difference: float
-    dz: float
-    dz_low: float
-    dz_high: float
-
-    @property
-    def weakest(self) -> float:
-        """The value in the interval that is nearest to zero."""
-        return min(max(self.dz_low, 0), self.dz_high)
-
-
 def wilcoxon_sizes(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[tuple[str, str], EffectSize]:
     """Compute Cohen's dz for pairs of levels, and the power of Wilcoxon's test with Holm's correction."""
     values = dict(zip(table, complete_cases(table), strict=True))
@@ -65,12 +50,12 @@ def wilcoxon_sizes(table: Table, pairs: Sequence[tuple[str, str]]) -> dict[tuple
     found = {}
     for (pair, own), curve in zip(differences.items(), curves, strict=True):
         sd = float(own.std(ddof=1))
-        size = _standardise(float(own.mean()), sd, 1 / len(own), len(own) - 1)
+        size, weakest = _standardise(float(own.mean()), sd, 1 / len(own), len(own) - 1)
         low = None
-        if size.weakest:
-            weakened = own - own.mean() + size.weakest * sd
+        if weakest:
+            weakened = own - own.mean() + weakest * sd
             (low,) = wilcoxon_power(weakened[:, None], n_others=len(curves) - 1, keeps_ties=False)
-        found[pair] = _effect_size(WILCOXON, len(own), vars(size), curve, low, is_paired=True)
+        found[pair] = _effect_size(WILCOXON, len(own), size, curve, low, is_paired=True)
     return found
 
 
@@ -107,22 +92,20 @@ def anova_sizes(layout: FactorialLayout) -> Iterator[tuple[str, EffectSize]]:
         if isinstance(effect, Effect):
             size = _contrast_size if effect.term.df == 1 else _omnibus_size
             sized = size(effect, layout)
-            yield (
-                effect.term.name,
-                EffectSize(sized.row | {"note": "; ".join(layout.notes) or None}, sized.curve),
-            )
+            sized.row["note"] = "; ".join(layout.notes) or None
+            yield effect.term.name, sized
 
 
 def _two_group_size(first: Floats, second: Floats, curve: PowerCurve, n_others: int) -> EffectSize:
     n = len(first) + len(second)
     pooled_sd = math.sqrt((len(first) * first.var() + len(second) * second.var()) / (n - 2))
     difference = float(second.mean() - first.mean())
-    size = _standardise(difference, pooled_sd, 1 / len(first) + 1 / len(second), n - 2)
+    size, weakest = _standardise(difference, pooled_sd, 1 / len(first) + 1 / len(second), n - 2)
     low = None
-    if size.weakest:
-        weakened = second - size.difference + size.weakest * pooled_sd
+    if weakest:
+        weakened = second - difference + weakest * pooled_sd
         (low,) = welch_power([first[:, None], weakened[:, None]], [(0, 1)], n_others)
-    return _effect_size(WELCH, n, vars(size), curve, low, is_paired=False)
+    return _effect_size(WELCH, n, size, curve, low, is_paired=False)
 
 
 def _contrast_size(effect: Effect, layout: FactorialLayout) -> EffectSize:
@@ -131,16 +114,16 @@ def _contrast_size(effect: Effect, layout: FactorialLayout) -> EffectSize:
     assert effect.error is not None
     weights = effect.term.between[0] ** 2
     share = float(weights @ (1 / np.array(layout.group_sizes)))
-    size = _standardise(effect.difference, effect.error / math.sqrt(share), share, effect.df2)
+    size, weakest = _standardise(effect.difference, effect.error / math.sqrt(share), share, effect.df2)
 
     def curve(dz: float) -> PowerCurve:
         return f_test_power(dz**2 / float(weights.sum() * layout.n_groups), n_groups=layout.n_groups)
 
-    low = curve(size.weakest) if size.weakest else None
+    low = curve(weakest) if weakest else None
     scores = layout.means @ effect.term.within[0]
     groups = [scores[np.array(layout.members) == group] for group in range(layout.n_groups)]
-    likely = contrast_power(groups, effect.term.between[0], curve(size.dz))
-    return _effect_size(ANOVA, layout.n, vars(size), likely, low, GROUP not in effect.term.factors)
+    likely = contrast_power(groups, effect.term.between[0], curve(size["dz"]))
+    return _effect_size(ANOVA, layout.n, size, likely, low, GROUP not in effect.term.factors)
 
 
 def _omnibus_size(effect: Effect, layout: FactorialLayout) -> EffectSize:
@@ -158,11 +141,14 @@ def _omnibus_size(effect: Effect, layout: FactorialLayout) -> EffectSize:
     return _effect_size(ANOVA, layout.n, dict.fromkeys(_SIZE_COLUMNS), likely, low, GROUP not in term.factors)
 
 
-def _standardise(difference: float, sd: float, share: float, df: int) -> _Standardised:
-    """Standardise a difference whose sampling variance is `share * sd**2`."""
+def _standardise(difference: float, sd: float, share: float, df: int) -> tuple[Row, float]:
+    """Standardise a difference whose sampling variance is `share * sd**2`.
+
+    Return the `_SIZE_COLUMNS`, and the value in the 95% confidence interval of dz that is nearest to zero.
+    """
     dz = difference / sd
-    low, high = noncentrality_of_t(dz / math.sqrt(share), df)
-    return _Standardised(difference, dz, low * math.sqrt(share), high * math.sqrt(share))
+    low, high = (limit * math.sqrt(share) for limit in noncentrality_of_t(dz / math.sqrt(share), df))
+    return {"difference": difference, "dz": dz, "dz_low": low, "dz_high": high}, min(max(low, 0), high)
 
 
 def _effect_size(

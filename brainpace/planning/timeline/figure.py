@@ -1,8 +1,6 @@
 """Draw timelines as a figure, with one row per timeline."""
 
-import io
 import textwrap
-import warnings
 from collections.abc import Sequence
 from itertools import cycle
 
@@ -12,7 +10,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY, STYLE
+from brainpace.figure_style import COLOURS, GREY, LIGHT_GREY, STYLE, file_content
 from brainpace.planning.timeline.plan import VisitSegment, VisitTimeline
 
 _WIDTH_IN = 11.0
@@ -40,8 +38,7 @@ _PROBE_MARKERS = "os^p*h"
 
 def timeline_figure(title: str, timelines: Sequence[VisitTimeline], file_format: str) -> bytes:
     """Return the figure as the content of a file. `file_format` is `png`, `svg` or `pdf`."""
-    with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a label in a script that the font lacks
+    with mpl.rc_context(STYLE):
         figure = Figure(figsize=(_WIDTH_IN, _MARGINS_IN + _ROW_IN * len(timelines)), layout="constrained")
         axes = figure.subplots()
         _draw(axes, timelines)
@@ -50,9 +47,7 @@ def timeline_figure(title: str, timelines: Sequence[VisitTimeline], file_format:
         legend = dict(zip(labels, handles, strict=True))
         if legend:
             figure.legend(legend.values(), legend, loc="outside lower center", ncols=min(len(legend), 5))
-        content = io.BytesIO()
-        figure.savefig(content, format=file_format, dpi=_DPI)
-    return content.getvalue()
+        return file_content(figure, file_format, dpi=_DPI)
 
 
 def _draw(axes: Axes, timelines: Sequence[VisitTimeline]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Literal
 
 from brainpace.study.scenario.model import Scenario
@@ -72,7 +73,9 @@ def timelines(study: Scenario) -> Iterator[VisitTimeline]:
             opening.append(VisitSegment("guide", "EOG calibration", EogCalibration().script().duration_s))
         runs = [_run_segment(scenario, number) for number in range(1, len(scenario.runs) + 1)]
         for order_number, order in enumerate(scenario.all_orders(), 1):
-            segments = _end_to_end([*opening, *(runs[number - 1] for number in order)])
+            played = [*opening, *(runs[number - 1] for number in order)]
+            starts_s = accumulate((segment.duration_s for segment in played), initial=0.0)
+            segments = [replace(each, start_s=at_s) for each, at_s in zip(played, starts_s, strict=False)]
             yield VisitTimeline(group, order_number, asked_before, tuple(segments))
 
 
@@ -100,13 +103,6 @@ def _run_segment(scenario: Scenario, number: int) -> VisitSegment:
         needs=tuple(dict.fromkeys(run.needs)),
         asked_after=tuple(questionnaire.name for questionnaire in scenario.asked_after(number)),
     )
-
-
-def _end_to_end(segments: list[VisitSegment]) -> Iterator[VisitSegment]:
-    start_s = 0.0
-    for segment in segments:
-        yield replace(segment, start_s=start_s)
-        start_s += segment.duration_s
 
 
 def timeline_lines(timelines: Sequence[VisitTimeline]) -> list[str]:

@@ -10,8 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from brainpace.analysis.erps.averages import Erp, confidence_margin, standard_error
-from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.erps.averages import LONG, SHORT, Erp, confidence_margin, standard_error
 from brainpace.analysis.report.results.study import Study
 from brainpace.analysis.stats.design import Stratum
 from brainpace.figure_style import GREY, column, legend_above, legend_label, look

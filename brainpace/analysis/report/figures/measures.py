@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.erps.averages import LONG, SHORT
 from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.report.results.run import is_paced
 from brainpace.analysis.report.results.statistics import accuracy_names

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.erps.averages import LONG, SHORT
 from brainpace.analysis.report.figures.erps import plot_lines
 from brainpace.analysis.report.results.diagnostics import Diagnostics
 from brainpace.analysis.report.results.run import is_paced

@@ -57,12 +57,5 @@ def run_diagnostics(run: dict[str, Any], scores: RunScores, is_borrowed: bool) -
         for each in scores.standards
         if each.score is not None
     ]
-    return Diagnostics(
-        run=run,
-        settings=model.settings,
-        calibration=model.calibration,
-        evidence=model.evidence,
-        is_borrowed=is_borrowed,
-        gains=sorted(gains),
-        standards_sds=sorted(standards_sds),
-    )
+    drift = sorted(gains), sorted(standards_sds)
+    return Diagnostics(run, model.settings, model.calibration, model.evidence, is_borrowed, *drift)

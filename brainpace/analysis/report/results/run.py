@@ -8,6 +8,7 @@ from statistics import fmean
 
 from brainpace.analysis.measures import run as measures
 from brainpace.analysis.measures.columns import run_identity
+from brainpace.analysis.measures.interface import RunLog
 from brainpace.analysis.report.results.diagnostics import Diagnostics, run_diagnostics
 from brainpace.analysis.stats.tables import Row
 from brainpace.session.events import of_kind
@@ -18,7 +19,7 @@ from brainpace.study.scenario.analysis import AnalysisSettings
 from brainpace_common.errors import InputError
 from ebr.io.recording import Recording
 from ebr.preprocessing.erp import ErpEpochs, cut_epochs
-from mmi.events.kinds import EegGap, Event, Fault, LateFrame, ProbeAnswered, RunEnded, StateRead, TonePlayed
+from mmi.events.kinds import EegGap, Event, Fault, LateFrame, ProbeAnswered, StateRead, TonePlayed
 from mmi.events.log import read_events
 from mmi.pacing.registry import isi_varies
 from mmi.tasks.kinds import BASIC_KINDS
@@ -55,7 +56,9 @@ def read_run(session: Session, number: int, played: int, condition: str, plan: A
     scenario = session.scenario
     folder = session.run_folder(number)
     events = read_events(folder)
-    _check_finished(events)
+    end = RunLog(events, scenario, number).end
+    if end not in COMPLETE:
+        raise InputError(f"unfinished ({end or 'it has no end'})")
     recording = open_recording(folder)
     changed = changed_files(folder)
     _check_eeg_intact(recording, changed)
@@ -90,14 +93,6 @@ def read_run(session: Session, number: int, played: int, condition: str, plan: A
 def _trial(trial: Row) -> Row:
     log_rt_s = math.log(trial["rt_s"]) if trial["rt_s"] and not trial["missed"] else None
     return trial | {"log_rt_s": log_rt_s, "isi_group": None, "epoch": "unanswered"}
-
-
-def _check_finished(events: Sequence[Event]) -> None:
-    ends = of_kind(events, RunEnded)
-    if not ends:
-        raise InputError("unfinished (it has no end)")
-    if ends[0].reason not in COMPLETE:
-        raise InputError(f"unfinished ({ends[0].reason})")
 
 
 def _check_eeg_intact(recording: Recording, changed: Sequence[str]) -> None:

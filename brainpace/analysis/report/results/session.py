@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from brainpace.analysis.erps.averages import Erp, average, mean_uv
+from brainpace.analysis.erps.averages import Erp, assign_isi_groups, average, mean_uv
 from brainpace.analysis.erps.cleaning import Cleaned, clean, recorded_reference, without_erps
-from brainpace.analysis.erps.isi_groups import assign_isi_groups
 from brainpace.analysis.measures.columns import run_identity
 from brainpace.analysis.report.results.accuracies import offline_accuracies, online_accuracies
 from brainpace.analysis.report.results.diagnostics import Diagnostics
@@ -132,12 +131,12 @@ def _clean(
 ) -> Cleaned:
     epochs = {number: run.epochs for number, run in runs.items() if run.epochs}
     if not epochs:
-        return without_erps(epochs, "no run had messages")
+        return without_erps("no run had messages")
     try:
         own_plan = _resolve_defaults(plan, session)
         return clean(epochs, own_plan, labelled, eog_epochs_of(session) if own_plan.remove_eyes else None)
     except InputError as error:
-        return without_erps(epochs, str(error).replace(str(session.folder), session.folder.name))
+        return without_erps(str(error).replace(str(session.folder), session.folder.name))
 
 
 def _resolve_defaults(plan: AnalysisSettings, session: Session) -> AnalysisSettings:
@@ -155,7 +154,7 @@ def _kept_epochs(
     """Return each accepted epoch with its trial, and record the rejections in the trial and run rows."""
     kept = []
     for number, run in runs.items():
-        epochs = cleaned.epochs.get(number, [])
+        epochs = cleaned.epochs.get(number, [None] * len(run.answered))
         for trial, epoch in zip(run.answered, epochs, strict=True):
             trial["epoch"] = "rejected" if epoch is None else "kept"
             if epoch is None:

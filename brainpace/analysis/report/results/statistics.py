@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.erps.averages import LONG, SHORT
 from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.measures.warnings import topic_warnings
 from brainpace.analysis.report.results.run import is_paced
@@ -38,10 +38,8 @@ def effects(study: Study) -> list[Row]:
         else:
             found = effect_rows(study.candidates(measure), measure.name)
         if not found and measure in study.planned_measures:
-            because = _why_untested(study, measure)
-            found = [
-                {"measure": measure.name, "model": ANOVA, "n": 0, "p": None, "left_out_because": because}
-            ]
+            untested = {"measure": measure.name, "model": ANOVA, "n": 0, "p": None}
+            found = [untested | {"left_out_because": _why_untested(study, measure)}]
         warnings = erp_warnings if measure.topic == "erp" else run_warnings
         rows += [row | {"warnings": warnings} for row in found]
     return rows

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from brainpace.analysis.erps.isi_groups import LONG, SHORT
+from brainpace.analysis.erps.averages import LONG, SHORT
 from brainpace.analysis.measures.interface import Measure
 from brainpace.analysis.measures.registry import main_measures, measures_of, unknown_measure_warnings
 from brainpace.analysis.report.results.session import Results, rows_of
