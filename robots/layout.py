@@ -101,18 +101,15 @@ class _Request:
     @property
     def given(self) -> Circle | None:
         """The circle at the scenario's position, or None if the scenario gives no position."""
-        if self.place.x_m is None or self.place.y_m is None:
-            return None
-        return Circle(self.place.x_m, self.place.y_m, self.radius_m)
+        return Circle(*self.place.point, self.radius_m) if self.place.point else None
 
 
 def generate_layout(settings: WorldSettings) -> Layout:
     """Place objects without a given position at random. Raises ValueError if the map is too crowded."""
     # All steps draw from one generator, so reordering them would change the map of every seed.
     rng = random.Random(settings.seed)
-    lander_x = settings.width_m / 2 if settings.lander.x_m is None else settings.lander.x_m
-    lander_y = settings.height_m / 2 if settings.lander.y_m is None else settings.lander.y_m
-    lander = Circle(lander_x, lander_y, settings.lander_radius_m)
+    middle = settings.width_m / 2, settings.height_m / 2
+    lander = Circle(*(settings.lander.point or middle), settings.lander_radius_m)
 
     def obstacle_request(area: Area, radii_m: tuple[float, float]) -> _Request:
         radius_m = area.radius_m or round(rng.uniform(*radii_m), 2)

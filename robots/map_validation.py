@@ -45,11 +45,7 @@ def _given_points(settings: WorldSettings) -> dict[str, Point]:
             places[f"world.{kind}[{i}]"] = place
     places["world.lander"] = settings.lander
 
-    points = {}
-    for where, place in places.items():
-        if place.x_m is not None and place.y_m is not None:
-            points[where] = (place.x_m, place.y_m)
-    return points
+    return {where: place.point for where, place in places.items() if place.point}
 
 
 def _overlapping_landmarks(layout: Layout) -> Iterator[str]:

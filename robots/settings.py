@@ -28,6 +28,11 @@ class Place(Settings):
     x_m: float | None = key(None, "From the left edge. If omitted, the position is random.", ge=0, le=1000)
     y_m: float | None = key(None, "From the top edge.", ge=0, le=1000)
 
+    @property
+    def point(self) -> tuple[float, float] | None:
+        """The position as (x, y), or None if it is omitted."""
+        return None if self.x_m is None or self.y_m is None else (self.x_m, self.y_m)
+
     @model_validator(mode="after")
     def _check_both_or_neither(self) -> Self:
         if (self.x_m is None) != (self.y_m is None):

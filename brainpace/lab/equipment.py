@@ -2,14 +2,15 @@
 
 import sys
 import time
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from brainpace.lab.console.controls import Controls, Frame, Stopped
 from brainpace.lab.console.status import StatusBoard
-from brainpace.lab.hardware.recorder import Recorder
+from brainpace.lab.hardware.recorder import Recorder, RunRecording
 from brainpace.lab.hardware.screens import HeadlessScreens
 from brainpace.lab.hardware.tracker import Tracker
 from brainpace.lab.hardware.triggers import Triggers
@@ -23,6 +24,7 @@ from brainpace.session.eeg_source import device_to_resume_with
 from brainpace.session.events import MARKER_STREAM
 from brainpace.session.store import Session
 from brainpace.session.visit_log import VisitLog
+from brainpace_common.errors import InputError
 from ebr.acquisition.brainflow.board import parse_board
 from ebr.acquisition.devices.brainflow_boards import PREFIX as BRAINFLOW_PREFIX
 from ebr.acquisition.devices.files import load_device
@@ -145,6 +147,18 @@ class Equipment:
             if "abort" in frame.requests or (not is_attended and time.monotonic() > until_s):
                 raise Stopped(f"not started: {why}")
 
+    @contextmanager
+    def recording(self, what: str, folder: Path, comment: str, is_attended: bool) -> Iterator[RunRecording]:
+        """Record the EEG into a folder. Waits for its first sample as `wait_to_start` does."""
+        recording = self.recorder.start_recording(folder, comment)
+        try:
+            self.wait_to_start(
+                what, lambda: "no EEG arrives" if recording.zero_s is None else None, is_attended
+            )
+            yield recording
+        finally:
+            self.recorder.stop_recording()
+
     def is_started(self, frame: Frame) -> bool:
         """Whether the participant clicked the page's button, or the experimenter pressed Start."""
         return bool(self.screens.clicked(frame.inputs)) or "start" in frame.requests
@@ -180,16 +194,20 @@ class Equipment:
     def _open_screens(self) -> HeadlessScreens:
         if self.setup.headless:
             return HeadlessScreens()
-        from brainpace.lab.hardware.real_screens import RealScreens, place_with_console
+        from brainpace.lab.hardware.real_screens import RealScreens
+        from mmi.screens.backend.placement import place_windows
 
         screens = self.setup.screens
-        if self.setup.console:
-            placement = place_with_console(screens, self.setup.console_screen)
-            screens = placement.screens
-            self._console_screen = placement.console_screen
-            if placement.note:
-                self.say(placement.note)
-        return RealScreens(screens, self.texts, self.setup.photodiode_patch, self._tracker)
+        try:
+            if self.setup.console:
+                placement = place_windows(screens, self.setup.console_screen)
+                screens = placement.screens
+                self._console_screen = placement.console_screen
+                if placement.note:
+                    self.say(placement.note)
+            return RealScreens(screens, self.texts, self.setup.photodiode_patch, self._tracker)
+        except RuntimeError as error:  # pygame cannot open a window
+            raise InputError(str(error)) from error
 
     def _open_inlet(self, session: Session | None, opened: ExitStack) -> EegInlet:
         """Connect to the EEG stream. For synthetic EEG or a BrainFlow board, first start its sender."""

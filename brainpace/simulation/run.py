@@ -101,13 +101,12 @@ def runs_with_eeg(scenario: Scenario, numbers: Collection[int]) -> set[int]:
 
 def simulate_without_eeg(session: Session, number: int) -> None:
     """Simulate a run without a detector or reader, and write only its events, as `simulate_run` would."""
-    write_only_events(
-        session.run_folder(number), play_without_eeg(session, number, start_run(session, number))
-    )
+    events = play_without_eeg(session, number, start_run(session, number))
+    write_only_events(session.run_folder(number), events)
 
 
 def play_without_eeg(session: Session, number: int, run: Run, longest_s: float = math.inf) -> list[Event]:
-    """Let the virtual operator play a run for at most `longest_s`, and return its events."""
+    """Let the virtual operator play a run, and return its events. It is aborted soon after `longest_s`."""
     operator = operator_for(session, number, run)
     stall = _Stall(session.scenario, number)
     all_events = []

@@ -87,9 +87,8 @@ def _check_monitors() -> CheckResult:
         for monitor in monitors()
     ]
     if not listed:
-        return CheckResult(
-            "monitors", "fail", "there is no display", "run this on a desktop, or add --headless"
-        )
+        remedy = "run this on a desktop, or add --headless"
+        return CheckResult("monitors", "fail", "there is no display", remedy)
     return CheckResult("monitors", "ok", "; ".join(listed))
 
 

@@ -31,8 +31,6 @@ _BURST_REMEDY = (
 )
 _JITTER_REMEDY = "move the receiver closer, switch off its power saving, and close other programs"
 _UNIX_REMEDY = "run the sender on this computer, or make it use LSL's local_clock()"
-
-
 _SIGNAL_REMEDIES = {
     "missing": "restart the amplifier's software",
     "flat": "see that the electrode is plugged in, and is not the reference",
@@ -59,18 +57,16 @@ def check_clock(timer: SampleTimer, sfreq_hz: float, is_on_this_machine: bool) -
 
     # A marker is placed at the nearest sample, which adds half a sampling period.
     within_ms = math.ceil((edge.uncertainty_s + 0.5 / sfreq_hz) * 1000)
-    text = "; ".join(
-        [f"expect markers within {within_ms} ms of a constant offset", *_quirks(timer, edge), lag]
-    )
+    accuracy = f"expect markers within {within_ms} ms of a constant offset"
+    text = "; ".join([accuracy, *_quirks(timer, edge), lag])
     if edge.is_in_bursts:
         return CheckResult("clock", "warn", text, _BURST_REMEDY)
     if timer.is_unix_time and not is_on_this_machine:
         text += "; any difference between the two computers' times of day moves every marker"
         return CheckResult("clock", "warn", text, _UNIX_REMEDY)
     if not _USUAL_LAG_S[0] <= lag_s <= _USUAL_LAG_S[1]:
-        return CheckResult(
-            "clock", "warn", text, "shorten the sender's chunks, and measure with a photodiode"
-        )
+        remedy = "shorten the sender's chunks, and measure with a photodiode"
+        return CheckResult("clock", "warn", text, remedy)
     if edge.uncertainty_s > _GOOD_UNCERTAINTY_S:
         return CheckResult("clock", "warn", text, _JITTER_REMEDY)
     return CheckResult("clock", "ok", text)
@@ -116,9 +112,8 @@ def _check_rate(recorder: Recorder) -> CheckResult:
     if inlet.sfreq_hz < MIN_SFREQ_HZ:
         return CheckResult("stream", "fail", text, f"set the amplifier to {MIN_SFREQ_HZ:g} Hz or more")
     if abs(recorder.rate_hz / inlet.sfreq_hz - 1) > _RATE_TOLERANCE:
-        return CheckResult(
-            "stream", "warn", text, "check the sender's rate setting, and its cable or radio link"
-        )
+        remedy = "check the sender's rate setting, and its cable or radio link"
+        return CheckResult("stream", "warn", text, remedy)
     return CheckResult("stream", "ok", text)
 
 
@@ -130,9 +125,8 @@ def _check_channels(channels: Sequence[Channel]) -> CheckResult:
         text += f"; recorded but not checked: {', '.join(others)}"
     if "Pz" not in names:
         remedy = "give the channels their 10-20 names in the sender or with --device, and use Pz if you can"
-        return CheckResult(
-            "channels", "warn", f"{text}; none is called Pz, where the P300 is largest", remedy
-        )
+        text += "; none is called Pz, where the P300 is largest"
+        return CheckResult("channels", "warn", text, remedy)
     return CheckResult("channels", "ok", text)
 
 

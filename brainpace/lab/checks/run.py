@@ -25,9 +25,8 @@ def check_screens(display: dict[str, Any]) -> CheckResult:
     if display["vsync_hz"]:
         return CheckResult("screens", "ok", f"{windows}, with vsync at {display['vsync_hz']:g} Hz")
     remedy = "use full screens (--screens 1, or 1,2,3), and allow vsync in the graphics driver"
-    return CheckResult(
-        "screens", "warn", f"{windows}, without vsync, so onsets vary by up to a frame", remedy
-    )
+    text = f"{windows}, without vsync, so onsets vary by up to a frame"
+    return CheckResult("screens", "warn", text, remedy)
 
 
 def check_model(model: Model, channels: Sequence[Channel]) -> Iterator[CheckResult]:
@@ -84,9 +83,8 @@ def check_disk(folder: Path, bytes_per_s: float, durations_s: Sequence[float]) -
     text = f"{free / 1e9:.2f} GB free, and the runs may take {for_all / 1e9:.2f} GB"
     if free >= for_all:
         return CheckResult("disk", "ok", text)
-    return CheckResult(
-        "disk", "fail" if free < for_one else "warn", text, f"make room on the disk of {folder}"
-    )
+    remedy = f"make room on the disk of {folder}"
+    return CheckResult("disk", "fail" if free < for_one else "warn", text, remedy)
 
 
 def bytes_per_s(n_channels: int, sfreq_hz: float) -> float:

@@ -17,7 +17,6 @@ from ebr.core.history import History
 from ebr.core.settings import DetectorSettings
 from ebr.preprocessing.chain import Chain
 from ebr.preprocessing.filters import Decimator, dc_removal
-from mmi.screens.backend.monitors import ScreenError
 from mmi.screens.console.page import Signals
 from mmi.screens.console.window import ConsoleWindow
 from mmi.views.console import ConsoleStatus
@@ -31,10 +30,7 @@ _BASELINE_SAMPLES = 4  # the first 80 ms, before any response
 
 def show_console(job: ConsoleJob, parent: Parent) -> None:
     """Show the parent's latest status and send it the experimenter's requests, until the process ends."""
-    try:
-        window = ConsoleWindow(job.screen)
-    except ScreenError as error:
-        raise InputError(str(error)) from error
+    window = ConsoleWindow(job.screen)
     scope = Scope(job.amplifier)
     status = ConsoleStatus()
     while True:

@@ -1,22 +1,19 @@
 """The participant's screens as real windows."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import astuple, replace
 from typing import Any
 
 from brainpace.lab.hardware.screens import HeadlessScreens
 from brainpace.lab.hardware.tracker import Tracker
-from brainpace_common.errors import InputError
 from ebr.acquisition.lsl.library import now_s
 from mmi.core.commands import Command
 from mmi.core.settings import MessageSettings
 from mmi.core.view import Stimulus, View
 from mmi.screens.backend import overlays, sound
 from mmi.screens.backend.display import Display
-from mmi.screens.backend.monitors import ScreenError, parse_screen_map
-from mmi.screens.backend.placement import Placement, place_windows
+from mmi.screens.backend.monitors import parse_screen_map
 from mmi.screens.demo.panel import LoopPanel, strip_px
 from mmi.screens.drawing.sprites import Sprite
 from mmi.screens.operator.arrangement import Screens
@@ -28,20 +25,6 @@ from mmi.views.inputs import Input, Key, Page, Pointer
 from robots.layout import Layout
 
 
-@contextmanager
-def _as_input_error() -> Iterator[None]:
-    try:
-        yield
-    except (ScreenError, RuntimeError) as error:
-        raise InputError(str(error)) from error
-
-
-def place_with_console(screens: str | None, console_screen: str | None) -> Placement:
-    """Place the participant's screens and the console. Raises InputError if they would overlap."""
-    with _as_input_error():
-        return place_windows(screens, console_screen)
-
-
 class RealScreens(HeadlessScreens):
     """Draws runs and pages. With a tracker, mouse and gamepad buttons click at the tracker's position."""
 
@@ -49,8 +32,7 @@ class RealScreens(HeadlessScreens):
         self, screens: str | None, texts: Mapping[str, str], has_patch: bool, tracker: Tracker | None
     ) -> None:
         super().__init__()
-        with _as_input_error():
-            self._display = Display(parse_screen_map(screens))
+        self._display = Display(parse_screen_map(screens))
         self.period_s = self._display.refresh_s or self.period_s
         self._texts = texts
         self._has_patch = has_patch
@@ -139,8 +121,7 @@ class RealScreens(HeadlessScreens):
 
     def open_sound(self) -> None:
         """Open the sound card, or raise InputError."""
-        with _as_input_error():
-            sound.open_sound()
+        sound.open_sound()
 
     def play_tone(self, is_high: bool, duration_s: float = 0.1) -> None:
         """Start a tone on the sound card."""

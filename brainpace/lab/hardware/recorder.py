@@ -45,11 +45,6 @@ class RunRecording:
         """Whether a full disk has left more EEG in memory than is safe."""
         return sum(file.n_unwritten for file in self.writer.files) > _MAX_UNWRITTEN_BYTES
 
-    @property
-    def problem_at_start(self) -> str | None:
-        """The reason why markers cannot be added yet, or None once the first sample has arrived."""
-        return "no EEG arrives" if self.zero_s is None else None
-
     def mark(self, marker: Marker) -> None:
         """Add a marker, whose onset is in seconds from `zero_s`."""
         self._markers.append(marker)

@@ -96,7 +96,7 @@ class FaultMonitor:
         problems = self._equipment.problems()
         if self._outputs.ebr and (ebr_problem := self._outputs.ebr.problem):
             problems["ebr"] = ebr_problem
-        if disk_error := self._outputs.disk_error:
+        if disk_error := self._outputs.recording.disk_error or self._outputs.log_writer.disk_error:
             problems["disk"] = f"cannot write: {disk_error}"
         if rejections := self._rejected_epochs.problem:
             problems["windows"] = rejections

@@ -110,7 +110,7 @@ class _LiveRun:
         if is_overflowing or "abort" in frame.requests:
             self._log_now(events + self.run.abort("disk_full" if is_overflowing else "aborted"))
             return
-        if not self.outputs.is_working:
+        if not self.outputs.log_writer.is_working:
             raise Stopped("crashed")
         if change := self._pausing.update("pause" in frame.requests, self._faults.is_disk_full, start_s):
             self.equipment.board.set_paused(self.number, self._pausing.is_paused)

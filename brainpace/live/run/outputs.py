@@ -49,40 +49,27 @@ class RunOutputs:
             self._log = RunLog(self._folder, run, **facts)
             opened.callback(self._write_checksums)
             opened.callback(self._log.close)
-            self.recording = equipment.recorder.start_recording(self._folder, comment)
-            opened.callback(equipment.recorder.stop_recording)
-            equipment.wait_to_start(
-                f"run {number}", lambda: self.recording.problem_at_start, session.is_attended
-            )
+            recording = equipment.recording(f"run {number}", self._folder, comment, session.is_attended)
+            self.recording = opened.enter_context(recording)
             assert self.recording.zero_s is not None
             self.zero_s = self.recording.zero_s  # the LSL time of the run's time 0
             self._event_timer = EventTimer(self.zero_s, equipment.display_delay_s)
             if session.scenario.run(number).has_detector or session.scenario.signal_names(number):
                 self.ebr = opened.enter_context(closing(_connect_ebr(equipment, session, number)))
             writer = LogWriter(self._log, self._send_marker, self.recording.writer.files)
-            self._writer = opened.enter_context(closing(writer))
+            self.log_writer = opened.enter_context(closing(writer))
             self._opened = opened.pop_all()
-
-    @property
-    def disk_error(self) -> str | None:
-        """The reason why the EEG or the log cannot be written, or None."""
-        return self.recording.disk_error or self._writer.disk_error
-
-    @property
-    def is_working(self) -> bool:
-        """Whether events are still being written."""
-        return self._writer.is_working
 
     def add_events(self, events: list[Event], input_s: float, flip_s: float) -> list[Event]:
         """Timestamp a frame's events, and queue them for logging and sending. Returns them as logged."""
         timed = self._event_timer.timestamp(events, input_s, flip_s)
         if timed:
-            self._writer.add_events(timed)
+            self.log_writer.add_events(timed)
         return timed
 
     def add_snapshot(self, view: View, flip_s: float) -> None:
         """Log what the screens show from this flip on."""
-        self._writer.add_snapshot(self._event_timer.t(flip_s), view, **self._equipment.screens.viewpoint())
+        self.log_writer.add_snapshot(self._event_timer.t(flip_s), view, **self._equipment.screens.viewpoint())
 
     def let_eeg_catch_up(self) -> None:
         """Wait briefly for the EEG of the run's last events to arrive."""

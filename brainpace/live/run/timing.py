@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from brainpace.replay.verify.behaviour import ReactionTimer
 from mmi.core.clock import seconds
-from mmi.events import kinds
 from mmi.events.kinds import Event, FrameSummary, LateFrame, Paused, Resumed
 from mmi.run.state_machine import Run
 
@@ -71,29 +71,6 @@ class TickTimer:
         self._next_s = now_s
 
 
-class _Stopwatch:
-    """A clock that stops while it is held. Holds can overlap, as with a pause during a freeze."""
-
-    def __init__(self) -> None:
-        self._n_holds = 0
-        self._held_since = 0.0
-        self._held_s = 0.0  # in total
-
-    def hold(self, t: float) -> None:
-        if not self._n_holds:
-            self._held_since = t
-        self._n_holds += 1
-
-    def release(self, t: float) -> None:
-        self._n_holds -= 1
-        if not self._n_holds:
-            self._held_s += t - self._held_since
-
-    def read(self, t: float) -> float:
-        """Return the clock's reading at the run's time `t`."""
-        return (self._held_since if self._n_holds else t) - self._held_s
-
-
 class EventTimer:
     """Timestamps events with when they were seen or done, in seconds from `zero_s`. Times never decrease."""
 
@@ -101,10 +78,7 @@ class EventTimer:
         self._zero_s = zero_s
         self._display_delay_s = display_delay_s
         self._latest = 0.0
-        self._task_clock = _Stopwatch()  # stands still in pauses and freezes
-        self._question_clock = _Stopwatch()  # only in pauses
-        self._first_shown: dict[int, float] = {}  # by task
-        self._question_shown_s = 0.0  # or the step of a block
+        self._reaction_timer = ReactionTimer()
 
     def t(self, lsl_s: float) -> float:
         """Convert an LSL time to the run's time. The result is never earlier than the last event."""
@@ -115,32 +89,8 @@ class EventTimer:
         timed = []
         for event in events:
             self._latest = self.t(flip_s + self._display_delay_s if event.is_visual else input_s)
-            timed.append(self._with_reaction_time(replace(event, t=self._latest)))
+            timed.append(self._reaction_timer.follow(replace(event, t=self._latest)))
         return timed
-
-    def _with_reaction_time(self, event: Event) -> Event:
-        """Recompute the `rt_s` of a response or an answer from the timestamps."""
-        if isinstance(event, Paused):
-            self._task_clock.hold(event.t)
-            self._question_clock.hold(event.t)
-        elif isinstance(event, Resumed):
-            self._task_clock.release(event.t)
-            self._question_clock.release(event.t)
-        elif isinstance(event, kinds.Frozen):
-            self._task_clock.hold(event.t)
-        elif isinstance(event, kinds.Unfrozen):
-            self._task_clock.release(event.t)
-        elif isinstance(event, kinds.ProbeShown | kinds.StepBegan):
-            self._question_shown_s = self._question_clock.read(event.t)
-        elif isinstance(event, kinds.ProbeAnswered | kinds.StepAnswered) and event.rt_s is not None:
-            rt_s = self._question_clock.read(event.t) - self._question_shown_s
-            return replace(event, rt_s=round(rt_s, 6))
-        elif isinstance(event, kinds.MessageShown):
-            self._first_shown.setdefault(event.task_id, self._task_clock.read(event.t))
-        elif isinstance(event, kinds.Response):
-            rt_s = self._task_clock.read(event.t) - self._first_shown[event.task_id]
-            return replace(event, rt_s=round(rt_s, 6))
-        return event
 
 
 class FrameTimes:

@@ -58,14 +58,8 @@ def _record_eog(equipment: Equipment, session: Session) -> str:
     folder = session.eog_calibration_folder
     comment = f"EOG calibration by Brainpace: {session.operator['kind']} operator, {session.eeg['kind']} EEG."
     folder.mkdir()
-    recording = equipment.recorder.start_recording(folder, comment)
-    try:
-        equipment.wait_to_start(
-            "the EOG calibration", lambda: recording.problem_at_start, session.is_attended
-        )
+    with equipment.recording("the EOG calibration", folder, comment, session.is_attended) as recording:
         reason = _present(equipment, EogCalibration().script(), recording)
-    finally:
-        equipment.recorder.stop_recording()
     if reason == _COMPLETED:
         write_checksums(folder, recording.writer.files)
     return reason
@@ -83,17 +77,16 @@ def record_cued_trials(
         equipment.screens.open_sound()
         folder.mkdir(parents=True, exist_ok=True)
         comment = f"Movement cues by Brainpace: {equipment.describe_eeg()['kind']} EEG."
-        recording = equipment.recorder.start_recording(folder, comment)
-        equipment.wait_to_start("the cues", lambda: recording.problem_at_start, not setup.headless)
-        for number, block in enumerate(blocks, 1):
-            if not setup.headless:
-                progress = f"{number} / {len(blocks)}"
-                show_until_read(equipment, f"{block.text_key}_title", block.text_key, "start", progress)
-            reason = _present(equipment, block.script(secrets.randbelow(2**32)), recording)
-            if reason == _ABORTED:
-                raise Stopped(reason)
-            if reason != _COMPLETED:
-                say(f"Sequence {number} is incomplete: {reason}.")
+        with equipment.recording("the cues", folder, comment, not setup.headless) as recording:
+            for number, block in enumerate(blocks, 1):
+                if not setup.headless:
+                    progress = f"{number} / {len(blocks)}"
+                    show_until_read(equipment, f"{block.text_key}_title", block.text_key, "start", progress)
+                reason = _present(equipment, block.script(secrets.randbelow(2**32)), recording)
+                if reason == _ABORTED:
+                    raise Stopped(reason)
+                if reason != _COMPLETED:
+                    say(f"Sequence {number} is incomplete: {reason}.")
 
 
 def _present(equipment: Equipment, script: Script, recording: RunRecording) -> str:

@@ -26,8 +26,6 @@ from robots.layout import Layout
 
 TRACE_S = 6.0
 _POINTS_PER_S = 50  # about one for each pixel of the plot
-
-
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0)
 
 # Keyboard shortcuts for the buttons.

@@ -5,6 +5,7 @@ components unchanged. The amplitudes and times are assumptions of the model, not
 """
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
 
 import numpy as np
@@ -113,7 +114,7 @@ class SyntheticEeg:
         self._background = ShapedNoise(pink_filter(self.sfreq_hz), n_channels, self.sfreq_hz, noise_rng)
         self._rhythms = Rhythms(self._cap, self._person.alpha_hz, self.sfreq_hz, noise_rng)
         self._transients: list[_Transient] = []
-        self._closed_spans: list[tuple[float, float]] = []  # (start, stop) samples of closed eyes
+        self._lid_moves: list[float] = []  # the samples at which the eyes close, open, close and so on
         self._next_blink_s = self._blink_rng.exponential(1 / _BLINKS_PER_S)
 
         # Samples generated but not yet read. The columns are the channels, then the unmixed rhythm sources.
@@ -150,7 +151,8 @@ class SyntheticEeg:
     def set_activity(self, time_s: float, activity: Activity) -> None:
         """Set the activity that drives the rhythms and the ocular and muscle artefacts from `time_s` on."""
         self._rhythms.set_activity(time_s, activity)
-        self._move_lids(time_s * self.sfreq_hz, are_closed=activity.rest == "closed")
+        if (activity.rest == "closed") != self._are_eyes_closed(math.inf):
+            self._lid_moves.append(time_s * self.sfreq_hz)
         if self._eog and self._muscle:
             self._eog.work_at(time_s, activity.gaze, may_scan=activity.rest is None)
             self._muscle.set_engagement(time_s, activity.engagement)
@@ -173,23 +175,15 @@ class SyntheticEeg:
         samples = made[:, :n_channels] + self._rhythms.mix(made[:, n_channels:], first)
         if self._eog and self._muscle:
             samples += self._eog.read(first, n_samples) + self._muscle.read(first, n_samples)
+        # Blinks are drawn ahead of time, so closed eyes can suppress them only when they are read.
         for transient in self._transients:
             if not (transient.is_blink and self._are_eyes_closed(transient.start)):
                 transient.add_to(samples, first)
         self._transients = [transient for transient in self._transients if transient.stop > self._n_read]
         return np.asarray(samples, np.float32)
 
-    def _move_lids(self, sample: float, are_closed: bool) -> None:
-        spans = self._closed_spans
-        were_closed = bool(spans) and spans[-1][1] == math.inf
-        if are_closed and not were_closed:
-            spans.append((sample, math.inf))
-        elif were_closed and not are_closed:
-            spans[-1] = (spans[-1][0], sample)
-
-    def _are_eyes_closed(self, sample: int) -> bool:
-        """Blinks are drawn ahead of time, so closed eyes can suppress them only when they are read."""
-        return any(start <= sample < stop for start, stop in self._closed_spans)
+    def _are_eyes_closed(self, sample: float) -> bool:
+        return bisect_right(self._lid_moves, sample) % 2 == 1
 
     def _take_ready(self, n_samples: int) -> Floats:
         """Remove and return the next rows of `_ready`, after generating as many blocks as needed."""

@@ -12,7 +12,7 @@ from brainpace.simulation.perception import MESSAGE_PLACES, Activity, Gaze, Perc
 from brainpace.study.scenario.virtual import VirtualSettings
 from mmi.core.commands import Command
 from mmi.core.questions import Question
-from mmi.core.view import TaskCard, View
+from mmi.core.view import RobotView, TaskCard, View
 from mmi.tasks.kinds import stage_on
 from robots.layout import ROBOT_RADIUS_M, Circle, Layout, Point
 from robots.planner import Planner
@@ -200,7 +200,7 @@ class VirtualOperator:
                 return _COMMAND_BUTTONS
             return _TASK_LIST if step.duration_s == _SELECT_FROM_LIST_S else _ROBOT_BUTTONS
         panel = self._look().selected
-        return self._on_screens(self._position(panel.name)) if panel else Gaze()
+        return self._on_screens(self._robot(panel.name).position) if panel else Gaze()
 
     def _on_screens(self, point: Point) -> Gaze:
         x = 2 * point[0] / self._layout.width_m - 1
@@ -250,7 +250,7 @@ class VirtualOperator:
         panel = self._look().selected
         if panel is None or panel.task is None:
             return
-        if self._has_autopilot(robot):
+        if self._robot(robot).has_autopilot:
             if checks_autopilot:
                 yield from self._check_autopilot(robot, panel.task)
         elif command := self._final_command(panel.task, self._look()):
@@ -262,9 +262,9 @@ class VirtualOperator:
         """Take a robot back from the autopilot and drive it, unless it is moving or waiting at its goal."""
         if task.wait_s is not None:
             return
-        before = self._position(robot)
+        before = self._robot(robot).position
         yield _Step(_WATCH_ROBOT_S)
-        if math.dist(before, self._position(robot)) > _STILL_M or not self._is_selected(robot):
+        if math.dist(before, self._robot(robot).position) > _STILL_M or not self._is_selected(robot):
             return
         yield _Step(_PRESS_BUTTON_S, Command("take_back"))
         yield from self._drive(robot, task, is_taken_back=True)
@@ -275,21 +275,21 @@ class VirtualOperator:
         With a command delay, a robot that `is_taken_back` still appears to be on autopilot for a while.
         """
         yield _Step(_STUDY_MAP_S)
-        if self._has_autopilot(robot) and not is_taken_back:
+        if self._robot(robot).has_autopilot and not is_taken_back:
             return
         planner = self._planner
-        if self._has_waypoints(robot):
-            before = self._position(robot)
+        if self._robot(robot).waypoints:
+            before = self._robot(robot).position
             yield _Step(_WATCH_ROBOT_S)
-            if math.dist(before, self._position(robot)) > _STILL_M:
+            if math.dist(before, self._robot(robot).position) > _STILL_M:
                 return  # the robot is still moving
             # The robot is stuck, perhaps behind another, so treat the other robots as obstacles.
             others = [other for other in self._look().robots if other.name != robot]
             parked = [Circle(*other.position, ROBOT_RADIUS_M) for other in others]
             planner = Planner(replace(self._layout, rocks=(*self._layout.rocks, *parked)))
-        while self._is_selected(robot) and self._has_waypoints(robot):
+        while self._is_selected(robot) and self._robot(robot).waypoints:
             yield _Step(_UNDO_S, Command("undo"))
-        start = self._position(robot)
+        start = self._robot(robot).position
         for point in planner.plan(start, self._choose_goal(task, start)):
             if not self._is_selected(robot):
                 return
@@ -315,14 +315,8 @@ class VirtualOperator:
         y = self._rng.gauss(point[1], self._skill.aim_sd_m)
         return round(x, 2), round(y, 2)
 
-    def _position(self, robot: str) -> Point:
-        return self._look().robot(robot).position
-
-    def _has_waypoints(self, robot: str) -> bool:
-        return bool(self._look().robot(robot).waypoints)
-
-    def _has_autopilot(self, robot: str) -> bool:
-        return self._look().robot(robot).has_autopilot
+    def _robot(self, name: str) -> RobotView:
+        return self._look().robot(name)
 
     def _is_selected(self, robot: str) -> bool:
         """Return whether this robot is selected and still has a task."""

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 
 import pygame
 
+from brainpace_common.errors import InputError
+
 # A region of the desktop is written WIDTHxHEIGHT+X+Y, as in 1920x1080+0+0.
 _REGION = re.compile(r"([1-9]\d{2,3})x([1-9]\d{2,3})([+-]\d{1,5})([+-]\d{1,5})")
 # An ordinary framed window is written `window`, or with a position, as in window:2.
 _FRAMED = "window"
-
-
-class ScreenError(Exception):
-    """The screens cannot be opened as asked. The message says what to change."""
 
 
 @dataclass(frozen=True)
@@ -99,7 +97,7 @@ def parse_screen_map(
     """
     present = monitors()
     if not present:
-        raise ScreenError("there is no display; run this on a desktop, or with --headless --operator virtual")
+        raise InputError("there is no display; run this on a desktop, or with --headless --operator virtual")
     if text is None:
         return WindowPosition(), WindowPosition(), WindowPosition()
     places = [_parse_place(part.strip(), present, option) for part in text.split(",")]
@@ -109,7 +107,7 @@ def parse_screen_map(
     # The side screens cannot share a window without the middle screen.
     skips_middle = left == right and left != middle
     if len(places) > 3 or skips_middle:
-        raise ScreenError(f'{option} "{text}": give one to three places, from left to right, such as 2,1,3')
+        raise InputError(f'{option} "{text}": give one to three places, from left to right, such as 2,1,3')
     return left, middle, right
 
 
@@ -121,7 +119,7 @@ def _parse_place(text: str, present: list[Monitor], option: str) -> WindowPositi
     is_framed = where != text
     match = _REGION.fullmatch(where)
     if (match or is_framed) and not can_position_windows():
-        raise ScreenError(
+        raise InputError(
             f'{option}: "{text}" needs a position, and Wayland lets no program place its windows; '
             "give a monitor's number, or set SDL_VIDEODRIVER=x11 to use XWayland"
         )
@@ -131,7 +129,7 @@ def _parse_place(text: str, present: list[Monitor], option: str) -> WindowPositi
     for monitor in present:
         if where == str(monitor.number):
             return WindowPosition(monitor, is_framed=is_framed)
-    raise ScreenError(
+    raise InputError(
         f'{option}: "{text}" is not a monitor (1 to {len(present)}) or a region such as 1920x1080+0+0; '
         "`brainpace doctor --identify` shows the monitors' numbers"
     )

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from pygame import Rect
 
+from brainpace_common.errors import InputError
 from mmi.screens.backend.monitors import (
     Monitor,
-    ScreenError,
     WindowPosition,
     bounds_of,
     can_position_windows,
@@ -43,12 +43,12 @@ def place_windows(screens: str | None, console_screen: str | None) -> Placement:
     """Place the participant's screens and the console, given `--screens` and `--console-screen`.
 
     The console takes a free monitor, or else free space, or else half of one of the participant's monitors.
-    Raises ScreenError if none of these is possible.
+    Raises InputError if none of these is possible.
     """
     places = list(parse_screen_map(screens))
     console_places = set(parse_screen_map(console_screen, "--console-screen"))
     if len(console_places) > 1:
-        raise ScreenError(f'--console-screen "{console_screen}": give one place, such as 2')
+        raise InputError(f'--console-screen "{console_screen}": give one place, such as 2')
     (console,) = console_places
     if console_screen and console == WindowPosition():  # the experimenter will move it
         return Placement(screens, console_screen)
@@ -76,7 +76,7 @@ def _on_whole_monitors(places: list[WindowPosition], console: WindowPosition) ->
     if console == WindowPosition() and free:
         console = free.pop(0)
     if console in places or WindowPosition() in (*places, console):
-        raise ScreenError(
+        raise InputError(
             "the console would cover the participant's screens, as Wayland lets no program place its "
             f"windows; set SDL_VIDEODRIVER=x11 to use XWayland, {_REMEDY}"
         )
@@ -131,7 +131,7 @@ def _share_a_monitor(
             moved = [smaller if place.monitor == monitor else place for place in places]
             note = _SHARING_NOTE.format(number=monitor.number)
             return Placement(_as_text(moved), str(_framed_in(consoles_part)), note)
-    raise ScreenError(f"the console would cover the participant's screens; {_REMEDY}")
+    raise InputError(f"the console would cover the participant's screens; {_REMEDY}")
 
 
 def _halves(bounds: Rect) -> tuple[Rect, Rect]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pygame
 
-from mmi.screens.backend.monitors import ScreenError
+from brainpace_common.errors import InputError
 
 _LOW_HZ = 500
 _HIGH_HZ = 1000
@@ -16,11 +16,11 @@ _BUFFER_SAMPLES = 512  # 12 ms; a longer buffer would delay the tones more
 
 
 def open_sound() -> None:
-    """Open the sound output in the format that `play` writes. Raises ScreenError if there is none."""
+    """Open the sound output in the format that `play` writes. Raises InputError if there is none."""
     try:
         pygame.mixer.init(_RATE_HZ, _SIGNED_16_BIT, channels=1, buffer=_BUFFER_SAMPLES, allowedchanges=0)
     except pygame.error as error:
-        raise ScreenError(f"cannot open a sound output ({error}); plug in a loudspeaker") from error
+        raise InputError(f"cannot open a sound output ({error}); plug in a loudspeaker") from error
 
 
 def play(is_high: bool, duration_s: float) -> None:

@@ -131,7 +131,7 @@ def _ragged_distance(x: Field, y: Field, rng: np.random.Generator) -> Field:
 
 
 def _random_facets(rng: np.random.Generator) -> list[_Facet]:
-    """Draw steep sides all around, and a few gentle faces that cut off the peak."""
+    """Return steep sides all around, and a few gentle faces that cut off the peak."""
     jitters = rng.uniform(-0.3, 0.3, _ROCK_SIDES)
     angles_rad = (np.arange(_ROCK_SIDES) + jitters) * math.tau / _ROCK_SIDES
     reaches = rng.uniform(0.86, 1.04, _ROCK_SIDES)

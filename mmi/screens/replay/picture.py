@@ -10,7 +10,7 @@ from mmi.core.settings import MessageSettings
 from mmi.core.view import View
 from mmi.screens.backend import overlays
 from mmi.screens.drawing import theme
-from mmi.screens.drawing.sprites import Painter, Sprite
+from mmi.screens.drawing.sprites import Painter, Sprite, render
 from mmi.screens.map.camera import Camera
 from mmi.screens.operator.arrangement import Screens
 from mmi.screens.operator.interface import Interface
@@ -40,9 +40,7 @@ class ReplayScreen:
 
     def rgb(self) -> bytes:
         """Return the last drawn frame as row-major RGB bytes, for a video."""
-        picture = Surface(self._size, depth=32)
-        picture.fblits([(image, (x, y)) for image, x, y in self.sprites()])
-        return pygame.image.tobytes(picture, "RGB")
+        return pygame.image.tobytes(render(self.sprites(), self._size), "RGB")
 
     def point(self, pointer: Pointer) -> str | float | None:
         """Return the name of the pressed button, or the time that the pointer clicks or drags to, or None."""
@@ -76,14 +74,8 @@ class ReplayScreen:
         has_changed = self._painter.paint(sprites)
         fitted_size = screens.canvas.fit(room).size
         if has_changed or self._screens_image.size != fitted_size:
-            self._screens_image = _scaled_copy(self._painter.surface, fitted_size)
+            self._screens_image = pygame.transform.smoothscale(self._painter.surface, fitted_size)
 
     @property
     def _timeline_top(self) -> int:
         return self._size[1] - TIMELINE_HEIGHT
-
-
-def _scaled_copy(image: Surface, size: tuple[int, int]) -> Surface:
-    if image.size == size:
-        return image.copy()
-    return pygame.transform.smoothscale(image, size)

@@ -21,11 +21,12 @@ def record_cues(monkeypatch, folder, eeg_until_s, requests=()):
     clock = SimpleNamespace(now_s=0.0)
     equipment = mock.MagicMock()
     equipment.wait_to_start = partial(Equipment.wait_to_start, equipment)
+    equipment.recording = partial(Equipment.recording, equipment)
     equipment.display_delay_s = 0.0
     equipment.recorder.inlet.sfreq_hz = SFREQ_HZ
     equipment.screens.show_stimulus = lambda _: clock.now_s
     recording = equipment.recorder.start_recording.return_value
-    recording.zero_s, recording.problem_at_start = (0.0, None) if eeg_until_s else (None, "no EEG arrives")
+    recording.zero_s = 0.0 if eeg_until_s else None
     recording.writer.n_samples = 0
 
     def next_frame():

@@ -2,7 +2,17 @@ from dataclasses import replace
 
 from brainpace.live.run.timing import EventTimer, FrameTimes
 from brainpace.replay.verify.behaviour import reaction_time_differences
-from mmi.events.kinds import Frozen, LateFrame, Paused, ProbeAnswered, ProbeShown, Response, Resumed, Unfrozen
+from mmi.events.kinds import (
+    Frozen,
+    LateFrame,
+    Paused,
+    ProbeAnswered,
+    ProbeShown,
+    Response,
+    Resumed,
+    StepAnswered,
+    Unfrozen,
+)
 from tests.support.events import message
 
 
@@ -33,3 +43,12 @@ def test_a_pause_within_a_freeze_is_left_out_once_and_an_answer_counts_from_the_
     assert list(reaction_time_differences(log)) == []
     log[-3] = replace(log[-3], rt_s=62.96)
     assert list(reaction_time_differences(log)) == ["probe 1 has rt_s 62.96, and its times give 2.960000"]
+
+
+def test_a_changed_reaction_time_is_reported_with_its_task_or_step():
+    response = Response(t=3.0, task_id=1, rt_s=9)
+    answer = StepAnswered(t=4.0, name="go", key="space", rt_s=9, is_correct=True)
+    assert list(reaction_time_differences([replace(message(1), t=1.0), response, answer])) == [
+        "task 1 has rt_s 9, and its times give 2.000000",
+        "step go has rt_s 9, and its times give 4.000000",
+    ]

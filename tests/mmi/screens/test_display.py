@@ -12,9 +12,10 @@ import psutil
 import pygame
 import pytest
 
+from brainpace_common.errors import InputError
 from mmi.screens.backend import window as pane
 from mmi.screens.backend.display import Display
-from mmi.screens.backend.monitors import ScreenError, bounds_of, monitors, parse_screen_map
+from mmi.screens.backend.monitors import bounds_of, monitors, parse_screen_map
 from mmi.screens.backend.overlays import identify
 from mmi.screens.backend.placement import place_windows
 from mmi.screens.drawing.sprites import Painter
@@ -229,7 +230,7 @@ def test_x11_shows_plain_surfaces_without_opengl(desktop):
 
 def test_a_monitor_that_is_not_there_is_refused(desktop):
     for screen_map in ("4", "1,2,1", "1,2,3,3", "left"):
-        with pytest.raises(ScreenError, match="--screens"):
+        with pytest.raises(InputError, match="--screens"):
             parse_screen_map(screen_map)
 
 

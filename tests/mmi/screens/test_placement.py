@@ -3,8 +3,9 @@
 import pytest
 from pygame import Rect
 
+from brainpace_common.errors import InputError
 from mmi.screens.backend import monitors, placement
-from mmi.screens.backend.monitors import Monitor, ScreenError, parse_screen_map
+from mmi.screens.backend.monitors import Monitor, parse_screen_map
 from mmi.screens.backend.placement import Placement, place_windows
 
 LAPTOP = [(0, 0, 1366, 768)]
@@ -83,14 +84,14 @@ def test_the_message_keeps_its_whole_monitor(connect, screens, shared):
 )
 def test_without_room_the_remedy_is_named(connect, areas, screens, console_screen):
     connect(areas)
-    with pytest.raises(ScreenError, match="--no-console"):
+    with pytest.raises(InputError, match="--no-console"):
         place_windows(screens, console_screen)
 
 
 @pytest.mark.parametrize("console_screen", ["3", "1,2", "window:", "left"])
 def test_a_bad_place_for_the_console_names_its_option(connect, console_screen):
     connect(TWO)
-    with pytest.raises(ScreenError, match=r"^--console-screen"):
+    with pytest.raises(InputError, match=r"^--console-screen"):
         place_windows(None, console_screen)
 
 
@@ -102,5 +103,5 @@ def test_on_wayland_each_gets_a_whole_monitor(connect):
     connect(LAPTOP, is_wayland=True)
     assert place_windows(None, "window") == Placement(None, "window")
     for screens, console_screen in ((None, None), ("1", None), (None, "1"), ("1", "1")):
-        with pytest.raises(ScreenError, match="SDL_VIDEODRIVER=x11"):
+        with pytest.raises(InputError, match="SDL_VIDEODRIVER=x11"):
             place_windows(screens, console_screen)
