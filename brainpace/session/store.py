@@ -22,8 +22,9 @@ from brainpace_common.errors import InputError
 from brainpace_common.files import has_content, write_new
 from brainpace_common.text import decode
 
-# Format 2 stores keys and events that release 0.1.0 does not know, and would report as damage.
-FORMAT_VERSION = 2
+# Each format adds keys and events, which an older release would take for damage. Format 3 adds further tasks,
+# blocks and signals, and a session that has none of them is still written in format 2.
+FORMAT_VERSION = 3
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "mne", "pymunk", "pygame-ce", "pylsl")
 
@@ -172,7 +173,7 @@ class Session:
         refuse_existing(self.folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         description = {
-            "format_version": FORMAT_VERSION,
+            "format_version": 3 if self.scenario.has_extensions else 2,
             "participant": self.participant,
             **self.group_and_day,
             **({"yoked_to": self.yoked_to} if self.yoked_to else {}),

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from brainpace.replay.verify.behaviour import ReactionTimer
 from mmi.core.clock import seconds
+from mmi.events import kinds
 from mmi.events.kinds import Event, FrameSummary, LateFrame, Paused, Resumed
 from mmi.run.state_machine import Run
 
@@ -71,6 +71,43 @@ class TickTimer:
         self._next_s = now_s
 
 
+class _ReactionTimer:
+    """Computes reaction times from the timestamps of a run's events. `--verify` checks them its own way.
+
+    Pauses never count. A freeze counts only towards the time of an answer, as probes are answered in it.
+    """
+
+    def __init__(self) -> None:
+        self._t = 0.0
+        self._is_paused = False
+        self._is_frozen = False
+        self._since_question_s = 0.0  # or since the step of a block began
+        self._at_work_s = 0.0
+        self._first_shown_s: dict[int, float] = {}  # each task's first message, on the clock `_at_work_s`
+
+    def follow(self, event: Event) -> Event:
+        """Take the run's next event. Returns it, or for a response or an answer a copy with a new `rt_s`."""
+        if not self._is_paused:
+            self._since_question_s += event.t - self._t
+            if not self._is_frozen:
+                self._at_work_s += event.t - self._t
+        self._t = event.t
+        match event:
+            case kinds.Paused() | kinds.Resumed():
+                self._is_paused = isinstance(event, kinds.Paused)
+            case kinds.Frozen() | kinds.Unfrozen():
+                self._is_frozen = isinstance(event, kinds.Frozen)
+            case kinds.ProbeShown() | kinds.StepBegan():
+                self._since_question_s = 0.0
+            case kinds.ProbeAnswered() | kinds.StepAnswered() if event.rt_s is not None:
+                return replace(event, rt_s=round(self._since_question_s, 6))
+            case kinds.MessageShown():
+                self._first_shown_s.setdefault(event.task_id, self._at_work_s)
+            case kinds.Response():
+                return replace(event, rt_s=round(self._at_work_s - self._first_shown_s[event.task_id], 6))
+        return event
+
+
 class EventTimer:
     """Timestamps events with when they were seen or done, in seconds from `zero_s`. Times never decrease."""
 
@@ -78,7 +115,7 @@ class EventTimer:
         self._zero_s = zero_s
         self._display_delay_s = display_delay_s
         self._latest = 0.0
-        self._reaction_timer = ReactionTimer()
+        self._reaction_timer = _ReactionTimer()
 
     def t(self, lsl_s: float) -> float:
         """Convert an LSL time to the run's time. The result is never earlier than the last event."""

@@ -3,11 +3,11 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise, zip_longest
 
+from brainpace.analysis.measures.from_events import at_work_s
 from brainpace.pacing.start import RULE_FAULT, start_run
-from brainpace.session.events import of_kind
+from brainpace.session.events import by_task, first_messages, idle_spans, of_kind
 from brainpace.session.store import Session
 from mmi.core.clock import ticks
 from mmi.core.commands import Command, Reading, Verdict
@@ -20,7 +20,6 @@ from mmi.pacing.interface import RuleFunction
 # In a live run, these fields come from the wall clock and the eBR process, and not from the core.
 _LIVE_FIELDS = ("t", "rt_s", "first_stamp", "onset_stamp", "onset_sample")
 _RT_TOLERANCE_S = 1e-4
-_RT_SUBJECTS = {"response": "task {task_id}", "probe": "probe {probe_id}", "step_response": "step {name}"}
 
 
 def event_differences(session: Session, number: int, events: Sequence[Event], is_live: bool) -> Iterator[str]:
@@ -47,52 +46,29 @@ def event_differences(session: Session, number: int, events: Sequence[Event], is
             yield f"at {t:.2f} s the log has\n  {was_text}\nand its commands lead to\n  {now_text}"
 
 
-class ReactionTimer:
-    """Computes reaction times from the timestamps of a run's events, for a live run and for its check.
-
-    Pauses never count. A freeze counts only towards the time of an answer, as probes are answered in it.
-    """
-
-    def __init__(self) -> None:
-        self._t = 0.0
-        self._is_paused = False
-        self._is_frozen = False
-        self._since_question_s = 0.0  # or since the step of a block began
-        self._at_work_s = 0.0
-        self._first_shown_s: dict[int, float] = {}  # each task's first message, on the clock `_at_work_s`
-
-    def follow(self, event: Event) -> Event:
-        """Take the run's next event. Returns it, or for a response or an answer a copy with a new `rt_s`."""
-        if not self._is_paused:
-            self._since_question_s += event.t - self._t
-            if not self._is_frozen:
-                self._at_work_s += event.t - self._t
-        self._t = event.t
-        match event:
-            case kinds.Paused() | kinds.Resumed():
-                self._is_paused = isinstance(event, kinds.Paused)
-            case kinds.Frozen() | kinds.Unfrozen():
-                self._is_frozen = isinstance(event, kinds.Frozen)
-            case kinds.ProbeShown() | kinds.StepBegan():
-                self._since_question_s = 0.0
-            case kinds.ProbeAnswered() | kinds.StepAnswered() if event.rt_s is not None:
-                return replace(event, rt_s=round(self._since_question_s, 6))
-            case kinds.MessageShown():
-                self._first_shown_s.setdefault(event.task_id, self._at_work_s)
-            case kinds.Response():
-                return replace(event, rt_s=round(self._at_work_s - self._first_shown_s[event.task_id], 6))
-        return event
-
-
 def reaction_time_differences(events: Sequence[Event]) -> Iterator[str]:
     """Describe each reaction time that disagrees with the logged timestamps."""
-    timer = ReactionTimer()
+    shown_s = {message.task_id: message.t for message in first_messages(events)}
+    pauses = idle_spans(events)
+    for task_id, response in by_task(events, kinds.Response).items():
+        rt_s = at_work_s(pauses, shown_s[task_id], response.t)
+        if abs(rt_s - response.rt_s) > _RT_TOLERANCE_S:
+            yield f"task {task_id} has rt_s {response.rt_s}, and its times give {rt_s:.6f}"
+    # Probes are answered during a freeze, so only pauses are subtracted.
+    pauses = idle_spans(event for event in events if not isinstance(event, kinds.Frozen | kinds.Unfrozen))
+    onset_s = 0.0
     for event in events:
-        timed = timer.follow(event)
-        was, now = vars(event), vars(timed)
-        if timed is not event and abs(now["rt_s"] - was["rt_s"]) > _RT_TOLERANCE_S:
-            what = _RT_SUBJECTS[event.type].format_map(was)
-            yield f"{what} has rt_s {was['rt_s']}, and its times give {now['rt_s']:.6f}"
+        if isinstance(event, kinds.ProbeShown | kinds.StepBegan):
+            onset_s = event.t
+        elif isinstance(event, kinds.ProbeAnswered | kinds.StepAnswered) and event.rt_s is not None:
+            rt_s = at_work_s(pauses, onset_s, event.t)
+            if abs(rt_s - event.rt_s) > _RT_TOLERANCE_S:
+                what = (
+                    f"step {event.name}"
+                    if isinstance(event, kinds.StepAnswered)
+                    else f"probe {event.probe_id}"
+                )
+                yield f"{what} has rt_s {event.rt_s}, and its times give {rt_s:.6f}"
 
 
 def _rule_as_logged(logged: Sequence[Event]) -> RuleFunction:

@@ -214,6 +214,11 @@ class Scenario(Settings):
         used = {name for number in numbers for name in self.tasks_of(number).kinds}
         return sorted(used.union(self.visit.explain_tasks).difference(BASIC_KINDS))
 
+    @property
+    def has_extensions(self) -> bool:
+        """Whether it has a further kind of task, a named block or a signal."""
+        return bool(self.further_tasks() or self.signals or any(run.block for run in self.runs))
+
     def plugin_versions(self) -> dict[str, str]:
         """Identify the code of each installed plug-in that it names, by keys like `brainpace.tasks:dig`."""
         named = [

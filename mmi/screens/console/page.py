@@ -182,8 +182,9 @@ def _draw_evidence(row: _Row, evidence: DetectorEvidence) -> None:
 
 
 def _draw_checks_and_readers(row: _Row, status: ConsoleStatus, run: RunProgress) -> None:
-    draw_findings(row.panel("Faults and checks", 0, 3 - _READER_COLUMNS * len(run.readers)), status)
-    for k, (name, trace) in enumerate(run.readers.items(), 1):
+    traces = list(run.readers.items())[:4]  # more would leave no room for the faults
+    draw_findings(row.panel("Faults and checks", 0, 3 - _READER_COLUMNS * len(traces)), status)
+    for k, (name, trace) in enumerate(traces, 1):
         title = f"{name} · ALARM" if trace.alarm else name
         plots.readings(row.panel(title, 3 - _READER_COLUMNS * k, _READER_COLUMNS), trace.values)
 

@@ -61,6 +61,7 @@ def test_the_extensions_simulate_verify_and_report_and_need_no_package_afterward
     succeed("simulate", EXTENSIONS, "--out", out, "--participants", 2, "--jobs", 1, *SMALL)
     session = open_session(out / "sub-01")
     assert succeed("replay", session.folder, "--verify").count("agrees") == 4
+    assert session.format_version == 3
 
     survey = next(each for each in events(session.run_folder(2), "message") if each["task"] == "survey")
     *_, waiting, done = [

@@ -15,7 +15,15 @@ from mmi.screens.console.page import Editing, Signals, draw_page
 from mmi.screens.console.pattern import draw_pattern
 from mmi.screens.drawing import theme
 from mmi.screens.operator.arrangement import Screens
-from mmi.views.console import ChannelMark, ConsoleStatus, DetectorEvidence, Pattern, SignalStatus
+from mmi.views.console import (
+    ChannelMark,
+    ConsoleStatus,
+    DetectorEvidence,
+    Pattern,
+    ReaderTrace,
+    RunProgress,
+    SignalStatus,
+)
 from mmi.views.inputs import Pointer
 
 CAP = ("Fp1", "Fp2", "F7", "Fz", "F8", "T7", "Cz", "T8", "P7", "Pz", "P8", "Oz")
@@ -147,3 +155,11 @@ def test_the_traces_scroll_back_at_once_after_scrolling_past_the_last_channel(di
     assert top != bottom
     assert picture_after(1) != bottom
     assert picture_after(20) == top
+
+
+def test_the_page_shows_four_of_the_eleven_signals_that_a_run_can_have():
+    def pixels(last_value):
+        readers = {f"s{k}": ReaderTrace((0.5, last_value if k == 3 else 0.5)) for k in range(11)}
+        return pygame.image.tobytes(page_of(run=RunProgress(5.0, readers=readers)).image, "RGB")
+
+    assert pixels(0.1) != pixels(0.9)
