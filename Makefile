@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST ?= .venv-lowest
+INSTALL ?= $(BIN)/pip install --quiet --no-compile
 LIVE_TESTS = -n 10 --dist load --maxschedchunk 1 -m live
 
 # Modules are compiled when first used. Without that cache, each child process would compile SciPy anew.
@@ -42,11 +43,11 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.app: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable ".[test,lint]"
+	$(INSTALL) --editable ".[test,lint]"
 	touch $@
 
 # Each direct dependency is at its lower bound, and all else at its newest.
