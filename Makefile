@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST ?= .venv-lowest
 INSTALL ?= $(BIN)/pip install --quiet --no-compile
+SIMULATIONS = tests/brainpace/simulation tests/ebr/signals
 LIVE_TESTS = -n 10 --dist load --maxschedchunk 1 -m live
 
 # Modules are compiled when first used. Without that cache, each child process would compile SciPy anew.
@@ -20,10 +21,12 @@ demo: $(VENV)/.app
 check: lint
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not live and not slow"
 
-# Live tests mostly wait, so more of them run at once, but never beside the tests that compute.
+# Live tests mostly wait, so more of them run at once. The simulations use the time that they leave idle.
+# Nothing else may run beside them, as the other tests' child processes have deadlines.
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n 2 --dist worksteal -m "not live"
-	$(BIN)/pytest -q $(LIVE_TESTS)
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not live" $(addprefix --ignore=,$(SIMULATIONS))
+	nice -n 19 $(BIN)/pytest -q -n 2 --dist worksteal --timeout 1200 -m "not live" $(SIMULATIONS) & \
+	$(BIN)/pytest -q $(LIVE_TESTS); live=$$?; wait $$! && exit $$live
 
 # Old libraries use what their own, newest dependencies deprecate. Python hides those warnings from users too.
 test-lowest: $(LOWEST)/.test
