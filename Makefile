@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LOWEST ?= .venv-lowest
 INSTALL ?= $(BIN)/pip install --quiet --no-compile
-SIMULATIONS = tests/brainpace/simulation tests/ebr/signals
+SIMULATIONS = tests/brainpace/simulation
 LIVE_TESTS = -n 10 --dist load --maxschedchunk 1 -m live
 
 # Modules are compiled when first used. Without that cache, each child process would compile SciPy anew.

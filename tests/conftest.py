@@ -1,4 +1,3 @@
-import gc
 import os
 import shutil
 import subprocess
@@ -42,9 +41,6 @@ def pytest_configure(config):
         encoding="utf-8",
     )
     os.environ.update(LSLAPICFG=str(home / "lsl_api.cfg"), BRAINPACE_CONFIG=str(home), OMP_NUM_THREADS="1")
-    if config.option.markexpr == "live":
-        # Senders are threads of this process, which a full collection can stop for a second under load.
-        gc.set_threshold(10_000, 10, 1_000_000)
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "BRAINPACE_LSL_PEERS"):
         os.environ.pop(name, None)
     if sys.platform != "linux":  # where no variable hides the desktop

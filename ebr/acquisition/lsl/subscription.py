@@ -21,6 +21,8 @@ _ANSWER_TIMEOUT_S = 2.0
 # After this much silence from a regular-rate stream, search for a newer stream.
 _LOOK_AGAIN_AFTER_S = 2.0
 _SYNCHRONISE_EVERY_S = 1.0
+# Without any pull for this long, the stream counts as silent, because its reader may be stuck.
+_LONGEST_STALL_S = 4.0
 # The allowed drift between the two clocks from one estimate of their offset to the next.
 _DRIFT_S = 0.0002
 # pylsl allocates a whole chunk before it pulls, so a backlog is fetched in chunks of moderate size.
@@ -64,14 +66,15 @@ class Subscription:
         self._accepts = accepts
         self._search: Search | None = None  # exists only while searching for a stream
         self._received_at_s = time.monotonic()
+        self._empty_at_s = self._received_at_s
         self._synchronised_at_s = self._received_at_s
         if first:
             self._connect(first)
 
     @property
     def silent_s(self) -> float:
-        """The time since a pull last returned samples, or since subscribing if none has."""
-        return time.monotonic() - self._received_at_s
+        """How long pulls have found nothing. A short stall of this process is not the sender's silence."""
+        return max(self._empty_at_s, time.monotonic() - _LONGEST_STALL_S) - self._received_at_s
 
     def pull(self, timeout_s: float) -> tuple[NDArray[Any], Floats]:
         """Return all new samples and their raw timestamps, waiting at most `timeout_s` for the first.
@@ -81,8 +84,10 @@ class Subscription:
         # A sender whose cable is pulled never closes its stream, so silence also starts a search.
         if not self.connection or (self.connection.stream.is_signal and self.silent_s > _LOOK_AGAIN_AFTER_S):
             self.look()
+        waits_until_s = time.monotonic() + timeout_s
         chunks = self._receive(timeout_s)
         if not any(len(timestamps) for _, timestamps in chunks):
+            self._empty_at_s = min(waits_until_s, time.monotonic())
             return np.empty((0, 1)), np.empty(0)
         self._received_at_s = time.monotonic()
         self._search = None
